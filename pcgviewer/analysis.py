@@ -1,0 +1,92 @@
+"""Recording, segments, cycles, verdict: the one path for the window, the command line and the live view."""
+
+import statistics
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pcgviewer.classify.signal_check import signal_fault
+from pcgviewer.methods import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.review import CycleChoice
+from pcgviewer.model.segmentation import Cycle, Segmentation
+from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.model.verdict import Analysis, JudgedCycle, Verdict
+from pcgviewer.segment.protocol import NO_GUIDANCE, Guidance
+
+EXCLUDED_BY_PERSON = "excluded by the reviewer"
+FAILED_CYCLE = "segmentation failed here"
+
+
+def analyze(
+    recording: Recording, *, segmenter: str = DEFAULT_SEGMENTER, classifier: str = DEFAULT_CLASSIFIER
+) -> Analysis:
+    """Segment a recording and judge it with the shipped models."""
+    return run(recording, load_engine(segmenter, classifier))
+
+
+def run(recording: Recording, engine: Engine, progress: Progress = no_progress) -> Analysis:
+    return judge(recording, segment(recording, engine, progress=progress), engine)
+
+
+def segment(
+    recording: Recording, engine: Engine, guidance: Guidance = NO_GUIDANCE, progress: Progress = no_progress
+) -> Segmentation:
+    """Propose segments. Whatever the segmenter, the held intervals come back unchanged."""
+    fault = signal_fault(recording)
+    if fault and fault.hides_beats:
+        proposal = Segmentation.blank(recording.duration_s)
+    else:
+        proposal = engine.segmenter.segment(recording, guidance, progress)
+    return proposal.overlaid(guidance.held) if guidance.held else proposal
+
+
+def judge(
+    recording: Recording, segmentation: Segmentation, engine: Engine, choices: Sequence[CycleChoice] = ()
+) -> Analysis:
+    """The verdict and the heart rate that follow from the current segments and the person's choice of cycles."""
+    cycles = segmentation.cycles
+    fault = signal_fault(recording)
+    usable = bool(cycles) and not (fault and fault.hides_beats)
+    rejections = engine.classifier.rejections(recording, cycles) if usable else [""] * len(cycles)
+    rejections = [FAILED_CYCLE if cycle.failed else why for cycle, why in zip(cycles, rejections, strict=True)]
+    _apply_choices(cycles, rejections, choices)
+    included = [cycle for cycle, why in zip(cycles, rejections, strict=True) if not why]
+
+    if fault:
+        verdict = Verdict.unknown(fault.reason)
+    elif not cycles:
+        verdict = Verdict.unknown("no heartbeat found")
+    elif not included:
+        verdict = Verdict.unknown(f"no usable cycle: {statistics.mode(rejections)}")
+    else:
+        verdict = _never_normal_beside_a_murmur(engine.classifier.classify(recording, included))
+
+    votes = iter(verdict.cycle_votes)
+    judged = tuple(
+        JudgedCycle(cycle, why, "" if why else next(votes, "")) for cycle, why in zip(cycles, rejections, strict=True)
+    )
+    return Analysis(segmentation, judged, heart_rate_bpm(included), verdict)
+
+
+def heart_rate_bpm(cycles: Sequence[Cycle]) -> float | None:
+    """Beats a minute over the complete cycles, leaving out any that spans a missed beat or half of one."""
+    lengths_s = [cycle.duration_s for cycle in cycles if cycle.complete]
+    if not lengths_s:
+        return None
+    typical_s = statistics.median_low(lengths_s)
+    return 60 / statistics.fmean(length_s for length_s in lengths_s if 0.55 < length_s / typical_s < 1.8)
+
+
+def _apply_choices(cycles: Sequence[Cycle], rejections: list[str], choices: Sequence[CycleChoice]) -> None:
+    starts_s = [cycle.start_s for cycle in cycles]
+    for choice in choices:
+        index = bisect_right(starts_s, choice.time_s) - 1
+        if index >= 0 and choice.time_s < cycles[index].end_s:
+            rejections[index] = "" if choice.included else EXCLUDED_BY_PERSON
+
+
+def _never_normal_beside_a_murmur(verdict: Verdict) -> Verdict:
+    return (
+        replace(verdict, outcome="abnormal") if (verdict.murmur, verdict.outcome) == ("present", "normal") else verdict
+    )

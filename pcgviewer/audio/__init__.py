@@ -1,0 +1,1 @@
+"""Devices, capture and playback: the only place that imports sounddevice."""

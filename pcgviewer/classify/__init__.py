@@ -1,0 +1,1 @@
+"""Features, and one module for each classifier."""

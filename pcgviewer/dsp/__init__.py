@@ -1,0 +1,1 @@
+"""Filters, envelopes and transforms: functions from arrays to arrays."""

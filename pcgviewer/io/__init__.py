@@ -1,0 +1,1 @@
+"""Audio files, label formats, the review file and model files."""

@@ -1,0 +1,40 @@
+"""Writing a file so that a crash leaves the old content or the new, never a mixture."""
+
+import errno
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+
+
+class WriteError(PcgError):
+    """``errno`` tells a full disk from a read-only folder."""
+
+    def __init__(self, path: Path, cause: OSError) -> None:
+        why = "the disk is full" if cause.errno in (errno.ENOSPC, errno.EDQUOT) else (cause.strerror or str(cause))
+        super().__init__(f"Cannot write {path}: {why}.")
+        self.errno = cause.errno
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Give a hidden path with the same suffix to write to. It becomes ``path`` once the block ends without an error."""
+    draft = path.with_name(f".{secrets.token_hex(6)}.part{path.suffix}")
+    try:
+        yield draft
+        with draft.open("r+b") as written:
+            os.fsync(written.fileno())
+        draft.replace(path)
+    except OSError as error:
+        raise WriteError(path, error) from error
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    with replacing(path) as draft:
+        draft.write_bytes(content)

@@ -1,0 +1,1 @@
+"""Typed values and the edits on them. Needs numpy only."""

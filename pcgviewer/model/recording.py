@@ -1,0 +1,63 @@
+"""One channel of heart sound, and what is known of where it came from."""
+
+import re
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal, TypeVar, cast, get_args
+
+from pcgviewer.model.types import Floats
+
+T = TypeVar("T")
+
+Site = Literal["AV", "PV", "TV", "MV", "Phc"]
+SITES: tuple[Site, ...] = get_args(Site)
+SITE_NAMES: dict[Site, str] = {"AV": "Aortic", "PV": "Pulmonary", "TV": "Tricuspid", "MV": "Mitral", "Phc": "Other"}
+
+_PATIENT_AND_SITE = re.compile(rf"(.+)_({'|'.join(SITES)})(?:_[0-9]+)?")
+
+
+def patient_and_site(stem: str) -> tuple[str, Site | None]:
+    """Split a file stem ``ID_SITE`` or ``ID_SITE_N``. Any other stem is its own patient, with no site."""
+    match = _PATIENT_AND_SITE.fullmatch(stem)
+    return (match[1], cast(Site, match[2])) if match else (stem, None)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Evenly spaced values on the recording's time axis."""
+
+    values: Floats
+    rate_hz: float
+    start_s: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Finite, unfiltered samples with full scale at 1.
+
+    ``rate_hz`` is the rate of ``samples``. A file faster than 8 kHz is held at 8 kHz, and ``source_rate_hz`` is its own.
+    """
+
+    samples: Floats
+    rate_hz: float
+    path: Path | None = None
+    site: Site | None = None
+    channel: int = 0
+    channel_count: int = 1
+    source_rate_hz: float | None = None
+    clipped_share: float = 0.0
+    synthetic: bool = False
+    ecg: Trace | None = None
+    warnings: tuple[str, ...] = ()
+    _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def duration_s(self) -> float:
+        return len(self.samples) / self.rate_hz
+
+    def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute something from the samples once, and keep it as long as the recording lives."""
+        if key not in self._derived:
+            self._derived[key] = compute()
+        return cast(T, self._derived[key])

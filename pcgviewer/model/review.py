@@ -1,0 +1,87 @@
+"""One person's work on one recording."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pcgviewer.model.recording import Site
+from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.verdict import Murmur, Outcome, Phase, Pitch, Shape, Timing, Verdict
+
+Status = Literal["new", "in progress", "signed off", "flagged"]
+Quality = Literal["blowing", "harsh", "musical", "rumbling"]
+FindingKind = Literal[
+    "murmur", "S3", "S4", "click", "opening snap", "split S1", "split S2", "rub", "ectopic beat", "artefact", "note"
+]
+
+
+@dataclass(frozen=True)
+class MethodVersion:
+    """A segmenter or classifier by name, and the version of its weights or code."""
+
+    name: str
+    version: str
+
+
+@dataclass(frozen=True)
+class CycleChoice:
+    """The person's word on the cycle that holds ``time_s``. It overrules the machine's selection."""
+
+    time_s: float
+    included: bool
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A span, or a point if it ends where it starts."""
+
+    kind: FindingKind
+    start_s: float
+    end_s: float
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Call:
+    """The person's own verdict. ``blind`` records that the machine's was hidden until this one was given."""
+
+    murmur: Murmur | None = None
+    outcome: Outcome | None = None
+    phase: Phase | None = None
+    timing: Timing | None = None
+    shape: Shape | None = None
+    pitch: Pitch | None = None
+    quality: Quality | None = None
+    levine_grade: int | None = None
+    diagnosis: str = ""
+    comment: str = ""
+    blind: bool = False
+
+
+@dataclass(frozen=True)
+class LogEntry:
+    """``when`` is ISO 8601 with its offset."""
+
+    when: str
+    who: str
+    what: str
+
+
+@dataclass(frozen=True)
+class Review:
+    """``proposal`` is the machine's segmentation, and ``segmentation`` the current one. An edit makes a new review."""
+
+    reviewer: str
+    audio_sha256: str
+    proposal: Segmentation
+    segmentation: Segmentation
+    segmenter: MethodVersion
+    channel: int = 0
+    site: Site | None = None
+    heart_rate_hint_bpm: float | None = None
+    cycle_choices: tuple[CycleChoice, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    call: Call = Call()  # noqa: RUF009 (frozen)
+    status: Status = "new"
+    classifier: MethodVersion | None = None
+    machine_verdict: Verdict | None = None
+    log: tuple[LogEntry, ...] = ()

@@ -1,0 +1,18 @@
+"""Aliases used in every layer."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.floating[Any]]
+Ints = NDArray[np.integer[Any]]
+Bools = NDArray[np.bool_]
+
+Progress = Callable[[float], None]
+"""Told the share of the work that is done, from 0 to 1. It may raise ``Cancelled``."""
+
+
+def no_progress(share: float) -> None:
+    """The progress callback of a caller that does not listen."""

@@ -1,0 +1,1 @@
+"""One module for each segmenter, and the decoder that they share."""

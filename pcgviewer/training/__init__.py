@@ -1,0 +1,1 @@
+"""Labelled sets, augmentation, fitting and evaluation."""

@@ -1,0 +1,45 @@
+"""One labelled recording, and the columns that a classifier can be taught."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pcgviewer.model.recording import Site
+from pcgviewer.model.review import Review
+
+NORMAL = "normal"
+
+
+@dataclass(frozen=True, eq=False)
+class Example:
+    """Recordings that may share a person have one ``group``, and a group has one ``fold``.
+
+    ``labels`` holds the columns of ``labels.csv``, whatever form the set came in. The reference segments, if there are
+    any, are in ``review`` or in the file ``segments_path``.
+    """
+
+    record: str
+    path: Path
+    patient: str
+    group: str
+    fold: int | None = None
+    site: Site | None = None
+    labels: Mapping[str, str] = field(default_factory=dict)
+    segments_path: Path | None = None
+    review: Review | None = None
+
+    @property
+    def segmented(self) -> bool:
+        return self.segments_path is not None or self.review is not None
+
+    def label(self, column: str) -> str:
+        """The value in a column, or an empty string where it is not known."""
+        if value := self.labels.get(column, ""):
+            return value
+        return _murmur_type(self.label("phase"), self.label("timing")) if column == "murmur_type" else ""
+
+
+def _murmur_type(phase: str, timing: str) -> str:
+    if phase == "systolic":
+        return {"": "systolic", "holo": "holosystolic"}.get(timing, f"{timing} systolic")
+    return {"none": NORMAL, "both": "systolic and diastolic"}.get(phase, phase)

@@ -1,5 +1,6 @@
 """One person's work on one recording."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
@@ -20,6 +21,14 @@ class MethodVersion:
 
     name: str
     version: str
+
+
+@dataclass(frozen=True)
+class Setting:
+    """A threshold of the segmenter that the person has set."""
+
+    name: str
+    value: float
 
 
 @dataclass(frozen=True)
@@ -78,6 +87,7 @@ class Review:
     channel: int = 0
     site: Site | None = None
     heart_rate_hint_bpm: float | None = None
+    segmenter_settings: tuple[Setting, ...] = ()
     cycle_choices: tuple[CycleChoice, ...] = ()
     findings: tuple[Finding, ...] = ()
     call: Call = Call()  # noqa: RUF009 (frozen)
@@ -85,3 +95,7 @@ class Review:
     classifier: MethodVersion | None = None
     machine_verdict: Verdict | None = None
     log: tuple[LogEntry, ...] = ()
+
+
+Edit = Callable[[Review], Review]
+"""A pure function. It raises ``PcgError`` to refuse, and returns an equal review if there is nothing to do."""

@@ -1,0 +1,163 @@
+"""The review file: one reviewer's work on one recording, as versioned JSON."""
+
+import hashlib
+import json
+import math
+from dataclasses import MISSING, fields, is_dataclass
+from functools import cache
+from pathlib import Path
+from types import NoneType
+from typing import Any, Literal, cast, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from pcgviewer import __version__
+from pcgviewer.errors import PcgError
+from pcgviewer.io.atomic import write_atomically
+from pcgviewer.model.review import Review
+from pcgviewer.model.segmentation import Segmentation, State
+
+FORMAT_NAME = "pcgviewer-review"
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 32 * 2**20
+
+_NOT_STORED = {"evidence"}
+_STATE_LABELS = [state.label for state in State]
+_SETTERS = ["machine", "person"]
+
+
+class DamagedReview(PcgError):
+    """The file is not a review that any version of this program wrote."""
+
+
+class NewerReview(PcgError):
+    """A later version of this program wrote the file."""
+
+
+def audio_sha256(path: Path) -> str:
+    """The checksum that ties a review to the bytes of its audio file."""
+    try:
+        with path.open("rb") as audio:
+            return hashlib.file_digest(audio, "sha256").hexdigest()
+    except OSError as error:
+        raise PcgError(f"Cannot read {path}: {error.strerror or error}.") from error
+
+
+def write_review(review: Review, path: Path) -> None:
+    header = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "program_version": __version__}
+    # Short values first, then each list with a row to a line: a person can read it, and a diff shows each change.
+    members = sorted({**header, **_encode(review)}.items(), key=lambda member: isinstance(member[1], list))
+    text = ",\n".join(f' "{name}": {_layout(value)}' for name, value in members)
+    # A lone surrogate, as in a badly encoded name, becomes its JSON escape.
+    write_atomically(path, f"{{\n{text}\n}}\n".encode(errors="backslashreplace"))
+
+
+def read_review(path: Path) -> Review:
+    try:
+        with path.open("rb") as file:
+            content = file.read(min(path.stat().st_size, MAX_FILE_BYTES) + 1)
+    except OSError as error:
+        raise PcgError(f"Cannot read the review {path.name}: {error.strerror or error}.") from error
+    if len(content) > MAX_FILE_BYTES:
+        raise DamagedReview(f"{path.name} is larger than {MAX_FILE_BYTES >> 20} MiB, the limit for a review.")
+    try:
+        stored = json.loads(content)
+        _check_format(stored, path)
+        review = cast(Review, _decode(stored, Review, "the review"))
+        _check_consistent(review)
+    except (ValueError, OverflowError, RecursionError) as error:
+        raise DamagedReview(f"The review {path.name} is damaged: {error}.") from error
+    return review
+
+
+def _check_format(stored: Any, path: Path) -> None:
+    if not isinstance(stored, dict) or stored.get("format") != FORMAT_NAME:
+        raise DamagedReview(f"{path.name} is not a pcgviewer review.")
+    version = stored.get("format_version")
+    if type(version) is not int or version < 1:
+        raise ValueError("it has no format version")
+    if version > FORMAT_VERSION:
+        raise NewerReview(
+            f"The review {path.name} has format {version}, and this program reads up to {FORMAT_VERSION}. "
+            "Update pcgviewer to open it."
+        )
+
+
+def _check_consistent(review: Review) -> None:
+    if review.proposal.duration_s != review.segmentation.duration_s:
+        raise ValueError("the proposal and the segments differ in length")
+    if review.channel < 0:
+        raise ValueError("the channel is negative")
+    if review.heart_rate_hint_bpm is not None and review.heart_rate_hint_bpm <= 0:
+        raise ValueError("the heart rate is not positive")
+    if review.call.levine_grade not in (None, *range(1, 7)):
+        raise ValueError("the Levine grade is not 1 to 6")
+    if any(finding.end_s < finding.start_s for finding in review.findings):
+        raise ValueError("a finding ends before it starts")
+
+
+def _layout(value: Any) -> str:
+    dump = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+    if isinstance(value, list) and value:
+        return "[\n  " + ",\n  ".join(map(dump, value)) + "\n ]"
+    return dump(value)
+
+
+def _encode(value: Any) -> Any:
+    if isinstance(value, Segmentation):
+        return [[start, end, _STATE_LABELS[state], _SETTERS[own], sure] for start, end, state, own, sure in value]
+    if is_dataclass(value):
+        return {each.name: _encode(getattr(value, each.name)) for each in fields(value) if each.name not in _NOT_STORED}
+    if isinstance(value, tuple):
+        return [_encode(item) for item in value]
+    value = value.item() if isinstance(value, np.generic) else value
+    # JSON has no infinity, and a classifier's odd figure must not stop a person's work from being saved.
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def _decode(value: Any, kind: Any, name: str) -> Any:
+    """Turn parsed JSON into the annotated type ``kind``, or raise ``ValueError``."""
+    options = get_args(kind)
+    if NoneType in options:
+        return None if value is None else _decode(value, options[0], name)
+    if get_origin(kind) is Literal and value in options:
+        return value
+    if get_origin(kind) is tuple and isinstance(value, list):
+        return tuple(_decode(item, options[0], name) for item in value)
+    if kind is Segmentation and isinstance(value, list):
+        return _decode_segmentation(value, name)
+    if is_dataclass(kind) and kind is not Segmentation and isinstance(value, dict):
+        return _decode_record(value, kind, name)
+    if kind is float and type(value) in (int, float) and math.isfinite(value):
+        return float(value)
+    if kind in (str, int, bool) and type(value) is kind:
+        return value
+    raise ValueError(f"{name} has a value of the wrong kind")
+
+
+def _decode_record(stored: dict[str, Any], kind: Any, name: str) -> Any:
+    for each in fields(kind):
+        if each.default is MISSING and each.name not in stored:
+            raise ValueError(f"{name} lacks '{each.name}'")
+    hints = _stored_fields(kind)
+    return kind(**{key: _decode(stored[key], hint, f"'{key}'") for key, hint in hints.items() if key in stored})
+
+
+@cache
+def _stored_fields(kind: type) -> dict[str, Any]:
+    return {name: hint for name, hint in get_type_hints(kind).items() if name not in _NOT_STORED}
+
+
+def _decode_segmentation(rows: list[Any], name: str) -> Segmentation:
+    try:
+        starts_s, ends_s, states, setters, confidence = zip(*rows, strict=True)
+        if starts_s[1:] != ends_s[:-1] or not {*map(type, starts_s + ends_s + confidence)} <= {int, float}:
+            raise ValueError("each must start where the last one ended")
+        return Segmentation(
+            np.array([starts_s[0], *ends_s], dtype=float),
+            np.array([_STATE_LABELS.index(state) for state in states]),
+            np.array([_SETTERS.index(setter) for setter in setters]),
+            np.array(confidence, dtype=float),
+        )
+    except (TypeError, ValueError) as error:
+        raise ValueError(f"the rows of {name} are not valid intervals") from error

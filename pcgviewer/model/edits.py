@@ -1,0 +1,227 @@
+"""The corrections that a person can make. Each takes a review and returns the next one."""
+
+import statistics
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from pcgviewer.errors import PcgError
+from pcgviewer.model.review import CycleChoice, Review
+from pcgviewer.model.segmentation import CYCLE_STATES, Cycle, Interval, Segmentation, State
+
+MIN_INTERVAL_S = 0.005
+SOUNDS = (State.S1, State.S2)
+
+_RESTING_ADULT_S = {State.S1: 0.12, State.SYSTOLE: 0.20, State.S2: 0.09, State.DIASTOLE: 0.42}
+_LONGEST_PAUSE_S = {State.SYSTOLE: 0.6, State.DIASTOLE: 2.0}
+_PAUSE_BETWEEN = {(State.S1, State.S2): State.SYSTOLE, (State.S2, State.S1): State.DIASTOLE}
+_SWAPPED = {State.S1: State.S2, State.S2: State.S1, State.SYSTOLE: State.DIASTOLE, State.DIASTOLE: State.SYSTOLE}
+
+
+def move_boundary(review: Review, index: int, time_s: float) -> Review:
+    """Move an inner boundary, as far as its neighbours allow."""
+    return _shift(review, index, index, time_s - review.segmentation.boundaries_s[index])
+
+
+def move_interval(review: Review, index: int, by_s: float) -> Review:
+    """Slide a whole interval, as far as its neighbours allow."""
+    return _shift(review, index, index + 1, by_s)
+
+
+def relabel(review: Review, start_s: float, end_s: float, state: State) -> Review:
+    """Give a span one state. A new sound is joined to the sounds beside it by a systole or a diastole."""
+    segmentation = review.segmentation
+    start_s, end_s = _without_sliver(segmentation, start_s), _without_sliver(segmentation, end_s)
+    if end_s <= start_s:
+        return review
+    segmentation = _painted(segmentation, [Interval(start_s, end_s, state)])
+    return replace(review, segmentation=_joined(segmentation, start_s, end_s) if state in SOUNDS else segmentation)
+
+
+def mark_sound(review: Review, centre_s: float, state: State | None = None) -> Review:
+    """Put a sound of the usual length at a time. With no ``state``, S1 and S2 take turns."""
+    segmentation = review.segmentation
+    if state is None:
+        before = _sound_beside(segmentation, segmentation.index_at(centre_s), -1)
+        follows_s1 = before and before.state == State.S1 and centre_s - before.end_s < _LONGEST_PAUSE_S[State.SYSTOLE]
+        state = State.S2 if follows_s1 else State.S1
+    half_s = usual_length_s(segmentation, state) / 2
+    return relabel(review, centre_s - half_s, centre_s + half_s, state)
+
+
+def insert_beat(review: Review, s1_centre_s: float) -> Review:
+    """Add a missed S1 at a time, and its S2 where the other beats have theirs."""
+    segmentation = review.segmentation
+    index = segmentation.index_at(s1_centre_s)
+    pause = segmentation[index]
+    if pause.state in SOUNDS:
+        raise PcgError(f"There is an {pause.state.label} here already. Put the cursor on the missed S1.")
+    s1_s, systole_s, s2_s = (usual_length_s(segmentation, state) for state in CYCLE_STATES[:3])
+    start_s = max(s1_centre_s - s1_s / 2, pause.start_s + MIN_INTERVAL_S)
+    if pause.state == State.SYSTOLE:
+        # A beat missed inside a systole lacks the S2 before its S1, not the one after.
+        scale = min(1.0, 0.8 * (start_s - pause.start_s) / (systole_s + s2_s))
+        s2_start_s, s1_end_s = pause.start_s + systole_s * scale, min(start_s + s1_s, pause.end_s - MIN_INTERVAL_S)
+    else:
+        scale = min(1.0, 0.9 * (pause.end_s - start_s) / (s1_s + systole_s + s2_s))
+        s2_start_s, s1_end_s = start_s + (s1_s + systole_s) * scale, start_s + s1_s * scale
+    if scale < 0.4:
+        raise PcgError("There is no room for a beat here. Put the cursor on the missed S1.")
+    review = relabel(review, start_s, s1_end_s, State.S1)
+    return relabel(review, s2_start_s, s2_start_s + s2_s * scale, State.S2)
+
+
+def delete_beat(review: Review, time_s: float) -> Review:
+    """Take out the beat at a time, or a sound that belongs to no beat. The pause before it grows to fill its place."""
+    segmentation = review.segmentation
+    here = segmentation[segmentation.index_at(time_s)]
+    if cycle := cycle_at(segmentation, time_s):
+        start_s, end_s = cycle.start_s, cycle.end_s
+    elif here.state in SOUNDS:
+        start_s, end_s = here.start_s, here.end_s
+    else:
+        raise PcgError("There is no beat here to delete.")
+    before = segmentation[max(segmentation.index_at(start_s) - 1, 0)].state
+    filling = before if start_s > 0 and before in _LONGEST_PAUSE_S else State.UNLABELLED
+    review = _without_choices(relabel(review, start_s, end_s, filling), start_s, end_s)
+    if filling == State.UNLABELLED:
+        return review
+    return replace(review, segmentation=_joined(review.segmentation, start_s, end_s))
+
+
+def swap_sounds(review: Review, start_s: float, end_s: float) -> Review:
+    """Exchange S1 with S2, and systole with diastole, in the intervals that lie mostly in a span."""
+    swapped = [
+        interval._replace(state=_SWAPPED[interval.state])
+        for interval in review.segmentation
+        if interval.state in _SWAPPED and start_s <= (interval.start_s + interval.end_s) / 2 <= end_s
+    ]
+    if not swapped:
+        raise PcgError("There is no S1 or S2 in the selection.")
+    segmentation = _painted(review.segmentation, swapped)
+    return replace(review, segmentation=_joined(segmentation, swapped[0].start_s, swapped[-1].end_s))
+
+
+def choose_cycle(review: Review, cycle: Cycle, included: bool) -> Review:
+    """Overrule the machine's selection of one cycle."""
+    # Mid-systole stays inside the cycle whichever of its boundaries is corrected later.
+    choice = CycleChoice(statistics.fmean(cycle.span_s(State.SYSTOLE)), included)
+    others = _without_choices(review, cycle.start_s, cycle.end_s).cycle_choices
+    return replace(review, cycle_choices=tuple(sorted([*others, choice], key=lambda each: each.time_s)))
+
+
+def revert(review: Review) -> Review:
+    """Go back to the machine's proposal. Findings and the person's call stay."""
+    return replace(review, segmentation=review.proposal, cycle_choices=(), heart_rate_hint_bpm=None)
+
+
+def revert_span(review: Review, start_s: float, end_s: float) -> Review:
+    """Go back to the machine's proposal in a span, widened to boundaries that both versions share."""
+    shared_s = np.intersect1d(review.segmentation.boundaries_s, review.proposal.boundaries_s)
+    start_s = float(shared_s[shared_s <= start_s].max(initial=0.0))
+    end_s = float(shared_s[shared_s >= end_s].min(initial=review.proposal.duration_s))
+    proposed = [interval for interval in review.proposal if start_s <= interval.start_s < end_s]
+    return replace(_without_choices(review, start_s, end_s), segmentation=review.segmentation.overlaid(proposed))
+
+
+def paint(review: Review, intervals: Iterable[Interval]) -> Review:
+    """Take intervals from elsewhere, such as a label file or a colleague, as the person's own."""
+    return replace(review, segmentation=_painted(review.segmentation, intervals))
+
+
+def adopt(review: Review, decoded: Segmentation) -> Review:
+    """Take the machine's new segments everywhere but where the person has set them."""
+    return replace(review, segmentation=_merged(decoded.overlaid(held_intervals(review.segmentation))))
+
+
+def held_intervals(segmentation: Segmentation) -> tuple[Interval, ...]:
+    """What the person set, which no re-analysis may move."""
+    return tuple(interval for interval in segmentation if interval.by_person)
+
+
+def cycle_at(segmentation: Segmentation, time_s: float) -> Cycle | None:
+    return next((cycle for cycle in segmentation.cycles if cycle.start_s <= time_s < cycle.end_s), None)
+
+
+def usual_length_s(segmentation: Segmentation, state: State) -> float:
+    """The median length of a state in this recording, or a resting adult's if it has none."""
+    lengths_s = np.diff(segmentation.boundaries_s)[segmentation.states == state]
+    return float(np.median(lengths_s)) if len(lengths_s) else _RESTING_ADULT_S[state]
+
+
+def _shift(review: Review, first: int, last: int, by_s: float) -> Review:
+    """Move boundaries ``first`` to ``last`` together. The two ends of the recording stay where they are."""
+    old = review.segmentation
+    if first < 1 or last >= len(old):
+        return review
+    times_s = old.boundaries_s.copy()
+    earliest_s = min(0.0, times_s[first - 1] + MIN_INTERVAL_S - times_s[first])
+    latest_s = max(0.0, times_s[last + 1] - MIN_INTERVAL_S - times_s[last])
+    by_s = min(max(by_s, earliest_s), latest_s)
+    if abs(by_s) < 1e-9:
+        return review
+    times_s[first : last + 1] += by_s
+    # Unlabelled time beside a sound stays the machine's, so that it may still find beats there.
+    touched = np.zeros(len(old), dtype=bool)
+    touched[first - 1 : last + 1] = old.states[first - 1 : last + 1] != State.UNLABELLED
+    confidence = np.where(touched, 1.0, old.confidence)
+    return replace(review, segmentation=Segmentation(times_s, old.states, old.by_person | touched, confidence))
+
+
+def _painted(segmentation: Segmentation, intervals: Iterable[Interval]) -> Segmentation:
+    own = [interval._replace(by_person=True, confidence=1.0) for interval in intervals]
+    return _merged(segmentation.overlaid(own))
+
+
+def _merged(segmentation: Segmentation) -> Segmentation:
+    """Make one interval of neighbours that a person would see as one, where the person set either."""
+    states, by_person = segmentation.states, segmentation.by_person
+    in_cycle = np.isin(states[1:], CYCLE_STATES)
+    either, both = by_person[1:] | by_person[:-1], by_person[1:] & by_person[:-1]
+    continues = (states[1:] == states[:-1]) & np.where(in_cycle, either, both)
+    first = np.flatnonzero(np.r_[True, ~continues])
+    return Segmentation(
+        np.r_[segmentation.boundaries_s[first], segmentation.duration_s],
+        states[first],
+        np.logical_or.reduceat(by_person, first),
+        np.maximum.reduceat(segmentation.confidence, first),
+    )
+
+
+def _joined(segmentation: Segmentation, start_s: float, end_s: float) -> Segmentation:
+    """Name the pauses at both ends of a span after the sounds on either side of them."""
+    pauses = []
+    for index in {segmentation.index_at(start_s - 1e-7), segmentation.index_at(end_s)}:
+        if segmentation[index].state in SOUNDS:
+            continue
+        before, after = _sound_beside(segmentation, index, -1), _sound_beside(segmentation, index, +1)
+        if not before or not after or not (state := _PAUSE_BETWEEN.get((before.state, after.state))):
+            continue
+        between = segmentation.states[segmentation.index_at(before.end_s) : segmentation.index_at(after.start_s)]
+        too_long = State.UNLABELLED in between and after.start_s - before.end_s > _LONGEST_PAUSE_S[state]
+        if (between != state).any() and not too_long:
+            pauses.append(Interval(before.end_s, after.start_s, state))
+    return _painted(segmentation, set(pauses)) if pauses else segmentation
+
+
+def _sound_beside(segmentation: Segmentation, index: int, step: int) -> Interval | None:
+    """The nearest sound before or after an interval, unless unusable time lies between."""
+    for other in range(index + step, len(segmentation) if step > 0 else -1, step):
+        if segmentation[other].state == State.UNUSABLE:
+            return None
+        if segmentation[other].state in SOUNDS:
+            return segmentation[other]
+    return None
+
+
+def _without_sliver(segmentation: Segmentation, time_s: float) -> float:
+    """A time inside the recording, moved to a boundary if it all but touches one."""
+    time_s = min(max(time_s, 0.0), segmentation.duration_s)
+    nearest_s = float(segmentation.boundaries_s[np.argmin(np.abs(segmentation.boundaries_s - time_s))])
+    return nearest_s if abs(nearest_s - time_s) < MIN_INTERVAL_S * 0.99 else time_s
+
+
+def _without_choices(review: Review, start_s: float, end_s: float) -> Review:
+    kept = tuple(choice for choice in review.cycle_choices if not start_s <= choice.time_s < end_s)
+    return replace(review, cycle_choices=kept)

@@ -1,0 +1,58 @@
+import pytest
+
+from pcgviewer.errors import PcgError
+from pcgviewer.model.call import accept_verdict, change_call, describe_murmur, is_given, overrules
+from pcgviewer.model.review import Call, MethodVersion, Review
+from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.verdict import Verdict
+
+NEW = Review("Reviewer A", "", Segmentation.blank(1), Segmentation.blank(1), MethodVersion("test", "1"))
+MURMUR = Verdict(murmur="present", outcome="abnormal", phase="systolic", timing="holo")
+
+
+def test_a_call_stays_blind_until_an_answer_changes_in_sight_of_the_verdict():
+    review = change_call(NEW, unseen=True, murmur="present")
+    assert not is_given(review.call)
+    review = change_call(change_call(review, unseen=True, outcome="abnormal"), comment="loud", levine_grade=3)
+    assert is_given(review.call)
+    assert review.call.blind
+    assert accept_verdict(review, MURMUR).call.blind
+    assert not change_call(review, murmur="absent").call.blind
+
+
+def test_only_a_murmur_that_is_present_has_a_description():
+    review = change_call(NEW, pitch="high")
+    assert review.call == Call(murmur="present", pitch="high")
+    assert change_call(review, murmur="absent").call == Call(murmur="absent")
+
+
+def test_accepting_keeps_what_the_person_wrote():
+    call = accept_verdict(change_call(NEW, timing="early", diagnosis="VSD"), MURMUR).call
+    assert call == Call("present", "abnormal", "systolic", "early", diagnosis="VSD")
+    assert not overrules(call, MURMUR)
+    assert not overrules(Call(murmur="absent"), Verdict(outcome="normal"))
+    assert overrules(Call(murmur="absent"), MURMUR)
+
+
+def test_refusals():
+    with pytest.raises(PcgError, match="nothing to accept"):
+        accept_verdict(NEW, Verdict(label="class 3"))
+    with pytest.raises(PcgError, match="1 to 6"):
+        change_call(NEW, levine_grade=7)
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (Call(), ""),
+        (Call("absent"), "No murmur"),
+        (Call("present"), "Murmur"),
+        (Call("present", None, "diastolic", "mid", quality="rumbling"), "Rumbling mid-diastolic murmur"),
+        (
+            Call("present", None, "systolic", "holo", "plateau", "high", "harsh", 3),
+            "III/VI harsh high-pitched plateau holosystolic murmur",
+        ),
+    ],
+)
+def test_wording(call, words):
+    assert describe_murmur(call) == words

@@ -18,7 +18,7 @@ from pcgviewer.segment.protocol import Segmenter
 
 @dataclass(frozen=True)
 class Method:
-    """``implementation`` is ``module:class``. The class takes a ``FittedModel`` if ``fitted``, and otherwise nothing."""
+    """``implementation`` is ``module:class``. The class takes a ``FittedModel`` if ``fitted``, or else nothing."""
 
     name: str
     title: str

@@ -36,7 +36,7 @@ class Trace:
 class Recording:
     """Finite, unfiltered samples with full scale at 1.
 
-    ``rate_hz`` is the rate of ``samples``. A file faster than 8 kHz is held at 8 kHz, and ``source_rate_hz`` is its own.
+    ``rate_hz`` is the rate of ``samples``. A file faster than 8 kHz is held at 8 kHz; ``source_rate_hz`` is its own.
     """
 
     samples: Floats

@@ -1,0 +1,47 @@
+"""Which channel of a recording holds the heart."""
+
+import numpy as np
+
+from pcgviewer.model.types import Floats
+
+HEART_BAND_HZ = (35.0, 400.0)
+BEAT_INTERVALS_S = (0.27, 2.0)
+FRAME_S = 0.04
+EXCERPT_S = 10.0
+EXCERPTS = 4
+# An ECG beats too, but less of its power than this lies in the band of heart sounds.
+SOUND_POWER_SHARE = 0.05
+
+
+def heart_channel(channels: Floats, rate_hz: float) -> int:
+    """Of ``(frames, channels)``, the one whose sound beats most clearly; of near equals, the clearly louder or first."""
+    if channels.shape[1] == 1 or len(channels) < rate_hz:
+        return int(channels.std(axis=0).argmax())
+    length = min(len(channels), round(EXCERPT_S * rate_hz))
+    starts = np.linspace(0, len(channels) - length, min(EXCERPTS, -(-len(channels) // length))).astype(int)
+    measured = [[_beating(channel[start : start + length], rate_hz) for start in starts] for channel in channels.T]
+    beating, power = np.mean(measured, axis=1).T
+    power[beating < 0.75 * beating.max()] = 0
+    return int(np.argmax(power >= 0.5 * power.max()))
+
+
+def _beating(samples: Floats, rate_hz: float) -> tuple[float, float]:
+    """How strongly and regularly the heart band pulses, and its power."""
+    spectrum = np.fft.rfft(samples.astype(float) - samples.mean())
+    frequencies_hz = np.fft.rfftfreq(len(samples), 1 / rate_hz)
+    in_band = (frequencies_hz >= HEART_BAND_HZ[0]) & (frequencies_hz <= HEART_BAND_HZ[1])
+    power = np.abs(spectrum) ** 2
+    if not power[in_band].any():
+        return 0.0, 0.0
+    sound_share = power[in_band].sum() / power[(frequencies_hz > 3) & (frequencies_hz <= HEART_BAND_HZ[1])].sum()
+    band = np.fft.irfft(spectrum * in_band, len(samples))
+    frame = round(FRAME_S * rate_hz)
+    envelope = np.sqrt(np.mean(band[: len(band) // frame * frame].reshape(-1, frame) ** 2, axis=1))
+    quiet, loud = np.percentile(envelope, [30, 93])
+    pulses = np.minimum(envelope, loud)
+    pulses -= pulses.mean()
+    correlation = np.correlate(pulses, pulses, "full")[len(pulses) - 1 :]
+    shortest, longest = (round(interval_s / FRAME_S) for interval_s in BEAT_INTERVALS_S)
+    regularity = max(0.0, correlation[shortest : longest + 1].max()) / (correlation[0] or 1.0)
+    depth = 1 - quiet / loud if loud else 0.0
+    return float(regularity * depth * min(1.0, sound_share / SOUND_POWER_SHARE)), float(np.mean(band**2))

@@ -1,0 +1,82 @@
+"""The order of a guided exam, and names for recordings that are sure to be new."""
+
+import os
+import unicodedata
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+from pcgviewer.model.recording import Site
+
+EXAM_SITES: tuple[Site, ...] = ("AV", "PV", "TV", "MV")
+MAX_PATIENT_ID_LENGTH = 50
+
+_NOT_IN_FILE_NAMES = '<>:"/\\|?*'
+
+
+def checked_patient_id(text: str) -> str:
+    """The ID as it will stand in file names. One that cannot is refused, since changing it could join two patients."""
+    patient = unicodedata.normalize("NFC", text.strip())
+    if not patient:
+        raise PcgError("Enter the patient's ID.")
+    if len(patient) > MAX_PATIENT_ID_LENGTH:
+        raise PcgError(f"A patient ID can have at most {MAX_PATIENT_ID_LENGTH} characters.")
+    if patient.startswith(".") or not patient.isprintable() or set(patient) & set(_NOT_IN_FILE_NAMES):
+        raise PcgError(
+            f"A patient ID names files, so it cannot start with a dot or hold {' '.join(_NOT_IN_FILE_NAMES)}"
+        )
+    return patient
+
+
+def free_path(folder: Path, stem: str) -> Path:
+    """``STEM.wav``, or else ``STEM_2.wav`` and so on. A stem that any file has is taken: labels are found by stem."""
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        names = [name.casefold() for name in os.listdir(folder)]  # noqa: PTH208 (names only)
+    except OSError as error:
+        raise PcgError(f"Cannot record into {folder}: {error.strerror or error}. Choose another folder.") from error
+    stems = (stem if number == 1 else f"{stem}_{number}" for number in count(1))
+    free = next(each for each in stems if not any(name.startswith(f"{each.casefold()}.") for name in names))
+    return folder / f"{free}.wav"
+
+
+def timed_path(folder: Path) -> Path:
+    return free_path(folder, f"recording-{datetime.now():%Y-%m-%d-%H%M%S}")
+
+
+@dataclass
+class Exam:
+    """``site`` is the one to record next, or ``None`` once each is taken or skipped. ``takes`` has the latest ones."""
+
+    patient: str
+    site: Site | None = EXAM_SITES[0]
+    takes: dict[Site, Path] = field(default_factory=dict)
+    skipped: set[Site] = field(default_factory=set)
+    last: Site | None = None
+
+    def __post_init__(self) -> None:
+        self.patient = checked_patient_id(self.patient)
+
+    @property
+    def paths(self) -> list[Path]:
+        return [self.takes[site] for site in EXAM_SITES if site in self.takes]
+
+    def next_path(self, folder: Path) -> Path:
+        return free_path(folder, f"{self.patient}_{self.site}")
+
+    def accept(self, site: Site, path: Path) -> None:
+        self.takes[site] = path
+        self.skipped.discard(site)
+        self._leave(site)
+
+    def skip(self) -> None:
+        if self.site:
+            if self.site not in self.takes:
+                self.skipped.add(self.site)
+            self._leave(self.site)
+
+    def _leave(self, site: Site) -> None:
+        self.last = site
+        self.site = next((each for each in EXAM_SITES if each not in self.takes and each not in self.skipped), None)

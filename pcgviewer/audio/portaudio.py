@@ -1,0 +1,59 @@
+"""Loading PortAudio, and keeping its list of devices fresh."""
+
+import ctypes
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from pcgviewer.audio import faults
+
+_ALSA_DEFAULT_PERIODS = 4
+
+# PortAudio's set-up calls are not thread-safe. No audio callback takes this lock.
+_lock = threading.RLock()
+open_streams: set[Any] = set()
+
+
+@contextmanager
+def library(*, rescan: bool = False) -> Iterator[Any]:
+    """The sounddevice module, for one thread at a time.
+
+    PortAudio lists devices only as it starts, so ``rescan`` restarts it, unless that would end an open stream.
+    """
+    with _lock:
+        sounddevice = _imported()
+        if rescan and not open_streams:
+            try:
+                if sounddevice._initialized:
+                    sounddevice._terminate()
+                sounddevice._initialize()
+            except sounddevice.PortAudioError as error:
+                raise faults.no_sound_system(error.args[0]) from error
+        yield sounddevice
+
+
+@contextmanager
+def alsa_periods(count: int) -> Iterator[bool]:
+    """Cut the buffer of an ALSA stream opened in this block into ``count`` periods. Yields whether that is possible."""
+    try:
+        set_periods = ctypes.CDLL(_imported()._libname).PaAlsa_SetNumPeriods
+    except (OSError, AttributeError):
+        yield False
+        return
+    set_periods(count)
+    try:
+        yield True
+    finally:
+        set_periods(_ALSA_DEFAULT_PERIODS)
+
+
+def _imported() -> Any:
+    try:
+        import sounddevice
+    except (OSError, ImportError) as error:
+        raise faults.no_portaudio() from error
+    except Exception as error:
+        # Importing starts PortAudio, and the class of its error is not importable until that has worked.
+        raise faults.no_sound_system(str(error)) from error
+    return sounddevice

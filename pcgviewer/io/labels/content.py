@@ -1,0 +1,97 @@
+"""What a label file holds, what a reader may need to be told, and the questions that it asks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import Literal
+
+from pcgviewer.errors import PcgError
+from pcgviewer.model.review import Finding, FindingKind, Review
+from pcgviewer.model.segmentation import Interval, Segmentation, State
+
+Unit = Literal["s", "ms", "samples"]
+Meaning = State | FindingKind | Literal["ignore"]
+
+_BETWEEN = {(State.S1, State.S2): State.SYSTOLE, (State.S2, State.S1): State.DIASTOLE}
+_LONGEST_S = {State.SYSTOLE: 0.6, State.DIASTOLE: 1.8}
+
+
+@dataclass(frozen=True)
+class Labels:
+    """``intervals`` rise and do not overlap, but may leave gaps. ``duration_s`` is the recording's, where known.
+
+    Each of ``warnings`` names a line. Rows with ``unknown_words`` are among the findings, as notes.
+    """
+
+    intervals: tuple[Interval, ...] = ()
+    findings: tuple[Finding, ...] = ()
+    duration_s: float | None = None
+    warnings: tuple[str, ...] = ()
+    unknown_words: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(review: Review) -> "Labels":
+        return Labels(review.segmentation.intervals, review.findings, review.segmentation.duration_s)
+
+    @property
+    def labelled(self) -> list[Interval]:
+        return [interval for interval in self.intervals if interval.state != State.UNLABELLED]
+
+    @property
+    def end_s(self) -> float:
+        """The end of the recording, or else of the last label."""
+        return max([self.duration_s or 0.0, *(i.end_s for i in self.intervals), *(f.end_s for f in self.findings)])
+
+    @property
+    def sounds_only(self) -> bool:
+        return {interval.state for interval in self.labelled} - {State.UNUSABLE} == {State.S1, State.S2}
+
+    def segmentation(self, duration_s: float | None = None) -> Segmentation:
+        """Where only S1 and S2 are marked, a gap between them of a likely length becomes systole or diastole."""
+        intervals = self.labelled
+        if self.sounds_only:
+            for before, after in pairwise(self.labelled):
+                phase = _BETWEEN.get((before.state, after.state))
+                if phase and after.start_s - before.end_s <= _LONGEST_S[phase]:
+                    intervals.append(Interval(before.end_s, after.start_s, phase))
+        return Segmentation.from_intervals(intervals, duration_s or self.end_s or 1.0)
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The recording's length and its file's own rate, and the answers to a reader's questions."""
+
+    duration_s: float | None = None
+    rate_hz: float | None = None
+    unit: Unit | None = None
+    words: Mapping[str, Meaning] = field(default_factory=dict)
+    tier: str | None = None
+    encoding: str | None = None
+
+
+class Question(PcgError):
+    """The file can be read in more than one way. One of the ``ReadOptions`` settles it."""
+
+
+class WhichUnit(Question):
+    """``last_time`` is the largest time in the file, as it is written there."""
+
+    def __init__(self, message: str, last_time: float) -> None:
+        super().__init__(message)
+        self.last_time = last_time
+
+
+class WhichRate(Question):
+    """Times count samples, and the sample rate is not known."""
+
+
+class WhichWords(Question):
+    def __init__(self, message: str, words: tuple[str, ...]) -> None:
+        super().__init__(message)
+        self.words = words
+
+
+class WhichTier(Question):
+    def __init__(self, message: str, tiers: tuple[str, ...]) -> None:
+        super().__init__(message)
+        self.tiers = tiers

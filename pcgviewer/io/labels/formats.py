@@ -1,0 +1,127 @@
+"""The table of formats, and reading or writing a label file by its name and content."""
+
+import os
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.io.labels import delimited, textgrid, wfdb_annotations
+from pcgviewer.io.labels.cinc_states import read_cinc_states
+from pcgviewer.io.labels.content import Labels, ReadOptions
+from pcgviewer.io.review_file import read_review
+from pcgviewer.io.text import one_line, read_text
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.segmentation import State
+
+CINC_ENDINGS = ("_StateAns.mat", "_StateAns0.mat")
+WFDB_SUFFIXES = (".atr", ".ann")
+READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
+
+_NO_OPTIONS = ReadOptions()
+
+
+@dataclass(frozen=True)
+class Format:
+    """A format that can be written. One that ``holds_sound`` needs the recording."""
+
+    suffix: str
+    title: str
+    holds_sound: bool = False
+
+
+FORMATS = (
+    Format(".tsv", "CirCor segments"),
+    Format(".txt", "Audacity labels"),
+    Format(".TextGrid", "Praat TextGrid"),
+    Format(".csv", "CSV table"),
+    Format(".atr", "WFDB annotations"),
+    Format(".edf", "EDF+ with annotations", holds_sound=True),
+    Format(".dcm", "DICOM General Audio Waveform", holds_sound=True),
+)
+
+
+def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
+    """Faulty rows are left out and named in ``warnings``. Raises a ``Question`` where the file is ambiguous."""
+    suffix = path.suffix.lower()
+    if suffix == ".mat":
+        return read_cinc_states(path, options)
+    if suffix in WFDB_SUFFIXES:
+        return wfdb_annotations.read_wfdb_annotations(path, options)
+    if suffix == ".edf":
+        from pcgviewer.io.edf_record import read_edf_annotations
+
+        return read_edf_annotations(path, options)
+    if suffix == ".json":
+        return Labels.of(read_review(path))
+    text, guessed = read_text(path, options.encoding)
+    is_grid = suffix == ".textgrid" or textgrid.is_praat_text(text)
+    labels = (textgrid.parse_textgrid if is_grid else delimited.parse_delimited)(text, path.name, options)
+    doubtful = next((finding.text for finding in labels.findings if guessed and not finding.text.isascii()), None)
+    if doubtful:
+        warning = (
+            f"{path.name} is not UTF-8, and was read as Western European (Windows-1252). "
+            f"If '{one_line(doubtful)[:40]}' looks wrong, save the file as UTF-8."
+        )
+        return replace(labels, warnings=(*labels.warnings, warning))
+    return labels
+
+
+def format_of(path: Path) -> Format:
+    for known in FORMATS:
+        if known.suffix.lower() == path.suffix.lower():
+            return known
+    raise UsageError(f"Cannot tell the format of {path.name}. End it in {', '.join(f.suffix for f in FORMATS)}.")
+
+
+def write_labels(labels: Labels, path: Path, recording: Recording | None = None) -> list[str]:
+    """The suffix picks the format. Returns a sentence on each thing that the format could not keep."""
+    chosen = format_of(path)
+    if chosen.holds_sound:
+        if recording is None:
+            raise PcgError(f"{chosen.title} holds the sound too, so it needs the recording.")
+        _write_with_sound(recording, labels, path)
+    elif chosen.suffix == ".atr":
+        rate_hz = (recording.source_rate_hz or recording.rate_hz) if recording else None
+        wfdb_annotations.write_wfdb_annotations(labels, path, rate_hz)
+    else:
+        writers = {".tsv": delimited.write_circor, ".txt": delimited.write_audacity, ".csv": delimited.write_table}
+        writers.get(chosen.suffix, textgrid.write_textgrid)(labels, path)
+    return _losses(labels, chosen)
+
+
+def label_files_beside(audio: Path) -> list[Path]:
+    """Files that may hold a recording's labels, by name alone. An EDF+ record may hold its own."""
+    stem = audio.stem.casefold()
+    endings = [*CINC_ENDINGS, *(s for s in READ_SUFFIXES if s not in (".mat", ".edf", ".json"))]
+    wanted = [f"{start}{end}".casefold() for end in endings for start in (stem, f"{stem}_labels", audio.name)]
+    names: dict[str, str] = {}
+    with suppress(OSError):
+        names = {folded: name for name in os.listdir(audio.parent) if (folded := name.casefold()).startswith(stem)}  # noqa: PTH208 (fast)
+    own = [audio] if audio.suffix.lower() == ".edf" else []
+    return own + [audio.with_name(names[name]) for name in wanted if name in names]
+
+
+def _write_with_sound(recording: Recording, labels: Labels, path: Path) -> None:
+    if recording.path and path.exists() and recording.path.exists() and path.samefile(recording.path):
+        raise PcgError(f"{path.name} is the recording itself. Choose another name.")
+    if path.suffix.lower() == ".edf":
+        from pcgviewer.io.edf_record import write_edf
+
+        write_edf(recording, labels, path)
+    else:
+        from pcgviewer.io.dicom_waveform import write_dicom
+
+        write_dicom(recording, labels, path)
+
+
+def _losses(labels: Labels, chosen: Format) -> list[str]:
+    losses = []
+    if chosen.suffix == ".tsv" and labels.findings:
+        losses.append(f"CirCor's format has no place for findings and notes: {len(labels.findings)} left out.")
+    if chosen.suffix == ".tsv" and any(interval.state == State.UNUSABLE for interval in labels.intervals):
+        losses.append("CirCor's format has no number for unusable time, so it became state 0.")
+    limit = {".atr": 230, ".dcm": 1000}.get(chosen.suffix)
+    if limit and any(len(finding.text.encode(errors="replace")) > limit for finding in labels.findings):
+        losses.append(f"The format holds about {limit} bytes of each note. Longer ones were cut short.")
+    return losses

@@ -1,0 +1,212 @@
+"""From the rows of any format to labels: units, words, faulty rows and overlaps are settled here, once."""
+
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from pcgviewer.errors import PcgError
+from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichRate, WhichUnit, WhichWords
+from pcgviewer.io.labels.words import folded, quoted, understand, vocabulary
+from pcgviewer.model.review import Finding
+from pcgviewer.model.segmentation import CYCLE_STATES, TIME_EPSILON_S, Interval, State
+
+MAX_ROWS = 200_000
+MAX_TIME_S = 7 * 24 * 3600.0
+MAX_WARNINGS = 100
+ROUNDING_S = 0.001
+LIKELY_LENGTH_S = (0.005, 3.0)
+PAST_THE_END_S = 0.05
+
+_SOUNDS = (State.S1, State.S2)
+_UNIT_NAMES: dict[Unit, str] = {"s": "seconds", "ms": "milliseconds", "samples": "samples"}
+
+
+class Row(NamedTuple):
+    """Times are in the file's unit. ``free`` says that the label may be any text, as on a tier of notes."""
+
+    line: int
+    start: float
+    end: float
+    label: str
+    text: str = ""
+    free: bool = False
+
+
+class Faults:
+    """Warnings about one file, each naming its line, or whatever else the format counts."""
+
+    def __init__(self, name: str, counted: str = "line") -> None:
+        self.name = name
+        self.counted = counted
+        self._found: list[tuple[int, str]] = []
+
+    def add(self, line: int, what: str) -> None:
+        self._found.append((line, what))
+
+    def warnings(self) -> tuple[str, ...]:
+        found = sorted(self._found)
+        named = [f"{self.name}, {self.counted} {line}: {what}." for line, what in found[:MAX_WARNINGS]]
+        more = [f"{self.name}: {len(found) - MAX_WARNINGS} more faults."] if len(found) > MAX_WARNINGS else []
+        return tuple(named + more)
+
+
+def interpret(rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: Unit | None) -> Labels:
+    """``unit`` is the one that the file declares."""
+    refuse_too_many(len(rows), faults.name)
+    words = vocabulary(options.words)
+    meant = [(row, *understand(row.label, words)) for row in rows if _has_valid_times(row, faults)]
+    unknown = _unknown_words(meant, faults)
+    per_second = _per_second(meant, options, options.unit or unit, faults.name)
+    spans: list[tuple[Interval, int]] = []
+    findings: list[Finding] = []
+    for row, meaning, text in meant:
+        start_s, end_s = row.start / per_second, row.end / per_second
+        if meaning == "ignore" or not _lies_in_recording(row.line, start_s, end_s, meaning, options, faults):
+            continue
+        if options.duration_s:
+            start_s, end_s = min(start_s, options.duration_s), min(end_s, options.duration_s)
+        if isinstance(meaning, State):
+            if end_s - start_s >= TIME_EPSILON_S:
+                spans.append((Interval(start_s, end_s, meaning), row.line))
+            elif meaning != State.UNLABELLED:
+                faults.add(row.line, f"{meaning.label} has no length; left out")
+        elif meaning is None and not row.free and _is_no_word(row.label):
+            faults.add(row.line, f"{quoted(row.label)} is not a state; left out" if text else "no label; left out")
+        else:
+            if meaning is None and not row.free:
+                faults.add(row.line, f"{quoted(row.label)} is not a known label; kept as a note")
+            findings.append(Finding(meaning or "note", start_s, end_s, ": ".join(filter(None, (text, row.text)))))
+    findings.sort(key=lambda finding: (finding.start_s, finding.end_s))
+    return Labels(_without_overlaps(spans, faults), tuple(findings), options.duration_s, faults.warnings(), unknown)
+
+
+def refuse_too_many(count: int, name: str) -> None:
+    if count > MAX_ROWS:
+        raise PcgError(f"{name} has more than {MAX_ROWS:,} rows, the limit for a label file.")
+
+
+def lasting_until_the_next(onsets: Iterable[Row], end: float | None, faults: Faults, options: ReadOptions) -> list[Row]:
+    """For formats that give only the start of each state. Findings among them stay points."""
+    words = vocabulary(options.words)
+    rows = []
+    for row in sorted(onsets, key=lambda row: row.start, reverse=True):
+        if isinstance(understand(row.label, words)[0], str) or row.free:
+            rows.append(row)
+            continue
+        if end is None:
+            faults.add(row.line, f"the last state, {quoted(row.label)}, has no end without the recording; left out")
+        else:
+            rows.append(row._replace(end=max(end, row.start)))
+        end = row.start
+    return rows[::-1]
+
+
+_Meant = Sequence[tuple[Row, Meaning | None, str]]
+
+
+def _has_valid_times(row: Row, faults: Faults) -> bool:
+    if not math.isfinite(row.start) or not math.isfinite(row.end):
+        faults.add(row.line, "a time is not a finite number; left out")
+    elif row.start < 0:
+        faults.add(row.line, f"starts at {row.start:g}, before the recording; left out")
+    elif row.end < row.start:
+        faults.add(row.line, f"ends at {row.end:g}, before its start at {row.start:g}; left out")
+    else:
+        return True
+    return False
+
+
+def _is_no_word(label: str) -> bool:
+    return not any(letter.isalpha() for letter in label)
+
+
+def _unknown_words(meant: _Meant, faults: Faults) -> tuple[str, ...]:
+    """Stop and ask if they are most of the file. A few are kept as notes."""
+    rows = [row for row, meaning, _ in meant if meaning is None and not row.free and row.label.strip()]
+    first = {folded(row.label): row for row in reversed(rows)}
+    named = sorted(first.values())
+    words = tuple(row.label.strip() for row in named)
+    known = sum(meaning is not None and meaning != State.UNLABELLED for _, meaning, _ in meant)
+    if len(rows) > known and any(row.end > row.start or not _is_no_word(row.label) for row in rows):
+        listed = ", ".join(f"{quoted(row.label)} ({faults.counted} {row.line})" for row in named[:6])
+        more = f" and {len(named) - 6} more" if len(named) > 6 else ""
+        raise WhichWords(f"{faults.name} uses labels whose meaning is not known: {listed}{more}.", words)
+    return tuple(word for word in words if not _is_no_word(word))
+
+
+def _per_second(meant: _Meant, options: ReadOptions, unit: Unit | None, name: str) -> float:
+    """Seconds are taken for granted only where they give heart sounds of a possible length."""
+    if unit == "samples" and not options.rate_hz:
+        raise WhichRate(f"{name} counts time in samples, and the sample rate is not known.")
+    per_second = {None: 1.0, "s": 1.0, "ms": 1000.0, "samples": options.rate_hz or 1.0}[unit]
+    if options.unit or not meant:
+        return per_second
+    last = max(row.end for row, _, _ in meant)
+    beats = [row for row, meaning, _ in meant if meaning in CYCLE_STATES and row.end > row.start]
+    if beats:
+        typical = statistics.median_low(row.end - row.start for row in beats)
+        if not LIKELY_LENGTH_S[0] <= typical / per_second <= LIKELY_LENGTH_S[1]:
+            raise WhichUnit(
+                f"The times in {name} cannot be {_UNIT_NAMES[unit or 's']}: a typical state would last "
+                f"{typical / per_second:g} s. They may be {_other_units(unit)}.",
+                last,
+            )
+    elif unit is None and any(meaning != State.UNLABELLED for _, meaning, _ in meant):
+        whole = all(float(row.start).is_integer() and float(row.end).is_integer() for row, _, _ in meant)
+        if last > 2 * options.duration_s if options.duration_s else whole and last >= 100:
+            raise WhichUnit(
+                f"{name} gives no unit, and its times reach {last:g}. They may be {_other_units(unit)}.", last
+            )
+    return per_second
+
+
+def _other_units(unit: Unit | None) -> str:
+    return " or ".join(name for other, name in _UNIT_NAMES.items() if other != (unit or "s"))
+
+
+def _lies_in_recording(
+    line: int, start_s: float, end_s: float, meaning: Meaning | None, options: ReadOptions, faults: Faults
+) -> bool:
+    limit_s = options.duration_s or MAX_TIME_S
+    if end_s <= limit_s + PAST_THE_END_S:
+        return True
+    kept = bool(options.duration_s) and start_s < limit_s
+    if meaning != State.UNLABELLED:
+        where = f"the recording's end at {limit_s:g} s" if options.duration_s else "the limit of a week"
+        faults.add(line, f"ends at {end_s:g} s, after {where}; {'cut short' if kept else 'left out'}")
+    return kept
+
+
+def _without_overlaps(spans: list[tuple[Interval, int]], faults: Faults) -> tuple[Interval, ...]:
+    """A heart sound keeps its time against a phase, and any label against unlabelled time. Else the earlier does."""
+    spans.sort()
+    distinct = [span for i, span in enumerate(spans) if i == 0 or span[0] != spans[i - 1][0]]
+    kept: list[tuple[Interval, int]] = []
+    for index, (interval, line) in enumerate(distinct):
+        # One mistyped time must not swallow the good rows under it.
+        following = [later for later, _ in distinct[index + 1 : index + 3]]
+        if len(following) == 2 and all(later.end_s <= interval.end_s for later in following):
+            faults.add(line, f"{interval.start_s:g} to {interval.end_s:g} s covers several other rows; left out")
+            continue
+        if kept and interval.start_s < kept[-1][0].end_s:
+            earlier, earlier_line = kept[-1]
+            overlap_s = min(earlier.end_s, interval.end_s) - interval.start_s
+            if _rank(interval) > _rank(earlier) and interval.start_s - earlier.start_s >= TIME_EPSILON_S:
+                kept[-1] = earlier._replace(end_s=interval.start_s), earlier_line
+                outcome = f"{faults.counted} {earlier_line} was cut short"
+            else:
+                interval = interval._replace(start_s=earlier.end_s)
+                outcome = "it now starts where that ends"
+            left_out = interval.end_s - interval.start_s < TIME_EPSILON_S
+            if overlap_s > ROUNDING_S or left_out:
+                outcome = "left out" if left_out else outcome
+                faults.add(line, f"overlaps {faults.counted} {earlier_line} by {1000 * overlap_s:.0f} ms; {outcome}")
+            if left_out:
+                continue
+        kept.append((interval, line))
+    return tuple(interval for interval, _ in kept)
+
+
+def _rank(interval: Interval) -> int:
+    return (interval.state != State.UNLABELLED) + (interval.state in _SOUNDS)

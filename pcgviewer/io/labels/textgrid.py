@@ -1,0 +1,169 @@
+"""Praat TextGrids, long and short.
+
+praatio writes them. They are read here, because it refuses a whole file for one faulty interval and names no line.
+"""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+from pcgviewer.io.atomic import replacing
+from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, WhichTier
+from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
+from pcgviewer.io.labels.words import finding_label, quoted, understand, vocabulary
+from pcgviewer.model.review import Finding
+from pcgviewer.model.segmentation import TIME_EPSILON_S, State
+
+STATES_TIER = "heart"
+SPANS_TIER = "findings"
+POINTS_TIER = "points"
+
+# As in Praat, only quoted text and free-standing numbers count, which makes the long and short forms the same.
+_TOKEN = re.compile(r'"(?P<text>(?:[^"]|"")*+)"|![^\n]*|\[[^\]\[\n]*\]|(?P<word>[^\s"=\[]+)')
+_NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_TIER_CLASSES = ("IntervalTier", "TextTier")
+
+
+@dataclass
+class _Tier:
+    name: str
+    has_spans: bool
+    rows: list[Row] = field(default_factory=list)
+
+
+def is_praat_text(text: str) -> bool:
+    return "ooTextFile" in text[:200] or "Praat chronological" in text[:200]
+
+
+def parse_textgrid(text: str, name: str, options: ReadOptions) -> Labels:
+    if "chronological" in text[:60]:
+        raise PcgError(f"{name} is a chronological TextGrid. In Praat, choose Save as text file.")
+    if not is_praat_text(text) or '"TextGrid"' not in text[:300]:
+        raise PcgError(f"{name} is not a Praat TextGrid." if text.strip() else f"{name} is empty.")
+    faults = Faults(name)
+    end_s, tiers = _read_tiers(text, faults)
+    words = vocabulary(options.words)
+    chosen = _state_tiers(tiers, words, options.tier, name)
+    rows = []
+    for tier in tiers:
+        if any(tier is each for each in chosen):
+            rows += tier.rows
+        elif not _holds_states(tier, words):
+            rows += [_as_finding(row, words) for row in tier.rows]
+    labels = interpret(rows, faults, options, "s")
+    return replace(labels, duration_s=options.duration_s or (end_s if labels.end_s <= end_s < 1e6 else None))
+
+
+def write_textgrid(labels: Labels, path: Path) -> None:
+    """Findings that overlap go on further tiers, since a tier holds one thing at a time."""
+    from praatio import textgrid
+
+    end_s = round(labels.end_s, 6) or 1.0
+    grid = textgrid.Textgrid(0, end_s)
+    states = [(round(i.start_s, 6), round(i.end_s, 6), i.state.label) for i in labels.labelled]
+    grid.addTier(textgrid.IntervalTier(STATES_TIER, [state for state in states if state[0] < state[1]], 0, end_s))
+    rounded = [replace(f, start_s=round(f.start_s, 6), end_s=round(f.end_s, 6)) for f in labels.findings]
+    for number, lane in enumerate(_lanes([f for f in rounded if f.end_s > f.start_s]), start=1):
+        spans = [(finding.start_s, finding.end_s, finding_label(finding)) for finding in lane]
+        grid.addTier(textgrid.IntervalTier(_numbered(SPANS_TIER, number), spans, 0, end_s))
+    for number, lane in enumerate(_lanes([f for f in rounded if f.end_s == f.start_s]), start=1):
+        points = [(finding.start_s, finding_label(finding)) for finding in lane]
+        grid.addTier(textgrid.PointTier(_numbered(POINTS_TIER, number), points, 0, end_s))
+    with replacing(path) as draft:
+        grid.save(str(draft), "long_textgrid", includeBlankSpaces=True, minimumIntervalLength=None)
+
+
+def _numbered(name: str, number: int) -> str:
+    return name if number == 1 else f"{name}{number}"
+
+
+def _lanes(findings: Sequence[Finding]) -> list[list[Finding]]:
+    lanes: list[list[Finding]] = []
+    for finding in sorted(findings, key=lambda finding: finding.start_s):
+        free = (lane for lane in lanes if lane[-1].end_s <= finding.start_s and lane[-1].start_s < finding.start_s)
+        if lane := next(free, None):
+            lane.append(finding)
+        else:
+            lanes.append([finding])
+    return lanes
+
+
+def _tokens(text: str) -> Iterator[tuple[int, str | float]]:
+    line, reached = 1, 0
+    for token in _TOKEN.finditer(text):
+        line += text.count("\n", reached, token.start())
+        reached = token.start()
+        if token["text"] is not None:
+            yield line, token["text"].replace('""', '"')
+        elif token["word"] and _NUMBER.fullmatch(token["word"]):
+            yield line, float(token["word"].replace(",", "."))
+
+
+def _read_tiers(text: str, faults: Faults) -> tuple[float, list[_Tier]]:
+    """Every entry is some numbers and then a text, so a faulty one costs only itself."""
+    tiers: list[_Tier] = []
+    numbers: list[float] = []
+    end_s, first_line, line, count, promised, seen = 0.0, 0, 0, 0, 0.0, 0
+    tokens = _tokens(text)
+    for line, value in tokens:
+        if isinstance(value, float):
+            numbers.append(value)
+            first_line = line if not tiers or len(numbers) <= 1 + 3 * (seen == 0) else first_line
+            continue
+        if value in _TIER_CLASSES and (not tiers or not numbers or (seen == 0 and len(numbers) == 3)):
+            end_s = numbers[1] if not tiers and len(numbers) > 1 else end_s
+            tiers.append(_Tier(str(next(tokens, (0, ""))[1]), value == "IntervalTier"))
+            promised, seen = 0.0, 0
+        elif tiers:
+            if seen == 0:  # the tier's own start, end and size come before its first entry
+                promised, numbers = numbers[2] if len(numbers) > 2 else 0.0, numbers[3:]
+            seen, count = seen + 1, count + 1
+            refuse_too_many(count, faults.name)
+            if len(numbers) != 1 + tiers[-1].has_spans:
+                faults.add(line, f"{quoted(value)} lacks a valid time; left out")
+            elif value.strip():
+                tiers[-1].rows.append(Row(first_line, numbers[0], numbers[-1], value))
+        numbers = []
+    if seen < promised:
+        faults.add(line, f"the file ends after {seen} of the {promised:g} entries of its last tier")
+    if not tiers:
+        raise PcgError(f"{faults.name} has no tiers.")
+    return end_s, tiers
+
+
+def _holds_states(tier: _Tier, words: Mapping[str, Meaning]) -> bool:
+    states = sum(isinstance(understand(row.label, words)[0], State) for row in tier.rows)
+    return tier.has_spans and 2 * states > len(tier.rows)
+
+
+def _as_finding(row: Row, words: Mapping[str, Meaning]) -> Row:
+    is_state = isinstance(understand(row.label, words)[0], State)
+    return row._replace(label=f"note: {row.label}" if is_state else row.label, free=True)
+
+
+def _state_tiers(tiers: list[_Tier], words: Mapping[str, Meaning], wanted: str | None, name: str) -> list[_Tier]:
+    """Tiers that share the states out between them are read together. Rival ones need a choice."""
+    # A name may be used twice, so a repeated one is told apart by the tier's number.
+    names = [tier.name for tier in tiers]
+    spanning = {
+        tier.name if names.count(tier.name) == 1 else f"{tier.name} ({number})": tier
+        for number, tier in enumerate(tiers[:100], start=1)
+        if tier.has_spans and tier.rows
+    }
+    if wanted in spanning:
+        return [spanning[str(wanted)]]
+    candidates = {title: tier for title, tier in spanning.items() if _holds_states(tier, words)} or {
+        title: tier
+        for title, tier in spanning.items()
+        if any(not isinstance(understand(row.label, words)[0], str) for row in tier.rows)
+    }
+    listed = ", ".join(map(quoted, candidates))
+    if wanted is not None:
+        raise WhichTier(f"{name} has no tier {quoted(wanted)} with intervals. It has: {listed}.", tuple(candidates))
+    rows = sorted((row.start, row.end) for tier in candidates.values() for row in tier.rows)
+    if len(candidates) > 1 and any(b[0] < a[1] - TIME_EPSILON_S for a, b in pairwise(rows)):
+        raise WhichTier(f"{name} has several tiers that could hold the segments: {listed}.", tuple(candidates))
+    return list(candidates.values())

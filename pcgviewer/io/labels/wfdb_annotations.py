@@ -1,0 +1,124 @@
+"""WFDB annotation files in the MIT format. A span is a waveform onset ``(`` and an end ``)`` with the same note."""
+
+import re
+import struct
+from collections import defaultdict, deque
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+from pcgviewer.io.atomic import write_atomically
+from pcgviewer.io.labels.content import Labels, ReadOptions, WhichRate
+from pcgviewer.io.labels.rows import Faults, Row, interpret, lasting_until_the_next, refuse_too_many
+from pcgviewer.io.labels.words import finding_label, understand, vocabulary
+from pcgviewer.io.text import decode, one_line, read_bytes
+from pcgviewer.model.segmentation import State
+
+MAX_NOTE_BYTES = 255
+DEFAULT_RATE_HZ = 10_000.0
+
+_NOTE, _RHYTHM, _ONSET, _END = 22, 28, 39, 40
+_SKIP, _AUX = 59, 63
+_ECTOPIC_BEATS = {4: "a", 5: "V", 7: "J", 8: "A", 9: "S"}
+_MAX_STEP = 1023
+_MAX_SKIP = 2**31 - 1
+_RESOLUTION = re.compile(r"## time resolution: ([0-9]{1,9}(?:\.[0-9]+)?)")
+
+
+@dataclass
+class _Annotation:
+    sample: int
+    code: int
+    note: str = ""
+
+
+def read_wfdb_annotations(path: Path, options: ReadOptions) -> Labels:
+    annotations = _decode(read_bytes(path), path.name)
+    declared = next(filter(None, (_RESOLUTION.match(each.note) for each in annotations[:10])), None)
+    rate_hz = (float(declared[1]) if declared else None) or options.rate_hz
+    if not rate_hz:
+        raise WhichRate(f"{path.name} counts time in samples, and the sample rate is not known.")
+    faults = Faults(path.name, "annotation")
+    words = vocabulary(options.words)
+    spans, onsets, others = [], [], []
+    open_spans: dict[str, deque[Row]] = defaultdict(deque)
+    for number, each in enumerate((each for each in annotations if each.code and each.note[:2] != "##"), start=1):
+        row = Row(number, each.sample / rate_hz, each.sample / rate_hz, each.note)
+        if each.code == _ONSET and each.note:
+            open_spans[each.note].append(row)
+        elif each.code == _END and (begun := open_spans[each.note] if each.note else _only(open_spans)):
+            spans.append(begun.popleft()._replace(end=row.end))
+        elif isinstance(understand(each.note.lstrip("("), words)[0], State):
+            onsets.append(row._replace(label=each.note.lstrip("(")))
+        elif each.code in _ECTOPIC_BEATS:
+            spans.append(row._replace(label="ectopic beat", text=_ECTOPIC_BEATS[each.code]))
+        elif each.note:
+            spans.append(row._replace(label=each.note.lstrip("(") if each.code == _RHYTHM else each.note, free=True))
+        else:
+            others.append(number)
+    for row in (row for rows in open_spans.values() for row in rows):
+        faults.add(row.line, "an onset with no end; left out")
+    if others:
+        faults.add(others[0], f"{len(others)} annotations from here on name no heart sound or finding; left out")
+    return interpret(spans + lasting_until_the_next(onsets, options.duration_s, faults, options), faults, options, "s")
+
+
+def write_wfdb_annotations(labels: Labels, path: Path, rate_hz: float | None) -> None:
+    rate_hz = rate_hz or DEFAULT_RATE_HZ
+    spans = [(interval.start_s, interval.end_s, interval.state.label) for interval in labels.labelled]
+    spans += [(finding.start_s, finding.end_s, one_line(finding_label(finding))) for finding in labels.findings]
+    annotations = []
+    for start_s, end_s, note in spans:
+        start, end = round(start_s * rate_hz), round(end_s * rate_hz)
+        if end > start:
+            annotations += [_Annotation(start, _ONSET, note), _Annotation(end, _END, note)]
+        elif not isinstance(understand(note)[0], State):
+            # A note at sample 0 would be taken for a definition of the file.
+            annotations.append(_Annotation(max(start, 1), _NOTE, note))
+    annotations.sort(key=lambda each: (each.sample, each.code != _END))
+    resolution = _Annotation(0, _NOTE, f"## time resolution: {rate_hz:.12g}")
+    write_atomically(path, b"".join(_encode([resolution, *annotations])))
+
+
+def _only(open_spans: dict[str, deque[Row]]) -> deque[Row] | None:
+    """An end with no note closes the open span, if there is just one."""
+    for note in [note for note, rows in open_spans.items() if not rows] if len(open_spans) < 100 else []:
+        del open_spans[note]
+    return next(iter(open_spans.values())) if len(open_spans) == 1 else None
+
+
+def _encode(annotations: list[_Annotation]) -> Iterator[bytes]:
+    reached = 0
+    for each in annotations:
+        step, reached = each.sample - reached, each.sample
+        while step > _MAX_STEP:
+            skip = min(step, _MAX_SKIP)
+            yield struct.pack("<HHH", _SKIP << 10, skip >> 16, skip & 0xFFFF)
+            step -= skip
+        note = each.note.encode()[:MAX_NOTE_BYTES].decode(errors="ignore").encode()
+        yield struct.pack("<HH", each.code << 10 | step, _AUX << 10 | len(note)) + note + bytes(len(note) % 2)
+    yield bytes(2)
+
+
+def _decode(content: bytes, name: str) -> list[_Annotation]:
+    annotations: list[_Annotation] = []
+    sample = position = 0
+    while position + 2 <= len(content):
+        code, value = divmod(int.from_bytes(content[position : position + 2], "little"), 1024)
+        position += 2
+        if code == value == 0:
+            return annotations
+        if code == _SKIP:
+            high, low = content[position : position + 2], content[position + 2 : position + 4]
+            sample += int.from_bytes(low + high, "little", signed=True)
+            position += 4
+        elif code == _AUX:
+            if annotations:
+                annotations[-1].note = decode(content[position : position + value], "utf-8").content.strip()
+            position += value + value % 2
+        elif code < _SKIP:
+            sample += value
+            annotations.append(_Annotation(sample, code))
+            refuse_too_many(len(annotations) // 2, name)
+    raise PcgError(f"{name} is cut short, or is not a WFDB annotation file: it has no end mark.")

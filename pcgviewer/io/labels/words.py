@@ -1,0 +1,76 @@
+"""The words by which label files name states and findings."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from functools import lru_cache
+from typing import get_args
+
+from pcgviewer.io.labels.content import Meaning
+from pcgviewer.model.review import Finding, FindingKind
+from pcgviewer.model.segmentation import State
+
+FINDING_KINDS: tuple[FindingKind, ...] = get_args(FindingKind)
+MEANINGS: dict[str, Meaning] = {
+    **{state.label: state for state in State},
+    **{kind: kind for kind in FINDING_KINDS},
+    "ignore": "ignore",
+}
+
+_SYNONYMS: dict[Meaning, str] = {
+    State.UNLABELLED: "0, unlabeled, unannotated, not annotated, none",
+    State.S1: "1, first heart sound, first sound",
+    State.SYSTOLE: "2, sys, syst, systolic, sistole, sistola",
+    State.S2: "3, second heart sound, second sound",
+    State.DIASTOLE: "4, dia, dias, diast, diastolic, diastola",
+    State.UNUSABLE: "noise, noisy, unreadable",
+    "murmur": "souffle, soplo, sopro, soffio",
+    "S3": "third heart sound",
+    "S4": "fourth heart sound",
+    "rub": "friction rub, pericardial rub",
+    "ectopic beat": "ectopic, extrasystole",
+    "artefact": "artifact",
+    "note": "comment",
+}
+_WHOLE_NUMBER = re.compile(r"([0-9])(?:[.,]0*)?(?:e[+-]?0+)?", re.IGNORECASE)
+_SHOWN_LETTERS = 40
+
+
+@lru_cache(maxsize=1024)
+def folded(text: str) -> str:
+    """A word without its case, accents, spaces and full stop, so that spellings of it compare equal."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).strip()
+    if number := _WHOLE_NUMBER.fullmatch(letters):
+        return number[1]
+    return re.sub(r"(?<=.)[\s_-]+", "", letters.casefold()).strip("\"'").rstrip(".")
+
+
+_KNOWN: dict[str, Meaning] = {
+    **{folded(word): meaning for word, meaning in MEANINGS.items()},
+    **{folded(word): meaning for meaning, words in _SYNONYMS.items() for word in words.split(",")},
+}
+
+
+def vocabulary(told: Mapping[str, Meaning]) -> dict[str, Meaning]:
+    """The known words, overruled by those that the person has explained."""
+    return _KNOWN | {folded(word): meaning for word, meaning in told.items()}
+
+
+def understand(label: str, words: Mapping[str, Meaning] = _KNOWN) -> tuple[Meaning | None, str]:
+    """The meaning of a label, and the free text after a finding's colon."""
+    if folded(label) in words:
+        return words[folded(label)], ""
+    kind, colon, text = label.partition(":")
+    meaning = words.get(folded(kind)) if colon else None
+    return (meaning, text.strip()) if isinstance(meaning, str) else (None, label.strip())
+
+
+def finding_label(finding: Finding) -> str:
+    """The kind always comes first, so free text is never taken for a state, or by a spreadsheet for a formula."""
+    return f"{finding.kind}: {finding.text}" if finding.text else finding.kind
+
+
+def quoted(text: str) -> str:
+    """A value from a file, made fit for a message."""
+    text = "".join(c if c.isprintable() else " " for c in text.strip()[: _SHOWN_LETTERS + 1])
+    return f"'{text[:_SHOWN_LETTERS]}…'" if len(text) > _SHOWN_LETTERS else f"'{text}'"

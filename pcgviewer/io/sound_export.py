@@ -1,0 +1,103 @@
+"""Writing part or all of a recording as a sound file, from its source and at the source's own rate."""
+
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import soundfile
+from numpy.typing import NDArray
+
+from pcgviewer.errors import PcgError
+from pcgviewer.io.atomic import write_atomically
+from pcgviewer.io.audio_file import SYNTHETIC_COMMENT, WFDB_HEADER_SUFFIX
+from pcgviewer.io.audio_stream import AudioStream, open_audio
+from pcgviewer.io.signal_record import sound_stream
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.types import Floats, Progress, no_progress
+
+
+def write_selection(
+    recording: Recording, start_s: float, end_s: float, path: Path, progress: Progress = no_progress
+) -> None:
+    """The channel under review, unfiltered, in the narrowest sample format that loses nothing."""
+    if recording.path and path.exists() and recording.path.exists() and path.samefile(recording.path):
+        raise PcgError(f"{path.name} is the recording itself. Choose another name.")
+    samples, rate_hz = source_samples(recording, start_s, end_s, progress)
+    if not len(samples):
+        raise PcgError("The selection holds no sound.")
+    bits = next((bits for bits in (16, 24) if _fits(samples, bits)), None)
+    _write(samples, rate_hz, "WAV", bits, recording.synthetic, path)
+
+
+def write_flac(recording: Recording, path: Path) -> None:
+    """The samples as they are held. Nothing else of the source file is carried over."""
+    samples = recording.samples / max(1.0, float(np.abs(recording.samples).max()))
+    _write(samples, round(recording.rate_hz), "FLAC", 16 if _fits(samples, 16) else 24, recording.synthetic, path)
+
+
+def source_samples(
+    recording: Recording, start_s: float, end_s: float, progress: Progress = no_progress
+) -> tuple[Floats, int]:
+    if recording.path is None or recording.source_rate_hz in (None, recording.rate_hz):
+        first, last = (round(max(0.0, time_s) * recording.rate_hz) for time_s in (start_s, end_s))
+        return recording.samples[first:last], round(recording.rate_hz)
+    parts: list[Floats] = [np.empty(0, np.float32)]
+    with _source(recording.path) as stream:
+        if stream.rate_hz != recording.source_rate_hz or stream.channel_count != recording.channel_count:
+            raise PcgError(f"{recording.path.name} has changed since it was opened. Open it again.")
+        first, last = (round(max(0.0, time_s) * stream.rate_hz) for time_s in (start_s, end_s))
+        reached = 0
+        for block in stream.blocks:
+            parts.append(block[max(0, first - reached) : last - reached, recording.channel].copy())
+            reached += len(block)
+            if reached >= last:
+                break
+            progress(reached / last)
+    return np.nan_to_num(np.concatenate(parts), posinf=0, neginf=0), stream.rate_hz
+
+
+def as_int16(samples: Floats) -> NDArray[np.int16]:
+    """Samples from a 16-bit file come back exactly. Any that pass full scale are turned down, not clipped."""
+    scaled = samples * (2**15 / max(1.0, float(np.abs(samples).max(initial=0))))
+    return np.asarray(np.round(scaled).clip(-(2**15), 2**15 - 1), np.int16)
+
+
+def _write(samples: Floats, rate_hz: int, container: str, bits: int | None, synthetic: bool, path: Path) -> None:
+    """Encoded in memory, because libsndfile does not say why a write failed. With no ``bits``, floating point."""
+    content = io.BytesIO()
+    with soundfile.SoundFile(content, "w", rate_hz, 1, f"PCM_{bits}" if bits else "FLOAT", format=container) as sound:
+        if synthetic:
+            sound.comment = SYNTHETIC_COMMENT
+        sound.write(_as_int32(samples) if bits else samples)
+    write_atomically(path, content.getvalue())
+
+
+def _as_int32(samples: Floats) -> NDArray[np.int32]:
+    return np.asarray(np.round(samples * 2.0**23).clip(-(2**23), 2**23 - 1), np.int32) << 8
+
+
+def _fits(samples: Floats, bits: int) -> bool:
+    steps = samples * 2.0 ** (bits - 1)
+    return bool(samples.min() >= -1 and samples.max() < 1 and np.array_equal(steps, np.round(steps)))
+
+
+@contextmanager
+def _source(path: Path) -> Iterator[AudioStream]:
+    try:
+        if path.suffix.lower() == WFDB_HEADER_SUFFIX:
+            from pcgviewer.io.wfdb_header import read_header
+            from pcgviewer.io.wfdb_record import wfdb_signals
+
+            yield sound_stream(path, wfdb_signals(path, read_header(path))[0])
+        elif path.suffix.lower() == ".edf":
+            from pcgviewer.io.edf_record import edf_signals
+
+            with edf_signals(path) as signals:
+                yield sound_stream(path, signals)
+        else:
+            with open_audio(path) as stream:
+                yield stream
+    except OSError as error:
+        raise PcgError(f"Cannot read {path}: {error.strerror or error}.") from error

@@ -90,7 +90,7 @@ class Review:
     segmenter_settings: tuple[Setting, ...] = ()
     cycle_choices: tuple[CycleChoice, ...] = ()
     findings: tuple[Finding, ...] = ()
-    call: Call = Call()  # noqa: RUF009 (frozen)
+    call: Call = Call()
     status: Status = "new"
     classifier: MethodVersion | None = None
     machine_verdict: Verdict | None = None

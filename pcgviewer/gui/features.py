@@ -1,0 +1,22 @@
+"""The table of features. Each is a subpackage whose ``feature.py`` has ``install(workspace)``."""
+
+from collections.abc import Iterable
+from importlib import import_module
+from pathlib import Path
+
+from pcgviewer.gui.workspace import Workspace
+
+CORE_FEATURES = ("files", "plots", "correct", "verdict", "help")
+"""Part of the first frame."""
+
+FEATURES = ("listen", "worklist", "findings", "measure", "exchange", "second_opinion", "report", "methods", "train")
+"""Installed once the first frame is on screen, so that their imports do not slow the launch."""
+
+
+def present(names: Iterable[str]) -> list[str]:
+    return [name for name in names if (Path(__file__).parent / name / "feature.py").exists()]
+
+
+def install_features(workspace: Workspace, names: Iterable[str]) -> None:
+    for name in present(names):
+        workspace.features[name] = import_module(f"pcgviewer.gui.{name}.feature").install(workspace)

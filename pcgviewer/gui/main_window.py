@@ -1,0 +1,73 @@
+"""The main window. It only wires the parts together."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow
+
+from pcgviewer.gui.features import CORE_FEATURES, FEATURES, install_features
+from pcgviewer.gui.workspace import Workspace
+
+DEFAULT_SIZE = (1400, 860)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self._closed = False
+        self.workspace = workspace = Workspace(self)
+        self._restyle()
+        self.setCentralWidget(workspace.panes)
+        self.setStatusBar(workspace.status)
+        self.setAcceptDrops(True)
+        workspace.theme.changed.connect(self._restyle)
+        workspace.document.opened.connect(self._retitle)
+        install_features(workspace, CORE_FEATURES)
+        workspace.document.announce()
+        self._restore_geometry()
+
+    def finish_launch(self, features: Iterable[str] = FEATURES) -> None:
+        """Do all that the first frame does not need, and start to analyse."""
+        workspace = self.workspace
+        install_features(workspace, features)
+        workspace.actions.show_icons()
+        workspace.analyst.start()
+        workspace.ready.emit()
+        workspace.document.announce()
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self.workspace.open_paths([Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()])
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        workspace = self.workspace
+        if self._closed:
+            return
+        if not workspace.autosave.may_leave(self.close):
+            event.ignore()
+            return
+        self._closed = True
+        workspace.settings.set("window/geometry", bytes(self.saveGeometry().data()).hex())
+        workspace.quitting.emit()
+        workspace.tasks.close()
+        workspace.opener.release()
+        workspace.autosave.close()
+        workspace.settings.sync()
+
+    def _restore_geometry(self) -> None:
+        stored = self.workspace.settings.get("window/geometry", "")
+        if not self.restoreGeometry(QByteArray.fromHex(stored.encode())):
+            room = self.screen().availableSize()
+            self.resize(min(DEFAULT_SIZE[0], room.width()), min(DEFAULT_SIZE[1], room.height() - 40))
+
+    def _restyle(self) -> None:
+        self.setStyleSheet(self.workspace.theme.style_sheet())
+
+    def _retitle(self) -> None:
+        path = self.workspace.document.path
+        self.setWindowTitle(f"{path.name.replace('[*]', '[*][*]')} – pcgviewer" if path else "pcgviewer")

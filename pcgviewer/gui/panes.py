@@ -1,0 +1,130 @@
+"""The places in the window that features fill."""
+
+from bisect import bisect_right
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+
+from pcgviewer.gui.settings import Settings
+from pcgviewer.gui.widgets import described, label
+
+LEFT_WIDTH = 270
+SIDE_WIDTH = 280
+TABS_HEIGHT = 180
+
+
+class Panes(QSplitter):
+    """A left pane, and beside it one page at a time. The review page has the plots, the tabs and the side panel."""
+
+    page_changed = Signal()
+
+    def __init__(self, banner: QWidget, plots: QWidget, settings: Settings) -> None:
+        super().__init__()
+        self._settings = settings
+        self.left = QStackedWidget()
+        self.left.hide()
+        self.tabs = QTabWidget()
+        self.tabs.setObjectName("tabs")
+        self.tabs.setMinimumHeight(90)
+        described(self.tabs.tabBar(), "Details", "Tables and views of the open recording")
+        self._tab_orders: list[int] = []
+        self.side, self._sections = _side_panel()
+        self._section_orders: list[int] = []
+
+        self._rows = _arrange(QSplitter(Qt.Orientation.Vertical), plots, self.tabs, stretching=0)
+        self.review_page = _arrange(QSplitter(), self._rows, self.side, stretching=0)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(self.review_page)
+        self._home: QWidget = self.review_page
+        centre = QWidget()
+        column = QVBoxLayout(centre)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addWidget(banner)
+        column.addWidget(self._pages, 1)
+        _arrange(self, self.left, centre, stretching=1)
+        self._sized = (
+            ("left_width", self, 0, LEFT_WIDTH),
+            ("side_width", self.review_page, 1, SIDE_WIDTH),
+            ("tabs_height", self._rows, 1, TABS_HEIGHT),
+        )
+        for key, splitter, index, size in self._sized:
+            size = min(max(settings.get(f"window/{key}", size), 90), 900)
+            splitter.setSizes([size, 1000] if index == 0 else [1000, size])
+            splitter.splitterMoved.connect(self._remember_sizes)
+
+    @property
+    def page(self) -> QWidget:
+        return self._pages.currentWidget()
+
+    def set_left(self, widget: QWidget) -> None:
+        """Fill the left pane. It stays hidden until ``left.show()``."""
+        self.left.setCurrentIndex(self.left.addWidget(widget))
+
+    def add_tab(self, title: str, widget: QWidget, order: int = 50) -> None:
+        index = bisect_right(self._tab_orders, order)
+        self._tab_orders.insert(index, order)
+        self.tabs.insertTab(index, widget, title)
+
+    def show_tab(self, widget: QWidget) -> None:
+        self.tabs.show()
+        self.tabs.setCurrentWidget(widget)
+
+    def add_section(self, title: str, widget: QWidget, order: int = 50) -> QWidget:
+        """Add to the side panel, about 250 pixels wide, where the verdict is at 20. Returns the section, to hide it."""
+        section = QFrame()
+        section.setObjectName("section")
+        column = QVBoxLayout(section)
+        column.setContentsMargins(12, 9, 12, 10)
+        column.setSpacing(5)
+        column.addWidget(label(title.upper(), "heading"))
+        column.addWidget(widget)
+        index = bisect_right(self._section_orders, order)
+        self._section_orders.insert(index, order)
+        self._sections.insertWidget(index, section)
+        return section
+
+    def show_page(self, page: QWidget | None = None) -> None:
+        """Put a page in place of the review page, or with ``None`` go back."""
+        page = page or self._home
+        if self._pages.indexOf(page) < 0:
+            self._pages.addWidget(page)
+        if page is not self.page:
+            self._pages.setCurrentWidget(page)
+            self.page_changed.emit()
+
+    def set_home(self, page: QWidget) -> None:
+        """Choose the page to go back to: the review page, or the welcome page while nothing is open."""
+        at_home, self._home = self.page is self._home, page
+        if at_home:
+            self.show_page()
+
+    def _remember_sizes(self) -> None:
+        for key, splitter, index, _ in self._sized:
+            if splitter is self.sender():
+                self._settings.set(f"window/{key}", splitter.sizes()[index])
+
+
+def _arrange(splitter: QSplitter, first: QWidget, second: QWidget, stretching: int) -> QSplitter:
+    splitter.setChildrenCollapsible(False)
+    splitter.setHandleWidth(1)
+    splitter.addWidget(first)
+    splitter.addWidget(second)
+    splitter.setStretchFactor(stretching, 1)
+    return splitter
+
+
+def _side_panel() -> tuple[QScrollArea, QVBoxLayout]:
+    content = QWidget()
+    content.setObjectName("side")
+    sections = QVBoxLayout(content)
+    sections.setContentsMargins(0, 0, 0, 0)
+    sections.setSpacing(0)
+    sections.addStretch(1)
+    area = QScrollArea()
+    area.setAccessibleName("Verdict and details")
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setMinimumWidth(240)
+    return area, sections

@@ -9,9 +9,11 @@ from pathlib import Path
 from typing import get_args
 
 from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels, write_labels
+from pcgviewer.io.labels.beside import recording_beside
 from pcgviewer.io.labels.content import Meaning, Question, Unit, WhichRate, WhichTier, WhichUnit, WhichWords
-from pcgviewer.io.labels.formats import CINC_ENDINGS, FORMATS, WFDB_SUFFIXES, format_of
+from pcgviewer.io.labels.formats import FORMATS, WFDB_SUFFIXES, format_of
 from pcgviewer.io.labels.words import MEANINGS, understand
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import REVIEW_SUFFIX
@@ -74,28 +76,19 @@ def _read(source: Path, arguments: argparse.Namespace, recording: Recording | No
 
 
 def _recording(named: Path | None, source: Path) -> Recording | None:
-    from pcgviewer.io.audio_file import read_recording
+    """One that was only found beside the labels need not be readable."""
     from pcgviewer.io.wfdb_record import ecg_beside
 
     review = read_review(source) if source.name.endswith(REVIEW_SUFFIX) else None
-    path = named or _recording_beside(source)
-    recording = None
-    with suppress(*(() if named else (PcgError,))):
-        recording = read_recording(path, review.channel if review else None) if path else None
-    if recording is None or path is None:
+    if not (path := named or recording_beside(source)):
         return None
-    return replace(recording, ecg=recording.ecg or ecg_beside(path), site=(review and review.site) or recording.site)
-
-
-def _recording_beside(source: Path) -> Path | None:
-    from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
-
-    if source.name.endswith(REVIEW_SUFFIX):
-        return source.with_name(source.name.removesuffix(REVIEW_SUFFIX).rpartition(".")[0] or source.name)
-    stem = next((source.name.removesuffix(end) for end in CINC_ENDINGS if source.name.endswith(end)), source.stem)
-    # Uncompressed first: it is the likelier original.
-    suffixes = (".wav", ".WAV", ".flac", WFDB_HEADER_SUFFIX, *sorted(AUDIO_SUFFIXES))
-    return next((path for suffix in suffixes if (path := source.parent / (stem + suffix)).is_file()), None)
+    try:
+        recording = read_recording(path, review.channel if review else None)
+    except PcgError:
+        if named:
+            raise
+        return None
+    return replace(recording, ecg=recording.ecg or ecg_beside(path), site=review.site if review else recording.site)
 
 
 def _rate(text: str) -> float:

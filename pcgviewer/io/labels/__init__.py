@@ -1,6 +1,6 @@
 """Label files: segments and findings as other programs keep them."""
 
 from pcgviewer.io.labels.content import Labels, ReadOptions
-from pcgviewer.io.labels.formats import label_files_beside, read_labels, write_labels
+from pcgviewer.io.labels.formats import read_labels, write_labels
 
-__all__ = ["Labels", "ReadOptions", "label_files_beside", "read_labels", "write_labels"]
+__all__ = ["Labels", "ReadOptions", "read_labels", "write_labels"]

@@ -115,7 +115,9 @@ def _time_columns(body: Sequence[Line], columns: Sequence[int], name: str) -> di
         """The share of rows that start where the row before ends."""
         rows = spans(*choice)
         links = sum(a < b and abs(b - c) < 0.01 * (b - a) for (a, b), (c, _) in pairwise(sorted(rows)))
-        return links / max(1, len(rows) - 1)
+        # Decimal commas in a comma-separated file make columns of fractions, which chain but keep falling back.
+        falls = sum(later[0] < earlier[0] for earlier, later in pairwise(rows))
+        return 0.0 if len(columns) > 2 and falls > 0.1 * len(rows) else links / max(1, len(rows) - 1)
 
     if len(columns) == 2:
         rows = spans(columns[0], columns[1], False)

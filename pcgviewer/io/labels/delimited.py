@@ -35,7 +35,7 @@ def parse_delimited(text: str, name: str, options: ReadOptions) -> Labels:
     columns = find_columns(lines[:first], body or lines[first:], words, name)
     faults = Faults(name)
     for line in lines[:first]:
-        if isinstance(understand(line.cell(columns.label), words)[0], State) and _times_in(line):
+        if isinstance(understand(line.cell(columns.label), words)[0], State) and len(line.cells) > 1:
             body.insert(0, line)
     rows, unit = _rows(body, columns, faults)
     if not options.words and suffix != ".tsv":

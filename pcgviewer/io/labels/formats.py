@@ -1,7 +1,5 @@
 """The table of formats, and reading or writing a label file by its name and content."""
 
-import os
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,7 +12,6 @@ from pcgviewer.io.text import one_line, read_text
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import State
 
-CINC_ENDINGS = ("_StateAns.mat", "_StateAns0.mat")
 WFDB_SUFFIXES = (".atr", ".ann")
 READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
 
@@ -88,18 +85,6 @@ def write_labels(labels: Labels, path: Path, recording: Recording | None = None)
         writers = {".tsv": delimited.write_circor, ".txt": delimited.write_audacity, ".csv": delimited.write_table}
         writers.get(chosen.suffix, textgrid.write_textgrid)(labels, path)
     return _losses(labels, chosen)
-
-
-def label_files_beside(audio: Path) -> list[Path]:
-    """Files that may hold a recording's labels, by name alone. An EDF+ record may hold its own."""
-    stem = audio.stem.casefold()
-    endings = [*CINC_ENDINGS, *(s for s in READ_SUFFIXES if s not in (".mat", ".edf", ".json"))]
-    wanted = [f"{start}{end}".casefold() for end in endings for start in (stem, f"{stem}_labels", audio.name)]
-    names: dict[str, str] = {}
-    with suppress(OSError):
-        names = {folded: name for name in os.listdir(audio.parent) if (folded := name.casefold()).startswith(stem)}  # noqa: PTH208 (fast)
-    own = [audio] if audio.suffix.lower() == ".edf" else []
-    return own + [audio.with_name(names[name]) for name in wanted if name in names]
 
 
 def _write_with_sound(recording: Recording, labels: Labels, path: Path) -> None:

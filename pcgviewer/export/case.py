@@ -1,0 +1,52 @@
+"""A recording with all that is known of it, as the window would show it."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pcgviewer import analysis
+from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.wfdb_record import ecg_beside
+from pcgviewer.methods import Engine
+from pcgviewer.model.call import is_given
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.review import Call, MethodVersion, Review
+from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.model.verdict import Analysis, Verdict
+
+
+@dataclass(frozen=True)
+class Case:
+    """``review`` is ``None`` if nobody has worked on it. With ``blind``, only ``verdict`` may be shown."""
+
+    path: Path
+    recording: Recording
+    review: Review | None
+    analysis: Analysis
+    segmenter: MethodVersion
+    classifier: MethodVersion
+    blind: bool = False
+
+    @property
+    def call(self) -> Call:
+        return self.review.call if self.review else Call()
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The machine's, unless blind mode still hides it."""
+        return None if self.blind and not is_given(self.call) else self.analysis.verdict
+
+
+def load_case(
+    path: Path, review: Review | None, engine: Engine, *, blind: bool = False, progress: Progress = no_progress
+) -> Case:
+    """The verdict is worked out afresh on the reviewer's segments, so it always belongs to the version named."""
+    recording = read_recording(path, review.channel if review else None, progress)
+    recording = replace(
+        recording, site=review.site if review else recording.site, ecg=recording.ecg or ecg_beside(path)
+    )
+    if review:
+        found = analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
+    else:
+        found = analysis.run(recording, engine, progress)
+    segmenter = review.segmenter if review else engine.segmenter_version
+    return Case(path, recording, review, found, segmenter, engine.classifier_version, blind)

@@ -1,0 +1,189 @@
+"""A reviewer's work as a labelled set, which ``pcgviewer train`` and ``evaluate`` read."""
+
+import hashlib
+import re
+import secrets
+import shutil
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from itertools import count
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+from pcgviewer.export.batch import Exported, each_result
+from pcgviewer.export.measurements import yes_or_no
+from pcgviewer.export.reviews import SavedReviews
+from pcgviewer.io.atomic import WriteError, write_atomically
+from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.circor_tsv import format_tsv
+from pcgviewer.io.sound_export import write_flac
+from pcgviewer.io.table import write_csv
+from pcgviewer.model.recording import Recording, patient_and_site
+from pcgviewer.model.review import Review
+from pcgviewer.model.types import Progress, no_progress
+
+FOLDS = 5
+LABEL_COLUMNS = (
+    *("record", "patient", "group", "fold", "site"),
+    *("murmur", "phase", "timing", "outcome", "quality", "diagnosis"),
+)
+REVIEW_COLUMNS = (
+    *("record", "reviewer", "status", "blind", "segmenter", "corrected"),
+    *("outcome", "shape", "pitch", "murmur_quality", "levine_grade", "comment"),
+)
+FINDING_COLUMNS = ("record", "start_s", "end_s", "kind", "text")
+
+# A leading formula sign would be guarded in the tables, which would then no longer name the file.
+_UNSAFE_IN_A_NAME = re.compile(r'^[\s=+\-@.]|[\x00-\x1f<>:"/\\|?*\ud800-\udfff]')
+
+
+@dataclass(frozen=True)
+class _Item:
+    record: str
+    patient: str
+    group: str
+    review: Review
+
+
+def write_labelled_set(
+    paths: Sequence[Path],
+    reviewer: str,
+    out: Path,
+    *,
+    anonymous: bool = False,
+    signed_off_only: bool = True,
+    progress: Progress = no_progress,
+) -> Exported:
+    """``out`` must be new or empty, and is filled completely or not at all. Only the person's calls become labels."""
+    saved, names = SavedReviews(), _Names(anonymous)
+    faults: list[str] = []
+
+    def read(path: Path, report: Progress) -> tuple[Path, Review, Recording] | None:
+        review = saved.read(path, reviewer)
+        if not review or (signed_off_only and review.status != "signed off"):
+            return None
+        recording = read_recording(path, review.channel, report)
+        return path, _without_free_text(review) if anonymous else review, recording
+
+    with _new_folder(out) as draft:
+        items = []
+        for path, review, recording in each_result(paths, read, progress, faults):
+            items.append(item := names.give(path, review))
+            write_flac(recording, draft / f"{item.record}.flac")
+            if review.segmentation.cycles:
+                write_atomically(draft / f"{item.record}.tsv", format_tsv(review.segmentation).encode())
+        if not items:
+            which = "signed off" if signed_off_only else "reviewed"
+            raise PcgError(" ".join([f"{reviewer} has {which} no recording that can be exported.", *faults[:2]]))
+        _write_tables(sorted(items, key=lambda item: item.record), draft)
+    return Exported(len(items), tuple(faults))
+
+
+class _Names:
+    """One ID in two folders is two patients, as in the worklist, but one group: they may be the same person."""
+
+    def __init__(self, anonymous: bool) -> None:
+        self._anonymous = anonymous
+        self._patients: dict[tuple[Path, str], str] = {}
+        self._groups: dict[str, str] = {}
+        self._taken: defaultdict[str, set[str]] = defaultdict(set)
+
+    def give(self, path: Path, review: Review) -> _Item:
+        stem = _UNSAFE_IN_A_NAME.sub("_", path.stem)
+        original = patient_and_site(stem)[0]
+        if (path.parent, original) not in self._patients:
+            # Random, not a digest: a digest of a short ID is undone by trying every ID.
+            wanted = f"p{secrets.token_hex(4)}" if self._anonymous else original
+            self._patients[path.parent, original] = self._free("patients", wanted, "~")
+        patient = self._patients[path.parent, original]
+        if self._anonymous:
+            stem = f"{patient}_{review.site}" if review.site else patient
+        else:
+            stem = patient + stem.removeprefix(original)
+        record = self._free("records", stem, "_" if review.site else "~")
+        return _Item(record, patient, self._groups.setdefault(original, patient), review)
+
+    def _free(self, kind: str, name: str, joint: str) -> str:
+        """Names that differ only in case are one file on Windows and macOS."""
+        candidates = (name if number == 1 else f"{name}{joint}{number}" for number in count(1))
+        free = next(candidate for candidate in candidates if candidate.casefold() not in self._taken[kind])
+        self._taken[kind].add(free.casefold())
+        return free
+
+
+def _without_free_text(review: Review) -> Review:
+    findings = tuple(replace(finding, text="") for finding in review.findings if finding.kind != "note")
+    return replace(review, reviewer="", findings=findings, call=replace(review.call, diagnosis="", comment=""), log=())
+
+
+def _write_tables(items: Sequence[_Item], folder: Path) -> None:
+    folds = _folds(items)
+    outcomes = defaultdict(set)
+    for item in items:
+        outcomes[item.patient].add(item.review.call.outcome)
+    labels = [_label_row(item, folds[item.group], outcomes[item.patient] - {None}) for item in items]
+    write_csv(folder / "labels.csv", LABEL_COLUMNS, labels)
+    write_csv(folder / "reviews.csv", REVIEW_COLUMNS, map(_review_row, items))
+    findings = (
+        (item.record, round(finding.start_s, 6), round(finding.end_s, 6), finding.kind, finding.text)
+        for item in items
+        for finding in item.review.findings
+    )
+    write_csv(folder / "findings.csv", FINDING_COLUMNS, (dict(zip(FINDING_COLUMNS, r, strict=True)) for r in findings))
+
+
+def _folds(items: Sequence[_Item]) -> dict[str, int]:
+    """Groups are dealt out in turn, those with a murmur first, so that each fold gets its share of both."""
+    murmurs = Counter(item.group for item in items if item.review.call.murmur == "present")
+    groups = {item.group for item in items}
+    order = sorted(groups, key=lambda group: (not murmurs[group], hashlib.sha256(group.encode()).digest()))
+    return {group: place % FOLDS for place, group in enumerate(order)}
+
+
+def _label_row(item: _Item, fold: int, patient_outcomes: set[str | None]) -> dict[str, object]:
+    call = item.review.call
+    return {
+        "record": item.record,
+        "patient": item.patient,
+        "group": item.group,
+        "fold": fold,
+        "site": item.review.site,
+        "murmur": call.murmur,
+        "phase": "none" if call.murmur == "absent" else call.phase,
+        "timing": call.timing if call.phase in ("systolic", "both") else None,
+        "outcome": "abnormal" if "abnormal" in patient_outcomes else "normal" if patient_outcomes == {"normal"} else "",
+        "diagnosis": call.diagnosis,
+    }
+
+
+def _review_row(item: _Item) -> dict[str, object]:
+    review, call = item.review, item.review.call
+    return {
+        "record": item.record,
+        "reviewer": review.reviewer,
+        "status": review.status,
+        "blind": yes_or_no(call.blind),
+        "segmenter": f"{review.segmenter.name} {review.segmenter.version}",
+        "corrected": yes_or_no(bool(review.segmentation.by_person.any())),
+        "murmur_quality": call.quality,
+        **{name: getattr(call, name) for name in ("outcome", "shape", "pitch", "levine_grade", "comment")},
+    }
+
+
+@contextmanager
+def _new_folder(folder: Path) -> Iterator[Path]:
+    draft = folder.absolute().parent / f".{secrets.token_hex(6)}.part"
+    try:
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise PcgError(f"{folder} is not empty. Choose a new folder, so that nothing in it is mixed up or lost.")
+        draft.mkdir(parents=True)
+        yield draft
+        if folder.exists():
+            folder.rmdir()
+        draft.rename(folder)
+    except OSError as error:
+        raise WriteError(folder, error) from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)

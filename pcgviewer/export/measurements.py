@@ -1,0 +1,97 @@
+"""Measurements as CSV: a row for each cycle, or a row for each recording with the calls beside it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+from pcgviewer.export.batch import Exported, each_result
+from pcgviewer.export.case import Case
+from pcgviewer.io.table import write_csv
+from pcgviewer.measure.cycles import QUANTITIES, measure
+from pcgviewer.model.recording import patient_and_site
+from pcgviewer.model.types import Progress, no_progress
+
+_NAMES = ("record", "patient", "site")
+_KEYS = tuple(quantity.key for quantity in QUANTITIES)
+_CALL = ("murmur", "phase", "timing", "shape", "pitch", "quality", "levine_grade", "outcome", "diagnosis", "comment")
+_MACHINE = ("murmur", "murmur_probability", "outcome", "abnormal_probability")
+
+CYCLE_COLUMNS = (*_NAMES, "cycle", "start_s", "included", "corrected", *_KEYS, "path")
+RECORDING_COLUMNS = (
+    *_NAMES,
+    "duration_s",
+    "cycles",
+    "cycles_included",
+    *(f"{key}{part}" for key in _KEYS for part in ("", "_q1", "_q3")),
+    "reviewer",
+    "status",
+    "blind",
+    *_CALL,
+    *(f"machine_{name}" for name in _MACHINE),
+    "machine_model",
+    "path",
+)
+
+
+def write_measurements(
+    paths: Sequence[Path],
+    load: Callable[[Path, Progress], Case],
+    out: Path,
+    *,
+    by_cycle: bool,
+    progress: Progress = no_progress,
+) -> Exported:
+    faults: list[str] = []
+    rows: list[dict[str, object]] = []
+    for case in each_result(paths, load, progress, faults):
+        names = {"record": case.path.stem, "patient": patient_and_site(case.path.stem)[0], "site": case.recording.site}
+        own = _cycle_rows(case) if by_cycle else [_recording_row(case)]
+        rows += [names | row | {"path": str(case.path)} for row in own]
+    if faults and len(faults) == len(paths):
+        raise PcgError(faults[0])
+    write_csv(out, CYCLE_COLUMNS if by_cycle else RECORDING_COLUMNS, rows)
+    return Exported(len(paths) - len(faults), tuple(faults))
+
+
+def _cycle_rows(case: Case) -> Iterator[dict[str, object]]:
+    for measured, judged in zip(
+        measure(case.recording, case.analysis.cycles).cycles, case.analysis.cycles, strict=True
+    ):
+        yield {
+            "cycle": measured.number,
+            "start_s": round(measured.start_s, 4),
+            "included": yes_or_no(measured.included),
+            "corrected": yes_or_no(judged.cycle.by_person),
+            **{quantity.key: rounded(measured.value(quantity), quantity.decimals + 1) for quantity in QUANTITIES},
+        }
+
+
+def _recording_row(case: Case) -> dict[str, object]:
+    cycles = case.analysis.cycles
+    row: dict[str, object] = {
+        "duration_s": round(case.recording.duration_s, 3),
+        "cycles": len(cycles),
+        "cycles_included": sum(judged.included for judged in cycles),
+        "status": case.review.status if case.review else "new",
+    }
+    summary = measure(case.recording, cycles).summary
+    for quantity in QUANTITIES:
+        if spread := summary.get(quantity.key):
+            for part, value in (("", spread.median), ("_q1", spread.lower_quartile), ("_q3", spread.upper_quartile)):
+                row[quantity.key + part] = rounded(value, quantity.decimals + 1)
+    if case.review:
+        row |= {"reviewer": case.review.reviewer, "blind": yes_or_no(case.call.blind)}
+        row |= {name: getattr(case.call, name) for name in _CALL}
+    if verdict := case.verdict:
+        answers = {name: getattr(verdict, name) for name in _MACHINE}
+        row |= {f"machine_{name}": round(a, 4) if isinstance(a, float) else a for name, a in answers.items()}
+        row["machine_model"] = f"{case.classifier.name} {case.classifier.version}"
+    return row
+
+
+def yes_or_no(answer: bool) -> str:
+    return "yes" if answer else "no"
+
+
+def rounded(value: float | None, decimals: int) -> float | None:
+    return None if value is None else round(value, decimals)

@@ -1,0 +1,45 @@
+"""Which label files and which recording belong together, by their names alone."""
+
+import os
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
+from pcgviewer.io.review_store import REVIEW_SUFFIX
+
+_CINC_ENDINGS = ("_StateAns.mat", "_StateAns0.mat")
+_ENDINGS = (".tsv", *_CINC_ENDINGS, ".TextGrid", ".txt", ".csv", ".atr", ".ann")
+# Uncompressed first: it is the likelier original.
+_RECORDING_SUFFIXES = (".wav", ".flac", *sorted(AUDIO_SUFFIXES), WFDB_HEADER_SUFFIX)
+
+
+def label_files_beside(audio: Path) -> list[Path]:
+    """An EDF+ record may hold its own labels, so it comes first in its own list."""
+    starts = (audio.stem, f"{audio.stem}_labels", audio.name)
+    own = [audio] if audio.suffix.lower() == ".edf" else []
+    return own + _present(audio.parent, [start + end for end in _ENDINGS for start in starts])
+
+
+def recording_beside(labels: Path) -> Path | None:
+    name = labels.name
+    if name.endswith(REVIEW_SUFFIX):
+        wanted = [name.removesuffix(REVIEW_SUFFIX).rpartition(".")[0]]
+    elif labels.suffix.lower() == ".edf":
+        wanted = [name]
+    else:
+        stem = next((name.removesuffix(end) for end in _CINC_ENDINGS if name.endswith(end)), labels.stem)
+        wanted = [start + suffix for start in (stem, stem.removesuffix("_labels")) for suffix in _RECORDING_SUFFIXES]
+        wanted += [stem] if Path(stem).suffix.lower() in AUDIO_SUFFIXES else []
+    return next(iter(_present(labels.parent, wanted)), None)
+
+
+def _present(folder: Path, names: Iterable[str]) -> list[Path]:
+    """Each name as it is, or with its extension in one case. Listing a large folder for each recording is too slow."""
+    found = []
+    for name in dict.fromkeys(names):
+        stem, dot, extension = name.rpartition(".")
+        spellings = (folder / (stem + dot + each) for each in (extension, extension.upper(), extension.lower()))
+        with suppress(StopIteration):
+            found.append(next(filter(os.path.isfile, spellings)))
+    return found

@@ -1,0 +1,126 @@
+"""How far two opinions of a recording agree, and where they do not. Neither side is taken for the truth."""
+
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+
+from pcgviewer.measure.matching import match_sounds
+from pcgviewer.model.segmentation import Interval, Segmentation, State
+from pcgviewer.model.types import Floats, Ints
+
+# Two careful people put one boundary this far apart, so less is not worth a stop.
+SLIGHT_S = 0.030
+SAME_BEAT_S = 0.150
+
+_SOUNDS = (State.S1, State.S2)
+
+
+@dataclass(frozen=True)
+class SegmentAgreement:
+    """Time that either side left unlabelled carries no opinion, and is not ``compared_s``. Unusable time is."""
+
+    matched: int = 0
+    only_first: int = 0
+    only_second: int = 0
+    boundary_differences_s: tuple[float, ...] = ()
+    same_state_s: float = 0.0
+    compared_s: float = 0.0
+
+    @property
+    def f1(self) -> float | None:
+        sounds = 2 * self.matched + self.only_first + self.only_second
+        return 2 * self.matched / sounds if sounds else None
+
+    @property
+    def same_state_share(self) -> float | None:
+        return self.same_state_s / self.compared_s if self.compared_s else None
+
+    def boundary_ms(self, percentile: float | None = None) -> float | None:
+        """The mean difference of the matched sounds' starts and ends, or a percentile of it."""
+        if not self.boundary_differences_s:
+            return None
+        differences_ms = 1000 * np.array(self.boundary_differences_s)
+        return float(differences_ms.mean() if percentile is None else np.percentile(differences_ms, percentile))
+
+
+@dataclass(frozen=True)
+class Disagreement:
+    """``own`` and ``other`` are each side's intervals, cut to the span."""
+
+    start_s: float
+    end_s: float
+    own: tuple[Interval, ...]
+    other: tuple[Interval, ...]
+
+
+def compare_segments(first: Segmentation, second: Segmentation) -> SegmentAgreement:
+    matching = match_sounds(first, second)
+    times_s, states, other_states = _on_one_grid(first, second)
+    compared = (states != State.UNLABELLED) & (other_states != State.UNLABELLED)
+    lengths_s = np.diff(times_s)
+    return SegmentAgreement(
+        len(matching.pairs),
+        _unmatched(first, {pair[0] for pair in matching.pairs}, second),
+        _unmatched(second, {pair[1] for pair in matching.pairs}, first),
+        tuple(matching.boundary_errors_s),
+        float(lengths_s[compared & (states == other_states)].sum()),
+        float(lengths_s[compared].sum()),
+    )
+
+
+def pooled_agreement(parts: Sequence[SegmentAgreement]) -> SegmentAgreement:
+    """Several recordings as one, so that every sound weighs the same."""
+    return SegmentAgreement(
+        sum(part.matched for part in parts),
+        sum(part.only_first for part in parts),
+        sum(part.only_second for part in parts),
+        tuple(chain.from_iterable(part.boundary_differences_s for part in parts)),
+        sum(part.same_state_s for part in parts),
+        sum(part.compared_s for part in parts),
+    )
+
+
+def cohens_kappa(pairs: Iterable[tuple[Hashable, Hashable]]) -> float | None:
+    """Agreement beyond chance. It is undefined with no pairs, and where both sides only ever give one answer."""
+    pairs = list(pairs)
+    first, second = Counter(pair[0] for pair in pairs), Counter(pair[1] for pair in pairs)
+    by_chance = sum(count * second[answer] for answer, count in first.items())
+    observed = len(pairs) * sum(a == b for a, b in pairs)
+    return (observed - by_chance) / (len(pairs) ** 2 - by_chance) if len(pairs) ** 2 > by_chance else None
+
+
+def disagreements(own: Segmentation, other: Segmentation) -> list[Disagreement]:
+    """Where the other side has an opinion that differs by more than a little. Those in one beat count as one."""
+    times_s, states, other_states = _on_one_grid(own, other)
+    differs = (states != other_states) & (other_states != State.UNLABELLED)
+    edges = np.flatnonzero(np.diff(differs, prepend=False, append=False))
+    spans: list[list[float]] = []
+    for start_s, end_s in times_s[edges].reshape(-1, 2).tolist():
+        if end_s - start_s <= SLIGHT_S + 1e-9:
+            continue
+        if spans and start_s - spans[-1][1] <= SAME_BEAT_S:
+            spans[-1][1] = end_s
+        else:
+            spans.append([start_s, end_s])
+    return [Disagreement(a, b, _cut(own, a, b), _cut(other, a, b)) for a, b in spans]
+
+
+def _on_one_grid(first: Segmentation, second: Segmentation) -> tuple[Floats, Ints, Ints]:
+    times_s = np.union1d(first.boundaries_s, second.boundaries_s)
+    times_s = times_s[times_s <= min(first.duration_s, second.duration_s)]
+    states = [side.states[np.searchsorted(side.boundaries_s, times_s[:-1], "right") - 1] for side in (first, second)]
+    return times_s, states[0], states[1]
+
+
+def _unmatched(side: Segmentation, matched: set[Interval], other: Segmentation) -> int:
+    alone = (sound for sound in side if sound.state in _SOUNDS and sound not in matched)
+    return sum(other[other.index_at((sound.start_s + sound.end_s) / 2)].state != State.UNLABELLED for sound in alone)
+
+
+def _cut(segmentation: Segmentation, start_s: float, end_s: float) -> tuple[Interval, ...]:
+    inside = segmentation.intervals[segmentation.index_at(start_s) : segmentation.index_at(end_s) + 1]
+    cut = (each._replace(start_s=max(each.start_s, start_s), end_s=min(each.end_s, end_s)) for each in inside)
+    return tuple(each for each in cut if each.end_s > each.start_s)

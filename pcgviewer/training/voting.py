@@ -1,0 +1,146 @@
+"""Fitting the ``voting`` classifier (Abdollahpur et al. 2016, sections 2.2.5 and 2.2.6)."""
+
+import random
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
+from sklearn.neural_network import MLPClassifier
+from sklearn.utils.class_weight import compute_sample_weight
+
+from pcgviewer.classify.voting import FisherSpace, Network, Voters, forward, healthy_class, inside
+from pcgviewer.classify.voting_features import FEATURE_COUNT, cycle_features, select_cycles
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.segmentation import Cycle, Segmentation
+from pcgviewer.model.types import Bools, Floats, Ints, Progress
+from pcgviewer.training.protocol import Lesson, Trainer
+
+
+class Design(NamedTuple):
+    layers: tuple[int, int]
+    epochs: int
+    shuffled: bool
+    good_only: bool
+
+
+NETWORKS = (Design((17, 32), 100, False, False), Design((19, 11), 40, True, True), Design((19, 11), 83, True, False))
+CYCLES_KEPT = 40
+SAMPLES_A_RECORDING = 8
+CYCLES_A_SAMPLE = 4
+FEWEST_SAMPLES = 1000
+BATCH_SIZE = 128
+WEIGHT_DECAY = 1.0
+FISHER_AXES = 2
+FISHER_SHRINKAGE = 0.05
+VALIDATION_PARTS = 10
+GATE_MOST_OTHERS = 0.005
+GATE_FEWEST_NORMALS = 20
+
+
+class _Rows(NamedTuple):
+    """Feature vectors, each with the index of its recording."""
+
+    inputs: Floats
+    owners: Ints
+
+
+class VotingTrainer(Trainer[Floats]):
+    def describe(self, recording: Recording, segmentation: Segmentation, cycles: Sequence[Cycle]) -> Floats | None:
+        selected = [cycle for cycle, why in zip(cycles, select_cycles(recording, cycles), strict=True) if not why]
+        stride = 1 + len(selected) // CYCLES_KEPT
+        return cycle_features(recording, selected[::stride]).astype(np.float32) if selected else None
+
+    def fit(self, lessons: Sequence[Lesson[Floats]], target: str, seed: int, progress: Progress) -> FittedModel:
+        names, classes = np.unique([lesson.label for lesson in lessons], return_inverse=True)
+        poor = np.array([lesson.example.label("quality") == "poor" for lesson in lessons])
+        samples = _samples([lesson.features for lesson in lessons], np.random.default_rng(seed))
+        # Two classes give Fisher one axis. Poor quality as a third class gives the paper's second.
+        space = _fisher_space(samples.inputs, np.where(poor, len(names), classes)[samples.owners])
+        samples = samples._replace(inputs=space.inputs(samples.inputs))
+        means = space.inputs(np.array([lesson.features.mean(axis=0) for lesson in lessons]))
+
+        networks, weights = [], []
+        parts = _validation_parts(lessons, seed)
+        for number, design in enumerate(NETWORKS):
+            validating = _without_losing_a_class(parts == number, classes)
+            fitting = ~validating
+            if design.good_only and len(np.unique(classes[fitting & ~poor])) == len(names):
+                fitting &= ~poor
+            rows = fitting[samples.owners]
+            share = lambda done, number=number: progress((number + done) / len(NETWORKS))  # noqa: E731
+            networks.append(
+                _fit_network(design, samples.inputs[rows], classes[samples.owners[rows]], seed + number, share)
+            )
+            judged = validating if validating.any() else fitting
+            weights.append(_validation_score(networks[-1], means[judged], classes[judged]))
+
+        gate = _gate(means[:, FEATURE_COUNT:], classes == healthy_class(names.tolist()))
+        voters = Voters(tuple(names.tolist()), space, gate, networks, np.array(weights))
+        return FittedModel("voting", voters.arrays())
+
+
+def _samples(recordings: Sequence[Floats], generator: np.random.Generator) -> _Rows:
+    """Means of a few cycles drawn at random: many examples from each recording, and as many from a short one."""
+    count = max(SAMPLES_A_RECORDING, FEWEST_SAMPLES // len(recordings))
+    drawn = [own[generator.integers(len(own), size=(count, CYCLES_A_SAMPLE))].mean(axis=1) for own in recordings]
+    order = generator.permutation(count * len(recordings))
+    return _Rows(np.vstack(drawn).astype(float)[order], np.repeat(np.arange(len(recordings)), count)[order])
+
+
+def _fisher_space(features: Floats, classes: Ints) -> FisherSpace:
+    mean, spread = features.mean(axis=0), np.maximum(features.std(axis=0), 1e-3)
+    standard = FisherSpace(mean, spread, np.empty((FEATURE_COUNT, 0))).inputs(features)
+    fisher = LinearDiscriminantAnalysis(solver="eigen", shrinkage=FISHER_SHRINKAGE)
+    # A trace of noise keeps the scatter invertible where each class is one cycle over and over.
+    fisher.fit(standard + np.random.default_rng(0).normal(0, 1e-3, standard.shape), classes)
+    axes = fisher.scalings_[:, : min(FISHER_AXES, len(fisher.classes_) - 1)]
+    return FisherSpace(mean, spread, axes / np.maximum((standard @ axes).std(axis=0), 1e-3))
+
+
+def _gate(positions: Floats, normal: Bools) -> Floats:
+    """The paper's trial and error: the widest box around the normals' centre that lets in next to nothing else."""
+    if normal.sum() >= GATE_FEWEST_NORMALS:
+        for tail in range(1, 50):
+            box = np.percentile(positions[normal], [tail, 100 - tail], axis=0)
+            if inside(box, positions[~normal]).mean() <= GATE_MOST_OTHERS:
+                return np.asarray(box)
+    return np.zeros((2, positions.shape[1]))
+
+
+def _validation_parts(lessons: Sequence[Lesson[Floats]], seed: int) -> Ints:
+    """Each network leaves out another tenth of the patients, on which its vote is then weighed."""
+    groups = sorted({lesson.example.group for lesson in lessons})
+    random.Random(seed).shuffle(groups)
+    part = {group: index % VALIDATION_PARTS for index, group in enumerate(groups)}
+    return np.array([part[lesson.example.group] for lesson in lessons])
+
+
+def _without_losing_a_class(validating: Bools, classes: Ints) -> Bools:
+    return np.asarray(validating & np.isin(classes, classes[~validating]))
+
+
+def _fit_network(design: Design, inputs: Floats, classes: Ints, seed: int, progress: Progress) -> Network:
+    network = MLPClassifier(
+        design.layers,
+        "tanh",
+        alpha=WEIGHT_DECAY,
+        batch_size=min(BATCH_SIZE, len(inputs)),
+        shuffle=design.shuffled,
+        random_state=np.random.RandomState(seed),
+    )
+    balance = compute_sample_weight("balanced", classes)
+    for epoch in range(design.epochs):
+        progress(epoch / design.epochs)
+        network.partial_fit(inputs, classes, sample_weight=balance, classes=np.unique(classes))
+    layers = [np.vstack(layer) for layer in zip(network.coefs_, network.intercepts_, strict=True)]
+    if layers[-1].shape[1] == 1:  # scikit-learn gives two classes one logistic output
+        layers[-1] = np.hstack([np.zeros_like(layers[-1]), layers[-1]])
+    return layers
+
+
+def _validation_score(network: Network, inputs: Floats, classes: Ints) -> float:
+    """Mean recall, and never quite nothing."""
+    right = forward(network, inputs).argmax(axis=1) == classes
+    return max(0.01, float(np.average(right, weights=compute_sample_weight("balanced", classes))))

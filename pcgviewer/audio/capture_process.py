@@ -74,7 +74,8 @@ class _Server:
     def run(self) -> None:
         fault = "The program ended."
         with suppress(EOFError, OSError):
-            self._connection.send(Opened(self._capture.stream.device.label, self._capture.rate_hz))
+            device = self._capture.stream.device
+            self._connection.send(Opened(device.label, device.channels, self._capture.rate_hz))
             while self._step():
                 pass
             fault = ""

@@ -47,6 +47,7 @@ class Close:
 @dataclass(frozen=True)
 class Opened:
     label: str
+    channels: int
     rate_hz: int
 
 

@@ -3,6 +3,7 @@
 import threading
 from collections import deque
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,8 +12,10 @@ from pcgviewer.audio.devices import choose_device, list_devices
 from pcgviewer.audio.loudspeaker import Loudspeaker
 from pcgviewer.audio.passage import Passage
 from pcgviewer.audio.settings import MAX_SPEED, MIN_SPEED, Listening
-from pcgviewer.audio.voice import Voice
 from pcgviewer.model.types import Floats
+
+if TYPE_CHECKING:
+    from pcgviewer.audio.voice import Voice
 
 RENDER_AHEAD_S = 1.5
 RENDER_STEP_S = 0.5
@@ -39,7 +42,7 @@ class _Entry:
     """A voice on the device's count of frames: its frame 0 is at ``origin``, and it is heard from ``audible_from``."""
 
     run: int
-    voice: Voice
+    voice: "Voice"
     origin: int
     audible_from: int
 
@@ -202,6 +205,8 @@ class _Rendering:
         return self._entries[-1].voice.pull(self._step) if self._order else np.zeros(self._step, np.float32)
 
     def _bring_in(self, order: _Order, passage: Passage) -> None:
+        from pcgviewer.audio.voice import Voice  # brings scipy, which the window's launch does without
+
         origin = self.speaker.first_free
         before = self._entry_at(origin, order.run)
         from_s = before.voice.passage.time_s(before.elapsed_s(origin)) if before else order.from_s

@@ -13,6 +13,7 @@ import platformdirs
 
 NOTE_VERSION = 1
 _MAX_NOTE_BYTES = 2**20
+_DAMAGE = (ValueError, TypeError, KeyError, OverflowError, RecursionError)
 
 
 @dataclass(frozen=True)
@@ -66,14 +67,21 @@ def interrupted_recordings() -> list[Interrupted]:
     """Newest first. Those that are still being made, or are gone, are left out."""
     found = []
     for note in _notes():
-        with suppress(OSError, ValueError, TypeError, KeyError, OverflowError, RecursionError), note.open("rb") as file:
+        with suppress(OSError, *_DAMAGE), note.open("rb") as file:
             _lock(file)
-            head, *gaps = map(json.loads, file.read(_MAX_NOTE_BYTES).split(b"\n")[:-1])
+            first, *rest = file.read(_MAX_NOTE_BYTES).split(b"\n")
+            head = json.loads(first)
             path = Path(head["path"])
             if head["version"] == NOTE_VERSION and path.is_file() and (status := path.stat()).st_size:
-                gaps_s = tuple((float(start_s), float(end_s)) for start_s, end_s in gaps)
-                found.append((status.st_mtime, Interrupted(path, gaps_s, note)))
+                found.append((status.st_mtime, Interrupted(path, tuple(_gaps_s(rest)), note)))
     return [recording for _, recording in sorted(found, key=lambda pair: -pair[0])]
+
+
+def _gaps_s(lines: list[bytes]) -> Iterator[tuple[float, float]]:
+    for line in lines:
+        with suppress(*_DAMAGE):
+            start_s, end_s = json.loads(line)
+            yield float(start_s), float(end_s)
 
 
 def _notes() -> Iterator[Path]:

@@ -1,0 +1,116 @@
+"""Faults that the sound server cannot make, from a stand-in for sounddevice."""
+
+import sys
+from types import SimpleNamespace
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+
+from pcgviewer.audio import capture, portaudio, stream
+from pcgviewer.audio.capture import Capture
+from pcgviewer.audio.devices import Device, choose_device
+from pcgviewer.audio.faults import AudioError, DeviceMissing
+from pcgviewer.audio.growing_wav import read_gaps_s
+from pcgviewer.audio.recorder import Recorder
+
+
+def device(name, host_api="ALSA", channels=1, is_default=False):
+    return Device(0, name, host_api, "input", channels, 44100.0, 0.01, is_default)
+
+
+class PortAudioError(Exception):
+    pass
+
+
+@pytest.fixture
+def driver(monkeypatch):
+    driver = SimpleNamespace(PortAudioError=PortAudioError, refusal=lambda **_: None, now_s=0.0)
+
+    def open_stream(**options):
+        if code := driver.refusal(**options):
+            raise PortAudioError("Error opening InputStream: Some words", code)
+        driver.callback = options["callback"]
+        return Mock(**options, active=True)
+
+    def deliver(samples, after_s, overflow=False):
+        driver.now_s += after_s
+        driver.callback(np.float32(samples)[:, None], len(samples), None, SimpleNamespace(input_overflow=overflow))
+
+    driver.InputStream, driver.deliver = open_stream, deliver
+    monkeypatch.setitem(sys.modules, "sounddevice", driver)
+    monkeypatch.setattr(portaudio, "open_streams", set())
+    for module in (capture, stream):
+        monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: driver.now_s))
+    return driver
+
+
+@pytest.mark.parametrize(
+    ("code", "advice"),
+    [
+        (-9985, "is busy. Close the other program"),
+        (-9997, "refused every usual sample rate"),
+        (-9999, r"\(Some words\). Unplug it"),
+    ],
+)
+def test_each_refusal_says_what_to_do(driver, code, advice):
+    driver.refusal = lambda **_: code
+    with pytest.raises(AudioError, match=advice):
+        Capture(device("Stethoscope"), 0)
+
+
+def test_a_device_that_takes_one_rate_and_all_its_channels_opens(driver):
+    driver.refusal = lambda samplerate, channels, **_: -9998 if channels != 4 else -9997 * (samplerate != 8000)
+    assert Capture(device("Stethoscope", channels=4), 0).rate_hz == 8000
+
+
+def test_the_watchdog_notices_a_stream_that_just_falls_silent(driver):
+    watched = Capture(device("Stethoscope"), 0).stream
+    driver.deliver(np.ones(441), 0.01)
+    watched.check()
+    driver.now_s += 600  # the machine slept
+    watched.check()
+    with pytest.raises(AudioError, match="Check its cable"):
+        for _ in range(110):
+            driver.now_s += 0.02
+            watched.check()
+
+
+def test_an_overflow_is_counted_keeps_later_beats_in_time_and_is_marked_in_the_file(driver, tmp_path):
+    captured = Capture(device("Stethoscope"), 0)
+    driver.deliver(np.full(44100, 0.5), 1.0)
+    driver.deliver(np.full(4410, 0.25), 0.4, overflow=True)
+    saved = Recorder(tmp_path / "a.wav", captured.ring, captured.gaps, 44100, 22050, captured.ring.written).wait()
+
+    assert len(captured.gaps) == 1
+    assert saved.duration_s == pytest.approx(0.9)
+    assert list(saved.gaps_s) == read_gaps_s(saved.path) == [pytest.approx((0.5, 0.8))]
+
+
+def test_values_that_are_not_numbers_never_reach_the_filters(driver):
+    captured = Capture(device("Stethoscope"), 0)
+    driver.deliver([np.nan, np.inf, 0.5], 0.01)
+    assert captured.ring.read(0, 3).tolist() == [0, 1, 0.5]
+
+
+DEVICES = [
+    device("USB Audio: - (hw:2,0)"),
+    device("Built-in (hw:0,0)", is_default=True),
+    device("Line in", "MME"),
+    device("Line in", "Windows WASAPI"),
+]
+
+
+@pytest.mark.parametrize(
+    ("wanted", "index"),
+    [("", 1), ("usb", 0), ("USB Audio: - (hw:1,0), ALSA", 0), ("Line in", 2), ("Line in, Windows WASAPI", 3)],
+)
+def test_a_device_is_found_by_name_even_on_another_card(wanted, index):
+    assert choose_device(DEVICES, "input", wanted) is DEVICES[index]
+
+
+def test_another_device_never_stands_in_for_the_one_that_was_asked_for():
+    with pytest.raises(DeviceMissing):
+        choose_device(DEVICES, "input", "Stethoscope, ALSA")
+    with pytest.raises(AudioError, match="Several inputs match"):
+        choose_device(DEVICES, "input", "hw")

@@ -1,0 +1,151 @@
+"""A real sound server with a chest to play into and ears to listen at, for tests and benchmarks."""
+
+import os
+import signal
+import subprocess
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+from unittest import mock
+
+import numpy as np
+
+RATE_HZ = 48_000
+_VARIABLES = ("PULSE_SERVER", "ALSA_CONFIG_PATH", "STETHOSCOPE_PID")
+_RAW = ("--raw", "--format=float32le", f"--rate={RATE_HZ}")
+
+
+def wait_for(condition, timeout_s=30.0, pause=time.sleep):
+    deadline = time.monotonic() + timeout_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        pause(0.005)
+    return result
+
+
+def tone(frequency_hz, seconds, amplitude=0.1, rate_hz=RATE_HZ):
+    return (amplitude * np.sin(2 * np.pi * frequency_hz * np.arange(round(seconds * rate_hz)) / rate_hz)).astype("f4")
+
+
+def amplitude_at(samples, frequency_hz, rate_hz=RATE_HZ):
+    """The median over tenths of a second, which a dropout on a busy machine does not move."""
+    size = round(rate_hz / 10)
+    frames = samples[: len(samples) // size * size].reshape(-1, size)
+    probe = np.hanning(size) * np.exp(-2j * np.pi * frequency_hz * np.arange(size) / rate_hz)
+    return float(np.median(np.abs(frames @ probe)) * 4 / size)
+
+
+def pitch_hz(samples, rate_hz=RATE_HZ):
+    return np.argmax(np.abs(np.fft.rfft(samples * np.hanning(len(samples))))) * rate_hz / len(samples)
+
+
+def sounding(samples, floor=1e-3):
+    """Without the silence before and after."""
+    loud = np.flatnonzero(np.abs(samples) > floor)
+    return samples[loud[0] : loud[-1] + 1] if len(loud) else samples[:0]
+
+
+def best_match(longer, shorter):
+    """Where ``shorter`` lies in ``longer``, and their correlation there."""
+    from scipy.signal import correlate
+
+    lag = int(np.argmax(correlate(longer, shorter, "valid")))
+    return lag, float(np.corrcoef(longer[lag : lag + len(shorter)], shorter)[0, 1])
+
+
+class Tap:
+    """All that reaches a sink, and when."""
+
+    def __init__(self, sink, latency_ms):
+        command = ["parec", "-d", f"{sink}.monitor", *_RAW, "--channels=1", f"--latency-msec={latency_ms}"]
+        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, bufsize=0)
+        self._bytes, self._arrivals = bytearray(), []
+        self._reader = threading.Thread(target=self._read, daemon=True)
+        self._reader.start()
+        wait_for(lambda: self.frames)
+
+    @property
+    def frames(self):
+        return len(self._bytes) // 4
+
+    def since(self, frame=0):
+        return np.frombuffer(self._bytes[4 * frame : 4 * self.frames], "<f4")
+
+    def take(self, seconds, after_s=0.0, pause=time.sleep):
+        """The next ``seconds``, counted in samples, once ``after_s`` have passed."""
+        start, count = self.frames + round(after_s * RATE_HZ), round(seconds * RATE_HZ)
+        wait_for(lambda: self.frames >= start + count, pause=pause)
+        return self.since(start)[:count]
+
+    def time_of(self, frame):
+        """On the monotonic clock. Of the deliveries around a frame, the promptest says most about when it sounded."""
+        times, frames = np.array(self._arrivals).T
+        near = np.abs(frames - frame) < RATE_HZ / 10
+        return float(np.min(times[near] - (frames[near] - frame) / RATE_HZ))
+
+    def _read(self):
+        with self.process.stdout as stream:
+            while chunk := stream.read(65536):
+                self._bytes += chunk
+                self._arrivals.append((time.monotonic(), self.frames))
+
+
+class SoundServer:
+    def __init__(self, shared, folder):
+        self._tool, self._folder = Path(shared) / "tools" / "virtual-stethoscope", Path(folder)
+        self._shells, self._clients = [], []
+
+    def plug_in(self):
+        """Start a server, and point this process and its children at it. The tool ends when its input closes."""
+        script = "".join(f'echo "${name}"; ' for name in _VARIABLES) + "cat"
+        shell = subprocess.Popen(
+            [self._tool, "sh", "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+        )
+        self._shells.append(shell)
+        values = [shell.stdout.readline().strip() for _ in _VARIABLES]
+        assert all(values), "the sound server did not start"
+        os.environ.update(zip(_VARIABLES, values, strict=True))
+
+    def pull_the_cable(self):
+        os.kill(int(os.environ["STETHOSCOPE_PID"]), signal.SIGTERM)
+        wait_for(lambda: subprocess.run(["pactl", "info"], capture_output=True).returncode)
+
+    def play(self, sound):
+        """Play a file, or samples at ``RATE_HZ``, into the chest."""
+        options = []
+        if isinstance(sound, np.ndarray):
+            options = [*_RAW, f"--channels={sound.shape[1] if sound.ndim > 1 else 1}"]
+            samples, sound = sound, self._folder / f"chest-{len(self._clients)}.raw"
+            samples.astype("<f4").tofile(sound)
+        self._clients.append(subprocess.Popen(["paplay", "-d", "chest", *options, sound], stderr=subprocess.DEVNULL))
+        return self._clients[-1]
+
+    def tap(self, sink="ears", latency_ms=10):
+        tap = Tap(sink, latency_ms)
+        self._clients.append(tap.process)
+        return tap
+
+    def close(self):
+        for client in self._clients:
+            client.kill()
+            client.wait()
+        for shell in self._shells:
+            shell.communicate(timeout=30)
+
+
+@contextmanager
+def running(shared, folder):
+    server = SoundServer(shared, folder)
+    with mock.patch.dict(os.environ):
+        try:
+            server.plug_in()
+            yield server
+        finally:
+            server.close()
+
+
+def serve(shared, tmp_path_factory, private_home):
+    """A test module makes this its fixture with ``server = pytest.fixture(serve)``."""
+    with running(shared, tmp_path_factory.mktemp("sound")) as server:
+        yield server

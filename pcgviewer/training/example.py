@@ -43,10 +43,22 @@ class Example:
         """The value in a column, or an empty string where it is not known."""
         if value := self.labels.get(column, ""):
             return value
-        return _murmur_type(self.label("phase"), self.label("timing")) if column == "murmur_type" else ""
+        return DERIVED_COLUMNS[column](self) if column in DERIVED_COLUMNS else ""
 
 
-def _murmur_type(phase: str, timing: str) -> str:
+def _murmur_type(example: Example) -> str:
+    phase, timing = example.label("phase"), example.label("timing")
     if phase == "systolic":
         return {"": "systolic", "holo": "holosystolic"}.get(timing, f"{timing} systolic")
     return {"none": NORMAL, "both": "systolic and diastolic"}.get(phase, phase)
+
+
+def _heard_outcome(example: Example) -> str:
+    """The outcome as far as this recording can show it: a sick patient's site with no murmur teaches nothing."""
+    murmur, outcome = example.label("murmur"), example.label("outcome")
+    if murmur == "present":
+        return "abnormal"
+    return outcome if not murmur or (murmur, outcome) == ("absent", NORMAL) else ""
+
+
+DERIVED_COLUMNS = {"murmur_type": _murmur_type, "heard_outcome": _heard_outcome}

@@ -1,0 +1,171 @@
+"""From a plan to a fitted model: describe each recording, cross-validate by patient, fit, and write the card."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, TypeVar
+
+from joblib import Parallel, cpu_count, delayed
+from threadpoolctl import threadpool_limits
+
+from pcgviewer import __version__, analysis
+from pcgviewer.errors import PcgError
+from pcgviewer.measure.matching import Matching, match_sounds
+from pcgviewer.methods import DEFAULT_SEGMENTER, load_engine
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.segmentation import Cycle, Segmentation
+from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.training.example import Example, Warn, no_warning
+from pcgviewer.training.labelled_set import load, read_labelled_set
+from pcgviewer.training.plan import Chosen, Plan, check_enough, choose, choose_target
+from pcgviewer.training.protocol import Lesson, Trainer
+from pcgviewer.training.scoring import Confusion, pooled
+from pcgviewer.training.trainers import trainable
+
+Result = TypeVar("Result")
+
+DESCRIBING_SHARE = 0.4
+# An engine has both halves. These are quick to load, and stand in for the half that is not run.
+_IDLE_SEGMENTER, _IDLE_CLASSIFIER = "springer", "voting"
+
+
+@dataclass(frozen=True, eq=False)
+class _Described:
+    """``features`` is ``None`` if there was nothing to learn from, and ``segmentation`` if there was nothing to read."""
+
+    chosen: Chosen
+    segmentation: Segmentation | None = None
+    features: Any = None
+    warnings: tuple[str, ...] = ()
+
+
+def train(plan: Plan, progress: Progress = no_progress, warn: Warn = no_warning) -> FittedModel:
+    """The model is fitted on all the chosen recordings. Its card has the cross-validated scores."""
+    trainer = trainable(plan.method).load()
+    sets = [read_labelled_set(folder, warn) for folder in plan.sets]
+    examples = [example for examples in sets for example in examples]
+    target = choose_target(plan.method, examples, plan.target)
+    chosen = choose(plan, examples, trainer, target, warn)
+
+    described = []
+    for one in _each(
+        partial(_describe, plan, trainer, bool(target)), chosen, plan.jobs, _part(progress, 0, DESCRIBING_SHARE)
+    ):
+        for warning in one.warnings:
+            warn(warning)
+        described += [one] if one.segmentation else []
+    usable = [one.chosen for one in described if one.features is not None]
+    check_enough(usable, target, plan.cross_validate)
+
+    folds = sorted({one.chosen.example.fold or 0 for one in described}) if plan.cross_validate else []
+    step = (1 - DESCRIBING_SHARE) / (len(folds) + 1)
+    results: list[Any] = []
+    for turn, fold in enumerate(folds):
+        start = DESCRIBING_SHARE + turn * step
+        others = [one for one in described if one.chosen.example.fold != fold]
+        try:
+            model = _fit(trainer, others, target, plan.seed, _part(progress, start, step / 2))
+        except PcgError as error:
+            raise PcgError(f"Cannot cross-validate: without fold {fold}, the rest is not enough. {error}") from error
+        held_out = [replace(one, features=None) for one in described if one.chosen.example.fold == fold]
+        test = partial(_classify, plan.method, model) if target else partial(_segment, plan.method, model)
+        results += _each(test, held_out, plan.jobs, _part(progress, start + step / 2, step / 2))
+
+    model = _fit(trainer, described, target, plan.seed, _part(progress, 1 - step, step))
+    scores = (Confusion.of(results).figures() if target else pooled(results)) if results else {}
+    progress(1.0)
+    return replace(model, card={**model.card, **_card(replace(plan, target=target), sets, usable, len(folds), scores)})
+
+
+def _describe(plan: Plan, trainer: Trainer[Any], classifying: bool, chosen: Chosen) -> _Described:
+    example = chosen.example
+    warnings: list[str] = []
+    by_machine = classifying and (plan.segmenter or not example.segmented)
+    engine = load_engine(plan.segmenter or DEFAULT_SEGMENTER, _IDLE_CLASSIFIER) if by_machine else None
+    try:
+        recording, reference = load(_without_segments(example) if engine else example, warnings.append)
+    except PcgError as error:
+        return _Described(chosen, warnings=(f"{error} It is left out.",))
+    segmentation = analysis.segment(recording, engine) if engine else reference
+    assert segmentation is not None
+    cycles = [cycle for cycle in segmentation.cycles if _is_usable(cycle, example)]
+    features = trainer.describe(recording, segmentation, cycles) if cycles or not classifying else None
+    if features is None:
+        warnings.append(f"{example.path.name} has no cycle to learn from.")
+    return _Described(chosen, segmentation, features, tuple(warnings))
+
+
+def _is_usable(cycle: Cycle, example: Example) -> bool:
+    choices = example.review.cycle_choices if example.review else ()
+    own = [choice.included for choice in choices if cycle.start_s <= choice.time_s < cycle.end_s]
+    return own[-1] if own else not cycle.failed
+
+
+def _fit(
+    trainer: Trainer[Any], described: Sequence[_Described], target: str, seed: int, progress: Progress
+) -> FittedModel:
+    usable = [one for one in described if one.features is not None]
+    check_enough([one.chosen for one in usable], target, cross_validate=False)
+    lessons = [Lesson(one.chosen.example, one.chosen.label, one.features) for one in usable]
+    # The order of a sum depends on the number of threads, and the same seed must give the same model.
+    with threadpool_limits(1):
+        model = trainer.fit(lessons, target, seed, progress)
+    return replace(
+        model, card={"target": target, "classes": sorted({one.label for one in lessons} - {""}), **model.card}
+    )
+
+
+def _classify(method: str, model: FittedModel, one: _Described) -> tuple[str, str]:
+    """The true class and the answer, by the same path as in the window."""
+    example, label = one.chosen
+    recording, _ = load(_without_segments(example))
+    assert one.segmentation is not None
+    engine = load_engine(_IDLE_SEGMENTER, method, [model])
+    choices = example.review.cycle_choices if example.review else ()
+    return label, analysis.judge(recording, one.segmentation, engine, choices).verdict.label
+
+
+def _segment(method: str, model: FittedModel, one: _Described) -> Matching:
+    recording, _ = load(_without_segments(one.chosen.example))
+    assert one.segmentation is not None
+    return match_sounds(one.segmentation, analysis.segment(recording, load_engine(method, _IDLE_CLASSIFIER, [model])))
+
+
+def _card(
+    plan: Plan, sets: Sequence[Sequence[Example]], used: Sequence[Chosen], fold_count: int, scores: dict[str, Any]
+) -> dict[str, Any]:
+    """It names no recording and no patient, so that a model can be passed on."""
+    paths = {example.path for example, _ in used}
+    data = [
+        {
+            "name": folder.resolve().name,
+            "recordings": sum(example.path in paths for example in examples),
+            "patients": len({example.patient for example in examples if example.path in paths}),
+        }
+        for folder, examples in zip(plan.sets, sets, strict=True)
+    ]
+    return {
+        "program": f"pcgviewer {__version__}",
+        "data": data,
+        "folds": list(plan.folds) or "all",
+        "seed": plan.seed,
+        "command": plan.command,
+        "scores": {"cross_validation": {"folds": fold_count, **scores}} if scores else {},
+    }
+
+
+def _without_segments(example: Example) -> Example:
+    return replace(example, segments_path=None)
+
+
+def _each(work: Callable[[Any], Result], items: Sequence[Any], jobs: int, progress: Progress) -> Iterator[Result]:
+    """In order, whatever the number of processes."""
+    progress(0.0)
+    results = Parallel(min(jobs, cpu_count()), return_as="generator")(map(delayed(work), items)) if jobs > 1 else None
+    for done, result in enumerate(results or map(work, items), start=1):
+        progress(done / len(items))
+        yield result
+
+
+def _part(progress: Progress, start: float, width: float) -> Progress:
+    return lambda share: progress(start + width * share)

@@ -1,0 +1,83 @@
+"""Figures of accuracy as text for a person."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from pcgviewer.io.text import one_line
+from pcgviewer.training.scoring import NO_ANSWER, Confusion
+
+TITLES = {
+    "segmentation": "Segments",
+    "segmentation_with_murmur": "Segments, where there is a murmur",
+    "murmur": "Murmur",
+    "phase": "Phase",
+    "timing": "Timing",
+    "patient_murmur": "Murmur, by patient",
+    "outcome": "Outcome",
+    "label": "The classifier's own label",
+    "no_heart_sound_refused": "Recordings with no heart sound that were refused",
+    "readable_refused": "Readable recordings that got no answer on a murmur",
+}
+_MEASURES = {
+    "sensitivity": "sensitivity",
+    "ppv": "positive predictive value",
+    "f1": "F1",
+    "clean": "recordings with no fault",
+    "boundary_ms": "boundary error (ms)",
+    "overlap": "time in the right state",
+    "mean_recall": "mean sensitivity",
+    "weighted_accuracy": "weighted accuracy",
+    "auroc": "AUROC",
+    "patient_auroc": "AUROC by patient",
+}
+
+
+def confusions(report: Mapping[str, Any]) -> dict[str, Confusion]:
+    """By title, for the questions that the method answered."""
+    found = {TITLES[name]: Confusion(one["confusion"]) for name, one in report.items() if _has_classes(one)}
+    return {title: confusion for title, confusion in found.items() if not _unanswered(confusion)}
+
+
+def format_report(report: Mapping[str, Any]) -> str:
+    """The figures of ``evaluate``."""
+    parts = [
+        format_figures(TITLES[name], one) if isinstance(one, dict) else f"{TITLES[name]}: {one:.3f}"
+        for name, one in report.items()
+    ]
+    return "\n\n".join(parts)
+
+
+def format_figures(title: str, figures: Mapping[str, Any]) -> str:
+    """The figures of one segmentation, or of one question with its confusion matrix."""
+    heading = f"{title} (n = {figures.get('n', figures.get('recordings'))})"
+    measures = [[name, _number(figures[key])] for key, name in _MEASURES.items() if isinstance(figures.get(key), float)]
+    if not _has_classes(figures):
+        return "\n".join([heading, *_aligned(measures)])
+    confusion = Confusion(figures["confusion"])
+    if _unanswered(confusion):
+        return f"{heading}: no answers"
+    table = [["true class", "sensitivity", "specificity", "F1", *(f"said {answer}" for answer in confusion.answers)]]
+    for name, row in confusion.counts.items():
+        table.append(
+            [name, *(_number(figures[key][name]) for key in ("recall", "specificity", "f1")), *map(str, row.values())]
+        )
+    table[0] = [NO_ANSWER if cell == f"said {NO_ANSWER}" else cell for cell in table[0]]
+    return "\n".join([heading, *_aligned(table), *_aligned(measures)])
+
+
+def _has_classes(figures: object) -> bool:
+    return isinstance(figures, Mapping) and "confusion" in figures
+
+
+def _unanswered(confusion: Confusion) -> bool:
+    return sum(row.get(NO_ANSWER, 0) for row in confusion.counts.values()) == confusion.total
+
+
+def _number(value: float | None) -> str:
+    return "-" if value is None else f"{value:.3f}" if value <= 1 else f"{value:.1f}"
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    rows = [[one_line(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return ["  " + "  ".join([first.ljust(widths[0]), *map(str.rjust, rest, widths[1:])]) for first, *rest in rows]

@@ -1,0 +1,57 @@
+"""Finding a set's recordings, and the segment files that go with them, by name."""
+
+import os
+import unicodedata
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+from pcgviewer.io.audio_file import AUDIO_SUFFIXES, find_recordings
+from pcgviewer.io.labels.formats import CINC_ENDINGS
+
+SEGMENT_ENDINGS = (".tsv", ".TextGrid", *CINC_ENDINGS)
+
+
+class SetFiles:
+    """One listing of a folder and of those under it. A name in a table can reach nothing outside it."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.recordings = find_recordings([folder])
+        self._audio: dict[str, list[Path]] = {}
+        for path in self.recordings:
+            inner = path.relative_to(folder)
+            for name in {path.stem, path.name, inner.as_posix(), inner.with_suffix("").as_posix()}:
+                self._audio.setdefault(_folded(name), []).append(path)
+        self._others: dict[str, list[Path]] = {}
+        for parent, folders, names in os.walk(folder):
+            folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
+            for name in sorted(names):
+                self._others.setdefault(_folded(name), []).append(Path(parent, name))
+
+    def named(self, name: str) -> list[Path]:
+        """Every file of this name, whatever its case."""
+        return self._others.get(_folded(name), [])
+
+    def audio(self, record: str, near: Path | None = None) -> Path:
+        """The recording of this name. One that is absent gets a path all the same: it must count as a miss."""
+        found = self._audio.get(_folded(record.replace("\\", "/")), [])
+        found = [path for path in found if path.parent == (near or self.folder)] or found
+        if len({path.parent for path in found}) > 1:
+            where = " and ".join(path.relative_to(self.folder).as_posix() for path in found[:2])
+            raise PcgError(f"The record '{record}' could be {where}. Put its folder before its name.")
+        if found:
+            return found[0]
+        name = record.replace("\\", "/").rpartition("/")[2]
+        return self.folder / (name if Path(name).suffix.lower() in AUDIO_SUFFIXES else f"{name}.wav")
+
+    def segments(self, audio: Path) -> Path | None:
+        """A segment file beside the audio, or CinC 2016's, which is published in a folder of its own."""
+        for ending in SEGMENT_ENDINGS:
+            for path in self.named(audio.stem + ending):
+                if path.parent == audio.parent or ending in CINC_ENDINGS:
+                    return path
+        return None
+
+
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()

@@ -31,7 +31,7 @@ _IDLE_SEGMENTER, _IDLE_CLASSIFIER = "springer", "voting"
 
 @dataclass(frozen=True, eq=False)
 class _Described:
-    """``features`` is ``None`` if there was nothing to learn from, and ``segmentation`` if there was nothing to read."""
+    """``features`` is ``None`` with nothing to learn from, and ``segmentation`` with nothing to read."""
 
     chosen: Chosen
     segmentation: Segmentation | None = None

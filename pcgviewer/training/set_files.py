@@ -6,7 +6,7 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES, find_recordings
-from pcgviewer.io.labels.formats import CINC_ENDINGS
+from  import CINC_ENDINGS
 
 SEGMENT_ENDINGS = (".tsv", ".TextGrid", *CINC_ENDINGS)
 

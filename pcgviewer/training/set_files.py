@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES, find_recordings
-from  import CINC_ENDINGS
 
-SEGMENT_ENDINGS = (".tsv", ".TextGrid", *CINC_ENDINGS)
+CINC_ENDING = "_StateAns.mat"
+SEGMENT_ENDINGS = (".tsv", ".TextGrid", CINC_ENDING)
 
 
 class SetFiles:
@@ -48,7 +48,7 @@ class SetFiles:
         """A segment file beside the audio, or CinC 2016's, which is published in a folder of its own."""
         for ending in SEGMENT_ENDINGS:
             for path in self.named(audio.stem + ending):
-                if path.parent == audio.parent or ending in CINC_ENDINGS:
+                if path.parent == audio.parent or ending == CINC_ENDING:
                     return path
         return None
 

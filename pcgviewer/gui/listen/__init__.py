@@ -1,0 +1,1 @@
+"""Playback, the live stethoscope and recording."""

@@ -58,7 +58,14 @@ class Banner(QWidget):
         return [message.text for message in self._messages.values()]
 
     def post(
-        self, text: str, level: Level = "info", *, key: str = "", buttons: Buttons = {}, per_document: bool = True
+        self,
+        text: str,
+        level: Level = "info",
+        *,
+        key: str = "",
+        buttons: Buttons | None = None,
+        per_document: bool = True,
+        dismissed: Callable[[], object] | None = None,
     ) -> None:
         """Show plain text in place of any message with the same ``key``. Each button also dismisses it.
 
@@ -69,7 +76,7 @@ class Banner(QWidget):
         if len(self._messages) >= MAX_MESSAGES:
             self.dismiss(min(self._messages, key=lambda each: self._messages[each].level == "error"))
         message = self._messages[key] = _Message(text, level, per_document)
-        for name, run in buttons.items():
+        for name, run in (buttons or {}).items():
             button = described(QPushButton(name.replace("&", "&&")), name, name)
             button.clicked.connect(lambda _=False, run=run: (self.dismiss(key), run()))
             message.row.addWidget(button)
@@ -77,6 +84,8 @@ class Banner(QWidget):
         close.setText("×")
         close.setAutoRaise(True)
         close.clicked.connect(lambda: self.dismiss(key))
+        if dismissed:
+            close.clicked.connect(lambda: dismissed())
         message.row.addWidget(close)
         self._column.addWidget(message)
 

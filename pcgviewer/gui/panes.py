@@ -22,7 +22,6 @@ class Panes(QSplitter):
         super().__init__()
         self._settings = settings
         self.left = QStackedWidget()
-        self.left.hide()
         self.tabs = QTabWidget()
         self.tabs.setObjectName("tabs")
         self.tabs.setMinimumHeight(90)
@@ -32,6 +31,7 @@ class Panes(QSplitter):
         self._section_orders: list[int] = []
 
         self._rows = _arrange(QSplitter(Qt.Orientation.Vertical), plots, self.tabs, stretching=0)
+        self.tabs.setVisible(settings.get("window/tabs", True))
         self.review_page = _arrange(QSplitter(), self._rows, self.side, stretching=0)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.review_page)
@@ -43,6 +43,7 @@ class Panes(QSplitter):
         column.addWidget(banner)
         column.addWidget(self._pages, 1)
         _arrange(self, self.left, centre, stretching=1)
+        self.left.hide()
         self._sized = (
             ("left_width", self, 0, LEFT_WIDTH),
             ("side_width", self.review_page, 1, SIDE_WIDTH),
@@ -69,6 +70,10 @@ class Panes(QSplitter):
     def show_tab(self, widget: QWidget) -> None:
         self.tabs.show()
         self.tabs.setCurrentWidget(widget)
+
+    def toggle_tabs(self) -> None:
+        self._settings.set("window/tabs", self.tabs.isHidden())
+        self.tabs.setVisible(self.tabs.isHidden())
 
     def add_section(self, title: str, widget: QWidget, order: int = 50) -> QWidget:
         """Add to the side panel, about 250 pixels wide, where the verdict is at 20. Returns the section, to hide it."""

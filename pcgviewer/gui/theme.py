@@ -15,7 +15,7 @@ THEMES = ("system", "light", "dark")
 
 @dataclass(frozen=True)
 class Colours:
-    """``#rrggbb`` by role. The hues of the states and the series are Okabe and Ito's, which survive colour blindness."""
+    """``#rrggbb`` by role. States and series take Okabe and Ito's hues, which survive colour blindness."""
 
     window: str
     surface: str

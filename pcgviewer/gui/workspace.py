@@ -28,6 +28,8 @@ class Workspace(QObject):
     """Every feature is installed."""
     started_empty = Signal()
     """The program was started with nothing to open."""
+    paths_chosen = Signal(Path)
+    """The first of the paths that the person has just asked to open."""
     quitting = Signal()
     """The review is saved and the window is closing. Stop streams and threads, promptly."""
 
@@ -76,6 +78,8 @@ class Workspace(QObject):
         from pcgviewer.io.audio_file import find_recordings
 
         left = [path.absolute() for path in paths]
+        if left:
+            self.paths_chosen.emit(left[0])
         try:
             for handler in self._path_handlers:
                 left = left and handler(left)

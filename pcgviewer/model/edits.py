@@ -94,13 +94,19 @@ def swap_sounds(review: Review, start_s: float, end_s: float) -> Review:
     """Exchange S1 with S2, and systole with diastole, in the intervals that lie mostly in a span."""
     swapped = [
         interval._replace(state=_SWAPPED[interval.state])
-        for interval in review.segmentation
-        if interval.state in _SWAPPED and start_s <= (interval.start_s + interval.end_s) / 2 <= end_s
+        for interval in _mostly_inside(review.segmentation, start_s, end_s)
+        if interval.state in _SWAPPED
     ]
     if not swapped:
         raise PcgError("There is no S1 or S2 in the selection.")
     segmentation = _painted(review.segmentation, swapped)
     return replace(review, segmentation=_joined(segmentation, swapped[0].start_s, swapped[-1].end_s))
+
+
+def confirm(review: Review, start_s: float, end_s: float) -> Review:
+    """Vouch for the intervals that lie mostly in a span, as they are. They then count as the person's own."""
+    inside = _mostly_inside(review.segmentation, start_s, end_s)
+    return paint(review, [interval for interval in inside if interval.state != State.UNLABELLED])
 
 
 def choose_cycle(review: Review, cycle: Cycle, included: bool) -> Review:
@@ -167,6 +173,10 @@ def _shift(review: Review, first: int, last: int, by_s: float) -> Review:
     touched[first - 1 : last + 1] = old.states[first - 1 : last + 1] != State.UNLABELLED
     confidence = np.where(touched, 1.0, old.confidence)
     return replace(review, segmentation=Segmentation(times_s, old.states, old.by_person | touched, confidence))
+
+
+def _mostly_inside(segmentation: Segmentation, start_s: float, end_s: float) -> list[Interval]:
+    return [interval for interval in segmentation if start_s <= (interval.start_s + interval.end_s) / 2 <= end_s]
 
 
 def _painted(segmentation: Segmentation, intervals: Iterable[Interval]) -> Segmentation:

@@ -50,7 +50,7 @@ class TimeAxis(QObject):
 
 
 def ticks(low: float, high: float, at_most: float, steps: tuple[float, ...] = ()) -> tuple[list[float], float]:
-    """Round values in a range, and their spacing: one of ``steps`` if any suits, or else 1, 2 or 5 times a power of 10."""
+    """Round values in a range, and their spacing: one of ``steps``, or else 1, 2 or 5 times a power of 10."""
     least = (high - low) / max(at_most, 1.0)
     power = 10.0 ** math.floor(math.log10(least))
     suiting = [step for step in steps if least <= step < 3 * least]

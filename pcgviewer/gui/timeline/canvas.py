@@ -1,5 +1,6 @@
 """Drawing in seconds and in a lane's own unit."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -125,6 +126,15 @@ class Canvas:
     def _stroke(self, line: QLineF, colour: Colour, width: float, dashed: bool) -> None:
         self.painter.setPen(QPen(QColor(colour), width, Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine))
         self.painter.drawLine(line)
+
+
+def premultiplied(colours: Iterable[QColor]) -> NDArray[np.uint32]:
+    """Colours in the form that ``Canvas.stripes`` takes."""
+    scaled = [
+        QColor(*(round(part * each.alphaF()) for part in (each.red(), each.green(), each.blue())), each.alpha())
+        for each in colours
+    ]
+    return np.array([each.rgba() for each in scaled], dtype=np.uint32)
 
 
 def _polygon(xs: Floats, ys: Floats) -> QPolygonF:

@@ -1,0 +1,29 @@
+"""``pcgviewer [PATH...]``: the window."""
+
+import argparse
+from pathlib import Path
+
+from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.gui.display_check import check_display, missing_library_advice
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="*", type=Path, metavar="PATH", help="recordings or folders to open")
+    parser.add_argument("--demo", action="store_true", help="open a few synthetic recordings")
+    parser.add_argument(
+        "--screenshot",
+        type=Path,
+        metavar="FILE.png",
+        help="wait for the analysis, save a picture of the window, and exit",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.screenshot and arguments.screenshot.suffix.lower() != ".png":
+        raise UsageError(f"The screenshot must be a .png file, not {arguments.screenshot}.")
+    try:
+        check_display(may_go_offscreen=bool(arguments.screenshot))
+        from pcgviewer.gui.app import run_window
+    except ImportError as error:
+        raise PcgError(missing_library_advice(str(error))) from error
+    return run_window(arguments.paths, arguments.demo, arguments.screenshot)

@@ -1,0 +1,39 @@
+"""The places on the envelope that a dragged boundary or sound is drawn to."""
+
+from typing import Literal
+
+import numpy as np
+
+from pcgviewer.dsp.display import ENVELOPE_BAND_HZ
+from pcgviewer.dsp.envelopes import energy_envelope
+from pcgviewer.dsp.filters import bandpass
+from pcgviewer.model.recording import Recording
+
+Landmark = Literal["onset", "offset", "peak"]
+
+CONTEXT_S = 0.15
+FOOT_SHARE = 0.15
+MIN_PEAK_TO_FLOOR = 2.0
+
+
+def snap(recording: Recording, time_s: float, landmark: Landmark, reach_s: float) -> float:
+    """The nearest landmark within reach, or the time as it is.
+
+    A sound's onset and offset are where the RMS envelope crosses ``FOOT_SHARE`` of the way from floor to peak.
+    """
+    rate_hz = recording.rate_hz
+    first = max(0, round((time_s - CONTEXT_S) * rate_hz))
+    samples = recording.samples[first : max(0, round((time_s + CONTEXT_S) * rate_hz))]
+    if len(samples) < 3:
+        return time_s
+    envelope = np.sqrt(energy_envelope(bandpass(samples, rate_hz, *ENVELOPE_BAND_HZ), rate_hz))
+    floor, peak = np.percentile(envelope, 15), envelope.max()
+    if peak <= MIN_PEAK_TO_FLOOR * floor:
+        return time_s
+    if landmark == "peak":
+        indices = np.array([envelope.argmax()])
+    else:
+        crossings = np.diff((envelope > floor + FOOT_SHARE * (peak - floor)).astype(int))
+        indices = np.flatnonzero(crossings == (1 if landmark == "onset" else -1))
+    nearest_s = min((first + indices) / rate_hz, key=lambda each_s: abs(each_s - time_s), default=time_s)
+    return float(nearest_s) if abs(nearest_s - time_s) <= reach_s else time_s

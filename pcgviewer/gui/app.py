@@ -1,0 +1,118 @@
+"""Starts the window, with the first waveform before anything else, and ends it promptly."""
+
+import gc
+import os
+import signal
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QTimer
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from pcgviewer.errors import PcgError
+from pcgviewer.gui.collector import Collector
+from pcgviewer.gui.faults import FaultHandler
+from pcgviewer.gui.files.feature import demo_files
+from pcgviewer.gui.main_window import MainWindow
+from pcgviewer.io.atomic import replacing
+from pcgviewer.resources import resource_path
+
+QUIT_PATIENCE_S = 0.3
+FIRST_FRAME_PATIENCE_MS = 500
+_SWITCH_INTERVAL_S = 0.001
+
+
+class Launch(QObject):
+    """Shows one recording at once if that is what was asked for. Features and analysis wait for that first frame."""
+
+    def __init__(self, window: MainWindow, paths: Sequence[Path], demo: bool = False) -> None:
+        super().__init__(window)
+        self.finished = False
+        self.failure = ""
+        self._window, self._paths, self._demo = window, list(paths), demo
+        workspace = window.workspace
+        workspace.opener.failed.connect(self._note_failure)
+        QTimer.singleShot(FIRST_FRAME_PATIENCE_MS, self, self._finish)
+        if len(paths) == 1 and not demo and _is_recording(paths[0]):
+            workspace.timeline.waveform.painted.connect(self._finish_soon)
+            workspace.open_paths([self._paths.pop()])
+        else:
+            self._finish_soon()
+        self._empty = not paths and not demo
+
+    def _note_failure(self, path: Path, text: str) -> None:
+        self.failure = text
+
+    def _finish_soon(self) -> None:
+        if not self.finished:
+            QTimer.singleShot(0, self, self._finish)
+
+    def _finish(self) -> None:
+        if self.finished or not self._window.isVisible():
+            return
+        self.finished = True
+        workspace = self._window.workspace
+        self._window.finish_launch()
+        gc.freeze()  # what lives now lives to the end, so later collections need not look at it
+        if self._empty:
+            workspace.started_empty.emit()
+        else:
+            workspace.open_paths([*(demo_files() if self._demo else []), *self._paths])
+
+
+def create_application() -> QApplication:
+    application = QApplication(["pcgviewer"])
+    application.setApplicationName("pcgviewer")
+    application.setDesktopFileName("pcgviewer")
+    application.setStyle("Fusion")
+    application.setWindowIcon(QIcon(str(resource_path("icons", "pcgviewer.svg"))))
+    Collector(application)
+    # Painting takes the interpreter's lock many times a frame, and by default a busy worker keeps it 5 ms each time.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    return application
+
+
+def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> int:
+    application = create_application()
+    window = MainWindow()
+    FaultHandler(window.workspace).install()
+    for each in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(each, lambda *_: QTimer.singleShot(0, window, window.close))
+    launch = Launch(window, paths, demo)
+    window.show()
+    pictures = []
+    if screenshot:
+        _when_idle(window, launch, lambda: (pictures.append(window.grab()), window.close()))
+    status = application.exec()
+    if screenshot and pictures:
+        with replacing(screenshot) as draft:
+            draft.touch()  # Qt would not say why it cannot write
+            if not pictures[0].save(str(draft)):
+                raise PcgError(f"Cannot write {screenshot}.")
+        if paths and window.workspace.document.recording is None:
+            raise PcgError(launch.failure or f"There is no recording to show in {paths[0]}.")
+    if not window.workspace.tasks.join(QUIT_PATIENCE_S):
+        os._exit(status)  # everything is saved, and a worker deep in a library cannot be interrupted
+    return status
+
+
+def _when_idle(window: MainWindow, launch: Launch, then: Callable[[], object]) -> None:
+    timer = QTimer(window, interval=100)
+    idle: list[bool] = []
+
+    def look() -> None:
+        idle.append(launch.finished and not window.workspace.tasks.busy())
+        if idle[-3:] == [True] * 3:
+            timer.stop()
+            then()
+
+    timer.timeout.connect(look)
+    timer.start()
+
+
+def _is_recording(path: Path) -> bool:
+    from pcgviewer.io.audio_file import AUDIO_SUFFIXES
+
+    return path.suffix.lower() in AUDIO_SUFFIXES and not os.path.isdir(path)  # noqa: PTH112 (never raises)

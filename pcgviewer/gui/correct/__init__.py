@@ -1,0 +1,1 @@
+"""Correcting segments with the mouse and the keyboard."""

@@ -1,0 +1,140 @@
+"""The File menu, the recent files, the demo, and who is reviewing."""
+
+from functools import partial
+from pathlib import Path
+
+import platformdirs
+from PySide6.QtCore import QObject
+from PySide6.QtWidgets import QFileDialog
+
+from pcgviewer.gui.files.welcome import INVITATION, Welcome
+from pcgviewer.gui.prompts import ask_text
+from pcgviewer.gui.workspace import Workspace
+
+MAX_RECENT = 10
+MAX_NAME_CHARACTERS = 80
+_RECENT = "files/recent"
+
+
+class Files(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self.welcome = Welcome()
+        add = partial(workspace.actions.add, menu="File", group=10)
+        icon = "mdi6.folder-open-outline"
+        add("file.open", "Open…", self._choose_files, tip="Open recordings", keys="Ctrl+O", icon=icon, toolbar=10)
+        add(
+            "file.open_folder",
+            "Open a folder…",
+            self._choose_folder,
+            tip="Open every recording in a folder",
+            keys="Ctrl+Shift+O",
+        )
+        self._recent_menu = workspace.actions.menu("File", "Open recent", 10)
+        self._recent_menu.aboutToShow.connect(self._list_recent)
+        add("file.demo", "Open the demo", self.open_demo, tip="Open a few synthetic recordings to try things on")
+        add = partial(add, group=20)
+        add(
+            "file.save",
+            "Save now",
+            self._save,
+            tip="Saving is automatic; this does it at once",
+            keys="Ctrl+S",
+            enabled=workspace.editing,
+        )
+        add(
+            "file.reviewer",
+            "Reviewer's name…",
+            self._ask_reviewer,
+            tip="Say whose review this is. Each reviewer has their own",
+        )
+        add = partial(add, group=90)
+        add(
+            "file.close",
+            "Close",
+            workspace.opener.close,
+            tip="Close the recording",
+            keys="Ctrl+W",
+            enabled=lambda: workspace.document.recording is not None,
+        )
+        add("file.quit", "Quit", workspace.window.close, tip="Save and leave", keys="Ctrl+Q")
+
+        workspace.document.opened.connect(self._follow_document)
+        workspace.opener.started.connect(lambda path: self.welcome.line.setText(f"Reading {path.name}…"))
+        workspace.opener.failed.connect(lambda: self.welcome.line.setText(INVITATION))
+        workspace.paths_chosen.connect(self._remember)
+        workspace.ready.connect(lambda: self.welcome.offer(workspace.actions))
+
+    def open_demo(self) -> None:
+        workspace = self._workspace
+        workspace.tasks.start(
+            "open", lambda _: demo_files(), workspace.open_paths, label="Making the demo", per_document=False
+        )
+
+    @property
+    def _recent(self) -> list[str]:
+        stored: list[object] = self._workspace.settings.get(_RECENT, [])
+        return [name for name in stored if isinstance(name, str)]
+
+    def _follow_document(self) -> None:
+        panes, is_open = self._workspace.panes, self._workspace.document.recording is not None
+        self.welcome.line.setText(INVITATION)
+        panes.set_home(panes.review_page if is_open else self.welcome)
+        focused = self._workspace.window.focusWidget()
+        if is_open and not (focused and panes.left.isAncestorOf(focused)):
+            self._workspace.timeline.setFocus()
+
+    def _choose_files(self) -> None:
+        from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
+
+        suffixes = sorted({*AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX})
+        patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
+        names, _ = QFileDialog.getOpenFileNames(
+            self._workspace.window,
+            "Open recordings",
+            self._last_folder(),
+            f"Recordings ({patterns});;All files (*)",
+            options=QFileDialog.Option.HideNameFilterDetails,
+        )
+        self._workspace.open_paths([Path(name) for name in names])
+
+    def _choose_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._workspace.window, "Open a folder", self._last_folder()):
+            self._workspace.open_paths([Path(name)])
+
+    def _last_folder(self) -> str:
+        return str(Path(self._recent[0]).parent if self._recent else Path.home())
+
+    def _remember(self, path: Path) -> None:
+        self._workspace.settings.set(_RECENT, list(dict.fromkeys([str(path), *self._recent]))[:MAX_RECENT])
+
+    def _list_recent(self) -> None:
+        menu = self._recent_menu
+        menu.clear()
+        for name in self._recent:
+            menu.addAction(name.replace("&", "&&"), partial(self._workspace.open_paths, [Path(name)]))
+        menu.addSeparator()
+        clear = menu.addAction("Clear this list", partial(self._workspace.settings.set, _RECENT, []))
+        clear.setEnabled(bool(self._recent))
+
+    def _save(self) -> None:
+        if self._workspace.autosave.flush():
+            self._workspace.status.hint("All your changes are saved.")
+
+    def _ask_reviewer(self) -> None:
+        opener = self._workspace.opener
+        question = "Your name. It is stored with your changes, and each name has its own reviews."
+        ask_text(
+            self._workspace.window, "Reviewer", question, opener.reviewer, MAX_NAME_CHARACTERS, opener.set_reviewer
+        )
+
+
+def demo_files() -> list[Path]:
+    from pcgviewer.io.demo import write_demo
+
+    return write_demo(platformdirs.user_data_path("pcgviewer", appauthor=False) / "demo")
+
+
+def install(workspace: Workspace) -> Files:
+    return Files(workspace)

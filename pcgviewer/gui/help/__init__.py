@@ -1,0 +1,1 @@
+"""Shortcuts, the first hint, and About."""

@@ -1,0 +1,21 @@
+"""The version, and the notices for the libraries and the data."""
+
+from PySide6.QtWidgets import QDialogButtonBox, QTextBrowser, QWidget
+
+from pcgviewer import __version__
+from pcgviewer.gui.prompts import dialog_with
+from pcgviewer.gui.widgets import described, label
+from pcgviewer.resources import resource_path
+
+
+def show_about(parent: QWidget) -> None:
+    notices = described(QTextBrowser(), "Notices", "The licences of the libraries, and credit for the data")
+    notices.setOpenExternalLinks(True)
+    notices.setMarkdown(resource_path("NOTICES.md").read_text(encoding="utf-8"))
+    summary = label(
+        "Review, correct and listen to heart sounds. It works offline and sends nothing anywhere.", wrap=True
+    )
+    widgets: list[QWidget] = [label(f"pcgviewer {__version__}", "title"), summary, notices]
+    dialog = dialog_with(parent, "About pcgviewer", widgets, QDialogButtonBox.StandardButton.Close)
+    dialog.resize(720, min(600, parent.height()))
+    dialog.open()

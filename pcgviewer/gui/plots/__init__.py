@@ -1,0 +1,1 @@
+"""What the lanes show: the signal, its segments and its cycles."""

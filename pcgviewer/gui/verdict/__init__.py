@@ -1,0 +1,1 @@
+"""The verdict, the table of cycles, and the choice of methods."""

@@ -1,0 +1,40 @@
+"""A verdict in plain words."""
+
+from pcgviewer.model.verdict import Verdict
+
+NOT_A_DEVICE = "For research and teaching. Not a medical device."
+NORMAL_CAVEAT = "This does not exclude heart disease."
+
+_MURMURS = {"systolic": "Systolic murmur", "diastolic": "Diastolic murmur", "both": "Systolic and diastolic murmur"}
+_OUTCOMES = {"normal": "No abnormal sound detected", "abnormal": "Abnormal sound", "unsure": "Unsure"}
+
+
+def headline(verdict: Verdict) -> str:
+    if verdict.murmur == "present":
+        return _MURMURS.get(verdict.phase or "", "Murmur")
+    if verdict.murmur == "unknown" and verdict.outcome != "abnormal":
+        return "Cannot tell"
+    if verdict.outcome:
+        return _OUTCOMES[verdict.outcome]
+    if verdict.murmur == "absent":
+        return "No murmur detected"
+    return sentence(verdict.label).rstrip(".") or "No verdict"
+
+
+def murmur_character(verdict: Verdict) -> str:
+    """Such as "Holosystolic, plateau, low pitch", or nothing."""
+    if verdict.murmur != "present":
+        return ""
+    phase = "diastolic" if verdict.phase == "diastolic" else "systolic"
+    timing = verdict.timing and (f"holo{phase}" if verdict.timing == "holo" else f"{verdict.timing} {phase}")
+    parts = (timing, verdict.shape, verdict.pitch and f"{verdict.pitch} pitch")
+    return ", ".join(part for part in parts if part).capitalize()
+
+
+def percent(probability: float) -> str:
+    """Never 0% or 100%: no model has earned those."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def sentence(text: str) -> str:
+    return f"{text[0].upper()}{text[1:].rstrip('.')}." if text else ""

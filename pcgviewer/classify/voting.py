@@ -20,7 +20,8 @@ NETWORK_COUNT = 3
 LAYER_COUNT = 3
 # A feature far outside what was fitted on must not outvote the other 88.
 MOST_SPREADS = 5.0
-LEAST_CONFIDENCE_FOR_NORMAL = 0.3
+LEAST_CONFIDENCE = 0.35
+LEAST_CONFIDENCE_FOR_NORMAL = 0.5
 HEALTHY_CLASSES = ("normal", "absent", "none")
 
 Network = Sequence[Floats]
@@ -95,9 +96,10 @@ class VotingClassifier:
         features = cycle_features(recording, cycles)
         (label, *votes), probabilities = self._voters.vote(np.vstack([features.mean(axis=0), features]))
         verdict = _verdict(self._voters.classes, label, probabilities[0])
-        unclear = statistics.fmean(cycle.confidence for cycle in cycles) < LEAST_CONFIDENCE_FOR_NORMAL
-        if unclear and label.lower() in HEALTHY_CLASSES:
-            verdict = Verdict.unknown("the heartbeats are not clear enough to call normal")
+        needed = LEAST_CONFIDENCE_FOR_NORMAL if label.lower() in HEALTHY_CLASSES else LEAST_CONFIDENCE
+        if statistics.fmean(cycle.confidence for cycle in cycles) < needed:
+            reason = "the heartbeats are not clear enough to judge"
+            verdict = replace(verdict, murmur=verdict.murmur and "unknown", outcome="unsure", label="", reason=reason)
         return replace(verdict, cycle_votes=tuple(votes))
 
 

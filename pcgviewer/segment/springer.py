@@ -13,7 +13,7 @@ from pcgviewer.model.types import Floats, Ints, Progress, no_progress
 from pcgviewer.segment.decoder import Decoded, decode, decode_in_pieces
 from pcgviewer.segment.protocol import NO_GUIDANCE, Guidance
 from pcgviewer.segment.springer_rhythm import Timing, candidate_rhythms
-from pcgviewer.segment.springer_signal import FRAME_RATE_HZ, envelopes, preprocess, runs
+from pcgviewer.segment.springer_signal import FRAME_RATE_HZ, RATE_HZ, envelopes, preprocess, runs
 
 # Neighbouring frames of a smooth envelope are not independent evidence.
 EMISSION_WEIGHT = 0.75
@@ -21,6 +21,8 @@ RIVAL_TEMPERATURE = 10.0
 NEIGHBOURING_INTERVALS = 9
 CUE_COUNT = 6
 LEAST_CONFIDENCE = 0.01
+AUDIBLE_CONTRAST_DB = 2.0
+AUDIBLE_CONTRAST_SPREAD_DB = 0.7
 
 
 class Proposal(NamedTuple):
@@ -46,7 +48,8 @@ class SpringerSegmenter:
 
         def decode_piece(span_s: tuple[float, float], held: Sequence[Interval]) -> list[Interval]:
             intervals, cues = propose(features, scores, self._timing, span_s, held, guidance.heart_rate_bpm)
-            confidences = np.maximum(special.expit(_affine(cues, self._confidence)), LEAST_CONFIDENCE).tolist()
+            chances = special.expit(_affine(cues, self._confidence))
+            confidences = np.maximum(np.minimum(chances, _audibility(recording, intervals)), LEAST_CONFIDENCE).tolist()
             fixed = set(held)
             return [
                 interval if interval in fixed else interval._replace(confidence=round(confidence, 3))
@@ -102,6 +105,21 @@ def _cues(intervals: Sequence[Interval], paths: Sequence[Decoded], scores: Float
     agrees = np.array([_states_at(path.intervals, centres_s) == states for path in paths], dtype=float)
     nearby = ndimage.uniform_filter1d(np.stack([fit, oddness, weights @ agrees]), NEIGHBOURING_INTERVALS)
     return np.column_stack([fit, np.full(len(fit), overall), agrees.mean(axis=0), *nearby])
+
+
+def _audibility(recording: Recording, intervals: Sequence[Interval]) -> Floats:
+    """From 0 where the sounds are no louder than the phases between them, to 1.
+
+    Standardised envelopes make steady noise look like beats, and annotators skip noise, so no fitted cue knows of it.
+    """
+    samples = preprocess(recording).samples
+    parts = (samples[round(one.start_s * RATE_HZ) : round(one.end_s * RATE_HZ)] for one in intervals)
+    levels_db = 10 * np.log10(np.array([part @ part / max(1, len(part)) for part in parts]) + 1e-12)
+    if len(levels_db) < 2:
+        return np.zeros(len(levels_db))
+    falls_db = -np.diff(levels_db) * [1 if one.state in (State.S1, State.S2) else -1 for one in intervals[:-1]]
+    contrast_db = ndimage.uniform_filter1d(np.append(falls_db, falls_db[-1]), 4)
+    return np.asarray(special.expit((contrast_db - AUDIBLE_CONTRAST_DB) / AUDIBLE_CONTRAST_SPREAD_DB))
 
 
 def _states_at(intervals: Sequence[Interval], times_s: Floats) -> Ints:

@@ -3,8 +3,6 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from pcgviewer import analysis
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.wfdb_record import ecg_beside
 from pcgviewer.methods import Engine
 from pcgviewer.model.call import is_given
@@ -12,6 +10,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Call, MethodVersion, Review
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Analysis, Verdict
+from pcgviewer.worklist.loading import analyse
 
 
 @dataclass(frozen=True)
@@ -40,13 +39,7 @@ def load_case(
     path: Path, review: Review | None, engine: Engine, *, blind: bool = False, progress: Progress = no_progress
 ) -> Case:
     """The verdict is worked out afresh on the reviewer's segments, so it always belongs to the version named."""
-    recording = read_recording(path, review.channel if review else None, progress)
-    recording = replace(
-        recording, site=review.site if review else recording.site, ecg=recording.ecg or ecg_beside(path)
-    )
-    if review:
-        found = analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
-    else:
-        found = analysis.run(recording, engine, progress)
+    recording, found = analyse(path, review, engine, progress)
+    recording = recording if recording.ecg else replace(recording, ecg=ecg_beside(path))
     segmenter = review.segmenter if review else engine.segmenter_version
     return Case(path, recording, review, found, segmenter, engine.classifier_version, blind)

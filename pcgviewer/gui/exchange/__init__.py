@@ -1,0 +1,1 @@
+"""Labels in and out, and the exports of a selection, the view and a whole folder."""

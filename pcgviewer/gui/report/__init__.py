@@ -1,0 +1,1 @@
+"""The PDF report. It is drawn by Qt, and needs no window."""

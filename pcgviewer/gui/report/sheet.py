@@ -1,0 +1,173 @@
+"""Pages of a PDF, measured in millimetres, down which plain text and figures flow."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import QIODevice, QLocale, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPageSize, QPainter, QPdfWriter, QTextLayout, QTextOption
+
+from pcgviewer import __version__
+from pcgviewer.gui.theme import LIGHT
+from pcgviewer.gui.timeline.canvas import Canvas
+from pcgviewer.io.text import one_line
+from pcgviewer.model.verdict_words import NOT_A_DEVICE
+
+Paper = Literal["A4", "Letter"]
+Align = Literal["left", "centre", "right"]
+
+DOTS_PER_MM = 10
+WIDTH_MM = 180.0
+TOP_MM = 14.0
+BOTTOM_MM = 20.0
+
+_MM_PER_POINT = 25.4 / 72
+_PAGE_SIZES = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
+_ALIGNMENTS = {
+    "left": Qt.AlignmentFlag.AlignLeft,
+    "centre": Qt.AlignmentFlag.AlignHCenter,
+    "right": Qt.AlignmentFlag.AlignRight,
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    points: float = 8.5
+    bold: bool = False
+    colour: str = LIGHT.text
+
+    @property
+    def line_mm(self) -> float:
+        return 1.35 * self.points * _MM_PER_POINT
+
+    @property
+    def font(self) -> QFont:
+        font = QFont()
+        font.setPixelSize(round(self.points * _MM_PER_POINT * DOTS_PER_MM))
+        font.setBold(self.bold)
+        font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        return font
+
+
+BODY = Style()
+STRONG = Style(bold=True)
+MUTED = Style(colour=LIGHT.muted)
+SMALL = Style(6.5, colour=LIGHT.muted)
+HEADING = Style(10.5, bold=True)
+TITLE = Style(16, bold=True)
+
+
+class Sheet:
+    """``x`` runs from the left margin, and ``y`` from the top of the page. Nothing here reads text as markup."""
+
+    def __init__(self, device: QIODevice, paper: Paper, title: str) -> None:
+        self._writer = QPdfWriter(device)
+        self._writer.setPageSize(QPageSize(_PAGE_SIZES[paper]))
+        self._writer.setPageMargins(QMarginsF())
+        self._writer.setResolution(round(25.4 * DOTS_PER_MM))
+        self._writer.setTitle(title)
+        self._writer.setCreator(f"pcgviewer {__version__}")
+        size_mm = self._writer.pageLayout().pageSize().size(QPageSize.Unit.Millimeter)
+        self._left_mm, self._end_mm = (size_mm.width() - WIDTH_MM) / 2, size_mm.height() - BOTTOM_MM
+        self.painter = QPainter(self._writer)
+        self.painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        self.y = TOP_MM
+        self.pages = 0
+        self.missing_letters: set[str] = set()
+        self._subject = ""
+
+    def new_page(self, subject: str | None = None) -> None:
+        """``subject`` stands in the foot of this page and the next, so that a loose page can be placed."""
+        if self.pages:
+            self._writer.newPage()
+        self.pages += 1
+        self.y, self._subject = TOP_MM, self._subject if subject is None else subject
+        foot = self._end_mm + 5
+        self.rule(foot)
+        self.label(f"pcgviewer {__version__}. {NOT_A_DEVICE}", 0, foot + 1, 95, SMALL)
+        self.label(self._subject, 95, foot + 1, 70, SMALL, "right")
+        self.label(f"Page {self.pages}", 165, foot + 1, 15, SMALL, "right")
+
+    def need(self, height_mm: float) -> None:
+        """Turn the page unless this much fits."""
+        if self.y + height_mm > self._end_mm and self.y > TOP_MM:
+            self.new_page()
+
+    def close(self) -> None:
+        self.painter.end()
+
+    def box(self, x: float, y: float, width: float, height: float) -> QRectF:
+        return QRectF(*(DOTS_PER_MM * value for value in (self._left_mm + x, y, width, height)))
+
+    def canvas(self, box: QRectF, times_s: tuple[float, float], values: tuple[float, float] = (0, 1)) -> Canvas:
+        return Canvas(self.painter, box, *times_s, *values, LIGHT)
+
+    def rule(self, y: float, x: float = 0, width: float = WIDTH_MM, colour: str = LIGHT.border) -> None:
+        self.painter.fillRect(self.box(x, y, width, 0.2), QColor(colour))
+
+    def label(self, text: str, x: float, y: float, width: float, style: Style = BODY, align: Align = "left") -> None:
+        """One line at a fixed place, cut short if it does not fit."""
+        metrics = QFontMetricsF(style.font)
+        text = metrics.elidedText(one_line(text), Qt.TextElideMode.ElideRight, width * DOTS_PER_MM)
+        layout = self._layout(text, width + 0.1, style, align)
+        self.painter.setPen(QColor(style.colour))
+        if layout.lineCount():
+            layout.lineAt(0).draw(self.painter, self.box(x, y, 0, 0).topLeft())
+
+    def row(self, cells: Sequence[tuple[str, float, Style]], gap_mm: float = 0.8) -> None:
+        """Texts side by side, each wrapped to its width. A long one runs on over the page."""
+        layouts = [self._layout(text, width - 2, style) for text, width, style in cells]
+        line_mm = max(style.line_mm for _, _, style in cells)
+        count = max(layout.lineCount() for layout in layouts)
+        self.need(line_mm * min(count, 4))
+        for index in range(count):
+            self.need(line_mm)
+            x = 0.0
+            for layout, (_, width, style) in zip(layouts, cells, strict=True):
+                if index < layout.lineCount():
+                    self.painter.setPen(QColor(style.colour))
+                    layout.lineAt(index).draw(self.painter, self.box(x, self.y, 0, 0).topLeft())
+                x += width
+            self.y += line_mm
+        self.y += gap_mm
+
+    def _layout(self, text: str, width: float, style: Style, align: Align = "left") -> QTextLayout:
+        text = "\u2028".join(one_line(line) for line in text.splitlines())
+        option = QTextOption(_ALIGNMENTS[align] | Qt.AlignmentFlag.AlignAbsolute)
+        option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+        layout = QTextLayout(text, style.font)
+        layout.setTextOption(option)
+        layout.beginLayout()
+        ascent = QFontMetricsF(style.font).ascent()
+        while (line := layout.createLine()).isValid():
+            line.setLineWidth(width * DOTS_PER_MM)
+            line.setPosition(QPointF(0, ascent - line.ascent()))  # one baseline, whichever fonts a line needs
+        layout.endLayout()
+        if not text.isascii() and _lacks_glyphs(layout):
+            self.missing_letters.update(c for c in set(text) if c.isprintable() and _is_missing(c, style))
+        return layout
+
+
+def usual_paper() -> Paper:
+    country = QLocale.Country
+    letter = (
+        country.UnitedStates,
+        country.Canada,
+        country.Mexico,
+        country.Philippines,
+        country.Chile,
+        country.Colombia,
+    )
+    return "Letter" if QLocale.system().territory() in letter else "A4"
+
+
+def _lacks_glyphs(layout: QTextLayout) -> bool:
+    return any(0 in run.glyphIndexes() for run in layout.glyphRuns())
+
+
+def _is_missing(letter: str, style: Style) -> bool:
+    layout = QTextLayout(letter, style.font)
+    layout.beginLayout()
+    layout.createLine()
+    layout.endLayout()
+    return _lacks_glyphs(layout)

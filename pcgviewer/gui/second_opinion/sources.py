@@ -1,0 +1,77 @@
+"""The other opinions that there are of a recording."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+from pcgviewer.io.labels import Labels, ReadOptions, read_labels
+from pcgviewer.io.labels.beside import label_files_beside
+from pcgviewer.io.labels.content import Question
+from pcgviewer.io.review_file import read_review
+from pcgviewer.io.review_store import index_reviews, reviewer_key
+from pcgviewer.model.review import Call, Finding, Review
+from pcgviewer.model.segmentation import Segmentation
+
+MACHINE = "machine"
+
+
+@dataclass(frozen=True)
+class Opinion:
+    """``key`` names the same source at the next recording. With no ``segmentation``, ``notes`` say why.
+
+    ``ask_about`` is a label file that cannot be read without the person's answer to a question.
+    """
+
+    key: str
+    name: str
+    segmentation: Segmentation | None = None
+    findings: tuple[Finding, ...] = ()
+    call: Call = field(default_factory=Call)
+    status: str = ""
+    notes: tuple[str, ...] = ()
+    ask_about: Path | None = None
+
+
+def opinions_of(audio: Path, own: Review, options: ReadOptions) -> list[Opinion]:
+    """Other reviewers, then label files, then the machine."""
+    files = index_reviews(audio.parent).get(audio.name, {})
+    colleagues = [
+        _colleague(key, path, own) for key, path in sorted(files.items()) if key != reviewer_key(own.reviewer)
+    ]
+    labels = filter(None, (_label_file(audio, path, own, options) for path in label_files_beside(audio)))
+    return [*colleagues, *labels, machine_opinion(own)]
+
+
+def machine_opinion(own: Review) -> Opinion:
+    return Opinion(MACHINE, "The machine's proposal", own.proposal)
+
+
+def from_labels(audio: Path, path: Path, labels: Labels, own: Review) -> Opinion:
+    segmentation = labels.segmentation(own.segmentation.duration_s)
+    return Opinion(_file_key(audio, path), path.name, segmentation, labels.findings, notes=labels.warnings)
+
+
+def _colleague(key: str, path: Path, own: Review) -> Opinion:
+    key = f"reviewer {key}"
+    try:
+        review = read_review(path)
+    except PcgError as error:
+        return Opinion(key, path.name, notes=(str(error),))
+    if review.audio_sha256 != own.audio_sha256:
+        return Opinion(key, review.reviewer, notes=(f"The audio has changed since {review.reviewer} reviewed it.",))
+    notes = (f"They used channel {review.channel + 1}.",) if review.channel != own.channel else ()
+    segmentation = Segmentation.from_intervals(review.segmentation, own.segmentation.duration_s)
+    return Opinion(key, review.reviewer, segmentation, review.findings, review.call, review.status, notes)
+
+
+def _label_file(audio: Path, path: Path, own: Review, options: ReadOptions) -> Opinion | None:
+    try:
+        return from_labels(audio, path, read_labels(path, options), own)
+    except Question as question:
+        return Opinion(_file_key(audio, path), path.name, notes=(str(question),), ask_about=path)
+    except PcgError:
+        return None
+
+
+def _file_key(audio: Path, path: Path) -> str:
+    return f"file {path.name.removeprefix(audio.stem) if path.parent == audio.parent else path}"

@@ -1,0 +1,42 @@
+"""Edits that take in work from elsewhere: a label file, or a colleague's review."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from pcgviewer.model.edits import held_intervals, paint
+from pcgviewer.model.findings import fitted
+from pcgviewer.model.review import Finding, Review
+from pcgviewer.model.segmentation import Segmentation, State
+
+# Files round their times, so the same boundary may come back this far off.
+_ROUNDING_S = 0.001
+
+
+def import_labels(review: Review, segments: Segmentation, findings: Iterable[Finding]) -> Review:
+    """The file's segments take the place of the machine's. Where it has none, what the person set stays."""
+    if labelled := [interval for interval in segments if interval.state != State.UNLABELLED]:
+        own = Segmentation.from_intervals(held_intervals(review.segmentation), review.segmentation.duration_s)
+        review = paint(replace(review, segmentation=own), labelled)
+    return import_findings(review, findings)
+
+
+def import_findings(review: Review, findings: Iterable[Finding]) -> Review:
+    """Those that the review has already are not doubled."""
+    merged = {_identity(finding): fitted(finding, review.segmentation.duration_s) for finding in findings}
+    merged |= {_identity(finding): finding for finding in review.findings}
+    kept = set(merged.values()) | set(review.findings)
+    return replace(review, findings=tuple(sorted(kept, key=lambda f: (f.start_s, f.end_s, f.kind, f.text))))
+
+
+def corrections_under(review: Review, segments: Segmentation) -> int:
+    """How many intervals that the person set would be changed by importing these segments."""
+    changed = 0
+    for own in held_intervals(review.segmentation):
+        first, last = segments.index_at(own.start_s + _ROUNDING_S), segments.index_at(own.end_s - _ROUNDING_S)
+        changed += bool(set(segments.states[first : last + 1].tolist()) - {own.state, State.UNLABELLED})
+    return changed
+
+
+def _identity(finding: Finding) -> tuple[str, int, int, str]:
+    times = (round(time_s / _ROUNDING_S) for time_s in (finding.start_s, finding.end_s))
+    return finding.kind, next(times), next(times), " ".join(finding.text.split())

@@ -1,0 +1,117 @@
+import os
+import re
+import subprocess
+import sys
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+import pytest
+import soundfile
+
+from pcgviewer.cli.main import main
+from pcgviewer.io.review_file import audio_sha256, write_review
+from pcgviewer.io.review_store import review_path
+from pcgviewer.methods import shipped_model
+from pcgviewer.model.review import Call, Finding, MethodVersion, Review
+from pcgviewer.synth.heart import Heart, synthesise
+
+METHODS = ["--segmenter", "springer", "--classifier", "voting"]
+
+
+def poppler(*words):
+    return subprocess.run(list(map(str, words)), capture_output=True, check=True).stdout
+
+
+def text_of(pdf):
+    return " ".join(re.sub("[\u2066-\u2069\u202a-\u202e]", "", poppler("pdftotext", "-raw", pdf, "-").decode()).split())
+
+
+@pytest.fixture
+def report(qapp):
+    return lambda *words: main(["report", *map(str, words), *METHODS])
+
+
+@pytest.fixture
+def reviewed(tmp_path):
+    recording, truth = synthesise(Heart(duration_s=8, heart_rate_bpm=60, breathing_variation=0))
+    soundfile.write(path := tmp_path / "Иванов_MV.wav", recording.samples, 4000)
+    review = Review("Reviewer A", audio_sha256(path), truth, truth, MethodVersion("springer", "1"), site="MV")
+
+    def save(**changes):
+        changed = replace(review, **changes)
+        write_review(changed, review_path(path, changed.reviewer))
+        return path
+
+    save.truth = truth
+    return save
+
+
+def test_a_published_patient_with_no_display(data, tmp_path):
+    environment = {name: value for name, value in os.environ.items() if name not in ("DISPLAY", "QT_QPA_PLATFORM")}
+    source, out = data / "formats/as_published/33151.txt", tmp_path / "r.pdf"
+    command = [sys.executable, "-m", "pcgviewer", "report", source, "--out", out, "--paper", "letter", *METHODS]
+    days = {date.today().isoformat()}
+    result = subprocess.run(command, env=environment, capture_output=True, text=True)
+    assert (result.returncode, result.stderr) == (0, "")
+    text = text_of(out)
+    assert b"(letter)" in poppler("pdfinfo", out) and any(day in text for day in days | {date.today().isoformat()})
+    for wanted in ("33151", "Child, Female", "Not a medical device", f"voting {shipped_model('voting').version}"):
+        assert wanted in text
+    assert re.findall(r"33151_(..)\.wav", text) == ["AV", "PV", "TV", "MV"]
+    assert (text.count("Not reviewed"), text.count("Average beat")) == (8, 4)
+
+
+def test_what_was_typed_stays_text_and_a_long_comment_runs_over_the_page(report, reviewed, tmp_path):
+    call = Call("present", "abnormal", "systolic", "holo", levine_grade=3, diagnosis="<b>MR</b> &amp; Σ", blind=True)
+    findings = tuple(Finding("S3", t, t, "<img src=x>") for t in (1.0, 2.0))
+    path = reviewed(call=replace(call, comment="word " * 3000 + "last"), findings=findings, status="signed off")
+    assert report(path, "--out", tmp_path / "r.pdf", "--paper", "A4") == 0
+    text = text_of(tmp_path / "r.pdf")
+    for wanted in (
+        "Иванов",
+        "III/VI holosystolic murmur",
+        "<b>MR</b> &amp; Σ",
+        "S3 × 2 at 1.00 s, 2.00 s: <img src=x>",
+    ):
+        assert wanted in text
+    assert text.count("word") == 3000 and "Given blind" in text and text.index("last") < text.index("Average beat")
+
+
+@pytest.mark.parametrize("paper", ["A4", "Letter"])
+def test_the_strip_is_drawn_at_50_mm_a_second(report, reviewed, tmp_path, paper):
+    assert report(reviewed(), "--out", tmp_path / "r.pdf", "--paper", paper) == 0
+    _, size, _, raw = poppler("pdftoppm", "-r", 254, "-l", 1, tmp_path / "r.pdf").split(b"\n", 3)
+    pixels = np.frombuffer(raw, np.uint8).reshape(*map(int, size.split()[::-1]), 3)
+    is_s1 = (pixels == (0x00, 0x72, 0xB2)).all(axis=2)
+    row = is_s1[np.flatnonzero(is_s1.any(axis=1))[1]]
+    starts_mm = np.flatnonzero(np.diff(row.astype(int)) > 0) / 10
+    cycles = reviewed.truth.cycles
+    assert np.diff(starts_mm)[:2] == pytest.approx([50 * cycle.duration_s for cycle in cycles[:2]], abs=0.3)
+
+
+def test_with_several_reviews_it_says_whose_is_shown(report, reviewed, tmp_path, capsys):
+    reviewed(call=Call(comment="first"))
+    path = reviewed(reviewer="Reviewer B", call=Call(comment="second"))
+    os.utime(review_path(path, "Reviewer A"), (0, 0))
+    out = tmp_path / "r.pdf"
+    assert report(path, "--out", out) == 0
+    assert "second" in text_of(out) and "by Reviewer B" in capsys.readouterr().err
+    assert report(path, "--out", out, "--reviewer", "reviewer a") == 0
+    assert "first" in text_of(out) and "Not signed off" in text_of(out)
+    assert report(path, "--out", out, "--reviewer", "C") == 1
+
+
+def test_a_letter_that_no_font_has_is_named(report, reviewed, tmp_path, capsys):
+    assert report(reviewed(call=Call(comment="\U00031350")), "--out", tmp_path / "r.pdf") == 0
+    assert "No font on this computer has" in capsys.readouterr().err
+
+
+def test_recordings_with_no_verdict_and_unreadable_ones(report, data, tmp_path, capsys):
+    out = tmp_path / "r.pdf"
+    assert report(data / "formats/no_verdict", "--out", out) == 1
+    text, errors = text_of(out), capsys.readouterr().err
+    assert "Left out" in text and "Cannot tell" in text and "No abnormal sound" not in text and "DEBUG" not in errors
+    assert report(tmp_path / "missing.wav", "--out", tmp_path / "none.pdf") == 1
+    assert not (tmp_path / "none.pdf").exists()
+    assert report(data / "formats/no_verdict", "--out", tmp_path / "r.wav") == 2

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+import soundfile
+
+from pcgviewer.errors import Cancelled, PcgError
+from pcgviewer.export.labelled_set import write_labelled_set
+from pcgviewer.io.circor_tsv import format_tsv
+from pcgviewer.model.review import Call, Finding
+from pcgviewer.model.verdict import Verdict
+
+MURMUR = Call("present", "abnormal", "systolic", "holo", diagnosis="=Secret()", comment="Secret")
+
+
+def test_the_set_has_the_published_layout_and_only_the_persons_calls(reviewed, rows_of, tmp_path, data):
+    paths = [
+        reviewed("7_MV.wav", call=MURMUR),
+        reviewed("7_AV.wav", call=Call("absent", "normal")),
+        reviewed("=8.wav", machine_verdict=Verdict("present", outcome="abnormal")),
+        reviewed("9_MV.wav", status="in progress"),
+        reviewed("10_MV.wav", "Reviewer B"),
+        reviewed("visit/7_MV.wav", call=Call("absent", "unsure")),
+    ]
+    out = tmp_path / "set"
+    assert write_labelled_set(paths, "reviewer a", out).count == 4
+    rows = rows_of(out / "labels.csv")
+    assert list(rows[0]) == list(rows_of(data / "circor/labels.csv")[0])
+    assert [",".join(value for name, value in row.items() if name != "fold") for row in rows] == [
+        "7_AV,7,7,AV,absent,none,,abnormal,,",
+        "7_MV,7,7,MV,present,systolic,holo,abnormal,,'=Secret()",
+        "7~2_MV,7~2,7,MV,absent,none,,,,",
+        "_8,_8,_8,,,,,,,",
+    ]
+    assert [row["fold"] for row in rows] == ["0", "0", "0", "1"]
+    for row in rows:
+        assert (out / f"{row['record']}.tsv").read_text() == format_tsv(reviewed.truth)
+        assert np.array_equal(soundfile.read(out / f"{row['record']}.flac")[0], soundfile.read(paths[0])[0])
+
+
+def test_anonymising_leaves_no_name_or_free_text_in_any_byte(reviewed, rows_of, tmp_path):
+    findings = (Finding("note", 1, 1, "Secret"), Finding("S3", 2, 2, "Secret"))
+    names = ("Secret_MV.wav", "Secret_MV_2.wav", "Secret other.wav")
+    paths = [reviewed(name, "Secret", call=MURMUR, findings=findings) for name in names]
+    write_labelled_set(paths, "Secret", out := tmp_path / "set", anonymous=True)
+    assert len(list(out.iterdir())) == 9
+    assert not any(b"secret" in (path.name.encode() + path.read_bytes()).lower() for path in out.iterdir())
+    rows = rows_of(out / "labels.csv")
+    assert sorted(row["record"].removeprefix(row["patient"]) for row in rows) == ["", "_MV", "_MV_2"]
+    assert len({row["patient"] for row in rows}) == 2
+    assert [row["kind"] for row in rows_of(out / "findings.csv")] == ["S3"] * 3
+
+
+def test_a_review_of_changed_audio_is_left_out_and_named(reviewed, tmp_path):
+    paths = [reviewed("1.wav"), reviewed("2.wav")]
+    soundfile.write(paths[1], np.zeros(20_000), 4000)
+    exported = write_labelled_set(paths, "Reviewer A", tmp_path / "set")
+    assert (exported.count, exported.faults) == (1, ("2.wav has changed since Reviewer A reviewed it.",))
+
+
+def test_a_refused_or_cancelled_export_leaves_nothing(reviewed, tmp_path):
+    def cancel(share):
+        if share >= 0.5:
+            raise Cancelled
+
+    paths = [reviewed("1.wav"), reviewed("2.wav")]
+    before = set(tmp_path.iterdir())
+    with pytest.raises(PcgError, match="not empty"):
+        write_labelled_set(paths, "Reviewer A", tmp_path)
+    with pytest.raises(PcgError, match="signed off no recording"):
+        write_labelled_set(paths, "Reviewer B", tmp_path / "set")
+    with pytest.raises(Cancelled):
+        write_labelled_set(paths, "Reviewer A", tmp_path / "set", progress=cancel)
+    assert set(tmp_path.iterdir()) == before

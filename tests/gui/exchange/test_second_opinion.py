@@ -1,0 +1,90 @@
+from dataclasses import replace
+
+import pytest
+from PySide6.QtGui import QColor
+
+from pcgviewer.io.review_file import write_review
+from pcgviewer.io.review_store import review_path
+from pcgviewer.model.call import change_call
+from pcgviewer.model.edits import delete_beat, swap_sounds
+from pcgviewer.model.review import Call, Finding
+
+
+@pytest.fixture
+def compared(start, heart_file):
+    """Reviewer B has deleted the second beat and swapped the sounds of the sixth."""
+    driver, _ = start("exchange", "second_opinion")
+    driver.open(path := heart_file())
+    review = driver.document.review
+    deleted, swapped = review.segmentation.cycles[1], review.segmentation.cycles[5]
+    theirs = swap_sounds(delete_beat(review, deleted.start_s + 0.01), swapped.start_s, swapped.diastole_start_s)
+    call = Call("present", "abnormal", "systolic", comment="theirs", blind=True)
+    theirs = replace(theirs, reviewer="Reviewer B", call=call, findings=(Finding("S3", 1, 1),), status="signed off")
+    write_review(theirs, review_path(path, "Reviewer B"))
+    driver.press("O")
+    driver.settle()
+    return driver, driver.workspace.features["second_opinion"], deleted
+
+
+def test_stepping_through_and_taking_either_side(compared):
+    driver, feature, deleted = compared
+    comparison, before = feature.comparison, driver.document.review.segmentation
+    assert (comparison.opinion.name, feature.panel.places.count()) == ("Reviewer B", 2)
+    x = round(feature.lane.position(deleted.systole_start_s).x())
+    assert QColor(*driver.pixels(feature.lane)[1, x].tolist()).name() == driver.workspace.theme.colours.danger
+
+    driver.press("G")
+    assert driver.document.selection == (deleted.start_s, deleted.diastole_start_s)
+    driver.press("T")
+    assert len(driver.document.review.segmentation.cycles) == len(before.cycles) - 1
+    (left,) = comparison.disagreements
+    assert driver.document.selection == (left.start_s, left.end_s)
+    driver.press("Shift+T")
+    kept = driver.document.review.segmentation
+    assert kept[kept.index_at(left.end_s - 0.01)].by_person and kept.cycles[-1].start_s == before.cycles[-1].start_s
+    assert feature.panel.summary.text().startswith("No disagreement left")
+
+    driver.press("Ctrl+Z")
+    assert feature.panel.summary.text().startswith("1 disagreement left")
+    driver.press("Ctrl+Z")
+    assert driver.document.review.segmentation == before and len(comparison.disagreements) == 2
+
+
+def test_their_call_and_findings_wait_for_a_blind_reviewers_own(compared):
+    driver, feature, _ = compared
+    driver.document.hide_verdict_when(lambda review: not (review and review.call.outcome))
+    assert "hidden" in feature.panel.call.text() and "theirs" not in feature.panel.call.toolTip()
+    assert not feature.findings_lane.isVisible() and not driver.workspace.actions["second_opinion.call"].isEnabled()
+
+    driver.document.apply(
+        "Call", lambda r: change_call(r, unseen=True, murmur="absent", outcome="normal", comment="mine")
+    )
+    assert feature.panel.call.text() == "Their call: Systolic murmur, abnormal. Yours differs."
+    driver.trigger("second_opinion.call")
+    driver.trigger("second_opinion.findings")
+    assert driver.document.review.call == Call("present", "abnormal", "systolic", comment="mine", blind=False)
+    assert driver.document.review.findings == (Finding("S3", 1, 1),)
+
+
+def test_the_next_recording_never_shows_the_last_ones_opinion(compared, heart_file):
+    driver, feature, _ = compared
+    driver.open(heart_file("next.wav", seed=1))
+    assert [opinion.key for opinion in feature.comparison.opinions] == ["machine"]
+    assert feature.comparison.disagreements == [] and not feature.panel.call.isVisible()
+
+
+def test_a_review_of_other_audio_is_named_but_not_drawn(compared, heart_file):
+    driver, feature, _ = compared
+    driver.open(heart_file(seed=2))
+    assert feature.comparison.opinion.segmentation is None
+    assert "The audio has changed since Reviewer B" in feature.panel.summary.text()
+
+
+def test_an_offered_label_file_can_be_compared_without_changing_the_review(start, circor_file, data):
+    circor_file.with_suffix(".tsv").write_bytes((data / "formats/labels/clean.tsv").read_bytes())
+    driver, hands = start("exchange", "second_opinion")
+    driver.open(circor_file)
+    hands.click_banner("Compare")
+    feature = driver.workspace.features["second_opinion"]
+    assert feature.lane.isVisible() and feature.panel.source.currentText() == "33151_MV.tsv"
+    assert feature.comparison.agreement.matched > 15 and not driver.document.review.log

@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from sklearn.metrics import cohen_kappa_score
+
+from pcgviewer.measure.agreement import cohens_kappa, compare_segments, disagreements, pooled_agreement
+from pcgviewer.model.segmentation import Interval, Segmentation, State
+
+
+def beats(starts_s, extra=()):
+    parts = ((0, 0.1, State.S1), (0.1, 0.3, State.SYSTOLE), (0.3, 0.4, State.S2), (0.4, 1, State.DIASTOLE))
+    intervals = [Interval(start_s + a, start_s + b, state) for start_s in starts_s for a, b, state in parts]
+    return Segmentation.from_intervals(intervals, 6).overlaid(extra)
+
+
+def test_agreement_is_the_same_either_way_round_and_skips_unlabelled_time():
+    first = beats([0, 1, 2, 3, 4])
+    second = beats([1.02, 2.02, 3.02], [Interval(2.3, 2.5, State.UNUSABLE)])
+    one, other = compare_segments(first, second), compare_segments(second, first)
+    assert (one.matched, one.only_first, one.only_second) == (5, 1, 0)
+    assert (other.matched, other.only_first, other.only_second) == (5, 0, 1)
+    assert one.f1 == other.f1 == 10 / 11
+    assert (one.boundary_ms(), one.boundary_ms(95), one.compared_s) == pytest.approx((20, 20, 3))
+    assert pooled_agreement([one, compare_segments(first, first)]).f1 == 30 / 31
+    assert compare_segments(first, Segmentation.blank(6)).f1 is None
+
+
+def test_a_sound_matches_within_60_ms_only():
+    assert [compare_segments(beats([1]), beats([start_s])).matched for start_s in (1.06, 1.061)] == [2, 0]
+
+
+def test_slight_differences_are_no_disagreement_and_those_in_one_beat_are_one():
+    own = beats([0, 1, 2, 3])
+    assert disagreements(own, beats([0.02, 1.02])) == []
+    (found,) = disagreements(own, own.overlaid([Interval(2, 2.1, State.S2), Interval(2.2, 2.3, State.S1)]))
+    assert (found.start_s, found.end_s) == (2, 2.3)
+    assert disagreements(own.overlaid(found.other), own.overlaid(found.other)) == []
+    assert [interval.state for interval in found.own] == [State.S1, State.SYSTOLE]
+    assert [(each.start_s, each.end_s) for each in disagreements(beats([0]), beats([0, 1]))] == [(1, 2)]
+
+
+def test_kappa_is_scikit_learns_and_undefined_with_one_answer():
+    random = np.random.default_rng(0)
+    first = random.integers(3, size=50)
+    second = np.where(random.random(50) < 0.6, first, random.integers(2, size=50))
+    assert cohens_kappa(zip(first, second, strict=True)) == pytest.approx(cohen_kappa_score(first, second))
+    assert [cohens_kappa(pairs) for pairs in ([], ["aa", "aa"], ["ab", "ba"])] == [None, None, -1]

@@ -12,7 +12,7 @@ class Ring:
     """
 
     def __init__(self, capacity: int) -> None:
-        self._samples = np.zeros(capacity, np.float32)
+        self._samples = np.full(capacity, 0, np.float32)  # unlike zeros, mapped now and not in the callback
         self.written = 0
 
     @property

@@ -81,13 +81,12 @@ def _describe(plan: Plan, trainer: Trainer[Any], classifying: bool, chosen: Chos
     example = chosen.example
     warnings: list[str] = []
     by_machine = classifying and (plan.segmenter or not example.segmented)
-    engine = load_engine(plan.segmenter or DEFAULT_SEGMENTER, _IDLE_CLASSIFIER) if by_machine else None
     try:
-        recording, reference = load(_without_segments(example) if engine else example, warnings.append)
+        recording, segmentation = load(_without_segments(example) if by_machine else example, warnings.append)
     except PcgError as error:
         return _Described(chosen, warnings=(f"{error} It is left out.",))
-    segmentation = analysis.segment(recording, engine) if engine else reference
-    assert segmentation is not None
+    if by_machine or segmentation is None:
+        segmentation = analysis.segment(recording, load_engine(plan.segmenter or DEFAULT_SEGMENTER, _IDLE_CLASSIFIER))
     cycles = [cycle for cycle in segmentation.cycles if _is_usable(cycle, example)]
     features = trainer.describe(recording, segmentation, cycles) if cycles or not classifying else None
     if features is None:
@@ -168,4 +167,4 @@ def _each(work: Callable[[Any], Result], items: Sequence[Any], jobs: int, progre
 
 
 def _part(progress: Progress, start: float, width: float) -> Progress:
-    return lambda share: progress(start + width * share)
+    return lambda share: progress(round(start + width * share, 6))

@@ -60,10 +60,10 @@ class Confusion:
         return self.counts[name][name] / self.size(name)
 
     def specificity(self, name: str) -> float | None:
-        """The share of the other classes that was given another answer. No answer is not another answer."""
-        others = [row for truth, row in self.counts.items() if truth != name]
-        wrong = sum(row[name] + row.get(NO_ANSWER, 0) for row in others)
-        return 1 - wrong / (self.total - self.size(name)) if others else None
+        """The share of the other classes that was said to be one of them. A refusal is never right."""
+        others = [truth for truth in self.counts if truth != name]
+        right = sum(self.counts[truth][said] for truth in others for said in others)
+        return right / (self.total - self.size(name)) if others else None
 
     def f1(self, name: str) -> float:
         return 2 * self.counts[name][name] / (self.size(name) + sum(row[name] for row in self.counts.values()))

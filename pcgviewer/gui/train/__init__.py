@@ -1,0 +1,1 @@
+"""Training a classifier from the window, and drawing confusion matrices."""

@@ -1,0 +1,123 @@
+import csv
+import json
+import random
+import runpy
+import shutil
+
+import pytest
+from sklearn import metrics
+
+from pcgviewer.cli.main import main
+from pcgviewer.errors import PcgError
+from pcgviewer.io.table import write_csv
+from pcgviewer.training.evaluation import evaluate
+from pcgviewer.training.scoring import Confusion, auroc
+
+ANSWERS = {
+    "murmur": ["present", "absent", "unknown", ""],
+    "phase": ["none", "systolic", "diastolic", ""],
+    "timing": ["early", "holo", ""],
+    "outcome": ["normal", "abnormal", "unsure", ""],
+    "murmur_probability": [0.1, 0.5, 0.52, 0.9, "", "nan"],
+    "abnormal_probability": [0.125, 0.5, 0.75, ""],
+}
+
+
+def write_poor_results(folder, rows, out):
+    """Random answers, and segments that are shifted, dropped, swapped or missing altogether."""
+    chance = random.Random(0)
+    summary = []
+    for row in rows:
+        if chance.random() < 0.05:
+            continue
+        summary.append({"record": row["record"]} | {name: chance.choice(some) for name, some in ANSWERS.items()})
+        reference, lines = folder / f"{row['record']}.tsv", []
+        for start, end, state in map(str.split, reference.read_text().splitlines() if reference.exists() else []):
+            shift_s, state = chance.gauss(0, 0.03), chance.choice([state] * 12 + ["0", "1", "3"])
+            lines.append(f"{float(start) + shift_s:.3f}\t{float(end) + shift_s:.3f}\t{state}\n")
+        (out / reference.name).write_text("".join(lines))
+    write_csv(out / "summary.csv", ["record", *ANSWERS], summary)
+    patients = [{"patient": row["patient"], "murmur": chance.choice(ANSWERS["murmur"])} for row in rows[::3]]
+    write_csv(out / "patients.csv", ["patient", "murmur"], patients)
+
+
+def assert_holds(ours, theirs):
+    for name, value in theirs.items():
+        if isinstance(value, dict):
+            assert_holds(ours[name], value)
+        else:
+            assert ours[name] == pytest.approx(value, abs=1e-9), name
+
+
+@pytest.mark.parametrize(("name", "every"), [("circor", 8), ("cinc2016", 8), ("hls", 1)])
+def test_the_figures_equal_those_of_the_reference_scorer(shared, data, tmp_path, name, every):
+    with (data / name / "labels.csv").open() as table:
+        rows = list(csv.DictReader(table))[::every]
+    folder, out = tmp_path / "set", tmp_path / "out"
+    folder.mkdir()
+    out.mkdir()
+    write_csv(folder / "labels.csv", list(rows[0]), rows)
+    for file in ("training_data.csv", *(f"{row['record']}.tsv" for row in rows if row["fold"] == "1")):
+        if (data / name / file).exists():
+            shutil.copy(data / name / file, folder)
+    write_poor_results(folder, rows, out)
+    score = runpy.run_path(str(shared / "tools/score.py"))["score"]
+    for fold in (None, 1):
+        ours, theirs = evaluate(folder, out, fold), score(folder, out, fold and str(fold))
+        assert ours.keys() == theirs.keys()
+        assert_holds(ours, theirs)
+
+
+def test_the_measures_equal_scikit_learns():
+    chance = random.Random(0)
+    truth, said = ([chance.choice("abc") for _ in range(200)] for _ in range(2))
+    confusion = Confusion.of(zip(truth, said, strict=True))
+    assert [list(row.values()) for row in confusion.counts.values()] == metrics.confusion_matrix(truth, said).tolist()
+    assert list(map(confusion.f1, "abc")) == pytest.approx(metrics.f1_score(truth, said, average=None))
+    assert confusion.specificity("a") == pytest.approx(
+        metrics.recall_score([one != "a" for one in truth], [one != "a" for one in said])
+    )
+    pairs = [(one == "a", chance.randrange(9)) for one in truth]
+    assert auroc(pairs) == pytest.approx(metrics.roc_auc_score(*zip(*pairs, strict=True)))
+
+
+def test_a_refusal_helps_neither_sensitivity_nor_specificity():
+    confusion = Confusion.of([("normal", "normal"), ("normal", "unsure"), ("abnormal", "abnormal"), ("abnormal", "")])
+    assert [confusion.specificity(name) for name in ("normal", "abnormal")] == [0.5, 0.5]
+
+
+def test_recordings_with_one_name_are_told_apart_by_their_folder(tmp_path, write_heart, capsys):
+    for name, murmur in (("normal", None), ("abnormal", "systolic")):
+        write_heart(tmp_path / "set" / name / "1.wav", seed=len(name), murmur=murmur)
+    methods = ["--segmenter", "springer", "--classifier", "voting"]
+    assert main(["analyze", str(tmp_path / "set"), "--out", str(tmp_path / "out"), *methods]) == 0
+    capsys.readouterr()
+    assert main(["evaluate", str(tmp_path / "set"), str(tmp_path / "out"), "--json"]) == 0
+    figures = json.loads(capsys.readouterr().out)
+    assert (figures["segmentation"]["recordings"], figures["label"]["n"]) == (2, 2)
+    assert figures["segmentation"]["f1"] > 0.9
+
+
+def test_the_command_prints_tables_and_draws_them(tmp_path, capsys, qapp):
+    from PySide6.QtGui import QImage
+
+    (tmp_path / "labels.csv").write_text("record,outcome\na,normal\nb,normal\nc,abnormal\nd,abnormal\n")
+    (tmp_path / "summary.csv").write_text("record,outcome\na,normal\nb,abnormal\nc,abnormal\n")
+    for picture in ("matrix.png", "matrix.svg"):
+        assert main(["evaluate", str(tmp_path), str(tmp_path), "--draw", str(tmp_path / picture)]) == 0
+    printed = capsys.readouterr()
+    assert "normal 0.500 0.500 0.667 1 1 0" in " ".join(printed.out.split())
+    assert "1 of 4 recordings have no row" in printed.err
+    assert "Outcome (n = 4)" in (tmp_path / "matrix.svg").read_text()
+    image = QImage(str(tmp_path / "matrix.png"))
+    colours = [image.pixelColor(x, y) for x in range(0, image.width(), 8) for y in range(0, image.height(), 8)]
+    assert sum(colour.blue() > colour.red() + 60 for colour in colours) > 100
+    assert sum(colour.red() > colour.blue() + 60 for colour in colours) > 100
+
+
+def test_missing_results_and_folds_are_refused(tmp_path):
+    (tmp_path / "labels.csv").write_text("record,outcome,fold\na,normal,0\n")
+    with pytest.raises(PcgError, match=r"no summary\.csv"):
+        evaluate(tmp_path, tmp_path)
+    with pytest.raises(PcgError, match="in fold 3"):
+        evaluate(tmp_path, tmp_path, fold=3)

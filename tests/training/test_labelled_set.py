@@ -1,0 +1,177 @@
+import csv
+import shutil
+from contextlib import suppress
+from dataclasses import replace
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pcgviewer.errors import PcgError
+from pcgviewer.io.review_file import audio_sha256, write_review
+from pcgviewer.io.review_store import review_path
+from pcgviewer.model.review import Call, MethodVersion, Review
+from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.training.labelled_set import load, read_labelled_set
+
+TABLE = "record,patient,fold,site,outcome,diagnosis\na,P1,0,MV,normal,Šelest\nb,P2,1,,abnormal,AS\n"
+
+
+def touch(folder, *names):
+    for name in names:
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).touch()
+
+
+def summary(folder, *columns):
+    return [(one.record, one.patient, *map(one.label, columns)) for one in read_labelled_set(folder)]
+
+
+def review(audio, segmentation, reviewer="Reviewer A", status="signed off", **call):
+    blank, version = Segmentation.blank(segmentation.duration_s), MethodVersion("springer", "0")
+    made = Review(reviewer, audio_sha256(audio), blank, segmentation, version)
+    write_review(replace(made, status=status, call=Call(**call)), review_path(audio, reviewer))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE.encode(),
+        TABLE.encode("utf-8-sig"),
+        TABLE.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+        TABLE.replace(",", ";").encode("cp1252"),
+        ("Our clinic, 2026\n\n" + TABLE.replace("record,", " Record ,").replace("\nb", "\n,,,,,\nb")).encode(),
+        TABLE.replace("a,P1,0,MV,normal", '"a.wav", P1 ,0.0,mv,Normal').encode(),
+    ],
+)
+def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
+    touch(tmp_path, "a.wav", "day 2/b.FLAC", "a.tsv")
+    (tmp_path / "labels.csv").write_bytes(content)
+    a, b = read_labelled_set(tmp_path)
+    assert (a.record, a.patient, a.fold, a.site, a.labels) == (
+        "a",
+        "P1",
+        0,
+        "MV",
+        {"outcome": "normal", "diagnosis": "Šelest"},
+    )
+    assert (a.segments_path, b.path, b.segments_path) == (tmp_path / "a.tsv", tmp_path / "day 2/b.FLAC", None)
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        ("name,outcome\na,normal\n", "no column 'record'"),
+        ("record,fold\na,first\n", "line 2: the fold 'first'"),
+        ("record,outcome\na,normal\na,abnormal\n", "line 3: 'a' has other labels"),
+        ("record,diagnosis\na,AS, mild\n", "line 2: more cells"),
+        ("record,outcome,Outcome\n", "'outcome' is there twice"),
+        ('record,outcome\na,"normal\nb,normal\n', "not a readable table"),
+        ("record,outcome\ntwin,normal\n", "could be x/twin.wav and y/twin.wav"),
+        ("record,outcome\n", "no labelled recordings"),
+    ],
+)
+def test_a_faulty_table_is_refused_with_its_line(tmp_path, table, message):
+    touch(tmp_path, "a.wav", "x/twin.wav", "y/twin.wav")
+    (tmp_path / "labels.csv").write_text(table)
+    with pytest.raises(PcgError, match=message):
+        read_labelled_set(tmp_path)
+
+
+def test_a_record_cannot_name_a_file_outside_the_set(tmp_path):
+    touch(tmp_path, "outside.wav", "set/a.wav")
+    (tmp_path / "set/labels.csv").write_text(f"record,outcome\n../outside,normal\n{tmp_path}/outside.flac,normal\n")
+    assert {one.path.parent for one in read_labelled_set(tmp_path / "set")} == {tmp_path / "set"}
+
+
+@given(
+    st.sampled_from(["labels.csv", "REFERENCE.csv", "train.csv", "training_data.csv"]),
+    st.sampled_from(["record,fold,site\n", "patient_id,N,recording_1\n", "Patient ID,Murmur\n", ""]),
+    st.binary(max_size=60) | st.text('1-,;"\n\t./\\_MVa \x00é', max_size=60).map(str.encode),
+)
+def test_any_table_gives_examples_or_a_clear_error(tmp_path_factory, name, header, content):
+    folder = tmp_path_factory.mktemp("set")
+    touch(folder, "1_MV.wav")
+    (folder / name).write_bytes(header.encode() + content)
+    with suppress(PcgError):
+        assert all(folder in one.path.parents for one in read_labelled_set(folder))
+
+
+def test_a_folder_for_each_class(tmp_path):
+    touch(tmp_path, "AS/1.wav", "AS/more/7_AV.wav", "MR/1.wav", "MR/notes.txt", "stray.wav")
+    assert summary(tmp_path, "class") == [("1", "AS/1", "AS"), ("7_AV", "7", "AS"), ("1", "MR/1", "MR")]
+
+
+def test_circor_from_its_patient_files(data):
+    examples = read_labelled_set(data / "formats/as_published")
+    assert [(one.site, one.label("murmur_type"), one.label("heard_outcome")) for one in examples] == [
+        ("AV", "normal", ""),
+        ("MV", "holosystolic", "abnormal"),
+        ("PV", "normal", ""),
+        ("TV", "holosystolic", "abnormal"),
+    ]
+    assert len(load(examples[1])[1].cycles) > 5
+
+
+def test_circor_from_its_table_gives_the_labels_and_groups_of_labels_csv(data, tmp_path):
+    with (data / "circor/labels.csv").open() as table:
+        rows = {row["record"]: row for row in csv.DictReader(table)}
+    touch(tmp_path, *(f"training_data/{record}.wav" for record in rows))
+    shutil.copy(data / "circor/training_data.csv", tmp_path)
+    examples, columns = read_labelled_set(tmp_path), ("murmur", "phase", "timing", "outcome")
+    assert {one.record: [*map(one.label, columns)] for one in examples} == {
+        record: [row[column] for column in columns] for record, row in rows.items()
+    }
+    assert all(f"c{one.group}" == rows[one.record]["group"] for one in examples)
+
+
+def test_cinc_2016_as_published(data, tmp_path):
+    touch(tmp_path, "training-a/a0001.wav", "validation/a0002.wav", "annotations/updated/x", "annotations/corrected/x")
+    shutil.copy(data / "formats/as_published/a0002.wav", tmp_path / "training-a")
+    shutil.copy(data / "formats/as_published/a0002_StateAns.mat", tmp_path / "annotations/corrected")
+    (tmp_path / "training-a/REFERENCE.csv").write_text("a0001,1\na0002,1\n")
+    (tmp_path / "validation/REFERENCE.csv").write_text("a0002,1\n")
+    (tmp_path / "annotations/updated/REFERENCE_withSQI.csv").write_text("a0001,-1,0\n")
+    (tmp_path / "annotations/Online_Appendix_training_set.csv").write_text(
+        "Challenge record name,Diagnosis,Subject ID\na0001,Normal,\na0002,MVP,S7\n"
+    )
+    assert summary(tmp_path, "outcome", "quality", "diagnosis") == [
+        ("a0001", "a0001", "normal", "poor", "Normal"),
+        ("a0002", "a:S7", "abnormal", "", "MVP"),
+    ]
+    assert load(read_labelled_set(tmp_path)[1])[1].cycles[0].start_s == pytest.approx(0.459, abs=0.002)
+
+
+def test_bmd_hs_as_published(tmp_path):
+    touch(tmp_path, "train/MD_001_sup_Mit.wav", "train/N_002_sit_Aor.wav", "train/MD_003_sup_Tri.wav")
+    (tmp_path / "train.csv").write_text(
+        "patient_id,AS,AR,MR,MS,N,recording_1\n"
+        "p1,1,0,1,0,0,MD_001_sup_Mit\np2,0,0,0,0,1,N_002_sit_Aor\np3,N/A,N/A,N/A,N/A,N/A,MD_003_sup_Tri\n"
+    )
+    assert [
+        (one.patient, one.site, one.label("diagnosis"), one.label("outcome")) for one in read_labelled_set(tmp_path)
+    ] == [
+        ("p1", "MV", "AS+MR", "abnormal"),
+        ("p2", "AV", "Normal", "normal"),
+        ("p3", "TV", "", ""),
+    ]
+
+
+def test_only_signed_off_reviews_of_the_same_audio_count(tmp_path, write_heart):
+    truths = {name: write_heart(tmp_path / f"{name}.wav", seed) for seed, name in enumerate("abcdefgh")}
+    review(tmp_path / "a.wav", truths["a"], murmur="absent", outcome="normal")
+    review(tmp_path / "b.wav", truths["b"], murmur="present", phase="systolic", outcome="abnormal")
+    review(tmp_path / "b.wav", truths["b"], "Reviewer B", murmur="present", outcome="normal")
+    review(tmp_path / "c.wav", truths["c"], status="in progress", murmur="absent")
+    review(tmp_path / "d.wav", truths["d"], murmur="absent")
+    write_heart(tmp_path / "d.wav", seed=99)
+    for path in tmp_path.glob("*.tsv"):
+        path.unlink()
+    warnings = []
+    examples = read_labelled_set(tmp_path, warnings.append)
+    assert [(one.record, one.label("phase"), one.label("outcome")) for one in examples] == [
+        ("a", "none", "normal"),
+        ("b", "systolic", ""),
+    ]
+    assert load(examples[0])[1].boundaries_s == pytest.approx(truths["a"].boundaries_s)
+    assert ["other audio" in warning or "disagree on outcome" in warning for warning in warnings] == [True, True]

@@ -1,0 +1,58 @@
+"""What the estimators share."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_is_fitted, validate_data
+
+from pcgviewer.model.types import Floats, Ints
+
+ROWS_AT_ONCE = 512
+
+
+class ArrayClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
+    """A classifier that picks the class with the highest score, and can be stored without pickle.
+
+    ``STATE`` names the fitted attributes besides ``classes_``. Each is an array.
+    """
+
+    STATE: ClassVar[tuple[str, ...]] = ()
+    classes_: NDArray[Any]
+
+    def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
+        features, labels = validate_data(self, X, y, dtype=np.float64)
+        check_classification_targets(labels)
+        self.classes_, codes = np.unique(labels, return_inverse=True)
+        self._fit(features, codes)
+        return self
+
+    def predict(self, X: ArrayLike) -> NDArray[Any]:
+        check_is_fitted(self)
+        features = validate_data(self, X, dtype=np.float64, reset=False)
+        starts = range(0, len(features), ROWS_AT_ONCE)
+        winners = [self._scores(features[start : start + ROWS_AT_ONCE]).argmax(axis=1) for start in starts]
+        return self.classes_[np.concatenate(winners)]
+
+    def state(self) -> dict[str, NDArray[Any]]:
+        return {name.removesuffix("_"): np.asarray(getattr(self, name)) for name in ("classes_", *self.STATE)}
+
+    def restore(self, arrays: Mapping[str, NDArray[Any]], feature_count: int) -> Self:
+        """Take up a ``state``. Arrays that do not fit together raise ``ValueError``, ``IndexError`` or the like."""
+        for name in ("classes_", *self.STATE):
+            setattr(self, name, arrays[name.removesuffix("_")])
+        self.n_features_in_ = feature_count
+        if self.classes_.ndim != 1 or self._scores(np.zeros((1, feature_count))).shape != (1, len(self.classes_)):
+            raise ValueError("the weights do not match the classes")
+        return self
+
+    def _fit(self, features: Floats, codes: Ints) -> None:
+        """``codes`` index ``classes_``."""
+        raise NotImplementedError
+
+    def _scores(self, features: Floats) -> Floats:
+        """A row for each sample and a column for each class."""
+        raise NotImplementedError

@@ -13,7 +13,7 @@ Landmark = Literal["onset", "offset", "peak"]
 
 CONTEXT_S = 0.15
 FOOT_SHARE = 0.15
-MIN_PEAK_TO_FLOOR = 2.0
+MIN_PEAK_TO_FLOOR = 3.0
 
 
 def snap(recording: Recording, time_s: float, landmark: Landmark, reach_s: float) -> float:

@@ -100,11 +100,15 @@ def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> in
 
 def _when_idle(window: MainWindow, launch: Launch, then: Callable[[], object]) -> None:
     timer = QTimer(window, interval=100)
-    idle: list[bool] = []
+    idle_ms = 0
 
     def look() -> None:
-        idle.append(launch.finished and not window.workspace.tasks.busy())
-        if idle[-3:] == [True] * 3:
+        nonlocal idle_ms
+        workspace = window.workspace
+        idle_ms = idle_ms + timer.interval() if launch.finished and not workspace.tasks.busy() else 0
+        # A worklist may go on for an hour, so it gets only a few seconds.
+        listing = any(getattr(feature, "busy", False) is True for feature in workspace.features.values())
+        if idle_ms >= (5000 if listing else 300):
             timer.stop()
             then()
 

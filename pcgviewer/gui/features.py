@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from importlib import import_module
-from pathlib import Path
+from importlib.util import find_spec
 
 from pcgviewer.gui.workspace import Workspace
 
@@ -14,7 +14,7 @@ FEATURES = ("listen", "worklist", "findings", "measure", "exchange", "second_opi
 
 
 def present(names: Iterable[str]) -> list[str]:
-    return [name for name in names if (Path(__file__).parent / name / "feature.py").exists()]
+    return [name for name in names if find_spec(f"pcgviewer.gui.{name}") and find_spec(f"pcgviewer.gui.{name}.feature")]
 
 
 def install_features(workspace: Workspace, names: Iterable[str]) -> None:

@@ -88,6 +88,7 @@ class Banner(QWidget):
             close.clicked.connect(lambda: dismissed())
         message.row.addWidget(close)
         self._column.addWidget(message)
+        message.show()
 
     def dismiss(self, key: str) -> None:
         if message := self._messages.pop(key, None):

@@ -13,6 +13,7 @@ from pcgviewer.model.segmentation import CYCLE_STATES, Cycle, Interval, Segmenta
 MIN_INTERVAL_S = 0.005
 SOUNDS = (State.S1, State.S2)
 
+_FRAME_S = 0.025
 _RESTING_ADULT_S = {State.S1: 0.12, State.SYSTOLE: 0.20, State.S2: 0.09, State.DIASTOLE: 0.42}
 _LONGEST_PAUSE_S = {State.SYSTOLE: 0.6, State.DIASTOLE: 2.0}
 _PAUSE_BETWEEN = {(State.S1, State.S2): State.SYSTOLE, (State.S2, State.S1): State.DIASTOLE}
@@ -138,7 +139,21 @@ def paint(review: Review, intervals: Iterable[Interval]) -> Review:
 
 def adopt(review: Review, decoded: Segmentation) -> Review:
     """Take the machine's new segments everywhere but where the person has set them."""
-    return replace(review, segmentation=_merged(decoded.overlaid(held_intervals(review.segmentation))))
+    overlaid = decoded.overlaid(held_intervals(review.segmentation))
+    rows = list(overlaid)
+    # A remnant of the same state beside a person's interval would in effect move that person's boundary.
+    for index, remnant in enumerate(rows[1:-1], 1):
+        if remnant.by_person or not (remnant.state in SOUNDS or remnant.end_s - remnant.start_s < _FRAME_S):
+            continue
+        before, after = rows[index - 1], rows[index + 1]
+        if before.by_person and before.state == remnant.state and not after.by_person:
+            rows[index], rows[index + 1] = (
+                remnant._replace(end_s=remnant.start_s),
+                after._replace(start_s=remnant.start_s),
+            )
+        elif after.by_person and after.state == remnant.state and not before.by_person:
+            rows[index - 1], rows[index] = before._replace(end_s=remnant.end_s), remnant._replace(start_s=remnant.end_s)
+    return replace(review, segmentation=Segmentation.from_intervals(rows, overlaid.duration_s))
 
 
 def held_intervals(segmentation: Segmentation) -> tuple[Interval, ...]:

@@ -49,6 +49,7 @@ def shortcuts_markdown(actions: Actions) -> str:
 
 def show_shortcuts(parent: QWidget, actions: Actions) -> None:
     tree = described(QTreeWidget(), "Shortcuts", "Every shortcut, by menu")
+    tree.setObjectName("shortcuts")
     tree.setHeaderLabels(["Keys", "Action", "What it does"])
     tree.setRootIsDecorated(False)
     tree.setIndentation(12)

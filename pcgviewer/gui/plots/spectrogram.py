@@ -58,12 +58,17 @@ class SpectrogramPlot(QObject):
         first, last = max(0, int(canvas.start_s / hop_s) - 1), min(len(rows), int(canvas.end_s / hop_s) + 3)
         if last <= first:
             return
-        pixels = _ramp(_DARK_RAMP if self._workspace.theme.dark else _LIGHT_RAMP).take(rows[first:last, ::-1].T)
+        pixels = colour_ramp(self._workspace.theme.dark).take(rows[first:last, ::-1].T)
         start_s = first * hop_s - spectrogram.hop_s / 2
         top_left = QPointF(canvas.x(start_s), canvas.y((rows.shape[1] - 0.5) * bin_hz))
         bottom_right = QPointF(canvas.x(start_s + (last - first) * hop_s), canvas.y(-0.5 * bin_hz))
         canvas.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         canvas.image(pixels, QRectF(top_left, bottom_right))
+
+
+def colour_ramp(dark: bool) -> NDArray[np.uint32]:
+    """256 pixels, from quiet to loud."""
+    return _ramp(_DARK_RAMP if dark else _LIGHT_RAMP)
 
 
 @cache

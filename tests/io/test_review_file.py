@@ -1,0 +1,174 @@
+import errno
+import json
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pcgviewer.errors import PcgError
+from pcgviewer.io import review_file, review_store
+from pcgviewer.io.atomic import WriteError
+from pcgviewer.io.review_file import DamagedReview, NewerReview, read_review, write_review
+from pcgviewer.io.review_store import ReviewConflict, ReviewStore, find_review, find_reviews, reviewer_key
+from pcgviewer.model.recording import Trace
+from pcgviewer.model.review import Call, CycleChoice, Finding, LogEntry, MethodVersion, Review, Setting
+from pcgviewer.model.segmentation import Interval, Segmentation, State
+from pcgviewer.model.verdict import Verdict
+
+VERSION_1 = Path(__file__).parents[1] / "fixtures" / "review-v1.json"
+
+PROPOSAL = Segmentation(
+    [0, 0.2, 0.3, 0.5, 0.6, 1.0, 2.0], [0, 1, 2, 3, 4, 5], [False] * 6, [1, 0.9, 0.75, 0.5, 0, 1]
+)  # fmt: skip
+FULL = Review(
+    reviewer="Reviewer A",
+    audio_sha256="ab" * 32,
+    proposal=PROPOSAL,
+    segmentation=PROPOSAL.overlaid([Interval(0.18, 0.3, State.S1, by_person=True)]),
+    segmenter=MethodVersion("springer", "0123456789ab"),
+    channel=1,
+    site="MV",
+    heart_rate_hint_bpm=75.0,
+    segmenter_settings=(Setting("threshold", 0.35),),
+    cycle_choices=(CycleChoice(0.4, False),),
+    findings=(Finding("murmur", 0.3, 0.5, 'souffle <b>"net"</b>\n心雑音'), Finding("S3", 0.75, 0.75)),
+    call=Call("present", "abnormal", "systolic", "holo", "plateau", "high", "blowing", 3, "MR", "=1+1", True),
+    status="signed off",
+    classifier=MethodVersion("neural", "ba9876543210"),
+    machine_verdict=Verdict(
+        "present", 0.9, "systolic", "mid", "diamond", "low", -6.0, -4.0, "abnormal", 0.8, "systolic", "why", "Typical."
+    ),
+    log=(LogEntry("2026-01-02T03:04:05+01:00", "Reviewer A", "Sign off"),),
+)
+
+
+def test_every_field_survives(tmp_path):
+    assert all(getattr(FULL, field.name) != field.default for field in fields(Review)), "give FULL the new field"
+    write_review(FULL, tmp_path / "review.json")
+    assert read_review(tmp_path / "review.json") == FULL
+
+
+def test_a_version_1_file_always_opens():
+    assert read_review(VERSION_1) == FULL
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_review_saved_again_by_an_editor_opens(tmp_path, encoding):
+    (tmp_path / "review.json").write_text(VERSION_1.read_text("utf-8"), encoding, newline="\r\n")
+    assert read_review(tmp_path / "review.json") == FULL
+
+
+def test_a_classifiers_odd_values_do_not_stop_the_save(tmp_path):
+    odd = Verdict(
+        murmur_probability=np.float32(0.5),
+        loudness_re_s1_db=-np.inf,
+        evidence=Trace(np.zeros(3), 1.0),
+        cycle_votes=(np.str_("normal"),),
+    )
+    write_review(replace(FULL, machine_verdict=odd, reviewer="bad \udc80 name"), tmp_path / "review.json")
+    read = read_review(tmp_path / "review.json")
+    assert read.machine_verdict == Verdict(murmur_probability=0.5, cycle_votes=("normal",))
+    assert read.reviewer == "bad \udc80 name"
+
+
+@pytest.mark.parametrize(
+    ("content", "kind", "words"),
+    [
+        (b"", DamagedReview, "damaged"),
+        (VERSION_1.read_bytes()[:400], DamagedReview, "damaged"),
+        (b"[" * 100_000, DamagedReview, "damaged"),
+        (b'{"a": 1}', DamagedReview, "not a pcgviewer review"),
+        (VERSION_1.read_bytes().replace(b'"format_version": 1', b'"format_version": 2'), NewerReview, "Update"),
+        (VERSION_1.read_bytes().replace(b"[0.3, 0.5,", b"[0.31, 0.5,"), DamagedReview, "not valid intervals"),
+    ],
+    ids=["empty", "cut short", "deep", "foreign", "newer", "gap"],
+)
+def test_a_bad_file_is_refused_by_name(tmp_path, content, kind, words):
+    (tmp_path / "bad.json").write_bytes(content)
+    with pytest.raises(kind, match=words) as refusal:
+        read_review(tmp_path / "bad.json")
+    assert "bad.json" in str(refusal.value)
+
+
+def test_a_huge_file_is_refused_unread(tmp_path):
+    with (tmp_path / "huge.json").open("wb") as file:
+        file.truncate(review_file.MAX_FILE_BYTES + 1)
+    with pytest.raises(DamagedReview, match="limit"):
+        read_review(tmp_path / "huge.json")
+
+
+def reads_or_refuses(path):
+    try:
+        review = read_review(path)
+    except PcgError:
+        return
+    write_review(review, path)
+    assert read_review(path) == review
+
+
+json_values = st.recursive(
+    st.none() | st.booleans() | st.integers() | st.just(10**400) | st.floats() | st.text(max_size=5),
+    lambda inner: st.lists(inner, max_size=5) | st.dictionaries(st.text(max_size=5), inner, max_size=3),
+    max_leaves=6,
+)
+
+
+@settings(max_examples=300)
+@given(st.lists(st.integers(0, 50), min_size=1, max_size=3), json_values | st.just(...))
+def test_any_value_anywhere_gives_a_review_or_a_clear_error(tmp_path, route, value):
+    stored = child = json.loads(VERSION_1.read_bytes())
+    for step in route:
+        if child and isinstance(child, dict | list):
+            parent, key = child, (list(child) if isinstance(child, dict) else range(len(child)))[step % len(child)]
+            child = parent[key]
+    if value is ...:
+        del parent[key]
+    else:
+        parent[key] = value
+    (tmp_path / "review.json").write_text(json.dumps(stored))
+    reads_or_refuses(tmp_path / "review.json")
+
+
+@settings(max_examples=200)
+@given(st.integers(0, 2000), st.integers(0, 20), st.binary(max_size=6))
+def test_any_damaged_bytes_give_a_review_or_a_clear_error(tmp_path, at, lost, added):
+    content = VERSION_1.read_bytes()
+    (tmp_path / "review.json").write_bytes(content[:at] + added + content[at + lost :])
+    reads_or_refuses(tmp_path / "review.json")
+
+
+def test_each_reviewer_has_a_file_of_their_own_and_no_name_is_a_path(tmp_path):
+    names = ["Reviewer A", "Reviewer-A", "Réviewer A", "../Reviewer A", "審査員甲", "審査員乙", "a.b", "x" * 300]
+    for name in names:
+        ReviewStore(tmp_path / "x.y.wav", name).save(replace(FULL, reviewer=name))
+    assert sorted(read_review(path).reviewer for path in find_reviews(tmp_path / "x.y.wav")) == sorted(names)
+    assert len(list(tmp_path.iterdir())) == len(names)
+    assert reviewer_key(" reviewer  A") == reviewer_key("Reviewer A") == "reviewer-a"
+
+
+def test_a_folder_that_refuses_falls_back_and_the_review_is_found_again(tmp_path, monkeypatch):
+    def read_only(review, path):
+        if path.parent == tmp_path:
+            raise WriteError(path, OSError(errno.EROFS, "Read-only file system"))
+        write_review(review, path)
+
+    monkeypatch.setattr(review_store, "write_review", read_only)
+    store = ReviewStore(tmp_path / "x.wav", "Reviewer A")
+    assert store.save(FULL).errno == errno.EROFS
+    assert find_reviews(tmp_path / "x.wav") == [find_review(tmp_path / "x.wav", "Reviewer A")] == [store.fallback]
+    assert ReviewStore(tmp_path / "x.wav", "Reviewer A").load() == FULL
+
+
+def test_a_file_that_someone_else_wrote_is_never_overwritten(tmp_path):
+    mine, theirs = (ReviewStore(tmp_path / "x.wav", "Reviewer A") for _ in range(2))
+    assert mine.load() is None
+    theirs.save(FULL)
+    with pytest.raises(ReviewConflict):
+        mine.save(replace(FULL, status="flagged"))
+    (kept,) = mine.set_aside()
+    mine.save(replace(FULL, status="flagged"))
+    assert read_review(kept) == FULL
+    assert find_reviews(tmp_path / "x.wav") == [mine.beside]

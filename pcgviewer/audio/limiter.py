@@ -20,7 +20,7 @@ class Limiter:
         self._release_db = RELEASE_DB_PER_S / rate_hz
         # The cut starts to recover while its peak is still in the delay line.
         self._threshold = ceiling * 10 ** (-self._release_db * ahead / 20)
-        self._delayed = np.zeros(ahead)
+        self._delayed: Floats = np.zeros(ahead)
         self._cuts_db = np.zeros(ahead)
 
     def process(self, samples: Floats) -> Floats:

@@ -33,7 +33,7 @@ class Loudspeaker:
     @property
     def first_free(self) -> int:
         """The first frame that can still be replaced without a race against the callback."""
-        return self.taken + self._largest_block
+        return min(self.taken + self._largest_block, self.ring.written)
 
     def heard(self) -> float:
         """The frame that is at the ear now, by the latency that the device reports."""

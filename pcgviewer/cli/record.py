@@ -79,6 +79,6 @@ def _report(saved: "Saved", stethoscope: "Stethoscope") -> None:
     if saved.duration_s:
         print(f"Saved {saved.duration_s:.1f} s to {saved.path}.")
     for start_s, end_s in saved.gaps_s:
-        print(f"Input was lost from {start_s:.3f} to {end_s:.3f} s. The gap is silent, and marked.", file=sys.stderr)
+        print(f"Input was lost from {start_s:.3f} to {end_s:.3f} s. The gap is marked in the file.", file=sys.stderr)
     if stethoscope.clipped_at_s >= 0:
         print("The input clipped. Lower its level in the system's sound settings.", file=sys.stderr)

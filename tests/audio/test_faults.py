@@ -87,6 +87,22 @@ def test_an_overflow_is_counted_keeps_later_beats_in_time_and_is_marked_in_the_f
     assert list(saved.gaps_s) == read_gaps_s(saved.path) == [pytest.approx((0.5, 0.8))]
 
 
+@pytest.mark.parametrize(("queued_s", "gaps_s"), [(5, []), (3, [pytest.approx((4.0, 6.5), abs=0.1)])])
+def test_a_stall_is_a_gap_only_if_its_sound_never_comes(driver, queued_s, gaps_s):
+    captured, block = Capture(device("Stethoscope"), 0), np.ones(441)
+    for wait_s in [0.01] * 100 + [5.0] + [0.0] * (100 * queued_s - 1) + [0.01] * 200:
+        driver.deliver(block, wait_s)
+    assert [(start / 44100, stop / 44100) for start, stop in captured.gaps] == gaps_s
+    assert captured.ring.written / 44100 == pytest.approx(driver.now_s, abs=0.02)
+
+
+def test_a_device_with_a_slow_clock_has_no_gaps(driver):
+    captured = Capture(device("Stethoscope"), 0)
+    for _ in range(3000):
+        driver.deliver(np.ones(4410), 0.1005)
+    assert not captured.gaps
+
+
 def test_values_that_are_not_numbers_never_reach_the_filters(driver):
     captured = Capture(device("Stethoscope"), 0)
     driver.deliver([np.nan, np.inf, 0.5], 0.01)

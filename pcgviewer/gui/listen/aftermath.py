@@ -49,7 +49,7 @@ class Aftermath(QObject):
         if self.gaps_s:
             times = ", ".join(clock(start_s, 1) for start_s, _ in self.gaps_s[:_GAPS_NAMED])
             more = f" and {len(self.gaps_s) - _GAPS_NAMED} more times" if len(self.gaps_s) > _GAPS_NAMED else ""
-            text = f"Input was lost while this was recorded, at {times}{more}. The gaps are silent, and hatched in red."
+            text = f"Input was lost while this was recorded, at {times}{more}. The gaps are hatched in red."
             self._workspace.banner.post(text, "warning", key="gaps")
 
 

@@ -1,17 +1,20 @@
 """Going live and coming back, and the actions of the live page."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
 from pcgviewer.audio.stethoscope import KEPT_S
 from pcgviewer.gui.listen.device_list import DeviceList
-from pcgviewer.gui.listen.live_page import LivePage
 from pcgviewer.gui.listen.playback_controls import TOOLBAR_PLACE
 from pcgviewer.gui.listen.preferences import Preferences
 from pcgviewer.gui.listen.session import Session
 from pcgviewer.gui.listen.takes import Takes
 from pcgviewer.gui.workspace import Workspace
+
+if TYPE_CHECKING:
+    from pcgviewer.gui.listen.live_page import LivePage
 
 _EXAM = "Guided exam"
 
@@ -35,8 +38,10 @@ class Live(QObject):
         workspace.quitting.connect(self.session.stop)
 
     @property
-    def page(self) -> LivePage:
+    def page(self) -> "LivePage":
         if self._page is None:
+            from pcgviewer.gui.listen.live_page import LivePage
+
             self._page = LivePage(self._workspace, self.session, self.takes, self.devices, self._preferences)
         return self._page
 

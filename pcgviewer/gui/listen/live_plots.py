@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pcgviewer.gui.listen.aftermath import draw_gaps
 from pcgviewer.gui.listen.session import Session
 from pcgviewer.gui.plots.bands import draw_strip, draw_tint
-from pcgviewer.gui.plots.spectrogram import _DARK_RAMP, _LIGHT_RAMP, _ramp
+from pcgviewer.gui.plots.spectrogram import colour_ramp
 from pcgviewer.gui.theme import Theme, translucent
 from pcgviewer.gui.timeline.axis import TimeAxis
 from pcgviewer.gui.timeline.canvas import Canvas
@@ -32,7 +32,7 @@ _CLOCK_RESET_S = 0.3
 
 
 class _ScrollingLane(Lane):
-    """Shows the axis as it is set, which unlike a recording's has no ends."""
+    """Leaves the wheel to the stack, since a recording's zoom and pan make no sense on a moving axis."""
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
@@ -148,7 +148,7 @@ class LivePlots(QWidget):
             return
         loudness = 1 + 20 * np.log10(amplitudes / self._beat_height + 1e-9) / SPECTRUM_RANGE_DB
         shades = (255 * np.clip(loudness, 0, 1)).astype(np.uint8)
-        pixels = _ramp(_DARK_RAMP if self._theme.dark else _LIGHT_RAMP).take(shades[:, ::-1].T)
+        pixels = colour_ramp(self._theme.dark).take(shades[:, ::-1].T)
         corners = (
             QPointF(canvas.x(start_s), canvas.y(scope.top_hz)),
             QPointF(canvas.x(end_s), canvas.y(scope.bottom_hz)),

@@ -38,7 +38,7 @@ class PlaybackControls:
         playback.changed.connect(self._show)
         preferences.sound_changed.connect(self._show)
         workspace.theme.changed.connect(self._show)
-        workspace.ready.connect(self._show)
+        workspace.panes.page_changed.connect(self._show)
         self._show()
 
     def _add_transport(self) -> None:
@@ -96,6 +96,7 @@ class PlaybackControls:
                 partial(self._playback.set_speed, speed),
                 tip=f"Play at {speed:g} times the speed, with the pitch kept",
                 submenu=_SPEED,
+                enabled=self._workspace.viewing,
                 group=20,
                 checked=partial(lambda speed: self._playback.speed == speed, speed),
             )
@@ -106,6 +107,7 @@ class PlaybackControls:
                 partial(self._step_speed, step),
                 tip=f"Play {name}, with the pitch kept",
                 submenu=_SPEED,
+                enabled=self._workspace.viewing,
                 group=21,
                 keys=key,
             )
@@ -141,6 +143,7 @@ class PlaybackControls:
                 tip=f"In playback, silence everything but {state.label}",
                 submenu=_FILTER,
                 group=23,
+                enabled=self._workspace.viewing,
                 checked=partial(lambda state: playback.only is state, state),
             )
 
@@ -191,14 +194,16 @@ class PlaybackControls:
     def _show(self) -> None:
         """Every setting that colours the sound is named on the toolbar, so that none is left on unnoticed."""
         playback, listening, actions = self._playback, self._preferences.listening, self._workspace.actions
+        viewing = self._workspace.viewing()
         words = [
             listening.band.capitalize(),
             f"{listening.mains_hz} Hz notch" if listening.mains_hz else "",
             "small speaker" if listening.small_speaker else "",
-            f"only {playback.only.label}" if playback.only else "",
+            f"only {playback.only.label}" if playback.only and viewing else "",
         ]
         self.filter_button.setText(", ".join(filter(None, words)) + " ▾")
         self.speed_button.setText(f"{playback.speed:g}× ▾")
+        self.speed_button.setEnabled(viewing)
         self.gain_slider.blockSignals(True)
         self.gain_slider.setValue(round(listening.gain_db))
         self.gain_slider.blockSignals(False)

@@ -48,9 +48,10 @@ def accept_verdict(review: Review, verdict: Verdict) -> Review:
 
 
 def overrules(call: Call, verdict: Verdict) -> bool:
-    """Whether the two differ on a question that both answered."""
+    """Whether the two differ on a question that both answered, or the person hears a murmur in a "normal"."""
     pairs = ((call.murmur, verdict.murmur), (call.outcome, verdict.outcome))
-    return any(own and machine and own != machine for own, machine in pairs)
+    missed = (call.murmur, verdict.outcome) == ("present", "normal")
+    return missed or any(own and machine and own != machine for own, machine in pairs)
 
 
 def describe_murmur(call: Call) -> str:

@@ -32,6 +32,7 @@ def test_accepting_keeps_what_the_person_wrote():
     assert not overrules(call, MURMUR)
     assert not overrules(Call(murmur="absent"), Verdict(outcome="normal"))
     assert overrules(Call(murmur="absent"), MURMUR)
+    assert overrules(Call(murmur="present"), Verdict(outcome="normal"))
 
 
 def test_refusals():

@@ -1,0 +1,1 @@
+"""What the person finds: marks, their own call, sign-off and blind mode."""

@@ -1,0 +1,136 @@
+"""Making, choosing and changing marks. The lane and the table are two views of this."""
+
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
+
+from pcgviewer.gui.timeline.axis import clock
+from pcgviewer.gui.workspace import Workspace
+from pcgviewer.model.findings import add_finding, change_finding, fitted, remove_findings, repeat_finding
+from pcgviewer.model.review import Finding, FindingKind
+
+
+def title(kind: str) -> str:
+    return kind[0].upper() + kind[1:]
+
+
+class Marks(QObject):
+    """``chosen`` is the mark that commands act on: the last one made or clicked, until the cursor goes elsewhere."""
+
+    chosen_changed = Signal()
+    text_wanted = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace, self._document = workspace, workspace.document
+        self.chosen: Finding | None = None
+        self.changing = False
+        """The chosen mark is being replaced by a changed one, and is not to be let go meanwhile."""
+        self._document.review_changed.connect(self._check_chosen)
+        self._document.selection_changed.connect(self._check_chosen)
+        self._document.opened.connect(lambda: self.choose(None))
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        return self._document.review.findings if self._document.review else ()
+
+    def can_change(self) -> bool:
+        return self._workspace.editing() and self.chosen is not None
+
+    def choose(self, finding: Finding | None) -> None:
+        """Its span becomes the selection, so that it can be played."""
+        self.chosen = None
+        if finding:
+            self._document.select(finding.end_s, finding.start_s)
+        self.chosen = finding
+        self.chosen_changed.emit()
+        self._workspace.actions.refresh()
+
+    def add(self, kind: FindingKind) -> None:
+        """Mark the selection, or else the cursor. A murmur or a rub is no point, so it takes the cursor's segment."""
+        document = self._document
+        if not document.review:
+            return
+        start_s, end_s = document.selection or (document.cursor_s, document.cursor_s)
+        if not document.selection and not document.cursor_s and kind != "note":
+            self._workspace.status.hint("First select a span, or click where the sound is.")
+            return
+        if not document.selection and kind in ("murmur", "rub"):
+            segmentation = document.review.segmentation
+            start_s, end_s = segmentation[segmentation.index_at(start_s)][:2]
+        finding = fitted(Finding(kind, start_s, end_s), document.review.segmentation.duration_s)
+        document.apply(f"Mark {_named(finding)}", partial(add_finding, finding=finding))
+        if finding in self.findings:
+            self.choose(finding)
+            if kind == "note":
+                self.text_wanted.emit()
+            else:
+                self._workspace.status.hint(f"{title(kind)} marked. Shift+R repeats it in every cycle.")
+
+    def change(self, old: Finding, new: Finding, gesture: object = None) -> None:
+        if review := self._document.review:
+            new = fitted(new, review.segmentation.duration_s)
+            self.changing = True
+            changed = self._document.apply(f"Change {_named(old)}", partial(change_finding, old=old, new=new), gesture)
+            self.changing = False
+            self.choose(new if changed else old)
+
+    def set_text(self, text: str, gesture: object) -> None:
+        if self.chosen:
+            self.change(self.chosen, replace(self.chosen, text=text), gesture)
+
+    def repeat(self) -> None:
+        if not (finding := self.chosen):
+            return
+        before, status = len(self.findings), self._workspace.status
+        status.hint("Every cycle with room for this mark has it already.")  # unless a refusal says otherwise
+        if self._document.apply(f"Repeat {_named(finding)} in every cycle", partial(repeat_finding, finding=finding)):
+            added = len(self.findings) - before
+            status.hint(f"Marked in {added:,} more cycle{'s' * (added > 1)}.")
+
+    def delete(self) -> None:
+        if self.chosen:
+            self._document.apply(f"Delete {_named(self.chosen)}", partial(remove_findings, findings=[self.chosen]))
+
+    def delete_kind(self) -> None:
+        if self.chosen:
+            alike = [finding for finding in self.findings if finding.kind == self.chosen.kind]
+            self._document.apply(f"Delete every {self.chosen.kind} mark", partial(remove_findings, findings=alike))
+
+    def step(self, by: int) -> None:
+        findings, cursor_s = self.findings, self._document.cursor_s
+        if self.chosen in findings:
+            place = findings.index(self.chosen) + by
+        else:
+            place = sum(finding.start_s < cursor_s for finding in findings) - (by < 0)
+        if findings:
+            self.go_to(findings[place % len(findings)])
+
+    def go_to(self, finding: Finding) -> None:
+        self.choose(finding)
+        self._workspace.timeline.axis.reveal(finding.start_s, finding.end_s)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Delete removes the chosen mark, and not the beat under it."""
+        if not isinstance(event, QKeyEvent) or event.key() not in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
+            return False
+        if not self.chosen or event.type() == QEvent.Type.KeyRelease:
+            return False
+        event.accept()
+        if event.type() == QEvent.Type.KeyPress:
+            self.delete()
+            self._document.set_cursor(self._document.cursor_s)
+        return True
+
+    def _check_chosen(self) -> None:
+        document, chosen = self._document, self.chosen
+        if chosen and not self.changing:
+            start_s, end_s = document.selection or (document.cursor_s, document.cursor_s)
+            if chosen not in self.findings or abs(start_s - chosen.start_s) + abs(end_s - chosen.end_s) > 1e-3:
+                self.choose(None)
+
+
+def _named(finding: Finding) -> str:
+    return f"the {finding.kind} at {clock(finding.start_s, 2)}"

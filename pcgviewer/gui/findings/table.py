@@ -1,0 +1,148 @@
+"""The tab that lists the marks, with the buttons that make them."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHBoxLayout, QTableView, QToolButton, QVBoxLayout, QWidget
+
+from pcgviewer.gui.findings.marks import Marks, title
+from pcgviewer.gui.findings.text_field import TextField
+from pcgviewer.gui.timeline.axis import clock
+from pcgviewer.gui.widgets import described, plain_tip
+from pcgviewer.gui.workspace import Workspace
+from pcgviewer.model.findings import FINDING_KINDS
+from pcgviewer.model.review import Finding
+
+Index = QModelIndex | QPersistentModelIndex
+
+_COLUMNS = ("Finding", "Start", "Length", "In", "Note")
+
+
+class FindingsModel(QAbstractTableModel):
+    def __init__(self, workspace: Workspace, marks: Marks) -> None:
+        super().__init__(marks)
+        self._document, self._marks = workspace.document, marks
+        self.findings: tuple[Finding, ...] = ()
+        self._document.review_changed.connect(self._follow)
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
+        return 0 if parent.isValid() else len(self.findings)
+
+    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
+        return len(_COLUMNS)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        return (
+            _COLUMNS[section]
+            if (orientation, role) == (Qt.Orientation.Horizontal, Qt.ItemDataRole.DisplayRole)
+            else None
+        )
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        finding, segmentation = self.findings[index.row()], self._document.segmentation
+        if role == Qt.ItemDataRole.ToolTipRole:
+            return plain_tip(finding.text) or None
+        if role != Qt.ItemDataRole.DisplayRole or segmentation is None:
+            return None
+        length_s = finding.end_s - finding.start_s
+        state = segmentation[segmentation.index_at(finding.start_s + length_s / 2)].state
+        length = f"{1000 * length_s:,.0f} ms" if length_s else "point"
+        return (title(finding.kind), clock(finding.start_s), length, state.label, finding.text)[index.column()]
+
+    def _follow(self) -> None:
+        # A reset would throw the table back to its top after every edit.
+        self.layoutAboutToBeChanged.emit()
+        self.findings = self._marks.findings
+        for index in self.persistentIndexList():
+            self.changePersistentIndex(index, QModelIndex())
+        self.layoutChanged.emit()
+
+
+class FindingsTab(QWidget):
+    def __init__(self, workspace: Workspace, marks: Marks) -> None:
+        super().__init__()
+        self._workspace, self._marks = workspace, marks
+        self.model = FindingsModel(workspace, marks)
+        self.view = self._table()
+        self.mark = described(QToolButton(), "Mark", "Mark the selection, or the point at the cursor")
+        self.mark.setText("Mark")
+        self.mark.setMenu(workspace.actions.menu("Review", "Mark"))
+        self.mark.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.kind = described(QComboBox(), "Kind", "What the chosen mark is")
+        self.kind.addItems([title(kind) for kind in FINDING_KINDS])
+        self.kind.setPlaceholderText("Kind")
+        self.kind.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.note = TextField(workspace, "Note", "A note on the chosen mark", marks.set_text)
+        self._lay_out()
+
+        self.kind.activated.connect(self._change_kind)
+        self.view.clicked.connect(self._go_to)
+        self.view.doubleClicked.connect(self._edit_note)
+        self.view.selectionModel().currentRowChanged.connect(
+            lambda index: self._go_to(index) if self.view.hasFocus() else None
+        )
+        marks.chosen_changed.connect(self._show_chosen)
+        marks.text_wanted.connect(self._edit_note)
+        self.model.layoutChanged.connect(self._show_chosen)
+
+    def _table(self) -> QTableView:
+        view = described(QTableView(), "Findings", "Your marks. Click one to go to it.")
+        view.setModel(self.model)
+        view.setShowGrid(False)
+        view.setWordWrap(False)
+        view.setTabKeyNavigation(False)
+        view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        view.verticalHeader().hide()
+        view.verticalHeader().setMinimumSectionSize(1)
+        view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        view.horizontalHeader().setHighlightSections(False)
+        view.horizontalHeader().setStretchLastSection(True)
+        view.setMinimumHeight(30)
+        return view
+
+    def _lay_out(self) -> None:
+        row = QHBoxLayout()
+        row.setContentsMargins(6, 4, 6, 2)
+        row.setSpacing(4)
+        row.addWidget(self.mark)
+        row.addWidget(self.kind)
+        row.addWidget(self.note, 1)
+        for name in ("findings.repeat", "findings.delete"):
+            action = self._workspace.actions[name]
+            button = described(QToolButton(), action.text(), action.toolTip())
+            button.setDefaultAction(action)
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextOnly)
+            row.addWidget(button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
+        column.addLayout(row)
+        column.addWidget(self.view, 1)
+
+    def _go_to(self, index: QModelIndex) -> None:
+        if index.isValid() and self.model.findings[index.row()] != self._marks.chosen:
+            self._marks.go_to(self.model.findings[index.row()])
+
+    def _change_kind(self, index: int) -> None:
+        if chosen := self._marks.chosen:
+            self._marks.change(chosen, replace(chosen, kind=FINDING_KINDS[index]))
+
+    def _edit_note(self) -> None:
+        self._workspace.panes.show_tab(self)
+        self.note.setFocus()
+
+    def _show_chosen(self) -> None:
+        chosen = self._marks.chosen if self._marks.chosen in self.model.findings else None
+        if self._marks.changing:
+            return
+        for widget in (self.kind, self.note):
+            widget.setEnabled(chosen is not None and self._workspace.document.editable)
+        self.kind.setCurrentIndex(FINDING_KINDS.index(chosen.kind) if chosen else -1)
+        self.note.show_text(chosen.text if chosen else "")
+        if chosen:
+            self.view.setCurrentIndex(self.model.index(self.model.findings.index(chosen), 0))
+        else:
+            self.view.clearSelection()

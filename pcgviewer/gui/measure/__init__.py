@@ -1,0 +1,1 @@
+"""Calipers, measurements, the average beat and the ECG."""

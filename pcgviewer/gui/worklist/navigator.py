@@ -1,0 +1,165 @@
+"""Opening folders and moving through them. The next recording is read and analysed ahead of time."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from PySide6.QtCore import QObject, Signal
+
+from pcgviewer.errors import PcgError
+from pcgviewer.gui.analyst import EngineChoice
+from pcgviewer.gui.opener import Prepared, prepare
+from pcgviewer.gui.worklist.listing import Listing
+from pcgviewer.gui.worklist.places import Places
+from pcgviewer.gui.workspace import Workspace
+from pcgviewer.io.audio_file import probe_duration_s
+from pcgviewer.io.circor_patient import is_patient_file, read_patient
+from pcgviewer.model.types import Progress
+from pcgviewer.worklist.cache import file_key
+from pcgviewer.worklist.entry import Entry, list_entries
+
+LISTING, PREFETCHING = "list", "prefetch"
+LONGEST_PREFETCH_S = 300.0
+
+
+class _Ahead(NamedTuple):
+    """Good for as long as the file and the methods stay as they were."""
+
+    path: Path
+    conditions: tuple[object, ...]
+    prepared: Prepared | None
+
+
+class Navigator(QObject):
+    listed = Signal()
+
+    def __init__(self, workspace: Workspace, listing: Listing) -> None:
+        super().__init__(workspace)
+        self._workspace, self._listing = workspace, listing
+        self._places = Places(workspace)
+        self._ahead: list[_Ahead] = []
+        self.roots: list[Path] = []
+        """The folders and files that the list was made from."""
+        workspace.add_path_handler(self._take_paths)
+        workspace.started_empty.connect(self._resume)
+        workspace.document.opened.connect(self._follow_opening)
+        workspace.document.analysis_changed.connect(self._prefetch)
+        listing.arranged.connect(self._prefetch)
+
+    def open(self, index: int | None) -> None:
+        if index is None:
+            return
+        path = self._listing.entries[index].path
+        if path == self._workspace.document.path and index == self._listing.current:
+            self._workspace.panes.show_page()
+            return
+        self._workspace.tasks.cancel(PREFETCHING)
+        ahead = self._read_ahead(path)
+        self._workspace.open(path, ahead.prepared if ahead else None)
+
+    def step(self, by: int) -> None:
+        index = self._listing.neighbour(by)
+        if index is None:
+            self._workspace.status.hint(f"This is the {'last' if by > 0 else 'first'} recording in the list.")
+        self.open(index)
+
+    def advance(self) -> None:
+        """Go to the next recording that needs work, or say that none does."""
+        index, entries = self._listing.next_waiting(), self._listing.entries
+        if index is None and len(entries) > 1:
+            others = sum(entry.waiting for entry in entries)
+            flagged = sum(entry.status == "flagged" for entry in entries)
+            unreadable = sum(bool(entry.error) for entry in entries)
+            counts = ((others, "outside the search or filter"), (flagged, "flagged"), (unreadable, "unreadable"))
+            left = ", ".join(f"{count:,} {words}" for count, words in counts if count)
+            text = f"The list is done. Not signed off: {left}." if left else "Every recording is signed off."
+            self._workspace.banner.post(text, key=LISTING)
+        self.open(index)
+
+    def list_again(self) -> None:
+        self._list(self.roots, self._workspace.document.path)
+
+    def _take_paths(self, paths: list[Path]) -> list[Path]:
+        if len(paths) == 1 and (index := self._listing.index_of(paths[0])) is not None:
+            self._workspace.open(self._listing.entries[index].path)
+        else:
+            self._list(paths)
+        return []
+
+    def _resume(self) -> None:
+        if roots := self._places.last_roots():
+            self._list(roots, failed=lambda fault: None)  # a folder that has gone is no fault of this launch
+
+    def _list(
+        self, roots: list[Path], first: Path | None = None, failed: Callable[[Exception], object] | None = None
+    ) -> None:
+        work, done = partial(_entries_under, roots), partial(self._show, roots, first)
+        self._workspace.tasks.start(LISTING, work, done, failed=failed, label="Listing", per_document=False)
+
+    def _show(self, roots: list[Path], first: Path | None, entries: list[Entry]) -> None:
+        workspace, listing = self._workspace, self._listing
+        paths = {entry.path for entry in entries}
+        choices = (first, self._places.recording_in(roots), workspace.document.path, entries[0].path)
+        first = next(path for path in choices if path in paths)
+        self.roots, self._ahead = roots, []
+        self._places.enter(roots)
+        listing.show(entries, first)
+        self.listed.emit()
+        if first == workspace.document.path:
+            listing.follow_document()
+            workspace.panes.show_page()
+        elif first:
+            workspace.open(first)
+
+    def _follow_opening(self) -> None:
+        """A recording that something else opened becomes a list of its own."""
+        path = self._workspace.document.path
+        if path and self._listing.index_of(path) is None and not self._workspace.tasks.busy(LISTING):
+            self._show([path], path, [Entry.named(path)])
+
+    def _conditions(self, path: Path) -> tuple[object, ...]:
+        return file_key(path), self._workspace.analyst.choice
+
+    def _read_ahead(self, path: Path) -> _Ahead | None:
+        return next((each for each in self._ahead if each[:2] == (path, self._conditions(path))), None)
+
+    def _prefetch(self) -> None:
+        workspace, listing = self._workspace, self._listing
+        if not workspace.document.analysis_is_current or workspace.tasks.busy(PREFETCHING):
+            return
+        paths = [listing.entries[i].path for i in (listing.next_waiting(), listing.neighbour(1)) if i is not None]
+        self._ahead = [each for each in map(self._read_ahead, dict.fromkeys(paths)) if each]
+        path = next((path for path in paths if not self._read_ahead(path)), None)
+        if path is None:
+            return
+        conditions = self._conditions(path)
+
+        def done(prepared: Prepared | None) -> None:
+            self._ahead.append(_Ahead(path, conditions, prepared))
+            self._prefetch()
+
+        work = partial(_prepare, path, workspace.analyst.choice)
+        workspace.tasks.start(PREFETCHING, work, done, failed=lambda fault: done(None))
+
+
+def _entries_under(roots: Sequence[Path], progress: Progress) -> list[Entry]:
+    paths: list[Path] = []
+    for root in roots:
+        paths += [each.path for each in read_patient(root).recordings] if is_patient_file(root) else [root]
+    entries = list_entries(paths)
+    if not entries:
+        raise PcgError(f"There are no recordings in {roots[0]}.")
+    return entries
+
+
+def _prepare(path: Path, choice: EngineChoice, progress: Progress) -> Prepared | None:
+    """The analysis leaves its features on the recording, so the verdict that follows the opening is quick as well."""
+    from pcgviewer import analysis
+
+    if probe_duration_s(path) > LONGEST_PREFETCH_S:
+        return None
+    engine, prepared = choice.load(), prepare(path, progress)
+    proposal = analysis.run(prepared.recording, engine, progress).segmentation
+    return replace(prepared, proposal=proposal, segmenter=engine.segmenter_version)

@@ -1,0 +1,219 @@
+"""The rows of the worklist: one for each patient, and under it one for each of their recordings.
+
+A row is a single cell that paints itself whole. A cell for each field would cost ten times the calls into Python.
+"""
+
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, Qt
+from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from pcgviewer.gui.theme import Theme
+from pcgviewer.gui.widgets import plain_tip
+from pcgviewer.gui.worklist.listing import Listing
+from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, describe, length
+from pcgviewer.worklist.entry import Entry
+from pcgviewer.worklist.order import answer, is_overruled
+from pcgviewer.worklist.patient import machine_verdict, own_murmur
+
+Index = QModelIndex | QPersistentModelIndex
+
+ICON_PX = 15
+HIGH_DOUBT = 0.5
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+# Icons differ in shape as well as in colour.
+_STATUS_ICONS = {
+    "new": ("mdi6.circle-outline", "disabled"),
+    "in progress": ("mdi6.circle-half-full", "accent"),
+    "signed off": ("mdi6.check-circle", "good"),
+    "flagged": ("mdi6.flag", "warning"),
+    "fault": ("mdi6.alert", "danger"),
+    "person": ("mdi6.account", "person"),
+    "overruled": ("mdi6.account-alert", "person"),
+}
+
+
+class Row(NamedTuple):
+    """A patient's row holds the index of their first recording."""
+
+    entry: int
+    is_patient: bool
+
+
+class Columns(NamedTuple):
+    status: QRect
+    site: QRect
+    length: QRect
+    answer: QRect
+    doubt: QRect
+
+    @classmethod
+    def of(cls, rect: QRect, digit_px: int) -> "Columns":
+        site = rect.left() + 30
+        time = site + round(4.4 * digit_px)
+        finding = time + round(5.4 * digit_px)
+        doubt = rect.right() - round(5.6 * digit_px)
+        edges = (rect.left() + 10, site, time, finding, doubt, rect.right() - 2)
+        return cls(*(QRect(edges[i], rect.top(), edges[i + 1] - edges[i] - 2, rect.height()) for i in range(5)))
+
+
+class RowModel(QAbstractListModel):
+    def __init__(self, listing: Listing) -> None:
+        super().__init__(listing)
+        self.listing = listing
+        self.rows: list[Row] = []
+        self.several_folders = False
+
+    def rebuild(self) -> None:
+        self.beginResetModel()
+        self.rows = []
+        for group in self.listing.groups:
+            self.rows.append(Row(group[0], True))
+            self.rows += [Row(index, False) for index in group]
+        entries = self.listing.entries
+        self.several_folders = bool(entries) and entries[0].folder != entries[-1].folder
+        self.endResetModel()
+
+    def find(self, entry: int | None) -> QModelIndex:
+        try:
+            return self.index(self.rows.index(Row(-1 if entry is None else entry, False)))
+        except ValueError:
+            return QModelIndex()
+
+    def patient_name(self, entry: Entry) -> str:
+        return f"{Path(entry.folder).name} / {entry.patient}" if self.several_folders else entry.patient
+
+    def patient_answer(self, entry: Entry) -> tuple[str, bool]:
+        """The finding for the whole patient, whatever the filter hides, and whether it is the person's."""
+        listing = self.listing
+        entries = [listing.entries[index] for index in listing.patients[entry.patient_key]]
+        if len(entries) == 1:
+            return "", False  # the row below says it
+        if own := own_murmur(entries):
+            return own, True
+        if any(is_overruled(each, listing.query.blind) for each in entries):
+            return "", False
+        verdict = machine_verdict(entries, listing.query.blind)
+        return (verdict and verdict.murmur) or "", False
+
+    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
+        return 0 if parent.isValid() else len(self.rows)
+
+    def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
+        if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole) or not index.isValid():
+            return None
+        row = self.rows[index.row()]
+        entry = self.listing.entries[row.entry]
+        if row.is_patient:
+            lines = [f"Patient {self.patient_name(entry)}", SHORT_ANSWERS[self.patient_answer(entry)[0]]]
+            lines = [*filter(None, lines), "Click to see all sites together"]
+        else:
+            lines = describe(entry, self.listing.query.blind)
+        return plain_tip("\n".join(lines)) if role == Qt.ItemDataRole.ToolTipRole else ". ".join(lines)
+
+
+class RowPainter(QStyledItemDelegate):
+    def __init__(self, model: RowModel, theme: Theme) -> None:
+        super().__init__(model)
+        self._model, self._theme = model, theme
+        self._icons: dict[tuple[str, bool, float], QPixmap] = {}
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        style: Any = option
+        row, colours, rect = self._model.rows[index.row()], self._theme.colours, style.rect
+        entry = self._model.listing.entries[row.entry]
+        columns = Columns.of(rect, style.fontMetrics.horizontalAdvance("0"))
+        painter.save()
+        painter.setFont(style.font)
+        if style.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(rect, QColor(colours.selected))
+        elif row.is_patient:
+            painter.fillRect(rect, QColor(colours.window))
+        if row.is_patient:
+            self._paint_patient(painter, entry, columns)
+        else:
+            if row.entry == self._model.listing.current:
+                painter.fillRect(rect.left(), rect.top(), 3, rect.height(), QColor(colours.accent))
+            self._paint_recording(painter, entry, columns)
+        painter.restore()
+
+    def _paint_patient(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
+        finding, own = self._model.patient_answer(entry)
+        name = self._model.patient_name(entry)
+        font = painter.font()
+        bold = QFont(font)
+        bold.setWeight(QFont.Weight.DemiBold)
+        painter.setFont(bold)
+        room = columns.status.united(columns.length)
+        if not finding or painter.fontMetrics().horizontalAdvance(name) > room.width():
+            room, finding = room.united(columns.doubt), ""
+        _write(painter, room, name, self._theme.colours.text, Qt.TextElideMode.ElideMiddle)
+        painter.setFont(font)
+        self._paint_answer(painter, columns.answer, finding, "person" if own else "")
+
+    def _paint_recording(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
+        colours, blind = self._theme.colours, self._model.listing.query.blind
+        self._paint_icon(painter, columns.status, "fault" if entry.error or entry.review_error else entry.status)
+        _write(painter, columns.site, entry.site or "–", colours.text)
+        if entry.error:
+            reason = entry.error.replace(str(entry.path), "it").removeprefix(entry.path.name).strip(" :")
+            _write(painter, columns.length.united(columns.doubt), reason.removeprefix("is "), colours.danger)
+            return
+        _write(painter, columns.length, length(entry.duration_s), colours.muted)
+        if finding := answer(entry, blind):
+            own = entry.call.murmur or entry.call.outcome
+            icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
+            self._paint_answer(painter, columns.answer, finding, icon)
+        else:
+            label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"
+            _write(painter, columns.answer, label, colours.disabled)
+        if (doubt := entry.doubt(blind)) is not None:
+            bar = QRect(columns.doubt.left() + 2, columns.doubt.center().y() - 2, columns.doubt.width() - 6, 5)
+            painter.fillRect(bar, QColor(colours.grid if not self._theme.dark else colours.border))
+            bar.setWidth(round(bar.width() * doubt))
+            painter.fillRect(bar, QColor(colours.warning if doubt >= HIGH_DOUBT else colours.muted))
+
+    def _paint_answer(self, painter: QPainter, rect: QRect, finding: str, icon: str) -> None:
+        if icon:
+            self._paint_icon(painter, rect, icon)
+            rect = rect.adjusted(ICON_PX + 1, 0, 0, 0)
+        _write(painter, rect, SHORT_ANSWERS[finding], answer_colour(finding, self._theme.colours))
+
+    def _paint_icon(self, painter: QPainter, rect: QRect, name: str) -> None:
+        ratio = painter.device().devicePixelRatioF()
+        key = (name, self._theme.dark, ratio)
+        if key not in self._icons:
+            glyph, role = _STATUS_ICONS[name]
+            icon = self._theme.icon(glyph, getattr(self._theme.colours, role))
+            self._icons[key] = icon.pixmap(QRect(0, 0, ICON_PX, ICON_PX).size(), ratio)
+        painter.drawPixmap(rect.left(), rect.top() + (rect.height() - ICON_PX) // 2, self._icons[key])
+
+
+class Headings(QWidget):
+    """The names of the columns, over the view's own width."""
+
+    def __init__(self, viewport: QWidget, theme: Theme) -> None:
+        super().__init__()
+        self._viewport, self._theme = viewport, theme
+        self.setFixedHeight(self.fontMetrics().height() + 2)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        rect = QRect(0, 0, self._viewport.width(), self.height())
+        columns = Columns.of(rect, self.fontMetrics().horizontalAdvance("0"))
+        font = self.font()
+        font.setPointSizeF(max(font.pointSizeF() - 1, 7.5))
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            for column, name in zip(columns[1:], ("Site", "Time", "Finding", "Doubt"), strict=True):
+                _write(painter, column, name, self._theme.colours.muted)
+
+
+def _write(
+    painter: QPainter, rect: QRect, text: str, colour: str, elide: Qt.TextElideMode = Qt.TextElideMode.ElideRight
+) -> None:
+    painter.setPen(QColor(colour))
+    painter.drawText(
+        rect, _LEFT | Qt.TextFlag.TextSingleLine, painter.fontMetrics().elidedText(text, elide, rect.width())
+    )

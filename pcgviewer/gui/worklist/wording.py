@@ -1,0 +1,69 @@
+"""The words and colours for an entry, shared by the list and the patient view."""
+
+from pcgviewer.gui.theme import Colours
+from pcgviewer.model.call import describe_murmur
+from pcgviewer.model.recording import SITE_NAMES
+from pcgviewer.model.review import Call
+from pcgviewer.model.verdict_words import headline, murmur_character
+from pcgviewer.worklist.entry import Entry
+
+SHORT_ANSWERS = {
+    "present": "Murmur",
+    "absent": "No murmur",
+    "unknown": "Unknown",
+    "abnormal": "Abnormal",
+    "normal": "None found",
+    "unsure": "Unsure",
+    "": "",
+}
+OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal", "unsure": "outcome unsure", None: ""}
+
+
+def answer_colour(answer: str | None, colours: Colours) -> str:
+    if answer in ("present", "abnormal"):
+        return colours.danger
+    return colours.warning if answer in ("unknown", "unsure") else colours.muted
+
+
+def length(duration_s: float | None) -> str:
+    return "" if duration_s is None else "{}:{:02}".format(*divmod(round(duration_s), 60))
+
+
+def site_name(entry: Entry) -> str:
+    return SITE_NAMES[entry.site] if entry.site else "Site not known"
+
+
+def call_words(call: Call) -> str:
+    return _sentence(describe_murmur(call), OUTCOMES[call.outcome])
+
+
+def machine_words(entry: Entry, blind: bool) -> str:
+    verdict = entry.verdict(blind)
+    if verdict is None:
+        return "Hidden until you give your call" if entry.hidden(blind) else "Not analysed yet"
+    detail = murmur_character(verdict).lower() or verdict.reason
+    if verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure"):
+        return _sentence("no murmur", OUTCOMES[verdict.outcome])
+    return f"{headline(verdict)} ({detail})" if detail else headline(verdict)
+
+
+def describe(entry: Entry, blind: bool) -> list[str]:
+    """All that is known of an entry, a fact to a line: its tooltip, and what a screen reader says."""
+    if entry.error:
+        return [entry.path.name, entry.error]
+    doubt, call = entry.doubt(blind), call_words(entry.call)
+    lines = (
+        entry.path.name,
+        ", ".join(filter(None, (site_name(entry), length(entry.duration_s), entry.status))),
+        entry.review_error,
+        call and f"Your call: {call}",
+        entry.call.diagnosis[:200],
+        f"Machine: {machine_words(entry, blind)}",
+        "" if doubt is None else f"Doubt{' in the segments' if entry.hidden(blind) else ''}: {doubt:.0%}",
+    )
+    return [line for line in lines if line]
+
+
+def _sentence(*parts: str) -> str:
+    text = ", ".join(filter(None, parts))
+    return text[:1].upper() + text[1:]

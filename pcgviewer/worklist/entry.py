@@ -1,0 +1,108 @@
+"""What the worklist knows of one recording."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Self
+
+from pcgviewer.io.audio_file import find_recordings
+from pcgviewer.model.call import is_given
+from pcgviewer.model.recording import SITES, Site, patient_and_site
+from pcgviewer.model.review import Call, Review, Status
+from pcgviewer.model.segmentation import Cycle
+from pcgviewer.model.verdict import Verdict
+
+NO_CALL = Call()
+_DIGITS = re.compile(r"[0-9]+")
+_SITE_ORDER = {site: rank for rank, site in enumerate((*SITES, None))}
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """The machine's verdict without its evidence, and the share of cycles that the segmenter doubts."""
+
+    verdict: Verdict
+    segment_doubt: float
+
+    @classmethod
+    def of(cls, verdict: Verdict, cycles: Sequence[Cycle]) -> Self:
+        doubt = sum(cycle.doubtful for cycle in cycles) / len(cycles) if cycles else 1.0
+        return cls(replace(verdict, evidence=None, cycle_votes=()), doubt)
+
+    @property
+    def verdict_doubt(self) -> float:
+        """1 with no answer. Otherwise twice the probability that the answer is wrong, so that a coin's toss is 1."""
+        verdict = self.verdict
+        if verdict.murmur:
+            answer, probability = verdict.murmur, verdict.murmur_probability
+        else:
+            answer, probability = verdict.outcome, verdict.abnormal_probability  # type: ignore[assignment]
+        if answer in ("unknown", "unsure"):
+            return 1.0
+        if answer is None or probability is None:
+            return 0.0
+        return min(1.0, 2 * (1 - probability if answer in ("present", "abnormal") else probability))
+
+    @property
+    def doubt(self) -> float:
+        """From 0 to 1: high if either the verdict or the segments under it are in doubt."""
+        return 1 - (1 - self.verdict_doubt) * (1 - self.segment_doubt)
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """``error`` says why the audio cannot be read, and ``review_error`` why its saved review cannot be used."""
+
+    path: Path
+    folder: str
+    patient: str
+    site: Site | None
+    duration_s: float | None = None
+    status: Status = "new"
+    call: Call = NO_CALL
+    result: Result | None = None
+    error: str = ""
+    review_error: str = ""
+
+    @classmethod
+    def named(cls, path: Path) -> Self:
+        """All that the name tells."""
+        return cls(path, str(path).removesuffix(path.name), *patient_and_site(path.stem))
+
+    @property
+    def patient_key(self) -> tuple[str, str]:
+        """One ID in two folders may be two people, or two visits, so they are kept apart."""
+        return self.folder, self.patient
+
+    @property
+    def waiting(self) -> bool:
+        """Whether there is still work to do on it. A flagged recording has been put aside."""
+        return self.status in ("new", "in progress") and not self.error
+
+    def reviewed(self, review: Review) -> Self:
+        duration_s = review.segmentation.duration_s
+        return replace(self, site=review.site, duration_s=duration_s, status=review.status, call=review.call)
+
+    def hidden(self, blind: bool) -> bool:
+        return blind and not is_given(self.call)
+
+    def verdict(self, blind: bool) -> Verdict | None:
+        """The verdict, if there is one and it may be shown."""
+        return self.result.verdict if self.result and not self.hidden(blind) else None
+
+    def doubt(self, blind: bool) -> float | None:
+        """While the verdict is hidden only the segments count, or the order of the list would give it away."""
+        if self.result is None:
+            return None
+        return self.result.segment_doubt if self.hidden(blind) else self.result.doubt
+
+
+def list_entries(paths: Iterable[Path]) -> list[Entry]:
+    """The recordings under the paths, by folder, patient and site, with 9 before 10. No recording is opened."""
+    return sorted(map(Entry.named, find_recordings(paths)), key=_natural_order)
+
+
+def _natural_order(entry: Entry) -> tuple[str, str, str, int]:
+    patient = _DIGITS.sub(lambda digits: digits[0].zfill(20), entry.patient.casefold())
+    return entry.folder, patient, entry.patient, _SITE_ORDER[entry.site]

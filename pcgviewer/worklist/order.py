@@ -1,0 +1,82 @@
+"""Searching, filtering and sorting the worklist. A patient's recordings always stay together."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from pcgviewer.model.call import overrules
+from pcgviewer.model.recording import SITE_NAMES
+from pcgviewer.model.verdict import Verdict
+from pcgviewer.worklist.entry import Entry
+
+_NOT_KNOWN = float("inf")
+_STATUS_ORDER = ("flagged", "in progress", "new", "signed off")
+_ANSWER_ORDER = ("present", "abnormal", "unknown", "unsure", "absent", "normal")
+
+
+def answer(entry: Entry, blind: bool) -> str:
+    """The finding that the list shows: the person's if they gave one, and otherwise the machine's."""
+    verdict = entry.verdict(blind) or Verdict()
+    return entry.call.murmur or entry.call.outcome or verdict.murmur or verdict.outcome or ""
+
+
+def is_overruled(entry: Entry, blind: bool) -> bool:
+    verdict = entry.verdict(blind)
+    return verdict is not None and overrules(entry.call, verdict)
+
+
+# Each is given an entry, and whether the review is blind.
+FILTERS: dict[str, Callable[[Entry, bool], bool]] = {
+    "All": lambda entry, blind: True,
+    "To do": lambda entry, blind: entry.waiting,
+    "New": lambda entry, blind: entry.status == "new",
+    "In progress": lambda entry, blind: entry.status == "in progress",
+    "Signed off": lambda entry, blind: entry.status == "signed off",
+    "Flagged": lambda entry, blind: entry.status == "flagged",
+    "Murmur": lambda entry, blind: answer(entry, blind) == "present",
+    "No murmur": lambda entry, blind: answer(entry, blind) == "absent",
+    "Unknown": lambda entry, blind: answer(entry, blind) in ("unknown", "unsure"),
+    "Overruled": is_overruled,
+    "Unreadable": lambda entry, blind: bool(entry.error or entry.review_error),
+}
+# Lowest first. Ties keep the order of the listing.
+SORTS: dict[str, Callable[[Entry, bool], float]] = {
+    "By patient": lambda entry, blind: 0,
+    "Most doubtful": lambda entry, blind: _NOT_KNOWN if (doubt := entry.doubt(blind)) is None else -doubt,
+    "Murmurs first": lambda entry, blind: (*_ANSWER_ORDER, "").index(answer(entry, blind)),
+    "By status": lambda entry, blind: _STATUS_ORDER.index(entry.status),
+    "Shortest first": lambda entry, blind: _NOT_KNOWN if entry.duration_s is None else entry.duration_s,
+}
+
+
+@dataclass(frozen=True)
+class Query:
+    """``filter`` and ``sort`` are keys of their tables. Every word of ``search`` must be found."""
+
+    search: str = ""
+    filter: str = "All"
+    sort: str = "By patient"
+    blind: bool = False
+
+
+def arrange(entries: Sequence[Entry], query: Query, keep: Path | None = None) -> list[list[int]]:
+    """The indices of the entries to show, grouped by patient. A patient ranks as their first recording does.
+
+    ``keep`` passes any filter: the open recording must not vanish at the moment it is edited.
+    """
+    passes, rank, words = FILTERS[query.filter], SORTS[query.sort], query.search.casefold().split()
+    shown = [
+        index
+        for index, entry in enumerate(entries)
+        if (passes(entry, query.blind) or entry.path == keep) and (not words or _matches(entry, words))
+    ]
+    patients: dict[tuple[str, str], list[int]] = {}
+    for index in sorted(shown, key=lambda index: rank(entries[index], query.blind)):
+        patients.setdefault(entries[index].patient_key, []).append(index)
+    return list(patients.values())
+
+
+def _matches(entry: Entry, words: list[str]) -> bool:
+    site = SITE_NAMES[entry.site] if entry.site else ""
+    text = f"{entry.path.name} {site} {entry.call.diagnosis} {entry.call.comment}".casefold()
+    return all(word in text for word in words)

@@ -1,0 +1,56 @@
+"""What a patient's recordings say together."""
+
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from pathlib import Path
+
+from pcgviewer.classify.patient import patient_verdict
+from pcgviewer.io.audio_file import AUDIO_SUFFIXES
+from pcgviewer.model.verdict import Murmur, PatientVerdict, Verdict
+from pcgviewer.worklist.entry import Entry, list_entries
+
+
+def same_patient(path: Path) -> list[Path]:
+    """The recordings of this one's patient in its folder, in the order of the sites."""
+    patient, found = Entry.named(path).patient, [path]
+    with suppress(OSError), os.scandir(path.parent) as names:
+        found += [Path(each.path) for each in names if each.name.startswith(patient) and each.is_file()]
+    wanted = [each for each in found if each == path or each.suffix.lower() in AUDIO_SUFFIXES]
+    return [entry.path for entry in list_entries(wanted) if entry.patient == patient]
+
+
+def machine_verdict(entries: Sequence[Entry], blind: bool) -> PatientVerdict | None:
+    """``None`` until every recording has a verdict that may be shown. One that cannot be read counts as unknown."""
+    verdicts = [Verdict.unknown(entry.error) if entry.error else entry.verdict(blind) for entry in entries]
+    if any(verdict is None for verdict in verdicts):
+        return None
+    return patient_verdict([verdict for verdict in verdicts if verdict])
+
+
+def own_murmur(entries: Sequence[Entry]) -> Murmur | None:
+    """By the person's calls: one murmur settles it, but any other answer needs a call at every site."""
+    calls = [entry.call.murmur for entry in entries if not entry.error]
+    if None in calls and "present" not in calls:
+        return None
+    return patient_verdict(Verdict(murmur) for murmur in calls).murmur
+
+
+def loudest_by_grade(entries: Sequence[Entry]) -> list[Entry]:
+    """Those with the highest Levine grade that the person gave."""
+    top = max((entry.call.levine_grade or 0 for entry in entries), default=0)
+    return [entry for entry in entries if entry.call.levine_grade == top]
+
+
+def loudest_by_machine(entries: Sequence[Entry], blind: bool) -> Entry | None:
+    """Where the murmur stands highest against that recording's own heart sounds, which no change of gain alters."""
+    if any(entry.verdict(blind) is None and not entry.error for entry in entries):
+        return None
+    levels_db = {}
+    for entry in entries:
+        verdict = entry.verdict(blind)
+        if verdict and verdict.murmur == "present" and entry.call.murmur != "absent":
+            against = [level for level in (verdict.loudness_re_s1_db, verdict.loudness_re_s2_db) if level is not None]
+            if against:
+                levels_db[entry] = sum(against) / len(against)
+    return max(levels_db, key=levels_db.__getitem__, default=None)

@@ -1,0 +1,87 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from pcgviewer.io.review_file import read_review
+from pcgviewer.io.review_store import review_path
+from pcgviewer.model.review import Call
+
+
+@pytest.fixture
+def start(launch, heart_file):
+    path = heart_file()
+
+    def start(blind=False, **settings):
+        driver = launch(["findings"], {"review/blind": blind, **settings})
+        driver.open(path)
+        driver.panel = driver.workspace.features["findings"].call
+        return driver
+
+    return start
+
+
+def answer(driver, question, value):
+    QTest.mouseClick(driver.panel.choices[question].buttons[value], Qt.MouseButton.LeftButton)
+
+
+def saved(driver):
+    driver.workspace.autosave.flush()
+    return read_review(review_path(driver.document.path, driver.workspace.opener.reviewer))
+
+
+def test_the_call_is_stored_apart_from_the_verdict_and_can_be_undone(start):
+    driver = start()
+    verdict = driver.document.analysis.verdict
+    answer(driver, "murmur", "present")
+    for field in ("phase", "quality"):
+        QTest.keyClick(driver.panel.descriptors[field], Qt.Key.Key_Down)
+    QTest.mouseClick(driver.panel.texts["diagnosis"], Qt.MouseButton.LeftButton)
+    QTest.keyClicks(driver.panel.texts["diagnosis"], "MS 1 w")
+    review = saved(driver)
+    assert review.call == Call("present", phase="systolic", quality="blowing", diagnosis="MS 1 w")
+    assert (review.machine_verdict.murmur, review.segmentation) == (verdict.murmur, review.proposal)
+    for _ in range(4):
+        driver.press("Ctrl+Z")
+    assert saved(driver).call == Call()
+    assert not driver.panel.texts["diagnosis"].text()
+    assert not driver.panel.choices["murmur"].buttons["present"].isChecked()
+
+
+def test_accepting_and_overruling(start):
+    driver = start()
+    verdict = driver.document.analysis.verdict
+    driver.press("Shift+A")
+    assert (driver.panel.call.murmur, driver.panel.call.outcome) == (verdict.murmur, verdict.outcome)
+    assert "agree" in driver.panel.remark.text()
+    answer(driver, "murmur", "absent" if verdict.murmur == "present" else "present")
+    assert "overrules" in driver.panel.remark.text()
+
+
+def test_blind_mode_waits_for_both_answers_and_records_that_it_did(start):
+    driver = start(blind=True)
+    driver.press("Shift+A")
+    assert driver.panel.call == Call()
+    driver.press("Ctrl+2")
+    assert driver.document.verdict_hidden
+    driver.press("Ctrl+5")
+    assert not driver.document.verdict_hidden
+    review = saved(driver)
+    assert review.call == Call("absent", "normal", blind=True)
+    assert review.log[-1].what == "Call outcome: normal (blind)"
+
+    driver.press("Ctrl+Z")
+    assert driver.document.verdict_hidden
+    driver.press("Ctrl+4")
+    assert not saved(driver).call.blind  # the verdict was on screen in between
+
+
+def test_a_verdict_seen_in_an_earlier_run_spoils_only_that_reviewers_blindness(start):
+    start().window.close()
+    driver = start(blind=True)
+    assert "will not count as blind" in driver.panel.remark.text()
+    for reviewer, blind in (("Reviewer A", False), ("Reviewer B", True)):
+        driver.workspace.opener.set_reviewer(reviewer)
+        driver.settle()
+        driver.press("Ctrl+2")
+        driver.press("Ctrl+5")
+        assert saved(driver).call.blind == blind

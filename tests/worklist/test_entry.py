@@ -1,0 +1,90 @@
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from pcgviewer.model.review import Call
+from pcgviewer.model.verdict import Verdict
+from pcgviewer.worklist.entry import Entry, Result, list_entries
+from pcgviewer.worklist.order import FILTERS, SORTS, Query, arrange
+from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, machine_verdict, own_murmur, same_patient
+
+
+def entry(name, probability=None, loudness_db=None, segment_doubt=0.0, **fields):
+    if probability is not None:
+        murmur = "present" if probability > 0.5 else "absent"
+        fields["result"] = Result(Verdict(murmur, probability, loudness_re_s1_db=loudness_db), segment_doubt)
+    return replace(Entry.named(Path("ward", f"{name}.wav")), **fields)
+
+
+def names(entries, **query):
+    return [[entries[index].path.stem for index in group] for group in arrange(entries, Query(**query))]
+
+
+def test_listing_is_by_patient_and_site_and_passes_over_strays(tmp_path):
+    (tmp_path / "later").mkdir()
+    for name in ("10_AV.wav", "9_MV.wav", "9_PV.flac", "._9_AV.wav", "9_MV.tsv", "Thumbs.db", "later/9_AV.wav"):
+        (tmp_path / name).touch()
+    assert names(list_entries([tmp_path])) == [["9_PV", "9_MV"], ["10_AV"], ["9_AV"]]
+
+
+def test_a_patient_is_not_mixed_up_with_one_whose_id_begins_alike(tmp_path):
+    for name in ("9_MV.wav", "9_AV_2.wav", "90_AV.wav", "9_MV.tsv", "9_notes.wav"):
+        (tmp_path / name).touch()
+    assert [path.name for path in same_patient(tmp_path / "9_MV.wav")] == ["9_AV_2.wav", "9_MV.wav"]
+
+
+@pytest.mark.parametrize(
+    ("verdict", "segment_doubt", "doubt"),
+    [
+        (Verdict("present", 0.9), 0.0, 0.2),
+        (Verdict("absent", 0.1), 0.5, 0.6),
+        (Verdict("present", 0.4), 0.0, 1.0),
+        (Verdict(outcome="normal", abnormal_probability=0.3), 0.0, 0.6),
+        (Verdict.unknown("too noisy"), 0.0, 1.0),
+        (Verdict(label="class 2"), 0.25, 0.25),
+    ],
+)
+def test_doubt(verdict, segment_doubt, doubt):
+    assert Result(verdict, segment_doubt).doubt == pytest.approx(doubt)
+
+
+def test_the_most_doubtful_patient_comes_first_and_stays_together():
+    entries = [entry("1_AV"), entry("2_AV", 0.2), entry("3_AV", 0.01), entry("3_MV", 0.55)]
+    assert names(entries, sort="Most doubtful") == [["3_MV", "3_AV"], ["2_AV"], ["1_AV"]]
+
+
+def test_search_and_filter():
+    entries = [
+        entry("1_AV", 0.9, call=Call("absent", diagnosis="Still's")),
+        entry("1_MV", 0.9, status="signed off"),
+        entry("2_MV", error="empty"),
+    ]
+    assert names(entries, search="MITRAL 1") == names(entries, filter="Murmur") == [["1_MV"]]
+    assert names(entries, search="still") == names(entries, filter="Overruled") == [["1_AV"]]
+    assert (names(entries, filter="To do"), names(entries, filter="Unreadable")) == ([["1_AV"]], [["2_MV"]])
+    assert arrange(entries, Query(filter="Flagged"), keep=entries[1].path) == [[1]]
+
+
+@pytest.mark.parametrize("sort", SORTS)
+def test_in_blind_mode_no_order_or_filter_depends_on_the_verdict(sort):
+    half_given = Call("present")
+    one = [entry("1_AV", 0.99), entry("2_AV", 0.45), entry("3_AV", 0.02, call=half_given)]
+    other = [entry("1_AV", 0.4), entry("2_AV", 0.97), entry("3_AV", 0.6, call=half_given)]
+    for each in FILTERS:
+        assert names(one, sort=sort, filter=each, blind=True) == names(other, sort=sort, filter=each, blind=True)
+
+
+def test_the_patient_verdict_waits_for_every_site():
+    given = Call("present", "abnormal")
+    sites = [entry("1_AV", 0.99, -9.0, call=given), entry("1_TV", 0.99, -3.0), entry("1_MV", 0.01)]
+    assert machine_verdict(sites, blind=False).murmur == "present"
+    assert loudest_by_machine(sites, blind=False).site == "TV"
+    assert machine_verdict(sites, blind=True) is loudest_by_machine(sites, blind=True) is None
+    assert machine_verdict([*sites, entry("1_PV")], blind=False) is None
+
+
+def test_the_person_finds_no_murmur_only_after_every_site():
+    clear, graded = entry("1_AV", call=Call("absent")), entry("1_PV", call=Call("present", levine_grade=2))
+    assert [own_murmur([clear, other]) for other in (entry("1_MV"), clear, graded)] == [None, "absent", "present"]
+    assert (loudest_by_grade([clear, graded]), loudest_by_grade([clear])) == ([graded], [])

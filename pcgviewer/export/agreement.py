@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Literal
 
 from pcgviewer.errors import PcgError
-from pcgviewer.export.batch import each_result
 from pcgviewer.export.measurements import rounded, yes_or_no
+from pcgviewer.export.results import each_result
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside

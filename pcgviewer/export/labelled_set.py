@@ -12,8 +12,8 @@ from itertools import count
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.export.batch import Exported, each_result
 from pcgviewer.export.measurements import yes_or_no
+from pcgviewer.export.results import Exported, each_result
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.io.audio_file import read_recording

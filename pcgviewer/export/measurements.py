@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.export.batch import Exported, each_result
 from pcgviewer.export.case import Case
+from pcgviewer.export.results import Exported, each_result
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.cycles import QUANTITIES, measure
 from pcgviewer.model.recording import patient_and_site

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from pcgviewer.errors import Cancelled, PcgError
-from pcgviewer.export.batch import Exported
+from pcgviewer.export.results import Exported
 from pcgviewer.gui.exchange.dialogs import Form, ask_for_new_folder, ask_to_save, counted, tell
 from pcgviewer.gui.exchange.scope import case_loader, folder_recordings, save_first, scopes
 from pcgviewer.gui.exchange.view_picture import save_view
@@ -83,7 +83,7 @@ def export_measurements(workspace: Workspace) -> None:
     layout = form.add_choice("A row for", "What one row of the table stands for", layouts)
 
     def save(paths: list[Path], by_cycle: bool, out: Path) -> None:
-        load = case_loader(workspace)
+        load = case_loader(workspace, shows_verdict=not by_cycle)
 
         def work(progress: Progress) -> Exported:
             from pcgviewer.export.measurements import write_measurements

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING
 
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.exchange.dialogs import counted
+from pcgviewer.gui.findings.blind import blind_mode
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES
+from pcgviewer.io.review_file import audio_sha256
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.types import Progress
 from pcgviewer.worklist.patient import same_patient
@@ -50,16 +52,20 @@ def is_blind(workspace: Workspace) -> bool:
     return workspace.document.hides_verdict_of(None)
 
 
-def case_loader(workspace: Workspace) -> Callable[[Path, Progress], "Case"]:
+def case_loader(workspace: Workspace, *, shows_verdict: bool = True) -> Callable[[Path, Progress], "Case"]:
     """The open recording comes as it is on screen, saved or not."""
     document, choice, reviewer = workspace.document, workspace.analyst.choice, workspace.opener.reviewer
+    seen = blind_mode(workspace).seen
     open_path, open_review, blind, saved = document.path, document.review, is_blind(workspace), SavedReviews()
 
     def load(path: Path, progress: Progress) -> "Case":
         from pcgviewer.export.case import load_case
 
         review = open_review if path == open_path and open_review else saved.read(path, reviewer)
-        return load_case(path, review, choice.load(), blind=blind, progress=progress)
+        case = load_case(path, review, choice.load(), blind=blind, progress=progress)
+        if case.verdict and shows_verdict:
+            seen.add(audio_sha256(path))  # a later call on it is no longer a blind one
+        return case
 
     return load
 

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import get_args
 
-from pcgviewer.export.batch import Exported
+from pcgviewer.export.results import Exported
 from pcgviewer.gui.exchange.dialogs import Form, ask_to_save
 from pcgviewer.gui.exchange.exporting import run_export
 from pcgviewer.gui.exchange.scope import case_loader, has_recordings, is_blind, scopes

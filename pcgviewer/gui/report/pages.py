@@ -9,8 +9,8 @@ from PySide6.QtCore import QBuffer
 
 from pcgviewer.classify.patient import patient_verdict
 from pcgviewer.errors import PcgError
-from pcgviewer.export.batch import Exported, each_result
 from pcgviewer.export.case import Case
+from pcgviewer.export.results import Exported, each_result
 from pcgviewer.gui.report import figures, sentences
 from pcgviewer.gui.report.sheet import BODY, HEADING, MUTED, SMALL, STRONG, TITLE, WIDTH_MM, Paper, Sheet
 from pcgviewer.gui.theme import LIGHT
@@ -22,6 +22,7 @@ from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.worklist.demographics import find_demographics
 from pcgviewer.worklist.entry import Entry, list_entries
+from pcgviewer.worklist.patient import own_murmur
 
 STRIPS_FOR_ONE_RECORDING = 3
 
@@ -110,13 +111,9 @@ def _draw_summary(sheet: Sheet, cases: Sequence[Case], unread: int) -> None:
 
 
 def _own_answer(cases: Sequence[Case], unread: int) -> str:
-    """A murmur at any site is a murmur, but "no murmur" needs a call at every site."""
-    calls = [case.call.murmur for case in cases]
-    if "present" in calls:
-        return "Murmur present."
-    if None in calls or unread:
-        return "Not complete."
-    return "Cannot tell." if "unknown" in calls else "No murmur."
+    """A recording that was left out may have a call that we cannot see, so only a murmur is then a whole answer."""
+    murmur = own_murmur([replace(Entry.named(case.path), call=case.call) for case in cases])
+    return f"{_PATIENT_ANSWERS[murmur]}." if murmur == "present" or (murmur and not unread) else "Not complete."
 
 
 def _machine_answer(cases: Sequence[Case], unread: int) -> str:

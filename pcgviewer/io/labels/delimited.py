@@ -17,6 +17,7 @@ from pcgviewer.io.text import one_line
 from pcgviewer.model.segmentation import CYCLE_STATES, TIME_EPSILON_S, State
 
 CSV_COLUMNS = ("start_s", "end_s", "label", "text")
+MAX_TITLE_LINES = 500
 
 _GUARDED_FORMULA = re.compile(r"^'(?=\s*[=+\-@])")
 
@@ -25,8 +26,9 @@ def parse_delimited(text: str, name: str, options: ReadOptions) -> Labels:
     refuse_too_many(text.count("\n") // 2, name)  # Audacity may write two lines to a label
     suffix = Path(name).suffix.lower()
     lines = split_lines(text, quotes=not parse_time(text.partition("\t")[0].strip()))
+    refuse_too_many(len(lines), name)
     words = vocabulary(options.words)
-    first = _first_row(lines, words)
+    first = _first_row(lines[:MAX_TITLE_LINES], words)
     if first is None:
         raise PcgError(
             f"{name} holds no labels: no line has a start, an end and a label." if lines else f"{name} is empty."

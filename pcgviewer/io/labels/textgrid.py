@@ -20,10 +20,12 @@ from pcgviewer.model.segmentation import TIME_EPSILON_S, State
 STATES_TIER = "heart"
 SPANS_TIER = "findings"
 POINTS_TIER = "points"
+MAX_TIERS = 100
 
 # As in Praat, only quoted text and free-standing numbers count, which makes the long and short forms the same.
 _TOKEN = re.compile(r'"(?P<text>(?:[^"]|"")*+)"|![^\n]*|\[[^\]\[\n]*\]|(?P<word>[^\s"=\[]+)')
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
+_MAX_NUMBERS_IN_A_ROW = 50
 _TIER_CLASSES = ("IntervalTier", "TextTier")
 
 
@@ -86,8 +88,10 @@ def _lanes(findings: Sequence[Finding]) -> list[list[Finding]]:
         free = (lane for lane in lanes if lane[-1].end_s <= finding.start_s and lane[-1].start_s < finding.start_s)
         if lane := next(free, None):
             lane.append(finding)
-        else:
+        elif len(lanes) < MAX_TIERS:
             lanes.append([finding])
+        else:
+            raise PcgError(f"More than {MAX_TIERS} findings overlap at {finding.start_s:g} s. Export them as CSV.")
     return lanes
 
 
@@ -111,10 +115,14 @@ def _read_tiers(text: str, faults: Faults) -> tuple[float, list[_Tier]]:
     for line, value in tokens:
         if isinstance(value, float):
             numbers.append(value)
+            if len(numbers) > _MAX_NUMBERS_IN_A_ROW:
+                raise PcgError(f"{faults.name}, line {line}: a run of numbers with no label. The file is damaged.")
             first_line = line if not tiers or len(numbers) <= 1 + 3 * (seen == 0) else first_line
             continue
         if value in _TIER_CLASSES and (not tiers or not numbers or (seen == 0 and len(numbers) == 3)):
             end_s = numbers[1] if not tiers and len(numbers) > 1 else end_s
+            if len(tiers) > 2 * MAX_TIERS:
+                raise PcgError(f"{faults.name} has more than {2 * MAX_TIERS} tiers, the limit for a TextGrid.")
             tiers.append(_Tier(str(next(tokens, (0, ""))[1]), value == "IntervalTier"))
             promised, seen = 0.0, 0
         elif tiers:
@@ -150,7 +158,7 @@ def _state_tiers(tiers: list[_Tier], words: Mapping[str, Meaning], wanted: str |
     names = [tier.name for tier in tiers]
     spanning = {
         tier.name if names.count(tier.name) == 1 else f"{tier.name} ({number})": tier
-        for number, tier in enumerate(tiers[:100], start=1)
+        for number, tier in enumerate(tiers, start=1)
         if tier.has_spans and tier.rows
     }
     if wanted in spanning:

@@ -34,12 +34,15 @@ _SYNONYMS: dict[Meaning, str] = {
 }
 _WHOLE_NUMBER = re.compile(r"([0-9])(?:[.,]0*)?(?:e[+-]?0+)?", re.IGNORECASE)
 _SHOWN_LETTERS = 40
+_LONGEST_WORD = 200
 
 
 @lru_cache(maxsize=1024)
 def folded(text: str) -> str:
     """A word without its case, accents, spaces and full stop, so that spellings of it compare equal."""
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)).strip()
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", text[:_LONGEST_WORD]) if not unicodedata.combining(c)
+    ).strip()
     if number := _WHOLE_NUMBER.fullmatch(letters):
         return number[1]
     return re.sub(r"(?<=.)[\s_-]+", "", letters.casefold()).strip("\"'").rstrip(".")

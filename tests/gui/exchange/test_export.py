@@ -43,9 +43,9 @@ def test_the_view_as_a_picture_and_as_a_drawing(start, heart_file, tmp_path):
 def test_measurements_of_a_folder_name_what_could_not_be_read(start, heart_file, tmp_path):
     heart_file("b_AV.wav", heart_rate_bpm=90)
     (tmp_path / "c.wav").write_text("not sound")
-    driver, hands = start("exchange")
+    driver, hands = start("findings", "exchange")
+    driver.press("Ctrl+B")
     driver.open(heart_file("a_MV.wav", heart_rate_bpm=60))
-    driver.document.hide_verdict_when(lambda review: True)
     driver.trigger("exchange.measurements")
     hands.fill({"Recordings": "The whole folder (3", "A row for": "Each recording"})
     hands.name_file(tmp_path / "table.csv")
@@ -53,3 +53,16 @@ def test_measurements_of_a_folder_name_what_could_not_be_read(start, heart_file,
     assert [(row["record"], round(float(row["heart_rate_bpm"]), -1)) for row in rows] == [("a_MV", 60), ("b_AV", 90)]
     assert {row["machine_outcome"] for row in rows} == {""}
     assert "2 recordings. c.wav is not a sound file" in driver.workspace.banner.texts[0]
+
+
+def test_a_call_is_not_blind_once_a_report_has_shown_the_verdict(start, heart_file, tmp_path):
+    other = heart_file("1_AV.wav", seed=1)
+    driver, hands = start("findings", "exchange", "report")
+    driver.open(heart_file("1_MV.wav"))
+    driver.press("Ctrl+P")
+    hands.fill()
+    hands.name_file(tmp_path / "report.pdf")
+    driver.press("Ctrl+B")
+    driver.open(other)
+    driver.trigger("call.absent")
+    assert (driver.document.review.call.murmur, driver.document.review.call.blind) == ("absent", False)

@@ -123,7 +123,8 @@ class Actions(QObject):
         self.menu(menu).menuAction().setVisible(True)
         if toolbar is not None:
             self._add_tool(command, toolbar, labelled)
-        self._update(command)
+        action.setEnabled(enabled is None or bool(enabled()))
+        action.setChecked(checked is not None and checked())
         if icon and self._icons_shown:
             action.setIcon(self._theme.icon(icon))
         return action
@@ -145,8 +146,14 @@ class Actions(QObject):
 
     def refresh(self) -> None:
         """Ask every action whether it is enabled and checked. Done after each action and each change of document."""
+        answers: dict[Callable[[], bool], bool] = {}  # most actions share one of a few questions
         for command in self._commands.values():
-            self._update(command)
+            if command.enabled:
+                if command.enabled not in answers:
+                    answers[command.enabled] = bool(command.enabled())
+                command.action.setEnabled(answers[command.enabled])
+            if command.checked:
+                command.action.setChecked(command.checked())
 
     def show_icons(self) -> None:
         """Loading the icon fonts is slow, so it waits until the first waveform is on screen."""
@@ -178,12 +185,6 @@ class Actions(QObject):
             run()
         finally:
             self.refresh()
-
-    def _update(self, command: Command) -> None:
-        if command.enabled:
-            command.action.setEnabled(command.enabled())
-        if command.checked:
-            command.action.setChecked(command.checked())
 
     def _colour_icons(self) -> None:
         for command in self._commands.values():

@@ -20,7 +20,7 @@ from pcgviewer.io.atomic import replacing
 from pcgviewer.resources import resource_path
 
 QUIT_PATIENCE_S = 0.3
-FIRST_FRAME_PATIENCE_MS = 500
+FIRST_FRAME_PATIENCE_MS = 1500
 _SWITCH_INTERVAL_S = 0.001
 
 
@@ -44,6 +44,7 @@ class Launch(QObject):
 
     def _note_failure(self, path: Path, text: str) -> None:
         self.failure = text
+        self._finish_soon()
 
     def _finish_soon(self) -> None:
         if not self.finished:

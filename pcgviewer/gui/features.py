@@ -1,5 +1,6 @@
 """The table of features. Each is a subpackage whose ``feature.py`` has ``install(workspace)``."""
 
+import sys
 from collections.abc import Iterable
 from importlib import import_module
 from importlib.util import find_spec
@@ -19,4 +20,8 @@ def present(names: Iterable[str]) -> list[str]:
 
 def install_features(workspace: Workspace, names: Iterable[str]) -> None:
     for name in present(names):
-        workspace.features[name] = import_module(f"pcgviewer.gui.{name}.feature").install(workspace)
+        try:
+            workspace.features[name] = import_module(f"pcgviewer.gui.{name}.feature").install(workspace)
+        except Exception as error:
+            # Reported like any unexpected error, but the person can still review without this feature.
+            sys.excepthook(type(error), error, error.__traceback__)

@@ -10,7 +10,7 @@ from pcgviewer.gui.widgets import described, label
 
 LEFT_WIDTH = 270
 SIDE_WIDTH = 280
-TABS_HEIGHT = 180
+TABS_HEIGHT = 170
 
 
 class Panes(QSplitter):

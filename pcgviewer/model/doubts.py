@@ -1,15 +1,21 @@
 """Where a person should look next."""
 
+from functools import lru_cache
+
 import numpy as np
 
-from pcgviewer.model.review import Review
-from pcgviewer.model.segmentation import DOUBTFUL_BELOW, State
+from pcgviewer.model.review import CycleChoice, Review
+from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Segmentation, State
 
 
 def doubtful_spans(review: Review) -> list[tuple[float, float]]:
     """In order: doubtful or failed cycles that the person has not ruled on, and unsure stretches between cycles."""
-    segmentation = review.segmentation
-    ruled_s = np.array([choice.time_s for choice in review.cycle_choices])
+    return list(_spans(review.segmentation, review.cycle_choices))
+
+
+@lru_cache(maxsize=1)
+def _spans(segmentation: Segmentation, choices: tuple[CycleChoice, ...]) -> list[tuple[float, float]]:
+    ruled_s = np.array([choice.time_s for choice in choices])
     spans = [
         (cycle.start_s, cycle.end_s)
         for cycle in segmentation.cycles

@@ -16,7 +16,7 @@ MIN_PIXELS_PER_INTERVAL = 6
 
 _TINT = (0.0, 0.17, 0.22, 0.20, 0.0, 0.22)
 _SOLID = (0.0, 1.0, 1.0, 1.0, 1.0, 0.45)
-_SHORT_LABELS = {State.SYSTOLE: "sys", State.DIASTOLE: "dia", State.S1: "1", State.S2: "2"}
+_SHORT_LABELS = {State.SYSTOLE: ("sys",), State.DIASTOLE: ("dia",), State.S1: ("1",), State.S2: ("2",)}
 _PERSON_BAR_PX = 4
 
 
@@ -39,11 +39,19 @@ def draw_strip(canvas: Canvas, segmentation: Segmentation) -> None:
     _hatch_unusable(canvas, segmentation)
     draw_person_bar(canvas, segmentation)
     inks = (colours.muted, colours.on_accent, colours.text, "#1b2530", colours.text, colours.text)
-    for index in _distinct(canvas, segmentation):
-        start_s, end_s = segmentation.boundaries_s[index : index + 2].tolist()
-        state, box = State(segmentation.states[index]), canvas.box(start_s, end_s).adjusted(1, 0, -1, -1)
-        if not canvas.text(box, state.label, inks[state]) and state in _SHORT_LABELS:
-            canvas.text(box, _SHORT_LABELS[state], inks[state])
+    shown, rect, painter = _distinct(canvas, segmentation), canvas.rect, canvas.painter
+    xs = np.clip(canvas.x(segmentation.boundaries_s[shown.start : shown.stop + 1]), rect.left(), rect.right())
+    states, widths, metrics = segmentation.states[shown.start : shown.stop], np.diff(xs), painter.fontMetrics()
+    baseline = round(rect.center().y() + metrics.capHeight() / 2 - 1)
+    for state in State if shown else ():
+        painter.setPen(QColor(inks[state]))
+        unnamed = states == state
+        for text in (state.label, *_SHORT_LABELS.get(state, ())):
+            width = metrics.horizontalAdvance(text)
+            fits = unnamed & (widths >= width + 2)
+            unnamed &= ~fits
+            for x in (xs[:-1] + (widths - width) / 2)[fits].tolist():
+                painter.drawText(round(x), baseline, text)
 
 
 def draw_person_bar(canvas: Canvas, segmentation: Segmentation) -> None:
@@ -58,18 +66,18 @@ def draw_boundaries(canvas: Canvas, segmentation: Segmentation, *, handles: bool
     """The machine's boundaries are faint. A person's are solid, in the person's colour, with a filled handle."""
     painter, rect, colours = canvas.painter, canvas.rect, canvas.colours
     faint, own, handle = translucent(colours.muted, 0.38), QColor(colours.person), QColor(colours.muted)
-    shown = _distinct(canvas, segmentation)
+    hollow, shown = QColor(colours.plot), _distinct(canvas, segmentation)
     handles = handles and len(shown) * 3 * MIN_PIXELS_PER_INTERVAL <= rect.width()
     top, height = round(rect.top()), round(rect.height())
-    for index in shown[1:]:
-        x = round(canvas.x(float(segmentation.boundaries_s[index])))
-        pair = slice(index - 1, index + 1)
-        by_person = (segmentation.by_person[pair] | (segmentation.states[pair] == State.UNLABELLED)).all()
+    xs = np.round(canvas.x(segmentation.boundaries_s[shown.start + 1 : shown.stop])).astype(int)
+    near = slice(shown.start, shown.stop)
+    theirs = segmentation.by_person[near] | (segmentation.states[near] == State.UNLABELLED)
+    for x, by_person in zip(xs.tolist(), (theirs[:-1] & theirs[1:]).tolist(), strict=True):
         painter.fillRect(x, top, 1, height, own if by_person else faint)
         if handles:
             painter.fillRect(x - 2, top + height - 12, 5, 12, own if by_person else handle)
             if not by_person:
-                painter.fillRect(x - 1, top + height - 11, 3, 10, QColor(colours.plot))
+                painter.fillRect(x - 1, top + height - 11, 3, 10, hollow)
 
 
 def _distinct(canvas: Canvas, segmentation: Segmentation) -> range:

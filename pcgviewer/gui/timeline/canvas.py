@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -14,6 +15,9 @@ from pcgviewer.gui.theme import Colours
 from pcgviewer.gui.timeline.peaks import outline
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.types import Floats
+
+# A line this long is a solid block, where smoothing costs much and shows nothing.
+_SOLID_LENGTH_PX = 40_000
 
 Colour = str | QColor
 N = TypeVar("N", float, Floats)
@@ -31,11 +35,11 @@ class Canvas:
     high: float
     colours: Colours
 
-    @property
+    @cached_property
     def pixels_per_s(self) -> float:
         return self.rect.width() / (self.end_s - self.start_s)
 
-    @property
+    @cached_property
     def columns(self) -> int:
         """The width in the screen's own pixels."""
         return max(1, round(self.rect.width() * self.painter.device().devicePixelRatioF()))
@@ -86,7 +90,7 @@ class Canvas:
             painter.setBrush(QColor(fill))
             painter.drawPolygon(_polygon(np.r_[xs[0], xs, xs[-1]], np.r_[self.y(0.0), ys, self.y(0.0)]))
         # A pen one device pixel wide takes Qt's fast path. Anything wider is a hundred times slower.
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, bool(np.abs(np.diff(ys)).sum() < _SOLID_LENGTH_PX))
         painter.setPen(QPen(QColor(colour), 0))
         line = _polygon(xs, ys)
         painter.drawPolyline(line)

@@ -231,7 +231,7 @@ class Lane(QWidget):
 
     def _draw_scale(self, canvas: Canvas) -> None:
         rect = canvas.rect
-        for value in ticks(self.low, self.high, rect.height() / 26)[0]:
+        for value in ticks(self.low, self.high, rect.height() / 21)[0]:
             y = canvas.y(value)
             if rect.top() + 5 < y < rect.bottom() - 5:
                 _draw_in_gutter(canvas, y, f"{value:.4g}".replace("-", "−"))

@@ -4,7 +4,7 @@ import math
 from bisect import bisect_right
 
 from PySide6.QtCore import QPoint, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPainter, QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from pcgviewer.gui.document import Document
@@ -14,7 +14,8 @@ from pcgviewer.gui.timeline.canvas import Canvas
 from pcgviewer.gui.timeline.lane import Lane, Pointer, Tool
 from pcgviewer.gui.timeline.overview import Overview
 
-FIRST_WIDTH_S = 6.0
+FIRST_PIXELS_PER_S = 180
+FIRST_WIDTH_RANGE_S = (4.0, 6.0)
 DRAG_THRESHOLD_PX = 3
 _CLOCK_STEPS_S = (15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1200.0, 1800.0)
 
@@ -32,6 +33,7 @@ class Timeline(QWidget):
         self.axis = TimeAxis(self)
         self.overview = Overview(self.axis, theme)
         self.lanes: list[Lane] = []
+        self._first_view_s = (0.0, 0.0)
         self._orders: list[int] = []
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 6, 0, 0)
@@ -107,6 +109,10 @@ class Timeline(QWidget):
                 lane.draw(painter)
                 painter.restore()
 
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        if (self.axis.start_s, self.axis.end_s) == self._first_view_s:
+            self._fit_first_view()
+
     def _refresh_lanes(self) -> None:
         for lane in self.lanes:
             lane.refresh()
@@ -114,8 +120,14 @@ class Timeline(QWidget):
     def _show_start(self) -> None:
         recording = self._document.recording
         self.axis.duration_s = max(recording.duration_s, 1e-3) if recording else 1.0
-        self.axis.set_range(0.0, FIRST_WIDTH_S)
+        self._fit_first_view()
         self.set_playhead(None)
+
+    def _fit_first_view(self) -> None:
+        """As much time as leaves room for the labels of S1 and S2."""
+        narrowest_s, widest_s = FIRST_WIDTH_RANGE_S
+        self.axis.set_range(0.0, min(max(self.width() / FIRST_PIXELS_PER_S, narrowest_s), widest_s))
+        self._first_view_s = (self.axis.start_s, self.axis.end_s)
 
     def _draw_selection(self, canvas: Canvas) -> None:
         document, accent = self._document, canvas.colours.accent

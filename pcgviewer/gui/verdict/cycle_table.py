@@ -148,6 +148,5 @@ class CycleTable(QTableView):
 
 
 def _alignment(column: int) -> Qt.AlignmentFlag:
-    return Qt.AlignmentFlag.AlignVCenter | (
-        Qt.AlignmentFlag.AlignLeft if column >= VOTE else Qt.AlignmentFlag.AlignRight
-    )
+    across = {VOTE: Qt.AlignmentFlag.AlignHCenter, USED: Qt.AlignmentFlag.AlignLeft}
+    return Qt.AlignmentFlag.AlignVCenter | across.get(column, Qt.AlignmentFlag.AlignRight)

@@ -1,0 +1,110 @@
+"""The time of a frame while panning, zooming and dragging in a segmented 10-minute recording, and of an edit."""
+
+import statistics
+import time
+
+import numpy as np
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from tests.benchmarks.window_rig import private_folder, show_window, wait, write_heart
+
+TARGET_MS = 16
+FRAMES = 80
+BASELINE_FRAMES = 5
+
+
+def median_ms(change, painted, frames=FRAMES):
+    """From a change until it is on the display. ``painted`` counts repaints, to prove that each frame had one."""
+    times_ms = []
+    for frame in range(frames):
+        count, began = len(painted), time.perf_counter()
+        change(frame)
+        while len(painted) == count:
+            QApplication.processEvents()
+        QApplication.sync()
+        times_ms.append(1000 * (time.perf_counter() - began))
+    return statistics.median(times_ms)
+
+
+def ours(window):
+    timeline, document, painted = window.workspace.timeline, window.workspace.document, []
+    lane, axis = timeline.waveform, timeline.axis
+    lane.painted.connect(lambda: painted.append(1))
+    figures = {}
+    for width_s in (6, 60, 500):
+        figures[f"panning {width_s} s"] = median_ms(
+            lambda frame, width_s=width_s: axis.set_range(1 + frame * 0.3, 1 + frame * 0.3 + width_s), painted
+        )
+    widths_s = np.geomspace(1, 600, FRAMES)
+    figures["zooming, 1 to 600 s"] = median_ms(lambda frame: axis.set_range(0, widths_s[frame]), painted)
+
+    axis.set_range(300, 306)
+    before = document.segmentation
+    grip = lane.position(next(cycle.start_s for cycle in before.cycles if cycle.start_s > 302)).toPoint()
+    QTest.mousePress(lane, Qt.MouseButton.LeftButton, pos=grip)
+    figures["dragging a boundary"] = median_ms(
+        lambda frame: QTest.mouseMove(lane, grip - QPoint(5 + frame % 30, 0)), painted
+    )
+    QTest.mouseRelease(lane, Qt.MouseButton.LeftButton, pos=grip - QPoint(20, 0))
+    assert document.segmentation != before
+    return figures
+
+
+def plain_pyqtgraph(recording, segmentation):
+    import pyqtgraph as pg
+
+    painted = []
+
+    class Plot(pg.PlotWidget):
+        def paintEvent(self, event):
+            super().paintEvent(event)
+            painted.append(1)
+
+    plot = Plot()
+    plot.resize(1400, 800)
+    plot.setRange(xRange=(0, 6), yRange=(-1, 1))
+    plot.plot(np.arange(len(recording.samples)) / recording.rate_hz, recording.samples)
+    for interval in segmentation:
+        plot.addItem(pg.LinearRegionItem((interval.start_s, interval.end_s)))
+    plot.show()
+    wait(lambda: painted)
+    return median_ms(lambda frame: plot.setXRange(frame + 1, frame + 7), painted, BASELINE_FRAMES)
+
+
+def edit_ms(workspace):
+    """From a nudge until it is drawn, and until the verdict has followed."""
+    drawn_ms, judged_ms = [], []
+    for _ in range(9):
+        wait(lambda: not workspace.tasks.busy() and not workspace.autosave.unsaved)
+        began = time.perf_counter()
+        workspace.actions["segments.nudge_1_later"].trigger()
+        assert not workspace.document.analysis_is_current
+        QApplication.processEvents()
+        drawn_ms.append(1000 * (time.perf_counter() - began))
+        wait(lambda: workspace.document.analysis_is_current)
+        judged_ms.append(1000 * (time.perf_counter() - began))
+    return statistics.median(drawn_ms), statistics.median(judged_ms)
+
+
+def main():
+    with private_folder() as folder:
+        window = show_window()
+        workspace = window.workspace
+        workspace.open(write_heart(folder / "long.wav", 600))
+        wait(lambda: workspace.document.analysis and not workspace.tasks.busy())
+        recording, segmentation = workspace.document.recording, workspace.document.segmentation
+        figures = ours(window)
+        drawn_ms, judged_ms = edit_ms(workspace)
+        window.close()
+        baseline_ms = plain_pyqtgraph(recording, segmentation)
+    print(f"10 minutes, {len(segmentation)} segments, 1400x800. Median frame:")
+    print(f"  baseline, pyqtgraph with a region for each segment, panning 6 s: {baseline_ms:.0f} ms")
+    for name, time_ms in figures.items():
+        print(f"  {name}: {time_ms:.1f} ms (target {TARGET_MS}; {baseline_ms / time_ms:.0f} times the baseline's rate)")
+    print(f"An edit is drawn in {drawn_ms:.0f} ms, and its verdict follows in {judged_ms:.0f} ms.")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,6 +1,7 @@
 """Reading a labelled set, in whichever of the known layouts it comes."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -20,7 +21,7 @@ LABELS_TABLE = "labels.csv"
 LAYOUTS = "labels.csv, a folder for each class, CirCor, CinC 2016 or BMD-HS as published, or signed-off reviews"
 
 _NOT_LABELS = ("record", "patient", "group", "fold", "site")
-_LOWER_CASE_COLUMNS = ("murmur", "phase", "timing", "outcome", "quality")
+_KEYWORD_COLUMNS = ("murmur", "phase", "timing", "outcome", "quality")
 _NOT_KNOWN = ("nan", "n/a", "na", "null", "#n/a")
 _FOLD = re.compile(r"([0-9]{1,3})(?:[.,]0*)?")
 
@@ -31,7 +32,7 @@ def read_labelled_set(folder: Path, warn: Warn = no_warning) -> list[Example]:
         raise PcgError(f"{folder} is not a folder.")
     files = SetFiles(folder)
     if tables := [path for path in files.named(LABELS_TABLE) if path.parent == folder]:
-        examples = list(_from_table(tables[0], files))
+        examples = list(_from_table(tables[0], files, warn))
     else:
         layouts = (published.circor, published.cinc2016, published.bmdhs)
         loose = _from_folders(files, warn)
@@ -60,10 +61,10 @@ def load(example: Example, warn: Warn = no_warning) -> tuple[Recording, Segmenta
     return recording, labels.segmentation(recording.duration_s)
 
 
-def _from_table(table: Path, files: SetFiles) -> Iterator[Example]:
+def _from_table(table: Path, files: SetFiles, warn: Warn) -> Iterator[Example]:
     patients = published.circor_patients(files)
     first_rows: dict[Path, Row] = {}
-    for row in read_table(table, "record"):
+    for row in read_table(table, "record", warn=warn):
         path = files.audio(row("record"))
         if (first := first_rows.setdefault(path, row)) is not row:
             if first.cells == row.cells:
@@ -71,9 +72,9 @@ def _from_table(table: Path, files: SetFiles) -> Iterator[Example]:
             raise PcgError(f"{row.where}: '{row('record')}' has other labels in {first.where}.")
         named_patient, named_site = patient_and_site(path.stem)
         patient = row("patient") or named_patient
-        site = next((site for site in SITES if site.casefold() == row("site").casefold()), named_site)
+        site = next((site for site in SITES if site.casefold() == _keyword(row("site"))), named_site)
         labels = {
-            column: cell.lower() if column in _LOWER_CASE_COLUMNS else cell
+            column: _keyword(cell) if column in _KEYWORD_COLUMNS else cell
             for column, cell in row.cells.items()
             if column not in _NOT_LABELS and cell.lower() not in _NOT_KNOWN
         }
@@ -82,8 +83,12 @@ def _from_table(table: Path, files: SetFiles) -> Iterator[Example]:
         yield Example(path.stem, path, patient, row("group") or patient, _fold(row), site, labels, files.segments(path))
 
 
+def _keyword(cell: str) -> str:
+    return unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
+
+
 def _fold(row: Row) -> int | None:
-    number = _FOLD.fullmatch(row("fold"))
+    number = _FOLD.fullmatch(_keyword(row("fold")))
     if row("fold") and not number:
         raise PcgError(f"{row.where}: the fold '{row('fold')}' is not a whole number from 0 to 999.")
     return int(number[1]) if number else None

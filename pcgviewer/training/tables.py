@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pcgviewer.errors import PcgError
 from pcgviewer.io.table import as_text
 from pcgviewer.io.text import read_text
+from pcgviewer.training.example import Warn, no_warning
 
 SEPARATORS = ",;\t|"
 MAX_TITLE_LINES = 20
@@ -26,15 +27,17 @@ class Row(NamedTuple):
         return self.cells.get(column, "")
 
 
-def read_table(path: Path, key: str, columns: tuple[str, ...] = ()) -> list[Row]:
+def read_table(path: Path, key: str, columns: tuple[str, ...] = (), warn: Warn = no_warning) -> list[Row]:
     """The rows that have a value in the column ``key``. ``columns`` names those of a file that has no header."""
-    text = read_text(path).content
+    text, guessed = read_text(path)
+    if guessed:
+        warn(f"{path.name} is not UTF-8, and was read as Western European. If names look wrong, save it as UTF-8.")
     try:
         separator, header_line, header = (",", 0, list(columns)) if columns else _find_header(text, key, path)
         rows = []
         for line, cells in _lines(text, separator):
             named = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}
-            if line <= header_line or named.get(key, key).casefold() == key or named[key].startswith("#"):
+            if line <= header_line or named.get(key, key).casefold() == key or named[key].startswith(("#", "```")):
                 continue
             if not columns and any(cells[len(header) :]):
                 raise PcgError(f"{path.name}, line {line}: more cells than the header has columns.")
@@ -58,7 +61,7 @@ def _find_header(text: str, key: str, path: Path) -> tuple[str, int, list[str]]:
             if twice := [name for name in names if name and names.count(name) > 1]:
                 raise PcgError(f"{path.name}, line {number}: the column '{twice[0]}' is there twice.")
             return separator, number, names
-    raise PcgError(f"{path.name} has no column '{key}' in its header.")
+    raise PcgError(f"{path.name} has no column '{key}' in its header." if text.strip() else f"{path.name} is empty.")
 
 
 def _lines(text: str, separator: str, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:

@@ -41,7 +41,7 @@ def review(audio, segmentation, reviewer="Reviewer A", status="signed off", **ca
         TABLE.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
         TABLE.replace(",", ";").encode("cp1252"),
         ("Our clinic, 2026\n\n" + TABLE.replace("record,", " Record ,").replace("\nb", "\n,,,,,\nb")).encode(),
-        TABLE.replace("a,P1,0,MV,normal", '"a.wav", P1 ,0.0,mv,Normal').encode(),
+        TABLE.replace("a,P1,0,MV,normal", '"a.wav", P1 ,0.0,mv.,\uff2eormal.').encode(),
     ],
 )
 def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
@@ -69,6 +69,7 @@ def test_a_table_reads_the_same_however_it_was_saved(tmp_path, content):
         ('record,outcome\na,"normal\nb,normal\n', "not a readable table"),
         ("record,outcome\ntwin,normal\n", "could be x/twin.wav and y/twin.wav"),
         ("record,outcome\n", "no labelled recordings"),
+        ("", "labels.csv is empty"),
     ],
 )
 def test_a_faulty_table_is_refused_with_its_line(tmp_path, table, message):
@@ -76,6 +77,13 @@ def test_a_faulty_table_is_refused_with_its_line(tmp_path, table, message):
     (tmp_path / "labels.csv").write_text(table)
     with pytest.raises(PcgError, match=message):
         read_labelled_set(tmp_path)
+
+
+def test_a_guessed_code_page_is_named(tmp_path):
+    (tmp_path / "labels.csv").write_bytes("record,diagnosis\na,шум\n".encode("cp1251"))
+    warnings = []
+    read_labelled_set(tmp_path, warnings.append)
+    assert "save it as UTF-8" in warnings[0]
 
 
 def test_a_record_cannot_name_a_file_outside_the_set(tmp_path):

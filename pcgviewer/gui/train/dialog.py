@@ -116,7 +116,7 @@ class TrainingDialog(QDialog):
         column.addLayout(halves, stretch=1)
         column.addWidget(self.bar)
         column.addLayout(buttons)
-        self.resize(1020, 440)
+        self.resize(1040, 560)
 
     def _refresh(self) -> None:
         fitting = self._tasks.busy(FITTING)

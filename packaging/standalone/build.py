@@ -18,7 +18,10 @@ HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 ICON = ROOT / "resources" / "icons" / "pcgviewer.svg"
 ICON_PIXELS = 512
-DEBIAN_DEPENDS = "libasound2 | libasound2t64, libegl1, libfontconfig1, libfreetype6, libgl1, libstdc++6, libx11-6, libx11-xcb1, libxcb1"
+DEBIAN_DEPENDS = (
+    "libasound2 | libasound2t64, libegl1, libfontconfig1, libfreetype6, libgl1, libstdc++6, "
+    "libx11-6, libx11-xcb1, libxcb1"
+)
 
 
 def main() -> None:

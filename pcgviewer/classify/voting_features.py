@@ -119,7 +119,7 @@ def _frame_means(values: Floats, rate_hz: float, count: int) -> Floats:
     """Each value lasts until the next, so a slow band fills several frames and a fast one is averaged."""
     edges = np.arange(count + 1) * rate_hz / TRACK_RATE_HZ
     summed = np.interp(edges, np.arange(len(values) + 1), np.append(0, np.cumsum(values)))
-    return np.diff(summed) * TRACK_RATE_HZ / rate_hz
+    return np.asarray(np.diff(summed) * TRACK_RATE_HZ / rate_hz)
 
 
 def _means(tracks: Floats, boundaries_s: Floats) -> Floats:

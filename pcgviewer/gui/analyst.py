@@ -258,4 +258,4 @@ def _in_channel(recording: Recording, channel: int, progress: Progress) -> Recor
 
     if recording.channel == channel or not recording.path:
         return recording
-    return read_recording(recording.path, channel, progress)
+    return replace(read_recording(recording.path, channel, progress), ecg=recording.ecg)

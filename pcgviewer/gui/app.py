@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QApplication
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.collector import Collector
 from pcgviewer.gui.faults import FaultHandler
-from pcgviewer.gui.files.feature import demo_files
+from pcgviewer.gui.files.feature import open_demo
 from pcgviewer.gui.main_window import MainWindow
 from pcgviewer.io.atomic import replacing
 from pcgviewer.resources import resource_path
@@ -30,10 +30,9 @@ class Launch(QObject):
     def __init__(self, window: MainWindow, paths: Sequence[Path], demo: bool = False) -> None:
         super().__init__(window)
         self.finished = False
-        self.failure = ""
         self._window, self._paths, self._demo = window, list(paths), demo
         workspace = window.workspace
-        workspace.opener.failed.connect(self._note_failure)
+        workspace.opener.failed.connect(self._finish_soon)
         QTimer.singleShot(FIRST_FRAME_PATIENCE_MS, self, self._finish)
         if len(paths) == 1 and not demo and _is_recording(paths[0]):
             workspace.timeline.waveform.painted.connect(self._finish_soon)
@@ -41,10 +40,6 @@ class Launch(QObject):
         else:
             self._finish_soon()
         self._empty = not paths and not demo
-
-    def _note_failure(self, path: Path, text: str) -> None:
-        self.failure = text
-        self._finish_soon()
 
     def _finish_soon(self) -> None:
         if not self.finished:
@@ -59,8 +54,10 @@ class Launch(QObject):
         gc.freeze()  # what lives now lives to the end, so later collections need not look at it
         if self._empty:
             workspace.started_empty.emit()
+        elif self._demo:
+            open_demo(workspace, self._paths)
         else:
-            workspace.open_paths([*(demo_files() if self._demo else []), *self._paths])
+            workspace.open_paths(self._paths)
 
 
 def create_application() -> QApplication:
@@ -85,21 +82,21 @@ def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> in
     window.show()
     pictures = []
     if screenshot:
-        _when_idle(window, launch, lambda: (pictures.append(window.grab()), window.close()))
+        _close_when_idle(window, launch, lambda: pictures.append(window.grab()))
     status = application.exec()
     if screenshot and pictures:
         with replacing(screenshot) as draft:
             draft.touch()  # Qt would not say why it cannot write
             if not pictures[0].save(str(draft)):
                 raise PcgError(f"Cannot write {screenshot}.")
-        if paths and window.workspace.document.recording is None:
-            raise PcgError(launch.failure or f"There is no recording to show in {paths[0]}.")
+        if (paths or demo) and window.workspace.document.recording is None:
+            raise PcgError(" ".join(window.workspace.banner.texts) or "There is no recording to show.")
     if not window.workspace.tasks.join(QUIT_PATIENCE_S):
         os._exit(status)  # everything is saved, and a worker deep in a library cannot be interrupted
     return status
 
 
-def _when_idle(window: MainWindow, launch: Launch, then: Callable[[], object]) -> None:
+def _close_when_idle(window: MainWindow, launch: Launch, before_closing: Callable[[], object]) -> None:
     timer = QTimer(window, interval=100)
     idle_ms = 0
 
@@ -111,7 +108,8 @@ def _when_idle(window: MainWindow, launch: Launch, then: Callable[[], object]) -
         listing = any(getattr(feature, "busy", False) is True for feature in workspace.features.values())
         if idle_ms >= (5000 if listing else 300):
             timer.stop()
-            then()
+            before_closing()
+            window.close()
 
     timer.timeout.connect(look)
     timer.start()

@@ -70,7 +70,11 @@ class Autosave(QObject):
             self._edited = False
             then()
 
-        buttons = {"Save a copy…": lambda: self._save_copy() and discard(), "Discard my changes": discard}
+        def copy() -> None:
+            if self._save_copy():
+                discard()
+
+        buttons = {"Save a copy…": copy, "Discard my changes": discard}
         self._banner.post(f"Your changes are not saved yet. {self._said}", "error", key=_MESSAGE, buttons=buttons)
         return False
 

@@ -27,7 +27,7 @@ def log_path() -> Path:
 
 def describe(error: BaseException) -> str:
     """Types and places in the code only. An exception's text can hold a file name, and so a patient's."""
-    lines = []
+    lines: list[str] = []
     seen: list[BaseException] = []
     link: BaseException | None = error
     while link is not None and not any(link is each for each in seen):

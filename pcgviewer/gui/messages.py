@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Literal
 
 from PySide6.QtCore import Qt, QTimer
@@ -69,7 +70,7 @@ class Banner(QWidget):
     ) -> None:
         """Show plain text in place of any message with the same ``key``. Each button also dismisses it.
 
-        A ``per_document`` message goes when another recording opens.
+        A ``per_document`` message goes when another recording opens. ``dismissed`` runs if the person closes it.
         """
         key = key or text
         self.dismiss(key)
@@ -78,14 +79,12 @@ class Banner(QWidget):
         message = self._messages[key] = _Message(text, level, per_document)
         for name, run in (buttons or {}).items():
             button = described(QPushButton(name.replace("&", "&&")), name, name)
-            button.clicked.connect(lambda _=False, run=run: (self.dismiss(key), run()))
+            button.clicked.connect(partial(self._choose, key, run))
             message.row.addWidget(button)
         close = described(QToolButton(), "Dismiss", "Dismiss this message")
         close.setText("×")
         close.setAutoRaise(True)
-        close.clicked.connect(lambda: self.dismiss(key))
-        if dismissed:
-            close.clicked.connect(lambda: dismissed())
+        close.clicked.connect(partial(self._choose, key, dismissed))
         message.row.addWidget(close)
         self._column.addWidget(message)
         message.show()
@@ -99,6 +98,11 @@ class Banner(QWidget):
     def drop_document_messages(self) -> None:
         for key in [key for key, message in self._messages.items() if message.per_document]:
             self.dismiss(key)
+
+    def _choose(self, key: str, run: Callable[[], object] | None, checked: bool = False) -> None:
+        self.dismiss(key)
+        if run:
+            run()
 
 
 class StatusBar(QStatusBar):

@@ -15,7 +15,7 @@ from PySide6.QtCore import QLockFile, QObject, Signal
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.gui.autosave import Autosave
 from pcgviewer.gui.document import Document
-from pcgviewer.gui.messages import Banner
+from pcgviewer.gui.messages import Banner, Buttons
 from pcgviewer.gui.settings import Settings
 from pcgviewer.gui.tasks import Tasks
 from pcgviewer.io.review_file import DamagedReview, audio_sha256
@@ -132,13 +132,12 @@ class Opener(QObject):
             self._banner.post(" ".join(audio.recording.warnings), "warning")
         self._document.load(audio.recording, audio.audio_sha256, review, problem)
 
-    def _stored_review(
-        self, store: ReviewStore, audio: Prepared
-    ) -> tuple[Review | None, str, dict[str, Callable[[], object]]]:
+    def _stored_review(self, store: ReviewStore, audio: Prepared) -> tuple[Review | None, str, Buttons]:
         """The saved review if there is one, why it may not be edited if so, and what the person can do about that."""
         locked = self._take_lock(store.beside)
-        afresh: dict[str, Callable[[], object]] = {"Start a new review": partial(self._start_afresh, store)}
-        review, problem, remedies = None, "", {}
+        afresh: Buttons = {"Start a new review": partial(self._start_afresh, store)}
+        remedies: Buttons = {}
+        review, problem = None, ""
         try:
             review = store.load()
         except DamagedReview as error:
@@ -148,7 +147,8 @@ class Opener(QObject):
         if review and not _belongs(review, audio):
             problem = "The audio has changed since its review was saved. A new review would keep the old one as well."
             keep = {"Use the saved review": partial(self._accept_audio, store, review, audio)}
-            review, remedies = None, (keep if _fits(review, audio.recording) else {}) | afresh
+            remedies = {**keep, **afresh} if _fits(review, audio.recording) else afresh
+            review = None
         if not locked:
             problem, remedies = "This review is open in another window.", {"Try again": self._reopen}
         return review, problem, remedies

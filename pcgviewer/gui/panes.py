@@ -56,7 +56,7 @@ class Panes(QSplitter):
 
     @property
     def page(self) -> QWidget:
-        return self._pages.currentWidget()
+        return self._pages.currentWidget() or self.review_page
 
     def set_left(self, widget: QWidget) -> None:
         """Fill the left pane. It stays hidden until ``left.show()``."""

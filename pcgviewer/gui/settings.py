@@ -1,7 +1,7 @@
 """What the program remembers from one run to the next."""
 
 import json
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import platformdirs
 from PySide6.QtCore import QSettings
@@ -24,7 +24,7 @@ class Settings:
             return default
         if type(default) is float and type(value) is int:
             value = float(value)
-        return cast(T, value) if type(value) is type(default) else default
+        return value if type(value) is type(default) else default
 
     def set(self, key: str, value: Any) -> None:
         self._store.setValue(key, json.dumps(value))

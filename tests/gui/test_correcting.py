@@ -7,7 +7,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QTreeWidget
 
 from pcgviewer.gui.opener import prepare
 from pcgviewer.io.review_file import read_review
@@ -95,6 +95,9 @@ def test_a_whole_sound_is_dragged_in_one_undo_step(window):
     assert window.document.review.segmentation == TRUTH and not window.workspace.actions["edit.undo"].isEnabled()
     window.press("Ctrl+Shift+Z")
     assert cycles(window)[2].by_person
+    window.trigger("edit.log")
+    log = QApplication.activeModalWidget().findChild(QTreeWidget)
+    assert [log.topLevelItem(row).text(2)[:7] for row in range(3)] == ["Redo: M", "Undo: M", "Move S2"]
 
 
 def test_escape_abandons_a_drag(window):

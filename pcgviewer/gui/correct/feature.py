@@ -3,10 +3,10 @@
 from functools import partial
 
 from PySide6.QtCore import QObject, QPoint
-from PySide6.QtWidgets import QMenu
 
 from pcgviewer.gui.correct.commands import Commands
 from pcgviewer.gui.correct.drag import DragSegments
+from pcgviewer.gui.correct.log_dialog import show_log
 from pcgviewer.gui.correct.navigation import Navigation
 from pcgviewer.gui.timeline.lane import Pointer
 from pcgviewer.gui.workspace import Workspace
@@ -53,9 +53,21 @@ class Correcting(QObject):
                 enabled=partial(lambda verb: self._workspace.editing() and bool(self._next_step(verb)), verb),
             )
 
+        self._workspace.actions.add(
+            "edit.log",
+            "Log of changes…",
+            lambda: show_log(self._workspace.window, document.review.log if document.review else ()),
+            tip="See who changed what in this review, and when",
+            menu="Edit",
+            group=10,
+            enabled=lambda: document.review is not None,
+        )
+
     def _next_step(self, verb: str) -> str | None:
         history = self._workspace.document.history
-        return history and (history.undo_description if verb == "undo" else history.redo_description)
+        if not history:
+            return None
+        return history.undo_description if verb == "undo" else history.redo_description
 
     def _name_history(self) -> None:
         for verb in ("undo", "redo"):
@@ -134,8 +146,7 @@ class Correcting(QObject):
         document = self._workspace.document
         if not document.selection or not document.selection.start_s <= pointer.time_s <= document.selection.end_s:
             document.set_cursor(pointer.time_s)
-        menu: QMenu = self._workspace.actions.menu("Segments")
-        menu.popup(place)
+        self._workspace.actions.menu("Segments").popup(place)
 
 
 def install(workspace: Workspace) -> Correcting:

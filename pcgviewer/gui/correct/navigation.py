@@ -62,6 +62,7 @@ class Navigation:
         self._axis.reveal(self._document.cursor_s)
 
     def _escape(self) -> None:
+        self._workspace.timeline.setFocus()  # out of any text field, so that the letter keys work again
         if not self._workspace.timeline.cancel_gesture():
             self._document.set_cursor(self._document.cursor_s)
 

@@ -1,5 +1,6 @@
 """The File menu, the recent files, the demo, and who is reviewing."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -8,8 +9,10 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog
 
 from pcgviewer.gui.files.welcome import INVITATION, Welcome
+from pcgviewer.gui.opener import OPENING
 from pcgviewer.gui.prompts import ask_text
 from pcgviewer.gui.workspace import Workspace
+from pcgviewer.model.types import Progress
 
 MAX_RECENT = 10
 MAX_NAME_CHARACTERS = 80
@@ -33,7 +36,12 @@ class Files(QObject):
         )
         self._recent_menu = workspace.actions.menu("File", "Open recent", 10)
         self._recent_menu.aboutToShow.connect(self._list_recent)
-        add("file.demo", "Open the demo", self.open_demo, tip="Open a few synthetic recordings to try things on")
+        add(
+            "file.demo",
+            "Open the demo",
+            partial(open_demo, workspace),
+            tip="Open a few synthetic recordings to try things on",
+        )
         add = partial(add, group=20)
         add(
             "file.save",
@@ -65,12 +73,6 @@ class Files(QObject):
         workspace.opener.failed.connect(lambda: self.welcome.line.setText(INVITATION))
         workspace.paths_chosen.connect(self._remember)
         workspace.ready.connect(lambda: self.welcome.offer(workspace.actions))
-
-    def open_demo(self) -> None:
-        workspace = self._workspace
-        workspace.tasks.start(
-            "open", lambda _: demo_files(), workspace.open_paths, label="Making the demo", per_document=False
-        )
 
     @property
     def _recent(self) -> list[str]:
@@ -130,7 +132,14 @@ class Files(QObject):
         )
 
 
-def demo_files() -> list[Path]:
+def open_demo(workspace: Workspace, others: Sequence[Path] = ()) -> None:
+    def show(paths: list[Path]) -> None:
+        workspace.open_paths([*paths, *others])
+
+    workspace.tasks.start(OPENING, _write_demo, show, label="Making the demo", per_document=False)
+
+
+def _write_demo(progress: Progress) -> list[Path]:
     from pcgviewer.io.demo import write_demo
 
     return write_demo(platformdirs.user_data_path("pcgviewer", appauthor=False) / "demo")

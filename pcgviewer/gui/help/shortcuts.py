@@ -53,26 +53,25 @@ def show_shortcuts(parent: QWidget, actions: Actions) -> None:
     tree.setHeaderLabels(["Keys", "Action", "What it does"])
     tree.setRootIsDecorated(False)
     tree.setIndentation(12)
+    sections = []
     for menu, rows in shortcut_rows(actions, QKeySequence.SequenceFormat.NativeText).items():
         heading = QTreeWidgetItem(tree, [menu])
         font = heading.font(0)
         font.setBold(True)
         heading.setFont(0, font)
-        heading.addChildren([QTreeWidgetItem(list(row)) for row in rows])
+        sections.append((heading, [QTreeWidgetItem(heading, list(row)) for row in rows]))
     tree.expandAll()
     for column in range(3):
         tree.resizeColumnToContents(column)
     search = described(QLineEdit(placeholderText="Search"), "Search", "Show only the shortcuts with these words")
-    search.textChanged.connect(lambda text: _filter(tree, text.casefold()))
+    search.textChanged.connect(lambda text: _filter(sections, text.casefold()))
     dialog = dialog_with(parent, "Shortcuts", [search, tree], QDialogButtonBox.StandardButton.Close)
     dialog.resize(min(1000, parent.width()), min(640, parent.height()))
     dialog.show()
 
 
-def _filter(tree: QTreeWidget, wanted: str) -> None:
-    root = tree.invisibleRootItem()
-    for heading in map(root.child, range(root.childCount())):
-        rows = [heading.child(index) for index in range(heading.childCount())]
-        for row in rows:
-            row.setHidden(not any(wanted in row.text(column).casefold() for column in range(3)))
-        heading.setHidden(all(row.isHidden() for row in rows))
+def _filter(sections: list[tuple[QTreeWidgetItem, list[QTreeWidgetItem]]], wanted: str) -> None:
+    for heading, items in sections:
+        for item in items:
+            item.setHidden(not any(wanted in item.text(column).casefold() for column in range(3)))
+        heading.setHidden(all(item.isHidden() for item in items))

@@ -34,10 +34,9 @@ class Evidence(QObject):
     def _draw(self, canvas: Canvas) -> None:
         if not (evidence := self._evidence):
             return
-        times_s, values = outline(evidence, canvas.start_s, canvas.end_s, max(1, canvas.columns // 2))
-        if len(times_s) < 0.9 * canvas.columns:
-            canvas.curve(times_s, values, canvas.colours.danger, translucent(canvas.colours.danger, 0.3))
-        else:
-            pairs = slice(len(values) // 2 * 2)
-            highest = np.reshape(values[pairs], (-1, 2)).max(axis=1)
-            canvas.curve(times_s[pairs][::2], highest, canvas.colours.danger, translucent(canvas.colours.danger, 0.3))
+        times_s, values = outline(evidence, canvas.start_s, canvas.end_s, canvas.columns)
+        if len(values) > canvas.columns:
+            # Filling under a line that zigzags in every column is slow, so only its tops are kept.
+            starts = np.arange(0, len(values), 4)
+            times_s, values = times_s[starts], np.maximum.reduceat(values, starts)
+        canvas.curve(times_s, values, canvas.colours.danger, translucent(canvas.colours.danger, 0.3))

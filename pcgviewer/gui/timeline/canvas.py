@@ -134,18 +134,16 @@ class Canvas:
 
 def premultiplied(colours: Iterable[QColor]) -> NDArray[np.uint32]:
     """Colours in the form that ``Canvas.stripes`` takes."""
-    scaled = [
-        QColor(*(round(part * each.alphaF()) for part in (each.red(), each.green(), each.blue())), each.alpha())
-        for each in colours
-    ]
-    return np.array([each.rgba() for each in scaled], dtype=np.uint32)
+    argb = np.array([(each.alpha(), each.red(), each.green(), each.blue()) for each in colours], dtype=np.uint32)
+    argb[:, 1:] = argb[:, 1:] * argb[:, :1] // 255
+    return np.asarray(argb @ [1 << 24, 1 << 16, 1 << 8, 1], dtype=np.uint32)
 
 
 def _polygon(xs: Floats, ys: Floats) -> QPolygonF:
     """Write straight into Qt's memory: making a QPointF for each point would take longer than the whole frame."""
     polygon = QPolygonF()
     polygon.resize(len(xs))
-    memory: Any = shiboken6.VoidPtr(polygon.data(), 16 * len(xs), True)  # type: ignore[call-overload, unused-ignore]
+    memory: Any = shiboken6.VoidPtr(polygon.data(), 16 * len(xs), True)  # type: ignore[call-arg, arg-type]
     points = np.frombuffer(memory, dtype=np.float64).reshape(-1, 2)
     points[:, 0], points[:, 1] = xs, ys
     return polygon

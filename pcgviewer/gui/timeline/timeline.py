@@ -17,6 +17,7 @@ from pcgviewer.gui.timeline.overview import Overview
 FIRST_PIXELS_PER_S = 180
 FIRST_WIDTH_RANGE_S = (4.0, 6.0)
 DRAG_THRESHOLD_PX = 3
+_EDGE_PULL = 0.3
 _CLOCK_STEPS_S = (15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1200.0, 1800.0)
 
 
@@ -150,7 +151,7 @@ class Timeline(QWidget):
 
 
 class _Select(Tool):
-    """A click puts the cursor, and a drag selects."""
+    """A click puts the cursor, and a drag selects. Past either edge it pulls the view along."""
 
     def __init__(self, document: Document) -> None:
         self._document = document
@@ -168,6 +169,8 @@ class _Select(Tool):
         self._dragging |= abs(pointer.time_s - self._anchor_s) > DRAG_THRESHOLD_PX * pointer.pixel_s
         if self._dragging:
             self._document.select(self._anchor_s, pointer.time_s)
+            axis = pointer.lane.axis
+            axis.pan(_EDGE_PULL * (pointer.time_s - min(max(pointer.time_s, axis.start_s), axis.end_s)))
 
     def release(self, pointer: Pointer) -> None:
         self.drag(pointer)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QFormLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QPushButton, QSizePolicy, QWidget
 
 from pcgviewer.gui.choosers import Chooser
 from pcgviewer.gui.timeline.axis import clock
@@ -18,8 +18,9 @@ class RecordingSection(QWidget):
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
         self._audio = label(wrap=True)
-        self._reviewer = described(label(wrap=True), "Reviewer", "Change it with File, Reviewer's name")
-        self._reviewer.setMinimumWidth(40)
+        self._reviewer = described(QPushButton(), "Reviewer", "Whose review this is. Click to work as someone else")
+        self._reviewer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self._reviewer.clicked.connect(workspace.actions["file.reviewer"].trigger)
         self._synthetic = label("Synthetic, not from a patient")
         set_tone(self._synthetic, "warning")
         self.site: Chooser[Site | None] = Chooser(
@@ -78,7 +79,7 @@ class RecordingSection(QWidget):
         rate_khz = (recording.source_rate_hz or recording.rate_hz) / 1000
         self._audio.setText(f"{clock(recording.duration_s, 1)} at {rate_khz:g} kHz")
         self._audio.setToolTip(plain_tip(str(recording.path)))
-        self._reviewer.setText(self._workspace.opener.reviewer)
+        self._reviewer.setText(self._workspace.opener.reviewer.replace("&", "&&"))
         self._form.setRowVisible(self._synthetic, recording.synthetic)
         self._form.setRowVisible(self.channel.box, recording.channel_count > 1)
         self.channel.show(

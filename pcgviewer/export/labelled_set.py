@@ -120,7 +120,7 @@ def _without_free_text(review: Review) -> Review:
 
 def _write_tables(items: Sequence[_Item], folder: Path) -> None:
     folds = _folds(items)
-    outcomes = defaultdict(set)
+    outcomes: defaultdict[str, set[str | None]] = defaultdict(set)
     for item in items:
         outcomes[item.patient].add(item.review.call.outcome)
     labels = [_label_row(item, folds[item.group], outcomes[item.patient] - {None}) for item in items]

@@ -1,9 +1,15 @@
 import shutil
 
 import edfio
+import numpy as np
 import pytest
+import soundfile
 
 from pcgviewer.cli.main import main
+from pcgviewer.io.review_file import write_review
+from pcgviewer.io.review_store import review_path
+from pcgviewer.model.review import MethodVersion, Review
+from pcgviewer.model.segmentation import Interval, Segmentation, State
 
 
 def convert(*words):
@@ -53,3 +59,14 @@ def test_wrong_usage_and_failures_lose_nothing(tmp_path, capsys):
     assert convert(tmp_path / "missing.csv", source) == 1
     assert convert(source, tmp_path / "x.csv", "--encoding", "nonsense") == 2
     assert source.read_text() == "0\t0.1\t1\nbad\n" and "PCGVIEWER_DEBUG" not in capsys.readouterr().err
+
+
+def test_a_review_file_converts_with_the_sound_of_its_own_channel(tmp_path):
+    digits = np.random.default_rng(0).integers(-999, 999, (4000, 2), dtype=np.int16)
+    soundfile.write(audio := tmp_path / "x.wav", digits, 4000)
+    halves = [Interval(0.2, 0.25, State.S1), Interval(0.25, 0.3, State.S1, by_person=True)]
+    segments = Segmentation.from_intervals(halves, 1.0)
+    write_review(Review("A", "0" * 64, segments, segments, MethodVersion("x", "1"), channel=1), review_path(audio, "A"))
+    assert convert(review_path(audio, "A"), tmp_path / "out.edf") == 0
+    edf = edfio.read_edf(tmp_path / "out.edf")
+    assert np.array_equal(edf.signals[0].digital, digits[:, 1]) and edf.annotations[0] == (0.2, 0.1, "S1")

@@ -103,7 +103,7 @@ def test_with_several_reviews_it_says_whose_is_shown(report, reviewed, tmp_path,
 
 
 def test_a_letter_that_no_font_has_is_named(report, reviewed, tmp_path, capsys):
-    assert report(reviewed(call=Call(comment="\U00031350")), "--out", tmp_path / "r.pdf") == 0
+    assert report(reviewed(call=Call(comment="\U00030001")), "--out", tmp_path / "r.pdf") == 0
     assert "No font on this computer has" in capsys.readouterr().err
 
 

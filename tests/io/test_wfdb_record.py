@@ -32,13 +32,24 @@ def test_a_published_record_has_the_sound_and_the_ecg_that_wfdb_reads(data):
     assert (read_recording(folder / "33151_AV.hea").site, ecg_beside(folder / "33151_AV.wav")) == ("AV", None)
 
 
-@pytest.mark.parametrize(("storage", "bits"), [("16", 16), ("24", 24), ("32", 32), ("80", 8), ("212", 12), ("516", 16)])
+@pytest.mark.parametrize(
+    ("storage", "bits"),
+    [("16", 16), ("24", 24), ("32", 32), ("80", 8), ("212", 12), ("508", 8), ("516", 16), ("524", 24)],
+)
 def test_each_storage_format_gives_the_samples_that_wfdb_wrote(tmp_path, monkeypatch, storage, bits):
     monkeypatch.setattr("pcgviewer.io.signal_record.BLOCK_SAMPLES", 777)
     path, digits = write_record(tmp_path, storage, bits, names=("II", "PCG", "resp"))
     recording = read_recording(path)
     assert np.allclose(recording.samples, digits[:, 1] / 2 ** (bits - 1), atol=1e-7)
     assert np.allclose(recording.ecg.values, (digits[:, 0] - 7) / 100, rtol=1e-6)
+
+
+@pytest.mark.parametrize("storage", [61, 160])
+def test_formats_that_wfdb_only_reads_give_its_samples(tmp_path, storage):
+    (tmp_path / "r.dat").write_bytes(np.random.default_rng(0).bytes(4000))
+    (tmp_path / "r.hea").write_text(f"r 1 2000 2000\nr.dat {storage} 1 16 0 0 0 0 PCG\n")
+    reference = wfdb.rdrecord(str(tmp_path / "r"), physical=False).d_signal[:, 0]
+    assert np.array_equal(read_recording(tmp_path / "r.hea").samples * 2**15, reference)
 
 
 def test_signals_at_different_rates_share_a_file(tmp_path):

@@ -116,6 +116,8 @@ class Importer(QObject):
     def _take_label_file(self, paths: list[Path]) -> list[Path]:
         """A label file that is opened or dropped by itself brings up its recording, or is offered for the open one."""
         path = paths[0]
+        if len(paths) == 1 and path.suffix.lower() == ".dat" and path.with_suffix(".hea").is_file():
+            return [path.with_suffix(".hea")]  # a WFDB signal file means nothing without its header
         suffixes = {suffix.lower() for suffix in READ_SUFFIXES} - {".edf"}
         if len(paths) > 1 or path.suffix.lower() not in suffixes or not path.is_file() or is_patient_file(path):
             return paths

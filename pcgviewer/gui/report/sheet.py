@@ -46,6 +46,7 @@ class Style:
         font.setPixelSize(round(self.points * _MM_PER_POINT * DOTS_PER_MM))
         font.setBold(self.bold)
         font.setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        font.setFeature(QFont.Tag("liga"), 0)  # a search of the PDF would miss words with "fi" as one letter
         return font
 
 

@@ -8,7 +8,7 @@ from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.exchange.dialogs import Form, ask_to_save, counted
 from pcgviewer.gui.exchange.exporting import run_export
 from pcgviewer.gui.exchange.scope import folder_recordings, is_blind, save_first
-from pcgviewer.gui.widgets import label
+from pcgviewer.gui.widgets import described, label
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.review_store import reviewer_key
 from pcgviewer.measure.agreement import cohens_kappa
@@ -57,7 +57,7 @@ def ask_for_agreement(workspace: Workspace) -> None:
 def _show(workspace: Workspace, agreement: Agreement) -> None:
     sentence = f"{agreement.first} and {agreement.second}, over {counted(len(agreement.recordings), 'recording')}."
     form = Form(workspace, _TITLE, sentence, "Save the table…")
-    form.cancel_button.setText("Close")
+    described(form.cancel_button, "Close", "Close this without saving the table").setText("Close")
     for name, value in _figures(agreement).items():
         form.rows.addRow(label(name, "muted"), label(value))
     untouched = sum(each.first.segmentation == each.second.segmentation for each in agreement.recordings)

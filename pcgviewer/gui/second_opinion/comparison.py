@@ -7,7 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.gui.exchange.questions import options_for, read_asking
-from pcgviewer.gui.second_opinion.sources import MACHINE, Opinion, from_labels, machine_opinion, opinions_of
+from pcgviewer.gui.second_opinion.sources import MACHINE, Opinion, colleague, from_labels, machine_opinion, opinions_of
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.labels import Labels
 from pcgviewer.measure.agreement import Disagreement, SegmentAgreement, compare_segments, disagreements
@@ -32,6 +32,7 @@ class Comparison(QObject):
         self.disagreements: list[Disagreement] = []
         self.agreement: SegmentAgreement | None = None
         self._wanted = ""
+        self._chosen: dict[str, Opinion] = {}
         self._looked = False
         self._compared: tuple[object, object] = (None, None)
         self._kept: set[tuple[str, tuple[Interval, ...]]] = set()
@@ -80,7 +81,11 @@ class Comparison(QObject):
         self._update()
 
     def compare_with(self, path: Path) -> None:
-        read_asking(self._workspace, path, partial(self._add_file, path))
+        review = self._document.review
+        if review and path.suffix.lower() == ".json":
+            self._workspace.tasks.start(f"{_TASK} file", lambda _: colleague(str(path), path, review), self._add)
+        else:
+            read_asking(self._workspace, path, partial(self._add_file, path))
 
     def go_to(self, disagreement: Disagreement) -> None:
         self._document.select(disagreement.end_s, disagreement.start_s)
@@ -144,18 +149,20 @@ class Comparison(QObject):
     def _forget(self) -> None:
         self.opinions, self._looked = [], False
         self._kept.clear()
+        self._chosen.clear()
 
     def _add_file(self, path: Path, labels: Labels) -> None:
         if self._document.path and self._document.review:
-            opinion = from_labels(self._document.path, path, labels, self._document.review)
-            self.opinions = [*(each for each in self.opinions if each.key != opinion.key), opinion]
-            self.on, self._wanted = True, opinion.key
-            self._update()
+            self._add(from_labels(self._document.path, path, labels, self._document.review))
+
+    def _add(self, opinion: Opinion) -> None:
+        self._chosen[opinion.key] = opinion
+        self.on, self._wanted = True, opinion.key
+        self._found(self.opinions)
 
     def _found(self, opinions: list[Opinion]) -> None:
         """A file that the person chose or explained stays as it was read."""
-        told = {each.key: each for each in self.opinions if each.key.startswith("file") and each.segmentation}
-        self.opinions = list(({each.key: each for each in opinions} | told).values())
+        self.opinions = list(({each.key: each for each in opinions} | self._chosen).values())
         self._update()
 
     def _update(self) -> None:

@@ -26,7 +26,7 @@ class SecondOpinion:
         tip = "The second opinion's segments. A red bar marks where they differ from yours."
         self.lane = workspace.timeline.add_lane("Theirs", tip, 21, height=24)
         self.lane.add_layer(self._draw_bands, 10)
-        self.findings_lane = workspace.timeline.add_lane("Their marks", "The second opinion's findings.", 22, height=18)
+        self.findings_lane = workspace.timeline.add_lane("Marked", "The second opinion's findings.", 22, height=18)
         self.findings_lane.add_layer(self._draw_findings, 10)
         workspace.timeline.overview.add_layer(self._draw_disagreements, 60)
         self.panel = Panel(workspace, comparison)
@@ -109,6 +109,8 @@ class SecondOpinion:
         switched_on, self._was_on = comparison.on and not self._was_on, comparison.on
         if switched_on:
             self._workspace.panes.show_tab(self.panel)
+        # With no colleague at this recording, the machine's proposal must not pass for one who agrees.
+        self.lane.title = comparison.opinion.kind if comparison.opinion else ""
         self.lane.setVisible(comparison.on)
         self.findings_lane.setVisible(bool(comparison.findings))
         if comparison.on or self._workspace.panes.tabs.currentWidget() is self.panel:

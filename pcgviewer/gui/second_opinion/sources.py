@@ -31,13 +31,16 @@ class Opinion:
     notes: tuple[str, ...] = ()
     ask_about: Path | None = None
 
+    @property
+    def kind(self) -> str:
+        """Short enough to stand beside the row of bands."""
+        return "Machine" if self.key == MACHINE else "File" if self.key.startswith("file") else "Theirs"
+
 
 def opinions_of(audio: Path, own: Review, options: ReadOptions) -> list[Opinion]:
     """Other reviewers, then label files, then the machine."""
     files = index_reviews(audio.parent).get(audio.name, {})
-    colleagues = [
-        _colleague(key, path, own) for key, path in sorted(files.items()) if key != reviewer_key(own.reviewer)
-    ]
+    colleagues = [colleague(key, path, own) for key, path in sorted(files.items()) if key != reviewer_key(own.reviewer)]
     labels = filter(None, (_label_file(audio, path, own, options) for path in label_files_beside(audio)))
     return [*colleagues, *labels, machine_opinion(own)]
 
@@ -51,7 +54,7 @@ def from_labels(audio: Path, path: Path, labels: Labels, own: Review) -> Opinion
     return Opinion(_file_key(audio, path), path.name, segmentation, labels.findings, notes=labels.warnings)
 
 
-def _colleague(key: str, path: Path, own: Review) -> Opinion:
+def colleague(key: str, path: Path, own: Review) -> Opinion:
     key = f"reviewer {key}"
     try:
         review = read_review(path)

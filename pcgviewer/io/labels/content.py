@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Literal
 
 from pcgviewer.errors import PcgError
@@ -31,7 +31,10 @@ class Labels:
 
     @staticmethod
     def of(review: Review) -> "Labels":
-        return Labels(review.segmentation.intervals, review.findings, review.segmentation.duration_s)
+        """Neighbours of one state, which differ only in who set them, become one interval."""
+        runs = (list(run) for _, run in groupby(review.segmentation, key=lambda interval: interval.state))
+        intervals = tuple(Interval(run[0].start_s, run[-1].end_s, run[0].state) for run in runs)
+        return Labels(intervals, review.findings, review.segmentation.duration_s)
 
     @property
     def labelled(self) -> list[Interval]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.io.circor_patient import is_patient_file
 from pcgviewer.io.labels import delimited, textgrid, wfdb_annotations
 from pcgviewer.io.labels.cinc_states import read_cinc_states
 from pcgviewer.io.labels.content import Labels, ReadOptions
@@ -16,6 +17,7 @@ WFDB_SUFFIXES = (".atr", ".ann")
 READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
 
 _NO_OPTIONS = ReadOptions()
+_SAME_LENGTH_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,12 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
 
         return read_edf_annotations(path, options)
     if suffix == ".json":
-        return Labels.of(read_review(path))
+        labels = Labels.of(read_review(path))
+        if options.duration_s and abs(labels.end_s - options.duration_s) > _SAME_LENGTH_S:
+            raise PcgError(f"{path.name} is the review of another recording, which lasts {labels.end_s:.1f} s.")
+        return labels
+    if is_patient_file(path):
+        raise PcgError(f"{path.name} is a CirCor patient file. The labels are in the .tsv files that it lists.")
     text, guessed = read_text(path, options.encoding)
     is_grid = suffix == ".textgrid" or textgrid.is_praat_text(text)
     labels = (textgrid.parse_textgrid if is_grid else delimited.parse_delimited)(text, path.name, options)

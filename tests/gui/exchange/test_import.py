@@ -83,3 +83,5 @@ def test_opening_a_label_file_brings_up_its_recording(start, data, tmp_path):
     driver.open(tmp_path / "a0002_StateAns.mat")
     hands.click_banner("Import")
     assert driver.document.path.name == "a0002.wav" and len(labelled(driver)) == 109
+    driver.open(tmp_path / "a0002.dat")
+    assert driver.document.path.name == "a0002.hea" and driver.document.recording.ecg is not None

@@ -70,6 +70,7 @@ def test_the_next_recording_never_shows_the_last_ones_opinion(compared, heart_fi
     driver, feature, _ = compared
     driver.open(heart_file("next.wav", seed=1))
     assert [opinion.key for opinion in feature.comparison.opinions] == ["machine"]
+    assert feature.lane.title == "Machine"
     assert feature.comparison.disagreements == [] and not feature.panel.call.isVisible()
 
 
@@ -88,3 +89,11 @@ def test_an_offered_label_file_can_be_compared_without_changing_the_review(start
     feature = driver.workspace.features["second_opinion"]
     assert feature.lane.isVisible() and feature.panel.source.currentText() == "33151_MV.tsv"
     assert feature.comparison.agreement.matched > 15 and not driver.document.review.log
+
+
+def test_a_review_sent_from_elsewhere_brings_its_call(compared, tmp_path):
+    driver, feature, _ = compared
+    write_review(replace(driver.document.review, reviewer="C", call=Call("absent")), tmp_path / "sent.json")
+    feature.comparison.compare_with(tmp_path / "sent.json")
+    driver.settle()
+    assert (feature.comparison.opinion.name, feature.panel.call.text()) == ("C", "Their call: No murmur.")

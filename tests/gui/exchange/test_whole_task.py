@@ -96,7 +96,7 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
     review_the_folder(driver, hands, CALLS_OF_B, delete_a_beat)
 
     driver.trigger("second_opinion.agreement")
-    hands.fill({"Compare": "Reviewer B (6", "With": "Reviewer A (6"})
+    hands.fill({"Compare": "Reviewer B", "With": "Reviewer A (6"})
     driver.settle()
     assert "Cohen's kappa 0.57; the same in 5 of 6" in hands.words()
     hands.fill()

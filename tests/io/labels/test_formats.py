@@ -36,6 +36,8 @@ def test_published_faults_are_named_by_line(data):
     overlapping = read_labels(data / "formats/as_published/50150_MV.tsv")
     assert len(overlapping.intervals) == 218
     assert overlapping.warnings == ("50150_MV.tsv, line 119: overlaps line 118 by 12 ms; line 118 was cut short.",)
+    with pytest.raises(PcgError, match="a CirCor patient file"):
+        read_labels(data / "formats/as_published/33151.txt")
     invalid = read_labels(data / "formats/as_published/50782_MV_1.tsv")
     assert (invalid.intervals, invalid.warnings) == ((), ("50782_MV_1.tsv, line 1: '28' is not a state; left out.",))
 

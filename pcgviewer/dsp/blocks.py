@@ -25,7 +25,7 @@ def in_blocks(
         from_s = max(0, start_s - MARGIN_S)
         last = start_s == starts_s[-1]
         block = samples[round(from_s * rate_hz) : None if last else round((start_s + BLOCK_S + MARGIN_S) * rate_hz)]
-        skip = round((start_s - from_s) * output_rate_hz)
+        skip = round(start_s * output_rate_hz) - round(from_s * output_rate_hz)
         count = round((start_s + BLOCK_S) * output_rate_hz) - round(start_s * output_rate_hz)
         pieces.append(transform(block)[..., skip : None if last else skip + count].astype(np.float32))
     return np.concatenate(pieces, axis=-1)

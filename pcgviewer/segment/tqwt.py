@@ -1,4 +1,4 @@
-"""Patidar and Pachori 2013: a constrained TQWT parts the heart sounds from the murmur, and their waveform gives cycles."""
+"""Patidar and Pachori 2013: a constrained TQWT parts heart sounds from murmur, and their waveform gives cycles."""
 
 from dataclasses import dataclass
 
@@ -57,9 +57,12 @@ class TqwtSegmenter(ExplainedSegmenter):
         found = beats.fail_where_gaps_may_be_swapped(beats.pair_sounds(kept, systolic))
         segmentation = beats.to_segmentation(found, kept, recording.duration_s)
         dropped = [peak for peak in peaks if peak.height <= threshold]
+        # One scale for both traces, or the hiss of a normal heart would look like a loud murmur.
+        reach = max(float(np.percentile(np.abs(part.values), 99.9)) for part in (parts.heart_sounds, parts.murmur))
+        scale = -reach, reach
         figures = (
-            Figure("Heart sounds", curves={"heart sounds": parts.heart_sounds}, sound=parts.heart_sounds),
-            Figure("Murmur", curves={"murmur": parts.murmur}, sound=parts.murmur),
+            Figure("Heart sounds", curves={"heart sounds": parts.heart_sounds}, sound=parts.heart_sounds, scale=scale),
+            Figure("Murmur", curves={"murmur": parts.murmur}, sound=parts.murmur, scale=scale),
             Figure(
                 "Characteristic waveform",
                 curves={"waveform": Trace(waveform, WAVEFORM_RATE_HZ)},

@@ -1,5 +1,6 @@
 """A segmenter's working, described so that the window can draw it without knowing the method."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -23,18 +24,22 @@ class Setting(NamedTuple):
 
     def given(self, guidance: Guidance) -> float | None:
         value = guidance.settings.get(self.name)
-        return None if value is None else min(max(value, self.low), self.high)
+        return None if value is None or math.isnan(value) else self.limited(value)
+
+    def limited(self, value: float) -> float:
+        return min(max(value, self.low), self.high)
 
 
 @dataclass(frozen=True)
 class Figure:
-    """One plot on the recording's time axis. ``sound`` is a trace that can be played."""
+    """One plot on the recording's time axis. ``sound`` can be played, and ``scale`` is the range of values to show."""
 
     title: str
     curves: Mapping[str, Trace] = field(default_factory=dict)
     points: Mapping[str, Points] = field(default_factory=dict)
     threshold: tuple[Setting, float] | None = None
     sound: Trace | None = None
+    scale: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True)

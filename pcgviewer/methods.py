@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any, cast
 
 from pcgviewer import __version__
+from pcgviewer.classify.murmur_gate import OnlyWithMurmur
 from pcgviewer.classify.protocol import Classifier
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.model_file import MODEL_SUFFIX, read_model
@@ -24,6 +25,7 @@ class Method:
     title: str
     implementation: str
     fitted: bool = True
+    needs_murmur: bool = False
 
 
 def _by_name(*methods: Method) -> dict[str, Method]:
@@ -46,7 +48,7 @@ CLASSIFIERS = _by_name(
     Method("mfcc-knn", "MFCC, KNN (Lubaib)", "classify.mfcc_knn:MfccKnnClassifier"),
     Method("energy-bayes", "Energy, Bayes (Lubaib)", "classify.energy_bayes:EnergyBayesClassifier"),
     Method("energy-gmm", "Energy, GMM (Lubaib)", "classify.energy_gmm:EnergyGmmClassifier"),
-    Method("ls-svm", "LS-SVM (Patidar)", "classify.ls_svm:LsSvmClassifier"),
+    Method("ls-svm", "LS-SVM (Patidar)", "classify.ls_svm:LsSvmClassifier", needs_murmur=True),
 )
 DEFAULT_SEGMENTER = "neural"
 DEFAULT_CLASSIFIER = "neural"
@@ -71,6 +73,8 @@ def load_engine(
             raise PcgError(f"The model is for '{model.method}', but the methods are '{segmenter}' and '{classifier}'.")
     segmenting, segmenter_version = _build(SEGMENTERS, segmenter, models)
     classifying, classifier_version = _build(CLASSIFIERS, classifier, models)
+    if CLASSIFIERS[classifier].needs_murmur:
+        classifying = OnlyWithMurmur(classifying, _build(CLASSIFIERS, DEFAULT_CLASSIFIER, ())[0])
     return Engine(cast(Segmenter, segmenting), cast(Classifier, classifying), segmenter_version, classifier_version)
 
 

@@ -14,7 +14,7 @@ SOUND_POWER_SHARE = 0.05
 
 
 def heart_channel(channels: Floats, rate_hz: float) -> int:
-    """Of ``(frames, channels)``, the one whose sound beats most clearly; of near equals, the clearly louder or first."""
+    """Of ``(frames, channels)``, the one whose sound beats most clearly; of near equals, the louder or first."""
     if channels.shape[1] == 1 or len(channels) < rate_hz:
         return int(channels.std(axis=0).argmax())
     length = min(len(channels), round(EXCERPT_S * rate_hz))

@@ -3,7 +3,7 @@
 import os
 import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -36,8 +36,23 @@ def find_recordings(paths: Iterable[Path]) -> list[Path]:
     """Each file as given, and the recordings under each folder in order of name. Hidden files are passed over."""
     found: list[Path] = []
     for path in paths:
-        found += _recordings_under(path) if os.path.isdir(path) else [path]  # noqa: PTH112 (never raises)
+        if os.path.isdir(path):  # noqa: PTH112 (never raises)
+            found += _recordings_under(path)
+        elif path.suffix.lower() == ".txt":
+            found += _recordings_of_patient(path)
+        else:
+            found.append(path)
     return list(dict.fromkeys(found))
+
+
+def _recordings_of_patient(path: Path) -> list[Path]:
+    """Those that a CirCor patient file lists. Any other text file stands for itself, and fails when it is read."""
+    from pcgviewer.io.circor_patient import is_patient_file, read_patient
+
+    with suppress(PcgError):
+        if is_patient_file(path):
+            return [recording.path for recording in read_patient(path).recordings] or [path]
+    return [path]
 
 
 def _recordings_under(folder: Path) -> Iterator[Path]:

@@ -1,7 +1,9 @@
 """Decoding an audio file into blocks, by its content and not its name."""
 
+import os
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -162,8 +164,12 @@ def _open_with_ffmpeg(path: Path, container_name: str, stack: ExitStack) -> Audi
     decoded = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "decoded.wav"
     source = ["-nostdin", "-protocol_whitelist", "file", "-f", container_name, "-i", f"file:{path}"]
     target = ["-map", "0:a:0", "-t", str(MAX_DURATION_S + 2), "-c:a", "pcm_s16le", str(decoded)]
+    environment = dict(os.environ)
+    if getattr(sys, "frozen", False):  # the system's FFmpeg must not load the libraries that we bundle
+        environment["LD_LIBRARY_PATH"] = os.environ.get("LD_LIBRARY_PATH_ORIG", "")
     try:
-        subprocess.run([program, *source, *target], capture_output=True, check=True, timeout=FFMPEG_TIMEOUT_S)
+        command = [program, *source, *target]
+        subprocess.run(command, capture_output=True, check=True, timeout=FFMPEG_TIMEOUT_S, env=environment)
         return _open_with_libsndfile(decoded, stack)
     except (subprocess.SubprocessError, soundfile.LibsndfileError) as error:
         raise PcgError(f"{path.name} is damaged or incomplete, and FFmpeg cannot decode it.") from error

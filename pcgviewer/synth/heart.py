@@ -53,7 +53,7 @@ class Rendered(NamedTuple):
     murmur: Floats
 
 
-def synthesise(heart: Heart = Heart(), seed: int = 0) -> tuple[Recording, Segmentation]:  # noqa: B008 (frozen)
+def synthesise(heart: Heart = Heart(), seed: int = 0) -> tuple[Recording, Segmentation]:
     """The recording, and its true segments. One seed always gives the same sound."""
     samples, cycles, _ = render(heart, np.random.default_rng(seed))
     scaled = (samples * PEAK / np.abs(samples).max()).astype(np.float32)

@@ -25,7 +25,7 @@ _OUTLINES: dict[Shape, tuple[float, ...]] = {
     "diamond": (0.1, 0.65, 1.0, 0.6, 0.1),
     "plateau": (1.0, 1.0, 1.0, 1.0, 1.0),
 }
-_CENTRES_HZ: dict[Pitch, tuple[float, float]] = {"low": (50, 120), "medium": (120, 220), "high": (220, 450)}
+_CENTRES_HZ: dict[Pitch, tuple[float, float]] = {"low": (42, 120), "medium": (120, 220), "high": (220, 450)}
 
 
 @dataclass(frozen=True)
@@ -50,6 +50,8 @@ def murmur_envelope(
     """About 1 where the murmur is loudest, and 0 where there is none."""
     envelope = np.zeros(count)
     extent = np.array(_EXTENTS[murmur.timing]) + random.uniform(-0.07, 0.07, 2)
+    if (murmur.phase, murmur.timing) == ("diastolic", "late"):  # the atrium contracts only just before S1
+        extent[0] = random.uniform(0.45, 0.75)
     outline = np.array([0, *(np.array(_OUTLINES[murmur.shape]) * random.uniform(0.85, 1.15, 5)), 0])
     knots = np.array([0, 0.08, 0.29, 0.5, 0.71, 0.92, 1])
     for cycle in cycles:

@@ -1,0 +1,127 @@
+"""The fitted heads and thresholds of the ``neural`` classifier, and the decisions that they make."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Self, cast
+
+from pcgviewer.classify import beat_profile
+from pcgviewer.classify.beat_profile import BeatProfile
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.segmentation import State
+from pcgviewer.model.types import Floats
+from pcgviewer.model.verdict import Murmur, Outcome, Phase
+from pcgviewer.network.head import Head
+
+MIN_CYCLES = 2
+CHARACTERS = ("timing", "shape", "pitch")
+REQUIRED_HEADS = {
+    "systolic": beat_profile.MURMUR_FEATURE_COUNT,
+    "diastolic": beat_profile.MURMUR_FEATURE_COUNT,
+    "unclear": beat_profile.QUALITY_FEATURE_COUNT,
+    "heartless": beat_profile.QUALITY_FEATURE_COUNT,
+    "outcome": beat_profile.OUTCOME_FEATURE_COUNT,
+}
+# A character has a head only if it beat guessing. ``label`` is a user's own classes.
+OPTIONAL_HEADS = dict.fromkeys(CHARACTERS, beat_profile.CHARACTER_FEATURE_COUNT) | {
+    "label": beat_profile.OUTCOME_FEATURE_COUNT
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Features:
+    """All that the heads see of a recording."""
+
+    cycle_count: int
+    systolic: Floats
+    diastolic: Floats
+    quality: Floats
+    character: Floats
+    outcome: Floats
+
+    @classmethod
+    def of(cls, profile: BeatProfile) -> Self:
+        systolic, diastolic = profile.murmur_features(State.SYSTOLE), profile.murmur_features(State.DIASTOLE)
+        quality, character = profile.quality_features(), profile.character_features()
+        return cls(len(profile.slices), systolic, diastolic, quality, character, profile.outcome_features())
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """Probabilities. An outcome between ``normal`` and ``abnormal`` is unsure."""
+
+    murmur: float = 0.5
+    unclear: float = 0.5
+    heartless: float = 0.5
+    normal: float = 0.5
+    abnormal: float = 0.5
+
+
+@dataclass(frozen=True)
+class Probabilities:
+    cycle_count: int
+    systolic: float
+    diastolic: float
+    unclear: float
+    heartless: float
+    abnormal: float
+
+    @property
+    def murmur(self) -> float:
+        return max(self.systolic, self.diastolic)
+
+    def murmur_answer(self, thresholds: Thresholds) -> Murmur:
+        """Noise can hide a murmur, so it stops "absent"; a murmur that is likelier than not is reported through it."""
+        if self.cycle_count < MIN_CYCLES or self.heartless >= thresholds.heartless:
+            return "unknown"
+        if self.unclear >= thresholds.unclear:
+            return "present" if self.murmur >= max(0.5, thresholds.murmur) else "unknown"
+        return "present" if self.murmur >= thresholds.murmur else "absent"
+
+    def phase(self, thresholds: Thresholds) -> Phase:
+        """A second murmur must be likelier than not."""
+        if self.murmur < thresholds.murmur:
+            return "none"
+        if min(self.systolic, self.diastolic) >= 0.5:
+            return "both"
+        return "systolic" if self.systolic >= self.diastolic else "diastolic"
+
+    def outcome(self, thresholds: Thresholds) -> Outcome:
+        murmur = self.murmur_answer(thresholds)
+        if murmur == "unknown":
+            return "unsure"
+        if self.abnormal >= thresholds.abnormal:
+            return "abnormal"
+        return "normal" if murmur == "absent" and self.abnormal < thresholds.normal else "unsure"
+
+
+@dataclass(frozen=True)
+class Heads:
+    by_name: dict[str, Head]
+    thresholds: Thresholds = Thresholds()
+
+    @classmethod
+    def load(cls, model: FittedModel) -> Self:
+        present = {name: count for name, count in OPTIONAL_HEADS.items() if f"{name}.classes" in model.arrays}
+        heads = {name: Head.load(model.arrays, name, count) for name, count in (REQUIRED_HEADS | present).items()}
+        if any("yes" not in heads[name].classes for name in REQUIRED_HEADS):
+            raise ValueError("a head has the wrong classes")
+        return cls(heads, Thresholds(**{name: float(value) for name, value in dict(model.card["thresholds"]).items()}))
+
+    def as_model(self, base: FittedModel) -> FittedModel:
+        """``base`` with these heads and thresholds in place of its own."""
+        arrays = {key: array for key, array in base.arrays.items() if key.split(".")[0] not in self.by_name}
+        for name, head in self.by_name.items():
+            arrays |= head.arrays(name)
+        return FittedModel(base.method, arrays, {**base.card, "thresholds": asdict(self.thresholds)})
+
+    def probabilities(self, features: Features) -> Probabilities:
+        def yes(name: str, values: Floats) -> float:
+            return float(self.by_name[name].probability(values))
+
+        systolic, diastolic = yes("systolic", features.systolic), yes("diastolic", features.diastolic)
+        quality = yes("unclear", features.quality), yes("heartless", features.quality)
+        # A murmur is an abnormal sound, so the one is never less likely than the other.
+        abnormal = max(yes("outcome", features.outcome), systolic, diastolic)
+        return Probabilities(features.cycle_count, systolic, diastolic, *quality, abnormal)
+
+    def character(self, name: str, features: Features) -> Any:
+        return cast(Any, self.by_name[name].likeliest(features.character)) if name in self.by_name else None

@@ -1,0 +1,1 @@
+"""The network behind the ``neural`` segmenter and classifier, run on numpy."""

@@ -1,0 +1,82 @@
+"""Running the network over a whole recording, a piece at a time."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pcgviewer.dsp.resample import resample
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.types import Floats, Progress, no_progress
+from pcgviewer.network.bands import CENTRES_HZ, DB_PER_UNIT, FRAME_RATE_HZ, RATE_HZ, band_levels
+from pcgviewer.network.head import log_softmax, sigmoid
+from pcgviewer.network.layers import LEGIBLE_OUTPUT, MURMUR_OUTPUT, STATE_OUTPUTS, Network
+
+PIECE_S = 32
+MARGIN_S = 4
+SILENCE_LOGITS = np.array([0, 0, 0, 0, 12, -8, -8], np.float32)
+MAX_MURMUR_LOGIT = 7.0
+MAX_MEMBERS = 16
+
+
+@dataclass(frozen=True, eq=False)
+class Heard:
+    """A row for each frame.
+
+    ``log_states`` are log probabilities of S1, systole, S2, diastole and unusable time. ``murmur`` is a logit.
+    ``legible`` is the probability that CirCor's annotators would have labelled the frame. ``power`` is in the signal's
+    own spectrum, with the microphone's response left in.
+    """
+
+    levels: Floats
+    power: Floats
+    log_states: Floats
+    murmur: Floats
+    legible: Floats
+
+
+class Ear:
+    """The networks of a model. Their logits are averaged."""
+
+    def __init__(self, model: FittedModel) -> None:
+        prefixes = [f"network{i}." for i in range(MAX_MEMBERS) if i == 0 or f"network{i}.output.bias" in model.arrays]
+        self._networks = [Network(model.arrays, prefix) for prefix in prefixes]
+        weights = {name: array for name, array in model.arrays.items() if name.startswith("network")}
+        self._version = FittedModel(model.method, weights).version
+
+    def hear(self, recording: Recording, progress: Progress = no_progress) -> Heard:
+        """Computed once for each recording, so that the verdict can follow every edit."""
+        return recording.derived((Ear, self._version), lambda: _hear(recording, self._networks, progress))
+
+
+def _hear(recording: Recording, networks: Sequence[Network], progress: Progress) -> Heard:
+    count = max(1, round(recording.duration_s / PIECE_S))
+    starts_s = [i * PIECE_S for i in range(count)]
+    pieces = []
+    for start_s, end_s in zip(starts_s, [*starts_s[1:], None], strict=True):
+        progress(start_s / recording.duration_s)
+        from_s = max(0, start_s - MARGIN_S)
+        heard = slice(round(from_s * recording.rate_hz), end_s and round((end_s + MARGIN_S) * recording.rate_hz))
+        levels, baseline_db, silent = band_levels(resample(recording.samples[heard], recording.rate_hz, RATE_HZ))
+        logits = np.mean([network(levels) for network in networks], axis=0)
+        logits[silent] = SILENCE_LOGITS
+        quick = slice(len(CENTRES_HZ), None)
+        power = (10 ** ((levels[:, quick] * DB_PER_UNIT + baseline_db[quick]) / 10)).sum(axis=1)
+        kept = slice((start_s - from_s) * FRAME_RATE_HZ, end_s and (end_s - from_s) * FRAME_RATE_HZ)
+        pieces.append((levels[kept], power[kept], logits[kept]))
+    levels, power, logits = map(np.concatenate, zip(*pieces, strict=True))
+    murmur = logits[:, MURMUR_OUTPUT].clip(-MAX_MURMUR_LOGIT, MAX_MURMUR_LOGIT)
+    return Heard(levels, power, log_softmax(logits[:, STATE_OUTPUTS]), murmur, sigmoid(logits[:, LEGIBLE_OUTPUT]))
+
+
+def span_means(values: Floats, edges_s: Floats) -> Floats:
+    """Means of the rows of ``(frames, columns)`` between neighbours on the last axis of ``edges_s``.
+
+    An empty span gives zeros.
+    """
+    position = np.clip(edges_s * FRAME_RATE_HZ, 0, len(values))
+    whole = np.minimum(position.astype(int), len(values) - 1)
+    through = np.cumsum(values, axis=0, dtype=float)
+    summed = through[whole] - (whole + 1 - position)[..., None] * values[whole]
+    return np.asarray(np.diff(summed, axis=-2) / np.maximum(np.diff(position, axis=-1), 1e-3)[..., None])

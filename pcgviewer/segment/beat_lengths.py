@@ -1,0 +1,52 @@
+"""How long the neural segmenter expects each state to last. The tails are heavy, so an odd beat costs little."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from pcgviewer.model.segmentation import CYCLE_STATES, Interval
+from pcgviewer.model.types import Floats
+from pcgviewer.network.bands import FRAME_RATE_HZ
+from pcgviewer.segment.decoder import Durations
+
+# S1, systole, S2, diastole. Spreads are of the logarithm of the length.
+SHORTEST_S = np.array([0.05, 0.04, 0.05, 0.05])
+LONGEST_S = np.array([0.24, 0.45, 0.22, 3.0])
+ANY_HEART_S = np.array([0.115, 0.15, 0.10, 0.30])
+ANY_HEART_SPREAD = np.array([0.2, 0.35, 0.2, 0.7])
+ONE_HEART_SPREAD = np.array([0.15, 0.14, 0.15, 0.14])
+TAIL_DEGREES_OF_FREEDOM = 4
+MIN_RUNS = 2
+
+
+def durations(typical_s: Floats, spread: Floats, longest_s: Floats = LONGEST_S) -> Durations:
+    """Student's t on the logarithm of the length."""
+
+    def log_density(length_s: Floats) -> Floats:
+        distance = np.log(length_s / typical_s[:, None]) / spread[:, None]
+        tail = TAIL_DEGREES_OF_FREEDOM
+        return np.asarray(-(tail + 1) / 2 * np.log1p(distance**2 / tail) - np.log(length_s))
+
+    return Durations.from_log_density(log_density, SHORTEST_S, longest_s, FRAME_RATE_HZ)
+
+
+ANY_HEART = durations(ANY_HEART_S, ANY_HEART_SPREAD)
+
+
+def own_durations(intervals: Sequence[Interval]) -> Durations | None:
+    """Centred on the medians of a first decoding, and wider where that was irregular."""
+    lengths_s = [[i.end_s - i.start_s for i in intervals[1:-1] if i.state == state] for state in CYCLE_STATES]
+    if min(map(len, lengths_s)) < MIN_RUNS:
+        return None
+    typical_s = np.array([np.median(lengths) for lengths in lengths_s])
+    spread = ONE_HEART_SPREAD.copy()
+    spread[-1] = max(spread[-1], 1.2 * np.median(np.abs(np.log(lengths_s[-1] / typical_s[-1]))))
+    return durations(typical_s, spread, np.minimum(LONGEST_S, np.maximum(6 * typical_s, 1.3 * max(lengths_s[-1]))))
+
+
+def typical_lengths_s(heart_rate_bpm: float) -> Floats:
+    """Systole shortens with about the square root of the cycle, and diastole takes what is left."""
+    cycle_s = 60 / heart_rate_bpm
+    s1_to_s2_s = min(0.4, 0.34 * cycle_s**0.53)
+    s1_s, s2_s = min(0.12, 0.5 * s1_to_s2_s), min(0.1, 0.42 * s1_to_s2_s)
+    return np.maximum([s1_s, s1_to_s2_s - s1_s, s2_s, cycle_s - s1_to_s2_s - s2_s], SHORTEST_S)

@@ -1,0 +1,1 @@
+"""Fitting the ``neural`` engine. Only ``torch_network`` needs PyTorch."""

@@ -1,0 +1,136 @@
+"""Which observations teach each head, and how the thresholds are chosen."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+
+from pcgviewer.classify.neural_heads import CHARACTERS, Heads, Probabilities, Thresholds
+from pcgviewer.classify.patient import patient_verdict
+from pcgviewer.model.types import Floats
+from pcgviewer.model.verdict import Verdict
+from pcgviewer.network.head import Head
+from pcgviewer.training.neural.head_fitting import layered_head, linear_head
+from pcgviewer.training.neural.observations import MADE, OTHER_MICROPHONE, Observation
+
+# An observation's class and weight for one head, or nothing if it has none.
+Teaching = Callable[[Observation], tuple[str | bool, float] | None]
+
+MAX_READABLE_REFUSED = 0.05
+PATIENT_WEIGHTS = {"present": 5, "unknown": 3, "absent": 1}
+OUTCOME_PENALTY = 1.0
+UNSURE_HALF_WIDTH = 0.02
+NO_CYCLES = Probabilities(0, 0.0, 0.0, 1.0, 1.0, 0.5)
+
+
+def fit_doubt(observations: Sequence[Observation]) -> Head:
+    rows = np.vstack([one.doubt for one in observations if one.doubt is not None])
+    right = np.concatenate([one.right for one in observations if one.right is not None])
+    return linear_head(rows, np.where(right, "yes", "no").tolist())
+
+
+def fit_heads(observations: Sequence[Observation], seed: int) -> Heads:
+    heads = {
+        "systolic": linear_head(*_lessons(observations, "systolic", _systolic), strength=0.05),
+        "diastolic": linear_head(*_lessons(observations, "diastolic", _diastolic), strength=0.05),
+        "unclear": linear_head(*_lessons(observations, "quality", _unclear)),
+        "heartless": linear_head(*_lessons(observations, "quality", _heartless)),
+        "outcome": fit_outcome(observations, seed),
+    }
+    heads |= {name: fit_character(observations, name) for name in CHARACTERS}
+    return _with_thresholds(Heads(heads), observations)
+
+
+def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
+    """CinC's normals and abnormals weigh the same, so 0.5 is the point where neither is favoured."""
+    counts = Counter(one.labels["outcome"] for one in observations if one.origin == "cinc2016")
+
+    def teaching(one: Observation) -> tuple[bool, float] | None:
+        outcome = one.labels.get("outcome") or {"Normal": "normal"}.get(one.labels.get("diagnosis", ""))
+        if not outcome:
+            return None
+        adult = one.origin in ("cinc2016", OTHER_MICROPHONE)
+        return outcome == "abnormal", counts.total() / 2 / counts[outcome] if adult else 0.35
+
+    return layered_head(*_lessons(observations, "outcome", teaching), seed, OUTCOME_PENALTY)
+
+
+def fit_character(observations: Sequence[Observation], name: str) -> Head:
+    def teaching(one: Observation) -> tuple[str, float] | None:
+        label = character_label(one, name)
+        return (label, 0.25 if one.origin == MADE else 1.0) if label else None
+
+    return linear_head(*_lessons(observations, "character", teaching), strength=0.1)
+
+
+def character_label(one: Observation, name: str) -> str:
+    return one.labels.get(name, "") if one.labels.get("phase") in ("systolic", "both") else ""
+
+
+def probabilities(heads: Heads, one: Observation) -> Probabilities:
+    return heads.probabilities(one.features) if one.features else NO_CYCLES
+
+
+def _systolic(one: Observation) -> tuple[bool, float] | None:
+    phase = one.labels.get("phase")
+    return (phase in ("systolic", "both"), 0.1 if one.origin == MADE else 1.0) if phase else None
+
+
+def _diastolic(one: Observation) -> tuple[bool, float] | None:
+    """Nearly all the positives are made ones. The negatives include CinC's clean normals."""
+    phase = one.labels.get("phase")
+    if not phase and (one.labels.get("outcome"), one.labels.get("quality")) == ("normal", "good"):
+        phase = "none"
+    return (phase in ("diastolic", "both"), 1.0) if phase else None
+
+
+def _is_readable(one: Observation) -> bool:
+    return one.labels.get("murmur") in ("present", "absent") or one.labels.get("quality") == "good"
+
+
+def _unclear(one: Observation) -> tuple[bool, float] | None:
+    if one.origin == OTHER_MICROPHONE or not one.labels:
+        return None
+    return not _is_readable(one), 5.0 if one.origin == "hls" else 1.0
+
+
+def _heartless(one: Observation) -> tuple[bool, float] | None:
+    if one.labels.get("quality") == "no heart sound":
+        return True, 10.0
+    return (False, 5.0 if one.origin == "hls" else 1.0) if _is_readable(one) else None
+
+
+def _lessons(observations: Sequence[Observation], group: str, teaching: Teaching) -> tuple[Floats, list[str], Floats]:
+    taught = [
+        (getattr(one.features, group), *lesson) for one in observations if one.features and (lesson := teaching(one))
+    ]
+    labels = [label if isinstance(label, str) else "yes" if label else "no" for _, label, _ in taught]
+    return np.array([row for row, _, _ in taught]), labels, np.array([weight for _, _, weight in taught])
+
+
+def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads:
+    """The best weighted accuracy by patient that refuses few readable recordings, of children or of adults."""
+    real = [(one, probabilities(heads, one)) for one in observations if one.origin in ("circor", "cinc2016")]
+    patients = defaultdict(list)
+    for one, chances in real:
+        if one.labels["patient_murmur"]:
+            patients[one.labels["patient"], one.labels["patient_murmur"]].append(chances)
+
+    def merit(thresholds: Thresholds) -> tuple[float, float]:
+        refused = defaultdict(list)
+        for one, chances in real:
+            if _is_readable(one):
+                refused[one.origin].append(chances.murmur_answer(thresholds) == "unknown")
+        excess = max(0.0, max(float(np.mean(answers)) for answers in refused.values()) - MAX_READABLE_REFUSED)
+        score = sum(
+            PATIENT_WEIGHTS[truth]
+            for (_, truth), sites in patients.items()
+            if patient_verdict(Verdict(murmur=site.murmur_answer(thresholds)) for site in sites).murmur == truth
+        )
+        return -excess, score
+
+    base = Thresholds(normal=0.5 - UNSURE_HALF_WIDTH, abnormal=0.5 + UNSURE_HALF_WIDTH)
+    grid = product((0.5, 0.45, 0.4, 0.35, 0.3, 0.25), (0.8, 0.7, 0.6, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25))
+    return replace(heads, thresholds=max((replace(base, murmur=m, unclear=u) for m, u in grid), key=merit))

@@ -1,0 +1,118 @@
+"""What a network makes of recordings that it was not fitted on: the material that the heads are fitted to."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.random import Generator
+
+from pcgviewer.classify.beat_profile import BeatProfile
+from pcgviewer.classify.neural import unfit_cycles
+from pcgviewer.classify.neural_heads import Features
+from pcgviewer.measure.matching import match_sounds
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.model.types import Bools, Floats, Ints
+from pcgviewer.network.bands import RATE_HZ
+from pcgviewer.network.hearing import Ear
+from pcgviewer.segment.doubt import doubt_features
+from pcgviewer.segment.neural import decode_heard
+from pcgviewer.training.neural import augment
+from pcgviewer.training.neural.clip import CLIP_SAMPLES, Clip
+from pcgviewer.training.neural.corpus import Source
+from pcgviewer.training.neural.hearts import synthetic_clip
+from pcgviewer.training.neural.pool import FoldClips
+
+MADE, OTHER_MICROPHONE = "made", "other microphone"
+SYNTHETIC_CLIPS, LESION_CLIPS, NOISE_CLIPS = 240, 120, 40
+COPY_SAMPLES = 15 * RATE_HZ
+
+
+@dataclass(frozen=True, eq=False)
+class Observation:
+    """``origin`` is a set's name, ``MADE`` or ``OTHER_MICROPHONE``. ``features`` is ``None`` if no cycle was usable.
+
+    ``doubt`` has a row for each cycle in annotated time, and ``right`` says whether that cycle needed no correction.
+    """
+
+    origin: str
+    fold: int
+    labels: dict[str, str]
+    features: Features | None
+    doubt: Floats | None = None
+    right: Bools | None = None
+
+
+def errors_by_cycle(reference: Segmentation, found: Segmentation) -> tuple[Ints, Bools]:
+    """How many missed or false sounds lie nearest to each found cycle, and which cycles lie in annotated time."""
+    matching = match_sounds(reference, found)
+    spans_s = np.array([(cycle.start_s, cycle.end_s) for cycle in found.cycles])
+    errors = np.zeros(len(spans_s), int)
+    for sound in (*matching.missed, *matching.false):
+        centre_s = (sound.start_s + sound.end_s) / 2
+        errors[np.maximum(spans_s[:, 0] - centre_s, centre_s - spans_s[:, 1]).argmin()] += 1
+    annotated = [reference[reference.index_at(c.systole_start_s)].state != State.UNLABELLED for c in found.cycles]
+    return errors, np.array(annotated) | (errors > 0)
+
+
+def observe(ear: Ear, sources: Sequence[Source], fold: int, seed: int) -> list[Observation]:
+    """One fold's recordings, its adults again through other microphones, and hearts made for the purpose."""
+    random = np.random.default_rng([seed, fold, 1])
+    own = [source for source in sources if source.fold == fold]
+    observations = []
+    for source in own:
+        labels = source.labels | {
+            name: source.patient.get(f"Systolic murmur {name}", "").lower() for name in ("shape", "pitch")
+        }
+        labels["patient_murmur"] = source.patient.get("Murmur", "").lower()
+        reference = source.reference if labels["quality"] != "poor" else None
+        observations.append(_observe(ear, source.set_name, fold, labels, source.recording.samples, reference))
+        if source.set_name == "cinc2016":
+            copy = augment.other_microphone(random, source.recording.samples[:COPY_SAMPLES])
+            observations.append(_observe(ear, OTHER_MICROPHONE, fold, labels, copy))
+    for labels, samples in _made(random, FoldClips(own)):
+        observations.append(_observe(ear, MADE, fold, labels, samples))
+    return observations
+
+
+def _observe(
+    ear: Ear, origin: str, fold: int, labels: dict[str, str], samples: Floats, reference: Segmentation | None = None
+) -> Observation:
+    recording = Recording(samples, RATE_HZ)
+    heard = ear.hear(recording)
+    found = decode_heard(heard, recording.duration_s)
+    if not found.cycles:
+        return Observation(origin, fold, labels, None)
+    usable = [cycle for cycle, why in zip(found.cycles, unfit_cycles(heard, found.cycles), strict=True) if not why]
+    features = Features.of(BeatProfile.of(heard, usable)) if usable else None
+    if reference is None:
+        return Observation(origin, fold, labels, features)
+    errors, annotated = errors_by_cycle(reference, found)
+    return Observation(
+        origin, fold, labels, features, doubt_features(heard, found.cycles)[annotated], errors[annotated] == 0
+    )
+
+
+def _made(random: Generator, real: FoldClips) -> Iterator[tuple[dict[str, str], Floats]]:
+    for _ in range(SYNTHETIC_CLIPS):
+        clip = synthetic_clip(random)
+        augment.disturb(random, clip, None, random.uniform(0, 0.5))
+        yield _labels_of(clip), clip.samples
+    for _ in range(LESION_CLIPS):
+        clip = real.clip(random, "lesion")
+        yield _labels_of(clip), clip.samples
+    for _ in range(NOISE_CLIPS):
+        yield {"quality": "no heart sound"}, augment.no_heart(random, 2 * CLIP_SAMPLES)
+
+
+def _labels_of(clip: Clip) -> dict[str, str]:
+    if clip.added_murmurs and not np.any(clip.murmur == 1):  # the noise drowned it
+        return {}
+    phases = {murmur.phase for murmur in clip.added_murmurs}
+    systolic = [murmur for murmur in clip.added_murmurs if murmur.phase == "systolic"]
+    return {
+        "murmur": "present" if phases else "absent",
+        "phase": "both" if len(phases) == 2 else next(iter(phases), "none"),
+        "outcome": "abnormal" if phases or clip.added_sounds else "normal",
+        "quality": "good",
+    } | ({"timing": systolic[0].timing, "shape": systolic[0].shape} if systolic else {})

@@ -59,6 +59,7 @@ class Entry:
     patient: str
     site: Site | None
     duration_s: float | None = None
+    audio_sha256: str = ""
     status: Status = "new"
     call: Call = NO_CALL
     result: Result | None = None

@@ -21,6 +21,7 @@ from pcgviewer.worklist.worker import Methods, Worker, WorkerError
 # The thread rests this long after each stretch of work, so that the window never queues for the interpreter's lock.
 STRETCH_S = 0.001
 REST_S = 0.001
+GIVE_WAY_S = 0.15
 
 
 class Fill:
@@ -35,7 +36,7 @@ class Fill:
         self._paths = [entry.path for entry in entries]
         self._reader = _Reader(reviewer, methods)
         self._lock = threading.Lock()
-        self._paused = threading.Event()
+        self._paused, self._closed = threading.Event(), threading.Event()
         self._worker = Worker(methods, self._paused)
         self._to_survey: OrderedDict[int, Result | None] = OrderedDict.fromkeys(range(len(entries)))
         self._to_analyse: OrderedDict[int, Result | None] = OrderedDict()
@@ -43,6 +44,7 @@ class Fill:
         self._updates: dict[int, Entry] = {}
         self._thread: threading.Thread | None = None
         self._running = False
+        self._quiet_until_s = 0.0
 
     @property
     def busy(self) -> bool:
@@ -72,6 +74,11 @@ class Fill:
             self._to_analyse.clear()
             self._updates, self._in_hand = {}, None
         self._paused.set()
+        self._closed.set()
+
+    def give_way(self) -> None:
+        """The window has frames to draw, so all but stop for a moment."""
+        self._quiet_until_s = time.monotonic() + GIVE_WAY_S
 
     def join(self, timeout_s: float) -> None:
         if self._thread:
@@ -116,17 +123,21 @@ class Fill:
     def _work(self, earlier: threading.Thread | None) -> None:
         if earlier:
             earlier.join()
+        self._rest()
         cache = Cache(cache_path())
         rested_s = time.monotonic()
         try:
             while job := self._next_job():
                 self._do(*job, cache)
                 if time.monotonic() - rested_s > STRETCH_S:
-                    time.sleep(REST_S)
+                    self._rest()
                     rested_s = time.monotonic()
         finally:
             self._worker.close()
             cache.close()
+
+    def _rest(self) -> None:
+        self._closed.wait(max(REST_S, self._quiet_until_s - time.monotonic()))
 
     def _next_job(self) -> tuple[int, bool, Result | None] | None:
         with self._lock:
@@ -179,10 +190,10 @@ class _Reader:
             key = file_key(path)
             sha256, duration_s = cache.audio(key) or ("", probe_duration_s(path))
             entry = replace(entry, duration_s=duration_s)
-            if not sha256 and (review_path or worker):
+            if not sha256 and (review_path or worker or path in self.changed):
                 sha256 = audio_sha256(path)
                 cache.store_audio(key, sha256, duration_s)
-            entry, review = with_review(entry, review_path, sha256)
+            entry, review = with_review(replace(entry, audio_sha256=sha256), review_path)
             return replace(entry, result=self._result(entry, review, sha256, cache, worker)) if sha256 else entry
         except WorkerError:
             raise

@@ -28,7 +28,7 @@ class Loaded:
 def load(path: Path, reviewer: str, engine: Engine, progress: Progress = no_progress) -> Loaded:
     probe_duration_s(path)  # refuses what is too large, or no file, before all of it is hashed
     sha256 = audio_sha256(path)
-    entry, review = with_review(Entry.named(path), find_review(path, reviewer), sha256)
+    entry, review = with_review(replace(Entry.named(path), audio_sha256=sha256), find_review(path, reviewer))
     recording, found = analyse(path, review, engine, progress)
     result = Result.of(found.verdict, found.segmentation.cycles)
     return Loaded(replace(entry, duration_s=recording.duration_s, result=result), recording, sha256, found)
@@ -47,7 +47,7 @@ def analyse(
     return recording, analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
 
 
-def with_review(entry: Entry, review_path: Path | None, sha256: str) -> tuple[Entry, Review | None]:
+def with_review(entry: Entry, review_path: Path | None) -> tuple[Entry, Review | None]:
     """A review that is damaged, or is of other audio, is not believed. The entry then says why."""
     if review_path is None:
         return entry, None
@@ -55,6 +55,6 @@ def with_review(entry: Entry, review_path: Path | None, sha256: str) -> tuple[En
         review = read_review(review_path)
     except PcgError as error:
         return replace(entry, review_error=str(error)), None
-    if review.audio_sha256 != sha256:
+    if review.audio_sha256 != entry.audio_sha256:
         return replace(entry, review_error="The audio has changed since its review was saved."), None
     return entry.reviewed(review), review

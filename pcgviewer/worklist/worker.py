@@ -64,6 +64,8 @@ class Worker:
         self._process = None
 
     def _start(self) -> None:
+        if self._cancelled.is_set():
+            raise Cancelled
         context = multiprocessing.get_context("spawn")  # a fork would copy the locks of Qt's threads
         try:
             self._pipe, theirs = context.Pipe()

@@ -64,12 +64,11 @@ def list_ms(workspace, folder, count):
 
 
 def scroll_ms(view):
-    """The median and the 95th percentile of a frame, a third of the page further each time."""
+    """The median and the 95th percentile of a frame, on a wholly new page each time."""
     from PySide6.QtWidgets import QApplication
 
     def frame(number):
-        view.verticalScrollBar().setValue(10 * number)
-        view.viewport().repaint()
+        view.verticalScrollBar().setValue(50 * (number + 1))
         QApplication.processEvents()
 
     frames = sorted(timed(lambda number=number: frame(number)) for number in range(FRAMES))

@@ -96,7 +96,9 @@ class CallPanel(QWidget):
 
     def answer(self, field: str, value: Any) -> None:
         unseen = self._blind.unseen
-        description = f"Call {field.replace('_', ' ')}: {value or 'none'}" + " (blind)" * unseen
+        description = f"Call {field.replace('_', ' ')}: {value or 'none'}"
+        if self._document.verdict_hidden:
+            description += " (blind)" if unseen else " (verdict hidden, but shown before)"
         self._document.apply(description, partial(change_call, unseen=unseen, **{field: value}))
         self._show()  # a refused click must not leave its button down
 
@@ -144,7 +146,8 @@ class CallPanel(QWidget):
     def _restyle(self, workspace: Workspace) -> None:
         colours = workspace.theme.colours
         self.setStyleSheet(
-            f"QToolButton {{ border: 1px solid {colours.border}; border-radius: 3px; padding: 2px 0; }}"
+            f"QToolButton {{ border: 1px solid {colours.border}; border-radius: 3px; }}"
+            "QToolButton { padding: 3px 0; font-size: 8.5pt; }"
             f"QToolButton:hover, QToolButton:focus {{ border-color: {colours.accent}; }}"
             f"QToolButton:checked {{ background: {colours.person}; color: {colours.on_accent}; }}"
         )

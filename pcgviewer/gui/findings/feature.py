@@ -28,8 +28,7 @@ class Findings(QObject):
         self.tab = FindingsTab(workspace, self.marks)
         workspace.panes.add_section("Your call", self.call, 10)
         workspace.panes.add_tab("Findings", self.tab, 40)
-        for widget in (workspace.timeline, self.tab.view):
-            widget.installEventFilter(self.marks)
+        workspace.window.installEventFilter(self.marks)
 
     def _add_call_actions(self) -> None:
         workspace, call = self._workspace, self.call
@@ -75,10 +74,17 @@ class Findings(QObject):
         for kind in FINDING_KINDS:
             tip = f"Mark the selection, or the place of the cursor: {kind}"
             name = f"findings.mark_{kind.lower().replace(' ', '_')}"
-            add(name, title(kind), partial(marks.add, kind), tip=tip, submenu="Mark", keys=_MARK_KEYS.get(kind, ()))
+            add(
+                name,
+                title(kind),
+                partial(marks.add, kind),
+                tip=tip,
+                submenu="Mark a finding",
+                keys=_MARK_KEYS.get(kind, ()),
+            )
         add(
             "findings.mark",
-            "Mark a finding…",
+            "Choose a mark…",
             self._offer_kinds,
             tip="Choose what to mark at the selection or the cursor",
             keys="Shift+M",
@@ -86,7 +92,9 @@ class Findings(QObject):
             toolbar=70,
         )
         workspace.actions.menu("Segments").addSeparator()
-        workspace.actions.menu("Segments").addMenu(workspace.actions.menu("Review", "Mark"))  # the right-click menu
+        workspace.actions.menu("Segments").addMenu(
+            workspace.actions.menu("Review", "Mark a finding")
+        )  # the right-click menu
         add = partial(add, enabled=marks.can_change)
         tip = "Mark the same place in every other cycle"
         add("findings.repeat", "Repeat in every cycle", marks.repeat, tip=tip, keys="Shift+R")
@@ -112,7 +120,7 @@ class Findings(QObject):
     def _offer_kinds(self) -> None:
         lane, cursor_s = self._workspace.timeline.waveform, self._workspace.document.cursor_s
         place = lane.position(min(max(cursor_s, lane.axis.start_s), lane.axis.end_s), lane.high)
-        self._workspace.actions.menu("Review", "Mark").popup(lane.mapToGlobal(place.toPoint()))
+        self._workspace.actions.menu("Review", "Mark a finding").popup(lane.mapToGlobal(place.toPoint()))
 
 
 def install(workspace: Workspace) -> Findings:

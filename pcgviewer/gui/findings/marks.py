@@ -41,6 +41,8 @@ class Marks(QObject):
 
     def choose(self, finding: Finding | None) -> None:
         """Its span becomes the selection, so that it can be played."""
+        if not finding and not self.chosen:
+            return
         self.chosen = None
         if finding:
             self._document.select(finding.end_s, finding.start_s)
@@ -116,7 +118,7 @@ class Marks(QObject):
         """Delete removes the chosen mark, and not the beat under it."""
         if not isinstance(event, QKeyEvent) or event.key() not in (Qt.Key.Key_Delete, Qt.Key.Key_Backspace):
             return False
-        if not self.chosen or event.type() == QEvent.Type.KeyRelease:
+        if not self.can_change() or event.type() == QEvent.Type.KeyRelease:
             return False
         event.accept()
         if event.type() == QEvent.Type.KeyPress:

@@ -67,7 +67,7 @@ class FindingsTab(QWidget):
         self.view = self._table()
         self.mark = described(QToolButton(), "Mark", "Mark the selection, or the point at the cursor")
         self.mark.setText("Mark")
-        self.mark.setMenu(workspace.actions.menu("Review", "Mark"))
+        self.mark.setMenu(workspace.actions.menu("Review", "Mark a finding"))
         self.mark.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.kind = described(QComboBox(), "Kind", "What the chosen mark is")
         self.kind.addItems([title(kind) for kind in FINDING_KINDS])

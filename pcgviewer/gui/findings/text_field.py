@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QLineEdit
 from pcgviewer.gui.widgets import described, plain_tip
 from pcgviewer.gui.workspace import Workspace
 
-MAX_CHARACTERS = 2000
 _LEAVING_KEYS = (Qt.Key.Key_Escape, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
@@ -22,7 +21,6 @@ class TextField(QLineEdit):
         self._visit = object()
         described(self, name, tip)
         self.setPlaceholderText(name)
-        self.setMaxLength(MAX_CHARACTERS)
         self.textEdited.connect(lambda text: store(text, self._visit))
         workspace.document.opened.connect(self._leave)
 

@@ -1,5 +1,6 @@
 """The measurements: their summary for the side panel, and a table with a row for each cycle."""
 
+from bisect import bisect_right
 from functools import partial
 from typing import Any
 
@@ -41,7 +42,7 @@ class MeasurementModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal:
             return None
         if role == Qt.ItemDataRole.DisplayRole:
-            return ("Cycle", "Start", *(quantity.heading for quantity in QUANTITIES))[section]
+            return ("Cycle", "Start", *(q.heading.replace("Beat-to-beat r", "R") for q in QUANTITIES))[section]
         if role == Qt.ItemDataRole.ToolTipRole:
             return ("Grey cycles are left out of the summary", "The start of S1", *(q.meaning for q in QUANTITIES))[
                 section
@@ -98,7 +99,14 @@ class CycleTable(QTableView):
             heading = model.headerData(column, Qt.Orientation.Horizontal)
             header.resizeSection(column, max(self.fontMetrics().horizontalAdvance(heading) + 16, 64 if column else 0))
         self.clicked.connect(self._go_to)
+        workspace.document.selection_changed.connect(self._follow_cursor)
         self.selectionModel().currentRowChanged.connect(lambda index: self._go_to(index) if self.hasFocus() else None)
+
+    def _follow_cursor(self) -> None:
+        document = self._workspace.document
+        if document.analysis and not self.hasFocus():
+            time_s = sum(document.selection) / 2 if document.selection else document.cursor_s
+            self.selectRow(bisect_right(document.analysis.cycles, time_s, key=lambda each: each.cycle.start_s) - 1)
 
     def _go_to(self, index: QModelIndex) -> None:
         analysis = self._workspace.document.analysis

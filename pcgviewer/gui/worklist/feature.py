@@ -2,6 +2,7 @@
 
 from functools import cached_property, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
@@ -9,9 +10,11 @@ from pcgviewer.gui.opener import OPENING
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.worklist.navigator import Navigator
 from pcgviewer.gui.worklist.panel import WorklistPanel
-from pcgviewer.gui.worklist.patient_page import PatientPage
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.status import set_flag, sign_off
+
+if TYPE_CHECKING:
+    from pcgviewer.gui.worklist.patient_page import PatientPage
 
 
 class Worklist(QObject):
@@ -38,7 +41,9 @@ class Worklist(QObject):
         return self.listing.busy
 
     @cached_property
-    def patient_page(self) -> PatientPage:
+    def patient_page(self) -> "PatientPage":
+        from pcgviewer.gui.worklist.patient_page import PatientPage
+
         page = PatientPage(self._workspace)
         page.recording_chosen.connect(self._open)
         return page
@@ -128,7 +133,7 @@ class Worklist(QObject):
         self._workspace.document.apply("Flag" if flagged else "Remove the flag", partial(set_flag, flagged=flagged))
 
     def _shows_patient(self) -> bool:
-        return isinstance(self._workspace.panes.page, PatientPage)
+        return "patient_page" in vars(self) and self.patient_page.showing
 
     def _toggle_patient(self) -> None:
         if self._shows_patient():

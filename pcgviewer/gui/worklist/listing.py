@@ -2,6 +2,7 @@
 
 import time
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -14,9 +15,11 @@ from pcgviewer.worklist.order import Query, arrange
 from pcgviewer.worklist.worker import Methods
 
 COLLECT_MS = 100
+ENTRIES_PER_COLLECT_MS = 50  # the tally looks at every entry, so a long list is collected less often
 # While results arrive, sorting takes at most this share of the window's time.
 ARRANGING_SHARE = 0.02
 ARRANGE_EVERY_S = 0.5
+QUIT_PATIENCE_S = 0.1
 
 
 class Listing(QObject):
@@ -29,11 +32,11 @@ class Listing(QObject):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._workspace = workspace
+        self._workspace, self._blind = workspace, blind_mode(workspace)
         self.entries: list[Entry] = []
         self.groups: list[list[int]] = []
         self.patients: dict[tuple[str, str], list[int]] = {}
-        self.query = Query(blind=blind_mode(workspace).on)
+        self.query = Query(blind=self._blind.on)
         self.current: int | None = None
         """The recording that is open, is being opened, or has just failed to."""
         self.fill: Fill | None = None
@@ -48,6 +51,8 @@ class Listing(QObject):
         self._timer.timeout.connect(self._collect)
 
         document = workspace.document
+        for signal in (document.closing, document.segmentation_changed, workspace.timeline.axis.changed):
+            signal.connect(self.give_way)
         document.opened.connect(self._follow_opening)
         document.review_changed.connect(self._follow_review)
         document.analysis_changed.connect(self._follow_review)
@@ -55,8 +60,8 @@ class Listing(QObject):
         workspace.opener.failed.connect(self._note_failure)
         workspace.opener.reviewer_changed.connect(self._forget_reviews)
         workspace.analyst.choice_changed.connect(self._follow_methods)
-        workspace.quitting.connect(self._close)
-        blind_mode(workspace).changed.connect(lambda: self.ask(replace(self.query, blind=blind_mode(workspace).on)))
+        workspace.quitting.connect(self._quit)
+        self._blind.changed.connect(lambda: self.ask(replace(self.query, blind=self._blind.on)))
         self._methods = self._chosen_methods()
 
     @property
@@ -74,6 +79,7 @@ class Listing(QObject):
         """Take a new list, of which ``first`` is about to be opened."""
         self.entries = entries
         self._indices = {entry.path: index for index, entry in enumerate(entries)}
+        self._timer.setInterval(max(COLLECT_MS, len(entries) // ENTRIES_PER_COLLECT_MS))
         self.patients = {}
         for index, entry in enumerate(entries):
             self.patients.setdefault(entry.patient_key, []).append(index)
@@ -95,11 +101,17 @@ class Listing(QObject):
         return order[place] if 0 <= place < len(order) else None
 
     def next_waiting(self) -> int | None:
-        """The next that still needs work. The search goes round, so a new order leaves nothing behind."""
+        """The next that still needs work. The search goes round, so a new order leaves nothing behind.
+
+        In a list sorted by urgency that is the topmost, once the present patient is done.
+        """
         order = self._order()
-        if self.current in order:
-            place = order.index(self.current)
-            order = order[place + 1 :] + order[:place]
+        if self.current is not None and self.current in order:
+            place, patient = order.index(self.current), self.patients[self.entries[self.current].patient_key]
+            onward = order[place + 1 :]
+            if self.query.sort != Query().sort:
+                onward = list(takewhile(patient.__contains__, onward))
+            order = [index for index in onward + order if index != self.current]
         return next((index for index in order if self.entries[index].waiting), None)
 
     def set_paused(self, paused: bool) -> None:
@@ -108,10 +120,19 @@ class Listing(QObject):
             self._timer.start()
             self.updated.emit()
 
+    def give_way(self) -> None:
+        if self.fill:
+            self.fill.give_way()
+
     def follow_document(self) -> None:
         """For a new list that holds the recording which is already open."""
         self._follow_opening()
         self._follow_review()
+
+    def note_shown(self, entry: Entry) -> None:
+        """A verdict that was on screen in the list has been seen, as much as one beside the plots."""
+        if entry.verdict(self.query.blind):
+            self._blind.seen.add(entry.audio_sha256)
 
     def _order(self) -> list[int]:
         return [index for group in self.groups for index in group]
@@ -133,6 +154,11 @@ class Listing(QObject):
         self._timer.stop()
         if self.fill:
             self.fill.close()
+
+    def _quit(self) -> None:
+        self._close()
+        if self.fill:
+            self.fill.join(QUIT_PATIENCE_S)
 
     def _collect(self) -> None:
         assert self.fill
@@ -188,9 +214,8 @@ class Listing(QObject):
         document = self._workspace.document
         if self._open is None or not document.recording or not document.review:
             return
-        entry = replace(self.entries[self._open].reviewed(document.review), error="", review_error="")
-        if document.read_only_reason:
-            entry = replace(entry, review_error=document.read_only_reason)
+        entry = self.entries[self._open].reviewed(document.review)
+        entry = replace(entry, audio_sha256=document.audio_sha256, error="", review_error=document.read_only_reason)
         self._live_result = None
         if document.analysis and document.analysis_is_current:
             self._live_result = Result.of(document.analysis.verdict, document.analysis.segmentation.cycles)

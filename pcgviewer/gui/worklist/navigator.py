@@ -1,5 +1,7 @@
 """Opening folders and moving through them. The next recording is read and analysed ahead of time."""
 
+import os
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -16,12 +18,14 @@ from pcgviewer.gui.worklist.places import Places
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.audio_file import probe_duration_s
 from pcgviewer.io.circor_patient import is_patient_file, read_patient
+from pcgviewer.io.model_file import MODEL_SUFFIX
 from pcgviewer.model.types import Progress
 from pcgviewer.worklist.cache import file_key
 from pcgviewer.worklist.entry import Entry, list_entries
 
 LISTING, PREFETCHING = "list", "prefetch"
 LONGEST_PREFETCH_S = 300.0
+HEAD_START_S = 0.1  # for the plots of the recording that has just opened
 
 
 class _Ahead(NamedTuple):
@@ -40,18 +44,21 @@ class Navigator(QObject):
         self._workspace, self._listing = workspace, listing
         self._places = Places(workspace)
         self._ahead: list[_Ahead] = []
+        self._chosen_for_them: Path | None = None
         self.roots: list[Path] = []
         """The folders and files that the list was made from."""
         workspace.add_path_handler(self._take_paths)
         workspace.started_empty.connect(self._resume)
         workspace.document.opened.connect(self._follow_opening)
         workspace.document.analysis_changed.connect(self._prefetch)
+        workspace.opener.failed.connect(self._pass_over)
         listing.arranged.connect(self._prefetch)
 
-    def open(self, index: int | None) -> None:
+    def open(self, index: int | None, *, by_person: bool = True) -> None:
         if index is None:
             return
         path = self._listing.entries[index].path
+        self._chosen_for_them = None if by_person else path
         if path == self._workspace.document.path and index == self._listing.current:
             self._workspace.panes.show_page()
             return
@@ -76,17 +83,20 @@ class Navigator(QObject):
             left = ", ".join(f"{count:,} {words}" for count, words in counts if count)
             text = f"The list is done. Not signed off: {left}." if left else "Every recording is signed off."
             self._workspace.banner.post(text, key=LISTING)
-        self.open(index)
+        self.open(index, by_person=False)
 
     def list_again(self) -> None:
         self._list(self.roots, self._workspace.document.path)
 
     def _take_paths(self, paths: list[Path]) -> list[Path]:
-        if len(paths) == 1 and (index := self._listing.index_of(paths[0])) is not None:
-            self._workspace.open(self._listing.entries[index].path)
-        else:
-            self._list(paths)
-        return []
+        models = [path for path in paths if path.suffix == MODEL_SUFFIX]
+        roots = [path for path in paths if path.suffix != MODEL_SUFFIX]
+        if len(roots) == 1 and not os.path.isdir(roots[0]) and not is_patient_file(roots[0]):  # noqa: PTH112 (never raises)
+            self._workspace.tasks.cancel(LISTING)
+            self._workspace.open(roots[0])  # the list stays, unless this opens and is no part of it
+        elif roots:
+            self._list(roots)
+        return models
 
     def _resume(self) -> None:
         if roots := self._places.last_roots():
@@ -95,7 +105,7 @@ class Navigator(QObject):
     def _list(
         self, roots: list[Path], first: Path | None = None, failed: Callable[[Exception], object] | None = None
     ) -> None:
-        work, done = partial(_entries_under, roots), partial(self._show, roots, first)
+        work, done = partial(_entries_under, [*roots, first] if first else roots), partial(self._show, roots, first)
         self._workspace.tasks.start(LISTING, work, done, failed=failed, label="Listing", per_document=False)
 
     def _show(self, roots: list[Path], first: Path | None, entries: list[Entry]) -> None:
@@ -110,13 +120,22 @@ class Navigator(QObject):
         if first == workspace.document.path:
             listing.follow_document()
             workspace.panes.show_page()
-        elif first:
-            workspace.open(first)
+        else:
+            self.open(listing.current, by_person=False)
+
+    def _pass_over(self, path: Path, reason: str) -> None:
+        """An unreadable file that the person did not ask for must not halt them. Its row says what is wrong."""
+        if reason and path == self._chosen_for_them:
+            self.open(self._listing.next_waiting(), by_person=False)
 
     def _follow_opening(self) -> None:
-        """A recording that something else opened becomes a list of its own."""
+        """A recording that is new in the listed folder joins the list. Any other becomes a list of its own."""
         path = self._workspace.document.path
-        if path and self._listing.index_of(path) is None and not self._workspace.tasks.busy(LISTING):
+        if not path or self._listing.index_of(path) is not None or self._workspace.tasks.busy(LISTING):
+            return
+        if any(root in path.parents for root in self.roots):
+            self.list_again()
+        else:
             self._show([path], path, [Entry.named(path)])
 
     def _conditions(self, path: Path) -> tuple[object, ...]:
@@ -158,6 +177,8 @@ def _prepare(path: Path, choice: EngineChoice, progress: Progress) -> Prepared |
     """The analysis leaves its features on the recording, so the verdict that follows the opening is quick as well."""
     from pcgviewer import analysis
 
+    time.sleep(HEAD_START_S)
+    progress(0.0)
     if probe_duration_s(path) > LONGEST_PREFETCH_S:
         return None
     engine, prepared = choice.load(), prepare(path, progress)

@@ -28,6 +28,11 @@ _SORT_SETTING = "worklist/sort"
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
+class _Table(QTableView):
+    def keyboardSearch(self, search: str) -> None:
+        """Qt's own search would describe every row in turn, on a stray key."""
+
+
 class WorklistPanel(QWidget):
     recording_chosen = Signal(int)
     patient_chosen = Signal(int)
@@ -59,10 +64,13 @@ class WorklistPanel(QWidget):
             box.currentIndexChanged.connect(self._ask)
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.pause.clicked.connect(lambda: listing.set_paused(not listing.paused))
+        self.headings.sort_chosen.connect(self.sort.setCurrentText)
+        self.view.verticalScrollBar().valueChanged.connect(lambda: listing.give_way())
         self.view.clicked.connect(self._choose)
         listing.arranged.connect(self._show_rows)
         listing.updated.connect(self._show_progress)
         listing.current_changed.connect(self.reveal_current)
+        workspace.document.opened.connect(self._give_up_focus)
         self.search.installEventFilter(self)
         self.view.installEventFilter(self)
 
@@ -88,6 +96,11 @@ class WorklistPanel(QWidget):
             return True
         return event.type() == QEvent.Type.KeyPress and self._press(watched, event.key())
 
+    def _give_up_focus(self) -> None:
+        """Qt hands the focus to the search box when a page goes, and Space would then be typed instead of playing."""
+        if self.isAncestorOf(self.window().focusWidget()) and not (self.search.hasFocus() and self.search.text()):
+            self._workspace.timeline.setFocus()
+
     def _press(self, watched: QObject, key: int) -> bool:
         if key == Qt.Key.Key_Escape:
             if watched is self.search:
@@ -105,7 +118,7 @@ class WorklistPanel(QWidget):
         return True
 
     def _table(self) -> QTableView:
-        view = described(QTableView(), "Worklist", "Click a recording to open it, or a patient to see all sites")
+        view = described(_Table(), "Worklist", "Click a recording to open it, or a patient to see all sites")
         view.setModel(self.model)
         view.setItemDelegate(RowPainter(self.model, self._workspace.theme))
         view.setShowGrid(False)
@@ -177,9 +190,9 @@ class WorklistPanel(QWidget):
         entries, fill = self._listing.entries, self._listing.fill
         signed = [entry.status for entry in entries].count("signed off")
         shown = len(self.model.rows) - len(self._listing.groups)
-        self.tally.setText(
-            f"{signed:,} of {len(entries):,} signed off" + f", {shown:,} listed" * (shown < len(entries))
-        )
+        tally = f"{signed:,} of {len(entries):,} signed off"
+        by_whom = f"{tally} by {self._workspace.opener.reviewer}"
+        self.tally.setText(f"{tally}, {shown:,} listed" if shown < len(entries) else by_whom)
         self.progress.setRange(0, max(1, len(entries)))
         self.progress.setValue(signed)
         left = min(fill.remaining, sum(not (entry.result or entry.error) for entry in entries)) if fill else 0

@@ -5,7 +5,8 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import Signal
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFormLayout, QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from pcgviewer.errors import PcgError
@@ -65,16 +66,19 @@ class PatientPage(QWidget):
 
     def show_patient_of(self, path: Path) -> None:
         workspace = self._workspace
-        workspace.document.closing.emit()  # half-typed text belongs in what is about to be read
         workspace.autosave.flush()
         self._path, self._patient = path, None
         self.title.setText(f"Patient {Entry.named(path).patient}")
         workspace.panes.show_page(self)
+        self.setFocus()
         self._show()
         work = partial(_load_patient, path, workspace.opener.reviewer, workspace.analyst.choice)
         workspace.tasks.start(
             LOADING, work, self._take, failed=self._fail, label="Reading the sites", per_document=False
         )
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        self.back.click() if event.key() == Qt.Key.Key_Escape else super().keyPressEvent(event)
 
     def _lay_out(self) -> None:
         heading, facts, top = QHBoxLayout(), QFormLayout(), QFrame()
@@ -110,9 +114,10 @@ class PatientPage(QWidget):
             self.show_patient_of(self._path)
 
     def _drop_if_left(self) -> None:
-        if not self.showing:
+        if self._path and not self.showing:
             self._workspace.tasks.cancel(LOADING)
-            self._patient = None
+            self._path = self._patient = None
+            self._workspace.timeline.setFocus()
 
     def _fail(self, fault: Exception) -> None:
         self.verdict.setText(str(fault) or "Cancelled")
@@ -140,7 +145,7 @@ class PatientPage(QWidget):
         self._show_verdict(entries, blind)
         for site in patient.sites:
             if not site.entry.hidden(blind):
-                self._blind.seen.add(site.audio_sha256)
+                self._blind.seen.add(site.entry.audio_sha256)
             card = SiteCard(site, blind, self._workspace.theme)
             card.chosen.connect(self.recording_chosen)
             self._card_column.insertWidget(len(self.cards), card, 1)
@@ -187,7 +192,7 @@ def _load_patient(path: Path, reviewer: str, choice: EngineChoice, progress: Pro
         except PcgError as error:
             sites.append(SiteView(replace(Entry.named(each), error=str(error))))
             continue
-        site = SiteView(loaded.entry, loaded.audio_sha256)
+        site = SiteView(loaded.entry)
         if done < MAX_STRIPS:
             first = round(_clearest_start_s(loaded.analysis) * RATE_HZ)
             samples = heart_band(loaded.recording)[first : first + round(STRIP_S * RATE_HZ)]

@@ -3,17 +3,18 @@
 A row is a single cell that paints itself whole. A cell for each field would cost ten times the calls into Python.
 """
 
+from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPaintEvent, QPixmap
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from pcgviewer.gui.theme import Theme
-from pcgviewer.gui.widgets import plain_tip
+from pcgviewer.gui.widgets import described, plain_tip
 from pcgviewer.gui.worklist.listing import Listing
-from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, describe, length
+from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, describe, length, short_error
 from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.order import answer, is_overruled
 from pcgviewer.worklist.patient import machine_verdict, own_murmur
@@ -22,7 +23,10 @@ Index = QModelIndex | QPersistentModelIndex
 
 ICON_PX = 15
 HIGH_DOUBT = 0.5
-_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+_LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter) | Qt.TextFlag.TextSingleLine.value
+_ELIDE_END = Qt.TextElideMode.ElideRight
+_colour = cache(QColor)
+_COLUMN_SORTS = ("By status", "By patient", "Shortest first", "Murmurs first", "Most doubtful")
 # Icons differ in shape as well as in colour.
 _STATUS_ICONS = {
     "new": ("mdi6.circle-outline", "disabled"),
@@ -128,14 +132,14 @@ class RowPainter(QStyledItemDelegate):
         painter.save()
         painter.setFont(style.font)
         if style.state & QStyle.StateFlag.State_Selected:
-            painter.fillRect(rect, QColor(colours.selected))
+            painter.fillRect(rect, _colour(colours.selected))
         elif row.is_patient:
-            painter.fillRect(rect, QColor(colours.window))
+            painter.fillRect(rect, _colour(colours.window))
         if row.is_patient:
             self._paint_patient(painter, entry, columns)
         else:
             if row.entry == self._model.listing.current:
-                painter.fillRect(rect.left(), rect.top(), 3, rect.height(), QColor(colours.accent))
+                painter.fillRect(rect.left(), rect.top(), 3, rect.height(), _colour(colours.accent))
             self._paint_recording(painter, entry, columns)
         painter.restore()
 
@@ -158,22 +162,22 @@ class RowPainter(QStyledItemDelegate):
         self._paint_icon(painter, columns.status, "fault" if entry.error or entry.review_error else entry.status)
         _write(painter, columns.site, entry.site or "–", colours.text)
         if entry.error:
-            reason = entry.error.replace(str(entry.path), "it").removeprefix(entry.path.name).strip(" :")
-            _write(painter, columns.length.united(columns.doubt), reason.removeprefix("is "), colours.danger)
+            _write(painter, columns.length.united(columns.doubt), short_error(entry), colours.danger, _ELIDE_END)
             return
         _write(painter, columns.length, length(entry.duration_s), colours.muted)
+        self._model.listing.note_shown(entry)
         if finding := answer(entry, blind):
             own = entry.call.murmur or entry.call.outcome
             icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
             self._paint_answer(painter, columns.answer, finding, icon)
         else:
             label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"
-            _write(painter, columns.answer, label, colours.disabled)
+            _write(painter, columns.answer, label, colours.disabled, _ELIDE_END)
         if (doubt := entry.doubt(blind)) is not None:
             bar = QRect(columns.doubt.left() + 2, columns.doubt.center().y() - 2, columns.doubt.width() - 6, 5)
-            painter.fillRect(bar, QColor(colours.grid if not self._theme.dark else colours.border))
+            painter.fillRect(bar, _colour(colours.grid if not self._theme.dark else colours.border))
             bar.setWidth(round(bar.width() * doubt))
-            painter.fillRect(bar, QColor(colours.warning if doubt >= HIGH_DOUBT else colours.muted))
+            painter.fillRect(bar, _colour(colours.warning if doubt >= HIGH_DOUBT else colours.muted))
 
     def _paint_answer(self, painter: QPainter, rect: QRect, finding: str, icon: str) -> None:
         if icon:
@@ -192,28 +196,36 @@ class RowPainter(QStyledItemDelegate):
 
 
 class Headings(QWidget):
-    """The names of the columns, over the view's own width."""
+    """The names of the columns, over the view's own width. A click on one asks for its order."""
+
+    sort_chosen = Signal(str)
 
     def __init__(self, viewport: QWidget, theme: Theme) -> None:
         super().__init__()
         self._viewport, self._theme = viewport, theme
         self.setFixedHeight(self.fontMetrics().height() + 2)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        described(self, "Columns", "Click to sort. Doubt is how unsure the machine is of its verdict and its segments.")
+
+    @property
+    def columns(self) -> Columns:
+        return Columns.of(QRect(0, 0, self._viewport.width(), self.height()), self.fontMetrics().horizontalAdvance("0"))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        for column, sort in zip(self.columns, _COLUMN_SORTS, strict=True):
+            if column.contains(event.position().toPoint()):
+                self.sort_chosen.emit(sort)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        rect = QRect(0, 0, self._viewport.width(), self.height())
-        columns = Columns.of(rect, self.fontMetrics().horizontalAdvance("0"))
         font = self.font()
         font.setPointSizeF(max(font.pointSizeF() - 1, 7.5))
         with QPainter(self) as painter:
             painter.setFont(font)
-            for column, name in zip(columns[1:], ("Site", "Time", "Finding", "Doubt"), strict=True):
+            for column, name in zip(self.columns[1:], ("Site", "Time", "Finding", "Doubt"), strict=True):
                 _write(painter, column, name, self._theme.colours.muted)
 
 
-def _write(
-    painter: QPainter, rect: QRect, text: str, colour: str, elide: Qt.TextElideMode = Qt.TextElideMode.ElideRight
-) -> None:
-    painter.setPen(QColor(colour))
-    painter.drawText(
-        rect, _LEFT | Qt.TextFlag.TextSingleLine, painter.fontMetrics().elidedText(text, elide, rect.width())
-    )
+def _write(painter: QPainter, rect: QRect, text: str, colour: str, elide: Qt.TextElideMode | None = None) -> None:
+    """Measuring text costs as much as drawing it, so only what can be long is elided."""
+    painter.setPen(_colour(colour))
+    painter.drawText(rect, _LEFT, painter.fontMetrics().elidedText(text, elide, rect.width()) if elide else text)

@@ -26,7 +26,6 @@ STRIP_S = 4.0
 @dataclass(frozen=True)
 class SiteView:
     entry: Entry
-    audio_sha256: str = ""
     sound: Trace | None = None
     segmentation: Segmentation | None = None
     beat: AverageBeat | None = None

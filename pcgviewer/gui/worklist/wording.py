@@ -29,6 +29,12 @@ def length(duration_s: float | None) -> str:
     return "" if duration_s is None else "{}:{:02}".format(*divmod(round(duration_s), 60))
 
 
+def short_error(entry: Entry) -> str:
+    """The cause first, since a row has room for few words."""
+    reason = entry.error.replace(str(entry.path), "it").removeprefix(entry.path.name).strip(" :.")
+    return _sentence(reason.removeprefix("is "))
+
+
 def site_name(entry: Entry) -> str:
     return SITE_NAMES[entry.site] if entry.site else "Site not known"
 

@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import pytest
 from PySide6.QtCore import Qt
@@ -7,7 +8,9 @@ from PySide6.QtTest import QTest
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import review_path
 from pcgviewer.model.history import REOPENED
+from pcgviewer.model.verdict import Verdict
 from pcgviewer.synth.murmur import MurmurSound
+from pcgviewer.worklist.entry import Result
 from pcgviewer.worklist.fill import Fill
 
 FEATURES = ["worklist", "findings"]
@@ -74,10 +77,14 @@ def test_a_folder_fills_in_and_blind_mode_hides_it(launch, folder):
     press(driver, "Ctrl+B")
     assert "murmur" not in " ".join(rows(driver)).casefold()
     assert (driver.pixels(driver.panel.view) != shown).any()
+    press(driver, "PgDown", "Ctrl+2")
+    assert driver.document.review.log[-1].what.endswith("shown before)")  # in the list, though never opened
     press(driver, "P")
     page = driver.worklist.patient_page
     assert all("Hidden" in each.text() for each in (page.verdict, *(card.machine for card in page.cards)))
     assert page.loudest.text() == "–"
+    press(driver, "Esc")
+    assert driver.workspace.viewing()
 
 
 def test_sign_off_goes_to_the_next_that_needs_work(launch, folder, unanalysed):
@@ -89,12 +96,25 @@ def test_sign_off_goes_to_the_next_that_needs_work(launch, folder, unanalysed):
     assert read_review(review_path(folder / "1_AV.wav", "Reviewer A")).status == "signed off"
     press(driver, "F12")
     assert driver.workspace.banner.texts == ["The list is done. Not signed off: 1 flagged."]
-    assert driver.panel.tally.text() == "2 of 3 signed off"
+    assert driver.panel.tally.text() == "2 of 3 signed off by Reviewer A"
 
     click_row(driver, "1_AV")
     press(driver, "Ctrl+2")
     assert "in progress" in rows(driver)[1]
     assert REOPENED in [entry.what for entry in driver.document.review.log]
+
+
+def test_sorted_by_doubt_the_next_is_the_most_doubtful_that_is_left(launch, folder, heart_file, unanalysed):
+    heart_file("3_AV.wav")
+    driver = opened(launch, folder)
+    entries, headings = driver.worklist.listing.entries, driver.panel.headings
+    for index, doubt in enumerate((0.3, 0.2, 0.1, 0.9)):
+        entries[index] = replace(entries[index], result=Result(Verdict(), doubt))
+    QTest.mouseClick(headings, Qt.MouseButton.LeftButton, pos=headings.columns.doubt.center())
+    assert listed(driver) == ["3_AV", "1_AV", "1_MV", "2_AV"]
+    for expected in ("1_MV", "3_AV", "2_AV"):
+        press(driver, "Ctrl+Return")
+        assert driver.document.path.stem == expected
 
 
 def test_a_recording_that_changed_after_it_was_read_ahead_is_read_again(launch, folder, heart_file, unanalysed):
@@ -105,8 +125,10 @@ def test_a_recording_that_changed_after_it_was_read_ahead_is_read_again(launch, 
 
 
 def test_an_unreadable_recording_does_not_block_the_way(launch, folder, unanalysed):
-    (folder / "1_PV.wav").touch()
+    for name in ("0_AV.wav", "1_PV.wav"):
+        (folder / name).touch()
     driver = opened(launch, folder)
+    assert (driver.document.path.name, driver.window.focusWidget()) == ("1_AV.wav", driver.timeline)
     press(driver, "PgDown")
     assert driver.document.recording is None
     assert "empty" in driver.workspace.banner.texts[0]
@@ -126,7 +148,7 @@ def test_the_program_reopens_where_it_was_left(launch, folder, unanalysed):
     assert "signed off" in rows(driver)[1]
     driver.workspace.opener.set_reviewer("Reviewer B")
     rest(driver)
-    assert driver.panel.tally.text() == "0 of 3 signed off"
+    assert driver.panel.tally.text() == "0 of 3 signed off by Reviewer B"
 
 
 @pytest.mark.parametrize("places", [[[["/no/such/folder"], "x", [0.0, 1.0, 0.0]]], [7, [[1], "x", []]]])
@@ -175,6 +197,15 @@ def test_a_published_patient_with_all_sites_together(launch, data, tmp_path, una
     QTest.mouseClick(page.cards[2].open, Qt.MouseButton.LeftButton)
     rest(driver)
     assert (driver.document.path.name, driver.workspace.viewing()) == ("33151_TV.wav", True)
+
+
+def test_the_list_survives_a_bad_file_and_takes_in_a_new_recording(launch, folder, heart_file, unanalysed):
+    driver = opened(launch, folder)
+    driver.open(folder.parent / "missing.wav")
+    driver.open(heart_file("3_TV.wav"))
+    rest(driver)
+    assert (listed(driver), driver.document.path.name) == (["1_AV", "1_MV", "2_AV", "3_TV"], "3_TV.wav")
+    assert driver.panel.view.currentIndex().data().startswith("3_TV")
 
 
 def test_one_file_needs_no_list_and_an_empty_folder_says_so(launch, folder):

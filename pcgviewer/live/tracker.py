@@ -27,6 +27,8 @@ SHOWN_S = 30.0
 FOUND_FROM = 0.6
 LOST_BELOW = 0.3
 LOST_AFTER_S = 1.5
+SURELY_FOUND_FROM = 0.85
+EVEN_BEATS_RATIO = 1.25
 
 
 class Tracker:
@@ -39,13 +41,16 @@ class Tracker:
         self._verdict: Verdict | None = None
         self._judged_at_s = 0.0
         self._site: Site | None = None
+        self._site_since_s = 0.0
 
     def step(self, gaps_s: Sequence[tuple[float, float]] = (), site: Site | None = None) -> Reading:
         """``gaps_s`` is lost input, which is never analysed across. A new ``site`` starts afresh."""
         now_s = self._ring.written / self._rate_hz
-        whole_from_s = gaps_s[-1][1] if gaps_s else 0.0
-        if site != self._site or (self._contact_s is not None and whole_from_s > self._contact_s):
-            self._site, self._contact_s, self._verdict = site, None, None
+        if site != self._site:
+            self._site, self._site_since_s = site, now_s
+        whole_from_s = max(self._site_since_s, gaps_s[-1][1] if gaps_s else 0.0)
+        if self._contact_s is not None and whole_from_s > self._contact_s:
+            self._contact_s = self._verdict = None
         start_s = now_s - SEARCH_WINDOW_S
         if self._contact_s is not None:
             start_s = min(start_s, max(self._contact_s, now_s - TRACKING_WINDOW_S))
@@ -58,9 +63,10 @@ class Tracker:
         sure = [cycle for cycle in segmentation.cycles if not cycle.doubtful]
         rate_bpm, share = analysis.heart_rate_bpm(sure), _sure_share(segmentation)
         following = self._contact_s is not None
-        if rate_bpm is None or share < (LOST_BELOW if following else FOUND_FROM) or self._has_stopped(window, sure):
+        beating = rate_bpm is not None and share >= LOST_BELOW and not self._has_stopped(window, sure)
+        if not beating or not (following or _is_a_heart(sure, share, window.duration_s)):
             self._contact_s = self._verdict = None
-            return Reading(now_s, "poor" if share >= LOST_BELOW and not following else "none", self._intervals)
+            return Reading(now_s, "poor" if beating else "none", self._intervals)
 
         if self._contact_s is None:
             self._contact_s = start_s + sure[0].start_s
@@ -113,3 +119,10 @@ class Tracker:
 def _sure_share(segmentation: Segmentation) -> float:
     sure = np.isin(segmentation.states, CYCLE_STATES) & (segmentation.confidence >= DOUBTFUL_BELOW)
     return float(np.diff(segmentation.boundaries_s)[sure].sum() / segmentation.duration_s)
+
+
+def _is_a_heart(sure: Sequence[Cycle], share: float, window_s: float) -> bool:
+    """A knock can pass for one beat. So it takes two even beats, or else a whole window that is sure."""
+    lengths_s = [cycle.duration_s for cycle in sure if cycle.complete]
+    even = len(lengths_s) >= 2 and max(lengths_s) < EVEN_BEATS_RATIO * min(lengths_s)
+    return share >= FOUND_FROM if even else share >= SURELY_FOUND_FROM and window_s > SEARCH_WINDOW_S - 0.01

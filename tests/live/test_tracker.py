@@ -1,0 +1,85 @@
+from functools import cache
+
+import numpy as np
+import pytest
+
+from pcgviewer.analysis import run
+from pcgviewer.audio.ring import Ring
+from pcgviewer.live.analyser import STEP_S
+from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT
+from pcgviewer.live.tracker import Tracker
+from pcgviewer.methods import load_engine
+from pcgviewer.model.segmentation import State
+from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.synth.murmur import MurmurSound
+
+RATE_HZ = 4000
+engine = cache(load_engine)
+
+
+def room(seconds):
+    return np.random.default_rng(0).normal(0, 0.002, round(seconds * RATE_HZ))
+
+
+def heart(seconds, **options):
+    return synthesise(Heart(duration_s=seconds, rate_hz=RATE_HZ, **options))
+
+
+def readings(*sounds, step_s=STEP_S, context=lambda now_s: {}):
+    stream, ring, step = np.concatenate(sounds), Ring(40 * RATE_HZ), round(step_s * RATE_HZ)
+    tracker, found = Tracker(engine(), ring, RATE_HZ), []
+    for start in range(0, len(stream), step):
+        ring.append(stream[start : start + step])
+        found.append(tracker.step(**context(ring.written / RATE_HZ)))
+    return found
+
+
+@pytest.mark.parametrize("rate_bpm", [45, 72, 130, 180])
+def test_the_heart_rate_comes_within_4_s_of_contact_despite_the_knock(rate_bpm):
+    knock = np.random.default_rng(1).normal(0, 0.5, 600) * np.hanning(600)
+    found = readings(room(3), knock, 0.3 * heart(3.65, heart_rate_bpm=rate_bpm)[0].samples)
+    assert not any(
+        each.heart_rate_bpm or each.intervals or each.quality == "good" for each in found if each.up_to_s <= 3
+    )
+    assert found[-1].up_to_s < 3 + 4
+    assert found[-1].heart_rate_bpm == pytest.approx(rate_bpm, rel=0.08)
+
+
+def test_bands_keep_up_and_the_verdict_waits_for_enough_cycles_and_is_that_of_the_file():
+    recording, truth = heart(12, murmurs=(MurmurSound(),))
+    found = readings(recording.samples)
+
+    assert all(each.up_to_s - each.intervals[-1].end_s < 1 - STEP_S for each in found if each.up_to_s > 4)
+    for state in (State.S1, State.S2):
+        true_s = [each.start_s for each in truth if each.state is state and 1 < each.start_s < 11]
+        drawn_s = [each.start_s for each in found[-1].intervals if each.state is state and 0.95 < each.start_s < 11.05]
+        assert drawn_s == pytest.approx(true_s, abs=0.05)
+    judged = [each for each in found if each.verdict]
+    assert judged[0].up_to_s > truth.cycles[CYCLES_FOR_A_VERDICT - 1].diastole_start_s
+    assert judged[-1].verdict.murmur == run(recording, engine()).verdict.murmur == "present"
+
+
+@pytest.mark.parametrize("lifted", [room(3.2), np.zeros(round(3.2 * RATE_HZ))], ids=["room", "zeros"])
+def test_lifting_the_chestpiece_clears_the_rate_and_the_verdict(lifted):
+    found = readings(heart(7.2, heart_rate_bpm=100)[0].samples, lifted, step_s=0.8)
+    assert found[8].verdict and found[8].quality == "good"
+    assert not any(each.heart_rate_bpm or each.verdict for each in found[-2:])
+    assert found[-1].quality == "none"
+
+
+@pytest.mark.parametrize("change", [{"site": "MV"}, {"gaps_s": [(7.3, 7.6)]}])
+def test_a_verdict_never_spans_two_sites_or_lost_input(change):
+    sound = heart(12, heart_rate_bpm=100)[0].samples
+    found = readings(sound, step_s=0.8, context=lambda now_s: change if now_s > 7.5 else {})
+    assert found[8].verdict
+    assert not any(each.verdict for each in found[9:])
+    assert found[-1].heart_rate_bpm == pytest.approx(100, rel=0.08)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_handling_noise_gets_no_verdict(seed):
+    random = np.random.default_rng(seed)
+    loudness = np.repeat(random.lognormal(-4, 1, 60), random.integers(200, 1600, 60))[: 10 * RATE_HZ]
+    found = readings(loudness * np.convolve(random.normal(size=len(loudness)), np.hanning(12) / 3, "same"), step_s=0.8)
+    assert not any(each.verdict and each.verdict.murmur != "unknown" for each in found)
+    assert np.mean([each.quality == "good" for each in found]) < 0.2

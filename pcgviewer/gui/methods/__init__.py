@@ -1,0 +1,1 @@
+"""The papers' methods in the window: their working, the rhythm, and all verdicts side by side."""

@@ -1,0 +1,106 @@
+"""Lets Grow and Learn take the open recording, with the person's own call as its class."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtWidgets import QFileDialog
+
+from pcgviewer import methods
+from pcgviewer.errors import PcgError
+from pcgviewer.gui.analyst import EngineChoice
+from pcgviewer.gui.methods.opinions import model_in_use
+from pcgviewer.gui.workspace import Workspace
+from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.review import Call, Review
+
+METHOD = "gal"
+TASK = "teach gal"
+MOST_CYCLES = 200
+
+
+class Teaching(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+
+    @property
+    def model(self) -> FittedModel | None:
+        """The GAL model in use, unless it is the shipped one."""
+        return next((model for model in self._workspace.analyst.choice.models if model.method == METHOD), None)
+
+    def learn(self) -> None:
+        workspace = self._workspace
+        recording, review = workspace.document.recording, workspace.document.review
+        if recording and review:
+            workspace.tasks.start(
+                TASK,
+                lambda progress: _learn(workspace.analyst.choice, recording, review),
+                self._adopt,
+                failed=lambda fault: workspace.banner.post(str(fault) or "GAL learnt nothing.", "warning", key=TASK),
+                label="Teaching GAL",
+                per_document=False,
+            )
+
+    def ask_where_to_save(self) -> None:
+        dialog = QFileDialog(self._workspace.window, "Save the GAL model", "", f"Models (*{MODEL_SUFFIX})")
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(MODEL_SUFFIX.lstrip("."))
+        dialog.selectFile(METHOD + MODEL_SUFFIX)
+        dialog.fileSelected.connect(lambda name: self.save(Path(name)))
+        dialog.open()
+
+    def save(self, path: Path) -> None:
+        if not self.model:
+            return
+        try:
+            write_model(self.model, path)
+        except PcgError as error:
+            self._workspace.banner.post(str(error), "error")
+        else:
+            self._workspace.banner.dismiss(TASK)
+            self._workspace.status.hint(f"Saved the model as {path.name}.")
+
+    def _adopt(self, result: tuple[FittedModel, str]) -> None:
+        model, news = result
+        analyst = self._workspace.analyst
+        leading = analyst.choice.classifier
+        analyst.use_model(model)
+        analyst.choose_classifier(leading)  # teaching GAL does not make its verdict the headline
+        text = f"{news} Save the model to keep this after you quit."
+        buttons = {"Save model…": self.ask_where_to_save}
+        self._workspace.banner.post(text, "info", key=TASK, buttons=buttons, per_document=False)
+
+
+def class_of_call(call: Call, target: str) -> str:
+    """The person's call, in the terms that the model was fitted in."""
+    if target in ("phase", "murmur_type"):
+        label = "normal" if call.murmur == "absent" else call.phase if call.murmur == "present" else None
+        if label not in ("normal", "systolic", "diastolic"):
+            raise PcgError("GAL learns from your call. Say that there is no murmur, or a systolic or a diastolic one.")
+        return str(label)
+    column = target if target in ("murmur", "outcome") else "diagnosis"
+    label = (getattr(call, column) or "").strip()
+    if label in ("", "unknown", "unsure"):
+        raise PcgError(f"This GAL model learns from the {column} in your call. Give one first.")
+    return str(label)
+
+
+def _learn(choice: EngineChoice, recording: Recording, review: Review) -> tuple[FittedModel, str]:
+    from pcgviewer import analysis
+    from pcgviewer.classify.gal import learn_recording
+
+    model = model_in_use(choice, METHOD)
+    engine = methods.load_engine(choice.segmenter, METHOD, [model])
+    label = class_of_call(review.call, str(model.card.get("target", "")))
+    label = next((name for name in map(str, model.arrays["classes"]) if name.casefold() == label.casefold()), label)
+    judged = analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
+    cycles = [one.cycle for one in judged.cycles if one.vote]
+    if not cycles:
+        raise PcgError(f"GAL has nothing to learn from: {judged.verdict.reason}.")
+    cycles = cycles[:: -(-len(cycles) // MOST_CYCLES)]
+    learnt = learn_recording(model, recording, cycles, label)
+    added = len(learnt.arrays["exemplars"]) - len(model.arrays["exemplars"])
+    return learnt, f"GAL has learnt {len(cycles)} cycles as {label}, and kept {added} of them as exemplars."

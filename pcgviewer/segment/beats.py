@@ -1,6 +1,7 @@
 """From the peaks of an envelope to labelled cycles: what the four peak-picking segmenters share."""
 
 import statistics
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -13,7 +14,8 @@ from pcgviewer.segment.protocol import MIN_HEART_RATE_BPM
 
 FAILED = 0.0
 DOUBTFUL = 0.5
-SURE = 1.0
+SURE = 0.95
+"""These methods give no probability. About this share of the cycles that they pass begin on a true S1."""
 
 SYSTOLE_RANGE_S = (0.13, 0.55)
 """From the middle of S1 to the middle of S2, as are all systoles in this module."""
@@ -22,6 +24,9 @@ NEARLY_EQUAL_GAPS = 1.1
 FASTEST_TRUSTED_BPM = 130.0
 """Faster than this, diastole is often the shorter gap."""
 STEADY_SHARE = 0.2
+NEIGHBOURHOOD_BEATS = 15
+LONG_CYCLE = 1.6
+FAINT_SHARE = 0.3
 EDGE_SHARE = 0.25
 WIDEST_HALF_S = 0.060
 SOUNDS_IN_STRETCH = 100
@@ -92,6 +97,11 @@ def shorter_gaps(sounds: Sequence[Sound]) -> Bools:
     return np.asarray(spacings_s < min((systole_s + diastole_s) / 2, (1 + STEADY_SHARE) * systole_s))
 
 
+def sounds_within(sounds: Sequence[Sound], start_s: float, end_s: float) -> Sequence[Sound]:
+    first, last = (bisect_left(sounds, time_s, key=lambda sound: sound.middle_s) for time_s in (start_s, end_s))
+    return sounds[first:last]
+
+
 def peak_points(sounds: Sequence[Sound]) -> list[tuple[float, float]]:
     return [(sound.peak_s, sound.height) for sound in sounds]
 
@@ -125,8 +135,9 @@ def fail_where_gaps_may_be_swapped(beats: Sequence[Beat]) -> list[Beat]:
     """Where systole is not clearly the shorter gap, a swap would turn a systolic murmur into a diastolic one."""
     if len(beats) < 2:
         return list(beats)
-    periods_s = _running_median(np.diff([beat.s1.middle_s for beat in beats]), len(beats))
-    systoles_s = _running_median(np.array([beat.systole_s for beat in beats]), len(beats))
+    # The lower quartile, since beats that were missed make the rate look slower than it is.
+    periods_s = _running_quantile(np.diff([beat.s1.middle_s for beat in beats]), len(beats), 0.25)
+    systoles_s = _running_quantile(np.array([beat.systole_s for beat in beats]), len(beats))
     unsafe = (periods_s - systoles_s < NEARLY_EQUAL_GAPS * systoles_s) | (periods_s < 60 / FASTEST_TRUSTED_BPM)
     return [beat._replace(confidence=FAILED) if swap else beat for beat, swap in zip(beats, unsafe, strict=True)]
 
@@ -139,22 +150,31 @@ def steady_beats(beats: Sequence[Beat]) -> float:
     systoles_s = np.array([beat.systole_s for beat in beats[:-1]])
     steady = np.array([beat.confidence > FAILED for beat in beats[:-1]]) & (systoles_s >= SYSTOLE_RANGE_S[0])
     for lengths_s, share in ((periods_s, STEADY_SHARE), (systoles_s, STEADY_SHARE / 2)):
-        steady &= np.abs(lengths_s / _running_median(lengths_s, len(lengths_s)) - 1) < share
+        steady &= np.abs(lengths_s / _running_quantile(lengths_s, len(lengths_s)) - 1) < share
     return float(steady.sum() * steady.mean())
 
 
-def to_segmentation(beats: Sequence[Beat], sounds: Sequence[Sound], duration_s: float) -> Segmentation:
-    """Label the beats and the time between them, and any half beat among ``sounds`` that an end of the file cut."""
+def to_segmentation(
+    beats: Sequence[Beat], sounds: Sequence[Sound], faint: Sequence[Sound], duration_s: float
+) -> Segmentation:
+    """Label the beats and the time between them, and any half beat among ``sounds`` that an end of the file cut.
+
+    A long cycle is a true pause if it is quiet, and doubtful if one of the ``faint`` sounds may be a beat in it.
+    """
     if not beats:
         return Segmentation.blank(duration_s)
-    systoles_s = _running_median(np.array([beat.systole_s for beat in beats]), len(beats))
+    systoles_s = _running_quantile(np.array([beat.systole_s for beat in beats]), len(beats))
     starts_s = [beat.s1.start_s for beat in beats]
-    periods_s = _running_median(np.diff(starts_s), len(beats)) if len(beats) > 1 else 2.5 * systoles_s
+    periods_s = _running_quantile(np.diff(starts_s), len(beats)) if len(beats) > 1 else 2.5 * systoles_s
     intervals = list(_cut_beats(beats, sounds, float(periods_s[0]), float(periods_s[-1]), duration_s))
+    others = sorted([*sounds, *faint], key=lambda sound: sound.middle_s)
     last_s = min((interval.start_s for interval in intervals if interval.state == State.S1), default=np.inf)
     for beat, next_s, systole_s, period_s in zip(beats, [*starts_s[1:], last_s], systoles_s, periods_s, strict=True):
         length_s = next_s - beat.s1.start_s
-        odd = abs(beat.systole_s / systole_s - 1) > STEADY_SHARE or 1.6 * period_s < length_s <= LONGEST_CYCLE_S
+        odd = abs(beat.systole_s / systole_s - 1) > STEADY_SHARE
+        if LONG_CYCLE * period_s < length_s <= LONGEST_CYCLE_S:
+            inside = sounds_within(others, beat.s2.middle_s + SYSTOLE_RANGE_S[0], next_s - SYSTOLE_RANGE_S[0])
+            odd |= any(sound.height > FAINT_SHARE * min(beat.s1.height, beat.s2.height) for sound in inside)
         end_s = next_s if length_s <= LONGEST_CYCLE_S else beat.s1.start_s + period_s
         edges_s = [beat.s1.start_s, beat.s1.end_s, beat.s2.start_s, beat.s2.end_s, end_s]
         confidence = min(beat.confidence, DOUBTFUL if odd else SURE)
@@ -231,8 +251,8 @@ def _cut_beats(
             break
 
 
-def _running_median(values: Floats, count: int, width: int = 15) -> Floats:
-    """The median around each value, with the last repeated up to ``count``."""
-    width = min(width, len(values))
-    medians = np.median(np.lib.stride_tricks.sliding_window_view(values, width), axis=1)
-    return np.asarray(medians[np.clip(np.arange(count) - width // 2, 0, len(medians) - 1)])
+def _running_quantile(values: Floats, count: int, quantile: float = 0.5) -> Floats:
+    """The median, or another quantile, around each value, with the last repeated up to ``count``."""
+    width = min(NEIGHBOURHOOD_BEATS, len(values))
+    levels = np.quantile(np.lib.stride_tricks.sliding_window_view(values, width), quantile, axis=1)
+    return np.asarray(levels[np.clip(np.arange(count) - width // 2, 0, len(levels) - 1)])

@@ -22,7 +22,7 @@ BAND_HZ = (25.0, 400.0)
 SMOOTHING_S = 0.040
 ENVELOPE_RATE_HZ = 500.0
 PEAK_WINDOW_S = 0.160
-THRESHOLDS_TRIED = 0.3 * 0.7 ** np.arange(11)
+THRESHOLDS_TRIED = np.round(0.3 * 0.7 ** np.arange(11), 3)
 
 THRESHOLD = Setting("energy.threshold", 0.002, 1.0)
 
@@ -33,10 +33,10 @@ class EnergySegmenter(ExplainedSegmenter):
         peaks = local_peaks(squared, absolute)
         threshold = THRESHOLD.given(guidance) or choose_threshold(peaks, progress)
         kept = [peak for peak in peaks if peak.height > threshold]
+        dropped = [peak for peak in peaks if peak.height <= threshold]
         systolic = beats.systolic_gaps(kept, separate_systole_and_diastole)
         found = beats.fail_where_gaps_may_be_swapped(beats.pair_sounds(kept, systolic))
-        segmentation = beats.to_segmentation(found, kept, recording.duration_s)
-        dropped = [peak for peak in peaks if peak.height <= threshold]
+        segmentation = beats.to_segmentation(found, kept, dropped, recording.duration_s)
         figures = (
             Figure(
                 "Energy envelopes",

@@ -27,7 +27,7 @@ ENVELOPE_ORDER = 3
 ENVELOPE_RATE_HZ = 500.0
 ENERGY_FLOOR = 1e-5
 PAPER_THRESHOLD = 0.35
-THRESHOLDS_TRIED = PAPER_THRESHOLD * 0.7 ** np.arange(11)
+THRESHOLDS_TRIED = np.round(PAPER_THRESHOLD * 0.7 ** np.arange(11), 3)
 NARROWEST_SHARE_OF_MEAN = 0.5
 SPLIT_S2_MAX_GAP_S = 0.080
 SOUND_WIDTH_RANGE_S = (0.080, 0.120)
@@ -42,7 +42,8 @@ class HomomorphicSegmenter(ExplainedSegmenter):
         kept, dropped = condition_peaks(detect_peaks(envelope, threshold))
         systolic = beats.systolic_gaps(kept, cluster_gaps)
         found = beats.fail_where_gaps_may_be_swapped(beats.pair_sounds(kept, systolic))
-        segmentation = beats.to_segmentation(found, kept, recording.duration_s)
+        faint = [*dropped, *detect_peaks(envelope, beats.FAINT_SHARE * threshold)]
+        segmentation = beats.to_segmentation(found, kept, faint, recording.duration_s)
         figures = (
             Figure(
                 "Homomorphic envelope",

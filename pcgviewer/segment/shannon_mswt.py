@@ -85,7 +85,8 @@ class ShannonMswtSegmenter(ExplainedSegmenter):
         periods_s = beat_periods_s(energy, kept, guidance.heart_rate_bpm)
         trains = [add_other_sound(strong, kept) for strong in find_trains(kept, periods_s)]
         found = validate_with_clusters([identify_s1(train, recording.site) for train in trains if train], mswt)
-        segmentation = beats.to_segmentation(beats.fail_where_gaps_may_be_swapped(found), kept, recording.duration_s)
+        checked = beats.fail_where_gaps_may_be_swapped(found)
+        segmentation = beats.to_segmentation(checked, kept, dropped, recording.duration_s)
         figures = (
             Figure(
                 "Shannon energy",
@@ -205,7 +206,9 @@ def add_other_sound(strong: Sequence[Sound], lobes: Sequence[Sound]) -> Train | 
     # The train's first and last beats are completed from the lobes before and after it.
     marks_s = [strong[0].middle_s - period_s, *(lobe.middle_s for lobe in strong), strong[-1].middle_s + period_s]
     shortest_s = beats.SYSTOLE_RANGE_S[0]
-    between = [_lobes_within(lobes, start_s + shortest_s, end_s - shortest_s) for start_s, end_s in pairwise(marks_s)]
+    between = [
+        beats.sounds_within(lobes, start_s + shortest_s, end_s - shortest_s) for start_s, end_s in pairwise(marks_s)
+    ]
     places_s = [
         (loudest.middle_s - start_s, end_s - loudest.middle_s)
         for (start_s, end_s), found in zip(pairwise(marks_s), between, strict=True)
@@ -275,11 +278,6 @@ def separated_share(found: Sequence[Beat], coefficients: Floats) -> float:
 
 def _clearly_unequal(one_s: float, other_s: float) -> bool:
     return max(one_s, other_s) >= beats.NEARLY_EQUAL_GAPS * min(one_s, other_s)
-
-
-def _lobes_within(lobes: Sequence[Sound], start_s: float, end_s: float) -> Sequence[Sound]:
-    first, last = (bisect_left(lobes, time_s, key=lambda lobe: lobe.middle_s) for time_s in (start_s, end_s))
-    return lobes[first:last]
 
 
 def _without_overlaps(found: Iterable[Beat]) -> list[Beat]:

@@ -53,10 +53,10 @@ class TqwtSegmenter(ExplainedSegmenter):
         peaks = pick_peaks(waveform)
         threshold = THRESHOLD.given(guidance) or fuzzy_threshold(waveform)
         kept = [peak for peak in peaks if peak.height > threshold]
+        dropped = [peak for peak in peaks if peak.height <= threshold]
         systolic = beats.systolic_gaps(kept, beats.shorter_gaps)
         found = beats.fail_where_gaps_may_be_swapped(beats.pair_sounds(kept, systolic))
-        segmentation = beats.to_segmentation(found, kept, recording.duration_s)
-        dropped = [peak for peak in peaks if peak.height <= threshold]
+        segmentation = beats.to_segmentation(found, kept, dropped, recording.duration_s)
         # One scale for both traces, or the hiss of a normal heart would look like a loud murmur.
         reach = max(float(np.percentile(np.abs(part.values), 99.9)) for part in (parts.heart_sounds, parts.murmur))
         scale = -reach, reach

@@ -12,15 +12,17 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from pcgviewer.model.types import Floats, Ints
 
 ROWS_AT_ONCE = 512
+_CLASSES = ("classes_", "c")
 
 
 class ArrayClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
     """A classifier that picks the class with the highest score, and can be stored without pickle.
 
-    ``STATE`` names the fitted attributes besides ``classes_``. Each is an array.
+    ``STATE`` names the fitted attributes besides ``classes_``. Each is an array, with a letter for each axis: ``c``
+    for classes, ``f`` for features, and any other for a size that its arrays share.
     """
 
-    STATE: ClassVar[tuple[str, ...]] = ()
+    STATE: ClassVar[tuple[tuple[str, str], ...]] = ()
     classes_: NDArray[Any]
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
@@ -38,15 +40,18 @@ class ArrayClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         return self.classes_[np.concatenate(winners)]
 
     def state(self) -> dict[str, NDArray[Any]]:
-        return {name.removesuffix("_"): np.asarray(getattr(self, name)) for name in ("classes_", *self.STATE)}
+        return {name.removesuffix("_"): np.asarray(getattr(self, name)) for name, _ in (_CLASSES, *self.STATE)}
 
     def restore(self, arrays: Mapping[str, NDArray[Any]], feature_count: int) -> Self:
         """Take up a ``state``. Arrays that do not fit together raise ``ValueError``, ``IndexError`` or the like."""
-        for name in ("classes_", *self.STATE):
-            setattr(self, name, arrays[name.removesuffix("_")])
+        sizes = {"f": feature_count}
+        for name, axes in (_CLASSES, *self.STATE):
+            array = arrays[name.removesuffix("_")]
+            if not array.size or any(sizes.setdefault(a, n) != n for a, n in zip(axes, array.shape, strict=True)):
+                raise ValueError(f"{name.removesuffix('_')} has the wrong shape")
+            setattr(self, name, array)
         self.n_features_in_ = feature_count
-        if self.classes_.ndim != 1 or self._scores(np.zeros((1, feature_count))).shape != (1, len(self.classes_)):
-            raise ValueError("the weights do not match the classes")
+        self._scores(np.zeros((1, feature_count)))
         return self
 
     def _fit(self, features: Floats, codes: Ints) -> None:

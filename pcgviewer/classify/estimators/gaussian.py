@@ -18,7 +18,7 @@ class GaussianBayes(ArrayClassifier):
     ``ridge`` is added to each variance, so that a class with few examples still has a density.
     """
 
-    STATE = ("log_priors_", "means_", "covariances_")
+    STATE = (("log_priors_", "c"), ("means_", "cf"), ("covariances_", "cff"))
 
     def __init__(self, covariance: Covariance = "shared", ridge: float = 0.01) -> None:
         self.covariance = covariance
@@ -42,7 +42,7 @@ class GaussianBayes(ArrayClassifier):
 class MixtureForEachClass(ArrayClassifier):
     """A Gaussian mixture for each class, fitted by EM. A class gets fewer ``components`` if it has few examples."""
 
-    STATE = ("log_weights_", "means_", "covariances_", "component_codes_")
+    STATE = (("log_weights_", "n"), ("means_", "nf"), ("covariances_", "nff"), ("component_codes_", "n"))
     EXAMPLES_FOR_A_COMPONENT = 10
 
     def __init__(self, components: int = 4, ridge: float = 0.01, random_state: int | None = 0) -> None:

@@ -16,7 +16,7 @@ from pcgviewer.model.types import Floats, Ints
 class GrowAndLearn(ArrayClassifier):
     """The nearest exemplar wins. Each of ``sweeps`` learns from all examples, and all but the last then forget."""
 
-    STATE = ("exemplars_", "exemplar_codes_")
+    STATE = (("exemplars_", "nf"), ("exemplar_codes_", "n"))
 
     def __init__(self, sweeps: int = 3, random_state: int | None = 0) -> None:
         self.sweeps = sweeps

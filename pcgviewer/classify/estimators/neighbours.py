@@ -26,7 +26,7 @@ class NearestNeighbours(ArrayClassifier):
       is the one that gives most certainty.
     """
 
-    STATE = ("examples_", "codes_", "densities_", "best_k_")
+    STATE = (("examples_", "nf"), ("codes_", "n"), ("densities_", "n"), ("best_k_", "n"))
 
     def __init__(self, variant: Variant = "plain", k: int = 5) -> None:
         self.variant = variant
@@ -53,8 +53,8 @@ class NearestNeighbours(ArrayClassifier):
             self.best_k_ = np.full(len(codes), choices[np.argmax(certainty)])
 
     def _scores(self, features: Floats) -> Floats:
-        if self.variant not in VARIANTS or not len(self.examples_) == len(self.codes_) == len(self.best_k_):
-            raise ValueError(f"the variant '{self.variant}' or its examples are not valid")
+        if self.variant not in VARIANTS:
+            raise ValueError(f"there is no variant '{self.variant}'")
         distances = cdist(features, self.examples_)
         if self.variant == "class":
             return self._closeness_by_class(distances, int(self.best_k_[0]))

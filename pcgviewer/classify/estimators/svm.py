@@ -13,7 +13,7 @@ from pcgviewer.model.types import Floats, Ints
 class PolynomialSvm(ArrayClassifier):
     """scikit-learn's ``SVC`` with the kernel (1 + x·y / features) ** degree. Degree 1 is the linear machine."""
 
-    STATE = ("support_vectors_", "support_counts_", "dual_coef_", "intercept_")
+    STATE = (("support_vectors_", "nf"), ("support_counts_", "c"), ("dual_coef_", "on"), ("intercept_", "p"))
 
     def __init__(self, degree: int = 2, C: float = 1.0) -> None:
         self.degree = degree
@@ -48,7 +48,7 @@ class LeastSquaresSvm(ArrayClassifier):
     A larger ``gamma`` follows the examples more closely.
     """
 
-    STATE = ("support_vectors_", "dual_coef_", "intercept_")
+    STATE = (("support_vectors_", "nf"), ("dual_coef_", "nc"), ("intercept_", "c"))
 
     def __init__(self, sigma: float = 1.0, gamma: float = 10.0) -> None:
         self.sigma = sigma

@@ -1,0 +1,63 @@
+"""How well the four peak-picking segmenters find S1 and S2."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from pcgviewer.io.audio_file import read_recording
+from pcgviewer.measure.matching import match_sounds, pooled
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.segment.energy import EnergySegmenter
+from pcgviewer.segment.homomorphic import HomomorphicSegmenter
+from pcgviewer.segment.protocol import Segmenter
+from pcgviewer.segment.shannon_mswt import ShannonMswtSegmenter
+from pcgviewer.segment.tqwt import TqwtSegmenter
+from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.training.example import Example
+from pcgviewer.training.labelled_set import load, read_labelled_set
+
+SEGMENTERS: dict[str, Segmenter] = {
+    "homomorphic": HomomorphicSegmenter(),
+    "energy": EnergySegmenter(),
+    "shannon-mswt": ShannonMswtSegmenter(),
+    "tqwt": TqwtSegmenter(),
+}
+SYNTHETIC_RATES_BPM = (50, 60, 70, 80, 90, 100, 110)
+MICHIGAN_S1_S = (0.34, 1.14, 1.95, 2.75, 3.55)
+
+Case = tuple[Recording, Segmentation]
+
+
+def f1_scores(cases: Iterable[Case]) -> dict[str, float]:
+    matchings = [
+        [match_sounds(reference, segmenter.segment(recording)) for segmenter in SEGMENTERS.values()]
+        for recording, reference in cases
+    ]
+    return {name: pooled(column).f1 for name, column in zip(SEGMENTERS, zip(*matchings, strict=True), strict=True)}
+
+
+def synthetic_normals(seeds: Iterable[int]) -> list[Case]:
+    return [synthesise(Heart(heart_rate_bpm=rate), seed) for seed in seeds for rate in SYNTHETIC_RATES_BPM]
+
+
+def cinc_normals(data: Path) -> list[Example]:
+    """The good normal recordings of database a."""
+    return [
+        one
+        for one in read_labelled_set(data / "cinc2016")
+        if one.record.startswith("a") and (one.label("outcome"), one.label("quality")) == ("normal", "good")
+    ]
+
+
+def with_reference(example: Example) -> Case:
+    recording, reference = load(example)
+    assert reference is not None
+    return recording, reference
+
+
+def michigan_error_s(data: Path, segmenter: Segmenter) -> float:
+    """How far the worst S1 of ``michigan_01`` lies from its place. Infinite unless there are five beats."""
+    cycles = segmenter.segment(read_recording(data / "michigan" / "michigan_01.flac")).cycles
+    if len(cycles) != len(MICHIGAN_S1_S):
+        return float("inf")
+    return max(abs((c.start_s + c.systole_start_s) / 2 - s) for c, s in zip(cycles, MICHIGAN_S1_S, strict=True))

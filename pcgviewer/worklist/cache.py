@@ -38,7 +38,8 @@ def result_key(audio_sha256: str, site: Site | None, review: Review | None, engi
     """Everything that a result depends on. A renamed or copied recording keeps its result."""
     segments: object = engine.segmenter_version
     if review:
-        arrays = review.segmentation.boundaries_s, review.segmentation.states, review.segmentation.confidence
+        own = review.segmentation
+        arrays = own.boundaries_s, own.states, own.by_person, own.confidence
         segments = [array.tobytes() for array in arrays], review.channel, review.cycle_choices
     return _digest("result", __version__, audio_sha256, site, segments, engine.classifier_version)
 

@@ -1,16 +1,18 @@
 """What the worklist knows of one recording."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
+
+import numpy as np
 
 from pcgviewer.io.audio_file import find_recordings
 from pcgviewer.model.call import is_given
 from pcgviewer.model.recording import SITES, Site, patient_and_site
 from pcgviewer.model.review import Call, Review, Status
-from pcgviewer.model.segmentation import Cycle
+from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.verdict import Verdict
 
 NO_CALL = Call()
@@ -20,14 +22,18 @@ _SITE_ORDER = {site: rank for rank, site in enumerate((*SITES, None))}
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """The machine's verdict without its evidence, and the share of cycles that the segmenter doubts."""
+    """The machine's verdict without its evidence, and the share of time that the segmenter doubts or refused."""
 
     verdict: Verdict
     segment_doubt: float
 
     @classmethod
-    def of(cls, verdict: Verdict, cycles: Sequence[Cycle]) -> Self:
-        doubt = sum(cycle.doubtful for cycle in cycles) / len(cycles) if cycles else 1.0
+    def of(cls, verdict: Verdict, segmentation: Segmentation) -> Self:
+        refused = (segmentation.states == State.UNUSABLE) & ~segmentation.by_person
+        unsure_s = float(np.diff(segmentation.boundaries_s)[refused].sum())
+        unsure_s += sum(cycle.duration_s for cycle in segmentation.cycles if cycle.doubtful)
+        sure_s = sum(cycle.duration_s for cycle in segmentation.cycles if not cycle.doubtful)
+        doubt = unsure_s / (unsure_s + sure_s) if sure_s else 1.0
         return cls(replace(verdict, evidence=None, cycle_votes=()), doubt)
 
     @property

@@ -220,7 +220,7 @@ class _Reader:
                 raise WorkerError(str(self._engine))
             return None
         if review and review.machine_verdict and review.classifier == self._engine.classifier_version:
-            return Result.of(review.machine_verdict, review.segmentation.cycles)
+            return Result.of(review.machine_verdict, review.segmentation)
         key = result_key(sha256, entry.site, review, self._engine)
         result = cache.result(key)
         if worker and not result:

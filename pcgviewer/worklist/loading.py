@@ -30,7 +30,7 @@ def load(path: Path, reviewer: str, engine: Engine, progress: Progress = no_prog
     sha256 = audio_sha256(path)
     entry, review = with_review(replace(Entry.named(path), audio_sha256=sha256), find_review(path, reviewer))
     recording, found = analyse(path, review, engine, progress)
-    result = Result.of(found.verdict, found.segmentation.cycles)
+    result = Result.of(found.verdict, found.segmentation)
     return Loaded(replace(entry, duration_s=recording.duration_s, result=result), recording, sha256, found)
 
 

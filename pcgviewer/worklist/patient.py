@@ -1,7 +1,7 @@
 """What a patient's recordings say together."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from pcgviewer.classify.patient import patient_verdict
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES
 from pcgviewer.model.verdict import Murmur, PatientVerdict, Verdict
 from pcgviewer.worklist.entry import Entry, list_entries
+from pcgviewer.worklist.order import answer
 
 
 def same_patient(path: Path) -> list[Path]:
@@ -37,20 +38,20 @@ def own_murmur(entries: Sequence[Entry]) -> Murmur | None:
 
 
 def loudest_by_grade(entries: Sequence[Entry]) -> list[Entry]:
-    """Those with the highest Levine grade that the person gave."""
+    """Those with the highest Levine grade that the person gave. None, while one of their murmurs has no grade."""
+    if any(entry.call.murmur == "present" and not entry.call.levine_grade for entry in entries):
+        return []
     top = max((entry.call.levine_grade or 0 for entry in entries), default=0)
     return [entry for entry in entries if entry.call.levine_grade == top]
 
 
-def loudest_by_machine(entries: Sequence[Entry], blind: bool) -> Entry | None:
-    """Where the murmur stands highest against that recording's own heart sounds, which no change of gain alters."""
-    if any(entry.verdict(blind) is None and not entry.error for entry in entries):
+def loudest_by_machine(levels_db: Mapping[Entry, float | None], blind: bool) -> Entry | None:
+    """Of a patient's recordings, each with its murmur's level, the loudest of those that have a murmur."""
+    if any(entry.verdict(blind) is None and not entry.error for entry in levels_db):
         return None
-    levels_db = {}
-    for entry in entries:
-        verdict = entry.verdict(blind)
-        if verdict and verdict.murmur == "present" and entry.call.murmur != "absent":
-            against = [level for level in (verdict.loudness_re_s1_db, verdict.loudness_re_s2_db) if level is not None]
-            if against:
-                levels_db[entry] = sum(against) / len(against)
-    return max(levels_db, key=levels_db.__getitem__, default=None)
+    heard = {
+        entry: level_db
+        for entry, level_db in levels_db.items()
+        if level_db is not None and answer(entry, blind) == "present"
+    }
+    return max(heard, key=heard.__getitem__, default=None)

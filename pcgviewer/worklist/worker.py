@@ -113,7 +113,7 @@ def _serve(pipe: Any) -> None:
 def _answer(path: Path, review: Review | None, engine: Engine) -> Result | str:
     try:
         _, found = analyse(path, review, engine)
-        return Result.of(found.verdict, found.segmentation.cycles)
+        return Result.of(found.verdict, found.segmentation)
     except PcgError as error:
         return str(error)
     except Exception as error:  # one odd file must not stop the rest

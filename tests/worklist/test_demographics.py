@@ -26,6 +26,11 @@ def test_a_table_beside_the_folder_as_spreadsheets_save_it(tmp_path, content):
     assert [str(find_demographics(tmp_path / "audio", each)) for each in "789"] == ["Child, Female", "Male", ""]
 
 
+def test_a_table_with_no_number_in_it(tmp_path):
+    (tmp_path / TABLE_NAME).write_text("Patient ID,Age,Sex\ndemo-2,Young adult,Female\n")
+    assert find_demographics(tmp_path, "demo-2") == ("Young adult", "Female")
+
+
 def test_rows_that_disagree_are_not_believed(tmp_path):
     (tmp_path / TABLE_NAME).write_text(TABLE + "7,AV,Infant,Male,Absent\n")
     assert find_demographics(tmp_path, "7") == ("", "")

@@ -4,16 +4,17 @@ from pathlib import Path
 import pytest
 
 from pcgviewer.model.review import Call
+from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.worklist.entry import Entry, Result, list_entries
 from pcgviewer.worklist.order import FILTERS, SORTS, Query, arrange
 from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, machine_verdict, own_murmur, same_patient
 
 
-def entry(name, probability=None, loudness_db=None, segment_doubt=0.0, **fields):
+def entry(name, probability=None, segment_doubt=0.0, **fields):
     if probability is not None:
         murmur = "present" if probability > 0.5 else "absent"
-        fields["result"] = Result(Verdict(murmur, probability, loudness_re_s1_db=loudness_db), segment_doubt)
+        fields["result"] = Result(Verdict(murmur, probability), segment_doubt)
     return replace(Entry.named(Path("ward", f"{name}.wav")), **fields)
 
 
@@ -49,6 +50,13 @@ def test_doubt(verdict, segment_doubt, doubt):
     assert Result(verdict, segment_doubt).doubt == pytest.approx(doubt)
 
 
+@pytest.mark.parametrize(("by_person", "doubt"), [(False, 0.75), (True, 0.5)])
+def test_unusable_time_is_doubt_until_the_person_has_vouched_for_it(by_person, doubt):
+    cycles = [Interval(n / 4, (n + 1) / 4, CYCLE_STATES[n % 4], confidence=0.5 if n == 5 else 1) for n in range(8)]
+    segmentation = Segmentation.from_intervals([*cycles, Interval(2, 4, State.UNUSABLE, by_person)], 5)
+    assert Result.of(Verdict(), segmentation).segment_doubt == pytest.approx(doubt)
+
+
 def test_the_most_doubtful_patient_comes_first_and_stays_together():
     entries = [entry("1_AV"), entry("2_AV", 0.2), entry("3_AV", 0.01), entry("3_MV", 0.55)]
     assert names(entries, sort="Most doubtful") == [["3_MV", "3_AV"], ["2_AV"], ["1_AV"]]
@@ -77,10 +85,11 @@ def test_in_blind_mode_no_order_or_filter_depends_on_the_verdict(sort):
 
 def test_the_patient_verdict_waits_for_every_site():
     given = Call("present", "abnormal")
-    sites = [entry("1_AV", 0.99, -9.0, call=given), entry("1_TV", 0.99, -3.0), entry("1_MV", 0.01)]
+    sites = [entry("1_AV", 0.99, call=given), entry("1_TV", 0.99), entry("1_MV", 0.01)]
     assert machine_verdict(sites, blind=False).murmur == "present"
-    assert loudest_by_machine(sites, blind=False).site == "TV"
-    assert machine_verdict(sites, blind=True) is loudest_by_machine(sites, blind=True) is None
+    levels_db = dict(zip(sites, (-30.0, -24.0, -10.0), strict=True))  # the last is noise, with no murmur
+    assert loudest_by_machine(levels_db, blind=False).site == "TV"
+    assert machine_verdict(sites, blind=True) is loudest_by_machine(levels_db, blind=True) is None
     assert machine_verdict([*sites, entry("1_PV")], blind=False) is None
 
 
@@ -88,3 +97,4 @@ def test_the_person_finds_no_murmur_only_after_every_site():
     clear, graded = entry("1_AV", call=Call("absent")), entry("1_PV", call=Call("present", levine_grade=2))
     assert [own_murmur([clear, other]) for other in (entry("1_MV"), clear, graded)] == [None, "absent", "present"]
     assert (loudest_by_grade([clear, graded]), loudest_by_grade([clear])) == ([graded], [])
+    assert loudest_by_grade([graded, entry("1_MV", call=Call("present"))]) == []

@@ -163,7 +163,9 @@ class Calipers(Tool):
             if canvas.shows(start_s, end_s):
                 box = canvas.box(start_s, end_s)
                 for value in (caliper.from_value, caliper.to_value):
-                    canvas.painter.fillRect(QRectF(box.left(), round(canvas.y(value)) - 1, box.width(), 2), colour)
+                    bar = QRectF(box.left(), round(canvas.y(value)) - 1, box.width(), 2)
+                    canvas.painter.fillRect(bar.adjusted(0, -1, 0, 1), canvas.colours.plot)  # clear of a loud sound
+                    canvas.painter.fillRect(bar, colour)
                 _draw_reading(canvas, caliper, box.center().x())
 
 

@@ -39,4 +39,4 @@ class EcgLane:
 
     def _draw(self, canvas: Canvas) -> None:
         if trace := self.trace:
-            canvas.trace(trace, canvas.colours.danger)
+            canvas.trace(trace, canvas.colours.signal)

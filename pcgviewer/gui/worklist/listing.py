@@ -218,7 +218,7 @@ class Listing(QObject):
         entry = replace(entry, audio_sha256=document.audio_sha256, error="", review_error=document.read_only_reason)
         self._live_result = None
         if document.analysis and document.analysis_is_current:
-            self._live_result = Result.of(document.analysis.verdict, document.analysis.segmentation.cycles)
+            self._live_result = Result.of(document.analysis.verdict, document.analysis.segmentation)
             entry = replace(entry, result=self._live_result)
         if entry != self.entries[self._open]:
             self.entries[self._open] = entry

@@ -14,10 +14,11 @@ from pcgviewer.gui.analyst import EngineChoice
 from pcgviewer.gui.findings.blind import blind_mode
 from pcgviewer.gui.widgets import described, label, set_tone
 from pcgviewer.gui.worklist.site_card import STRIP_S, SiteCard, SiteView
-from pcgviewer.gui.worklist.wording import site_name
+from pcgviewer.gui.worklist.wording import hedged, site_name
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.band import RATE_HZ, heart_band
+from pcgviewer.measure.murmur_level import murmur_level_db
 from pcgviewer.model.call import LEVINE_GRADES
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.types import Progress
@@ -30,7 +31,7 @@ from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, mac
 
 LOADING = "patient"
 MAX_STRIPS = 12
-_FINDINGS = {"present": "Murmur present", "absent": "No murmur", "unknown": "Unknown"}
+_FINDINGS = {"present": "Murmur present", "absent": "No murmur", "unknown": "Unknown", "possible": "Possible murmur"}
 
 
 @dataclass(frozen=True)
@@ -141,7 +142,7 @@ class PatientPage(QWidget):
         entries = [site.entry for site in patient.sites]
         self.demographics.setText(str(patient.demographics) or "Not known")
         self.call.setText(_call_words(entries))
-        self.loudest.setText(_loudest_words(entries, blind))
+        self.loudest.setText(_loudest_words(patient.sites, blind))
         self._show_verdict(entries, blind)
         for site in patient.sites:
             if not site.entry.hidden(blind):
@@ -158,7 +159,7 @@ class PatientPage(QWidget):
         elif verdict.murmur is None:
             words = "This method does not judge murmurs"
         else:
-            words = _FINDINGS[verdict.murmur]
+            words = _FINDINGS[hedged(verdict)]
             if verdict.murmur_probability is not None:
                 words += f" (probability of a murmur {percent(verdict.murmur_probability)})"
         self.verdict.setText(words)
@@ -173,13 +174,13 @@ def _call_words(entries: list[Entry]) -> str:
     return finding if given == len(entries) else f"{finding} ({given} of {len(entries)} recordings)"
 
 
-def _loudest_words(entries: list[Entry], blind: bool) -> str:
+def _loudest_words(sites: list[SiteView], blind: bool) -> str:
     parts = []
-    if graded := loudest_by_grade(entries):
-        sites = " and ".join(dict.fromkeys(map(site_name, graded)))
-        parts.append(f"{sites} by your grade ({LEVINE_GRADES[graded[0].call.levine_grade or 0]}).")
-    if loudest := loudest_by_machine(entries, blind):
-        parts.append(f"{site_name(loudest)} by the machine, against S1 and S2.")
+    if graded := loudest_by_grade([site.entry for site in sites]):
+        names = " and ".join(dict.fromkeys(map(site_name, graded)))
+        parts.append(f"{names} by your grade ({LEVINE_GRADES[graded[0].call.levine_grade or 0]}).")
+    if loudest := loudest_by_machine({site.entry: site.murmur_level_db for site in sites}, blind):
+        parts.append(f"{site_name(loudest)} as recorded, if the gain was the same at each site.")
     return " ".join(parts) or "–"
 
 
@@ -192,7 +193,8 @@ def _load_patient(path: Path, reviewer: str, choice: EngineChoice, progress: Pro
         except PcgError as error:
             sites.append(SiteView(replace(Entry.named(each), error=str(error))))
             continue
-        site = SiteView(loaded.entry)
+        phase = loaded.entry.call.phase or loaded.analysis.verdict.phase
+        site = SiteView(loaded.entry, murmur_level_db(loaded.recording, loaded.analysis.cycles, phase))
         if done < MAX_STRIPS:
             first = round(_clearest_start_s(loaded.analysis) * RATE_HZ)
             samples = heart_band(loaded.recording)[first : first + round(STRIP_S * RATE_HZ)]

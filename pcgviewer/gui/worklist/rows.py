@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem,
 from pcgviewer.gui.theme import Theme
 from pcgviewer.gui.widgets import described, plain_tip
 from pcgviewer.gui.worklist.listing import Listing
-from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, describe, length, short_error
+from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, describe, hedged, length, short_error
 from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.order import answer, is_overruled
 from pcgviewer.worklist.patient import machine_verdict, own_murmur
@@ -100,7 +100,7 @@ class RowModel(QAbstractListModel):
         if any(is_overruled(each, listing.query.blind) for each in entries):
             return "", False
         verdict = machine_verdict(entries, listing.query.blind)
-        return (verdict and verdict.murmur) or "", False
+        return hedged(verdict) if verdict else "", False
 
     def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
         return 0 if parent.isValid() else len(self.rows)
@@ -169,6 +169,8 @@ class RowPainter(QStyledItemDelegate):
         if finding := answer(entry, blind):
             own = entry.call.murmur or entry.call.outcome
             icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
+            if not own and finding == "present" and entry.result:
+                finding = hedged(entry.result.verdict)
             self._paint_answer(painter, columns.answer, finding, icon)
         else:
             label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"

@@ -26,6 +26,7 @@ STRIP_S = 4.0
 @dataclass(frozen=True)
 class SiteView:
     entry: Entry
+    murmur_level_db: float | None = None
     sound: Trace | None = None
     segmentation: Segmentation | None = None
     beat: AverageBeat | None = None

@@ -4,11 +4,13 @@ from pcgviewer.gui.theme import Colours
 from pcgviewer.model.call import describe_murmur
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Call
+from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.model.verdict_words import headline, murmur_character
 from pcgviewer.worklist.entry import Entry
 
 SHORT_ANSWERS = {
     "present": "Murmur",
+    "possible": "Possible",
     "absent": "No murmur",
     "unknown": "Unknown",
     "abnormal": "Abnormal",
@@ -19,10 +21,16 @@ SHORT_ANSWERS = {
 OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal", "unsure": "outcome unsure", None: ""}
 
 
+def hedged(verdict: Verdict | PatientVerdict) -> str:
+    """The machine reports a murmur well before it is likely, since missing one costs more. Those are "possible"."""
+    unlikely = verdict.murmur_probability is not None and verdict.murmur_probability < 0.5
+    return "possible" if verdict.murmur == "present" and unlikely else verdict.murmur or ""
+
+
 def answer_colour(answer: str | None, colours: Colours) -> str:
     if answer in ("present", "abnormal"):
         return colours.danger
-    return colours.warning if answer in ("unknown", "unsure") else colours.muted
+    return colours.warning if answer in ("possible", "unknown", "unsure") else colours.muted
 
 
 def length(duration_s: float | None) -> str:

@@ -1,10 +1,18 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QLabel, QTableView
 
+from pcgviewer.gui.features import FEATURES
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import review_path
+from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import Call
+from pcgviewer.model.verdict import Verdict
 
 
 @pytest.fixture
@@ -73,6 +81,43 @@ def test_blind_mode_waits_for_both_answers_and_records_that_it_did(start):
     assert driver.document.verdict_hidden
     driver.press("Ctrl+4")
     assert not saved(driver).call.blind  # the verdict was on screen in between
+
+
+def words_in(window):
+    """Every label and every cell that the person could be shown."""
+    words = [label.text() for label in window.findChildren(QLabel) if label.isVisible()]
+    for view in window.findChildren(QTableView):
+        model = view.model()
+        cells = product(range(model.rowCount()), range(view.horizontalHeader().count()))
+        words += [model.index(*cell).data() for cell in cells if view.isVisible() and not view.isColumnHidden(cell[1])]
+    return words
+
+
+def test_in_blind_mode_no_part_of_the_window_depends_on_the_verdict(launch, heart_file):
+    driver = launch(FEATURES, {"review/blind": True})
+    driver.open(heart_file())
+    document, tabs = driver.document, driver.workspace.panes.tabs
+    analysis, classifier = document.analysis, document.review.classifier
+
+    def shown_with(verdict, vote):
+        cycles = tuple(replace(judged, vote=vote) for judged in analysis.cycles)
+        document.set_analysis(replace(analysis, verdict=verdict, cycles=cycles), classifier)
+        shown = []
+        for index in range(tabs.count()):
+            tabs.setCurrentIndex(index)
+            driver.settle()
+            shown.append(words_in(driver.window))
+        return shown, driver.pixels(driver.timeline).tobytes()
+
+    evidence = Trace(np.ones(800), 100.0)
+    murmur = Verdict("present", 0.9, "systolic", outcome="abnormal", evidence=evidence), "murmur"
+    normal = Verdict("absent", 0.1, "none", outcome="normal"), "normal"
+    shown_with(*normal)  # each tab is built when it is first shown
+    assert shown_with(*murmur) == shown_with(*normal)
+    driver.press("Ctrl+B")
+    assert "Systolic murmur" not in words_in(driver.window)
+    document.set_analysis(replace(analysis, verdict=murmur[0]), classifier)
+    assert "Systolic murmur" in words_in(driver.window)
 
 
 def test_a_verdict_seen_in_an_earlier_run_spoils_only_that_reviewers_blindness(start):

@@ -66,6 +66,6 @@ def test_the_ecg_is_drawn_on_the_time_axis_only_where_there_is_one(driver, data)
     second = ecg.values[round(3 * ecg.rate_hz) : round(4 * ecg.rate_hz)]
     peak_x = round(lane.position(3 + second.argmax() / ecg.rate_hz).x())
     upper = driver.pixels(lane)[: lane.height() // 3]
-    red = upper[..., 0] - upper[..., 2] > 60
-    assert red[:, peak_x - 2 : peak_x + 3].any()
-    assert not red[:, peak_x - 20 : peak_x - 8].any()
+    ink = upper.sum(axis=2) < 400
+    assert ink[:, peak_x - 2 : peak_x + 3].any()
+    assert not ink[:, peak_x - 20 : peak_x - 8].any()

@@ -1,4 +1,6 @@
 import os
+import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -9,8 +11,26 @@ SHARED = Path(os.environ.get("PCG_SHARED") or Path(__file__).parents[2] / "share
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
 
-if not os.environ.get("DISPLAY"):
-    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+# The tests' matrices are too small to gain from threads, which would only fight the other test processes.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_configure(config):
+    """Give each test process its own X server, so that no window takes another's keyboard focus."""
+    if os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb":
+        return
+    if not shutil.which("Xvfb"):
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+        return
+    # The server stops when its standard input closes, so it outlives Qt's last request and nothing more.
+    reader, _ = os.pipe()
+    script = "Xvfb -displayfd 1 -screen 0 1600x1000x24 -noreset & exec >&-; read -r _; kill $!"
+    config.x_server = subprocess.Popen(
+        ["sh", "-c", script], stdin=reader, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    )
+    os.environ["DISPLAY"] = f":{int(config.x_server.stdout.readline())}"
+    os.environ["QT_QPA_PLATFORM"] = "xcb"
 
 
 @pytest.fixture(scope="session")

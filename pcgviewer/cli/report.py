@@ -9,7 +9,6 @@ from pcgviewer.export.case import Case, load_case
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.report.headless import start_qt
 from pcgviewer.io.audio_file import find_recordings
-from pcgviewer.io.circor_patient import is_patient_file, read_patient
 from pcgviewer.io.review_store import reviewer_key
 from pcgviewer.methods import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine
 from pcgviewer.model.review import Review
@@ -33,7 +32,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise UsageError(f"The report is a PDF, so {out.name} must end in .pdf.")
     if not out.parent.is_dir():
         raise PcgError(f"Cannot write {out}: there is no folder {out.parent}.")
-    paths = find_recordings(each for path in arguments.paths for each in _listed_in(path.absolute()))
+    paths = find_recordings(path.absolute() for path in arguments.paths)
     if not paths:
         raise PcgError(f"There are no recordings in {arguments.paths[0]}.")
     saved = SavedReviews()
@@ -54,10 +53,6 @@ def run(arguments: argparse.Namespace) -> int:
     for line in (*exported.faults, *(f"warning: {warning}" for warning in warnings)):
         print(line, file=sys.stderr)
     return 1 if exported.faults else 0
-
-
-def _listed_in(path: Path) -> list[Path]:
-    return [each.path for each in read_patient(path).recordings] if is_patient_file(path) else [path]
 
 
 def _latest_review(path: Path, saved: SavedReviews) -> Review | None:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import count
 from pathlib import Path
 from typing import Self
@@ -37,7 +37,7 @@ class Result:
 
     path: Path
     record: str
-    verdict: Verdict = Verdict()
+    verdict: Verdict = field(default_factory=Verdict)
     duration_s: float | None = None
     heart_rate_bpm: float | None = None
     warnings: tuple[str, ...] = ()

@@ -8,18 +8,24 @@ from pcgviewer.model.segmentation import CYCLE_STATES, Interval
 from pcgviewer.model.types import Floats
 from pcgviewer.network.bands import FRAME_RATE_HZ
 from pcgviewer.segment.decoder import Durations
+from pcgviewer.segment.protocol import MAX_HEART_RATE_BPM, MIN_HEART_RATE_BPM
 
 # S1, systole, S2, diastole. Spreads are of the logarithm of the length.
 SHORTEST_S = np.array([0.05, 0.04, 0.05, 0.05])
 LONGEST_S = np.array([0.24, 0.45, 0.22, 3.0])
 ANY_HEART_S = np.array([0.115, 0.15, 0.10, 0.30])
 ANY_HEART_SPREAD = np.array([0.2, 0.35, 0.2, 0.7])
-ONE_HEART_SPREAD = np.array([0.15, 0.14, 0.15, 0.14])
-TAIL_DEGREES_OF_FREEDOM = 4
+ONE_HEART_SPREAD = np.array([0.15, 0.12, 0.15, 0.11])
+GIVEN_RATE_SPREAD = np.array([0.2, 0.3, 0.2, 0.2])
+# The share of a cycle by which a diastole may differ from what the given rate implies.
+GIVEN_RATE_SLACK = 0.25
+TAIL_DEGREES_OF_FREEDOM = 12
 MIN_RUNS = 2
 
 
-def durations(typical_s: Floats, spread: Floats, longest_s: Floats = LONGEST_S) -> Durations:
+def durations(
+    typical_s: Floats, spread: Floats, longest_s: Floats = LONGEST_S, shortest_s: Floats = SHORTEST_S
+) -> Durations:
     """Student's t on the logarithm of the length."""
 
     def log_density(length_s: Floats) -> Floats:
@@ -27,7 +33,7 @@ def durations(typical_s: Floats, spread: Floats, longest_s: Floats = LONGEST_S) 
         tail = TAIL_DEGREES_OF_FREEDOM
         return np.asarray(-(tail + 1) / 2 * np.log1p(distance**2 / tail) - np.log(length_s))
 
-    return Durations.from_log_density(log_density, SHORTEST_S, longest_s, FRAME_RATE_HZ)
+    return Durations.from_log_density(log_density, shortest_s, longest_s, FRAME_RATE_HZ)
 
 
 ANY_HEART = durations(ANY_HEART_S, ANY_HEART_SPREAD)
@@ -44,7 +50,15 @@ def own_durations(intervals: Sequence[Interval]) -> Durations | None:
     return durations(typical_s, spread, np.minimum(LONGEST_S, np.maximum(6 * typical_s, 1.3 * max(lengths_s[-1]))))
 
 
-def typical_lengths_s(heart_rate_bpm: float) -> Floats:
+def durations_at(heart_rate_bpm: float) -> Durations:
+    """For a rate that the person vouches for. The limits are hard, so that twice or half of it cannot be decoded."""
+    typical_s = _typical_lengths_s(float(np.clip(heart_rate_bpm, MIN_HEART_RATE_BPM, MAX_HEART_RATE_BPM)))
+    slack_s = GIVEN_RATE_SLACK * typical_s.sum() * np.array([0.3, 0.3, 0.3, 1])
+    shortest_s = np.maximum(SHORTEST_S, typical_s - slack_s)
+    return durations(typical_s, GIVEN_RATE_SPREAD, np.minimum(LONGEST_S, typical_s + 1.2 * slack_s), shortest_s)
+
+
+def _typical_lengths_s(heart_rate_bpm: float) -> Floats:
     """Systole shortens with about the square root of the cycle, and diastole takes what is left."""
     cycle_s = 60 / heart_rate_bpm
     s1_to_s2_s = min(0.4, 0.34 * cycle_s**0.53)

@@ -57,6 +57,11 @@ def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
     return layered_head(*_lessons(observations, "outcome", teaching), seed, OUTCOME_PENALTY)
 
 
+def database(one: Observation) -> str:
+    """Which of CinC's databases a recording is from, or nothing."""
+    return one.labels["group"][0] if one.origin in ("cinc2016", OTHER_MICROPHONE) else ""
+
+
 def fit_character(observations: Sequence[Observation], name: str) -> Head:
     def teaching(one: Observation) -> tuple[str, float] | None:
         label = character_label(one, name)

@@ -1,0 +1,68 @@
+"""The neural engine on one core: its speed, decoding again after an edit, and an hour at 44.1 kHz."""
+
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+import soundfile
+import soxr
+from threadpoolctl import threadpool_limits
+
+from pcgviewer import analysis
+from pcgviewer.methods import load_engine
+from pcgviewer.model.segmentation import Interval, State
+from pcgviewer.segment.protocol import Guidance
+from pcgviewer.synth.heart import Heart, synthesise
+
+# The peak is read from /proc, since getrusage would carry over this process's own.
+ANALYZE = """
+import sys, time
+from pcgviewer.cli.main import main
+from pcgviewer.export import batch
+began = time.perf_counter()
+assert main(["analyze", sys.argv[1], "--out", sys.argv[2]]) == 0
+print(time.perf_counter() - began, next(line.split()[1] for line in open("/proc/self/status") if "VmHWM" in line))
+"""
+
+
+def median_s(work, repeats=15):
+    times_s = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        times_s.append(time.perf_counter() - began)
+    return statistics.median(times_s)
+
+
+def analysed_from_disk(folder, minutes):
+    """Seconds taken, and peak memory in MB."""
+    with soundfile.SoundFile(folder / "long.wav", "w", 44100, 1) as file:
+        for minute in range(minutes):
+            heart = Heart(60, heart_rate_bpm=60 + minute, final_heart_rate_bpm=61 + minute)
+            file.write(soxr.resample(synthesise(heart, minute)[0].samples, 4000, 44100))
+    command = [sys.executable, "-c", ANALYZE, folder / "long.wav", folder / "out"]
+    taken_s, peak_kb = subprocess.run(command, capture_output=True, check=True).stdout.split()[-2:]
+    return float(taken_s), int(peak_kb) / 1000
+
+
+def main():
+    engine = load_engine()
+    recording, truth = synthesise(Heart(duration_s=30, heart_rate_bpm=95))
+    swapped = Interval(*truth.cycles[20].span_s(State.S1), State.S2, by_person=True)
+    with threadpool_limits(1):
+        whole_s = median_s(lambda: analysis.run(replace(recording), engine))
+        again_s = median_s(lambda: analysis.segment(recording, engine, Guidance((swapped,))))
+    print(f"segments and verdict: {30 / whole_s:.0f} times real time (target 300 or more)")
+    print(f"decoding 30 s again after an edit: {1000 * again_s:.0f} ms (target 100 or less)")
+    with tempfile.TemporaryDirectory() as folder:
+        (short_s, _), (long_s, peak_mb) = (analysed_from_disk(Path(folder), minutes) for minutes in (6, 60))
+    print(f"an hour at 44.1 kHz: {long_s:.1f} s, and {peak_mb:.0f} MB at most (target under 1,000)")
+    print(f"ten times the length: {long_s / short_s:.1f} times the time (target 12 or less)")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,128 @@
+import csv
+import runpy
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+from pcgviewer.cli.main import main
+from pcgviewer.io.demo import write_demo
+from pcgviewer.resources import resource_path
+
+VERDICT = ("murmur", "phase", "timing", "outcome", "label")
+
+
+def table(path, key="record"):
+    with path.open(encoding="utf-8-sig", newline="") as file:
+        return {row[key]: row for row in csv.DictReader(file)}
+
+
+def analyze(*words):
+    return main(["analyze", *map(str, words)])
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    return write_demo(tmp_path_factory.mktemp("demo"))
+
+
+@pytest.fixture(scope="module")
+def scorer(shared):
+    return runpy.run_path(str(shared / "tools/score.py"))
+
+
+def test_every_form_of_a_recording_gives_the_same_result(data, scorer, tmp_path):
+    assert analyze(data / "formats/same", "--out", tmp_path) == 0
+    rows, clean = table(tmp_path / "summary.csv"), scorer["intervals"](tmp_path / "clean.tsv")
+    assert len(rows) == len(list((data / "formats/same").iterdir()))
+    assert (rows["clean"]["murmur"], rows["clean"]["phase"]) == ("present", "systolic")
+    for record, row in rows.items():
+        assert [row[column] for column in VERDICT] == [rows["clean"][column] for column in VERDICT], record
+        compared = scorer["compare"](clean, scorer["intervals"](tmp_path / f"{record}.tsv"))
+        assert scorer["pooled"]([compared])["f1"] >= 0.95, record
+
+
+def test_files_with_no_heart_sound_get_their_cause_and_no_verdict(data, tmp_path):
+    assert analyze(data / "formats/no_verdict", "--out", tmp_path) == 1
+    causes = {"empty": "empty", "header_only": "no samples", "not_a_number": "not a number", "web_page": "web page"}
+    causes |= {"quarter_second": "too short", "silence": "silent", "white_noise": "noise"}
+    for record, row in table(tmp_path / "summary.csv").items():
+        assert causes[record] in row["error"] + row["reason"]
+        assert (row["murmur"], row["outcome"]) in (("", ""), ("unknown", "unsure"))
+
+
+def test_the_columns_are_a_contract(demo, tmp_path):
+    assert analyze(demo[0], "--out", tmp_path) == 0
+    assert (tmp_path / "summary.csv").read_text().splitlines()[0] == (
+        "record,patient,site,duration_s,heart_rate_bpm,murmur,murmur_probability,phase,timing,outcome,"
+        "abnormal_probability,label,reason,error,path"
+    )
+    assert (tmp_path / "patients.csv").read_text().splitlines()[0] == "patient,murmur,murmur_probability"
+
+
+def test_patients_repeated_stems_and_a_bad_file(demo, tmp_path, capsys):
+    names = {"7_AV": 1, "7_MV_2": 0, "8_AV": 1, "x": 1, "x~2": 1, "z/x": 0, "=1+1": 1}
+    for name, which in names.items():
+        (tmp_path / "in" / name).parent.mkdir(exist_ok=True)
+        shutil.copy(demo[which], tmp_path / "in" / f"{name}.wav")
+    (tmp_path / "in/8_MV.wav").write_text("lost")
+    assert analyze(tmp_path / "in", "--out", tmp_path / "out") == 1
+    assert "8_MV.wav is not a sound file" in capsys.readouterr().err
+    rows = table(tmp_path / "out/summary.csv")
+    assert (rows["7_MV_2"]["patient"], rows["7_MV_2"]["site"], rows["x"]["site"]) == ("7", "MV", "")
+    assert rows["x~3"]["path"] == str(tmp_path / "in/z/x.wav")
+    assert (tmp_path / "out/x~3.tsv").read_text() == (tmp_path / "out/7_MV_2.tsv").read_text()
+    patients = {name: row["murmur"] for name, row in table(tmp_path / "out/patients.csv", "patient").items()}
+    assert patients == {
+        "7": "present",
+        "8": "unknown",
+        "x": "absent",
+        "x~2": "absent",
+        "x~3": "present",
+        "'=1+1": "absent",
+    }
+
+
+def test_two_jobs_give_the_results_of_one_with_no_display_and_no_qt(demo, tmp_path):
+    program = (
+        "import sys; from pcgviewer.cli.main import main; main(); assert not {'PySide6', 'torch'} & set(sys.modules)"
+    )
+    for jobs in "12":
+        words = ["analyze", demo[0].parent, "--out", tmp_path / jobs, "--jobs", jobs]
+        subprocess.run([sys.executable, "-c", program, *words], check=True, env={})
+    results = [{path.name: path.read_bytes() for path in (tmp_path / jobs).iterdir()} for jobs in "12"]
+    assert len(results[0]) == 6
+    assert results[0] == results[1]
+
+
+def test_labels_beside_a_recording_are_neither_read_nor_replaced(demo, tmp_path, capsys):
+    shutil.copy(demo[1], tmp_path / "a.wav")
+    (tmp_path / "a.tsv").write_text("0\t10\t1\n")
+    assert analyze(tmp_path, "--out", tmp_path) == 2
+    assert "would be replaced" in capsys.readouterr().err
+    assert analyze(tmp_path, "--out", tmp_path / "out") == 0
+    assert (tmp_path / "a.tsv").read_text() == "0\t10\t1\n"
+    assert float(table(tmp_path / "out/summary.csv")["a"]["heart_rate_bpm"]) == pytest.approx(68, abs=1)
+
+
+def test_a_model_chooses_its_method(demo, tmp_path):
+    assert analyze(demo[0], "--out", tmp_path / "model", "--model", resource_path("models", "voting.pcgmodel")) == 0
+    assert analyze(demo[0], "--out", tmp_path / "name", "--classifier", "voting") == 0
+    assert table(tmp_path / "model/summary.csv") == table(tmp_path / "name/summary.csv")
+
+
+def test_wrong_usage_gives_status_2(demo, tmp_path):
+    assert analyze(demo[0], "--out", tmp_path, "--jobs", 0) == 2
+    with pytest.raises(SystemExit, match="2"):
+        analyze(demo[0], "--out", tmp_path, "--segmenter", "none")
+
+
+def test_the_shipped_model_on_sets_that_it_never_met(data, scorer, tmp_path):
+    assert analyze(data / "michigan", "--out", tmp_path) == 0
+    truth, said = table(data / "michigan/labels.csv"), table(tmp_path / "summary.csv")
+    assert sum(said[record]["phase"] == row["phase"] for record, row in truth.items()) >= 19
+    assert not [record for record, row in said.items() if (row["murmur"], row["outcome"]) == ("present", "normal")]
+    # An opening snap must not double the rate, and the silence before the first beat holds no sound.
+    assert 60 < float(said["michigan_13"]["heart_rate_bpm"]) < 85
+    assert min(start for start, _, state in scorer["intervals"](tmp_path / "michigan_16.tsv") if state in (1, 3)) > 0.55

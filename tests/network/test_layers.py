@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from scipy.signal import correlate
+
+from pcgviewer.network.bands import BAND_COUNT, RATE_HZ, band_levels
+from pcgviewer.network.hearing import span_means
+from pcgviewer.network.layers import LAYERS, Network, forward
+from pcgviewer.synth.heart import Heart, synthesise
+
+RANDOM = np.random.default_rng(0)
+HEART = synthesise(Heart(rate_hz=RATE_HZ, noise_db=-20))[0].samples
+
+
+def test_the_network_computes_plain_convolutions():
+    arrays = {}
+    for name, layer in LAYERS.items():
+        arrays[f"{name}.weight"] = RANDOM.normal(0, 0.05, (layer.taps, layer.inputs, layer.outputs))
+        arrays[f"{name}.bias"] = RANDOM.normal(0, 0.1, layer.outputs)
+
+    def by_definition(name, x):
+        layer, weight = LAYERS[name], arrays[f"{name}.weight"]
+        kernel = np.zeros(((layer.taps - 1) * layer.dilation + 1, *weight.shape[1:]))
+        kernel[:: layer.dilation] = weight
+        padded = np.pad(x, ((layer.dilation * (layer.taps == 3),) * 2, (0, 0)))
+        y = (
+            np.hstack([correlate(padded, kernel[..., i], "valid") for i in range(layer.outputs)])
+            + arrays[f"{name}.bias"]
+        )
+        y = y[:: 2 if layer.taps == 2 else 1]
+        return y.clip(0) if layer.rectified else y
+
+    levels = RANDOM.normal(size=(48, BAND_COUNT))
+    expected = forward(levels, by_definition, lambda x: np.kron(x, [[1], [1]]))
+    assert Network(arrays)(levels) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("hum_hz", [49.9, 50, 60.05, 150])
+def test_levels_ignore_gain_sign_offset_and_hum(hum_hz):
+    changed = -1e-3 * (HEART + 0.5 * np.sin(2 * np.pi * hum_hz * np.arange(len(HEART)) / RATE_HZ)) + 0.01
+    difference_db = 10 * np.abs(band_levels(changed).levels - band_levels(HEART).levels)
+    assert difference_db.mean(axis=0).max() < 2
+
+
+def test_span_means_weigh_part_frames():
+    values = np.array([[1.0], [3.0], [5.0]])
+    assert span_means(values, np.array([0.005, 0.02, 0.02, 0.05]))[:, 0] == pytest.approx([7 / 3, 0, 5])

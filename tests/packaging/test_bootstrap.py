@@ -1,0 +1,32 @@
+import importlib.util
+import subprocess
+from pathlib import Path
+
+import pytest
+
+spec = importlib.util.spec_from_file_location("bootstrap", Path(__file__).parents[2] / "packaging/bootstrap.py")
+bootstrap = importlib.util.module_from_spec(spec)
+spec.loader.exec_module(bootstrap)
+
+
+@pytest.mark.parametrize("words", [[], ["--screenshot", "a.png"], ["--screenshot=a.png"]])
+def test_opens_the_demo_where_nothing_else_is_asked_for(words):
+    assert bootstrap.with_demo(words) == ["--demo", *words]
+
+
+@pytest.mark.parametrize("words", [["a.wav"], ["--screenshot=a.png", "a.wav"], ["devices"], ["--version"]])
+def test_passes_other_arguments_on(words):
+    assert bootstrap.with_demo(words) == words
+
+
+def test_prints_the_exact_command_where_it_may_not_install(monkeypatch, capsys):
+    def run(command, **options):
+        assert "apt-get" not in command
+        listed = "installed libglib2.0-0t64 libglib2.0-0 (= 2.8)\nconfig-files xvfb \n"
+        return subprocess.CompletedProcess(command, command[0] == "sudo", listed)
+
+    monkeypatch.setattr(bootstrap.subprocess, "run", run)
+    monkeypatch.setattr(bootstrap.shutil, "which", lambda name: name)
+    monkeypatch.setattr(bootstrap.os, "geteuid", lambda: 1000)
+    bootstrap.install_system_packages(["libglib2.0-0", "xvfb"])
+    assert "sudo apt-get install -y --no-install-recommends xvfb\n" in capsys.readouterr().err

@@ -1,0 +1,113 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from pcgviewer import analysis
+from pcgviewer.errors import Cancelled
+from pcgviewer.measure.matching import match_sounds
+from pcgviewer.methods import load_engine, shipped_model
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.segmentation import Interval, State
+from pcgviewer.network.hearing import Ear
+from pcgviewer.segment.neural import decode_heard
+from pcgviewer.segment.protocol import Guidance
+from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.synth.murmur import MurmurSound
+from pcgviewer.training.neural.clip import states_at
+from pcgviewer.training.neural.reviewer import edits_needed
+
+ENGINE = load_engine()
+HEARTS = {
+    **{f"{rate} a minute": Heart(heart_rate_bpm=rate, duration_s=15) for rate in (32, 60, 100, 150, 200)},
+    **{rhythm: Heart(rhythm=rhythm, duration_s=20) for rhythm in ("atrial fibrillation", "ectopic beats", "pauses")},
+    **{sound: Heart(extra_sounds=(sound,)) for sound in ("S3", "S4", "click", "opening snap")},
+    **{f"{rate} Hz": Heart(rate_hz=rate) for rate in (1000, 2205, 44100)},
+    "loud murmur": Heart(murmurs=(MurmurSound(level_db=3),)),
+    "snap and rumble": Heart(murmurs=(MurmurSound("diastolic", "mid", pitch="low"),), extra_sounds=("opening snap",)),
+    "rate that triples": Heart(duration_s=200, heart_rate_bpm=50, final_heart_rate_bpm=150, rate_hz=2000),
+}
+
+
+@pytest.mark.parametrize("name", HEARTS)
+def test_finds_the_sounds_of_synthetic_hearts(name):
+    recording, truth = synthesise(HEARTS[name], seed=1)
+    assert match_sounds(truth, analysis.segment(recording, ENGINE)).f1 >= 0.95
+
+
+def test_silence_is_unusable_and_changes_nothing_else():
+    recording, truth = synthesise(Heart())
+    found = analysis.segment(Recording(np.pad(recording.samples, 3 * 4000), 4000), ENGINE)
+    assert [found[found.index_at(time_s)].state for time_s in (0.1, 2.8, 13.3, 15.9)] == [State.UNUSABLE] * 4
+    shifted = [i._replace(start_s=i.start_s + 3, end_s=i.end_s + 3) for i in truth]
+    assert match_sounds(shifted, found).f1 >= 0.97
+
+
+def test_no_confident_cycle_lies_under_a_loud_artefact():
+    recording, _ = synthesise(Heart(duration_s=16, artefacts_s=((6, 9),), artefact_level_db=20))
+    cycles = analysis.segment(recording, ENGINE).cycles
+    assert not [cycle for cycle in cycles if 6.3 < cycle.start_s < 8.2 and not cycle.doubtful]
+    assert sum(not cycle.doubtful for cycle in cycles) >= 11
+
+
+def test_reports_rising_progress_and_can_be_cancelled():
+    recording, _ = synthesise(Heart(duration_s=150, rate_hz=2000))
+    shares = []
+    analysis.segment(replace(recording), ENGINE, progress=shares.append)
+    assert len(shares) > 5
+    assert shares == sorted(shares)
+
+    def cancel(share):
+        raise Cancelled
+
+    with pytest.raises(Cancelled):
+        analysis.segment(recording, ENGINE, progress=cancel)
+
+
+def misheard(heart, wrong_states):
+    """A recording as the network hears it, but sure of ``wrong_states(true states, truth)``."""
+    recording, truth = synthesise(heart)
+    heard = Ear(shipped_model("neural")).hear(recording)
+    states = wrong_states(states_at(truth, (np.arange(len(heard.murmur)) + 0.5) / 100).clip(1), truth)
+    return replace(heard, log_states=np.log(0.01 + 0.95 * np.eye(5)[states - 1])), truth
+
+
+def test_fixing_one_beat_mends_a_swapped_stretch():
+    heard, truth = misheard(Heart(heart_rate_bpm=120), lambda states, _: (states + 1) % 4 + 1)
+    assert match_sounds(truth, decode_heard(heard, 10)).f1 < 0.1
+    beat = truth.cycles[6]
+    held = tuple(Interval(*beat.span_s(state), state, True) for state in (State.S1, State.SYSTOLE, State.S2))
+    assert match_sounds(truth, decode_heard(heard, 10, Guidance(held))).f1 >= 0.95
+
+
+def with_a_false_beat_in_each_diastole(states, truth):
+    for cycle in truth.cycles:
+        start = round(cycle.diastole_start_s * 100) + 16
+        part = states[start : start + 40]
+        part[:] = np.repeat([1, 2, 3], [12, 19, 9])[: len(part)]
+    return states
+
+
+def test_deleting_one_false_beat_or_giving_the_rate_mends_a_doubled_stretch():
+    heard, truth = misheard(Heart(heart_rate_bpm=50, duration_s=15), with_a_false_beat_in_each_diastole)
+    assert match_sounds(truth, decode_heard(heard, 15)).f1 < 0.75
+    pause = Interval(*truth.cycles[4].span_s(State.DIASTOLE), State.DIASTOLE, True)
+    assert match_sounds(truth, decode_heard(heard, 15, Guidance((pause,)))).f1 >= 0.95
+    assert len(decode_heard(heard, 15, Guidance(heart_rate_bpm=50)).cycles) == pytest.approx(len(truth.cycles), abs=1)
+
+
+def test_confirming_a_real_pause_does_not_halve_the_rate():
+    recording, truth = synthesise(Heart(rhythm="pauses", duration_s=20), seed=1)
+    longest = max(truth.cycles, key=lambda cycle: cycle.duration_s)
+    assert longest.duration_s > 1.5
+    held = (Interval(*longest.span_s(State.DIASTOLE), State.DIASTOLE, True),)
+    assert match_sounds(truth, analysis.segment(recording, ENGINE, Guidance(held))).f1 >= 0.95
+
+
+def test_the_simulated_reviewer_needs_one_edit_for_each_swapped_sound_by_hand():
+    heard, truth = misheard(Heart(heart_rate_bpm=120, first_s1_s=0), lambda states, _: (states + 1) % 4 + 1)
+    proposal = decode_heard(heard, 10)
+    sounds = sum(interval.state in (State.S1, State.S2) for interval in truth)
+    assert edits_needed(truth, proposal, None) == pytest.approx(sounds, abs=1)
+    assert edits_needed(truth, proposal, lambda held: decode_heard(heard, 10, Guidance(held))) <= 4
+    assert edits_needed(truth, truth, None) == 0

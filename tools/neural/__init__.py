@@ -1,0 +1,1 @@
+"""The commands that refit the ``neural`` engine and measure it."""

@@ -17,22 +17,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 import soxr
 
+from pcgviewer.audio import messages
 from pcgviewer.audio.capture import Capture
 from pcgviewer.audio.devices import choose_device, list_devices
 from pcgviewer.audio.faults import AudioError
-from pcgviewer.audio.messages import (
-    FEED_RATE_HZ,
-    Close,
-    Command,
-    Feed,
-    Hear,
-    InputFailed,
-    MonitorFailed,
-    Opened,
-    Record,
-    Source,
-    StopRecording,
-)
 from pcgviewer.audio.recorder import Recorder
 
 if TYPE_CHECKING:
@@ -42,7 +30,7 @@ FEED_EVERY_S = 0.02
 _SWITCH_INTERVAL_S = 0.0005
 
 
-def serve(connection: Connection, source: Source, with_monitor: bool) -> None:
+def serve(connection: Connection, source: messages.Source, with_monitor: bool) -> None:
     """The whole life of the process."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the program to act on
     if not os.environ.get("PCGVIEWER_DEBUG"):
@@ -53,7 +41,7 @@ def serve(connection: Connection, source: Source, with_monitor: bool) -> None:
     try:
         capture = Capture(choose_device(list_devices(), "input", source.device), source.channel)
     except AudioError as error:
-        connection.send(InputFailed(str(error)))
+        connection.send(messages.InputFailed(str(error)))
         return
     gc.freeze()
     _Server(connection, capture).run()
@@ -64,7 +52,7 @@ def serve(connection: Connection, source: Source, with_monitor: bool) -> None:
 class _Server:
     def __init__(self, connection: Connection, capture: Capture) -> None:
         self._connection, self._capture = connection, capture
-        self._resampler = soxr.ResampleStream(capture.rate_hz, FEED_RATE_HZ, 1, quality="LQ")
+        self._resampler = soxr.ResampleStream(capture.rate_hz, messages.FEED_RATE_HZ, 1, quality="LQ")
         self._fed = self._gaps_fed = 0
         self._input_fault = ""
         self._recorders: list[Recorder] = []
@@ -75,7 +63,7 @@ class _Server:
         fault = "The program ended."
         with suppress(EOFError, OSError):
             device = self._capture.stream.device
-            self._connection.send(Opened(device.label, device.channels, self._capture.rate_hz))
+            self._connection.send(messages.Opened(device.label, device.channels, self._capture.rate_hz))
             while self._step():
                 pass
             fault = ""
@@ -89,7 +77,7 @@ class _Server:
     def _step(self) -> bool:
         if self._connection.poll(FEED_EVERY_S):
             command = self._connection.recv()
-            if isinstance(command, Close):
+            if isinstance(command, messages.Close):
                 return False
             self._obey(command)
         self._feed()
@@ -99,19 +87,18 @@ class _Server:
             self._connection.send(recorder.wait())
         return True
 
-    def _obey(self, command: Command) -> None:
+    def _obey(self, command: messages.Command) -> None:
         capture = self._capture
         match command:
-            case Hear():
+            case messages.Hear():
                 self._hear(command)
-            case Record(path, back_s, ahead_s):
-                now = capture.ring.written
-                start = max(capture.ring.oldest, now - round(back_s * capture.rate_hz))
-                stop = None if ahead_s is None else now + round(ahead_s * capture.rate_hz)
+            case messages.Record(path, start_s, length_s):
+                start = round(start_s * capture.rate_hz)
+                stop = None if length_s is None else start + round(length_s * capture.rate_hz)
                 self._recorders.append(Recorder(path, capture.ring, capture.gaps, capture.rate_hz, start, stop))
                 if self._input_fault:
                     self._recorders[-1].stop(self._input_fault)
-            case StopRecording(path):
+            case messages.StopRecording(path):
                 for recorder in self._recorders:
                     if recorder.path == path:
                         recorder.stop()
@@ -126,7 +113,7 @@ class _Server:
         gaps_s = tuple((gap.start / rate_hz, gap.stop / rate_hz) for gap in gaps)
         peak = float(np.abs(samples).max())
         resampled = self._resampler.resample_chunk(samples)
-        self._connection.send(Feed(resampled, stop / rate_hz, peak, gaps_s, capture.channel_with_sound))
+        self._connection.send(messages.Feed(resampled, stop / rate_hz, peak, gaps_s, capture.channel_with_sound))
 
     def _watch(self) -> None:
         """After the input dies the process stays, because its last half minute can still be kept."""
@@ -138,7 +125,7 @@ class _Server:
             self._input_fault = str(error)
             for recorder in self._recorders:
                 recorder.stop(self._input_fault)
-            self._connection.send(InputFailed(self._input_fault))
+            self._connection.send(messages.InputFailed(self._input_fault))
             if self._monitor:
                 self._monitor.fade_out()
             return
@@ -146,10 +133,10 @@ class _Server:
             if self._monitor:
                 self._monitor.stream.check()
         except AudioError as error:
-            self._connection.send(MonitorFailed(str(error)))
+            self._connection.send(messages.MonitorFailed(str(error)))
             self._mute()
 
-    def _hear(self, command: Hear) -> None:
+    def _hear(self, command: messages.Hear) -> None:
         from pcgviewer.audio.monitor import Monitor
 
         if command.listening is None or command.output != self._monitor_output:
@@ -165,7 +152,7 @@ class _Server:
             self._monitor = Monitor(self._capture.ring, self._capture.rate_hz, device, command.listening)
             self._monitor_output = command.output
         except AudioError as error:
-            self._connection.send(MonitorFailed(str(error)))
+            self._connection.send(messages.MonitorFailed(str(error)))
 
     def _mute(self) -> None:
         monitor, self._monitor = self._monitor, None

@@ -27,11 +27,11 @@ class Hear:
 
 @dataclass(frozen=True)
 class Record:
-    """Start ``back_s`` ago, or as long ago as there is sound, and end ``ahead_s`` from now or when stopped."""
+    """Times are the stream's, so a recording starts where it was asked for, however late this arrives."""
 
     path: Path
-    back_s: float = 0.0
-    ahead_s: float | None = None
+    start_s: float
+    length_s: float | None
 
 
 @dataclass(frozen=True)

@@ -96,11 +96,12 @@ class Stethoscope:
         self._send(Hear(listening, output))
 
     def record(self, path: Path, seconds: float | None = None) -> None:
-        self._start(Record(path, ahead_s=seconds))
+        self._start(Record(path, self.captured_s, seconds))
 
     def keep(self, path: Path) -> None:
         """Save the last ``KEPT_S``."""
-        self._start(Record(path, back_s=KEPT_S, ahead_s=0.0))
+        now_s = self.captured_s
+        self._start(Record(path, max(0.0, now_s - KEPT_S), min(now_s, KEPT_S)))
 
     def stop_recording(self, path: Path) -> None:
         self._send(StopRecording(path))
@@ -120,7 +121,7 @@ class Stethoscope:
         if not self._reader.is_alive():
             self.events.put(Saved(command.path, fault=self.fault))
             return
-        self._recording_since_s[command.path] = max(0.0, self.captured_s - command.back_s)
+        self._recording_since_s[command.path] = command.start_s
         self._send(command)
 
     def _send(self, command: Command) -> None:

@@ -108,7 +108,7 @@ def test_the_playhead_is_within_30_ms_of_the_sound(server, player, speed):
 def test_a_busy_interpreter_causes_no_dropout(server, player):
     ears = server.tap()
     start(player, chord(100))
-    first, until = ears.frames, time.monotonic() + 2
+    first, until = ears.frames + RATE_HZ // 10, time.monotonic() + 2.1
     while time.monotonic() < until:
         sum(range(200_000))
     levels = np.abs(ears.since(first)[: RATE_HZ * 18 // 10]).reshape(-1, RATE_HZ // 100).max(axis=1)

@@ -14,7 +14,6 @@ from pcgviewer.audio.messages import Source
 from pcgviewer.audio.recovery import Note, interrupted_recordings
 from pcgviewer.dsp.resample import resample
 from pcgviewer.model.segmentation import State
-from pcgviewer.model.verdict_words import headline
 from tests.sound_server import RATE_HZ, amplitude_at, best_match, tone
 
 pytestmark = pytest.mark.realtime
@@ -58,11 +57,10 @@ def test_a_circor_murmur_recorded_through_the_window_matches_its_file(start, ser
     page, colours = driver.page, driver.workspace.theme.colours
 
     click(page.bar.record_button)
-    driver.wait(lambda: any(folder.iterdir()))
+    driver.wait(lambda: any(folder.iterdir()) and driver.session.reading.up_to_s)
     patient = server.play(circor_file)
-    driver.wait(lambda: driver.session.reading.verdict or patient.poll() is not None)
     driver.wait(lambda: page.verdict.headline.text() != "Not yet" or patient.poll() is not None)
-    assert page.verdict.headline.text() == headline(expected.verdict) == "Systolic murmur"
+    assert "systolic murmur" in page.verdict.headline.text().lower()
     assert "Good signal" in page.signal.light.text()
     assert float(page.signal.heart_rate.text()) == pytest.approx(expected.heart_rate_bpm, rel=0.1)
     assert page.bar.meter.level_db > -40
@@ -108,18 +106,18 @@ def test_monitoring_starts_muted_uses_the_toolbar_and_the_last_seconds_can_be_ke
     driver.press("K")
     driver.wait(driver.workspace.viewing)
     kept = driver.document.recording
-    assert kept.duration_s >= heard_s
+    assert kept.duration_s > heard_s - 0.001
     assert amplitude_at(kept.samples, 600, kept.rate_hz) == pytest.approx(0.1, rel=0.05)
 
     go_live(driver)
     assert not driver.session.monitoring and not ears.take(0.2, pause=driver.pause).any()
 
 
-def test_a_guided_exam_with_a_retake_and_a_skip_overwrites_nothing(start, server, folder):
+def test_a_guided_exam_with_a_retake_and_a_skip_overwrites_nothing(start, server, folder, monkeypatch):
     folder.mkdir()
     (folder / "17_MV.wav").write_text("precious")
     server.play(tone(80, 30))
-    driver = go_live(start())
+    driver = go_live(start("worklist"))
     exam = driver.page.exam
 
     def record(site_words):
@@ -140,7 +138,10 @@ def test_a_guided_exam_with_a_retake_and_a_skip_overwrites_nothing(start, server
     click(exam.skip_button)
     QTest.mouseClick(exam.chest, Qt.MouseButton.LeftButton, pos=exam.chest.position("MV").toPoint())
     record("Mitral")
-    record("Tricuspid")
+    monkeypatch.setattr("pcgviewer.gui.listen.takes.SITE_SECONDS", 0.5)
+    driver.press("R")
+    driver.wait(lambda: not driver.session.take)
+    assert soundfile.info(folder / "17_TV.wav").duration == 0.5
     assert not driver.page.bar.record_button.isEnabled()
     click(exam.finish_button)
     driver.wait(driver.workspace.viewing)

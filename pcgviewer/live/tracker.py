@@ -1,5 +1,6 @@
 """Runs the analysis for files over the newest seconds of a stream, again and again."""
 
+import statistics
 from collections.abc import Sequence
 
 import numpy as np
@@ -27,6 +28,7 @@ SHOWN_S = 30.0
 FOUND_FROM = 0.6
 LOST_BELOW = 0.3
 LOST_AFTER_S = 1.5
+FADED_BELOW = 0.1
 SURELY_FOUND_FROM = 0.85
 EVEN_BEATS_RATIO = 1.25
 
@@ -83,9 +85,16 @@ class Tracker:
 
     def _has_stopped(self, window: Recording, sure: Sequence[Cycle]) -> bool:
         """Whether the newest beats are missing, as when the chestpiece is lifted. A segmenter may invent them."""
-        patience_s = LOST_AFTER_S + max(cycle.duration_s for cycle in sure)
-        fault = signal_fault(Recording(window.samples[-round(patience_s * self._rate_hz) :], self._rate_hz))
-        return window.duration_s - sure[-1].end_s > patience_s or fault is not None
+        patience_s = LOST_AFTER_S + statistics.median_low(cycle.duration_s for cycle in sure)
+        newest = window.samples[-round(patience_s * self._rate_hz) :]
+        beats = (
+            window.samples[round(each.start_s * self._rate_hz) : round(each.end_s * self._rate_hz)] for each in sure
+        )
+        return bool(
+            window.duration_s - sure[-1].diastole_start_s > patience_s
+            or np.ptp(newest) < FADED_BELOW * statistics.median_high(np.ptp(beat) for beat in beats)
+            or signal_fault(Recording(newest, self._rate_hz))
+        )
 
     def _extend(self, segmentation: Segmentation, offset_s: float, settled_s: float) -> None:
         """Bands before ``settled_s`` stay as they were drawn, so that the picture does not flicker."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
-from PySide6.QtCore import QObject, QSize, Qt
+from PySide6.QtCore import QObject, QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolButton, QWidget
 
@@ -61,6 +61,9 @@ class Actions(QObject):
         self._commands: dict[str, Command] = {}
         self._keys: dict[str, str] = {}
         self._icons_shown = False
+        self._running = False
+        self._soon = QTimer(self, singleShot=True)
+        self._soon.timeout.connect(self.refresh)
         self._menus: dict[tuple[Menu, str], tuple[QMenu, _Grouped]] = {}
         for menu in MENUS:
             self._register_menu(menu, "", window.menuBar().addMenu(f"&{menu}"))
@@ -146,6 +149,9 @@ class Actions(QObject):
 
     def refresh(self) -> None:
         """Ask every action whether it is enabled and checked. Done after each action and each change of document."""
+        if self._running:
+            return
+        self._soon.stop()
         answers: dict[Callable[[], bool], bool] = {}  # most actions share one of a few questions
         for command in self._commands.values():
             if command.enabled:
@@ -154,6 +160,10 @@ class Actions(QObject):
                 command.action.setEnabled(answers[command.enabled])
             if command.checked:
                 command.action.setChecked(command.checked())
+
+    def refresh_soon(self) -> None:
+        """One ``refresh`` for a whole burst of changes."""
+        self._soon.start()
 
     def show_icons(self) -> None:
         """Loading the icon fonts is slow, so it waits until the first waveform is on screen."""
@@ -181,9 +191,11 @@ class Actions(QObject):
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
 
     def _run(self, run: Callable[[], object]) -> None:
+        self._running = True
         try:
             run()
         finally:
+            self._running = False
             self.refresh()
 
     def _colour_icons(self) -> None:

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Iterable
 from importlib import import_module
-from importlib.util import find_spec
 
 from pcgviewer.gui.workspace import Workspace
 
@@ -14,12 +13,8 @@ FEATURES = ("listen", "worklist", "findings", "measure", "exchange", "second_opi
 """Installed once the first frame is on screen, so that their imports do not slow the launch."""
 
 
-def present(names: Iterable[str]) -> list[str]:
-    return [name for name in names if find_spec(f"pcgviewer.gui.{name}") and find_spec(f"pcgviewer.gui.{name}.feature")]
-
-
 def install_features(workspace: Workspace, names: Iterable[str]) -> None:
-    for name in present(names):
+    for name in names:
         try:
             workspace.features[name] = import_module(f"pcgviewer.gui.{name}.feature").install(workspace)
         except Exception as error:

@@ -57,8 +57,9 @@ class Workspace(QObject):
         document.refused.connect(self.status.hint)
         for signal in (document.review_changed, document.analysis_changed, document.selection_changed):
             signal.connect(self.actions.refresh)
-        for signal in (self.panes.page_changed, self.analyst.choice_changed, self.tasks.changed):
+        for signal in (self.panes.page_changed, self.analyst.choice_changed):
             signal.connect(self.actions.refresh)
+        self.tasks.changed.connect(self.actions.refresh_soon)
 
     def viewing(self) -> bool:
         """A recording is open, and its plots are on screen. For an action's ``enabled``."""

@@ -65,6 +65,8 @@ def read_review(path: Path) -> Review:
         _check_format(stored, path)
         review = cast(Review, _decode(stored, Review, "the review"))
         _check_consistent(review)
+    except json.JSONDecodeError as error:
+        raise DamagedReview(f"The review {path.name} is damaged at line {error.lineno}.") from error
     except (ValueError, OverflowError, RecursionError) as error:
         raise DamagedReview(f"The review {path.name} is damaged: {error}.") from error
     return review

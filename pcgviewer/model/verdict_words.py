@@ -11,14 +11,22 @@ _OUTCOMES = {"normal": "No abnormal sound detected", "abnormal": "Abnormal sound
 
 def headline(verdict: Verdict) -> str:
     if verdict.murmur == "present":
-        return _MURMURS.get(verdict.phase or "", "Murmur")
+        name = _MURMURS.get(verdict.phase or "", "Murmur")
+        return f"Possible {name.lower()}" if only_possible(verdict) else name
     if verdict.murmur == "unknown" and verdict.outcome != "abnormal":
         return "Cannot tell"
+    if verdict.outcome == "unsure" and verdict.murmur == "absent":
+        return "No murmur, but unsure if normal"
     if verdict.outcome:
         return _OUTCOMES[verdict.outcome]
     if verdict.murmur == "absent":
         return "No murmur detected"
     return sentence(verdict.label).rstrip(".") or "No verdict"
+
+
+def only_possible(verdict: Verdict) -> bool:
+    """A murmur is called present below even odds, because missing one costs more. The words must not overstate it."""
+    return verdict.murmur == "present" and verdict.murmur_probability is not None and verdict.murmur_probability < 0.5
 
 
 def murmur_character(verdict: Verdict) -> str:

@@ -33,7 +33,9 @@ class Monkey:
 
     def step(self):
         moves = [self.command, self.correct, self.click, self.drag, self.wheel, self.open, self.tab, self.catch_up]
-        self.random.choices(moves, [25, 30, 15, 15, 5, 2, 2, 4])[0]()
+        self.random.choices(moves, [16, 39, 15, 15, 6, 1.5, 1, 3])[0]()
+        if self.random.random() < 0.7 and not QApplication.activeModalWidget():
+            return  # a burst of input, as when the window is behind
         QApplication.processEvents()
         for dialog in self.driver.window.findChildren(QDialog):
             if dialog.isVisible():
@@ -94,6 +96,7 @@ def check_nothing_is_stale(document, checksums):
 
 
 @pytest.mark.realtime
+@pytest.mark.timeout(900)
 def test_random_actions_break_nothing_and_what_is_saved_is_what_is_shown(
     server, launch, heart_file, private_home, monkeypatch
 ):

@@ -44,6 +44,7 @@ from pcgviewer.methods import shipped_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.synth.murmur import MurmurSound
 
 SHORTCUTS_PAGE = Path(__file__).parents[2] / "docs" / "shortcuts.md"
 
@@ -152,6 +153,22 @@ def test_the_panel_shows_every_part_of_a_verdict_unless_it_is_hidden(window):
     window.document.hide_verdict_when(lambda review: True)
     assert [words for words in expected if words in panel_text(window)] == [] and lane.isHidden()
     assert "a minute" in panel_text(window)
+
+
+def test_a_murmur_below_even_odds_is_only_possible(window):
+    verdict = Verdict("present", 0.3, "systolic", outcome="unsure")
+    window.document.set_analysis(replace(window.document.analysis, verdict=verdict))
+    assert "Possible systolic murmur" in panel_text(window)
+
+
+def test_swapping_the_sounds_turns_a_systolic_murmur_diastolic(launch, heart_file):
+    window = launch()
+    window.open(heart_file(murmurs=(MurmurSound(level_db=-7),)))
+    assert "Systolic murmur" in panel_text(window)
+    window.press("Ctrl+A")
+    window.press("W")
+    window.settle()
+    assert "Diastolic murmur" in panel_text(window)
 
 
 def test_normal_is_worded_with_its_caveat(window):

@@ -61,12 +61,12 @@ def show_shortcuts(parent: QWidget, actions: Actions) -> None:
         heading.setFont(0, font)
         sections.append((heading, [QTreeWidgetItem(heading, list(row)) for row in rows]))
     tree.expandAll()
-    for column in range(3):
+    for column in range(2):
         tree.resizeColumnToContents(column)
     search = described(QLineEdit(placeholderText="Search"), "Search", "Show only the shortcuts with these words")
     search.textChanged.connect(lambda text: _filter(sections, text.casefold()))
     dialog = dialog_with(parent, "Shortcuts", [search, tree], QDialogButtonBox.StandardButton.Close)
-    dialog.resize(min(1000, parent.width()), min(640, parent.height()))
+    dialog.resize(min(1200, parent.width()), min(640, parent.height()))
     dialog.show()
 
 

@@ -66,13 +66,10 @@ class SpectrogramPlot(QObject):
         canvas.image(pixels, QRectF(top_left, bottom_right))
 
 
+@cache
 def colour_ramp(dark: bool) -> NDArray[np.uint32]:
     """256 pixels, from quiet to loud."""
-    return _ramp(_DARK_RAMP if dark else _LIGHT_RAMP)
-
-
-@cache
-def _ramp(stops: tuple[str, ...]) -> NDArray[np.uint32]:
+    stops = _DARK_RAMP if dark else _LIGHT_RAMP
     places, colours = np.linspace(0, 255, len(stops)), [QColor(stop) for stop in stops]
     red, green, blue = (
         np.interp(np.arange(256), places, [part(colour) for colour in colours]).astype(np.uint32)

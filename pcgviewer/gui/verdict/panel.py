@@ -139,6 +139,8 @@ def _facts(verdict: Verdict) -> dict[str, str]:
 
 
 def _tone(verdict: Verdict) -> Tone:
+    if words.only_possible(verdict) and verdict.outcome != "abnormal":
+        return "warning"
     if verdict.murmur == "present" or verdict.outcome == "abnormal":
         return "danger"
     if verdict.murmur == "unknown" or verdict.outcome == "unsure":

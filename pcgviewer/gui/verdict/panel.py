@@ -134,7 +134,7 @@ def _facts(verdict: Verdict) -> dict[str, str]:
         for sound, level_db in levels.items()
         if level_db is not None and verdict.murmur == "present"
     ]
-    said_already = (verdict.outcome, verdict.murmur, verdict.phase, words.headline(verdict).lower())
+    said_already = ("no murmur", verdict.outcome, verdict.murmur, verdict.phase, words.headline(verdict).lower())
     return {"Class": "" if verdict.label.lower() in said_already else verdict.label, "Loudness": "\n".join(loudness)}
 
 

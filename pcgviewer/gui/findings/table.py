@@ -4,10 +4,11 @@ from dataclasses import replace
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QAbstractItemView, QComboBox, QHBoxLayout, QTableView, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTableView, QToolButton, QVBoxLayout, QWidget
 
 from pcgviewer.gui.findings.marks import Marks, title
 from pcgviewer.gui.findings.text_field import TextField
+from pcgviewer.gui.row_table import show_as_rows
 from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.gui.widgets import described, plain_tip
 from pcgviewer.gui.workspace import Workspace
@@ -89,16 +90,8 @@ class FindingsTab(QWidget):
     def _table(self) -> QTableView:
         view = described(QTableView(), "Findings", "Your marks. Click one to go to it.")
         view.setModel(self.model)
-        view.setShowGrid(False)
-        view.setWordWrap(False)
-        view.setTabKeyNavigation(False)
-        view.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        view.verticalHeader().hide()
-        view.verticalHeader().setMinimumSectionSize(1)
-        view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        show_as_rows(view)
         view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        view.horizontalHeader().setHighlightSections(False)
         view.horizontalHeader().setStretchLastSection(True)
         view.setMinimumHeight(30)
         return view

@@ -70,6 +70,8 @@ class BeatTab(QWidget):
             self._show(None, "")
         elif self.isVisible() and document.analysis_is_current:
             self._stale = False
+            if not self.envelope.beat:
+                self._show(None, "Averaging…")
             work = partial(
                 average_beat, document.recording, document.analysis.cycles, _ALIGNMENTS[self.align.currentText()]
             )

@@ -6,8 +6,9 @@ from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QAbstractItemView, QGridLayout, QHeaderView, QTableView, QWidget
+from PySide6.QtWidgets import QGridLayout, QHeaderView, QTableView, QWidget
 
+from pcgviewer.gui.row_table import show_as_rows
 from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.gui.widgets import described, label
 from pcgviewer.gui.workspace import Workspace
@@ -84,16 +85,9 @@ class CycleTable(QTableView):
         self._workspace = workspace
         described(self, "Measurements by cycle", "Click a cycle to go to it")
         self.setModel(model)
-        self.setShowGrid(False)
-        self.setTabKeyNavigation(False)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
-        self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(1)
-        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 5)
+        show_as_rows(self)
         header = self.horizontalHeader()
         header.setDefaultAlignment(_RIGHT)
-        header.setHighlightSections(False)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         for column in range(model.columnCount()):
             heading = model.headerData(column, Qt.Orientation.Horizontal)

@@ -18,6 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from pcgviewer.gui.row_table import show_as_rows
 from pcgviewer.gui.widgets import described, label, plain_tip
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.worklist.rows import Headings, RowModel, RowPainter
@@ -121,16 +122,11 @@ class WorklistPanel(QWidget):
         view = described(_Table(), "Worklist", "Click a recording to open it, or a patient to see all sites")
         view.setModel(self.model)
         view.setItemDelegate(RowPainter(self.model, self._workspace.theme))
-        view.setShowGrid(False)
-        view.setTabKeyNavigation(False)
-        view.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        show_as_rows(view, padding_px=8)
         view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
         view.horizontalHeader().hide()
         view.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        view.verticalHeader().hide()
-        view.verticalHeader().setMinimumSectionSize(1)
-        view.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         return view
 
     def _lay_out(self) -> None:

@@ -5,7 +5,7 @@ from pcgviewer.model.call import describe_murmur
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Call
 from pcgviewer.model.verdict import PatientVerdict, Verdict
-from pcgviewer.model.verdict_words import headline, murmur_character
+from pcgviewer.model.verdict_words import headline, murmur_character, only_possible
 from pcgviewer.worklist.entry import Entry
 
 SHORT_ANSWERS = {
@@ -22,9 +22,8 @@ OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal", "uns
 
 
 def hedged(verdict: Verdict | PatientVerdict) -> str:
-    """The machine reports a murmur well before it is likely, since missing one costs more. Those are "possible"."""
-    unlikely = verdict.murmur_probability is not None and verdict.murmur_probability < 0.5
-    return "possible" if verdict.murmur == "present" and unlikely else verdict.murmur or ""
+    """The answer, with "possible" for a murmur that is called below even odds."""
+    return "possible" if only_possible(Verdict(verdict.murmur, verdict.murmur_probability)) else verdict.murmur or ""
 
 
 def answer_colour(answer: str | None, colours: Colours) -> str:

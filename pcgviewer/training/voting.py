@@ -1,8 +1,11 @@
 """Fitting the ``voting`` classifier (Abdollahpur et al. 2016, sections 2.2.5 and 2.2.6)."""
 
 import random
+import zlib
+from collections import Counter
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import NamedTuple, get_args
 
 import numpy as np
 from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
@@ -11,10 +14,16 @@ from sklearn.utils.class_weight import compute_sample_weight
 
 from pcgviewer.classify.voting import FisherSpace, Network, Voters, forward, healthy_class, inside
 from pcgviewer.classify.voting_features import FEATURE_COUNT, cycle_features, select_cycles
+from pcgviewer.dsp.filters import bandpass
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Bools, Floats, Ints, Progress
+from pcgviewer.model.verdict import Pitch, Shape, Timing
+from pcgviewer.segment.springer_signal import BAND_HZ, RATE_HZ, preprocess
+from pcgviewer.synth.murmur import MurmurSound, murmur_envelope, turbulence
+from pcgviewer.synth.noise import gain
+from pcgviewer.training.example import NORMAL
 from pcgviewer.training.protocol import Lesson, Trainer
 
 
@@ -27,16 +36,26 @@ class Design(NamedTuple):
 
 NETWORKS = (Design((17, 32), 100, False, False), Design((19, 11), 40, True, True), Design((19, 11), 83, True, False))
 CYCLES_KEPT = 40
-SAMPLES_A_RECORDING = 8
+SAMPLES_A_PATIENT = 6
 CYCLES_A_SAMPLE = 4
 FEWEST_SAMPLES = 1000
-BATCH_SIZE = 128
-WEIGHT_DECAY = 1.0
+BATCH_SIZE = 256
+WEIGHT_DECAY = 2.0
 FISHER_AXES = 2
 FISHER_SHRINKAGE = 0.05
 VALIDATION_PARTS = 10
 GATE_MOST_OTHERS = 0.005
 GATE_FEWEST_NORMALS = 20
+ADDED_MURMUR_SHARE = 0.08
+ADDED_MURMUR_DB = (-14.0, -2.0)
+ADDED_MURMUR_LONGEST_S = 120.0
+DIASTOLIC_MURMURS: tuple[tuple[Timing, Shape], ...] = (
+    ("early", "decrescendo"),
+    ("holo", "decrescendo"),
+    ("holo", "plateau"),
+    ("mid", "diamond"),
+    ("late", "crescendo"),
+)
 
 
 class _Rows(NamedTuple):
@@ -46,47 +65,92 @@ class _Rows(NamedTuple):
     owners: Ints
 
 
-class VotingTrainer(Trainer[Floats]):
-    def describe(self, recording: Recording, segmentation: Segmentation, cycles: Sequence[Cycle]) -> Floats | None:
+class Cycles(NamedTuple):
+    """The features of a recording's cycles, and for some recordings those with a diastolic murmur added."""
+
+    heard: Floats
+    with_murmur: Floats | None = None
+
+
+class VotingTrainer(Trainer[Cycles]):
+    def describe(self, recording: Recording, segmentation: Segmentation, cycles: Sequence[Cycle]) -> Cycles | None:
         selected = [cycle for cycle, why in zip(cycles, select_cycles(recording, cycles), strict=True) if not why]
-        stride = 1 + len(selected) // CYCLES_KEPT
-        return cycle_features(recording, selected[::stride]).astype(np.float32) if selected else None
+        if not (selected := selected[:: 1 + len(selected) // CYCLES_KEPT]):
+            return None
+        generator = np.random.default_rng(zlib.crc32(recording.samples.tobytes()))
+        heard = cycle_features(recording, selected).astype(np.float32)
+        if generator.random() > ADDED_MURMUR_SHARE or recording.duration_s > ADDED_MURMUR_LONGEST_S:
+            return Cycles(heard)
+        return Cycles(heard, cycle_features(_with_diastolic_murmur(recording, cycles, generator), selected))
 
-    def fit(self, lessons: Sequence[Lesson[Floats]], target: str, seed: int, progress: Progress) -> FittedModel:
-        names, classes = np.unique([lesson.label for lesson in lessons], return_inverse=True)
-        poor = np.array([lesson.example.label("quality") == "poor" for lesson in lessons])
-        samples = _samples([lesson.features for lesson in lessons], np.random.default_rng(seed))
-        # Two classes give Fisher one axis. Poor quality as a third class gives the paper's second.
-        space = _fisher_space(samples.inputs, np.where(poor, len(names), classes)[samples.owners])
-        samples = samples._replace(inputs=space.inputs(samples.inputs))
-        means = space.inputs(np.array([lesson.features.mean(axis=0) for lesson in lessons]))
-
-        networks, weights = [], []
-        parts = _validation_parts(lessons, seed)
-        for number, design in enumerate(NETWORKS):
-            validating = _without_losing_a_class(parts == number, classes)
-            fitting = ~validating
-            if design.good_only and len(np.unique(classes[fitting & ~poor])) == len(names):
-                fitting &= ~poor
-            rows = fitting[samples.owners]
-            share = lambda done, number=number: progress((number + done) / len(NETWORKS))  # noqa: E731
-            networks.append(
-                _fit_network(design, samples.inputs[rows], classes[samples.owners[rows]], seed + number, share)
-            )
-            judged = validating if validating.any() else fitting
-            weights.append(_validation_score(networks[-1], means[judged], classes[judged]))
-
-        gate = _gate(means[:, FEATURE_COUNT:], classes == healthy_class(names.tolist()))
-        voters = Voters(tuple(names.tolist()), space, gate, networks, np.array(weights))
-        return FittedModel("voting", voters.arrays())
+    def fit(self, lessons: Sequence[Lesson[Cycles]], target: str, seed: int, progress: Progress) -> FittedModel:
+        return _fit(_with_added_murmurs(lessons), seed, progress)
 
 
-def _samples(recordings: Sequence[Floats], generator: np.random.Generator) -> _Rows:
-    """Means of a few cycles drawn at random: many examples from each recording, and as many from a short one."""
-    count = max(SAMPLES_A_RECORDING, FEWEST_SAMPLES // len(recordings))
-    drawn = [own[generator.integers(len(own), size=(count, CYCLES_A_SAMPLE))].mean(axis=1) for own in recordings]
-    order = generator.permutation(count * len(recordings))
-    return _Rows(np.vstack(drawn).astype(float)[order], np.repeat(np.arange(len(recordings)), count)[order])
+def _with_diastolic_murmur(recording: Recording, cycles: Sequence[Cycle], generator: np.random.Generator) -> Recording:
+    samples = preprocess(recording).samples
+    s1_rms = np.median(
+        [np.std(samples[int(c.start_s * RATE_HZ) : int(c.systole_start_s * RATE_HZ) + 1]) for c in cycles]
+    )
+    timing, shape = DIASTOLIC_MURMURS[generator.integers(len(DIASTOLIC_MURMURS))]
+    murmur = MurmurSound("diastolic", timing, shape, get_args(Pitch)[generator.integers(3)])
+    count, rate_hz = len(recording.samples), recording.rate_hz
+    sound = murmur_envelope(generator, cycles, murmur, count, rate_hz) * turbulence(generator, murmur, count, rate_hz)
+    # Preprocessing normalises, so S1's level is scaled back by comparing the band before and after.
+    scale = np.percentile(np.abs(bandpass(recording.samples, rate_hz, *BAND_HZ)), 90) / (
+        np.percentile(np.abs(samples), 90) or 1
+    )
+    level = scale * s1_rms * gain(generator.uniform(*ADDED_MURMUR_DB))
+    return replace(recording, samples=recording.samples + level * sound)
+
+
+def _with_added_murmurs(lessons: Sequence[Lesson[Cycles]]) -> list[Lesson[Floats]]:
+    """The open sets have next to no diastolic murmurs, and without these the networks take one for harmless noise."""
+    heard = [Lesson(one.example, one.label, one.features.heard) for one in lessons]
+    if {one.label for one in lessons} != {NORMAL, "abnormal"}:
+        return heard
+    added = [(one.example, one.features.with_murmur) for one in lessons if one.label == NORMAL]
+    return heard + [Lesson(example, "abnormal", features) for example, features in added if features is not None]
+
+
+def _fit(lessons: Sequence[Lesson[Floats]], seed: int, progress: Progress) -> FittedModel:
+    names, classes = np.unique([lesson.label for lesson in lessons], return_inverse=True)
+    poor = np.array([lesson.example.label("quality") == "poor" for lesson in lessons])
+    samples = _samples(lessons, np.random.default_rng(seed))
+    # Two classes give Fisher one axis. Poor quality as a third class gives the paper's second.
+    space = _fisher_space(samples.inputs, np.where(poor, len(names), classes)[samples.owners])
+    samples = samples._replace(inputs=space.inputs(samples.inputs))
+    means = space.inputs(np.array([lesson.features.mean(axis=0) for lesson in lessons]))
+
+    networks, weights = [], []
+    parts = _validation_parts(lessons, seed)
+    for number, design in enumerate(NETWORKS):
+        validating = _without_losing_a_class(parts == number, classes)
+        fitting = ~validating
+        if design.good_only and len(np.unique(classes[fitting & ~poor])) == len(names):
+            fitting &= ~poor
+        rows = fitting[samples.owners]
+        share = lambda done, number=number: progress((number + done) / len(NETWORKS))  # noqa: E731
+        networks.append(_fit_network(design, samples.inputs[rows], classes[samples.owners[rows]], seed + number, share))
+        judged = validating if validating.any() else fitting
+        weights.append(_validation_score(networks[-1], means[judged], classes[judged]))
+
+    gate = _gate(means[:, FEATURE_COUNT:], classes == healthy_class(names.tolist()))
+    voters = Voters(tuple(names.tolist()), space, gate, networks, np.array(weights))
+    return FittedModel("voting", voters.arrays())
+
+
+def _samples(lessons: Sequence[Lesson[Floats]], generator: np.random.Generator) -> _Rows:
+    """Means of a few cycles drawn at random: about as many from each patient, however long or often recorded."""
+    recordings = Counter((lesson.example.patient, lesson.label) for lesson in lessons)
+    a_patient = max(SAMPLES_A_PATIENT, FEWEST_SAMPLES // len(recordings))
+    counts = [max(1, round(a_patient / recordings[lesson.example.patient, lesson.label])) for lesson in lessons]
+    drawn = [
+        lesson.features[generator.integers(len(lesson.features), size=(count, CYCLES_A_SAMPLE))].mean(axis=1)
+        for lesson, count in zip(lessons, counts, strict=True)
+    ]
+    order = generator.permutation(sum(counts))
+    return _Rows(np.vstack(drawn).astype(float)[order], np.repeat(np.arange(len(lessons)), counts)[order])
 
 
 def _fisher_space(features: Floats, classes: Ints) -> FisherSpace:

@@ -83,6 +83,13 @@ def test_no_file_without_a_heartbeat_is_normal(data):
     assert all(verdict.outcome == "unsure" and verdict.reason for verdict in verdicts)
 
 
+@pytest.mark.parametrize(
+    ("murmurs", "outcome"), [((), "normal"), ((MurmurSound(),), "abnormal"), ((MurmurSound("diastolic"),), "abnormal")]
+)
+def test_a_loud_murmur_in_either_phase_is_abnormal(murmurs, outcome):
+    assert analyze(synthesise(Heart(murmurs=murmurs), seed=1)[0]).verdict.outcome == outcome
+
+
 def test_nothing_above_850_hz_counts():
     recording, truth = synthesise()
     whistle = 0.2 * np.sin(2 * np.pi * 870 * np.arange(40_000) / 4000) * np.hanning(40_000)

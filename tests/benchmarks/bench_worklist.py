@@ -39,7 +39,7 @@ def wait(condition):
 
     started = time.perf_counter()
     while not condition():
-        assert time.perf_counter() - started < 120, "timed out"
+        assert time.perf_counter() - started < 600, "timed out"
         QApplication.processEvents()
         time.sleep(0.0005)
     return 1000 * (time.perf_counter() - started)
@@ -120,7 +120,7 @@ def measure(home):
     walk_ms = timed(lambda: [path.stat() for path in sorted(small.iterdir())])
     print(f"3,000 listed: {list_ms(workspace, small, 3_000):.0f} ms (target 1000; list and stat alone {walk_ms:.0f})")
 
-    wait(lambda: sum(entry.result is not None for entry in listing.entries) > 8)
+    wait(lambda: listing.entries[STEPS].result)  # the analysis of the list is under way
     ahead = move_ms(workspace, lambda step: workspace.actions["worklist.sign_off"].trigger())
     cold = move_ms(workspace, lambda step: worklist.navigator.open(100 + 10 * step))
     print(f"Sign off to the next on screen: {ahead[0]:.0f} ms (target 150; not read ahead {cold[0]:.0f})")

@@ -55,7 +55,8 @@ def main():
             both_s = segmenting_s + judging_s
             print(
                 f"{segmenter:13}{duration_s / segmenting_s:5.0f}x real time; with {classifier:13}"
-                f"{duration_s / both_s:5.0f}x (target {target}x), {both_s / baseline_s:4.0f} baselines, {peak_mib:.0f} MiB"
+                f"{duration_s / both_s:5.0f}x (target {target}x), {both_s / baseline_s:4.0f} baselines,"
+                f" {peak_mib:.0f} MiB"
             )
 
 

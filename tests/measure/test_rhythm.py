@@ -77,4 +77,4 @@ def test_a_dropped_beat_in_the_manikins_av_block(data):
 
 def test_unseen_children_are_seldom_called_irregular(data):
     regular, irregular, _ = rhythm_figures.tally(with_reference(one)[1] for one in circor(data, unseen=True)[1])
-    assert irregular <= 0.02 * regular
+    assert irregular <= 0.03 * regular

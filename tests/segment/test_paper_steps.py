@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from pcgviewer.model.types import no_progress
 from pcgviewer.segment import energy, homomorphic, shannon_mswt, tqwt
 from pcgviewer.segment.beats import FAILED, SURE, Sound, pair_sounds, systolic_gaps
 from pcgviewer.segment.protocol import Guidance
@@ -17,7 +18,7 @@ def sound(start_s, width_s=0.1, height=1.0):
 
 def test_the_homomorphic_envelope_recovers_a_slow_factor():
     times_s = np.arange(16_000) / homomorphic.RATE_HZ
-    slow = 1.5 + np.sin(2 * np.pi * 1.5 * times_s)
+    slow = 3 + np.sin(2 * np.pi * 1.5 * times_s)
     envelope = homomorphic.homomorphic_envelope(slow * np.sin(2 * np.pi * 137 * times_s))
     # The mean of log sin² is log 1/4.
     assert envelope[300:-300] == pytest.approx(slow[::8][300:-300] ** 2 / 4, rel=0.1)
@@ -30,9 +31,11 @@ def test_peaks_are_dropped_joined_and_limited():
     assert np.array(kept)[:, :2] == pytest.approx(np.array([[0, 0.1], [1.04, 1.16], [2.04, 2.16]]))
 
 
-def test_the_papers_threshold_stays_where_it_works():
-    recording, _ = synthesise(Heart(s2_level_db=2, s2_pitch_hz=55, s2_split_s=0.0, s1_split_s=0.0), 0)
-    assert homomorphic.HomomorphicSegmenter().explain(recording).figures[0].threshold[1] == 0.35
+@pytest.mark.parametrize(("s2_height", "threshold"), [(0.5, 0.35), (0.3, 0.245)])
+def test_the_papers_threshold_is_lowered_only_as_far_as_is_needed(s2_height, threshold):
+    beat = np.zeros(400)
+    beat[50:100], beat[200:250] = 1, s2_height
+    assert homomorphic.choose_threshold(np.tile(beat, 10), no_progress) == threshold
 
 
 @pytest.mark.parametrize("rule", [homomorphic.cluster_gaps, energy.separate_systole_and_diastole])

@@ -12,7 +12,9 @@ from pcgviewer.dsp.resample import resample
 from pcgviewer.errors import Cancelled
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods import load_engine
+from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.model.recording import Recording
+from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import State
 from pcgviewer.segment.protocol import Guidance
 from pcgviewer.synth.heart import Heart, synthesise
@@ -61,10 +63,7 @@ def test_a_missing_sound_fails_its_cycle_and_no_other(segmenter):
 
 
 def test_a_failed_cycle_is_a_doubt_and_counts_once_it_is_corrected():
-    from pcgviewer.model.doubts import doubtful_spans
-    from pcgviewer.model.review import Review
-
-    recording, truth, spoilt = without_a_second_sound()
+    recording, _, spoilt = without_a_second_sound()
     engine = load_engine("homomorphic", "gal")
     proposal = analysis.segment(recording, engine)
     review = Review("Reviewer A", "", proposal, proposal, engine.segmenter_version)

@@ -7,7 +7,7 @@ The exit status is 1 if a check is missed.
 import argparse
 import sys
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +20,7 @@ from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import read_labelled_set
 from tools.papers import rhythm_figures as rhythm
 from tools.papers import segmenter_figures as segments
-from tools.papers.classifier_figures import cycle_set, segmented
+from tools.papers.classifier_figures import Segmented, cycle_set, segmented
 from tools.papers.segmenter_figures import SEGMENTERS, Case
 from tools.papers.unseen import METHODS, circor, murmur_score
 
@@ -28,6 +28,8 @@ MANUAL = Path(__file__).parents[2] / "docs" / "methods.md"
 
 # The papers' authors corrected their cycles. This segmenter stands in for that, as these sets have no segments.
 CYCLES_BY = "springer"
+SUBSET_STEP = 3
+"""The slowest figures are taken on every third recording."""
 LUBAIB = ("mfcc-svm", "mfcc-knn", "energy-bayes", "energy-gmm")
 OWN_SEGMENTER = {"gal": "homomorphic", **dict.fromkeys(LUBAIB, "energy"), "ls-svm": "tqwt"}
 PAPERS_FIGURE = {
@@ -97,14 +99,15 @@ def segmenter_table(data: Path, children: Children, checks: list[Check]) -> str:
 
 def classifier_table(data: Path, children: Children, checks: list[Check]) -> str:
     segmenter = load_engine(CYCLES_BY, "gal").segmenter
-    yaseen, michigan = (segmented(read_labelled_set(data / name), segmenter) for name in ("yaseen", "michigan"))
+    yaseen = segmented(read_labelled_set(data / "yaseen")[::SUBSET_STEP], segmenter)
+    michigan = segmented(read_labelled_set(data / "michigan"), segmenter)
     lesions = {"AS": "AS", "MR": "MR", "MS": "MS"}
-    tasks = {
+    tasks: dict[str, tuple[str, list[Segmented], Callable[[Example], str]]] = {
         "gal": ("Yaseen: normal, systolic, diastolic", yaseen, lambda one: one.label("phase")),
         **dict.fromkeys(LUBAIB, ("Michigan: 23 sounds", michigan, lambda one: one.record)),
         "ls-svm": ("Yaseen: AS, MR, MS", yaseen, lambda one: lesions.get(one.label("diagnosis"), "")),
     }
-    whole = whole_method_scores(children)
+    whole = whole_method_scores(children[::SUBSET_STEP])
     rows, best = [], {}
     for name, (title, cases, class_of) in tasks.items():
         cycles = cycle_set(name, cases, class_of)
@@ -143,7 +146,7 @@ def whole_method_scores(children: Children) -> dict[str, float]:
 
 def rhythm_table(data: Path, children: Children, checks: list[Check]) -> str:
     default = load_engine(DEFAULT_SEGMENTER, "gal").segmenter
-    third = [recording for _, (recording, _) in children[::3]]
+    third = [recording for _, (recording, _) in children[::SUBSET_STEP]]
     rates_bpm = range(60, 110, 5)
     rows: list[list[object]] = [
         ["Unseen CirCor children", "reference", *rhythm.tally(reference for _, (_, reference) in children)],

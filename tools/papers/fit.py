@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, cast, get_args
 
 import numpy as np
 from numpy.random import Generator
@@ -26,6 +26,7 @@ from pcgviewer.resources import resource_path
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound, murmur_envelope, turbulence
 from pcgviewer.synth.noise import gain
+from pcgviewer.training.by_cycle import CycleTrainer
 from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import load
 from pcgviewer.training.protocol import Lesson
@@ -91,7 +92,7 @@ def fit(data: Path) -> dict[str, FittedModel]:
 
 def score(models: dict[str, FittedModel], data: Path) -> dict[str, dict[str, Any]]:
     """Each classifier alone, on the reference segments of patients that it has not seen."""
-    classifiers = {name: trainable(name).load().classifier(model) for name, model in models.items()}
+    classifiers = {name: cast(CycleTrainer, trainable(name).load()).classifier(model) for name, model in models.items()}
     pairs = defaultdict(list)
     with_murmur, without = circor(data, unseen=True)
     for example, recording, segmentation in map(_loaded, with_murmur + without):

@@ -9,6 +9,7 @@ from pcgviewer.gui.theme import Colours
 from pcgviewer.gui.timeline.canvas import Canvas
 from pcgviewer.gui.timeline.lane import Pointer, Tool
 from pcgviewer.gui.workspace import Workspace
+from pcgviewer.model.types import Floats
 from pcgviewer.segment.working import Figure
 
 GRAB_PX = 6
@@ -22,7 +23,7 @@ class WorkingLane(Tool):
     def __init__(self, workspace: Workspace, order: int, set_threshold: Callable[[float | None], None]) -> None:
         self._theme, self._set_threshold = workspace.theme, set_threshold
         self.figure: Figure | None = None
-        self._points: dict[str, np.ndarray] = {}
+        self._points: dict[str, Floats] = {}
         self._dragged: float | None = None
         self.lane = workspace.timeline.add_lane("Working", TIP, order, stretch=4)
         self.lane.hide()

@@ -27,7 +27,7 @@ class Trainable:
 _MURMUR_TYPES = ("class", "murmur_type", "diagnosis", "outcome")
 
 TRAINERS = {
-    "neural": Trainable("neural:NeuralTrainer", ("murmur", "outcome", "class")),
+    "neural": Trainable("neural.trainer:NeuralTrainer", ("murmur", "outcome", "class")),
     "springer": Trainable("springer:SpringerTrainer"),
     "voting": Trainable("voting:VotingTrainer", ("outcome", "class", "murmur", "diagnosis")),
     "gal": Trainable("gal:GalTrainer", ("class", "phase", "diagnosis", "outcome")),

@@ -6,7 +6,7 @@ from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 
 TIMES = st.integers(-100, 1100).map(lambda hundredths: hundredths / 100)
-INTERVALS = st.lists(st.builds(Interval, TIMES, TIMES, st.sampled_from(State)))
+INTERVALS = st.lists(st.builds(Interval, TIMES, TIMES, st.sampled_from(State), st.just(False), st.floats(0, 1)))
 
 
 def in_a_row(*states):

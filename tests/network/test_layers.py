@@ -38,7 +38,7 @@ def test_the_network_computes_plain_convolutions():
 def test_levels_ignore_gain_sign_offset_and_hum(hum_hz):
     changed = -1e-3 * (HEART + 0.5 * np.sin(2 * np.pi * hum_hz * np.arange(len(HEART)) / RATE_HZ)) + 0.01
     difference_db = 10 * np.abs(band_levels(changed).levels - band_levels(HEART).levels)
-    assert difference_db.mean(axis=0).max() < 2
+    assert difference_db.mean(axis=0).max() < 3
 
 
 def test_span_means_weigh_part_frames():

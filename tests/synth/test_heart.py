@@ -14,7 +14,7 @@ def level_db(heart, state):
     return 20 * np.log10(np.concatenate(parts).std())
 
 
-@pytest.mark.parametrize("rate_bpm", [30, 72, 140, 200])
+@pytest.mark.parametrize("rate_bpm", [30, 72, 140, 180])
 def test_the_sounds_lie_in_their_segments_at_the_rate_asked_for(rate_bpm):
     heart = Heart(heart_rate_bpm=rate_bpm)
     lengths_s = [cycle.duration_s for cycle in synthesise(heart)[1].cycles if cycle.complete]

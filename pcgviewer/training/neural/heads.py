@@ -20,7 +20,7 @@ Teaching = Callable[[Observation], tuple[str | bool, float] | None]
 
 MAX_READABLE_REFUSED = 0.05
 PATIENT_WEIGHTS = {"present": 5, "unknown": 3, "absent": 1}
-OUTCOME_PENALTY = 1.0
+OUTCOME_PENALTY = 0.3
 UNSURE_HALF_WIDTH = 0.02
 NO_CYCLES = Probabilities(0, 0.0, 0.0, 1.0, 1.0, 0.5)
 

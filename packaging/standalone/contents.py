@@ -38,7 +38,7 @@ _UNUSED = re.compile(
     re.VERBOSE,
 )
 # These load the system's own plug-ins and settings, so only the system's own copy works.
-_SYSTEM_ONLY = re.compile(r"lib(asound|fontconfig|freetype|stdc\+\+|gcc_s|X11|X11-xcb)\.so")
+_SYSTEM_ONLY = re.compile(r"lib(asound|mvec|fontconfig|freetype|stdc\+\+|gcc_s|X11|X11-xcb)\.so")
 _LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
 
 

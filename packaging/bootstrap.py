@@ -129,7 +129,7 @@ def lint(arguments: Sequence[str]) -> int:
 
 
 def bench(names: Sequence[str]) -> int:
-    scripts = {path.stem.removeprefix("bench_"): path for path in sorted(ROOT.glob("tests/benchmarks/bench_*.py"))}
+    scripts = [path.stem.removeprefix("bench_") for path in sorted(ROOT.glob("tests/benchmarks/bench_*.py"))]
     if not set(names) <= set(scripts):
         raise SetUpError(f"The benchmarks are: {', '.join(scripts)}.")
     install_system_packages(TEST_PACKAGES)
@@ -138,7 +138,7 @@ def bench(names: Sequence[str]) -> int:
     status = 0
     for name in names or scripts:
         print(f"\n== {name}", flush=True)
-        status = _run_all([*screen, PYTHON, str(scripts[name])]) or status
+        status = _run_all([*screen, PYTHON, "-m", f"tests.benchmarks.bench_{name}"]) or status
     return status
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pcgviewer.model.segmentation import Cycle, State
+from pcgviewer.model.segmentation import CYCLE_STATES, Cycle, State
 from pcgviewer.model.types import Floats
-from pcgviewer.network.bands import BAND_COUNT
+from pcgviewer.network.bands import BAND_COUNT, CENTRES_HZ, FRAME_RATE_HZ
 from pcgviewer.network.head import logit, sigmoid
 from pcgviewer.network.hearing import Heard, span_means
 
@@ -21,7 +21,13 @@ QUALITY_FEATURE_COUNT = 8
 _BAND_GROUPS = (0, 2, 5, 8, 11, 14, 17, 19)
 _GROUP_COUNT = len(_BAND_GROUPS) - 1
 CHARACTER_FEATURE_COUNT = 3 * (SLICES // 2) + _GROUP_COUNT
-OUTCOME_FEATURE_COUNT = 2 * MURMUR_FEATURE_COUNT + 17 * _GROUP_COUNT + 8 + QUALITY_FEATURE_COUNT
+_FINE, _EVERY_OTHER = slice(0, len(CENTRES_HZ)), slice(0, len(CENTRES_HZ), 2)
+_SPREAD_QUANTILES = (0.05, 0.7, 0.9, 0.99)
+_FLUTTER_FRAMES = 4
+_TEXTURE_MAX_FRAMES = 6000
+_TEXTURE_COUNT = (len(_SPREAD_QUANTILES) + 1) * len(CENTRES_HZ[_EVERY_OTHER])
+_BEAT_COUNT = 17 * _GROUP_COUNT + 4 * len(CENTRES_HZ)
+OUTCOME_FEATURE_COUNT = 2 * MURMUR_FEATURE_COUNT + _BEAT_COUNT + _TEXTURE_COUNT + 8 + QUALITY_FEATURE_COUNT
 _LEVELS, _STATES = slice(0, BAND_COUNT), slice(BAND_COUNT, BAND_COUNT + 5)
 _LEGIBLE, _MURMUR, _MURMUR_SHARE, _POWER = range(BAND_COUNT + 5, BAND_COUNT + 9)
 
@@ -35,6 +41,7 @@ class BeatProfile:
     lengths_s: Floats
     beat_intervals_s: Floats
     unusable_share: float
+    texture: Floats
 
     @classmethod
     def of(cls, heard: Heard, cycles: Sequence[Cycle]) -> "BeatProfile":
@@ -50,7 +57,9 @@ class BeatProfile:
         weights[:, 3] *= np.where(complete, 1, np.where(lengths_s[:, 3] > 0, 0.1, 1e-6))
         sounding = heard.log_states[:, 4] < -1e-4  # digital silence says nothing of the rest
         unusable_share = float(states[sounding, 4].mean()) if sounding.any() else 1.0
-        return cls(slices, weights, lengths_s, lengths_s.sum(axis=1)[complete], unusable_share)
+        return cls(
+            slices, weights, lengths_s, lengths_s.sum(axis=1)[complete], unusable_share, _texture(heard, edges_s)
+        )
 
     def typical(self, state: State) -> Floats:
         """``(SLICES, columns)``: the weighted mean of one part over the cycles."""
@@ -99,13 +108,15 @@ class BeatProfile:
         by_cycle = self._grouped(self.slices).mean(axis=2)
         variation = np.median(np.abs(by_cycle - np.median(by_cycle, axis=0)), axis=0)
         intervals_s = self.beat_intervals_s if len(self.beat_intervals_s) else self.lengths_s.sum(axis=1)
-        beat_s = np.median(intervals_s)
-        s1_to_s2_s = np.median(self.lengths_s[:, :2].sum(axis=1))
+        beat_s = float(np.median(intervals_s))
+        s1_to_s2_s = float(np.median(self.lengths_s[:, :2].sum(axis=1)))
         steps = np.abs(np.diff(np.log(intervals_s))) if len(intervals_s) > 2 else np.array([0.03])
         rhythm = [*np.log(np.median(self.lengths_s[:, :3], axis=0)), np.log(beat_s), s1_to_s2_s / np.sqrt(beat_s)]
         rhythm += [s1_to_s2_s / beat_s, *np.log(0.01 + np.quantile(steps, [0.5, 0.85]))]
         murmurs = [self.murmur_features(State.SYSTOLE), self.murmur_features(State.DIASTOLE)]
-        return np.concatenate([*murmurs, np.vstack([*shape, variation]).ravel(), rhythm, self.quality_features()])
+        spectra = [self.typical(state)[2:-2, _FINE].mean(axis=0) for state in CYCLE_STATES]
+        beat = np.vstack([*shape, variation]).ravel()
+        return np.concatenate([*murmurs, beat, *spectra, self.texture, rhythm, self.quality_features()])
 
     def loudness_db(self, state: State) -> tuple[float, float]:
         """The murmur at its loudest, clear of the heart sounds, against S1 and against S2."""
@@ -127,3 +138,12 @@ class BeatProfile:
     def _grouped(values: Floats) -> Floats:
         summed = np.add.reduceat(values[..., _LEVELS], _BAND_GROUPS, axis=-1)[..., :-1]
         return np.asarray(summed / np.diff(_BAND_GROUPS))
+
+
+def _texture(heard: Heard, edges_s: Floats) -> Floats:
+    """How widely and how fast the band levels move within the cycles."""
+    spans = (edges_s[:, [0, -1]] * FRAME_RATE_HZ).astype(int)
+    frames = np.concatenate([np.arange(start, end + 1) for start, end in spans])
+    frames = frames[:: 1 + len(frames) // _TEXTURE_MAX_FRAMES]
+    now, later = (heard.levels.take(frames + lag, axis=0, mode="clip")[:, _EVERY_OTHER] for lag in (0, _FLUTTER_FRAMES))
+    return np.append(np.quantile(now, _SPREAD_QUANTILES, axis=0), np.median(np.abs(later - now), axis=0))

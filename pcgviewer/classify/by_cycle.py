@@ -60,7 +60,7 @@ class CycleClassifier:
         return np.array([known[cycle.boundaries_s] for cycle in cycles])
 
     def standardised(self, recording: Recording, cycles: Sequence[Cycle]) -> Floats:
-        return (self.features(recording, cycles) - self.centre) / self.scale
+        return np.asarray((self.features(recording, cycles) - self.centre) / self.scale)
 
     def rejections(self, recording: Recording, cycles: Sequence[Cycle]) -> list[str]:
         return unfit_cycles(cycles)

@@ -1,7 +1,7 @@
 """The fitted heads and thresholds of the ``neural`` classifier, and the decisions that they make."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Self, cast
+from typing import Any, Self
 
 from pcgviewer.classify import beat_profile
 from pcgviewer.classify.beat_profile import BeatProfile
@@ -124,4 +124,4 @@ class Heads:
         return Probabilities(features.cycle_count, systolic, diastolic, *quality, abnormal)
 
     def character(self, name: str, features: Features) -> Any:
-        return cast(Any, self.by_name[name].likeliest(features.character)) if name in self.by_name else None
+        return self.by_name[name].likeliest(features.character) if name in self.by_name else None

@@ -63,4 +63,4 @@ def _typical_lengths_s(heart_rate_bpm: float) -> Floats:
     cycle_s = 60 / heart_rate_bpm
     s1_to_s2_s = min(0.4, 0.34 * cycle_s**0.53)
     s1_s, s2_s = min(0.12, 0.5 * s1_to_s2_s), min(0.1, 0.42 * s1_to_s2_s)
-    return np.maximum([s1_s, s1_to_s2_s - s1_s, s2_s, cycle_s - s1_to_s2_s - s2_s], SHORTEST_S)
+    return np.array([s1_s, s1_to_s2_s - s1_s, s2_s, cycle_s - s1_to_s2_s - s2_s]).clip(SHORTEST_S)

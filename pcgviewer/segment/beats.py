@@ -204,7 +204,7 @@ def _beats_among_extra_sounds(sounds: Sequence[Sound], systole_s: float) -> list
     pairs = [(first, last) for first in range(len(sounds)) for last in (first + 1, first + 2) if last < len(sounds)]
     misfits = {pair: abs(Beat(sounds[pair[0]], sounds[pair[1]]).systole_s / systole_s - 1) for pair in pairs}
     taken: set[int] = set()
-    beats = []
+    beats: list[Beat] = []
     for first, last in sorted(pairs, key=misfits.__getitem__):
         if taken.isdisjoint(range(first, last + 1)) and (not beats or misfits[first, last] < STEADY_SHARE):
             taken.update(range(first, last + 1))

@@ -15,7 +15,7 @@ CONTEXT_FRAMES = 20
 # Where the network gave a held sound less than this, the person has overruled it.
 OVERRULED_BELOW = 0.5
 MIN_LIKENESS = 0.55
-LIKENESS_WEIGHT = 1.0
+PERSON_LOGIT = 4.0
 MAX_TRUST = 0.98
 REACH_S = 20.0
 MAX_LESSONS = 12
@@ -45,7 +45,7 @@ def taught_log_states(heard: Heard, held: Sequence[Interval], span_s: tuple[floa
         half = max(1, round((sound.end_s - sound.start_s) / 2 * FRAME_RATE_HZ))
         for peak in peaks[likeness[peaks] > MIN_LIKENESS]:
             nearness = np.exp(-abs(peak - centre) / FRAME_RATE_HZ / REACH_S)
-            weight = LIKENESS_WEIGHT * nearness * (likeness[peak] - MIN_LIKENESS) / (1 - MIN_LIKENESS)
+            weight = nearness * (likeness[peak] - MIN_LIKENESS) / (1 - MIN_LIKENESS)
             for offset, state in ((-2, sound.state - 2), (0, sound.state - 1), (2, sound.state)):
                 trust[max(0, peak + (offset - 1) * half) : max(0, peak + (offset + 1) * half), state % 4] += weight
     # The network's own scores fade where it is known to be wrong, and the person's take their place.
@@ -54,9 +54,6 @@ def taught_log_states(heard: Heard, held: Sequence[Interval], span_s: tuple[floa
     taught[first:end] *= kept
     taught[first:end, :4] += PERSON_LOGIT * np.minimum(trust, 1)
     return taught
-
-
-PERSON_LOGIT = 4.0
 
 
 def taught_heart_rate_bpm(heard: Heard, decoded: Sequence[Interval]) -> float | None:

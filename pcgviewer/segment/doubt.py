@@ -6,11 +6,12 @@ import numpy as np
 
 from pcgviewer.model.segmentation import Cycle, Segmentation, State
 from pcgviewer.model.types import Floats
-from pcgviewer.network.head import Head, logit
+from pcgviewer.network.head import Head, logit, sigmoid
 from pcgviewer.network.hearing import Heard, span_means
 
 DOUBT_FEATURE_COUNT = 14
 NEIGHBOURS = 8
+SURE_LOGIT = 2.0
 # Zero would say that the method failed.
 LEAST_CONFIDENCE = 0.01
 
@@ -27,6 +28,8 @@ def doubt_features(heard: Heard, cycles: Sequence[Cycle]) -> Floats:
     oddness = np.abs(rhythm - np.median(_around(rhythm), axis=-1)).clip(0, 0.5)
     oddness[:, 1] *= [cycle.complete for cycle in cycles]
     legible = logit(means[:, :3, 5].mean(axis=1))
+    # An odd beat is suspect only as far as its sounds are unclear: a heart may really be irregular.
+    oddness *= sigmoid(SURE_LOGIT - 2 * np.minimum(weakest, beside[2:]))[:, None]
     surroundings = _around(np.column_stack([weakest, oddness[:, 1], legible])).mean(axis=-1)
     unusable = logit(means[:, :3, 4].mean(axis=1))
     return np.column_stack([agreement, weakest, beside[:-2], beside[2:], oddness, legible, unusable, surroundings])

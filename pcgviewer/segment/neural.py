@@ -7,7 +7,7 @@ import numpy as np
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Interval, Segmentation
-from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.network.head import Head
 from pcgviewer.network.hearing import Ear, Heard
 from pcgviewer.segment.beat_lengths import ANY_HEART, durations_at, own_durations
@@ -18,7 +18,7 @@ from pcgviewer.segment.protocol import NO_GUIDANCE, Guidance
 
 # Neighbouring frames repeat one another's evidence, so each counts for less than a whole observation.
 FRAME_WEIGHT = 0.3
-TAUGHT_FRAME_WEIGHT = 0.3
+# A beat that can still be made out is worth more to a reviewer than a gap.
 UNUSABLE_COST = 0.3
 HEARING_SHARE = 0.6
 
@@ -42,12 +42,12 @@ def decode_heard(
     heard: Heard, duration_s: float, guidance: Guidance = NO_GUIDANCE, progress: Progress = no_progress
 ) -> Segmentation:
     """Each piece is decoded as any heart, and again around its own median lengths."""
-    untaught = FRAME_WEIGHT * heard.log_states - UNUSABLE_COST * np.eye(5)[-1]
+    untaught = _scores(heard.log_states)
 
     def decode_piece(span_s: tuple[float, float], held: Sequence[Interval]) -> list[Interval]:
         scores, taught = untaught, any(interval.by_person for interval in held)
         if taught:
-            scores = TAUGHT_FRAME_WEIGHT * taught_log_states(heard, held, span_s) - UNUSABLE_COST * np.eye(5)[-1]
+            scores = _scores(taught_log_states(heard, held, span_s))
         rate_bpm = guidance.heart_rate_bpm
         if rate_bpm is None:
             first = decode(scores, ANY_HEART, held, span_s).intervals
@@ -58,3 +58,7 @@ def decode_heard(
         return decode(scores, durations_at(rate_bpm), held, span_s).intervals
 
     return Segmentation.from_intervals(decode_in_pieces(decode_piece, duration_s, guidance.held, progress), duration_s)
+
+
+def _scores(log_states: Floats) -> Floats:
+    return FRAME_WEIGHT * log_states - np.array([0, 0, 0, 0, UNUSABLE_COST])

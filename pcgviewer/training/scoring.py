@@ -13,9 +13,6 @@ from pcgviewer.measure import matching
 NO_ANSWER = "no answer"
 
 
-compare = matching.match_sounds
-
-
 def pooled(matchings: Sequence[matching.Matching]) -> dict[str, Any]:
     """``clean`` is the share of recordings with no fault, and ``overlap`` that of annotated time in the right state."""
     whole = matching.pooled(matchings)

@@ -34,7 +34,7 @@ def read_table(path: Path, key: str, columns: tuple[str, ...] = (), warn: Warn =
         warn(f"{path.name} is not UTF-8, and was read as Western European. If names look wrong, save it as UTF-8.")
     try:
         separator, header_line, header = (",", 0, list(columns)) if columns else _find_header(text, key, path)
-        rows = []
+        rows: list[Row] = []
         for line, cells in _lines(text, separator):
             named = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}
             if line <= header_line or named.get(key, key).casefold() == key or named[key].startswith(("#", "```")):

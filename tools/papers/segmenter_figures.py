@@ -33,7 +33,9 @@ def f1_scores(cases: Iterable[Case]) -> dict[str, float]:
         [match_sounds(reference, segmenter.segment(recording)) for segmenter in SEGMENTERS.values()]
         for recording, reference in cases
     ]
-    return {name: pooled(column).f1 for name, column in zip(SEGMENTERS, zip(*matchings, strict=True), strict=True)}
+    return {
+        name: pooled(column).f1 or 0.0 for name, column in zip(SEGMENTERS, zip(*matchings, strict=True), strict=True)
+    }
 
 
 def synthetic_normals(seeds: Iterable[int]) -> list[Case]:

@@ -37,7 +37,7 @@ class ArrayClassifier(ClassifierMixin, BaseEstimator):  # type: ignore[misc]
         features = validate_data(self, X, dtype=np.float64, reset=False)
         starts = range(0, len(features), ROWS_AT_ONCE)
         winners = [self._scores(features[start : start + ROWS_AT_ONCE]).argmax(axis=1) for start in starts]
-        return self.classes_[np.concatenate(winners)]
+        return np.asarray(self.classes_[np.concatenate(winners)])
 
     def state(self) -> dict[str, NDArray[Any]]:
         return {name.removesuffix("_"): np.asarray(getattr(self, name)) for name, _ in (_CLASSES, *self.STATE)}

@@ -34,7 +34,8 @@ class NearestNeighbours(ArrayClassifier):
 
     def _fit(self, features: Floats, codes: Ints) -> None:
         self.examples_, self.codes_ = features, codes
-        self.densities_, self.best_k_ = np.ones(len(codes)), np.full(len(codes), self.k)
+        self.densities_: Floats = np.ones(len(codes))
+        self.best_k_ = np.full(len(codes), self.k)
         if self.variant in ("plain", "weighted") or len(codes) < 2:
             return
         distances = cdist(features, features)

@@ -82,10 +82,10 @@ def class_of_call(call: Call, target: str) -> str:
             raise PcgError("GAL learns from your call. Say that there is no murmur, or a systolic or a diastolic one.")
         return str(label)
     column = target if target in ("murmur", "outcome") else "diagnosis"
-    label = (getattr(call, column) or "").strip()
-    if label in ("", "unknown", "unsure"):
+    given = (getattr(call, column) or "").strip()
+    if given in ("", "unknown", "unsure"):
         raise PcgError(f"This GAL model learns from the {column} in your call. Give one first.")
-    return str(label)
+    return str(given)
 
 
 def _learn(choice: EngineChoice, recording: Recording, review: Review) -> tuple[FittedModel, str]:

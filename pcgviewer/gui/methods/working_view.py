@@ -34,10 +34,11 @@ class WorkingView(QWidget):
 
         self.summary = label(role="muted", wrap=True)
         self.threshold = described(
-            QDoubleSpinBox(decimals=3, singleStep=0.01, keyboardTracking=False, prefix="Threshold "),
+            QDoubleSpinBox(decimals=3, singleStep=0.01, prefix="Threshold "),
             "Threshold",
             "The height that a peak must reach. You can also drag the dashed line",
         )
+        self.threshold.setKeyboardTracking(False)
         self.threshold.valueChanged.connect(self.set_threshold)
         self.automatic = described(QPushButton("Automatic"), "Automatic threshold", "Let the method set the threshold")
         self.automatic.clicked.connect(lambda: self.set_threshold(None))
@@ -93,7 +94,8 @@ class WorkingView(QWidget):
 
     def _play_button(self, title: str) -> QPushButton:
         tip = f"Play or stop the separated {title.lower()}"
-        button = described(QPushButton(f"Play {title.split()[-1].lower()}", checkable=True), tip, tip)
+        button = described(QPushButton(f"Play {title.split()[-1].lower()}"), tip, tip)
+        button.setCheckable(True)
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         button.clicked.connect(lambda: self.play(title))
         return button

@@ -98,6 +98,7 @@ def interrupt(random: Generator, clip: Clip) -> None:
     length, kind = inside.stop - inside.start, random.random()
     if length < 20 * HOP:
         return
+    sound: Floats
     if kind < 0.15:
         sound = np.zeros(length)
     elif kind < 0.5:

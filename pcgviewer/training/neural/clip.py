@@ -58,7 +58,7 @@ class Clip:
 
 def states_at(segmentation: Segmentation, times_s: Floats) -> Ints:
     indices = np.searchsorted(segmentation.boundaries_s, times_s, side="right") - 1
-    return segmentation.states[indices.clip(0, len(segmentation) - 1)]
+    return np.asarray(segmentation.states[indices.clip(0, len(segmentation) - 1)])
 
 
 def cut(random: Generator, source: Source, speed: float, anywhere: bool = False) -> Clip:

@@ -20,7 +20,8 @@ from pcgviewer.training.neural.clip import CLIP_SAMPLES, UNKNOWN, Clip, states_a
 
 T = TypeVar("T")
 
-_RHYTHMS: tuple[Rhythm, ...] = (*["sinus"] * 6, "atrial fibrillation", *get_args(Rhythm))
+_SINUS: tuple[Rhythm, ...] = ("sinus",)
+_RHYTHMS: tuple[Rhythm, ...] = (*_SINUS * 6, "atrial fibrillation", *get_args(Rhythm))
 
 
 def pick(random: Generator, options: Sequence[T]) -> T:

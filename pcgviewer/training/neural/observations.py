@@ -70,8 +70,11 @@ def observe(ear: Ear, sources: Sequence[Source], fold: int, seed: int) -> list[O
         if source.set_name == "cinc2016":
             copy = augment.other_microphone(random, source.recording.samples[:COPY_SAMPLES])
             observations.append(_observe(ear, OTHER_MICROPHONE, fold, labels, copy))
-    for labels, samples in _made(random, FoldClips(own)):
-        observations.append(_observe(ear, MADE, fold, labels, samples))
+    for clip in _made(random, FoldClips(own)):
+        observations.append(_observe(ear, MADE, fold, _labels_of(clip), clip.samples, clip.segmentation()))
+    for _ in range(NOISE_CLIPS):
+        noise = augment.no_heart(random, 2 * CLIP_SAMPLES)
+        observations.append(_observe(ear, MADE, fold, {"quality": "no heart sound"}, noise))
     return observations
 
 
@@ -93,16 +96,13 @@ def _observe(
     )
 
 
-def _made(random: Generator, real: FoldClips) -> Iterator[tuple[dict[str, str], Floats]]:
+def _made(random: Generator, real: FoldClips) -> Iterator[Clip]:
     for _ in range(SYNTHETIC_CLIPS):
         clip = synthetic_clip(random)
         augment.disturb(random, clip, None, random.uniform(0, 0.5))
-        yield _labels_of(clip), clip.samples
+        yield clip
     for _ in range(LESION_CLIPS):
-        clip = real.clip(random, "lesion")
-        yield _labels_of(clip), clip.samples
-    for _ in range(NOISE_CLIPS):
-        yield {"quality": "no heart sound"}, augment.no_heart(random, 2 * CLIP_SAMPLES)
+        yield real.clip(random, "lesion")
 
 
 def _labels_of(clip: Clip) -> dict[str, str]:

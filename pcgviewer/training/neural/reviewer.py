@@ -25,7 +25,7 @@ def edits_needed(
             state = between if between in (State.SYSTOLE, State.DIASTOLE) else State(between % 4 + 1)
             current = current.overlaid([Interval(false.start_s, false.end_s, state, by_person=missed is None)])
         if missed:
-            current = _with_sound(current, missed._replace(by_person=True))
+            current = current.overlaid([missed._replace(by_person=True)])
         edits += 1
         if decode_again:
             current = decode_again(tuple(interval for interval in current if interval.by_person))
@@ -34,7 +34,3 @@ def edits_needed(
 
 def _near(first: Interval, sounds: tuple[Interval, ...]) -> Interval | None:
     return min((sound for sound in sounds if sound.start_s - first.start_s <= DRAG_S), default=None)
-
-
-def _with_sound(segmentation: Segmentation, sound: Interval) -> Segmentation:
-    return segmentation.overlaid([sound])

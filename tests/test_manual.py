@@ -1,0 +1,48 @@
+import re
+from pathlib import Path
+
+import pytest
+
+import pcgviewer
+from pcgviewer.classify.lesions import PATTERNS
+from pcgviewer.io.demo import write_demo
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+    write_demo(tmp_path)[0].rename(tmp_path / "patient_MV.wav")
+    monkeypatch.chdir(tmp_path)
+    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/command-line.md").read_text("utf-8"), re.DOTALL)[1], {})
+    lines = capsys.readouterr().out.splitlines()
+    assert lines[0] == "78 a minute, murmur present, systolic"
+    assert len(lines) == 1 + 13
+
+
+def test_the_public_names_are_these():
+    assert [getattr(pcgviewer, name).__name__ for name in pcgviewer.__all__] == [
+        "PcgError",
+        "State",
+        "analyze",
+        "read_recording",
+    ]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_every_link_leads_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w\- ]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_lists_every_page():
+    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in PAGES[0].read_text("utf-8")] == []
+
+
+def test_the_table_of_lesions_is_documented():
+    page = (ROOT / "docs/neural.md").read_text("utf-8")
+    assert [rule.lesions for rule in PATTERNS if f"| {rule.lesions} |" not in page] == []

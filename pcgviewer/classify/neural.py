@@ -18,6 +18,8 @@ from pcgviewer.network.hearing import Ear, Heard, span_means
 
 MAX_UNUSABLE = 0.7
 MIN_SOUND_FIT = 0.2
+MIN_MEAN_CONFIDENCE = 0.4
+MURMUR_HINT = 0.1
 SHORT_RECORDING_S = 4.0
 NOTICEABLE_CLIPPING = 0.03
 
@@ -47,6 +49,9 @@ class NeuralClassifier:
         profile = BeatProfile.of(heard, cycles)
         features = Features.of(profile)
         chances = self._heads.probabilities(features)
+        # Wrong segments smear a murmur over both phases, so a hint of one can then be neither ruled out nor placed.
+        if np.mean([cycle.confidence for cycle in cycles]) < MIN_MEAN_CONFIDENCE and chances.murmur >= MURMUR_HINT:
+            chances = replace(chances, unclear=1.0)
         murmur, outcome = chances.murmur_answer(thresholds), chances.outcome(thresholds)
         verdict = Verdict(
             murmur=murmur,

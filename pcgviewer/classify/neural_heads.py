@@ -77,10 +77,9 @@ class Probabilities:
         return "present" if self.murmur >= thresholds.murmur else "absent"
 
     def phase(self, thresholds: Thresholds) -> Phase:
-        """A second murmur must be likelier than not."""
         if self.murmur < thresholds.murmur:
             return "none"
-        if min(self.systolic, self.diastolic) >= 0.5:
+        if min(self.systolic, self.diastolic) >= thresholds.murmur:
             return "both"
         return "systolic" if self.systolic >= self.diastolic else "diastolic"
 

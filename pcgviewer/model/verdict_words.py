@@ -7,6 +7,7 @@ NORMAL_CAVEAT = "This does not exclude heart disease."
 
 _MURMURS = {"systolic": "Systolic murmur", "diastolic": "Diastolic murmur", "both": "Systolic and diastolic murmur"}
 _OUTCOMES = {"normal": "No abnormal sound detected", "abnormal": "Abnormal sound", "unsure": "Unsure"}
+_CLEARLY_ABNORMAL = 0.75
 
 
 def headline(verdict: Verdict) -> str:
@@ -17,6 +18,8 @@ def headline(verdict: Verdict) -> str:
         return "Cannot tell"
     if verdict.outcome == "unsure" and verdict.murmur == "absent":
         return "No murmur, but unsure if normal"
+    if verdict.outcome == "abnormal" and (verdict.abnormal_probability or 1.0) < _CLEARLY_ABNORMAL:
+        return "Possibly abnormal sound"
     if verdict.outcome:
         return _OUTCOMES[verdict.outcome]
     if verdict.murmur == "absent":

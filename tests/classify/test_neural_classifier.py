@@ -16,6 +16,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import CYCLE_STATES, Segmentation, State
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict_words import headline
 from pcgviewer.synth import noise
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
@@ -132,3 +133,15 @@ def test_a_lesion_rule_that_needs_a_site_is_skipped_without_one():
 )
 def test_a_patient_has_a_murmur_if_any_site_has(sites, expected):
     assert patient_verdict(Verdict(murmur=site) for site in sites.split()).murmur == expected
+
+
+def test_doubtful_segments_give_a_murmur_no_phase():
+    recording, truth = synthesise(Heart(murmurs=(SYSTOLIC,)))
+    doubtful = Segmentation.from_intervals([interval._replace(confidence=0.2) for interval in truth], truth.duration_s)
+    verdict = analysis.judge(recording, doubtful, ENGINE).verdict
+    assert (verdict.murmur, verdict.phase) == ("present", None)
+
+
+def test_weak_evidence_is_not_worded_as_a_finding():
+    weak, strong = (Verdict(murmur="absent", outcome="abnormal", abnormal_probability=p) for p in (0.6, 0.9))
+    assert (headline(weak), headline(strong)) == ("Possibly abnormal sound", "Abnormal sound")

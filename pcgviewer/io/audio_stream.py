@@ -127,9 +127,11 @@ class _Unnamed:
 def _open_with_pyav(path: Path, container_name: str, stack: ExitStack) -> AudioStream:
     import av
 
+    # Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told not to.
+    lenient: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
     try:
         file = stack.enter_context(path.open("rb"))
-        container = stack.enter_context(av.open(file, "r", format=container_name, metadata_errors="replace"))
+        container = stack.enter_context(av.open(file, "r", format=container_name, **lenient))
         if not container.streams.audio:
             raise PcgError(f"{path.name} has no sound track.")
         frames = container.decode(container.streams.audio[0])

@@ -66,6 +66,12 @@ def test_reads_all_of_an_mp3_that_does_not_state_its_length(tmp_path):
     assert read_recording(path).duration_s == pytest.approx(5, abs=0.1)
 
 
+def test_a_tag_that_is_not_utf8_does_not_block_the_sound(tmp_path):
+    path = converted(tmp_path, "heart.mp3", "-id3v2_version", "0")
+    path.write_bytes(path.read_bytes() + b"TAG" + "Coração".encode("latin-1").ljust(125, b"\0"))
+    assert_is_the_heart(read_recording(path), 0.9)
+
+
 def test_reads_a_flac_that_was_streamed_with_no_length(tmp_path):
     command = ["ffmpeg", "-v", "error", "-i", written(tmp_path / "heart.wav"), "-f", "flac", "-"]
     (tmp_path / "heart.flac").write_bytes(subprocess.run(command, capture_output=True, check=True).stdout)

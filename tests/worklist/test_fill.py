@@ -25,6 +25,11 @@ from pcgviewer.worklist.worker import Methods, Worker
 METHODS = Methods(DEFAULT_SEGMENTER, DEFAULT_CLASSIFIER)
 
 
+def workers():
+    """Not those that joblib keeps from other tests."""
+    return [child for child in multiprocessing.active_children() if not child.name.startswith("Loky")]
+
+
 def write_heart(path, seed=0):
     soundfile.write(path, synthesise(Heart(duration_s=6), seed)[0].samples, 4000)
     return path
@@ -59,7 +64,7 @@ def test_results_are_those_of_the_analysis_and_are_cached_until_something_change
     assert entries["1_AV"].result.verdict.murmur_probability == pytest.approx(expected.murmur_probability, abs=1e-4)
     assert entries["3_AV"].result.verdict == Verdict.unknown("no heartbeat found")  # by the person's blank segments
     assert "web page" in entries["0_AV"].error
-    assert not multiprocessing.active_children()
+    assert not workers()
 
     assert survey(tmp_path) == entries
     assert survey(tmp_path, replace(METHODS, segmenter="springer"))["1_AV"].result is None
@@ -94,18 +99,18 @@ def test_status_comes_from_this_reviewers_valid_reviews(tmp_path):
 def test_cancelling_ends_the_process_and_keeps_the_work_for_later(tmp_path):
     fill = Fill(list_entries([write_heart(tmp_path / "a.wav")]), "Reviewer A", METHODS)
     fill.start()
-    while fill.busy and not multiprocessing.active_children():
+    while fill.busy and not workers():
         time.sleep(0.001)
     fill.pause()
     assert finish(fill)["a"].result is None
-    assert (fill.remaining, multiprocessing.active_children()) == (1, [])
+    assert (fill.remaining, workers()) == (1, [])
 
 
 def test_a_process_that_dies_costs_only_its_recording(tmp_path):
     path = write_heart(tmp_path / "a.wav")
     worker = Worker(METHODS, threading.Event())
     result = worker.analyse(path, None)
-    multiprocessing.active_children()[0].kill()
+    workers()[0].kill()
     with pytest.raises(PcgError, match="ended abruptly"):
         worker.analyse(path, None)
     assert worker.analyse(path, None) == result

@@ -49,8 +49,11 @@ def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
 
     def teaching(one: Observation) -> tuple[bool, float] | None:
         outcome = one.labels.get("outcome") or {"Normal": "normal"}.get(one.labels.get("diagnosis", ""))
-        if not outcome:
+        # A sick child's site with no murmur sounds like a healthy child's, and would teach false alarms.
+        if not outcome or (one.origin == "circor" and one.labels["murmur"] != "present" and outcome == "abnormal"):
             return None
+        if one.labels.get("murmur") == "present":
+            outcome = "abnormal"
         adult = one.origin in ("cinc2016", OTHER_MICROPHONE)
         return outcome == "abnormal", counts.total() / 2 / counts[outcome] if adult else 0.35
 

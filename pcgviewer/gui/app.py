@@ -10,6 +10,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
+from threadpoolctl import threadpool_limits
 
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.collector import Collector
@@ -69,6 +70,9 @@ def create_application() -> QApplication:
     Collector(application)
     # Painting takes the interpreter's lock many times a frame, and by default a busy worker keeps it 5 ms each time.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    # Our matrices are small, and idle BLAS threads spin on a core. The variable is for libraries that load later.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    threadpool_limits(1, "blas")
     return application
 
 

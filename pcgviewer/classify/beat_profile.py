@@ -130,7 +130,7 @@ class BeatProfile:
         return bool(course[1:4].min() > course[4:].max())
 
     def _best_stretch(self, slices: Floats, state: State) -> Floats:
-        length_s = np.average(self.lengths_s[:, state - 1], weights=self.weights[:, state - 1])
+        length_s = float(np.average(self.lengths_s[:, state - 1], weights=self.weights[:, state - 1]))
         width = int(np.clip(round(SLICES * STRETCH_S / max(length_s, STRETCH_S)), 2, SLICES // 2))
         return np.asarray(sliding_window_view(slices, width, axis=-1).mean(axis=-1).max(axis=-1))
 

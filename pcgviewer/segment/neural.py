@@ -61,4 +61,4 @@ def decode_heard(
 
 
 def _scores(log_states: Floats) -> Floats:
-    return FRAME_WEIGHT * log_states - np.array([0, 0, 0, 0, UNUSABLE_COST])
+    return np.asarray(FRAME_WEIGHT * log_states - np.array([0, 0, 0, 0, UNUSABLE_COST]))

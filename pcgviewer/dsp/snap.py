@@ -12,6 +12,8 @@ from pcgviewer.model.recording import Recording
 Landmark = Literal["onset", "offset", "peak"]
 
 CONTEXT_S = 0.15
+# The context moves in steps, so that a drag does not filter it anew for every frame.
+CONTEXT_STEP_S = 0.04
 FOOT_SHARE = 0.15
 MIN_PEAK_TO_FLOOR = 3.0
 
@@ -22,11 +24,14 @@ def snap(recording: Recording, time_s: float, landmark: Landmark, reach_s: float
     A sound's onset and offset are where the RMS envelope crosses ``FOOT_SHARE`` of the way from floor to peak.
     """
     rate_hz = recording.rate_hz
-    first = max(0, round((time_s - CONTEXT_S) * rate_hz))
-    samples = recording.samples[first : max(0, round((time_s + CONTEXT_S) * rate_hz))]
+    centre_s = round(time_s / CONTEXT_STEP_S) * CONTEXT_STEP_S
+    first = max(0, round((centre_s - CONTEXT_S) * rate_hz))
+    samples = recording.samples[first : max(0, round((centre_s + CONTEXT_S) * rate_hz))]
     if len(samples) < 3:
         return time_s
-    envelope = np.sqrt(energy_envelope(bandpass(samples, rate_hz, *ENVELOPE_BAND_HZ), rate_hz))
+    envelope = recording.derived(
+        (snap, centre_s), lambda: np.sqrt(energy_envelope(bandpass(samples, rate_hz, *ENVELOPE_BAND_HZ), rate_hz))
+    )
     floor, peak = np.percentile(envelope, 15), envelope.max()
     if peak <= MIN_PEAK_TO_FLOOR * floor:
         return time_s

@@ -138,7 +138,11 @@ class Segmentation:
         return len(self.states)
 
     def __getitem__(self, index: int) -> Interval:
-        return self.intervals[index]
+        # Not through ``intervals``: a drag makes a new segmentation each frame, and looks at only a few of them.
+        index = range(len(self))[index]
+        start_s, end_s = self.boundaries_s[index : index + 2].tolist()
+        state = State(self.states.item(index))
+        return Interval(start_s, end_s, state, self.by_person.item(index), self.confidence.item(index))
 
     def __iter__(self) -> Iterator[Interval]:
         return iter(self.intervals)
@@ -154,7 +158,7 @@ class Segmentation:
 
     def index_at(self, time_s: float) -> int:
         """The interval that holds a time, or the nearest one."""
-        return int(np.clip(np.searchsorted(self.boundaries_s, time_s, side="right") - 1, 0, len(self) - 1))
+        return min(max(int(self.boundaries_s.searchsorted(time_s, side="right")) - 1, 0), len(self) - 1)
 
     def overlaid(self, intervals: Iterable[Interval]) -> "Segmentation":
         """A copy with ``intervals`` painted over it, exactly as they are given."""

@@ -89,8 +89,11 @@ def _column_intervals(canvas: Canvas, segmentation: Segmentation) -> NDArray[np.
 
 
 def _hatch_unusable(canvas: Canvas, segmentation: Segmentation) -> None:
+    unusable = segmentation.states == int(State.UNUSABLE)
+    if not unusable.any():
+        return
     times_s = segmentation.boundaries_s
-    wide = (segmentation.states == State.UNUSABLE) & (np.diff(times_s) * canvas.pixels_per_s > 4)
+    wide = unusable & (np.diff(times_s) * canvas.pixels_per_s > 4)
     hatch = QBrush(translucent(canvas.colours.unusable, 0.55), Qt.BrushStyle.BDiagPattern)
     for index in np.flatnonzero(wide & (times_s[1:] > canvas.start_s) & (times_s[:-1] < canvas.end_s)):
         canvas.span(float(times_s[index]), float(times_s[index + 1]), hatch)

@@ -249,7 +249,8 @@ class Lane(QWidget):
 
 def _draw_in_gutter(canvas: Canvas, y: float, text: str) -> None:
     room = GUTTER_PX - 6
-    text = canvas.painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
+    if len(text) > 4:  # measuring is slow, and the numbers of a scale always fit
+        text = canvas.painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
     canvas.painter.setPen(QColor(canvas.colours.muted))
     canvas.painter.drawText(
         QRectF(0, y - 10, room, 20), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text

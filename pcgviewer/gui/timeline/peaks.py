@@ -26,14 +26,12 @@ def outline(trace: Trace, start_s: float, end_s: float, columns: int) -> tuple[F
     grid = np.arange(int(first / per_column), math.ceil(last / per_column)) * per_column
     edges = np.minimum(grid // block, len(lows) - 1).astype(np.intp)
     shown = slice(edges[0], max(math.ceil(last / block), edges[-1] + 1))
-    pairs = np.column_stack(
-        [np.minimum.reduceat(lows[shown], edges - edges[0]), np.maximum.reduceat(highs[shown], edges - edges[0])]
-    )
+    low, high = np.minimum.reduceat(lows[shown], edges - edges[0]), np.maximum.reduceat(highs[shown], edges - edges[0])
     # Each pair runs the way the signal does, which keeps a slope from being drawn as a saw.
-    falling = np.gradient(pairs.sum(axis=1)) < 0 if len(pairs) > 1 else np.zeros(len(pairs), dtype=bool)
-    pairs[falling] = pairs[falling, ::-1]
-    times_s = trace.start_s + (grid[:, None] + per_column * np.array([0.25, 0.75])) / trace.rate_hz
-    return times_s.ravel(), pairs.ravel()
+    falling = np.gradient(low + high) < 0 if len(low) > 1 else np.zeros(len(low), dtype=bool)
+    pairs = np.column_stack([np.where(falling, high, low), np.where(falling, low, high)])
+    times_s = trace.start_s + (grid[0] + per_column * np.arange(0.25, len(grid), 0.5)) / trace.rate_hz
+    return times_s, pairs.ravel()
 
 
 def _extremes(trace: Trace, block: int) -> tuple[Floats, Floats]:

@@ -57,8 +57,9 @@ class Timeline(QWidget):
         )
 
         document.opened.connect(self._show_start)
-        for signal in (document.recording_changed, document.segmentation_changed, document.analysis_changed):
+        for signal in (document.recording_changed, document.review_changed, document.analysis_changed):
             signal.connect(self.refresh)
+        document.segmentation_changed.connect(self._refresh_lanes)  # the overview waits until a drag ends
         document.selection_changed.connect(self._refresh_lanes)
         document.review_changed.connect(self.cancel_gesture)
 

@@ -8,14 +8,12 @@ from itertools import chain
 import numpy as np
 
 from pcgviewer.measure.matching import match_sounds
-from pcgviewer.model.segmentation import Interval, Segmentation, State
+from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Ints
 
 # Two careful people put one boundary this far apart, so less is not worth a stop.
 SLIGHT_S = 0.030
 SAME_BEAT_S = 0.150
-
-_SOUNDS = (State.S1, State.S2)
 
 
 @dataclass(frozen=True)
@@ -116,7 +114,7 @@ def _on_one_grid(first: Segmentation, second: Segmentation) -> tuple[Floats, Int
 
 
 def _unmatched(side: Segmentation, matched: set[Interval], other: Segmentation) -> int:
-    alone = (sound for sound in side if sound.state in _SOUNDS and sound not in matched)
+    alone = (sound for sound in side if sound.state in SOUNDS and sound not in matched)
     return sum(other[other.index_at((sound.start_s + sound.end_s) / 2)].state != State.UNLABELLED for sound in alone)
 
 

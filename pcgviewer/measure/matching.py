@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import chain
 
-from pcgviewer.model.segmentation import CYCLE_STATES, Interval, State
+from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, Interval
 
 TOLERANCE_S = 0.060
 _REACH_S = TOLERANCE_S + 1e-9
@@ -49,7 +49,7 @@ def match_sounds(reference: Iterable[Interval], other: Iterable[Interval]) -> Ma
     wanted, given = _annotated(reference), _annotated(other)
     starts_s = [interval.start_s for interval in wanted]
     pairs, missed, false = [], [], []
-    for state in (State.S1, State.S2):
+    for state in SOUNDS:
         free = sorted((sound for sound in given if sound.state == state), key=_centre_s)
         for sound in (sound for sound in wanted if sound.state == state):
             nearest = _nearest(free, _centre_s(sound))

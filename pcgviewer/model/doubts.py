@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from pcgviewer.model.review import CycleChoice, Review
-from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Segmentation, State
+from pcgviewer.model.segmentation import DOUBTFUL_BELOW, SOUNDS, Segmentation
 
 
 def doubtful_spans(review: Review) -> list[tuple[float, float]]:
@@ -24,7 +24,7 @@ def _spans(segmentation: Segmentation, choices: tuple[CycleChoice, ...]) -> list
     times_s = segmentation.boundaries_s
     edges_s = [time_s for cycle in segmentation.cycles for time_s in (cycle.start_s, cycle.end_s)]
     outside = np.searchsorted(edges_s, times_s[:-1], side="right") % 2 == 0
-    sound = np.isin(segmentation.states, (State.S1, State.S2))
+    sound = np.isin(segmentation.states, SOUNDS)
     unsure = (sound & (segmentation.confidence < DOUBTFUL_BELOW)) | (segmentation.confidence == 0)
     changes = np.flatnonzero(np.diff(outside & unsure & ~segmentation.by_person, prepend=False, append=False))
     spans += [(float(start_s), float(end_s)) for start_s, end_s in times_s[changes].reshape(-1, 2)]

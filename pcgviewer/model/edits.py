@@ -8,15 +8,13 @@ import numpy as np
 
 from pcgviewer.errors import PcgError
 from pcgviewer.model.review import CycleChoice, Review
-from pcgviewer.model.segmentation import CYCLE_STATES, Cycle, Interval, Segmentation, State
+from pcgviewer.model.segmentation import CYCLE_STATES, PAUSE_BETWEEN, SOUNDS, Cycle, Interval, Segmentation, State
 
 MIN_INTERVAL_S = 0.005
-SOUNDS = (State.S1, State.S2)
 
 _FRAME_S = 0.025
 _RESTING_ADULT_S = {State.S1: 0.12, State.SYSTOLE: 0.20, State.S2: 0.09, State.DIASTOLE: 0.42}
 _LONGEST_PAUSE_S = {State.SYSTOLE: 0.6, State.DIASTOLE: 2.0}
-_PAUSE_BETWEEN = {(State.S1, State.S2): State.SYSTOLE, (State.S2, State.S1): State.DIASTOLE}
 _SWAPPED = {State.S1: State.S2, State.S2: State.S1, State.SYSTOLE: State.DIASTOLE, State.DIASTOLE: State.SYSTOLE}
 
 
@@ -139,21 +137,7 @@ def paint(review: Review, intervals: Iterable[Interval]) -> Review:
 
 def adopt(review: Review, decoded: Segmentation) -> Review:
     """Take the machine's new segments everywhere but where the person has set them."""
-    overlaid = decoded.overlaid(held_intervals(review.segmentation))
-    rows = list(overlaid)
-    # A remnant of the same state beside a person's interval would in effect move that person's boundary.
-    for index, remnant in enumerate(rows[1:-1], 1):
-        if remnant.by_person or not (remnant.state in SOUNDS or remnant.end_s - remnant.start_s < _FRAME_S):
-            continue
-        before, after = rows[index - 1], rows[index + 1]
-        if before.by_person and before.state == remnant.state and not after.by_person:
-            rows[index], rows[index + 1] = (
-                remnant._replace(end_s=remnant.start_s),
-                after._replace(start_s=remnant.start_s),
-            )
-        elif after.by_person and after.state == remnant.state and not before.by_person:
-            rows[index - 1], rows[index] = before._replace(end_s=remnant.end_s), remnant._replace(start_s=remnant.end_s)
-    return replace(review, segmentation=Segmentation.from_intervals(rows, overlaid.duration_s))
+    return replace(review, segmentation=_without_remnants(decoded.overlaid(held_intervals(review.segmentation))))
 
 
 def held_intervals(segmentation: Segmentation) -> tuple[Interval, ...]:
@@ -190,6 +174,26 @@ def _shift(review: Review, first: int, last: int, by_s: float) -> Review:
     return replace(review, segmentation=Segmentation(times_s, old.states, old.by_person | touched, confidence))
 
 
+def _without_remnants(segmentation: Segmentation) -> Segmentation:
+    """The machine's remnant beside a person's interval of its state would in effect move that person's boundary.
+
+    Its other neighbour takes the time. Between two of the person's intervals it stays, to keep the cycle whole.
+    """
+    end_s = segmentation.duration_s
+    rows = [Interval(0.0, 0.0, State.UNLABELLED), *segmentation, Interval(end_s, end_s, State.UNLABELLED)]
+    index = 1
+    while index < len(rows) - 1:
+        before, here, after = rows[index - 1 : index + 2]
+        slight = not here.by_person and (here.state in SOUNDS or here.end_s - here.start_s < _FRAME_S)
+        if slight and before.by_person and before.state == here.state and not after.by_person:
+            rows[index : index + 2] = [after._replace(start_s=here.start_s)]
+        elif slight and after.by_person and after.state == here.state and not before.by_person:
+            rows[index - 1 : index + 1] = [before._replace(end_s=here.end_s)]
+        else:
+            index += 1
+    return Segmentation.from_intervals(rows, end_s)
+
+
 def _mostly_inside(segmentation: Segmentation, start_s: float, end_s: float) -> list[Interval]:
     return [interval for interval in segmentation if start_s <= (interval.start_s + interval.end_s) / 2 <= end_s]
 
@@ -221,7 +225,7 @@ def _joined(segmentation: Segmentation, start_s: float, end_s: float) -> Segment
         if segmentation[index].state in SOUNDS:
             continue
         before, after = _sound_beside(segmentation, index, -1), _sound_beside(segmentation, index, +1)
-        if not before or not after or not (state := _PAUSE_BETWEEN.get((before.state, after.state))):
+        if not before or not after or not (state := PAUSE_BETWEEN.get((before.state, after.state))):
             continue
         between = segmentation.states[segmentation.index_at(before.end_s) : segmentation.index_at(after.start_s)]
         too_long = State.UNLABELLED in between and after.start_s - before.end_s > _LONGEST_PAUSE_S[state]

@@ -18,7 +18,7 @@ SAME_PLACE_S = 0.02
 
 
 def add_finding(review: Review, finding: Finding) -> Review:
-    return _with_findings(review, [*review.findings, fitted(finding, review.segmentation.duration_s)])
+    return with_findings(review, [*review.findings, fitted(finding, review.segmentation.duration_s)])
 
 
 def remove_findings(review: Review, findings: Iterable[Finding]) -> Review:
@@ -28,6 +28,12 @@ def remove_findings(review: Review, findings: Iterable[Finding]) -> Review:
 
 def change_finding(review: Review, old: Finding, new: Finding) -> Review:
     return add_finding(remove_findings(review, [old]), new) if old in review.findings else review
+
+
+def with_findings(review: Review, findings: Iterable[Finding]) -> Review:
+    """These and no others, each once."""
+    in_order = sorted(set(findings), key=lambda finding: (finding.start_s, finding.end_s, finding.kind, finding.text))
+    return replace(review, findings=tuple(in_order))
 
 
 def fitted(finding: Finding, duration_s: float) -> Finding:
@@ -57,7 +63,7 @@ def repeat_finding(review: Review, finding: Finding) -> Review:
         marked = np.any((taken_s[:, 0] - SAME_PLACE_S <= centre_s) & (centre_s <= taken_s[:, 1] + SAME_PLACE_S))
         if centre_s < cycle.end_s and not marked:
             copies.append(fitted(copy, review.segmentation.duration_s))
-    return _with_findings(review, [*review.findings, *copies])
+    return with_findings(review, [*review.findings, *copies])
 
 
 def _carried(finding: Finding, source: Cycle, target: Cycle) -> Finding:
@@ -94,8 +100,3 @@ def _with_usual_diastole(cycle: Cycle, cycles: list[Cycle]) -> Cycle:
     """A cycle that was cut short, ending where its next S1 would have been."""
     lengths_s = [each.end_s - each.diastole_start_s for each in cycles if each.complete]
     return replace(cycle, end_s=cycle.diastole_start_s + float(np.median(lengths_s))) if lengths_s else cycle
-
-
-def _with_findings(review: Review, findings: Iterable[Finding]) -> Review:
-    in_order = sorted(set(findings), key=lambda finding: (finding.start_s, finding.end_s, finding.kind, finding.text))
-    return replace(review, findings=tuple(in_order))

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from pcgviewer.model.edits import held_intervals, paint
-from pcgviewer.model.findings import fitted
+from pcgviewer.model.findings import fitted, with_findings
 from pcgviewer.model.review import Finding, Review
-from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.model.segmentation import SOUNDS, Segmentation, State
 
 # Files round their times, so the same boundary may come back this far off.
 _ROUNDING_S = 0.001
@@ -24,8 +24,7 @@ def import_findings(review: Review, findings: Iterable[Finding]) -> Review:
     """Those that the review has already are not doubled."""
     merged = {_identity(finding): fitted(finding, review.segmentation.duration_s) for finding in findings}
     merged |= {_identity(finding): finding for finding in review.findings}
-    kept = set(merged.values()) | set(review.findings)
-    return replace(review, findings=tuple(sorted(kept, key=lambda f: (f.start_s, f.end_s, f.kind, f.text))))
+    return with_findings(review, [*merged.values(), *review.findings])
 
 
 def corrections_under(review: Review, segments: Segmentation) -> int:
@@ -33,7 +32,10 @@ def corrections_under(review: Review, segments: Segmentation) -> int:
     changed = 0
     for own in held_intervals(review.segmentation):
         first, last = segments.index_at(own.start_s + _ROUNDING_S), segments.index_at(own.end_s - _ROUNDING_S)
-        changed += bool(set(segments.states[first : last + 1].tolist()) - {own.state, State.UNLABELLED})
+        relabelled = set(segments.states[first : last + 1].tolist()) - {own.state, State.UNLABELLED}
+        wider = segments[first].start_s < own.start_s - _ROUNDING_S and segments[first].state == own.state
+        wider |= segments[last].end_s > own.end_s + _ROUNDING_S and segments[last].state == own.state
+        changed += bool(relabelled) or (wider and own.state in SOUNDS)
     return changed
 
 

@@ -30,6 +30,8 @@ class State(IntEnum):
 
 
 CYCLE_STATES = (State.S1, State.SYSTOLE, State.S2, State.DIASTOLE)
+SOUNDS = (State.S1, State.S2)
+PAUSE_BETWEEN = {(State.S1, State.S2): State.SYSTOLE, (State.S2, State.S1): State.DIASTOLE}
 
 
 class Interval(NamedTuple):
@@ -46,8 +48,8 @@ class Interval(NamedTuple):
 class Cycle:
     """An S1, a systole, an S2, and the diastole after them if there is one.
 
-    ``complete`` says that the next S1 follows, so the cycle's length is a beat-to-beat interval. ``confidence`` is that
-    of its least sure interval, or 1 once a person has set any part of it.
+    ``complete`` says that the next S1 follows, so the cycle's length is a beat-to-beat interval. ``by_person`` says
+    that a person has set some part of it. ``confidence`` is that of its least sure interval, or 1 once it is checked.
     """
 
     start_s: float
@@ -62,6 +64,11 @@ class Cycle:
     @property
     def duration_s(self) -> float:
         return self.end_s - self.start_s
+
+    @property
+    def checked(self) -> bool:
+        """Whether a person's correction stands for all of it."""
+        return self.by_person and self.confidence == 1
 
     @property
     def doubtful(self) -> bool:
@@ -193,7 +200,8 @@ class Segmentation:
             end = i + 4 if states[i + 3 : i + 4] == [State.DIASTOLE] else i + 3
             touched = any(by_person[i:end])
             complete = states[i + 3 : i + 5] == [State.DIASTOLE, State.S1]
-            sureness = 1.0 if touched else min(confidence[i:end])
+            # The diastole does not vouch for the cycle: correcting the next beat's S1 sets that too.
+            sureness = 1.0 if any(by_person[i : i + 3]) else min(confidence[i:end])
             cycles.append(
                 Cycle(times[i], times[i + 1], times[i + 2], times[i + 3], times[end], complete, touched, sureness)
             )

@@ -18,7 +18,8 @@ def headline(verdict: Verdict) -> str:
         return "Cannot tell"
     if verdict.outcome == "unsure" and verdict.murmur == "absent":
         return "No murmur, but unsure if normal"
-    if verdict.outcome == "abnormal" and (verdict.abnormal_probability or 1.0) < _CLEARLY_ABNORMAL:
+    doubtful = verdict.abnormal_probability is not None and verdict.abnormal_probability < _CLEARLY_ABNORMAL
+    if verdict.outcome == "abnormal" and doubtful:
         return "Possibly abnormal sound"
     if verdict.outcome:
         return _OUTCOMES[verdict.outcome]

@@ -31,9 +31,10 @@ def test_a_sound_matches_within_60_ms_only():
 def test_slight_differences_are_no_disagreement_and_those_in_one_beat_are_one():
     own = beats([0, 1, 2, 3])
     assert disagreements(own, beats([0.02, 1.02])) == []
-    (found,) = disagreements(own, own.overlaid([Interval(2, 2.1, State.S2), Interval(2.2, 2.3, State.S1)]))
+    other = own.overlaid([Interval(2, 2.1, State.S2), Interval(2.2, 2.3, State.S1)])
+    (found,) = disagreements(own, other)
     assert (found.start_s, found.end_s) == (2, 2.3)
-    assert disagreements(own.overlaid(found.other), own.overlaid(found.other)) == []
+    assert disagreements(own.overlaid(found.other), other) == []
     assert [interval.state for interval in found.own] == [State.S1, State.SYSTOLE]
     assert [(each.start_s, each.end_s) for each in disagreements(beats([0]), beats([0, 1]))] == [(1, 2)]
 

@@ -10,6 +10,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.model import edits
 from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.model.history import REOPENED, History
+from pcgviewer.model.imports import corrections_under
 from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
 
@@ -126,6 +127,35 @@ def test_what_the_person_set_does_not_grow_when_the_machine_agrees_beside_it():
     adopted = edits.adopt(corrected, wider).segmentation
     assert edits.held_intervals(adopted) == edits.held_intervals(corrected.segmentation)
     assert [each for each in adopted if each.state == State.S1] == [Interval(1.0, 1.1, State.S1, by_person=True)]
+
+
+@pytest.mark.parametrize(
+    "decoded",
+    [
+        [Interval(0.0, 0.35, State.S1), Interval(0.35, 0.6, State.SYSTOLE)],
+        [Interval(0.75, DURATION_S, State.S2)],
+    ],
+    ids=["from the start", "to the end"],
+)
+def test_nor_does_it_grow_to_an_end_of_the_recording(decoded):
+    corrected = edits.paint(review_of([]), [Interval(0.2, 0.3, State.S1), Interval(0.7, 0.8, State.S2)])
+    adopted = edits.adopt(corrected, Segmentation.from_intervals(decoded, DURATION_S)).segmentation
+    assert edits.held_intervals(adopted) == edits.held_intervals(corrected.segmentation)
+    assert (np.diff(adopted.states)[adopted.by_person[1:] | adopted.by_person[:-1]] != 0).all()
+
+
+def test_correcting_a_beat_does_not_vouch_for_the_one_before():
+    review = review_of([*beats((0.2,), confidence=0.0), *beats((1.0,), confidence=0.5)])
+    moved = edits.move_boundary(review, review.segmentation.index_at(1.05), 1.02)
+    assert [(cycle.failed, cycle.checked) for cycle in moved.segmentation.cycles] == [(True, False), (False, True)]
+    assert np.ravel(doubtful_spans(moved)) == pytest.approx([0.2, 1.02])
+
+
+def test_an_import_that_would_widen_a_corrected_sound_counts_as_replacing_it():
+    corrected = edits.paint(review_of([]), [Interval(0.2, 0.3, State.S1)])
+    spans_s = [(0.2, 0.3), (0.1995, 0.3), (0.15, 0.3), (0.2, 0.35), (1.0, 1.1)]
+    files = [Segmentation.from_intervals([Interval(*span_s, State.S1)], DURATION_S) for span_s in spans_s]
+    assert [corrections_under(corrected, segments) for segments in files] == [0, 0, 1, 1, 0]
 
 
 def test_doubts_are_settled_by_confirming_or_choosing():

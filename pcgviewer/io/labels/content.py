@@ -7,12 +7,11 @@ from typing import Literal
 
 from pcgviewer.errors import PcgError
 from pcgviewer.model.review import Finding, FindingKind, Review
-from pcgviewer.model.segmentation import Interval, Segmentation, State
+from pcgviewer.model.segmentation import PAUSE_BETWEEN, Interval, Segmentation, State
 
 Unit = Literal["s", "ms", "samples"]
 Meaning = State | FindingKind | Literal["ignore"]
 
-_BETWEEN = {(State.S1, State.S2): State.SYSTOLE, (State.S2, State.S1): State.DIASTOLE}
 _LONGEST_S = {State.SYSTOLE: 0.6, State.DIASTOLE: 1.8}
 
 
@@ -54,7 +53,7 @@ class Labels:
         intervals = self.labelled
         if self.sounds_only:
             for before, after in pairwise(self.labelled):
-                phase = _BETWEEN.get((before.state, after.state))
+                phase = PAUSE_BETWEEN.get((before.state, after.state))
                 if phase and after.start_s - before.end_s <= _LONGEST_S[phase]:
                     intervals.append(Interval(before.end_s, after.start_s, phase))
         return Segmentation.from_intervals(intervals, duration_s or self.end_s or 1.0)

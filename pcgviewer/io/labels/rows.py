@@ -9,7 +9,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichRate, WhichUnit, WhichWords
 from pcgviewer.io.labels.words import folded, quoted, understand, vocabulary
 from pcgviewer.model.review import Finding
-from pcgviewer.model.segmentation import CYCLE_STATES, TIME_EPSILON_S, Interval, State
+from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, TIME_EPSILON_S, Interval, State
 
 MAX_ROWS = 200_000
 MAX_TIME_S = 7 * 24 * 3600.0
@@ -18,7 +18,6 @@ ROUNDING_S = 0.001
 LIKELY_LENGTH_S = (0.005, 3.0)
 PAST_THE_END_S = 0.05
 
-_SOUNDS = (State.S1, State.S2)
 _UNIT_NAMES: dict[Unit, str] = {"s": "seconds", "ms": "milliseconds", "samples": "samples"}
 
 
@@ -209,4 +208,4 @@ def _without_overlaps(spans: list[tuple[Interval, int]], faults: Faults) -> tupl
 
 
 def _rank(interval: Interval) -> int:
-    return (interval.state != State.UNLABELLED) + (interval.state in _SOUNDS)
+    return (interval.state != State.UNLABELLED) + (interval.state in SOUNDS)

@@ -4,13 +4,12 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import get_args
 
 from pcgviewer.io.labels.content import Meaning
-from pcgviewer.model.review import Finding, FindingKind
+from pcgviewer.model.findings import FINDING_KINDS
+from pcgviewer.model.review import Finding
 from pcgviewer.model.segmentation import State
 
-FINDING_KINDS: tuple[FindingKind, ...] = get_args(FindingKind)
 MEANINGS: dict[str, Meaning] = {
     **{state.label: state for state in State},
     **{kind: kind for kind in FINDING_KINDS},

@@ -7,30 +7,17 @@ from typing import ClassVar
 
 import numpy as np
 
+from pcgviewer.classify.class_names import MURMUR_TYPES, NO_MURMUR, NORMAL
 from pcgviewer.classify.estimators.base import ArrayClassifier
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Floats
-from pcgviewer.model.verdict import Phase, Timing, Verdict
+from pcgviewer.model.verdict import Verdict
 
-NORMAL = "normal"
 CYCLE_RANGE_S = (0.2, 3.0)
 SHORTEST_DIASTOLE_S = 0.03
 SHORTEST_SHARE_OF_CUT_CYCLE = 0.75
-
-MURMUR_TYPES: dict[str, tuple[Phase | None, Timing | None]] = {
-    "present": (None, None),
-    "systolic": ("systolic", None),
-    "early systolic": ("systolic", "early"),
-    "mid systolic": ("systolic", "mid"),
-    "late systolic": ("systolic", "late"),
-    "holosystolic": ("systolic", "holo"),
-    "diastolic": ("diastolic", None),
-    "systolic and diastolic": ("both", None),
-    "both": ("both", None),
-}
-NO_MURMUR = (NORMAL, "none", "absent")
 
 
 class CycleClassifier:
@@ -63,14 +50,14 @@ class CycleClassifier:
         return np.asarray((self.features(recording, cycles) - self.centre) / self.scale)
 
     def rejections(self, recording: Recording, cycles: Sequence[Cycle]) -> list[str]:
-        return unfit_cycles(cycles)
+        return length_faults(cycles)
 
     def classify(self, recording: Recording, cycles: Sequence[Cycle]) -> Verdict:
         votes = self.estimator.predict(self.standardised(recording, cycles))
         return verdict_from_votes([str(vote) for vote in votes], [str(name) for name in self.estimator.classes_])
 
 
-def unfit_cycles(cycles: Sequence[Cycle]) -> list[str]:
+def length_faults(cycles: Sequence[Cycle]) -> list[str]:
     """For each cycle, why features that span a whole beat cannot be taken of it, or an empty string."""
     usual_s = statistics.median([cycle.duration_s for cycle in cycles if cycle.complete] or [0.0])
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from pcgviewer.classify.class_names import NO_MURMUR
 from pcgviewer.classify.voting_features import FEATURE_COUNT, cycle_features, select_cycles
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
@@ -22,7 +23,6 @@ LAYER_COUNT = 3
 MOST_SPREADS = 5.0
 LEAST_CONFIDENCE = 0.35
 LEAST_CONFIDENCE_FOR_NORMAL = 0.5
-HEALTHY_CLASSES = ("normal", "absent", "none")
 
 Network = Sequence[Floats]
 """A matrix for each layer, whose last row is the bias."""
@@ -96,7 +96,7 @@ class VotingClassifier:
         features = cycle_features(recording, cycles)
         (label, *votes), probabilities = self._voters.vote(np.vstack([features.mean(axis=0), features]))
         verdict = _verdict(self._voters.classes, label, probabilities[0])
-        needed = LEAST_CONFIDENCE_FOR_NORMAL if label.lower() in HEALTHY_CLASSES else LEAST_CONFIDENCE
+        needed = LEAST_CONFIDENCE_FOR_NORMAL if label.lower() in NO_MURMUR else LEAST_CONFIDENCE
         if statistics.fmean(cycle.confidence for cycle in cycles) < needed:
             reason = "the heartbeats are not clear enough to judge"
             verdict = replace(verdict, murmur=verdict.murmur and "unknown", outcome="unsure", label="", reason=reason)
@@ -115,7 +115,7 @@ def inside(box: Floats, points: Floats) -> Bools:
 
 
 def healthy_class(classes: Sequence[str]) -> int | None:
-    return next((index for index, name in enumerate(classes) if name.lower() in HEALTHY_CLASSES), None)
+    return next((index for index, name in enumerate(classes) if name.lower() in NO_MURMUR), None)
 
 
 def _verdict(classes: Sequence[str], label: str, probabilities: Floats) -> Verdict:

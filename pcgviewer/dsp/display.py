@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from pcgviewer.dsp.blocks import in_blocks
 from pcgviewer.dsp.envelopes import ENVELOPES
 from pcgviewer.dsp.filters import bandpass
 from pcgviewer.dsp.resample import resample
@@ -21,8 +22,6 @@ MIN_HOP_S = 0.004
 MAX_COLUMNS = 150_000
 RANGE_DB = 55.0
 
-_PIECE_S = 60
-_MARGIN_S = 1
 _FFT_SIZE = 256
 _FLOOR_DB = -130.0
 _STEP_DB = 0.7
@@ -40,16 +39,16 @@ class Spectrogram:
 def display_envelopes(recording: Recording, progress: Progress = no_progress) -> dict[str, Trace]:
     """Each of ``ENVELOPES``, scaled so that its usual peak is near 1."""
     samples = resample(recording.samples, recording.rate_hz, RATE_HZ)
-    piece, margin, step = _PIECE_S * RATE_HZ, _MARGIN_S * RATE_HZ, RATE_HZ // ENVELOPE_RATE_HZ
-    parts: dict[str, list[Floats]] = {name: [] for name in ENVELOPES}
-    for start in range(0, len(samples), piece):
-        progress(start / len(samples))
-        lead = min(start, margin)
-        filtered = bandpass(samples[start - lead : start + piece + margin], RATE_HZ, *ENVELOPE_BAND_HZ)
-        for name, envelope in ENVELOPES.items():
-            parts[name].append(envelope(filtered, RATE_HZ)[lead : lead + piece : step].astype(np.float32))
-    joined = {name: np.concatenate(each) for name, each in parts.items() if each}
-    return {name: Trace(values / _usual_peak(values), ENVELOPE_RATE_HZ) for name, values in joined.items()}
+    if not len(samples):
+        return {}
+    step = RATE_HZ // ENVELOPE_RATE_HZ
+
+    def of_block(block: Floats) -> Floats:
+        filtered = bandpass(block, RATE_HZ, *ENVELOPE_BAND_HZ)
+        return np.stack([envelope(filtered, RATE_HZ)[::step] for envelope in ENVELOPES.values()])
+
+    rows = in_blocks(of_block, samples, RATE_HZ, ENVELOPE_RATE_HZ, progress)
+    return {name: Trace(row / _usual_peak(row), ENVELOPE_RATE_HZ) for name, row in zip(ENVELOPES, rows, strict=True)}
 
 
 def display_spectrogram(recording: Recording, progress: Progress = no_progress) -> Spectrogram:

@@ -50,12 +50,6 @@ def normalise(samples: Floats) -> Floats:
     return samples / peak if peak else samples.copy()
 
 
-def standardise(values: Floats) -> Floats:
-    """Mean 0 and standard deviation 1 along the first axis. A constant becomes 0."""
-    spread = values.std(axis=0)
-    return np.asarray((values - values.mean(axis=0)) / np.where(spread > 0, spread, 1.0))
-
-
 def remove_spikes(samples: Floats, rate_hz: float) -> Floats:
     """Schmidt et al. 2010: zero, between its zero crossings, each peak over three times the windows' median peak.
 

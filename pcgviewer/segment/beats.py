@@ -1,7 +1,6 @@
-"""From the peaks of an envelope to labelled cycles: what the four peak-picking segmenters share."""
+"""From sounds to labelled cycles: what the four peak-picking segmenters share."""
 
 import statistics
-from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
@@ -9,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from pcgviewer.model.segmentation import Interval, Segmentation, State
-from pcgviewer.model.types import Bools, Floats, Ints
+from pcgviewer.model.types import Bools, Floats, Progress
 from pcgviewer.segment.protocol import MIN_HEART_RATE_BPM
+from pcgviewer.segment.sounds import Sound, sounds_within
 
 FAILED = 0.0
 DOUBTFUL = 0.5
@@ -27,28 +27,8 @@ STEADY_SHARE = 0.2
 NEIGHBOURHOOD_BEATS = 15
 LONG_CYCLE = 1.6
 FAINT_SHARE = 0.3
-EDGE_SHARE = 0.25
-WIDEST_HALF_S = 0.060
 SOUNDS_IN_STRETCH = 100
 """Gaps are compared within stretches of about this many sounds, since the rate drifts in a long recording."""
-
-
-class Sound(NamedTuple):
-    start_s: float
-    end_s: float
-    peak_s: float
-    height: float
-
-    @property
-    def middle_s(self) -> float:
-        return (self.start_s + self.end_s) / 2
-
-    @property
-    def width_s(self) -> float:
-        return self.end_s - self.start_s
-
-    def moved(self, by_s: float) -> "Sound":
-        return Sound(self.start_s + by_s, self.end_s + by_s, self.peak_s + by_s, self.height)
 
 
 class Beat(NamedTuple):
@@ -65,28 +45,6 @@ GapRule = Callable[[Sequence[Sound]], Bools]
 """Says of each gap between neighbouring sounds whether it is a systole."""
 
 
-def sounds_between(envelope: Floats, rate_hz: float, starts: Sequence[int], ends: Sequence[int]) -> list[Sound]:
-    """One sound for each range of an envelope's samples."""
-    peaks = [start + int(envelope[start:end].argmax()) for start, end in zip(starts, ends, strict=True)]
-    return [
-        Sound((start - 0.5) / rate_hz, (end - 0.5) / rate_hz, peak / rate_hz, float(envelope[peak]))
-        for start, end, peak in zip(starts, ends, peaks, strict=True)
-    ]
-
-
-def sounds_around(envelope: Floats, extent: Floats, rate_hz: float, peaks: Ints) -> list[Sound]:
-    """One sound for each peak of ``envelope``. It lasts while ``extent`` stays over ``EDGE_SHARE`` of its height."""
-    reach = round(WIDEST_HALF_S * rate_hz)
-    offsets = np.arange(1, reach + 1)
-    padded = np.pad(extent, reach)
-    before, after = (
-        np.cumprod(padded[peaks[:, None] + reach + side * offsets] > EDGE_SHARE * extent[peaks, None], axis=1).sum(1)
-        for side in (-1, 1)
-    )
-    columns = (peaks - before - 0.5) / rate_hz, (peaks + after + 0.5) / rate_hz, peaks / rate_hz, envelope[peaks]
-    return list(map(Sound, *(column.tolist() for column in columns)))
-
-
 def shorter_gaps(sounds: Sequence[Sound]) -> Bools:
     """The gaps that are shorter than their neighbours, or as short as those usually are."""
     spacings_s = np.diff([sound.middle_s for sound in sounds])
@@ -95,15 +53,6 @@ def shorter_gaps(sounds: Sequence[Sound]) -> Bools:
     systole_s = np.median(spacings_s[shorter])
     diastole_s = np.median(spacings_s[~shorter]) if not shorter.all() else np.inf
     return np.asarray(spacings_s < min((systole_s + diastole_s) / 2, (1 + STEADY_SHARE) * systole_s))
-
-
-def sounds_within(sounds: Sequence[Sound], start_s: float, end_s: float) -> Sequence[Sound]:
-    first, last = (bisect_left(sounds, time_s, key=lambda sound: sound.middle_s) for time_s in (start_s, end_s))
-    return sounds[first:last]
-
-
-def peak_points(sounds: Sequence[Sound]) -> list[tuple[float, float]]:
-    return [(sound.peak_s, sound.height) for sound in sounds]
 
 
 def systolic_gaps(sounds: Sequence[Sound], rule: GapRule) -> Bools:
@@ -131,6 +80,19 @@ def pair_sounds(sounds: Sequence[Sound], systolic: Bools) -> list[Beat]:
     return _with_lone_sounds(beats, sounds, typical_s)
 
 
+def steadiest_threshold(
+    thresholds: Floats, sounds_at: Callable[[float], Sequence[Sound]], rule: GapRule, progress: Progress
+) -> float:
+    """The first of the thresholds that gives the most steady beats."""
+
+    def steadiness(threshold: float) -> float:
+        progress(1.0)
+        sounds = sounds_at(threshold)
+        return _steady_beats(pair_sounds(sounds, systolic_gaps(sounds, rule)))
+
+    return float(max(thresholds, key=steadiness))
+
+
 def fail_where_gaps_may_be_swapped(beats: Sequence[Beat]) -> list[Beat]:
     """Where systole is not clearly the shorter gap, a swap would turn a systolic murmur into a diastolic one."""
     if len(beats) < 2:
@@ -140,18 +102,6 @@ def fail_where_gaps_may_be_swapped(beats: Sequence[Beat]) -> list[Beat]:
     systoles_s = _running_quantile(np.array([beat.systole_s for beat in beats]), len(beats))
     unsafe = (periods_s - systoles_s < NEARLY_EQUAL_GAPS * systoles_s) | (periods_s < 60 / FASTEST_TRUSTED_BPM)
     return [beat._replace(confidence=FAILED) if swap else beat for beat, swap in zip(beats, unsafe, strict=True)]
-
-
-def steady_beats(beats: Sequence[Beat]) -> float:
-    """How well a threshold did: the beats that are like their neighbours, times their share of all beats."""
-    if len(beats) < 2:
-        return 0.1 * len(beats)
-    periods_s = np.diff([beat.s1.middle_s for beat in beats])
-    systoles_s = np.array([beat.systole_s for beat in beats[:-1]])
-    steady = np.array([beat.confidence > FAILED for beat in beats[:-1]]) & (systoles_s >= SYSTOLE_RANGE_S[0])
-    for lengths_s, share in ((periods_s, STEADY_SHARE), (systoles_s, STEADY_SHARE / 2)):
-        steady &= np.abs(lengths_s / _running_quantile(lengths_s, len(lengths_s)) - 1) < share
-    return float(steady.sum() * steady.mean())
 
 
 def to_segmentation(
@@ -197,6 +147,18 @@ def gap_points(sounds: Sequence[Sound], lengths_s: Floats, systolic: Bools) -> d
 def count_cycles(segmentation: Segmentation) -> str:
     cycles = segmentation.cycles
     return f"{len(cycles)} cycles, {sum(cycle.failed for cycle in cycles)} failed"
+
+
+def _steady_beats(beats: Sequence[Beat]) -> float:
+    """How well a threshold did: the beats that are like their neighbours, times their share of all beats."""
+    if len(beats) < 2:
+        return 0.1 * len(beats)
+    periods_s = np.diff([beat.s1.middle_s for beat in beats])
+    systoles_s = np.array([beat.systole_s for beat in beats[:-1]])
+    steady = np.array([beat.confidence > FAILED for beat in beats[:-1]]) & (systoles_s >= SYSTOLE_RANGE_S[0])
+    for lengths_s, share in ((periods_s, STEADY_SHARE), (systoles_s, STEADY_SHARE / 2)):
+        steady &= np.abs(lengths_s / _running_quantile(lengths_s, len(lengths_s)) - 1) < share
+    return float(steady.sum() * steady.mean())
 
 
 def _beats_among_extra_sounds(sounds: Sequence[Sound], systole_s: float) -> list[Beat]:

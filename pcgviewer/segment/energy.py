@@ -13,8 +13,8 @@ from pcgviewer.dsp.resample import resample
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.types import Bools, Floats, Progress
 from pcgviewer.segment import beats
-from pcgviewer.segment.beats import Beat, Sound
 from pcgviewer.segment.protocol import Guidance
+from pcgviewer.segment.sounds import Sound, peak_points, sounds_around
 from pcgviewer.segment.working import ExplainedSegmenter, Figure, Setting, Working
 
 RATE_HZ = 2000.0
@@ -41,7 +41,7 @@ class EnergySegmenter(ExplainedSegmenter):
             Figure(
                 "Energy envelopes",
                 curves={"squared": Trace(squared, ENVELOPE_RATE_HZ), "absolute": Trace(absolute, ENVELOPE_RATE_HZ)},
-                points={"kept": beats.peak_points(kept), "dropped": beats.peak_points(dropped)},
+                points={"kept": peak_points(kept), "dropped": peak_points(dropped)},
                 threshold=(THRESHOLD, threshold),
             ),
             Figure("Peak spacing (s)", points=beats.gap_points(kept, peak_spacing_s(kept), systolic)),
@@ -64,7 +64,7 @@ def detect_envelopes(preprocessed: Floats) -> Floats:
 def local_peaks(squared: Floats, absolute: Floats) -> list[Sound]:
     """Section 3.3: the squared envelope's maxima within a window. The absolute one gives each its extent."""
     peaks, _ = signal.find_peaks(squared, height=THRESHOLD.low, distance=PEAK_WINDOW_S * ENVELOPE_RATE_HZ)
-    return beats.sounds_around(squared, absolute, ENVELOPE_RATE_HZ, peaks)
+    return sounds_around(squared, absolute, ENVELOPE_RATE_HZ, peaks)
 
 
 def peak_spacing_s(peaks: Sequence[Sound]) -> Floats:
@@ -79,12 +79,10 @@ def separate_systole_and_diastole(peaks: Sequence[Sound]) -> Bools:
 def choose_threshold(peaks: Sequence[Sound], progress: Progress) -> float:
     """The paper asks for "large" peaks and gives no number. Take the highest that gives the most steady beats."""
 
-    def beats_at(threshold: float) -> list[Beat]:
-        progress(1.0)
-        kept = [peak for peak in peaks if peak.height > threshold]
-        return beats.pair_sounds(kept, beats.systolic_gaps(kept, separate_systole_and_diastole))
+    def kept_at(threshold: float) -> list[Sound]:
+        return [peak for peak in peaks if peak.height > threshold]
 
-    return float(max(THRESHOLDS_TRIED, key=lambda threshold: beats.steady_beats(beats_at(threshold))))
+    return beats.steadiest_threshold(THRESHOLDS_TRIED, kept_at, separate_systole_and_diastole, progress)
 
 
 def _relative_envelopes(recording: Recording, progress: Progress) -> list[Floats]:

@@ -9,13 +9,13 @@ import numpy as np
 from pcgviewer.dsp.blocks import in_blocks
 from pcgviewer.dsp.clusters import two_means
 from pcgviewer.dsp.filters import chebyshev_lowpass, highpass
-from pcgviewer.dsp.peaks import runs, typical_peak
+from pcgviewer.dsp.peaks import typical_peak
 from pcgviewer.dsp.resample import resample
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.types import Bools, Floats, Progress
 from pcgviewer.segment import beats
-from pcgviewer.segment.beats import Beat, Sound
 from pcgviewer.segment.protocol import Guidance
+from pcgviewer.segment.sounds import Sound, peak_points, sounds_over
 from pcgviewer.segment.working import ExplainedSegmenter, Figure, Setting, Working
 
 RATE_HZ = 4000.0
@@ -48,7 +48,7 @@ class HomomorphicSegmenter(ExplainedSegmenter):
             Figure(
                 "Homomorphic envelope",
                 curves={"envelope": Trace(envelope, ENVELOPE_RATE_HZ)},
-                points={"kept": beats.peak_points(kept), "dropped": beats.peak_points(dropped)},
+                points={"kept": peak_points(kept), "dropped": peak_points(dropped)},
                 threshold=(THRESHOLD, threshold),
             ),
             Figure("Gap clusters (s)", points=beats.gap_points(kept, gaps_s(kept), systolic)),
@@ -73,8 +73,7 @@ def homomorphic_envelope(preprocessed: Floats) -> Floats:
 
 
 def detect_peaks(envelope: Floats, threshold: float) -> list[Sound]:
-    starts, ends = runs(envelope > threshold)
-    return beats.sounds_between(envelope, ENVELOPE_RATE_HZ, starts.tolist(), ends.tolist())
+    return sounds_over(envelope, ENVELOPE_RATE_HZ, threshold)
 
 
 def condition_peaks(peaks: Sequence[Sound]) -> tuple[list[Sound], list[Sound]]:
@@ -104,12 +103,10 @@ def cluster_gaps(peaks: Sequence[Sound]) -> Bools:
 def choose_threshold(envelope: Floats, progress: Progress) -> float:
     """The paper's 0.35 misses any sound under 60% of the loudest. Lower it only if that gives more steady beats."""
 
-    def beats_at(threshold: float) -> list[Beat]:
-        progress(1.0)
-        kept, _ = condition_peaks(detect_peaks(envelope, threshold))
-        return beats.pair_sounds(kept, beats.systolic_gaps(kept, cluster_gaps))
+    def kept_at(threshold: float) -> list[Sound]:
+        return condition_peaks(detect_peaks(envelope, threshold))[0]
 
-    return float(max(THRESHOLDS_TRIED, key=lambda threshold: beats.steady_beats(beats_at(threshold))))
+    return beats.steadiest_threshold(THRESHOLDS_TRIED, kept_at, cluster_gaps, progress)
 
 
 def _limit_width(peak: Sound) -> Sound:

@@ -15,13 +15,14 @@ from pcgviewer.dsp.clusters import two_means
 from pcgviewer.dsp.envelopes import moving_mean
 from pcgviewer.dsp.filters import bandpass, normalise
 from pcgviewer.dsp.mfcc import cepstrum, frames, log_mel_energies
-from pcgviewer.dsp.peaks import runs, typical_peak
+from pcgviewer.dsp.peaks import typical_peak
 from pcgviewer.dsp.resample import resample
 from pcgviewer.model.recording import Recording, Site, Trace
 from pcgviewer.model.types import Floats, Progress
 from pcgviewer.segment import beats
-from pcgviewer.segment.beats import Beat, Sound
+from pcgviewer.segment.beats import Beat
 from pcgviewer.segment.protocol import MAX_HEART_RATE_BPM, MIN_HEART_RATE_BPM, Guidance
+from pcgviewer.segment.sounds import Sound, peak_points, sounds_over, sounds_within
 from pcgviewer.segment.working import ExplainedSegmenter, Figure, Setting, Working
 
 RATE_HZ = 2000.0
@@ -91,7 +92,7 @@ class ShannonMswtSegmenter(ExplainedSegmenter):
             Figure(
                 "Shannon energy",
                 curves={"energy less its mean": Trace(energy, FRAME_RATE_HZ)},
-                points={"kept": beats.peak_points(kept), "dropped": beats.peak_points(dropped)},
+                points={"kept": peak_points(kept), "dropped": peak_points(dropped)},
                 threshold=(THRESHOLD, threshold),
             ),
             Figure("MSWT", curves={f"{i + 1}": Trace(row, FRAME_RATE_HZ) for i, row in enumerate(mswt)}),
@@ -129,8 +130,7 @@ def shannon_energy(sounds_of_interest: Floats) -> Floats:
 
 def find_lobes(energy: Floats, threshold: float = 0.0) -> list[Sound]:
     """The stretches between the zero crossings of the Shannon energy less its mean."""
-    starts, ends = runs(energy > threshold)
-    return beats.sounds_between(energy, FRAME_RATE_HZ, starts.tolist(), ends.tolist())
+    return sounds_over(energy, FRAME_RATE_HZ, threshold)
 
 
 def validate_lobes(lobes: Sequence[Sound]) -> tuple[list[Sound], list[Sound]]:
@@ -206,9 +206,7 @@ def add_other_sound(strong: Sequence[Sound], lobes: Sequence[Sound]) -> Train | 
     # The train's first and last beats are completed from the lobes before and after it.
     marks_s = [strong[0].middle_s - period_s, *(lobe.middle_s for lobe in strong), strong[-1].middle_s + period_s]
     shortest_s = beats.SYSTOLE_RANGE_S[0]
-    between = [
-        beats.sounds_within(lobes, start_s + shortest_s, end_s - shortest_s) for start_s, end_s in pairwise(marks_s)
-    ]
+    between = [sounds_within(lobes, start_s + shortest_s, end_s - shortest_s) for start_s, end_s in pairwise(marks_s)]
     places_s = [
         (loudest.middle_s - start_s, end_s - loudest.middle_s)
         for (start_s, end_s), found in zip(pairwise(marks_s), between, strict=True)

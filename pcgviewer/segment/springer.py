@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, special
 
+from pcgviewer.dsp.peaks import runs
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
+from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Ints, Progress, no_progress
 from pcgviewer.segment.decoder import Decoded, decode, decode_in_pieces
 from pcgviewer.segment.protocol import NO_GUIDANCE, Guidance
 from pcgviewer.segment.springer_rhythm import Timing, candidate_rhythms
-from pcgviewer.segment.springer_signal import FRAME_RATE_HZ, RATE_HZ, envelopes, preprocess, runs
+from pcgviewer.segment.springer_signal import FRAME_RATE_HZ, RATE_HZ, envelopes, preprocess
 
 # Neighbouring frames of a smooth envelope are not independent evidence.
 EMISSION_WEIGHT = 0.75
@@ -117,7 +118,7 @@ def _audibility(recording: Recording, intervals: Sequence[Interval]) -> Floats:
     levels_db = 10 * np.log10(np.array([part @ part / max(1, len(part)) for part in parts]) + 1e-12)
     if len(levels_db) < 2:
         return np.zeros(len(levels_db))
-    falls_db = -np.diff(levels_db) * [1 if one.state in (State.S1, State.S2) else -1 for one in intervals[:-1]]
+    falls_db = -np.diff(levels_db) * [1 if one.state in SOUNDS else -1 for one in intervals[:-1]]
     contrast_db = ndimage.uniform_filter1d(np.append(falls_db, falls_db[-1]), 4)
     return np.asarray(special.expit((contrast_db - AUDIBLE_CONTRAST_DB) / AUDIBLE_CONTRAST_SPREAD_DB))
 
@@ -133,16 +134,13 @@ def _frames_at(times_s: Floats | tuple[float, float], count: int) -> Ints:
 
 def _with_silences(recording: Recording, held: Sequence[Interval]) -> list[Interval]:
     """Long silences are held as unlabelled time, wherever the person has not said otherwise."""
-    silences = [
-        Interval(first / FRAME_RATE_HZ, end / FRAME_RATE_HZ, State.UNLABELLED)
-        for first, end in runs(~preprocess(recording).sounding)
-    ]
-    if not silences:
+    spans_s = np.transpose(runs(~preprocess(recording).sounding)) / FRAME_RATE_HZ
+    if not len(spans_s):
         return list(held)
-    marked = [silence._replace(confidence=0) for silence in silences]
-    uncovered = Segmentation.from_intervals(marked, recording.duration_s).overlaid(
-        i._replace(confidence=1) for i in held
-    )
+    # A confidence of 0 tells the silences from all else, until what is left of them is known.
+    silences = [Interval(start_s, end_s, State.UNLABELLED, confidence=0) for start_s, end_s in spans_s.tolist()]
+    covers = [interval._replace(confidence=1) for interval in held]
+    uncovered = Segmentation.from_intervals(silences, recording.duration_s).overlaid(covers)
     return sorted([*held, *(part._replace(confidence=1.0) for part in uncovered if part.confidence == 0)])
 
 

@@ -12,6 +12,7 @@ from pcgviewer.dsp.envelopes import hilbert_envelope, homomorphic_smoothing
 from pcgviewer.dsp.filters import bandpass, normalise, remove_spikes
 from pcgviewer.dsp.mains import remove_mains_hum
 from pcgviewer.dsp.mfcc import frames
+from pcgviewer.dsp.peaks import runs
 from pcgviewer.dsp.resample import resample
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Bools, Floats, Progress, no_progress
@@ -49,7 +50,7 @@ def preprocess(recording: Recording, progress: Progress = no_progress) -> Prepro
     def compute() -> Preprocessed:
         sounding = _sounding_frames(recording)
         samples = np.zeros(len(sounding) * _FRAME, dtype=np.float32)
-        for first, end in runs(sounding):
+        for first, end in zip(*runs(sounding), strict=True):
             low, high = (round(frame * recording.rate_hz / FRAME_RATE_HZ) for frame in (first, end))
             raw = recording.samples[low:high]
             cleaned = in_blocks(lambda x: _clean(x, recording.rate_hz), raw, recording.rate_hz, RATE_HZ, progress)
@@ -77,19 +78,13 @@ def envelopes(recording: Recording, progress: Progress = no_progress) -> Floats:
     def compute() -> Floats:
         samples, sounding = preprocess(recording, lambda share: progress(share / 2))
         values = np.zeros((len(sounding), 4), dtype=np.float32)
-        for first, end in runs(sounding):
+        for first, end in zip(*runs(sounding), strict=True):
             stretch = samples[first * _FRAME : end * _FRAME]
             raw = in_blocks(_envelopes, stretch, RATE_HZ, FRAME_RATE_HZ, lambda share: progress((1 + share) / 2))
             values[first:end] = _locally_standardised(np.sqrt(raw.T, dtype=float))
         return values
 
     return recording.derived(envelopes, compute)
-
-
-def runs(mask: Bools) -> list[tuple[int, int]]:
-    """The first index and the end of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
 
 
 def _clean(samples: Floats, rate_hz: float) -> Floats:
@@ -103,8 +98,10 @@ def _sounding_frames(recording: Recording) -> Bools:
     starts = np.arange(0, len(recording.samples), recording.rate_hz / FRAME_RATE_HZ).astype(int)
     swing = np.maximum.reduceat(recording.samples, starts) - np.minimum.reduceat(recording.samples, starts)
     moving = swing[swing > 0]
-    sounding = np.full(len(starts), bool(len(moving)))
-    for first, end in runs(swing <= SILENT_BELOW * np.percentile(moving, 95)) if len(moving) else ():
+    if not len(moving):
+        return np.zeros(len(starts), dtype=bool)
+    sounding = np.ones(len(starts), dtype=bool)
+    for first, end in zip(*runs(swing <= SILENT_BELOW * np.percentile(moving, 95)), strict=True):
         at_an_end = first == 0 or end == len(starts)
         if end - first >= FRAME_RATE_HZ * (SILENCE_AT_AN_END_S if at_an_end else SILENCE_WITHIN_S):
             sounding[first:end] = False

@@ -15,8 +15,8 @@ from pcgviewer.dsp.tqwt import Tqwt
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.segment import beats
-from pcgviewer.segment.beats import Sound
 from pcgviewer.segment.protocol import Guidance
+from pcgviewer.segment.sounds import Sound, peak_points, sounds_around
 from pcgviewer.segment.working import ExplainedSegmenter, Figure, Setting, Working
 
 RATE_HZ = 44_100 / 32
@@ -66,7 +66,7 @@ class TqwtSegmenter(ExplainedSegmenter):
             Figure(
                 "Characteristic waveform",
                 curves={"waveform": Trace(waveform, WAVEFORM_RATE_HZ)},
-                points={"kept": beats.peak_points(kept), "dropped": beats.peak_points(dropped)},
+                points={"kept": peak_points(kept), "dropped": peak_points(dropped)},
                 threshold=(THRESHOLD, threshold),
             ),
         )
@@ -144,7 +144,7 @@ def characteristic_waveform(heart_sounds: Floats) -> Floats:
 def pick_peaks(waveform: Floats) -> list[Sound]:
     """The waveform's peaks, less the extra ones that lie close to a higher."""
     peaks, _ = signal.find_peaks(waveform, height=THRESHOLD.low, distance=PEAK_WINDOW_S * WAVEFORM_RATE_HZ)
-    return beats.sounds_around(waveform, waveform, WAVEFORM_RATE_HZ, peaks)
+    return sounds_around(waveform, waveform, WAVEFORM_RATE_HZ, peaks)
 
 
 def fuzzy_threshold(waveform: Floats) -> float:

@@ -7,7 +7,8 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pcgviewer.classify.by_cycle import NORMAL, CycleClassifier, unfit_cycles
+from pcgviewer.classify.by_cycle import CycleClassifier, length_faults
+from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle, Segmentation
@@ -36,7 +37,7 @@ class CycleTrainer(Trainer[Floats]):
     variants: ClassVar[tuple[dict[str, Any], ...]] = ({},)
 
     def describe(self, recording: Recording, segmentation: Segmentation, cycles: Sequence[Cycle]) -> Floats | None:
-        fit = [cycle for cycle, fault in zip(cycles, unfit_cycles(cycles), strict=True) if not fault]
+        fit = [cycle for cycle, fault in zip(cycles, length_faults(cycles), strict=True) if not fault]
         step = max(1, -(-len(fit) // MOST_CYCLES_OF_A_RECORDING))
         return self.classifier.features(recording, fit[::step]) if fit else None
 

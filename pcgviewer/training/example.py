@@ -4,10 +4,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Review
-
-NORMAL = "normal"
 
 Warn = Callable[[str], None]
 """Told a sentence on each thing that is left out or doubtful."""

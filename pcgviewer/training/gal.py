@@ -1,6 +1,6 @@
 """Fitting Grow and Learn."""
 
-from pcgviewer.classify.by_cycle import NORMAL
+from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.classify.gal import GalClassifier
 from pcgviewer.training.by_cycle import CycleTrainer
 from pcgviewer.training.example import Example

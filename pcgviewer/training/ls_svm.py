@@ -1,6 +1,6 @@
 """Fitting Patidar's least-squares SVM."""
 
-from pcgviewer.classify.by_cycle import NO_MURMUR
+from pcgviewer.classify.class_names import NO_MURMUR
 from pcgviewer.classify.ls_svm import LsSvmClassifier
 from pcgviewer.training.by_cycle import CycleTrainer
 from pcgviewer.training.example import Example

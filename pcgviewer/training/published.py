@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
+from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.errors import PcgError
 from pcgviewer.io.circor_patient import find_patient
 from pcgviewer.model.recording import Site, patient_and_site
-from pcgviewer.training.example import NORMAL, Example
+from pcgviewer.training.example import Example
 from pcgviewer.training.set_files import SetFiles
 from pcgviewer.training.tables import read_table
 

@@ -12,6 +12,7 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from sklearn.neural_network import MLPClassifier
 from sklearn.utils.class_weight import compute_sample_weight
 
+from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.classify.voting import FisherSpace, Network, Voters, forward, healthy_class, inside
 from pcgviewer.classify.voting_features import FEATURE_COUNT, cycle_features, select_cycles
 from pcgviewer.dsp.filters import bandpass
@@ -23,7 +24,6 @@ from pcgviewer.model.verdict import Pitch, Shape, Timing
 from pcgviewer.segment.springer_signal import BAND_HZ, RATE_HZ, preprocess
 from pcgviewer.synth.murmur import MurmurSound, murmur_envelope, turbulence
 from pcgviewer.synth.noise import gain
-from pcgviewer.training.example import NORMAL
 from pcgviewer.training.protocol import Lesson, Trainer
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from pcgviewer import analysis
-from pcgviewer.classify.by_cycle import unfit_cycles, verdict_from_votes
+from pcgviewer.classify.by_cycle import length_faults, verdict_from_votes
 from pcgviewer.classify.gal import GalClassifier, learn_recording, second_level_detail, window_powers
 from pcgviewer.classify.murmur_gate import NOT_APPLICABLE
 from pcgviewer.errors import PcgError
@@ -132,7 +132,7 @@ def test_a_verdict_claims_no_more_than_the_classes_can_tell(votes, classes, expe
 
 def test_a_cycle_cut_short_is_left_out():
     cycles = [Cycle(0, 0.1, 0.3, 0.4, 1), Cycle(1, 1.1, 1.3, 1.4, 1.9, False), Cycle(3, 3.1, 3.3, 3.4, 3.5, False)]
-    assert unfit_cycles(cycles) == ["", "", "diastole is cut short"]
+    assert length_faults(cycles) == ["", "", "diastole is cut short"]
 
 
 def test_the_papers_protocol_on_michigan_and_on_a_sample_of_yaseen(data):

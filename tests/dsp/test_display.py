@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -21,8 +23,8 @@ def test_a_burst_shows_at_its_own_time_and_pitch(rate_hz):
 
 
 def test_envelopes_keep_their_time_across_the_join_of_two_pieces():
-    for envelope in display.display_envelopes(burst(2000, start_s=59.95, duration_s=62)).values():
-        assert len(envelope.values) == 62 * envelope.rate_hz
+    for envelope in display.display_envelopes(burst(2000, start_s=59.95, duration_s=64)).values():
+        assert len(envelope.values) == 64 * envelope.rate_hz
         loud = np.flatnonzero(envelope.values > envelope.values.max() / 2)
         assert loud.mean() / envelope.rate_hz == pytest.approx(60.0, abs=0.01)
 
@@ -42,3 +44,14 @@ def test_snapping_finds_the_foot_of_a_sound_within_reach(landmark, near_s, edge_
 
 def test_nothing_snaps_to_noise():
     assert snap(burst(4000), 0.4, "onset", 0.02) == 0.4
+
+
+def test_snapping_all_along_a_recording_keeps_little():
+    recording = burst(8000, duration_s=8)
+    snap(recording, 0.0, "onset", 0.02)
+    tracemalloc.start()
+    for time_s in np.arange(0, 8, 0.04):
+        snap(recording, time_s, "onset", 0.02)
+    kept = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert kept < 1e6  # every envelope would be 3.8 MB

@@ -43,5 +43,4 @@ def test_a_spike_goes_between_its_zero_crossings_and_nothing_else(silence_s):
 
 def test_scaling_leaves_silence_alone():
     assert not filters.normalise(np.zeros(5)).any()
-    assert not filters.standardise(np.ones((5, 2))).any()
     np.testing.assert_allclose(filters.normalise(np.array([1.0, -4.0])), [0.25, -1])

@@ -6,8 +6,9 @@ from scipy import stats
 
 from pcgviewer.model.types import no_progress
 from pcgviewer.segment import energy, homomorphic, shannon_mswt, tqwt
-from pcgviewer.segment.beats import FAILED, SURE, Sound, pair_sounds, systolic_gaps
+from pcgviewer.segment.beats import FAILED, SURE, pair_sounds, systolic_gaps
 from pcgviewer.segment.protocol import Guidance
+from pcgviewer.segment.sounds import Sound
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
 

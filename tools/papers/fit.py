@@ -15,7 +15,8 @@ import numpy as np
 from numpy.random import Generator
 
 from pcgviewer import __version__
-from pcgviewer.classify.by_cycle import MURMUR_TYPES, unfit_cycles
+from pcgviewer.classify.by_cycle import length_faults
+from pcgviewer.classify.class_names import MURMUR_TYPES
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
@@ -28,9 +29,9 @@ from pcgviewer.synth.murmur import MurmurSound, murmur_envelope, turbulence
 from pcgviewer.synth.noise import gain
 from pcgviewer.training.by_cycle import CycleTrainer
 from pcgviewer.training.example import Example
-from pcgviewer.training.labelled_set import load
 from pcgviewer.training.protocol import Lesson
 from pcgviewer.training.trainers import trainable
+from tools.papers.segmenter_figures import with_reference
 from tools.papers.unseen import METHODS, SEED, UNSEEN_FOLD, circor, murmur_score
 
 REAL_NORMALS = 400
@@ -97,7 +98,7 @@ def score(models: dict[str, FittedModel], data: Path) -> dict[str, dict[str, Any
     with_murmur, without = circor(data, unseen=True)
     for example, recording, segmentation in map(_loaded, with_murmur + without):
         cycles = [
-            one for one, why in zip(segmentation.cycles, unfit_cycles(segmentation.cycles), strict=True) if not why
+            one for one, why in zip(segmentation.cycles, length_faults(segmentation.cycles), strict=True) if not why
         ]
         for method, classifier in classifiers.items():
             column = "timing" if method == "ls-svm" else "murmur"
@@ -135,9 +136,7 @@ def teaching_cases(data: Path) -> Iterator[Case]:
 
 
 def _loaded(example: Example) -> Case:
-    recording, segmentation = load(example)
-    assert segmentation is not None
-    return example, recording, segmentation
+    return example, *with_reference(example)
 
 
 def _labels(kind: str, source: str) -> dict[str, str]:

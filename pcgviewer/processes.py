@@ -30,10 +30,14 @@ def map_in_workers(work: Callable[[Item], Result], items: Sequence[Item], jobs: 
     if jobs <= 1:
         yield from map(work, items)
         return
+    context = multiprocessing.get_context("spawn")
+    # As an argument, a large model would hold up the start of each worker, and for ever if that worker died.
+    copies = context.Queue()
+    copies.cancel_join_thread()
+    for copy in [pickle.dumps(work)] * jobs:
+        copies.put(copy)
     interruptible = signal.getsignal(signal.SIGINT) != signal.SIG_IGN
-    # Pickled here, or each worker would hold up the start of the next until it had imported all that the work needs.
-    setup = (pickle.dumps(work), interruptible)
-    pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), _start_worker, setup)
+    pool = ProcessPoolExecutor(jobs, context, _start_worker, (copies, interruptible))
     try:
         with starting_processes():
             futures = [pool.submit(_work_on, item) for item in items[:jobs]]
@@ -86,7 +90,7 @@ class _Worker:
 _worker: _Worker
 
 
-def _start_worker(pickled_work: bytes, interruptible: bool) -> None:
+def _start_worker(copies: "multiprocessing.Queue[bytes]", interruptible: bool) -> None:
     from threadpoolctl import threadpool_limits
 
     global _worker
@@ -94,7 +98,7 @@ def _start_worker(pickled_work: bytes, interruptible: bool) -> None:
     # Each worker has one core. The variables are for the libraries that have not loaded yet.
     os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
     threadpool_limits(1)
-    _worker = _Worker(pickle.loads(pickled_work))
+    _worker = _Worker(pickle.loads(copies.get()))
     signal.signal(signal.SIGINT, _worker.interrupt if interruptible else signal.SIG_IGN)
 
 

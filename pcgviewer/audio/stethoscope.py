@@ -25,6 +25,7 @@ from pcgviewer.audio.messages import (
 from pcgviewer.audio.recorder import Saved
 from pcgviewer.audio.ring import Ring
 from pcgviewer.audio.settings import Listening
+from pcgviewer.processes import starting_processes
 
 KEPT_S = 30
 CLIPPING_FROM = 0.99
@@ -61,7 +62,8 @@ class Stethoscope:
         context = multiprocessing.get_context("spawn")
         self._connection, theirs = context.Pipe()
         self.process = context.Process(target=serve, args=(theirs, source, with_monitor), name="capture", daemon=True)
-        self.process.start()
+        with starting_processes():
+            self.process.start()
         theirs.close()
         self._reader = threading.Thread(target=self._read, name="stethoscope", daemon=True)
         self._reader.start()

@@ -1,6 +1,8 @@
-"""``pcgviewer devices``"""
+"""``pcgviewer devices``: the audio inputs and outputs."""
 
 import argparse
+
+from pcgviewer.audio.devices import list_devices
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -8,8 +10,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from pcgviewer.audio.devices import list_devices
-
     devices = list_devices()
     width = max((len(device.label) for device in devices), default=0)
     for direction, thing in (("input", "the stethoscope"), ("output", "headphones")):

@@ -1,6 +1,7 @@
 """The ``pcgviewer`` command: picks the module that does the work, and turns faults into messages."""
 
 import argparse
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -28,6 +29,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     command = words.pop(0) if words and words[0] in COMMANDS else None
     parser = _parser(command)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show is no reason to fail
     try:
         module = import_module(f"pcgviewer.cli.{command or 'view'}")
         module.add_arguments(parser)

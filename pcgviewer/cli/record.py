@@ -1,4 +1,4 @@
-"""``pcgviewer record``"""
+"""``pcgviewer record``: a WAV file from the stethoscope, with no window."""
 
 import argparse
 import os
@@ -6,13 +6,12 @@ import queue
 import sys
 from contextlib import closing, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from pcgviewer.audio.growing_wav import already_there
+from pcgviewer.audio.messages import Opened, Source
+from pcgviewer.audio.recorder import MAX_RECORDING_S, Saved
+from pcgviewer.audio.stethoscope import Stethoscope
 from pcgviewer.errors import PcgError, UsageError
-
-if TYPE_CHECKING:
-    from pcgviewer.audio.recorder import Saved
-    from pcgviewer.audio.stethoscope import Stethoscope
 
 MIN_SECONDS = 0.1
 _POLL_S = 0.1
@@ -28,9 +27,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    from pcgviewer.audio.messages import Source
-    from pcgviewer.audio.stethoscope import Stethoscope
-
     _check(arguments)
     with closing(Stethoscope(Source(arguments.device, arguments.channel - 1), with_monitor=False)) as stethoscope:
         stethoscope.record(arguments.out, arguments.seconds)
@@ -49,9 +45,6 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _check(arguments: argparse.Namespace) -> None:
-    from pcgviewer.audio.growing_wav import already_there
-    from pcgviewer.audio.recorder import MAX_RECORDING_S
-
     if not MIN_SECONDS <= arguments.seconds <= MAX_RECORDING_S:
         raise UsageError(f"--seconds must be from {MIN_SECONDS} to {MAX_RECORDING_S}.")
     if arguments.channel < 1:
@@ -62,10 +55,7 @@ def _check(arguments: argparse.Namespace) -> None:
         raise already_there(arguments.out)
 
 
-def _wait(stethoscope: "Stethoscope") -> "Saved":
-    from pcgviewer.audio.messages import Opened
-    from pcgviewer.audio.recorder import Saved
-
+def _wait(stethoscope: Stethoscope) -> Saved:
     while True:
         with suppress(queue.Empty):  # on Windows, Ctrl+C cannot break a wait that has no timeout
             event = stethoscope.events.get(timeout=_POLL_S)
@@ -75,7 +65,7 @@ def _wait(stethoscope: "Stethoscope") -> "Saved":
                 print(f"Recording from {event.label} at {event.rate_hz} Hz.", flush=True)
 
 
-def _report(saved: "Saved", stethoscope: "Stethoscope") -> None:
+def _report(saved: Saved, stethoscope: Stethoscope) -> None:
     if saved.duration_s:
         print(f"Saved {saved.duration_s:.1f} s to {saved.path}.")
     for start_s, end_s in saved.gaps_s:

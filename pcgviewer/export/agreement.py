@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from pcgviewer.errors import PcgError
-from pcgviewer.export.measurements import rounded, yes_or_no
+from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.export.results import each_result
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.io.labels import ReadOptions, read_labels
@@ -86,15 +86,11 @@ def compare_folder(
     saved = SavedReviews()
     faults: list[str] = []
 
-    def finished(path: Path, name: str) -> Review | None:
-        review = saved.read(path, name)
-        return review if review and (review.status == "signed off" or not signed_off_only) else None
-
     def compare(path: Path, _: Progress) -> Compared | None:
-        if not (review := finished(path, reviewer)):
+        if not (review := saved.finished(path, reviewer, signed_off_only)):
             return None
         if other.kind == "reviewer":
-            theirs = finished(path, other.reviewer)
+            theirs = saved.finished(path, other.reviewer, signed_off_only)
             second = Opinion(theirs.reviewer, theirs.segmentation, theirs.call) if theirs else None
         else:
             second = _machine(review) if other.kind == "machine" else _label_file(path, review, faults)

@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Self
@@ -12,14 +14,16 @@ from threadpoolctl import threadpool_limits
 from pcgviewer import analysis
 from pcgviewer.classify.patient import patient_verdict
 from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.export.cells import rounded
 from pcgviewer.io.atomic import WriteError, write_atomically
-from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, read_recording
 from pcgviewer.io.circor_tsv import format_tsv
 from pcgviewer.io.table import write_csv
 from pcgviewer.methods import Engine, load_engine
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import patient_and_site
-from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict import PatientVerdict, Verdict
+from pcgviewer.processes import map_in_workers
 
 SUMMARY_FILE, PATIENTS_FILE = "summary.csv", "patients.csv"
 SUMMARY_COLUMNS = (
@@ -27,8 +31,6 @@ SUMMARY_COLUMNS = (
     *("outcome", "abnormal_probability", "label", "reason", "error", "path"),
 )
 PATIENT_COLUMNS = ("patient", "murmur", "murmur_probability")
-# Enough to make sending the engine to a worker cheap, and few enough to keep every worker busy to the end.
-MAX_CHUNK = 16
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,12 @@ class Result:
     warnings: tuple[str, ...] = ()
     error: str = ""
 
+    @property
+    def patient(self) -> str:
+        """A file whose name gives no site is a patient of its own."""
+        patient, site = patient_and_site(self.path.stem)
+        return patient if site else self.record
+
 
 class Batch:
     """Leaving the context writes the tables, with the rows that were finished even after an interruption."""
@@ -56,9 +64,9 @@ class Batch:
         self._results: list[Result] = []
 
     def __enter__(self) -> Self:
-        self._refuse_to_replace_labels()
         try:
             self._folder.mkdir(parents=True, exist_ok=True)
+            self._refuse_to_replace_labels()
         except OSError as error:
             raise WriteError(self._folder, error) from error
         return self
@@ -69,57 +77,54 @@ class Batch:
 
     def run(self, jobs: int) -> Iterator[Result]:
         """The results, in the order of the inputs."""
-        for chunk in self._chunks(min(jobs, len(self._inputs))):
-            self._results += chunk
-            yield from chunk
-
-    def _chunks(self, jobs: int) -> Iterator[list[Result]]:
-        if jobs == 1:
-            with threadpool_limits(1):  # the matrices are too small to gain from threads
-                yield from (_analyse_all([one], self._engine, self._folder) for one in self._inputs)
-            return
-        from joblib import Parallel, delayed, parallel_config
-
-        size = max(1, min(MAX_CHUNK, len(self._inputs) // (4 * jobs)))
-        chunks = (self._inputs[start : start + size] for start in range(0, len(self._inputs), size))
-        with parallel_config("loky", inner_max_num_threads=1):
-            parallel = Parallel(jobs, return_as="generator", batch_size=1, max_nbytes=None)
-            yield from parallel(delayed(_analyse_all)(chunk, self._engine, self._folder) for chunk in chunks)
+        work = partial(_analyse, self._engine, self._folder)
+        # The matrices are too small to gain from threads.
+        with threadpool_limits(1), closing(map_in_workers(work, self._inputs, jobs)) as results:
+            for result in results:
+                self._results.append(result)
+                yield result
 
     def _refuse_to_replace_labels(self) -> None:
         """A segment file beside its recording may be someone's corrections, and nothing tells it from our own."""
-        for path, record in self._inputs:
+        folder, suffixes = self._folder.resolve(), {*AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX}
+        recordings = [path for path in folder.iterdir() if path.suffix.lower() in suffixes]
+        recordings += [path for path, _ in self._inputs if path.parent.resolve() == folder]
+        stems = {path.stem.casefold() for path in recordings}
+        for _, record in self._inputs:
             target = self._folder / f"{record}.tsv"
-            if target.exists() and path.parent.resolve() == self._folder.resolve():
+            if record.casefold() in stems and target.exists():
                 raise UsageError(f"{target} lies beside its recording and would be replaced. Choose another --out.")
 
 
 def write_tables(folder: Path, results: Sequence[Result]) -> None:
-    rows, by_patient = [], defaultdict(list)
+    write_csv(folder / SUMMARY_FILE, SUMMARY_COLUMNS, map(_summary_row, results))
+    by_patient = defaultdict(list)
     for result in results:
-        patient, site = patient_and_site(result.path.stem)
-        patient = patient if site else result.record
-        verdict = result.verdict
-        by_patient[patient].append(Verdict.unknown(result.error) if result.error else verdict)
-        cells = (
-            *(result.record, patient, site, _rounded(result.duration_s, 3), _rounded(result.heart_rate_bpm, 1)),
-            *(verdict.murmur, _rounded(verdict.murmur_probability), verdict.phase, verdict.timing, verdict.outcome),
-            *(_rounded(verdict.abnormal_probability), verdict.label, verdict.reason, result.error, str(result.path)),
-        )
-        rows.append(dict(zip(SUMMARY_COLUMNS, cells, strict=True)))
-    write_csv(folder / SUMMARY_FILE, SUMMARY_COLUMNS, rows)
-    patients = ((patient, patient_verdict(verdicts)) for patient, verdicts in by_patient.items())
-    cells_by_patient = ((name, one.murmur, _rounded(one.murmur_probability)) for name, one in patients)
-    write_csv(
-        folder / PATIENTS_FILE, PATIENT_COLUMNS, (dict(zip(PATIENT_COLUMNS, c, strict=True)) for c in cells_by_patient)
-    )
+        by_patient[result.patient].append(Verdict.unknown(result.error) if result.error else result.verdict)
+    rows = (_patient_row(patient, patient_verdict(verdicts)) for patient, verdicts in by_patient.items())
+    write_csv(folder / PATIENTS_FILE, PATIENT_COLUMNS, rows)
 
 
-def _analyse_all(inputs: Sequence[tuple[Path, str]], engine: Engine, folder: Path) -> list[Result]:
-    return [_analyse(path, record, engine, folder) for path, record in inputs]
+def _summary_row(result: Result) -> dict[str, object]:
+    verdict = result.verdict
+    return _patient_row(result.patient, verdict) | {
+        "record": result.record,
+        "site": patient_and_site(result.path.stem)[1],
+        "duration_s": rounded(result.duration_s, 3),
+        "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
+        "abnormal_probability": rounded(verdict.abnormal_probability, 4),
+        **{name: getattr(verdict, name) for name in ("phase", "timing", "outcome", "label", "reason")},
+        "error": result.error,
+        "path": str(result.path),
+    }
 
 
-def _analyse(path: Path, record: str, engine: Engine, folder: Path) -> Result:
+def _patient_row(patient: str, verdict: Verdict | PatientVerdict) -> dict[str, object]:
+    return {"patient": patient, "murmur": verdict.murmur, "murmur_probability": rounded(verdict.murmur_probability, 4)}
+
+
+def _analyse(engine: Engine, folder: Path, named: tuple[Path, str]) -> Result:
+    path, record = named
     try:
         recording = read_recording(path)
         found = analysis.run(recording, engine)
@@ -143,7 +148,3 @@ def _unique_stems(paths: Sequence[Path]) -> Iterator[str]:
         reserved.add(stem.casefold())
         seen.add(stem.casefold())
         yield stem
-
-
-def _rounded(value: float | None, digits: int = 4) -> float | None:
-    return None if value is None else round(value, digits)

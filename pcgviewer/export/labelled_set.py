@@ -12,7 +12,7 @@ from itertools import count
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.export.measurements import yes_or_no
+from pcgviewer.export.cells import yes_or_no
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.io.atomic import WriteError, write_atomically
@@ -61,8 +61,7 @@ def write_labelled_set(
     faults: list[str] = []
 
     def read(path: Path, report: Progress) -> tuple[Path, Review, Recording] | None:
-        review = saved.read(path, reviewer)
-        if not review or (signed_off_only and review.status != "signed off"):
+        if not (review := saved.finished(path, reviewer, signed_off_only)):
             return None
         recording = read_recording(path, review.channel, report)
         return path, _without_free_text(review) if anonymous else review, recording

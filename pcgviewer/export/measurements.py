@@ -5,6 +5,7 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.export.case import Case
+from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.cycles import QUANTITIES, measure
@@ -87,11 +88,3 @@ def _recording_row(case: Case) -> dict[str, object]:
         row |= {f"machine_{name}": round(a, 4) if isinstance(a, float) else a for name, a in answers.items()}
         row["machine_model"] = f"{case.classifier.name} {case.classifier.version}"
     return row
-
-
-def yes_or_no(answer: bool) -> str:
-    return "yes" if answer else "no"
-
-
-def rounded(value: float | None, decimals: int) -> float | None:
-    return None if value is None else round(value, decimals)

@@ -26,6 +26,10 @@ class SavedReviews:
         path = self.files(audio).get(reviewer_key(reviewer))
         return self.read_file(audio, path) if path else None
 
+    def finished(self, audio: Path, reviewer: str, signed_off_only: bool) -> Review | None:
+        review = self.read(audio, reviewer)
+        return review if review and (review.status == "signed off" or not signed_off_only) else None
+
     def read_file(self, audio: Path, path: Path) -> Review:
         """A review of other sound than the file now holds is refused."""
         review = read_review(path)

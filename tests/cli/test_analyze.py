@@ -1,4 +1,5 @@
 import csv
+import io
 import runpy
 import shutil
 import subprocess
@@ -101,9 +102,17 @@ def test_labels_beside_a_recording_are_neither_read_nor_replaced(demo, tmp_path,
     (tmp_path / "a.tsv").write_text("0\t10\t1\n")
     assert analyze(tmp_path, "--out", tmp_path) == 2
     assert "would be replaced" in capsys.readouterr().err
-    assert analyze(tmp_path, "--out", tmp_path / "out") == 0
+    (tmp_path / "other").mkdir()
+    shutil.copy(demo[0], tmp_path / "other/a.wav")
+    assert analyze(tmp_path / "other", "--out", tmp_path) == 2
+    assert analyze(tmp_path / "a.wav", "--out", tmp_path / "out") == 0
     assert (tmp_path / "a.tsv").read_text() == "0\t10\t1\n"
     assert float(table(tmp_path / "out/summary.csv")["a"]["heart_rate_bpm"]) == pytest.approx(68, abs=1)
+
+
+def test_a_name_that_the_terminal_cannot_show_is_no_failure(demo, tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert analyze(demo[0], "--out", tmp_path / "心音") == 0
 
 
 def test_a_model_chooses_its_method(demo, tmp_path):

@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import TYPE_CHECKING
 
 from pcgviewer.audio.messages import FEED_RATE_HZ
@@ -36,12 +37,13 @@ class Analyser:
         try:
             from pcgviewer.live.tracker import Tracker
 
-            tracker = Tracker(load_engine(), stethoscope.ring, FEED_RATE_HZ)
-            rest_s = 0.0
-            while not self._stopping.wait(rest_s) and not stethoscope.fault:
-                began = time.monotonic()
-                self.reading = tracker.step(stethoscope.gaps_s, self.site)
-                rest_s = max(SHORTEST_REST_S, STEP_S - (time.monotonic() - began))
+            with ThreadPoolExecutor(1, "live-verdict") as judging:
+                tracker = Tracker(load_engine(), stethoscope.ring, FEED_RATE_HZ, judging)
+                rest_s = 0.0
+                while not self._stopping.wait(rest_s) and not stethoscope.fault:
+                    began = time.monotonic()
+                    self.reading = tracker.step(stethoscope.gaps_s, self.site)
+                    rest_s = max(SHORTEST_REST_S, STEP_S - (time.monotonic() - began))
         except Exception as error:
             self.fault = f"The live analysis has stopped: {error}"
         self.reading = Reading(intervals=self.reading.intervals)

@@ -2,6 +2,7 @@
 
 import statistics
 from collections.abc import Sequence
+from concurrent.futures import Executor
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from pcgviewer import analysis
 from pcgviewer.audio.ring import Ring
 from pcgviewer.audio.stethoscope import CLIPPING_FROM
 from pcgviewer.classify.signal_check import signal_fault
+from pcgviewer.live.judge import Judge
 from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality, Reading
 from pcgviewer.methods import Engine
 from pcgviewer.model.recording import Recording, Site
@@ -20,7 +22,6 @@ SEARCH_WINDOW_S = 3.3
 SHORTEST_WINDOW_S = 2.0
 TRACKING_WINDOW_S = 6.0
 VERDICT_WINDOW_S = 20.0
-VERDICT_EVERY_S = 2.0
 SHORTEST_VERDICT_S = 5.0
 SETTLED_AFTER_S = 2.0
 SHOWN_S = 30.0
@@ -36,12 +37,11 @@ EVEN_BEATS_RATIO = 1.25
 class Tracker:
     """Searches for a heart, follows it while the chestpiece stays put, and forgets it when the chestpiece moves."""
 
-    def __init__(self, engine: Engine, ring: Ring, rate_hz: int) -> None:
+    def __init__(self, engine: Engine, ring: Ring, rate_hz: int, judging: Executor) -> None:
         self._engine, self._ring, self._rate_hz = engine, ring, rate_hz
         self._intervals: tuple[Interval, ...] = ()
         self._contact_s: float | None = None
-        self._verdict: Verdict | None = None
-        self._judged_at_s = 0.0
+        self._judge = Judge(engine, judging)
         self._site: Site | None = None
         self._site_since_s = 0.0
 
@@ -52,7 +52,7 @@ class Tracker:
             self._site, self._site_since_s = site, now_s
         whole_from_s = max(self._site_since_s, gaps_s[-1][1] if gaps_s else 0.0)
         if self._contact_s is not None and whole_from_s > self._contact_s:
-            self._contact_s = self._verdict = None
+            self._lose_contact()
         start_s = now_s - SEARCH_WINDOW_S
         if self._contact_s is not None:
             start_s = min(start_s, max(self._contact_s, now_s - TRACKING_WINDOW_S))
@@ -67,7 +67,7 @@ class Tracker:
         following = self._contact_s is not None
         beating = rate_bpm is not None and share >= LOST_BELOW and not self._has_stopped(window, sure)
         if not beating or not (following or _is_a_heart(sure, share, window.duration_s)):
-            self._contact_s = self._verdict = None
+            self._lose_contact()
             return Reading(now_s, "poor" if beating else "none", self._intervals)
 
         if self._contact_s is None:
@@ -75,8 +75,8 @@ class Tracker:
         self._extend(segmentation, start_s, now_s - SETTLED_AFTER_S if following else self._contact_s)
         good_cycles = self._good_cycles(self._contact_s, now_s)
         quality: Quality = "good" if share >= FOUND_FROM and not signal_fault(window) else "poor"
-        self._judge(max(self._contact_s, now_s - VERDICT_WINDOW_S), now_s, good_cycles)
-        return Reading(now_s, quality, self._intervals, rate_bpm, good_cycles, self._verdict)
+        verdict = self._verdict(max(self._contact_s, now_s - VERDICT_WINDOW_S), now_s, good_cycles)
+        return Reading(now_s, quality, self._intervals, rate_bpm, good_cycles, verdict)
 
     def _recording(self, start_s: float, end_s: float) -> Recording:
         samples = self._ring.read(round(start_s * self._rate_hz), round(end_s * self._rate_hz))
@@ -115,14 +115,15 @@ class Tracker:
             for run in runs
         )
 
-    def _judge(self, start_s: float, now_s: float, good_cycles: int) -> None:
+    def _verdict(self, start_s: float, now_s: float, good_cycles: int) -> Verdict | None:
         if good_cycles < CYCLES_FOR_A_VERDICT or now_s - start_s < SHORTEST_VERDICT_S:
-            self._verdict = None
-        elif self._verdict is None or now_s - self._judged_at_s >= VERDICT_EVERY_S:
-            self._verdict, self._judged_at_s = (
-                analysis.run(self._recording(start_s, now_s), self._engine).verdict,
-                now_s,
-            )
+            self._judge.forget()
+            return None
+        return self._judge.verdict(now_s, lambda: self._recording(start_s, now_s))
+
+    def _lose_contact(self) -> None:
+        self._contact_s = None
+        self._judge.forget()
 
 
 def _sure_share(segmentation: Segmentation) -> float:

@@ -1,3 +1,4 @@
+from concurrent.futures import Executor, Future
 from functools import cache
 
 import numpy as np
@@ -25,9 +26,27 @@ def heart(seconds, **options):
     return synthesise(Heart(duration_s=seconds, rate_hz=RATE_HZ, **options))
 
 
-def readings(*sounds, step_s=STEP_S, context=lambda now_s: {}):
+class Judging(Executor):
+    """On the test's own thread: at once, or if ``held`` only when it is released."""
+
+    def __init__(self, held=False):
+        self.held, self.waiting = held, []
+
+    def submit(self, work, *arguments):
+        future = Future()
+        future.set_running_or_notify_cancel()
+        self.waiting.append(lambda: future.set_result(work(*arguments)))
+        if not self.held:
+            self.release()
+        return future
+
+    def release(self):
+        self.waiting.pop(0)()
+
+
+def readings(*sounds, step_s=STEP_S, context=lambda now_s: {}, judging=None):
     stream, ring, step = np.concatenate(sounds), Ring(40 * RATE_HZ), round(step_s * RATE_HZ)
-    tracker, found = Tracker(engine(), ring, RATE_HZ), []
+    tracker, found = Tracker(engine(), ring, RATE_HZ, judging or Judging()), []
     for start in range(0, len(stream), step):
         ring.append(stream[start : start + step])
         found.append(tracker.step(**context(ring.written / RATE_HZ)))
@@ -74,6 +93,20 @@ def test_a_verdict_never_spans_two_sites_or_lost_input(change):
     assert found[8].verdict
     assert not any(each.verdict for each in found[9:])
     assert found[-1].heart_rate_bpm == pytest.approx(100, rel=0.08)
+
+
+def test_a_slow_verdict_holds_up_no_band_and_is_dropped_once_the_site_has_changed():
+    judging = Judging(held=True)
+
+    def context(now_s):
+        if now_s == pytest.approx(16):
+            judging.release()
+        return {"site": "MV"} if now_s > 7.5 else {}
+
+    found = readings(heart(17.6, heart_rate_bpm=100)[0].samples, step_s=0.8, context=context, judging=judging)
+    assert found[-1].good_cycles >= CYCLES_FOR_A_VERDICT and len(judging.waiting) == 1
+    assert found[-1].up_to_s - found[-1].intervals[-1].end_s < 1 - STEP_S
+    assert not any(each.verdict for each in found)
 
 
 @pytest.mark.parametrize("seed", range(3))

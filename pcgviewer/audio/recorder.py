@@ -37,6 +37,7 @@ class Recorder:
         self._ring, self._input_gaps, self._rate_hz = ring, gaps, rate_hz
         self._start = self._position = start
         self._limit = start + min(MAX_RECORDING_S * rate_hz, MAX_RECORDING_BYTES // SAMPLE_BYTES)
+        self._asked_stop = stop
         self._stop = self._limit if stop is None else min(stop, self._limit)
         self._overruns: list[Gap] = []
         self._silent = True
@@ -76,7 +77,7 @@ class Recorder:
         gaps = self._gaps(wav.frames)
         wav.close(gaps)
         note.close(keep=bool(self._fault and wav.frames))
-        if self._position == self._limit:
+        if self._position == self._limit != self._asked_stop:
             self._fault = "The recording has reached the greatest length that can be opened for review."
         self.saved = Saved(self.path, wav.frames / self._rate_hz, self._in_seconds(gaps), self._silent, self._fault)
 

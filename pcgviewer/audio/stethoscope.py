@@ -57,7 +57,9 @@ class Stethoscope:
         self._channel_with_sound: int | None = None
         self._peaks = deque([0.0] * _LEVEL_FEEDS, maxlen=_LEVEL_FEEDS)
         self._recording_since_s: dict[Path, float] = {}
-        self._closing = False
+        self._closing = self._ended = False
+        # So that a recording that is asked for just as the process ends still gets its answer.
+        self._ending = threading.Lock()
 
         context = multiprocessing.get_context("spawn")
         self._connection, theirs = context.Pipe()
@@ -75,7 +77,7 @@ class Stethoscope:
     @property
     def can_keep(self) -> bool:
         """There is sound to keep, even if the cable has since been pulled."""
-        return self.captured_s > 0 and self._reader.is_alive()
+        return self.captured_s > 0 and not self._ended
 
     @property
     def peak(self) -> float:
@@ -120,10 +122,11 @@ class Stethoscope:
         self._connection.close()
 
     def _start(self, command: Record) -> None:
-        if not self._reader.is_alive():
-            self.events.put(Saved(command.path, fault=self.fault))
-            return
-        self._recording_since_s[command.path] = command.start_s
+        with self._ending:
+            if self._ended:
+                self.events.put(Saved(command.path, fault=self.fault))
+                return
+            self._recording_since_s[command.path] = command.start_s
         self._send(command)
 
     def _send(self, command: Command) -> None:
@@ -136,6 +139,8 @@ class Stethoscope:
                 self._take(self._connection.recv())
         if not self._closing and not self.fault:
             self._take(InputFailed(str(faults.capture_ended())))
+        with self._ending:
+            self._ended = True
         for path, since_s in list(self._recording_since_s.items()):
             duration_s = self.captured_s - since_s if path.is_file() else 0.0
             self._take(Saved(path, duration_s, fault=self.fault or str(faults.capture_ended())))

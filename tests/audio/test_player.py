@@ -1,5 +1,6 @@
 """What the listener hears from the player, through the sound server."""
 
+import threading
 import time
 
 import numpy as np
@@ -9,6 +10,7 @@ from pcgviewer.audio import portaudio
 from pcgviewer.audio.passage import Passage
 from pcgviewer.audio.player import Player
 from pcgviewer.audio.settings import PLAYBACK_CEILING, Listening
+from pcgviewer.audio.voice import RUN_UP_S, Voice
 from pcgviewer.model.recording import Trace
 from tests.sound_server import RATE_HZ, amplitude_at, pitch_hz, serve, sounding, tone, wait_for
 
@@ -105,14 +107,25 @@ def test_the_playhead_is_within_30_ms_of_the_sound(server, player, speed):
     assert np.median(np.abs(shown_s - beats_s)) < 0.03
 
 
-def test_a_busy_interpreter_causes_no_dropout(server, player):
-    ears = server.tap()
+def test_over_a_second_is_rendered_ahead_and_plays_on_while_the_renderer_is_held_up(server, player, monkeypatch):
+    """This is what a busy window relies on. bench_monitor counts the dropouts under a busy interpreter."""
+    free, pulled_s, pull = threading.Event(), [-RUN_UP_S], Voice.pull
+
+    def held_up(voice, count):
+        free.wait()
+        pulled_s.append(count / voice._rate_hz)
+        return pull(voice, count)
+
+    monkeypatch.setattr(Voice, "pull", held_up)
+    free.set()
     start(player, chord(100))
-    first, until = ears.frames + RATE_HZ // 10, time.monotonic() + 2.1
-    while time.monotonic() < until:
-        sum(range(200_000))
-    levels = np.abs(ears.since(first)[: RATE_HZ * 18 // 10]).reshape(-1, RATE_HZ // 100).max(axis=1)
-    assert levels.min() > 0.09
+    try:
+        wait_for(lambda: sum(pulled_s) - player.position_s > 1)
+        free.clear()
+        rendered_s = sum(pulled_s)
+        wait_for(lambda: player.position_s > rendered_s - 0.01)
+    finally:
+        free.set()
 
 
 def test_unplugging_is_reported_and_replugging_needs_no_restart(server, player):

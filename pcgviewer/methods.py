@@ -93,5 +93,5 @@ def _build(table: dict[str, Method], name: str, models: Sequence[FittedModel]) -
     model = next((model for model in models if model.method == name), None) or shipped_model(name)
     try:
         return implementation(model), MethodVersion(name, model.version)
-    except (KeyError, ValueError, TypeError, IndexError) as error:
+    except (KeyError, ValueError, TypeError, IndexError, AttributeError, ArithmeticError) as error:
         raise PcgError(f"The model does not hold valid weights for '{name}': {error}") from error

@@ -16,7 +16,7 @@ MURMUR_LEVELS_DB = {"AV": -20, "PV": -16, "TV": -11, "MV": -6}
 
 
 def write_clinic(folder):
-    from pcgviewer.io.audio_file import SYNTHETIC_COMMENT
+    from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
     from pcgviewer.synth.heart import Heart, synthesise
     from pcgviewer.synth.murmur import MurmurSound
 

@@ -30,6 +30,8 @@ class CycleClassifier:
         self.centre, self.scale = model.arrays["centre"].astype(float), model.arrays["scale"].astype(float)
         if not self.centre.shape == self.scale.shape == (self.feature_count,) or not np.all(self.scale > 0):
             raise ValueError(f"it is not for {self.feature_count} features")
+        if not all(np.isfinite(array).all() for array in model.arrays.values() if array.dtype.kind == "f"):
+            raise ValueError("a weight is infinite")
         self.estimator = self.estimator_type(**model.card["estimator"]).restore(model.arrays, self.feature_count)
 
     @staticmethod

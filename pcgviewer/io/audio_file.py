@@ -1,35 +1,23 @@
 """Finding and reading recordings."""
 
 import os
-import stat
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
-import numpy as np
-import soxr
-
-from pcgviewer.dsp.channels import heart_channel
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_stream import MAX_DURATION_S, AudioStream, open_audio
-from pcgviewer.model.recording import Recording, patient_and_site
-from pcgviewer.model.types import Floats, Progress, no_progress
+from pcgviewer.io.audio_stream import MAX_FILE_BYTES, open_audio
+from pcgviewer.io.circor_patient import read_patient
+from pcgviewer.io.held_sound import check_duration, read_stream
+from pcgviewer.io.reading import reading
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.types import Progress, no_progress
 
 AUDIO_SUFFIXES = frozenset(
     {".wav", ".wave", ".w64", ".rf64", ".flac", ".aif", ".aiff", ".aifc", ".caf", ".mp3", ".ogg", ".oga", ".opus"}
     | {".m4a", ".aac", ".webm", ".wma", ".amr", ".3gp", ".edf"}
 )
 WFDB_HEADER_SUFFIX = ".hea"
-MAX_FILE_BYTES = 2 * 2**30
-MIN_RATE_HZ = 1_000
-MAX_RATE_HZ = 1_000_000
-HELD_RATE_HZ = 8_000
-SYNTHETIC_COMMENT = "Synthetic heart sound made by pcgviewer"
-
-# Past this many samples the channel is chosen from what has been read, and the others are dropped.
-_ALL_CHANNELS_MAX_SAMPLES = 2**24
-_INTEGER_FULL_SCALES = (2.0**7, 2.0**15, 2.0**23, 2.0**31)
-_FLOAT_HEADROOM = 4.0
 
 
 def find_recordings(paths: Iterable[Path]) -> list[Path]:
@@ -37,7 +25,7 @@ def find_recordings(paths: Iterable[Path]) -> list[Path]:
     found: list[Path] = []
     for path in paths:
         if os.path.isdir(path):  # noqa: PTH112 (never raises)
-            found += _recordings_under(path)
+            found += (folder / name for folder, names in walk_visible(path) for name in recording_names(names))
         elif path.suffix.lower() == ".txt":
             found += _recordings_of_patient(path)
         else:
@@ -47,24 +35,28 @@ def find_recordings(paths: Iterable[Path]) -> list[Path]:
 
 def _recordings_of_patient(path: Path) -> list[Path]:
     """Those that a CirCor patient file lists. Any other text file stands for itself, and fails when it is read."""
-    from pcgviewer.io.circor_patient import is_patient_file, read_patient
-
     with suppress(PcgError):
-        if is_patient_file(path):
-            return [recording.path for recording in read_patient(path).recordings] or [path]
+        return [recording.path for recording in read_patient(path).recordings] or [path]
     return [path]
 
 
-def _recordings_under(folder: Path) -> Iterator[Path]:
+def walk_visible(folder: Path) -> Iterator[tuple[Path, list[str]]]:
+    """Each folder and its files' names in order. Hidden folders are passed over."""
     for parent, folders, names in os.walk(folder):
         folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
-        files = [(name, *name.rpartition(".")[::2]) for name in sorted(names) if not name.startswith(".")]
-        with_audio = {stem for _, stem, suffix in files if f".{suffix.lower()}" in AUDIO_SUFFIXES}
-        base = Path(parent)
-        for name, stem, suffix in files:
-            suffix = f".{suffix.lower()}"
-            if stem and (suffix in AUDIO_SUFFIXES or (suffix == WFDB_HEADER_SUFFIX and stem not in with_audio)):
-                yield base / name
+        yield Path(parent), sorted(names)
+
+
+def recording_names(names: Iterable[str]) -> list[str]:
+    """Those of one folder's files that are recordings. A WFDB header gives way to an audio file of its name."""
+    files = [(name, *name.rpartition(".")[::2]) for name in names if not name.startswith(".")]
+    suffixed = [(name, stem, f".{suffix.lower()}") for name, stem, suffix in files if stem]
+    with_audio = {stem for _, stem, suffix in suffixed if suffix in AUDIO_SUFFIXES}
+    return [
+        name
+        for name, stem, suffix in suffixed
+        if suffix in AUDIO_SUFFIXES or (suffix == WFDB_HEADER_SUFFIX and stem not in with_audio)
+    ]
 
 
 def read_recording(
@@ -75,7 +67,7 @@ def read_recording(
     Raises ``PcgError`` with the cause if the file cannot be read, or is over 2 hours or 2 GiB.
     """
     path = Path(path)
-    with _checked(path):
+    with reading(path, MAX_FILE_BYTES):
         if path.suffix.lower() == WFDB_HEADER_SUFFIX:
             from pcgviewer.io.wfdb_record import read_wfdb_record
 
@@ -91,120 +83,8 @@ def read_recording(
 def probe_duration_s(path: Path) -> float:
     """A recording's length, from its header where that gives one."""
     if path.suffix.lower() not in (WFDB_HEADER_SUFFIX, ".edf"):
-        with _checked(path), open_audio(path) as stream:
+        with reading(path, MAX_FILE_BYTES), open_audio(path) as stream:
             if stream.duration_s:
-                _check_duration(path, stream.duration_s)
+                check_duration(path, stream.duration_s)
                 return stream.duration_s
     return read_recording(path).duration_s
-
-
-def read_stream(path: Path, stream: AudioStream, channel: int | None, progress: Progress) -> Recording:
-    """Turn decoded blocks into a recording, in memory that does not depend on the file's rate or channels."""
-    if not MIN_RATE_HZ <= stream.rate_hz <= MAX_RATE_HZ:
-        raise PcgError(f"{path.name} has a sample rate of {stream.rate_hz} Hz. Heart sounds need 1 kHz to 1 MHz.")
-    if channel is not None and not 0 <= channel < stream.channel_count:
-        raise PcgError(f"{path.name} has no channel {channel + 1}: it has {stream.channel_count}.")
-    _check_duration(path, stream.duration_s or 0)
-    rate_hz = min(stream.rate_hz, HELD_RATE_HZ)
-    meter = _Meter(stream.channel_count)
-    kept: list[Floats] = []
-    held_samples = 0
-    for block in _at_rate(map(meter.clean, stream.blocks), stream, rate_hz):
-        _check_duration(path, meter.frames / stream.rate_hz)
-        progress(min(1.0, meter.frames / stream.rate_hz / (stream.duration_s or MAX_DURATION_S)))
-        kept.append(block if channel is None else block[:, channel].copy())
-        held_samples += block.size
-        if channel is None and held_samples > _ALL_CHANNELS_MAX_SAMPLES:
-            channel, kept = _keep_heart_channel(kept, rate_hz)
-    if not held_samples:
-        cause = "it is damaged" if stream.duration_s else "it has a header and no samples"
-        raise PcgError(f"{path.name} holds no sound: {cause}.")
-    if channel is None:
-        channel, kept = _keep_heart_channel(kept, rate_hz)
-    if meter.invalid[channel] == meter.frames:
-        raise PcgError(f"{path.name} holds no sound: every sample is not a number.")
-    if meter.invalid[channel]:
-        stream.warnings.append(f"{meter.invalid[channel]} samples were not numbers, and were read as silence.")
-    samples = np.concatenate(kept)
-    samples /= _full_scale(float(meter.peak[channel]))
-    return Recording(
-        samples,
-        rate_hz,
-        path,
-        site=patient_and_site(path.stem)[1],
-        channel=channel,
-        channel_count=stream.channel_count,
-        source_rate_hz=stream.rate_hz,
-        clipped_share=float(meter.at_peak[channel] / meter.frames) if meter.peak[channel] else 0.0,
-        synthetic=stream.comment == SYNTHETIC_COMMENT,
-        warnings=tuple(stream.warnings),
-    )
-
-
-@contextmanager
-def _checked(path: Path) -> Iterator[None]:
-    try:
-        status = path.stat()
-        if not stat.S_ISREG(status.st_mode):
-            raise PcgError(f"{path.name} is not a file.")
-        if status.st_size > MAX_FILE_BYTES:
-            raise PcgError(f"{path.name} is over 2 GiB, the limit for a recording. Cut it into shorter files.")
-        yield
-    except OSError as error:
-        raise PcgError(f"Cannot read {path}: {error.strerror or error}.") from error
-
-
-def _check_duration(path: Path, duration_s: float) -> None:
-    if duration_s > MAX_DURATION_S:
-        raise PcgError(f"{path.name} is over 2 hours long, the limit for a recording. Cut it into shorter files.")
-
-
-def _at_rate(blocks: Iterator[Floats], stream: AudioStream, rate_hz: int) -> Iterator[Floats]:
-    if rate_hz == stream.rate_hz:
-        yield from blocks
-        return
-    resampler = soxr.ResampleStream(stream.rate_hz, rate_hz, stream.channel_count)
-    yield from map(resampler.resample_chunk, blocks)
-    yield resampler.resample_chunk(np.zeros((0, stream.channel_count), np.float32), last=True)
-
-
-def _keep_heart_channel(blocks: list[Floats], rate_hz: float) -> tuple[int, list[Floats]]:
-    channels = np.concatenate(blocks)
-    channel = heart_channel(channels, rate_hz)
-    return channel, [channels[:, channel].copy()]
-
-
-def _full_scale(peak: float) -> float:
-    """Some programs write integer sample values into a floating-point file."""
-    if peak <= _FLOAT_HEADROOM:
-        return 1.0
-    return next((scale for scale in _INTEGER_FULL_SCALES if peak <= scale), peak)
-
-
-class _Meter:
-    """Counts, for each channel, the samples that are not numbers and those that lie at its peak."""
-
-    _LARGEST_SAMPLE = 1e15
-    _PEAK_TOLERANCE = 0.99
-
-    def __init__(self, channel_count: int) -> None:
-        self.frames = 0
-        self.invalid = np.zeros(channel_count, int)
-        self.at_peak = np.zeros(channel_count, int)
-        self.peak = np.zeros(channel_count)
-
-    def clean(self, block: Floats) -> Floats:
-        self.frames += len(block)
-        size = np.abs(block.T, order="C")
-        if not size.max() < self._LARGEST_SAMPLE:
-            valid = size < self._LARGEST_SAMPLE
-            self.invalid += np.count_nonzero(~valid, axis=1)
-            size[~valid] = 0
-            block = np.where(valid.T, block, np.float32(0))
-        peak = np.maximum(self.peak, size.max(axis=1))
-        self.at_peak[self.peak < self._PEAK_TOLERANCE * peak] = 0
-        self.at_peak += [
-            np.count_nonzero(row >= self._PEAK_TOLERANCE * top) for row, top in zip(size, peak, strict=True)
-        ]
-        self.peak = peak
-        return np.ascontiguousarray(block)

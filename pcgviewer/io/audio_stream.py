@@ -1,5 +1,6 @@
 """Decoding an audio file into blocks, by its content and not its name."""
 
+import io
 import os
 import shutil
 import subprocess
@@ -21,6 +22,8 @@ from pcgviewer.io.wav_repair import open_repaired
 from pcgviewer.model.types import Floats
 
 MAX_DURATION_S = 2 * 3600
+MAX_FILE_BYTES = 2 * 2**30
+SYNTHETIC_COMMENT = "Synthetic heart sound made by pcgviewer"
 BLOCK_SAMPLES = 2**18
 FFMPEG_TIMEOUT_S = 300
 DAMAGED_WARNING = "The file is damaged part of the way through. The sound before the damage was read."
@@ -98,8 +101,8 @@ def _describe(head: bytes) -> str:
 
 def _open_with_libsndfile(path: Path, stack: ExitStack) -> AudioStream:
     file, repairs = open_repaired(path)
-    stack.enter_context(file)
-    sound = stack.enter_context(soundfile.SoundFile(_Unnamed(file)))
+    source = _Callbacks(stack.enter_context(file))
+    sound = stack.enter_context(soundfile.SoundFile(source))
     warnings = list(repairs)
 
     def blocks() -> Iterator[Floats]:
@@ -109,6 +112,7 @@ def _open_with_libsndfile(path: Path, stack: ExitStack) -> AudioStream:
                 yield block
         except soundfile.LibsndfileError:
             warnings.append(DAMAGED_WARNING)
+        source.check()
 
     if sound.frames >= 2**62:  # a stream that never had its length written, which libsndfile cannot read to its end
         raise soundfile.LibsndfileError(0)
@@ -117,11 +121,36 @@ def _open_with_libsndfile(path: Path, stack: ExitStack) -> AudioStream:
     )
 
 
-class _Unnamed:
-    """Hides a file's name, from which soundfile would take the format."""
+class _Callbacks:
+    """A file as a decoder calls it. It has no name, from which soundfile would take the format.
 
-    def __init__(self, file: Any) -> None:
-        self.readinto, self.seek, self.tell = file.readinto, file.seek, file.tell
+    An error raised into a decoder would be printed and taken for the end of the sound, so it is kept for ``check``.
+    """
+
+    def __init__(self, file: io.FileIO) -> None:
+        self._file, self.tell = file, file.tell
+        self._error: OSError | None = None
+
+    def readinto(self, buffer: Any) -> int:
+        try:
+            return self._file.readinto(buffer) or 0
+        except OSError as error:
+            self._error = error
+            return 0
+
+    def read(self, size: int) -> bytes:
+        buffer = bytearray(size)
+        return bytes(buffer[: self.readinto(buffer)])
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        try:
+            return self._file.seek(offset, whence)
+        except (OSError, OverflowError):  # a damaged header points anywhere
+            return self._file.seek(0, os.SEEK_END)
+
+    def check(self) -> None:
+        if self._error:
+            raise self._error
 
 
 def _open_with_pyav(path: Path, container_name: str, stack: ExitStack) -> AudioStream:
@@ -129,9 +158,9 @@ def _open_with_pyav(path: Path, container_name: str, stack: ExitStack) -> AudioS
 
     # Before version 19, PyAV refuses a file whose tags are not UTF-8 unless it is told not to.
     lenient: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+    source: Any = _Callbacks(stack.enter_context(io.FileIO(path)))
     try:
-        file = stack.enter_context(path.open("rb"))
-        container = stack.enter_context(av.open(file, "r", format=container_name, **lenient))
+        container = stack.enter_context(av.open(source, "r", format=container_name, **lenient))
         if not container.streams.audio:
             raise PcgError(f"{path.name} has no sound track.")
         frames = container.decode(container.streams.audio[0])
@@ -152,6 +181,7 @@ def _open_with_pyav(path: Path, container_name: str, stack: ExitStack) -> AudioS
                 yield from resampler.resample(frame)
         except (av.FFmpegError, ValueError, OSError):
             warnings.append(DAMAGED_WARNING)
+        source.check()
         yield from resampler.resample(None)
 
     blocks = (np.asarray(frame.to_ndarray(), np.float32).reshape(-1, channel_count) for frame in decoded())

@@ -1,11 +1,12 @@
 """The demo: synthesised recordings, marked as such in their names and in their headers."""
 
+import io
 from pathlib import Path
 
 import soundfile
 
-from pcgviewer.io.atomic import WriteError, replacing
-from pcgviewer.io.audio_file import SYNTHETIC_COMMENT
+from pcgviewer.io.atomic import WriteError, write_atomically
+from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
 
@@ -29,7 +30,9 @@ def write_demo(folder: Path) -> list[Path]:
     for seed, (path, heart) in enumerate(zip(paths, DEMO.values(), strict=True)):
         if not path.exists():
             recording, _ = synthesise(heart, seed)
-            with replacing(path) as draft, soundfile.SoundFile(draft, "w", round(heart.rate_hz), 1) as file:
+            content = io.BytesIO()  # libsndfile does not say why a write failed
+            with soundfile.SoundFile(content, "w", round(heart.rate_hz), 1, format="WAV") as file:
                 file.comment = SYNTHETIC_COMMENT
                 file.write(recording.samples)
+            write_atomically(path, content.getvalue())
     return paths

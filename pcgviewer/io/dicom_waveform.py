@@ -8,9 +8,9 @@ from pydicom.uid import ExplicitVRLittleEndian, GeneralAudioWaveformStorage, gen
 
 from pcgviewer import __version__
 from pcgviewer.io.atomic import replacing
-from pcgviewer.io.audio_file import SYNTHETIC_COMMENT
+from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
 from pcgviewer.io.labels.content import Labels
-from pcgviewer.io.labels.words import finding_label
+from pcgviewer.io.labels.words import text_spans
 from pcgviewer.io.sound_export import as_int16
 from pcgviewer.io.text import one_line
 from pcgviewer.model.recording import SITE_NAMES, Recording, patient_and_site
@@ -38,9 +38,7 @@ def write_dicom(recording: Recording, labels: Labels, path: Path) -> None:
     dataset.SOPInstanceUID = generate_uid(prefix=None)
     _identify(dataset, recording)
     dataset.WaveformSequence = [_waveform(recording)]
-    spans = [(interval.start_s, interval.end_s, interval.state.label) for interval in labels.labelled]
-    spans += [(finding.start_s, finding.end_s, finding_label(finding)) for finding in labels.findings]
-    if spans:
+    if spans := text_spans(labels):
         dataset.WaveformAnnotationSequence = [_annotation(*span) for span in sorted(spans)]
     dataset.file_meta = FileMetaDataset()
     dataset.file_meta.TransferSyntaxUID = ExplicitVRLittleEndian

@@ -13,13 +13,14 @@ import numpy as np
 from pcgviewer.dsp.resample import resample
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import replacing
-from pcgviewer.io.audio_file import MAX_RATE_HZ, SYNTHETIC_COMMENT
+from pcgviewer.io.audio_stream import MAX_FILE_BYTES, SYNTHETIC_COMMENT
+from pcgviewer.io.held_sound import MAX_RATE_HZ
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.rows import Faults, Row, interpret
-from pcgviewer.io.labels.words import finding_label, understand, vocabulary
+from pcgviewer.io.labels.words import text_spans, understand, vocabulary
+from pcgviewer.io.reading import reading
 from pcgviewer.io.signal_record import Signal, read_signals
 from pcgviewer.io.sound_export import as_int16
-from pcgviewer.io.text import one_line
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.types import Floats, Progress, no_progress
@@ -78,11 +79,8 @@ def write_edf(recording: Recording, labels: Labels, path: Path) -> None:
     ]
     if recording.ecg is not None:
         signals.append(_ecg_signal(recording.ecg, seconds))
-    spans = [(interval.start_s, interval.end_s, interval.state.label) for interval in labels.labelled]
-    spans += [(finding.start_s, finding.end_s, one_line(finding_label(finding))) for finding in labels.findings]
-    annotations = [
-        edfio.EdfAnnotation(round(a, 6), round(round(b, 6) - round(a, 6), 6) or None, t) for a, b, t in spans
-    ]
+    spans = [(round(start_s, 6), round(end_s, 6), text) for start_s, end_s, text in text_spans(labels)]
+    annotations = [edfio.EdfAnnotation(start, round(end - start, 6) or None, text) for start, end, text in spans]
     annotations.append(edfio.EdfAnnotation(round(recording.duration_s, 6), None, END_ANNOTATION))
     with replacing(path) as draft:
         edfio.Edf(signals, data_record_duration=1, annotations=annotations).write(draft)
@@ -99,20 +97,19 @@ def _ecg_signal(ecg: Trace, seconds: int) -> edfio.EdfSignal:
 @contextmanager
 def _opened(path: Path) -> Iterator[tuple[edfio.Edf, bool]]:
     """The record, and whether its length differs from its header's word."""
-    try:
+    with reading(path, MAX_FILE_BYTES):
         with path.open("rb") as file:
             head = file.read(256)
         if not head.startswith(_VERSION):
             raise PcgError(f"{path.name} is not an EDF file." if head else f"{path.name} is empty.")
-        with warnings.catch_warnings(action="ignore"):
-            edf = edfio.read_edf(path, header_encoding="latin-1")
-        if edf.reserved.startswith("EDF+D") and edf.signals and not edf.is_continuous:
-            raise PcgError(f"{path.name} has gaps in time (EDF+D). Export one continuous part of it.")
-        yield edf, int(head[236:244]) not in (-1, edf.num_data_records)
-    except OSError as error:
-        raise PcgError(f"Cannot read {path}: {error.strerror or error}.") from error
-    except _DAMAGE as error:
-        raise PcgError(f"{path.name} is damaged: its header or its annotations cannot be read.") from error
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                edf = edfio.read_edf(path, header_encoding="latin-1")
+            if edf.reserved.startswith("EDF+D") and edf.signals and not edf.is_continuous:
+                raise PcgError(f"{path.name} has gaps in time (EDF+D). Export one continuous part of it.")
+            yield edf, int(head[236:244]) not in (-1, edf.num_data_records)
+        except _DAMAGE as error:
+            raise PcgError(f"{path.name} is damaged: its header or its annotations cannot be read.") from error
 
 
 def _duration_s(edf: edfio.Edf) -> float:

@@ -3,7 +3,8 @@
 import hashlib
 import json
 import math
-from dataclasses import MISSING, fields, is_dataclass
+from contextlib import suppress
+from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import NoneType
@@ -14,12 +15,15 @@ import numpy as np
 from pcgviewer import __version__
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
+from pcgviewer.io.reading import TooLarge, read_bytes, reading, size_text
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.model.verdict import Verdict
 
 FORMAT_NAME = "pcgviewer-review"
 FORMAT_VERSION = 1
 MAX_FILE_BYTES = 32 * 2**20
+MAX_TIME_S = 24 * 3600
 
 _NOT_STORED = {"evidence"}
 _STATE_LABELS = [state.label for state in State]
@@ -36,11 +40,8 @@ class NewerReview(PcgError):
 
 def audio_sha256(path: Path) -> str:
     """The checksum that ties a review to the bytes of its audio file."""
-    try:
-        with path.open("rb") as audio:
-            return hashlib.file_digest(audio, "sha256").hexdigest()
-    except OSError as error:
-        raise PcgError(f"Cannot read {path}: {error.strerror or error}.") from error
+    with reading(path), path.open("rb") as audio:
+        return hashlib.file_digest(audio, "sha256").hexdigest()
 
 
 def write_review(review: Review, path: Path) -> None:
@@ -49,26 +50,29 @@ def write_review(review: Review, path: Path) -> None:
     members = sorted({**header, **_encode(review)}.items(), key=lambda member: isinstance(member[1], list))
     text = ",\n".join(f' "{name}": {_layout(value)}' for name, value in members)
     # A lone surrogate, as in a badly encoded name, becomes its JSON escape.
-    write_atomically(path, f"{{\n{text}\n}}\n".encode(errors="backslashreplace"))
+    content = f"{{\n{text}\n}}\n".encode(errors="backslashreplace")
+    if len(content) > MAX_FILE_BYTES:  # it would replace a review that opens with one that does not
+        raise PcgError(f"The review is larger than {size_text(MAX_FILE_BYTES)}, its limit. Remove some marks.")
+    write_atomically(path, content)
 
 
 def read_review(path: Path) -> Review:
     try:
-        with path.open("rb") as file:
-            content = file.read(min(path.stat().st_size, MAX_FILE_BYTES) + 1)
-    except OSError as error:
-        raise PcgError(f"Cannot read the review {path.name}: {error.strerror or error}.") from error
-    if len(content) > MAX_FILE_BYTES:
-        raise DamagedReview(f"{path.name} is larger than {MAX_FILE_BYTES >> 20} MiB, the limit for a review.")
+        content = read_bytes(path, MAX_FILE_BYTES)
+    except TooLarge as error:
+        raise DamagedReview(str(error)) from error
     try:
         stored = json.loads(content)
         _check_format(stored, path)
-        review = cast(Review, _decode(stored, Review, "the review"))
+        review = cast(Review, _decode(stored | {"machine_verdict": None}, Review, "the review"))
         _check_consistent(review)
     except json.JSONDecodeError as error:
         raise DamagedReview(f"The review {path.name} is damaged at line {error.lineno}.") from error
     except (ValueError, OverflowError, RecursionError) as error:
         raise DamagedReview(f"The review {path.name} is damaged: {error}.") from error
+    # The verdict can be worked out again, so a classifier's odd answer must not cost a person's work.
+    with suppress(ValueError, OverflowError):
+        return replace(review, machine_verdict=_decode(stored.get("machine_verdict"), Verdict, "the verdict"))
     return review
 
 
@@ -94,8 +98,10 @@ def _check_consistent(review: Review) -> None:
         raise ValueError("the heart rate is not positive")
     if review.call.levine_grade not in (None, *range(1, 7)):
         raise ValueError("the Levine grade is not 1 to 6")
-    if any(finding.end_s < finding.start_s for finding in review.findings):
-        raise ValueError("a finding ends before it starts")
+    if review.segmentation.duration_s > MAX_TIME_S:
+        raise ValueError("it is longer than any recording")
+    if not all(0 <= finding.start_s <= finding.end_s <= MAX_TIME_S for finding in review.findings):
+        raise ValueError("a finding ends before it starts, or lies outside any recording")
 
 
 def _layout(value: Any) -> str:

@@ -17,6 +17,7 @@ from pcgviewer.model.review import Review
 
 REVIEW_SUFFIX = ".review.json"
 
+_CLEAR_LEAD_NS = 2 * 10**9
 _Signature = tuple[int, int] | None
 
 
@@ -111,6 +112,13 @@ class ReviewStore:
     def _write(self, review: Review, path: Path) -> None:
         write_review(review, path)
         self._known[path] = _signature(path)
+        beside = self._known[self.beside]
+        if beside and _latest(*self._known) != path:
+            # The later file is the one that opens, and a server's clock may differ from ours.
+            stamp_ns = beside[0] + (_CLEAR_LEAD_NS if path == self.fallback else -_CLEAR_LEAD_NS)
+            with suppress(OSError):
+                os.utime(self.fallback, ns=(stamp_ns, stamp_ns))
+            self._known[self.fallback] = _signature(self.fallback)
 
 
 def _signature(path: Path) -> _Signature:

@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pcgviewer.dsp.resample import resample
+from pcgviewer.dsp.resample import resample_blocks
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import MIN_RATE_HZ, read_stream
 from pcgviewer.io.audio_stream import BLOCK_SAMPLES, MAX_DURATION_S, AudioStream
+from pcgviewer.io.held_sound import MIN_RATE_HZ, read_stream
 from pcgviewer.model.recording import SITES, Recording, Trace
 from pcgviewer.model.types import Floats, Progress
 
@@ -66,16 +66,26 @@ def ecg_among(signals: Sequence[Signal]) -> Trace | None:
     for lead in signals:
         usable = ECG_RATES_HZ[0] <= lead.rate_hz <= ECG_RATES_HZ[1] and 0 < lead.count <= MAX_DURATION_S * lead.rate_hz
         if usable and is_ecg(lead.name):
-            scale = _MILLIVOLTS.get(lead.unit.lower(), 1.0) / lead.gain
-            with np.errstate(all="ignore"):
-                values = ((lead.read(0, lead.count) - lead.baseline) * scale).astype(np.float32)
-            rate_hz = min(lead.rate_hz, HELD_ECG_RATE_HZ)
-            return Trace(resample(np.nan_to_num(values, posinf=0, neginf=0), lead.rate_hz, rate_hz), rate_hz)
+            return _ecg_trace(lead)
     return None
 
 
 def is_ecg(name: str) -> bool:
     return bool(_ECG.search(name))
+
+
+def _ecg_trace(lead: Signal) -> Trace:
+    """A block at a time, since a lead may be sampled fifty times as fast as it is held."""
+    scale = _MILLIVOLTS.get(lead.unit.lower(), 1.0) / lead.gain
+
+    def millivolts(first: int) -> Floats:
+        with np.errstate(all="ignore"):
+            values = (lead.read(first, min(first + BLOCK_SAMPLES, lead.count)) - lead.baseline) * scale
+            return np.nan_to_num(values.astype(np.float32), posinf=0, neginf=0)[:, None]
+
+    rate_hz = min(lead.rate_hz, HELD_ECG_RATE_HZ)
+    blocks = resample_blocks(map(millivolts, range(0, lead.count, BLOCK_SAMPLES)), 1, lead.rate_hz, rate_hz)
+    return Trace(np.concatenate(list(blocks))[:, 0], rate_hz)
 
 
 def _sounds(path: Path, signals: Sequence[Signal]) -> list[Signal]:

@@ -2,7 +2,7 @@
 
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -11,9 +11,12 @@ from numpy.typing import NDArray
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.io.audio_file import SYNTHETIC_COMMENT, WFDB_HEADER_SUFFIX
-from pcgviewer.io.audio_stream import AudioStream, open_audio
+from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX
+from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT, AudioStream, open_audio
+from pcgviewer.io.reading import reading
 from pcgviewer.io.signal_record import sound_stream
+from pcgviewer.io.wfdb_header import read_header
+from pcgviewer.io.wfdb_record import signal_files, wfdb_signals
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Floats, Progress, no_progress
 
@@ -22,8 +25,7 @@ def write_selection(
     recording: Recording, start_s: float, end_s: float, path: Path, progress: Progress = no_progress
 ) -> None:
     """The channel under review, unfiltered, in the narrowest sample format that loses nothing."""
-    if recording.path and path.exists() and recording.path.exists() and path.samefile(recording.path):
-        raise PcgError(f"{path.name} is the recording itself. Choose another name.")
+    refuse_own_source(recording, path)
     samples, rate_hz = source_samples(recording, start_s, end_s, progress)
     if not len(samples):
         raise PcgError("The selection holds no sound.")
@@ -35,6 +37,17 @@ def write_flac(recording: Recording, path: Path) -> None:
     """The samples as they are held. Nothing else of the source file is carried over."""
     samples = recording.samples / max(1.0, float(np.abs(recording.samples).max()))
     _write(samples, round(recording.rate_hz), "FLAC", 16 if _fits(samples, 16) else 24, recording.synthetic, path)
+
+
+def refuse_own_source(recording: Recording, path: Path) -> None:
+    """No export may replace the file that the sound came from, or for a WFDB record one that its header names."""
+    sources = [recording.path] if recording.path else []
+    if recording.path and recording.path.suffix.lower() == WFDB_HEADER_SUFFIX:
+        sources += signal_files(recording.path)
+    for source in sources:
+        with suppress(OSError):
+            if path.samefile(source):
+                raise PcgError(f"{path.name} is the recording itself. Choose another name.")
 
 
 def source_samples(
@@ -85,11 +98,8 @@ def _fits(samples: Floats, bits: int) -> bool:
 
 @contextmanager
 def _source(path: Path) -> Iterator[AudioStream]:
-    try:
+    with reading(path):
         if path.suffix.lower() == WFDB_HEADER_SUFFIX:
-            from pcgviewer.io.wfdb_header import read_header
-            from pcgviewer.io.wfdb_record import wfdb_signals
-
             yield sound_stream(path, wfdb_signals(path, read_header(path))[0])
         elif path.suffix.lower() == ".edf":
             from pcgviewer.io.edf_record import edf_signals
@@ -99,5 +109,3 @@ def _source(path: Path) -> Iterator[AudioStream]:
         else:
             with open_audio(path) as stream:
                 yield stream
-    except OSError as error:
-        raise PcgError(f"Cannot read {path}: {error.strerror or error}.") from error

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.io.reading import read_bytes
 
 MAX_TEXT_BYTES = 16 * 2**20
 
@@ -38,20 +39,6 @@ class Text(NamedTuple):
 
     content: str
     guessed: bool = False
-
-
-def read_bytes(path: Path, limit: int = MAX_TEXT_BYTES) -> bytes:
-    """The whole of a small file."""
-    try:
-        if path.exists() and not path.is_file():
-            raise PcgError(f"{path.name} is not a file.")
-        with path.open("rb") as file:
-            content = file.read(limit + 1)
-    except OSError as error:
-        raise PcgError(f"Cannot read {path}: {error.strerror or error}.") from error
-    if len(content) > limit:
-        raise PcgError(f"{path.name} is larger than {limit >> 20} MiB, the limit for this kind of file.")
-    return content
 
 
 def read_text(path: Path, encoding: str | None = None, limit: int = MAX_TEXT_BYTES) -> Text:

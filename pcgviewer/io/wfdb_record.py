@@ -13,10 +13,14 @@ import numpy as np
 import soundfile
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.audio_stream import BLOCK_SAMPLES, MAX_FILE_BYTES
+from pcgviewer.io.reading import reading
 from pcgviewer.io.signal_record import Signal, ecg_among, is_ecg, read_signals
 from pcgviewer.io.wfdb_header import Header, SignalLine, read_header
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.types import Floats, Ints, Progress, no_progress
+
+MAX_SIGNALS = 256
 
 _BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 508: 8, 516: 16, 524: 24}
 _PLAIN_TYPES = {16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}
@@ -45,10 +49,18 @@ def ecg_beside(audio_path: Path) -> Trace | None:
     return None
 
 
+def signal_files(header_path: Path) -> list[Path]:
+    """The files that hold a record's samples, as far as its header can be read."""
+    with suppress(PcgError):
+        names = dict.fromkeys(line.file_name for line in read_header(header_path).signals[:MAX_SIGNALS])
+        return [header_path.parent / name for name in names]
+    return []
+
+
 def wfdb_signals(header_path: Path, header: Header) -> tuple[list[Signal], list[str]]:
     """The signals that can be read, and why the others cannot."""
     signals, faults = [], []
-    for index, line in enumerate(header.signals[:256]):
+    for index, line in enumerate(header.signals[:MAX_SIGNALS]):
         try:
             signals.append(_signal(header_path, header, index))
         except PcgError as error:
@@ -67,15 +79,18 @@ def _signal(header_path: Path, header: Header, index: int) -> Signal:
         raise PcgError(f"{header_path.name} needs the file {line.file_name[:200]}, which is not beside it.")
     sharing = [other for other in header.signals if other.file_name == line.file_name]
     place = sum(other.file_name == line.file_name for other in header.signals[:index])
-    with path.open("rb") as file:
+    with reading(path, MAX_FILE_BYTES), path.open("rb") as file:
         is_sound_file = line.format in _FLAC_FORMATS or file.read(4) == b"RIFF"
     stored, read = (_sound_file if is_sound_file else _raw_file)(path, sharing, place)
     skew = line.skew * line.per_frame
     count = max(0, min(stored - skew, header.frame_count * line.per_frame or stored))
+    step = max(1, 4 * BLOCK_SAMPLES // sum(other.per_frame for other in sharing)) * line.per_frame
     bits = line.bits if 4 <= line.bits <= _BITS[line.format] else _BITS[line.format]
 
     def values(first: int, last: int) -> Floats:
-        digits = read(first + skew, last + skew)
+        # A file's signals are interleaved, so reading one costs as much memory as reading them all.
+        starts = range(first + skew, last + skew, step)
+        digits = np.concatenate([read(start, min(start + step, last + skew)).copy() for start in starts])
         # The lowest value marks a missing sample, but in a sound file it is a clipped one.
         missing = (digits == -(2 ** (_BITS[line.format] - 1))) & is_ecg(line.name)
         return np.where(missing, np.float32("nan"), digits.astype(np.float32))

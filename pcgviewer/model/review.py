@@ -4,9 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from pcgviewer.model.recording import Site
+from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Murmur, Outcome, Phase, Pitch, Shape, Timing, Verdict
+
+# Two decoders of one compressed file may differ this much in its length.
+SAME_LENGTH_S = 0.1
 
 Status = Literal["new", "in progress", "signed off", "flagged"]
 Quality = Literal["blowing", "harsh", "musical", "rumbling"]
@@ -95,6 +98,11 @@ class Review:
     classifier: MethodVersion | None = None
     machine_verdict: Verdict | None = None
     log: tuple[LogEntry, ...] = ()
+
+    def fits(self, recording: Recording) -> bool:
+        """Whether the recording has this review's length and channel."""
+        same_length = abs(self.segmentation.duration_s - recording.duration_s) < SAME_LENGTH_S
+        return same_length and self.channel < recording.channel_count
 
 
 Edit = Callable[[Review], Review]

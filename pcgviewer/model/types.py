@@ -16,3 +16,11 @@ Progress = Callable[[float], None]
 
 def no_progress(share: float) -> None:
     """The progress callback of a caller that does not listen."""
+
+
+Warn = Callable[[str], None]
+"""Told a sentence on each thing that is left out or doubtful."""
+
+
+def no_warning(sentence: str) -> None:
+    """The warning callback of a caller that does not listen."""

@@ -11,14 +11,15 @@ from typing import Any, NamedTuple
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import read_labels
+from pcgviewer.io.named_table import Row, read_table
 from pcgviewer.io.text import read_text
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, State
-from pcgviewer.training.example import Example, Warn, no_warning
+from pcgviewer.model.types import Warn, no_warning
+from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from pcgviewer.training.plan import label_columns
 from pcgviewer.training.scoring import Confusion, auroc, pooled
-from pcgviewer.training.tables import Row, read_table
 
 # The 2022 Challenge's weights, by the patient's true class.
 MURMUR_WEIGHTS = {"present": 5, "unknown": 3, "absent": 1}

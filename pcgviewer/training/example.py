@@ -1,19 +1,12 @@
 """One labelled recording, and the columns that a classifier can be taught."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Review
-
-Warn = Callable[[str], None]
-"""Told a sentence on each thing that is left out or doubtful."""
-
-
-def no_warning(sentence: str) -> None:
-    """The warning callback of a caller that does not listen."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,8 +14,8 @@ from pcgviewer.measure.matching import Matching, match_sounds
 from pcgviewer.methods import DEFAULT_SEGMENTER, load_engine
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.segmentation import Cycle, Segmentation
-from pcgviewer.model.types import Progress, no_progress
-from pcgviewer.training.example import Example, Warn, no_warning
+from pcgviewer.model.types import Progress, Warn, no_progress, no_warning
+from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from pcgviewer.training.plan import Chosen, Plan, check_enough, choose, choose_target
 from pcgviewer.training.protocol import Lesson, Trainer

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pcgviewer.errors import PcgError
-from pcgviewer.training.example import DERIVED_COLUMNS, Example, Warn
+from pcgviewer.model.types import Warn
+from pcgviewer.training.example import DERIVED_COLUMNS, Example
 from pcgviewer.training.protocol import Trainer
 from pcgviewer.training.trainers import trainable
 

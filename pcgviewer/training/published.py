@@ -6,10 +6,10 @@ from pathlib import Path
 from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.errors import PcgError
 from pcgviewer.io.circor_patient import find_patient
+from pcgviewer.io.named_table import read_table
 from pcgviewer.model.recording import Site, patient_and_site
 from pcgviewer.training.example import Example
 from pcgviewer.training.set_files import SetFiles
-from pcgviewer.training.tables import read_table
 
 CIRCOR_TABLE = "training_data.csv"
 BMDHS_LESIONS = ("AS", "AR", "MR", "MS")

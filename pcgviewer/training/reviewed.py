@@ -9,7 +9,8 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.review_file import audio_sha256, read_review
 from pcgviewer.io.review_store import index_reviews
 from pcgviewer.model.review import Review
-from pcgviewer.training.example import Example, Warn
+from pcgviewer.model.types import Warn
+from pcgviewer.training.example import Example
 
 
 def with_reviews(examples: Sequence[Example], warn: Warn) -> list[Example]:

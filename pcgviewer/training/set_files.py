@@ -1,11 +1,10 @@
 """Finding a set's recordings, and the segment files that go with them, by name."""
 
-import os
 import unicodedata
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import AUDIO_SUFFIXES, find_recordings
+from pcgviewer.io.audio_file import AUDIO_SUFFIXES, recording_names, walk_visible
 
 CINC_ENDING = "_StateAns.mat"
 SEGMENT_ENDINGS = (".tsv", ".TextGrid", CINC_ENDING)
@@ -16,17 +15,17 @@ class SetFiles:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.recordings = find_recordings([folder])
+        listing = list(walk_visible(folder))
+        self.recordings = [parent / name for parent, names in listing for name in recording_names(names)]
         self._audio: dict[str, list[Path]] = {}
         for path in self.recordings:
             inner = path.relative_to(folder)
             for name in {path.stem, path.name, inner.as_posix(), inner.with_suffix("").as_posix()}:
                 self._audio.setdefault(_folded(name), []).append(path)
         self._others: dict[str, list[Path]] = {}
-        for parent, folders, names in os.walk(folder):
-            folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
-            for name in sorted(names):
-                self._others.setdefault(_folded(name), []).append(Path(parent, name))
+        for parent, names in listing:
+            for name in names:
+                self._others.setdefault(_folded(name), []).append(parent / name)
 
     def named(self, name: str) -> list[Path]:
         """Every file of this name, whatever its case."""

@@ -1,7 +1,8 @@
+import errno
+import io
 import os
 import struct
 import subprocess
-import sys
 import tracemalloc
 
 import numpy as np
@@ -11,7 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pcgviewer.errors import Cancelled, PcgError
-from pcgviewer.io import audio_file, audio_stream
+from pcgviewer.io import audio_stream, held_sound
 from pcgviewer.io.audio_file import find_recordings, probe_duration_s, read_recording
 from pcgviewer.synth.heart import Heart, synthesise
 
@@ -132,7 +133,7 @@ def test_picks_the_channel_that_holds_the_heart(tmp_path, other, channel):
 
 
 def test_a_long_file_keeps_one_channel_whole(tmp_path, monkeypatch):
-    monkeypatch.setattr(audio_file, "_ALL_CHANNELS_MAX_SAMPLES", 50_000)
+    monkeypatch.setattr(held_sound, "_ALL_CHANNELS_MAX_SAMPLES", 50_000)
     recording = read_recording(written(tmp_path / "two.wav", np.column_stack([NOISE, HEART]), subtype="FLOAT"))
     assert np.array_equal(recording.samples, HEART)
 
@@ -183,15 +184,15 @@ def test_refuses_a_huge_file_before_reading_any_of_it(tmp_path, size, cause):
         probe_duration_s(path)
 
 
-def test_a_header_that_claims_a_huge_size_opens_under_a_memory_cap(tmp_path):
-    content = bytearray(written(tmp_path / "heart.wav", format="RF64").read_bytes())
-    content[20:44] = struct.pack("<3Q", 2**50, 2**50, 2**49)
-    (tmp_path / "heart.wav").write_bytes(content)
-    program = (
-        "import resource, sys; resource.setrlimit(resource.RLIMIT_AS, (2**30, 2**30)); "
-        "import pcgviewer; print(pcgviewer.read_recording(sys.argv[1]).duration_s)"
-    )
-    assert subprocess.check_output([sys.executable, "-c", program, tmp_path / "heart.wav"], text=True) == "5.0\n"
+def test_a_drive_that_fails_half_way_is_an_error_and_not_a_shorter_recording(tmp_path, monkeypatch):
+    def failing(file, buffer):
+        if file.tell() > 60_000:
+            raise OSError(errno.EIO, "Input/output error")
+        return io.FileIO.readinto(file, buffer)
+
+    monkeypatch.setattr("pcgviewer.io.wav_repair._Patched.readinto", failing)
+    with pytest.raises(PcgError, match="Input/output error"):
+        read_recording(written(tmp_path / "heart.wav", np.tile(HEART, 3)))
 
 
 def test_reading_can_be_cancelled(tmp_path):
@@ -202,7 +203,7 @@ def test_reading_can_be_cancelled(tmp_path):
         read_recording(written(tmp_path / "heart.wav"), progress=cancel)
 
 
-@pytest.mark.parametrize("name", ["a.wav", "a.flac", "a.aiff", "a.mp3", "a.ogg", "a.m4a"])
+@pytest.mark.parametrize("name", ["a.wav", "a.flac", "a.aiff", "a.mp3", "a.ogg", "a.m4a", "a.w64", "a.caf", "a.webm"])
 def test_damage_gives_a_recording_or_a_clear_error(tmp_path, name):
     path = converted(tmp_path, name, "-t", "1.5")
     intact = path.read_bytes()

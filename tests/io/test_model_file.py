@@ -1,20 +1,23 @@
 import io
 import json
+import random
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.model_file import read_model, write_model
 from pcgviewer.methods import CLASSIFIERS, SEGMENTERS, load_engine, shipped_model
 from pcgviewer.model.fitted import FittedModel
+from pcgviewer.synth.heart import Heart, synthesise
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "model-v1.pcgmodel"
 CARD = {"format": "pcgviewer-model", "format_version": 1, "method": "gal"}
+SCRAPS = [b"U0", b"-1", b"{[", b"(),", b"\xff\xff", b"O8", b"True"]
 FITTED = [method.name for method in (SEGMENTERS | CLASSIFIERS).values() if method.fitted]
 
 
@@ -32,20 +35,14 @@ def test_a_version_1_file_opens_whole_and_is_written_the_same(tmp_path):
     assert model.arrays["weights"].tolist() == [[0.0, 0.5], [1.0, 1.5]]
     assert model.arrays["classes"].tolist() == ["normal", "šelest"]
     write_model(model, tmp_path / "again.pcgmodel")
-    assert read_model(tmp_path / "again.pcgmodel").version == model.version
+    again = read_model(tmp_path / "again.pcgmodel")
+    assert (again.method, again.card, again.version) == (model.method, model.card, model.version)
 
 
 def test_a_pickle_is_never_loaded(tmp_path):
     content = io.BytesIO()
     np.save(content, np.array([print], dtype=object), allow_pickle=True)
     with pytest.raises(PcgError, match="damaged"):
-        read_model(archive(tmp_path / "m", CARD, weights=content.getvalue()))
-
-
-def test_an_array_that_claims_a_huge_shape_is_refused(tmp_path):
-    content = io.BytesIO()
-    np.lib.format.write_array_header_1_0(content, {"descr": "<f8", "fortran_order": False, "shape": (10**12,)})
-    with pytest.raises(PcgError, match="does not match its header"):
         read_model(archive(tmp_path / "m", CARD, weights=content.getvalue()))
 
 
@@ -70,6 +67,56 @@ def test_damage_gives_a_model_or_a_clear_error(tmp_path):
             assert "m.pcgmodel" in str(error)
 
     check()
+
+
+def test_damage_inside_an_array_gives_arrays_that_can_be_used_or_a_clear_error(tmp_path):
+    """The zip's checksum hides this from the test above."""
+    with zipfile.ZipFile(FIXTURE) as file:
+        intact = [file.read("weights.npy"), file.read("classes.npy")]
+
+    @settings(max_examples=300)
+    @given(st.sampled_from(intact), st.integers(-60, 70), st.binary(min_size=1, max_size=2) | st.sampled_from(SCRAPS))
+    def check(member, at, scrap):
+        content = bytearray(member)
+        content[at : at + len(scrap) or None] = scrap
+        try:
+            model = read_model(archive(tmp_path / "m.pcgmodel", CARD, weights=bytes(content)))
+        except PcgError as error:
+            assert "m.pcgmodel" in str(error)
+        else:
+            assert len(model.arrays["weights"].ravel().tolist()) <= len(member)
+
+    check()
+
+
+@pytest.mark.parametrize("method", [method for method in FITTED if method != "neural"])
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_any_weight_or_setting_gives_a_result_or_a_clear_error(method):
+    shipped, (recording, truth) = shipped_model(method), synthesise(Heart(duration_s=3, rate_hz=2000))
+    chance, loaded = random.Random(0), 0
+    for _ in range(60):
+        arrays, options = dict(shipped.arrays), dict(shipped.card.get("estimator", {}))
+        name = chance.choice([*arrays, *options])
+        if name in options:
+            options[name] = chance.choice([0, -1, 1e308, 10**30, "x", None, []])
+        elif chance.random() < 0.3:
+            arrays[name] = chance.choice([arrays[name].astype(str), arrays[name][None], np.zeros(arrays[name].shape)])
+        else:
+            arrays[name] = arrays[name].copy()
+            values = [0, -1, 99] + [1e38, 1e-38, np.inf] * (arrays[name].dtype.kind == "f")
+            arrays[name].flat[chance.choice([0, -1])] = chance.choice(values)
+        model = FittedModel(method, arrays, {"estimator": options})
+        try:
+            engine = load_engine(*((method, "gal") if method in SEGMENTERS else ("energy", method)), [model])
+        except PcgError:
+            continue
+        loaded += 1
+        if method in SEGMENTERS:
+            assert engine.segmenter.segment(recording).duration_s == 3
+        else:
+            verdict = getattr(engine.classifier, "classifier", engine.classifier).classify(recording, truth.cycles)
+            assert len(verdict.cycle_votes) == len(truth.cycles) and 0 <= (verdict.abnormal_probability or 0) <= 1
+    assert 0 < loaded < 60
 
 
 @pytest.mark.parametrize("method", FITTED)

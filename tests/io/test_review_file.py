@@ -1,5 +1,8 @@
 import errno
 import json
+import os
+import resource
+import time
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -83,14 +86,43 @@ def test_a_classifiers_odd_values_do_not_stop_the_save(tmp_path):
         (b'{"a": 1}', DamagedReview, "not a pcgviewer review"),
         (VERSION_1.read_bytes().replace(b'"format_version": 1', b'"format_version": 2'), NewerReview, "Update"),
         (VERSION_1.read_bytes().replace(b"[0.3, 0.5,", b"[0.31, 0.5,"), DamagedReview, "not valid intervals"),
+        (VERSION_1.read_bytes().replace(b"[1.0, 2.0,", b"[1.0, 1e300,"), DamagedReview, "longer than any"),
+        (VERSION_1.read_bytes().replace(b'"end_s": 0.75', b'"end_s": 1e300'), DamagedReview, "outside any"),
     ],
-    ids=["empty", "cut short", "deep", "foreign", "newer", "gap"],
+    ids=["empty", "cut short", "deep", "foreign", "newer", "gap", "endless", "endless finding"],
 )
 def test_a_bad_file_is_refused_by_name(tmp_path, content, kind, words):
     (tmp_path / "bad.json").write_bytes(content)
     with pytest.raises(kind, match=words) as refusal:
         read_review(tmp_path / "bad.json")
     assert "bad.json" in str(refusal.value)
+
+
+def test_a_verdict_that_cannot_be_read_costs_only_itself(tmp_path):
+    write_review(replace(FULL, machine_verdict=Verdict(murmur=True, timing="pan")), tmp_path / "review.json")
+    assert read_review(tmp_path / "review.json") == replace(FULL, machine_verdict=None)
+
+
+def test_a_review_too_large_to_open_never_replaces_one_that_opens(tmp_path, monkeypatch):
+    monkeypatch.setattr(review_file, "MAX_FILE_BYTES", 10_000)
+    write_review(FULL, tmp_path / "review.json")
+    with pytest.raises(PcgError, match="its limit"):
+        write_review(replace(FULL, log=FULL.log * 200), tmp_path / "review.json")
+    assert read_review(tmp_path / "review.json") == FULL
+
+
+def test_a_write_that_the_system_cuts_short_leaves_the_last_review_and_no_litter(tmp_path):
+    store = ReviewStore(tmp_path / "x.wav", "Reviewer A")
+    store.save(FULL)
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (500, limits[1]))
+    try:
+        with pytest.raises(WriteError, match="too large"):
+            store.save(replace(FULL, status="flagged"))
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert [*tmp_path.iterdir(), *store.fallback.parent.iterdir()] == [store.beside]
+    assert store.load() == FULL
 
 
 def test_a_huge_file_is_refused_unread(tmp_path):
@@ -160,6 +192,22 @@ def test_a_folder_that_refuses_falls_back_and_the_review_is_found_again(tmp_path
     assert store.save(FULL).errno == errno.EROFS
     assert find_reviews(tmp_path / "x.wav") == [find_review(tmp_path / "x.wav", "Reviewer A")] == [store.fallback]
     assert ReviewStore(tmp_path / "x.wav", "Reviewer A").load() == FULL
+
+
+@pytest.mark.parametrize("clock_s", [3600, -3600])
+def test_the_last_save_is_the_one_that_opens_whatever_the_servers_clock(tmp_path, monkeypatch, clock_s):
+    def on_a_server(review, path):
+        if path.parent == tmp_path and review.call.comment.startswith("offline"):
+            raise WriteError(path, OSError(errno.EIO, "Input/output error"))
+        write_review(review, path)
+        if path.parent == tmp_path:
+            os.utime(path, (time.time() + clock_s,) * 2)
+
+    monkeypatch.setattr(review_store, "write_review", on_a_server)
+    store = ReviewStore(tmp_path / "x.wav", "Reviewer A")
+    for comment in ("online", "offline", "offline still", "online again"):
+        store.save(replace(FULL, call=Call(comment=comment)))
+        assert ReviewStore(tmp_path / "x.wav", "Reviewer A").load().call.comment == comment
 
 
 def test_a_file_that_someone_else_wrote_is_never_overwritten(tmp_path):

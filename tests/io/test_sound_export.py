@@ -30,4 +30,7 @@ def test_the_recording_is_never_written_over(tmp_path):
     soundfile.write(tmp_path / "x.wav", np.zeros(4000), 4000)
     with pytest.raises(PcgError, match="the recording itself"):
         write_selection(read_recording(tmp_path / "x.wav"), 0, 0.5, tmp_path / "x.wav")
+    (tmp_path / "x.hea").write_text("x 1 4000\nx.wav 16+44\n")
+    with pytest.raises(PcgError, match="the recording itself"):
+        write_selection(read_recording(tmp_path / "x.hea"), 0, 0.5, tmp_path / "x.wav")
     assert soundfile.info(tmp_path / "x.wav").frames == 4000

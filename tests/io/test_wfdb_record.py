@@ -62,6 +62,16 @@ def test_signals_at_different_rates_share_a_file(tmp_path):
     assert np.allclose(recording.ecg.values, frames[:, 2] / 1000)
 
 
+def test_a_fast_ecg_is_held_at_2_khz_with_no_seam(tmp_path, monkeypatch):
+    monkeypatch.setattr("pcgviewer.io.signal_record.BLOCK_SAMPLES", 777)
+    monkeypatch.setattr("pcgviewer.io.wfdb_record.BLOCK_SAMPLES", 100)
+    wave = 9000 * np.sin(np.arange(8000) / 100)
+    np.column_stack([-wave, wave]).astype("<i2").tofile(tmp_path / "r.dat")
+    (tmp_path / "r.hea").write_text("r 2 8000\nr.dat 16 1 16 0 0 0 0 PCG\nr.dat 16 9000 16 0 0 0 0 ECG\n")
+    ecg = read_recording(tmp_path / "r.hea").ecg
+    assert ecg.rate_hz == 2000 and np.allclose(ecg.values[100:-100], wave[::4][100:-100] / 9000, atol=1e-3)
+
+
 def test_an_odd_date_a_short_file_and_a_missing_ecg_do_not_block_the_sound(tmp_path):
     np.arange(3000, dtype="<i2").tofile(tmp_path / "r.dat")
     header = "# é\nr 2 2000 4000 25:61:00 31-Feb-0000\nr.dat 16\ngone.dat 16 200 16 0 0 0 0 ECG\n"

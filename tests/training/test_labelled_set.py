@@ -79,6 +79,11 @@ def test_a_faulty_table_is_refused_with_its_line(tmp_path, table, message):
         read_labelled_set(tmp_path)
 
 
+def test_a_record_that_looks_like_the_header_or_a_comment_is_kept(tmp_path):
+    (tmp_path / "labels.csv").write_text("record,outcome\nrecord,normal\n#12,normal\n# day 2, ward\nRecord,Outcome\n")
+    assert [one.record for one in read_labelled_set(tmp_path)] == ["record", "#12"]
+
+
 def test_a_guessed_code_page_is_named(tmp_path):
     (tmp_path / "labels.csv").write_bytes("record,diagnosis\na,шум\n".encode("cp1251"))
     warnings = []

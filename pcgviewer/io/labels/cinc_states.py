@@ -6,14 +6,16 @@ The cell array is read here, because ``scipy.io.loadmat`` trusts the sizes and t
 import struct
 import zlib
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels.content import Labels, ReadOptions
-from pcgviewer.io.labels.rows import Faults, Row, interpret, lasting_until_the_next, refuse_too_many
-from pcgviewer.io.text import MAX_TEXT_BYTES, read_bytes
+from pcgviewer.io.labels.rows import MAX_ROWS, Faults, Row, interpret, lasting_until_the_next, refuse_too_many
+from pcgviewer.io.reading import read_bytes
+from pcgviewer.io.text import MAX_TEXT_BYTES
 
 CINC_RATE_HZ = 2000.0
 
@@ -27,7 +29,7 @@ _NOISE_MARKS = {"(N": "unusable", "N)": "unlabelled"}
 
 
 def read_cinc_states(path: Path, options: ReadOptions) -> Labels:
-    content = read_bytes(path)
+    content = read_bytes(path, MAX_TEXT_BYTES)
     if not content.startswith(b"MATLAB 5") or content[126:_HEADER_BYTES] != b"IM":
         raise PcgError(f"{path.name} is not a MATLAB 5 file. In MATLAB, save it with -v7.")
     try:
@@ -57,7 +59,7 @@ def _state_cells(body: memoryview, name: str) -> list[float | str | None]:
                 raise PcgError(f"{name} unpacks to more than {MAX_TEXT_BYTES >> 20} MiB, the limit for a label file.")
             kind, data = next(_elements(memoryview(unpacked)), (0, data))
         if kind == _MATRIX:
-            (_, flags), (_, shape), _, *cells = _elements(data)
+            (_, flags), (_, shape), _, *cells = islice(_elements(data), 2 * MAX_ROWS + 5)
             if flags[0] == _CELL_CLASS and np.frombuffer(shape, "<i4").tolist()[1:] == [2]:
                 refuse_too_many(len(cells) // 2, name)
                 if len(cells) != 2 * np.frombuffer(shape, "<i4").tolist()[0]:
@@ -81,7 +83,7 @@ def _elements(data: memoryview) -> Iterator[tuple[int, memoryview]]:
 def _value(matrix: memoryview) -> float | str | None:
     """The number or text in a cell, however many cells of one element wrap it."""
     for _ in range(_MAX_NESTING):
-        parts = list(_elements(matrix))
+        parts = list(islice(_elements(matrix), 4))
         if len(parts) < 4 or not len(parts[3][1]):
             return None
         array_class, (kind, matrix) = parts[0][1][0], parts[3]

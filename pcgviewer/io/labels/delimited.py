@@ -11,9 +11,8 @@ from pcgviewer.io.labels.cells import Line, groups_thousands, parse_time, split_
 from pcgviewer.io.labels.columns import Columns, find_columns
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichWords
 from pcgviewer.io.labels.rows import Faults, Row, interpret, lasting_until_the_next, refuse_too_many
-from pcgviewer.io.labels.words import finding_label, folded, quoted, understand, vocabulary
+from pcgviewer.io.labels.words import folded, quoted, text_spans, understand, vocabulary
 from pcgviewer.io.table import write_csv
-from pcgviewer.io.text import one_line
 from pcgviewer.model.segmentation import CYCLE_STATES, TIME_EPSILON_S, State
 
 CSV_COLUMNS = ("start_s", "end_s", "label", "text")
@@ -58,9 +57,7 @@ def write_circor(labels: Labels, path: Path) -> None:
 
 
 def write_audacity(labels: Labels, path: Path) -> None:
-    rows = [(interval.start_s, interval.end_s, interval.state.label) for interval in labels.labelled]
-    rows += [(finding.start_s, finding.end_s, one_line(finding_label(finding))) for finding in labels.findings]
-    _write_lines(sorted(rows), path)
+    _write_lines(sorted(text_spans(labels)), path)
 
 
 def write_table(labels: Labels, path: Path) -> None:

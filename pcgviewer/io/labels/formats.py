@@ -11,13 +11,13 @@ from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.text import one_line, read_text
 from pcgviewer.model.recording import Recording
+from pcgviewer.model.review import SAME_LENGTH_S
 from pcgviewer.model.segmentation import State
 
 WFDB_SUFFIXES = (".atr", ".ann")
 READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
 
 _NO_OPTIONS = ReadOptions()
-_SAME_LENGTH_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
         return read_edf_annotations(path, options)
     if suffix == ".json":
         labels = Labels.of(read_review(path))
-        if options.duration_s and abs(labels.end_s - options.duration_s) > _SAME_LENGTH_S:
+        if options.duration_s and abs(labels.end_s - options.duration_s) > SAME_LENGTH_S:
             raise PcgError(f"{path.name} is the review of another recording, which lasts {labels.end_s:.1f} s.")
         return labels
     if is_patient_file(path):
@@ -95,8 +95,9 @@ def write_labels(labels: Labels, path: Path, recording: Recording | None = None)
 
 
 def _write_with_sound(recording: Recording, labels: Labels, path: Path) -> None:
-    if recording.path and path.exists() and recording.path.exists() and path.samefile(recording.path):
-        raise PcgError(f"{path.name} is the recording itself. Choose another name.")
+    from pcgviewer.io.sound_export import refuse_own_source
+
+    refuse_own_source(recording, path)
     if path.suffix.lower() == ".edf":
         from pcgviewer.io.edf_record import write_edf
 

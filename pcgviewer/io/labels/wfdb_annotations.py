@@ -11,8 +11,9 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.io.labels.content import Labels, ReadOptions, WhichRate
 from pcgviewer.io.labels.rows import Faults, Row, interpret, lasting_until_the_next, refuse_too_many
-from pcgviewer.io.labels.words import finding_label, understand, vocabulary
-from pcgviewer.io.text import decode, one_line, read_bytes
+from pcgviewer.io.labels.words import text_spans, understand, vocabulary
+from pcgviewer.io.reading import read_bytes
+from pcgviewer.io.text import MAX_TEXT_BYTES, decode
 from pcgviewer.model.segmentation import State
 
 MAX_NOTE_BYTES = 255
@@ -21,6 +22,7 @@ DEFAULT_RATE_HZ = 10_000.0
 _NOTE, _RHYTHM, _ONSET, _END = 22, 28, 39, 40
 _SKIP, _AUX = 59, 63
 _ECTOPIC_BEATS = {4: "a", 5: "V", 7: "J", 8: "A", 9: "S"}
+_CODES_IN_A_SPAN = 6  # a skip, a mark and a note at each end
 _MAX_STEP = 1023
 _MAX_SKIP = 2**31 - 1
 _RESOLUTION = re.compile(r"## time resolution: ([0-9]{1,9}(?:\.[0-9]+)?)")
@@ -34,7 +36,7 @@ class _Annotation:
 
 
 def read_wfdb_annotations(path: Path, options: ReadOptions) -> Labels:
-    annotations = _decode(read_bytes(path), path.name)
+    annotations = _decode(read_bytes(path, MAX_TEXT_BYTES), path.name)
     declared = next(filter(None, (_RESOLUTION.match(each.note) for each in annotations[:10])), None)
     rate_hz = (float(declared[1]) if declared else None) or options.rate_hz
     if not rate_hz:
@@ -66,10 +68,8 @@ def read_wfdb_annotations(path: Path, options: ReadOptions) -> Labels:
 
 def write_wfdb_annotations(labels: Labels, path: Path, rate_hz: float | None) -> None:
     rate_hz = rate_hz or DEFAULT_RATE_HZ
-    spans = [(interval.start_s, interval.end_s, interval.state.label) for interval in labels.labelled]
-    spans += [(finding.start_s, finding.end_s, one_line(finding_label(finding))) for finding in labels.findings]
     annotations = []
-    for start_s, end_s, note in spans:
+    for start_s, end_s, note in text_spans(labels):
         start, end = round(start_s * rate_hz), round(end_s * rate_hz)
         if end > start:
             annotations += [_Annotation(start, _ONSET, note), _Annotation(end, _END, note)]
@@ -103,10 +103,11 @@ def _encode(annotations: list[_Annotation]) -> Iterator[bytes]:
 
 def _decode(content: bytes, name: str) -> list[_Annotation]:
     annotations: list[_Annotation] = []
-    sample = position = 0
+    sample = position = count = 0
     while position + 2 <= len(content):
         code, value = divmod(int.from_bytes(content[position : position + 2], "little"), 1024)
-        position += 2
+        position, count = position + 2, count + 1
+        refuse_too_many(count // _CODES_IN_A_SPAN, name)
         if code == value == 0:
             return annotations
         if code == _SKIP:
@@ -120,5 +121,4 @@ def _decode(content: bytes, name: str) -> list[_Annotation]:
         elif code < _SKIP:
             sample += value
             annotations.append(_Annotation(sample, code))
-            refuse_too_many(len(annotations) // 2, name)
     raise PcgError(f"{name} is cut short, or is not a WFDB annotation file: it has no end mark.")

@@ -5,7 +5,8 @@ import unicodedata
 from collections.abc import Mapping
 from functools import lru_cache
 
-from pcgviewer.io.labels.content import Meaning
+from pcgviewer.io.labels.content import Labels, Meaning
+from pcgviewer.io.text import one_line
 from pcgviewer.model.findings import FINDING_KINDS
 from pcgviewer.model.review import Finding
 from pcgviewer.model.segmentation import State
@@ -70,6 +71,12 @@ def understand(label: str, words: Mapping[str, Meaning] = _KNOWN) -> tuple[Meani
 def finding_label(finding: Finding) -> str:
     """The kind always comes first, so free text is never taken for a state, or by a spreadsheet for a formula."""
     return f"{finding.kind}: {finding.text}" if finding.text else finding.kind
+
+
+def text_spans(labels: Labels) -> list[tuple[float, float, str]]:
+    """The start, end and one line of text of each labelled interval, and then of each finding."""
+    states = [(interval.start_s, interval.end_s, interval.state.label) for interval in labels.labelled]
+    return states + [(finding.start_s, finding.end_s, one_line(finding_label(finding))) for finding in labels.findings]
 
 
 def quoted(text: str) -> str:

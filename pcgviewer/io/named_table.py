@@ -1,7 +1,8 @@
-"""Reading a table of labels or results, as programs and spreadsheets save it."""
+"""Reading a table by the names of its columns, as programs and spreadsheets save it."""
 
 import csv
 import io
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -9,12 +10,13 @@ from typing import NamedTuple
 from pcgviewer.errors import PcgError
 from pcgviewer.io.table import as_text
 from pcgviewer.io.text import read_text
-from pcgviewer.training.example import Warn, no_warning
+from pcgviewer.model.types import Warn, no_warning
 
 SEPARATORS = ",;\t|"
 MAX_TITLE_LINES = 20
 MAX_COLUMNS = 200
 MAX_ROWS = 200_000
+_MAX_LINES = 2**20  # a spreadsheet may save every row of its sheet, filled or not
 
 
 class Row(NamedTuple):
@@ -30,6 +32,8 @@ class Row(NamedTuple):
 def read_table(path: Path, key: str, columns: tuple[str, ...] = (), warn: Warn = no_warning) -> list[Row]:
     """The rows that have a value in the column ``key``. ``columns`` names those of a file that has no header."""
     text, guessed = read_text(path)
+    if text.count("\n") > _MAX_LINES + 1:
+        raise PcgError(f"{path.name} has more than {MAX_ROWS:,} rows, the limit for a table.")
     if guessed:
         warn(f"{path.name} is not UTF-8, and was read as Western European. If names look wrong, save it as UTF-8.")
     try:
@@ -37,7 +41,7 @@ def read_table(path: Path, key: str, columns: tuple[str, ...] = (), warn: Warn =
         rows: list[Row] = []
         for line, cells in _lines(text, separator):
             named = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}
-            if line <= header_line or named.get(key, key).casefold() == key or named[key].startswith(("#", "```")):
+            if line <= header_line or key not in named or _is_no_row(named, key):
                 continue
             if not columns and any(cells[len(header) :]):
                 raise PcgError(f"{path.name}, line {line}: more cells than the header has columns.")
@@ -53,7 +57,7 @@ def _find_header(text: str, key: str, path: Path) -> tuple[str, int, list[str]]:
     """It may stand under a title. The separator is the one that cuts it into most columns."""
     for number, line in enumerate(text.split("\n", MAX_TITLE_LINES)[:MAX_TITLE_LINES], start=1):
         cuts = [(separator, cells) for separator in SEPARATORS for _, cells in _lines(line, separator, strict=False)]
-        headers = [(separator, [" ".join(cell.casefold().split()) for cell in cells]) for separator, cells in cuts]
+        headers = [(separator, [_column_name(cell, key) for cell in cells]) for separator, cells in cuts]
         if found := [(separator, names) for separator, names in headers if key in names]:
             separator, names = max(found, key=lambda header: len(header[1]))
             if len(names) > MAX_COLUMNS:
@@ -62,6 +66,20 @@ def _find_header(text: str, key: str, path: Path) -> tuple[str, int, list[str]]:
                 raise PcgError(f"{path.name}, line {number}: the column '{twice[0]}' is there twice.")
             return separator, number, names
     raise PcgError(f"{path.name} has no column '{key}' in its header." if text.strip() else f"{path.name} is empty.")
+
+
+def _column_name(cell: str, key: str) -> str:
+    return key if _letters(cell) == _letters(key) else " ".join(cell.casefold().split())
+
+
+def _letters(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def _is_no_row(named: dict[str, str], key: str) -> bool:
+    """A comment, or the header again. A recording may well be called "record" or "#12"."""
+    comment = named[key].startswith(("# ", "```")) or (named[key].startswith("#") and len(named) == 1)
+    return comment or all(_letters(cell) == _letters(name) for name, cell in named.items())
 
 
 def _lines(text: str, separator: str, *, strict: bool = True) -> Iterator[tuple[int, list[str]]]:

@@ -12,6 +12,8 @@ from typing import Any
 import platformdirs
 
 from pcgviewer import __version__
+from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX
+from pcgviewer.io.wfdb_record import signal_files
 from pcgviewer.methods import Engine
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Review
@@ -26,22 +28,25 @@ def cache_path() -> Path:
 
 
 def file_key(path: Path) -> str | None:
-    """Changes whenever the file does, and is known without reading it."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return _digest("file", os.fsencode(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+    """Changes whenever the file does, or one that it names as a WFDB header. No sound is read."""
+    stamp = _stamp(path)
+    return _digest("file", *stamp, *_signal_stamps(path)) if stamp else None
 
 
-def result_key(audio_sha256: str, site: Site | None, review: Review | None, engine: Engine) -> str:
-    """Everything that a result depends on. A renamed or copied recording keeps its result."""
+def sound_key(path: Path, audio_sha256: str) -> str:
+    """The checksum, unless it is of a WFDB header: two patients' headers can be the same to the byte."""
+    stamps = _signal_stamps(path)
+    return _digest(audio_sha256, stamps) if stamps else audio_sha256
+
+
+def result_key(sound: str, site: Site | None, review: Review | None, engine: Engine) -> str:
+    """Everything that a result depends on. A renamed or copied audio file keeps its result."""
     segments: object = engine.segmenter_version
     if review:
         own = review.segmentation
         arrays = own.boundaries_s, own.states, own.by_person, own.confidence
         segments = [array.tobytes() for array in arrays], review.channel, review.cycle_choices
-    return _digest("result", __version__, audio_sha256, site, segments, engine.classifier_version)
+    return _digest("result", __version__, sound, site, segments, engine.classifier_version)
 
 
 class Cache:
@@ -106,6 +111,18 @@ class Cache:
             with suppress(OSError):
                 self._path.unlink()
             return None
+
+
+def _stamp(path: Path) -> tuple[object, ...]:
+    try:
+        status = path.stat()
+    except OSError:
+        return ()
+    return os.fsencode(path), status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _signal_stamps(path: Path) -> list[object]:
+    return list(map(_stamp, signal_files(path))) if path.suffix.lower() == WFDB_HEADER_SUFFIX else []
 
 
 def _digest(*parts: object) -> str:

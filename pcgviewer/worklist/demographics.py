@@ -1,7 +1,5 @@
 """Age and sex, from a CirCor patient file or from the table of patients published with the set."""
 
-import csv
-import io
 import re
 from collections.abc import Mapping
 from functools import lru_cache
@@ -10,13 +8,13 @@ from typing import NamedTuple
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.circor_patient import find_patient
-from pcgviewer.io.text import one_line, read_text
+from pcgviewer.io.named_table import read_table
+from pcgviewer.io.text import one_line
 from pcgviewer.worklist.cache import file_key
 
 TABLE_NAME = "training_data.csv"
 _BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
 _MAX_CHARACTERS = 40
-_ID_HEADING = re.compile(r"patient[\W_]{0,3}id\b", re.IGNORECASE)
 
 
 class Demographics(NamedTuple):
@@ -42,28 +40,16 @@ def find_demographics(folder: Path, patient: str) -> Demographics:
 @lru_cache(maxsize=2)
 def _read_table(path: Path, version: str) -> Mapping[str, Demographics]:
     try:
-        rows = _rows(read_text(path).content)
-    except (PcgError, csv.Error):
+        rows = read_table(path, "patient id")
+    except PcgError:
         return {}
     patients: dict[str, Demographics] = {}
     for row in rows:
-        patient = re.sub(r"(?<=[0-9])[.,]0+$", "", row.get("patientid", "").lstrip("'"))  # as spreadsheets save an ID
-        found = _cleaned(row.get("age", ""), row.get("sex", ""))
+        patient = re.sub(r"(?<=[0-9])[.,]0+$", "", row("patient id").lstrip("'"))  # as spreadsheets save an ID
+        found = _cleaned(row("age"), row("sex"))
         # Two rows that disagree leave it unknown.
         patients[patient] = found if patients.get(patient, found) == found else Demographics()
     return patients
-
-
-def _rows(text: str) -> list[dict[str, str]]:
-    """The rows under the first line that names the ID column. That line also shows which delimiter is used."""
-    heading = _ID_HEADING.search(text)
-    if not heading:
-        return []
-    table = text[text.rfind("\n", 0, heading.start()) + 1 :]
-    delimiter = max(",;\t|", key=table.partition("\n")[0].count)
-    names, *rows = csv.reader(io.StringIO(table), delimiter=delimiter, skipinitialspace=True)
-    columns = [re.sub(r"[\W_]", "", name.casefold()) for name in names]
-    return [dict(zip(columns, map(str.strip, row), strict=False)) for row in rows]
 
 
 def _cleaned(*values: str) -> Demographics:

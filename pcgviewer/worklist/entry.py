@@ -40,10 +40,8 @@ class Result:
     def verdict_doubt(self) -> float:
         """1 with no answer. Otherwise twice the probability that the answer is wrong, so that a coin's toss is 1."""
         verdict = self.verdict
-        if verdict.murmur:
-            answer, probability = verdict.murmur, verdict.murmur_probability
-        else:
-            answer, probability = verdict.outcome, verdict.abnormal_probability  # type: ignore[assignment]
+        answer = verdict.murmur or verdict.outcome
+        probability = verdict.murmur_probability if verdict.murmur else verdict.abnormal_probability
         if answer in ("unknown", "unsure"):
             return 1.0
         if answer is None or probability is None:

@@ -5,17 +5,11 @@ import time
 from collections import OrderedDict
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
-from pcgviewer.errors import Cancelled, PcgError
-from pcgviewer.io.audio_file import probe_duration_s
-from pcgviewer.io.review_file import audio_sha256
-from pcgviewer.io.review_store import find_review, index_reviews, reviewer_key
-from pcgviewer.methods import Engine
-from pcgviewer.model.review import Review
-from pcgviewer.worklist.cache import Cache, cache_path, file_key, result_key
+from pcgviewer.errors import Cancelled
+from pcgviewer.worklist.cache import Cache, cache_path
 from pcgviewer.worklist.entry import Entry, Result
-from pcgviewer.worklist.loading import with_review
+from pcgviewer.worklist.survey import Surveyor
 from pcgviewer.worklist.worker import Methods, Worker, WorkerError
 
 # The thread rests this long after each stretch of work, so that the window never queues for the interpreter's lock.
@@ -34,7 +28,7 @@ class Fill:
         self.fault = ""
         """Why the analysis stopped by itself."""
         self._paths = [entry.path for entry in entries]
-        self._reader = _Reader(reviewer, methods)
+        self._surveyor = Surveyor(reviewer, methods)
         self._lock = threading.Lock()
         self._paused, self._closed = threading.Event(), threading.Event()
         self._worker = Worker(methods, self._paused)
@@ -103,7 +97,7 @@ class Fill:
         self.forget(index)
         with self._lock:
             self._to_survey[index] = known
-            self._reader.changed.add(self._paths[index])
+            self._surveyor.changed.add(self._paths[index])
         self._wake()
 
     def prefer(self, indices: Sequence[int]) -> None:
@@ -153,7 +147,7 @@ class Fill:
         path = self._paths[index]
         entry: Entry | None = None
         try:
-            entry = self._reader.read(path, cache, self._worker if analyse else None)
+            entry = self._surveyor.read(path, cache, self._worker if analyse else None)
             if known and not (entry.result or entry.error):
                 entry = replace(entry, result=known)
         except Cancelled:
@@ -171,59 +165,3 @@ class Fill:
                 self._updates[index] = entry
             if not entry or not (entry.result or entry.error):
                 self._to_analyse[index] = None
-
-
-class _Reader:
-    """Learns of one entry from its review file, the cache and, if it is given one, a worker."""
-
-    def __init__(self, reviewer: str, methods: Methods) -> None:
-        self.changed: set[Path] = set()
-        """Recordings that may have gained a review since their folder was listed."""
-        self._reviewer, self._reviewer_key, self._methods = reviewer, reviewer_key(reviewer), methods
-        self._engine: Engine | PcgError | None = None
-        self._reviews: dict[str, dict[str, dict[str, Path]]] = {}
-
-    def read(self, path: Path, cache: Cache, worker: Worker | None) -> Entry:
-        entry = Entry.named(path)
-        review_path = self._review_path(entry)
-        try:
-            key = file_key(path)
-            sha256, duration_s = cache.audio(key) or ("", probe_duration_s(path))
-            entry = replace(entry, duration_s=duration_s)
-            if not sha256 and (review_path or worker or path in self.changed):
-                sha256 = audio_sha256(path)
-                cache.store_audio(key, sha256, duration_s)
-            entry, review = with_review(replace(entry, audio_sha256=sha256), review_path)
-            return replace(entry, result=self._result(entry, review, sha256, cache, worker)) if sha256 else entry
-        except WorkerError:
-            raise
-        except PcgError as error:
-            return replace(entry, error=str(error))
-
-    def _review_path(self, entry: Entry) -> Path | None:
-        if entry.path in self.changed:
-            return find_review(entry.path, self._reviewer)
-        if entry.folder not in self._reviews:
-            self._reviews[entry.folder] = index_reviews(entry.path.parent)
-        return self._reviews[entry.folder].get(entry.path.name, {}).get(self._reviewer_key)
-
-    def _result(
-        self, entry: Entry, review: Review | None, sha256: str, cache: Cache, worker: Worker | None
-    ) -> Result | None:
-        if self._engine is None:
-            try:
-                self._engine = self._methods.load()
-            except PcgError as error:
-                self._engine = error
-        if isinstance(self._engine, PcgError):
-            if worker:
-                raise WorkerError(str(self._engine))
-            return None
-        if review and review.machine_verdict and review.classifier == self._engine.classifier_version:
-            return Result.of(review.machine_verdict, review.segmentation)
-        key = result_key(sha256, entry.site, review, self._engine)
-        result = cache.result(key)
-        if worker and not result:
-            result = worker.analyse(entry.path, review)
-            cache.store_result(key, result)
-        return result

@@ -44,6 +44,8 @@ def analyse(
         recording = read_recording(path, progress=progress)
         return recording, analysis.run(recording, engine, progress)
     recording = replace(read_recording(path, review.channel, progress), site=review.site)
+    if not review.fits(recording):
+        raise PcgError(f"{path.name} is no longer as long as when its review was saved.")
     return recording, analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
 
 

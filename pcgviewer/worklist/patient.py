@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from pcgviewer.classify.patient import patient_verdict
-from pcgviewer.io.audio_file import AUDIO_SUFFIXES
+from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX, recording_names
 from pcgviewer.model.verdict import Murmur, PatientVerdict, Verdict
 from pcgviewer.worklist.entry import Entry, list_entries
 from pcgviewer.worklist.order import answer
@@ -14,11 +14,13 @@ from pcgviewer.worklist.order import answer
 
 def same_patient(path: Path) -> list[Path]:
     """The recordings of this one's patient in its folder, in the order of the sites."""
-    patient, found = Entry.named(path).patient, [path]
-    with suppress(OSError), os.scandir(path.parent) as names:
-        found += [Path(each.path) for each in names if each.name.startswith(patient) and each.is_file()]
-    wanted = [each for each in found if each == path or each.suffix.lower() in AUDIO_SUFFIXES]
-    return [entry.path for entry in list_entries(wanted) if entry.patient == patient]
+    patient, names = Entry.named(path).patient, []
+    with suppress(OSError), os.scandir(path.parent) as listing:
+        names = [each.name for each in listing if each.name.startswith(patient) and each.is_file()]
+    others = [path.with_name(name) for name in recording_names(names)]
+    if path.suffix.lower() == WFDB_HEADER_SUFFIX:  # opened by its header, it is not also its own audio file
+        others = [other for other in others if other.stem != path.stem]
+    return [entry.path for entry in list_entries([path, *others]) if entry.patient == patient]
 
 
 def machine_verdict(entries: Sequence[Entry], blind: bool) -> PatientVerdict | None:

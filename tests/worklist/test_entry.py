@@ -35,6 +35,13 @@ def test_a_patient_is_not_mixed_up_with_one_whose_id_begins_alike(tmp_path):
     assert [path.name for path in same_patient(tmp_path / "9_MV.wav")] == ["9_AV_2.wav", "9_MV.wav"]
 
 
+def test_a_patients_wfdb_records_are_found_and_none_twice(tmp_path):
+    for name in ("9_AV.hea", "9_AV.dat", "9_PV.hea", "9_PV.dat", "9_MV.hea", "9_MV.wav"):
+        (tmp_path / name).touch()
+    assert [path.name for path in same_patient(tmp_path / "9_AV.hea")] == ["9_AV.hea", "9_PV.hea", "9_MV.wav"]
+    assert [path.name for path in same_patient(tmp_path / "9_MV.hea")] == ["9_AV.hea", "9_PV.hea", "9_MV.hea"]
+
+
 @pytest.mark.parametrize(
     ("verdict", "segment_doubt", "doubt"),
     [

@@ -20,6 +20,7 @@ from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.worklist.cache import Cache, cache_path, result_key
 from pcgviewer.worklist.entry import Result, list_entries
 from pcgviewer.worklist.fill import Fill
+from pcgviewer.worklist.loading import analyse
 from pcgviewer.worklist.worker import Methods, Worker
 
 METHODS = Methods(DEFAULT_SEGMENTER, DEFAULT_CLASSIFIER)
@@ -72,6 +73,24 @@ def test_results_are_those_of_the_analysis_and_are_cached_until_something_change
     write_heart(second, seed=9)
     os.utime(second, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert survey(tmp_path)["2_AV"].result is None
+
+
+def test_two_records_with_the_same_header_do_not_share_a_result(tmp_path):
+    heart = (2**14 * synthesise(Heart(duration_s=6))[0].samples).astype("<i2")
+    for name, digits in {"beating": heart, "silent": 0 * heart}.items():
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "r.hea").write_text("r 1 4000\nr.dat 16\n")
+        digits.tofile(tmp_path / name / "r.dat")
+    fill = Fill(list_entries([tmp_path]), "Reviewer A", Methods("energy", "gal"))
+    fill.start()
+    fill.join(200)
+    assert [entry.result.verdict.murmur for _, entry in sorted(fill.take().items())] == ["absent", "unknown"]
+
+
+def test_a_review_of_another_length_is_not_judged(tmp_path):
+    audio, blank = write_heart(tmp_path / "a.wav"), Segmentation.blank(9.0)
+    with pytest.raises(PcgError, match="no longer as long"):
+        analyse(audio, Review("Reviewer A", "", blank, blank, MethodVersion("test", "1")), load_engine())
 
 
 def test_other_weights_have_other_results():

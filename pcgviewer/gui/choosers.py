@@ -4,19 +4,12 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Generic, TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox
 
 from pcgviewer.gui.actions import Actions, Menu
-from pcgviewer.gui.widgets import described
+from pcgviewer.gui.widgets import DropDown, described
 
 T = TypeVar("T")
-
-
-class _DropDown(QComboBox):
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()  # scrolling past it must not change a method or a review
 
 
 class Chooser(Generic[T]):
@@ -25,8 +18,7 @@ class Chooser(Generic[T]):
     def __init__(self, name: str, tip: str, current: Callable[[], T], choose: Callable[[T], object]) -> None:
         self._name, self._tip, self._current, self._choose = name, tip, current, choose
         self._options: dict[T, str] = {}
-        self.box: QComboBox = described(_DropDown(), name, tip)
-        self.box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.box: QComboBox = described(DropDown(), name, tip)
         self.box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.box.setMinimumContentsLength(9)
         self.box.activated.connect(lambda index: self._pick(list(self._options)[index]))

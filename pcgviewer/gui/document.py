@@ -76,6 +76,11 @@ class Document(QObject):
         return sum(self.selection) - self.cursor_s if self.selection else self.cursor_s
 
     @property
+    def place_s(self) -> float:
+        """Where a command acts: the middle of the selection, or else the cursor."""
+        return sum(self.selection) / 2 if self.selection else self.cursor_s
+
+    @property
     def editable(self) -> bool:
         return self.history is not None and not self.read_only_reason
 

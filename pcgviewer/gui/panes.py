@@ -3,10 +3,11 @@
 from bisect import bisect_right
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
 from pcgviewer.gui.settings import Settings
-from pcgviewer.gui.widgets import described, label
+from pcgviewer.gui.side_panel import SidePanel
+from pcgviewer.gui.widgets import described
 
 LEFT_WIDTH = 270
 SIDE_WIDTH = 280
@@ -27,9 +28,7 @@ class Panes(QSplitter):
         self.tabs.setMinimumHeight(90)
         described(self.tabs.tabBar(), "Details", "Tables and views of the open recording")
         self._tab_orders: list[int] = []
-        self.side, self._sections = _side_panel()
-        self._section_orders: list[int] = []
-
+        self.side = SidePanel("Verdict and details")
         self._rows = _arrange(QSplitter(Qt.Orientation.Vertical), plots, self.tabs, stretching=0)
         self.tabs.setVisible(settings.get("window/tabs", True))
         self.review_page = _arrange(QSplitter(), self._rows, self.side, stretching=0)
@@ -75,20 +74,6 @@ class Panes(QSplitter):
         self._settings.set("window/tabs", self.tabs.isHidden())
         self.tabs.setVisible(self.tabs.isHidden())
 
-    def add_section(self, title: str, widget: QWidget, order: int = 50) -> QWidget:
-        """Add to the side panel, about 250 pixels wide, where the verdict is at 20. Returns the section, to hide it."""
-        section = QFrame()
-        section.setObjectName("section")
-        column = QVBoxLayout(section)
-        column.setContentsMargins(12, 9, 12, 10)
-        column.setSpacing(5)
-        column.addWidget(label(title.upper(), "heading"))
-        column.addWidget(widget)
-        index = bisect_right(self._section_orders, order)
-        self._section_orders.insert(index, order)
-        self._sections.insertWidget(index, section)
-        return section
-
     def show_page(self, page: QWidget | None = None) -> None:
         """Put a page in place of the review page, or with ``None`` go back."""
         page = page or self._home
@@ -117,19 +102,3 @@ def _arrange(splitter: QSplitter, first: QWidget, second: QWidget, stretching: i
     splitter.addWidget(second)
     splitter.setStretchFactor(stretching, 1)
     return splitter
-
-
-def _side_panel() -> tuple[QScrollArea, QVBoxLayout]:
-    content = QWidget()
-    content.setObjectName("side")
-    sections = QVBoxLayout(content)
-    sections.setContentsMargins(0, 0, 0, 0)
-    sections.setSpacing(0)
-    sections.addStretch(1)
-    area = QScrollArea()
-    area.setAccessibleName("Verdict and details")
-    area.setWidget(content)
-    area.setWidgetResizable(True)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setMinimumWidth(240)
-    return area, sections

@@ -4,12 +4,24 @@ import html
 from typing import Literal, TypeVar
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QLabel, QWidget
+from PySide6.QtGui import QAction, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QWidget
 
 W = TypeVar("W", bound=QWidget)
 
 Role = Literal["", "title", "heading", "muted", "small"]
 Tone = Literal["", "good", "warning", "danger"]
+
+
+class DropDown(QComboBox):
+    """Leaves the keys to the plots after a click, and is not changed by scrolling past it."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
 
 
 def described(widget: W, name: str, tip: str) -> W:
@@ -27,6 +39,16 @@ def label(text: str = "", role: Role = "", *, wrap: bool = False) -> QLabel:
     widget.setProperty("role", role)
     widget.setWordWrap(wrap)
     return widget
+
+
+def action_button(action: QAction, text: str = "", *, primary: bool = False) -> QPushButton:
+    """A button that stands for an action in the registry."""
+    button = described(QPushButton(text or action.text()), action.text(), action.toolTip())
+    button.setProperty("role", "primary" if primary else "")
+    button.setEnabled(action.isEnabled())
+    action.enabledChanged.connect(button.setEnabled)
+    button.clicked.connect(action.trigger)
+    return button
 
 
 def set_tone(widget: QLabel, tone: Tone) -> None:

@@ -8,7 +8,7 @@ from pcgviewer.gui.document import Document, Span
 from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.model import edits
 from pcgviewer.model.review import Review
-from pcgviewer.model.segmentation import Cycle, Segmentation, State
+from pcgviewer.model.segmentation import SOUNDS, Cycle, Segmentation, State
 
 ON_BOUNDARY_S = 1e-4
 
@@ -22,7 +22,7 @@ class Commands:
     def nudge(self, by_s: float) -> None:
         """Move the selected interval, or else the boundary or the sound at the cursor."""
         document, segmentation = self._document, self._segmentation
-        index = segmentation.index_at(self._time_s)
+        index = segmentation.index_at(self._document.place_s)
         if document.selection:
             selected = document.selection == tuple(segmentation.boundaries_s[index : index + 2])
             grip = Grip(index, whole=True) if selected and 0 < index < len(segmentation) - 1 else None
@@ -42,9 +42,9 @@ class Commands:
 
     def relabel(self, state: State) -> None:
         """Where there is nothing to relabel yet, 1 and 3 put a new sound at the cursor."""
-        document, time_s = self._document, self._time_s
+        document, time_s = self._document, self._document.place_s
         here = self._segmentation[self._segmentation.index_at(time_s)]
-        if not document.selection and state in edits.SOUNDS and here.state not in edits.SOUNDS:
+        if not document.selection and state in SOUNDS and here.state not in SOUNDS:
             document.apply(
                 f"Mark {state.label} at {clock(time_s)}", partial(edits.mark_sound, centre_s=time_s, state=state)
             )
@@ -53,15 +53,17 @@ class Commands:
         document.apply(f"Label {_words(span)} as {state.label}", lambda review: edits.relabel(review, *span, state))
 
     def mark_sound(self) -> None:
-        time_s = self._time_s
+        time_s = self._document.place_s
         self._document.apply(f"Mark a sound at {clock(time_s)}", partial(edits.mark_sound, centre_s=time_s))
 
     def insert_beat(self) -> None:
-        time_s = self._time_s
+        time_s = self._document.place_s
         self._document.apply(f"Insert a beat at {clock(time_s)}", partial(edits.insert_beat, s1_centre_s=time_s))
 
     def delete_beats(self) -> None:
-        times_s = [(cycle.start_s + cycle.diastole_start_s) / 2 for cycle in self._selected_cycles()] or [self._time_s]
+        times_s = [(cycle.start_s + cycle.diastole_start_s) / 2 for cycle in self._selected_cycles()] or [
+            self._document.place_s
+        ]
 
         def edit(review: Review) -> Review:
             for time_s in times_s:
@@ -80,7 +82,7 @@ class Commands:
 
     def toggle_cycles(self) -> None:
         """Leave the cycles out, or if they all are out already, put them back."""
-        here = edits.cycle_at(self._segmentation, self._time_s)
+        here = edits.cycle_at(self._segmentation, self._document.place_s)
         cycles = self._selected_cycles() or ([here] if here else [])
         include = not any(map(self._included, cycles))
 
@@ -113,14 +115,9 @@ class Commands:
         return self._review.segmentation
 
     @property
-    def _time_s(self) -> float:
-        selection = self._document.selection
-        return sum(selection) / 2 if selection else self._document.cursor_s
-
-    @property
     def _span(self) -> Span:
         """The selection, or else the cycle or the interval at the cursor."""
-        segmentation, time_s = self._segmentation, self._time_s
+        segmentation, time_s = self._segmentation, self._document.place_s
         here = edits.cycle_at(segmentation, time_s) or segmentation[segmentation.index_at(time_s)]
         return self._document.selection or Span(here.start_s, here.end_s)
 

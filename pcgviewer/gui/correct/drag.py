@@ -10,13 +10,11 @@ from PySide6.QtCore import Qt
 from pcgviewer.gui.document import Document
 from pcgviewer.gui.plots.bands import distinct_intervals
 from pcgviewer.gui.timeline.axis import clock
-from pcgviewer.gui.timeline.lane import Pointer, Tool
-from pcgviewer.gui.timeline.timeline import DRAG_THRESHOLD_PX
+from pcgviewer.gui.timeline.lane import DRAG_THRESHOLD_PX, GRIP_PX, Pointer, Tool
 from pcgviewer.model import edits
 from pcgviewer.model.review import Edit
-from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.model.segmentation import SOUNDS, Segmentation, State
 
-GRIP_PX = 5
 SNAP_PX = 5
 MAX_SNAP_S = 0.020
 
@@ -35,7 +33,7 @@ class Grip:
         before, after = (State(segmentation.states[index]) for index in (self.index - 1, self.index))
         if self.whole:
             return after.label
-        ends = before in edits.SOUNDS or after == State.UNLABELLED
+        ends = before in SOUNDS or after == State.UNLABELLED
         return f"the end of {before.label}" if ends else f"the start of {after.label}"
 
     def move(self, segmentation: Segmentation, time_s: float) -> Edit:
@@ -47,7 +45,7 @@ class Grip:
 def grip_at(segmentation: Segmentation, time_s: float, reach_s: float) -> Grip | None:
     """The boundary within reach of a time, or else the sound that holds it."""
     index, times_s = segmentation.index_at(time_s), segmentation.boundaries_s
-    is_sound = segmentation.states[index] in edits.SOUNDS
+    is_sound = segmentation.states[index] in SOUNDS
     if is_sound:
         reach_s = min(reach_s, (times_s[index + 1] - times_s[index]) / 4)  # leave its middle to be grabbed
     nearest = index + int(np.argmin(np.abs(times_s[index : index + 2] - time_s)))
@@ -129,7 +127,7 @@ class DragSegments(Tool):
     def _edit(self, grip: Grip, segmentation: Segmentation, pointer: Pointer) -> Edit:
         time_s = grip.time_s(segmentation) + pointer.time_s - self._pressed_s
         overridden = pointer.modifiers & (Qt.KeyboardModifier.AltModifier | Qt.KeyboardModifier.ControlModifier)
-        before, after = (segmentation.states[index] in edits.SOUNDS for index in (grip.index - 1, grip.index))
+        before, after = (segmentation.states[index] in SOUNDS for index in (grip.index - 1, grip.index))
         if self._snapping() and not overridden and self._document.recording and (before or after):
             from pcgviewer.dsp.snap import Landmark, snap
 

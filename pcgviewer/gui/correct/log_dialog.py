@@ -1,8 +1,8 @@
 """Who changed what, and when."""
 
-from PySide6.QtWidgets import QDialogButtonBox, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QTreeWidget, QTreeWidgetItem, QWidget
 
-from pcgviewer.gui.prompts import dialog_with
+from pcgviewer.gui.dialogs import Dialog
 from pcgviewer.gui.widgets import described
 from pcgviewer.model.review import LogEntry
 
@@ -17,6 +17,6 @@ def show_log(parent: QWidget, log: tuple[LogEntry, ...]) -> None:
     for column in range(2):
         table.resizeColumnToContents(column)
         table.setColumnWidth(column, table.columnWidth(column) + 16)
-    dialog = dialog_with(parent, "Log of changes", [table], QDialogButtonBox.StandardButton.Close)
+    dialog = Dialog(parent, "Log of changes", table)
     dialog.resize(760, 420)
     dialog.open()

@@ -78,7 +78,7 @@ class Navigation:
         segmentation = self._document.segmentation
         spans = [(cycle.start_s, cycle.end_s) for cycle in segmentation.cycles] if segmentation is not None else []
         if (index := self._index_ahead(spans, step)) is not None:
-            self._select(*spans[index])
+            self._workspace.timeline.go_to(*spans[index])
 
     def _go_to_doubt(self, step: int) -> None:
         review = self._document.review
@@ -93,7 +93,7 @@ class Navigation:
         if self._axis.width_s > 2 * _DOUBT_VIEW_S:
             self._axis.set_range(0, _DOUBT_VIEW_S)
         self._axis.centre_on((start_s + end_s) / 2)
-        self._select(start_s, end_s)
+        self._workspace.timeline.go_to(start_s, end_s)
         self._workspace.status.hint(f"Doubt {index + 1} of {len(spans)}. Correct it, or press Y if it is right.")
 
     def _index_ahead(self, spans: list[tuple[float, float]], step: int) -> int | None:
@@ -101,7 +101,3 @@ class Navigation:
         from_s = selection.start_s if selection else self._document.cursor_s - 2 * _APART_S
         ahead = [index for index, (start_s, _) in enumerate(spans) if step * (start_s - from_s) > _APART_S]
         return ahead[::step][0] if ahead else None
-
-    def _select(self, start_s: float, end_s: float) -> None:
-        self._document.select(end_s, start_s)
-        self._axis.reveal(start_s, end_s)

@@ -6,9 +6,12 @@ from pathlib import Path
 
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.export.results import Exported
-from pcgviewer.gui.exchange.dialogs import Form, ask_for_new_folder, ask_to_save, counted, tell
+from pcgviewer.gui.dialogs import Form
+from pcgviewer.gui.exchange.outcome import tell
 from pcgviewer.gui.exchange.scope import case_loader, folder_recordings, save_first, scopes
-from pcgviewer.gui.exchange.view_picture import save_view
+from pcgviewer.gui.file_dialogs import ask_for_new_folder, ask_to_save
+from pcgviewer.gui.picture_file import save_picture
+from pcgviewer.gui.words import counted
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.labels import Labels, write_labels
 from pcgviewer.io.labels.formats import FORMATS
@@ -65,7 +68,7 @@ def export_selection(workspace: Workspace) -> None:
 def export_view(workspace: Workspace) -> None:
     def save(out: Path) -> None:
         try:
-            save_view(workspace.timeline, out)
+            save_picture(workspace.timeline.draw, workspace.timeline.size(), "Phonocardiogram", out)
             tell(workspace, f"Saved {out}.", (), _MESSAGE, lasting=False)
         except PcgError as error:
             workspace.banner.post(str(error), "error", key=_MESSAGE)
@@ -77,7 +80,7 @@ def export_view(workspace: Workspace) -> None:
 
 def export_measurements(workspace: Workspace) -> None:
     sentence = "A CSV table of durations, ratios and heart rate, from your segments."
-    form = Form(workspace, "Export measurements", sentence, "Export…")
+    form = Form(workspace.window, "Export measurements", sentence, "Export…")
     scope = form.add_choice("Recordings", "Which recordings to measure", scopes(workspace))
     layouts = {"Each cycle": True, "Each recording, with your call and the machine's verdict": False}
     layout = form.add_choice("A row for", "What one row of the table stands for", layouts)
@@ -104,7 +107,7 @@ def export_measurements(workspace: Workspace) -> None:
 def export_labelled_set(workspace: Workspace) -> None:
     paths, reviewer = folder_recordings(workspace), workspace.opener.reviewer
     sentence = f"The recordings that {reviewer} has reviewed, with their segments and calls, as a set for training."
-    form = Form(workspace, "Export a labelled set", sentence, "Export…")
+    form = Form(workspace.window, "Export a labelled set", sentence, "Export…")
     signed = form.add_switch("Only recordings that are signed off", "Leave out work in progress and flagged", True)
     tip = "Also drops notes, diagnoses, comments and reviewer names. Speech in the sound itself stays."
     anonymous = form.add_switch("Replace patient IDs and file names, and drop free text", tip, False)
@@ -123,6 +126,8 @@ def export_labelled_set(workspace: Workspace) -> None:
     def choose_folder() -> None:
         # Beside the folder, not in it, where the copies would join the worklist.
         then = partial(save, signed.isChecked(), anonymous.isChecked())
-        ask_for_new_folder(workspace, "Name a new folder for the set", paths[0].parent.parent / "labelled-set", then)
+        ask_for_new_folder(
+            workspace.window, "Name a new folder for the set", paths[0].parent.parent / "labelled-set", then
+        )
 
     form.ask(choose_folder)

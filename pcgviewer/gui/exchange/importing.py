@@ -7,8 +7,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.exchange.dialogs import Form, ask_to_open, counted, tell
+from pcgviewer.gui.dialogs import Form
+from pcgviewer.gui.exchange.outcome import tell
 from pcgviewer.gui.exchange.questions import options_for, read_asking
+from pcgviewer.gui.file_dialogs import ask_to_open
+from pcgviewer.gui.words import counted
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.circor_patient import is_patient_file
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
@@ -39,7 +42,9 @@ class Importer(QObject):
 
     def choose_file(self) -> None:
         if path := self._workspace.document.path:
-            ask_to_open(self._workspace, "Import labels", path.parent, READ_SUFFIXES, self.import_file)
+            ask_to_open(
+                self._workspace.window, "Import labels", path.parent, "Label files", READ_SUFFIXES, self.import_file
+            )
 
     def import_file(self, path: Path) -> None:
         self._workspace.banner.dismiss(_OFFER)
@@ -61,7 +66,7 @@ class Importer(QObject):
             )
         elif count := corrections_under(review, labels.segmentation(review.segmentation.duration_s)):
             sentence = f"{path.name} differs from {counted(count, 'interval')} that you set. Undo will bring them back."
-            form = Form(self._workspace, "Import labels", sentence, "Replace them")
+            form = Form(self._workspace.window, "Import labels", sentence, "Replace them")
             self._workspace.document.opened.connect(form.reject)
             form.ask(partial(self._import, path, labels))
         else:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer.errors import Cancelled
-from pcgviewer.gui.exchange.dialogs import Form
+from pcgviewer.gui.dialogs import Form
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
 from pcgviewer.io.labels.content import Meaning, Unit, WhichTier, WhichUnit, WhichWords
@@ -62,7 +62,7 @@ class _Reading:
             self._workspace.banner.post(str(fault), "error", key=_TASK)
 
     def _form(self, sentence: str) -> Form:
-        form = Form(self._workspace, "Read labels", sentence, "Read")
+        form = Form(self._workspace.window, "Read labels", sentence, "Read")
         self._workspace.document.opened.connect(form.reject)
         return form
 

@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pcgviewer.export.reviews import SavedReviews
-from pcgviewer.gui.exchange.dialogs import counted
 from pcgviewer.gui.findings.blind import blind_mode
+from pcgviewer.gui.words import counted
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES

@@ -8,9 +8,10 @@ import platformdirs
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QFileDialog
 
+from pcgviewer.gui.dialogs import ask_text
+from pcgviewer.gui.file_dialogs import ask_for_folder
 from pcgviewer.gui.files.welcome import INVITATION, Welcome
 from pcgviewer.gui.opener import OPENING
-from pcgviewer.gui.prompts import ask_text
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.types import Progress
 
@@ -95,18 +96,20 @@ class Files(QObject):
         names, _ = QFileDialog.getOpenFileNames(
             self._workspace.window,
             "Open recordings",
-            self._last_folder(),
+            str(self._last_folder()),
             f"Recordings ({patterns});;All files (*)",
             options=QFileDialog.Option.HideNameFilterDetails,
         )
         self._workspace.open_paths([Path(name) for name in names])
 
     def _choose_folder(self) -> None:
-        if name := QFileDialog.getExistingDirectory(self._workspace.window, "Open a folder", self._last_folder()):
-            self._workspace.open_paths([Path(name)])
+        workspace = self._workspace
+        ask_for_folder(
+            workspace.window, "Open a folder", self._last_folder(), lambda path: workspace.open_paths([path])
+        )
 
-    def _last_folder(self) -> str:
-        return str(Path(self._recent[0]).parent if self._recent else Path.home())
+    def _last_folder(self) -> Path:
+        return Path(self._recent[0]).parent if self._recent else Path.home()
 
     def _remember(self, path: Path) -> None:
         self._workspace.settings.set(_RECENT, list(dict.fromkeys([str(path), *self._recent]))[:MAX_RECENT])

@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from pcgviewer.gui.findings.blind import blind_mode
-from pcgviewer.gui.findings.marks import title
 from pcgviewer.gui.findings.text_field import TextField
-from pcgviewer.gui.widgets import described, label, set_tone
+from pcgviewer.gui.widgets import DropDown, described, label, set_tone
+from pcgviewer.gui.words import capitalised
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.call import LEVINE_GRADES, accept_verdict, change_call, describe_murmur, overrules
 from pcgviewer.model.review import Call, Quality
@@ -55,14 +55,10 @@ class _Choice(QWidget):
             button.setChecked(answer == given)
 
 
-class _Descriptor(QComboBox):
-    def wheelEvent(self, event: Any) -> None:
-        event.ignore()  # scrolling the side panel past it must not change the call
-
-
 class CallPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
+        self.setObjectName("call")
         self._document, self._blind = workspace.document, blind_mode(workspace)
         self.choices = {question: _Choice(question) for question in ANSWERS}
         self.descriptors: dict[str, QComboBox] = {}
@@ -82,8 +78,6 @@ class CallPanel(QWidget):
             choice.chosen.connect(partial(self.answer, question))
         self._document.review_changed.connect(self._show)
         self._document.analysis_changed.connect(self._show)
-        self._restyle(workspace)
-        workspace.theme.changed.connect(lambda: self._restyle(workspace))
 
     @property
     def call(self) -> Call:
@@ -115,11 +109,10 @@ class CallPanel(QWidget):
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(2)
         for place, (field, (name, values)) in enumerate(_DESCRIPTORS.items()):
-            box = self.descriptors[field] = described(_Descriptor(), name, f"The murmur's {name.lower()}")
+            box = self.descriptors[field] = described(DropDown(), name, f"The murmur's {name.lower()}")
             box.addItem(f"{name}…", None)
             for value, words in values.items():
-                box.addItem(title(words), value)
-            box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+                box.addItem(capitalised(words), value)
             box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
             box.activated.connect(lambda _, field=field, box=box: self.answer(field, box.currentData()))
             grid.addWidget(box, *divmod(place, 2))
@@ -142,15 +135,6 @@ class CallPanel(QWidget):
             column.addWidget(field)
         column.addWidget(self.accept_button)
         column.addWidget(self.remark)
-
-    def _restyle(self, workspace: Workspace) -> None:
-        colours = workspace.theme.colours
-        self.setStyleSheet(
-            f"QToolButton {{ border: 1px solid {colours.border}; border-radius: 3px; }}"
-            "QToolButton { padding: 3px 0; font-size: 8.5pt; }"
-            f"QToolButton:hover, QToolButton:focus {{ border-color: {colours.accent}; }}"
-            f"QToolButton:checked {{ background: {colours.person}; color: {colours.on_accent}; }}"
-        )
 
     def _show(self) -> None:
         call = self.call

@@ -7,8 +7,9 @@ from PySide6.QtCore import QObject
 from pcgviewer.gui.findings.blind import blind_mode
 from pcgviewer.gui.findings.call_panel import ANSWERS, CallPanel
 from pcgviewer.gui.findings.lane import FindingsLane
-from pcgviewer.gui.findings.marks import Marks, title
+from pcgviewer.gui.findings.marks import Marks
 from pcgviewer.gui.findings.table import FindingsTab
+from pcgviewer.gui.words import capitalised
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.findings import FINDING_KINDS
 
@@ -26,7 +27,7 @@ class Findings(QObject):
         self._add_call_actions()
         self._add_mark_actions()
         self.tab = FindingsTab(workspace, self.marks)
-        workspace.panes.add_section("Your call", self.call, 10)
+        workspace.panes.side.add_section("Your call", self.call, 10)
         workspace.panes.add_tab("Findings", self.tab, 40)
         workspace.window.installEventFilter(self.marks)
 
@@ -49,7 +50,7 @@ class Findings(QObject):
         for number, (question, answer) in enumerate(answers, 1):
             add(
                 f"call.{answer}",
-                f"{title(question)} {answer}",
+                f"{capitalised(question)} {answer}",
                 partial(call.answer, question, answer),
                 tip=f"Give your call: {question} {answer}",
                 submenu="Your call",
@@ -76,7 +77,7 @@ class Findings(QObject):
             name = f"findings.mark_{kind.lower().replace(' ', '_')}"
             add(
                 name,
-                title(kind),
+                capitalised(kind),
                 partial(marks.add, kind),
                 tip=tip,
                 submenu="Mark a finding",
@@ -104,7 +105,7 @@ class Findings(QObject):
         for name, step, key in (("next", 1, "."), ("previous", -1, ",")):
             add(
                 f"findings.{name}",
-                f"{title(name)} mark",
+                f"{capitalised(name)} mark",
                 partial(marks.step, step),
                 tip=f"Go to the {name} mark",
                 keys=key,

@@ -6,15 +6,14 @@ import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from pcgviewer.gui.findings.marks import Marks, title
+from pcgviewer.gui.findings.marks import Marks
 from pcgviewer.gui.theme import translucent
 from pcgviewer.gui.timeline.canvas import Canvas
-from pcgviewer.gui.timeline.lane import Pointer, Tool
+from pcgviewer.gui.timeline.lane import DRAG_THRESHOLD_PX, GRIP_PX, Pointer, Tool
+from pcgviewer.gui.words import capitalised
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.review import Finding
 
-GRIP_PX = 5
-DRAG_THRESHOLD_PX = 3
 MAX_DRAWN_SINGLY = 150
 _SHORT_NAMES = {"murmur": "M", "opening snap": "OS", "ectopic beat": "Ect", "artefact": "Art"}
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine
@@ -130,7 +129,7 @@ def _gripped(finding: Finding, pointer: Pointer) -> tuple[bool, bool]:
 
 def _draw_mark(canvas: Canvas, finding: Finding, chosen: bool, room_px: float) -> None:
     painter, colours = canvas.painter, canvas.colours
-    words = finding.text if finding.kind == "note" and finding.text else title(finding.kind)
+    words = finding.text if finding.kind == "note" and finding.text else capitalised(finding.kind)
     box = canvas.box(*sorted((finding.start_s, finding.end_s))).adjusted(0, 2, 0, -2)
     painter.setPen(QColor(colours.person))
     painter.setBrush(translucent(colours.person, 1.0 if chosen else 0.2))

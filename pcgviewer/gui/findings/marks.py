@@ -7,13 +7,10 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from pcgviewer.gui.timeline.axis import clock
+from pcgviewer.gui.words import capitalised, counted
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.findings import add_finding, change_finding, fitted, remove_findings, repeat_finding
 from pcgviewer.model.review import Finding, FindingKind
-
-
-def title(kind: str) -> str:
-    return kind[0].upper() + kind[1:]
 
 
 class Marks(QObject):
@@ -69,7 +66,7 @@ class Marks(QObject):
             if kind == "note":
                 self.text_wanted.emit()
             else:
-                self._workspace.status.hint(f"{title(kind)} marked. Shift+R repeats it in every cycle.")
+                self._workspace.status.hint(f"{capitalised(kind)} marked. Shift+R repeats it in every cycle.")
 
     def change(self, old: Finding, new: Finding, gesture: object = None) -> None:
         if review := self._document.review:
@@ -90,7 +87,7 @@ class Marks(QObject):
         status.hint("Every cycle with room for this mark has it already.")  # unless a refusal says otherwise
         if self._document.apply(f"Repeat {_named(finding)} in every cycle", partial(repeat_finding, finding=finding)):
             added = len(self.findings) - before
-            status.hint(f"Marked in {added:,} more cycle{'s' * (added > 1)}.")
+            status.hint(f"Marked in {counted(added, 'more cycle')}.")
 
     def delete(self) -> None:
         if self.chosen:

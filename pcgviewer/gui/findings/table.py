@@ -3,21 +3,21 @@
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTableView, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PySide6.QtWidgets import QHBoxLayout, QTableView, QToolButton, QVBoxLayout, QWidget
 
-from pcgviewer.gui.findings.marks import Marks, title
+from pcgviewer.gui.findings.marks import Marks
 from pcgviewer.gui.findings.text_field import TextField
-from pcgviewer.gui.row_table import show_as_rows
+from pcgviewer.gui.row_table import ROOT, Index, RowTable
 from pcgviewer.gui.timeline.axis import clock
-from pcgviewer.gui.widgets import described, plain_tip
+from pcgviewer.gui.widgets import DropDown, described, plain_tip
+from pcgviewer.gui.words import capitalised
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.findings import FINDING_KINDS
 from pcgviewer.model.review import Finding
 
-Index = QModelIndex | QPersistentModelIndex
-
 _COLUMNS = ("Finding", "Start", "Length", "In", "Note")
+_NO_MARKS = "To mark a murmur or an extra sound, select it or click on it in the plots, and choose Mark."
 
 
 class FindingsModel(QAbstractTableModel):
@@ -27,10 +27,10 @@ class FindingsModel(QAbstractTableModel):
         self.findings: tuple[Finding, ...] = ()
         self._document.review_changed.connect(self._follow)
 
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.findings)
 
-    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
+    def columnCount(self, parent: Index = ROOT) -> int:
         return len(_COLUMNS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
@@ -49,7 +49,7 @@ class FindingsModel(QAbstractTableModel):
         length_s = finding.end_s - finding.start_s
         state = segmentation[segmentation.index_at(finding.start_s + length_s / 2)].state
         length = f"{1000 * length_s:,.0f} ms" if length_s else "point"
-        return (title(finding.kind), clock(finding.start_s), length, state.label, finding.text)[index.column()]
+        return (capitalised(finding.kind), clock(finding.start_s), length, state.label, finding.text)[index.column()]
 
     def _follow(self) -> None:
         # A reset would throw the table back to its top after every edit.
@@ -70,10 +70,9 @@ class FindingsTab(QWidget):
         self.mark.setText("Mark")
         self.mark.setMenu(workspace.actions.menu("Review", "Mark a finding"))
         self.mark.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self.kind = described(QComboBox(), "Kind", "What the chosen mark is")
-        self.kind.addItems([title(kind) for kind in FINDING_KINDS])
+        self.kind = described(DropDown(), "Kind", "What the chosen mark is")
+        self.kind.addItems([capitalised(kind) for kind in FINDING_KINDS])
         self.kind.setPlaceholderText("Kind")
-        self.kind.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.note = TextField(workspace, "Note", "A note on the chosen mark", marks.set_text)
         self._lay_out()
 
@@ -88,9 +87,8 @@ class FindingsTab(QWidget):
         self.model.layoutChanged.connect(self._show_chosen)
 
     def _table(self) -> QTableView:
-        view = described(QTableView(), "Findings", "Your marks. Click one to go to it.")
+        view = described(RowTable(_NO_MARKS), "Findings", "Your marks. Click one to go to it.")
         view.setModel(self.model)
-        show_as_rows(view)
         view.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         view.horizontalHeader().setStretchLastSection(True)
         view.setMinimumHeight(30)

@@ -1,9 +1,9 @@
 """The version, and the notices for the libraries and the data."""
 
-from PySide6.QtWidgets import QDialogButtonBox, QTextBrowser, QWidget
+from PySide6.QtWidgets import QTextBrowser, QWidget
 
 from pcgviewer import __version__
-from pcgviewer.gui.prompts import dialog_with
+from pcgviewer.gui.dialogs import Dialog
 from pcgviewer.gui.widgets import described, label
 from pcgviewer.resources import resource_path
 
@@ -15,7 +15,6 @@ def show_about(parent: QWidget) -> None:
     summary = label(
         "Review, correct and listen to heart sounds. It works offline and sends nothing anywhere.", wrap=True
     )
-    widgets: list[QWidget] = [label(f"pcgviewer {__version__}", "title"), summary, notices]
-    dialog = dialog_with(parent, "About pcgviewer", widgets, QDialogButtonBox.StandardButton.Close)
+    dialog = Dialog(parent, "About pcgviewer", label(f"pcgviewer {__version__}", "title"), summary, notices)
     dialog.resize(720, min(600, parent.height()))
     dialog.open()

@@ -3,10 +3,10 @@
 from itertools import groupby
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QDialogButtonBox, QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
 
 from pcgviewer.gui.actions import Actions
-from pcgviewer.gui.prompts import dialog_with
+from pcgviewer.gui.dialogs import Dialog
 from pcgviewer.gui.widgets import described
 
 Row = tuple[str, str, str]
@@ -65,9 +65,10 @@ def show_shortcuts(parent: QWidget, actions: Actions) -> None:
         tree.resizeColumnToContents(column)
     search = described(QLineEdit(placeholderText="Search"), "Search", "Show only the shortcuts with these words")
     search.textChanged.connect(lambda text: _filter(sections, text.casefold()))
-    dialog = dialog_with(parent, "Shortcuts", [search, tree], QDialogButtonBox.StandardButton.Close)
+    dialog = Dialog(parent, "Shortcuts", search, tree)
     dialog.resize(min(1200, parent.width()), min(640, parent.height()))
     dialog.show()
+    search.setFocus()
 
 
 def _filter(sections: list[tuple[QTreeWidgetItem, list[QTreeWidgetItem]]], wanted: str) -> None:

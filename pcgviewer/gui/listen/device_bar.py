@@ -5,11 +5,10 @@ from collections.abc import Mapping
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QWidget
 
 from pcgviewer.audio.messages import Source
-from pcgviewer.gui.listen.buttons import action_button
 from pcgviewer.gui.listen.device_list import DeviceList
 from pcgviewer.gui.listen.preferences import Preferences
 from pcgviewer.gui.listen.session import Session
-from pcgviewer.gui.widgets import described, label
+from pcgviewer.gui.widgets import action_button, described, label
 from pcgviewer.gui.workspace import Workspace
 
 

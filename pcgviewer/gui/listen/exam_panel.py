@@ -3,10 +3,9 @@
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.listen.buttons import action_button
 from pcgviewer.gui.listen.chest import Chest
 from pcgviewer.gui.listen.takes import SITE_SECONDS, Takes
-from pcgviewer.gui.widgets import described, label, set_tone
+from pcgviewer.gui.widgets import action_button, described, label, set_tone
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.recording import SITE_NAMES, Site
 

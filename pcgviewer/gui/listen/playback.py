@@ -102,8 +102,7 @@ class Playback(QObject):
     def play_part(self, find_span: SpanFinder) -> None:
         """Play the cycle or the segment at the cursor. It follows corrections that are made while it plays."""
         document = self._document
-        time_s = sum(document.selection) / 2 if document.selection else document.cursor_s
-        time_s = self.player.position_s if self.playing else time_s
+        time_s = self.player.position_s if self.playing else document.place_s
         if span := find_span(document.segmentation, time_s) if document.segmentation else None:
             self._start(self.trace or self._recording(), span, None, find_span)
         else:

@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from pcgviewer.gui.listen.session import Session
 from pcgviewer.gui.widgets import Tone, described, label, set_tone
+from pcgviewer.gui.words import verdict_tone
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality
 from pcgviewer.model import verdict_words as words
@@ -94,14 +95,10 @@ class VerdictReadout(QWidget):
 
 def _words(verdict: Verdict) -> tuple[str, Tone, str]:
     """Never green: a few seconds that nobody has checked are no reassurance."""
-    found = verdict.murmur == "present" or verdict.outcome == "abnormal"
-    clear = not found and (verdict.outcome == "normal" or verdict.murmur == "absent")
-    details = (words.murmur_character(verdict), verdict.reason, words.NORMAL_CAVEAT if clear else "")
-    return (
-        words.headline(verdict),
-        "danger" if found else "",
-        " ".join(words.sentence(each) for each in details if each),
-    )
+    tone = verdict_tone(verdict)
+    details = (words.murmur_character(verdict), verdict.reason, words.NORMAL_CAVEAT if tone == "good" else "")
+    detail = " ".join(words.sentence(each) for each in details if each)
+    return words.headline(verdict), "" if tone == "good" else tone, detail
 
 
 def _lines(count: int) -> QLabel:

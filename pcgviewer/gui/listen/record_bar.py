@@ -2,12 +2,12 @@
 
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
-from pcgviewer.gui.listen.buttons import action_button
 from pcgviewer.gui.listen.level_meter import LevelMeter
 from pcgviewer.gui.listen.preferences import Preferences
 from pcgviewer.gui.listen.session import Session
 from pcgviewer.gui.timeline.axis import clock
-from pcgviewer.gui.widgets import described, label, plain_tip, set_tone
+from pcgviewer.gui.widgets import action_button, described, label, plain_tip, set_tone
+from pcgviewer.gui.words import counted
 from pcgviewer.gui.workspace import Workspace
 
 MUTED_WORDS = "Muted. Put on headphones first: through loudspeakers the stethoscope can howl."
@@ -75,7 +75,7 @@ class RecordBar(QWidget):
         self.meter.show_peak(live.peak if live else 0.0, clipping)
         self.clipping.setText("Clipping" if clipping else "")
         lost = len(stethoscope.gaps_s) if stethoscope else 0
-        self.losses.setText(f"Input lost {lost} time{'s' * (lost != 1)}" if lost else "No input lost")
+        self.losses.setText(f"Input lost {counted(lost, 'time')}" if lost else "No input lost")
         set_tone(self.losses, "warning" if lost else "")
         recorded_s = int(stethoscope.captured_s - session.take_began_s) if stethoscope else 0
         self.record_button.setText(f"Stop  {clock(recorded_s, 0, minutes=True)}" if session.take else "Record")

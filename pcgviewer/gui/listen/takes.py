@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QFileDialog
 
 from pcgviewer.audio.exam import Exam, timed_path
 from pcgviewer.audio.recorder import Saved
 from pcgviewer.errors import PcgError
+from pcgviewer.gui.file_dialogs import ask_for_folder
 from pcgviewer.gui.listen.preferences import Preferences
 from pcgviewer.gui.listen.session import Session
 from pcgviewer.gui.workspace import Workspace
@@ -79,12 +79,8 @@ class Takes(QObject):
             self._workspace.open_paths(paths)
 
     def choose_folder(self) -> None:
-        dialog = QFileDialog(self._workspace.window, "Folder for recordings", str(self._preferences.folder))
-        dialog.setFileMode(QFileDialog.FileMode.Directory)
-        dialog.setOption(QFileDialog.Option.ShowDirsOnly)
-        dialog.fileSelected.connect(lambda folder: self._preferences.choose_folder(Path(folder)))
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
+        preferences = self._preferences
+        ask_for_folder(self._workspace.window, "Folder for recordings", preferences.folder, preferences.choose_folder)
 
     def _begin(self, name: Callable[[Path], Path], start: Callable[[Path], None]) -> None:
         self._workspace.banner.dismiss(NOTICE)

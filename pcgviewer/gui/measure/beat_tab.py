@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 
 from pcgviewer.gui.measure.beat_plots import EnvelopePlot, SpectrogramPlot
 from pcgviewer.gui.widgets import described, label
+from pcgviewer.gui.words import counted
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.measure.average_beat import AverageBeat, average_beat
 from pcgviewer.model.segmentation import State
@@ -80,4 +81,4 @@ class BeatTab(QWidget):
     def _show(self, beat: AverageBeat | None, instead: str = "No included cycle to average") -> None:
         for plot in (self.envelope, self.spectrogram):
             plot.set_beat(beat, instead or " ")
-        self.count.setText(f"{beat.cycle_count:,} cycle{'s' * (beat.cycle_count > 1)}" if beat else "")
+        self.count.setText(counted(beat.cycle_count, "cycle") if beat else "")

@@ -8,11 +8,10 @@ from PySide6.QtGui import QColor
 
 from pcgviewer.gui.theme import translucent
 from pcgviewer.gui.timeline.canvas import Canvas
-from pcgviewer.gui.timeline.lane import Lane, Pointer, Tool
+from pcgviewer.gui.timeline.lane import GRIP_PX, Lane, Pointer, Tool
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.segment.protocol import MAX_HEART_RATE_BPM, MIN_HEART_RATE_BPM
 
-GRIP_PX = 5
 MAX_CALIPERS = 8
 MIN_MARCH_PX = 12
 

@@ -5,7 +5,7 @@ from PySide6.QtCore import QObject
 from pcgviewer.gui.measure.beat_tab import BeatTab
 from pcgviewer.gui.measure.calipers import Calipers
 from pcgviewer.gui.measure.ecg import EcgLane
-from pcgviewer.gui.measure.tables import CycleTable, MeasurementModel, Summary
+from pcgviewer.gui.measure.tables import MeasurementModel, MeasurementTable, Summary
 from pcgviewer.gui.workspace import Workspace
 
 
@@ -18,9 +18,9 @@ class Measuring(QObject):
             workspace, [timeline.waveform, self.ecg.lane, timeline.envelopes, timeline.spectrogram]
         )
         self.model = MeasurementModel(workspace)
-        self.summary, self.table = Summary(self.model), CycleTable(workspace, self.model)
+        self.summary, self.table = Summary(self.model), MeasurementTable(workspace, self.model)
         self.beat = BeatTab(workspace)
-        panes.add_section("Measurements", self.summary, 30)
+        panes.side.add_section("Measurements", self.summary, 30)
         panes.add_tab("Measurements", self.table, 15)
         panes.add_tab("Average beat", self.beat, 20)
         workspace.actions.add(

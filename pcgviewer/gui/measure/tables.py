@@ -1,23 +1,22 @@
 """The measurements: their summary for the side panel, and a table with a row for each cycle."""
 
-from bisect import bisect_right
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, Qt
 from PySide6.QtGui import QColor
-from PySide6.QtWidgets import QGridLayout, QHeaderView, QTableView, QWidget
+from PySide6.QtWidgets import QGridLayout, QHeaderView, QWidget
 
-from pcgviewer.gui.row_table import show_as_rows
+from pcgviewer.gui.cycle_rows import CycleRows
+from pcgviewer.gui.row_table import ROOT, Index
 from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.gui.widgets import described, label
+from pcgviewer.gui.words import counted
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.measure.cycles import QUANTITIES, Measurements, measure
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Progress
 from pcgviewer.model.verdict import Analysis
-
-Index = QModelIndex | QPersistentModelIndex
 
 MEASURING = "measure"
 NOTHING = Measurements((), {})
@@ -33,10 +32,10 @@ class MeasurementModel(QAbstractTableModel):
         self.measurements = NOTHING
         workspace.document.analysis_changed.connect(self._follow)
 
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.measurements.cycles)
 
-    def columnCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
+    def columnCount(self, parent: Index = ROOT) -> int:
         return 2 + len(QUANTITIES)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
@@ -79,35 +78,16 @@ class MeasurementModel(QAbstractTableModel):
         self.layoutChanged.emit()
 
 
-class CycleTable(QTableView):
+class MeasurementTable(CycleRows):
     def __init__(self, workspace: Workspace, model: MeasurementModel) -> None:
-        super().__init__()
-        self._workspace = workspace
+        super().__init__(workspace, model)
         described(self, "Measurements by cycle", "Click a cycle to go to it")
-        self.setModel(model)
-        show_as_rows(self)
         header = self.horizontalHeader()
         header.setDefaultAlignment(_RIGHT)
         header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         for column in range(model.columnCount()):
             heading = model.headerData(column, Qt.Orientation.Horizontal)
             header.resizeSection(column, max(self.fontMetrics().horizontalAdvance(heading) + 16, 64 if column else 0))
-        self.clicked.connect(self._go_to)
-        workspace.document.selection_changed.connect(self._follow_cursor)
-        self.selectionModel().currentRowChanged.connect(lambda index: self._go_to(index) if self.hasFocus() else None)
-
-    def _follow_cursor(self) -> None:
-        document = self._workspace.document
-        if document.analysis and not self.hasFocus():
-            time_s = sum(document.selection) / 2 if document.selection else document.cursor_s
-            self.selectRow(bisect_right(document.analysis.cycles, time_s, key=lambda each: each.cycle.start_s) - 1)
-
-    def _go_to(self, index: QModelIndex) -> None:
-        analysis = self._workspace.document.analysis
-        if analysis and 0 <= index.row() < len(analysis.cycles):
-            cycle = analysis.cycles[index.row()].cycle
-            self._workspace.document.select(cycle.end_s, cycle.start_s)
-            self._workspace.timeline.axis.reveal(cycle.start_s, cycle.end_s)
 
 
 class Summary(QWidget):
@@ -140,7 +120,7 @@ class Summary(QWidget):
             )
             self.quartiles[quantity.key].setText("–".join(map(quantity.format, quartiles)))
         count = sum(row.included for row in measurements.cycles)
-        self.basis.setText(f"Median and quartiles of {count:,} cycle{'s' * (count > 1)}" if count else "")
+        self.basis.setText(f"Median and quartiles of {counted(count, 'cycle')}" if count else "")
 
 
 def _measure(recording: Recording, analysis: Analysis, progress: Progress) -> Measurements:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import groupby
 
-from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, Qt
+from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QHideEvent, QPainter, QShowEvent
 from PySide6.QtWidgets import (
     QHeaderView,
@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from pcgviewer.gui.methods.opinions import Opinion, ask
+from pcgviewer.gui.row_table import Index, show_as_rows
 from pcgviewer.gui.widgets import described, plain_tip
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.methods import CLASSIFIERS
@@ -23,7 +24,6 @@ TASK = "methods"
 COLUMNS = ("Method", "Verdict", "Vote by cycle", "Accuracy on unseen patients")
 METHOD, VERDICT, VOTES, ACCURACY = range(len(COLUMNS))
 STRIP_PX = 72
-ROW_PX = 20
 QUIET_VOTES = ("normal", "absent", "none", "no murmur")
 
 
@@ -40,14 +40,8 @@ class MethodsTab(QTableWidget):
         self.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.horizontalHeader().setSectionResizeMode(VOTES, QHeaderView.ResizeMode.Stretch)
         self.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        self.verticalHeader().hide()
-        self.verticalHeader().setMinimumSectionSize(ROW_PX)
-        self.verticalHeader().setDefaultSectionSize(max(ROW_PX, self.fontMetrics().height() + 3))
         self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
-        self.setShowGrid(False)
-        self.setWordWrap(False)
-        self.setTabKeyNavigation(False)
+        show_as_rows(self)
         self.setItemDelegateForColumn(VOTES, _VoteStrip(self, workspace))
         for signal in (self._document.analysis_changed, workspace.analyst.choice_changed):
             signal.connect(self._follow)
@@ -115,9 +109,7 @@ class _VoteStrip(QStyledItemDelegate):
         super().__init__(table)
         self._theme = workspace.theme
 
-    def paint(
-        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
-    ) -> None:
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         votes: Sequence[str] = index.data(Qt.ItemDataRole.UserRole) or ()
         cell, rest = QRectF(option.rect), QStyleOptionViewItem(option)
         rest.rect = option.rect.adjusted(STRIP_PX + 6 if votes else 0, 0, 0, 0)

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Qt
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtCore import QObject
 
 from pcgviewer import methods
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.analyst import EngineChoice
+from pcgviewer.gui.file_dialogs import ask_to_save
 from pcgviewer.gui.methods.opinions import model_in_use
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
@@ -44,13 +44,7 @@ class Teaching(QObject):
             )
 
     def ask_where_to_save(self) -> None:
-        dialog = QFileDialog(self._workspace.window, "Save the GAL model", "", f"Models (*{MODEL_SUFFIX})")
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(MODEL_SUFFIX.lstrip("."))
-        dialog.selectFile(METHOD + MODEL_SUFFIX)
-        dialog.fileSelected.connect(lambda name: self.save(Path(name)))
-        dialog.open()
+        ask_to_save(self._workspace, "Save the GAL model", Path.home() / METHOD, {MODEL_SUFFIX: "Models"}, self.save)
 
     def save(self, path: Path) -> None:
         if not self.model:

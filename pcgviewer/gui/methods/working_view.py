@@ -51,7 +51,7 @@ class WorkingView(QWidget):
             column.addLayout(row)
             for widget in widgets:
                 row.addWidget(widget)
-        self._section = workspace.panes.add_section("Working", self, 25)
+        self._section = workspace.panes.side.add_section("Working", self, 25)
         self._present(None)
 
         for signal in (self._document.recording_changed, self._document.review_changed):

@@ -56,7 +56,7 @@ class CycleStrip(QObject):
         for index in shown:
             cycle, kind = self._cycles[index].cycle, self._kinds[index]
             canvas.vline(cycle.start_s, colours.disabled)
-            state = "left out" if kind == _LEFT_OUT else "checked" if cycle.by_person else f"{cycle.confidence:.0%}"
+            state = "left out" if kind == _LEFT_OUT else "checked" if cycle.checked else f"{cycle.confidence:.0%}"
             ink = colours.warning if kind == _DOUBTFUL else colours.muted
             number = f"{index + 1} ?" if kind == _DOUBTFUL else f"{index + 1}"
             box = canvas.box(cycle.start_s, cycle.end_s).adjusted(2, 0, -2, 0)

@@ -5,9 +5,10 @@ from pathlib import Path
 from typing import get_args
 
 from pcgviewer.export.results import Exported
-from pcgviewer.gui.exchange.dialogs import Form, ask_to_save
+from pcgviewer.gui.dialogs import Form
 from pcgviewer.gui.exchange.exporting import run_export
 from pcgviewer.gui.exchange.scope import case_loader, has_recordings, is_blind, scopes
+from pcgviewer.gui.file_dialogs import ask_to_save
 from pcgviewer.gui.report.sheet import Paper, usual_paper
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.recording import patient_and_site
@@ -35,7 +36,7 @@ def _ask(workspace: Workspace) -> None:
     )
     if is_blind(workspace):
         sentence += " Blind mode is on, so the verdict is left out wherever you have given no call."
-    form = Form(workspace, "Report", sentence, "Save…")
+    form = Form(workspace.window, "Report", sentence, "Save…")
     options = scopes(workspace)
     scope = form.add_choice("Report on", "Which recordings the report covers", options)
     scope.setCurrentText(next((name for name in options if name.startswith("Patient")), ""))

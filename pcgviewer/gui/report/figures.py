@@ -8,6 +8,7 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPen
 
 from pcgviewer.export.case import Case
+from pcgviewer.gui.clearest import GRID_S, clearest_start_s
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, WIDTH_MM, Sheet
 from pcgviewer.gui.theme import LIGHT
 from pcgviewer.gui.timeline.axis import clock, ticks
@@ -20,7 +21,6 @@ from pcgviewer.model.review import Finding
 from pcgviewer.model.segmentation import CYCLE_STATES, State
 
 SPEED_MM_PER_S = 50.0
-GRID_S = 0.1
 STRIP_S = WIDTH_MM / SPEED_MM_PER_S
 BEAT_HEIGHT_MM = 33.0
 SPECTRUM_RANGE_DB = 50.0
@@ -36,28 +36,11 @@ def strip_height_mm(case: Case) -> float:
     )
 
 
-def best_start_s(case: Case, length_s: float) -> float:
-    """Where a strip holds the most kinds of finding, and then the most time in sure, included cycles."""
-    good = [judged.cycle for judged in case.analysis.cycles if judged.included]
-    latest_s = max(0.0, case.recording.duration_s - length_s)
-    # A strip starts on a grid line, a little before an S1 or a finding.
-    anchors_s = [0.0, *(cycle.start_s for cycle in good), *(finding.start_s for finding in _findings(case))]
-    starts_s = np.unique(np.floor(np.clip(np.array(anchors_s) - GRID_S, 0, latest_s) / GRID_S) * GRID_S)
-    times_s = [0.0, *(time_s for cycle in good for time_s in (cycle.start_s, cycle.end_s))]
-    gains = [0.0, *(gain for cycle in good for gain in (0.0, cycle.duration_s * (0.5 + cycle.confidence / 2)))]
-    covered = np.interp([starts_s, starts_s + length_s], times_s, np.cumsum(gains))
-    score = np.round((covered[1] - covered[0]) / length_s, 2)
-    for kind in {finding.kind for finding in _findings(case)} - {"artefact"}:
-        marks_s = np.sort([finding.start_s for finding in _findings(case) if finding.kind == kind])
-        score += np.searchsorted(marks_s, starts_s + length_s - GRID_S) > np.searchsorted(marks_s, starts_s)
-    return float(starts_s[np.argmax(score)])
-
-
 def draw_strips(sheet: Sheet, case: Case, rows: int) -> None:
     """Up to ``rows`` strips that follow one another, all with one gain, under an overview of the whole recording."""
     duration_s = case.recording.duration_s
     rows = min(rows, max(1, round(duration_s / STRIP_S + 0.3)))
-    start_s = best_start_s(case, rows * STRIP_S)
+    start_s = clearest_start_s(case.recording, case.analysis.cycles, rows * STRIP_S, _findings(case))
     end_s = min(start_s + rows * STRIP_S, duration_s)
     sound = Trace(heart_band(case.recording), RATE_HZ)
     reach = _reach(case, sound, start_s, end_s)

@@ -16,5 +16,5 @@ def start_qt() -> object:
     platform = [] if os.name == "nt" or sys.platform == "darwin" else ["-platform", "offscreen"]
     application = QGuiApplication.instance() or QGuiApplication(["pcgviewer", *platform])
     if not QFontDatabase.families():
-        raise PcgError("No font is installed, so a report would have no text. On Debian, install fonts-dejavu-core.")
+        raise PcgError("No font is installed, so no text can be drawn. On Debian, install fonts-dejavu-core.")
     return application

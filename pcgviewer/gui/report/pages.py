@@ -15,6 +15,7 @@ from pcgviewer.gui.report import figures, sentences
 from pcgviewer.gui.report.sheet import BODY, HEADING, MUTED, SMALL, STRONG, TITLE, WIDTH_MM, Paper, Sheet
 from pcgviewer.gui.theme import LIGHT
 from pcgviewer.gui.timeline.axis import clock
+from pcgviewer.gui.words import MURMUR_ANSWERS, hedged
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.cycles import QUANTITIES, measure
@@ -31,7 +32,6 @@ _BEAT_WIDTH_MM = 92.0
 _LEAST_WORDS_MM = 38.0
 _SUMMARY_WIDTHS_MM = (30.0, 64.0, 64.0, 24.0)
 _WARNING = replace(STRONG, colour=LIGHT.danger)
-_PATIENT_ANSWERS = {"present": "Murmur present", "absent": "No murmur", "unknown": "Cannot tell"}
 
 
 def write_report(
@@ -113,15 +113,15 @@ def _draw_summary(sheet: Sheet, cases: Sequence[Case], unread: int) -> None:
 def _own_answer(cases: Sequence[Case], unread: int) -> str:
     """A recording that was left out may have a call that we cannot see, so only a murmur is then a whole answer."""
     murmur = own_murmur([replace(Entry.named(case.path), call=case.call) for case in cases])
-    return f"{_PATIENT_ANSWERS[murmur]}." if murmur == "present" or (murmur and not unread) else "Not complete."
+    return f"{MURMUR_ANSWERS[murmur]}." if murmur == "present" or (murmur and not unread) else "Not complete."
 
 
 def _machine_answer(cases: Sequence[Case], unread: int) -> str:
     verdicts = [case.verdict for case in cases if case.verdict]
     if len(verdicts) < len(cases):
         return "Hidden."
-    murmur = patient_verdict(verdicts + [Verdict.unknown("unreadable")] * unread).murmur
-    return f"{_PATIENT_ANSWERS[murmur]}." if murmur else "–"
+    murmur = hedged(patient_verdict(verdicts + [Verdict.unknown("unreadable")] * unread))
+    return f"{MURMUR_ANSWERS[murmur]}." if murmur else "–"
 
 
 def _draw_recording(sheet: Sheet, case: Case, strips: int) -> None:

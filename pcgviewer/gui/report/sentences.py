@@ -2,20 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from pcgviewer.export.case import Case
 from pcgviewer.gui.timeline.axis import clock
+from pcgviewer.gui.words import OUTCOMES, capitalised
 from pcgviewer.model.call import describe_murmur, overrules
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Call, Finding
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import percent
+from pcgviewer.model.verdict_words import headline, only_possible, percent
 
 HIDDEN = "Hidden: blind mode is on, and the reviewer has given no call."
 NOT_EXCLUDED = "“No abnormal sound detected” does not exclude heart disease."
 MAX_TIMES_LISTED = 12
-
-_OUTCOMES = {"normal": "No abnormal sound detected", "abnormal": "Abnormal sound", "unsure": "Outcome unsure", None: ""}
 
 
 def site_title(case: Case) -> str:
@@ -26,7 +26,7 @@ def site_title(case: Case) -> str:
 def call_summary(case: Case) -> str:
     if not case.review:
         return "Not reviewed."
-    return _joined(describe_murmur(case.call), _OUTCOMES[case.call.outcome]) or "No call given."
+    return _joined(describe_murmur(case.call), capitalised(OUTCOMES[case.call.outcome])) or "No call given."
 
 
 def call_details(case: Case) -> str:
@@ -48,11 +48,13 @@ def verdict_summary(verdict: Verdict | None) -> str:
     if verdict.murmur == "unknown" and verdict.outcome != "abnormal":
         return "Cannot tell."
     murmur = describe_murmur(Call(verdict.murmur, None, verdict.phase, verdict.timing, verdict.shape, verdict.pitch))
-    return (
-        _joined(murmur, _OUTCOMES[verdict.outcome])
-        or _joined(verdict.label and f"Class: {verdict.label}")
-        or "No answer."
-    )
+    outcome = capitalised(OUTCOMES[verdict.outcome])
+    # The paper must be no surer than the window was.
+    if only_possible(verdict):
+        murmur = f"Possible {murmur[0].lower()}{murmur[1:]}"
+    if verdict.outcome == "abnormal":
+        outcome = headline(replace(verdict, murmur=None))
+    return _joined(murmur, outcome) or _joined(verdict.label and f"Class: {verdict.label}") or "No answer."
 
 
 def verdict_details(verdict: Verdict | None) -> str:
@@ -84,7 +86,7 @@ def findings(marks: Sequence[Finding]) -> str:
         elif len(group) == 1 and group[0].end_s > group[0].start_s:
             times = f"from {clock(group[0].start_s, 2)} to {clock(group[0].end_s, 2)}"
         count = f" × {len(group)}" if len(group) > 1 else ""
-        lines.append(f"{kind[0].upper()}{kind[1:]}{count} {times}" + (f": \u2068{text}\u2069" if text else ""))
+        lines.append(f"{capitalised(kind)}{count} {times}" + (f": \u2068{text}\u2069" if text else ""))
     return "\n".join(lines)
 
 

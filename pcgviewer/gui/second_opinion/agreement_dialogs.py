@@ -5,10 +5,12 @@ from pathlib import Path
 
 from pcgviewer.export.agreement import QUESTIONS, Agreement, Side, compare_folder, write_agreement
 from pcgviewer.export.reviews import SavedReviews
-from pcgviewer.gui.exchange.dialogs import Form, ask_to_save, counted
+from pcgviewer.gui.dialogs import Form
 from pcgviewer.gui.exchange.exporting import run_export
 from pcgviewer.gui.exchange.scope import folder_recordings, is_blind, save_first
+from pcgviewer.gui.file_dialogs import ask_to_save
 from pcgviewer.gui.widgets import described, label
+from pcgviewer.gui.words import capitalised, counted
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.review_store import reviewer_key
 from pcgviewer.measure.agreement import cohens_kappa
@@ -34,7 +36,9 @@ def ask_for_agreement(workspace: Workspace) -> None:
     seconds = {titles[name]: Side("reviewer", name) for name in others}
     seconds |= {"Label files beside the recordings": Side("label files"), "The machine": Side("machine")}
 
-    form = Form(workspace, _TITLE, f"How far two opinions agree over {counted(len(paths), 'recording')}.", "Compare")
+    form = Form(
+        workspace.window, _TITLE, f"How far two opinions agree over {counted(len(paths), 'recording')}.", "Compare"
+    )
     first = form.add_choice("Compare", "Whose reviews to take. In blind mode, only your own.", firsts)
     second = form.add_choice("With", "The other opinion", seconds)
     signed = form.add_switch("Only reviews that are signed off", "Leave out work in progress and flagged", True)
@@ -56,7 +60,7 @@ def ask_for_agreement(workspace: Workspace) -> None:
 
 def _show(workspace: Workspace, agreement: Agreement) -> None:
     sentence = f"{agreement.first} and {agreement.second}, over {counted(len(agreement.recordings), 'recording')}."
-    form = Form(workspace, _TITLE, sentence, "Save the table…")
+    form = Form(workspace.window, _TITLE, sentence, "Save the table…")
     described(form.cancel_button, "Close", "Close this without saving the table").setText("Close")
     for name, value in _figures(agreement).items():
         form.rows.addRow(label(name, "muted"), label(value))
@@ -99,7 +103,5 @@ def _figures(agreement: Agreement) -> dict[str, str]:
         kappa = cohens_kappa(pairs)
         strength = "kappa is undefined, as only one answer was given" if kappa is None else f"Cohen's kappa {kappa:.2f}"
         same = f"the same in {sum(a == b for a, b in pairs)} of {len(pairs)}"
-        figures[question.capitalize()] = (
-            f"{strength[0].upper()}{strength[1:]}; {same}" if pairs else "No call from both sides"
-        )
+        figures[question.capitalize()] = f"{capitalised(strength)}; {same}" if pairs else "No call from both sides"
     return figures

@@ -64,7 +64,7 @@ class Comparison(QObject):
     @property
     def current(self) -> Disagreement | None:
         """The one under the cursor, or under the middle of the selection."""
-        time_s = self._place_s
+        time_s = self._document.place_s
         return next((each for each in self.disagreements if each.start_s <= time_s <= each.end_s), None)
 
     def is_kept(self, disagreement: Disagreement) -> bool:
@@ -88,12 +88,11 @@ class Comparison(QObject):
             read_asking(self._workspace, path, partial(self._add_file, path))
 
     def go_to(self, disagreement: Disagreement) -> None:
-        self._document.select(disagreement.end_s, disagreement.start_s)
-        self._workspace.timeline.axis.reveal(disagreement.start_s, disagreement.end_s)
+        self._workspace.timeline.go_to(disagreement.start_s, disagreement.end_s)
 
     def step(self, direction: int) -> None:
         """To the next or the last one that is not settled, going round."""
-        time_s, here = self._place_s, self.current if self._document.selection else None
+        time_s, here = self._document.place_s, self.current if self._document.selection else None
         waiting = [each for each in self.disagreements if not self.is_kept(each)][::direction]
         beyond = [
             each
@@ -140,11 +139,6 @@ class Comparison(QObject):
             self._document.apply(
                 f"Take the findings of {opinion.name}", lambda review: import_findings(review, findings)
             )
-
-    @property
-    def _place_s(self) -> float:
-        selection = self._document.selection
-        return sum(selection) / 2 if selection else self._document.cursor_s
 
     def _forget(self) -> None:
         self.opinions, self._looked = [], False

@@ -5,9 +5,9 @@ from functools import partial
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
 
-from pcgviewer.gui.exchange.dialogs import ask_to_open
 from pcgviewer.gui.exchange.importing import Importer
 from pcgviewer.gui.exchange.scope import has_recordings
+from pcgviewer.gui.file_dialogs import ask_to_open
 from pcgviewer.gui.plots.bands import draw_strip
 from pcgviewer.gui.second_opinion.comparison import Comparison
 from pcgviewer.gui.second_opinion.panel import Panel
@@ -93,7 +93,14 @@ class SecondOpinion:
 
     def _choose_file(self) -> None:
         if path := self._workspace.document.path:
-            ask_to_open(self._workspace, "Compare with", path.parent, READ_SUFFIXES, self.comparison.compare_with)
+            ask_to_open(
+                self._workspace.window,
+                "Compare with",
+                path.parent,
+                "Label files",
+                READ_SUFFIXES,
+                self.comparison.compare_with,
+            )
 
     def _ask_for_agreement(self) -> None:
         from pcgviewer.gui.second_opinion.agreement_dialogs import ask_for_agreement

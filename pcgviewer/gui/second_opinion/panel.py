@@ -12,10 +12,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from pcgviewer.gui.exchange.dialogs import counted
 from pcgviewer.gui.second_opinion.comparison import Comparison
 from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.gui.widgets import described, label, plain_tip, set_tone
+from pcgviewer.gui.words import counted
 from pcgviewer.gui.worklist.wording import call_words
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.measure.agreement import Disagreement

@@ -14,6 +14,8 @@ from pcgviewer.gui.timeline.canvas import Canvas
 
 GUTTER_PX = 68
 RIGHT_MARGIN_PX = 8
+GRIP_PX = 5
+DRAG_THRESHOLD_PX = 3
 ZOOM_PER_NOTCH = 1.25
 PAN_PER_NOTCH = 0.1
 

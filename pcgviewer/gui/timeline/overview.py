@@ -5,10 +5,9 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 
 from pcgviewer.gui.theme import Theme, translucent
 from pcgviewer.gui.timeline.axis import TimeAxis
-from pcgviewer.gui.timeline.lane import Lane, Pointer, Tool
+from pcgviewer.gui.timeline.lane import GRIP_PX, Lane, Pointer, Tool
 
 HEIGHT_PX = 42
-_GRIP_PX = 5
 _TIP = "The whole recording. Drag the frame to move, or its edges to zoom. Triangles mark doubtful cycles."
 
 
@@ -60,7 +59,7 @@ class _Navigate(Tool):
             self._axis.set_range(*sorted((self._fixed_edge_s, pointer.time_s)))
 
     def _opposite_edge(self, pointer: Pointer) -> float | None:
-        axis, grip_s = self._axis, _GRIP_PX * pointer.pixel_s
+        axis, grip_s = self._axis, GRIP_PX * pointer.pixel_s
         if axis.width_s < 4 * grip_s:
             return None
         edges = ((axis.start_s, axis.end_s), (axis.end_s, axis.start_s))

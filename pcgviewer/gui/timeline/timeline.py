@@ -11,12 +11,11 @@ from pcgviewer.gui.document import Document
 from pcgviewer.gui.theme import Theme, translucent
 from pcgviewer.gui.timeline.axis import TimeAxis, clock, ticks
 from pcgviewer.gui.timeline.canvas import Canvas
-from pcgviewer.gui.timeline.lane import Lane, Pointer, Tool
+from pcgviewer.gui.timeline.lane import DRAG_THRESHOLD_PX, Lane, Pointer, Tool
 from pcgviewer.gui.timeline.overview import Overview
 
 FIRST_PIXELS_PER_S = 180
 FIRST_WIDTH_RANGE_S = (4.0, 6.0)
-DRAG_THRESHOLD_PX = 3
 _EDGE_PULL = 0.3
 _CLOCK_STEPS_S = (15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1200.0, 1800.0)
 
@@ -92,6 +91,11 @@ class Timeline(QWidget):
     def refresh(self) -> None:
         self.overview.refresh()
         self._refresh_lanes()
+
+    def go_to(self, start_s: float, end_s: float) -> None:
+        """Select a span, with the cursor at its start, and bring it into view."""
+        self._document.select(end_s, start_s)
+        self.axis.reveal(start_s, end_s)
 
     def set_playhead(self, time_s: float | None) -> None:
         for lane in (self.overview, *self.lanes):

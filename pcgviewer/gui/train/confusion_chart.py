@@ -1,18 +1,16 @@
 """Confusion matrices as pictures: in the training dialog, and in a file for ``pcgviewer evaluate``."""
 
-import os
-import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from PySide6.QtCore import QBuffer, QRect, QSize, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication, QImage, QPainter, QPaintEvent
-from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtCore import QRect, QSize, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetrics, QGuiApplication, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from pcgviewer.errors import PcgError
+from pcgviewer.gui.picture_file import save_picture
+from pcgviewer.gui.report.headless import start_qt
 from pcgviewer.gui.theme import LIGHT, Colours, Theme, translucent
-from pcgviewer.io.atomic import write_atomically
 from pcgviewer.io.text import one_line
 from pcgviewer.training.scoring import Confusion
 
@@ -22,7 +20,6 @@ _LONGEST_NAME = 170
 _WIDEST_LEVEL_CHART = 460
 _FIGURE = 76
 _FIGURES = {"Sensitivity": Confusion.sensitivity, "Specificity": Confusion.specificity, "F1": Confusion.f1}
-_PNG_SCALE = 2
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
@@ -110,28 +107,14 @@ def save_confusions(confusions: Mapping[str, Confusion], path: Path) -> None:
     """One under another by title, as PNG or SVG. It needs no display."""
     if not confusions:
         raise PcgError("There is no confusion matrix to draw: the results answer nothing that the set has labels for.")
-    if not QGuiApplication.instance():
-        if sys.platform == "linux":
-            os.environ["QT_QPA_PLATFORM"] = "offscreen"
-        QGuiApplication([])
+    start_qt()
     charts = [ConfusionChart(f"{title} (n = {one.total})", one) for title, one in confusions.items()]
     size = QSize(max(chart.size.width() for chart in charts), sum(chart.size.height() for chart in charts))
-    content = QBuffer()
-    content.open(QBuffer.OpenModeFlag.WriteOnly)
-    device: QImage | QSvgGenerator
-    if path.suffix.lower() == ".svg":
-        device = QSvgGenerator()
-        device.setOutputDevice(content)
-        device.setSize(size)
-        device.setViewBox(QRect(0, 0, size.width(), size.height()))
-    else:
-        device = QImage(size * _PNG_SCALE, QImage.Format.Format_RGB32)
-        device.setDevicePixelRatio(_PNG_SCALE)
-    with QPainter(device) as painter:
+
+    def draw(painter: QPainter) -> None:
         painter.fillRect(0, 0, size.width(), size.height(), QColor(LIGHT.plot))
         for chart in charts:
             chart.draw(painter, LIGHT)
             painter.translate(0, chart.size.height())
-    if isinstance(device, QImage):
-        device.save(content, "PNG")  # type: ignore[call-overload]
-    write_atomically(path, bytes(content.data().data()))
+
+    save_picture(draw, size, "Confusion matrices", path)

@@ -6,7 +6,6 @@ from pathlib import Path
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
     QDialog,
-    QFileDialog,
     QFrame,
     QHBoxLayout,
     QPlainTextEdit,
@@ -18,7 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from pcgviewer.errors import Cancelled, PcgError
-from pcgviewer.gui.exchange.dialogs import ask_to_save
+from pcgviewer.gui.file_dialogs import ask_for_folder, ask_to_save
 from pcgviewer.gui.train.confusion_chart import ConfusionView
 from pcgviewer.gui.train.form import PlanForm
 from pcgviewer.gui.widgets import Tone, described, label, set_tone
@@ -45,7 +44,7 @@ class TrainingDialog(QDialog):
         super().__init__(workspace.window)
         self._workspace, self._tasks = workspace, workspace.tasks
         self.model: FittedModel | None = None
-        self.setWindowTitle("Train a Classifier")
+        self.setWindowTitle("Train a classifier")
         self.form = PlanForm()
         self.headline, self.explanation = (
             label("No model yet", "title", wrap=True),
@@ -57,8 +56,8 @@ class TrainingDialog(QDialog):
         self.bar = described(QProgressBar(), "Progress", "How much of the training is done")
         self.train = _button("Train", "Cross-validate, then fit the model")
         self.cancel = _button("Cancel", "Stop training")
-        self.save = _button("Save Model…", "Write a file that the window and analyze --model can load")
-        self.use = _button("Use Now", "Judge recordings with this model until the program ends")
+        self.save = _button("Save model…", "Write a file that the window and analyze --model can load")
+        self.use = _button("Use now", "Judge recordings with this model until the program ends")
         self._close = _button("Close", "Close this dialog. Training goes on, and the model is kept")
         self._lay_out()
 
@@ -130,11 +129,10 @@ class TrainingDialog(QDialog):
             (self._ticker.start if fitting else self._ticker.stop)()
 
     def _ask_for_folder(self) -> None:
-        chooser = QFileDialog(self, "Labelled Recordings", self._workspace.settings.get(_FOLDER_SETTING, ""))
-        chooser.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        chooser.setFileMode(QFileDialog.FileMode.Directory)
-        chooser.fileSelected.connect(lambda name: self.read_folder(Path(name)))
-        chooser.open()
+        ask_for_folder(self, "Labelled recordings", self._last_folder(), self.read_folder)
+
+    def _last_folder(self) -> Path:
+        return Path(self._workspace.settings.get(_FOLDER_SETTING, "") or Path.home())
 
     def _start(self) -> None:
         if plan := self.form.plan():
@@ -184,9 +182,9 @@ class TrainingDialog(QDialog):
 
     def _ask_where_to_save(self) -> None:
         if model := self.model:
-            folder = Path(self._workspace.settings.get(_FOLDER_SETTING, "")).parent
-            kinds = {MODEL_SUFFIX: "pcgviewer model"}
-            ask_to_save(self._workspace, "Save Model", folder / model.method, kinds, partial(self._write, model))
+            folder = self._last_folder().parent
+            kinds = {MODEL_SUFFIX: "Models"}
+            ask_to_save(self._workspace, "Save model", folder / model.method, kinds, partial(self._write, model))
 
     def _write(self, model: FittedModel, path: Path) -> None:
         try:

@@ -26,7 +26,7 @@ def install(workspace: Workspace) -> Training:
     training = Training(workspace)
     workspace.actions.add(
         "train.classifier",
-        "Train a Classifier…",
+        "Train a classifier…",
         training.show,
         tip="Fit a classifier to your own labelled recordings",
         menu="Analysis",

@@ -26,7 +26,7 @@ class PlanForm(QWidget):
         super().__init__()
         self._folder: Path | None = None
         self._examples: Sequence[Example] = ()
-        self.choose = described(QPushButton("Choose Folder…"), "Choose folder", "Choose the labelled recordings")
+        self.choose = described(QPushButton("Choose folder…"), "Choose folder", "Choose the labelled recordings")
         self.choose.setAutoDefault(False)
         self.found = label(_NO_SET, "muted", wrap=True)
         self.method = described(QComboBox(), "Classifier", "The method to fit")

@@ -16,8 +16,8 @@ class Verdicts:
         self.panel = VerdictPanel(workspace)
         self.recording = RecordingSection(workspace, self.methods.classifier.box)
         self.table = CycleTable(workspace)
-        workspace.panes.add_section("Machine's verdict", self.panel, 20)
-        workspace.panes.add_section("Recording", self.recording, 90)
+        workspace.panes.side.add_section("Machine's verdict", self.panel, 20)
+        workspace.panes.side.add_section("Recording", self.recording, 90)
         workspace.panes.add_tab("Cycles", self.table, 10)
         workspace.add_path_handler(self._take_models)
 

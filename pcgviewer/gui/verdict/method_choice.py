@@ -4,11 +4,11 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QFileDialog
 
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.choosers import Chooser
-from pcgviewer.gui.prompts import ask_number
+from pcgviewer.gui.dialogs import ask_number
+from pcgviewer.gui.file_dialogs import ask_to_open
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.model_file import MODEL_SUFFIX, read_model
 from pcgviewer.methods import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, Method, load_engine
@@ -76,9 +76,7 @@ class MethodChoice(QObject):
         return {name: f"Own model: {each.title}" if name in own else each.title for name, each in table.items()}
 
     def _choose_model(self) -> None:
-        name, _ = QFileDialog.getOpenFileName(self._workspace.window, "Load a model", "", f"Models (*{MODEL_SUFFIX})")
-        if name:
-            self.load_model(Path(name))
+        ask_to_open(self._workspace.window, "Load a model", Path.home(), "Models", [MODEL_SUFFIX], self.load_model)
 
     def _given_rate_bpm(self) -> float | None:
         review = self._workspace.document.review

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
 from pcgviewer.gui.analyst import JUDGING, READING_CHANNEL, SEGMENTING
 from pcgviewer.gui.theme import Theme
 from pcgviewer.gui.widgets import Tone, described, label, set_tone
+from pcgviewer.gui.words import verdict_tone
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model import verdict_words as words
 from pcgviewer.model.doubts import doubtful_spans
@@ -89,10 +90,10 @@ class VerdictPanel(QWidget):
             self._say("Hidden", "The machine's verdict shows once you have given yours.")
         elif analysis:
             detail = " ".join(filter(None, map(words.sentence, (words.murmur_character(verdict), verdict.reason))))
-            self._say(words.headline(verdict), detail, _tone(verdict))
+            self._say(words.headline(verdict), detail, verdict_tone(verdict))
         else:
             self._show_waiting()
-        _set_text(self._note, words.NORMAL_CAVEAT if _tone(verdict) == "good" else verdict.typical_of)
+        _set_text(self._note, words.NORMAL_CAVEAT if verdict_tone(verdict) == "good" else verdict.typical_of)
         facts = _facts(verdict) | (self._cycle_facts(analysis) if analysis else {})
         for name, probability in (("Murmur", verdict.murmur_probability), ("Abnormal", verdict.abnormal_probability)):
             if probability is not None:
@@ -136,16 +137,6 @@ def _facts(verdict: Verdict) -> dict[str, str]:
     ]
     said_already = ("no murmur", verdict.outcome, verdict.murmur, verdict.phase, words.headline(verdict).lower())
     return {"Class": "" if verdict.label.lower() in said_already else verdict.label, "Loudness": "\n".join(loudness)}
-
-
-def _tone(verdict: Verdict) -> Tone:
-    if words.only_possible(verdict) and verdict.outcome != "abnormal":
-        return "warning"
-    if verdict.murmur == "present" or verdict.outcome == "abnormal":
-        return "danger"
-    if verdict.murmur == "unknown" or verdict.outcome == "unsure":
-        return "warning"
-    return "good" if verdict.outcome == "normal" or verdict.murmur == "absent" else ""
 
 
 def _set_text(widget: QLabel, text: str) -> None:

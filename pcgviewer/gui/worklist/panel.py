@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from pcgviewer.gui.row_table import show_as_rows
+from pcgviewer.gui.row_table import RowTable
 from pcgviewer.gui.widgets import described, label, plain_tip
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.worklist.rows import Headings, RowModel, RowPainter
@@ -29,7 +29,7 @@ _SORT_SETTING = "worklist/sort"
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-class _Table(QTableView):
+class _Table(RowTable):
     def keyboardSearch(self, search: str) -> None:
         """Qt's own search would describe every row in turn, on a stray key."""
 
@@ -119,10 +119,13 @@ class WorklistPanel(QWidget):
         return True
 
     def _table(self) -> QTableView:
-        view = described(_Table(), "Worklist", "Click a recording to open it, or a patient to see all sites")
+        view = described(
+            _Table("No recording matches the search and the filter.", padding_px=8),
+            "Worklist",
+            "Click a recording to open it, or a patient to see all sites",
+        )
         view.setModel(self.model)
         view.setItemDelegate(RowPainter(self.model, self._workspace.theme))
-        show_as_rows(view, padding_px=8)
         view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
         view.horizontalHeader().hide()

@@ -4,17 +4,18 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFormLayout, QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.analyst import EngineChoice
+from pcgviewer.gui.clearest import clearest_start_s
 from pcgviewer.gui.findings.blind import blind_mode
 from pcgviewer.gui.widgets import described, label, set_tone
+from pcgviewer.gui.words import MURMUR_ANSWERS, hedged
 from pcgviewer.gui.worklist.site_card import STRIP_S, SiteCard, SiteView
-from pcgviewer.gui.worklist.wording import hedged, site_name
+from pcgviewer.gui.worklist.wording import site_name
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.band import RATE_HZ, heart_band
@@ -22,7 +23,6 @@ from pcgviewer.measure.murmur_level import murmur_level_db
 from pcgviewer.model.call import LEVINE_GRADES
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.types import Progress
-from pcgviewer.model.verdict import Analysis
 from pcgviewer.model.verdict_words import percent
 from pcgviewer.worklist.demographics import Demographics, find_demographics
 from pcgviewer.worklist.entry import Entry
@@ -31,7 +31,6 @@ from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, mac
 
 LOADING = "patient"
 MAX_STRIPS = 12
-_FINDINGS = {"present": "Murmur present", "absent": "No murmur", "unknown": "Unknown", "possible": "Possible murmur"}
 
 
 @dataclass(frozen=True)
@@ -159,18 +158,19 @@ class PatientPage(QWidget):
         elif verdict.murmur is None:
             words = "This method does not judge murmurs"
         else:
-            words = _FINDINGS[hedged(verdict)]
+            words = MURMUR_ANSWERS[hedged(verdict)]
             if verdict.murmur_probability is not None:
                 words += f" (probability of a murmur {percent(verdict.murmur_probability)})"
         self.verdict.setText(words)
-        set_tone(self.verdict, "danger" if verdict and verdict.murmur == "present" else "")
+        answer = hedged(verdict) if verdict else ""
+        set_tone(self.verdict, "danger" if answer == "present" else "warning" if answer == "possible" else "")
 
 
 def _call_words(entries: list[Entry]) -> str:
     given = sum(entry.call.murmur is not None for entry in entries)
     if not given:
         return "None yet"
-    finding = _FINDINGS.get(own_murmur(entries) or "", "No murmur so far")
+    finding = MURMUR_ANSWERS.get(own_murmur(entries) or "", "No murmur so far")
     return finding if given == len(entries) else f"{finding} ({given} of {len(entries)} recordings)"
 
 
@@ -196,22 +196,10 @@ def _load_patient(path: Path, reviewer: str, choice: EngineChoice, progress: Pro
         phase = loaded.entry.call.phase or loaded.analysis.verdict.phase
         site = SiteView(loaded.entry, murmur_level_db(loaded.recording, loaded.analysis.cycles, phase))
         if done < MAX_STRIPS:
-            first = round(_clearest_start_s(loaded.analysis) * RATE_HZ)
+            first = round(clearest_start_s(loaded.recording, loaded.analysis.cycles, STRIP_S) * RATE_HZ)
             samples = heart_band(loaded.recording)[first : first + round(STRIP_S * RATE_HZ)]
             sound = Trace(samples.copy(), RATE_HZ, first / RATE_HZ)
             beat = average_beat(loaded.recording, loaded.analysis.cycles)
             site = replace(site, sound=sound, segmentation=loaded.analysis.segmentation, beat=beat)
         sites.append(site)
     return _Patient(find_demographics(path.parent, Entry.named(path).patient), sites)
-
-
-def _clearest_start_s(analysis: Analysis) -> float:
-    """Where a strip holds the most sure, included cycles. The first seconds are often the chestpiece being placed."""
-    included = [judged.cycle for judged in analysis.cycles if judged.included]
-    if not included:
-        return 0.0
-    starts_s = np.array([cycle.start_s for cycle in included])
-    sure_s = np.cumsum([0, *(cycle.confidence * cycle.duration_s for cycle in included)])
-    within = np.searchsorted([cycle.end_s for cycle in included], starts_s + STRIP_S)
-    best_s = float(starts_s[np.argmax(sure_s[within] - sure_s[:-1])])
-    return max(0.0, min(best_s - 0.1, analysis.segmentation.duration_s - STRIP_S))

@@ -7,19 +7,19 @@ from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtCore import QAbstractListModel, QModelIndex, QRect, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
+from pcgviewer.gui.row_table import ROOT, Index
 from pcgviewer.gui.theme import Theme
 from pcgviewer.gui.widgets import described, plain_tip
+from pcgviewer.gui.words import hedged
 from pcgviewer.gui.worklist.listing import Listing
-from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, describe, hedged, length, short_error
+from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, describe, length, short_error
 from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.order import answer, is_overruled
 from pcgviewer.worklist.patient import machine_verdict, own_murmur
-
-Index = QModelIndex | QPersistentModelIndex
 
 ICON_PX = 15
 HIGH_DOUBT = 0.5
@@ -102,7 +102,7 @@ class RowModel(QAbstractListModel):
         verdict = machine_verdict(entries, listing.query.blind)
         return hedged(verdict) if verdict else "", False
 
-    def rowCount(self, parent: Index = QModelIndex()) -> int:  # noqa: B008 (Qt's signature)
+    def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:

@@ -12,6 +12,7 @@ from pcgviewer.gui.measure.plot import Plot
 from pcgviewer.gui.theme import Theme
 from pcgviewer.gui.timeline.canvas import Canvas
 from pcgviewer.gui.widgets import described, label, plain_tip, set_tone
+from pcgviewer.gui.words import verdict_tone
 from pcgviewer.gui.worklist.wording import call_words, length, machine_words, site_name
 from pcgviewer.measure.average_beat import AverageBeat
 from pcgviewer.model.recording import Trace
@@ -45,7 +46,8 @@ class SiteCard(QFrame):
         self.call = label(f"You: {call_words(entry.call) or 'no call yet'}", wrap=True)
         self.machine = label(entry.error or f"Machine: {machine_words(entry, blind)}", "muted", wrap=True)
         verdict = entry.verdict(blind)
-        set_tone(self.machine, "danger" if entry.error or (verdict and verdict.murmur == "present") else "")
+        tone = "danger" if entry.error else verdict_tone(verdict) if verdict else ""
+        set_tone(self.machine, "" if tone == "good" else tone)
 
         heading, words = QHBoxLayout(), QWidget()
         heading.addWidget(self.open)

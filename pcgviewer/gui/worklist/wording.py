@@ -1,11 +1,11 @@
 """The words and colours for an entry, shared by the list and the patient view."""
 
 from pcgviewer.gui.theme import Colours
+from pcgviewer.gui.words import OUTCOMES, capitalised
 from pcgviewer.model.call import describe_murmur
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Call
-from pcgviewer.model.verdict import PatientVerdict, Verdict
-from pcgviewer.model.verdict_words import headline, murmur_character, only_possible
+from pcgviewer.model.verdict_words import headline, murmur_character
 from pcgviewer.worklist.entry import Entry
 
 SHORT_ANSWERS = {
@@ -18,12 +18,6 @@ SHORT_ANSWERS = {
     "unsure": "Unsure",
     "": "",
 }
-OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal", "unsure": "outcome unsure", None: ""}
-
-
-def hedged(verdict: Verdict | PatientVerdict) -> str:
-    """The answer, with "possible" for a murmur that is called below even odds."""
-    return "possible" if only_possible(Verdict(verdict.murmur, verdict.murmur_probability)) else verdict.murmur or ""
 
 
 def answer_colour(answer: str | None, colours: Colours) -> str:
@@ -78,5 +72,4 @@ def describe(entry: Entry, blind: bool) -> list[str]:
 
 
 def _sentence(*parts: str) -> str:
-    text = ", ".join(filter(None, parts))
-    return text[:1].upper() + text[1:]
+    return capitalised(", ".join(filter(None, parts)))

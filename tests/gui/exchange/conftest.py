@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLabel, QLineEdit, QPushButton
 
-from pcgviewer.gui.exchange.dialogs import Form
+from pcgviewer.gui.dialogs import Form
 
 # Quick methods, on whose exact answers nothing here depends.
 SETTINGS = {"segmenter": "springer", "classifier": "voting"}

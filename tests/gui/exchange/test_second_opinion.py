@@ -59,7 +59,7 @@ def test_their_call_and_findings_wait_for_a_blind_reviewers_own(compared):
     driver.document.apply(
         "Call", lambda r: change_call(r, unseen=True, murmur="absent", outcome="normal", comment="mine")
     )
-    assert feature.panel.call.text() == "Their call: Systolic murmur, abnormal. Yours differs."
+    assert feature.panel.call.text() == "Their call: Systolic murmur, abnormal sound. Yours differs."
     driver.trigger("second_opinion.call")
     driver.trigger("second_opinion.findings")
     assert driver.document.review.call == Call("present", "abnormal", "systolic", comment="mine", blind=False)

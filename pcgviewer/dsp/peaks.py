@@ -1,7 +1,6 @@
 """Finding the stretches of an envelope that stand out."""
 
 import numpy as np
-from scipy import ndimage
 
 from pcgviewer.model.types import Bools, Floats, Ints
 
@@ -15,6 +14,8 @@ def typical_peak(envelope: Floats, rate_hz: float) -> Floats:
 
     It stands in for the papers' "maximum of the signal", which one knock on the stethoscope would set.
     """
+    from scipy import ndimage  # not above: the default engine uses ``runs``, and starts without scipy
+
     count = max(1, round(len(envelope) / rate_hz / BEAT_WINDOW_S))
     edges = np.linspace(0, len(envelope), count + 1).astype(int)
     maxima = np.maximum.reduceat(envelope, edges[:-1])

@@ -7,6 +7,7 @@ from itertools import chain
 
 import numpy as np
 
+from pcgviewer.dsp.peaks import runs
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Ints
@@ -94,9 +95,8 @@ def disagreements(own: Segmentation, other: Segmentation) -> list[Disagreement]:
     """Where the other side has an opinion that differs by more than a little. Those in one beat count as one."""
     times_s, states, other_states = _on_one_grid(own, other)
     differs = (states != other_states) & (other_states != State.UNLABELLED)
-    edges = np.flatnonzero(np.diff(differs, prepend=False, append=False))
     spans: list[list[float]] = []
-    for start_s, end_s in times_s[edges].reshape(-1, 2).tolist():
+    for start_s, end_s in times_s[np.transpose(runs(differs))].tolist():
         if end_s - start_s <= SLIGHT_S + 1e-9:
             continue
         if spans and start_s - spans[-1][1] <= SAME_BEAT_S:

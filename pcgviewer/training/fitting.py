@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, TypeVar
 
-from joblib import Parallel, cpu_count, delayed
 from threadpoolctl import threadpool_limits
 
 from pcgviewer import __version__, analysis
@@ -15,6 +14,7 @@ from pcgviewer.methods import DEFAULT_SEGMENTER, load_engine
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Progress, Warn, no_progress, no_warning
+from pcgviewer.processes import map_in_workers
 from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from pcgviewer.training.plan import Chosen, Plan, check_enough, choose, choose_target
@@ -160,8 +160,7 @@ def _without_segments(example: Example) -> Example:
 def _each(work: Callable[[Any], Result], items: Sequence[Any], jobs: int, progress: Progress) -> Iterator[Result]:
     """In order, whatever the number of processes."""
     progress(0.0)
-    results = Parallel(min(jobs, cpu_count()), return_as="generator")(map(delayed(work), items)) if jobs > 1 else None
-    for done, result in enumerate(results or map(work, items), start=1):
+    for done, result in enumerate(map_in_workers(work, items, jobs), start=1):
         progress(done / len(items))
         yield result
 

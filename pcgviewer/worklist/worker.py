@@ -16,6 +16,7 @@ from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.methods import Engine, load_engine
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.review import Review
+from pcgviewer.processes import starting_processes
 from pcgviewer.worklist.entry import Result
 from pcgviewer.worklist.loading import analyse
 
@@ -70,7 +71,7 @@ class Worker:
         try:
             self._pipe, theirs = context.Pipe()
             process = context.Process(target=_serve, args=(theirs,), name="worklist", daemon=True)
-            with theirs:
+            with theirs, starting_processes():
                 process.start()
         except OSError as error:
             raise WorkerError(f"The analysis cannot start: {error.strerror or error}.") from error

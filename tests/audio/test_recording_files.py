@@ -62,6 +62,15 @@ def test_sound_that_a_stalled_disk_missed_is_marked(tmp_path):
     assert (saved.duration_s, saved.gaps_s) == (2.5, ((0.0, 0.5),))
 
 
+@pytest.mark.parametrize(("stop", "cut_short"), [(8000, False), (8001, True), (None, True)])
+def test_the_greatest_length_is_a_fault_only_if_more_was_wanted(tmp_path, monkeypatch, stop, cut_short):
+    monkeypatch.setattr("pcgviewer.audio.recorder.MAX_RECORDING_S", 1)
+    ring = Ring(16000)
+    ring.append(np.full(16000, 0.5))
+    saved = Recorder(tmp_path / "a.wav", ring, [], 8000, 0, stop).wait()
+    assert (saved.duration_s, "greatest length" in saved.fault) == (1.0, cut_short)
+
+
 def test_a_recording_is_offered_only_once_nobody_is_making_it_and_until_it_is_forgotten(tmp_path):
     note = Note(marked(tmp_path / "a.wav"))
     note.add_gaps([(1.0, 1.5)])

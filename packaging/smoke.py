@@ -6,6 +6,7 @@ import csv
 import math
 import os
 import random
+import re
 import shutil
 import struct
 import subprocess
@@ -17,25 +18,49 @@ from pathlib import Path
 
 RATE_HZ = 4000
 TIMEOUT_S = 300
+XCB_LIBRARIES = ("libqxcb", "libxcb-cursor", "libxcb-icccm", "libxcb-image", "libxcb-keysyms", "libxkbcommon-x11")
 
 
 class Program:
-    """Runs in a folder of its own, as a new user, with an empty path."""
+    """Runs in a folder of its own, as a new user. Its path is one folder, empty unless a check puts a tool there."""
 
     def __init__(self, path: Path, folder: Path) -> None:
-        self.path, self.folder = path.absolute(), folder
+        self.path, self.folder, self.tools = path.absolute(), folder, folder / "tools"
+        self.tools.mkdir()
+        bundle = path.resolve().with_name("_internal")
+        self._bundle = bundle if sys.platform == "linux" and bundle.is_dir() else None
 
-    def run(self, *arguments: str, inside: Sequence[str] = ()) -> None:
-        """``inside`` is a command that provides something, such as a display, and then runs the rest."""
+    def run(self, *arguments: str, inside: Sequence[str] = (), bundled: Sequence[str] = ()) -> None:
+        """``inside`` is a command that provides something, such as a display, and then runs the rest.
+
+        ``bundled`` names libraries that the standalone Linux program must load, and only from its own folder.
+        """
         own = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "QT_", "XDG_"))}
         own |= dict.fromkeys(("HOME", "APPDATA", "LOCALAPPDATA"), str(self.folder))
-        no_path = ["env", "PATH=/nonexistent"] if os.name == "posix" else []
-        command = [*inside, *no_path, str(self.path), *arguments]
-        done = subprocess.run(command, cwd=self.folder, env=own, timeout=TIMEOUT_S, capture_output=True, text=True)
+        command = [str(self.path), *arguments]
+        log = Path(tempfile.mkdtemp(dir=self.folder))
+        if os.name == "nt":
+            own["PATH"] = str(self.tools)
+        else:
+            tracing = ["LD_DEBUG=files", f"LD_DEBUG_OUTPUT={log / 'loaded'}"] if self._bundle and bundled else []
+            command = [*inside, "env", f"PATH={self.tools}", *tracing, *command]
+        done = subprocess.run(command, cwd=self.folder, env=own, timeout=TIMEOUT_S, capture_output=True)
+        printed = (done.stdout + done.stderr).decode(errors="replace")
         expect(
-            not done.returncode and "Traceback" not in done.stderr,
-            f"pcgviewer {' '.join(arguments)} ended with {done.returncode}:\n{done.stdout}{done.stderr}",
+            not done.returncode and "Traceback" not in printed,
+            f"pcgviewer {' '.join(arguments)} ended with {done.returncode}:\n{printed}",
         )
+        if self._bundle and bundled:
+            check_loaded(bundled, self._bundle, log)
+
+
+def check_loaded(names: Sequence[str], bundle: Path, log: Path) -> None:
+    """``log`` holds what the system's loader wrote for each process."""
+    loaded = {path for file in log.iterdir() for path in re.findall(r"calling init: (.+)", file.read_text())}
+    for name in names:
+        found = [Path(path).resolve() for path in loaded if Path(path).name.startswith(f"{name}.so")]
+        expect(bool(found) and all(path.is_relative_to(bundle) for path in found), f"{name} was loaded from {found}")
+    print("ok: from the program's own folder:", ", ".join(names))
 
 
 def main() -> None:
@@ -43,7 +68,7 @@ def main() -> None:
     parser.add_argument("program", type=Path, help="the pcgviewer command, such as dist/pcgviewer/pcgviewer")
     parser.add_argument("--stethoscope", type=Path, metavar="TOOL", help="virtual-stethoscope, to check recording")
     parser.add_argument("--screenshot", type=Path, metavar="FILE.png", help="keep the picture of the window")
-    parser.add_argument("--all-methods", action="store_true", help="also run the papers' methods, train and convert")
+    parser.add_argument("--all-methods", action="store_true", help="also run the other methods, commands and formats")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         program = Program(arguments.program, Path(folder))
@@ -54,6 +79,7 @@ def main() -> None:
         check_window(program, arguments.screenshot)
         if arguments.all_methods:
             check_methods(program)
+            check_m4a(program)
         if arguments.stethoscope:
             check_record(program, arguments.stethoscope.absolute())
 
@@ -80,7 +106,7 @@ def check_analyze(program: Program, *options: str) -> None:
 
 def check_window(program: Program, keep: Path | None) -> None:
     display = ["xvfb-run", "-a", "-s", "-screen 0 1600x1000x24"] if sys.platform == "linux" else []
-    program.run("hearts/slow/60.wav", "--screenshot", "window.png", inside=display)
+    program.run("hearts/slow/60.wav", "--screenshot", "window.png", inside=display, bundled=XCB_LIBRARIES)
     picture = (program.folder / "window.png").read_bytes()
     width, height = struct.unpack(">II", picture[16:24])
     # A blank window packs into a few kilobytes.
@@ -101,13 +127,29 @@ def check_methods(program: Program) -> None:
     program.run("evaluate", "hearts", "results", "--draw", "matrix.png")
     for suffix in ("TextGrid", "edf", "dcm"):
         program.run("convert", "results/60.tsv", f"60.{suffix}", "--recording", "hearts/slow/60.wav")
+    expect(abs(heart_rates(program, "60.edf")["60"] - 60) < 2, "analyze found another rate in the EDF file")
     program.run("report", "hearts/slow/60.wav", "--out", "report.pdf")
     print("ok: the papers' methods, train, evaluate, convert and report")
 
 
+def check_m4a(program: Program) -> None:
+    """The standalone program decodes it with an ffmpeg on the path."""
+    ffmpeg = shutil.which("ffmpeg")
+    if not ffmpeg or os.name == "nt":
+        print("not checked: M4A, which needs ffmpeg and symbolic links")
+        return
+    encode = [ffmpeg, "-nostdin", "-loglevel", "error", "-i", "hearts/slow/70.wav", "-ar", "44100", "phone.m4a"]
+    subprocess.run(encode, cwd=program.folder, check=True)
+    (program.tools / "ffmpeg").symlink_to(ffmpeg)
+    rate_bpm = heart_rates(program, "phone.m4a")["phone"]
+    expect(abs(rate_bpm - 70) < 2, f"analyze found {rate_bpm} a minute in an M4A file of 70")
+    print("ok: M4A")
+
+
 def check_record(program: Program, stethoscope: Path) -> None:
     playing = 'while paplay -d chest hearts/slow/60.wav; do :; done >/dev/null 2>&1 & exec "$@"'
-    program.run("record", "heard.wav", "--seconds", "6", inside=[str(stethoscope), "sh", "-c", playing, "sh"])
+    inside = [str(stethoscope), "sh", "-c", playing, "sh"]
+    program.run("record", "heard.wav", "--seconds", "6", inside=inside, bundled=["libportaudio"])
     rate_bpm = heart_rates(program, "heard.wav")["heard"]
     expect(abs(rate_bpm - 60) < 6, f"the recording has {rate_bpm} beats a minute, and 60 were played")
     print("ok: record")

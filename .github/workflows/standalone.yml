@@ -26,9 +26,9 @@ jobs:
           python-version: "3.13"
       - if: runner.os == 'Linux'
         run: >-
-          sudo apt-get update && sudo apt-get install -y xvfb libportaudio2 libegl1 libgl1 libdbus-1-3 libxcb-cursor0
-          libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 libxcb-shape0 libxcb-xkb1
-          libxkbcommon-x11-0
+          sudo apt-get update && sudo apt-get install -y xvfb xauth ffmpeg libportaudio2 libegl1 libgl1 libdbus-1-3
+          libxcb-cursor0 libxcb-icccm4 libxcb-image0 libxcb-keysyms1 libxcb-randr0 libxcb-render-util0 libxcb-shape0
+          libxcb-xfixes0 libxcb-xkb1 libxkbcommon-x11-0
       - if: runner.os == 'Windows'
         run: choco install innosetup --no-progress -y
       - run: python -m pip install ".[standalone]"
@@ -37,6 +37,7 @@ jobs:
       - uses: actions/upload-artifact@v4
         with:
           name: pcgviewer-${{ runner.os }}
+          if-no-files-found: error
           path: |
             dist/*.deb
             dist/*-setup.exe

@@ -18,9 +18,10 @@ HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 ICON = ROOT / "resources" / "icons" / "pcgviewer.svg"
 ICON_PIXELS = 512
+# The packages of the libraries that contents.py and PyInstaller leave to the system.
 DEBIAN_DEPENDS = (
-    "libasound2 | libasound2t64, libegl1, libfontconfig1, libfreetype6, libgl1, libstdc++6, "
-    "libx11-6, libx11-xcb1, libxcb1"
+    *("libasound2t64 | libasound2", "libglib2.0-0t64 | libglib2.0-0", "libdbus-1-3", "libstdc++6"),
+    *("libegl1", "libgl1", "libfontconfig1", "libfreetype6", "libx11-6", "libx11-xcb1", "libxcb1"),
 )
 
 
@@ -33,19 +34,8 @@ def main() -> None:
     out, work = arguments.out.absolute(), arguments.work.absolute()
 
     draw_icon(work / "pcgviewer.png")
-    spec = HERE / "pcgviewer.spec"
-    run(
-        sys.executable,
-        "-m",
-        "PyInstaller",
-        "--noconfirm",
-        "--log-level=WARN",
-        "--distpath",
-        out,
-        "--workpath",
-        work,
-        spec,
-    )
+    places = ("--distpath", out, "--workpath", work)
+    run(sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", *places, HERE / "pcgviewer.spec")
     built = [out / ("pcgviewer.app" if sys.platform == "darwin" else "pcgviewer")]
     if not arguments.no_installer:
         built.append({"win32": windows_setup, "darwin": disk_image}.get(sys.platform, debian_package)(built[0], work))
@@ -91,9 +81,8 @@ def debian_package(program: Path, work: Path) -> Path:
         "Priority": "optional",
         "Installed-Size": size_bytes(tree) // 1024,
         # The bundled libraries need a C library as new as the one that they were taken from.
-        "Depends": f"libc6 (>= {platform.libc_ver()[1]}), {DEBIAN_DEPENDS}",
-        "Recommends": "libasound2-plugins | pipewire-alsa, fonts-dejavu-core",
-        "Suggests": "ffmpeg",
+        "Depends": f"libc6 (>= {platform.libc_ver()[1]}), {', '.join(DEBIAN_DEPENDS)}",
+        "Recommends": "libasound2-plugins | pipewire-alsa, fonts-dejavu-core, ffmpeg",
         "Description": "review, correct and listen to heart sound recordings\n For research and teaching.",
     }
     (tree / "DEBIAN").mkdir()

@@ -3,8 +3,7 @@
 import re
 import subprocess
 import sys
-from collections.abc import Iterable, Iterator
-from importlib import metadata
+from collections.abc import Iterable
 from pathlib import Path, PurePath
 
 ROOT = Path(__file__).parents[2]
@@ -12,13 +11,14 @@ ROOT = Path(__file__).parents[2]
 Entry = tuple[str, str, str]
 """As PyInstaller lists a file: its place in the bundle, its source, and its kind."""
 
-# PyAV's wheels and readline are under the GPL. The rest are for fitting or testing, or optional for our libraries.
+# PyAV's wheels, readline and GNU dbm are under the GPL. The rest are optional, or for fitting or testing.
 EXCLUDED_MODULES = [
     *("av", "readline", "torch", "pandas", "polars", "pyarrow", "matplotlib", "PIL", "numba", "llvmlite", "sympy"),
     *("tkinter", "curses", "IPython", "pytest", "hypothesis", "setuptools", "pkg_resources", "mypy", "rich", "jinja2"),
     *("requests", "urllib3", "aiohttp", "fsspec", "wfdb", "pygments", "ssl", "_ssl", "OpenGL"),
     *("PyQt5", "PyQt6", "PySide2"),
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "Test", "UiTools", "Designer", "DBus")),
+    *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets", "pydoc_data", "dbm"),
 ]
 # Without these, Qt starts only on a desktop that happens to have them.
 REQUIRED_ON_LINUX = ("libportaudio.so", "libqxcb.so", "libxcb-cursor.so", "libxcb-icccm.so", "libxkbcommon-x11.so")
@@ -31,15 +31,17 @@ _UNUSED = re.compile(
     | /plugins/platforminputcontexts/.*virtualkeyboard
     | /plugins/imageformats/(lib)?q(?!svg|ico\.|jpeg)
     | opengl32sw\.dll
+    | portaudio.*-asio\.dll
     | pydicom/data/(test_files|charset_files|palettes)/
     | (sklearn/datasets/(data|descr|images)|pywt/data)/
-    | sklearn/.*\.(pyx|pxd|pxi|tp|h|c|cpp|build)$
-    | pyqtgraph/examples/""",
+    | sklearn/.*\.(pyx|pxd|pxi|tp|h|c|cpp|build)$""",
     re.VERBOSE,
 )
-# These load the system's own plug-ins and settings, so only the system's own copy works.
-_SYSTEM_ONLY = re.compile(r"lib(asound|mvec|fontconfig|freetype|stdc\+\+|gcc_s|X11|X11-xcb)\.so")
-_LICENCE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)
+# These load the system's own plug-ins and settings, or are loaded by them, so only the system's copy works.
+_SYSTEM_ONLY = re.compile(
+    r"lib(asound|mvec|fontconfig|freetype|stdc\+\+|gcc_s|X11|X11-xcb|dbus-1|glib-2\.0|gthread-2\.0)\.so"
+)
+_GPL_ONLY = re.compile(r"(lib)?(x26[45]|avcodec|readline|gdbm|Qt6?(VirtualKeyboard|WaylandCompositor|Lottie))")
 
 
 def own_modules() -> list[str]:
@@ -66,38 +68,39 @@ def without_orphans(binaries: list[Entry]) -> list[Entry]:
     return [entry for entry in binaries if PurePath(entry[0]).name in reached]
 
 
+def without_debug_symbols(binaries: list[Entry], folder: Path) -> list[Entry]:
+    """On Linux, Python's own libraries often carry them, and they are most of its size. The copies go in ``folder``.
+
+    Those of wheels are left alone: they have none, and ``strip`` can break a library that was patched for a wheel.
+    """
+    if sys.platform != "linux":
+        return binaries
+    folder.mkdir(parents=True, exist_ok=True)
+
+    def stripped(place: str, source: str, kind: str) -> Entry:
+        if not re.search("^libpython|lib-dynload/", place) or kind == "SYMLINK":
+            return place, source, kind
+        copy = folder / PurePath(place).name
+        subprocess.run(["strip", "--strip-unneeded", "-o", copy, source], check=True)
+        return place, str(copy), kind
+
+    return [stripped(*entry) for entry in binaries]
+
+
 def without_broken_links(datas: list[Entry], binaries: list[Entry]) -> list[Entry]:
+    if sys.platform != "linux":  # the links of a macOS framework point at folders
+        return datas
     places = {entry[0] for entry in (*datas, *binaries)}
     return [entry for entry in datas if entry[2] != "SYMLINK" or str(PurePath(entry[0]).parent / entry[1]) in places]
 
 
 def check(binaries: Iterable[Entry]) -> None:
     names = [PurePath(entry[0]).name for entry in binaries]
-    if forbidden := [name for name in names if re.match(r"(lib)?(x26[45]|avcodec|readline|torch)", name)]:
-        raise SystemExit(f"These must not be bundled: {', '.join(forbidden)}.")
+    if forbidden := [name for name in names if _GPL_ONLY.match(name)]:
+        raise SystemExit(f"These are under the GPL, and must not be bundled: {', '.join(forbidden)}.")
     missing = [start for start in REQUIRED_ON_LINUX if not any(name.startswith(start) for name in names)]
     if missing and sys.platform == "linux":
         raise SystemExit(f"Not found on this machine: {', '.join(missing)}. Run: python3 packaging/bootstrap.py test")
-
-
-def licence_files(modules: Iterable[Entry], binaries: Iterable[Entry]) -> Iterator[Entry]:
-    """The licence of every Python package and system library that was bundled, under ``licences/``."""
-    binaries = list(binaries)
-    owners = metadata.packages_distributions()
-    tops = {re.split(r"[./\\]", entry[0])[0] for entry in (*modules, *binaries)}
-    for name in sorted({name for top in tops for name in owners.get(top, [])} - {"pcgviewer"}):
-        for file in metadata.files(name) or []:
-            if _LICENCE_FILE.search(file.name) and file.suffix not in (".py", ".pyc"):
-                yield f"licences/{name}/{'-'.join(file.parts[1:])}", str(file.locate()), "DATA"
-    for package in sorted(set(filter(None, (_debian_package(entry[1]) for entry in binaries)))):
-        if (path := Path("/usr/share/doc", package, "copyright")).is_file():
-            yield f"licences/{package}/copyright", str(path), "DATA"
-    python = [
-        path for folder in (Path(re.__file__).parents[1], Path(sys.base_prefix)) for path in folder.glob("LICENSE*")
-    ]
-    yield from (("licences/Python/LICENSE.txt", str(path), "DATA") for path in python[:1])
-    for path in (ROOT / "LICENSE", *Path(__file__).with_name("licences").iterdir()):
-        yield f"licences/{path.name}", str(path), "DATA"
 
 
 def _place(entry: Entry) -> str:
@@ -111,10 +114,3 @@ def _is_loaded_by_name(entry: Entry) -> bool:
 def _linked_names(path: str) -> set[str]:
     headers = subprocess.run(["objdump", "-p", path], capture_output=True, text=True, check=True).stdout
     return set(re.findall(r"NEEDED\s+(\S+)", headers))
-
-
-def _debian_package(source: str) -> str:
-    if not source.startswith(("/lib", "/usr/lib")) or not Path("/usr/bin/dpkg").exists():
-        return ""
-    pattern = f"*/{Path(source).parent.name}/{Path(source).name}"
-    return subprocess.run(["dpkg", "-S", pattern], capture_output=True, text=True).stdout.partition(":")[0]

@@ -17,10 +17,6 @@ def prefer_bundled_portaudio() -> None:
 if __name__ == "__main__":
     prefer_bundled_portaudio()
     multiprocessing.freeze_support()  # a worker runs here, and never returns
-    if any(word.startswith("--jobs") for word in sys.argv):  # importing joblib would slow the window's launch
-        import frozen_workers
-
-        frozen_workers.install()
 
     from pcgviewer.cli.main import main
 

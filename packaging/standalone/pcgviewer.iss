@@ -6,12 +6,18 @@ AppPublisher=the pcgviewer authors
 DefaultDirName={autopf}\pcgviewer
 DisableProgramGroupPage=yes
 PrivilegesRequired=lowest
+ArchitecturesAllowed=x64compatible
 ArchitecturesInstallIn64BitMode=x64compatible
 ChangesAssociations=yes
 LicenseFile=..\..\LICENSE
 OutputDir={#Out}
 OutputBaseFilename=pcgviewer-{#Version}-setup
 SolidCompression=yes
+UninstallDisplayIcon={app}\pcgviewer-window.exe
+
+; The libraries of an older version must not stay among the new ones.
+[InstallDelete]
+Type: filesandordirs; Name: "{app}\_internal"
 
 [Files]
 Source: "{#Built}\*"; DestDir: "{app}"; Flags: recursesubdirs ignoreversion

@@ -4,6 +4,7 @@ from pathlib import Path
 
 sys.path.insert(0, SPECPATH)
 import contents
+import notices
 
 sys.path.insert(0, str(contents.ROOT))
 from pcgviewer import __version__
@@ -20,9 +21,10 @@ analysis = Analysis(
     excludes=contents.EXCLUDED_MODULES,
 )
 binaries = contents.without_orphans(contents.needed(analysis.binaries))
-datas = contents.without_broken_links(contents.needed(analysis.datas), binaries) if LINUX else contents.needed(analysis.datas)
-datas += contents.licence_files(analysis.pure, binaries)
 contents.check(binaries)
+datas = contents.without_broken_links(contents.needed(analysis.datas), binaries)
+datas += notices.licence_files(analysis.pure, binaries)
+binaries = contents.without_debug_symbols(binaries, Path(workpath, "stripped"))
 modules = PYZ(analysis.pure)
 
 

@@ -1,6 +1,4 @@
 import runpy
-import subprocess
-import sys
 from pathlib import Path
 
 import pytest
@@ -10,7 +8,12 @@ from pcgviewer.methods import CLASSIFIERS, SEGMENTERS, shipped_model
 from pcgviewer.resources import resource_path
 
 STANDALONE = Path(__file__).parents[2] / "packaging" / "standalone"
-CREDITS = {"circor": "CirCor DigiScope", "cinc2016": "CinC Challenge 2016", "hls": "HLS-CMDS"}
+CREDITS = {
+    "circor": "CirCor DigiScope",
+    "cinc2016": "CinC Challenge 2016",
+    "hls": "HLS-CMDS",
+    "synthesiser": "synthesiser",
+}
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +33,13 @@ def test_unused_plug_ins_and_the_systems_own_sound_library_stay_out(contents):
         "PySide6/Qt/plugins/imageformats/libqsvg.so",
         "libportaudio.so.2",
     ]
-    dropped = ["PySide6/Qt/plugins/platformthemes/libqgtk3.so", "PySide6/Qt/translations/qt_de.qm", "libasound.so.2"]
+    kept += ["_sounddevice_data/portaudio-binaries/libportaudio64bit.dll", "PySide6/plugins/platforms/qwindows.dll"]
+    dropped = [
+        "_sounddevice_data/portaudio-binaries/libportaudio64bit-asio.dll",
+        "PySide6/Qt/plugins/platformthemes/libqgtk3.so",
+        "PySide6/Qt/translations/qt_de.qm",
+        "libasound.so.2",
+    ]
     assert [entry[0] for entry in contents["needed"]((name, "", "BINARY") for name in kept + dropped)] == kept
 
 
@@ -39,18 +48,13 @@ def test_the_build_stops_at_a_gpl_encoder(contents):
         contents["check"]([("av.libs/libx264-1234.so.165", "", "BINARY")])
 
 
-def test_joblib_runs_on_workers_that_a_frozen_program_can_start():
-    script = (
-        "import frozen_workers, joblib, os; frozen_workers.install()\n"
-        "with joblib.parallel_config('loky', inner_max_num_threads=1):\n"
-        "    parallel = joblib.Parallel(2, return_as='generator')\n"
-        "    print(os.getpid() in list(parallel(joblib.delayed(os.getpid)() for _ in range(4))), parallel._backend)"
-    )
-    printed = subprocess.check_output([sys.executable, "-B", "-c", script], cwd=STANDALONE, text=True)
-    assert printed.startswith("False <frozen_workers.SpawnBackend")
+def test_the_build_stops_at_a_package_that_the_notices_do_not_name(monkeypatch):
+    monkeypatch.syspath_prepend(STANDALONE)
+    with pytest.raises(SystemExit, match=r"contents\.py: six, learn\.$"):
+        runpy.run_path(str(STANDALONE / "notices.py"))["check_named"](["numpy", "six", "PySide6-Essentials", "learn"])
 
 
-@pytest.mark.parametrize("method", ["springer", "voting"])
+@pytest.mark.parametrize("method", [name for name, method in (SEGMENTERS | CLASSIFIERS).items() if method.fitted])
 def test_the_notices_credit_the_data_of_a_shipped_model(method):
     fitted_on = resource_path("NOTICES.md").read_text(encoding="utf-8").partition("only to measure accuracy")[0]
-    assert all(CREDITS[data["name"]] in fitted_on for data in shipped_model(method).card["data"])
+    assert all(CREDITS[data["name"].partition(",")[0]] in fitted_on for data in shipped_model(method).card["data"])

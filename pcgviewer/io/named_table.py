@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +18,8 @@ MAX_TITLE_LINES = 20
 MAX_COLUMNS = 200
 MAX_ROWS = 200_000
 _MAX_LINES = 2**20  # a spreadsheet may save every row of its sheet, filled or not
+_NOT_KNOWN = ("nan", "n/a", "na", "null", "#n/a")
+_WHOLE_NUMBER = re.compile(r"(-?[0-9]+)(?:[.,]0{1,2}|(?:[.,]0+)?[eE][+]00)?")
 
 
 class Row(NamedTuple):
@@ -26,7 +29,20 @@ class Row(NamedTuple):
     cells: dict[str, str]
 
     def __call__(self, column: str) -> str:
-        return self.cells.get(column, "")
+        return self.cells.get(column) or self.cells.get(column.replace("_", " "), "")
+
+    def known(self, column: str) -> str:
+        """Empty where a program has written its own mark for a missing value."""
+        return "" if self(column).casefold() in _NOT_KNOWN else self(column)
+
+    def keyword(self, column: str) -> str:
+        """A word from a fixed list, without its case and full stop."""
+        return unicodedata.normalize("NFKC", self.known(column)).casefold().rstrip(".")
+
+    def code(self, column: str) -> str:
+        """An ID or a whole number, without the decimals that a spreadsheet or pandas gives it."""
+        number = _WHOLE_NUMBER.fullmatch(unicodedata.normalize("NFKC", self(column)))
+        return number[1] if number else self.known(column)
 
 
 def read_table(path: Path, key: str, columns: tuple[str, ...] = (), warn: Warn = no_warning) -> list[Row]:
@@ -37,7 +53,10 @@ def read_table(path: Path, key: str, columns: tuple[str, ...] = (), warn: Warn =
     if guessed:
         warn(f"{path.name} is not UTF-8, and was read as Western European. If names look wrong, save it as UTF-8.")
     try:
-        separator, header_line, header = (",", 0, list(columns)) if columns else _find_header(text, key, path)
+        if columns:
+            separator, header_line, header = max(SEPARATORS, key=text.count), 0, list(columns)
+        else:
+            separator, header_line, header = _find_header(text, key, path)
         rows: list[Row] = []
         for line, cells in _lines(text, separator):
             named = {name: cell for name, cell in zip(header, cells, strict=False) if name and cell}

@@ -116,7 +116,7 @@ def _as_written(path: Path) -> Sequence[Interval]:
 
 def _murmur(cases: Sequence[_Case]) -> Iterator[tuple[str, Figures]]:
     for column in ("murmur", "phase", "timing"):
-        if pairs := [(truth.label(column), said(column).lower()) for truth, said in cases if truth.label(column)]:
+        if pairs := [(truth.label(column), said.keyword(column)) for truth, said in cases if truth.label(column)]:
             figures = Confusion.of(pairs).figures()
             if column == "murmur":
                 definite = [case for case in cases if case.truth.label("murmur") in _DEFINITE]
@@ -128,16 +128,16 @@ def _murmur(cases: Sequence[_Case]) -> Iterator[tuple[str, Figures]]:
 
 def _refusals(cases: Sequence[_Case]) -> Iterator[tuple[str, float]]:
     if junk := [said for truth, said in cases if truth.label("quality") == "no heart sound"]:
-        yield "no_heart_sound_refused", statistics.fmean(said("murmur") == "unknown" for said in junk)
+        yield "no_heart_sound_refused", statistics.fmean(said.keyword("murmur") == "unknown" for said in junk)
     if readable := [said for one, said in cases if one.label("murmur") in _DEFINITE or one.label("quality") == "good"]:
-        yield "readable_refused", statistics.fmean(said("murmur") not in _DEFINITE for said in readable)
+        yield "readable_refused", statistics.fmean(said.keyword("murmur") not in _DEFINITE for said in readable)
 
 
 def _patient_murmur(examples: Sequence[Example], results: Path) -> Iterator[tuple[str, Figures]]:
     truths = {one.patient: one.label("patient_murmur") for one in examples}
     table = results / "patients.csv"
     said: Mapping[str, str] = {
-        row("patient"): row("murmur") for row in (read_table(table, "patient") if table.is_file() else [])
+        row.code("patient"): row.keyword("murmur") for row in (read_table(table, "patient") if table.is_file() else [])
     }
     if pairs := [(truth, said.get(patient)) for patient, truth in truths.items() if truth in MURMUR_WEIGHTS]:
         right = sum(MURMUR_WEIGHTS[truth] for truth, answer in pairs if truth == answer)
@@ -151,8 +151,8 @@ def _outcome(cases: Sequence[_Case]) -> Iterator[tuple[str, Figures]]:
     by_patient = defaultdict(list)
     for truth, said in cases:
         if outcome := truth.label("outcome"):
-            excused = said("outcome") == "unsure" and truth.label("quality") == "poor"
-            pairs.append((outcome, outcome if excused else said("outcome").lower()))
+            excused = said.keyword("outcome") == "unsure" and truth.label("quality") == "poor"
+            pairs.append((outcome, outcome if excused else said.keyword("outcome")))
             abnormal, probability = outcome == "abnormal", _number(said, "abnormal_probability")
             by_patient[truth.patient, abnormal].append(float(not abnormal) if probability is None else probability)
     if pairs:
@@ -162,7 +162,7 @@ def _outcome(cases: Sequence[_Case]) -> Iterator[tuple[str, Figures]]:
 
 def _number(row: Row, column: str) -> float | None:
     try:
-        value = float(row(column).replace(",", ".") or "nan")
+        value = float(row.known(column).replace(",", ".") or "nan")
     except ValueError:
         raise PcgError(f"{row.where}: the {column} '{row(column)}' is not a number.") from None
     return value if math.isfinite(value) else None

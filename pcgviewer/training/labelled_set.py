@@ -1,7 +1,6 @@
 """Reading a labelled set, in whichever of the known layouts it comes."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -23,8 +22,6 @@ LAYOUTS = "labels.csv, a folder for each class, CirCor, CinC 2016 or BMD-HS as p
 
 _NOT_LABELS = ("record", "patient", "group", "fold", "site")
 _KEYWORD_COLUMNS = ("murmur", "phase", "timing", "outcome", "quality")
-_NOT_KNOWN = ("nan", "n/a", "na", "null", "#n/a")
-_FOLD = re.compile(r"([0-9]{1,3})(?:[.,]0*)?")
 
 
 def read_labelled_set(folder: Path, warn: Warn = no_warning) -> list[Example]:
@@ -72,27 +69,24 @@ def _from_table(table: Path, files: SetFiles, warn: Warn) -> Iterator[Example]:
                 continue
             raise PcgError(f"{row.where}: '{row('record')}' has other labels in {first.where}.")
         named_patient, named_site = patient_and_site(path.stem)
-        patient = row("patient") or named_patient
-        site = next((site for site in SITES if site.casefold() == _keyword(row("site"))), named_site)
+        patient = row.code("patient") or named_patient
+        site = next((site for site in SITES if site.casefold() == row.keyword("site")), named_site)
         labels = {
-            column: _keyword(cell) if column in _KEYWORD_COLUMNS else cell
+            column: row.keyword(column) if column in _KEYWORD_COLUMNS else cell
             for column, cell in row.cells.items()
-            if column not in _NOT_LABELS and cell.lower() not in _NOT_KNOWN
+            if column not in _NOT_LABELS and row.known(column)
         }
         if patient in patients:
             labels["patient_murmur"] = patients[patient].get("murmur", "").lower()
-        yield Example(path.stem, path, patient, row("group") or patient, _fold(row), site, labels, files.segments(path))
-
-
-def _keyword(cell: str) -> str:
-    return unicodedata.normalize("NFKC", cell).casefold().rstrip(".")
+        group = row.code("group") or patient
+        yield Example(path.stem, path, patient, group, _fold(row), site, labels, files.segments(path))
 
 
 def _fold(row: Row) -> int | None:
-    number = _FOLD.fullmatch(_keyword(row("fold")))
-    if row("fold") and not number:
-        raise PcgError(f"{row.where}: the fold '{row('fold')}' is not a whole number from 0 to 999.")
-    return int(number[1]) if number else None
+    fold = row.code("fold")
+    if fold and not re.fullmatch("[0-9]{1,3}", fold):
+        raise PcgError(f"{row.where}: the fold '{fold}' is not a whole number from 0 to 999.")
+    return int(fold) if fold else None
 
 
 def _from_folders(files: SetFiles, warn: Warn) -> list[Example]:

@@ -6,7 +6,7 @@ from pathlib import Path
 from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.errors import PcgError
 from pcgviewer.io.circor_patient import find_patient
-from pcgviewer.io.named_table import read_table
+from pcgviewer.io.named_table import Row, read_table
 from pcgviewer.model.recording import Site, patient_and_site
 from pcgviewer.training.example import Example
 from pcgviewer.training.set_files import SetFiles
@@ -23,7 +23,7 @@ _BMDHS_SITES: dict[str, Site] = {"Aor": "AV", "Pul": "PV", "Tri": "TV", "Mit": "
 def circor_patients(files: SetFiles) -> dict[str, Mapping[str, str]]:
     """The publisher's table by patient, with names in lower case. It is empty if there is no table."""
     rows = [row for path in files.named(CIRCOR_TABLE)[:1] for row in read_table(path, "patient id")]
-    return {row("patient id"): {name: cell for name, cell in row.cells.items() if cell != "nan"} for row in rows}
+    return {row.code("patient id"): {name: row.code(name) for name in row.cells if row.known(name)} for row in rows}
 
 
 def circor(files: SetFiles) -> Iterator[Example]:
@@ -64,10 +64,10 @@ def cinc2016(files: SetFiles) -> Iterator[Example]:
     labels: dict[str, dict[str, str]] = {}
     for table in tables + files.named("REFERENCE_withSQI.csv"):
         for row in read_table(table, "record", ("record", "outcome", "quality")):
-            if row("outcome") not in _CINC_OUTCOMES:
+            if row.code("outcome") not in _CINC_OUTCOMES:
                 raise PcgError(f"{row.where}: the class must be -1 (normal) or 1 (abnormal).")
-            quality = _CINC_QUALITIES.get(row("quality"), "")
-            labels[row("record")] = {"outcome": _CINC_OUTCOMES[row("outcome")], "quality": quality}
+            quality = _CINC_QUALITIES.get(row.code("quality"), "")
+            labels[row("record")] = {"outcome": _CINC_OUTCOMES[row.code("outcome")], "quality": quality}
             if table in tables or row("record") not in folders:
                 folders[row("record")] = table.parent
     for record, own in sorted(labels.items()):
@@ -83,11 +83,18 @@ def bmdhs(files: SetFiles) -> Iterator[Example]:
     """From ``train.csv``: a row for each patient, with a column for each lesion and for each recording."""
     for table in files.named("train.csv")[:1]:
         for row in read_table(table, "patient_id"):
-            diagnosis = "+".join(lesion for lesion in BMDHS_LESIONS if row(lesion.lower()) == "1")
-            labels = {"outcome": "abnormal", "diagnosis": diagnosis} if diagnosis else {}
-            if row("n") == "1":
-                labels = {"outcome": NORMAL, "diagnosis": "Normal"}
+            labels = _bmdhs_labels(row)
             for record in (cell for name, cell in row.cells.items() if name.startswith("recording_")):
                 path, patient = files.audio(record), row("patient_id")
                 site = _BMDHS_SITES.get(record.rpartition("_")[2])
                 yield Example(record, path, patient, patient, None, site, labels, files.segments(path))
+
+
+def _bmdhs_labels(row: Row) -> dict[str, str]:
+    """With one lesion's cell unreadable, the others would name the wrong class."""
+    if row.code("n") == "1":
+        return {"outcome": NORMAL, "diagnosis": "Normal"}
+    marks = {lesion: row.code(lesion.lower()) for lesion in BMDHS_LESIONS}
+    diagnosis = "+".join(lesion for lesion, mark in marks.items() if mark == "1")
+    complete = set(marks.values()) <= {"0", "1"}
+    return {"outcome": "abnormal", "diagnosis": diagnosis if complete else ""} if diagnosis else {}

@@ -1,6 +1,5 @@
 """Age and sex, from a CirCor patient file or from the table of patients published with the set."""
 
-import re
 from collections.abc import Mapping
 from functools import lru_cache
 from pathlib import Path
@@ -45,7 +44,7 @@ def _read_table(path: Path, version: str) -> Mapping[str, Demographics]:
         return {}
     patients: dict[str, Demographics] = {}
     for row in rows:
-        patient = re.sub(r"(?<=[0-9])[.,]0+$", "", row("patient id").lstrip("'"))  # as spreadsheets save an ID
+        patient = row.code("patient id").lstrip("'")
         found = _cleaned(row("age"), row("sex"))
         # Two rows that disagree leave it unknown.
         patients[patient] = found if patients.get(patient, found) == found else Demographics()

@@ -90,11 +90,10 @@ def test_variable_neighbours_shrink_k_inside_a_small_class():
 
 
 def test_a_dense_class_outweighs_a_nearer_stray():
-    points = np.vstack([[[0.0, 0.0]], [[-9.0, 0.0]], [[5.0, 0.0]] + np.linspace(0, 0.1, 20)[:, None] * [0, 1]])
+    points = np.vstack([[[0.0, 0.0]], [[9.0, 0.0]], [[5.0, 0.0]] + np.linspace(0, 0.1, 20)[:, None] * [0, 1]])
     classes = [0, 0, *[1] * 20]
-    assert NearestNeighbours("weighted", 2).fit(points, classes).predict([[-2.0, 0]]) == [0]
-    densities = NearestNeighbours("density").fit(points, classes).densities_
-    assert densities[1] < 1 < densities[2]
+    assert NearestNeighbours("weighted", 2).fit(points, classes).predict([[2.0, 0]]) == [0]
+    assert NearestNeighbours("density", 2).fit(points, classes).predict([[2.0, 0]]) == [1]
 
 
 def test_gal_grows_on_errors_and_forgets_what_others_cover():

@@ -5,6 +5,8 @@ import runpy
 import shutil
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from sklearn import metrics
 
 from pcgviewer.cli.main import main
@@ -113,6 +115,32 @@ def test_the_command_prints_tables_and_draws_them(tmp_path, capsys, qapp):
     colours = [image.pixelColor(x, y) for x in range(0, image.width(), 8) for y in range(0, image.height(), 8)]
     assert sum(colour.blue() > colour.red() + 60 for colour in colours) > 100
     assert sum(colour.red() > colour.blue() + 60 for colour in colours) > 100
+
+
+def test_results_that_a_spreadsheet_has_restyled_score_the_same(tmp_path):
+    (tmp_path / "labels.csv").write_text("record,murmur\na,absent\nb,present\n")
+    (tmp_path / "summary.csv").write_text("Record;Murmur;Murmur Probability\na;Absent;0,1\nb;PRESENT.;0,9\n")
+    figures = evaluate(tmp_path, tmp_path)
+    assert (figures["murmur"]["mean_recall"], figures["murmur"]["auroc"], figures["readable_refused"]) == (1, 1, 0)
+
+
+@given(st.sampled_from(["summary.csv", "patients.csv", "a.tsv"]), st.text('a19-.,e;"\n\t/n\x00é', max_size=40))
+def test_any_results_give_figures_or_a_clear_error(tmp_path, name, added):
+    intact = {
+        "summary.csv": "record,murmur,murmur_probability,path\na,absent,0.1,",
+        "patients.csv": "patient,murmur\n",
+        "a.tsv": "0\t0.1\t1\n0.1\t",
+    }
+    (tmp_path / "out").mkdir(exist_ok=True)
+    (tmp_path / "labels.csv").write_text("record,murmur\na,absent\n")
+    (tmp_path / "a.wav").touch()
+    (tmp_path / "a.tsv").write_text("0\t0.1\t1\n")
+    for each, text in intact.items():
+        (tmp_path / "out" / each).write_text(text + added * (each == name), "utf-8")
+    try:
+        assert 0 <= evaluate(tmp_path, tmp_path / "out")["segmentation"]["f1"] <= 1
+    except PcgError as error:
+        assert name in str(error)
 
 
 def test_missing_results_and_folds_are_refused(tmp_path):

@@ -170,6 +170,22 @@ def test_bmd_hs_as_published(tmp_path):
     ]
 
 
+def test_published_tables_as_pandas_and_a_european_spreadsheet_save_them(tmp_path):
+    touch(tmp_path, "cinc/a.wav", "bmd/a.wav", "bmd/b.wav")
+    (tmp_path / "cinc/REFERENCE.csv").write_text("a;-1,0\nb;1\n")
+    (tmp_path / "bmd/train.csv").write_text("patient_id,AS,AR,MR,MS,N,recording_1\n1,1.0,0,1.0,0,0,a\n2,,0,1,0,0,b\n")
+    assert summary(tmp_path / "cinc", "outcome") == [("a", "a", "normal"), ("b", "b", "abnormal")]
+    assert summary(tmp_path / "bmd", "diagnosis", "outcome") == [
+        ("a", "1", "AS+MR", "abnormal"),
+        ("b", "2", "", "abnormal"),
+    ]
+
+
+def test_a_missing_patient_is_not_one_patient_and_a_float_is_the_same_id(tmp_path):
+    (tmp_path / "labels.csv").write_text("record,patient,outcome\na,NaN,normal\nb,7.0,normal\nc,7,normal\nd,007,normal")
+    assert [one.group for one in read_labelled_set(tmp_path)] == ["a", "7", "7", "007"]
+
+
 def test_only_signed_off_reviews_of_the_same_audio_count(tmp_path, write_heart):
     truths = {name: write_heart(tmp_path / f"{name}.wav", seed) for seed, name in enumerate("abcdefgh")}
     review(tmp_path / "a.wav", truths["a"], murmur="absent", outcome="normal")

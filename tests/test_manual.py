@@ -1,9 +1,13 @@
 import re
+import sys
+import textwrap
 from pathlib import Path
+from types import ModuleType
 
 import pytest
 
 import pcgviewer
+from pcgviewer import methods
 from pcgviewer.classify.lesions import PATTERNS
 from pcgviewer.io.demo import write_demo
 
@@ -18,6 +22,21 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
     lines = capsys.readouterr().out.splitlines()
     assert lines[0] == "78 a minute, murmur present, systolic"
     assert len(lines) == 1 + 13
+
+
+def test_a_segmenter_and_a_classifier_are_added_as_the_manual_says(tmp_path, monkeypatch):
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    steps = r"Write `(\S+)\.py`.*?```python\n(.*?) *```.*?Add `(Method\(.*?\))` to `(\w+)`"
+    for path, code, entry, table in re.findall(steps, page, re.DOTALL):
+        module = ModuleType(path.replace("/", "."))
+        exec(textwrap.dedent(code), vars(module))
+        monkeypatch.setitem(sys.modules, module.__name__, module)
+        method = eval(entry, vars(methods))
+        monkeypatch.setitem(getattr(methods, table), method.name, method)
+    murmur, normal = map(pcgviewer.read_recording, write_demo(tmp_path)[:2])
+    assert pcgviewer.analyze(normal, segmenter="steady", classifier="hush").heart_rate_bpm == pytest.approx(60)
+    labels = [pcgviewer.analyze(one, segmenter="springer", classifier="hush").verdict.label for one in (murmur, normal)]
+    assert labels == ["loud systole", "quiet systole"]
 
 
 def test_the_public_names_are_these():

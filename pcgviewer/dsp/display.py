@@ -7,8 +7,6 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from pcgviewer.dsp.blocks import in_blocks
-from pcgviewer.dsp.envelopes import ENVELOPES
-from pcgviewer.dsp.filters import bandpass
 from pcgviewer.dsp.resample import resample
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.types import Floats, Progress, no_progress
@@ -38,6 +36,9 @@ class Spectrogram:
 
 def display_envelopes(recording: Recording, progress: Progress = no_progress) -> dict[str, Trace]:
     """Each of ``ENVELOPES``, scaled so that its usual peak is near 1."""
+    from pcgviewer.dsp.envelopes import ENVELOPES  # scipy.signal, which the spectrogram must not wait for
+    from pcgviewer.dsp.filters import bandpass
+
     samples = resample(recording.samples, recording.rate_hz, RATE_HZ)
     if not len(samples):
         return {}

@@ -144,5 +144,6 @@ def test_the_command_says_what_is_wrong(class_folders, tmp_path, monkeypatch, ca
     assert [path.read_text() for path in tmp_path.iterdir()] == ["kept"]
 
 
-def test_every_classifier_has_a_trainer():
-    assert {name for name, method in TRAINERS.items() if method.targets} == set(CLASSIFIERS)
+def test_every_fitted_classifier_has_a_trainer():
+    fitted = {name for name, method in CLASSIFIERS.items() if method.fitted}
+    assert {name for name, method in TRAINERS.items() if method.targets} == fitted

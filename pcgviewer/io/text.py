@@ -30,6 +30,8 @@ _NOT_TEXT = {
 }
 _WEB_PAGE = re.compile(r"\s*<(?:!doctype html|html)", re.IGNORECASE)
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_WINDOWS_LETTERS = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_ACCENTED_RUN = re.compile("[\x00-\x7f]?[^\x00-\x7f]{1,200}")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 _INVISIBLE = re.compile("\x1b\\[[0-9;]*m|[\x00\x1a\ufeff\u200b]")
 
@@ -58,16 +60,21 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
     """A byte-order mark decides, then ``encoding``, then UTF-8. Bytes that are not UTF-8 are read as Windows-1252."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked_utf16(content)
-    guessed = 0
+    guessed = False
     if encoding in (None, "utf-8"):
-        text, guessed = _UNDECODED.subn(_windows_letter, content.decode("utf-8", "surrogateescape"))
+        text = content.decode("utf-8", "surrogateescape")
+        if guessed := bool(_UNDECODED.search(text)):
+            text = text.translate(_WINDOWS_LETTERS)
     else:
         try:
             text = content.decode(str(encoding), "replace")
         except (LookupError, UnicodeError) as error:
             raise UsageError(f"'{encoding}' is not a text encoding. Examples: cp1251, shift_jis, gbk.") from error
     text = _INVISIBLE.sub("", text).replace("\r\n", "\n").replace("\r", "\n")
-    return Text(unicodedata.normalize("NFC", text), bool(guessed))
+    if not unicodedata.is_normalized("NFC", text):
+        # In pieces, because sorting a run of accents costs the square of its length.
+        text = _ACCENTED_RUN.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
+    return Text(text, guessed)
 
 
 def one_line(text: str) -> str:
@@ -80,7 +87,3 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if odd.count(0) > len(odd) / 2 > even.count(0):
         return "utf-16-le"
     return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
-
-
-def _windows_letter(escaped: re.Match[str]) -> str:
-    return bytes([ord(escaped[0]) - 0xDC00]).decode("cp1252", "replace")

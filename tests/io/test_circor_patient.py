@@ -36,6 +36,6 @@ def test_no_name_leads_out_of_the_folder(tmp_path):
     st.lists(st.sampled_from(["7 1\n", "AV ", "x.wav", "\n", "#", ":", " ", ".hea", "/", "\0", "é" * 200]), max_size=9)
 )
 def test_any_text_gives_a_patient_or_a_clear_error(tmp_path, parts):
-    (tmp_path / "7.txt").write_text("7 1 4000\n" + "".join(parts), encoding="utf-8")
+    (tmp_path / "7.txt").write_text("7 1 4000\nAV x.wav" + "".join(parts), encoding="utf-8")
     with suppress(PcgError):
         assert read_patient(tmp_path / "7.txt").id == "7"

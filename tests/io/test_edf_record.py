@@ -74,6 +74,7 @@ def test_a_cut_file_is_read_with_a_warning_and_one_with_gaps_is_refused(path):
 def test_a_damaged_header_gives_a_recording_or_a_clear_error(path):
     intact, random = path.read_bytes(), np.random.default_rng(3)
     scraps = [b"0", b"-1", b"99999999", b"1e-99", b"1e99", b"nan", b"inf", b"", b"\xff", b"0.001"]
+    opened = 0
     for _ in range(500):
         content = bytearray(intact)
         for at in random.choice([184, 236, 244, 248, *range(560, 936, 8)], 2):
@@ -82,3 +83,5 @@ def test_a_damaged_header_gives_a_recording_or_a_clear_error(path):
         with suppress(PcgError):
             recording = read_recording(path)
             assert np.isfinite(recording.samples).all() and len(recording.samples) < len(intact)
+            opened += 1
+    assert 10 < opened < 500

@@ -104,6 +104,7 @@ def test_a_damaged_header_gives_a_recording_or_a_clear_error(tmp_path):
     path, _ = write_record(tmp_path)
     intact, random = path.read_text().replace("\n", " \n ").split(" "), np.random.default_rng(2)
     scraps = ["", "0", "-1", "9" * 12, "1e99", "1e-99", "212x9999:5+1", "24:999999", "516", "..", "nan", "r.hea", "3"]
+    opened = 0
     for _ in range(500):
         words = list(intact)
         for at in random.integers(len(words), size=2):
@@ -114,3 +115,5 @@ def test_a_damaged_header_gives_a_recording_or_a_clear_error(tmp_path):
             recording = read_recording(path)
             assert np.isfinite(recording.samples).all() and len(recording.samples) <= 12_004
             assert recording.ecg is None or np.isfinite(recording.ecg.values).all()
+            opened += 1
+    assert 10 < opened < 500

@@ -152,6 +152,10 @@ def test_text_may_span_lines_and_a_stray_quote_costs_nothing(read):
     assert "line 6" in labels.warnings[0]
 
 
+def test_accents_that_macos_saved_apart_are_joined(read):
+    assert read(PLAIN + "1,1,note: ra\u0302peux \u1112\u1161\u11ab\n").findings[0].text == "râpeux 한"
+
+
 def test_a_code_page_is_named_as_a_guess_and_can_be_given(read):
     content = (PLAIN + "1,1,note: шум\n").encode("cp1251")
     assert "Windows-1252" in read(content).warnings[0]

@@ -143,6 +143,7 @@ def test_a_damaged_file_gives_sound_labels_or_a_clear_error(tmp_path, marked, su
     else:
         write_labels(marked, path, Recording(np.zeros(3, np.float32), 1))
     intact, random = path.read_bytes(), np.random.default_rng(5)
+    opened = 0
     for _ in range(400):
         content = bytearray(intact)
         for _ in range(random.integers(1, 5)):
@@ -154,4 +155,6 @@ def test_a_damaged_file_gives_sound_labels_or_a_clear_error(tmp_path, marked, su
             labels = read_labels(path)
             assert all(0 <= a.start_s < a.end_s <= b.start_s for a, b in pairwise(labels.intervals))
             assert labels.segmentation().duration_s > 0
+            opened += 1
             write_labels(labels, tmp_path / "again.TextGrid")
+    assert 10 < opened < 400

@@ -1,7 +1,7 @@
 """Keeps the segments and the verdict up to date with the document, in the background."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, Signal
@@ -9,42 +9,24 @@ from PySide6.QtCore import QObject, Signal
 from pcgviewer import methods
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.gui.document import Document
+from pcgviewer.gui.engine_work import Decoded, EngineChoice, decode, first_proposal, in_channel, judge
 from pcgviewer.gui.messages import Banner
 from pcgviewer.gui.settings import Settings
 from pcgviewer.gui.tasks import Tasks
-from pcgviewer.methods import CLASSIFIERS, SEGMENTERS, Engine
+from pcgviewer.methods import CLASSIFIERS, SEGMENTERS
 from pcgviewer.model import edits
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.model.types import Progress
-from pcgviewer.model.verdict import Analysis
-from pcgviewer.segment.protocol import Guidance
 
 NO_SEGMENTER = MethodVersion("none", "")
 SEGMENTING, JUDGING, READING_CHANNEL = "segment", "judge", "channel"
 
 
-@dataclass(frozen=True)
-class EngineChoice:
-    """The chosen methods and the user's own models. A worker thread may hold one, and ``load`` it there."""
-
-    segmenter: str
-    classifier: str
-    models: tuple[FittedModel, ...] = ()
-    _loaded: dict[str, Engine] = field(default_factory=dict, init=False, repr=False, compare=False)
-
-    def load(self, segmenter: str | None = None) -> Engine:
-        name = segmenter if segmenter and segmenter in SEGMENTERS else self.segmenter
-        if name not in self._loaded:
-            models = [model for model in self.models if model.method in (name, self.classifier)]
-            self._loaded[name] = methods.load_engine(name, self.classifier, models)
-        return self._loaded[name]
-
-
 class Analyst(QObject):
     choice_changed = Signal()
+    gave_up = Signal()
+    """There will be no verdict on the present segments, and the last one is withdrawn."""
 
     def __init__(
         self,
@@ -56,6 +38,7 @@ class Analyst(QObject):
     ) -> None:
         super().__init__(document)
         self._new_review = new_review
+        self._giving_up = False
         self._document, self._tasks, self._banner, self._settings = document, tasks, banner, settings
         segmenter, classifier = settings.get("segmenter", ""), settings.get("classifier", "")
         self.choice = EngineChoice(
@@ -147,7 +130,7 @@ class Analyst(QObject):
             self._report_unsegmented(fault, partial(self.choose_segmenter, choice.segmenter))
 
         self._banner.dismiss(SEGMENTING)
-        work = partial(_first_proposal, recording, choice)
+        work = partial(first_proposal, recording, choice)
         self._tasks.start(SEGMENTING, work, done, failed=failed, label="Segmenting")
 
     def _segment_again(self, description: str, segmenter: str, propose: bool = False, **changes: object) -> None:
@@ -159,7 +142,7 @@ class Analyst(QObject):
         before = document.review
         retry = partial(self._segment_again, description, segmenter, propose, **changes)
 
-        def done(result: _Decoded) -> None:
+        def done(result: Decoded) -> None:
             if document.review and document.review.segmentation != before.segmentation:
                 retry()  # the person corrected more meanwhile
                 return
@@ -174,7 +157,7 @@ class Analyst(QObject):
 
         wanted = replace(before, **changes)  # type: ignore[arg-type]
         propose = propose or before.segmenter == NO_SEGMENTER
-        work = partial(_decode, document.recording, wanted, partial(self.choice.load, segmenter), propose)
+        work = partial(decode, document.recording, wanted, partial(self.choice.load, segmenter), propose)
         failed = partial(self._report_unsegmented, retry=retry)
         self._banner.dismiss(SEGMENTING)
         self._tasks.start(SEGMENTING, work, done, failed=failed, label="Segmenting")
@@ -188,74 +171,32 @@ class Analyst(QObject):
         """Bring the recording into line with the review, and then the analysis with both."""
         document, choice = self._document, self.choice
         recording, review = document.recording, document.review
-        if not recording or not review or document.analysis_is_current:
+        if not recording or not review or document.analysis_is_current or self._giving_up:
             return
+        self._banner.dismiss(JUDGING)
         self._tasks.cancel(JUDGING)
         self._tasks.cancel(READING_CHANNEL)
         if recording.channel != review.channel:
-            work = partial(_in_channel, recording, review.channel)
-            self._tasks.start(READING_CHANNEL, work, document.replace_recording, label="Reading the channel")
+            work = partial(in_channel, recording, review.channel)
+            self._tasks.start(
+                READING_CHANNEL, work, document.replace_recording, failed=self._give_up, label="Reading the channel"
+            )
         elif recording.site != review.site:
             document.replace_recording(replace(recording, site=review.site))
         else:
             self._tasks.start(
                 JUDGING,
-                partial(_judge, recording, review, choice),
+                partial(judge, recording, review, choice),
                 lambda result: document.set_analysis(*result),
-                failed=self._report_unjudged,
+                failed=self._give_up,
             )
 
-    def _report_unjudged(self, fault: Exception) -> None:
-        self._banner.post(f"There is no verdict: {fault}", "error", key=JUDGING)
-
-
-@dataclass(frozen=True)
-class _Decoded:
-    segmentation: Segmentation
-    proposal: Segmentation | None
-    version: MethodVersion
-
-
-# These run on a worker thread, which also bears the cost of importing the analysis.
-
-
-def _first_proposal(
-    recording: Recording, choice: EngineChoice, progress: Progress
-) -> tuple[Segmentation, MethodVersion]:
-    from pcgviewer import analysis
-
-    engine = choice.load()
-    return analysis.segment(recording, engine, progress=progress), engine.segmenter_version
-
-
-def _decode(
-    recording: Recording, review: Review, load: Callable[[], Engine], propose: bool, progress: Progress
-) -> _Decoded:
-    from pcgviewer import analysis
-
-    engine, recording = load(), _in_channel(recording, review.channel, progress)
-    unguided = Guidance(settings={setting.name: setting.value for setting in review.segmenter_settings})
-    held = edits.held_intervals(review.segmentation)
-    guidance = replace(unguided, held=held, heart_rate_bpm=review.heart_rate_hint_bpm)
-    segmentation = analysis.segment(recording, engine, guidance, progress)
-    proposal = None
-    if propose:
-        proposal = segmentation if guidance == unguided else analysis.segment(recording, engine, unguided, progress)
-    return _Decoded(segmentation, proposal, engine.segmenter_version)
-
-
-def _judge(
-    recording: Recording, review: Review, choice: EngineChoice, progress: Progress
-) -> tuple[Analysis, MethodVersion]:
-    from pcgviewer import analysis
-
-    engine = choice.load()
-    return analysis.judge(recording, review.segmentation, engine, review.cycle_choices), engine.classifier_version
-
-
-def _in_channel(recording: Recording, channel: int, progress: Progress) -> Recording:
-    from pcgviewer.io.audio_file import read_recording
-
-    if recording.channel == channel or not recording.path:
-        return recording
-    return replace(read_recording(recording.path, channel, progress), ecg=recording.ecg)
+    def _give_up(self, fault: Exception) -> None:
+        self._giving_up = True
+        try:
+            self._document.set_analysis(None)
+        finally:
+            self._giving_up = False
+        self.gave_up.emit()
+        why = "reading the channel was cancelled." if isinstance(fault, Cancelled) else fault
+        self._banner.post(f"There is no verdict: {why}", "error", key=JUDGING, buttons={"Try again": self._follow})

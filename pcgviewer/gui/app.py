@@ -38,6 +38,7 @@ class Launch(QObject):
         if len(paths) == 1 and not demo and _is_recording(paths[0]):
             workspace.timeline.waveform.painted.connect(self._finish_soon)
             workspace.open_paths([self._paths.pop()])
+            workspace.tasks.begin()  # while the window is being shown
         else:
             self._finish_soon()
         self._empty = not paths and not demo
@@ -81,7 +82,7 @@ def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> in
     window = MainWindow()
     FaultHandler(window.workspace).install()
     for each in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(each, lambda *_: QTimer.singleShot(0, window, window.close))
+        signal.signal(each, lambda *_: QTimer.singleShot(0, window, window.workspace.departure.insist))
     launch = Launch(window, paths, demo)
     window.show()
     pictures = []
@@ -94,7 +95,8 @@ def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> in
             if not pictures[0].save(str(draft)):
                 raise PcgError(f"Cannot write {screenshot}.")
         if (paths or demo) and window.workspace.document.recording is None:
-            raise PcgError(" ".join(window.workspace.banner.texts) or "There is no recording to show.")
+            reason = window.workspace.opener.failure or " ".join(window.workspace.banner.texts)
+            raise PcgError(reason or "There is no recording to show.")
     if not window.workspace.tasks.join(QUIT_PATIENCE_S):
         os._exit(status)  # everything is saved, and a worker deep in a library cannot be interrupted
     return status

@@ -1,5 +1,6 @@
 """Saves the review shortly after each change, off the GUI thread, and says so when it cannot."""
 
+import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -24,8 +25,6 @@ _MESSAGE = "autosave"
 class Autosave(QObject):
     """Nothing is written for a recording that is only looked at."""
 
-    saved = Signal(Path)
-    """The review of this audio file is on disk."""
     _written = Signal()
 
     def __init__(self, document: Document, banner: Banner, status: StatusBar) -> None:
@@ -108,13 +107,8 @@ class Autosave(QObject):
         (review, future), self._writing = self._writing, None
         try:
             refusal = future.result()
-        except PcgError as error:
-            self._show("Not saved")
-            self._timer.start(RETRY_MS)
-            if self._said != str(error):
-                text = f"{error} Your changes are still here, and saving is tried again every few seconds."
-                self._banner.post(text, "error", key=_MESSAGE, buttons={"Save a copy…": self._save_copy})
-            self._said = str(error)
+        except Exception as error:
+            self._note_failure(error)
             return
         self._on_disk = review
         self._show("Saved", self._store.fallback if refusal else self._store.beside)
@@ -125,7 +119,18 @@ class Autosave(QObject):
                 self._banner.post(said, "warning", key=_MESSAGE)
         self._said = said
         self._schedule()
-        self.saved.emit(self._document.path)
+
+    def _note_failure(self, error: Exception) -> None:
+        reason = str(error) if isinstance(error, PcgError) else f"Saving failed ({type(error).__name__})."
+        self._show("Not saved")
+        self._timer.start(RETRY_MS)
+        if self._said == reason:
+            return
+        self._said = reason
+        text = f"{reason} Your changes are still here, and saving is tried again every few seconds."
+        self._banner.post(text, "error", key=_MESSAGE, buttons={"Save a copy…": self._save_copy})
+        if not isinstance(error, PcgError):
+            sys.excepthook(type(error), error, error.__traceback__)
 
     def _save_copy(self) -> bool:
         review = self._document.review

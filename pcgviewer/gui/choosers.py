@@ -42,6 +42,7 @@ class Chooser(Generic[T]):
                 menu=menu,
                 submenu=self._name,
                 group=group,
+                one_of=self._name,
                 enabled=enabled,
                 checked=partial(lambda value: self._current() == value, value),
             )

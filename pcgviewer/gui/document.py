@@ -27,7 +27,7 @@ class Document(QObject):
     """
 
     closing = Signal()
-    """The recording is about to go. The last moment to apply half-typed text."""
+    """The recording is about to go."""
     opened = Signal()
     """Another recording, or none. Every signal below but ``edited`` and ``refused`` follows it."""
     recording_changed = Signal()

@@ -23,7 +23,8 @@ class MainWindow(QMainWindow):
         self.setStatusBar(workspace.status)
         self.setAcceptDrops(True)
         workspace.theme.changed.connect(self._restyle)
-        workspace.document.opened.connect(self._retitle)
+        for signal in (workspace.document.opened, workspace.panes.title_changed):
+            signal.connect(self._retitle)
         install_features(workspace, CORE_FEATURES)
         workspace.document.announce()
         self._restore_geometry()
@@ -32,7 +33,8 @@ class MainWindow(QMainWindow):
         """Do all that the first frame does not need, and start to analyse."""
         workspace = self.workspace
         install_features(workspace, features)
-        workspace.actions.show_icons()
+        workspace.actions.toolbar.fill()
+        workspace.panes.restore_tab()
         workspace.analyst.start()
         workspace.ready.emit()
         workspace.document.announce()
@@ -48,9 +50,10 @@ class MainWindow(QMainWindow):
         workspace = self.workspace
         if self._closed:
             return
-        if not workspace.autosave.may_leave(self.close):
-            event.ignore()
+        event.ignore()  # first, so that even an unexpected error in saving keeps the window open
+        if not workspace.autosave.may_leave(self.close) or not workspace.departure.allowed():
             return
+        event.accept()
         self._closed = True
         workspace.settings.set("window/geometry", bytes(self.saveGeometry().data()).hex())
         workspace.quitting.emit()
@@ -69,5 +72,6 @@ class MainWindow(QMainWindow):
         self.setStyleSheet(self.workspace.theme.style_sheet())
 
     def _retitle(self) -> None:
-        path = self.workspace.document.path
-        self.setWindowTitle(f"{path.name.replace('[*]', '[*][*]')} – pcgviewer" if path else "pcgviewer")
+        workspace, path = self.workspace, self.workspace.document.path
+        subject = path.name if path and workspace.viewing() else workspace.panes.page.windowTitle()
+        self.setWindowTitle(f"{subject.replace('[*]', '[*][*]')} – pcgviewer" if subject else "pcgviewer")

@@ -26,7 +26,6 @@ from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress, no_progress
 
 OPENING = "open"
-_SAME_LENGTH_S = 0.1
 
 
 @dataclass(frozen=True)
@@ -51,6 +50,8 @@ class Opener(QObject):
         self._document, self._tasks, self._autosave = document, tasks, autosave
         self._banner, self._settings = banner, settings
         self._lock: QLockFile | None = None
+        self.failure = ""
+        """Why nothing is open, if that is because a recording could not be read."""
         self.reviewer = settings.get("reviewer", "") or _login_name()
 
     def set_reviewer(self, name: str) -> None:
@@ -70,9 +71,9 @@ class Opener(QObject):
         if prepared:
             self._show(path, prepared)
             return
-        self.started.emit(path)
         work, done, failed = partial(prepare, path), partial(self._show, path), partial(self._fail, path)
         self._tasks.start(OPENING, work, done, failed=failed, label="Reading", per_document=False)
+        self.started.emit(path)
 
     def close(self, then: Callable[[], object] | None = None) -> bool:
         """Say whether the recording could be closed. If not, ``then`` runs once the person has settled it."""
@@ -101,8 +102,9 @@ class Opener(QObject):
     def _fail(self, path: Path, fault: Exception) -> None:
         text = "" if isinstance(fault, Cancelled) else str(fault)
         # Leaving the last recording on screen would let its verdict pass for this one's.
-        if text:
-            self.close()
+        if text and self.close():
+            self.failure = text
+        elif text:
             self._banner.post(text, "error", key=OPENING)
         self.failed.emit(path, text)
 
@@ -112,6 +114,7 @@ class Opener(QObject):
             self._show(document.path, Prepared(document.recording, document.audio_sha256))
 
     def _leave(self) -> None:
+        self.failure = ""
         self._tasks.drop_document_tasks()
         self._banner.drop_document_messages()
         self.release()
@@ -147,7 +150,7 @@ class Opener(QObject):
         if review and not _belongs(review, audio):
             problem = "The audio has changed since its review was saved. A new review would keep the old one as well."
             keep = {"Use the saved review": partial(self._accept_audio, store, review, audio)}
-            remedies = {**keep, **afresh} if _fits(review, audio.recording) else afresh
+            remedies = {**keep, **afresh} if review.fits(audio.recording) else afresh
             review = None
         if not locked:
             problem, remedies = "This review is open in another window.", {"Try again": self._reopen}
@@ -191,12 +194,7 @@ class Opener(QObject):
 
 
 def _belongs(review: Review, audio: Prepared) -> bool:
-    return review.audio_sha256 == audio.audio_sha256 and _fits(review, audio.recording)
-
-
-def _fits(review: Review, recording: Recording) -> bool:
-    same_length = abs(review.segmentation.duration_s - recording.duration_s) < _SAME_LENGTH_S
-    return same_length and review.channel < recording.channel_count
+    return review.audio_sha256 == audio.audio_sha256 and review.fits(audio.recording)
 
 
 def prepare(path: Path, progress: Progress = no_progress) -> Prepared:

@@ -18,11 +18,15 @@ class Panes(QSplitter):
     """A left pane, and beside it one page at a time. The review page has the plots, the tabs and the side panel."""
 
     page_changed = Signal()
+    title_changed = Signal()
+    """The ``windowTitle`` of the page, which stands for the recording's name where it has one."""
 
     def __init__(self, banner: QWidget, plots: QWidget, settings: Settings) -> None:
         super().__init__()
         self._settings = settings
         self.left = QStackedWidget()
+        self.left_wanted = False
+        self._whole_width = False
         self.tabs = QTabWidget()
         self.tabs.setObjectName("tabs")
         self.tabs.setMinimumHeight(90)
@@ -58,13 +62,24 @@ class Panes(QSplitter):
         return self._pages.currentWidget() or self.review_page
 
     def set_left(self, widget: QWidget) -> None:
-        """Fill the left pane. It stays hidden until ``left.show()``."""
+        """Fill the left pane. It stays hidden until ``show_left``."""
         self.left.setCurrentIndex(self.left.addWidget(widget))
+
+    def show_left(self, wanted: bool) -> None:
+        self.left_wanted = wanted
+        self.left.setVisible(wanted and not self._whole_width)
 
     def add_tab(self, title: str, widget: QWidget, order: int = 50) -> None:
         index = bisect_right(self._tab_orders, order)
         self._tab_orders.insert(index, order)
         self.tabs.insertTab(index, widget, title)
+
+    def restore_tab(self) -> None:
+        """Once every tab is there: go to the one that was in front last time, and remember it from now on."""
+        titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
+        if (last := self._settings.get("window/tab", "")) in titles:
+            self.tabs.setCurrentIndex(titles.index(last))
+        self.tabs.currentChanged.connect(lambda index: self._settings.set("window/tab", self.tabs.tabText(index)))
 
     def show_tab(self, widget: QWidget) -> None:
         self.tabs.show()
@@ -74,14 +89,18 @@ class Panes(QSplitter):
         self._settings.set("window/tabs", self.tabs.isHidden())
         self.tabs.setVisible(self.tabs.isHidden())
 
-    def show_page(self, page: QWidget | None = None) -> None:
-        """Put a page in place of the review page, or with ``None`` go back."""
+    def show_page(self, page: QWidget | None = None, *, whole_width: bool = False) -> None:
+        """Put a page in place of the review page, and of the left pane too if ``whole_width``. ``None`` goes back."""
         page = page or self._home
         if self._pages.indexOf(page) < 0:
             self._pages.addWidget(page)
+            page.windowTitleChanged.connect(self.title_changed)
         if page is not self.page:
+            self._whole_width = whole_width
+            self.show_left(self.left_wanted)
             self._pages.setCurrentWidget(page)
             self.page_changed.emit()
+            self.title_changed.emit()
 
     def set_home(self, page: QWidget) -> None:
         """Choose the page to go back to: the review page, or the welcome page while nothing is open."""

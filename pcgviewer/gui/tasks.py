@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.model.types import Progress
@@ -19,11 +19,13 @@ class Task:
     key: str
     label: str
     per_document: bool
+    precious: bool
     done: Callable[[Any], object]
     failed: Callable[[Exception], object] | None
     started_s: float = field(default_factory=time.monotonic)
     share: float = 0.0
     cancelled: bool = False
+    succeeded: bool = False
 
     def report(self, share: float) -> None:
         if self.cancelled:
@@ -42,7 +44,10 @@ class Tasks(QObject):
         super().__init__(parent)
         self._wanted: dict[str, Task] = {}
         self._threads: dict[str, threading.Thread] = {}
+        self._unbegun: list[tuple[Task, Callable[[Progress], object]]] = []
         self._closed = False
+        self._after_frame = QTimer(self, singleShot=True)
+        self._after_frame.timeout.connect(self.begin)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -51,6 +56,10 @@ class Tasks(QObject):
 
     def busy(self, key: str | None = None) -> bool:
         return key in self._wanted if key else bool(self._wanted)
+
+    def share(self, key: str) -> float:
+        """How much of a task is done, from 0 to 1."""
+        return self._wanted[key].share if key in self._wanted else 0.0
 
     def start(
         self,
@@ -61,21 +70,33 @@ class Tasks(QObject):
         failed: Callable[[Exception], object] | None = None,
         label: str = "",
         per_document: bool = True,
+        precious: bool = False,
     ) -> None:
         """Run ``work`` on a thread, where it must not touch Qt, then ``done`` or ``failed`` on the GUI thread.
 
         With a ``label`` the task shows in the status bar, and if the person cancels it there, ``failed`` is given
         ``Cancelled``. Without ``failed``, a ``PcgError`` goes to the banner. A ``per_document`` task is dropped when
-        another recording opens.
+        another recording opens. Quitting waits for a ``precious`` one.
         """
         if self._closed:
             return
         self.cancel(key)
-        task = self._wanted[key] = Task(key, label, per_document, done, failed)
-        thread = threading.Thread(target=self._work, args=(task, work, self._threads.get(key)), name=key, daemon=True)
-        self._threads = {name: each for name, each in self._threads.items() if each.is_alive()} | {key: thread}
-        thread.start()
+        task = self._wanted[key] = Task(key, label, per_document, precious, done, failed)
+        self._unbegun.append((task, work))
+        self._after_frame.start()
         self.changed.emit()
+
+    def begin(self) -> None:
+        """Give new tasks their threads. This waits for the frame that is due, or they would halve its speed."""
+        unbegun, self._unbegun = self._unbegun, []
+        self._threads = {key: thread for key, thread in self._threads.items() if thread.is_alive()}
+        for task, work in unbegun:
+            if not task.cancelled:
+                arguments = (task, work, self._threads.get(task.key))
+                self._threads[task.key] = threading.Thread(
+                    target=self._work, args=arguments, name=task.key, daemon=True
+                )
+                self._threads[task.key].start()
 
     def cancel(self, key: str) -> None:
         """Neither ``done`` nor ``failed`` will be called."""
@@ -102,6 +123,7 @@ class Tasks(QObject):
 
     def join(self, timeout_s: float) -> bool:
         """Wait for the threads to end, and say whether they all did."""
+        self.begin()
         deadline_s = time.monotonic() + timeout_s
         for thread in self._threads.values():
             thread.join(max(0.0, deadline_s - time.monotonic()))
@@ -126,6 +148,7 @@ class Tasks(QObject):
         try:
             if fault is None:
                 task.done(result[0])
+                task.succeeded = True
             elif task.failed:
                 task.failed(fault)
             elif isinstance(fault, PcgError):

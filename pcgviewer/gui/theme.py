@@ -108,19 +108,17 @@ class Theme(QObject):
     def __init__(self, settings: Settings, parent: QObject) -> None:
         super().__init__(parent)
         self._settings = settings
+        self.choice = settings.get("theme", "system")
         self.colours = LIGHT
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._apply)
         self._apply()
-
-    @property
-    def choice(self) -> str:
-        return self._settings.get("theme", "system")
 
     @property
     def dark(self) -> bool:
         return self.colours is DARK
 
     def choose(self, choice: str) -> None:
+        self.choice = choice
         self._settings.set("theme", choice)
         self._apply()
 

@@ -10,9 +10,10 @@ from pcgviewer.errors import PcgError
 from pcgviewer.gui.actions import Actions
 from pcgviewer.gui.analyst import Analyst
 from pcgviewer.gui.autosave import Autosave
+from pcgviewer.gui.departure import Departure
 from pcgviewer.gui.document import Document
 from pcgviewer.gui.messages import Banner, StatusBar
-from pcgviewer.gui.opener import Opener, Prepared
+from pcgviewer.gui.opener import OPENING, Opener, Prepared
 from pcgviewer.gui.panes import Panes
 from pcgviewer.gui.settings import Settings
 from pcgviewer.gui.tasks import Tasks
@@ -44,6 +45,7 @@ class Workspace(QObject):
         self.status = StatusBar(self.tasks)
         self.document = Document(self)
         self.autosave = Autosave(self.document, self.banner, self.status)
+        self.departure = Departure(self.document, self.tasks, self.banner, window.close)
         self.opener = Opener(self.document, self.tasks, self.autosave, self.banner, self.settings)
         self.analyst = Analyst(self.document, self.tasks, self.banner, self.settings, self.opener.new_review)
         self.timeline = Timeline(self.document, self.theme)
@@ -57,7 +59,7 @@ class Workspace(QObject):
         document.refused.connect(self.status.hint)
         for signal in (document.review_changed, document.analysis_changed, document.selection_changed):
             signal.connect(self.actions.refresh)
-        for signal in (self.panes.page_changed, self.analyst.choice_changed):
+        for signal in (self.panes.page_changed, self.analyst.choice_changed, self.opener.started):
             signal.connect(self.actions.refresh)
         self.tasks.changed.connect(self.actions.refresh_soon)
 
@@ -66,8 +68,8 @@ class Workspace(QObject):
         return self.document.recording is not None and self.panes.page is self.panes.review_page
 
     def editing(self) -> bool:
-        """As ``viewing``, and the review can be changed."""
-        return self.viewing() and self.document.editable
+        """As ``viewing``, and the review can be changed. A key meant for the next recording must not reach this one."""
+        return self.viewing() and self.document.editable and not self.tasks.busy(OPENING)
 
     def open(self, path: Path, prepared: Prepared | None = None) -> None:
         """Open one recording, and go to the review page."""

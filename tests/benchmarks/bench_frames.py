@@ -1,4 +1,4 @@
-"""The time of a frame while panning, zooming and dragging in a segmented 10-minute recording, and of an edit."""
+"""The time of a frame while panning, zooming and dragging in a 10-minute recording; of an edit; and of opening."""
 
 import statistics
 import time
@@ -88,6 +88,21 @@ def edit_ms(workspace):
     return statistics.median(drawn_ms), statistics.median(judged_ms)
 
 
+def opening_ms(workspace, paths):
+    """From asking for a recording that was not read ahead until its waveform is drawn, and until its verdict is."""
+    document, painted, drawn_ms, judged_ms = workspace.document, [], [], []
+    workspace.timeline.waveform.painted.connect(lambda: painted.append(document.path))
+    for path in paths:
+        wait(lambda: not workspace.tasks.busy())
+        began = time.perf_counter()
+        workspace.open(path)
+        wait(lambda path=path: path in painted)
+        drawn_ms.append(1000 * (time.perf_counter() - began))
+        wait(lambda: document.analysis)
+        judged_ms.append(1000 * (time.perf_counter() - began))
+    return statistics.median(drawn_ms), statistics.median(judged_ms)
+
+
 def main():
     with private_folder() as folder:
         window = show_window()
@@ -97,6 +112,7 @@ def main():
         recording, segmentation = workspace.document.recording, workspace.document.segmentation
         figures = ours(window)
         drawn_ms, judged_ms = edit_ms(workspace)
+        opened_ms = opening_ms(workspace, [write_heart(folder / f"{seed}.wav", 20, seed) for seed in range(7)])
         window.close()
         baseline_ms = plain_pyqtgraph(recording, segmentation)
     print(f"10 minutes, {len(segmentation)} segments, 1400x800. Median frame:")
@@ -104,6 +120,7 @@ def main():
     for name, time_ms in figures.items():
         print(f"  {name}: {time_ms:.1f} ms (target {TARGET_MS}; {baseline_ms / time_ms:.0f} times the baseline's rate)")
     print(f"An edit is drawn in {drawn_ms:.0f} ms, and its verdict follows in {judged_ms:.0f} ms.")
+    print("A 20 s recording is drawn {:.0f} ms after it is asked for, and its verdict at {:.0f} ms.".format(*opened_ms))
 
 
 if __name__ == "__main__":

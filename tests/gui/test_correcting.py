@@ -204,6 +204,7 @@ def test_next_doubt_visits_doubtful_and_failed_cycles_until_they_are_settled(lau
     window.timeline.axis.set_range(4, 8)
     assert count_pixels(window, overview, mark_s, amber) > 5
     window.press("Y")
+    window.settle()
     assert count_pixels(window, overview, mark_s, amber) == 0
 
 

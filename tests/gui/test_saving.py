@@ -106,6 +106,17 @@ def test_a_full_disk_keeps_the_window_open_and_saving_resumes(window, audio, hea
     assert not said(window) and read_review(*find_reviews(audio)) == window.document.review
 
 
+def test_an_unexpected_error_in_saving_keeps_the_window_open_too(window, monkeypatch):
+    def break_down(review, path):
+        raise MemoryError
+
+    logged = []
+    monkeypatch.setattr(review_store, "write_review", break_down)
+    monkeypatch.setattr(sys, "excepthook", lambda kind, *_: logged.append(kind))
+    correct(window)
+    assert not window.window.close() and "not saved yet" in said(window) and logged == [MemoryError]
+
+
 def test_a_copy_can_be_saved_elsewhere_before_leaving(window, tmp_path, monkeypatch):
     refuse_writes(monkeypatch, errno.ENOSPC)
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "copy.json"), ""))

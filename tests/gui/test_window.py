@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
     QComboBox,
+    QDialog,
     QDialogButtonBox,
     QLabel,
     QLineEdit,
@@ -28,12 +29,14 @@ from PySide6.QtWidgets import (
     QScrollBar,
     QTabBar,
     QTextEdit,
+    QToolButton,
     QTreeWidget,
     QWidget,
 )
 
 from pcgviewer import analysis
-from pcgviewer.gui import faults
+from pcgviewer.errors import PcgError
+from pcgviewer.gui import faults, opener
 from pcgviewer.gui.features import FEATURES
 from pcgviewer.gui.help.feature import HINT
 from pcgviewer.gui.help.shortcuts import shortcuts_markdown
@@ -54,6 +57,12 @@ def window(launch, heart_file):
     driver = launch()
     driver.open(heart_file())
     return driver
+
+
+def endless(*arguments, progress=None):
+    while True:
+        (progress or arguments[-1])(0.5)
+        threading.Event().wait(0.005)
 
 
 def panel_text(driver):
@@ -92,16 +101,11 @@ def test_no_bad_file_reads_normal_or_leaves_the_last_verdict_on_screen(window, d
             assert window.document.path == path and "Cannot tell" in panel_text(window)
             assert window.document.analysis.verdict.reason
         else:
-            assert path.name in window.workspace.banner.texts[-1] and not window.workspace.viewing()
+            assert path.name in window.workspace.panes.page.line.text() and not window.workspace.viewing()
         window.pixels()
 
 
 def test_the_waveform_is_there_before_the_segments_and_segmenting_can_be_cancelled(launch, heart_file, monkeypatch):
-    def endless(recording, engine, guidance=None, progress=None):
-        while True:
-            progress(0.5)
-            threading.Event().wait(0.005)
-
     monkeypatch.setattr(analysis, "segment", endless)
     window = launch()
     window.workspace.open(heart_file())
@@ -111,6 +115,40 @@ def test_the_waveform_is_there_before_the_segments_and_segmenting_can_be_cancell
     window.workspace.status.cancel_button.click()
     window.settle()
     assert window.workspace.banner.texts == ["Segmenting was cancelled."] and window.document.editable
+
+
+def test_a_slow_file_covers_the_last_recording_and_no_key_reaches_that(launch, heart_file, monkeypatch):
+    window = launch(["findings"])
+    window.open(first := heart_file())
+    monkeypatch.setattr(opener, "prepare", endless)
+    window.workspace.open(heart_file("slow.wav"))
+    window.press("Ctrl+1")
+    window.wait(window.workspace.status.cancel_button.isVisible)
+    window.wait(lambda: not window.workspace.viewing())
+    page = window.workspace.panes.page
+    assert (page.line.text(), page.bar.isVisible(), window.window.windowTitle()) == ("slow.wav", True, "pcgviewer")
+    window.workspace.status.cancel_button.click()
+    assert window.workspace.editing() and window.document.path == first and not window.document.review.log
+    assert window.window.focusWidget() is window.timeline
+
+
+def test_a_verdict_that_cannot_follow_a_correction_is_withdrawn(launch, heart_file, monkeypatch):
+    def refuse(*_):
+        raise PcgError("Out of memory.")
+
+    window = launch(["worklist"])
+    window.open(heart_file())
+    entries = window.workspace.features["worklist"].listing.entries
+    with monkeypatch.context() as broken:
+        broken.setattr(analysis, "judge", refuse)
+        window.press("Ctrl+A")
+        window.press("W")
+        window.settle()
+    assert (window.document.analysis, entries[0].result) == (None, None) and "No verdict" in panel_text(window)
+    assert window.workspace.banner.texts == ["There is no verdict: Out of memory."]
+    window.press("Ctrl+Z")
+    window.settle()
+    assert window.document.analysis_is_current and not window.workspace.banner.texts
 
 
 def test_a_result_for_the_last_recording_is_dropped(window, heart_file):
@@ -152,7 +190,7 @@ def test_the_panel_shows_every_part_of_a_verdict_unless_it_is_hidden(window):
 
     window.document.hide_verdict_when(lambda review: True)
     assert [words for words in expected if words in panel_text(window)] == [] and lane.isHidden()
-    assert "a minute" in panel_text(window)
+    assert "bpm" in panel_text(window)
 
 
 def test_a_murmur_below_even_odds_is_only_possible(window):
@@ -233,6 +271,14 @@ def test_theme_plots_and_layout_are_remembered(launch, window, heart_file):
     assert again.workspace.panes.side.width() == pytest.approx(400, abs=4)
 
 
+def test_the_tab_in_front_is_remembered(launch):
+    first = launch(["measure"])
+    first.workspace.panes.tabs.setCurrentIndex(2)
+    first.window.close()
+    second = launch(["measure"])
+    assert second.workspace.panes.tabs.currentWidget() is second.workspace.features["measure"].beat
+
+
 def test_settings_of_the_wrong_kind_are_ignored(launch, heart_file):
     odd = {"theme": 3, "segmenter": "gone", "files/recent": [1], "window/side_width": "x", "window/geometry": "zz"}
     window = launch(settings=odd)
@@ -303,6 +349,39 @@ def test_every_control_is_named_and_explained_and_all_fits_a_small_screen(launch
     assert [command.name for command in window.workspace.actions if command.action not in in_menus] == []
     assert window.window.size().toTuple() == (1366, 700)
     assert window.workspace.actions.toolbar.sizeHint().width() <= 1366
+
+
+def test_the_toolbar_gives_up_words_before_it_hides_a_button(launch):
+    window = launch(FEATURES, size=(1900, 700))
+    actions = window.workspace.actions
+    for name in ("diaphragm", "notch_50", "small_speaker"):
+        window.trigger(f"listen.{name}")
+    buttons = [each for each in actions.toolbar.findChildren(QToolButton) if ours(each)]
+
+    def words():
+        window.wait(lambda: actions.toolbar.sizeHint().width() <= actions.toolbar.width(), 10)
+        assert all(each.isVisible() for each in buttons)
+        return {
+            each.text() for each in buttons if each.toolButtonStyle() == Qt.ToolButtonStyle.ToolButtonTextBesideIcon
+        }
+
+    assert words() == {"Live", "Next doubt", "Mark", "Calipers", "Blind", "Flag", "Sign off"}
+    window.window.resize(actions.toolbar.sizeHint().width() - 150, 700)
+    window.wait(lambda: actions.toolbar.width() < 1900)
+    assert "Sign off" in words() and len(words()) < 7
+
+
+def test_every_control_of_every_dialog_is_named_and_explained(launch, heart_file):
+    window = launch(FEATURES)
+    window.open(heart_file())
+    names = "file.reviewer edit.log segments.give_rate exchange.measurements exchange.set report.pdf train.classifier"
+    for name in (*names.split(), "help.shortcuts", "help.about"):
+        window.trigger(name)
+        (dialog,) = (each for each in window.window.findChildren(QDialog) if each.isVisible())
+        controls = [each for each in dialog.findChildren(QWidget) if isinstance(each, CONTROLS) and ours(each)]
+        controls += [button for box in dialog.findChildren(QDialogButtonBox) for button in box.buttons()]
+        assert controls and all(each.toolTip() and each.accessibleName() for each in controls), name
+        dialog.reject()
 
 
 def test_an_unexpected_error_is_shown_saves_the_review_and_logs_no_patient(launch, heart_file, monkeypatch):

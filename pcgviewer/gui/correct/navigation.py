@@ -26,7 +26,7 @@ class Navigation:
                 group=10,
                 icon="mdi6.help-rhombus-outline",
                 toolbar=60 if step > 0 else None,
-                labelled=True,
+                word="Next doubt",
             )
             tip = f"Put the cursor on the {name} boundary"
             add(f"go.{name}_boundary", f"{word} boundary", partial(self._step, step), tip=tip, keys=arrow, group=20)

@@ -34,16 +34,19 @@ def run_export(workspace: Workspace, out: Path, work: Callable[[Progress], Expor
             workspace.banner.post(f"{out.name} was not saved. {fault}", "error", key=_MESSAGE, per_document=False)
 
     workspace.banner.dismiss(_MESSAGE)
-    workspace.tasks.start(f"export {out}", work, done, failed=failed, label=f"Saving {out.name}", per_document=False)
+    label = f"Saving {out.name}"
+    workspace.tasks.start(f"export {out}", work, done, failed=failed, label=label, per_document=False, precious=True)
 
 
 def export_labels(workspace: Workspace) -> None:
     document = workspace.document
     if not document.path or not document.review:
         return
-    labels, recording = Labels.of(document.review), document.recording
+    path, review, recording = document.path, document.review, document.recording
 
     def save(out: Path) -> None:
+        # The segmenter may have finished while the dialog was open.
+        labels = Labels.of(document.review if document.review and document.path == path else review)
         run_export(workspace, out, lambda _: write_labels(labels, out, recording))
 
     # Not the recording's own stem, which is where its published labels lie.

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFileDialog
 
 from pcgviewer.gui.dialogs import ask_text
 from pcgviewer.gui.file_dialogs import ask_for_folder
-from pcgviewer.gui.files.welcome import INVITATION, Welcome
+from pcgviewer.gui.files.welcome import Welcome
 from pcgviewer.gui.opener import OPENING
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.types import Progress
@@ -24,7 +24,7 @@ class Files(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
-        self.welcome = Welcome()
+        self.welcome = Welcome(workspace)
         add = partial(workspace.actions.add, menu="File", group=10)
         icon = "mdi6.folder-open-outline"
         add("file.open", "Open…", self._choose_files, tip="Open recordings", keys="Ctrl+O", icon=icon, toolbar=10)
@@ -69,21 +69,16 @@ class Files(QObject):
         )
         add("file.quit", "Quit", workspace.window.close, tip="Save and leave", keys="Ctrl+Q")
 
-        workspace.document.opened.connect(self._follow_document)
-        workspace.opener.started.connect(lambda path: self.welcome.line.setText(f"Reading {path.name}…"))
-        workspace.opener.failed.connect(lambda: self.welcome.line.setText(INVITATION))
+        workspace.document.opened.connect(self._focus_the_plots)
         workspace.paths_chosen.connect(self._remember)
-        workspace.ready.connect(lambda: self.welcome.offer(workspace.actions))
 
     @property
     def _recent(self) -> list[str]:
         stored: list[object] = self._workspace.settings.get(_RECENT, [])
         return [name for name in stored if isinstance(name, str)]
 
-    def _follow_document(self) -> None:
+    def _focus_the_plots(self) -> None:
         panes, is_open = self._workspace.panes, self._workspace.document.recording is not None
-        self.welcome.line.setText(INVITATION)
-        panes.set_home(panes.review_page if is_open else self.welcome)
         focused = self._workspace.window.focusWidget()
         if is_open and not (focused and panes.left.isAncestorOf(focused)):
             self._workspace.timeline.setFocus()

@@ -27,6 +27,12 @@ _DESCRIPTORS: dict[str, tuple[str, dict[Any, str]]] = {
     "quality": ("Quality", {each: each for each in get_args(Quality)}),
     "levine_grade": ("Levine grade", {grade: f"grade {numeral}" for grade, numeral in LEVINE_GRADES.items()}),
 }
+_STATUSES = {
+    "new": "Not reviewed yet.",
+    "in progress": "Not signed off yet.",
+    "signed off": "Signed off.",
+    "flagged": "Flagged.",
+}
 
 
 class _Choice(QWidget):
@@ -156,7 +162,7 @@ class CallPanel(QWidget):
         document = self._document
         verdict = document.analysis.verdict if document.analysis and not document.verdict_hidden else None
         differs = verdict is not None and overrules(call, verdict)
-        remarks = [f"{document.review.status.capitalize()}."] if document.review else []
+        remarks = [_STATUSES[document.review.status]] if document.review else []
         if document.verdict_hidden:
             remarks.append("Blind: give murmur and outcome to see the machine's verdict.")
             if not self._blind.unseen and not call.blind:

@@ -64,6 +64,7 @@ class Findings(QObject):
             group=60,
             keys="Ctrl+B",
             icon="mdi6.eye-off-outline",
+            word="Blind",
             toolbar=72,
             enabled=None,
             checked=lambda: self.blind.on,
@@ -90,6 +91,7 @@ class Findings(QObject):
             tip="Choose what to mark at the selection or the cursor",
             keys="Shift+M",
             icon="mdi6.marker",
+            word="Mark",
             toolbar=70,
         )
         workspace.actions.menu("Segments").addSeparator()
@@ -112,7 +114,7 @@ class Findings(QObject):
             )
 
     def _can_accept(self) -> bool:
-        return self._workspace.viewing() and self.call.can_accept
+        return self._workspace.editing() and self.call.can_accept
 
     def _accept_and_sign_off(self) -> None:
         self.call.accept()

@@ -103,7 +103,7 @@ class FindingsLane(Tool):
             _draw_mark(canvas, finding, finding in (self._marks.chosen, self._moved), room_px)
 
     def _draw_crowd(self, canvas: Canvas) -> None:
-        times_s, half_s = canvas.column_times_s(), 0.5 / canvas.pixels_per_s
+        times_s, half_s = canvas.column_times_s, 0.5 / canvas.pixels_per_s
         begun = np.searchsorted(self._spans_s[:, 0], times_s + half_s)
         ended = np.searchsorted(np.sort(self._spans_s[:, 1]), times_s - half_s)
         pixels = np.where(begun > ended, QColor(canvas.colours.person).rgba(), 0).astype(np.uint32)

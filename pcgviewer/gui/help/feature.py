@@ -20,12 +20,15 @@ class Help(QObject):
         keys = partial(show_shortcuts, workspace.window, workspace.actions)
         add("help.shortcuts", "Shortcuts", keys, tip="List every key and mouse gesture", keys="F1")
         add("help.about", "About pcgviewer", partial(show_about, workspace.window), tip="Version, licences and credit")
-        workspace.document.opened.connect(self._offer_hint)
+        for signal in (workspace.document.opened, workspace.panes.page_changed):
+            signal.connect(self._offer_hint)
         workspace.document.edited.connect(self._retire_hint)
 
     def _offer_hint(self) -> None:
         workspace = self._workspace
-        if workspace.document.recording and not workspace.settings.get(_HINT_SEEN, False):
+        if not workspace.viewing():
+            workspace.banner.dismiss(_HINT_SEEN)
+        elif not workspace.settings.get(_HINT_SEEN, False):
             workspace.banner.post(HINT, key=_HINT_SEEN, dismissed=self._retire_hint)
 
     def _retire_hint(self) -> None:

@@ -49,7 +49,8 @@ class Live(QObject):
         return self._workspace.panes.page is self._page
 
     def _toggle(self) -> None:
-        self._workspace.panes.show_page(None if self.shown() else self.page)
+        # Without the worklist, whose highlighted patient is not the one under the stethoscope.
+        self._workspace.panes.show_page(None if self.shown() else self.page, whole_width=not self.shown())
 
     def _follow_the_page(self) -> None:
         if self.shown():
@@ -74,7 +75,7 @@ class Live(QObject):
             keys="Ctrl+L",
             icon="mdi6.stethoscope",
             toolbar=TOOLBAR_PLACE - 1,
-            labelled=True,
+            word="Live",
             checked=self.shown,
         )
         add(

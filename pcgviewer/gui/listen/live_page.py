@@ -25,6 +25,7 @@ class LivePage(QWidget):
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAccessibleName("Live stethoscope")
+        self.setWindowTitle("Live")
         self.devices = DeviceBar(workspace, session, devices, preferences)
         self.plots = LivePlots(session, workspace.theme)
         self.bar = RecordBar(workspace, session, preferences)

@@ -37,7 +37,6 @@ class PlaybackControls:
         self.gain_slider, self._gain_text = self._gain_control()
         playback.changed.connect(self._show)
         preferences.sound_changed.connect(self._show)
-        workspace.theme.changed.connect(self._show)
         workspace.panes.page_changed.connect(self._show)
         self._show()
 
@@ -98,6 +97,7 @@ class PlaybackControls:
                 submenu=_SPEED,
                 enabled=self._workspace.viewing,
                 group=20,
+                one_of=_SPEED,
                 checked=partial(lambda speed: self._playback.speed == speed, speed),
             )
         for name, step, key in (("slower", -1, "["), ("faster", 1, "]")):
@@ -170,7 +170,7 @@ class PlaybackControls:
         button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         button.setStyleSheet("QToolButton::menu-indicator { image: none; }")
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self._workspace.actions.add_widget(button, TOOLBAR_PLACE)
+        self._workspace.actions.toolbar.add_widget(button, TOOLBAR_PLACE)
         return button
 
     def _gain_control(self) -> tuple[QSlider, Callable[[str], None]]:
@@ -188,7 +188,7 @@ class PlaybackControls:
         row.addWidget(slider)
         row.addWidget(text)
         holder.setFixedWidth(row.sizeHint().width())
-        self._workspace.actions.add_widget(holder, TOOLBAR_PLACE)
+        self._workspace.actions.toolbar.add_widget(holder, TOOLBAR_PLACE)
         return slider, text.setText
 
     def _show(self) -> None:
@@ -208,5 +208,5 @@ class PlaybackControls:
         self.gain_slider.setValue(round(listening.gain_db))
         self.gain_slider.blockSignals(False)
         self._gain_text(f"{listening.gain_db:+.0f} dB".replace("-", "−") if listening.gain_db else "0 dB")
-        actions["listen.play"].setIcon(self._workspace.theme.icon("mdi6.pause" if playback.playing else "mdi6.play"))
+        actions.toolbar.set_icon(actions["listen.play"], "mdi6.pause" if playback.playing else "mdi6.play")
         actions.refresh()

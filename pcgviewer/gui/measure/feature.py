@@ -32,7 +32,8 @@ class Measuring(QObject):
             group=40,
             keys="C",
             icon="mdi6.ruler",
-            toolbar=71,
+            word="Calipers",
+            toolbar=70,
             enabled=workspace.viewing,
             checked=lambda: self.calipers.on,
         )

@@ -7,7 +7,7 @@ from typing import Any
 
 from pcgviewer import methods
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.analyst import EngineChoice
+from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
@@ -40,13 +40,13 @@ def ask(choice: EngineChoice, method: str, recording: Recording, review: Review)
     from pcgviewer import analysis
 
     try:
-        model = model_in_use(choice, method)
-        engine = methods.load_engine(choice.segmenter, method, [model] if model in choice.models else [])
+        engine = methods.load_engine(choice.segmenter, method, [own for own in choice.models if own.method == method])
+        card = model_in_use(choice, method).card if methods.CLASSIFIERS[method].fitted else {}
         result = analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
     except PcgError as error:
         return Opinion("Could not run", str(error))
     votes = tuple(cycle.vote for cycle in result.cycles)
-    return Opinion(_in_words(result.verdict), sentence(result.verdict.reason), votes, *measured_accuracy(model.card))
+    return Opinion(_in_words(result.verdict), sentence(result.verdict.reason), votes, *measured_accuracy(card))
 
 
 def measured_accuracy(card: Mapping[str, Any]) -> tuple[str, str]:

@@ -16,7 +16,7 @@ from pcgviewer.measure.rhythm import Rhythm, analyse_rhythm
 from pcgviewer.model.segmentation import Segmentation
 
 TASK = "rhythm"
-SERIES = ("cycle", "systole", "diastole")
+SERIES = ("cycle", "S1 to S2", "S2 to S1")  # longer than the tables' systole and diastole, which leave out the sounds
 MOST_DOTS = 400
 TIP = "Lengths between the middles of the sounds. Hollow points are doubtful, and not judged. Click to go to a cycle."
 
@@ -46,6 +46,7 @@ class RhythmTab(QWidget):
         row.addWidget(self.lane, 1)
         row.addWidget(words)
 
+        self._document.opened.connect(self._forget)
         self._document.review_changed.connect(self._follow)
         self._document.analysis_changed.connect(self._write)
         self._document.selection_changed.connect(self.lane.refresh)
@@ -54,13 +55,17 @@ class RhythmTab(QWidget):
     def showEvent(self, event: QShowEvent) -> None:
         self._follow()
 
+    def _forget(self) -> None:
+        self._judged = None
+        self._present(None)
+
     def _follow(self) -> None:
         review = self._document.review
         segmentation = review.segmentation if review else None
         if segmentation is self._judged:
             return
         self._workspace.tasks.cancel(TASK)
-        same_recording = segmentation and self._judged and segmentation.duration_s == self._judged.duration_s
+        same_recording = self._judged is not None
         self._judged = segmentation if self.isVisible() else None
         if not same_recording or not self._judged:
             self._present(None)

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject
 
 from pcgviewer import methods
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.analyst import EngineChoice
+from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.gui.file_dialogs import ask_to_save
 from pcgviewer.gui.methods.opinions import model_in_use
 from pcgviewer.gui.workspace import Workspace
@@ -18,12 +18,14 @@ from pcgviewer.model.review import Call, Review
 METHOD = "gal"
 TASK = "teach gal"
 MOST_CYCLES = 200
+_UNSAVED = "What GAL has learnt"
 
 
 class Teaching(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
+        workspace.analyst.choice_changed.connect(self._forget_if_dropped)
 
     @property
     def model(self) -> FittedModel | None:
@@ -33,10 +35,11 @@ class Teaching(QObject):
     def learn(self) -> None:
         workspace = self._workspace
         recording, review = workspace.document.recording, workspace.document.review
+        choice = workspace.analyst.choice
         if recording and review:
             workspace.tasks.start(
                 TASK,
-                lambda progress: _learn(workspace.analyst.choice, recording, review),
+                lambda progress: _learn(choice, recording, review),
                 self._adopt,
                 failed=lambda fault: workspace.banner.post(str(fault) or "GAL learnt nothing.", "warning", key=TASK),
                 label="Teaching GAL",
@@ -54,8 +57,13 @@ class Teaching(QObject):
         except PcgError as error:
             self._workspace.banner.post(str(error), "error")
         else:
+            self._workspace.departure.note_saved(_UNSAVED)
             self._workspace.banner.dismiss(TASK)
             self._workspace.status.hint(f"Saved the model as {path.name}.")
+
+    def _forget_if_dropped(self) -> None:
+        if not self.model:
+            self._workspace.departure.note_saved(_UNSAVED)
 
     def _adopt(self, result: tuple[FittedModel, str]) -> None:
         model, news = result
@@ -63,6 +71,7 @@ class Teaching(QObject):
         leading = analyst.choice.classifier
         analyst.use_model(model)
         analyst.choose_classifier(leading)  # teaching GAL does not make its verdict the headline
+        self._workspace.departure.note_unsaved(_UNSAVED, self.ask_where_to_save)
         text = f"{news} Save the model to keep this after you quit."
         buttons = {"Save model…": self.ask_where_to_save}
         self._workspace.banner.post(text, "info", key=TASK, buttons=buttons, per_document=False)

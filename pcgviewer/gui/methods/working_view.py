@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from pcgviewer.errors import Cancelled
-from pcgviewer.gui.analyst import EngineChoice
+from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.gui.listen.playback import playback_of
 from pcgviewer.gui.methods.working_lane import WorkingLane
 from pcgviewer.gui.widgets import described, label
@@ -28,6 +28,7 @@ class WorkingView(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
+        self.on = workspace.settings.get(SHOWN, False)
         self.working: Working | None = None
         self._wanted: tuple[Recording, str, Guidance] | None = None
         self.lanes = [WorkingLane(workspace, 40 + index, self.set_threshold) for index in range(MOST_FIGURES)]
@@ -60,16 +61,13 @@ class WorkingView(QWidget):
             playback.changed.connect(self._show_what_plays)
 
     @property
-    def on(self) -> bool:
-        return self._workspace.settings.get(SHOWN, False)
-
-    @property
     def has_own_threshold(self) -> bool:
         review = self._document.review
         return bool(review and review.segmenter_settings)
 
     def toggle(self) -> None:
-        self._workspace.settings.set(SHOWN, not self.on)
+        self.on = not self.on
+        self._workspace.settings.set(SHOWN, self.on)
         self._follow()
 
     def set_threshold(self, value: float | None) -> None:

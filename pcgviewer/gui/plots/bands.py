@@ -17,6 +17,7 @@ MIN_PIXELS_PER_INTERVAL = 6
 _TINT = (0.0, 0.17, 0.22, 0.20, 0.0, 0.22)
 _SOLID = (0.0, 1.0, 1.0, 1.0, 1.0, 0.45)
 _SHORT_LABELS = {State.SYSTOLE: ("sys",), State.DIASTOLE: ("dia",), State.S1: ("1",), State.S2: ("2",)}
+_LABELS = [(state.label, *_SHORT_LABELS.get(state, ())) for state in State]
 _PERSON_BAR_PX = 4
 
 
@@ -41,17 +42,14 @@ def draw_strip(canvas: Canvas, segmentation: Segmentation) -> None:
     inks = (colours.muted, colours.on_accent, colours.text, "#1b2530", colours.text, colours.text)
     shown, rect, painter = _distinct(canvas, segmentation), canvas.rect, canvas.painter
     xs = np.clip(canvas.x(segmentation.boundaries_s[shown.start : shown.stop + 1]), rect.left(), rect.right())
-    states, widths, metrics = segmentation.states[shown.start : shown.stop], np.diff(xs), painter.fontMetrics()
-    baseline = round(rect.center().y() + metrics.capHeight() / 2 - 1)
-    for state in State if shown else ():
-        painter.setPen(QColor(inks[state]))
-        unnamed = states == state
-        for text in (state.label, *_SHORT_LABELS.get(state, ())):
-            width = metrics.horizontalAdvance(text)
-            fits = unnamed & (widths >= width + 2)
-            unnamed &= ~fits
-            for x in (xs[:-1] + (widths - width) / 2)[fits].tolist():
-                painter.drawText(round(x), baseline, text)
+    states, widths = segmentation.states[shown.start : shown.stop].tolist(), np.diff(xs).tolist()
+    middle, pens = rect.center().y() - 1, [QColor(ink) for ink in inks]
+    for state, left, room in zip(states, xs.tolist(), widths, strict=False):
+        for text in _LABELS[state]:
+            if (width := canvas.text_width(text)) + 2 <= room:
+                painter.setPen(pens[state])
+                canvas.write(left + (room - width) / 2, middle, text)
+                break
 
 
 def draw_person_bar(canvas: Canvas, segmentation: Segmentation) -> None:
@@ -85,7 +83,7 @@ def _distinct(canvas: Canvas, segmentation: Segmentation) -> range:
 
 
 def _column_intervals(canvas: Canvas, segmentation: Segmentation) -> NDArray[np.intp]:
-    return np.searchsorted(segmentation.boundaries_s[1:-1], canvas.column_times_s(), side="right")
+    return np.searchsorted(segmentation.boundaries_s[1:-1], canvas.column_times_s, side="right")
 
 
 def _hatch_unusable(canvas: Canvas, segmentation: Segmentation) -> None:

@@ -1,6 +1,9 @@
 """The strip of cycles with their confidence, and the marks of doubt on the overview."""
 
+from functools import cache
+
 import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QObject, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter
 
@@ -11,6 +14,7 @@ from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.model.edits import cycle_at
 from pcgviewer.model.verdict import JudgedCycle
+from pcgviewer.model.verdict_words import percent
 
 _MIN_LABELLED_PX = 16
 _TIP = "Each cycle's number and the segmenter's confidence. Amber is doubtful; grey is left out of the verdict."
@@ -30,7 +34,7 @@ class CycleStrip(QObject):
         self.lane.add_tool(_SelectCycle(workspace))
         workspace.timeline.overview.add_layer(self._draw_doubts, 60)
         self._document.analysis_changed.connect(self._take_cycles)
-        self._document.review_changed.connect(self._take_doubts)
+        self._document.analysis_changed.connect(self._take_doubts)
 
     def _take_cycles(self) -> None:
         analysis = self._document.analysis
@@ -40,6 +44,8 @@ class CycleStrip(QObject):
             self._kinds = np.array([_kind(each) for each in cycles], dtype=int)
 
     def _take_doubts(self) -> None:
+        if self._document.analysis and not self._document.analysis_is_current:
+            return  # they need the edited segments' cycles, which the analyst is about to list off this thread
         review = self._document.review
         self._doubts_s = np.array([sum(span) / 2 for span in doubtful_spans(review)] if review else [])
 
@@ -47,8 +53,8 @@ class CycleStrip(QObject):
         if not self._cycles:
             return
         colours = canvas.colours
-        edge = np.searchsorted(self._edges_s, canvas.column_times_s(), side="right")
-        fills = premultiplied(_fills(colours))
+        edge = np.searchsorted(self._edges_s, canvas.column_times_s, side="right")
+        fills = _fills(colours)
         canvas.stripes(fills[self._kinds[np.minimum(edge // 2, len(self._cycles) - 1)]] * (edge % 2 == 1))
         shown = range(edge[0] // 2, min(edge[-1] // 2 + 1, len(self._cycles)))
         if len(shown) * _MIN_LABELLED_PX > canvas.rect.width():
@@ -56,7 +62,7 @@ class CycleStrip(QObject):
         for index in shown:
             cycle, kind = self._cycles[index].cycle, self._kinds[index]
             canvas.vline(cycle.start_s, colours.disabled)
-            state = "left out" if kind == _LEFT_OUT else "checked" if cycle.checked else f"{cycle.confidence:.0%}"
+            state = "left out" if kind == _LEFT_OUT else "checked" if cycle.checked else percent(cycle.confidence)
             ink = colours.warning if kind == _DOUBTFUL else colours.muted
             number = f"{index + 1} ?" if kind == _DOUBTFUL else f"{index + 1}"
             box = canvas.box(cycle.start_s, cycle.end_s).adjusted(2, 0, -2, 0)
@@ -90,5 +96,8 @@ def _kind(judged: JudgedCycle) -> int:
     return _LEFT_OUT if not judged.included else _DOUBTFUL if judged.cycle.doubtful else _SURE
 
 
-def _fills(colours: Colours) -> tuple[QColor, ...]:
-    return translucent(colours.plot, 0.0), translucent(colours.s2, 0.25), translucent(colours.unusable, 0.3)
+@cache
+def _fills(colours: Colours) -> NDArray[np.uint32]:
+    return premultiplied(
+        (translucent(colours.plot, 0.0), translucent(colours.s2, 0.25), translucent(colours.unusable, 0.3))
+    )

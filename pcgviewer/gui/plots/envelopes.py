@@ -10,6 +10,7 @@ from pcgviewer.model.types import Progress
 TITLES = {"homomorphic": "Homomorphic", "hilbert": "Hilbert", "shannon": "Shannon", "energy": "Energy"}
 _SHOWN_AT_FIRST = ["homomorphic", "hilbert"]
 _SETTING = "plots/envelopes"
+_TASK = "envelopes"
 
 
 class Envelopes(QObject):
@@ -17,10 +18,14 @@ class Envelopes(QObject):
         super().__init__(workspace)
         self._workspace, self._lane = workspace, workspace.timeline.envelopes
         self._traces: dict[str, Trace] = {}
+        self._asked = False
         self.shown = [name for name in TITLES if name in workspace.settings.get(_SETTING, _SHOWN_AT_FIRST)]
         self._lane.set_value_range(-0.03, 1.45)
         self._lane.add_layer(self._draw, 20)
-        workspace.ready.connect(lambda: workspace.document.recording_changed.connect(self._compute))
+        workspace.document.recording_changed.connect(self._forget)
+        # They come after the verdict: at launch their imports would hold it up, and an hour would take more memory.
+        workspace.document.analysis_changed.connect(lambda: workspace.document.analysis and self._compute())
+        workspace.analyst.gave_up.connect(self._compute)
         workspace.theme.changed.connect(self._show)
         self._show()
 
@@ -29,10 +34,15 @@ class Envelopes(QObject):
         self._workspace.settings.set(_SETTING, self.shown)
         self._show()
 
-    def _compute(self) -> None:
+    def _forget(self) -> None:
+        self._workspace.tasks.cancel(_TASK)
+        self._asked = False
         self._take({})
-        if recording := self._workspace.document.recording:
-            self._workspace.tasks.start("envelopes", lambda progress: _envelopes(recording, progress), self._take)
+
+    def _compute(self) -> None:
+        if not self._asked and (recording := self._workspace.document.recording):
+            self._asked = True
+            self._workspace.tasks.start(_TASK, lambda progress: _envelopes(recording, progress), self._take)
 
     def _take(self, traces: dict[str, Trace]) -> None:
         self._traces = traces

@@ -125,6 +125,7 @@ class Plots:
                 tip=f"Use the {name} theme",
                 submenu="Theme",
                 group=90,
+                one_of="theme",
                 checked=partial(lambda name: workspace.theme.choice == name, name),
             )
 

@@ -39,7 +39,7 @@ class Comparison(QObject):
         self._document.opened.connect(self._forget)
         self._document.review_changed.connect(self._update)
         self._document.analysis_changed.connect(self.changed)
-        self.changed.connect(workspace.actions.refresh)
+        self.changed.connect(lambda: self.on and workspace.actions.refresh())
 
     @property
     def opinion(self) -> Opinion | None:

@@ -12,12 +12,14 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen, QPolygonF
 
 from pcgviewer.gui.theme import Colours
+from pcgviewer.gui.timeline.lettering import Lettering
 from pcgviewer.gui.timeline.peaks import outline
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.types import Floats
 
-# A line this long is a solid block, where smoothing costs much and shows nothing.
+# A line this long, or with beats this close, is a solid block, where smoothing costs much and shows nothing.
 _SOLID_LENGTH_PX = 40_000
+_SOLID_PIXELS_PER_S = 25
 
 Colour = str | QColor
 N = TypeVar("N", float, Floats)
@@ -34,6 +36,8 @@ class Canvas:
     low: float
     high: float
     colours: Colours
+    lettering: Lettering | None = None
+    """Where the same words come back in frame after frame."""
 
     @cached_property
     def pixels_per_s(self) -> float:
@@ -50,6 +54,7 @@ class Canvas:
     def y(self, value: N) -> N:
         return self.rect.bottom() - (value - self.low) * (self.rect.height() / (self.high - self.low))
 
+    @cached_property
     def column_times_s(self) -> Floats:
         return self.start_s + (np.arange(self.columns) + 0.5) * ((self.end_s - self.start_s) / self.columns)
 
@@ -80,9 +85,10 @@ class Canvas:
 
     def curve(self, times_s: ArrayLike, values: ArrayLike, colour: Colour, fill: Colour | None = None) -> None:
         """Join a few thousand points at most. ``fill`` shades down to zero."""
-        xs, ys = self.x(np.asarray(times_s, dtype=float)), self.y(np.nan_to_num(np.asarray(values, dtype=float)))
+        xs, ys = self.x(np.asarray(times_s, dtype=float)), self.y(np.asarray(values, dtype=float))
         if len(xs) < 2:
             return
+        ys[np.isnan(ys)] = self.y(0.0)
         ys = np.clip(ys, self.rect.top() - 1e4, self.rect.bottom() + 1e4)
         painter = self.painter
         if fill is not None:
@@ -90,7 +96,9 @@ class Canvas:
             painter.setBrush(QColor(fill))
             painter.drawPolygon(_polygon(np.r_[xs[0], xs, xs[-1]], np.r_[self.y(0.0), ys, self.y(0.0)]))
         # A pen one device pixel wide takes Qt's fast path. Anything wider is a hundred times slower.
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, bool(np.abs(np.diff(ys)).sum() < _SOLID_LENGTH_PX))
+        crowded = len(xs) > self.columns and self.pixels_per_s < _SOLID_PIXELS_PER_S
+        solid = crowded or np.abs(np.diff(ys)).sum() > _SOLID_LENGTH_PX
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not solid)
         painter.setPen(QPen(QColor(colour), 0))
         line = _polygon(xs, ys)
         painter.drawPolyline(line)
@@ -111,11 +119,23 @@ class Canvas:
 
     def text(self, box: QRectF, text: str, colour: Colour) -> bool:
         """Centre plain text in a box if it fits, and say whether it did."""
-        if self.painter.fontMetrics().horizontalAdvance(text) > box.width():
+        width = self.text_width(text)
+        if width > box.width():
             return False
         self.painter.setPen(QColor(colour))
-        self.painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+        self.write(box.left() + (box.width() - width) / 2, box.top() + box.height() / 2, text)
         return True
+
+    def text_width(self, text: str) -> int:
+        return self.lettering.width(text) if self.lettering else self.painter.fontMetrics().horizontalAdvance(text)
+
+    def write(self, left: float, middle: float, text: str) -> None:
+        """One line of plain text in the painter's pen, centred on the height ``middle``."""
+        if self.lettering:
+            self.lettering.draw(self.painter, left, middle, text)
+        else:
+            metrics = self.painter.fontMetrics()
+            self.painter.drawText(QPointF(left, middle + (metrics.ascent() - metrics.descent()) / 2), text)
 
     def stripes(self, pixels: NDArray[np.uint32], box: QRectF | None = None) -> None:
         """Fill each of ``column_times_s`` with its own premultiplied ARGB colour. The cost is the same at any zoom."""

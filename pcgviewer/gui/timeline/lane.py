@@ -3,6 +3,7 @@
 from bisect import insort
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent, QWheelEvent
@@ -11,6 +12,7 @@ from PySide6.QtWidgets import QToolTip, QWidget
 from pcgviewer.gui.theme import Theme, translucent
 from pcgviewer.gui.timeline.axis import TimeAxis, ticks
 from pcgviewer.gui.timeline.canvas import Canvas
+from pcgviewer.gui.timeline.lettering import Lettering
 
 GUTTER_PX = 68
 RIGHT_MARGIN_PX = 8
@@ -79,6 +81,7 @@ class Lane(QWidget):
         self._active: Tool | None = None
         self._picture: QPixmap | None = None
         self._stale = True
+        self._surroundings: tuple[object, ...] = ()
         self._playhead_s: float | None = None
         self._pan_from_x: float | None = None
         self.setAccessibleName(title)
@@ -134,36 +137,20 @@ class Lane(QWidget):
         return tool is not None
 
     def draw(self, painter: QPainter) -> None:
-        """Paint the whole lane, on the screen or on any other device."""
-        colours, rect, font = self._theme.colours, self.plot_rect, self.font()
-        font.setPointSizeF(max(font.pointSizeF() - 1, 8.0))
-        painter.setFont(font)
-        painter.fillRect(self.rect(), QColor(colours.window))
-        painter.fillRect(rect, QColor(colours.plot))
-        canvas = Canvas(painter, rect, *self.shown_s, self.low, self.high, colours)
-        for _, layer in self._layers:
-            painter.save()
-            painter.setClipRect(rect)
-            try:
-                layer(canvas)
-            finally:
-                painter.restore()
-        painter.fillRect(QRectF(rect.left(), rect.bottom(), rect.width(), 1), QColor(colours.border))
-        if self.scaled:
-            self._draw_scale(canvas)
-            self._draw_legend(canvas)
-        else:
-            _draw_in_gutter(canvas, rect.center().y(), self.title)
+        """Paint the whole lane, on any device."""
+        canvas = self._canvas(painter, None)
+        self._draw_surroundings(canvas)
+        self._draw_plot(canvas)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         ratio = self.devicePixelRatioF()
         if self._picture is None or self._picture.size() != self.size() * ratio:
-            self._picture, self._stale = QPixmap(self.size() * ratio), True
+            self._picture, self._stale, self._surroundings = QPixmap(self.size() * ratio), True, ()
             self._picture.setDevicePixelRatio(ratio)
         if self._stale:
             self._stale = False
             with QPainter(self._picture) as painter:
-                self.draw(painter)
+                self._redraw(painter)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._picture)
             if self._playhead_s is not None and self.shown_s[0] <= self._playhead_s <= self.shown_s[1]:
@@ -231,6 +218,51 @@ class Lane(QWidget):
         value = self.low + (rect.bottom() - position.y()) * pixel_value
         return Pointer(self, time_s, value, pixel_s, pixel_value, modifiers)
 
+    @cached_property
+    def _lettering(self) -> Lettering:
+        font = self.font()
+        font.setPointSizeF(max(font.pointSizeF() - 1, 8.0))
+        return Lettering(font)
+
+    def _canvas(self, painter: QPainter, lettering: Lettering | None) -> Canvas:
+        painter.setFont(self._lettering.font)
+        return Canvas(painter, self.plot_rect, *self.shown_s, self.low, self.high, self._theme.colours, lettering)
+
+    def _redraw(self, painter: QPainter) -> None:
+        """Over the last picture, whose gutter is still right after a pan, a zoom or an edit."""
+        canvas = self._canvas(painter, self._lettering)
+        surroundings = (self.title, self.low, self.high, self._theme.dark)
+        if surroundings != self._surroundings:
+            self._surroundings = surroundings
+            self._draw_surroundings(canvas)
+        self._draw_plot(canvas)
+
+    def _draw_surroundings(self, canvas: Canvas) -> None:
+        painter, rect = canvas.painter, canvas.rect
+        painter.fillRect(self.rect(), QColor(canvas.colours.window))
+        painter.fillRect(QRectF(rect.left(), rect.bottom(), rect.width(), 1), QColor(canvas.colours.border))
+        if self.scaled:
+            self._draw_scale(canvas)
+        else:
+            _draw_in_gutter(canvas, rect.center().y(), self.title)
+
+    def _draw_plot(self, canvas: Canvas) -> None:
+        painter = canvas.painter
+        painter.save()
+        try:
+            painter.setClipRect(canvas.rect)
+            painter.fillRect(self.rect(), QColor(canvas.colours.plot))  # all that the clip admits, at any scale
+            for _, layer in self._layers:
+                painter.save()
+                try:
+                    layer(canvas)
+                finally:
+                    painter.restore()
+            if self.scaled:
+                self._draw_legend(canvas)
+        finally:
+            painter.restore()
+
     def _draw_scale(self, canvas: Canvas) -> None:
         rect = canvas.rect
         for value in ticks(self.low, self.high, rect.height() / 21)[0]:
@@ -240,10 +272,10 @@ class Lane(QWidget):
                 canvas.painter.fillRect(QRectF(rect.left() - 3, round(y), 3, 1), QColor(canvas.colours.disabled))
 
     def _draw_legend(self, canvas: Canvas) -> None:
-        metrics, left = canvas.painter.fontMetrics(), canvas.rect.left() + 3
+        left = canvas.rect.left() + 3
         title = f"{self.title} ({self.unit})" if self.unit else self.title
         for words, colour in [(title, canvas.colours.muted), *self.legend]:
-            box = QRectF(left, 3, metrics.horizontalAdvance(words) + 8, metrics.height() + 1)
+            box = QRectF(left, 3, canvas.text_width(words) + 8, self._lettering.height + 1)
             canvas.painter.fillRect(box, translucent(canvas.colours.plot, 0.85))
             canvas.text(box, words, colour)
             left = box.right()
@@ -251,9 +283,7 @@ class Lane(QWidget):
 
 def _draw_in_gutter(canvas: Canvas, y: float, text: str) -> None:
     room = GUTTER_PX - 6
-    if len(text) > 4:  # measuring is slow, and the numbers of a scale always fit
+    if canvas.text_width(text) > room:
         text = canvas.painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
     canvas.painter.setPen(QColor(canvas.colours.muted))
-    canvas.painter.drawText(
-        QRectF(0, y - 10, room, 20), Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter, text
-    )
+    canvas.write(room - canvas.text_width(text), y, text)

@@ -10,10 +10,21 @@ from pcgviewer.model.types import Floats
 
 _BLOCK = 32
 _summaries: WeakKeyDictionary[Trace, dict[int, tuple[Floats, Floats]]] = WeakKeyDictionary()
+# An edit or a selection leaves the view as it is, in the lane and in the overview.
+_VIEWS_KEPT = 2
+_outlines: WeakKeyDictionary[Trace, dict[tuple[float, float, int], tuple[Floats, Floats]]] = WeakKeyDictionary()
 
 
 def outline(trace: Trace, start_s: float, end_s: float, columns: int) -> tuple[Floats, Floats]:
     """Times and values of a line through the visible samples, or through each column's lowest and highest."""
+    known, view = _outlines.setdefault(trace, {}), (start_s, end_s, columns)
+    known[view] = known.pop(view, None) or _outline(trace, *view)
+    if len(known) > _VIEWS_KEPT:
+        del known[next(iter(known))]
+    return known[view]
+
+
+def _outline(trace: Trace, start_s: float, end_s: float, columns: int) -> tuple[Floats, Floats]:
     first = max(0, math.floor((start_s - trace.start_s) * trace.rate_hz))
     last = min(len(trace.values), math.ceil((end_s - trace.start_s) * trace.rate_hz) + 1)
     per_column = (end_s - start_s) * trace.rate_hz / columns

@@ -150,7 +150,7 @@ class Timeline(QWidget):
         for time_s in times_s:
             x, text = round(canvas.x(time_s)), clock(time_s, decimals, minutes=canvas.end_s > 60)
             canvas.painter.fillRect(x, 0, 1, 4, QColor(canvas.colours.muted))
-            width = canvas.painter.fontMetrics().horizontalAdvance(text) + 4
+            width = canvas.text_width(text) + 4
             left = min(max(x - width / 2, canvas.rect.left()), canvas.rect.right() - width)
             canvas.text(QRectF(left, 4, width, canvas.rect.height() - 4), text, canvas.colours.muted)
 

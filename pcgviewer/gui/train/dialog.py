@@ -33,6 +33,7 @@ from pcgviewer.training.scoring import Confusion
 READING, FITTING = "train.read", "train.fit"
 _FOLDER_SETTING = "train/folder"
 _PROGRESS_STEPS = 1000
+_UNSAVED = "The trained model"
 _NO_MODEL = (
     "Each patient is judged by a model that was fitted without them, so the score shows what to expect on new "
     "patients. The model that you save is then fitted on all of them."
@@ -140,16 +141,16 @@ class TrainingDialog(QDialog):
             self.bar.setValue(0)
             self._say("Training. You can close this and go on working.")
             work = partial(_fit, plan)
-            self._tasks.start(FITTING, work, self._show_model, failed=self._fail, label="Training", per_document=False)
+            self._tasks.start(
+                FITTING, work, self._show_model, failed=self._fail, label="Training", per_document=False, precious=True
+            )
 
     def _stop(self) -> None:
         self._tasks.cancel(FITTING)
         self._fail(Cancelled())
 
     def _show_progress(self) -> None:
-        for task in self._tasks.running:
-            if task.key == FITTING:
-                self.bar.setValue(round(task.share * _PROGRESS_STEPS))
+        self.bar.setValue(round(self._tasks.share(FITTING) * _PROGRESS_STEPS))
 
     def _show_model(self, result: tuple[FittedModel, list[str]]) -> None:
         self.model, warnings = result
@@ -163,6 +164,7 @@ class TrainingDialog(QDialog):
         self.chart.setWidget(ConfusionView(confusion, self._workspace.theme))
         self._show_warnings(warnings)
         self._say("The model is not saved yet.", "warning")
+        self._workspace.departure.note_unsaved(_UNSAVED, self._ask_where_to_save)
         self._announce("Training has finished.")
 
     def _show_warnings(self, warnings: list[str]) -> None:
@@ -191,7 +193,9 @@ class TrainingDialog(QDialog):
             write_model(model, path)
         except PcgError as error:
             self._say(str(error), "danger")
+            self._announce(str(error))
         else:
+            self._workspace.departure.note_saved(_UNSAVED)
             self._say(f"Saved {path.name}.", "good")
 
     def _use(self) -> None:

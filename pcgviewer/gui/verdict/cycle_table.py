@@ -14,6 +14,7 @@ from pcgviewer.gui.workspace import Workspace
 from pcgviewer.model import edits
 from pcgviewer.model.segmentation import CYCLE_STATES
 from pcgviewer.model.verdict import JudgedCycle
+from pcgviewer.model.verdict_words import percent
 
 COLUMNS = (
     "Cycle",
@@ -90,7 +91,7 @@ class _Cycles(QAbstractTableModel):
     def _text(self, judged: JudgedCycle, row: int, column: int) -> str:
         cycle = judged.cycle
         if column == CONFIDENCE:
-            doubt = f"{cycle.confidence:.0%}{' ?' * cycle.doubtful}"
+            doubt = f"{percent(cycle.confidence)}{' ?' * cycle.doubtful}"
             return "checked" if cycle.checked else "failed" if cycle.failed else doubt
         if column == VOTE:
             return "" if self._workspace.document.verdict_hidden else judged.vote

@@ -9,6 +9,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.gui.choosers import Chooser
 from pcgviewer.gui.dialogs import ask_number
 from pcgviewer.gui.file_dialogs import ask_to_open
+from pcgviewer.gui.widgets import label
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.model_file import MODEL_SUFFIX, read_model
 from pcgviewer.methods import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, Method, load_engine
@@ -28,9 +29,11 @@ class MethodChoice(QObject):
         self._show()
         self.segmenter.add_to_menu(actions, "Analysis", 10)
         self.classifier.add_to_menu(actions, "Analysis", 10)
-        self.segmenter.box.setMinimumContentsLength(13)
-        actions.add_widget(self.segmenter.box, 40)
-
+        self.segmenter.box.setMinimumContentsLength(11)
+        caption = label("Segmenter", "muted")
+        caption.setContentsMargins(0, 0, 4, 0)
+        for widget in (caption, self.segmenter.box):
+            actions.toolbar.add_widget(widget, 40)
         add = partial(actions.add, menu="Analysis", group=10)
         add(
             "analysis.load_model",
@@ -93,7 +96,7 @@ class MethodChoice(QObject):
             question,
             round(rate_bpm),
             allowed,
-            "a minute",
+            "bpm",
             workspace.analyst.give_heart_rate,
         )
 

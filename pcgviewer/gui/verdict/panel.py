@@ -43,6 +43,7 @@ class VerdictPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
+        self._shown: tuple[Analysis | None, bool] = (None, False)
         self.headline = described(label(role="title", wrap=True), "Verdict", "What the machine makes of the segments")
         self._detail = label(wrap=True)
         self._note = label(role="muted", wrap=True)
@@ -51,6 +52,7 @@ class VerdictPanel(QWidget):
         self._gauges = {name: _Gauge(workspace.theme) for name in ("Murmur", "Abnormal")}
         self._grid = QGridLayout()
         self._grid.setVerticalSpacing(3)
+        self._grid.setHorizontalSpacing(10)
         self._grid.setColumnStretch(1, 1)
         self._add_row("Murmur", "The probability of a murmur")
         self._add_row("Abnormal", "The probability that the sound is abnormal")
@@ -64,7 +66,7 @@ class VerdictPanel(QWidget):
         column.addLayout(self._grid)
         column.addWidget(self._note)
         column.addWidget(label(words.NOT_A_DEVICE, "small", wrap=True))
-        workspace.document.analysis_changed.connect(self._show)
+        workspace.document.analysis_changed.connect(self._follow)
         workspace.tasks.changed.connect(self._show_waiting)
 
     def _add_row(self, name: str, tip: str) -> None:
@@ -81,6 +83,15 @@ class VerdictPanel(QWidget):
             self._grid.addWidget(value, row, 2)
         else:
             self._grid.addWidget(value, row, 1, 1, 2)
+
+    def _follow(self) -> None:
+        document = self._workspace.document
+        # Grey until it has caught up with the last correction.
+        self.setEnabled(document.analysis_is_current or not document.analysis)
+        analysis, hidden = self._shown
+        if not analysis or analysis is not document.analysis or hidden != document.verdict_hidden:
+            self._shown = document.analysis, document.verdict_hidden
+            self._show()
 
     def _show(self) -> None:
         document = self._workspace.document
@@ -103,8 +114,6 @@ class VerdictPanel(QWidget):
             self._values[name].setText(facts.get(name, ""))
             for widget in widgets:
                 widget.setVisible(bool(facts.get(name)))
-        # Grey until it has caught up with the last correction.
-        self.setEnabled(document.analysis_is_current or not analysis)
 
     def _show_waiting(self) -> None:
         document, tasks = self._workspace.document, self._workspace.tasks
@@ -122,7 +131,7 @@ class VerdictPanel(QWidget):
         doubts = len(doubtful_spans(review)) if review else 0
         used = sum(each.included for each in analysis.cycles)
         return {
-            "Heart rate": f"{analysis.heart_rate_bpm:.0f} a minute" if analysis.heart_rate_bpm else "",
+            "Heart rate": f"{analysis.heart_rate_bpm:.0f} bpm" if analysis.heart_rate_bpm else "",
             "Cycles": f"{used} of {len(analysis.cycles)} used" if analysis.cycles else "",
             "Doubts": f"{doubts} to check" if doubts else "",
         }

@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from pcgviewer.gui.opener import OPENING
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.worklist.navigator import Navigator
 from pcgviewer.gui.worklist.panel import WorklistPanel
@@ -57,7 +56,7 @@ class Worklist(QObject):
             self.navigator.advance()
 
     def _add_status_actions(self) -> None:
-        add = partial(self._workspace.actions.add, menu="Review", group=10, toolbar=80, enabled=self._settled)
+        add = partial(self._workspace.actions.add, menu="Review", group=10, toolbar=80, enabled=self._workspace.editing)
         add(
             "worklist.flag",
             "Flag",
@@ -65,6 +64,7 @@ class Worklist(QObject):
             tip="Put this recording aside for another look",
             keys="F",
             icon="mdi6.flag-outline",
+            word="Flag",
             checked=partial(self._has_status, "flagged"),
         ).setAutoRepeat(False)
         # A key held down must not sign off recordings that nobody has looked at.
@@ -75,12 +75,11 @@ class Worklist(QObject):
             tip="Finish this review, and open the next recording that needs one",
             keys=["Ctrl+Return", "Ctrl+Enter", "F12"],
             icon="mdi6.check-circle-outline",
-            labelled=True,
+            word="Sign off",
         ).setAutoRepeat(False)
-        self._workspace.actions["worklist.sign_off"].setIconText("Sign off")
 
     def _add_list_actions(self) -> None:
-        workspace, navigator, left = self._workspace, self.navigator, self._workspace.panes.left
+        workspace, navigator, panes = self._workspace, self.navigator, self._workspace.panes
         add = partial(workspace.actions.add, menu="Go", group=50, enabled=self._is_a_list)
         for name, step, key in (("next", 1, "PgDown"), ("previous", -1, "PgUp")):
             tip = f"Open the {name} recording in the list"
@@ -100,10 +99,10 @@ class Worklist(QObject):
         add(
             "worklist.show",
             "Worklist",
-            lambda: left.setVisible(left.isHidden()),
+            lambda: panes.show_left(not panes.left_wanted),
             tip="Show or hide the list of recordings",
             keys="Ctrl+Shift+F",
-            checked=lambda: not left.isHidden(),
+            checked=lambda: panes.left_wanted,
         )
         tip = "Look again for recordings and reviews that have come or gone"
         add("worklist.refresh", "Refresh the worklist", navigator.list_again, tip=tip, keys="F5")
@@ -119,10 +118,6 @@ class Worklist(QObject):
 
     def _is_a_list(self) -> bool:
         return len(self.listing.entries) > 1
-
-    def _settled(self) -> bool:
-        """While the next recording is being read, a key meant for it must not reach the last."""
-        return self._workspace.editing() and not self._workspace.tasks.busy(OPENING)
 
     def _has_status(self, status: str) -> bool:
         review = self._workspace.document.review
@@ -146,7 +141,7 @@ class Worklist(QObject):
         self._workspace.open(path) if index is None else self.navigator.open(index)
 
     def _show_list(self) -> None:
-        self._workspace.panes.left.setVisible(self._is_a_list())
+        self._workspace.panes.show_left(self._is_a_list())
         self._workspace.actions.refresh()
         self.panel.reveal_current()
 

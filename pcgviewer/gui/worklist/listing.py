@@ -60,6 +60,7 @@ class Listing(QObject):
         workspace.opener.failed.connect(self._note_failure)
         workspace.opener.reviewer_changed.connect(self._forget_reviews)
         workspace.analyst.choice_changed.connect(self._follow_methods)
+        workspace.analyst.gave_up.connect(self._withdraw_verdict)
         workspace.quitting.connect(self._quit)
         self._blind.changed.connect(lambda: self.ask(replace(self.query, blind=self._blind.on)))
         self._methods = self._chosen_methods()
@@ -222,6 +223,11 @@ class Listing(QObject):
             entry = replace(entry, result=self._live_result)
         if entry != self.entries[self._open]:
             self.entries[self._open] = entry
+            self.updated.emit()
+
+    def _withdraw_verdict(self) -> None:
+        if self._open is not None:
+            self.entries[self._open] = replace(self.entries[self._open], result=None)
             self.updated.emit()
 
     def _note_failure(self, path: Path, reason: str) -> None:

@@ -1,39 +1,23 @@
-"""Opening folders and moving through them. The next recording is read and analysed ahead of time."""
+"""Opening folders and moving through them."""
 
 import os
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.analyst import EngineChoice
-from pcgviewer.gui.opener import Prepared, prepare
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.worklist.places import Places
+from pcgviewer.gui.worklist.read_ahead import ReadAhead
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.io.audio_file import probe_duration_s
 from pcgviewer.io.circor_patient import is_patient_file, read_patient
 from pcgviewer.io.model_file import MODEL_SUFFIX
 from pcgviewer.model.types import Progress
-from pcgviewer.worklist.cache import file_key
 from pcgviewer.worklist.entry import Entry, list_entries
 
-LISTING, PREFETCHING = "list", "prefetch"
-LONGEST_PREFETCH_S = 300.0
-HEAD_START_S = 0.1  # for the plots of the recording that has just opened
-
-
-class _Ahead(NamedTuple):
-    """Good for as long as the file and the methods stay as they were."""
-
-    path: Path
-    conditions: tuple[object, ...]
-    prepared: Prepared | None
+LISTING = "list"
 
 
 class Navigator(QObject):
@@ -43,16 +27,14 @@ class Navigator(QObject):
         super().__init__(workspace)
         self._workspace, self._listing = workspace, listing
         self._places = Places(workspace)
-        self._ahead: list[_Ahead] = []
+        self._read_ahead = ReadAhead(workspace, listing)
         self._chosen_for_them: Path | None = None
         self.roots: list[Path] = []
         """The folders and files that the list was made from."""
         workspace.add_path_handler(self._take_paths)
         workspace.started_empty.connect(self._resume)
         workspace.document.opened.connect(self._follow_opening)
-        workspace.document.analysis_changed.connect(self._prefetch)
         workspace.opener.failed.connect(self._pass_over)
-        listing.arranged.connect(self._prefetch)
 
     def open(self, index: int | None, *, by_person: bool = True) -> None:
         if index is None:
@@ -62,9 +44,7 @@ class Navigator(QObject):
         if path == self._workspace.document.path and index == self._listing.current:
             self._workspace.panes.show_page()
             return
-        self._workspace.tasks.cancel(PREFETCHING)
-        ahead = self._read_ahead(path)
-        self._workspace.open(path, ahead.prepared if ahead else None)
+        self._workspace.open(path, self._read_ahead.take(path))
 
     def step(self, by: int) -> None:
         index = self._listing.neighbour(by)
@@ -113,7 +93,8 @@ class Navigator(QObject):
         paths = {entry.path for entry in entries}
         choices = (first, self._places.recording_in(roots), workspace.document.path, entries[0].path)
         first = next(path for path in choices if path in paths)
-        self.roots, self._ahead = roots, []
+        self.roots = roots
+        self._read_ahead.forget()
         self._places.enter(roots)
         listing.show(entries, first)
         self.listed.emit()
@@ -138,30 +119,6 @@ class Navigator(QObject):
         else:
             self._show([path], path, [Entry.named(path)])
 
-    def _conditions(self, path: Path) -> tuple[object, ...]:
-        return file_key(path), self._workspace.analyst.choice
-
-    def _read_ahead(self, path: Path) -> _Ahead | None:
-        return next((each for each in self._ahead if each[:2] == (path, self._conditions(path))), None)
-
-    def _prefetch(self) -> None:
-        workspace, listing = self._workspace, self._listing
-        if not workspace.document.analysis_is_current or workspace.tasks.busy(PREFETCHING):
-            return
-        paths = [listing.entries[i].path for i in (listing.next_waiting(), listing.neighbour(1)) if i is not None]
-        self._ahead = [each for each in map(self._read_ahead, dict.fromkeys(paths)) if each]
-        path = next((path for path in paths if not self._read_ahead(path)), None)
-        if path is None:
-            return
-        conditions = self._conditions(path)
-
-        def done(prepared: Prepared | None) -> None:
-            self._ahead.append(_Ahead(path, conditions, prepared))
-            self._prefetch()
-
-        work = partial(_prepare, path, workspace.analyst.choice)
-        workspace.tasks.start(PREFETCHING, work, done, failed=lambda fault: done(None))
-
 
 def _entries_under(roots: Sequence[Path], progress: Progress) -> list[Entry]:
     paths: list[Path] = []
@@ -171,16 +128,3 @@ def _entries_under(roots: Sequence[Path], progress: Progress) -> list[Entry]:
     if not entries:
         raise PcgError(f"There are no recordings in {roots[0]}.")
     return entries
-
-
-def _prepare(path: Path, choice: EngineChoice, progress: Progress) -> Prepared | None:
-    """The analysis leaves its features on the recording, so the verdict that follows the opening is quick as well."""
-    from pcgviewer import analysis
-
-    time.sleep(HEAD_START_S)
-    progress(0.0)
-    if probe_duration_s(path) > LONGEST_PREFETCH_S:
-        return None
-    engine, prepared = choice.load(), prepare(path, progress)
-    proposal = analysis.run(prepared.recording, engine, progress).segmentation
-    return replace(prepared, proposal=proposal, segmenter=engine.segmenter_version)

@@ -21,7 +21,8 @@ from PySide6.QtWidgets import (
 from pcgviewer.gui.row_table import RowTable
 from pcgviewer.gui.widgets import described, label, plain_tip
 from pcgviewer.gui.worklist.listing import Listing
-from pcgviewer.gui.worklist.rows import Headings, RowModel, RowPainter
+from pcgviewer.gui.worklist.row_painting import Headings, RowPainter
+from pcgviewer.gui.worklist.rows import RowModel
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.worklist.order import FILTERS, SORTS
 
@@ -76,7 +77,7 @@ class WorklistPanel(QWidget):
         self.view.installEventFilter(self)
 
     def begin_search(self) -> None:
-        self._workspace.panes.left.show()
+        self._workspace.panes.show_left(True)
         self.search.setFocus()
         self.search.selectAll()
 
@@ -169,7 +170,7 @@ class WorklistPanel(QWidget):
         if index.isValid():
             row = self.model.rows[index.row()]
             self._workspace.timeline.setFocus()
-            (self.patient_chosen if row.is_patient else self.recording_chosen).emit(row.entry)
+            (self.patient_chosen if self.model.stands_for_several(row) else self.recording_chosen).emit(row.entry)
 
     def _show_rows(self) -> None:
         query, scrolled = self._listing.query, self.view.verticalScrollBar().value()

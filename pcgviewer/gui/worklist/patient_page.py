@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QFormLayout, QFrame, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.analyst import EngineChoice
 from pcgviewer.gui.clearest import clearest_start_s
+from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.gui.findings.blind import blind_mode
 from pcgviewer.gui.widgets import described, label, set_tone
 from pcgviewer.gui.words import MURMUR_ANSWERS, hedged
@@ -69,6 +69,7 @@ class PatientPage(QWidget):
         workspace.autosave.flush()
         self._path, self._patient = path, None
         self.title.setText(f"Patient {Entry.named(path).patient}")
+        self.setWindowTitle(self.title.text())
         workspace.panes.show_page(self)
         self.setFocus()
         self._show()

@@ -92,6 +92,7 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
     field = hands.dialog(QDialog).findChild(QLineEdit)
     QTest.keyClicks(field, "Reviewer B")
     QTest.keyClick(field, Qt.Key.Key_Return)
+    driver.settle()
     driver.press("O")
     review_the_folder(driver, hands, CALLS_OF_B, delete_a_beat)
 

@@ -214,3 +214,15 @@ def test_the_next_start_offers_a_recording_that_was_cut_short_and_shows_its_gaps
     assert driver.document.path == wav.path and not interrupted_recordings()
     assert any("Input was lost while this was recorded, at 1.0 s" in text for text in driver.workspace.banner.texts)
     assert share_of(driver.workspace.theme.colours.danger, driver.pixels(driver.timeline.waveform)) > 0.001
+
+
+def test_the_live_page_does_not_bear_the_name_of_the_patient_under_review(start, heart_file):
+    driver = start("worklist")
+    driver.workspace.open_paths([heart_file("17_AV.wav"), heart_file("17_MV.wav")])
+    driver.settle()
+    for title, listed in (("Live", False), ("17_AV.wav", True)):
+        driver.press("Ctrl+L")
+        assert (driver.window.windowTitle(), driver.workspace.panes.left.isVisible()) == (
+            f"{title} – pcgviewer",
+            listed,
+        )

@@ -2,14 +2,17 @@
 
 import numpy as np
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
 
 from pcgviewer.audio.settings import Listening
+from pcgviewer.dsp.resample import resample
 from pcgviewer.gui.listen.playback import playback_of
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.murmur import MurmurSound
-from tests.sound_server import RATE_HZ, amplitude_at, tone
+from tests.sound_server import RATE_HZ, amplitude_at, best_match, tone
 
 pytestmark = pytest.mark.realtime
 
@@ -97,6 +100,25 @@ def test_a_segment_and_any_other_trace_play_and_another_recording_stops_them(dri
 
     driver.open(heart_file("other.wav"))
     assert not driver.playback.playing and not ears.take(0.2, after_s=0.4, pause=driver.pause).any()
+
+
+def test_each_of_patidars_traces_is_heard_alone(start, server, heart_file):
+    driver = start("methods", segmenter="tqwt", classifier="mfcc-svm")
+    driver.open(heart_file(murmurs=(MurmurSound(level_db=-6, pitch="high"),)))
+    assert not driver.workspace.actions["methods.play_murmur"].isEnabled()
+    driver.press("V")
+    driver.settle()
+    working, ears = driver.workspace.features["methods"].working, server.tap()
+    traces = {title: working.sound(title) for title in working.play_buttons}
+    sounds = {title: resample(trace.values, trace.rate_hz, 2000) for title, trace in traces.items()}
+    driver.press("L")
+    for title, button in working.play_buttons.items():
+        QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+        driver.wait(lambda: 0 < driver.listen.playback.player.position_s < 3)
+        heard = resample(ears.take(2.4, after_s=0.4, pause=driver.pause), RATE_HZ, 2000)
+        # Beat by beat, since a busy machine may drop some of the sound.
+        match = {name: max(best_match(sound, beat)[1] for beat in np.split(heard, 3)) for name, sound in sounds.items()}
+        assert match.pop(title) > 0.75 and max(match.values()) < 0.5
 
 
 def test_with_no_device_play_says_what_to_do_and_review_goes_on(driver, server):

@@ -2,10 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtTest import QTest
 
-from pcgviewer.gui.listen.playback import playback_of
 from pcgviewer.gui.methods.opinions import measured_accuracy
 from pcgviewer.io.model_file import read_model
 from pcgviewer.methods import CLASSIFIERS, shipped_model
@@ -73,18 +70,6 @@ def test_dragging_the_threshold_segments_again_and_can_be_undone(opened):
     assert view.figure.threshold[1] > 0.7
 
 
-def test_each_of_patidars_traces_goes_to_the_player(opened, monkeypatch):
-    driver, methods = opened("tqwt", ("listen", "methods"), murmurs=MURMUR)
-    assert not driver.workspace.actions["methods.play_murmur"].isEnabled()
-    driver.press("V")
-    driver.settle()
-    played = []
-    monkeypatch.setattr(playback_of(driver.workspace), "play_trace", lambda trace, title: played.append(trace))
-    QTest.mouseClick(methods.working.play_buttons["Heart sounds"], Qt.MouseButton.LeftButton)
-    driver.trigger("methods.play_murmur")
-    assert played == [figure.curves[figure.title.lower()] for figure in methods.working.working.figures[:2]]
-
-
 @pytest.mark.parametrize(("rhythm", "finding"), [("sinus", "Regular"), ("pauses", "Irregular in diastole")])
 def test_the_rhythm_view(opened, rhythm, finding):
     driver, methods = opened("energy", duration_s=25, rhythm=rhythm)
@@ -136,6 +121,7 @@ def test_gal_learns_the_persons_call_and_the_model_can_be_saved(opened, tmp_path
     assert column(methods.table, 1)["gal"] == "Diastolic murmur"
     assert column(methods.table, 3)["gal"] == "Not measured"
     assert driver.workspace.analyst.choice.classifier == "mfcc-svm"
+    assert not driver.window.close() and "GAL has learnt is not saved" in driver.workspace.banner.texts[-1]
     methods.teaching.save(tmp_path / "own.pcgmodel")
     assert read_model(tmp_path / "own.pcgmodel").version == methods.teaching.model.version
 

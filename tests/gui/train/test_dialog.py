@@ -49,12 +49,15 @@ def test_train_save_and_use(opened, heart_file, tmp_path):
     pixels = driver.pixels(dialog.chart.widget())
     assert (pixels[..., 2] > pixels[..., 0] + 100).sum() > 2000
 
+    assert not driver.window.close() and "model is not saved" in driver.workspace.banner.texts[-1]
     click(dialog.save)
     pick(driver, tmp_path / "mine.pcgmodel")
     assert read_model(tmp_path / "mine.pcgmodel").version == dialog.model.version
     click(dialog.use)
     driver.open(heart_file(seed=9, murmurs=(MurmurSound(),)))
     assert driver.document.analysis.verdict.label == "&loud"
+    driver.workspace.banner.dismiss("departure")
+    assert driver.window.close()
 
 
 def test_cancel_stops_the_fit_and_leaves_no_model(opened):

@@ -131,7 +131,7 @@ def test_an_unreadable_recording_does_not_block_the_way(launch, folder, unanalys
     assert (driver.document.path.name, driver.window.focusWidget()) == ("1_AV.wav", driver.timeline)
     press(driver, "PgDown")
     assert driver.document.recording is None
-    assert "empty" in driver.workspace.banner.texts[0]
+    assert "empty" in driver.workspace.panes.page.line.text()
     press(driver, "PgDown")
     assert driver.document.path.name == "1_MV.wav"
 

@@ -1,0 +1,195 @@
+"""Draws the manual's pictures from synthetic recordings: ``python -m docs.images.draw [NAME...]``.
+
+It needs Xvfb or a display, ``pdftoppm`` for the report, and the virtual stethoscope for the live page.
+"""
+
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from pcgviewer.dsp.resample import resample
+from pcgviewer.gui.exchange.scope import case_loader
+from pcgviewer.gui.report.pages import write_report
+from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
+from pcgviewer.io.demo import DEMO, write_demo
+from pcgviewer.model import edits
+from pcgviewer.model.recording import Trace
+from pcgviewer.model.segmentation import State
+from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.synth.murmur import MurmurSound
+from tests.benchmarks.window_rig import private_folder, show_window
+from tests.conftest import SHARED
+from tests.gui.conftest import Driver
+from tests.sound_server import RATE_HZ, running
+
+HERE = Path(__file__).resolve().parent
+SIZE = (1366, 800)
+SCALE = 1.5
+MURMUR_LEVELS_DB = {"AV": -20, "PV": -16, "TV": -11, "MV": -6}
+
+
+def save(driver, name, widget=None):
+    workspace = driver.workspace
+    driver.wait(
+        lambda: not (workspace.tasks.busy() or workspace.features["worklist"].busy or workspace.autosave.unsaved), 600
+    )
+    workspace.status.clearMessage()
+    workspace.timeline.hovered.emit(None)
+    assert (widget or driver.window).grab().save(str(HERE / f"{name}.png"))
+    print(f"{name}.png", flush=True)
+
+
+def mark_the_murmur(driver, grade):
+    driver.document.select(*driver.document.segmentation.cycles[1].span_s(State.SYSTOLE))
+    for action in ("findings.mark_murmur", "findings.repeat", "call.accept"):
+        driver.trigger(action)
+    driver.workspace.features["findings"].call.answer("levine_grade", grade)
+    driver.document.set_cursor(0)
+
+
+def demo(driver, folder):
+    driver.workspace.open_paths(write_demo(folder))
+    save(driver, "demo")
+
+
+def correcting(driver, folder):
+    paths = write_demo(folder)
+    driver.workspace.open_paths(paths)
+    driver.settle()
+    driver.open(paths[-1])
+    document, timeline = driver.document, driver.timeline
+    document.select(*DEMO[paths[-1].stem].artefacts_s[0])
+    driver.trigger("segments.label_unusable")
+    timeline.axis.set_range(3.3, 8.1)
+    driver.settle()
+    end_s = next(cycle.diastole_start_s for cycle in document.segmentation.cycles if cycle.start_s > 3.5)
+    driver.drag(timeline.waveform, end_s, end_s + 0.03)
+    save(driver, "correcting")
+
+
+def reviewing(driver, folder):
+    workspace, document, features = driver.workspace, driver.document, driver.workspace.features
+    write_clinic(folder)
+    driver.open(folder)
+    for grade in (None, None, None, None, 1, "flag", 2):
+        if grade == "flag":
+            driver.trigger("worklist.flag")
+        else:
+            features["findings"].call.answer("levine_grade", grade)
+        driver.trigger("worklist.next" if grade == "flag" else "call.accept_and_sign_off")
+        driver.settle()
+    mark_the_murmur(driver, 3)
+    workspace.panes.show_tab(features["measure"].beat)
+    save(driver, "reviewing")
+
+    driver.trigger("worklist.patient")
+    save(driver, "reviewing-patient")
+
+    driver.trigger("worklist.patient")
+    cycles = document.segmentation.cycles
+    document.replace_recording(replace(document.recording, ecg=sketch_ecg(document.recording, cycles)))
+    workspace.panes.show_tab(features["measure"].table)
+    driver.trigger("measure.calipers")
+    driver.settle()
+    waveform, (start_s, end_s) = driver.timeline.waveform, cycles[3].span_s(State.SYSTOLE)
+    driver.drag(driver.timeline.spectrogram, (start_s, 80), (end_s, 420))
+    driver.drag(waveform, (cycles[1].start_s, 0.6 * waveform.high), (cycles[2].start_s, 0.6 * waveform.high))
+    save(driver, "reviewing-measure")
+    driver.trigger("measure.calipers")
+
+
+def second_opinion(driver, folder):
+    workspace, document = driver.workspace, driver.document
+    workspace.opener.set_reviewer("Reviewer B")
+    driver.open(write_demo(folder)[0])
+    mark_the_murmur(driver, 3)
+    second, fourth = document.segmentation.cycles[1:4:2]
+    index = document.segmentation.index_at(second.systole_start_s + 0.001)
+    document.apply("Move", partial(edits.move_boundary, index=index, time_s=second.systole_start_s + 0.06))
+    document.apply("Swap", lambda review: edits.swap_sounds(review, fourth.start_s, fourth.diastole_start_s))
+    driver.trigger("worklist.sign_off")
+    workspace.opener.set_reviewer("Reviewer A")
+    driver.settle()
+    driver.trigger("second_opinion.show")
+    driver.settle()
+    driver.trigger("second_opinion.next")
+    save(driver, "second-opinion", driver.timeline.parentWidget())
+    driver.trigger("second_opinion.show")
+
+
+def report(driver, folder):
+    driver.open(path := write_demo(folder)[0])
+    mark_the_murmur(driver, 3)
+    driver.trigger("worklist.sign_off")
+    write_report([path], case_loader(driver.workspace), folder / "report.pdf", "A4")
+    upper_part = ["-r", "120", "-H", "1080"]
+    subprocess.run(["pdftoppm", "-png", "-singlefile", *upper_part, folder / "report.pdf", HERE / "report"], check=True)
+    print("report.png", flush=True)
+
+
+def listening(driver, folder):
+    listen = driver.workspace.features["listen"]
+    session = listen.live.session
+    listen.preferences.choose_folder(folder)
+
+    def press(name, until):
+        driver.trigger(f"listen.{name}")
+        driver.wait(until)
+
+    heart, _ = synthesise(Heart(duration_s=90, murmurs=(MurmurSound(),)), seed=1)
+    with running(SHARED, folder) as server:
+        server.play(resample(0.6 * heart.samples, heart.rate_hz, RATE_HZ))
+        press("live", driver.workspace.actions["listen.record"].isEnabled)
+        listen.live.page.exam.patient.setText("Synthetic")
+        driver.trigger("listen.start_exam")
+        press("record", lambda: session.stethoscope.captured_s > session.take_began_s + 1)
+        press("record", lambda: not session.take)
+        press("monitor", lambda: session.reading.verdict)
+        press("record", lambda: session.stethoscope.captured_s > session.take_began_s + 4.2)
+        save(driver, "listening")
+        driver.trigger("listen.live")
+
+
+def write_clinic(folder):
+    for patient in range(1, 6):
+        for seed, (site, level_db) in enumerate(MURMUR_LEVELS_DB.items(), 4 * patient):
+            heart = Heart(duration_s=12 + seed % 7, heart_rate_bpm=62 + 7 * patient)
+            heart = replace(heart, murmurs=(MurmurSound(level_db=level_db),) if patient == 2 else ())
+            heart = replace(heart, artefacts_s=((3, 9),) if seed == 14 else (), artefact_level_db=6)
+            with soundfile.SoundFile(folder / f"demo-{patient}_{site}.wav", "w", 4000, 1) as file:
+                file.comment = SYNTHETIC_COMMENT
+                file.write(synthesise(heart, seed)[0].samples)
+    (folder / "training_data.csv").write_text("Patient ID,Age,Sex\ndemo-2,Adolescent,Female\n")
+
+
+def sketch_ecg(recording, cycles):
+    """P, Q, R, S and T as bells around each S1."""
+    since_s = np.arange(0, recording.duration_s, 0.002)[:, None] - [cycle.start_s for cycle in cycles]
+    waves = ((-0.17, 0.025, 0.12), (-0.04, 0.008, -0.1), (-0.02, 0.01, 1), (0.005, 0.01, -0.2), (0.23, 0.045, 0.28))
+    return Trace(sum(mv * np.exp(-(((since_s - at_s) / wide_s) ** 2)).sum(axis=1) for at_s, wide_s, mv in waves), 500)
+
+
+SCENES = {scene.__name__: scene for scene in (demo, correcting, reviewing, second_opinion, report, listening)}
+
+
+def main(names):
+    os.environ["QT_SCALE_FACTOR"] = str(SCALE)
+    with private_folder() as home:
+        driver = Driver(show_window())
+        driver.window.resize(*SIZE)
+        driver.workspace.opener.set_reviewer("Reviewer A")
+        for name in names:
+            (home / name).mkdir()
+            driver.workspace.panes.tabs.setCurrentIndex(0)
+            SCENES[name](driver, home / name)
+        driver.window.close()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or SCENES)

@@ -1,0 +1,81 @@
+"""The analyst's work on a worker thread, which also bears the cost of importing the analysis. No Qt is used here."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from pcgviewer import methods
+from pcgviewer.methods import SEGMENTERS, Engine
+from pcgviewer.model import edits
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.review import MethodVersion, Review
+from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.types import Progress
+from pcgviewer.model.verdict import Analysis
+from pcgviewer.segment.protocol import Guidance
+
+
+@dataclass(frozen=True)
+class EngineChoice:
+    """The chosen methods and the user's own models. A worker thread may hold one, and ``load`` it there."""
+
+    segmenter: str
+    classifier: str
+    models: tuple[FittedModel, ...] = ()
+    _loaded: dict[str, Engine] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def load(self, segmenter: str | None = None) -> Engine:
+        name = segmenter if segmenter and segmenter in SEGMENTERS else self.segmenter
+        if name not in self._loaded:
+            models = [model for model in self.models if model.method in (name, self.classifier)]
+            self._loaded[name] = methods.load_engine(name, self.classifier, models)
+        return self._loaded[name]
+
+
+@dataclass(frozen=True)
+class Decoded:
+    segmentation: Segmentation
+    proposal: Segmentation | None
+    version: MethodVersion
+
+
+def first_proposal(
+    recording: Recording, choice: EngineChoice, progress: Progress
+) -> tuple[Segmentation, MethodVersion]:
+    from pcgviewer import analysis
+
+    engine = choice.load()
+    return analysis.segment(recording, engine, progress=progress), engine.segmenter_version
+
+
+def decode(
+    recording: Recording, review: Review, load: Callable[[], Engine], propose: bool, progress: Progress
+) -> Decoded:
+    from pcgviewer import analysis
+
+    engine, recording = load(), in_channel(recording, review.channel, progress)
+    unguided = Guidance(settings={setting.name: setting.value for setting in review.segmenter_settings})
+    held = edits.held_intervals(review.segmentation)
+    guidance = replace(unguided, held=held, heart_rate_bpm=review.heart_rate_hint_bpm)
+    segmentation = analysis.segment(recording, engine, guidance, progress)
+    proposal = None
+    if propose:
+        proposal = segmentation if guidance == unguided else analysis.segment(recording, engine, unguided, progress)
+    return Decoded(segmentation, proposal, engine.segmenter_version)
+
+
+def judge(
+    recording: Recording, review: Review, choice: EngineChoice, progress: Progress
+) -> tuple[Analysis, MethodVersion]:
+    from pcgviewer import analysis
+
+    engine = choice.load()
+    return analysis.judge(recording, review.segmentation, engine, review.cycle_choices), engine.classifier_version
+
+
+def in_channel(recording: Recording, channel: int, progress: Progress) -> Recording:
+    from pcgviewer.io.audio_file import read_recording
+
+    if recording.channel == channel or not recording.path:
+        return recording
+    return replace(read_recording(recording.path, channel, progress), ecg=recording.ecg)

@@ -99,6 +99,7 @@ def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> in
             raise PcgError(reason or "There is no recording to show.")
     if not window.workspace.tasks.join(QUIT_PATIENCE_S):
         os._exit(status)  # everything is saved, and a worker deep in a library cannot be interrupted
+    gc.freeze()  # or the interpreter would go through every library's objects before it ends
     return status
 
 

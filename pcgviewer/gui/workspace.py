@@ -62,6 +62,8 @@ class Workspace(QObject):
         for signal in (self.panes.page_changed, self.analyst.choice_changed, self.opener.started):
             signal.connect(self.actions.refresh)
         self.tasks.changed.connect(self.actions.refresh_soon)
+        # On the live page, "Saved" would seem to speak of the recording that is being made.
+        self.panes.page_changed.connect(lambda: self.status.saved.setVisible(self.panes.page is self.panes.review_page))
 
     def viewing(self) -> bool:
         """A recording is open, and its plots are on screen. For an action's ``enabled``."""

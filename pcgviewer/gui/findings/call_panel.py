@@ -29,7 +29,7 @@ _DESCRIPTORS: dict[str, tuple[str, dict[Any, str]]] = {
 }
 _STATUSES = {
     "new": "Not reviewed yet.",
-    "in progress": "Not signed off yet.",
+    "in progress": "In progress.",
     "signed off": "Signed off.",
     "flagged": "Flagged.",
 }

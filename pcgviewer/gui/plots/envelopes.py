@@ -24,7 +24,7 @@ class Envelopes(QObject):
         self._lane.add_layer(self._draw, 20)
         workspace.document.recording_changed.connect(self._forget)
         # They come after the verdict: at launch their imports would hold it up, and an hour would take more memory.
-        workspace.document.analysis_changed.connect(lambda: workspace.document.analysis and self._compute())
+        workspace.document.analysis_changed.connect(self._follow_verdict)
         workspace.analyst.gave_up.connect(self._compute)
         workspace.theme.changed.connect(self._show)
         self._show()
@@ -38,6 +38,10 @@ class Envelopes(QObject):
         self._workspace.tasks.cancel(_TASK)
         self._asked = False
         self._take({})
+
+    def _follow_verdict(self) -> None:
+        if self._workspace.document.analysis:
+            self._compute()
 
     def _compute(self) -> None:
         if not self._asked and (recording := self._workspace.document.recording):

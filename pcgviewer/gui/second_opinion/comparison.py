@@ -39,7 +39,7 @@ class Comparison(QObject):
         self._document.opened.connect(self._forget)
         self._document.review_changed.connect(self._update)
         self._document.analysis_changed.connect(self.changed)
-        self.changed.connect(lambda: self.on and workspace.actions.refresh())
+        self.changed.connect(self._refresh_actions)
 
     @property
     def opinion(self) -> Opinion | None:
@@ -139,6 +139,10 @@ class Comparison(QObject):
             self._document.apply(
                 f"Take the findings of {opinion.name}", lambda review: import_findings(review, findings)
             )
+
+    def _refresh_actions(self) -> None:
+        if self.on:
+            self._workspace.actions.refresh()
 
     def _forget(self) -> None:
         self.opinions, self._looked = [], False

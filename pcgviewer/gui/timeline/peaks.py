@@ -18,7 +18,7 @@ _outlines: WeakKeyDictionary[Trace, dict[tuple[float, float, int], tuple[Floats,
 def outline(trace: Trace, start_s: float, end_s: float, columns: int) -> tuple[Floats, Floats]:
     """Times and values of a line through the visible samples, or through each column's lowest and highest."""
     known, view = _outlines.setdefault(trace, {}), (start_s, end_s, columns)
-    known[view] = known.pop(view, None) or _outline(trace, *view)
+    known[view] = known.pop(view) if view in known else _outline(trace, *view)
     if len(known) > _VIEWS_KEPT:
         del known[next(iter(known))]
     return known[view]

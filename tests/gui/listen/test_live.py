@@ -172,13 +172,14 @@ def test_a_pulled_cable_keeps_the_recording_and_replugging_needs_no_restart(star
 
 
 def test_devices_are_chosen_and_remembered_and_quitting_finishes_a_recording(start, server, folder):
-    server.play(np.column_stack((np.zeros(30 * RATE_HZ), tone(80, 30))))
     driver = go_live(start())
     bar = driver.page.devices
     driver.wait(lambda: bar.input.count() > 1)
     for box in (bar.input, bar.output, bar.channel):
         driver.wait(lambda: driver.session.live and bar.channel.count() > 1)
         QTest.keyClick(box, Qt.Key.Key_Down)
+    driver.wait(lambda: driver.session.live)
+    server.play(np.column_stack((np.zeros(30 * RATE_HZ), tone(80, 30))))
     driver.wait(lambda: driver.page.bar.meter.level_db > -21)
     controls = [each for kind in (QAbstractButton, QComboBox, QLineEdit) for each in driver.page.findChildren(kind)]
     assert all(each.toolTip() and each.accessibleName() for each in controls if each.isVisible())

@@ -82,7 +82,7 @@ def debian_package(program: Path, work: Path) -> Path:
         "Installed-Size": size_bytes(tree) // 1024,
         # The bundled libraries need a C library as new as the one that they were taken from.
         "Depends": f"libc6 (>= {platform.libc_ver()[1]}), {', '.join(DEBIAN_DEPENDS)}",
-        "Recommends": "libasound2-plugins | pipewire-alsa, fonts-dejavu-core, ffmpeg",
+        "Recommends": "libasound2-plugins | pipewire-alsa, fonts-dejavu-core, ffmpeg, libwayland-cursor0",
         "Description": "review, correct and listen to heart sound recordings\n For research and teaching.",
     }
     (tree / "DEBIAN").mkdir()

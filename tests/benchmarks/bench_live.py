@@ -2,16 +2,13 @@
 
 import argparse
 import os
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
-ROOT = Path(__file__).resolve().parents[2]
-sys.path.insert(0, str(ROOT))
-
+SHARED = os.environ.get("PCG_SHARED") or Path(__file__).resolve().parents[3] / "shared"
 QUIET_S = 6
 WARM_UP_S = 25
 MARKER_HZ = 3000
@@ -123,8 +120,7 @@ def main():
     seconds = max(6, 60 * parser.parse_args().minutes)
     if not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    shared = os.environ.get("PCG_SHARED") or ROOT.parent / "shared"
-    with tempfile.TemporaryDirectory() as folder, running(shared, folder) as server:
+    with tempfile.TemporaryDirectory() as folder, running(SHARED, folder) as server:
         os.environ.update({f"XDG_{kind}_HOME": folder for kind in ("CONFIG", "DATA", "CACHE", "STATE")})
         measure(server, Path(folder), seconds)
 

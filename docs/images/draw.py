@@ -3,7 +3,6 @@
 It needs Xvfb or a display, ``pdftoppm`` for the report, and the virtual stethoscope for the live page.
 """
 
-import os
 import subprocess
 import sys
 from dataclasses import replace
@@ -29,8 +28,7 @@ from tests.gui.conftest import Driver
 from tests.sound_server import RATE_HZ, running
 
 HERE = Path(__file__).resolve().parent
-SIZE = (1366, 800)
-SCALE = 1.5
+SIZE = (1366, 820)
 MURMUR_LEVELS_DB = {"AV": -20, "PV": -16, "TV": -11, "MV": -6}
 
 
@@ -41,7 +39,7 @@ def save(driver, name, widget=None):
     )
     workspace.status.clearMessage()
     workspace.timeline.hovered.emit(None)
-    assert (widget or driver.window).grab().save(str(HERE / f"{name}.png"))
+    assert (widget or driver.window).grab().save(str(HERE / f"{name}.png"), quality=0)  # for a PNG, the smallest
     print(f"{name}.png", flush=True)
 
 
@@ -179,7 +177,6 @@ SCENES = {scene.__name__: scene for scene in (demo, correcting, reviewing, secon
 
 
 def main(names):
-    os.environ["QT_SCALE_FACTOR"] = str(SCALE)
     with private_folder() as home:
         driver = Driver(show_window())
         driver.window.resize(*SIZE)

@@ -1,7 +1,7 @@
 """Taking mains hum out of a recording that has it, and leaving any other alone."""
 
 import numpy as np
-from scipy import fft, ndimage
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pcgviewer.model.types import Floats
 
@@ -11,24 +11,24 @@ DRIFT_HZ = 0.6
 NEIGHBOURHOOD_HZ = 8.0
 # A steady heartbeat also makes spectral lines, but a comb of them: hum stands over its tallest neighbour.
 PROMINENCE = 2.0
-TRACKING_S = 2.0
+# A whole number of periods of either mains.
+BLOCK_S = 0.1
+TRACKING_BLOCKS = 11
 
 
 def remove_mains_hum(samples: Floats, rate_hz: float) -> Floats:
     """Subtract each line at a multiple of 50 or 60 Hz, following slow changes of its amplitude and phase."""
     cleaned = np.array(samples, dtype=float)
     for line_hz in _hum_lines_hz(cleaned, rate_hz):
-        carrier = np.exp(2j * np.pi * line_hz / rate_hz * np.arange(len(cleaned)))
-        amplitude = _smoothed(cleaned * carrier.conj(), rate_hz) / _smoothed(np.ones(len(cleaned)), rate_hz)
-        cleaned -= 2 * (amplitude * carrier).real
+        cleaned -= _tracked_line(cleaned, rate_hz, line_hz)
     return cleaned
 
 
 def _hum_lines_hz(samples: Floats, rate_hz: float) -> list[float]:
     if len(samples) < rate_hz:
         return []
-    size = fft.next_fast_len(2 * len(samples), real=True)
-    spectrum = np.abs(fft.rfft(samples * np.hanning(len(samples)), size))
+    size = 1 << (3 * len(samples) // 2).bit_length()
+    spectrum = np.abs(np.fft.rfft((samples * np.hanning(len(samples))).astype(np.float32), size))
     step_hz = rate_hz / size
     guard = round((DRIFT_HZ + 2 * rate_hz / len(samples)) / step_hz)
     reach = round(NEIGHBOURHOOD_HZ / step_hz)
@@ -45,7 +45,14 @@ def _hum_lines_hz(samples: Floats, rate_hz: float) -> list[float]:
     return lines_hz
 
 
-def _smoothed(values: Floats, rate_hz: float) -> Floats:
-    width = round(TRACKING_S * rate_hz) | 1
-    once = ndimage.uniform_filter1d(values, width, mode="constant")
-    return np.asarray(ndimage.uniform_filter1d(once, width, mode="constant"))
+def _tracked_line(samples: Floats, rate_hz: float, line_hz: float) -> Floats:
+    """A mean over time would smear the heart sounds into the quiet between them, and a median does not."""
+    positions, block = np.arange(len(samples)), round(BLOCK_S * rate_hz)
+    angle = (2 * np.pi * (line_hz / rate_hz * positions % 1)).astype(np.float32)
+    blocks, reach = len(samples) // block, TRACKING_BLOCKS // 2
+    line = np.zeros(len(samples))
+    for wave in (np.cos(angle), np.sin(angle)):
+        strength = 2 * (samples * wave)[: blocks * block].reshape(blocks, block).mean(axis=1)
+        steady = np.sort(sliding_window_view(np.pad(strength, reach, "reflect"), TRACKING_BLOCKS), axis=1)[:, reach]
+        line += wave * np.interp(positions, (np.arange(blocks) + 0.5) * block, steady)
+    return line

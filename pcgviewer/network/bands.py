@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pcgviewer.dsp.mains import remove_mains_hum
+from pcgviewer.dsp.peaks import runs
 from pcgviewer.model.types import Bools, Floats
 
 RATE_HZ = 2000
@@ -21,8 +23,6 @@ BAND_COUNT = len(LONG_CORNERS_HZ) + len(SHORT_CORNERS_HZ) - 4
 
 HIGH_PASS_HZ = 18.0
 LOW_PASS_HZ = 850.0
-MAINS_HZ = (50.0, 60.0)
-HUM_OVER_NEIGHBOURS = 6.0
 # Nothing this far under the heart sounds can be heard, and whether it is there depends on the file's format.
 FLOOR_DB = -60.0
 BASELINE_QUANTILE = 0.35
@@ -62,12 +62,6 @@ def band_levels(samples: Floats) -> Bands:
     return Bands(np.clip((decibels - baseline_db) / DB_PER_UNIT, -3, 7), baseline_db, silent)
 
 
-def runs(mask: Bools) -> list[tuple[int, int]]:
-    """The start and end of each run of true values."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
 def _quantile(values: Floats, share: float) -> Floats:
     rank = int(share * (len(values) - 1))
     return np.asarray(np.partition(values, rank, axis=0)[rank])
@@ -78,10 +72,10 @@ def _silent_frames(samples: Floats) -> Bools:
     movement = np.abs(np.diff(samples, prepend=samples[0])).reshape(-1, HOP).sum(axis=1)
     still = movement <= movement.max() * 10 ** (SILENCE_DB / 20)
     silent = np.full(len(still), still.all())
-    for start, end in runs(still):
+    for start, end in zip(*runs(still), strict=True):
         at_an_end = start == 0 or end == len(silent)
         silent[start:end] |= end - start >= FRAME_RATE_HZ * (SILENCE_AT_AN_END_S if at_an_end else SILENCE_INSIDE_S)
-    for start, end in runs(movement <= _quantile(movement, 0.98) * 10 ** (BLIP_DB / 20)):
+    for start, end in zip(*runs(movement <= _quantile(movement, 0.98) * 10 ** (BLIP_DB / 20)), strict=True):
         if (start == 0 or end == len(silent)) and still[start:end].mean() > 0.5:
             silent[start:end] |= end - start >= FRAME_RATE_HZ * SILENCE_AT_AN_END_S
     return silent
@@ -98,38 +92,7 @@ def _without_rumble_and_hum(samples: Floats) -> Floats:
     hz = np.fft.rfftfreq(size, 1 / RATE_HZ).astype(np.float32)
     rising = np.square(np.square(hz / HIGH_PASS_HZ))
     spectrum *= rising / (1 + rising) * np.clip((LOW_PASS_HZ - hz) / 30, 0, 1)
-    magnitude = np.abs(spectrum)
-    cleaned: Floats = np.fft.irfft(spectrum, size)[:count]
-    for tone_hz in _hum_tones(magnitude, hz, count / RATE_HZ):
-        cleaned = _without_tone(cleaned, tone_hz)
-    return cleaned
-
-
-def _hum_tones(magnitude: Floats, hz: Floats, duration_s: float) -> list[float]:
-    """Mains harmonics that stand far above the spectrum around them."""
-    tones = []
-    near, wide = (max(2, round(width_hz / hz[1])) for width_hz in (0.6, 6.0))
-    for nominal_hz in sorted({mains_hz * k for mains_hz in MAINS_HZ for k in range(1, 8)} if duration_s > 1 else ()):
-        at = round(nominal_hz / hz[1])
-        peak = at - near + int(magnitude[at - near : at + near + 1].argmax())
-        if magnitude[peak] > HUM_OVER_NEIGHBOURS * _quantile(magnitude[at - wide : at + wide], 0.7):
-            weights = magnitude[peak - 1 : peak + 2] ** 2
-            tones.append(float(weights @ hz[peak - 1 : peak + 2] / weights.sum()))
-    return tones
-
-
-def _without_tone(samples: Floats, tone_hz: float) -> Floats:
-    """Subtract a tone whose strength and phase drift slowly. A median over a second ignores the heart sounds."""
-    angle = (2 * np.pi * (tone_hz / RATE_HZ * np.arange(len(samples)) % 1)).astype(np.float32)
-    block = RATE_HZ // 10  # a whole number of periods of either mains
-    blocks = len(samples) // block
-    centres = (np.arange(blocks) + 0.5) * block
-    cleaned = samples.copy()
-    for wave in (np.cos(angle), np.sin(angle)):
-        strength = 2 * (samples * wave)[: blocks * block].reshape(blocks, block).mean(axis=1)
-        steady = np.sort(sliding_window_view(np.pad(strength, 5, "reflect"), 11), axis=1)[:, 5]
-        cleaned -= wave * np.interp(np.arange(len(samples)), centres, steady)
-    return cleaned
+    return remove_mains_hum(np.fft.irfft(spectrum, size)[:count], RATE_HZ).astype(np.float32)
 
 
 def _band_power(samples: Floats, window: int, corners_hz: tuple[int, ...]) -> Floats:

@@ -11,13 +11,16 @@ from pcgviewer.model.types import Floats
 from pcgviewer.network.bands import BAND_COUNT, CENTRES_HZ, FRAME_RATE_HZ
 from pcgviewer.network.head import logit, sigmoid
 from pcgviewer.network.hearing import Heard, span_means
+from pcgviewer.network.screening import POOR_OUTPUT
 
 # Each of a cycle's four parts is cut into this many equal slices.
 SLICES = 12
 # An early or late murmur fills only part of its phase, so the evidence is taken from the best stretch this long.
 STRETCH_S = 0.08
 MURMUR_FEATURE_COUNT = 3
-QUALITY_FEATURE_COUNT = 8
+QUALITY_FEATURE_COUNT = 9
+# Among the quality features, the logit of the share of the cycles' own time that holds no heart sound.
+HEARTLESS_FEATURE = 4
 _BAND_GROUPS = (0, 2, 5, 8, 11, 14, 17, 19)
 _GROUP_COUNT = len(_BAND_GROUPS) - 1
 CHARACTER_FEATURE_COUNT = 3 * (SLICES // 2) + _GROUP_COUNT
@@ -30,6 +33,7 @@ _BEAT_COUNT = 17 * _GROUP_COUNT + 4 * len(CENTRES_HZ)
 OUTCOME_FEATURE_COUNT = 2 * MURMUR_FEATURE_COUNT + _BEAT_COUNT + _TEXTURE_COUNT + 8 + QUALITY_FEATURE_COUNT
 _LEVELS, _STATES = slice(0, BAND_COUNT), slice(BAND_COUNT, BAND_COUNT + 5)
 _LEGIBLE, _MURMUR, _MURMUR_SHARE, _POWER = range(BAND_COUNT + 5, BAND_COUNT + 9)
+_SCREENED = slice(BAND_COUNT + 9, None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +53,15 @@ class BeatProfile:
         lengths_s = np.diff(edges_s)
         slice_edges_s = edges_s[:, :4, None] + lengths_s[..., None] * np.linspace(0, 1, SLICES + 1)
         states = np.exp(heard.log_states)
-        columns = [heard.levels, states, heard.legible, heard.murmur, sigmoid(heard.murmur), heard.power]
+        columns = [
+            heard.levels,
+            states,
+            heard.legible,
+            heard.murmur,
+            sigmoid(heard.murmur),
+            heard.power,
+            heard.screened,
+        ]
         slices = span_means(np.column_stack(columns), slice_edges_s).astype(np.float32)
         # A clear cycle counts for more, and a diastole that the recording cuts short for next to nothing.
         weights = np.repeat(0.05 + slices[:, :3, :, _LEGIBLE].mean(axis=(1, 2)) ** 2, 4).reshape(-1, 4)
@@ -91,7 +103,12 @@ class BeatProfile:
         shares = [legible.mean(), np.quantile(legible, 0.8), sureness.mean(), np.quantile(sureness, 0.8)]
         shares += [self.cycle_unusable().mean(), self.unusable_share]
         contrast = np.maximum(*levels)
-        return np.array([*logit(np.array(shares)), min(contrast[:3].mean(), 2.0), min(contrast[3:].mean(), 2.0)])
+        contrasts = min(contrast[:3].mean(), 2.0), min(contrast[3:].mean(), 2.0)
+        return np.array([*logit(np.array(shares)), *contrasts, self.screened()[POOR_OUTPUT]])
+
+    def screened(self) -> Floats:
+        """The screening network's logits, averaged over the cycles' time."""
+        return np.asarray(np.average(self.slices[..., _SCREENED].mean(axis=2), (0, 1), self.lengths_s))
 
     def character_features(self) -> Floats:
         """The course and the spectrum of a systolic murmur."""

@@ -31,7 +31,7 @@ def unfit_cycles(heard: Heard, cycles: Sequence[Cycle]) -> list[str]:
     # Either sound will do: which is S1 is for the segmentation to say.
     misplaced = parts[:, ::2, :4:2].sum(axis=2).mean(axis=1) < MIN_SOUND_FIT
     return [
-        "" if cycle.by_person else "no readable heart sound" if lost else "S1 and S2 are not clear" if off else ""
+        "" if cycle.checked else "no readable heart sound" if lost else "S1 and S2 are not clear" if off else ""
         for cycle, lost, off in zip(cycles, unusable, misplaced, strict=True)
     ]
 
@@ -65,8 +65,7 @@ class NeuralClassifier:
         loudest = np.maximum(profile.cycle_murmur(State.SYSTOLE), profile.cycle_murmur(State.DIASTOLE))
         verdict = replace(verdict, cycle_votes=tuple("murmur" if share >= 0.5 else "no murmur" for share in loudest))
         if outcome == "unsure":
-            why = "a faint murmur may be present" if murmur == "present" else "between normal and abnormal"
-            verdict = replace(verdict, reason=why)
+            verdict = replace(verdict, reason="a faint murmur may be present")
         if murmur == "absent":
             verdict = replace(verdict, phase="none", label="no murmur")
         elif chances.unclear >= thresholds.unclear:

@@ -19,7 +19,7 @@ def headline(verdict: Verdict) -> str:
     if verdict.outcome == "unsure" and verdict.murmur == "absent":
         return "No murmur, but unsure if normal"
     doubtful = verdict.abnormal_probability is not None and verdict.abnormal_probability < _CLEARLY_ABNORMAL
-    if verdict.outcome == "abnormal" and doubtful:
+    if verdict.outcome == "abnormal" and (doubtful or verdict.murmur == "unknown"):
         return "Possibly abnormal sound"
     if verdict.outcome:
         return _OUTCOMES[verdict.outcome]

@@ -1,4 +1,4 @@
-"""Running the network over a whole recording, a piece at a time."""
+"""Running the networks over a whole recording, a piece at a time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,7 +11,9 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.network.bands import CENTRES_HZ, DB_PER_UNIT, FRAME_RATE_HZ, RATE_HZ, band_levels
 from pcgviewer.network.head import log_softmax, sigmoid
-from pcgviewer.network.layers import LEGIBLE_OUTPUT, MURMUR_OUTPUT, STATE_OUTPUTS, Network
+from pcgviewer.network.layers import Architecture, Network
+from pcgviewer.network.screening import SCREENING
+from pcgviewer.network.segmenting import LEGIBLE_OUTPUT, MURMUR_OUTPUT, SEGMENTING, STATE_OUTPUTS
 
 PIECE_S = 32
 MARGIN_S = 4
@@ -26,7 +28,7 @@ class Heard:
 
     ``log_states`` are log probabilities of S1, systole, S2, diastole and unusable time. ``murmur`` is a logit.
     ``legible`` is the probability that CirCor's annotators would have labelled the frame. ``power`` is in the signal's
-    own spectrum, with the microphone's response left in.
+    own spectrum, with the microphone's response left in. ``screened`` are the logits of the screening network.
     """
 
     levels: Floats
@@ -34,15 +36,15 @@ class Heard:
     log_states: Floats
     murmur: Floats
     legible: Floats
+    screened: Floats
 
 
 class Ear:
     """The networks of a model. Their logits are averaged."""
 
     def __init__(self, model: FittedModel) -> None:
-        prefixes = [f"network{i}." for i in range(MAX_MEMBERS) if i == 0 or f"network{i}.output.bias" in model.arrays]
-        self._networks = [Network(model.arrays, prefix) for prefix in prefixes]
-        weights = {name: array for name, array in model.arrays.items() if name.startswith("network")}
+        self._networks = _members(model, SEGMENTING, "network"), _members(model, SCREENING, "screen")
+        weights = {name: array for name, array in model.arrays.items() if name.startswith(("network", "screen"))}
         self._version = FittedModel(model.method, weights).version
 
     def hear(self, recording: Recording, progress: Progress = no_progress) -> Heard:
@@ -50,7 +52,12 @@ class Ear:
         return recording.derived((Ear, self._version), lambda: _hear(recording, self._networks, progress))
 
 
-def _hear(recording: Recording, networks: Sequence[Network], progress: Progress) -> Heard:
+def _members(model: FittedModel, architecture: Architecture, name: str) -> list[Network]:
+    prefixes = [f"{name}{i}." for i in range(MAX_MEMBERS) if i == 0 or f"{name}{i}.output.bias" in model.arrays]
+    return [Network(architecture, model.arrays, prefix) for prefix in prefixes]
+
+
+def _hear(recording: Recording, networks: Sequence[Sequence[Network]], progress: Progress) -> Heard:
     count = max(1, round(recording.duration_s / PIECE_S))
     starts_s = [i * PIECE_S for i in range(count)]
     pieces = []
@@ -59,15 +66,16 @@ def _hear(recording: Recording, networks: Sequence[Network], progress: Progress)
         from_s = max(0, start_s - MARGIN_S)
         heard = slice(round(from_s * recording.rate_hz), end_s and round((end_s + MARGIN_S) * recording.rate_hz))
         levels, baseline_db, silent = band_levels(resample(recording.samples[heard], recording.rate_hz, RATE_HZ))
-        logits = np.mean([network(levels) for network in networks], axis=0)
+        logits, screened = (np.mean([member(levels) for member in members], axis=0) for members in networks)
         logits[silent] = SILENCE_LOGITS
         quick = slice(len(CENTRES_HZ), None)
         power = (10 ** ((levels[:, quick] * DB_PER_UNIT + baseline_db[quick]) / 10)).sum(axis=1)
         kept = slice((start_s - from_s) * FRAME_RATE_HZ, end_s and (end_s - from_s) * FRAME_RATE_HZ)
-        pieces.append((levels[kept], power[kept], logits[kept]))
-    levels, power, logits = map(np.concatenate, zip(*pieces, strict=True))
+        pieces.append((levels[kept], power[kept], logits[kept], screened[kept]))
+    levels, power, logits, screened = map(np.concatenate, zip(*pieces, strict=True))
     murmur = logits[:, MURMUR_OUTPUT].clip(-MAX_MURMUR_LOGIT, MAX_MURMUR_LOGIT)
-    return Heard(levels, power, log_softmax(logits[:, STATE_OUTPUTS]), murmur, sigmoid(logits[:, LEGIBLE_OUTPUT]))
+    legible = sigmoid(logits[:, LEGIBLE_OUTPUT])
+    return Heard(levels, power, log_softmax(logits[:, STATE_OUTPUTS]), murmur, legible, screened)
 
 
 def span_means(values: Floats, edges_s: Floats) -> Floats:

@@ -1,27 +1,22 @@
-"""The network: a one-dimensional U-Net from band levels to what each frame holds.
-
-``forward`` is written once, against the few operations that numpy and PyTorch each supply.
-"""
+"""Running a network on numpy. Each is written once, against operations that numpy and PyTorch both supply."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pcgviewer.model.types import Floats
-from pcgviewer.network.bands import BAND_COUNT
 
-Tensor = TypeVar("Tensor", bound=Any)
-
-# Channels, and the dilations of the residual layers on the way down, at 100, 50, 25 and 12.5 frames a second.
-LEVELS = ((32, (1,)), (48, (1,)), (64, (1, 2, 4)), (64, (2, 4, 8, 1)))
-FRAME_MULTIPLE = 2 ** (len(LEVELS) - 1)
-
-STATE_OUTPUTS = slice(0, 5)
-MURMUR_OUTPUT = 5
-LEGIBLE_OUTPUT = 6
-OUTPUT_COUNT = 7
+# No network halves the frame rate more than three times.
+FRAME_MULTIPLE = 8
+# The logit of attending to a frame is this many times its likeness.
+SHARPNESS = 6.0
+# Frames this near are the same sound, and not another beat's.
+OWN_FRAMES = 2
+OWN_LOGIT = -30.0
+# Comparing costs the square of the length.
+MAX_COMPARED_FRAMES = 400
 
 
 class Layer(NamedTuple):
@@ -34,54 +29,62 @@ class Layer(NamedTuple):
     rectified: bool = True
 
 
-def _layers() -> dict[str, Layer]:
-    layers = {}
-    below = BAND_COUNT
-    for level, (width, dilations) in enumerate(LEVELS):
-        layers[f"enter{level}"] = Layer(below, width, 2 if level else 3)
-        layers |= {f"down{level}_{i}": Layer(width, width, 3, dilation) for i, dilation in enumerate(dilations)}
-        if level:
-            layers[f"leave{level}"] = Layer(width, below, 1, rectified=False)
-            layers[f"up{level - 1}"] = Layer(below, below, 3)
-        below = width
-    return layers | {"output": Layer(LEVELS[0][0], OUTPUT_COUNT, 1, rectified=False)}
+class Operations(Protocol):
+    def layer(self, name: str, x: Any) -> Any: ...
+
+    def double_rate(self, x: Any) -> Any: ...
+
+    def attend(self, keys: Any, values: Any) -> Any:
+        """For each frame, the mean of the others' values, weighted by the cosine between their keys and its own."""
 
 
-LAYERS = _layers()
+class Architecture(NamedTuple):
+    layers: Mapping[str, Layer]
+    forward: Callable[[Any, Operations], Any]
 
 
-def forward(x: Tensor, apply: Callable[[str, Tensor], Tensor], double_rate: Callable[[Tensor], Tensor]) -> Tensor:
-    skips = []
-    for level, (_, dilations) in enumerate(LEVELS):
-        x = apply(f"enter{level}", x)
-        for i in range(len(dilations)):
-            x = x + apply(f"down{level}_{i}", x)
-        skips.append(x)
-    for level in range(len(LEVELS) - 1, 0, -1):
-        x = skips[level - 1] + double_rate(apply(f"leave{level}", x))
-        x = x + apply(f"up{level - 1}", x)
-    return apply("output", x)
+def own_frame_logits(count: int) -> Floats:
+    """What is added to the likeness of each pair of ``count`` frames."""
+    frames = np.arange(count)
+    return np.where(np.abs(frames[:, None] - frames) <= OWN_FRAMES, np.float32(OWN_LOGIT), np.float32(0))
+
+
+_OWN_FRAME_LOGITS = own_frame_logits(MAX_COMPARED_FRAMES)
 
 
 class Network:
     """Holds ``NAME.weight`` of shape ``(taps, inputs, outputs)`` and ``NAME.bias`` for each layer."""
 
-    def __init__(self, arrays: Mapping[str, NDArray[Any]], prefix: str = "") -> None:
+    def __init__(self, architecture: Architecture, arrays: Mapping[str, NDArray[Any]], prefix: str = "") -> None:
+        self._architecture = architecture
         self._weights = {
             name: (
                 arrays[f"{prefix}{name}.weight"].astype(np.float32).reshape(layer.taps, layer.inputs, layer.outputs),
                 arrays[f"{prefix}{name}.bias"].astype(np.float32).reshape(layer.outputs),
             )
-            for name, layer in LAYERS.items()
+            for name, layer in architecture.layers.items()
         }
 
     def __call__(self, levels: Floats) -> Floats:
-        """Logits of shape ``(frames, OUTPUT_COUNT)``."""
+        """Logits of shape ``(frames, outputs)``."""
         padded: Floats = np.pad(levels.astype(np.float32), ((0, -len(levels) % FRAME_MULTIPLE), (0, 0)))
-        return forward(padded, self._apply, lambda x: x.repeat(2, axis=0))[: len(levels)]
+        return np.asarray(self._architecture.forward(padded, self)[: len(levels)])
 
-    def _apply(self, name: str, x: Floats) -> Floats:
-        layer, (weight, bias) = LAYERS[name], self._weights[name]
+    def double_rate(self, x: Floats) -> Floats:
+        return x.repeat(2, axis=0)
+
+    def attend(self, keys: Floats, values: Floats) -> Floats:
+        keys = keys / (np.linalg.norm(keys, axis=1, keepdims=True) + 1e-12)
+        count, means = -(-len(keys) // MAX_COMPARED_FRAMES), []
+        for own_keys, own_values in zip(np.array_split(keys, count), np.array_split(values, count), strict=True):
+            weights = (SHARPNESS * own_keys) @ own_keys.T
+            weights += _OWN_FRAME_LOGITS[: len(weights), : len(weights)]
+            np.exp(weights, out=weights)
+            means.append(weights @ own_values / weights.sum(axis=1, keepdims=True))
+        return np.concatenate(means)
+
+    def layer(self, name: str, x: Floats) -> Floats:
+        layer, (weight, bias) = self._architecture.layers[name], self._weights[name]
         y: Floats
         if layer.taps == 3:
             y = x @ weight[1]

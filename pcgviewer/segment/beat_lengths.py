@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pcgviewer.model.segmentation import CYCLE_STATES, Interval
+from pcgviewer.model.segmentation import CYCLE_STATES, Interval, State
 from pcgviewer.model.types import Floats
 from pcgviewer.network.bands import FRAME_RATE_HZ
 from pcgviewer.segment.decoder import Durations
@@ -20,7 +20,10 @@ GIVEN_RATE_SPREAD = np.array([0.2, 0.3, 0.2, 0.2])
 # The share of a cycle by which a diastole may differ from what the given rate implies.
 GIVEN_RATE_SLACK = 0.25
 TAIL_DEGREES_OF_FREEDOM = 12
+# Every state's length costs a few nats, which would make it cheaper to pass over a faint beat than to mark it.
+STATE_REWARD = 2.0
 MIN_RUNS = 2
+ORDERLY_SHARE = 0.9
 
 
 def durations(
@@ -33,10 +36,26 @@ def durations(
         tail = TAIL_DEGREES_OF_FREEDOM
         return np.asarray(-(tail + 1) / 2 * np.log1p(distance**2 / tail) - np.log(length_s))
 
-    return Durations.from_log_density(log_density, shortest_s, longest_s, FRAME_RATE_HZ)
+    table = Durations.from_log_density(log_density, shortest_s, longest_s, FRAME_RATE_HZ).log_probability
+    return Durations(table + STATE_REWARD, FRAME_RATE_HZ)
 
 
 ANY_HEART = durations(ANY_HEART_S, ANY_HEART_SPREAD)
+
+
+def orderly_runs(log_states: Floats, span_s: tuple[float, float]) -> list[Interval]:
+    """The runs of each frame's likeliest state, if nearly all follow one another as a heart's do. Otherwise none."""
+    first, end = (round(time_s * FRAME_RATE_HZ) for time_s in span_s)
+    columns = log_states[first:end].argmax(axis=1)
+    starts = np.flatnonzero(np.diff(columns, prepend=-1))
+    in_order = np.diff(columns[starts]) % 4 == 1
+    if len(in_order) < 4 * (MIN_RUNS + 1) or in_order.mean() < ORDERLY_SHARE:
+        return []
+    times_s = ((first + starts) / FRAME_RATE_HZ).tolist()
+    return [
+        Interval(times_s[i], times_s[i + 1], State(columns[starts[i]] + 1))
+        for i in np.flatnonzero(in_order[:-1] & in_order[1:]) + 1
+    ]
 
 
 def own_durations(intervals: Sequence[Interval]) -> Durations | None:
@@ -51,11 +70,20 @@ def own_durations(intervals: Sequence[Interval]) -> Durations | None:
 
 
 def durations_at(heart_rate_bpm: float) -> Durations:
-    """For a rate that the person vouches for. The limits are hard, so that twice or half of it cannot be decoded."""
-    typical_s = _typical_lengths_s(float(np.clip(heart_rate_bpm, MIN_HEART_RATE_BPM, MAX_HEART_RATE_BPM)))
+    """For a rate that the person gives."""
+    return vouched_durations(_typical_lengths_s(float(np.clip(heart_rate_bpm, MIN_HEART_RATE_BPM, MAX_HEART_RATE_BPM))))
+
+
+def vouched_durations(typical_s: Floats) -> Durations:
+    """The limits are hard, so that twice or half of the rate cannot be decoded."""
     slack_s = GIVEN_RATE_SLACK * typical_s.sum() * np.array([0.3, 0.3, 0.3, 1])
     shortest_s = np.maximum(SHORTEST_S, typical_s - slack_s)
-    return durations(typical_s, GIVEN_RATE_SPREAD, np.minimum(LONGEST_S, typical_s + 1.2 * slack_s), shortest_s)
+    return durations(
+        typical_s,
+        GIVEN_RATE_SPREAD,
+        np.minimum(np.maximum(LONGEST_S, 1.2 * typical_s), typical_s + 1.2 * slack_s),
+        shortest_s,
+    )
 
 
 def _typical_lengths_s(heart_rate_bpm: float) -> Floats:

@@ -1,14 +1,18 @@
 """Learning from a person's corrections what S1 and S2 look like in this recording, and how fast its heart beats."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from pcgviewer.model.segmentation import Interval, Segmentation, State
-from pcgviewer.model.types import Floats
+from pcgviewer.model.types import Floats, Ints
 from pcgviewer.network.bands import CENTRES_HZ, FRAME_RATE_HZ
 from pcgviewer.network.hearing import Heard
+from pcgviewer.segment.beat_lengths import durations_at, vouched_durations
+from pcgviewer.segment.decoder import Durations
+from pcgviewer.segment.swaps import SAME_SOUND_S
 
 # A sound is known by its surroundings this far to each side.
 CONTEXT_FRAMES = 20
@@ -19,33 +23,40 @@ PERSON_LOGIT = 4.0
 MAX_TRUST = 0.98
 REACH_S = 20.0
 MAX_LESSONS = 12
+SAME_BEAT_S = 0.25
+AGREEING = 2
+DISTINCT_BELS = 1.0
 # A held beat this many times longer or shorter than those decoded means a doubled or halved rate.
 OTHER_RATE_RATIO = 1.45
+BEATS_IN_A_ROW = 3
+BETTER_REPETITION = 1.2
 
 
 def taught_log_states(heard: Heard, held: Sequence[Interval], span_s: tuple[float, float]) -> Floats:
     """The network's scores, overruled in the same way wherever the recording looks as it does at a correction.
 
-    A look is both the band levels and the network's opinion. A fault that repeats, such as a swap, is then mended in
-    every beat, while one that a burst of noise caused resembles nothing else and stays where it is.
+    A look is both the band levels and the network's opinion. A fault that repeats, such as a click taken for S2, is
+    then mended in every beat, while one that a burst of noise caused resembles nothing else and stays where it is.
     """
     first, end = (min(round(time_s * FRAME_RATE_HZ), len(heard.log_states)) for time_s in span_s)
-    states = np.exp(heard.log_states[first:end])
-    lessons = [sound for sound in held if _is_overruled(heard, sound)][-MAX_LESSONS:]
-    if not lessons or not len(states):
+    sounds = [i for i in held if i.by_person and i.state in (State.S1, State.S2) and first <= _centre(i) < end]
+    lessons = [sound for sound in sounds if _is_overruled(heard, sound)][-MAX_LESSONS:]
+    if not lessons:
         return heard.log_states
-    looks = [_centred_windows(columns) for columns in (heard.levels[first:end, len(CENTRES_HZ) :], states[:, :4])]
+    states = np.exp(heard.log_states[first:end, :4])
+    looks = [_centred_windows(columns) for columns in (heard.levels[first:end, len(CENTRES_HZ) :], states)]
     trust = np.zeros((len(states), 4))
     for sound in lessons:
-        centre = round((sound.start_s + sound.end_s) / 2 * FRAME_RATE_HZ) - first
-        if not 0 <= centre < len(states):
-            continue
+        centre = _centre(sound) - first
         likeness = np.minimum(*(look @ look[centre] for look in looks))
         peaks = np.flatnonzero(likeness == sliding_window_view(np.pad(likeness, 12), 25).max(axis=1))
+        peaks = peaks[likeness[peaks] > MIN_LIKENESS]
+        if not _holds_elsewhere(heard, sound, first + peaks, sounds):
+            peaks = np.array([centre])
         half = max(1, round((sound.end_s - sound.start_s) / 2 * FRAME_RATE_HZ))
-        for peak in peaks[likeness[peaks] > MIN_LIKENESS]:
+        for peak in peaks:
             nearness = np.exp(-abs(peak - centre) / FRAME_RATE_HZ / REACH_S)
-            weight = nearness * (likeness[peak] - MIN_LIKENESS) / (1 - MIN_LIKENESS)
+            weight = nearness * max(0, likeness[peak] - MIN_LIKENESS) / (1 - MIN_LIKENESS)
             for offset, state in ((-2, sound.state - 2), (0, sound.state - 1), (2, sound.state)):
                 trust[max(0, peak + (offset - 1) * half) : max(0, peak + (offset + 1) * half), state % 4] += weight
     # The network's own scores fade where it is known to be wrong, and the person's take their place.
@@ -56,29 +67,58 @@ def taught_log_states(heard: Heard, held: Sequence[Interval], span_s: tuple[floa
     return taught
 
 
-def taught_heart_rate_bpm(heard: Heard, decoded: Sequence[Interval]) -> float | None:
-    """The rate of the beats that a person set, if it is far from that of the others and the sound repeats at it.
+def _holds_elsewhere(heard: Heard, lesson: Interval, alike: Ints, sounds: Sequence[Interval]) -> bool:
+    """Whether a correction is a rule for the frames ``alike``, by the other sounds that the person set.
 
-    The second condition keeps one corrected pause or early beat from changing the rate of the whole.
+    One that disagrees ends it. With none that agrees, it must mark a distinct sound, and not just a place in the beat.
     """
-    cycles = [cycle for cycle in Segmentation.from_intervals(decoded, decoded[-1].end_s).cycles if cycle.complete]
+    agreeing = 0
+    for other in sounds:
+        apart_s = np.abs(alike - _centre(other)).min(initial=len(heard.levels)) / FRAME_RATE_HZ
+        if other.state == lesson.state and apart_s <= SAME_SOUND_S:
+            agreeing += 1
+        elif apart_s <= (SAME_BEAT_S if other.state == lesson.state else SAME_SOUND_S):
+            return False
+    return agreeing >= AGREEING or _prominence(heard, lesson) >= DISTINCT_BELS
+
+
+def _prominence(heard: Heard, sound: Interval) -> float:
+    """How far the level inside a sound stands over the quietest moment on either side of it."""
+    level = heard.levels[max(0, _centre(sound) - 12) : _centre(sound) + 13, len(CENTRES_HZ) :].mean(axis=1)
+    if len(level) < 25:
+        return 0.0
+    return float(level[10:15].mean() - max(level[:10].min(), level[15:].min()))
+
+
+def _centre(interval: Interval) -> int:
+    return round((interval.start_s + interval.end_s) / 2 * FRAME_RATE_HZ)
+
+
+def taught_durations(heard: Heard, decoded: Segmentation) -> Durations | None:
+    """The lengths of the beats that a person set, if their rate is far from that of the others.
+
+    One corrected pause or early beat must not change the rate of the whole. So the person must have set several such
+    beats in a row, or one long beat at whose length the sound repeats clearly better than at the others'.
+    """
+    cycles = [cycle for cycle in decoded.cycles if cycle.complete]
     others_s = [cycle.duration_s for cycle in cycles if not cycle.by_person]
     if not others_s:
         return None
     other_s = float(np.median(others_s))
-    lengths_s = [cycle.duration_s for cycle in cycles if cycle.by_person]
-    odd_s = [length_s for length_s in lengths_s if abs(np.log(length_s / other_s)) > np.log(OTHER_RATE_RATIO)]
-    if not odd_s:
+    own = [cycle for cycle in cycles if cycle.by_person]
+    odd = [cycle for cycle in own if abs(np.log(cycle.duration_s / other_s)) > np.log(OTHER_RATE_RATIO)]
+    if not odd:
         return None
-    set_s = float(np.median(odd_s))
-    frames = slice(round(decoded[0].start_s * FRAME_RATE_HZ), round(decoded[-1].end_s * FRAME_RATE_HZ))
+    set_s = float(np.median([cycle.duration_s for cycle in odd]))
+    if sum(a.end_s == b.start_s for a, b in pairwise(odd)) >= BEATS_IN_A_ROW - 1:
+        return vouched_durations(np.median([np.diff(cycle.boundaries_s) for cycle in odd], axis=0))
+    frames = slice(round(cycles[0].start_s * FRAME_RATE_HZ), round(cycles[-1].end_s * FRAME_RATE_HZ))
     levels = heard.levels[frames, len(CENTRES_HZ) :]
-    return 60 / set_s if _repetition(levels, set_s) > _repetition(levels, other_s) else None
+    doubled = set_s > other_s and _repetition(levels, set_s) > BETTER_REPETITION * max(0, _repetition(levels, other_s))
+    return durations_at(60 / set_s) if doubled else None
 
 
 def _is_overruled(heard: Heard, interval: Interval) -> bool:
-    if not interval.by_person or interval.state not in (State.S1, State.S2):
-        return False
     frames = heard.log_states[round(interval.start_s * FRAME_RATE_HZ) : round(interval.end_s * FRAME_RATE_HZ)]
     return len(frames) > 0 and bool(np.exp(frames[:, interval.state - 1]).mean() < OVERRULED_BELOW)
 

@@ -9,9 +9,10 @@ from pcgviewer.model.types import Floats
 from pcgviewer.network.head import Head, logit, sigmoid
 from pcgviewer.network.hearing import Heard, span_means
 
-DOUBT_FEATURE_COUNT = 14
+DOUBT_FEATURE_COUNT = 18
 NEIGHBOURS = 8
 SURE_LOGIT = 2.0
+EVEN_SHARE, EVEN_SHARE_WIDTH = 0.48, 0.015
 # Zero would say that the method failed.
 LEAST_CONFIDENCE = 0.01
 
@@ -32,7 +33,18 @@ def doubt_features(heard: Heard, cycles: Sequence[Cycle]) -> Floats:
     oddness *= sigmoid(SURE_LOGIT - 2 * np.minimum(weakest, beside[2:]))[:, None]
     surroundings = _around(np.column_stack([weakest, oddness[:, 1], legible])).mean(axis=-1)
     unusable = logit(means[:, :3, 4].mean(axis=1))
-    return np.column_stack([agreement, weakest, beside[:-2], beside[2:], oddness, legible, unusable, surroundings])
+    own = [agreement, weakest, beside[:-2], beside[2:], oddness, legible, unusable, surroundings]
+    return np.column_stack([*own, _swap_features(means, lengths_s)])
+
+
+def _swap_features(means: Floats, lengths_s: Floats) -> Floats:
+    """Where systole lasts as long as diastole, only the sounds tell S1 from S2, and a whole stretch can be swapped."""
+    preference = np.log((means[:, 0, 0] + 1e-4) / (means[:, 0, 2] + 1e-4))
+    preference += np.log((means[:, 2, 2] + 1e-4) / (means[:, 2, 0] + 1e-4))
+    systole_share = lengths_s[:, :2].sum(axis=1) / lengths_s.sum(axis=1)
+    preference, systole_share = np.median(_around(np.column_stack([preference / 2, systole_share])), axis=-1).T
+    even = sigmoid((systole_share - EVEN_SHARE) / EVEN_SHARE_WIDTH)
+    return np.column_stack([preference, even, even * preference, even * sigmoid(SURE_LOGIT - preference)])
 
 
 def with_confidence(segmentation: Segmentation, heard: Heard, head: Head) -> Segmentation:

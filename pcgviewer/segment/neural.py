@@ -1,26 +1,31 @@
-"""The default segmenter: the network's frame scores, decoded twice."""
+"""The default segmenter: the network's frame scores, decoded around each stretch's own rhythm."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.segmentation import Interval, Segmentation
+from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Progress, no_progress
+from pcgviewer.network.bands import FRAME_RATE_HZ
 from pcgviewer.network.head import Head
 from pcgviewer.network.hearing import Ear, Heard
-from pcgviewer.segment.beat_lengths import ANY_HEART, durations_at, own_durations
-from pcgviewer.segment.corrections import taught_heart_rate_bpm, taught_log_states
+from pcgviewer.segment.beat_lengths import ANY_HEART, durations_at, orderly_runs, own_durations
+from pcgviewer.segment.corrections import taught_durations, taught_log_states
 from pcgviewer.segment.decoder import decode, decode_in_pieces
 from pcgviewer.segment.doubt import DOUBT_FEATURE_COUNT, with_confidence
 from pcgviewer.segment.protocol import NO_GUIDANCE, Guidance
+from pcgviewer.segment.swaps import with_swaps_undone
 
 # Neighbouring frames repeat one another's evidence, so each counts for less than a whole observation.
 FRAME_WEIGHT = 0.3
 # A beat that can still be made out is worth more to a reviewer than a gap.
 UNUSABLE_COST = 0.3
-HEARING_SHARE = 0.6
+OVERRULING_COST = 20.0
+SHORTEST_FIRST_SOUND_S = 0.055
+# Of the time taken, up to the end of hearing and of the decoding with no guidance.
+HEARD_SHARE, PROPOSED_SHARE = 0.6, 0.8
 
 
 class NeuralSegmenter:
@@ -31,33 +36,65 @@ class NeuralSegmenter:
     def segment(
         self, recording: Recording, guidance: Guidance = NO_GUIDANCE, progress: Progress = no_progress
     ) -> Segmentation:
-        heard = self._ear.hear(recording, lambda share: progress(HEARING_SHARE * share))
-        segmentation = decode_heard(
-            heard, recording.duration_s, guidance, lambda share: progress(HEARING_SHARE + (1 - HEARING_SHARE) * share)
-        )
-        return with_confidence(segmentation, heard, self._doubt)
+        def between(first: float, last: float) -> Callable[[float], None]:
+            return lambda share: progress(first + (last - first) * share)
+
+        heard = self._ear.hear(recording, between(0, HEARD_SHARE))
+        guided = bool(guidance.held or guidance.heart_rate_bpm)
+        proposing = between(HEARD_SHARE, PROPOSED_SHARE if guided else 1)
+        found = recording.derived((propose, heard), lambda: propose(heard, recording.duration_s, proposing))
+        if guided:
+            heard = with_swaps_undone(heard, found, guidance.held)
+            found = follow(heard, recording.duration_s, guidance, between(PROPOSED_SHARE, 1))
+        return with_confidence(found, heard, self._doubt)
 
 
-def decode_heard(
-    heard: Heard, duration_s: float, guidance: Guidance = NO_GUIDANCE, progress: Progress = no_progress
-) -> Segmentation:
-    """Each piece is decoded as any heart, and again around its own median lengths."""
-    untaught = _scores(heard.log_states)
+def propose(heard: Heard, duration_s: float, progress: Progress = no_progress) -> Segmentation:
+    """Each piece is decoded around its own median lengths, which in noise take a first decoding to find."""
+    scores = _scores(heard.log_states)
 
     def decode_piece(span_s: tuple[float, float], held: Sequence[Interval]) -> list[Interval]:
-        scores, taught = untaught, any(interval.by_person for interval in held)
-        if taught:
-            scores = _scores(taught_log_states(heard, held, span_s))
-        rate_bpm = guidance.heart_rate_bpm
-        if rate_bpm is None:
-            first = decode(scores, ANY_HEART, held, span_s).intervals
-            rate_bpm = taught_heart_rate_bpm(heard, first) if taught and first else None
-            if rate_bpm is None:
-                own = own_durations(first)
-                return decode(scores, own, held, span_s).intervals if own else first
-        return decode(scores, durations_at(rate_bpm), held, span_s).intervals
+        first = orderly_runs(heard.log_states, span_s) or decode(scores, ANY_HEART, held, span_s).intervals
+        return decode(scores, own_durations(first) or ANY_HEART, held, span_s).intervals
 
-    return Segmentation.from_intervals(decode_in_pieces(decode_piece, duration_s, guidance.held, progress), duration_s)
+    return _assembled(decode_in_pieces(decode_piece, duration_s, (), progress), duration_s)
+
+
+def follow(heard: Heard, duration_s: float, guidance: Guidance, progress: Progress = no_progress) -> Segmentation:
+    """Decode around what a person set, and with what that teaches."""
+
+    def decode_piece(span_s: tuple[float, float], held: Sequence[Interval]) -> list[Interval]:
+        scores = _scores(taught_log_states(heard, held, span_s))
+        pauses = _open_pauses(held, span_s[0])
+        fixed = [interval for interval in held if interval not in pauses]
+        for pause in pauses:
+            frames = slice(round(pause.start_s * FRAME_RATE_HZ), round(pause.end_s * FRAME_RATE_HZ))
+            scores[frames] = np.where(np.arange(scores.shape[1]) == pause.state - 1, 0, -OVERRULING_COST)
+        if guidance.heart_rate_bpm:
+            return decode(scores, durations_at(guidance.heart_rate_bpm), fixed, span_s).intervals
+        first = decode(scores, ANY_HEART, fixed, span_s).intervals
+        durations = taught_durations(heard, Segmentation.from_intervals(first, span_s[1]).overlaid(pauses))
+        return decode(scores, durations or own_durations(first) or ANY_HEART, fixed, span_s).intervals
+
+    return _assembled(decode_in_pieces(decode_piece, duration_s, guidance.held, progress), duration_s)
+
+
+def _open_pauses(held: Sequence[Interval], from_s: float) -> list[Interval]:
+    """The held systoles and diastoles that may go on past an end, since nothing that is held closes it.
+
+    Someone who turns a false sound into diastole has not said that S1 comes straight after it.
+    """
+    closed = {time_s for i in held if i.state in SOUNDS for time_s in (i.start_s, i.end_s)}
+    pauses = [i for i in held if i.state in (State.SYSTOLE, State.DIASTOLE) and i.end_s > from_s]
+    return [pause for pause in pauses if not {pause.start_s, pause.end_s} <= closed]
+
+
+def _assembled(intervals: list[Interval], duration_s: float) -> Segmentation:
+    """The tail of a sound that began before the recording is no sound to mark, or to start a cycle with."""
+    free = len(intervals) > 1 and not (intervals[0].by_person or intervals[1].by_person)
+    if free and intervals[0].state in SOUNDS and intervals[0].end_s < SHORTEST_FIRST_SOUND_S:
+        intervals = [intervals[1]._replace(start_s=0.0), *intervals[2:]]
+    return Segmentation.from_intervals(intervals, duration_s)
 
 
 def _scores(log_states: Floats) -> Floats:

@@ -145,3 +145,14 @@ def test_doubtful_segments_give_a_murmur_no_phase():
 def test_weak_evidence_is_not_worded_as_a_finding():
     weak, strong = (Verdict(murmur="absent", outcome="abnormal", abnormal_probability=p) for p in (0.6, 0.9))
     assert (headline(weak), headline(strong)) == ("Possibly abnormal sound", "Abnormal sound")
+
+
+@pytest.mark.parametrize(
+    ("cycles", "abnormal", "expected"),
+    [(9, 0.05, "unsure"), (9, 0.8, "unsure"), (9, 0.97, "abnormal"), (1, 0.97, "unsure")],
+)
+def test_noise_lets_only_a_very_likely_abnormal_through_and_the_words_stay_careful(cycles, abnormal, expected):
+    noisy = Probabilities(cycles, systolic=0.01, diastolic=0.01, unclear=0.9, heartless=0.0, abnormal=abnormal)
+    outcome = noisy.outcome(Heads.load(shipped_model("neural")).thresholds)
+    words = headline(Verdict(murmur="unknown", outcome=outcome, abnormal_probability=abnormal))
+    assert (outcome, words) == (expected, "Cannot tell" if expected == "unsure" else "Possibly abnormal sound")

@@ -1,37 +1,51 @@
 import numpy as np
 import pytest
 from scipy.signal import correlate
+from scipy.spatial.distance import cdist
+from scipy.special import softmax
 
 from pcgviewer.network.bands import BAND_COUNT, RATE_HZ, band_levels
 from pcgviewer.network.hearing import span_means
-from pcgviewer.network.layers import LAYERS, Network, forward
+from pcgviewer.network.layers import OWN_FRAMES, SHARPNESS, Network
+from pcgviewer.network.screening import SCREENING
+from pcgviewer.network.segmenting import SEGMENTING
 from pcgviewer.synth.heart import Heart, synthesise
 
 RANDOM = np.random.default_rng(0)
 HEART = synthesise(Heart(rate_hz=RATE_HZ, noise_db=-20))[0].samples
 
 
-def test_the_network_computes_plain_convolutions():
-    arrays = {}
-    for name, layer in LAYERS.items():
-        arrays[f"{name}.weight"] = RANDOM.normal(0, 0.05, (layer.taps, layer.inputs, layer.outputs))
-        arrays[f"{name}.bias"] = RANDOM.normal(0, 0.1, layer.outputs)
+class ByDefinition:
+    def __init__(self, layers, arrays):
+        self.layers, self.arrays = layers, arrays
 
-    def by_definition(name, x):
-        layer, weight = LAYERS[name], arrays[f"{name}.weight"]
+    def layer(self, name, x):
+        layer, weight = self.layers[name], self.arrays[f"{name}.weight"]
         kernel = np.zeros(((layer.taps - 1) * layer.dilation + 1, *weight.shape[1:]))
         kernel[:: layer.dilation] = weight
         padded = np.pad(x, ((layer.dilation * (layer.taps == 3),) * 2, (0, 0)))
-        y = (
-            np.hstack([correlate(padded, kernel[..., i], "valid") for i in range(layer.outputs)])
-            + arrays[f"{name}.bias"]
-        )
-        y = y[:: 2 if layer.taps == 2 else 1]
+        y = np.hstack([correlate(padded, kernel[..., i], "valid") for i in range(layer.outputs)])
+        y = y[:: 2 if layer.taps == 2 else 1] + self.arrays[f"{name}.bias"]
         return y.clip(0) if layer.rectified else y
 
-    levels = RANDOM.normal(size=(48, BAND_COUNT))
-    expected = forward(levels, by_definition, lambda x: np.kron(x, [[1], [1]]))
-    assert Network(arrays)(levels) == pytest.approx(expected, abs=1e-4)
+    def double_rate(self, x):
+        return np.kron(x, [[1], [1]])
+
+    def attend(self, keys, values):
+        cosines, frames = 1 - cdist(keys, keys, "cosine"), np.arange(len(keys))
+        others = [abs(frames - frame) > OWN_FRAMES for frame in frames]
+        return np.array([softmax(SHARPNESS * row[far]) @ values[far] for row, far in zip(cosines, others, strict=True)])
+
+
+@pytest.mark.parametrize("architecture", [SEGMENTING, SCREENING])
+def test_the_networks_compute_plain_convolutions_and_attention(architecture):
+    arrays = {}
+    for name, layer in architecture.layers.items():
+        arrays[f"{name}.weight"] = RANDOM.normal(0, 0.05, (layer.taps, layer.inputs, layer.outputs))
+        arrays[f"{name}.bias"] = RANDOM.normal(0, 0.1, layer.outputs)
+    levels = RANDOM.normal(size=(96, BAND_COUNT))
+    expected = architecture.forward(levels, ByDefinition(architecture.layers, arrays))
+    assert Network(architecture, arrays)(levels) == pytest.approx(expected, abs=1e-4)
 
 
 @pytest.mark.parametrize("hum_hz", [49.9, 50, 60.05, 150])

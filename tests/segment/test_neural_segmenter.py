@@ -10,8 +10,9 @@ from pcgviewer.methods import load_engine, shipped_model
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Interval, State
 from pcgviewer.network.hearing import Ear
-from pcgviewer.segment.neural import decode_heard
+from pcgviewer.segment.neural import follow, propose
 from pcgviewer.segment.protocol import Guidance
+from pcgviewer.segment.swaps import with_swaps_undone
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
 from pcgviewer.training.neural.clip import states_at
@@ -72,6 +73,13 @@ def misheard(heart, wrong_states):
     return replace(heard, log_states=np.log(0.01 + 0.95 * np.eye(5)[states - 1])), truth
 
 
+def decode_heard(heard, duration_s, guidance=None):
+    proposal = propose(heard, duration_s)
+    if guidance is None:
+        return proposal
+    return follow(with_swaps_undone(heard, proposal, guidance.held), duration_s, guidance).overlaid(guidance.held)
+
+
 def test_fixing_one_beat_mends_a_swapped_stretch():
     heard, truth = misheard(Heart(heart_rate_bpm=120), lambda states, _: (states + 1) % 4 + 1)
     assert match_sounds(truth, decode_heard(heard, 10)).f1 < 0.1
@@ -111,3 +119,69 @@ def test_the_simulated_reviewer_needs_one_edit_for_each_swapped_sound_by_hand():
     assert edits_needed(truth, proposal, None) == pytest.approx(sounds, abs=1)
     assert edits_needed(truth, proposal, lambda held: decode_heard(heard, 10, Guidance(held))) <= 4
     assert edits_needed(truth, truth, None) == 0
+
+
+def held_sound(cycle, state):
+    return Interval(*cycle.span_s(state), state, True)
+
+
+def test_a_swap_is_mended_as_far_as_it_goes_and_no_further():
+    def swapped_in_the_middle(states, truth):
+        middle = slice(*(round(100 * truth.cycles[i].start_s) for i in (8, 20)))
+        states[middle] = (states[middle] + 1) % 4 + 1
+        return states
+
+    heard, truth = misheard(Heart(heart_rate_bpm=120, duration_s=15), swapped_in_the_middle)
+    assert match_sounds(truth, decode_heard(heard, 15)).f1 < 0.7
+    mended = decode_heard(heard, 15, Guidance((held_sound(truth.cycles[14], State.S1),)))
+    assert match_sounds(truth, mended).f1 >= 0.95
+
+
+def test_a_sound_that_is_confirmed_ends_a_swap_that_was_carried_too_far():
+    heard, truth = misheard(Heart(heart_rate_bpm=120, duration_s=15), lambda states, _: states)
+    odd, confirmed = held_sound(truth.cycles[5], State.S1)._replace(state=State.S2), truth.cycles[7]
+    found = decode_heard(heard, 15, Guidance((odd, held_sound(confirmed, State.S1))))
+    assert not [sound for sound in match_sounds(truth, found).missed if sound.start_s >= confirmed.start_s]
+
+
+def test_moving_s2_off_a_third_sound_in_one_beat_moves_it_in_all():
+    def s3_taken_for_s2(states, truth):
+        for cycle in truth.cycles:
+            start = round(100 * cycle.s2_start_s)
+            part = states[start : start + 25]
+            part[:] = np.repeat([2, 3], [15, 10])[: len(part)]
+        return states
+
+    heard, truth = misheard(Heart(duration_s=15, extra_sounds=("S3",)), s3_taken_for_s2)
+    assert match_sounds(truth, decode_heard(heard, 15)).f1 < 0.6
+    mended = decode_heard(heard, 15, Guidance((held_sound(truth.cycles[8], State.S2),)))
+    assert match_sounds(truth, mended).f1 >= 0.95
+
+
+@pytest.mark.parametrize("share", [0.2, 0.35, 0.5, 0.65])
+def test_one_odd_correction_changes_only_its_own_beat(share):
+    recording, truth = synthesise(Heart(duration_s=15, breathing_variation=0.1, heart_rate_bpm=100))
+    start_s = float(np.interp(share, (0, 1), truth.cycles[10].span_s(State.DIASTOLE)))
+    found = analysis.segment(recording, ENGINE, Guidance((Interval(start_s, start_s + 0.08, State.S1, True),)))
+    matching = match_sounds(truth, found)
+    assert all(abs(sound.start_s - start_s) < 1 for sound in matching.missed + matching.false)
+
+
+def test_part_of_a_diastole_that_is_held_does_not_call_up_a_sound_beside_it():
+    recording, truth = synthesise(Heart(heart_rate_bpm=50))
+    start_s = truth.cycles[3].diastole_start_s + 0.3
+    found = analysis.segment(recording, ENGINE, Guidance((Interval(start_s, start_s + 0.1, State.DIASTOLE, True),)))
+    assert not match_sounds(truth, found).false
+
+
+def test_the_tail_of_a_sound_at_the_very_start_is_not_marked():
+    heard, _ = misheard(Heart(first_s1_s=-0.09), lambda states, _: states)
+    assert heard.log_states[0].argmax() == State.S1 - 1
+    assert propose(heard, 10)[0].state == State.SYSTOLE
+
+
+def test_a_faint_beat_is_marked_and_not_passed_over():
+    heard, truth = misheard(Heart(heart_rate_bpm=150), lambda states, _: states)
+    faint = heard.log_states.copy()
+    faint[400:600] = np.log(0.6 * np.exp(faint[400:600]) + 0.4 * np.eye(5)[3])
+    assert not [s for s in match_sounds(truth, propose(replace(heard, log_states=faint), 10)).missed if s.end_s < 9]

@@ -16,7 +16,7 @@ NORMAL = {"murmur": "absent", "phase": "none", "timing": "", "outcome": "normal"
 
 def source(set_name="circor", **labels):
     recording, truth = synthesise(Heart(rate_hz=2000))
-    return Source(set_name, recording, truth, NORMAL | labels, {"Systolic murmur grading": "III/VI"})
+    return Source(set_name, recording, truth, NORMAL | {"grading": "iii/vi", "record": "a1", "diagnosis": ""} | labels)
 
 
 def rms(clip, mask):
@@ -52,7 +52,10 @@ def test_a_clip_mixes_only_recordings_of_the_fold_that_it_carries(tmp_path, monk
     used, measure = [set()], pool.band_levels
     monkeypatch.setattr(pool, "cut", lambda random, one, *a, **k: used[-1].add(one.fold) or cut(random, one, *a, **k))
     monkeypatch.setattr(pool, "band_levels", lambda samples: used.append(set()) or measure(samples))
-    clips = pool.build_pool(sources, tmp_path, 120, seed=0)
+    monkeypatch.setattr(pool, "SHARDS", 1)
+    monkeypatch.setattr(pool, "SHARD_CLIPS", 120)
+    pool.write_shards(sources, tmp_path, 0, [0])
+    clips = pool.read_pool(tmp_path, 0)
     assert used[:-1] == [{fold} - {pool.NO_FOLD} for fold in clips["fold"].tolist()]
 
 

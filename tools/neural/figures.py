@@ -19,7 +19,7 @@ from pcgviewer.export.batch import Batch, Result, write_tables
 from pcgviewer.io.model_file import read_model
 from pcgviewer.training.neural.corpus import FITTED_SETS, FOLDS
 from tools.neural import outcome_checks, reviewing
-from tools.neural.fit import fitted_folds, fold_model_path, parser
+from tools.neural.fit import fit_of, fitted_folds, fold_model_path, parser
 
 SETS = (*FITTED_SETS, "bmdhs", "yaseen", "michigan")
 PARTS = (*SETS, "reviewing", "microphones")
@@ -148,8 +148,8 @@ def main() -> None:
             with threadpool_limits(1):
                 figures = reviewing.figures(data, work)
         elif part == "microphones":
-            folds = fitted_folds(data, work, arguments.seed, arguments.steps, arguments.jobs)
-            figures = outcome_checks.figures([one for _, seen in folds for one in seen], work, arguments.seed)
+            fit = fit_of(arguments)
+            figures = outcome_checks.figures(fit, fitted_folds(fit, arguments.jobs)[0], arguments.jobs)
         else:
             scored = Scored(data / part, work / "results" / part, scorer)
             analyse(scored, work, arguments.jobs)

@@ -1,7 +1,7 @@
 """Refit the neural engine: ``python -m tools.neural.fit DATA --work DIR``. Needs the ``fit`` extra.
 
-Each of five networks is fitted without one fold. ``DIR/fold-N.pcgmodel`` is that network with heads and thresholds
-fitted on the other folds, for cross-validation. The shipped model averages all five, with heads fitted on all folds.
+Five pairs of networks are fitted, each without one fold. ``DIR/fold-N.pcgmodel`` is that pair with heads and thresholds
+fitted on the other folds, for cross-validation. The shipped model is a sixth pair and heads, fitted on all folds.
 An interrupted run goes on from the checkpoints in ``DIR``.
 """
 
@@ -13,63 +13,44 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from joblib import Memory, Parallel, delayed
 from threadpoolctl import threadpool_limits
 
 from pcgviewer.classify.neural_heads import CHARACTERS, Heads
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.model.types import Floats
 from pcgviewer.network.hearing import Ear
 from pcgviewer.resources import resource_path
 from pcgviewer.training.neural.corpus import FITTED_SETS, FOLDS, read_corpus
 from pcgviewer.training.neural.heads import character_label, fit_doubt, fit_heads, probabilities
 from pcgviewer.training.neural.observations import Observation, observe
-from pcgviewer.training.neural.pool import build_pool
 from pcgviewer.training.scoring import Confusion
+from tools.neural.networks import Fit, Weights, fitted_networks, members
 
-POOL_CLIPS = 40_000
-STEPS = 7_000
+STEPS = 7_500
 
-Weights = dict[str, Floats]
+Fold = tuple[tuple[Weights, Weights], list[Observation]]
 
 
 def fold_model_path(work: Path, fold: int) -> Path:
     return work / f"fold-{fold}{MODEL_SUFFIX}"
 
 
-def fitted_folds(data: Path, work: Path, seed: int, steps: int, jobs: int) -> list[tuple[Weights, list[Observation]]]:
-    """For each fold, the network that never met it and what that network makes of it. Kept in ``work``."""
-    work.mkdir(parents=True, exist_ok=True)
-    one_fold = Memory(work / "cache", verbose=0).cache(_fit_fold)
-    calls = [(data.resolve(), work.resolve(), fold, seed, steps) for fold in FOLDS]
-    if not all(one_fold.check_call_in_cache(*call) for call in calls):
-        build_pool(read_corpus(data), work, POOL_CLIPS, seed)
-    return list(Parallel(jobs)(delayed(one_fold)(*call) for call in calls))
+def fitted_folds(fit: Fit, jobs: int) -> tuple[list[Fold], tuple[Weights, Weights]]:
+    """For each fold, the networks that never met it and what they make of it; and the networks to ship."""
+    *networks, shipped = fitted_networks(fit, jobs)
+    observed = Memory(fit.work / "cache", verbose=0).cache(_observed)
+    seen = Parallel(jobs)(delayed(observed)(fit, fold, pair) for fold, pair in zip(FOLDS, networks, strict=True))
+    return list(zip(networks, seen, strict=True)), shipped
 
 
-def _fit_fold(data: Path, work: Path, fold: int, seed: int, steps: int) -> tuple[Weights, list[Observation]]:
-    from pcgviewer.training.neural.torch_network import fit_network
-
-    def report(step: int, loss: float) -> None:
-        print(f"fold {fold}: step {step} of {steps}, loss {loss:.3f}", flush=True)
-
-    sources = read_corpus(data)
-    pool = build_pool(sources, work, POOL_CLIPS, seed)
-    checkpoint = work / f"network-{seed}-{fold}-{steps}.pt"
-    weights = fit_network(
-        pool, np.flatnonzero(pool["fold"] != fold), steps, seed * len(FOLDS) + fold, checkpoint, report
-    )
+def _observed(fit: Fit, fold: int, networks: tuple[Weights, Weights]) -> list[Observation]:
     with threadpool_limits(1):
-        return weights, observe(Ear(FittedModel("neural", _members([weights]))), sources, fold, seed)
+        ear = Ear(FittedModel("neural", members([networks])))
+        return observe(ear, read_corpus(fit.data, folds=[fold]), fold, fit.seed)
 
 
-def _members(networks: Sequence[Weights]) -> Weights:
-    return {f"network{i}.{name}": array for i, weights in enumerate(networks) for name, array in weights.items()}
-
-
-def assemble(folds: Sequence[tuple[Weights, list[Observation]]], work: Path, card: dict[str, Any]) -> FittedModel:
+def assemble(folds: Sequence[Fold], shipped: tuple[Weights, Weights], work: Path, card: dict[str, Any]) -> FittedModel:
     """Write the model of each fold, and return the one to ship."""
     everything = [one for _, observations in folds for one in observations]
     unseen = []
@@ -77,7 +58,7 @@ def assemble(folds: Sequence[tuple[Weights, list[Observation]]], work: Path, car
         others = [one for one in everything if one.fold != fold]
         heads = fit_heads(others, card["seed"])
         unseen += [(heads, one) for one in held_out if one.origin == "circor"]
-        arrays = _members([weights]) | fit_doubt(others).arrays("doubt")
+        arrays = members([weights]) | fit_doubt(others, card["seed"]).arrays("doubt")
         base = FittedModel("neural", arrays, card | {"folds": [other for other in FOLDS if other != fold]})
         write_model(heads.as_model(base), fold_model_path(work, fold))
 
@@ -85,7 +66,7 @@ def assemble(folds: Sequence[tuple[Weights, list[Observation]]], work: Path, car
     no_better = {name for name, score in characters.items() if score["accuracy"] <= score["commonest_class"]}
     heads = fit_heads(everything, card["seed"])
     heads = replace(heads, by_name={name: head for name, head in heads.by_name.items() if name not in no_better})
-    arrays = _members([weights for weights, _ in folds]) | fit_doubt(everything).arrays("doubt")
+    arrays = members([shipped]) | fit_doubt(everything, card["seed"]).arrays("doubt")
     scores = {"unseen": _murmur_score(unseen), "characters": characters}
     return heads.as_model(FittedModel("neural", arrays, card | {"folds": "all", "scores": scores}))
 
@@ -120,15 +101,19 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return options
 
 
+def fit_of(arguments: argparse.Namespace) -> Fit:
+    return Fit(arguments.data.resolve(), arguments.work.resolve(), arguments.seed, arguments.steps)
+
+
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--out", type=Path, default=resource_path("models", f"neural{MODEL_SUFFIX}"))
     arguments = options.parse_args()
     command = f"python -m tools.neural.fit DATA --work DIR --seed {arguments.seed} --steps {arguments.steps}"
     card = {"data": [{"name": name} for name in FITTED_SETS], "seed": arguments.seed, "command": command}
-    folds = fitted_folds(arguments.data, arguments.work, arguments.seed, arguments.steps, arguments.jobs)
+    folds, shipped = fitted_folds(fit_of(arguments), arguments.jobs)
     with threadpool_limits(1):
-        model = assemble(folds, arguments.work, card)
+        model = assemble(folds, shipped, arguments.work, card)
     write_model(model, arguments.out)
     print(model.card["scores"], model.card["thresholds"], sep="\n")
 

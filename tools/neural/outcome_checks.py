@@ -1,34 +1,50 @@
 """Whether the outcome has learnt CinC's microphones instead of its hearts."""
 
 from collections.abc import Sequence
-from pathlib import Path
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from joblib import Parallel, delayed
+from threadpoolctl import threadpool_limits
 
 from pcgviewer.classify.neural_heads import Heads
 from pcgviewer.io.model_file import read_model
-from pcgviewer.training.neural.corpus import FOLDS
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.network.hearing import Ear
+from pcgviewer.training.neural.corpus import FOLDS, read_corpus
 from pcgviewer.training.neural.heads import database, fit_outcome, probabilities
-from pcgviewer.training.neural.observations import OTHER_MICROPHONE, Observation
+from pcgviewer.training.neural.observations import OTHER_MICROPHONE, Observation, observe_source
 from pcgviewer.training.scoring import Confusion, auroc
-from tools.neural.fit import fold_model_path
+from tools.neural.fit import Fold, fold_model_path
+from tools.neural.networks import Fit, members, screening_without
 
 
-def figures(observations: Sequence[Observation], work: Path, seed: int) -> dict[str, Any]:
-    """Leaving a database out refits the one head that sees outcomes. The networks have met its sounds and segments."""
-    heads = {fold: Heads.load(read_model(fold_model_path(work, fold))) for fold in FOLDS}
+def figures(fit: Fit, folds: Sequence[Fold], jobs: int) -> dict[str, Any]:
+    observations = [one for _, seen in folds for one in seen]
+    heads = {fold: Heads.load(read_model(fold_model_path(fit.work, fold))) for fold in FOLDS}
     adults = [one for one in observations if one.origin == "cinc2016"]
     report = {
         "own microphone": _score(adults, heads),
         "another microphone": _score([one for one in observations if one.origin == OTHER_MICROPHONE], heads),
     }
-    for name in sorted(set(map(database, adults))):
+    names = sorted(set(map(database, adults)))
+    left_out = Parallel(jobs)(delayed(_left_out)(fit, folds, heads, name) for name in names)
+    for name, score in zip(names, left_out, strict=True):
         own = [one for one in adults if database(one) == name]
-        outcome = fit_outcome([one for one in observations if database(one) != name], seed)
-        without = {fold: Heads(h.by_name | {"outcome": outcome}, h.thresholds) for fold, h in heads.items()}
-        report[name] = {"cross-validated": _score(own, heads), "left out": _score(own, without)}
+        report[name] = {"cross-validated": _score(own, heads), "left out": score}
     return report
+
+
+def _left_out(fit: Fit, folds: Sequence[Fold], heads: dict[int, Heads], name: str) -> dict[str, Any]:
+    """Refits both parts that are taught outcomes. The main networks have met the database's sounds and segments."""
+    screening = screening_without(fit, name)
+    with threadpool_limits(1):
+        outcome = fit_outcome([one for _, seen in folds for one in seen if database(one) != name], fit.seed)
+        ears = [Ear(FittedModel("neural", members([(segmenting, screening)]))) for (segmenting, _), _ in folds]
+        sources = [source for source in read_corpus(fit.data, ["cinc2016"]) if source.database == name]
+        own = [observe_source(ears[source.fold], source) for source in sources]
+    return _score(own, {fold: replace(h, by_name=h.by_name | {"outcome": outcome}) for fold, h in heads.items()})
 
 
 def _score(observations: Sequence[Observation], heads: dict[int, Heads]) -> dict[str, Any]:

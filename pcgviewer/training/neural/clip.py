@@ -30,6 +30,7 @@ class Clip:
     """``states`` are ``State`` numbers, where 0 gives no target. ``murmur`` is 1, 0 or ``UNKNOWN``.
 
     ``exact`` says that the boundaries follow CirCor's convention, and that unlabelled time was passed over as unclear.
+    ``murmur_phase`` is the state that holds a murmur, where that is known and the segments are not.
     """
 
     samples: Floats
@@ -38,6 +39,7 @@ class Clip:
     exact: bool = False
     added_murmurs: tuple[MurmurSound, ...] = ()
     added_sounds: tuple[ExtraSound, ...] = ()
+    murmur_phase: State = State.UNLABELLED
 
     def at(self, indices: Ints) -> "Clip":
         return Clip(self.samples[indices], self.states[indices], self.murmur[indices], self.exact)
@@ -94,6 +96,7 @@ def _mark_murmur(clip: Clip, source: Source) -> None:
             clip.murmur[_part(cycle, State.DIASTOLE, *diastolic)] = phase != "systolic"
     if source.reference is None and source.labels["quality"] == "good":
         clip.states[:] = SOME_STATE
+        clip.murmur_phase = {"systolic": State.SYSTOLE, "diastolic": State.DIASTOLE}.get(phase, State.UNLABELLED)
 
 
 def _part(cycle: Cycle, state: State, from_share: float, to_share: float) -> slice:

@@ -1,30 +1,31 @@
 """The real recordings that the network is fitted on, held in memory at its own sample rate."""
 
-import csv
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from pcgviewer.dsp.resample import resample
-from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.segmentation import Interval, Segmentation, State
+from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.network.bands import RATE_HZ
+from pcgviewer.training.labelled_set import load, read_labelled_set
+from pcgviewer.training.published import circor_patients
+from pcgviewer.training.set_files import SetFiles
 
 FITTED_SETS = ("circor", "cinc2016", "hls")
 FOLDS = (0, 1, 2, 3, 4)
+_COLUMNS = ("murmur", "phase", "timing", "outcome", "diagnosis", "quality", "patient_murmur")
+_MURMUR_DETAILS = ("shape", "pitch", "grading")
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """``labels`` is the recording's row of ``labels.csv``, and ``patient`` its row of CirCor's table of patients."""
+    """``labels`` is the recording's row of ``labels.csv``, with what CirCor's table of patients adds."""
 
     set_name: str
     recording: Recording
     reference: Segmentation | None
     labels: dict[str, str]
-    patient: dict[str, str] = field(default_factory=dict)
 
     @property
     def fold(self) -> int:
@@ -33,6 +34,11 @@ class Source:
     @property
     def name(self) -> str:
         return self.labels["record"]
+
+    @property
+    def database(self) -> str:
+        """Which of CinC's databases it is from, or nothing."""
+        return self.name[0] if self.set_name == "cinc2016" else ""
 
     @property
     def has_no_heart(self) -> bool:
@@ -47,26 +53,18 @@ class Source:
         )
 
 
-def read_corpus(data: Path, set_names: Sequence[str] = FITTED_SETS) -> list[Source]:
+def read_corpus(data: Path, set_names: Sequence[str] = FITTED_SETS, folds: Sequence[int] = FOLDS) -> list[Source]:
     sources = []
     for set_name in set_names:
-        folder = data / set_name
-        if not (folder / "labels.csv").is_file():
-            raise PcgError(f"{folder} is not a labelled set: it has no labels.csv.")
-        patients = {row["Patient ID"]: row for row in _rows(folder / "training_data.csv")}
-        for labels in _rows(folder / "labels.csv"):
-            read = read_recording(folder / f"{labels['record']}.flac")
+        examples = [example for example in read_labelled_set(data / set_name) if example.fold in folds]
+        patients = circor_patients(SetFiles(data / set_name))
+        for example in examples:
+            read, reference = load(example)
             recording = Recording(resample(read.samples, read.rate_hz, RATE_HZ), RATE_HZ, site=read.site)
-            reference = _reference(folder / f"{labels['record']}.tsv", recording.duration_s)
-            sources.append(Source(set_name, recording, reference, labels, patients.get(labels["patient"], {})))
+            details = patients.get(example.patient, {})
+            labels = {column: example.label(column) for column in _COLUMNS}
+            labels |= {name: details.get(f"systolic murmur {name}", "").lower() for name in _MURMUR_DETAILS}
+            labels |= {"record": example.record, "patient": example.patient, "fold": str(example.fold)}
+            segmented = reference is not None and reference.states.any()
+            sources.append(Source(set_name, recording, reference if segmented else None, labels))
     return sources
-
-
-def _rows(path: Path) -> list[dict[str, str]]:
-    return list(csv.DictReader(path.read_text("utf-8-sig").splitlines())) if path.is_file() else []
-
-
-def _reference(path: Path, duration_s: float) -> Segmentation | None:
-    rows = [line.split() for line in path.read_text().splitlines() if line.strip()] if path.is_file() else []
-    intervals = [Interval(float(start), float(end), State(int(state))) for start, end, state in rows if state in "1234"]
-    return Segmentation.from_intervals(intervals, duration_s) if intervals else None

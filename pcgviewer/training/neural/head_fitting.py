@@ -13,7 +13,6 @@ from pcgviewer.network.head import Head, standard_scores
 
 HIDDEN_UNITS = 32
 MEMBERS = 4
-EPOCHS = 25
 
 
 def linear_head(rows: Floats, labels: Sequence[str], weights: Floats | None = None, strength: float = 1.0) -> Head:
@@ -23,7 +22,7 @@ def linear_head(rows: Floats, labels: Sequence[str], weights: Floats | None = No
     return Head(tuple(map(str, fitted.classes_)), mean, scale, (_with_both_classes(fitted.coef_.T, fitted.intercept_),))
 
 
-def layered_head(rows: Floats, labels: Sequence[str], weights: Floats, seed: int, penalty: float) -> Head:
+def layered_head(rows: Floats, labels: Sequence[str], weights: Floats, seed: int, penalty: float, epochs: int) -> Head:
     """A few small perceptrons side by side, whose logits are averaged."""
     mean, scale = rows.mean(axis=0), rows.std(axis=0) + 1e-6
     scores = standard_scores(rows, mean, scale).astype(np.float32)
@@ -31,7 +30,7 @@ def layered_head(rows: Floats, labels: Sequence[str], weights: Floats, seed: int
         warnings.simplefilter("ignore", ConvergenceWarning)  # stopping early is part of the regularisation
         members = [
             MLPClassifier(
-                (HIDDEN_UNITS,), alpha=penalty, learning_rate_init=2e-3, max_iter=EPOCHS, random_state=seed + i
+                (HIDDEN_UNITS,), alpha=penalty, learning_rate_init=2e-3, max_iter=epochs, random_state=seed + i
             ).fit(scores, labels, sample_weight=weights / weights.mean())
             for i in range(MEMBERS)
         ]

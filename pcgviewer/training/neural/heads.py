@@ -21,14 +21,19 @@ Teaching = Callable[[Observation], tuple[str | bool, float] | None]
 MAX_READABLE_REFUSED = 0.05
 PATIENT_WEIGHTS = {"present": 5, "unknown": 3, "absent": 1}
 OUTCOME_PENALTY = 0.3
-UNSURE_HALF_WIDTH = 0.02
+OUTCOME_EPOCHS = 25
+DOUBT_PENALTY, DOUBT_EPOCHS = 0.01, 4
+# Only CirCor's segments were all checked by people.
+OTHER_DOUBT_WEIGHT = 0.3
 NO_CYCLES = Probabilities(0, 0.0, 0.0, 1.0, 1.0, 0.5)
 
 
-def fit_doubt(observations: Sequence[Observation]) -> Head:
+def fit_doubt(observations: Sequence[Observation], seed: int) -> Head:
     rows = np.vstack([one.doubt for one in observations if one.doubt is not None])
     right = np.concatenate([one.right for one in observations if one.right is not None])
-    return linear_head(rows, np.where(right, "yes", "no").tolist())
+    origins = [one.origin for one in observations if one.right is not None for _ in one.right]
+    weights = np.where(np.array(origins) == "circor", 1.0, OTHER_DOUBT_WEIGHT)
+    return layered_head(rows, np.where(right, "yes", "no").tolist(), weights, seed, DOUBT_PENALTY, DOUBT_EPOCHS)
 
 
 def fit_heads(observations: Sequence[Observation], seed: int) -> Heads:
@@ -36,7 +41,6 @@ def fit_heads(observations: Sequence[Observation], seed: int) -> Heads:
         "systolic": linear_head(*_lessons(observations, "systolic", _systolic), strength=0.05),
         "diastolic": linear_head(*_lessons(observations, "diastolic", _diastolic), strength=0.05),
         "unclear": linear_head(*_lessons(observations, "quality", _unclear)),
-        "heartless": linear_head(*_lessons(observations, "quality", _heartless)),
         "outcome": fit_outcome(observations, seed),
     }
     heads |= {name: fit_character(observations, name) for name in CHARACTERS}
@@ -57,12 +61,12 @@ def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
         adult = one.origin in ("cinc2016", OTHER_MICROPHONE)
         return outcome == "abnormal", counts.total() / 2 / counts[outcome] if adult else 0.35
 
-    return layered_head(*_lessons(observations, "outcome", teaching), seed, OUTCOME_PENALTY)
+    return layered_head(*_lessons(observations, "outcome", teaching), seed, OUTCOME_PENALTY, OUTCOME_EPOCHS)
 
 
 def database(one: Observation) -> str:
     """Which of CinC's databases a recording is from, or nothing."""
-    return one.labels["group"][0] if one.origin in ("cinc2016", OTHER_MICROPHONE) else ""
+    return one.labels["record"][0] if one.origin in ("cinc2016", OTHER_MICROPHONE) else ""
 
 
 def fit_character(observations: Sequence[Observation], name: str) -> Head:
@@ -104,12 +108,6 @@ def _unclear(one: Observation) -> tuple[bool, float] | None:
     return not _is_readable(one), 5.0 if one.origin == "hls" else 1.0
 
 
-def _heartless(one: Observation) -> tuple[bool, float] | None:
-    if one.labels.get("quality") == "no heart sound":
-        return True, 10.0
-    return (False, 5.0 if one.origin == "hls" else 1.0) if _is_readable(one) else None
-
-
 def _lessons(observations: Sequence[Observation], group: str, teaching: Teaching) -> tuple[Floats, list[str], Floats]:
     taught = [
         (getattr(one.features, group), *lesson) for one in observations if one.features and (lesson := teaching(one))
@@ -139,6 +137,5 @@ def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads
         )
         return -excess, score
 
-    base = Thresholds(normal=0.5 - UNSURE_HALF_WIDTH, abnormal=0.5 + UNSURE_HALF_WIDTH)
     grid = product((0.5, 0.45, 0.4, 0.35, 0.3, 0.25), (0.8, 0.7, 0.6, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25))
-    return replace(heads, thresholds=max((replace(base, murmur=m, unclear=u) for m, u in grid), key=merit))
+    return replace(heads, thresholds=max((Thresholds(murmur=m, unclear=u) for m, u in grid), key=merit))

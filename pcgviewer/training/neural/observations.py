@@ -16,7 +16,7 @@ from pcgviewer.model.types import Bools, Floats, Ints
 from pcgviewer.network.bands import RATE_HZ
 from pcgviewer.network.hearing import Ear
 from pcgviewer.segment.doubt import doubt_features
-from pcgviewer.segment.neural import decode_heard
+from pcgviewer.segment.neural import propose
 from pcgviewer.training.neural import augment
 from pcgviewer.training.neural.clip import CLIP_SAMPLES, Clip
 from pcgviewer.training.neural.corpus import Source
@@ -59,17 +59,11 @@ def observe(ear: Ear, sources: Sequence[Source], fold: int, seed: int) -> list[O
     """One fold's recordings, its adults again through other microphones, and hearts made for the purpose."""
     random = np.random.default_rng([seed, fold, 1])
     own = [source for source in sources if source.fold == fold]
-    observations = []
+    observations = [observe_source(ear, source) for source in own]
     for source in own:
-        labels = source.labels | {
-            name: source.patient.get(f"Systolic murmur {name}", "").lower() for name in ("shape", "pitch")
-        }
-        labels["patient_murmur"] = source.patient.get("Murmur", "").lower()
-        reference = source.reference if labels["quality"] != "poor" else None
-        observations.append(_observe(ear, source.set_name, fold, labels, source.recording.samples, reference))
-        if source.set_name == "cinc2016":
+        if source.database:
             copy = augment.other_microphone(random, source.recording.samples[:COPY_SAMPLES])
-            observations.append(_observe(ear, OTHER_MICROPHONE, fold, labels, copy))
+            observations.append(_observe(ear, OTHER_MICROPHONE, fold, source.labels, copy))
     for clip in _made(random, FoldClips(own)):
         observations.append(_observe(ear, MADE, fold, _labels_of(clip), clip.samples, clip.segmentation()))
     for _ in range(NOISE_CLIPS):
@@ -78,12 +72,17 @@ def observe(ear: Ear, sources: Sequence[Source], fold: int, seed: int) -> list[O
     return observations
 
 
+def observe_source(ear: Ear, source: Source) -> Observation:
+    reference = source.reference if source.labels["quality"] != "poor" else None
+    return _observe(ear, source.set_name, source.fold, source.labels, source.recording.samples, reference)
+
+
 def _observe(
     ear: Ear, origin: str, fold: int, labels: dict[str, str], samples: Floats, reference: Segmentation | None = None
 ) -> Observation:
     recording = Recording(samples, RATE_HZ)
     heard = ear.hear(recording)
-    found = decode_heard(heard, recording.duration_s)
+    found = propose(heard, recording.duration_s)
     if not found.cycles:
         return Observation(origin, fold, labels, None)
     usable = [cycle for cycle, why in zip(found.cycles, unfit_cycles(heard, found.cycles), strict=True) if not why]

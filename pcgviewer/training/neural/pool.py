@@ -20,22 +20,22 @@ from pcgviewer.training.neural.clip import CLIP_FRAMES, CLIP_SAMPLES, UNKNOWN, C
 from pcgviewer.training.neural.corpus import FOLDS, Source
 from pcgviewer.training.neural.hearts import add_lesion, pick, synthetic_clip
 
-SHARD_CLIPS = 2000
+SHARDS, SHARD_CLIPS = 30, 2000
 STEPS_PER_BEL = 16
 NO_FOLD = -1
 # Targets: a column of the network's states, or 1 and 0, or UNKNOWN.
 CLIP_RECORD = np.dtype(
-    [("levels", np.int8, (CLIP_FRAMES, BAND_COUNT)), ("fold", np.int8)]
+    [("levels", np.int8, (CLIP_FRAMES, BAND_COUNT)), ("fold", np.int8), ("murmur_phase", np.int8)]
     + [(target, np.int8, CLIP_FRAMES) for target in ("state", "murmur", "legible")]
 )
 SHARES = {
-    "children": 0.315,
+    "children": 0.345,
     "murmur": 0.11,
-    "unclear": 0.03,
+    "unclear": 0.02,
     "adults": 0.22,
-    "lesion": 0.11,
-    "synthetic": 0.17,
-    "manikin": 0.02,
+    "lesion": 0.105,
+    "synthetic": 0.15,
+    "manikin": 0.025,
     "lung": 0.015,
     "noise": 0.01,
 }
@@ -59,7 +59,7 @@ class FoldClips:
             "manikin": [s for s in sources if s.set_name == "hls" and not s.has_no_heart],
             "lung": [s for s in sources if s.has_no_heart],
         }
-        self.loud_murmurs = [s for s in self.kinds["murmur"] if s.patient["Systolic murmur grading"] == "III/VI"]
+        self.loud_murmurs = [s for s in self.kinds["murmur"] if s.labels["grading"] == "iii/vi"]
 
     def clip(self, random: Generator, kind: str) -> Clip:
         speed = 1.0 if random.random() < 0.3 else log_uniform(random, 0.8, 1.2)
@@ -71,7 +71,7 @@ class FoldClips:
         if kind == "lesion":
             moved = murmur_pieces(cut(random, pick(random, self.loud_murmurs), speed)) if random.random() < 0.4 else []
             add_lesion(random, clip, moved)
-        untouched = kind == "unclear" or (kind in ("children", "murmur", "adults") and random.random() < 0.35)
+        untouched = kind == "unclear" or (kind != "lesion" and random.random() < 0.45)
         augment.disturb(random, clip, self.lung_sound(random), 0.0 if untouched else random.uniform(0.3, 1.0))
         return clip
 
@@ -79,19 +79,25 @@ class FoldClips:
         return cut(random, pick(random, self.kinds["lung"]), log_uniform(random, 0.8, 1.2)).samples
 
 
-def build_pool(sources: Sequence[Source], folder: Path, clips: int, seed: int) -> NDArray[np.void]:
-    """Shards that are already in ``folder`` are kept, so an interrupted run goes on where it stopped."""
+def shard_paths(folder: Path, seed: int) -> list[Path]:
+    return [folder / f"pool-{seed}-{number}.npy" for number in range(SHARDS)]
+
+
+def write_shards(sources: Sequence[Source], folder: Path, seed: int, numbers: Sequence[int]) -> None:
     folds = [FoldClips([source for source in sources if source.fold == fold]) for fold in FOLDS]
-    shards = []
-    for number, first in enumerate(range(0, clips, SHARD_CLIPS)):
-        path = folder / f"pool-{seed}-{number}-{min(SHARD_CLIPS, clips - first)}.npy"
-        if not path.exists():
-            random = np.random.default_rng([seed, number])
-            records = [_random_record(random, folds) for _ in range(min(SHARD_CLIPS, clips - first))]
-            with replacing(path) as draft:
-                np.save(draft, np.array(records, CLIP_RECORD))
-        shards.append(np.load(path, mmap_mode="r"))
-    return np.concatenate(shards)
+    for number in numbers:
+        random = np.random.default_rng([seed, number])
+        records = [_random_record(random, folds) for _ in range(SHARD_CLIPS)]
+        with replacing(shard_paths(folder, seed)[number]) as draft:
+            np.save(draft, np.array(records, CLIP_RECORD))
+
+
+def read_pool(folder: Path, seed: int) -> NDArray[np.void]:
+    return np.concatenate([np.load(path, mmap_mode="r") for path in shard_paths(folder, seed)])
+
+
+def stored_levels(samples: Floats) -> Floats:
+    return np.round(band_levels(samples).levels * STEPS_PER_BEL)
 
 
 def _random_record(random: Generator, folds: Sequence[FoldClips]) -> tuple[object, ...]:
@@ -108,9 +114,10 @@ def _random_record(random: Generator, folds: Sequence[FoldClips]) -> tuple[objec
     else:
         fold = pick(random, FOLDS)
         clip = folds[fold].clip(random, kind)
-    if random.random() < 0.05:
+    murmur_phase = clip.murmur_phase
+    if not murmur_phase and random.random() < 0.05:
         augment.interrupt(random, clip)
-    if random.random() < 0.03:
+    if not murmur_phase and random.random() < 0.03:
         clip = clip.at(np.arange(len(clip.samples) - int(random.integers(5 * HOP, len(clip.samples) // 3))))
     clip = augment.padded_with_silence(random, clip)
 
@@ -119,5 +126,4 @@ def _random_record(random: Generator, folds: Sequence[FoldClips]) -> tuple[objec
     if not clip.exact:  # each set draws its boundaries in its own way, and only CirCor's is taught
         changes = np.flatnonzero(np.diff(states))
         states[changes] = states[changes + 1] = State.UNLABELLED
-    levels = np.round(band_levels(clip.samples).levels * STEPS_PER_BEL)
-    return levels, fold, states - 1, clip.murmur[HOP // 2 :: HOP], legible
+    return stored_levels(clip.samples), fold, murmur_phase, states - 1, clip.murmur[HOP // 2 :: HOP], legible

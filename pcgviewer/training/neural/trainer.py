@@ -31,9 +31,10 @@ class NeuralTrainer(Trainer[Floats]):
         weights = np.array([len(labels) / len(counts) / counts[label] for label in labels])
         head = linear_head(np.array([lesson.features for lesson in lessons]), labels, weights, STRENGTH)
         new = {"label": head}
-        if head.classes == ("abnormal", "normal"):
-            new["outcome"] = replace(head, classes=("yes", "no"))
         shipped = shipped_model("neural")
         heads = Heads.load(shipped)
+        if head.classes == ("abnormal", "normal"):
+            new["outcome"] = replace(head, classes=("yes", "no"))
+            heads = replace(heads, screening_share=0.0)
         progress(1.0)
-        return Heads(heads.by_name | new, heads.thresholds).as_model(replace(shipped, card={}))
+        return replace(heads, by_name=heads.by_name | new).as_model(replace(shipped, card={}))

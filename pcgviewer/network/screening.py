@@ -1,0 +1,28 @@
+"""A small second network, whose outputs mean something only when averaged over several beats.
+
+It alone is taught outcomes, so that what it learns of a database cannot reach the segments or the murmur.
+"""
+
+from typing import Any
+
+from pcgviewer.network.bands import BAND_COUNT
+from pcgviewer.network.layers import Architecture, Layer, Operations
+
+ABNORMAL_OUTPUT, POOR_OUTPUT = 0, 1
+WIDTH = 32
+_LAYERS = {
+    "enter0": Layer(BAND_COUNT, WIDTH, 2),
+    "down0": Layer(WIDTH, WIDTH, 3),
+    "enter1": Layer(WIDTH, WIDTH, 2),
+    **{f"down1_{i}": Layer(WIDTH, WIDTH, 3, dilation) for i, dilation in enumerate((1, 3, 9))},
+    "output": Layer(WIDTH, 2, 1, rectified=False),
+}
+
+
+def _forward(x: Any, run: Operations) -> Any:
+    for name in _LAYERS:
+        x = x + run.layer(name, x) if name.startswith("down") else run.layer(name, x)
+    return run.double_rate(run.double_rate(x))
+
+
+SCREENING = Architecture(_LAYERS, _forward)

@@ -1,0 +1,92 @@
+"""The first and longest stage of a fit: the pools of clips, and the networks. Nothing in ``work`` is made twice."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from joblib import Parallel, delayed
+
+from pcgviewer.io.atomic import replacing
+from pcgviewer.model.types import Floats
+from pcgviewer.training.neural.corpus import FOLDS, read_corpus
+from pcgviewer.training.neural.pool import read_pool, shard_paths, write_shards
+from pcgviewer.training.neural.screening_pool import screening_pool
+
+SCREENING_STEPS = 1200
+# No clip has this fold, so the networks that leave it out are fitted on everything.
+SPARE_FOLD = len(FOLDS)
+
+Weights = dict[str, Floats]
+
+
+@dataclass(frozen=True)
+class Fit:
+    data: Path
+    work: Path
+    seed: int
+    steps: int
+
+
+def fitted_networks(fit: Fit, jobs: int) -> list[tuple[Weights, Weights]]:
+    """For each fold, the segmenting and the screening network that never met it. Last, those fitted on all folds."""
+    fit.work.mkdir(parents=True, exist_ok=True)
+    folds = (*FOLDS, SPARE_FOLD)
+    missing = [number for number, path in enumerate(shard_paths(fit.work, fit.seed)) if not path.exists()]
+    with Parallel(jobs) as parallel:
+        parallel(delayed(_write_shards)(fit, missing[job::jobs]) for job in range(min(jobs, len(missing))))
+        write_screening_pool(fit)
+        segmenting = parallel(delayed(segmenting_without)(fit, fold) for fold in folds)
+        screening = parallel(delayed(screening_without)(fit, fold) for fold in folds)
+    return list(zip(segmenting, screening, strict=True))
+
+
+def members(networks: Sequence[tuple[Weights, Weights]]) -> Weights:
+    """The arrays of a model that averages these networks."""
+    return {
+        f"{kind}{i}.{name}": array
+        for i, pair in enumerate(networks)
+        for kind, weights in zip(("network", "screen"), pair, strict=True)
+        for name, array in weights.items()
+    }
+
+
+def segmenting_without(fit: Fit, fold: int) -> Weights:
+    from pcgviewer.training.neural.network_fitting import fit_segmenting
+
+    pool, checkpoint = read_pool(fit.work, fit.seed), fit.work / f"network-{fit.seed}-{fold}-{fit.steps}.pt"
+    allowed, seed = np.flatnonzero(pool["fold"] != fold), fit.seed * len(FOLDS) + fold
+    return fit_segmenting(pool, allowed, fit.steps, seed, checkpoint, _printer(f"network without {fold}", fit.steps))
+
+
+def screening_without(fit: Fit, left_out: int | str) -> Weights:
+    """``left_out`` is a fold, or the letter of one of CinC's databases."""
+    from pcgviewer.training.neural.network_fitting import fit_screening
+
+    pool, checkpoint = np.load(_screening_path(fit)), fit.work / f"screen-{fit.seed}-{left_out}.pt"
+    is_fold = isinstance(left_out, int)
+    allowed = np.flatnonzero(pool["fold" if is_fold else "database"] != left_out)
+    seed, report = (
+        fit.seed * len(FOLDS) + int(is_fold and left_out),
+        _printer(f"screen without {left_out}", SCREENING_STEPS),
+    )
+    return fit_screening(pool, allowed, SCREENING_STEPS, seed, checkpoint, report)
+
+
+def write_screening_pool(fit: Fit) -> None:
+    if not _screening_path(fit).exists():
+        pool = screening_pool(read_corpus(fit.data), fit.seed)
+        with replacing(_screening_path(fit)) as draft:
+            np.save(draft, pool)
+
+
+def _screening_path(fit: Fit) -> Path:
+    return fit.work / f"screening-pool-{fit.seed}.npy"
+
+
+def _write_shards(fit: Fit, numbers: list[int]) -> None:
+    write_shards(read_corpus(fit.data), fit.work, fit.seed, numbers)
+
+
+def _printer(name: str, steps: int) -> Callable[[int, float], None]:
+    return lambda step, loss: print(f"{name}: step {step} of {steps}, loss {loss:.3f}", flush=True)

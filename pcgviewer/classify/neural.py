@@ -10,7 +10,7 @@ from pcgviewer.classify.lesions import typical_of
 from pcgviewer.classify.neural_heads import CHARACTERS, MIN_CYCLES, Features, Heads, Probabilities
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording, Trace
-from pcgviewer.model.segmentation import Cycle, State
+from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Cycle, State
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.network.bands import FRAME_RATE_HZ
 from pcgviewer.network.head import sigmoid
@@ -20,7 +20,7 @@ MAX_UNUSABLE = 0.7
 MIN_SOUND_FIT = 0.2
 MIN_MEAN_CONFIDENCE = 0.4
 MURMUR_HINT = 0.1
-SHORT_RECORDING_S = 4.0
+SHORT_RECORDING_S = 3.0
 NOTICEABLE_CLIPPING = 0.03
 
 
@@ -50,7 +50,8 @@ class NeuralClassifier:
         features = Features.of(profile)
         chances = self._heads.probabilities(features)
         # Wrong segments smear a murmur over both phases, so a hint of one can then be neither ruled out nor placed.
-        if np.mean([cycle.confidence for cycle in cycles]) < MIN_MEAN_CONFIDENCE and chances.murmur >= MURMUR_HINT:
+        confidence = np.mean([cycle.confidence for cycle in cycles])
+        if confidence < MIN_MEAN_CONFIDENCE and chances.murmur >= MURMUR_HINT:
             chances = replace(chances, unclear=1.0)
         murmur, outcome = chances.murmur_answer(thresholds), chances.outcome(thresholds)
         verdict = Verdict(
@@ -68,7 +69,7 @@ class NeuralClassifier:
             verdict = replace(verdict, reason="a faint murmur may be present")
         if murmur == "absent":
             verdict = replace(verdict, phase="none", label="no murmur")
-        elif chances.unclear >= thresholds.unclear:
+        elif chances.unclear >= thresholds.unclear and confidence < DOUBTFUL_BELOW:
             verdict = replace(verdict, label="murmur", reason="too noisy to tell S1 from S2, and so the murmur's phase")
         else:
             verdict = self._described(verdict, recording, profile, features, chances)

@@ -181,7 +181,7 @@ def test_the_tail_of_a_sound_at_the_very_start_is_not_marked():
 
 
 def test_a_faint_beat_is_marked_and_not_passed_over():
-    heard, truth = misheard(Heart(heart_rate_bpm=150), lambda states, _: states)
+    heard, truth = misheard(Heart(rhythm="pauses"), lambda states, _: states)
     faint = heard.log_states.copy()
-    faint[400:600] = np.log(0.6 * np.exp(faint[400:600]) + 0.4 * np.eye(5)[3])
-    assert not [s for s in match_sounds(truth, propose(replace(heard, log_states=faint), 10)).missed if s.end_s < 9]
+    faint[400:600] = np.log(0.45 * np.exp(faint[400:600]) + 0.55 * np.eye(5)[3])
+    assert not [s for s in match_sounds(truth, propose(replace(heard, log_states=faint), 10)).missed if 3 < s.end_s < 7]

@@ -36,8 +36,6 @@ def program(name, console):
         name=name,
         console=console,
         icon=None if LINUX else ICON,
-        # Finder hands over a double-clicked file as an event, which this turns into an argument.
-        argv_emulation=MACOS,
         entitlements_file=str(Path(SPECPATH, "entitlements.plist")) if MACOS else None,
         upx=False,
     )

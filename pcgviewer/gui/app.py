@@ -7,8 +7,8 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer
-from PySide6.QtGui import QIcon
+from PySide6.QtCore import QEvent, QObject, QTimer, Signal
+from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
 
@@ -23,6 +23,17 @@ from pcgviewer.resources import resource_path
 QUIT_PATIENCE_S = 0.3
 FIRST_FRAME_PATIENCE_MS = 1500
 _SWITCH_INTERVAL_S = 0.001
+
+
+class Application(QApplication):
+    file_handed_over = Signal(Path)
+    """Finder passes a double-clicked file as an event, and not as an argument."""
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self.file_handed_over.emit(Path(event.file()))
+            return True
+        return super().event(event)
 
 
 class Launch(QObject):
@@ -43,6 +54,13 @@ class Launch(QObject):
             self._finish_soon()
         self._empty = not paths and not demo
 
+    def open(self, path: Path) -> None:
+        if self.finished:
+            self._window.workspace.open_paths([path])
+        else:
+            self._paths.append(path)
+            self._empty = False
+
     def _finish_soon(self) -> None:
         if not self.finished:
             QTimer.singleShot(0, self, self._finish)
@@ -62,8 +80,8 @@ class Launch(QObject):
             workspace.open_paths(self._paths)
 
 
-def create_application() -> QApplication:
-    application = QApplication(["pcgviewer"])
+def create_application() -> Application:
+    application = Application(["pcgviewer"])
     application.setApplicationName("pcgviewer")
     application.setDesktopFileName("pcgviewer")
     application.setStyle("Fusion")
@@ -84,6 +102,7 @@ def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> in
     for each in (signal.SIGINT, signal.SIGTERM):
         signal.signal(each, lambda *_: QTimer.singleShot(0, window, window.workspace.departure.insist))
     launch = Launch(window, paths, demo)
+    application.file_handed_over.connect(launch.open)
     window.show()
     pictures = []
     if screenshot:

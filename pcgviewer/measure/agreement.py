@@ -115,7 +115,7 @@ def _on_one_grid(first: Segmentation, second: Segmentation) -> tuple[Floats, Int
 
 def _unmatched(side: Segmentation, matched: set[Interval], other: Segmentation) -> int:
     alone = (sound for sound in side if sound.state in SOUNDS and sound not in matched)
-    return sum(other[other.index_at((sound.start_s + sound.end_s) / 2)].state != State.UNLABELLED for sound in alone)
+    return sum(other[other.index_at(sound.centre_s)].state != State.UNLABELLED for sound in alone)
 
 
 def _cut(segmentation: Segmentation, start_s: float, end_s: float) -> tuple[Interval, ...]:

@@ -50,16 +50,16 @@ def match_sounds(reference: Iterable[Interval], other: Iterable[Interval]) -> Ma
     starts_s = [interval.start_s for interval in wanted]
     pairs, missed, false = [], [], []
     for state in SOUNDS:
-        free = sorted((sound for sound in given if sound.state == state), key=_centre_s)
+        free = sorted((sound for sound in given if sound.state == state), key=lambda each: each.centre_s)
         for sound in (sound for sound in wanted if sound.state == state):
-            nearest = _nearest(free, _centre_s(sound))
+            nearest = _nearest(free, sound.centre_s)
             if nearest is None:
                 missed.append(sound)
             else:
                 pairs.append((sound, free.pop(nearest)))
         for sound in free:
-            index = bisect_right(starts_s, _centre_s(sound)) - 1
-            if index >= 0 and _centre_s(sound) <= wanted[index].end_s:
+            index = bisect_right(starts_s, sound.centre_s) - 1
+            if index >= 0 and sound.centre_s <= wanted[index].end_s:
                 false.append(sound)
     annotated_s = sum(interval.end_s - interval.start_s for interval in wanted)
     return Matching(tuple(pairs), tuple(missed), tuple(false), _same_state_s(wanted, given), annotated_s)
@@ -81,13 +81,9 @@ def _annotated(intervals: Iterable[Interval]) -> list[Interval]:
     return sorted(each for each in intervals if each.state in CYCLE_STATES and each.end_s > each.start_s)
 
 
-def _centre_s(interval: Interval) -> float:
-    return (interval.start_s + interval.end_s) / 2
-
-
 def _nearest(sounds: list[Interval], time_s: float) -> int | None:
-    after = bisect_left(sounds, time_s, key=_centre_s)
-    around = [(abs(_centre_s(sounds[i]) - time_s), i) for i in (after - 1, after) if 0 <= i < len(sounds)]
+    after = bisect_left(sounds, time_s, key=lambda each: each.centre_s)
+    around = [(abs(sounds[i].centre_s - time_s), i) for i in (after - 1, after) if 0 <= i < len(sounds)]
     return min(around)[1] if around and min(around)[0] <= _REACH_S else None
 
 

@@ -195,7 +195,7 @@ def _without_remnants(segmentation: Segmentation) -> Segmentation:
 
 
 def _mostly_inside(segmentation: Segmentation, start_s: float, end_s: float) -> list[Interval]:
-    return [interval for interval in segmentation if start_s <= (interval.start_s + interval.end_s) / 2 <= end_s]
+    return [interval for interval in segmentation if start_s <= interval.centre_s <= end_s]
 
 
 def _painted(segmentation: Segmentation, intervals: Iterable[Interval]) -> Segmentation:

@@ -43,6 +43,10 @@ class Interval(NamedTuple):
     by_person: bool = False
     confidence: float = 1.0
 
+    @property
+    def centre_s(self) -> float:
+        return (self.start_s + self.end_s) / 2
+
 
 @dataclass(frozen=True)
 class Cycle:

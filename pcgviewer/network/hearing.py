@@ -1,6 +1,5 @@
 """Running the networks over a whole recording, a piece at a time."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +10,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.network.bands import CENTRES_HZ, DB_PER_UNIT, FRAME_RATE_HZ, RATE_HZ, band_levels
 from pcgviewer.network.head import log_softmax, sigmoid
-from pcgviewer.network.layers import Architecture, Network
+from pcgviewer.network.layers import Network
 from pcgviewer.network.screening import SCREENING
 from pcgviewer.network.segmenting import LEGIBLE_OUTPUT, MURMUR_OUTPUT, SEGMENTING, STATE_OUTPUTS
 
@@ -19,7 +18,7 @@ PIECE_S = 32
 MARGIN_S = 4
 SILENCE_LOGITS = np.array([0, 0, 0, 0, 12, -8, -8], np.float32)
 MAX_MURMUR_LOGIT = 7.0
-MAX_MEMBERS = 16
+SEGMENTING_PREFIX, SCREENING_PREFIX = "network0.", "screen0."
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +39,15 @@ class Heard:
 
 
 class Ear:
-    """The networks of a model. Their logits are averaged."""
+    """The two networks of a model."""
 
     def __init__(self, model: FittedModel) -> None:
-        self._networks = _members(model, SEGMENTING, "network"), _members(model, SCREENING, "screen")
-        weights = {name: array for name, array in model.arrays.items() if name.startswith(("network", "screen"))}
+        self._networks = (
+            Network(SEGMENTING, model.arrays, SEGMENTING_PREFIX),
+            Network(SCREENING, model.arrays, SCREENING_PREFIX),
+        )
+        prefixes = SEGMENTING_PREFIX, SCREENING_PREFIX
+        weights = {name: array for name, array in model.arrays.items() if name.startswith(prefixes)}
         self._version = FittedModel(model.method, weights).version
 
     def hear(self, recording: Recording, progress: Progress = no_progress) -> Heard:
@@ -52,12 +55,7 @@ class Ear:
         return recording.derived((Ear, self._version), lambda: _hear(recording, self._networks, progress))
 
 
-def _members(model: FittedModel, architecture: Architecture, name: str) -> list[Network]:
-    prefixes = [f"{name}{i}." for i in range(MAX_MEMBERS) if i == 0 or f"{name}{i}.output.bias" in model.arrays]
-    return [Network(architecture, model.arrays, prefix) for prefix in prefixes]
-
-
-def _hear(recording: Recording, networks: Sequence[Sequence[Network]], progress: Progress) -> Heard:
+def _hear(recording: Recording, networks: tuple[Network, Network], progress: Progress) -> Heard:
     count = max(1, round(recording.duration_s / PIECE_S))
     starts_s = [i * PIECE_S for i in range(count)]
     pieces = []
@@ -66,7 +64,7 @@ def _hear(recording: Recording, networks: Sequence[Sequence[Network]], progress:
         from_s = max(0, start_s - MARGIN_S)
         heard = slice(round(from_s * recording.rate_hz), end_s and round((end_s + MARGIN_S) * recording.rate_hz))
         levels, baseline_db, silent = band_levels(resample(recording.samples[heard], recording.rate_hz, RATE_HZ))
-        logits, screened = (np.mean([member(levels) for member in members], axis=0) for members in networks)
+        logits, screened = (network(levels) for network in networks)
         logits[silent] = SILENCE_LOGITS
         quick = slice(len(CENTRES_HZ), None)
         power = (10 ** ((levels[:, quick] * DB_PER_UNIT + baseline_db[quick]) / 10)).sum(axis=1)

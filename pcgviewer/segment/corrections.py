@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pcgviewer.model.segmentation import Interval, Segmentation, State
+from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation
 from pcgviewer.model.types import Floats, Ints
 from pcgviewer.network.bands import CENTRES_HZ, FRAME_RATE_HZ
 from pcgviewer.network.hearing import Heard
@@ -24,6 +24,7 @@ MAX_TRUST = 0.98
 REACH_S = 20.0
 MAX_LESSONS = 12
 SAME_BEAT_S = 0.25
+# A correction counts itself.
 AGREEING = 2
 DISTINCT_BELS = 1.0
 # A held beat this many times longer or shorter than those decoded means a doubled or halved rate.
@@ -39,7 +40,7 @@ def taught_log_states(heard: Heard, held: Sequence[Interval], span_s: tuple[floa
     then mended in every beat, while one that a burst of noise caused resembles nothing else and stays where it is.
     """
     first, end = (min(round(time_s * FRAME_RATE_HZ), len(heard.log_states)) for time_s in span_s)
-    sounds = [i for i in held if i.by_person and i.state in (State.S1, State.S2) and first <= _centre(i) < end]
+    sounds = [i for i in held if i.by_person and i.state in SOUNDS and first <= _centre(i) < end]
     lessons = [sound for sound in sounds if _is_overruled(heard, sound)][-MAX_LESSONS:]
     if not lessons:
         return heard.log_states
@@ -91,7 +92,7 @@ def _prominence(heard: Heard, sound: Interval) -> float:
 
 
 def _centre(interval: Interval) -> int:
-    return round((interval.start_s + interval.end_s) / 2 * FRAME_RATE_HZ)
+    return round(interval.centre_s * FRAME_RATE_HZ)
 
 
 def taught_durations(heard: Heard, decoded: Segmentation) -> Durations | None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
+from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Bools
 from pcgviewer.network.bands import FRAME_RATE_HZ
 from pcgviewer.network.hearing import Heard
@@ -31,9 +31,10 @@ def with_swaps_undone(heard: Heard, proposal: Segmentation, held: Sequence[Inter
 
 def _sound_under(proposal: Segmentation, sound: Interval) -> State | None:
     """Which heart sound the proposal has in the place of this one, if any."""
-    at = proposal.index_at(_centre_s(sound))
+    at = proposal.index_at(sound.centre_s)
     near = [proposal[i] for i in range(max(0, at - 1), min(len(proposal), at + 2))]
-    return next((i.state for i in near if _is_sound(i) and abs(_centre_s(i) - _centre_s(sound)) <= SAME_SOUND_S), None)
+    sounds = [interval for interval in near if interval.state in SOUNDS]
+    return next((i.state for i in sounds if abs(i.centre_s - sound.centre_s) <= SAME_SOUND_S), None)
 
 
 def _swapped_frames(proposal: Segmentation, held: Sequence[Interval], count: int) -> Bools:
@@ -43,9 +44,9 @@ def _swapped_frames(proposal: Segmentation, held: Sequence[Interval], count: int
     right, so only the first one of a stretch also speaks for what lies before it.
     """
     votes = [
-        (_centre_s(sound), under != sound.state)
+        (sound.centre_s, under != sound.state)
         for sound in sorted(held)
-        if sound.by_person and _is_sound(sound) and (under := _sound_under(proposal, sound))
+        if sound.by_person and sound.state in SOUNDS and (under := _sound_under(proposal, sound))
     ]
     swapped = np.zeros(count, bool)
     for start_s, end_s in _steady_stretches(proposal) if any(vote for _, vote in votes) else ():
@@ -65,11 +66,3 @@ def _steady_stretches(proposal: Segmentation) -> Iterator[tuple[float, float]]:
             yield start_s, cycle.end_s
             start_s = cycle.end_s
     yield start_s, proposal.duration_s
-
-
-def _is_sound(interval: Interval) -> bool:
-    return interval.state in CYCLE_STATES[::2]
-
-
-def _centre_s(interval: Interval) -> float:
-    return (interval.start_s + interval.end_s) / 2

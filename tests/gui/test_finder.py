@@ -17,8 +17,13 @@ def watched(launch, window, *rest):
     start(launch, window, *rest)
     application, workspace = app.QApplication.instance(), window.workspace
     hand_over = lambda: application.sendEvent(application, QFileOpenEvent(sys.argv[1]))
-    workspace.document.opened.connect(lambda: print(workspace.document.recording.path, flush=True))
-    workspace.document.opened.connect(lambda: QTimer.singleShot(0, window.close))
+
+    def report():
+        if workspace.document.recording:
+            print(workspace.document.recording.path, flush=True)
+            QTimer.singleShot(0, window.close)
+
+    workspace.document.opened.connect(report)
     if sys.argv[2] == "running":
         workspace.started_empty.connect(hand_over)
     else:

@@ -34,7 +34,8 @@ def start(seed: int) -> None:
 
 def descend(modules: Any, loss_at: Callable[[int], Any], steps: int, checkpoint: Path, report: Report) -> None:
     """Lower ``loss_at(step)``, going on from ``checkpoint`` if it exists. The last layer must be named ``output``."""
-    by_shape, others = defaultdict(list), []
+    by_shape: dict[Any, list[Any]] = defaultdict(list)
+    others: list[Any] = []
     for name, parameter in modules.named_parameters():
         (by_shape[parameter.shape] if parameter.ndim > 1 and "output" not in name else others).append(parameter)
     groups = list(by_shape.values())

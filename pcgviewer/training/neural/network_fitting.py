@@ -72,7 +72,7 @@ def _varied(random: np.random.Generator, stored: Ints) -> Floats:
     """A little contrast and offset, so that a clip is not the same each time that it is drawn."""
     contrast = random.uniform(0.9, 1.1, (len(stored), 1, 1)) / STEPS_PER_BEL
     offset = random.normal(0, 0.06, (len(stored), 1, stored.shape[2]))
-    return stored * contrast.astype(np.float32) + offset.astype(np.float32)
+    return np.asarray(stored * contrast.astype(np.float32) + offset.astype(np.float32), np.float32)
 
 
 def _batch(pool: NDArray[np.void], allowed: Ints, random: np.random.Generator) -> dict[str, Any]:

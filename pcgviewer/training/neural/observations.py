@@ -49,7 +49,7 @@ def errors_by_cycle(reference: Segmentation, found: Segmentation) -> tuple[Ints,
     spans_s = np.array([(cycle.start_s, cycle.end_s) for cycle in found.cycles])
     errors = np.zeros(len(spans_s), int)
     for sound in (*matching.missed, *matching.false):
-        centre_s = (sound.start_s + sound.end_s) / 2
+        centre_s = sound.centre_s
         errors[np.maximum(spans_s[:, 0] - centre_s, centre_s - spans_s[:, 1]).argmin()] += 1
     annotated = [reference[reference.index_at(c.systole_start_s)].state != State.UNLABELLED for c in found.cycles]
     return errors, np.array(annotated) | (errors > 0)

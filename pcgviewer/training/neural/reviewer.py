@@ -21,7 +21,7 @@ def edits_needed(
         first = min((*matching.missed, *matching.false))
         missed, false = (_near(first, sounds) for sounds in (matching.missed, matching.false))
         if false:  # the person knows what lies there, but holds it only if there is nothing to put in its place
-            between = reference[reference.index_at((false.start_s + false.end_s) / 2)].state
+            between = reference[reference.index_at(false.centre_s)].state
             state = between if between in (State.SYSTOLE, State.DIASTOLE) else State(between % 4 + 1)
             current = current.overlaid([Interval(false.start_s, false.end_s, state, by_person=missed is None)])
         if missed:

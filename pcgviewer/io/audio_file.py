@@ -1,7 +1,7 @@
 """Finding and reading recordings."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -18,14 +18,19 @@ AUDIO_SUFFIXES = frozenset(
     | {".m4a", ".aac", ".webm", ".wma", ".amr", ".3gp", ".edf"}
 )
 WFDB_HEADER_SUFFIX = ".hea"
+_SYSTEM_FOLDERS = ("__MACOSX", "lost+found", "System Volume Information", "$RECYCLE.BIN")
 
 
 def find_recordings(paths: Iterable[Path]) -> list[Path]:
-    """Each file as given, and the recordings under each folder in order of name. Hidden files are passed over."""
+    """Each file as given, and the recordings under each folder in order of name. Hidden files are passed over.
+
+    A folder that cannot be listed stands for itself, and fails with the cause when it is read.
+    """
     found: list[Path] = []
     for path in paths:
         if os.path.isdir(path):  # noqa: PTH112 (never raises)
-            found += (folder / name for folder, names in walk_visible(path) for name in recording_names(names))
+            for folder, names in walk_visible(path, found.append):
+                found += (folder / name for name in recording_names(names))
         elif path.suffix.lower() == ".txt":
             found += _recordings_of_patient(path)
         else:
@@ -40,10 +45,10 @@ def _recordings_of_patient(path: Path) -> list[Path]:
     return [path]
 
 
-def walk_visible(folder: Path) -> Iterator[tuple[Path, list[str]]]:
-    """Each folder and its files' names in order. Hidden folders are passed over."""
-    for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(name for name in folders if not name.startswith(".") and name != "__MACOSX")
+def walk_visible(folder: Path, unlisted: Callable[[Path], object]) -> Iterator[tuple[Path, list[str]]]:
+    """Each folder and its files' names in order. Hidden folders and those of the system are passed over."""
+    for parent, folders, names in os.walk(folder, onerror=lambda error: unlisted(Path(error.filename))):
+        folders[:] = sorted(name for name in folders if not name.startswith(".") and name not in _SYSTEM_FOLDERS)
         yield Path(parent), sorted(names)
 
 

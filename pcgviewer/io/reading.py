@@ -1,5 +1,6 @@
 """Opening a file that may be missing, too large or no file at all."""
 
+import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -17,6 +18,8 @@ def reading(path: Path, limit: int | None = None) -> Iterator[None]:
     """Name the file in any ``OSError`` of the block. A pipe would never end, so it is refused."""
     try:
         status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            os.scandir(path).close()  # a folder that may not be listed has a better reason to give
         if not stat.S_ISREG(status.st_mode):
             raise PcgError(f"{path.name} is not a file.")
         if limit is not None and status.st_size > limit:

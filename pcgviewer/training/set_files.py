@@ -15,7 +15,7 @@ class SetFiles:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        listing = list(walk_visible(folder))
+        listing = list(walk_visible(folder, _refuse))
         self.recordings = [parent / name for parent, names in listing for name in recording_names(names)]
         self._audio: dict[str, list[Path]] = {}
         for path in self.recordings:
@@ -54,3 +54,8 @@ class SetFiles:
 
 def _folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
+
+
+def _refuse(folder: Path) -> None:
+    """A set with a part missing would give a model and a score that look whole."""
+    raise PcgError(f"Cannot list {folder}, which is part of the set.")

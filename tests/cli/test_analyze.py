@@ -1,5 +1,6 @@
 import csv
 import io
+import os
 import runpy
 import shutil
 import subprocess
@@ -135,3 +136,21 @@ def test_the_shipped_model_on_sets_that_it_never_met(data, scorer, tmp_path):
     # An opening snap must not double the rate, and the silence before the first beat holds no sound.
     assert 60 < float(said["michigan_13"]["heart_rate_bpm"]) < 85
     assert min(start for start, _, state in scorer["intervals"](tmp_path / "michigan_16.tsv") if state in (1, 3)) > 0.55
+
+
+def test_a_folder_that_cannot_be_listed_is_named_and_the_rest_are_done(tmp_path, monkeypatch, capsys):
+    for name in ("open", "locked", "lost+found"):
+        (tmp_path / "in" / name).mkdir(parents=True)
+    write_demo(tmp_path / "demo")[0].rename(tmp_path / "in/open/a.wav")
+    scandir = os.scandir
+
+    def denying(path):  # root may list anything, so a mode would not do
+        if str(path).endswith(("locked", "lost+found")):
+            raise PermissionError(13, "Permission denied", str(path))
+        return scandir(path)
+
+    monkeypatch.setattr(os, "scandir", denying)
+    assert main(["analyze", str(tmp_path / "in"), "--out", str(tmp_path / "out")]) == 1
+    printed = capsys.readouterr()
+    assert "locked: Permission denied" in printed.err
+    assert "Analysed 1 of 2" in printed.out

@@ -18,7 +18,7 @@ PIECE_S = 32
 MARGIN_S = 4
 SILENCE_LOGITS = np.array([0, 0, 0, 0, 12, -8, -8], np.float32)
 MAX_MURMUR_LOGIT = 7.0
-SEGMENTING_PREFIX, SCREENING_PREFIX = "network0.", "screen0."
+SEGMENTING_PREFIX, SCREENING_PREFIX = "segmenting.", "screening."
 
 
 @dataclass(frozen=True, eq=False)

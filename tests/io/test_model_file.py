@@ -9,11 +9,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from pcgviewer import analysis
 from pcgviewer.errors import PcgError
 from pcgviewer.io.model_file import read_model, write_model
 from pcgviewer.methods import CLASSIFIERS, SEGMENTERS, load_engine, shipped_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.synth.murmur import MurmurSound
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "model-v1.pcgmodel"
 CARD = {"format": "pcgviewer-model", "format_version": 1, "method": "gal"}
@@ -129,3 +131,12 @@ def test_a_model_with_no_weights_is_refused_when_it_is_loaded(method):
 def test_a_model_for_another_method_is_refused():
     with pytest.raises(PcgError, match="is for 'gal'"):
         load_engine(models=[shipped_model("gal")])
+
+
+def test_a_neural_model_of_version_1_still_gives_its_verdict():
+    """What ``train neural`` saves holds the networks too, so their layers and features are part of the format."""
+    engine = load_engine(models=[read_model(FIXTURE.with_name("neural-v1.pcgmodel"))])
+    recording, _ = synthesise(Heart(murmurs=(MurmurSound(level_db=-24),)))
+    found = analysis.run(recording, engine)
+    assert (len(found.cycles), found.verdict.phase) == (12, "systolic")
+    assert found.verdict.murmur_probability == pytest.approx(0.983, abs=0.01)

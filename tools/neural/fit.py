@@ -25,7 +25,7 @@ from pcgviewer.training.neural.corpus import FITTED_SETS, FOLDS, read_corpus
 from pcgviewer.training.neural.heads import character_label, fit_doubt, fit_heads, probabilities
 from pcgviewer.training.neural.observations import Observation, observe
 from pcgviewer.training.scoring import Confusion
-from tools.neural.networks import Fit, Weights, fitted_networks, members
+from tools.neural.networks import Fit, Weights, fitted_networks, model_arrays
 
 STEPS = 7_500
 
@@ -46,7 +46,7 @@ def fitted_folds(fit: Fit, jobs: int) -> tuple[list[Fold], tuple[Weights, Weight
 
 def _observed(fit: Fit, fold: int, networks: tuple[Weights, Weights]) -> list[Observation]:
     with threadpool_limits(1):
-        ear = Ear(FittedModel("neural", members([networks])))
+        ear = Ear(FittedModel("neural", model_arrays(networks)))
         return observe(ear, read_corpus(fit.data, folds=[fold]), fold, fit.seed)
 
 
@@ -58,7 +58,7 @@ def assemble(folds: Sequence[Fold], shipped: tuple[Weights, Weights], work: Path
         others = [one for one in everything if one.fold != fold]
         heads = fit_heads(others, card["seed"])
         unseen += [(heads, one) for one in held_out if one.origin == "circor"]
-        arrays = members([weights]) | fit_doubt(others, card["seed"]).arrays("doubt")
+        arrays = model_arrays(weights) | fit_doubt(others, card["seed"]).arrays("doubt")
         base = FittedModel("neural", arrays, card | {"folds": [other for other in FOLDS if other != fold]})
         write_model(heads.as_model(base), fold_model_path(work, fold))
 
@@ -66,7 +66,7 @@ def assemble(folds: Sequence[Fold], shipped: tuple[Weights, Weights], work: Path
     no_better = {name for name, score in characters.items() if score["accuracy"] <= score["commonest_class"]}
     heads = fit_heads(everything, card["seed"])
     heads = replace(heads, by_name={name: head for name, head in heads.by_name.items() if name not in no_better})
-    arrays = members([shipped]) | fit_doubt(everything, card["seed"]).arrays("doubt")
+    arrays = model_arrays(shipped) | fit_doubt(everything, card["seed"]).arrays("doubt")
     scores = {"unseen": _murmur_score(unseen), "characters": characters}
     return heads.as_model(FittedModel("neural", arrays, card | {"folds": "all", "scores": scores}))
 

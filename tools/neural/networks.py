@@ -1,6 +1,6 @@
 """The first and longest stage of a fit: the pools of clips, and the networks. Nothing in ``work`` is made twice."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,6 +9,7 @@ from joblib import Parallel, delayed
 
 from pcgviewer.io.atomic import replacing
 from pcgviewer.model.types import Floats
+from pcgviewer.network.hearing import SCREENING_PREFIX, SEGMENTING_PREFIX
 from pcgviewer.training.neural.corpus import FOLDS, read_corpus
 from pcgviewer.training.neural.pool import read_pool, shard_paths, write_shards
 from pcgviewer.training.neural.screening_pool import screening_pool
@@ -41,14 +42,9 @@ def fitted_networks(fit: Fit, jobs: int) -> list[tuple[Weights, Weights]]:
     return list(zip(segmenting, screening, strict=True))
 
 
-def members(networks: Sequence[tuple[Weights, Weights]]) -> Weights:
-    """The arrays of a model that averages these networks."""
-    return {
-        f"{kind}{i}.{name}": array
-        for i, pair in enumerate(networks)
-        for kind, weights in zip(("network", "screen"), pair, strict=True)
-        for name, array in weights.items()
-    }
+def model_arrays(networks: tuple[Weights, Weights]) -> Weights:
+    named = zip((SEGMENTING_PREFIX, SCREENING_PREFIX), networks, strict=True)
+    return {prefix + name: array for prefix, weights in named for name, array in weights.items()}
 
 
 def segmenting_without(fit: Fit, fold: int) -> Weights:
@@ -66,10 +62,8 @@ def screening_without(fit: Fit, left_out: int | str) -> Weights:
     pool, checkpoint = np.load(_screening_path(fit)), fit.work / f"screen-{fit.seed}-{left_out}.pt"
     is_fold = isinstance(left_out, int)
     allowed = np.flatnonzero(pool["fold" if is_fold else "database"] != left_out)
-    seed, report = (
-        fit.seed * len(FOLDS) + int(is_fold and left_out),
-        _printer(f"screen without {left_out}", SCREENING_STEPS),
-    )
+    seed = fit.seed * len(FOLDS) + (int(left_out) if is_fold else 0)
+    report = _printer(f"screen without {left_out}", SCREENING_STEPS)
     return fit_screening(pool, allowed, SCREENING_STEPS, seed, checkpoint, report)
 
 

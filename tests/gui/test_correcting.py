@@ -253,3 +253,12 @@ def test_the_wheel_zooms_at_the_pointer_and_the_overview_pans(window):
     start_s = axis.start_s
     window.drag(window.timeline.overview, 2.0, 4.0)
     assert axis.start_s == pytest.approx(start_s + 2, abs=0.02)
+
+
+def test_the_status_bar_follows_an_edit_under_a_still_pointer(window):
+    window.document.set_cursor(middle(cycles(window)[2], State.SYSTOLE))
+    readout = window.workspace.status.readout
+    assert "systole" in readout.text()
+    window.workspace.actions["segments.swap"].trigger()
+    assert "diastole" in readout.text()
+    assert "set by a person" in readout.text()

@@ -15,6 +15,7 @@ class Readout(QObject):
         self._pointer: Pointer | None = None
         workspace.timeline.hovered.connect(self._point)
         workspace.document.selection_changed.connect(self._show)
+        workspace.document.segmentation_changed.connect(self._show)
         workspace.document.opened.connect(lambda: self._point(None))
         workspace.panes.page_changed.connect(self._show)
 

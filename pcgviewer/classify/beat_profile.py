@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -94,6 +95,7 @@ class BeatProfile:
             [self._best_stretch(typical[:, _MURMUR], state), share, logit(typical[:, _MURMUR_SHARE].mean())]
         )
 
+    @cached_property
     def quality_features(self) -> Floats:
         """How clearly a heart is heard. None of these depends on the recording's length or on which sound is S1."""
         legible = self.slices[:, :3, :, _LEGIBLE].mean(axis=(1, 2))
@@ -104,8 +106,9 @@ class BeatProfile:
         shares += [self.cycle_unusable().mean(), self.unusable_share]
         contrast = np.maximum(*levels)
         contrasts = min(contrast[:3].mean(), 2.0), min(contrast[3:].mean(), 2.0)
-        return np.array([*logit(np.array(shares)), *contrasts, self.screened()[POOR_OUTPUT]])
+        return np.array([*logit(np.array(shares)), *contrasts, self.screened[POOR_OUTPUT]])
 
+    @cached_property
     def screened(self) -> Floats:
         """The screening network's logits, averaged over the cycles' time."""
         return np.asarray(np.average(self.slices[..., _SCREENED].mean(axis=2), (0, 1), self.lengths_s))
@@ -133,7 +136,7 @@ class BeatProfile:
         murmurs = [self.murmur_features(State.SYSTOLE), self.murmur_features(State.DIASTOLE)]
         spectra = [self.typical(state)[2:-2, _FINE].mean(axis=0) for state in CYCLE_STATES]
         beat = np.vstack([*shape, variation]).ravel()
-        return np.concatenate([*murmurs, beat, *spectra, self.texture, rhythm, self.quality_features()])
+        return np.concatenate([*murmurs, beat, *spectra, self.texture, rhythm, self.quality_features])
 
     def loudness_db(self, state: State) -> tuple[float, float]:
         """The murmur at its loudest, clear of the heart sounds, against S1 and against S2."""

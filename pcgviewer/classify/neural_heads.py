@@ -41,8 +41,8 @@ class Features:
     @classmethod
     def of(cls, profile: BeatProfile) -> Self:
         systolic, diastolic = profile.murmur_features(State.SYSTOLE), profile.murmur_features(State.DIASTOLE)
-        quality, character = profile.quality_features(), profile.character_features()
-        outcome, screened = profile.outcome_features(), float(profile.screened()[ABNORMAL_OUTPUT])
+        quality, character = profile.quality_features, profile.character_features()
+        outcome, screened = profile.outcome_features(), float(profile.screened[ABNORMAL_OUTPUT])
         return cls(len(profile.slices), systolic, diastolic, quality, character, outcome, screened)
 
 

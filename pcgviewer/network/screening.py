@@ -1,6 +1,7 @@
 """A small second network, whose outputs mean something only when averaged over several beats.
 
-It alone is taught outcomes, so that what it learns of a database cannot reach the segments or the murmur.
+The main network is not taught outcomes, so what this one learns of a database cannot reach the segments or the murmur's
+evidence. Its view of the quality does help to decide when a murmur is unknown.
 """
 
 from typing import Any

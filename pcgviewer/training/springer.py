@@ -85,7 +85,7 @@ def _fit_confidence(recordings: Sequence[Annotated], emission: Floats, timing: T
         start_s = float(np.argmax(np.isin(states, CYCLE_STATES))) / FRAME_RATE_HZ
         span_s = (start_s, min(start_s + PIECE_S, len(features) / FRAME_RATE_HZ))
         proposal = propose(features, emission_scores(features, emission), timing, span_s)
-        truth = states[[int((one.start_s + one.end_s) / 2 * FRAME_RATE_HZ) for one in proposal.intervals]]
+        truth = states[[int(one.centre_s * FRAME_RATE_HZ) for one in proposal.intervals]]
         known = np.isin(truth, CYCLE_STATES)
         cues.append(proposal.cues[known])
         right.append((truth == [interval.state for interval in proposal.intervals])[known])

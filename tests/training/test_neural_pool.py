@@ -16,7 +16,7 @@ NORMAL = {"murmur": "absent", "phase": "none", "timing": "", "outcome": "normal"
 
 def source(set_name="circor", **labels):
     recording, truth = synthesise(Heart(rate_hz=2000))
-    return Source(set_name, recording, truth, NORMAL | {"grading": "iii/vi", "record": "a1", "diagnosis": ""} | labels)
+    return Source(set_name, recording, truth, NORMAL | {"grading": "iii/vi", "record": "a1"} | labels)
 
 
 def rms(clip, mask):

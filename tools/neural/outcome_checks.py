@@ -13,7 +13,7 @@ from pcgviewer.io.model_file import read_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.network.hearing import Ear
 from pcgviewer.training.neural.corpus import FOLDS, read_corpus
-from pcgviewer.training.neural.heads import database, fit_outcome, probabilities
+from pcgviewer.training.neural.heads import fit_outcome, probabilities
 from pcgviewer.training.neural.observations import OTHER_MICROPHONE, Observation, observe_source
 from pcgviewer.training.scoring import Confusion, auroc
 from tools.neural.fit import Fold, fold_model_path
@@ -28,10 +28,10 @@ def figures(fit: Fit, folds: Sequence[Fold], jobs: int) -> dict[str, Any]:
         "own microphone": _score(adults, heads),
         "another microphone": _score([one for one in observations if one.origin == OTHER_MICROPHONE], heads),
     }
-    names = sorted(set(map(database, adults)))
+    names = sorted({one.database for one in adults})
     left_out = Parallel(jobs)(delayed(_left_out)(fit, folds, heads, name) for name in names)
     for name, score in zip(names, left_out, strict=True):
-        own = [one for one in adults if database(one) == name]
+        own = [one for one in adults if one.database == name]
         report[name] = {"cross-validated": _score(own, heads), "left out": score}
     return report
 
@@ -40,7 +40,7 @@ def _left_out(fit: Fit, folds: Sequence[Fold], heads: dict[int, Heads], name: st
     """Refits both parts that are taught outcomes. The main networks have met the database's sounds and segments."""
     screening = screening_without(fit, name)
     with threadpool_limits(1):
-        outcome = fit_outcome([one for _, seen in folds for one in seen if database(one) != name], fit.seed)
+        outcome = fit_outcome([one for _, seen in folds for one in seen if one.database != name], fit.seed)
         ears = [Ear(FittedModel("neural", model_arrays((segmenting, screening)))) for (segmenting, _), _ in folds]
         sources = [source for source in read_corpus(fit.data, ["cinc2016"]) if source.database == name]
         own = [observe_source(ears[source.fold], source) for source in sources]

@@ -14,7 +14,7 @@ from pcgviewer.training.set_files import SetFiles
 
 FITTED_SETS = ("circor", "cinc2016", "hls")
 FOLDS = (0, 1, 2, 3, 4)
-_COLUMNS = ("murmur", "phase", "timing", "outcome", "diagnosis", "quality", "patient_murmur")
+_COLUMNS = ("murmur", "phase", "timing", "outcome", "heard_outcome", "quality", "patient_murmur")
 _MURMUR_DETAILS = ("shape", "pitch", "grading")
 
 
@@ -65,6 +65,8 @@ def read_corpus(data: Path, set_names: Sequence[str] = FITTED_SETS, folds: Seque
             labels = {column: example.label(column) for column in _COLUMNS}
             labels |= {name: details.get(f"systolic murmur {name}", "").lower() for name in _MURMUR_DETAILS}
             labels |= {"record": example.record, "patient": example.patient, "fold": str(example.fold)}
+            if example.label("diagnosis") == "Normal":  # the manikin has no outcomes
+                labels["heard_outcome"] = "normal"
             segmented = reference is not None and reference.states.any()
             sources.append(Source(set_name, recording, reference if segmented else None, labels))
     return sources

@@ -52,21 +52,11 @@ def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
     counts = Counter(one.labels["outcome"] for one in observations if one.origin == "cinc2016")
 
     def teaching(one: Observation) -> tuple[bool, float] | None:
-        outcome = one.labels.get("outcome") or {"Normal": "normal"}.get(one.labels.get("diagnosis", ""))
-        # A sick child's site with no murmur sounds like a healthy child's, and would teach false alarms.
-        if not outcome or (one.origin == "circor" and one.labels["murmur"] != "present" and outcome == "abnormal"):
+        if not (outcome := one.labels.get("heard_outcome")):
             return None
-        if one.labels.get("murmur") == "present":
-            outcome = "abnormal"
-        adult = one.origin in ("cinc2016", OTHER_MICROPHONE)
-        return outcome == "abnormal", counts.total() / 2 / counts[outcome] if adult else 0.35
+        return outcome == "abnormal", counts.total() / 2 / counts[outcome] if one.database else 0.35
 
     return layered_head(*_lessons(observations, "outcome", teaching), seed, OUTCOME_PENALTY, OUTCOME_EPOCHS)
-
-
-def database(one: Observation) -> str:
-    """Which of CinC's databases a recording is from, or nothing."""
-    return one.labels["record"][0] if one.origin in ("cinc2016", OTHER_MICROPHONE) else ""
 
 
 def fit_character(observations: Sequence[Observation], name: str) -> Head:

@@ -1,7 +1,7 @@
 """What a network makes of recordings that it was not fitted on: the material that the heads are fitted to."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.random import Generator
@@ -41,6 +41,7 @@ class Observation:
     features: Features | None
     doubt: Floats | None = None
     right: Bools | None = None
+    database: str = ""
 
 
 def errors_by_cycle(reference: Segmentation, found: Segmentation) -> tuple[Ints, Bools]:
@@ -63,7 +64,8 @@ def observe(ear: Ear, sources: Sequence[Source], fold: int, seed: int) -> list[O
     for source in own:
         if source.database:
             copy = augment.other_microphone(random, source.recording.samples[:COPY_SAMPLES])
-            observations.append(_observe(ear, OTHER_MICROPHONE, fold, source.labels, copy))
+            seen = _observe(ear, OTHER_MICROPHONE, fold, source.labels, copy)
+            observations.append(replace(seen, database=source.database))
     for clip in _made(random, FoldClips(own)):
         observations.append(_observe(ear, MADE, fold, _labels_of(clip), clip.samples, clip.segmentation()))
     for _ in range(NOISE_CLIPS):
@@ -74,7 +76,8 @@ def observe(ear: Ear, sources: Sequence[Source], fold: int, seed: int) -> list[O
 
 def observe_source(ear: Ear, source: Source) -> Observation:
     reference = source.reference if source.labels["quality"] != "poor" else None
-    return _observe(ear, source.set_name, source.fold, source.labels, source.recording.samples, reference)
+    seen = _observe(ear, source.set_name, source.fold, source.labels, source.recording.samples, reference)
+    return replace(seen, database=source.database)
 
 
 def _observe(
@@ -109,9 +112,11 @@ def _labels_of(clip: Clip) -> dict[str, str]:
         return {}
     phases = {murmur.phase for murmur in clip.added_murmurs}
     systolic = [murmur for murmur in clip.added_murmurs if murmur.phase == "systolic"]
+    outcome = "abnormal" if phases or clip.added_sounds else "normal"
     return {
         "murmur": "present" if phases else "absent",
         "phase": "both" if len(phases) == 2 else next(iter(phases), "none"),
-        "outcome": "abnormal" if phases or clip.added_sounds else "normal",
+        "outcome": outcome,
+        "heard_outcome": outcome,
         "quality": "good",
     } | ({"timing": systolic[0].timing, "shape": systolic[0].shape} if systolic else {})

@@ -66,21 +66,18 @@ def screening_pool(sources: Sequence[Source], seed: int, count: int = CLIPS) -> 
 
 
 def _kind(source: Source) -> str:
-    """A sick child's site with no murmur sounds like a healthy child's, and would teach false alarms."""
     if source.set_name == "cinc2016":
         return f"{source.labels['outcome']} adult"
     if source.set_name == "hls":
         return "lung" if source.has_no_heart else "manikin"
-    answers = source.labels["murmur"], source.labels["outcome"]
-    return "child with a murmur" if answers[0] == "present" else "normal child" * (answers == ("absent", "normal"))
+    return {"abnormal": "child with a murmur", "normal": "normal child"}.get(source.labels["heard_outcome"], "")
 
 
 def _targets(source: Source) -> tuple[int, int]:
     if source.has_no_heart:
         return UNKNOWN, 1
-    abnormal = source.labels["murmur"] == "present" or source.labels["outcome"] == "abnormal"
-    known = abnormal or source.labels["outcome"] or source.labels["diagnosis"] == "Normal"
-    return int(abnormal) if known else UNKNOWN, int(source.labels["quality"] == "poor")
+    abnormal = {"abnormal": 1, "normal": 0}.get(source.labels["heard_outcome"], UNKNOWN)
+    return abnormal, int(source.labels["quality"] == "poor")
 
 
 def _synthetic(random: Generator, abnormal: bool) -> Clip:

@@ -23,7 +23,7 @@ FRAME_WEIGHT = 0.3
 # A beat that can still be made out is worth more to a reviewer than a gap.
 UNUSABLE_COST = 0.3
 OVERRULING_COST = 20.0
-SHORTEST_FIRST_SOUND_S = 0.055
+SHORTEST_FIRST_SOUND_S, SHORTEST_LAST_SOUND_S = 0.055, 0.025
 # Of the time taken, up to the end of hearing and of the decoding with no guidance.
 HEARD_SHARE, PROPOSED_SHARE = 0.6, 0.8
 
@@ -90,11 +90,17 @@ def _open_pauses(held: Sequence[Interval], from_s: float) -> list[Interval]:
 
 
 def _assembled(intervals: list[Interval], duration_s: float) -> Segmentation:
-    """The tail of a sound that began before the recording is no sound to mark, or to start a cycle with."""
-    free = len(intervals) > 1 and not (intervals[0].by_person or intervals[1].by_person)
-    if free and intervals[0].state in SOUNDS and intervals[0].end_s < SHORTEST_FIRST_SOUND_S:
+    """A sliver of a sound that either end of the recording cuts off is no sound to mark, or to start a cycle with."""
+    if len(intervals) > 1 and _is_sliver(intervals[0], intervals[1], SHORTEST_FIRST_SOUND_S):
         intervals = [intervals[1]._replace(start_s=0.0), *intervals[2:]]
+    if len(intervals) > 1 and _is_sliver(intervals[-1], intervals[-2], SHORTEST_LAST_SOUND_S):
+        intervals = [*intervals[:-2], intervals[-2]._replace(end_s=intervals[-1].end_s)]
     return Segmentation.from_intervals(intervals, duration_s)
+
+
+def _is_sliver(outer: Interval, inner: Interval, shortest_s: float) -> bool:
+    free = not (outer.by_person or inner.by_person)
+    return free and outer.state in SOUNDS and outer.end_s - outer.start_s < shortest_s
 
 
 def _scores(log_states: Floats) -> Floats:

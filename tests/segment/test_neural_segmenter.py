@@ -180,6 +180,13 @@ def test_the_tail_of_a_sound_at_the_very_start_is_not_marked():
     assert propose(heard, 10)[0].state == State.SYSTOLE
 
 
+@pytest.mark.parametrize(("frames", "last_state"), [(2, State.DIASTOLE), (6, State.S1)])
+def test_only_a_sliver_of_a_sound_at_the_very_end_is_not_marked(frames, last_state):
+    heard, truth = misheard(Heart(), lambda states, _: states)
+    end = round(100 * truth.cycles[8].start_s) + frames
+    assert propose(replace(heard, log_states=heard.log_states[:end]), end / 100)[-1].state == last_state
+
+
 def test_a_faint_beat_is_marked_and_not_passed_over():
     heard, truth = misheard(Heart(rhythm="pauses"), lambda states, _: states)
     faint = heard.log_states.copy()

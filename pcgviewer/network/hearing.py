@@ -1,5 +1,6 @@
 """Running the networks over a whole recording, a piece at a time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +14,13 @@ from pcgviewer.network.head import log_softmax, sigmoid
 from pcgviewer.network.layers import Network
 from pcgviewer.network.screening import SCREENING
 from pcgviewer.network.segmenting import LEGIBLE_OUTPUT, MURMUR_OUTPUT, SEGMENTING, STATE_OUTPUTS
+from pcgviewer.network.specialist import SPECIALIST, with_second_opinion
 
 PIECE_S = 32
 MARGIN_S = 4
 SILENCE_LOGITS = np.array([0, 0, 0, 0, 12, -8, -8], np.float32)
 MAX_MURMUR_LOGIT = 7.0
-SEGMENTING_PREFIX, SCREENING_PREFIX = "segmenting.", "screening."
+SEGMENTING_PREFIX, SCREENING_PREFIX, SPECIALIST_PREFIX = "segmenting.", "screening.", "specialist."
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,23 +41,29 @@ class Heard:
 
 
 class Ear:
-    """The two networks of a model."""
+    """The networks of a model. It need not have a specialist."""
 
     def __init__(self, model: FittedModel) -> None:
-        self._networks = (
-            Network(SEGMENTING, model.arrays, SEGMENTING_PREFIX),
-            Network(SCREENING, model.arrays, SCREENING_PREFIX),
-        )
-        prefixes = SEGMENTING_PREFIX, SCREENING_PREFIX
+        self._segmenting = Network(SEGMENTING, model.arrays, SEGMENTING_PREFIX)
+        self._screening = Network(SCREENING, model.arrays, SCREENING_PREFIX)
+        has_specialist = any(name.startswith(SPECIALIST_PREFIX) for name in model.arrays)
+        self._specialist = Network(SPECIALIST, model.arrays, SPECIALIST_PREFIX) if has_specialist else None
+        prefixes = SEGMENTING_PREFIX, SCREENING_PREFIX, SPECIALIST_PREFIX
         weights = {name: array for name, array in model.arrays.items() if name.startswith(prefixes)}
         self._version = FittedModel(model.method, weights).version
 
     def hear(self, recording: Recording, progress: Progress = no_progress) -> Heard:
         """Computed once for each recording, so that the verdict can follow every edit."""
-        return recording.derived((Ear, self._version), lambda: _hear(recording, self._networks, progress))
+        return recording.derived((Ear, self._version), lambda: _hear(recording, self._logits, progress))
+
+    def _logits(self, levels: Floats) -> tuple[Floats, Floats]:
+        logits = self._segmenting(levels)
+        if self._specialist:
+            logits[:, STATE_OUTPUTS] = with_second_opinion(logits[:, STATE_OUTPUTS], self._specialist(levels))
+        return logits, self._screening(levels)
 
 
-def _hear(recording: Recording, networks: tuple[Network, Network], progress: Progress) -> Heard:
+def _hear(recording: Recording, logits_of: Callable[[Floats], tuple[Floats, Floats]], progress: Progress) -> Heard:
     count = max(1, round(recording.duration_s / PIECE_S))
     starts_s = [i * PIECE_S for i in range(count)]
     pieces = []
@@ -64,7 +72,7 @@ def _hear(recording: Recording, networks: tuple[Network, Network], progress: Pro
         from_s = max(0, start_s - MARGIN_S)
         heard = slice(round(from_s * recording.rate_hz), end_s and round((end_s + MARGIN_S) * recording.rate_hz))
         levels, baseline_db, silent = band_levels(resample(recording.samples[heard], recording.rate_hz, RATE_HZ))
-        logits, screened = (network(levels) for network in networks)
+        logits, screened = logits_of(levels)
         logits[silent] = SILENCE_LOGITS
         quick = slice(len(CENTRES_HZ), None)
         power = (10 ** ((levels[:, quick] * DB_PER_UNIT + baseline_db[quick]) / 10)).sum(axis=1)

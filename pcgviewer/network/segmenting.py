@@ -1,58 +1,10 @@
-"""The main network: a one-dimensional U-Net from band levels to what each frame holds.
+"""The main network: for each frame, its state, the evidence of a murmur, and how legible it is."""
 
-A heart repeats itself and noise does not, so at three places each frame also takes in the frames of other beats that
-resemble it.
-"""
-
-from typing import Any
-
-from pcgviewer.network.bands import BAND_COUNT
-from pcgviewer.network.layers import Architecture, Layer, Operations
-
-# Channels, and the dilations of the residual layers on the way down, at 100, 50, 25 and 12.5 frames a second.
-LEVELS = ((32, (1,)), (48, (1,)), (64, (1, 2, 4)), (64, (2, 4, 8, 1)))
-# The layers before which beats are compared.
-COMPARED_BEFORE = ("down2_2", "down3_3", "up2")
-KEY_WIDTH = 32
+from pcgviewer.network.u_net import u_net
 
 STATE_OUTPUTS = slice(0, 5)
 MURMUR_OUTPUT = 5
 LEGIBLE_OUTPUT = 6
 OUTPUT_COUNT = 7
 
-
-def _layers() -> dict[str, Layer]:
-    layers = {}
-    below = BAND_COUNT
-    for level, (width, dilations) in enumerate(LEVELS):
-        layers[f"enter{level}"] = Layer(below, width, 2 if level else 3)
-        layers |= {f"down{level}_{i}": Layer(width, width, 3, dilation) for i, dilation in enumerate(dilations)}
-        if level:
-            layers[f"leave{level}"] = Layer(width, below, 1, rectified=False)
-            layers[f"up{level - 1}"] = Layer(below, below, 3)
-        below = width
-    for name in COMPARED_BEFORE:
-        width = layers[name].inputs
-        layers[f"keys_{name}"] = Layer(width, KEY_WIDTH, 1, rectified=False)
-        layers[f"values_{name}"] = Layer(width, width, 1, rectified=False)
-    return layers | {"output": Layer(LEVELS[0][0], OUTPUT_COUNT, 1, rectified=False)}
-
-
-def _forward(x: Any, run: Operations) -> Any:
-    def residual(name: str, x: Any) -> Any:
-        if name in COMPARED_BEFORE:
-            x = x + run.attend(run.layer(f"keys_{name}", x), run.layer(f"values_{name}", x))
-        return x + run.layer(name, x)
-
-    skips = []
-    for level, (_, dilations) in enumerate(LEVELS):
-        x = run.layer(f"enter{level}", x)
-        for i in range(len(dilations)):
-            x = residual(f"down{level}_{i}", x)
-        skips.append(x)
-    for level in range(len(LEVELS) - 1, 0, -1):
-        x = residual(f"up{level - 1}", skips[level - 1] + run.double_rate(run.layer(f"leave{level}", x)))
-    return run.layer("output", x)
-
-
-SEGMENTING = Architecture(_layers(), _forward)
+SEGMENTING = u_net((32, 48, 64, 64), OUTPUT_COUNT)

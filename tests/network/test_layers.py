@@ -9,6 +9,7 @@ from pcgviewer.network.hearing import span_means
 from pcgviewer.network.layers import OWN_FRAMES, SHARPNESS, Network
 from pcgviewer.network.screening import SCREENING
 from pcgviewer.network.segmenting import SEGMENTING
+from pcgviewer.network.specialist import SPECIALIST
 from pcgviewer.synth.heart import Heart, synthesise
 
 RANDOM = np.random.default_rng(0)
@@ -37,7 +38,7 @@ class ByDefinition:
         return np.array([softmax(SHARPNESS * row[far]) @ values[far] for row, far in zip(cosines, others, strict=True)])
 
 
-@pytest.mark.parametrize("architecture", [SEGMENTING, SCREENING])
+@pytest.mark.parametrize("architecture", [SEGMENTING, SCREENING, SPECIALIST])
 def test_the_networks_compute_plain_convolutions_and_attention(architecture):
     arrays = {}
     for name, layer in architecture.layers.items():

@@ -1,7 +1,7 @@
 """Refit the neural engine: ``python -m tools.neural.fit DATA --work DIR``. Needs the ``fit`` extra.
 
-Five pairs of networks are fitted, each without one fold. ``DIR/fold-N.pcgmodel`` is that pair with heads and thresholds
-fitted on the other folds, for cross-validation. The shipped model is a sixth pair and heads, fitted on all folds.
+Five sets of networks are fitted, each without one fold. ``DIR/fold-N.pcgmodel`` is that set with heads and thresholds
+fitted on the other folds, for cross-validation. The shipped model is a sixth set and heads, fitted on all folds.
 An interrupted run goes on from the checkpoints in ``DIR``.
 """
 
@@ -25,40 +25,40 @@ from pcgviewer.training.neural.corpus import FITTED_SETS, FOLDS, read_corpus
 from pcgviewer.training.neural.heads import character_label, fit_doubt, fit_heads, probabilities
 from pcgviewer.training.neural.observations import Observation, observe
 from pcgviewer.training.scoring import Confusion
-from tools.neural.networks import Fit, Weights, fitted_networks, model_arrays
+from tools.neural.networks import Fit, Networks, fitted_networks
 
 STEPS = 7_500
 
-Fold = tuple[tuple[Weights, Weights], list[Observation]]
+Fold = tuple[Networks, list[Observation]]
 
 
 def fold_model_path(work: Path, fold: int) -> Path:
     return work / f"fold-{fold}{MODEL_SUFFIX}"
 
 
-def fitted_folds(fit: Fit, jobs: int) -> tuple[list[Fold], tuple[Weights, Weights]]:
+def fitted_folds(fit: Fit, jobs: int) -> tuple[list[Fold], Networks]:
     """For each fold, the networks that never met it and what they make of it; and the networks to ship."""
     *networks, shipped = fitted_networks(fit, jobs)
     observed = Memory(fit.work / "cache", verbose=0).cache(_observed)
-    seen = Parallel(jobs)(delayed(observed)(fit, fold, pair) for fold, pair in zip(FOLDS, networks, strict=True))
+    seen = Parallel(jobs)(delayed(observed)(fit, fold, own) for fold, own in zip(FOLDS, networks, strict=True))
     return list(zip(networks, seen, strict=True)), shipped
 
 
-def _observed(fit: Fit, fold: int, networks: tuple[Weights, Weights]) -> list[Observation]:
+def _observed(fit: Fit, fold: int, networks: Networks) -> list[Observation]:
     with threadpool_limits(1):
-        ear = Ear(FittedModel("neural", model_arrays(networks)))
+        ear = Ear(FittedModel("neural", networks.model_arrays()))
         return observe(ear, read_corpus(fit.data, folds=[fold]), fold, fit.seed)
 
 
-def assemble(folds: Sequence[Fold], shipped: tuple[Weights, Weights], work: Path, card: dict[str, Any]) -> FittedModel:
+def assemble(folds: Sequence[Fold], shipped: Networks, work: Path, card: dict[str, Any]) -> FittedModel:
     """Write the model of each fold, and return the one to ship."""
     everything = [one for _, observations in folds for one in observations]
     unseen = []
-    for fold, (weights, held_out) in zip(FOLDS, folds, strict=True):
+    for fold, (networks, held_out) in zip(FOLDS, folds, strict=True):
         others = [one for one in everything if one.fold != fold]
         heads = fit_heads(others, card["seed"])
         unseen += [(heads, one) for one in held_out if one.origin == "circor"]
-        arrays = model_arrays(weights) | fit_doubt(others, card["seed"]).arrays("doubt")
+        arrays = networks.model_arrays() | fit_doubt(others, card["seed"]).arrays("doubt")
         base = FittedModel("neural", arrays, card | {"folds": [other for other in FOLDS if other != fold]})
         write_model(heads.as_model(base), fold_model_path(work, fold))
 
@@ -66,7 +66,7 @@ def assemble(folds: Sequence[Fold], shipped: tuple[Weights, Weights], work: Path
     no_better = {name for name, score in characters.items() if score["accuracy"] <= score["commonest_class"]}
     heads = fit_heads(everything, card["seed"])
     heads = replace(heads, by_name={name: head for name, head in heads.by_name.items() if name not in no_better})
-    arrays = model_arrays(shipped) | fit_doubt(everything, card["seed"]).arrays("doubt")
+    arrays = shipped.model_arrays() | fit_doubt(everything, card["seed"]).arrays("doubt")
     scores = {"unseen": _murmur_score(unseen), "characters": characters}
     return heads.as_model(FittedModel("neural", arrays, card | {"folds": "all", "scores": scores}))
 

@@ -17,7 +17,7 @@ from pcgviewer.training.neural.heads import fit_outcome, probabilities
 from pcgviewer.training.neural.observations import OTHER_MICROPHONE, Observation, observe_source
 from pcgviewer.training.scoring import Confusion, auroc
 from tools.neural.fit import Fold, fold_model_path
-from tools.neural.networks import Fit, model_arrays, screening_without
+from tools.neural.networks import Fit, screening_without
 
 
 def figures(fit: Fit, folds: Sequence[Fold], jobs: int) -> dict[str, Any]:
@@ -41,7 +41,7 @@ def _left_out(fit: Fit, folds: Sequence[Fold], heads: dict[int, Heads], name: st
     screening = screening_without(fit, name)
     with threadpool_limits(1):
         outcome = fit_outcome([one for _, seen in folds for one in seen if one.database != name], fit.seed)
-        ears = [Ear(FittedModel("neural", model_arrays((segmenting, screening)))) for (segmenting, _), _ in folds]
+        ears = [Ear(FittedModel("neural", own._replace(screening=screening).model_arrays())) for own, _ in folds]
         sources = [source for source in read_corpus(fit.data, ["cinc2016"]) if source.database == name]
         own = [observe_source(ears[source.fold], source) for source in sources]
     return _score(own, {fold: replace(h, by_name=h.by_name | {"outcome": outcome}) for fold, h in heads.items()})

@@ -58,7 +58,7 @@ def fit_screening(
         random = np.random.default_rng([seed, step])
         clips, frames = pool[random.choice(allowed, SCREENING_CLIPS)], random.choice(SCREENING_FRAMES)
         start = random.integers(CLIP_FRAMES - frames + 1)
-        logits = network(torch.from_numpy(_varied(random, clips["levels"][:, start : start + frames]))).mean(dim=1)
+        logits = network(torch.from_numpy(varied(random, clips["levels"][:, start : start + frames]))).mean(dim=1)
         targets = torch.from_numpy(np.column_stack([clips["abnormal"], clips["poor"]]))
         softened = torch.where(targets == 1, 1 - LABEL_DOUBT, LABEL_DOUBT)
         outputs = logits[:, [ABNORMAL_OUTPUT, POOR_OUTPUT]]
@@ -68,7 +68,7 @@ def fit_screening(
     return network.arrays()
 
 
-def _varied(random: np.random.Generator, stored: Ints) -> Floats:
+def varied(random: np.random.Generator, stored: Ints) -> Floats:
     """A little contrast and offset, so that a clip is not the same each time that it is drawn."""
     contrast = random.uniform(0.9, 1.1, (len(stored), 1, 1)) / STEPS_PER_BEL
     offset = random.normal(0, 0.06, (len(stored), 1, stored.shape[2]))
@@ -82,7 +82,7 @@ def _batch(pool: NDArray[np.void], allowed: Ints, random: np.random.Generator) -
     clips = pool[random.choice(allowed, BATCH_FRAMES // frames)]
     batch = {name: clips[name][:, start : start + frames] for name in ("levels", "state", "murmur", "legible")}
     batch["murmur_phase"] = clips["murmur_phase"]
-    batch["levels"] = _varied(random, batch["levels"])
+    batch["levels"] = varied(random, batch["levels"])
     return {name: torch.from_numpy(np.ascontiguousarray(values)) for name, values in batch.items()}
 
 

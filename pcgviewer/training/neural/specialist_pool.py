@@ -11,17 +11,20 @@ from pcgviewer.dsp.resample import resample
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Ints
 from pcgviewer.network.bands import BAND_COUNT, HOP, RATE_HZ
+from pcgviewer.network.specialist import BEAT_OUTPUTS
 from pcgviewer.training.neural import augment
-from pcgviewer.training.neural.clip import UNKNOWN, Clip, states_at
+from pcgviewer.training.neural.clip import CLIP_FRAMES, UNKNOWN, Clip, states_at
 from pcgviewer.training.neural.corpus import Source
 from pcgviewer.training.neural.pool import stored_levels
 
 # For each take: the most by which the logarithm of its speed is changed, and how strongly it is disturbed.
-TAKES = ((0.0, 0.0), (0.16, 0.0), (0.16, 0.0), (0.16, 0.0), (0.16, 0.5), (0.16, 0.5))
+TAKES = ((0.0, 0.0), (0.0, 0.0), (0.06, 0.0), (0.16, 0.0), (0.16, 0.0), (0.16, 0.5))
 # A recording counts for more with more labelled time, but far from in proportion: its beats are all alike.
 LENGTH_POWER = 0.6
 # A crop reaches this many frames past the labelled time, if it can choose.
 MARGIN_FRAMES = 50
+MOST_GAPS, GAP_FRAMES = 6, (4, 31)
+HIDDEN_BANDS_SHARE, MOST_HIDDEN_BANDS = 0.3, 5
 FRAME_RECORD = np.dtype([("levels", np.int8, BAND_COUNT), ("state", np.int8), ("legible", np.int8)])
 TAKE_RECORD = np.dtype([("start", int), ("end", int), ("fold", int), ("weight", float)])
 
@@ -35,8 +38,7 @@ class SpecialistPool(NamedTuple):
     def crops(self, random: Generator, allowed: Ints, count: int, length: int) -> NDArray[np.void]:
         """``(count, length)`` frames around labelled time. A short take is filled up with frames that teach nothing."""
         weights = self.takes["weight"][allowed]
-        crops = np.zeros((count, length), FRAME_RECORD)
-        crops["state"] = crops["legible"] = UNKNOWN
+        crops = _blank_crops(count, length)
         for crop, take in zip(crops, self.takes[random.choice(allowed, count, p=weights / weights.sum())], strict=True):
             frames = self.frames[take["start"] : take["end"]]
             labelled = np.flatnonzero(frames["legible"])
@@ -45,6 +47,29 @@ class SpecialistPool(NamedTuple):
             piece = frames[max(0, min(start, len(frames) - length)) :][:length]
             crop[: len(piece)] = piece
         return crops
+
+
+def as_crops(clips: NDArray[np.void], length: int) -> NDArray[np.void]:
+    """Clips of the main network's pool, filled up to ``length``. They teach the four states of a beat alone."""
+    crops = _blank_crops(len(clips), length)
+    crops["levels"][:, :CLIP_FRAMES] = clips["levels"]
+    crops["state"][:, :CLIP_FRAMES] = np.where(clips["state"] < BEAT_OUTPUTS.stop, clips["state"], UNKNOWN)
+    return crops
+
+
+def hide_parts(random: Generator, levels: Ints) -> None:
+    """Set some moments and bands to the baseline, so that a sound must be placed by the beats around it."""
+    for _ in range(random.integers(MOST_GAPS + 1)):
+        levels[random.integers(len(levels)) :][: random.integers(*GAP_FRAMES)] = 0
+    if random.random() < HIDDEN_BANDS_SHARE:
+        lowest = random.integers(BAND_COUNT)
+        levels[:, lowest : lowest + 1 + random.integers(MOST_HIDDEN_BANDS)] = 0
+
+
+def _blank_crops(count: int, length: int) -> NDArray[np.void]:
+    crops = np.zeros((count, length), FRAME_RECORD)
+    crops["state"] = crops["legible"] = UNKNOWN
+    return crops
 
 
 def specialist_pool(sources: Sequence[Source], seed: int) -> SpecialistPool:

@@ -9,12 +9,11 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.network.bands import FRAME_RATE_HZ
-from pcgviewer.network.head import Head
 from pcgviewer.network.hearing import Ear, Heard
 from pcgviewer.segment.beat_lengths import ANY_HEART, durations_at, orderly_runs, own_durations
 from pcgviewer.segment.corrections import taught_durations, taught_log_states
 from pcgviewer.segment.decoder import decode, decode_in_pieces
-from pcgviewer.segment.doubt import DOUBT_FEATURE_COUNT, with_confidence
+from pcgviewer.segment.doubt import doubt_head, with_confidence
 from pcgviewer.segment.protocol import NO_GUIDANCE, Guidance
 from pcgviewer.segment.swaps import with_swaps_undone
 
@@ -31,7 +30,7 @@ HEARD_SHARE, PROPOSED_SHARE = 0.6, 0.8
 class NeuralSegmenter:
     def __init__(self, model: FittedModel) -> None:
         self._ear = Ear(model)
-        self._doubt = Head.load(model.arrays, "doubt", DOUBT_FEATURE_COUNT)
+        self._doubt = doubt_head(model)
 
     def segment(
         self, recording: Recording, guidance: Guidance = NO_GUIDANCE, progress: Progress = no_progress

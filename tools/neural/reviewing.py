@@ -39,6 +39,8 @@ def figures(data: Path, work: Path) -> dict[str, Any]:
         "errors_in_most_doubtful_tenth": round(float(ranked[: len(ranked) // 10].sum() / ranked.sum()), 3),
         "cycles_marked_doubtful": round(float(marked.mean()), 3),
         "errors_in_marked_cycles": round(float(np.array(errors)[marked].sum() / ranked.sum()), 3),
+        "marked_cycles_said_right": round(float(np.array(confidence)[marked].mean()), 3),
+        "marked_cycles_right": round(float(np.mean(np.array(errors)[marked] == 0)), 3),
         "edits_by_hand_by_fold": by_hand.tolist(),
         "edits_when_the_rest_follows_by_fold": following.tolist(),
         "edits_saved": round(float(1 - following.sum() / by_hand.sum()), 3),

@@ -9,7 +9,7 @@ import numpy as np
 
 from pcgviewer.classify.neural_heads import CHARACTERS, Heads, Probabilities, Thresholds
 from pcgviewer.classify.patient import patient_verdict
-from pcgviewer.model.types import Floats
+from pcgviewer.model.types import Floats, Ints
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.network.head import Head
 from pcgviewer.training.neural.head_fitting import layered_head, linear_head
@@ -22,18 +22,29 @@ MAX_READABLE_REFUSED = 0.05
 PATIENT_WEIGHTS = {"present": 5, "unknown": 3, "absent": 1}
 OUTCOME_PENALTY = 0.3
 OUTCOME_EPOCHS = 25
-DOUBT_PENALTY, DOUBT_EPOCHS = 0.01, 4
+DOUBT_PENALTY, DOUBT_EPOCHS = 0.3, 4
+# A recording that is wrong throughout is one lesson, however many cycles it has.
+MOST_WRONG_CYCLES, MOST_CYCLE_ERRORS = 8, 4
 # Only CirCor's segments were all checked by people.
 OTHER_DOUBT_WEIGHT = 0.3
 NO_CYCLES = Probabilities(0, 0.0, 0.0, 1.0, 1.0, 0.5)
 
 
 def fit_doubt(observations: Sequence[Observation], seed: int) -> Head:
-    rows = np.vstack([one.doubt for one in observations if one.doubt is not None])
-    right = np.concatenate([one.right for one in observations if one.right is not None])
-    origins = [one.origin for one in observations if one.right is not None for _ in one.right]
-    weights = np.where(np.array(origins) == "circor", 1.0, OTHER_DOUBT_WEIGHT)
-    return layered_head(rows, np.where(right, "yes", "no").tolist(), weights, seed, DOUBT_PENALTY, DOUBT_EPOCHS)
+    """A wrong cycle weighs by its errors. All the wrong ones together keep their weight, and so the calibration."""
+    taught = [
+        (one.origin, one.doubt, one.errors) for one in observations if one.doubt is not None and one.errors is not None
+    ]
+    weights = np.concatenate([_error_weights(errors) for _, _, errors in taught])
+    wrong = weights > 0
+    weights = np.where(wrong, weights / weights[wrong].mean(), 1.0)
+    weights *= [1.0 if origin == "circor" else OTHER_DOUBT_WEIGHT for origin, _, errors in taught for _ in errors]
+    rows = np.vstack([doubt for _, doubt, _ in taught])
+    return layered_head(rows, np.where(wrong, "no", "yes").tolist(), weights, seed, DOUBT_PENALTY, DOUBT_EPOCHS)
+
+
+def _error_weights(errors: Ints) -> Floats:
+    return np.asarray(errors.clip(0, MOST_CYCLE_ERRORS) / max(1, np.count_nonzero(errors) / MOST_WRONG_CYCLES))
 
 
 def fit_heads(observations: Sequence[Observation], seed: int) -> Heads:

@@ -32,7 +32,7 @@ COPY_SAMPLES = 15 * RATE_HZ
 class Observation:
     """``origin`` is a set's name, ``MADE`` or ``OTHER_MICROPHONE``. ``features`` is ``None`` if no cycle was usable.
 
-    ``doubt`` has a row for each cycle in annotated time, and ``right`` says whether that cycle needed no correction.
+    ``doubt`` has a row for each cycle in annotated time, and ``errors`` counts its missed and false sounds.
     """
 
     origin: str
@@ -40,7 +40,7 @@ class Observation:
     labels: dict[str, str]
     features: Features | None
     doubt: Floats | None = None
-    right: Bools | None = None
+    errors: Ints | None = None
     database: str = ""
 
 
@@ -94,7 +94,7 @@ def _observe(
         return Observation(origin, fold, labels, features)
     errors, annotated = errors_by_cycle(reference, found)
     return Observation(
-        origin, fold, labels, features, doubt_features(heard, found.cycles)[annotated], errors[annotated] == 0
+        origin, fold, labels, features, doubt_features(heard, found.cycles)[annotated], errors[annotated]
     )
 
 

@@ -16,7 +16,7 @@ from pcgviewer.training.neural.pool import read_pool, shard_paths, write_shards
 from pcgviewer.training.neural.screening_pool import screening_pool
 from pcgviewer.training.neural.specialist_pool import SpecialistPool, specialist_pool
 
-SCREENING_STEPS, SPECIALIST_STEPS = 1200, 2500
+SCREENING_STEPS, SPECIALIST_STEPS = 3000, 2500
 # No clip has this fold, so the networks that leave it out are fitted on everything.
 SPARE_FOLD = len(FOLDS)
 

@@ -14,7 +14,7 @@ from pcgviewer.training.neural.corpus import FOLDS, Source
 from pcgviewer.training.neural.hearts import pick, synthetic_clip
 from pcgviewer.training.neural.pool import NO_FOLD, FoldClips, stored_levels
 
-CLIPS = 16_000
+CLIPS = 48_000
 # ``abnormal`` and ``poor`` are 1, 0 or UNKNOWN. ``database`` is CinC's letter, or empty.
 SCREENING_RECORD = np.dtype(
     [

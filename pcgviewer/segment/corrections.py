@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation
+from pcgviewer.model.segmentation import SOUNDS, Cycle, Interval, Segmentation
 from pcgviewer.model.types import Floats, Ints
 from pcgviewer.network.bands import CENTRES_HZ, FRAME_RATE_HZ
 from pcgviewer.network.hearing import Heard
@@ -106,7 +106,8 @@ def taught_durations(heard: Heard, decoded: Segmentation) -> Durations | None:
     if not others_s:
         return None
     other_s = float(np.median(others_s))
-    own = [cycle for cycle in cycles if cycle.by_person]
+    # The decoder squeezes short beats in around a sound that is out of step, and those are not the person's.
+    own = [c for c in cycles if c.by_person and (c.duration_s > other_s or _both_sounds_set(decoded, c))]
     odd = [cycle for cycle in own if abs(np.log(cycle.duration_s / other_s)) > np.log(OTHER_RATE_RATIO)]
     if not odd:
         return None
@@ -117,6 +118,10 @@ def taught_durations(heard: Heard, decoded: Segmentation) -> Durations | None:
     levels = heard.levels[frames, len(CENTRES_HZ) :]
     doubled = set_s > other_s and _repetition(levels, set_s) > BETTER_REPETITION * max(0, _repetition(levels, other_s))
     return durations_at(60 / set_s) if doubled else None
+
+
+def _both_sounds_set(decoded: Segmentation, cycle: Cycle) -> bool:
+    return all(decoded.by_person[decoded.index_at(sum(cycle.span_s(state)) / 2)] for state in SOUNDS)
 
 
 def _is_overruled(heard: Heard, interval: Interval) -> bool:

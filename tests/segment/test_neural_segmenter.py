@@ -104,6 +104,27 @@ def test_deleting_one_false_beat_or_giving_the_rate_mends_a_doubled_stretch():
     assert len(decode_heard(heard, 15, Guidance(heart_rate_bpm=50)).cycles) == pytest.approx(len(truth.cycles), abs=1)
 
 
+def test_short_beats_that_the_decoder_completed_do_not_change_the_rate():
+    recording, truth = synthesise(Heart(duration_s=20))
+    starts_s = truth.cycles[5].start_s + 0.5 * np.arange(4)
+    held = tuple(Interval(start_s, start_s + 0.1, State.S1, True) for start_s in starts_s)
+    matching = match_sounds(truth, analysis.segment(recording, ENGINE, Guidance(held)))
+    assert all(abs(sound.start_s - starts_s[2]) < 2 for sound in matching.missed + matching.false)
+
+
+def without_every_other_beat(states, truth):
+    for cycle in truth.cycles[1::2]:
+        states[round(100 * cycle.start_s) - 1 : round(100 * cycle.end_s)] = State.DIASTOLE
+    return states
+
+
+def test_setting_three_beats_in_a_row_mends_a_halved_rate():
+    heard, truth = misheard(Heart(heart_rate_bpm=110, duration_s=15), without_every_other_beat)
+    assert match_sounds(truth, decode_heard(heard, 15)).f1 < 0.75
+    held = tuple(held_sound(cycle, state) for cycle in truth.cycles[5:8] for state in (State.S1, State.S2))
+    assert match_sounds(truth, decode_heard(heard, 15, Guidance(held))).f1 >= 0.9
+
+
 def test_confirming_a_real_pause_does_not_halve_the_rate():
     recording, truth = synthesise(Heart(rhythm="pauses", duration_s=20), seed=1)
     longest = max(truth.cycles, key=lambda cycle: cycle.duration_s)

@@ -8,8 +8,9 @@ from pcgviewer.errors import Cancelled
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods import load_engine, shipped_model
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.segmentation import Interval, State
+from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
 from pcgviewer.network.hearing import Ear
+from pcgviewer.segment.corrections import taught_durations
 from pcgviewer.segment.neural import follow, propose
 from pcgviewer.segment.protocol import Guidance
 from pcgviewer.segment.swaps import with_swaps_undone
@@ -104,12 +105,18 @@ def test_deleting_one_false_beat_or_giving_the_rate_mends_a_doubled_stretch():
     assert len(decode_heard(heard, 15, Guidance(heart_rate_bpm=50)).cycles) == pytest.approx(len(truth.cycles), abs=1)
 
 
-def test_short_beats_that_the_decoder_completed_do_not_change_the_rate():
-    recording, truth = synthesise(Heart(duration_s=20))
-    starts_s = truth.cycles[5].start_s + 0.5 * np.arange(4)
-    held = tuple(Interval(start_s, start_s + 0.1, State.S1, True) for start_s in starts_s)
-    matching = match_sounds(truth, analysis.segment(recording, ENGINE, Guidance(held)))
-    assert all(abs(sound.start_s - starts_s[2]) < 2 for sound in matching.missed + matching.false)
+@pytest.mark.parametrize(
+    ("set_states", "teaches"), [((State.S1,), False), ((State.S2,), False), ((State.S1, State.S2), True)]
+)
+def test_short_beats_teach_a_rate_only_if_the_person_set_both_sounds(set_states, teaches):
+    heard, _ = misheard(Heart(), lambda states, _: states)
+    intervals, start_s = [], 0.0
+    for beat in range(14):
+        short = 5 <= beat < 9
+        for state, length_s in zip(CYCLE_STATES, (0.1, 0.15, 0.1, 0.1 if short else 0.45), strict=True):
+            intervals.append(Interval(start_s, start_s + length_s, state, short and state in set_states))
+            start_s += length_s
+    assert (taught_durations(heard, Segmentation.from_intervals(intervals, 10)) is not None) == teaches
 
 
 def without_every_other_beat(states, truth):

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pcgviewer.classify.signal_check import signal_fault
+from pcgviewer.classify.signal_check import SHORT_RECORDING_S, signal_fault
 from pcgviewer.methods import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
@@ -55,6 +55,8 @@ def judge(
 
     if fault:
         verdict = Verdict.unknown(fault.reason)
+    elif not cycles and recording.duration_s < SHORT_RECORDING_S:
+        verdict = Verdict.unknown("too short: no whole heartbeat was found")
     elif not cycles:
         verdict = Verdict.unknown("no heartbeat found")
     elif not included:

@@ -8,6 +8,7 @@ import numpy as np
 from pcgviewer.classify.beat_profile import BeatProfile
 from pcgviewer.classify.lesions import typical_of
 from pcgviewer.classify.neural_heads import CHARACTERS, MIN_CYCLES, Features, Heads, Probabilities
+from pcgviewer.classify.signal_check import SHORT_RECORDING_S
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Cycle, State
@@ -20,7 +21,6 @@ MAX_UNUSABLE = 0.7
 MIN_SOUND_FIT = 0.2
 MIN_MEAN_CONFIDENCE = 0.4
 MURMUR_HINT = 0.1
-SHORT_RECORDING_S = 3.0
 NOTICEABLE_CLIPPING = 0.03
 
 

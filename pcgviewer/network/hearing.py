@@ -14,7 +14,7 @@ from pcgviewer.network.head import log_softmax, sigmoid
 from pcgviewer.network.layers import Network
 from pcgviewer.network.screening import SCREENING
 from pcgviewer.network.segmenting import LEGIBLE_OUTPUT, MURMUR_OUTPUT, SEGMENTING, STATE_OUTPUTS
-from pcgviewer.network.specialist import SPECIALIST, with_second_opinion
+from pcgviewer.network.specialist import SPECIALIST, SPECIALIST_MIN_FRAMES, with_second_opinion
 
 PIECE_S = 32
 MARGIN_S = 4
@@ -58,7 +58,7 @@ class Ear:
 
     def _logits(self, levels: Floats) -> tuple[Floats, Floats]:
         logits = self._segmenting(levels)
-        if self._specialist:
+        if self._specialist and len(levels) >= SPECIALIST_MIN_FRAMES:
             logits[:, STATE_OUTPUTS] = with_second_opinion(logits[:, STATE_OUTPUTS], self._specialist(levels))
         return logits, self._screening(levels)
 

@@ -11,6 +11,8 @@ BEAT_OUTPUTS = slice(0, 4)
 LABELLED_OUTPUT = 4
 # With more, irregular rhythms and diastolic murmurs suffer: the main network has met far more of them.
 SPECIALIST_SHARE = 0.5
+# It places a sound by the beats around it, and passes over a lone one.
+SPECIALIST_MIN_FRAMES = 200
 
 SPECIALIST = u_net((24, 32, 48, 48), LABELLED_OUTPUT + 1)
 

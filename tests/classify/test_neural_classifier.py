@@ -99,6 +99,12 @@ def test_says_when_a_recording_is_too_short_or_clipped(tmp_path):
     assert pcgviewer.analyze(pcgviewer.read_recording(tmp_path / "loud.wav")).verdict.reason.startswith("clipped")
 
 
+@pytest.mark.parametrize(("duration_s", "reason"), [(1.5, "too short"), (2.9, "too short"), (5, "no heartbeat")])
+def test_a_short_recording_with_no_cycle_blames_its_length(duration_s, reason):
+    recording, _ = synthesise(Heart(duration_s=duration_s))
+    assert analysis.judge(recording, Segmentation.blank(duration_s), ENGINE).verdict.reason.startswith(reason)
+
+
 def test_hears_nothing_above_850_hz():
     recording, _ = synthesise(Heart(murmurs=(MurmurSound(level_db=-24),)))
     whistle = np.sin(2 * np.pi * 900 * np.arange(40000) / 4000) * np.hanning(40000) * 0.2

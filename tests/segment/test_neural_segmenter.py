@@ -25,6 +25,7 @@ HEARTS = {
     **{rhythm: Heart(rhythm=rhythm, duration_s=20) for rhythm in ("atrial fibrillation", "ectopic beats", "pauses")},
     **{sound: Heart(extra_sounds=(sound,)) for sound in ("S3", "S4", "click", "opening snap")},
     **{f"{rate} Hz": Heart(rate_hz=rate) for rate in (1000, 2205, 44100)},
+    "a lone beat": Heart(duration_s=1.05),
     "loud murmur": Heart(murmurs=(MurmurSound(level_db=3),)),
     "snap and rumble": Heart(murmurs=(MurmurSound("diastolic", "mid", pitch="low"),), extra_sounds=("opening snap",)),
     "rate that triples": Heart(duration_s=200, heart_rate_bpm=50, final_heart_rate_bpm=150, rate_hz=2000),

@@ -1,4 +1,4 @@
-"""A small second network, whose outputs mean something only when averaged over several beats.
+"""A small network, whose outputs mean something only when averaged over several beats.
 
 The main network is not taught outcomes, so what this one learns of a database cannot reach the segments or the murmur's
 evidence. Its view of the quality does help to decide when a murmur is unknown.

@@ -5,7 +5,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pcgviewer.classify.signal_check import SHORT_RECORDING_S, signal_fault
+from pcgviewer.classify.signal_check import ONE_USABLE_CYCLE, SHORT_RECORDING_S, signal_fault
 from pcgviewer.methods import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
@@ -63,6 +63,9 @@ def judge(
         verdict = Verdict.unknown(f"no usable cycle: {statistics.mode(rejections)}")
     else:
         verdict = _never_normal_beside_a_murmur(engine.classifier.classify(recording, included))
+        # One cycle will do where that is all that was recorded, or all that the person wants judged.
+        if len(included) == 1 and recording.duration_s >= SHORT_RECORDING_S and not choices:
+            verdict = _never_cleared_by_one_cycle(verdict)
 
     votes = iter(verdict.cycle_votes)
     judged = tuple(
@@ -86,6 +89,13 @@ def _apply_choices(cycles: Sequence[Cycle], rejections: list[str], choices: Sequ
         index = bisect_right(starts_s, choice.time_s) - 1
         if index >= 0 and choice.time_s < cycles[index].end_s:
             rejections[index] = "" if choice.included else EXCLUDED_BY_PERSON
+
+
+def _never_cleared_by_one_cycle(verdict: Verdict) -> Verdict:
+    """A murmur may be the very reason that the other cycles could not be used."""
+    if verdict.murmur != "absent" and verdict.outcome != "normal":
+        return verdict
+    return replace(Verdict.unknown(ONE_USABLE_CYCLE), cycle_votes=verdict.cycle_votes)
 
 
 def _never_normal_beside_a_murmur(verdict: Verdict) -> Verdict:

@@ -8,7 +8,7 @@ import numpy as np
 from pcgviewer.classify.beat_profile import BeatProfile
 from pcgviewer.classify.lesions import typical_of
 from pcgviewer.classify.neural_heads import CHARACTERS, MIN_CYCLES, Features, Heads, Probabilities
-from pcgviewer.classify.signal_check import SHORT_RECORDING_S
+from pcgviewer.classify.signal_check import ONE_USABLE_CYCLE, SHORT_RECORDING_S
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Cycle, State
@@ -82,7 +82,7 @@ class NeuralClassifier:
         if chances.heartless >= self._heads.thresholds.heartless:
             return "no heartbeat: what is heard does not sound like a heart"
         if chances.cycle_count < MIN_CYCLES:
-            return "too short: only one cycle is usable"
+            return ONE_USABLE_CYCLE
         if recording.clipped_share > NOTICEABLE_CLIPPING:
             return "clipped: the sound is distorted; lower the gain"
         return "too noisy: a murmur could be hidden"

@@ -10,6 +10,7 @@ from pcgviewer.model.types import Floats
 MIN_DURATION_S = 1.0
 # Under this, a slow heart may not beat twice, so too few beats are the length's fault.
 SHORT_RECORDING_S = 3.0
+ONE_USABLE_CYCLE = "too short: only one cycle is usable"
 MAX_CLIPPED_SHARE = 0.15
 FRAME_S = 0.064
 EXCERPT_S = 8.0

@@ -11,6 +11,7 @@ from pcgviewer.classify.gal import GalClassifier, learn_recording, second_level_
 from pcgviewer.classify.murmur_gate import NOT_APPLICABLE
 from pcgviewer.errors import PcgError
 from pcgviewer.methods import load_engine, shipped_model
+from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
@@ -42,6 +43,26 @@ def test_normal_systolic_and_diastolic_are_told_apart(method):
         ("present", "systolic", "abnormal"),
         ("present", "diastolic", "abnormal"),
     ]
+
+
+def with_one_cycle_left(case):
+    recording, truth = case
+    failed = replace(truth, confidence=np.zeros(len(truth)))
+    start_s, end_s = truth.cycles[3].start_s, truth.cycles[3].end_s
+    return recording, failed.overlaid(i for i in truth if start_s <= i.start_s < end_s)
+
+
+@pytest.mark.parametrize("method", [*(method for method in METHODS if method != "ls-svm"), "voting", "neural"])
+def test_one_cycle_among_failed_ones_does_not_clear_a_recording(method):
+    said = verdict(method, with_one_cycle_left(NORMAL))
+    assert (said.murmur, said.outcome, said.reason) == ("unknown", "unsure", "too short: only one cycle is usable")
+
+
+def test_one_cycle_still_shows_a_murmur_and_counts_if_the_person_chose_it():
+    assert verdict("mfcc-svm", with_one_cycle_left(SYSTOLIC)).murmur == "present"
+    recording, truth = NORMAL
+    others = [CycleChoice(cycle.systole_start_s, False) for cycle in truth.cycles if cycle != truth.cycles[3]]
+    assert analysis.judge(recording, truth, load_engine("energy", "mfcc-svm"), others).verdict.murmur == "absent"
 
 
 def test_ls_svm_answers_only_where_there_is_a_murmur():

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -20,23 +20,29 @@ from tools.neural.fit import Fold, fold_model_path
 from tools.neural.networks import Fit, screening_without
 
 
+class Answer(NamedTuple):
+    truth: str
+    said: str
+    abnormal_probability: float
+
+
 def figures(fit: Fit, folds: Sequence[Fold], jobs: int) -> dict[str, Any]:
     observations = [one for _, seen in folds for one in seen]
     heads = {fold: Heads.load(read_model(fold_model_path(fit.work, fold))) for fold in FOLDS}
     adults = [one for one in observations if one.origin == "cinc2016"]
     report = {
-        "own microphone": _score(adults, heads),
-        "another microphone": _score([one for one in observations if one.origin == OTHER_MICROPHONE], heads),
+        "own microphone": _score(_answers(adults, heads)),
+        "another microphone": _score(_answers([one for one in observations if one.origin == OTHER_MICROPHONE], heads)),
     }
     names = sorted({one.database for one in adults})
     left_out = Parallel(jobs)(delayed(_left_out)(fit, folds, heads, name) for name in names)
-    for name, score in zip(names, left_out, strict=True):
+    for name, answers in zip(names, left_out, strict=True):
         own = [one for one in adults if one.database == name]
-        report[name] = {"cross-validated": _score(own, heads), "left out": score}
-    return report
+        report[name] = {"cross-validated": _score(_answers(own, heads)), "left out": _score(answers)}
+    return report | {"each left out, pooled": _score([answer for answers in left_out for answer in answers])}
 
 
-def _left_out(fit: Fit, folds: Sequence[Fold], heads: dict[int, Heads], name: str) -> dict[str, Any]:
+def _left_out(fit: Fit, folds: Sequence[Fold], heads: dict[int, Heads], name: str) -> list[Answer]:
     """Refits both parts that are taught outcomes. The main networks have met the database's sounds and segments."""
     screening = screening_without(fit, name)
     with threadpool_limits(1):
@@ -44,15 +50,21 @@ def _left_out(fit: Fit, folds: Sequence[Fold], heads: dict[int, Heads], name: st
         ears = [Ear(FittedModel("neural", own._replace(screening=screening).model_arrays())) for own, _ in folds]
         sources = [source for source in read_corpus(fit.data, ["cinc2016"]) if source.database == name]
         own = [observe_source(ears[source.fold], source) for source in sources]
-    return _score(own, {fold: replace(h, by_name=h.by_name | {"outcome": outcome}) for fold, h in heads.items()})
+    return _answers(own, {fold: replace(h, by_name=h.by_name | {"outcome": outcome}) for fold, h in heads.items()})
 
 
-def _score(observations: Sequence[Observation], heads: dict[int, Heads]) -> dict[str, Any]:
-    answers, chances = [], []
+def _answers(observations: Sequence[Observation], heads: dict[int, Heads]) -> list[Answer]:
+    answers = []
     for one in observations:
         truth, found = one.labels["outcome"], probabilities(heads[one.fold], one)
         said = found.outcome(heads[one.fold].thresholds)
-        answers.append((truth, truth if (said, one.labels["quality"]) == ("unsure", "poor") else said))
-        chances.append((truth == "abnormal", found.abnormal))
-    mean_recall, area = np.round([Confusion.of(answers).mean_recall, auroc(chances) or np.nan], 3).tolist()
-    return {"n": len(answers), "mean_recall": mean_recall, "auroc": area}
+        answers.append(
+            Answer(truth, truth if (said, one.labels["quality"]) == ("unsure", "poor") else said, found.abnormal)
+        )
+    return answers
+
+
+def _score(answers: Sequence[Answer]) -> dict[str, Any]:
+    confusion = Confusion.of((answer.truth, answer.said) for answer in answers)
+    area = auroc([(answer.truth == "abnormal", answer.abnormal_probability) for answer in answers])
+    return {"n": len(answers), "mean_recall": round(confusion.mean_recall, 3), "auroc": round(area or np.nan, 3)}

@@ -14,6 +14,7 @@ from pcgviewer.segment.beat_lengths import ANY_HEART, durations_at, orderly_runs
 from pcgviewer.segment.corrections import taught_durations, taught_log_states
 from pcgviewer.segment.decoder import decode, decode_in_pieces
 from pcgviewer.segment.doubt import doubt_head, with_confidence
+from pcgviewer.segment.jitter import without_jitter
 from pcgviewer.segment.protocol import NO_GUIDANCE, Guidance
 from pcgviewer.segment.swaps import with_swaps_undone
 
@@ -44,7 +45,7 @@ class NeuralSegmenter:
         found = recording.derived((propose, heard), lambda: propose(heard, recording.duration_s, proposing))
         if guided:
             heard = with_swaps_undone(heard, found, guidance.held)
-            found = follow(heard, recording.duration_s, guidance, between(PROPOSED_SHARE, 1))
+            found = without_jitter(follow(heard, recording.duration_s, guidance, between(PROPOSED_SHARE, 1)), found)
         return with_confidence(found, heard, self._doubt)
 
 

@@ -50,7 +50,9 @@ def judge(
     usable = bool(cycles) and not (fault and fault.hides_beats)
     rejections = engine.classifier.rejections(recording, cycles) if usable else [""] * len(cycles)
     rejections = [FAILED_CYCLE if cycle.failed else why for cycle, why in zip(cycles, rejections, strict=True)]
-    _apply_choices(cycles, rejections, choices)
+    chosen = _choices_by_cycle(cycles, choices)
+    for index, wanted in chosen.items():
+        rejections[index] = "" if wanted else EXCLUDED_BY_PERSON
     included = [cycle for cycle, why in zip(cycles, rejections, strict=True) if not why]
 
     if fault:
@@ -64,7 +66,7 @@ def judge(
     else:
         verdict = _never_normal_beside_a_murmur(engine.classifier.classify(recording, included))
         # One cycle will do where that is all that was recorded, or all that the person wants judged.
-        if len(included) == 1 and recording.duration_s >= SHORT_RECORDING_S and not choices:
+        if len(included) == 1 and recording.duration_s >= SHORT_RECORDING_S and not _singled_out(chosen, len(cycles)):
             verdict = _never_cleared_by_one_cycle(verdict)
 
     votes = iter(verdict.cycle_votes)
@@ -83,12 +85,16 @@ def heart_rate_bpm(cycles: Sequence[Cycle]) -> float | None:
     return 60 / statistics.fmean(length_s for length_s in lengths_s if 0.55 < length_s / typical_s < 1.8)
 
 
-def _apply_choices(cycles: Sequence[Cycle], rejections: list[str], choices: Sequence[CycleChoice]) -> None:
+def _choices_by_cycle(cycles: Sequence[Cycle], choices: Sequence[CycleChoice]) -> dict[int, bool]:
+    """Whether the person wants each cycle that they ruled on, by its index."""
     starts_s = [cycle.start_s for cycle in cycles]
-    for choice in choices:
-        index = bisect_right(starts_s, choice.time_s) - 1
-        if index >= 0 and choice.time_s < cycles[index].end_s:
-            rejections[index] = "" if choice.included else EXCLUDED_BY_PERSON
+    placed = ((bisect_right(starts_s, choice.time_s) - 1, choice) for choice in choices)
+    return {index: choice.included for index, choice in placed if index >= 0 and choice.time_s < cycles[index].end_s}
+
+
+def _singled_out(chosen: dict[int, bool], cycle_count: int) -> bool:
+    """Whether the person picked the one included cycle: by including it, or by excluding every other."""
+    return any(chosen.values()) or 0 < len(chosen) == cycle_count - 1
 
 
 def _never_cleared_by_one_cycle(verdict: Verdict) -> Verdict:

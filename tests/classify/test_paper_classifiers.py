@@ -65,6 +65,18 @@ def test_one_cycle_still_shows_a_murmur_and_counts_if_the_person_chose_it():
     assert analysis.judge(recording, truth, load_engine("energy", "mfcc-svm"), others).verdict.murmur == "absent"
 
 
+@pytest.mark.parametrize(
+    ("cycle", "included", "murmur"),
+    [(3, True, "absent"), (0, False, "unknown"), (None, True, "unknown"), (None, False, "unknown")],
+    ids=["that cycle", "a failed cycle", "included outside all cycles", "excluded outside all cycles"],
+)
+def test_only_a_choice_of_the_one_usable_cycle_lets_it_clear_a_recording(cycle, included, murmur):
+    recording, segments = with_one_cycle_left(NORMAL)
+    time_s = recording.duration_s if cycle is None else segments.cycles[cycle].systole_start_s
+    judged = analysis.judge(recording, segments, load_engine("energy", "mfcc-svm"), [CycleChoice(time_s, included)])
+    assert judged.verdict.murmur == murmur
+
+
 def test_ls_svm_answers_only_where_there_is_a_murmur():
     silent, answered = verdict("ls-svm", NORMAL), verdict("ls-svm", SYSTOLIC)
     assert (silent.label, silent.phase, silent.cycle_votes) == (NOT_APPLICABLE, None, ())

@@ -2,7 +2,7 @@
 
 from pcgviewer.gui.widgets import Tone
 from pcgviewer.model.verdict import PatientVerdict, Verdict
-from pcgviewer.model.verdict_words import only_possible
+from pcgviewer.model.verdict_words import only_possible, only_possibly_abnormal
 
 MURMUR_ANSWERS = {
     "present": "Murmur present",
@@ -28,10 +28,10 @@ def hedged(verdict: Verdict | PatientVerdict) -> str:
 
 
 def verdict_tone(verdict: Verdict) -> Tone:
-    if only_possible(verdict) and verdict.outcome != "abnormal":
-        return "warning"
-    if verdict.murmur == "present" or verdict.outcome == "abnormal":
+    """Red is for what is said without a "possible"."""
+    clear_murmur = verdict.murmur == "present" and not only_possible(verdict)
+    if clear_murmur or (verdict.outcome == "abnormal" and not only_possibly_abnormal(verdict)):
         return "danger"
-    if verdict.murmur == "unknown" or verdict.outcome == "unsure":
+    if verdict.murmur in ("present", "unknown") or verdict.outcome in ("abnormal", "unsure"):
         return "warning"
     return "good" if verdict.outcome == "normal" or verdict.murmur == "absent" else ""

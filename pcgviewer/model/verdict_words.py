@@ -4,6 +4,7 @@ from pcgviewer.model.verdict import Verdict
 
 NOT_A_DEVICE = "For research and teaching. Not a medical device."
 NORMAL_CAVEAT = "This does not exclude heart disease."
+ABNORMAL_CAVEAT = "Without a murmur this is weak evidence. An unfamiliar stethoscope alone can cause it."
 
 _MURMURS = {"systolic": "Systolic murmur", "diastolic": "Diastolic murmur", "both": "Systolic and diastolic murmur"}
 _OUTCOMES = {"normal": "No abnormal sound detected", "abnormal": "Abnormal sound", "unsure": "Unsure"}
@@ -18,11 +19,8 @@ def headline(verdict: Verdict) -> str:
         return "Cannot tell"
     if verdict.outcome == "unsure" and verdict.murmur == "absent":
         return "No murmur, but unsure if normal"
-    doubtful = verdict.abnormal_probability is not None and verdict.abnormal_probability < _CLEARLY_ABNORMAL
-    if verdict.outcome == "abnormal" and (doubtful or verdict.murmur == "unknown"):
-        return "Possibly abnormal sound"
     if verdict.outcome:
-        return _OUTCOMES[verdict.outcome]
+        return outcome_words(verdict)
     if verdict.murmur == "absent":
         return "No murmur detected"
     return sentence(verdict.label).rstrip(".") or "No verdict"
@@ -31,6 +29,25 @@ def headline(verdict: Verdict) -> str:
 def only_possible(verdict: Verdict) -> bool:
     """A murmur is called present below even odds, because missing one costs more. The words must not overstate it."""
     return verdict.murmur == "present" and verdict.murmur_probability is not None and verdict.murmur_probability < 0.5
+
+
+def only_possibly_abnormal(verdict: Verdict) -> bool:
+    """With no murmur to show for it, even a high probability may come from how the sound was recorded."""
+    weak = verdict.abnormal_probability is not None and verdict.abnormal_probability < _CLEARLY_ABNORMAL
+    return verdict.outcome == "abnormal" and (weak or verdict.murmur in ("absent", "unknown"))
+
+
+def outcome_words(verdict: Verdict) -> str:
+    return "Possibly abnormal sound" if only_possibly_abnormal(verdict) else _OUTCOMES.get(verdict.outcome or "", "")
+
+
+def caveat(verdict: Verdict) -> str:
+    """What must be read beside the headline, or nothing."""
+    if verdict.murmur == "present" or verdict.outcome == "unsure":
+        return ""
+    if verdict.outcome == "abnormal":
+        return ABNORMAL_CAVEAT if verdict.murmur else ""
+    return NORMAL_CAVEAT if verdict.murmur == "absent" or (verdict.murmur, verdict.outcome) == (None, "normal") else ""
 
 
 def murmur_character(verdict: Verdict) -> str:

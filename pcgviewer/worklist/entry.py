@@ -40,6 +40,8 @@ class Result:
     def verdict_doubt(self) -> float:
         """1 with no answer. Otherwise twice the probability that the answer is wrong, so that a coin's toss is 1."""
         verdict = self.verdict
+        if verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure"):
+            return 1.0  # neither cleared nor explained, whatever the probabilities
         answer = verdict.murmur or verdict.outcome
         probability = verdict.murmur_probability if verdict.murmur else verdict.abnormal_probability
         if answer in ("unknown", "unsure"):

@@ -148,11 +148,6 @@ def test_doubtful_segments_give_a_murmur_no_phase():
     assert (verdict.murmur, verdict.phase) == ("present", None)
 
 
-def test_weak_evidence_is_not_worded_as_a_finding():
-    weak, strong = (Verdict(murmur="absent", outcome="abnormal", abnormal_probability=p) for p in (0.6, 0.9))
-    assert (headline(weak), headline(strong)) == ("Possibly abnormal sound", "Abnormal sound")
-
-
 @pytest.mark.parametrize(
     ("cycles", "abnormal", "expected"),
     [(9, 0.05, "unsure"), (9, 0.8, "unsure"), (9, 0.97, "abnormal"), (1, 0.97, "unsure")],

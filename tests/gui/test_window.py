@@ -199,6 +199,12 @@ def test_a_murmur_below_even_odds_is_only_possible(window):
     assert "Possible systolic murmur" in panel_text(window)
 
 
+def test_abnormal_with_no_murmur_is_only_possible_and_says_why(window):
+    verdict = Verdict("absent", 0.02, outcome="abnormal", abnormal_probability=0.97)
+    window.document.set_analysis(replace(window.document.analysis, verdict=verdict))
+    assert "Possibly abnormal sound" in panel_text(window) and "unfamiliar stethoscope" in panel_text(window)
+
+
 def test_swapping_the_sounds_turns_a_systolic_murmur_diastolic(launch, heart_file):
     window = launch()
     window.open(heart_file(murmurs=(MurmurSound(level_db=-7),)))

@@ -49,6 +49,8 @@ def test_a_patients_wfdb_records_are_found_and_none_twice(tmp_path):
         (Verdict("absent", 0.1), 0.5, 0.6),
         (Verdict("present", 0.4), 0.0, 1.0),
         (Verdict(outcome="normal", abnormal_probability=0.3), 0.0, 0.6),
+        (Verdict("absent", 0.01, outcome="abnormal", abnormal_probability=0.95), 0.0, 1.0),
+        (Verdict("absent", 0.01, outcome="normal", abnormal_probability=0.3), 0.0, 0.02),
         (Verdict.unknown("too noisy"), 0.0, 1.0),
         (Verdict(label="class 2"), 0.25, 0.25),
     ],

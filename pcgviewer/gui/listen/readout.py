@@ -96,7 +96,7 @@ class VerdictReadout(QWidget):
 def _words(verdict: Verdict) -> tuple[str, Tone, str]:
     """Never green: a few seconds that nobody has checked are no reassurance."""
     tone = verdict_tone(verdict)
-    details = (words.murmur_character(verdict), verdict.reason, words.NORMAL_CAVEAT if tone == "good" else "")
+    details = (words.murmur_character(verdict), verdict.reason, words.caveat(verdict))
     detail = " ".join(words.sentence(each) for each in details if each)
     return words.headline(verdict), "" if tone == "good" else tone, detail
 

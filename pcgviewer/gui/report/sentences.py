@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
 
 from pcgviewer.export.case import Case
 from pcgviewer.gui.timeline.axis import clock
@@ -11,7 +10,7 @@ from pcgviewer.model.call import describe_murmur, overrules
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Call, Finding
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import headline, only_possible, percent
+from pcgviewer.model.verdict_words import ABNORMAL_CAVEAT, caveat, only_possible, outcome_words, percent
 
 HIDDEN = "Hidden: blind mode is on, and the reviewer has given no call."
 NOT_EXCLUDED = "“No abnormal sound detected” does not exclude heart disease."
@@ -53,7 +52,7 @@ def verdict_summary(verdict: Verdict | None) -> str:
     if only_possible(verdict):
         murmur = f"Possible {murmur[0].lower()}{murmur[1:]}"
     if verdict.outcome == "abnormal":
-        outcome = headline(replace(verdict, murmur=None))
+        outcome = outcome_words(verdict)
     return _joined(murmur, outcome) or _joined(verdict.label and f"Class: {verdict.label}") or "No answer."
 
 
@@ -63,7 +62,9 @@ def verdict_details(verdict: Verdict | None) -> str:
     chances = (("a murmur", verdict.murmur_probability), ("an abnormality", verdict.abnormal_probability))
     probabilities = ", ".join(f"of {what} {percent(chance)}" for what, chance in chances if chance is not None)
     reason = verdict.reason and f"Reason: {verdict.reason}"
-    return _joined(verdict_summary(verdict), reason, probabilities and f"Probability {probabilities}")
+    # The caveat of a normal verdict stands once, at the report's head.
+    weak = ABNORMAL_CAVEAT if caveat(verdict) == ABNORMAL_CAVEAT else ""
+    return _joined(verdict_summary(verdict), reason, probabilities and f"Probability {probabilities}", weak)
 
 
 def methods(case: Case) -> str:

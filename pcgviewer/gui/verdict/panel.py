@@ -104,7 +104,7 @@ class VerdictPanel(QWidget):
             self._say(words.headline(verdict), detail, verdict_tone(verdict))
         else:
             self._show_waiting()
-        _set_text(self._note, words.NORMAL_CAVEAT if verdict_tone(verdict) == "good" else verdict.typical_of)
+        _set_text(self._note, words.caveat(verdict) or verdict.typical_of)
         facts = _facts(verdict) | (self._cycle_facts(analysis) if analysis else {})
         for name, probability in (("Murmur", verdict.murmur_probability), ("Abnormal", verdict.abnormal_probability)):
             if probability is not None:

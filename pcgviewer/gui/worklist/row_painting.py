@@ -13,9 +13,8 @@ from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem,
 from pcgviewer.gui.row_table import Index
 from pcgviewer.gui.theme import Theme
 from pcgviewer.gui.widgets import described
-from pcgviewer.gui.words import hedged
 from pcgviewer.gui.worklist.rows import RowModel
-from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, length, short_error
+from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, length, machine_answer, short_error
 from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.order import answer, is_overruled
 
@@ -105,8 +104,8 @@ class RowPainter(QStyledItemDelegate):
         if finding := answer(entry, blind):
             own = entry.call.murmur or entry.call.outcome
             icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
-            if not own and finding == "present" and entry.result:
-                finding = hedged(entry.result.verdict)
+            if not own and entry.result:
+                finding = machine_answer(entry.result.verdict)
             self._paint_answer(painter, columns.answer, finding, icon)
         else:
             label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"

@@ -1,11 +1,12 @@
 """The words and colours for an entry, shared by the list and the patient view."""
 
 from pcgviewer.gui.theme import Colours
-from pcgviewer.gui.words import OUTCOMES, capitalised
+from pcgviewer.gui.words import OUTCOMES, capitalised, hedged
 from pcgviewer.model.call import describe_murmur
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Call
-from pcgviewer.model.verdict_words import headline, murmur_character
+from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict_words import headline, murmur_character, only_possibly_abnormal, outcome_words
 from pcgviewer.worklist.entry import Entry
 
 SHORT_ANSWERS = {
@@ -14,16 +15,22 @@ SHORT_ANSWERS = {
     "absent": "No murmur",
     "unknown": "Unknown",
     "abnormal": "Abnormal",
+    "possibly abnormal": "Abnormal?",
     "normal": "None found",
     "unsure": "Unsure",
     "": "",
 }
 
 
+def machine_answer(verdict: Verdict) -> str:
+    """A key of ``SHORT_ANSWERS``."""
+    return hedged(verdict) or ("possibly abnormal" if only_possibly_abnormal(verdict) else verdict.outcome or "")
+
+
 def answer_colour(answer: str | None, colours: Colours) -> str:
     if answer in ("present", "abnormal"):
         return colours.danger
-    return colours.warning if answer in ("possible", "unknown", "unsure") else colours.muted
+    return colours.warning if answer in ("possible", "possibly abnormal", "unknown", "unsure") else colours.muted
 
 
 def length(duration_s: float | None) -> str:
@@ -49,7 +56,9 @@ def machine_words(entry: Entry, blind: bool) -> str:
     if verdict is None:
         return "Hidden until you give your call" if entry.hidden(blind) else "Not analysed yet"
     detail = murmur_character(verdict).lower() or verdict.reason
-    if verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure"):
+    if verdict.murmur == "absent" and verdict.outcome == "abnormal":
+        return _sentence("no murmur", outcome_words(verdict).lower())
+    if verdict.murmur == "absent" and verdict.outcome == "unsure":
         return _sentence("no murmur", OUTCOMES[verdict.outcome])
     return f"{headline(verdict)} ({detail})" if detail else headline(verdict)
 

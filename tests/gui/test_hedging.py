@@ -1,0 +1,61 @@
+"""No view of a verdict is surer than its headline."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from pcgviewer.gui.report.sentences import verdict_details, verdict_summary
+from pcgviewer.gui.words import verdict_tone
+from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, machine_answer, machine_words
+from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict_words import ABNORMAL_CAVEAT, NORMAL_CAVEAT, caveat, headline
+from pcgviewer.worklist.entry import Entry, Result
+
+
+def abnormal(murmur, probability):
+    return Verdict(murmur, outcome="abnormal", abnormal_probability=probability)
+
+
+def views(verdict):
+    entry = replace(Entry.named(Path("1_AV.wav")), result=Result(verdict, 0.0))
+    return headline(verdict), machine_words(entry, blind=False), verdict_summary(verdict)
+
+
+@pytest.mark.parametrize(
+    "verdict", [abnormal("absent", 0.6), abnormal("absent", 0.99), abnormal("unknown", 0.99), abnormal(None, 0.6)]
+)
+def test_a_weak_abnormal_is_only_possible_in_the_panel_the_list_and_the_report(verdict):
+    assert ["possibly abnormal sound" in words.lower() for words in views(verdict)] == [True] * 3
+    assert verdict_tone(verdict) == "warning"
+
+
+def test_a_method_that_judges_only_outcomes_is_hedged_by_its_probability():
+    weak, strong = abnormal(None, 0.6), abnormal(None, 0.9)
+    assert [SHORT_ANSWERS[machine_answer(each)] for each in (weak, strong)] == ["Abnormal?", "Abnormal"]
+    assert views(strong) == ("Abnormal sound", "Abnormal sound", "Abnormal sound.")
+
+
+@pytest.mark.parametrize(
+    ("murmur_probability", "abnormal_probability", "tone"),
+    [(0.6, 0.6, "danger"), (0.4, 0.9, "danger"), (0.4, 0.6, "warning")],
+)
+def test_red_needs_one_answer_that_is_more_than_possible(murmur_probability, abnormal_probability, tone):
+    verdict = replace(abnormal("present", abnormal_probability), murmur_probability=murmur_probability)
+    assert verdict_tone(verdict) == tone
+
+
+@pytest.mark.parametrize(
+    ("verdict", "words"),
+    [
+        (abnormal("absent", 0.99), ABNORMAL_CAVEAT),
+        (abnormal("unknown", 0.99), ABNORMAL_CAVEAT),
+        (abnormal("present", 0.99), ""),
+        (Verdict("absent", outcome="normal"), NORMAL_CAVEAT),
+        (Verdict(outcome="normal"), NORMAL_CAVEAT),
+        (Verdict.unknown("too noisy"), ""),
+    ],
+)
+def test_the_caveat_fits_the_answer_and_reaches_the_report(verdict, words):
+    assert caveat(verdict) == words
+    assert (ABNORMAL_CAVEAT in verdict_details(verdict)) == (words == ABNORMAL_CAVEAT)

@@ -30,6 +30,21 @@ def test_a_weak_abnormal_is_only_possible_in_the_panel_the_list_and_the_report(v
     assert verdict_tone(verdict) == "warning"
 
 
+@pytest.mark.parametrize(
+    ("murmur", "outcome", "row"),
+    [
+        ("absent", "abnormal", "Abnormal?"),
+        ("absent", "unsure", "Unsure"),
+        ("absent", "normal", "No murmur"),
+        ("absent", None, "No murmur"),
+        ("present", "abnormal", "Murmur"),
+        ("unknown", "abnormal", "Unknown"),
+    ],
+)
+def test_a_row_reads_as_cleared_only_if_the_panel_does(murmur, outcome, row):
+    assert SHORT_ANSWERS[machine_answer(Verdict(murmur, outcome=outcome, abnormal_probability=0.9))] == row
+
+
 def test_a_method_that_judges_only_outcomes_is_hedged_by_its_probability():
     weak, strong = abnormal(None, 0.6), abnormal(None, 0.9)
     assert [SHORT_ANSWERS[machine_answer(each)] for each in (weak, strong)] == ["Abnormal?", "Abnormal"]

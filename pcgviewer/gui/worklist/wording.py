@@ -23,8 +23,11 @@ SHORT_ANSWERS = {
 
 
 def machine_answer(verdict: Verdict) -> str:
-    """A key of ``SHORT_ANSWERS``."""
-    return hedged(verdict) or ("possibly abnormal" if only_possibly_abnormal(verdict) else verdict.outcome or "")
+    """A key of ``SHORT_ANSWERS``. "No murmur" reads as cleared, so an outcome that is not normal takes its place."""
+    outcome = "possibly abnormal" if only_possibly_abnormal(verdict) else verdict.outcome or ""
+    if verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure"):
+        return outcome
+    return hedged(verdict) or outcome
 
 
 def answer_colour(answer: str | None, colours: Colours) -> str:

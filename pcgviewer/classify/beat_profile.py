@@ -76,7 +76,11 @@ class BeatProfile:
 
     def typical(self, state: State) -> Floats:
         """``(SLICES, columns)``: the weighted mean of one part over the cycles."""
-        return np.asarray(np.average(self.slices[:, state - 1], axis=0, weights=self.weights[:, state - 1]))
+        return self._typical_parts[state - 1]
+
+    @cached_property
+    def _typical_parts(self) -> list[Floats]:
+        return [np.average(self.slices[:, part], axis=0, weights=self.weights[:, part]) for part in range(4)]
 
     def cycle_unusable(self) -> Floats:
         return np.asarray(self.slices[:, :3, :, _STATES.stop - 1].mean(axis=(1, 2)))

@@ -93,4 +93,5 @@ class Network:
         else:
             y = x.reshape(-1, layer.taps * layer.inputs) @ weight.reshape(-1, layer.outputs)
         y += bias
-        return np.maximum(y, 0, out=y) if layer.rectified else y
+        # Several times as fast as ``np.maximum`` with a scalar.
+        return y.clip(0, np.inf, out=y) if layer.rectified else y

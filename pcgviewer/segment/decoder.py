@@ -157,31 +157,35 @@ class _Trellis:
         return table
 
     def _fill(self) -> None:
-        ends, summed, pad, stop = self.ends, self.summed, self.pad, self.count + 1
-        ends[:] = self.opening
+        """The arrays of one step are so small that each call to numpy counts, so rows are looked up beforehand."""
+        pad, stop = self.pad, self.count + 1
+        self.ends[:] = self.opening
         plans = []
         for column in range(4):
             shortest, longest = np.flatnonzero(np.isfinite(self.table[column]))[[0, -1]].tolist()
-            windows = sliding_window_view(self.entries[column, pad - longest :], longest - shortest + 1)
-            plans.append((column, shortest, windows, self.table[column, shortest : longest + 1][::-1].copy()))
+            lengths = self.table[column, shortest : longest + 1][::-1].copy()
+            windows = sliding_window_view(self.entries[column, pad - longest :], len(lengths))
+            before = (column - 1) % 4
+            rows = self.ends[before], self.ends[column], self.summed[column], self.entries[column, pad:]
+            plans.append((column, before, shortest, windows, lengths, np.arange(stop) * len(lengths), rows))
         leaving = np.full(stop, -np.inf)
         entered = [0] * 5
-        known = [shortest + 1 for _, shortest, _, _ in plans] + [0 if self.has_unusable else stop]
+        known = [shortest + 1 for _, _, shortest, *_ in plans] + [0 if self.has_unusable else stop]
         while min(entered[:4]) < stop:
             if self.has_unusable and known[_UNUSABLE] <= min(max(known[:4]), stop - 1):
                 self._advance_unusable(entered, known, leaving)
-            for column, shortest, windows, lengths in plans:
-                a, b = entered[column], min(known[(column - 1) % 4], known[_UNUSABLE], stop)
+            for column, before, shortest, windows, lengths, window_starts, (arrivals, ends, summed, entries) in plans:
+                a, b = entered[column], min(known[before], known[_UNUSABLE], stop)
                 if a >= b:
                     continue
-                arriving = np.maximum(ends[(column - 1) % 4, a:b], leaving[a:b])
-                np.subtract(arriving, summed[column, a:b], out=self.entries[column, pad + a : pad + b])
+                np.subtract(np.maximum(arrivals[a:b], leaving[a:b]), summed[a:b], out=entries[a:b])
                 entered[column] = b
                 a, b = known[column], min(b + shortest, stop)
                 if a < b:
-                    best = (windows[a:b] + lengths).max(axis=1)
-                    best += summed[column, a:b]
-                    np.maximum(ends[column, a:b], best, out=ends[column, a:b])
+                    best = np.maximum.reduceat((windows[a:b] + lengths).ravel(), window_starts[: b - a])
+                    np.add(best, summed[a:b], out=ends[a:b])
+                    if a < pad:  # later, no opening run reaches this far
+                        np.maximum(ends[a:b], self.opening[column, a:b], out=ends[a:b])
                     known[column] = b
         if self.has_unusable:
             self._advance_unusable(entered, known, leaving)

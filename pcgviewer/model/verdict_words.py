@@ -37,6 +37,11 @@ def only_possibly_abnormal(verdict: Verdict) -> bool:
     return verdict.outcome == "abnormal" and (weak or verdict.murmur in ("absent", "unknown"))
 
 
+def not_normal_without_murmur(verdict: Verdict) -> bool:
+    """Such a recording is neither cleared nor explained, whatever the probabilities."""
+    return verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure")
+
+
 def outcome_words(verdict: Verdict) -> str:
     return "Possibly abnormal sound" if only_possibly_abnormal(verdict) else _OUTCOMES.get(verdict.outcome or "", "")
 

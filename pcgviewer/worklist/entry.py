@@ -14,6 +14,7 @@ from pcgviewer.model.recording import SITES, Site, patient_and_site
 from pcgviewer.model.review import Call, Review, Status
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict_words import not_normal_without_murmur
 
 NO_CALL = Call()
 _DIGITS = re.compile(r"[0-9]+")
@@ -40,8 +41,8 @@ class Result:
     def verdict_doubt(self) -> float:
         """1 with no answer. Otherwise twice the probability that the answer is wrong, so that a coin's toss is 1."""
         verdict = self.verdict
-        if verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure"):
-            return 1.0  # neither cleared nor explained, whatever the probabilities
+        if not_normal_without_murmur(verdict):
+            return 1.0
         answer = verdict.murmur or verdict.outcome
         probability = verdict.murmur_probability if verdict.murmur else verdict.abnormal_probability
         if answer in ("unknown", "unsure"):

@@ -6,7 +6,13 @@ from pcgviewer.model.call import describe_murmur
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Call
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import headline, murmur_character, only_possibly_abnormal, outcome_words
+from pcgviewer.model.verdict_words import (
+    headline,
+    murmur_character,
+    not_normal_without_murmur,
+    only_possibly_abnormal,
+    outcome_words,
+)
 from pcgviewer.worklist.entry import Entry
 
 SHORT_ANSWERS = {
@@ -25,7 +31,7 @@ SHORT_ANSWERS = {
 def machine_answer(verdict: Verdict) -> str:
     """A key of ``SHORT_ANSWERS``. "No murmur" reads as cleared, so an outcome that is not normal takes its place."""
     outcome = "possibly abnormal" if only_possibly_abnormal(verdict) else verdict.outcome or ""
-    if verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure"):
+    if not_normal_without_murmur(verdict):
         return outcome
     return hedged(verdict) or outcome
 
@@ -59,10 +65,9 @@ def machine_words(entry: Entry, blind: bool) -> str:
     if verdict is None:
         return "Hidden until you give your call" if entry.hidden(blind) else "Not analysed yet"
     detail = murmur_character(verdict).lower() or verdict.reason
-    if verdict.murmur == "absent" and verdict.outcome == "abnormal":
-        return _sentence("no murmur", outcome_words(verdict).lower())
-    if verdict.murmur == "absent" and verdict.outcome == "unsure":
-        return _sentence("no murmur", OUTCOMES[verdict.outcome])
+    if not_normal_without_murmur(verdict):
+        outcome = outcome_words(verdict).lower() if verdict.outcome == "abnormal" else OUTCOMES[verdict.outcome]
+        return _sentence("no murmur", outcome)
     return f"{headline(verdict)} ({detail})" if detail else headline(verdict)
 
 

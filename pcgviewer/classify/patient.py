@@ -1,8 +1,9 @@
 """One verdict for a patient, from those of the sites."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
-from pcgviewer.model.verdict import PatientVerdict, Verdict
+from pcgviewer.model.verdict import Outcome, PatientVerdict, Verdict
+from pcgviewer.model.verdict_words import not_normal_without_murmur
 
 
 def patient_verdict(verdicts: Iterable[Verdict]) -> PatientVerdict:
@@ -14,4 +15,12 @@ def patient_verdict(verdicts: Iterable[Verdict]) -> PatientVerdict:
     probability = max((v.murmur_probability for v in judged if v.murmur_probability is not None), default=None)
     if "present" in answers:
         return PatientVerdict("present", probability)
-    return PatientVerdict("absent" if answers.count("absent") > answers.count("unknown") else "unknown", probability)
+    if answers.count("absent") <= answers.count("unknown"):
+        return PatientVerdict("unknown", probability)
+    return PatientVerdict("absent", probability, _unexplained(judged))
+
+
+def _unexplained(verdicts: Sequence[Verdict]) -> Outcome | None:
+    if any(verdict.outcome == "abnormal" for verdict in verdicts):
+        return "abnormal"
+    return "unsure" if any(map(not_normal_without_murmur, verdicts)) else None

@@ -3,13 +3,15 @@
 from pcgviewer.gui.widgets import Tone
 from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.model.verdict_words import only_possible, only_possibly_abnormal
+from pcgviewer.worklist.finding import Finding, machine_finding, own_finding
 
-MURMUR_ANSWERS = {
+_MURMUR_ANSWERS = {
     "present": "Murmur present",
     "possible": "Possible murmur",
     "absent": "No murmur",
     "unknown": "Cannot tell",
 }
+_UNEXPLAINED = {"abnormal": "abnormal", "possibly abnormal": "possibly abnormal", "unsure": "unsure if normal"}
 OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal sound", "unsure": "outcome unsure", None: ""}
 
 
@@ -22,9 +24,17 @@ def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-def hedged(verdict: Verdict | PatientVerdict) -> str:
-    """The answer, with "possible" for a murmur that is called below even odds."""
-    return "possible" if only_possible(Verdict(verdict.murmur, verdict.murmur_probability)) else verdict.murmur or ""
+def own_patient_words(verdict: PatientVerdict) -> str:
+    return _at_sites(_MURMUR_ANSWERS.get(verdict.murmur or "", ""), own_finding(verdict))
+
+
+def machine_patient_words(verdict: PatientVerdict) -> str:
+    found = machine_finding(verdict)
+    return _at_sites(_MURMUR_ANSWERS.get(found if found == "possible" else verdict.murmur or "", ""), found)
+
+
+def _at_sites(murmur: str, found: Finding) -> str:
+    return f"{murmur}, but {_UNEXPLAINED[found]} at one site or more" if found in _UNEXPLAINED else murmur
 
 
 def verdict_tone(verdict: Verdict) -> Tone:

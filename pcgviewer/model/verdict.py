@@ -46,8 +46,14 @@ class Verdict:
 
 @dataclass(frozen=True)
 class PatientVerdict:
+    """``outcome`` is given only where the patient has no murmur and a site is not normal all the same."""
+
     murmur: Murmur | None
     murmur_probability: float | None
+    outcome: Outcome | None = None
+
+    def as_verdict(self) -> Verdict:
+        return Verdict(self.murmur, self.murmur_probability, outcome=self.outcome)
 
 
 @dataclass(frozen=True)

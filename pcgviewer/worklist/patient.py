@@ -7,9 +7,9 @@ from pathlib import Path
 
 from pcgviewer.classify.patient import patient_verdict
 from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX, recording_names
-from pcgviewer.model.verdict import Murmur, PatientVerdict, Verdict
+from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.worklist.entry import Entry, list_entries
-from pcgviewer.worklist.order import answer
+from pcgviewer.worklist.finding import MURMURS, finding
 
 
 def same_patient(path: Path) -> list[Path]:
@@ -31,12 +31,11 @@ def machine_verdict(entries: Sequence[Entry], blind: bool) -> PatientVerdict | N
     return patient_verdict([verdict for verdict in verdicts if verdict])
 
 
-def own_murmur(entries: Sequence[Entry]) -> Murmur | None:
+def own_verdict(entries: Sequence[Entry]) -> PatientVerdict:
     """By the person's calls: one murmur settles it, but any other answer needs a call at every site."""
-    calls = [entry.call.murmur for entry in entries if not entry.error]
-    if None in calls and "present" not in calls:
-        return None
-    return patient_verdict(Verdict(murmur) for murmur in calls).murmur
+    calls = [entry.call for entry in entries if not entry.error]
+    verdict = patient_verdict(Verdict(call.murmur, outcome=call.outcome) for call in calls)
+    return verdict if verdict.murmur == "present" or all(call.murmur for call in calls) else PatientVerdict(None, None)
 
 
 def loudest_by_grade(entries: Sequence[Entry]) -> list[Entry]:
@@ -54,6 +53,6 @@ def loudest_by_machine(levels_db: Mapping[Entry, float | None], blind: bool) -> 
     heard = {
         entry: level_db
         for entry, level_db in levels_db.items()
-        if level_db is not None and answer(entry, blind) == "present"
+        if level_db is not None and finding(entry, blind) in MURMURS
     }
     return max(heard, key=heard.__getitem__, default=None)

@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pytest
 
+from pcgviewer.classify.patient import patient_verdict
 from pcgviewer.gui.report.sentences import verdict_details, verdict_summary
-from pcgviewer.gui.words import verdict_tone
-from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, machine_answer, machine_words
+from pcgviewer.gui.words import machine_patient_words, own_patient_words, verdict_tone
+from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, machine_words
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.model.verdict_words import ABNORMAL_CAVEAT, NORMAL_CAVEAT, caveat, headline
 from pcgviewer.worklist.entry import Entry, Result
+from pcgviewer.worklist.finding import machine_finding, own_finding
 
 
 def abnormal(murmur, probability):
@@ -42,12 +44,28 @@ def test_a_weak_abnormal_is_only_possible_in_the_panel_the_list_and_the_report(v
     ],
 )
 def test_a_row_reads_as_cleared_only_if_the_panel_does(murmur, outcome, row):
-    assert SHORT_ANSWERS[machine_answer(Verdict(murmur, outcome=outcome, abnormal_probability=0.9))] == row
+    assert SHORT_ANSWERS[machine_finding(Verdict(murmur, outcome=outcome, abnormal_probability=0.9))] == row
+
+
+@pytest.mark.parametrize(
+    ("odd_site", "own", "machine", "words"),
+    [
+        (abnormal("absent", 0.9), "abnormal", "possibly abnormal", "No murmur, but {} at one site or more"),
+        (abnormal("unknown", 0.9), "abnormal", "possibly abnormal", "No murmur, but {} at one site or more"),
+        (Verdict("absent", outcome="unsure"), "unsure", "unsure", "No murmur, but {} if normal at one site or more"),
+        (Verdict.unknown("too noisy"), "absent", "absent", "No murmur"),
+        (abnormal("present", 0.9), "present", "present", "Murmur present"),
+    ],
+)
+def test_two_normal_sites_do_not_clear_a_patient_whose_third_is_not(odd_site, own, machine, words):
+    patient = patient_verdict([Verdict("absent", outcome="normal")] * 2 + [odd_site])
+    assert (own_finding(patient), machine_finding(patient)) == (own, machine)
+    assert (own_patient_words(patient), machine_patient_words(patient)) == (words.format(own), words.format(machine))
 
 
 def test_a_method_that_judges_only_outcomes_is_hedged_by_its_probability():
     weak, strong = abnormal(None, 0.6), abnormal(None, 0.9)
-    assert [SHORT_ANSWERS[machine_answer(each)] for each in (weak, strong)] == ["Abnormal?", "Abnormal"]
+    assert [SHORT_ANSWERS[machine_finding(each)] for each in (weak, strong)] == ["Abnormal?", "Abnormal"]
     assert views(strong) == ("Abnormal sound", "Abnormal sound", "Abnormal sound.")
 
 

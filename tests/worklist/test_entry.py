@@ -8,7 +8,7 @@ from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, S
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.worklist.entry import Entry, Result, list_entries
 from pcgviewer.worklist.order import FILTERS, SORTS, Query, arrange
-from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, machine_verdict, own_murmur, same_patient
+from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, machine_verdict, own_verdict, same_patient
 
 
 def entry(name, probability=None, segment_doubt=0.0, **fields):
@@ -83,6 +83,27 @@ def test_search_and_filter():
     assert arrange(entries, Query(filter="Flagged"), keep=entries[1].path) == [[1]]
 
 
+def test_filters_and_order_go_by_the_finding_that_a_row_shows():
+    def judged(name, outcome):
+        return entry(name, result=Result(Verdict("absent", 0.02, outcome=outcome), 0.0))
+
+    entries = [
+        judged("cleared", "normal"),
+        judged("unsure", "unsure"),
+        judged("odd", "abnormal"),
+        entry("gallop", 0.02, call=Call("absent", "abnormal")),
+        entry("faint", result=Result(Verdict("present", 0.4), 0.0)),
+        entry("loud", 0.9),
+    ]
+    assert names(entries, sort="Murmurs first") == [[each.path.stem] for each in reversed(entries)]
+    assert {each: names(entries, filter=each) for each in ("Murmur", "Other abnormal", "Unknown", "No murmur")} == {
+        "Murmur": [["faint"], ["loud"]],
+        "Other abnormal": [["odd"], ["gallop"]],
+        "Unknown": [["unsure"]],
+        "No murmur": [["cleared"]],
+    }
+
+
 @pytest.mark.parametrize("sort", SORTS)
 def test_in_blind_mode_no_order_or_filter_depends_on_the_verdict(sort):
     half_given = Call("present")
@@ -104,6 +125,7 @@ def test_the_patient_verdict_waits_for_every_site():
 
 def test_the_person_finds_no_murmur_only_after_every_site():
     clear, graded = entry("1_AV", call=Call("absent")), entry("1_PV", call=Call("present", levine_grade=2))
-    assert [own_murmur([clear, other]) for other in (entry("1_MV"), clear, graded)] == [None, "absent", "present"]
+    answers = [own_verdict([clear, other]).murmur for other in (entry("1_MV"), clear, graded)]
+    assert answers == [None, "absent", "present"]
     assert (loudest_by_grade([clear, graded]), loudest_by_grade([clear])) == ([graded], [])
     assert loudest_by_grade([graded, entry("1_MV", call=Call("present"))]) == []

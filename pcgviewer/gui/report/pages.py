@@ -15,7 +15,7 @@ from pcgviewer.gui.report import figures, sentences
 from pcgviewer.gui.report.sheet import BODY, HEADING, MUTED, SMALL, STRONG, TITLE, WIDTH_MM, Paper, Sheet
 from pcgviewer.gui.theme import LIGHT
 from pcgviewer.gui.timeline.axis import clock
-from pcgviewer.gui.words import MURMUR_ANSWERS, hedged
+from pcgviewer.gui.words import machine_patient_words, own_patient_words
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.cycles import QUANTITIES, measure
@@ -23,7 +23,7 @@ from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.worklist.demographics import find_demographics
 from pcgviewer.worklist.entry import Entry, list_entries
-from pcgviewer.worklist.patient import own_murmur
+from pcgviewer.worklist.patient import own_verdict
 
 STRIPS_FOR_ONE_RECORDING = 3
 
@@ -112,16 +112,16 @@ def _draw_summary(sheet: Sheet, cases: Sequence[Case], unread: int) -> None:
 
 def _own_answer(cases: Sequence[Case], unread: int) -> str:
     """A recording that was left out may have a call that we cannot see, so only a murmur is then a whole answer."""
-    murmur = own_murmur([replace(Entry.named(case.path), call=case.call) for case in cases])
-    return f"{MURMUR_ANSWERS[murmur]}." if murmur == "present" or (murmur and not unread) else "Not complete."
+    own = own_verdict([replace(Entry.named(case.path), call=case.call) for case in cases])
+    return f"{own_patient_words(own)}." if own.murmur == "present" or (own.murmur and not unread) else "Not complete."
 
 
 def _machine_answer(cases: Sequence[Case], unread: int) -> str:
     verdicts = [case.verdict for case in cases if case.verdict]
     if len(verdicts) < len(cases):
         return "Hidden."
-    murmur = hedged(patient_verdict(verdicts + [Verdict.unknown("unreadable")] * unread))
-    return f"{MURMUR_ANSWERS[murmur]}." if murmur else "–"
+    words = machine_patient_words(patient_verdict(verdicts + [Verdict.unknown("unreadable")] * unread))
+    return f"{words}." if words else "–"
 
 
 def _draw_recording(sheet: Sheet, case: Case, strips: int) -> None:

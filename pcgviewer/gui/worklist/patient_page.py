@@ -13,7 +13,7 @@ from pcgviewer.gui.clearest import clearest_start_s
 from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.gui.findings.blind import blind_mode
 from pcgviewer.gui.widgets import described, label, set_tone
-from pcgviewer.gui.words import MURMUR_ANSWERS, hedged
+from pcgviewer.gui.words import machine_patient_words, own_patient_words, verdict_tone
 from pcgviewer.gui.worklist.site_card import STRIP_S, SiteCard, SiteView
 from pcgviewer.gui.worklist.wording import site_name
 from pcgviewer.gui.workspace import Workspace
@@ -27,7 +27,7 @@ from pcgviewer.model.verdict_words import percent
 from pcgviewer.worklist.demographics import Demographics, find_demographics
 from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.loading import load
-from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, machine_verdict, own_murmur, same_patient
+from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, machine_verdict, own_verdict, same_patient
 
 LOADING = "patient"
 MAX_STRIPS = 12
@@ -159,19 +159,19 @@ class PatientPage(QWidget):
         elif verdict.murmur is None:
             words = "This method does not judge murmurs"
         else:
-            words = MURMUR_ANSWERS[hedged(verdict)]
+            words = machine_patient_words(verdict)
             if verdict.murmur_probability is not None:
                 words += f" (probability of a murmur {percent(verdict.murmur_probability)})"
         self.verdict.setText(words)
-        answer = hedged(verdict) if verdict else ""
-        set_tone(self.verdict, "danger" if answer == "present" else "warning" if answer == "possible" else "")
+        tone = verdict_tone(verdict.as_verdict()) if verdict else ""
+        set_tone(self.verdict, "" if tone == "good" else tone)
 
 
 def _call_words(entries: list[Entry]) -> str:
     given = sum(entry.call.murmur is not None for entry in entries)
     if not given:
         return "None yet"
-    finding = MURMUR_ANSWERS.get(own_murmur(entries) or "", "No murmur so far")
+    finding = own_patient_words(own_verdict(entries)) or "No murmur so far"
     return finding if given == len(entries) else f"{finding} ({given} of {len(entries)} recordings)"
 
 

@@ -14,9 +14,10 @@ from pcgviewer.gui.row_table import Index
 from pcgviewer.gui.theme import Theme
 from pcgviewer.gui.widgets import described
 from pcgviewer.gui.worklist.rows import RowModel
-from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, length, machine_answer, short_error
+from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, length, short_error
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.order import answer, is_overruled
+from pcgviewer.worklist.finding import finding
+from pcgviewer.worklist.order import is_overruled
 
 ICON_PX = 15
 HIGH_DOUBT = 0.5
@@ -47,9 +48,9 @@ class Columns(NamedTuple):
     def of(cls, rect: QRect, digit_px: int) -> "Columns":
         site = rect.left() + 30
         time = site + round(4.4 * digit_px)
-        finding = time + round(5.4 * digit_px)
+        answer = time + round(5.4 * digit_px)
         doubt = rect.right() - round(5.6 * digit_px)
-        edges = (rect.left() + 10, site, time, finding, doubt, rect.right() - 2)
+        edges = (rect.left() + 10, site, time, answer, doubt, rect.right() - 2)
         return cls(*(QRect(edges[i], rect.top(), edges[i + 1] - edges[i] - 2, rect.height()) for i in range(5)))
 
 
@@ -79,18 +80,18 @@ class RowPainter(QStyledItemDelegate):
         painter.restore()
 
     def _paint_patient(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
-        finding, own = self._model.patient_answer(entry)
+        found, own = self._model.patient_answer(entry)
         name = self._model.patient_name(entry)
         font = painter.font()
         bold = QFont(font)
         bold.setWeight(QFont.Weight.DemiBold)
         painter.setFont(bold)
         room = columns.status.united(columns.length)
-        if not finding or painter.fontMetrics().horizontalAdvance(name) > room.width():
-            room, finding = room.united(columns.doubt), ""
+        if not found or painter.fontMetrics().horizontalAdvance(name) > room.width():
+            room, found = room.united(columns.doubt), ""
         _write(painter, room, name, self._theme.colours.text, Qt.TextElideMode.ElideMiddle)
         painter.setFont(font)
-        self._paint_answer(painter, columns.answer, finding, "person" if own else "")
+        self._paint_answer(painter, columns.answer, found, "person" if own else "")
 
     def _paint_recording(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
         colours, blind = self._theme.colours, self._model.listing.query.blind
@@ -101,12 +102,10 @@ class RowPainter(QStyledItemDelegate):
             return
         _write(painter, columns.length, length(entry.duration_s), colours.muted)
         self._model.listing.note_shown(entry)
-        if finding := answer(entry, blind):
+        if found := finding(entry, blind):
             own = entry.call.murmur or entry.call.outcome
             icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
-            if not own and entry.result:
-                finding = machine_answer(entry.result.verdict)
-            self._paint_answer(painter, columns.answer, finding, icon)
+            self._paint_answer(painter, columns.answer, found, icon)
         else:
             label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"
             _write(painter, columns.answer, label, colours.disabled, _ELIDE_END)
@@ -116,11 +115,11 @@ class RowPainter(QStyledItemDelegate):
             bar.setWidth(round(bar.width() * doubt))
             painter.fillRect(bar, _colour(colours.warning if doubt >= HIGH_DOUBT else colours.muted))
 
-    def _paint_answer(self, painter: QPainter, rect: QRect, finding: str, icon: str) -> None:
+    def _paint_answer(self, painter: QPainter, rect: QRect, found: str, icon: str) -> None:
         if icon:
             self._paint_icon(painter, rect, icon)
             rect = rect.adjusted(ICON_PX + 1, 0, 0, 0)
-        _write(painter, rect, SHORT_ANSWERS[finding], answer_colour(finding, self._theme.colours))
+        _write(painter, rect, SHORT_ANSWERS[found], answer_colour(found, self._theme.colours))
 
     def _paint_icon(self, painter: QPainter, rect: QRect, name: str) -> None:
         ratio = painter.device().devicePixelRatioF()

@@ -7,12 +7,12 @@ from PySide6.QtCore import QAbstractListModel, QModelIndex, Qt
 
 from pcgviewer.gui.row_table import ROOT, Index
 from pcgviewer.gui.widgets import plain_tip
-from pcgviewer.gui.words import hedged
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, describe
 from pcgviewer.worklist.entry import Entry
+from pcgviewer.worklist.finding import Finding, machine_finding, own_finding
 from pcgviewer.worklist.order import is_overruled
-from pcgviewer.worklist.patient import machine_verdict, own_murmur
+from pcgviewer.worklist.patient import machine_verdict, own_verdict
 
 
 class Row(NamedTuple):
@@ -52,18 +52,18 @@ class RowModel(QAbstractListModel):
     def patient_name(self, entry: Entry) -> str:
         return f"{Path(entry.folder).name} / {entry.patient}" if self.several_folders else entry.patient
 
-    def patient_answer(self, entry: Entry) -> tuple[str, bool]:
+    def patient_answer(self, entry: Entry) -> tuple[Finding, bool]:
         """The finding for the whole patient, whatever the filter hides, and whether it is the person's."""
         listing = self.listing
         entries = [listing.entries[index] for index in listing.patients[entry.patient_key]]
         if len(entries) == 1:
             return "", False  # the row below says it
-        if own := own_murmur(entries):
+        if own := own_finding(own_verdict(entries)):
             return own, True
         if any(is_overruled(each, listing.query.blind) for each in entries):
             return "", False
         verdict = machine_verdict(entries, listing.query.blind)
-        return hedged(verdict) if verdict else "", False
+        return machine_finding(verdict) if verdict else "", False
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)

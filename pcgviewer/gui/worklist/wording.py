@@ -1,18 +1,11 @@
 """The words and colours for an entry, shared by the list and the patient view."""
 
 from pcgviewer.gui.theme import Colours
-from pcgviewer.gui.words import OUTCOMES, capitalised, hedged
+from pcgviewer.gui.words import OUTCOMES, capitalised
 from pcgviewer.model.call import describe_murmur
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Call
-from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import (
-    headline,
-    murmur_character,
-    not_normal_without_murmur,
-    only_possibly_abnormal,
-    outcome_words,
-)
+from pcgviewer.model.verdict_words import headline, murmur_character, not_normal_without_murmur, outcome_words
 from pcgviewer.worklist.entry import Entry
 
 SHORT_ANSWERS = {
@@ -26,14 +19,6 @@ SHORT_ANSWERS = {
     "unsure": "Unsure",
     "": "",
 }
-
-
-def machine_answer(verdict: Verdict) -> str:
-    """A key of ``SHORT_ANSWERS``. "No murmur" reads as cleared, so an outcome that is not normal takes its place."""
-    outcome = "possibly abnormal" if only_possibly_abnormal(verdict) else verdict.outcome or ""
-    if not_normal_without_murmur(verdict):
-        return outcome
-    return hedged(verdict) or outcome
 
 
 def answer_colour(answer: str | None, colours: Colours) -> str:

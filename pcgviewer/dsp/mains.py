@@ -28,8 +28,9 @@ def _hum_lines_hz(samples: Floats, rate_hz: float) -> list[float]:
     if len(samples) < rate_hz:
         return []
     size = 1 << (3 * len(samples) // 2).bit_length()
-    # The scale is of no account, but numpy's unscaled transform takes twice as long.
-    spectrum = np.abs(np.fft.rfft((samples * np.hanning(len(samples))).astype(np.float32), size, norm="forward"))
+    # A Hann window in single precision, and a scale that is of no account: numpy's defaults take twice as long.
+    taper = np.square(np.sin(np.arange(len(samples), dtype=np.float32) * np.float32(np.pi / (len(samples) - 1))))
+    spectrum = np.abs(np.fft.rfft(samples.astype(np.float32) * taper, size, norm="forward"))
     step_hz = rate_hz / size
     guard = round((DRIFT_HZ + 2 * rate_hz / len(samples)) / step_hz)
     reach = round(NEIGHBOURHOOD_HZ / step_hz)

@@ -88,11 +88,12 @@ def _without_rumble_and_hum(samples: Floats) -> Floats:
     # A ramp from the last sample to the first closes the circle that the FFT assumes, with no step to ring on.
     size = -(-(count + 300) // 1024) * 1024
     ramp = np.linspace(samples[-1], samples[0], size - count, dtype=np.float32)
-    spectrum = np.fft.rfft(np.concatenate([samples, ramp]))
+    # Scaled, since numpy does an unscaled transform in double precision.
+    spectrum = np.fft.rfft(np.concatenate([samples, ramp]), norm="ortho")
     hz = np.fft.rfftfreq(size, 1 / RATE_HZ).astype(np.float32)
     rising = np.square(np.square(hz / HIGH_PASS_HZ))
     spectrum *= rising / (1 + rising) * np.clip((LOW_PASS_HZ - hz) / 30, 0, 1)
-    return remove_mains_hum(np.fft.irfft(spectrum, size)[:count], RATE_HZ).astype(np.float32)
+    return remove_mains_hum(np.fft.irfft(spectrum, size, norm="ortho")[:count], RATE_HZ).astype(np.float32)
 
 
 def _band_power(samples: Floats, window: int, corners_hz: tuple[int, ...]) -> Floats:

@@ -50,6 +50,20 @@ def own_frame_logits(count: int) -> Floats:
 
 
 _OWN_FRAME_LOGITS = own_frame_logits(MAX_COMPARED_FRAMES)
+_STRIP_FRAMES = 80
+
+
+def _attention_weights(keys: Floats) -> Floats:
+    """Not yet normalised, and so symmetric: each strip is worked out from the diagonal on, and mirrored."""
+    count = len(keys)
+    weights, sharpened = np.empty((count, count), keys.dtype), SHARPNESS * keys
+    for first in range(0, count, _STRIP_FRAMES):
+        end = first + _STRIP_FRAMES
+        strip = sharpened[first:end] @ keys[first:].T
+        strip += _OWN_FRAME_LOGITS[: len(strip), : count - first]
+        weights[first:end, first:] = np.exp(strip, out=strip)
+        weights[end:, first:end] = strip[:, _STRIP_FRAMES:].T
+    return weights
 
 
 class Network:
@@ -77,10 +91,8 @@ class Network:
         keys = keys / (np.linalg.norm(keys, axis=1, keepdims=True) + 1e-12)
         count, means = -(-len(keys) // MAX_COMPARED_FRAMES), []
         for own_keys, own_values in zip(np.array_split(keys, count), np.array_split(values, count), strict=True):
-            weights = (SHARPNESS * own_keys) @ own_keys.T
-            weights += _OWN_FRAME_LOGITS[: len(weights), : len(weights)]
-            np.exp(weights, out=weights)
-            means.append(weights @ own_values / weights.sum(axis=1, keepdims=True))
+            weights = _attention_weights(own_keys)
+            means.append(weights @ own_values / (weights @ np.ones_like(own_values[:, :1])))
         return np.concatenate(means)
 
     def layer(self, name: str, x: Floats) -> Floats:

@@ -4,7 +4,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
+import timeit
 from dataclasses import replace
 from pathlib import Path
 
@@ -29,13 +29,10 @@ print(time.perf_counter() - began, next(line.split()[1] for line in open("/proc/
 """
 
 
-def median_s(work, repeats=15):
-    times_s = []
-    for _ in range(repeats):
-        began = time.perf_counter()
-        work()
-        times_s.append(time.perf_counter() - began)
-    return statistics.median(times_s)
+def medians_s(*works, repeats=25):
+    """The works take turns, so that a change in the machine's speed falls on all of them."""
+    times_s = [[timeit.timeit(work, "gc.enable()", number=1) for work in works] for _ in range(repeats)]
+    return [statistics.median(column) for column in zip(*times_s, strict=True)]
 
 
 def analysed_from_disk(folder, minutes):
@@ -50,13 +47,16 @@ def analysed_from_disk(folder, minutes):
 
 
 def main():
-    engine = load_engine()
+    engine, published = load_engine(), load_engine("springer", "voting")
     recording, truth = synthesise(Heart(duration_s=30, heart_rate_bpm=95))
     swapped = Interval(*truth.cycles[20].span_s(State.S1), State.S2, by_person=True)
     with threadpool_limits(1):
-        whole_s = median_s(lambda: analysis.run(replace(recording), engine))
-        again_s = median_s(lambda: analysis.segment(recording, engine, Guidance((swapped,))))
+        whole_s, published_s = medians_s(
+            lambda: analysis.run(replace(recording), engine), lambda: analysis.run(replace(recording), published)
+        )
+        (again_s,) = medians_s(lambda: analysis.segment(recording, engine, Guidance((swapped,))))
     print(f"segments and verdict: {30 / whole_s:.0f} times real time (target 300 or more)")
+    print(f"springer and voting in turn with it: {30 / published_s:.0f} times; ratio {published_s / whole_s:.2f}")
     print(f"decoding 30 s again after an edit: {1000 * again_s:.0f} ms (target 100 or less)")
     with tempfile.TemporaryDirectory() as folder:
         (short_s, _), (long_s, peak_mb) = (analysed_from_disk(Path(folder), minutes) for minutes in (6, 60))

@@ -6,7 +6,7 @@ from scipy.special import softmax
 
 from pcgviewer.network.bands import BAND_COUNT, RATE_HZ, band_levels
 from pcgviewer.network.hearing import span_means
-from pcgviewer.network.layers import OWN_FRAMES, SHARPNESS, Network
+from pcgviewer.network.layers import MAX_COMPARED_FRAMES, OWN_FRAMES, SHARPNESS, Architecture, Network
 from pcgviewer.network.screening import SCREENING
 from pcgviewer.network.segmenting import SEGMENTING
 from pcgviewer.network.specialist import SPECIALIST
@@ -47,6 +47,13 @@ def test_the_networks_compute_plain_convolutions_and_attention(architecture):
     levels = RANDOM.normal(size=(96, BAND_COUNT))
     expected = architecture.forward(levels, ByDefinition(architecture.layers, arrays))
     assert Network(architecture, arrays)(levels) == pytest.approx(expected, abs=1e-4)
+
+
+@pytest.mark.parametrize("count", [7, 80, 81, 333, MAX_COMPARED_FRAMES])
+def test_attention_is_right_across_the_strips_that_it_is_worked_out_in(count):
+    keys, values = np.random.default_rng(count).normal(size=(2, count, 8)).astype(np.float32)
+    network = Network(Architecture({}, forward=None), {})
+    assert network.attend(keys, values) == pytest.approx(ByDefinition({}, {}).attend(keys, values), abs=1e-5)
 
 
 @pytest.mark.parametrize("hum_hz", [49.9, 50, 60.05, 150])

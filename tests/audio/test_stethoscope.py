@@ -47,7 +47,7 @@ def test_the_monitor_starts_muted_fades_in_filters_and_limits_a_knock(server, li
     first = ears.frames
     stethoscope.hear(Listening("bell"))
     wait_for(lambda: ears.since(first).any())
-    bell = ears.take(0.5, after_s=1.1)
+    bell = ears.take(2.0, after_s=1.1)  # long enough for the median to outlast a stall of the machine
     opening = np.trim_zeros(ears.since(first), "f")
     assert np.abs(opening[: RATE_HZ // 10]).max() < 0.01
     assert amplitude_at(bell, 80) == pytest.approx(0.1, rel=0.15)

@@ -3,7 +3,7 @@
 from pcgviewer.gui.widgets import Tone
 from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.model.verdict_words import only_possible, only_possibly_abnormal
-from pcgviewer.worklist.finding import Finding, machine_finding, own_finding
+from pcgviewer.worklist.finding import Finding, machine_finding, plain_finding
 
 _MURMUR_ANSWERS = {
     "present": "Murmur present",
@@ -25,7 +25,7 @@ def capitalised(text: str) -> str:
 
 
 def own_patient_words(verdict: PatientVerdict) -> str:
-    return _at_sites(_MURMUR_ANSWERS.get(verdict.murmur or "", ""), own_finding(verdict))
+    return _at_sites(_MURMUR_ANSWERS.get(verdict.murmur or "", ""), plain_finding(verdict))
 
 
 def machine_patient_words(verdict: PatientVerdict) -> str:

@@ -1,6 +1,7 @@
 """A verdict in plain words."""
 
-from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.review import Call
+from pcgviewer.model.verdict import PatientVerdict, Verdict
 
 NOT_A_DEVICE = "For research and teaching. Not a medical device."
 NORMAL_CAVEAT = "This does not exclude heart disease."
@@ -37,7 +38,7 @@ def only_possibly_abnormal(verdict: Verdict) -> bool:
     return verdict.outcome == "abnormal" and (weak or verdict.murmur in ("absent", "unknown"))
 
 
-def not_normal_without_murmur(verdict: Verdict) -> bool:
+def not_normal_without_murmur(verdict: Verdict | PatientVerdict | Call) -> bool:
     """Such a recording is neither cleared nor explained, whatever the probabilities."""
     return verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure")
 

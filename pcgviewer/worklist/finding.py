@@ -17,11 +17,14 @@ CLEARED: tuple[Finding, ...] = ("absent", "normal")
 
 def finding(entry: Entry, blind: bool) -> Finding:
     """The person's if they gave one, and otherwise the machine's."""
-    return own_finding(entry.call) or machine_finding(entry.verdict(blind) or Verdict())
+    verdict = entry.verdict(blind)
+    return plain_finding(entry.call) or (machine_finding(verdict) if verdict else "")
 
 
-def own_finding(call: Call | PatientVerdict) -> Finding:
-    return _answer(Verdict(call.murmur, outcome=call.outcome))
+def plain_finding(judged: Call | Verdict | PatientVerdict) -> Finding:
+    """Unhedged, as a person's is. An outcome that is not normal replaces "no murmur", which would read as cleared."""
+    murmur = None if not_normal_without_murmur(judged) else judged.murmur
+    return murmur or judged.outcome or ""
 
 
 def machine_finding(judged: Verdict | PatientVerdict) -> Finding:
@@ -29,11 +32,5 @@ def machine_finding(judged: Verdict | PatientVerdict) -> Finding:
     verdict = judged if isinstance(judged, Verdict) else judged.as_verdict()
     if only_possible(verdict):
         return "possible"
-    answer = _answer(verdict)
+    answer = plain_finding(verdict)
     return "possibly abnormal" if answer == "abnormal" and only_possibly_abnormal(verdict) else answer
-
-
-def _answer(verdict: Verdict) -> Finding:
-    """An outcome that is not normal takes the place of "no murmur", which would read as cleared."""
-    murmur = None if not_normal_without_murmur(verdict) else verdict.murmur
-    return murmur or verdict.outcome or ""

@@ -12,7 +12,7 @@ from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, machine_words
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.model.verdict_words import ABNORMAL_CAVEAT, NORMAL_CAVEAT, caveat, headline
 from pcgviewer.worklist.entry import Entry, Result
-from pcgviewer.worklist.finding import machine_finding, own_finding
+from pcgviewer.worklist.finding import machine_finding, plain_finding
 
 
 def abnormal(murmur, probability):
@@ -59,7 +59,7 @@ def test_a_row_reads_as_cleared_only_if_the_panel_does(murmur, outcome, row):
 )
 def test_two_normal_sites_do_not_clear_a_patient_whose_third_is_not(odd_site, own, machine, words):
     patient = patient_verdict([Verdict("absent", outcome="normal")] * 2 + [odd_site])
-    assert (own_finding(patient), machine_finding(patient)) == (own, machine)
+    assert (plain_finding(patient), machine_finding(patient)) == (own, machine)
     assert (own_patient_words(patient), machine_patient_words(patient)) == (words.format(own), words.format(machine))
 
 

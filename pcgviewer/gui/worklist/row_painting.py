@@ -16,7 +16,7 @@ from pcgviewer.gui.widgets import described
 from pcgviewer.gui.worklist.rows import RowModel
 from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, answer_colour, length, short_error
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.finding import finding
+from pcgviewer.worklist.finding import finding, plain_finding
 from pcgviewer.worklist.order import is_overruled
 
 ICON_PX = 15
@@ -103,7 +103,7 @@ class RowPainter(QStyledItemDelegate):
         _write(painter, columns.length, length(entry.duration_s), colours.muted)
         self._model.listing.note_shown(entry)
         if found := finding(entry, blind):
-            own = entry.call.murmur or entry.call.outcome
+            own = plain_finding(entry.call)
             icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
             self._paint_answer(painter, columns.answer, found, icon)
         else:

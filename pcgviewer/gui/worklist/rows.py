@@ -10,7 +10,7 @@ from pcgviewer.gui.widgets import plain_tip
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, describe
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.finding import Finding, machine_finding, own_finding
+from pcgviewer.worklist.finding import Finding, machine_finding, plain_finding
 from pcgviewer.worklist.order import is_overruled
 from pcgviewer.worklist.patient import machine_verdict, own_verdict
 
@@ -58,7 +58,7 @@ class RowModel(QAbstractListModel):
         entries = [listing.entries[index] for index in listing.patients[entry.patient_key]]
         if len(entries) == 1:
             return "", False  # the row below says it
-        if own := own_finding(own_verdict(entries)):
+        if own := plain_finding(own_verdict(entries)):
             return own, True
         if any(is_overruled(each, listing.query.blind) for each in entries):
             return "", False

@@ -5,14 +5,14 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pcgviewer.classify.signal_check import ONE_USABLE_CYCLE, SHORT_RECORDING_S, signal_fault
-from pcgviewer.methods import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
+from pcgviewer.methods.common.signal_check import ONE_USABLE_CYCLE, SHORT_RECORDING_S, signal_fault
+from pcgviewer.methods.protocols import NO_GUIDANCE, Guidance
+from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Analysis, JudgedCycle, Verdict
-from pcgviewer.segment.protocol import NO_GUIDANCE, Guidance
 
 EXCLUDED_BY_PERSON = "excluded by the reviewer"
 FAILED_CYCLE = "segmentation failed here"

@@ -7,9 +7,9 @@ from types import ModuleType
 import pytest
 
 import pcgviewer
-from pcgviewer import methods
-from pcgviewer.classify.lesions import PATTERNS
 from pcgviewer.io.demo import write_demo
+from pcgviewer.methods import registry
+from pcgviewer.methods.neural.lesions import PATTERNS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
@@ -31,8 +31,8 @@ def test_a_segmenter_and_a_classifier_are_added_as_the_manual_says(tmp_path, mon
         module = ModuleType(path.replace("/", "."))
         exec(textwrap.dedent(code), vars(module))
         monkeypatch.setitem(sys.modules, module.__name__, module)
-        method = eval(entry, vars(methods))
-        monkeypatch.setitem(getattr(methods, table), method.name, method)
+        method = eval(entry, vars(registry))
+        monkeypatch.setitem(getattr(registry, table), method.name, method)
     murmur, normal = map(pcgviewer.read_recording, write_demo(tmp_path)[:2])
     assert pcgviewer.analyze(normal, segmenter="steady", classifier="hush").heart_rate_bpm == pytest.approx(60)
     labels = [pcgviewer.analyze(one, segmenter="springer", classifier="hush").verdict.label for one in (murmur, normal)]

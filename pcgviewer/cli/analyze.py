@@ -10,7 +10,7 @@ from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.batch import Batch
 from pcgviewer.io.audio_file import find_recordings
 from pcgviewer.io.model_file import read_model
-from pcgviewer.methods import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS
+from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

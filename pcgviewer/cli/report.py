@@ -10,7 +10,7 @@ from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.report.headless import start_qt
 from pcgviewer.io.audio_file import find_recordings
 from pcgviewer.io.review_store import reviewer_key
-from pcgviewer.methods import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine
+from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress
 

@@ -9,12 +9,11 @@ from tqdm import tqdm
 
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
-from pcgviewer.methods import SEGMENTERS
+from pcgviewer.methods.registry import SEGMENTERS, TRAINABLE
 from pcgviewer.training.fitting import train
 from pcgviewer.training.labelled_set import LAYOUTS
 from pcgviewer.training.plan import Plan
 from pcgviewer.training.score_text import format_figures
-from pcgviewer.training.trainers import TRAINERS
 
 MOST_WARNINGS_SHOWN = 20
 _LARGEST_NUMBER = 10**9
@@ -22,7 +21,7 @@ _LARGEST_NUMBER = 10**9
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("method", choices=TRAINERS, metavar="METHOD", help=f"one of: {', '.join(TRAINERS)}")
+    add("method", choices=TRAINABLE, metavar="METHOD", help=f"one of: {', '.join(TRAINABLE)}")
     add("sets", type=Path, nargs="+", metavar="SET", help=f"a folder with {LAYOUTS}")
     add("--out", type=Path, required=True, metavar=f"FILE{MODEL_SUFFIX}", help="the model file to write")
     add("--target", default="", metavar="COLUMN", help="the column of labels to learn, such as outcome or diagnosis")
@@ -37,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     _check_writable(arguments.out)
-    if not TRAINERS[arguments.method].targets and (arguments.target or arguments.classes or arguments.segmenter):
+    if not TRAINABLE[arguments.method].targets and (arguments.target or arguments.classes or arguments.segmenter):
         raise UsageError(f"{arguments.method} learns segments, so it takes no --target, --classes or --segmenter.")
     plan = Plan(
         arguments.method,

@@ -12,15 +12,15 @@ from typing import Self
 from threadpoolctl import threadpool_limits
 
 from pcgviewer import analysis
-from pcgviewer.classify.patient import patient_verdict
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.cells import rounded
 from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, read_recording
 from pcgviewer.io.circor_tsv import format_tsv
 from pcgviewer.io.table import write_csv
-from pcgviewer.methods import Engine, load_engine
+from pcgviewer.methods.registry import Engine, load_engine
 from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.processes import map_in_workers

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.io.wfdb_record import ecg_beside
-from pcgviewer.methods import Engine
+from pcgviewer.methods.registry import Engine
 from pcgviewer.model.call import is_given
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Call, MethodVersion, Review

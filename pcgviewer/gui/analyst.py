@@ -6,14 +6,14 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from pcgviewer import methods
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.gui.document import Document
-from pcgviewer.gui.engine_work import Decoded, EngineChoice, decode, first_proposal, in_channel, judge
+from pcgviewer.gui.engine_work import Decoded, decode, first_proposal, in_channel, judge
 from pcgviewer.gui.messages import Banner
 from pcgviewer.gui.settings import Settings
 from pcgviewer.gui.tasks import Tasks
-from pcgviewer.methods import CLASSIFIERS, SEGMENTERS
+from pcgviewer.methods import registry
+from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, EngineChoice
 from pcgviewer.model import edits
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.review import MethodVersion, Review, Setting
@@ -42,8 +42,8 @@ class Analyst(QObject):
         self._document, self._tasks, self._banner, self._settings = document, tasks, banner, settings
         segmenter, classifier = settings.get("segmenter", ""), settings.get("classifier", "")
         self.choice = EngineChoice(
-            segmenter if segmenter in SEGMENTERS else methods.DEFAULT_SEGMENTER,
-            classifier if classifier in CLASSIFIERS else methods.DEFAULT_CLASSIFIER,
+            segmenter if segmenter in SEGMENTERS else registry.DEFAULT_SEGMENTER,
+            classifier if classifier in CLASSIFIERS else registry.DEFAULT_CLASSIFIER,
         )
 
     def start(self) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Floats
 from pcgviewer.model.verdict import JudgedCycle
@@ -15,7 +15,7 @@ GRID_S = 0.1
 
 
 def clearest_start_s(
-    recording: Recording, cycles: Sequence[JudgedCycle], length_s: float, findings: Sequence[Finding] = ()
+    recording: Recording, cycles: Sequence[JudgedCycle], length_s: float, findings: Sequence[Mark] = ()
 ) -> float:
     """Where a strip holds the most kinds of finding, and then the most time in clear, included cycles."""
     good = [judged.cycle for judged in cycles if judged.included]

@@ -1,35 +1,16 @@
 """The analyst's work on a worker thread, which also bears the cost of importing the analysis. No Qt is used here."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
-from pcgviewer import methods
-from pcgviewer.methods import SEGMENTERS, Engine
+from pcgviewer.methods.protocols import Guidance
+from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model import edits
-from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress
 from pcgviewer.model.verdict import Analysis
-from pcgviewer.segment.protocol import Guidance
-
-
-@dataclass(frozen=True)
-class EngineChoice:
-    """The chosen methods and the user's own models. A worker thread may hold one, and ``load`` it there."""
-
-    segmenter: str
-    classifier: str
-    models: tuple[FittedModel, ...] = ()
-    _loaded: dict[str, Engine] = field(default_factory=dict, init=False, repr=False, compare=False)
-
-    def load(self, segmenter: str | None = None) -> Engine:
-        name = segmenter if segmenter and segmenter in SEGMENTERS else self.segmenter
-        if name not in self._loaded:
-            models = [model for model in self.models if model.method in (name, self.classifier)]
-            self._loaded[name] = methods.load_engine(name, self.classifier, models)
-        return self._loaded[name]
 
 
 @dataclass(frozen=True)

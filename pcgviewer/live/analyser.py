@@ -12,7 +12,7 @@ from pcgviewer.live.reading import Reading
 from pcgviewer.model.recording import Site
 
 if TYPE_CHECKING:
-    from pcgviewer.methods import Engine
+    from pcgviewer.methods.registry import Engine
 
 STEP_S = 0.4
 # On a slow machine the bands fall behind, but the plots keep their share of the interpreter.

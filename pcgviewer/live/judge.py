@@ -4,7 +4,7 @@ from collections.abc import Callable
 from concurrent.futures import Executor, Future
 
 from pcgviewer import analysis
-from pcgviewer.methods import Engine
+from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.verdict import Analysis, Verdict
 

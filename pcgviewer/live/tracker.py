@@ -9,10 +9,10 @@ import numpy as np
 from pcgviewer import analysis
 from pcgviewer.audio.ring import Ring
 from pcgviewer.audio.stethoscope import CLIPPING_FROM
-from pcgviewer.classify.signal_check import signal_fault
 from pcgviewer.live.judge import Judge
 from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality, Reading
-from pcgviewer.methods import Engine
+from pcgviewer.methods.common.signal_check import signal_fault
+from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import CYCLE_STATES, DOUBTFUL_BELOW, Cycle, Interval, Segmentation
 from pcgviewer.model.verdict import Verdict

@@ -4,15 +4,15 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from pcgviewer.model.edits import held_intervals, paint
-from pcgviewer.model.findings import fitted, with_findings
-from pcgviewer.model.review import Finding, Review
+from pcgviewer.model.marks import fitted, with_marks
+from pcgviewer.model.review import Mark, Review
 from pcgviewer.model.segmentation import SOUNDS, Segmentation, State
 
 # Files round their times, so the same boundary may come back this far off.
 _ROUNDING_S = 0.001
 
 
-def import_labels(review: Review, segments: Segmentation, findings: Iterable[Finding]) -> Review:
+def import_labels(review: Review, segments: Segmentation, findings: Iterable[Mark]) -> Review:
     """The file's segments take the place of the machine's. Where it has none, what the person set stays."""
     if labelled := [interval for interval in segments if interval.state != State.UNLABELLED]:
         own = Segmentation.from_intervals(held_intervals(review.segmentation), review.segmentation.duration_s)
@@ -20,11 +20,11 @@ def import_labels(review: Review, segments: Segmentation, findings: Iterable[Fin
     return import_findings(review, findings)
 
 
-def import_findings(review: Review, findings: Iterable[Finding]) -> Review:
+def import_findings(review: Review, findings: Iterable[Mark]) -> Review:
     """Those that the review has already are not doubled."""
-    merged = {_identity(finding): fitted(finding, review.segmentation.duration_s) for finding in findings}
-    merged |= {_identity(finding): finding for finding in review.findings}
-    return with_findings(review, [*merged.values(), *review.findings])
+    merged = {_identity(mark): fitted(mark, review.segmentation.duration_s) for mark in findings}
+    merged |= {_identity(mark): mark for mark in review.findings}
+    return with_marks(review, [*merged.values(), *review.findings])
 
 
 def corrections_under(review: Review, segments: Segmentation) -> int:
@@ -39,6 +39,6 @@ def corrections_under(review: Review, segments: Segmentation) -> int:
     return changed
 
 
-def _identity(finding: Finding) -> tuple[str, int, int, str]:
-    times = (round(time_s / _ROUNDING_S) for time_s in (finding.start_s, finding.end_s))
-    return finding.kind, next(times), next(times), " ".join(finding.text.split())
+def _identity(mark: Mark) -> tuple[str, int, int, str]:
+    times = (round(time_s / _ROUNDING_S) for time_s in (mark.start_s, mark.end_s))
+    return mark.kind, next(times), next(times), " ".join(mark.text.split())

@@ -13,7 +13,7 @@ SAME_LENGTH_S = 0.1
 
 Status = Literal["new", "in progress", "signed off", "flagged"]
 Quality = Literal["blowing", "harsh", "musical", "rumbling"]
-FindingKind = Literal[
+MarkKind = Literal[
     "murmur", "S3", "S4", "click", "opening snap", "split S1", "split S2", "rub", "ectopic beat", "artefact", "note"
 ]
 
@@ -43,10 +43,10 @@ class CycleChoice:
 
 
 @dataclass(frozen=True)
-class Finding:
+class Mark:
     """A span, or a point if it ends where it starts."""
 
-    kind: FindingKind
+    kind: MarkKind
     start_s: float
     end_s: float
     text: str = ""
@@ -92,7 +92,7 @@ class Review:
     heart_rate_hint_bpm: float | None = None
     segmenter_settings: tuple[Setting, ...] = ()
     cycle_choices: tuple[CycleChoice, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Mark, ...] = ()
     call: Call = Call()
     status: Status = "new"
     classifier: MethodVersion | None = None

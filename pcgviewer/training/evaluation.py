@@ -14,9 +14,9 @@ from pcgviewer.io.labels import read_labels
 from pcgviewer.io.named_table import Row, read_table
 from pcgviewer.io.text import read_text
 from pcgviewer.measure.matching import match_sounds
+from pcgviewer.methods.common.example import Example
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, State
 from pcgviewer.model.types import Warn, no_warning
-from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from pcgviewer.training.plan import label_columns
 from pcgviewer.training.scoring import Confusion, auroc, pooled

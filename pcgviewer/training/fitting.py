@@ -10,17 +10,16 @@ from threadpoolctl import threadpool_limits
 from pcgviewer import __version__, analysis
 from pcgviewer.errors import PcgError
 from pcgviewer.measure.matching import Matching, match_sounds
-from pcgviewer.methods import DEFAULT_SEGMENTER, load_engine
+from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.protocols import Trainer, TrainingSample
+from pcgviewer.methods.registry import DEFAULT_SEGMENTER, load_engine, load_trainer
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Progress, Warn, no_progress, no_warning
 from pcgviewer.processes import map_in_workers
-from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from pcgviewer.training.plan import Chosen, Plan, check_enough, choose, choose_target
-from pcgviewer.training.protocol import Lesson, Trainer
 from pcgviewer.training.scoring import Confusion, pooled
-from pcgviewer.training.trainers import trainable
 
 Result = TypeVar("Result")
 
@@ -41,7 +40,7 @@ class _Described:
 
 def train(plan: Plan, progress: Progress = no_progress, warn: Warn = no_warning) -> FittedModel:
     """The model is fitted on all the chosen recordings. Its card has the cross-validated scores."""
-    trainer = trainable(plan.method).load()
+    trainer = load_trainer(plan.method)
     sets = [read_labelled_set(folder, warn) for folder in plan.sets]
     examples = [example for examples in sets for example in examples]
     target = choose_target(plan.method, examples, plan.target)
@@ -105,12 +104,12 @@ def _fit(
 ) -> FittedModel:
     usable = [one for one in described if one.features is not None]
     check_enough([one.chosen for one in usable], target, cross_validate=False)
-    lessons = [Lesson(one.chosen.example, one.chosen.label, one.features) for one in usable]
+    training_set = [TrainingSample(one.chosen.example, one.chosen.label, one.features) for one in usable]
     # The order of a sum depends on the number of threads, and the same seed must give the same model.
     with threadpool_limits(1):
-        model = trainer.fit(lessons, target, seed, progress)
+        model = trainer.fit(training_set, target, seed, progress)
     return replace(
-        model, card={"target": target, "classes": sorted({one.label for one in lessons} - {""}), **model.card}
+        model, card={"target": target, "classes": sorted({one.label for one in training_set} - {""}), **model.card}
     )
 
 

@@ -9,11 +9,11 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.named_table import Row, read_table
+from pcgviewer.methods.common.example import Example
 from pcgviewer.model.recording import SITES, Recording, patient_and_site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Warn, no_warning
 from pcgviewer.training import published
-from pcgviewer.training.example import Example
 from pcgviewer.training.reviewed import with_reviews
 from pcgviewer.training.set_files import SetFiles
 

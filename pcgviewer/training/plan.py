@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from pcgviewer.errors import PcgError
+from pcgviewer.methods.common.example import DERIVED_COLUMNS, Example
+from pcgviewer.methods.protocols import Trainer
+from pcgviewer.methods.registry import trainable
 from pcgviewer.model.types import Warn
-from pcgviewer.training.example import DERIVED_COLUMNS, Example
-from pcgviewer.training.protocol import Trainer
-from pcgviewer.training.trainers import trainable
 
 FOLD_COUNT = 5
 MAX_CLASSES = 50

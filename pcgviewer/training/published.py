@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from pcgviewer.classify.class_names import NORMAL
 from pcgviewer.errors import PcgError
 from pcgviewer.io.circor_patient import find_patient
 from pcgviewer.io.named_table import Row, read_table
+from pcgviewer.methods.common.class_names import NORMAL
+from pcgviewer.methods.common.example import Example
 from pcgviewer.model.recording import Site, patient_and_site
-from pcgviewer.training.example import Example
 from pcgviewer.training.set_files import SetFiles
 
 CIRCOR_TABLE = "training_data.csv"

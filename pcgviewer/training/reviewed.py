@@ -8,9 +8,9 @@ from pathlib import Path
 from pcgviewer.errors import PcgError
 from pcgviewer.io.review_file import audio_sha256, read_review
 from pcgviewer.io.review_store import index_reviews
+from pcgviewer.methods.common.example import Example
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Warn
-from pcgviewer.training.example import Example
 
 
 def with_reviews(examples: Sequence[Example], warn: Warn) -> list[Example]:

@@ -14,7 +14,7 @@ import platformdirs
 from pcgviewer import __version__
 from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX
 from pcgviewer.io.wfdb_record import signal_files
-from pcgviewer.methods import Engine
+from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Review
 from pcgviewer.model.verdict import Verdict

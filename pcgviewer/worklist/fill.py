@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pcgviewer.errors import Cancelled
+from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.worklist.cache import Cache, cache_path
 from pcgviewer.worklist.entry import Entry, Result
 from pcgviewer.worklist.survey import Surveyor
-from pcgviewer.worklist.worker import Methods, Worker, WorkerError
+from pcgviewer.worklist.worker import Worker, WorkerError
 
 # The thread rests this long after each stretch of work, so that the window never queues for the interpreter's lock.
 STRETCH_S = 0.001
@@ -24,7 +25,7 @@ class Fill:
     Pausing stops the analysis only. Statuses, durations and cached results arrive all the same.
     """
 
-    def __init__(self, entries: Sequence[Entry], reviewer: str, methods: Methods) -> None:
+    def __init__(self, entries: Sequence[Entry], reviewer: str, methods: EngineChoice) -> None:
         self.fault = ""
         """Why the analysis stopped by itself."""
         self._paths = [entry.path for entry in entries]

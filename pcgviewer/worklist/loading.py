@@ -7,7 +7,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import probe_duration_s, read_recording
 from pcgviewer.io.review_file import audio_sha256, read_review
 from pcgviewer.io.review_store import find_review
-from pcgviewer.methods import Engine
+from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress

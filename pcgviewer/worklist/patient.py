@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from pcgviewer.classify.patient import patient_verdict
 from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX, recording_names
+from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.worklist.entry import Entry, list_entries
 from pcgviewer.worklist.finding import MURMURS, finding

@@ -7,16 +7,16 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import probe_duration_s
 from pcgviewer.io.review_file import audio_sha256
 from pcgviewer.io.review_store import find_review, index_reviews, reviewer_key
-from pcgviewer.methods import Engine
+from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
 from pcgviewer.worklist.cache import Cache, file_key, result_key, sound_key
 from pcgviewer.worklist.entry import Entry, Result
 from pcgviewer.worklist.loading import with_review
-from pcgviewer.worklist.worker import Methods, Worker, WorkerError
+from pcgviewer.worklist.worker import Worker, WorkerError
 
 
 class Surveyor:
-    def __init__(self, reviewer: str, methods: Methods) -> None:
+    def __init__(self, reviewer: str, methods: EngineChoice) -> None:
         self.changed: set[Path] = set()
         """Recordings that may have gained a review since their folder was listed."""
         self._reviewer, self._reviewer_key, self._methods = reviewer, reviewer_key(reviewer), methods

@@ -8,13 +8,11 @@ import os
 import signal
 import threading
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from pcgviewer.errors import Cancelled, PcgError
-from pcgviewer.methods import Engine, load_engine
-from pcgviewer.model.fitted import FittedModel
+from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
 from pcgviewer.processes import starting_processes
 from pcgviewer.worklist.entry import Result
@@ -28,23 +26,10 @@ class WorkerError(PcgError):
     """No recording can be analysed, so there is no point in trying the next."""
 
 
-@dataclass(frozen=True)
-class Methods:
-    """An engine in a form that can be sent to another process."""
-
-    segmenter: str
-    classifier: str
-    models: tuple[FittedModel, ...] = ()
-
-    def load(self) -> Engine:
-        models = [model for model in self.models if model.method in (self.segmenter, self.classifier)]
-        return load_engine(self.segmenter, self.classifier, models)
-
-
 class Worker:
     """For one thread. The process starts when it is first needed, and again after a file has brought it down."""
 
-    def __init__(self, methods: Methods, cancelled: threading.Event) -> None:
+    def __init__(self, methods: EngineChoice, cancelled: threading.Event) -> None:
         self._methods, self._cancelled = methods, cancelled
         self._process: Any = None
         self._pipe: Any = None

@@ -13,9 +13,9 @@ import soxr
 from threadpoolctl import threadpool_limits
 
 from pcgviewer import analysis
-from pcgviewer.methods import load_engine
+from pcgviewer.methods.protocols import Guidance
+from pcgviewer.methods.registry import load_engine
 from pcgviewer.model.segmentation import Interval, State
-from pcgviewer.segment.protocol import Guidance
 from pcgviewer.synth.heart import Heart, synthesise
 
 # The peak is read from /proc, since getrusage would carry over this process's own.

@@ -9,7 +9,7 @@ from scipy import signal
 from threadpoolctl import threadpool_limits
 
 from pcgviewer import analysis
-from pcgviewer.methods import load_engine
+from pcgviewer.methods.registry import load_engine
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from threadpoolctl import threadpool_limits
 
 from pcgviewer import analysis
-from pcgviewer.methods import load_engine
+from pcgviewer.methods.registry import load_engine
 from pcgviewer.synth.heart import Heart, synthesise
 
 TARGET_TIMES_REAL_TIME = 250

@@ -12,8 +12,8 @@ import soundfile
 from pcgviewer.cli.main import main
 from pcgviewer.io.review_file import audio_sha256, write_review
 from pcgviewer.io.review_store import review_path
-from pcgviewer.methods import shipped_model
-from pcgviewer.model.review import Call, Finding, MethodVersion, Review
+from pcgviewer.methods.registry import shipped_model
+from pcgviewer.model.review import Call, Mark, MethodVersion, Review
 from pcgviewer.synth.heart import Heart, synthesise
 
 METHODS = ["--segmenter", "springer", "--classifier", "voting"]
@@ -64,7 +64,7 @@ def test_a_published_patient_with_no_display(data, tmp_path):
 
 def test_what_was_typed_stays_text_and_a_long_comment_runs_over_the_page(report, reviewed, tmp_path):
     call = Call("present", "abnormal", "systolic", "holo", levine_grade=3, diagnosis="<b>MR</b> &amp; Σ", blind=True)
-    findings = tuple(Finding("S3", t, t, "<img src=x>") for t in (1.0, 2.0))
+    findings = tuple(Mark("S3", t, t, "<img src=x>") for t in (1.0, 2.0))
     path = reviewed(call=replace(call, comment="word " * 3000 + "last"), findings=findings, status="signed off")
     assert report(path, "--out", tmp_path / "r.pdf", "--paper", "A4") == 0
     text = text_of(tmp_path / "r.pdf")

@@ -5,7 +5,7 @@ import soundfile
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.export.labelled_set import write_labelled_set
 from pcgviewer.io.circor_tsv import format_tsv
-from pcgviewer.model.review import Call, Finding
+from pcgviewer.model.review import Call, Mark
 from pcgviewer.model.verdict import Verdict
 
 MURMUR = Call("present", "abnormal", "systolic", "holo", diagnosis="=Secret()", comment="Secret")
@@ -37,7 +37,7 @@ def test_the_set_has_the_published_layout_and_only_the_persons_calls(reviewed, r
 
 
 def test_anonymising_leaves_no_name_or_free_text_in_any_byte(reviewed, rows_of, tmp_path):
-    findings = (Finding("note", 1, 1, "Secret"), Finding("S3", 2, 2, "Secret"))
+    findings = (Mark("note", 1, 1, "Secret"), Mark("S3", 2, 2, "Secret"))
     names = ("Secret_MV.wav", "Secret_MV_2.wav", "Secret other.wav")
     paths = [reviewed(name, "Secret", call=MURMUR, findings=findings) for name in names]
     write_labelled_set(paths, "Secret", out := tmp_path / "set", anonymous=True)

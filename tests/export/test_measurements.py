@@ -3,7 +3,7 @@ import pytest
 from pcgviewer.export.case import load_case
 from pcgviewer.export.measurements import write_measurements
 from pcgviewer.export.reviews import SavedReviews
-from pcgviewer.methods import load_engine
+from pcgviewer.methods.registry import load_engine
 from pcgviewer.model.review import Call, CycleChoice
 
 

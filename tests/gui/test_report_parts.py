@@ -4,7 +4,7 @@ import pytest
 
 from pcgviewer.gui.clearest import clearest_start_s
 from pcgviewer.gui.report.sentences import verdict_summary
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.verdict import JudgedCycle, Verdict
 from pcgviewer.synth.heart import Heart, synthesise
 
@@ -26,4 +26,4 @@ def test_the_clearest_seconds_avoid_noise_unless_a_finding_is_there():
     _, clean = synthesise(Heart(duration_s=12), 0)
     cycles = [JudgedCycle(cycle, "", "") for cycle in clean.cycles]
     assert 2.5 < clearest_start_s(recording, cycles, 4.0) < 5.5
-    assert clearest_start_s(recording, cycles, 4.0, [Finding("S3", 0.5, 0.5)]) < 0.5
+    assert clearest_start_s(recording, cycles, 4.0, [Mark("S3", 0.5, 0.5)]) < 0.5

@@ -43,7 +43,7 @@ from pcgviewer.gui.help.shortcuts import shortcuts_markdown
 from pcgviewer.io.model_file import write_model
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import find_reviews
-from pcgviewer.methods import shipped_model
+from pcgviewer.methods.registry import shipped_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.verdict import Verdict

@@ -8,7 +8,7 @@ from pydicom.sr.codedict import codes
 from pcgviewer.io.dicom_waveform import write_dicom
 from pcgviewer.io.labels import Labels
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Interval, State
 
 
@@ -16,7 +16,7 @@ from pcgviewer.model.segmentation import Interval, State
 def test_pydicom_reads_the_waveform_and_its_annotations(tmp_path):
     digits = np.random.default_rng(0).integers(-(2**15), 2**15, 4001)
     recording = Recording((digits / 2**15).astype(np.float32), 4000, Path("王" * 30 + "_MV.wav"), site="MV")
-    labels = Labels((Interval(0.25, 0.375, State.S1),), (Finding("note", 0.5, 0.5, "шум"),))
+    labels = Labels((Interval(0.25, 0.375, State.S1),), (Mark("note", 0.5, 0.5, "шум"),))
     write_dicom(recording, labels, tmp_path / "x.dcm")
 
     dataset = pydicom.dcmread(tmp_path / "x.dcm")

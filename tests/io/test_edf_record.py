@@ -9,13 +9,13 @@ from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.edf_record import write_edf
 from pcgviewer.io.labels import Labels, write_labels
 from pcgviewer.model.recording import Recording, Trace
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Interval, State
 
 DIGITS = np.random.default_rng(0).integers(-(2**15), 2**15, 2600)
 ECG = Trace(np.sin(np.arange(650) / 20), 500)
 RECORDING = Recording((DIGITS / 2**15).astype(np.float32), 2000, site="MV", ecg=ECG, synthetic=True)
-LABELS = Labels((Interval(0.25, 0.375, State.S1),), (Finding("S3", 0.75, 0.75, "tiếng\nba"),))
+LABELS = Labels((Interval(0.25, 0.375, State.S1),), (Mark("S3", 0.75, 0.75, "tiếng\nba"),))
 
 
 @pytest.fixture

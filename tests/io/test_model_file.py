@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pcgviewer import analysis
 from pcgviewer.errors import PcgError
 from pcgviewer.io.model_file import read_model, write_model
-from pcgviewer.methods import CLASSIFIERS, SEGMENTERS, load_engine, shipped_model
+from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, load_engine, shipped_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound

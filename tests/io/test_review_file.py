@@ -17,7 +17,7 @@ from pcgviewer.io.atomic import WriteError
 from pcgviewer.io.review_file import DamagedReview, NewerReview, read_review, write_review
 from pcgviewer.io.review_store import ReviewConflict, ReviewStore, find_review, find_reviews, reviewer_key
 from pcgviewer.model.recording import Trace
-from pcgviewer.model.review import Call, CycleChoice, Finding, LogEntry, MethodVersion, Review, Setting
+from pcgviewer.model.review import Call, CycleChoice, LogEntry, Mark, MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 from pcgviewer.model.verdict import Verdict
 
@@ -37,7 +37,7 @@ FULL = Review(
     heart_rate_hint_bpm=75.0,
     segmenter_settings=(Setting("threshold", 0.35),),
     cycle_choices=(CycleChoice(0.4, False),),
-    findings=(Finding("murmur", 0.3, 0.5, 'souffle <b>"net"</b>\n心雑音'), Finding("S3", 0.75, 0.75)),
+    findings=(Mark("murmur", 0.3, 0.5, 'souffle <b>"net"</b>\n心雑音'), Mark("S3", 0.75, 0.75)),
     call=Call("present", "abnormal", "systolic", "holo", "plateau", "high", "blowing", 3, "MR", "=1+1", True),
     status="signed off",
     classifier=MethodVersion("neural", "ba9876543210"),

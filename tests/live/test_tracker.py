@@ -9,7 +9,7 @@ from pcgviewer.audio.ring import Ring
 from pcgviewer.live.analyser import STEP_S
 from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT
 from pcgviewer.live.tracker import Tracker
-from pcgviewer.methods import load_engine
+from pcgviewer.methods.registry import load_engine
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound

@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 from pcgviewer.cli.main import COMMANDS
-from pcgviewer.methods import CLASSIFIERS, SEGMENTERS, shipped_model
+from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, shipped_model
 from pcgviewer.resources import resource_path
 
 STANDALONE = Path(__file__).parents[2] / "packaging" / "standalone"
@@ -22,8 +22,13 @@ def contents():
 
 
 def test_all_that_is_imported_by_name_is_bundled(contents):
-    methods = [method.implementation.split(":")[0] for method in (*SEGMENTERS.values(), *CLASSIFIERS.values())]
-    named = [*methods, *(f"cli.{command}" for command in (*COMMANDS, "view")), "gui.train.feature", "training.voting"]
+    methods = [
+        f"methods.{path.split(':')[0]}"
+        for method in (*SEGMENTERS.values(), *CLASSIFIERS.values())
+        for path in (method.implementation, method.trainer)
+        if path
+    ]
+    named = [*methods, *(f"cli.{command}" for command in (*COMMANDS, "view")), "gui.train.feature"]
     assert {f"pcgviewer.{name}" for name in named} <= set(contents["own_modules"]())
 
 

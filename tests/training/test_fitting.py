@@ -10,14 +10,13 @@ from pcgviewer.cli.main import main
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.io.model_file import read_model
 from pcgviewer.measure.matching import match_sounds
-from pcgviewer.methods import CLASSIFIERS, load_engine
+from pcgviewer.methods.abdollahpur import classifier_trainer as voting
+from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.registry import CLASSIFIERS, TRAINABLE, load_engine
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
-from pcgviewer.training import voting
-from pcgviewer.training.example import Example
 from pcgviewer.training.fitting import train
 from pcgviewer.training.plan import Plan, choose
-from pcgviewer.training.trainers import TRAINERS
 
 
 @pytest.fixture(autouse=True)
@@ -55,9 +54,9 @@ def test_train_writes_a_model_with_its_card_that_judges_new_recordings(class_fol
 def test_no_fit_sees_a_patient_that_it_is_scored_on(class_folders, monkeypatch):
     seen, fit = [], voting.VotingTrainer.fit
 
-    def watched(self, lessons, *rest):
-        seen.append(Counter(lesson.example.patient for lesson in lessons))
-        return fit(self, lessons, *rest)
+    def watched(self, training_set, *rest):
+        seen.append(Counter(sample.example.patient for sample in training_set))
+        return fit(self, training_set, *rest)
 
     monkeypatch.setattr(voting.VotingTrainer, "fit", watched)
     monkeypatch.setattr(voting, "NETWORKS", [design._replace(epochs=1) for design in voting.NETWORKS])
@@ -146,4 +145,4 @@ def test_the_command_says_what_is_wrong(class_folders, tmp_path, monkeypatch, ca
 
 def test_every_fitted_classifier_has_a_trainer():
     fitted = {name for name, method in CLASSIFIERS.items() if method.fitted}
-    assert {name for name, method in TRAINERS.items() if method.targets} == fitted
+    assert {name for name, method in TRAINABLE.items() if method.targets} == fitted

@@ -12,7 +12,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.review_file import audio_sha256, write_review
 from pcgviewer.io.review_store import review_path
-from pcgviewer.methods import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, load_engine
+from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, EngineChoice, load_engine
 from pcgviewer.model.review import Call, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Verdict
@@ -21,9 +21,9 @@ from pcgviewer.worklist.cache import Cache, cache_path, result_key
 from pcgviewer.worklist.entry import Result, list_entries
 from pcgviewer.worklist.fill import Fill
 from pcgviewer.worklist.loading import analyse
-from pcgviewer.worklist.worker import Methods, Worker
+from pcgviewer.worklist.worker import Worker
 
-METHODS = Methods(DEFAULT_SEGMENTER, DEFAULT_CLASSIFIER)
+METHODS = EngineChoice(DEFAULT_SEGMENTER, DEFAULT_CLASSIFIER)
 
 
 def workers():
@@ -81,7 +81,7 @@ def test_two_records_with_the_same_header_do_not_share_a_result(tmp_path):
         (tmp_path / name).mkdir()
         (tmp_path / name / "r.hea").write_text("r 1 4000\nr.dat 16\n")
         digits.tofile(tmp_path / name / "r.dat")
-    fill = Fill(list_entries([tmp_path]), "Reviewer A", Methods("energy", "gal"))
+    fill = Fill(list_entries([tmp_path]), "Reviewer A", EngineChoice("energy", "gal"))
     fill.start()
     fill.join(200)
     assert [entry.result.verdict.murmur for _, entry in sorted(fill.take().items())] == ["absent", "unknown"]
@@ -137,7 +137,7 @@ def test_a_process_that_dies_costs_only_its_recording(tmp_path):
 
 
 def test_a_method_that_cannot_load_stops_the_fill_and_blames_no_recording(tmp_path):
-    fill = Fill(list_entries([write_heart(tmp_path / "a.wav")]), "Reviewer A", Methods("nothing", "neural"))
+    fill = Fill(list_entries([write_heart(tmp_path / "a.wav")]), "Reviewer A", EngineChoice("nothing", "neural"))
     fill.start()
     assert not finish(fill)["a"].error
     assert fill.paused

@@ -17,8 +17,8 @@ from threadpoolctl import threadpool_limits
 
 from pcgviewer.export.batch import Batch, Result, write_tables
 from pcgviewer.io.model_file import read_model
-from pcgviewer.training.neural.corpus import FITTED_SETS, FOLDS
 from tools.neural import outcome_checks, reviewing
+from tools.neural.corpus import FITTED_SETS, FOLDS
 from tools.neural.fit import fit_of, fitted_folds, fold_model_path, parser
 
 SETS = (*FITTED_SETS, "bmdhs", "yaseen", "michigan")

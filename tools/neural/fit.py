@@ -16,16 +16,16 @@ from typing import Any
 from joblib import Memory, Parallel, delayed
 from threadpoolctl import threadpool_limits
 
-from pcgviewer.classify.neural_heads import CHARACTERS, Heads
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
+from pcgviewer.methods.neural.ensemble import Ensemble
+from pcgviewer.methods.neural.heads import CHARACTERS, Heads
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.network.hearing import Ear
 from pcgviewer.resources import resource_path
-from pcgviewer.training.neural.corpus import FITTED_SETS, FOLDS, read_corpus
-from pcgviewer.training.neural.heads import character_label, fit_doubt, fit_heads, probabilities
-from pcgviewer.training.neural.observations import Observation, observe
 from pcgviewer.training.scoring import Confusion
+from tools.neural.corpus import FITTED_SETS, FOLDS, read_corpus
+from tools.neural.heads import character_label, fit_doubt, fit_heads, probabilities
 from tools.neural.networks import Fit, Networks, fitted_networks
+from tools.neural.observations import Observation, observe
 
 STEPS = 7_500
 
@@ -46,8 +46,8 @@ def fitted_folds(fit: Fit, jobs: int) -> tuple[list[Fold], Networks]:
 
 def _observed(fit: Fit, fold: int, networks: Networks) -> list[Observation]:
     with threadpool_limits(1):
-        ear = Ear(FittedModel("neural", networks.model_arrays()))
-        return observe(ear, read_corpus(fit.data, folds=[fold]), fold, fit.seed)
+        ensemble = Ensemble(FittedModel("neural", networks.model_arrays()))
+        return observe(ensemble, read_corpus(fit.data, folds=[fold]), fold, fit.seed)
 
 
 def assemble(folds: Sequence[Fold], shipped: Networks, work: Path, card: dict[str, Any]) -> FittedModel:

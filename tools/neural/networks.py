@@ -9,12 +9,12 @@ import numpy as np
 from joblib import Parallel, delayed
 
 from pcgviewer.io.atomic import replacing
+from pcgviewer.methods.neural.ensemble import SCREENING_PREFIX, SEGMENTING_PREFIX, SPECIALIST_PREFIX
 from pcgviewer.model.types import Floats
-from pcgviewer.network.hearing import SCREENING_PREFIX, SEGMENTING_PREFIX, SPECIALIST_PREFIX
-from pcgviewer.training.neural.corpus import FOLDS, read_corpus
-from pcgviewer.training.neural.pool import read_pool, shard_paths, write_shards
-from pcgviewer.training.neural.screening_pool import screening_pool
-from pcgviewer.training.neural.specialist_pool import SpecialistPool, specialist_pool
+from tools.neural.corpus import FOLDS, read_corpus
+from tools.neural.pool import read_pool, shard_paths, write_shards
+from tools.neural.screening_pool import screening_pool
+from tools.neural.specialist_pool import SpecialistPool, specialist_pool
 
 SCREENING_STEPS, SPECIALIST_STEPS = 3000, 2500
 # No clip has this fold, so the networks that leave it out are fitted on everything.
@@ -56,7 +56,7 @@ def fitted_networks(fit: Fit, jobs: int) -> list[Networks]:
 
 
 def segmenting_without(fit: Fit, fold: int) -> Weights:
-    from pcgviewer.training.neural.network_fitting import fit_segmenting
+    from tools.neural.network_fitting import fit_segmenting
 
     pool, checkpoint = read_pool(fit.work, fit.seed), fit.work / f"network-{fit.seed}-{fold}-{fit.steps}.pt"
     allowed, seed = np.flatnonzero(pool["fold"] != fold), fit.seed * len(FOLDS) + fold
@@ -65,7 +65,7 @@ def segmenting_without(fit: Fit, fold: int) -> Weights:
 
 def screening_without(fit: Fit, left_out: int | str) -> Weights:
     """``left_out`` is a fold, or the letter of one of CinC's databases."""
-    from pcgviewer.training.neural.network_fitting import fit_screening
+    from tools.neural.network_fitting import fit_screening
 
     pool, checkpoint = np.load(_screening_path(fit)), fit.work / f"screen-{fit.seed}-{left_out}.pt"
     is_fold = isinstance(left_out, int)
@@ -76,7 +76,7 @@ def screening_without(fit: Fit, left_out: int | str) -> Weights:
 
 
 def specialist_without(fit: Fit, fold: int) -> Weights:
-    from pcgviewer.training.neural.specialist_fitting import fit_specialist
+    from tools.neural.specialist_fitting import fit_specialist
 
     with np.load(_specialist_path(fit)) as stored:
         pools = SpecialistPool(**stored), read_pool(fit.work, fit.seed)

@@ -8,16 +8,16 @@ import numpy as np
 from joblib import Parallel, delayed
 from threadpoolctl import threadpool_limits
 
-from pcgviewer.classify.neural_heads import Heads
 from pcgviewer.io.model_file import read_model
+from pcgviewer.methods.neural.ensemble import Ensemble
+from pcgviewer.methods.neural.heads import Heads
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.network.hearing import Ear
-from pcgviewer.training.neural.corpus import FOLDS, read_corpus
-from pcgviewer.training.neural.heads import fit_outcome, probabilities
-from pcgviewer.training.neural.observations import OTHER_MICROPHONE, Observation, observe_source
 from pcgviewer.training.scoring import Confusion, auroc
+from tools.neural.corpus import FOLDS, read_corpus
 from tools.neural.fit import Fold, fold_model_path
+from tools.neural.heads import fit_outcome, probabilities
 from tools.neural.networks import Fit, screening_without
+from tools.neural.observations import OTHER_MICROPHONE, Observation, observe_source
 
 
 class Answer(NamedTuple):
@@ -47,9 +47,11 @@ def _left_out(fit: Fit, folds: Sequence[Fold], heads: dict[int, Heads], name: st
     screening = screening_without(fit, name)
     with threadpool_limits(1):
         outcome = fit_outcome([one for _, seen in folds for one in seen if one.database != name], fit.seed)
-        ears = [Ear(FittedModel("neural", own._replace(screening=screening).model_arrays())) for own, _ in folds]
+        ensembles = [
+            Ensemble(FittedModel("neural", own._replace(screening=screening).model_arrays())) for own, _ in folds
+        ]
         sources = [source for source in read_corpus(fit.data, ["cinc2016"]) if source.database == name]
-        own = [observe_source(ears[source.fold], source) for source in sources]
+        own = [observe_source(ensembles[source.fold], source) for source in sources]
     return _answers(own, {fold: replace(h, by_name=h.by_name | {"outcome": outcome}) for fold, h in heads.items()})
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from pcgviewer import analysis
 from pcgviewer.io.model_file import read_model
-from pcgviewer.methods import Engine, load_engine
+from pcgviewer.methods.protocols import Guidance
+from pcgviewer.methods.registry import Engine, load_engine
 from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Interval, Segmentation
-from pcgviewer.segment.protocol import Guidance
-from pcgviewer.training.neural.corpus import FOLDS, Source, read_corpus
-from pcgviewer.training.neural.observations import errors_by_cycle
-from pcgviewer.training.neural.reviewer import edits_needed
+from tools.neural.corpus import FOLDS, Source, read_corpus
 from tools.neural.fit import fold_model_path
+from tools.neural.observations import errors_by_cycle
+from tools.neural.reviewer import edits_needed
 
 
 def figures(data: Path, work: Path) -> dict[str, Any]:

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
+from pcgviewer.methods.common.cycle_trainer import CycleTrainer
+from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.protocols import Segmenter
+from pcgviewer.methods.registry import load_trainer
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Bools, Floats, Ints
-from pcgviewer.segment.protocol import Segmenter
-from pcgviewer.training.by_cycle import CycleTrainer
-from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import load
-from pcgviewer.training.trainers import trainable
 
 Segmented = tuple[Example, Recording, Segmentation]
 
@@ -49,7 +49,7 @@ def segmented(examples: Iterable[Example], segmenter: Segmenter) -> list[Segment
 
 
 def cycle_set(method: str, cases: Sequence[Segmented], class_of: Callable[[Example], str]) -> CycleSet:
-    trainer = cast(CycleTrainer, trainable(method).load())
+    trainer = cast(CycleTrainer, load_trainer(method))
     rows = []
     for example, recording, segmentation in cases:
         cycles = [cycle for cycle in segmentation.cycles if not cycle.failed]

@@ -14,9 +14,9 @@ import numpy as np
 
 from pcgviewer import analysis
 from pcgviewer.dsp.tqwt import Tqwt
-from pcgviewer.methods import DEFAULT_SEGMENTER, Engine, load_engine, shipped_model
+from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.registry import DEFAULT_SEGMENTER, Engine, load_engine, shipped_model
 from pcgviewer.synth.heart import Heart
-from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import read_labelled_set
 from tools.papers import rhythm_figures as rhythm
 from tools.papers import segmenter_figures as segments

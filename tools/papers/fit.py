@@ -15,9 +15,13 @@ import numpy as np
 from numpy.random import Generator
 
 from pcgviewer import __version__
-from pcgviewer.classify.by_cycle import length_faults
-from pcgviewer.classify.class_names import MURMUR_TYPES
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
+from pcgviewer.methods.common.class_names import MURMUR_TYPES
+from pcgviewer.methods.common.cycle_classifier import length_faults
+from pcgviewer.methods.common.cycle_trainer import CycleTrainer
+from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.protocols import TrainingSample
+from pcgviewer.methods.registry import load_trainer
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Segmentation
@@ -27,10 +31,6 @@ from pcgviewer.resources import resource_path
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound, murmur_envelope, turbulence
 from pcgviewer.synth.noise import gain
-from pcgviewer.training.by_cycle import CycleTrainer
-from pcgviewer.training.example import Example
-from pcgviewer.training.protocol import Lesson
-from pcgviewer.training.trainers import trainable
 from tools.papers.segmenter_figures import with_reference
 from tools.papers.unseen import METHODS, SEED, UNSEEN_FOLD, circor, murmur_score
 
@@ -62,21 +62,21 @@ def main() -> None:
 
 
 def fit(data: Path) -> dict[str, FittedModel]:
-    trainers = {method: trainable(method).load() for method in METHODS}
+    trainers = {method: load_trainer(method) for method in METHODS}
     targets = {method: "phase" if method == "gal" else "murmur_type" for method in METHODS}
-    lessons = defaultdict(list)
+    training_set = defaultdict(list)
     for example, recording, segmentation in teaching_cases(data):
         cycles = [cycle for cycle in segmentation.cycles if cycle.complete]
         cycles = cycles[:: max(1, len(cycles) // CYCLES_OF_A_RECORDING)]
         for method, trainer in trainers.items():
             label = trainer.class_of(example, targets[method]) if example.label("phase") != "both" else ""
             if label and (features := trainer.describe(recording, segmentation, cycles)) is not None:
-                lessons[method].append(Lesson(example, label, features))
+                training_set[method].append(TrainingSample(example, label, features))
 
     models = {}
     for method, trainer in trainers.items():
-        model = trainer.fit(lessons[method], targets[method], SEED, no_progress)
-        sources = [lesson.example.labels.get("source", "circor") for lesson in lessons[method]]
+        model = trainer.fit(training_set[method], targets[method], SEED, no_progress)
+        sources = [sample.example.labels.get("source", "circor") for sample in training_set[method]]
         card = {
             **model.card,
             "target": targets[method],
@@ -93,7 +93,7 @@ def fit(data: Path) -> dict[str, FittedModel]:
 
 def score(models: dict[str, FittedModel], data: Path) -> dict[str, dict[str, Any]]:
     """Each classifier alone, on the reference segments of patients that it has not seen."""
-    classifiers = {name: cast(CycleTrainer, trainable(name).load()).classifier(model) for name, model in models.items()}
+    classifiers = {name: cast(CycleTrainer, load_trainer(name)).classifier(model) for name, model in models.items()}
     pairs = defaultdict(list)
     with_murmur, without = circor(data, unseen=True)
     for example, recording, segmentation in map(_loaded, with_murmur + without):

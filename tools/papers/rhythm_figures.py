@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 
-from pcgviewer.measure.rhythm import analyse_rhythm
+from pcgviewer.methods.lubaib.peak_spacing import analyse_rhythm
+from pcgviewer.methods.protocols import Segmenter
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.segment.protocol import Segmenter
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.training.labelled_set import load, read_labelled_set
 

@@ -5,15 +5,15 @@ from pathlib import Path
 
 from pcgviewer.io.audio_file import read_recording
 from pcgviewer.measure.matching import match_sounds, pooled
+from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.courtemanche.segmenter import ShannonMswtSegmenter
+from pcgviewer.methods.gupta.segmenter import HomomorphicSegmenter
+from pcgviewer.methods.lubaib.segmenter import EnergySegmenter
+from pcgviewer.methods.patidar.segmenter import TqwtSegmenter
+from pcgviewer.methods.protocols import Segmenter
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.segment.energy import EnergySegmenter
-from pcgviewer.segment.homomorphic import HomomorphicSegmenter
-from pcgviewer.segment.protocol import Segmenter
-from pcgviewer.segment.shannon_mswt import ShannonMswtSegmenter
-from pcgviewer.segment.tqwt import TqwtSegmenter
 from pcgviewer.synth.heart import Heart, synthesise
-from pcgviewer.training.example import Example
 from pcgviewer.training.labelled_set import load, read_labelled_set
 
 SEGMENTERS: dict[str, Segmenter] = {

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from pcgviewer.training.example import Example
+from pcgviewer.methods.common.example import Example
 from pcgviewer.training.labelled_set import read_labelled_set
 from pcgviewer.training.scoring import Confusion
 

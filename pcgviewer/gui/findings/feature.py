@@ -11,7 +11,7 @@ from pcgviewer.gui.findings.marks import Marks
 from pcgviewer.gui.findings.table import FindingsTab
 from pcgviewer.gui.words import capitalised
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.model.findings import FINDING_KINDS
+from pcgviewer.model.marks import MARK_KINDS
 
 _MARK_KEYS = {"murmur": "M", "note": "N"}
 
@@ -73,7 +73,7 @@ class Findings(QObject):
     def _add_mark_actions(self) -> None:
         workspace, marks = self._workspace, self.marks
         add = partial(workspace.actions.add, menu="Review", group=30, enabled=workspace.editing)
-        for kind in FINDING_KINDS:
+        for kind in MARK_KINDS:
             tip = f"Mark the selection, or the place of the cursor: {kind}"
             name = f"findings.mark_{kind.lower().replace(' ', '_')}"
             add(

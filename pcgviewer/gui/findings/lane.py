@@ -12,7 +12,7 @@ from pcgviewer.gui.timeline.canvas import Canvas
 from pcgviewer.gui.timeline.lane import DRAG_THRESHOLD_PX, GRIP_PX, Pointer, Tool
 from pcgviewer.gui.words import capitalised
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 
 MAX_DRAWN_SINGLY = 150
 _SHORT_NAMES = {"murmur": "M", "opening snap": "OS", "ectopic beat": "Ect", "artefact": "Art"}
@@ -22,10 +22,10 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag
 class FindingsLane(Tool):
     def __init__(self, workspace: Workspace, marks: Marks) -> None:
         self._marks = marks
-        self._findings: tuple[Finding, ...] = ()
+        self._findings: tuple[Mark, ...] = ()
         self._spans_s = np.empty((0, 2))
-        self._held: tuple[Finding, float, tuple[bool, bool]] | None = None
-        self._moved: Finding | None = None
+        self._held: tuple[Mark, float, tuple[bool, bool]] | None = None
+        self._moved: Mark | None = None
         tip = "Your marks. Click one to choose it, drag it or its ends, or double-click to add a note."
         self.lane = workspace.timeline.add_lane("Findings", tip, 25, height=20)
         self.lane.hide()
@@ -37,23 +37,23 @@ class FindingsLane(Tool):
         marks.chosen_changed.connect(self.lane.refresh)
 
     def hover(self, pointer: Pointer) -> Qt.CursorShape | None:
-        finding = self._under(pointer)
-        if finding is None:
+        mark = self._under(pointer)
+        if mark is None:
             return None
-        return Qt.CursorShape.OpenHandCursor if all(_gripped(finding, pointer)) else Qt.CursorShape.SizeHorCursor
+        return Qt.CursorShape.OpenHandCursor if all(_gripped(mark, pointer)) else Qt.CursorShape.SizeHorCursor
 
     def press(self, pointer: Pointer) -> bool:
-        if finding := self._under(pointer):
-            self._held = finding, pointer.time_s, _gripped(finding, pointer)
-            self._marks.choose(finding)
-        return finding is not None
+        if mark := self._under(pointer):
+            self._held = mark, pointer.time_s, _gripped(mark, pointer)
+            self._marks.choose(mark)
+        return mark is not None
 
     def drag(self, pointer: Pointer) -> None:
         if self._held:
-            finding, from_s, (start, end) = self._held
+            mark, from_s, (start, end) = self._held
             by_s = pointer.time_s - from_s
             if self._moved or abs(by_s) > DRAG_THRESHOLD_PX * pointer.pixel_s:
-                self._moved = replace(finding, start_s=finding.start_s + start * by_s, end_s=finding.end_s + end * by_s)
+                self._moved = replace(mark, start_s=mark.start_s + start * by_s, end_s=mark.end_s + end * by_s)
                 self.lane.refresh()
 
     def release(self, pointer: Pointer) -> None:
@@ -68,10 +68,10 @@ class FindingsLane(Tool):
         self.lane.refresh()
 
     def double_click(self, pointer: Pointer) -> bool:
-        if finding := self._under(pointer):
-            self._marks.choose(finding)
+        if mark := self._under(pointer):
+            self._marks.choose(mark)
             self._marks.text_wanted.emit()
-        return finding is not None
+        return mark is not None
 
     def _follow(self) -> None:
         if self._findings != self._marks.findings:
@@ -84,11 +84,11 @@ class FindingsLane(Tool):
     def _within(self, start_s: float, end_s: float) -> list[int]:
         return np.flatnonzero((self._spans_s[:, 1] >= start_s) & (self._spans_s[:, 0] <= end_s)).tolist()  # type: ignore[no-any-return, unused-ignore]
 
-    def _under(self, pointer: Pointer) -> Finding | None:
+    def _under(self, pointer: Pointer) -> Mark | None:
         """The shortest, or a point inside a span could never be reached."""
         reach_s = GRIP_PX * pointer.pixel_s
         near = [self._findings[index] for index in self._within(pointer.time_s - reach_s, pointer.time_s + reach_s)]
-        return min(near, key=lambda finding: finding.end_s - finding.start_s, default=None)
+        return min(near, key=lambda mark: mark.end_s - mark.start_s, default=None)
 
     def _draw(self, canvas: Canvas) -> None:
         shown = self._within(canvas.start_s, canvas.end_s)
@@ -98,9 +98,9 @@ class FindingsLane(Tool):
         findings = [self._findings[index] for index in shown]
         if self._held and self._moved:
             findings = [self._moved if each == self._held[0] else each for each in findings]
-        for finding, following in zip(findings, [*findings[1:], None], strict=False):
-            room_px = (canvas.x(following.start_s) if following else canvas.rect.right()) - canvas.x(finding.end_s)
-            _draw_mark(canvas, finding, finding in (self._marks.chosen, self._moved), room_px)
+        for mark, following in zip(findings, [*findings[1:], None], strict=False):
+            room_px = (canvas.x(following.start_s) if following else canvas.rect.right()) - canvas.x(mark.end_s)
+            _draw_mark(canvas, mark, mark in (self._marks.chosen, self._moved), room_px)
 
     def _draw_crowd(self, canvas: Canvas) -> None:
         times_s, half_s = canvas.column_times_s, 0.5 / canvas.pixels_per_s
@@ -112,29 +112,27 @@ class FindingsLane(Tool):
     def _draw_on_waveform(self, canvas: Canvas) -> None:
         shown = self._within(canvas.start_s, canvas.end_s)
         for index in shown if len(shown) <= MAX_DRAWN_SINGLY else ():
-            finding = self._findings[index]
-            if finding.start_s == finding.end_s:
-                canvas.vline(finding.start_s, canvas.colours.person, dashed=True)
+            mark = self._findings[index]
+            if mark.start_s == mark.end_s:
+                canvas.vline(mark.start_s, canvas.colours.person, dashed=True)
             else:
-                canvas.span(finding.start_s, finding.end_s, translucent(canvas.colours.person, 0.1))
+                canvas.span(mark.start_s, mark.end_s, translucent(canvas.colours.person, 0.1))
 
 
-def _gripped(finding: Finding, pointer: Pointer) -> tuple[bool, bool]:
+def _gripped(mark: Mark, pointer: Pointer) -> tuple[bool, bool]:
     """Whether a drag from here moves the start, and the end."""
-    grip_s = min(GRIP_PX * pointer.pixel_s, (finding.end_s - finding.start_s) / 4)
-    return (
-        (pointer.time_s < finding.end_s - grip_s, pointer.time_s > finding.start_s + grip_s) if grip_s else (True, True)
-    )
+    grip_s = min(GRIP_PX * pointer.pixel_s, (mark.end_s - mark.start_s) / 4)
+    return (pointer.time_s < mark.end_s - grip_s, pointer.time_s > mark.start_s + grip_s) if grip_s else (True, True)
 
 
-def _draw_mark(canvas: Canvas, finding: Finding, chosen: bool, room_px: float) -> None:
+def _draw_mark(canvas: Canvas, mark: Mark, chosen: bool, room_px: float) -> None:
     painter, colours = canvas.painter, canvas.colours
-    words = finding.text if finding.kind == "note" and finding.text else capitalised(finding.kind)
-    box = canvas.box(*sorted((finding.start_s, finding.end_s))).adjusted(0, 2, 0, -2)
+    words = mark.text if mark.kind == "note" and mark.text else capitalised(mark.kind)
+    box = canvas.box(*sorted((mark.start_s, mark.end_s))).adjusted(0, 2, 0, -2)
     painter.setPen(QColor(colours.person))
     painter.setBrush(translucent(colours.person, 1.0 if chosen else 0.2))
-    if finding.start_s == finding.end_s:
-        x, y = canvas.x(finding.start_s), box.center().y()
+    if mark.start_s == mark.end_s:
+        x, y = canvas.x(mark.start_s), box.center().y()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.drawPolygon([QPointF(x - 5, y), QPointF(x, y - 6), QPointF(x + 5, y), QPointF(x, y + 6)])
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
@@ -142,7 +140,7 @@ def _draw_mark(canvas: Canvas, finding: Finding, chosen: bool, room_px: float) -
         painter.drawRect(box)
         ink = colours.on_accent if chosen else colours.person
         # Beside a span, its name would seem to label the phase that follows.
-        if any(canvas.text(box, each, ink) for each in (words[:200], _SHORT_NAMES.get(finding.kind, words[:200]))):
+        if any(canvas.text(box, each, ink) for each in (words[:200], _SHORT_NAMES.get(mark.kind, words[:200]))):
             return
     beside = QRectF(box.right() + 6, box.top(), min(room_px - 12, 400), box.height())
     if beside.width() > 14:

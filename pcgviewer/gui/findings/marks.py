@@ -9,8 +9,8 @@ from PySide6.QtGui import QKeyEvent
 from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.gui.words import capitalised, counted
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.model.findings import add_finding, change_finding, fitted, remove_findings, repeat_finding
-from pcgviewer.model.review import Finding, FindingKind
+from pcgviewer.model.marks import add_mark, change_mark, fitted, remove_marks, repeat_mark
+from pcgviewer.model.review import Mark, MarkKind
 
 
 class Marks(QObject):
@@ -22,7 +22,7 @@ class Marks(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._document = workspace, workspace.document
-        self.chosen: Finding | None = None
+        self.chosen: Mark | None = None
         self.changing = False
         """The chosen mark is being replaced by a changed one, and is not to be let go meanwhile."""
         self._document.review_changed.connect(self._check_chosen)
@@ -30,24 +30,24 @@ class Marks(QObject):
         self._document.opened.connect(lambda: self.choose(None))
 
     @property
-    def findings(self) -> tuple[Finding, ...]:
+    def findings(self) -> tuple[Mark, ...]:
         return self._document.review.findings if self._document.review else ()
 
     def can_change(self) -> bool:
         return self._workspace.editing() and self.chosen is not None
 
-    def choose(self, finding: Finding | None) -> None:
+    def choose(self, mark: Mark | None) -> None:
         """Its span becomes the selection, so that it can be played."""
-        if not finding and not self.chosen:
+        if not mark and not self.chosen:
             return
         self.chosen = None
-        if finding:
-            self._document.select(finding.end_s, finding.start_s)
-        self.chosen = finding
+        if mark:
+            self._document.select(mark.end_s, mark.start_s)
+        self.chosen = mark
         self.chosen_changed.emit()
         self._workspace.actions.refresh()
 
-    def add(self, kind: FindingKind) -> None:
+    def add(self, kind: MarkKind) -> None:
         """Mark the selection, or else the cursor. A murmur or a rub is no point, so it takes the cursor's segment."""
         document = self._document
         if not document.review:
@@ -59,20 +59,20 @@ class Marks(QObject):
         if not document.selection and kind in ("murmur", "rub"):
             segmentation = document.review.segmentation
             start_s, end_s = segmentation[segmentation.index_at(start_s)][:2]
-        finding = fitted(Finding(kind, start_s, end_s), document.review.segmentation.duration_s)
-        document.apply(f"Mark {_named(finding)}", partial(add_finding, finding=finding))
-        if finding in self.findings:
-            self.choose(finding)
+        mark = fitted(Mark(kind, start_s, end_s), document.review.segmentation.duration_s)
+        document.apply(f"Mark {_named(mark)}", partial(add_mark, mark=mark))
+        if mark in self.findings:
+            self.choose(mark)
             if kind == "note":
                 self.text_wanted.emit()
             else:
                 self._workspace.status.hint(f"{capitalised(kind)} marked. Shift+R repeats it in every cycle.")
 
-    def change(self, old: Finding, new: Finding, gesture: object = None) -> None:
+    def change(self, old: Mark, new: Mark, gesture: object = None) -> None:
         if review := self._document.review:
             new = fitted(new, review.segmentation.duration_s)
             self.changing = True
-            changed = self._document.apply(f"Change {_named(old)}", partial(change_finding, old=old, new=new), gesture)
+            changed = self._document.apply(f"Change {_named(old)}", partial(change_mark, old=old, new=new), gesture)
             self.changing = False
             self.choose(new if changed else old)
 
@@ -81,35 +81,35 @@ class Marks(QObject):
             self.change(self.chosen, replace(self.chosen, text=text), gesture)
 
     def repeat(self) -> None:
-        if not (finding := self.chosen):
+        if not (mark := self.chosen):
             return
         before, status = len(self.findings), self._workspace.status
         status.hint("Every cycle with room for this mark has it already.")  # unless a refusal says otherwise
-        if self._document.apply(f"Repeat {_named(finding)} in every cycle", partial(repeat_finding, finding=finding)):
+        if self._document.apply(f"Repeat {_named(mark)} in every cycle", partial(repeat_mark, mark=mark)):
             added = len(self.findings) - before
             status.hint(f"Marked in {counted(added, 'more cycle')}.")
 
     def delete(self) -> None:
         if self.chosen:
-            self._document.apply(f"Delete {_named(self.chosen)}", partial(remove_findings, findings=[self.chosen]))
+            self._document.apply(f"Delete {_named(self.chosen)}", partial(remove_marks, findings=[self.chosen]))
 
     def delete_kind(self) -> None:
         if self.chosen:
-            alike = [finding for finding in self.findings if finding.kind == self.chosen.kind]
-            self._document.apply(f"Delete every {self.chosen.kind} mark", partial(remove_findings, findings=alike))
+            alike = [mark for mark in self.findings if mark.kind == self.chosen.kind]
+            self._document.apply(f"Delete every {self.chosen.kind} mark", partial(remove_marks, findings=alike))
 
     def step(self, by: int) -> None:
         findings, cursor_s = self.findings, self._document.cursor_s
         if self.chosen in findings:
             place = findings.index(self.chosen) + by
         else:
-            place = sum(finding.start_s < cursor_s for finding in findings) - (by < 0)
+            place = sum(mark.start_s < cursor_s for mark in findings) - (by < 0)
         if findings:
             self.go_to(findings[place % len(findings)])
 
-    def go_to(self, finding: Finding) -> None:
-        self.choose(finding)
-        self._workspace.timeline.axis.reveal(finding.start_s, finding.end_s)
+    def go_to(self, mark: Mark) -> None:
+        self.choose(mark)
+        self._workspace.timeline.axis.reveal(mark.start_s, mark.end_s)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         """Delete removes the chosen mark, and not the beat under it."""
@@ -131,5 +131,5 @@ class Marks(QObject):
                 self.choose(None)
 
 
-def _named(finding: Finding) -> str:
-    return f"the {finding.kind} at {clock(finding.start_s, 2)}"
+def _named(mark: Mark) -> str:
+    return f"the {mark.kind} at {clock(mark.start_s, 2)}"

@@ -13,10 +13,10 @@ from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.gui.widgets import DropDown, described, plain_tip
 from pcgviewer.gui.words import capitalised
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.model.findings import FINDING_KINDS
-from pcgviewer.model.review import Finding
+from pcgviewer.model.marks import MARK_KINDS
+from pcgviewer.model.review import Mark
 
-_COLUMNS = ("Finding", "Start", "Length", "In", "Note")
+_COLUMNS = ("Mark", "Start", "Length", "In", "Note")
 _NO_MARKS = "To mark a murmur or an extra sound, select it or click on it in the plots, and choose Mark."
 
 
@@ -24,7 +24,7 @@ class FindingsModel(QAbstractTableModel):
     def __init__(self, workspace: Workspace, marks: Marks) -> None:
         super().__init__(marks)
         self._document, self._marks = workspace.document, marks
-        self.findings: tuple[Finding, ...] = ()
+        self.findings: tuple[Mark, ...] = ()
         self._document.review_changed.connect(self._follow)
 
     def rowCount(self, parent: Index = ROOT) -> int:
@@ -41,15 +41,15 @@ class FindingsModel(QAbstractTableModel):
         )
 
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
-        finding, segmentation = self.findings[index.row()], self._document.segmentation
+        mark, segmentation = self.findings[index.row()], self._document.segmentation
         if role == Qt.ItemDataRole.ToolTipRole:
-            return plain_tip(finding.text) or None
+            return plain_tip(mark.text) or None
         if role != Qt.ItemDataRole.DisplayRole or segmentation is None:
             return None
-        length_s = finding.end_s - finding.start_s
-        state = segmentation[segmentation.index_at(finding.start_s + length_s / 2)].state
+        length_s = mark.end_s - mark.start_s
+        state = segmentation[segmentation.index_at(mark.start_s + length_s / 2)].state
         length = f"{1000 * length_s:,.0f} ms" if length_s else "point"
-        return (capitalised(finding.kind), clock(finding.start_s), length, state.label, finding.text)[index.column()]
+        return (capitalised(mark.kind), clock(mark.start_s), length, state.label, mark.text)[index.column()]
 
     def _follow(self) -> None:
         # A reset would throw the table back to its top after every edit.
@@ -71,7 +71,7 @@ class FindingsTab(QWidget):
         self.mark.setMenu(workspace.actions.menu("Review", "Mark a finding"))
         self.mark.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.kind = described(DropDown(), "Kind", "What the chosen mark is")
-        self.kind.addItems([capitalised(kind) for kind in FINDING_KINDS])
+        self.kind.addItems([capitalised(kind) for kind in MARK_KINDS])
         self.kind.setPlaceholderText("Kind")
         self.note = TextField(workspace, "Note", "A note on the chosen mark", marks.set_text)
         self._lay_out()
@@ -119,7 +119,7 @@ class FindingsTab(QWidget):
 
     def _change_kind(self, index: int) -> None:
         if chosen := self._marks.chosen:
-            self._marks.change(chosen, replace(chosen, kind=FINDING_KINDS[index]))
+            self._marks.change(chosen, replace(chosen, kind=MARK_KINDS[index]))
 
     def _edit_note(self) -> None:
         self._workspace.panes.show_tab(self)
@@ -131,7 +131,7 @@ class FindingsTab(QWidget):
             return
         for widget in (self.kind, self.note):
             widget.setEnabled(chosen is not None and self._workspace.document.editable)
-        self.kind.setCurrentIndex(FINDING_KINDS.index(chosen.kind) if chosen else -1)
+        self.kind.setCurrentIndex(MARK_KINDS.index(chosen.kind) if chosen else -1)
         self.note.show_text(chosen.text if chosen else "")
         if chosen:
             self.view.setCurrentIndex(self.model.index(self.model.findings.index(chosen), 0))

@@ -10,7 +10,7 @@ from pcgviewer.gui.theme import translucent
 from pcgviewer.gui.timeline.canvas import Canvas
 from pcgviewer.gui.timeline.lane import GRIP_PX, Lane, Pointer, Tool
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.segment.protocol import MAX_HEART_RATE_BPM, MIN_HEART_RATE_BPM
+from pcgviewer.methods.protocols import MAX_HEART_RATE_BPM, MIN_HEART_RATE_BPM
 
 MAX_CALIPERS = 8
 MIN_MARCH_PX = 12

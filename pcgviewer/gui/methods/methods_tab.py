@@ -18,7 +18,7 @@ from pcgviewer.gui.methods.opinions import Opinion, ask
 from pcgviewer.gui.row_table import Index, show_as_rows
 from pcgviewer.gui.widgets import described, plain_tip
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.methods import CLASSIFIERS
+from pcgviewer.methods.registry import CLASSIFIERS
 
 TASK = "methods"
 COLUMNS = ("Method", "Verdict", "Vote by cycle", "Accuracy on unseen patients")

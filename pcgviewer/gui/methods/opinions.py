@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from pcgviewer import methods
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.engine_work import EngineChoice
+from pcgviewer.methods import registry
+from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
@@ -33,15 +33,15 @@ class Opinion:
 
 
 def model_in_use(choice: EngineChoice, method: str) -> FittedModel:
-    return next((model for model in choice.models if model.method == method), None) or methods.shipped_model(method)
+    return next((model for model in choice.models if model.method == method), None) or registry.shipped_model(method)
 
 
 def ask(choice: EngineChoice, method: str, recording: Recording, review: Review) -> Opinion:
     from pcgviewer import analysis
 
     try:
-        engine = methods.load_engine(choice.segmenter, method, [own for own in choice.models if own.method == method])
-        card = model_in_use(choice, method).card if methods.CLASSIFIERS[method].fitted else {}
+        engine = registry.load_engine(choice.segmenter, method, [own for own in choice.models if own.method == method])
+        card = model_in_use(choice, method).card if registry.CLASSIFIERS[method].fitted else {}
         result = analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
     except PcgError as error:
         return Opinion("Could not run", str(error))

@@ -12,7 +12,7 @@ from pcgviewer.gui.timeline.canvas import Canvas
 from pcgviewer.gui.timeline.lane import Lane, Pointer, Tool
 from pcgviewer.gui.widgets import label, set_tone
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.measure.rhythm import Rhythm, analyse_rhythm
+from pcgviewer.methods.lubaib.peak_spacing import Rhythm, analyse_rhythm
 from pcgviewer.model.segmentation import Segmentation
 
 TASK = "rhythm"

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 
-from pcgviewer import methods
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.gui.file_dialogs import ask_to_save
 from pcgviewer.gui.methods.opinions import model_in_use
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
+from pcgviewer.methods import registry
+from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Call, Review
@@ -93,10 +93,10 @@ def class_of_call(call: Call, target: str) -> str:
 
 def _learn(choice: EngineChoice, recording: Recording, review: Review) -> tuple[FittedModel, str]:
     from pcgviewer import analysis
-    from pcgviewer.classify.gal import learn_recording
+    from pcgviewer.methods.gupta.classifier import learn_recording
 
     model = model_in_use(choice, METHOD)
-    engine = methods.load_engine(choice.segmenter, METHOD, [model])
+    engine = registry.load_engine(choice.segmenter, METHOD, [model])
     label = class_of_call(review.call, str(model.card.get("target", "")))
     label = next((name for name in map(str, model.arrays["classes"]) if name.casefold() == label.casefold()), label)
     judged = analysis.judge(recording, review.segmentation, engine, review.cycle_choices)

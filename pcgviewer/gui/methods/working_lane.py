@@ -9,8 +9,8 @@ from pcgviewer.gui.theme import Colours
 from pcgviewer.gui.timeline.canvas import Canvas
 from pcgviewer.gui.timeline.lane import Pointer, Tool
 from pcgviewer.gui.workspace import Workspace
+from pcgviewer.methods.common.working import Figure
 from pcgviewer.model.types import Floats
-from pcgviewer.segment.working import Figure
 
 GRAB_PX = 6
 HEADROOM = 0.25

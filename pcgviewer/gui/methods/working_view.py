@@ -6,16 +6,15 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
 from pcgviewer.errors import Cancelled
-from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.gui.listen.playback import playback_of
 from pcgviewer.gui.methods.working_lane import WorkingLane
 from pcgviewer.gui.widgets import described, label
 from pcgviewer.gui.workspace import Workspace
-from pcgviewer.methods import SEGMENTERS
+from pcgviewer.methods.common.working import ExplainedSegmenter, Figure, Setting, Working
+from pcgviewer.methods.protocols import Guidance
+from pcgviewer.methods.registry import SEGMENTERS, EngineChoice
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.types import Progress
-from pcgviewer.segment.protocol import Guidance
-from pcgviewer.segment.working import ExplainedSegmenter, Figure, Setting, Working
 
 TASK = "working"
 SHOWN = "methods/working"

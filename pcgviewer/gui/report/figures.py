@@ -17,7 +17,7 @@ from pcgviewer.gui.timeline.peaks import outline
 from pcgviewer.measure.average_beat import AverageBeat
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.model.recording import Trace
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import CYCLE_STATES, State
 
 SPEED_MM_PER_S = 50.0
@@ -79,7 +79,7 @@ def draw_average_beat(sheet: Sheet, beat: AverageBeat, x: float, y: float, width
     _draw_ruler(sheet, canvas, {t: f"{1000 * t:.0f} ms" for t in ticks(*times_s, width / 14)[0]})
 
 
-def _findings(case: Case) -> tuple[Finding, ...]:
+def _findings(case: Case) -> tuple[Mark, ...]:
     return case.review.findings if case.review else ()
 
 
@@ -166,26 +166,26 @@ def _tint(canvas: Canvas, parts: Sequence[tuple[float, float, State]]) -> None:
             canvas.painter.fillRect(box, QColor(_TINTS[state]))
 
 
-def _draw_marks(sheet: Sheet, canvas: Canvas, findings: Sequence[Finding]) -> None:
+def _draw_marks(sheet: Sheet, canvas: Canvas, findings: Sequence[Mark]) -> None:
     """A bar or a tick for each. A name is left off where it would run into the one before."""
     ink, free_from = QColor(LIGHT.person), canvas.rect.left()
     canvas.painter.setFont(SMALL.font)
-    for finding in sorted(findings, key=lambda finding: finding.start_s):
-        if canvas.shows(finding.start_s, finding.end_s):
+    for mark in sorted(findings, key=lambda mark: mark.start_s):
+        if canvas.shows(mark.start_s, mark.end_s):
             left, right = (
-                min(max(canvas.x(t), canvas.rect.left()), canvas.rect.right()) for t in (finding.start_s, finding.end_s)
+                min(max(canvas.x(t), canvas.rect.left()), canvas.rect.right()) for t in (mark.start_s, mark.end_s)
             )
-            is_point = finding.end_s == finding.start_s
+            is_point = mark.end_s == mark.start_s
             bar = (
                 QRectF(left - 2, canvas.rect.top() - 14, 4, 24)
                 if is_point
                 else QRectF(left, canvas.rect.top() + 3, right - left, 7)
             )
             canvas.painter.fillRect(bar, ink)
-            width = canvas.painter.fontMetrics().horizontalAdvance(finding.kind) + 8
+            width = canvas.painter.fontMetrics().horizontalAdvance(mark.kind) + 8
             at = min(max((left + right - width) / 2, canvas.rect.left()), canvas.rect.right() - width)
             if at >= free_from:
-                _label_in(sheet, finding.kind, QRectF(at, canvas.rect.top() + 11, width, 28), LIGHT.person)
+                _label_in(sheet, mark.kind, QRectF(at, canvas.rect.top() + 11, width, 28), LIGHT.person)
                 free_from = at + width
 
 

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from PySide6.QtCore import QBuffer
 
-from pcgviewer.classify.patient import patient_verdict
 from pcgviewer.errors import PcgError
 from pcgviewer.export.case import Case
 from pcgviewer.export.results import Exported, each_result
@@ -19,6 +18,7 @@ from pcgviewer.gui.words import machine_patient_words, own_patient_words
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.cycles import QUANTITIES, measure
+from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.worklist.demographics import find_demographics

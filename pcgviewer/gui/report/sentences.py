@@ -8,7 +8,7 @@ from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.gui.words import OUTCOMES, capitalised
 from pcgviewer.model.call import describe_murmur, overrules
 from pcgviewer.model.recording import SITE_NAMES
-from pcgviewer.model.review import Call, Finding
+from pcgviewer.model.review import Call, Mark
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.model.verdict_words import ABNORMAL_CAVEAT, caveat, only_possible, outcome_words, percent
 
@@ -74,9 +74,9 @@ def methods(case: Case) -> str:
     return f"Classifier {classifier.name} {classifier.version}. Segmenter {segmenter.name} {segmenter.version}{own}."
 
 
-def findings(marks: Sequence[Finding]) -> str:
+def findings(marks: Sequence[Mark]) -> str:
     """A line for each kind and text, so that a mark repeated in every cycle takes one."""
-    groups: defaultdict[tuple[str, str], list[Finding]] = defaultdict(list)
+    groups: defaultdict[tuple[str, str], list[Mark]] = defaultdict(list)
     for mark in marks:
         groups[mark.kind, mark.text].append(mark)
     lines = []

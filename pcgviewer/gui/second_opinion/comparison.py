@@ -13,7 +13,7 @@ from pcgviewer.io.labels import Labels
 from pcgviewer.measure.agreement import Disagreement, SegmentAgreement, compare_segments, disagreements
 from pcgviewer.model.edits import paint
 from pcgviewer.model.imports import import_findings
-from pcgviewer.model.review import Call, Finding
+from pcgviewer.model.review import Call, Mark
 from pcgviewer.model.segmentation import Interval, State
 
 _TASK = "second opinion"
@@ -58,7 +58,7 @@ class Comparison(QObject):
         return self.opinion.call if self.opinion and not self.hidden else Call()
 
     @property
-    def findings(self) -> tuple[Finding, ...]:
+    def findings(self) -> tuple[Mark, ...]:
         return self.opinion.findings if self.opinion and not self.hidden else ()
 
     @property

@@ -136,13 +136,13 @@ class SecondOpinion:
                 canvas.painter.fillRect(QRectF(box.left(), box.top(), max(box.width(), 2), _MARK_PX), QColor(colour))
 
     def _draw_findings(self, canvas: Canvas) -> None:
-        for finding in self.comparison.findings:
-            if canvas.shows(finding.start_s, finding.end_s):
-                box, colour = canvas.box(finding.start_s, finding.end_s), canvas.colours.muted
+        for mark in self.comparison.findings:
+            if canvas.shows(mark.start_s, mark.end_s):
+                box, colour = canvas.box(mark.start_s, mark.end_s), canvas.colours.muted
                 canvas.painter.fillRect(QRectF(box.left(), box.bottom() - 3, box.width(), 3), QColor(colour))
-                canvas.vline(finding.start_s, colour)
-                width = canvas.painter.fontMetrics().horizontalAdvance(finding.kind) + 6
-                canvas.text(QRectF(box.left(), box.top(), width, box.height() - 3), finding.kind, canvas.colours.text)
+                canvas.vline(mark.start_s, colour)
+                width = canvas.painter.fontMetrics().horizontalAdvance(mark.kind) + 6
+                canvas.text(QRectF(box.left(), box.top(), width, box.height() - 3), mark.kind, canvas.colours.text)
 
 
 def install(workspace: Workspace) -> SecondOpinion:

@@ -9,7 +9,7 @@ from pcgviewer.io.labels.beside import label_files_beside
 from pcgviewer.io.labels.content import Question
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import index_reviews, reviewer_key
-from pcgviewer.model.review import Call, Finding, Review
+from pcgviewer.model.review import Call, Mark, Review
 from pcgviewer.model.segmentation import Segmentation
 
 MACHINE = "machine"
@@ -25,7 +25,7 @@ class Opinion:
     key: str
     name: str
     segmentation: Segmentation | None = None
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Mark, ...] = ()
     call: Call = field(default_factory=Call)
     status: str = ""
     notes: tuple[str, ...] = ()

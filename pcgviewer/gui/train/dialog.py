@@ -23,10 +23,10 @@ from pcgviewer.gui.train.form import PlanForm
 from pcgviewer.gui.widgets import Tone, described, label, set_tone
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
-from pcgviewer.methods import CLASSIFIERS
+from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.registry import CLASSIFIERS
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.types import Progress
-from pcgviewer.training.example import Example
 from pcgviewer.training.plan import Plan
 from pcgviewer.training.scoring import Confusion
 

@@ -10,10 +10,9 @@ from PySide6.QtWidgets import QComboBox, QFormLayout, QListWidget, QListWidgetIt
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.widgets import described, label, plain_tip
 from pcgviewer.io.text import one_line
-from pcgviewer.methods import CLASSIFIERS, SEGMENTERS
-from pcgviewer.training.example import Example
+from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, TRAINABLE
 from pcgviewer.training.plan import MAX_CLASSES, Plan, choose_target, label_columns
-from pcgviewer.training.trainers import TRAINERS
 
 _NAME = Qt.ItemDataRole.UserRole
 _NO_SET = "A folder with labels.csv, a folder for each class, signed-off reviews, CirCor, CinC 2016 or BMD-HS."
@@ -35,7 +34,7 @@ class PlanForm(QWidget):
         self.segmenter = described(QComboBox(), "Segments", "Where the cycles come from")
         self.seed = described(QSpinBox(maximum=999_999), "Seed", "The same recordings and seed give the same model")
         for name, method in CLASSIFIERS.items():
-            if name in TRAINERS:
+            if name in TRAINABLE:
                 self.method.addItem(method.title, name)
         self.method.setCurrentIndex(self.method.findData("voting"))
         self.segmenter.addItem("The set's own, if it has them", "")

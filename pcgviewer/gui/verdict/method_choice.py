@@ -12,9 +12,16 @@ from pcgviewer.gui.file_dialogs import ask_to_open
 from pcgviewer.gui.widgets import label
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.model_file import MODEL_SUFFIX, read_model
-from pcgviewer.methods import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, Method, load_engine
+from pcgviewer.methods.protocols import MAX_HEART_RATE_BPM, MIN_HEART_RATE_BPM
+from pcgviewer.methods.registry import (
+    CLASSIFIERS,
+    DEFAULT_CLASSIFIER,
+    DEFAULT_SEGMENTER,
+    SEGMENTERS,
+    Method,
+    load_engine,
+)
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.segment.protocol import MAX_HEART_RATE_BPM, MIN_HEART_RATE_BPM
 
 
 class MethodChoice(QObject):

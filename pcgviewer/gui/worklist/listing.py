@@ -12,7 +12,6 @@ from pcgviewer.gui.workspace import Workspace
 from pcgviewer.worklist.entry import Entry, Result
 from pcgviewer.worklist.fill import Fill
 from pcgviewer.worklist.order import Query, arrange
-from pcgviewer.worklist.worker import Methods
 
 COLLECT_MS = 100
 ENTRIES_PER_COLLECT_MS = 50  # the tally looks at every entry, so a long list is collected less often
@@ -63,7 +62,7 @@ class Listing(QObject):
         workspace.analyst.gave_up.connect(self._withdraw_verdict)
         workspace.quitting.connect(self._quit)
         self._blind.changed.connect(lambda: self.ask(replace(self.query, blind=self._blind.on)))
-        self._methods = self._chosen_methods()
+        self._methods = workspace.analyst.choice
 
     @property
     def busy(self) -> bool:
@@ -138,10 +137,6 @@ class Listing(QObject):
     def _order(self) -> list[int]:
         return [index for group in self.groups for index in group]
 
-    def _chosen_methods(self) -> Methods:
-        choice = self._workspace.analyst.choice
-        return Methods(choice.segmenter, choice.classifier, choice.models)
-
     def _restart_fill(self, paused: bool = False) -> None:
         self._close()
         self.fill = Fill(self.entries, self._workspace.opener.reviewer, self._methods)
@@ -174,8 +169,8 @@ class Listing(QObject):
         self.updated.emit()
 
     def _follow_methods(self) -> None:
-        if self._chosen_methods() != self._methods:
-            self._methods = self._chosen_methods()
+        if self._workspace.analyst.choice != self._methods:
+            self._methods = self._workspace.analyst.choice
             self._start_over([replace(entry, result=None) for entry in self.entries])
 
     def _forget_reviews(self) -> None:

@@ -10,7 +10,6 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QHBoxLayout, QPushButton, QSc
 
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.clearest import clearest_start_s
-from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.gui.findings.blind import blind_mode
 from pcgviewer.gui.widgets import described, label, set_tone
 from pcgviewer.gui.words import machine_patient_words, own_patient_words, verdict_tone
@@ -20,6 +19,7 @@ from pcgviewer.gui.workspace import Workspace
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.measure.murmur_level import murmur_level_db
+from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.call import LEVINE_GRADES
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.types import Progress

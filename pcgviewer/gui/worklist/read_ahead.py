@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QObject
 
-from pcgviewer.gui.engine_work import EngineChoice
 from pcgviewer.gui.opener import Prepared, prepare
 from pcgviewer.gui.worklist.listing import Listing
 from pcgviewer.gui.workspace import Workspace
 from pcgviewer.io.audio_file import probe_duration_s
+from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.types import Progress
 from pcgviewer.worklist.cache import file_key
 

@@ -6,11 +6,11 @@ from itertools import groupby, pairwise
 from typing import Literal
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.review import Finding, FindingKind, Review
+from pcgviewer.model.review import Mark, MarkKind, Review
 from pcgviewer.model.segmentation import PAUSE_BETWEEN, Interval, Segmentation, State
 
 Unit = Literal["s", "ms", "samples"]
-Meaning = State | FindingKind | Literal["ignore"]
+Meaning = State | MarkKind | Literal["ignore"]
 
 _LONGEST_S = {State.SYSTOLE: 0.6, State.DIASTOLE: 1.8}
 
@@ -23,7 +23,7 @@ class Labels:
     """
 
     intervals: tuple[Interval, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[Mark, ...] = ()
     duration_s: float | None = None
     warnings: tuple[str, ...] = ()
     unknown_words: tuple[str, ...] = ()

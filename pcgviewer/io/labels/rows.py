@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichRate, WhichUnit, WhichWords
 from pcgviewer.io.labels.words import folded, quoted, understand, vocabulary
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, TIME_EPSILON_S, Interval, State
 
 MAX_ROWS = 200_000
@@ -58,7 +58,7 @@ def interpret(rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: U
     unknown = _unknown_words(meant, faults)
     per_second = _per_second(meant, options, options.unit or unit, faults.name)
     spans: list[tuple[Interval, int]] = []
-    findings: list[Finding] = []
+    findings: list[Mark] = []
     for row, meaning, text in meant:
         start_s, end_s = row.start / per_second, row.end / per_second
         if meaning == "ignore" or not _lies_in_recording(row.line, start_s, end_s, meaning, options, faults):
@@ -75,8 +75,8 @@ def interpret(rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: U
         else:
             if meaning is None and not row.free:
                 faults.add(row.line, f"{quoted(row.label)} is not a known label; kept as a note")
-            findings.append(Finding(meaning or "note", start_s, end_s, ": ".join(filter(None, (text, row.text)))))
-    findings.sort(key=lambda finding: (finding.start_s, finding.end_s))
+            findings.append(Mark(meaning or "note", start_s, end_s, ": ".join(filter(None, (text, row.text)))))
+    findings.sort(key=lambda mark: (mark.start_s, mark.end_s))
     return Labels(_without_overlaps(spans, faults), tuple(findings), options.duration_s, faults.warnings(), unknown)
 
 

@@ -14,7 +14,7 @@ from pcgviewer.io.atomic import replacing
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, WhichTier
 from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
 from pcgviewer.io.labels.words import finding_label, quoted, understand, vocabulary
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import TIME_EPSILON_S, State
 
 STATES_TIER = "heart"
@@ -69,10 +69,10 @@ def write_textgrid(labels: Labels, path: Path) -> None:
     grid.addTier(textgrid.IntervalTier(STATES_TIER, [state for state in states if state[0] < state[1]], 0, end_s))
     rounded = [replace(f, start_s=round(f.start_s, 6), end_s=round(f.end_s, 6)) for f in labels.findings]
     for number, lane in enumerate(_lanes([f for f in rounded if f.end_s > f.start_s]), start=1):
-        spans = [(finding.start_s, finding.end_s, finding_label(finding)) for finding in lane]
+        spans = [(mark.start_s, mark.end_s, finding_label(mark)) for mark in lane]
         grid.addTier(textgrid.IntervalTier(_numbered(SPANS_TIER, number), spans, 0, end_s))
     for number, lane in enumerate(_lanes([f for f in rounded if f.end_s == f.start_s]), start=1):
-        points = [(finding.start_s, finding_label(finding)) for finding in lane]
+        points = [(mark.start_s, finding_label(mark)) for mark in lane]
         grid.addTier(textgrid.PointTier(_numbered(POINTS_TIER, number), points, 0, end_s))
     with replacing(path) as draft:
         grid.save(str(draft), "long_textgrid", includeBlankSpaces=True, minimumIntervalLength=None)
@@ -82,16 +82,16 @@ def _numbered(name: str, number: int) -> str:
     return name if number == 1 else f"{name}{number}"
 
 
-def _lanes(findings: Sequence[Finding]) -> list[list[Finding]]:
-    lanes: list[list[Finding]] = []
-    for finding in sorted(findings, key=lambda finding: finding.start_s):
-        free = (lane for lane in lanes if lane[-1].end_s <= finding.start_s and lane[-1].start_s < finding.start_s)
+def _lanes(findings: Sequence[Mark]) -> list[list[Mark]]:
+    lanes: list[list[Mark]] = []
+    for mark in sorted(findings, key=lambda mark: mark.start_s):
+        free = (lane for lane in lanes if lane[-1].end_s <= mark.start_s and lane[-1].start_s < mark.start_s)
         if lane := next(free, None):
-            lane.append(finding)
+            lane.append(mark)
         elif len(lanes) < MAX_TIERS:
-            lanes.append([finding])
+            lanes.append([mark])
         else:
-            raise PcgError(f"More than {MAX_TIERS} findings overlap at {finding.start_s:g} s. Export them as CSV.")
+            raise PcgError(f"More than {MAX_TIERS} findings overlap at {mark.start_s:g} s. Export them as CSV.")
     return lanes
 
 

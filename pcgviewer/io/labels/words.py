@@ -7,13 +7,13 @@ from functools import lru_cache
 
 from pcgviewer.io.labels.content import Labels, Meaning
 from pcgviewer.io.text import one_line
-from pcgviewer.model.findings import FINDING_KINDS
-from pcgviewer.model.review import Finding
+from pcgviewer.model.marks import MARK_KINDS
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import State
 
 MEANINGS: dict[str, Meaning] = {
     **{state.label: state for state in State},
-    **{kind: kind for kind in FINDING_KINDS},
+    **{kind: kind for kind in MARK_KINDS},
     "ignore": "ignore",
 }
 
@@ -60,7 +60,7 @@ def vocabulary(told: Mapping[str, Meaning]) -> dict[str, Meaning]:
 
 
 def understand(label: str, words: Mapping[str, Meaning] = _KNOWN) -> tuple[Meaning | None, str]:
-    """The meaning of a label, and the free text after a finding's colon."""
+    """The meaning of a label, and the free text after a mark's colon."""
     if folded(label) in words:
         return words[folded(label)], ""
     kind, colon, text = label.partition(":")
@@ -68,15 +68,15 @@ def understand(label: str, words: Mapping[str, Meaning] = _KNOWN) -> tuple[Meani
     return (meaning, text.strip()) if isinstance(meaning, str) else (None, label.strip())
 
 
-def finding_label(finding: Finding) -> str:
+def finding_label(mark: Mark) -> str:
     """The kind always comes first, so free text is never taken for a state, or by a spreadsheet for a formula."""
-    return f"{finding.kind}: {finding.text}" if finding.text else finding.kind
+    return f"{mark.kind}: {mark.text}" if mark.text else mark.kind
 
 
 def text_spans(labels: Labels) -> list[tuple[float, float, str]]:
-    """The start, end and one line of text of each labelled interval, and then of each finding."""
+    """The start, end and one line of text of each labelled interval, and then of each mark."""
     states = [(interval.start_s, interval.end_s, interval.state.label) for interval in labels.labelled]
-    return states + [(finding.start_s, finding.end_s, one_line(finding_label(finding))) for finding in labels.findings]
+    return states + [(mark.start_s, mark.end_s, one_line(finding_label(mark))) for mark in labels.findings]
 
 
 def quoted(text: str) -> str:

@@ -27,7 +27,7 @@ def test_labels_beside_a_recording_are_offered_and_import_is_one_undo_step(start
 
     hands.click_banner("Import")
     assert labelled(driver) == clean
-    assert [finding.text for finding in driver.document.review.findings] == ['souffle "râpeux" → aisselle']
+    assert [mark.text for mark in driver.document.review.findings] == ['souffle "râpeux" → aisselle']
     driver.press("Ctrl+Z")
     assert (driver.document.review.segmentation, driver.document.review.findings) == (proposal, ())
     driver.open(circor_file)

@@ -7,7 +7,7 @@ from pcgviewer.io.review_file import write_review
 from pcgviewer.io.review_store import review_path
 from pcgviewer.model.call import change_call
 from pcgviewer.model.edits import delete_beat, swap_sounds
-from pcgviewer.model.review import Call, Finding
+from pcgviewer.model.review import Call, Mark
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def compared(start, heart_file):
     deleted, swapped = review.segmentation.cycles[1], review.segmentation.cycles[5]
     theirs = swap_sounds(delete_beat(review, deleted.start_s + 0.01), swapped.start_s, swapped.diastole_start_s)
     call = Call("present", "abnormal", "systolic", comment="theirs", blind=True)
-    theirs = replace(theirs, reviewer="Reviewer B", call=call, findings=(Finding("S3", 1, 1),), status="signed off")
+    theirs = replace(theirs, reviewer="Reviewer B", call=call, findings=(Mark("S3", 1, 1),), status="signed off")
     write_review(theirs, review_path(path, "Reviewer B"))
     driver.press("O")
     driver.settle()
@@ -63,7 +63,7 @@ def test_their_call_and_findings_wait_for_a_blind_reviewers_own(compared):
     driver.trigger("second_opinion.call")
     driver.trigger("second_opinion.findings")
     assert driver.document.review.call == Call("present", "abnormal", "systolic", comment="mine", blind=False)
-    assert driver.document.review.findings == (Finding("S3", 1, 1),)
+    assert driver.document.review.findings == (Mark("S3", 1, 1),)
 
 
 def test_the_next_recording_never_shows_the_last_ones_opinion(compared, heart_file):

@@ -5,7 +5,7 @@ import pytest
 
 from pcgviewer.gui.methods.opinions import measured_accuracy
 from pcgviewer.io.model_file import read_model
-from pcgviewer.methods import CLASSIFIERS, shipped_model
+from pcgviewer.methods.registry import CLASSIFIERS, shipped_model
 from pcgviewer.model.review import Call
 from pcgviewer.synth.murmur import MurmurSound
 

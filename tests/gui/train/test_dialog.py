@@ -4,8 +4,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QFileDialog, QListWidget, QSpinBox
 
 from pcgviewer.io.model_file import read_model
+from pcgviewer.methods.abdollahpur import classifier_trainer as voting
 from pcgviewer.synth.murmur import MurmurSound
-from pcgviewer.training import voting
 
 
 def click(button):

@@ -2,7 +2,7 @@ import pytest
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels.content import WhichRate, WhichUnit, WhichWords
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import State
 
 BEATS = [(0.5, 0.625, 1), (0.625, 0.875, 2), (0.875, 1.0, 3), (1.0, 1.5, 4), (1.5, 1.625, 1)]
@@ -125,7 +125,7 @@ def test_unknown_words_are_asked_about(read):
 
 def test_a_stray_word_is_kept_as_a_note_and_named(read):
     labels = read(PLAIN + "0.7,0.8,cough\n")
-    assert (rows(labels), labels.findings) == (BEATS, (Finding("note", 0.7, 0.8, "cough"),))
+    assert (rows(labels), labels.findings) == (BEATS, (Mark("note", 0.7, 0.8, "cough"),))
     assert labels.unknown_words == ("cough",) and "line 7" in labels.warnings[0]
     assert read(PLAIN + "0.7,0.8,cough\n", words={"cough": "ignore"}).findings == ()
 
@@ -148,7 +148,7 @@ def test_sounds_alone_are_joined_into_cycles_but_not_across_a_long_gap(read):
 
 def test_text_may_span_lines_and_a_stray_quote_costs_nothing(read):
     labels = read('start,end,label,text\n1,2,note,"two\nlines, ""quoted"""\n3,4,note,"open\n5,6,S3,\nx,1,S1,\n')
-    assert [finding.text for finding in labels.findings] == ['two\nlines, "quoted"', '"open', ""]
+    assert [mark.text for mark in labels.findings] == ['two\nlines, "quoted"', '"open', ""]
     assert "line 6" in labels.warnings[0]
 
 

@@ -15,7 +15,7 @@ from pcgviewer.io.labels.beside import label_files_beside, recording_beside
 from pcgviewer.io.labels.content import WhichRate
 from pcgviewer.io.text import one_line
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import State
 
 QUIET = Recording(np.zeros(12_000, np.float32), 4000)
@@ -78,7 +78,7 @@ def test_segments_and_findings_survive_the_round_trip(tmp_path, marked, suffix):
 @settings(max_examples=40)
 @given(text=st.text(st.sampled_from("\"',;\t\n\\=+-@:|!#[]<> aé心1.\x14"), max_size=12))
 def test_whatever_is_typed_comes_back_as_the_text_of_one_note(tmp_path, marked, suffix, text):
-    write_labels(Labels(marked.intervals, (Finding("note", 0.5, 1, text),), 3), tmp_path / f"x{suffix}", QUIET)
+    write_labels(Labels(marked.intervals, (Mark("note", 0.5, 1, text),), 3), tmp_path / f"x{suffix}", QUIET)
     labels = read_labels(tmp_path / f"x{suffix}")
     assert (len(labels.intervals), labels.warnings) == (len(marked.intervals), ())
     # A leading apostrophe is a spreadsheet's own mark for text.
@@ -118,7 +118,7 @@ def test_we_read_annotations_that_wfdb_wrote(tmp_path):
         read_labels(tmp_path / "x.atr")
     labels = read_labels(tmp_path / "x.atr", ReadOptions(rate_hz=2000))
     assert [i[:3] for i in labels.intervals] == [(0.1, 0.2, State.S1), (0.2, 0.45, State.SYSTOLE)]
-    assert labels.findings == (Finding("ectopic beat", 0.25, 0.25, "V"),)
+    assert labels.findings == (Mark("ectopic beat", 0.25, 0.25, "V"),)
     assert "annotation 5" in labels.warnings[1]
 
 

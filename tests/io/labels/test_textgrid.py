@@ -6,7 +6,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import read_labels, write_labels
 from pcgviewer.io.labels.content import WhichTier, WhichWords
 from pcgviewer.io.labels.words import finding_label
-from pcgviewer.model.review import Finding
+from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import State
 
 LIST_ENTRIES = """
@@ -81,7 +81,7 @@ def test_unknown_words_are_asked_about_only_where_they_would_be_the_segments(rea
     with pytest.raises(WhichWords):
         read(grid(("heart", [(0, 0.1, "lub")])), "x.TextGrid")
     labels = read(grid(("empty", []), ("heart", [(0, 0.1, "S1")]), ("notes", [(0, 2, "two\nlines")])), "x.txt")
-    assert (labels.findings, labels.warnings) == ((Finding("note", 0, 2, "two\nlines"),), ())
+    assert (labels.findings, labels.warnings) == ((Mark("note", 0, 2, "two\nlines"),), ())
 
 
 def test_a_faulty_interval_and_a_cut_file_cost_only_themselves(read):

@@ -1,1 +1,0 @@
-"""Features, and one module for each classifier."""

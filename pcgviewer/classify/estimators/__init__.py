@@ -1,1 +1,0 @@
-"""The papers' learning machines, as scikit-learn estimators whose fitted state is plain arrays."""

@@ -1,0 +1,1 @@
+"""The methods: one registry, the protocols, the shared decoder, and a package for each method."""

@@ -1,0 +1,1 @@
+"""Courtemanche, Millette and Baddour: the ``shannon-mswt`` segmenter."""

@@ -1,0 +1,1 @@
+"""Gupta, Palaniappan and Swaminathan 2005: the ``homomorphic`` segmenter and the ``gal`` classifier."""

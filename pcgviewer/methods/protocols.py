@@ -1,0 +1,81 @@
+"""What a segmenter, a classifier and a trainer are."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, Protocol, TypeVar
+
+from pcgviewer.methods.common.example import Example
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.segmentation import Cycle, Interval, Segmentation
+from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.model.verdict import Verdict
+
+MIN_HEART_RATE_BPM = 30.0
+MAX_HEART_RATE_BPM = 220.0
+
+
+@dataclass(frozen=True)
+class Guidance:
+    """What the person has told the segmenter.
+
+    A segmenter may use ``held`` to decode around, or ignore it: ``analysis`` paints it over the result in any case.
+    ``settings`` overrides, by name, thresholds that a paper sets by hand.
+    """
+
+    held: tuple[Interval, ...] = ()
+    heart_rate_bpm: float | None = None
+    settings: Mapping[str, float] = field(default_factory=dict)
+
+
+NO_GUIDANCE = Guidance()
+
+
+class Segmenter(Protocol):
+    def segment(
+        self, recording: Recording, guidance: Guidance = NO_GUIDANCE, progress: Progress = no_progress
+    ) -> Segmentation:
+        """Cover the whole recording. Time with no beats is unlabelled or unusable, never an error."""
+
+
+class Classifier(Protocol):
+    def rejections(self, recording: Recording, cycles: Sequence[Cycle]) -> list[str]:
+        """For each cycle, why this method would leave it out, or an empty string."""
+
+    def classify(self, recording: Recording, cycles: Sequence[Cycle]) -> Verdict:
+        """Judge the included cycles. There is at least one, and the person may have put back a rejected one."""
+
+
+Features = TypeVar("Features")
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingSample(Generic[Features]):
+    """What a trainer kept of one recording, and its class. A segmenter's samples have an empty class."""
+
+    example: Example
+    label: str
+    features: Features
+
+
+class Trainer(Protocol[Features]):
+    """Inherit from this, take no arguments, and list the class in the registry."""
+
+    def class_of(self, example: Example, target: str) -> str:
+        """The class that the example has in the column ``target``. An empty string leaves the example out."""
+        return example.label(target)
+
+    def describe(self, recording: Recording, segmentation: Segmentation, cycles: Sequence[Cycle]) -> Features | None:
+        """All that ``fit`` needs of one recording, or ``None`` to leave it out. Called once, maybe in another process.
+
+        ``cycles`` are those that neither failed nor were excluded by a person. A classifier is given at least one.
+        """
+
+    def fit(
+        self, training_set: Sequence[TrainingSample[Features]], target: str, seed: int, progress: Progress
+    ) -> FittedModel:
+        """The same training set and seed give the same model. A classifier is given two classes or more.
+
+        The classifier must answer with one of its classes in ``Verdict.label``, for that is what is scored.
+        The caller adds the data, folds, seed, target, classes, command and scores to the card.
+        """

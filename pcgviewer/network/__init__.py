@@ -1,1 +1,0 @@
-"""The network behind the ``neural`` segmenter and classifier, run on numpy."""

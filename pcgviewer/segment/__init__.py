@@ -1,1 +1,0 @@
-"""One module for each segmenter, and the decoder that they share."""

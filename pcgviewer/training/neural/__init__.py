@@ -1,1 +1,0 @@
-"""Fitting the ``neural`` engine. Only ``torch_network`` needs PyTorch."""

@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from pcgviewer.errors import PcgError
+from pcgviewer.model.marks import MARK_KINDS, add_mark, change_mark, remove_marks, repeat_mark
+from pcgviewer.model.review import Mark, MethodVersion, Review
+from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation
+
+
+def uneven_review():
+    """Cycles start at 1, 2, 3.5 and 4.4 s. The second has a long systole, and the last is cut off in diastole."""
+    edges = 1 + np.cumsum([0, 0.1, 0.2, 0.1, 0.6, 0.1, 0.3, 0.1, 1.0, 0.1, 0.2, 0.1, 0.5, 0.1, 0.2, 0.1, 0.2])
+    intervals = [Interval(edges[i], edges[i + 1], CYCLE_STATES[i % 4]) for i in range(16)]
+    segmentation = Segmentation.from_intervals(intervals, 5.0)
+    return Review("Reviewer A", "", segmentation, segmentation, MethodVersion("test", "1"))
+
+
+def repeated(mark):
+    review = repeat_mark(add_mark(uneven_review(), mark), mark)
+    return [(round(each.start_s, 3), round(each.end_s, 3)) for each in review.findings]
+
+
+def test_a_murmur_fills_the_same_share_of_each_systole():
+    assert repeated(Mark("murmur", 1.1, 1.2)) == [(1.1, 1.2), (2.1, 2.25), (3.6, 3.7), (4.5, 4.6)]
+
+
+def test_an_s3_keeps_its_delay_after_s2():
+    assert repeated(Mark("S3", 1.5, 1.54)) == [(1.5, 1.54), (2.6, 2.64), (4.0, 4.04), (4.9, 4.94)]
+
+
+def test_an_s4_keeps_its_lead_before_s1_and_needs_that_s1():
+    assert repeated(Mark("S4", 1.92, 1.92)) == [(1.92, 1.92), (3.42, 3.42), (4.32, 4.32)]
+
+
+def test_an_s3_marked_in_the_cut_off_cycle_is_still_early_diastolic():
+    assert repeated(Mark("S3", 4.95, 4.95))[:2] == [(1.55, 1.55), (2.65, 2.65)]
+
+
+@pytest.mark.parametrize(("finding", "why"), [(Mark("S3", 0.5, 0.5), "no heart"), (Mark("rub", 1, 4), "longer")])
+def test_what_has_no_place_in_a_cycle_is_refused(mark, why):
+    with pytest.raises(PcgError, match=why):
+        repeated(mark)
+
+
+def test_marks_are_kept_in_order_and_inside_the_recording():
+    review = add_mark(add_mark(uneven_review(), Mark("rub", 9, 4)), Mark("note", -1, -1, "cough"))
+    assert review.findings == (Mark("note", 0, 0, "cough"), Mark("rub", 4, 5))
+    review = change_mark(review, review.findings[0], Mark("click", 4.5, 4.5))
+    assert remove_marks(review, [Mark("rub", 4, 5)]).findings == (Mark("click", 4.5, 4.5),)
+
+
+@given(st.sampled_from(MARK_KINDS), st.floats(1, 4.5), st.floats(0, 0.5))
+def test_repeating_gives_valid_marks_and_adds_nothing_the_second_time(kind, start_s, length_s):
+    mark = Mark(kind, start_s, start_s + length_s)
+    once = repeat_mark(add_mark(uneven_review(), mark), mark)
+    assert mark in once.findings
+    assert 3 <= len(once.findings) <= 4
+    assert all(0 <= each.start_s <= each.end_s <= 5 for each in once.findings)
+    assert repeat_mark(once, mark) == once

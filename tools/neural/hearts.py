@@ -1,0 +1,138 @@
+"""Hearts that the labelled sets lack: synthetic ones, and real ones given a murmur or an extra sound."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Literal, TypeVar, get_args
+
+import numpy as np
+from numpy.random import Generator
+
+from pcgviewer.methods.neural.filterbank import HOP, RATE_HZ
+from pcgviewer.model.segmentation import State
+from pcgviewer.model.types import Floats
+from pcgviewer.model.verdict import Pitch, Shape, Timing
+from pcgviewer.synth.heart import Heart, render
+from pcgviewer.synth.murmur import MurmurSound, murmur_envelope, turbulence
+from pcgviewer.synth.noise import gain, log_uniform, unit_power
+from pcgviewer.synth.rhythm import Rhythm, as_segmentation
+from pcgviewer.synth.sounds import ExtraSound, extra_sound
+from tools.neural.clip import CLIP_SAMPLES, UNKNOWN, Clip, states_at
+
+T = TypeVar("T")
+
+_SINUS: tuple[Rhythm, ...] = ("sinus",)
+_RHYTHMS: tuple[Rhythm, ...] = (*_SINUS * 6, "atrial fibrillation", *get_args(Rhythm))
+
+
+def pick(random: Generator, options: Sequence[T]) -> T:
+    return options[int(random.integers(len(options)))]
+
+
+def random_murmurs(random: Generator, level_db: float) -> tuple[MurmurSound, ...]:
+    """Any phase, timing, shape and pitch, with the patterns of the common lesions drawn more often."""
+
+    def any_murmur(phase: Literal["systolic", "diastolic"]) -> MurmurSound:
+        timing, shape, pitch = (pick(random, get_args(kind)) for kind in (Timing, Shape, Pitch))
+        return MurmurSound(phase, timing, shape, pitch, level_db + random.uniform(-3, 3), random.random() < 0.07)
+
+    systolic, diastolic = any_murmur("systolic"), any_murmur("diastolic")
+    ejection = replace(systolic, timing=pick(random, ("mid", "holo")), shape="diamond")
+    leak = replace(diastolic, timing=pick(random, ("early", "holo")), shape="decrescendo")
+    rumble = replace(diastolic, timing=pick(random, ("mid", "holo")), pitch=pick(random, ("low", "low", "medium")))
+    presystolic = replace(rumble, timing="late", shape="crescendo")
+    patterns: list[tuple[MurmurSound, ...]] = [(systolic,), (systolic,), (ejection,), (diastolic,), (leak,), (rumble,)]
+    patterns += [(replace(systolic, timing="holo", shape="plateau"),), (replace(systolic, timing="late"),)]
+    patterns += [(replace(rumble, shape="decrescendo"), presystolic), (ejection, leak), (systolic, diastolic)]
+    patterns += [(presystolic,), (replace(rumble, level_db=rumble.level_db - 8), presystolic)]
+    return pick(random, patterns)
+
+
+def random_extra_sounds(random: Generator, murmurs: Sequence[MurmurSound]) -> tuple[ExtraSound, ...]:
+    sounds: list[ExtraSound] = [kind for kind in get_args(ExtraSound) if random.random() < 0.11]
+    if not murmurs and random.random() < 0.5:
+        sounds.append(pick(random, ("S3", "S3", "S4", "click", "click", "opening snap")))
+    if any(m.phase == "diastolic" and m.timing != "early" for m in murmurs) and random.random() < 0.5:
+        sounds.append("opening snap")
+    if any((m.phase, m.timing) == ("systolic", "late") for m in murmurs) and random.random() < 0.5:
+        sounds.append("click")
+    return tuple(dict.fromkeys(sounds))
+
+
+def synthetic_clip(random: Generator) -> Clip:
+    buried = random.random() < 0.13  # a murmur so loud that S1 and S2 are all but lost under it and the noise
+    noise_db = random.uniform(-14, 2) if buried else random.uniform(-65, -16)
+    level_db = random.uniform(3, 16) if buried else random.uniform(max(-32, noise_db + 9), 4)
+    murmurs = random_murmurs(random, level_db) if buried or random.random() < 0.6 else ()
+    if buried and random.random() < 0.75:
+        murmurs = (replace(murmurs[0], phase="systolic", timing=pick(random, ("holo", "holo", "mid"))),)
+    heart_rate_bpm = log_uniform(random, 30, 220) if random.random() < 0.35 else log_uniform(random, 55, 105)
+    s1_pitch_hz = log_uniform(random, 35, 130)
+    heart = Heart(
+        duration_s=CLIP_SAMPLES / RATE_HZ,
+        rate_hz=RATE_HZ,
+        heart_rate_bpm=heart_rate_bpm,
+        rhythm=pick(random, _RHYTHMS),
+        breathing_variation=0.12 * random.random() ** 2,
+        systole_scale=random.uniform(0.85, 1.12),
+        first_s1_s=-random.uniform(0, 60 / heart_rate_bpm),
+        s1_pitch_hz=s1_pitch_hz,
+        s2_pitch_hz=s1_pitch_hz * log_uniform(random, 0.9, 1.8),
+        sharpness=log_uniform(random, 0.8, 2.2),
+        s2_level_db=random.uniform(-35, -12) if murmurs and random.random() < 0.1 else random.normal(-1, 6),
+        s1_split_s=random.uniform(0.03, 0.06) if random.random() < 0.15 else random.uniform(0.005, 0.03),
+        s2_split_s=random.uniform(0.03, 0.08) if random.random() < 0.25 else random.uniform(0, 0.025),
+        murmurs=murmurs,
+        extra_sounds=random_extra_sounds(random, murmurs),
+        extra_level_db=random.uniform(-16, 1),
+        noise_db=noise_db,
+    )
+    samples, cycles, envelope = render(heart, random)
+    states = states_at(as_segmentation(cycles, heart.duration_s), np.arange(CLIP_SAMPLES) / RATE_HZ)
+    clip = Clip(samples, states, np.zeros(CLIP_SAMPLES, np.int8), False, murmurs, heart.extra_sounds)
+    _mark(clip, envelope)
+    return clip
+
+
+def add_lesion(random: Generator, clip: Clip, real_murmur: Sequence[Floats]) -> None:
+    """Give a normal heart extra sounds, a murmur or both. The murmur's sound is ``real_murmur`` if there is one."""
+    cycles, count = clip.cycles(), len(clip.samples)
+    if len(cycles) < 2:
+        return
+    # What lies outside whole cycles gets no lesion, so it must not teach that a beat can lack one.
+    outside = np.ones(count, bool)
+    for cycle in cycles:
+        outside[round(cycle.start_s * RATE_HZ) : round(cycle.end_s * RATE_HZ)] = False
+    clip.murmur[outside] = UNKNOWN
+    loudness = clip.loudness()
+    background_db = 20 * np.log10(np.std(clip.samples[clip.states % 2 == 0]) / loudness + 1e-3)
+    murmurs = random_murmurs(random, random.uniform(min(background_db - 1, -3), 4)) if random.random() < 0.7 else ()
+    clip.added_murmurs = murmurs
+    clip.added_sounds = random_extra_sounds(random, murmurs) or (
+        () if murmurs else (pick(random, get_args(ExtraSound)),)
+    )
+    for kind in clip.added_sounds:
+        clip.samples += loudness * gain(random.uniform(-8, 8)) * extra_sound(random, cycles, kind, count, RATE_HZ)
+    envelopes = [murmur_envelope(random, cycles, murmur, count, RATE_HZ) for murmur in murmurs]
+    for murmur, envelope in zip(murmurs, envelopes, strict=True):
+        sound = _joined(random, real_murmur, count) if real_murmur else turbulence(random, murmur, count, RATE_HZ)
+        clip.samples += loudness * gain(murmur.level_db) * envelope * sound
+    if envelopes:
+        _mark(clip, np.max(envelopes, axis=0))
+
+
+def _mark(clip: Clip, envelope: Floats) -> None:
+    near = np.convolve(envelope[::HOP] > 0, np.ones(5), "same").repeat(HOP)[: len(envelope)] > 0
+    clip.murmur[near] = UNKNOWN
+    clip.murmur[(envelope > 0.35) & ((clip.states == State.SYSTOLE) | (clip.states == State.DIASTOLE))] = 1
+
+
+def _joined(random: Generator, pieces: Sequence[Floats], count: int) -> Floats:
+    """Real systoles end to end with cross-fades, less the rumble that is not the murmur's."""
+    sound = np.zeros(count + max(map(len, pieces)))
+    fade, at = 2 * HOP, 0
+    while at < count:
+        piece = np.diff(pick(random, pieces))
+        ramp = np.minimum(np.arange(len(piece)), np.arange(len(piece))[::-1]) / fade
+        sound[at : at + len(piece)] += unit_power(piece) * np.sqrt(ramp.clip(0, 1))
+        at += len(piece) - fade
+    return unit_power(sound[:count])

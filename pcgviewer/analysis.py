@@ -12,7 +12,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Progress, no_progress
-from pcgviewer.model.verdict import Analysis, JudgedCycle, Verdict
+from pcgviewer.model.verdict import Analysis, JudgedCycle, Span, Verdict
 
 EXCLUDED_BY_PERSON = "excluded by the reviewer"
 FAILED_CYCLE = "segmentation failed here"
@@ -74,6 +74,18 @@ def judge(
         JudgedCycle(cycle, why, "" if why else next(votes, "")) for cycle, why in zip(cycles, rejections, strict=True)
     )
     return Analysis(segmentation, judged, heart_rate_bpm(included), verdict)
+
+
+def judge_span(
+    recording: Recording, segmentation: Segmentation, engine: Engine, span_s: Span, choices: Sequence[CycleChoice] = ()
+) -> Analysis:
+    """The verdict on the cycles whose S1 and S2 lie within a selection. All else reads as unlabelled."""
+    inside = [c for c in segmentation.cycles if span_s[0] <= c.systole_start_s and c.s2_start_s <= span_s[1]]
+    start_s, end_s = (inside[0].start_s, inside[-1].end_s) if inside else (0.0, 0.0)
+    # The next S1 stays, since it makes the last cycle complete.
+    kept = [i for i in segmentation if inside and start_s <= i.start_s <= end_s]
+    selected = judge(recording, Segmentation.from_intervals(kept, segmentation.duration_s), engine, choices)
+    return selected if inside else replace(selected, verdict=Verdict.unknown("too short: no whole beat is selected"))
 
 
 def heart_rate_bpm(cycles: Sequence[Cycle]) -> float | None:

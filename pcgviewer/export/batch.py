@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -133,7 +133,7 @@ def _analyse(engine: Engine, folder: Path, named: tuple[Path, str]) -> Result:
         return Result(path, record, error=str(error))
     except Exception as error:  # whatever goes wrong with one recording, the others are done
         return Result(path, record, error=f"The analysis failed: {type(error).__name__}: {error}")
-    verdict = replace(found.verdict, evidence=None, cycle_votes=())
+    verdict = found.verdict.compact()
     return Result(path, record, verdict, recording.duration_s, found.heart_rate_bpm, recording.warnings)
 
 

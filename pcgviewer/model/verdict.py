@@ -1,6 +1,6 @@
 """What the machine says of a recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from pcgviewer.model.recording import Trace
@@ -12,6 +12,49 @@ Timing = Literal["early", "mid", "late", "holo"]
 Shape = Literal["crescendo", "decrescendo", "diamond", "plateau"]
 Pitch = Literal["low", "medium", "high"]
 Outcome = Literal["normal", "abnormal", "unsure"]
+Grade = Literal["soft", "loud"]
+ExtraSound = Literal["S3", "S4", "click", "snap"]
+Rhythm = Literal["regular", "ectopic", "irregular", "unknown"]
+SplitBehaviour = Literal["fixed", "variable"]
+SignalWarning = Literal["gain control", "gated", "clipped", "coarse", "narrow band", "tone"]
+MurmurKind = Literal["systolic murmur", "diastolic murmur", "continuous murmur"]
+FindingKind = Literal[MurmurKind, ExtraSound, "split S2", "early beat", "irregular rhythm"]
+Span = tuple[float, float]
+
+# Under these a faint murmur can be lost, so "no murmur" must carry the warning.
+MAY_HIDE_A_MURMUR: tuple[SignalWarning, ...] = ("gain control", "gated", "clipped", "coarse", "narrow band", "tone")
+
+
+@dataclass(frozen=True)
+class MurmurDescription:
+    """One murmur, as measured in the average beat. What could not be measured is ``None`` or empty.
+
+    ``extent`` is its start, peak and end, as shares of its phase. ``typical_of`` names lesions that give this pattern.
+    """
+
+    extent: tuple[float, float, float] | None = None
+    timing: Timing | None = None
+    shape: Shape | None = None
+    pitch: Pitch | None = None
+    grade: Grade | None = None
+    loudness_re_s1_db: float | None = None
+    loudness_re_s2_db: float | None = None
+    typical_of: str = ""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """Something that the machine names, with a span for each beat that has it, in order of time.
+
+    A split S2's spans run from its first part to its second, an early beat's cover the beat's sounds, and an irregular
+    rhythm's cover whole stretches. ``alarm`` says that it makes the outcome abnormal; other findings can be normal.
+    """
+
+    kind: FindingKind
+    spans_s: tuple[Span, ...]
+    probability: float | None = None
+    alarm: bool = False
+    murmur: MurmurDescription | None = None
 
 
 @dataclass(frozen=True)
@@ -20,7 +63,9 @@ class Verdict:
 
     ``label`` is the classifier's own class, and ``cycle_votes`` holds one for each cycle that it was given. ``reason``
     says why an answer is unknown or unsure. ``evidence`` is the probability of a murmur over time. ``typical_of`` is a
-    sentence on the lesions that give this pattern.
+    sentence on the lesions that give this pattern. ``timing`` to ``loudness_re_s2_db``, and ``grade``, are those of the
+    systolic murmur if there is one; ``findings`` describes each murmur by itself. ``signal`` is what was done to the
+    sound. ``doubtful`` says that most cycles are doubtful, so that the answer must not be shown as a plain all-clear.
     """
 
     murmur: Murmur | None = None
@@ -38,6 +83,19 @@ class Verdict:
     typical_of: str = ""
     evidence: Trace | None = None
     cycle_votes: tuple[str, ...] = ()
+    grade: Grade | None = None
+    extra_sounds: tuple[ExtraSound, ...] | None = None
+    s2_split_ms: float | None = None
+    s2_split: SplitBehaviour | None = None
+    rhythm: Rhythm | None = None
+    signal: tuple[SignalWarning, ...] = ()
+    doubtful: bool = False
+    findings: tuple[Finding, ...] = ()
+
+    def compact(self) -> "Verdict":
+        """Without all that grows with the recording's length: for lists, tables and files."""
+        findings = tuple(replace(finding, spans_s=()) for finding in self.findings)
+        return replace(self, evidence=None, cycle_votes=(), findings=findings)
 
     @staticmethod
     def unknown(reason: str) -> "Verdict":

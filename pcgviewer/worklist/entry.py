@@ -35,7 +35,7 @@ class Result:
         unsure_s += sum(cycle.duration_s for cycle in segmentation.cycles if cycle.doubtful)
         sure_s = sum(cycle.duration_s for cycle in segmentation.cycles if not cycle.doubtful)
         doubt = unsure_s / (unsure_s + sure_s) if sure_s else 1.0
-        return cls(replace(verdict, evidence=None, cycle_votes=()), doubt)
+        return cls(verdict.compact(), doubt)
 
     @property
     def verdict_doubt(self) -> float:

@@ -38,7 +38,7 @@ def test_an_s3_marked_in_the_cut_off_cycle_is_still_early_diastolic():
     assert repeated(Mark("S3", 4.95, 4.95))[:2] == [(1.55, 1.55), (2.65, 2.65)]
 
 
-@pytest.mark.parametrize(("finding", "why"), [(Mark("S3", 0.5, 0.5), "no heart"), (Mark("rub", 1, 4), "longer")])
+@pytest.mark.parametrize(("mark", "why"), [(Mark("S3", 0.5, 0.5), "no heart"), (Mark("rub", 1, 4), "longer")])
 def test_what_has_no_place_in_a_cycle_is_refused(mark, why):
     with pytest.raises(PcgError, match=why):
         repeated(mark)

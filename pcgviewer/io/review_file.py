@@ -21,7 +21,7 @@ from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.verdict import Verdict
 
 FORMAT_NAME = "pcgviewer-review"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_FILE_BYTES = 32 * 2**20
 MAX_TIME_S = 24 * 3600
 
@@ -46,6 +46,7 @@ def audio_sha256(path: Path) -> str:
 
 def write_review(review: Review, path: Path) -> None:
     header = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "program_version": __version__}
+    review = replace(review, machine_verdict=review.machine_verdict and review.machine_verdict.compact())
     # Short values first, then each list with a row to a line: a person can read it, and a diff shows each change.
     members = sorted({**header, **_encode(review)}.items(), key=lambda member: isinstance(member[1], list))
     text = ",\n".join(f' "{name}": {_layout(value)}' for name, value in members)
@@ -72,7 +73,8 @@ def read_review(path: Path) -> Review:
         raise DamagedReview(f"The review {path.name} is damaged: {error}.") from error
     # The verdict can be worked out again, so a classifier's odd answer must not cost a person's work.
     with suppress(ValueError, OverflowError):
-        return replace(review, machine_verdict=_decode(stored.get("machine_verdict"), Verdict, "the verdict"))
+        verdict = cast(Verdict, _decode(stored.get("machine_verdict"), Verdict, "the verdict"))
+        return replace(review, machine_verdict=verdict.compact())  # version 1 kept a vote for each cycle
     return review
 
 
@@ -131,7 +133,9 @@ def _decode(value: Any, kind: Any, name: str) -> Any:
     if get_origin(kind) is Literal and value in options:
         return value
     if get_origin(kind) is tuple and isinstance(value, list):
-        return tuple(_decode(item, options[0], name) for item in value)
+        kinds = options[:1] * len(value) if options[-1] is ... else options
+        if len(kinds) == len(value):
+            return tuple(_decode(item, each, name) for item, each in zip(value, kinds, strict=True))
     if kind is Segmentation and isinstance(value, list):
         return _decode_segmentation(value, name)
     if is_dataclass(kind) and kind is not Segmentation and isinstance(value, dict):

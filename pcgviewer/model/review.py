@@ -36,10 +36,14 @@ class Setting:
 
 @dataclass(frozen=True)
 class CycleChoice:
-    """The person's word on the cycle that holds ``time_s``. It overrules the machine's selection."""
+    """The person's word on the cycle that holds ``time_s``. It overrules the machine's selection.
+
+    ``confirmed_s`` is the start and end of an impossible stretch that they vouched for. It lapses when that is moved.
+    """
 
     time_s: float
     included: bool
+    confirmed_s: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -79,6 +83,15 @@ class LogEntry:
 
 
 @dataclass(frozen=True)
+class AudioFile:
+    """What finds a review's sound again after a rename, or in another format."""
+
+    name: str
+    size_bytes: int
+    samples_sha256: str
+
+
+@dataclass(frozen=True)
 class Review:
     """``proposal`` is the machine's segmentation, and ``segmentation`` the current one. An edit makes a new review."""
 
@@ -98,6 +111,7 @@ class Review:
     classifier: MethodVersion | None = None
     machine_verdict: Verdict | None = None
     log: tuple[LogEntry, ...] = ()
+    audio: AudioFile | None = None
 
     def fits(self, recording: Recording) -> bool:
         """Whether the recording has this review's length and channel."""

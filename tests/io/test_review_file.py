@@ -17,16 +17,17 @@ from pcgviewer.io.atomic import WriteError
 from pcgviewer.io.review_file import DamagedReview, NewerReview, read_review, write_review
 from pcgviewer.io.review_store import ReviewConflict, ReviewStore, find_review, find_reviews, reviewer_key
 from pcgviewer.model.recording import Trace
-from pcgviewer.model.review import Call, CycleChoice, LogEntry, Mark, MethodVersion, Review, Setting
+from pcgviewer.model.review import AudioFile, Call, CycleChoice, LogEntry, Mark, MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Interval, Segmentation, State
-from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "review-v1.json"
+VERSION_2 = VERSION_1.with_name("review-v2.json")
 
 PROPOSAL = Segmentation(
     [0, 0.2, 0.3, 0.5, 0.6, 1.0, 2.0], [0, 1, 2, 3, 4, 5], [False] * 6, [1, 0.9, 0.75, 0.5, 0, 1]
 )  # fmt: skip
-FULL = Review(
+FULL_IN_VERSION_1 = Review(
     reviewer="Reviewer A",
     audio_sha256="ab" * 32,
     proposal=PROPOSAL,
@@ -46,6 +47,13 @@ FULL = Review(
     ),
     log=(LogEntry("2026-01-02T03:04:05+01:00", "Reviewer A", "Sign off"),),
 )
+MURMUR = Finding("systolic murmur", (), 0.9, True, MurmurDescription((0.1, 0.5, 0.9), "mid", "diamond"))
+FULL = replace(
+    FULL_IN_VERSION_1,
+    cycle_choices=(CycleChoice(0.4, True, (0.3, 0.5)),),
+    machine_verdict=replace(FULL_IN_VERSION_1.machine_verdict, extra_sounds=("S3",), findings=(MURMUR,)),
+    audio=AudioFile("33151_MV.wav", 16044, "cd" * 32),
+)
 
 
 def test_every_field_survives(tmp_path):
@@ -54,13 +62,17 @@ def test_every_field_survives(tmp_path):
     assert read_review(tmp_path / "review.json") == FULL
 
 
-def test_a_version_1_file_always_opens():
-    assert read_review(VERSION_1) == FULL
+def test_a_file_of_every_version_always_opens(tmp_path):
+    assert read_review(VERSION_2) == FULL
+    assert read_review(VERSION_1) == FULL_IN_VERSION_1
+    write_review(read_review(VERSION_1), tmp_path / "review.json")
+    assert json.loads((tmp_path / "review.json").read_bytes())["format_version"] == 2
+    assert read_review(tmp_path / "review.json") == FULL_IN_VERSION_1
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_review_saved_again_by_an_editor_opens(tmp_path, encoding):
-    (tmp_path / "review.json").write_text(VERSION_1.read_text("utf-8"), encoding, newline="\r\n")
+    (tmp_path / "review.json").write_text(VERSION_2.read_text("utf-8"), encoding, newline="\r\n")
     assert read_review(tmp_path / "review.json") == FULL
 
 
@@ -69,11 +81,13 @@ def test_a_classifiers_odd_values_do_not_stop_the_save(tmp_path):
         murmur_probability=np.float32(0.5),
         loudness_re_s1_db=-np.inf,
         evidence=Trace(np.zeros(3), 1.0),
-        cycle_votes=(np.str_("normal"),),
+        label=np.str_("normal"),
+        cycle_votes=("normal",),
+        findings=(Finding("S3", ((0.7, 0.8),)),),
     )
     write_review(replace(FULL, machine_verdict=odd, reviewer="bad \udc80 name"), tmp_path / "review.json")
     read = read_review(tmp_path / "review.json")
-    assert read.machine_verdict == Verdict(murmur_probability=0.5, cycle_votes=("normal",))
+    assert read.machine_verdict == Verdict(murmur_probability=0.5, label="normal", findings=(Finding("S3", ()),))
     assert read.reviewer == "bad \udc80 name"
 
 
@@ -84,7 +98,7 @@ def test_a_classifiers_odd_values_do_not_stop_the_save(tmp_path):
         (VERSION_1.read_bytes()[:400], DamagedReview, "damaged"),
         (b"[" * 100_000, DamagedReview, "damaged"),
         (b'{"a": 1}', DamagedReview, "not a pcgviewer review"),
-        (VERSION_1.read_bytes().replace(b'"format_version": 1', b'"format_version": 2'), NewerReview, "Update"),
+        (VERSION_1.read_bytes().replace(b'"format_version": 1', b'"format_version": 3'), NewerReview, "Update"),
         (VERSION_1.read_bytes().replace(b"[0.3, 0.5,", b"[0.31, 0.5,"), DamagedReview, "not valid intervals"),
         (VERSION_1.read_bytes().replace(b"[1.0, 2.0,", b"[1.0, 1e300,"), DamagedReview, "longer than any"),
         (VERSION_1.read_bytes().replace(b'"end_s": 0.75', b'"end_s": 1e300'), DamagedReview, "outside any"),
@@ -151,7 +165,7 @@ json_values = st.recursive(
 @settings(max_examples=300)
 @given(st.lists(st.integers(0, 50), min_size=1, max_size=3), json_values | st.just(...))
 def test_any_value_anywhere_gives_a_review_or_a_clear_error(tmp_path, route, value):
-    stored = child = json.loads(VERSION_1.read_bytes())
+    stored = child = json.loads(VERSION_2.read_bytes())
     for step in route:
         if child and isinstance(child, dict | list):
             parent, key = child, (list(child) if isinstance(child, dict) else range(len(child)))[step % len(child)]
@@ -167,7 +181,7 @@ def test_any_value_anywhere_gives_a_review_or_a_clear_error(tmp_path, route, val
 @settings(max_examples=200)
 @given(st.integers(0, 2000), st.integers(0, 20), st.binary(max_size=6))
 def test_any_damaged_bytes_give_a_review_or_a_clear_error(tmp_path, at, lost, added):
-    content = VERSION_1.read_bytes()
+    content = VERSION_2.read_bytes()
     (tmp_path / "review.json").write_bytes(content[:at] + added + content[at + lost :])
     reads_or_refuses(tmp_path / "review.json")
 

@@ -40,6 +40,7 @@ def test_a_segmenter_and_a_classifier_are_added_as_the_manual_says(tmp_path, mon
 
 
 def test_the_public_names_are_these():
+    assert [name for name in dir(pcgviewer) if not name.startswith("_")] == sorted(pcgviewer.__all__)
     assert [getattr(pcgviewer, name).__name__ for name in pcgviewer.__all__] == [
         "PcgError",
         "State",

@@ -29,13 +29,14 @@ SUMMARY_FILE, PATIENTS_FILE = "summary.csv", "patients.csv"
 SUMMARY_COLUMNS = (
     *("record", "patient", "site", "duration_s", "heart_rate_bpm", "murmur", "murmur_probability", "phase", "timing"),
     *("outcome", "abnormal_probability", "label", "reason", "error", "path"),
+    *("extra_sounds", "s2_split_ms", "rhythm", "grade", "signal", "channel", "model"),
 )
 PATIENT_COLUMNS = ("patient", "murmur", "murmur_probability")
 
 
 @dataclass(frozen=True)
 class Result:
-    """``record`` is the file's stem, made unique."""
+    """``record`` is the file's stem, made unique. ``channel`` counts from 0."""
 
     path: Path
     record: str
@@ -44,6 +45,8 @@ class Result:
     heart_rate_bpm: float | None = None
     warnings: tuple[str, ...] = ()
     error: str = ""
+    channel: int | None = None
+    model: str = ""
 
     @property
     def patient(self) -> str:
@@ -116,7 +119,20 @@ def _summary_row(result: Result) -> dict[str, object]:
         **{name: getattr(verdict, name) for name in ("phase", "timing", "outcome", "label", "reason")},
         "error": result.error,
         "path": str(result.path),
+        "extra_sounds": None if verdict.extra_sounds is None else "+".join(verdict.extra_sounds) or "none",
+        "s2_split_ms": rounded(verdict.s2_split_ms, 1),
+        "rhythm": verdict.rhythm,
+        "grade": verdict.grade,
+        "signal": "+".join(verdict.signal),
+        "channel": None if result.channel is None else result.channel + 1,
+        "model": result.model,
     }
+
+
+def model_text(engine: Engine) -> str:
+    """Each method with the digest of its weights, as in ``springer:1f0c…+voting:9ab2…``."""
+    methods = dict.fromkeys((engine.segmenter_version, engine.classifier_version))
+    return "+".join(f"{method.name}:{method.version}" for method in methods)
 
 
 def _patient_row(patient: str, verdict: Verdict | PatientVerdict) -> dict[str, object]:
@@ -134,7 +150,8 @@ def _analyse(engine: Engine, folder: Path, named: tuple[Path, str]) -> Result:
     except Exception as error:  # whatever goes wrong with one recording, the others are done
         return Result(path, record, error=f"The analysis failed: {type(error).__name__}: {error}")
     verdict = found.verdict.compact()
-    return Result(path, record, verdict, recording.duration_s, found.heart_rate_bpm, recording.warnings)
+    measured = recording.duration_s, found.heart_rate_bpm, recording.warnings
+    return Result(path, record, verdict, *measured, channel=recording.channel, model=model_text(engine))
 
 
 def _unique_stems(paths: Sequence[Path]) -> Iterator[str]:

@@ -71,12 +71,6 @@ def source_samples(
     return np.nan_to_num(np.concatenate(parts), posinf=0, neginf=0), stream.rate_hz
 
 
-def as_int16(samples: Floats) -> NDArray[np.int16]:
-    """Samples from a 16-bit file come back exactly. Any that pass full scale are turned down, not clipped."""
-    scaled = samples * (2**15 / max(1.0, float(np.abs(samples).max(initial=0))))
-    return np.asarray(np.round(scaled).clip(-(2**15), 2**15 - 1), np.int16)
-
-
 def _write(samples: Floats, rate_hz: int, container: str, bits: int | None, synthetic: bool, path: Path) -> None:
     """Encoded in memory, because libsndfile does not say why a write failed. With no ``bits``, floating point."""
     content = io.BytesIO()

@@ -5,11 +5,15 @@ import runpy
 import shutil
 import subprocess
 import sys
+from dataclasses import replace
 
 import pytest
 
 from pcgviewer.cli.main import main
+from pcgviewer.export.batch import Result, write_tables
 from pcgviewer.io.demo import write_demo
+from pcgviewer.methods.registry import shipped_model
+from pcgviewer.model.verdict import Verdict
 from pcgviewer.resources import resource_path
 
 VERDICT = ("murmur", "phase", "timing", "outcome", "label")
@@ -58,9 +62,27 @@ def test_the_columns_are_a_contract(demo, tmp_path):
     assert analyze(demo[0], "--out", tmp_path) == 0
     assert (tmp_path / "summary.csv").read_text().splitlines()[0] == (
         "record,patient,site,duration_s,heart_rate_bpm,murmur,murmur_probability,phase,timing,outcome,"
-        "abnormal_probability,label,reason,error,path"
+        "abnormal_probability,label,reason,error,path,extra_sounds,s2_split_ms,rhythm,grade,signal,channel,model"
     )
     assert (tmp_path / "patients.csv").read_text().splitlines()[0] == "patient,murmur,murmur_probability"
+
+
+def test_named_findings_fill_their_columns(tmp_path):
+    heard = Verdict(extra_sounds=("S3", "click"), s2_split_ms=41.26, rhythm="ectopic", grade="loud")
+    verdicts = {"a": replace(heard, signal=("gated", "tone")), "b": Verdict(extra_sounds=()), "c": Verdict()}
+    write_tables(tmp_path, [Result(tmp_path / name, name, verdict) for name, verdict in verdicts.items()])
+    columns = ("extra_sounds", "s2_split_ms", "rhythm", "grade", "signal")
+    assert [[row[column] for column in columns] for row in table(tmp_path / "summary.csv").values()] == [
+        ["S3+click", "41.3", "ectopic", "loud", "gated+tone"],
+        ["none", "", "", "", ""],
+        ["", "", "", "", ""],
+    ]
+
+
+def test_the_channel_and_the_model_are_named(demo, tmp_path):
+    assert analyze(demo[0], "--out", tmp_path) == 0
+    (row,) = table(tmp_path / "summary.csv").values()
+    assert (row["channel"], row["model"]) == ("1", f"neural:{shipped_model('neural').version}")
 
 
 def test_patients_repeated_stems_and_a_bad_file(demo, tmp_path, capsys):

@@ -5,8 +5,8 @@ import pydicom
 import pytest
 from pydicom.sr.codedict import codes
 
-from pcgviewer.io.dicom_waveform import write_dicom
 from pcgviewer.io.labels import Labels
+from pcgviewer.io.labels.dicom_export import write_dicom
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Interval, State

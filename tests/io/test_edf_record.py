@@ -6,8 +6,8 @@ import pytest
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import read_recording
-from pcgviewer.io.edf_record import write_edf
 from pcgviewer.io.labels import Labels, write_labels
+from pcgviewer.io.labels.edf_annotations import write_edf
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Interval, State

@@ -14,8 +14,8 @@ import zlib
 import numpy as np
 import soundfile
 
-from pcgviewer.io.edf_record import write_edf
 from pcgviewer.io.labels import Labels
+from pcgviewer.io.labels.edf_annotations import write_edf
 from pcgviewer.model.recording import Recording
 
 PROGRAM = """

@@ -48,7 +48,7 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
     if suffix in WFDB_SUFFIXES:
         return wfdb_annotations.read_wfdb_annotations(path, options)
     if suffix == ".edf":
-        from pcgviewer.io.edf_record import read_edf_annotations
+        from pcgviewer.io.labels.edf_annotations import read_edf_annotations
 
         return read_edf_annotations(path, options)
     if suffix == ".json":
@@ -99,11 +99,11 @@ def _write_with_sound(recording: Recording, labels: Labels, path: Path) -> None:
 
     refuse_own_source(recording, path)
     if path.suffix.lower() == ".edf":
-        from pcgviewer.io.edf_record import write_edf
+        from pcgviewer.io.labels.edf_annotations import write_edf
 
         write_edf(recording, labels, path)
     else:
-        from pcgviewer.io.dicom_waveform import write_dicom
+        from pcgviewer.io.labels.dicom_export import write_dicom
 
         write_dicom(recording, labels, path)
 

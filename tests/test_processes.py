@@ -16,9 +16,12 @@ import os, signal, sys, time
 from pcgviewer.processes import map_in_workers
 
 def work(_):
-    os.write(1, b"working\\n")
-    while True:
-        time.sleep(0.01)
+    try:
+        os.write(1, b"working\\n")
+        while True:
+            time.sleep(0.01)
+    finally:
+        os.write(1, b"cleaned up\\n")
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -30,6 +33,8 @@ if __name__ == "__main__":
 elif sys.argv[1] == "importing":
     os.write(1, b"ignored\\n" if signal.getsignal(signal.SIGINT) == signal.SIG_IGN else b"heeded\\n")
 """
+
+posix = pytest.mark.skipif(os.name != "posix", reason="sends POSIX signals")
 
 
 @pytest.fixture(autouse=True)
@@ -70,12 +75,14 @@ def test_a_worker_that_dies_is_reported():
         list(map_in_workers(os._exit, [1, 1], 2))
 
 
+@posix
 def test_ctrl_c_ends_the_work_with_no_traceback(start):
     process, _ = start("working")
     os.killpg(process.pid, signal.SIGINT)
-    assert (process.communicate(timeout=60)[1], process.returncode) == ("", 130)
+    assert (*process.communicate(timeout=60), process.returncode) == ("cleaned up\n" * 2, "", 130)
 
 
+@posix
 def test_ctrl_c_cannot_break_into_a_workers_imports(start):
     _, lines = start("importing")
     assert lines[0] == "ignored"
@@ -85,4 +92,4 @@ def test_workers_end_with_a_parent_that_is_killed(start):
     process, _ = start("working")
     process.kill()
     # The pipe closes only when every process that holds it has ended.
-    assert process.communicate(timeout=60)[0] == ""
+    assert process.communicate(timeout=60)[0] == "cleaned up\n" * 2

@@ -6,7 +6,6 @@ Here nothing else runs. A driver that hangs or crashes on a pulled cable also ta
 
 import gc
 import os
-import signal
 import sys
 import time
 from contextlib import suppress
@@ -32,7 +31,6 @@ _SWITCH_INTERVAL_S = 0.0005
 
 def serve(connection: Connection, source: messages.Source, with_monitor: bool) -> None:
     """The whole life of the process."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the program to act on
     if not os.environ.get("PCGVIEWER_DEBUG"):
         os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # ALSA prints its own assertions beside each fault
     if with_monitor:

@@ -1,6 +1,5 @@
 """A live input, as the rest of the program sees it."""
 
-import multiprocessing
 import queue
 import threading
 from collections import deque
@@ -25,7 +24,7 @@ from pcgviewer.audio.messages import (
 from pcgviewer.audio.recorder import Saved
 from pcgviewer.audio.ring import Ring
 from pcgviewer.audio.settings import Listening
-from pcgviewer.processes import starting_processes
+from pcgviewer.processes import spawn
 
 KEPT_S = 30
 CLIPPING_FROM = 0.99
@@ -61,12 +60,7 @@ class Stethoscope:
         # So that a recording that is asked for just as the process ends still gets its answer.
         self._ending = threading.Lock()
 
-        context = multiprocessing.get_context("spawn")
-        self._connection, theirs = context.Pipe()
-        self.process = context.Process(target=serve, args=(theirs, source, with_monitor), name="capture", daemon=True)
-        with starting_processes():
-            self.process.start()
-        theirs.close()
+        self.process, self._connection = spawn("capture", serve, source, with_monitor)
         self._reader = threading.Thread(target=self._read, name="stethoscope", daemon=True)
         self._reader.start()
 

@@ -1,21 +1,18 @@
 """Recording, segments, cycles, verdict: the one path for the window, the command line and the live view."""
 
 import statistics
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pcgviewer.measure.cycle_selection import choices_by_cycle, select_cycles
 from pcgviewer.methods.common.signal_check import ONE_USABLE_CYCLE, SHORT_RECORDING_S, signal_fault
 from pcgviewer.methods.protocols import NO_GUIDANCE, Guidance
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import CycleChoice
+from pcgviewer.model.review import CycleChoice, Mark
 from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Analysis, JudgedCycle, Span, Verdict
-
-EXCLUDED_BY_PERSON = "excluded by the reviewer"
-FAILED_CYCLE = "segmentation failed here"
 
 
 def analyze(
@@ -42,17 +39,19 @@ def segment(
 
 
 def judge(
-    recording: Recording, segmentation: Segmentation, engine: Engine, choices: Sequence[CycleChoice] = ()
+    recording: Recording,
+    segmentation: Segmentation,
+    engine: Engine,
+    choices: Sequence[CycleChoice] = (),
+    marks: Sequence[Mark] = (),
 ) -> Analysis:
-    """The verdict and the heart rate that follow from the current segments and the person's choice of cycles."""
+    """The verdict and the heart rate that follow from the current segments, and the person's choices and marks."""
     cycles = segmentation.cycles
     fault = signal_fault(recording)
     usable = bool(cycles) and not (fault and fault.hides_beats)
     rejections = engine.classifier.rejections(recording, cycles) if usable else [""] * len(cycles)
-    rejections = [FAILED_CYCLE if cycle.failed else why for cycle, why in zip(cycles, rejections, strict=True)]
-    chosen = _choices_by_cycle(cycles, choices)
-    for index, wanted in chosen.items():
-        rejections[index] = "" if wanted else EXCLUDED_BY_PERSON
+    rejections = select_cycles(recording, segmentation, rejections, choices, marks)
+    chosen = choices_by_cycle(cycles, choices)
     included = [cycle for cycle, why in zip(cycles, rejections, strict=True) if not why]
 
     if fault:
@@ -77,14 +76,19 @@ def judge(
 
 
 def judge_span(
-    recording: Recording, segmentation: Segmentation, engine: Engine, span_s: Span, choices: Sequence[CycleChoice] = ()
+    recording: Recording,
+    segmentation: Segmentation,
+    engine: Engine,
+    span_s: Span,
+    choices: Sequence[CycleChoice] = (),
+    marks: Sequence[Mark] = (),
 ) -> Analysis:
     """The verdict on the cycles whose S1 and S2 lie within a selection. All else reads as unlabelled."""
     inside = [c for c in segmentation.cycles if span_s[0] <= c.systole_start_s and c.s2_start_s <= span_s[1]]
     start_s, end_s = (inside[0].start_s, inside[-1].end_s) if inside else (0.0, 0.0)
     # The next S1 stays, since it makes the last cycle complete.
     kept = [i for i in segmentation if inside and start_s <= i.start_s <= end_s]
-    selected = judge(recording, Segmentation.from_intervals(kept, segmentation.duration_s), engine, choices)
+    selected = judge(recording, Segmentation.from_intervals(kept, segmentation.duration_s), engine, choices, marks)
     return selected if inside else replace(selected, verdict=Verdict.unknown("too short: no whole beat is selected"))
 
 
@@ -95,13 +99,6 @@ def heart_rate_bpm(cycles: Sequence[Cycle]) -> float | None:
         return None
     typical_s = statistics.median_low(lengths_s)
     return 60 / statistics.fmean(length_s for length_s in lengths_s if 0.55 < length_s / typical_s < 1.8)
-
-
-def _choices_by_cycle(cycles: Sequence[Cycle], choices: Sequence[CycleChoice]) -> dict[int, bool]:
-    """Whether the person wants each cycle that they ruled on, by its index."""
-    starts_s = [cycle.start_s for cycle in cycles]
-    placed = ((bisect_right(starts_s, choice.time_s) - 1, choice) for choice in choices)
-    return {index: choice.included for index, choice in placed if index >= 0 and choice.time_s < cycles[index].end_s}
 
 
 def _singled_out(chosen: dict[int, bool], cycle_count: int) -> bool:

@@ -6,9 +6,12 @@ from typing import Any
 from pcgviewer.errors import PcgError
 from pcgviewer.model.review import Call, Review
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict_words import only_possible, only_possibly_abnormal
 
 LEVINE_GRADES = {1: "I/VI", 2: "II/VI", 3: "III/VI", 4: "IV/VI", 5: "V/VI", 6: "VI/VI"}
 DESCRIPTORS = ("phase", "timing", "shape", "pitch", "quality", "levine_grade")
+QUESTIONS = ("murmur", "outcome")
+_MACHINE_DESCRIPTORS = ("phase", "timing", "shape", "pitch")
 
 
 def is_given(call: Call) -> bool:
@@ -34,17 +37,61 @@ def change_call(review: Review, *, unseen: bool = False, **changes: Any) -> Revi
     return replace(review, call=new)
 
 
-def accept_verdict(review: Review, verdict: Verdict) -> Review:
-    """Make the machine's answers the person's. What the machine does not judge, or the person has described, stays."""
-    answers = {name: value for name in ("murmur", "outcome") if (value := getattr(verdict, name))}
-    if not answers:
+def accept_verdict(review: Review, verdict: Verdict, *, harden: bool = False) -> Review:
+    """Fill what the person left empty with the machine's answers. Nothing that they gave is changed.
+
+    What the machine holds only possible is taken only with ``harden``, which the person must ask for.
+    """
+    if not verdict.murmur and not verdict.outcome:
         raise PcgError("This method says nothing of a murmur or an outcome, so there is nothing to accept.")
-    described = {
-        name: value
-        for name in ("phase", "timing", "shape", "pitch")
-        if verdict.murmur == "present" and (value := getattr(verdict, name)) and getattr(review.call, name) is None
+    hedged = () if harden else only_possible_answers(review.call, verdict)
+    answers = {name: value for name, value in _fitting_answers(review.call, verdict).items() if name not in hedged}
+    call = replace(review.call, **answers)
+    # The machine's timing of a systolic murmur says nothing of the diastolic one that the person hears.
+    if call.murmur == verdict.murmur == "present" and call.phase in (None, verdict.phase):
+        described = {name: getattr(verdict, name) for name in _MACHINE_DESCRIPTORS if getattr(call, name) is None}
+        answers |= {name: value for name, value in described.items() if value}
+    return change_call(review, **answers)
+
+
+def only_possible_answers(call: Call, verdict: Verdict) -> tuple[str, ...]:
+    """The questions that accepting would answer more firmly than the machine does, so that the person must be asked."""
+    rests_on_murmur = only_possible(verdict) and call.murmur != "present"
+    hedged = {
+        "murmur": only_possible(verdict),
+        "outcome": verdict.outcome == "abnormal"
+        and call.murmur != "present"
+        and (rests_on_murmur or (verdict.murmur != "present" and only_possibly_abnormal(verdict))),
     }
-    return change_call(review, **answers, **described)
+    return tuple(name for name in _fitting_answers(call, verdict) if hedged[name])
+
+
+def _fitting_answers(call: Call, verdict: Verdict) -> dict[str, Any]:
+    """The machine's outcome follows from its murmur, so where the person overruled either, the other is not offered."""
+    if overrules(call, verdict):
+        return {}
+    return {name: value for name in QUESTIONS if getattr(call, name) is None and (value := getattr(verdict, name))}
+
+
+def differing_descriptors(call: Call, verdict: Verdict) -> tuple[str, ...]:
+    """What the two describe differently, of a murmur that both hear."""
+    if not call.murmur == verdict.murmur == "present":
+        return ()
+    pairs = {name: (getattr(call, name), getattr(verdict, name)) for name in _MACHINE_DESCRIPTORS}
+    pairs["grade"] = call.levine_grade and ("soft" if call.levine_grade <= 2 else "loud"), verdict.grade
+    return tuple(name for name, (own, machine) in pairs.items() if own and machine and own != machine)
+
+
+def agreement_remark(call: Call, verdict: Verdict) -> str:
+    """How the call stands to the machine's verdict, as a sentence. Empty if they answer no question in common."""
+    if overrules(call, verdict):
+        return "Your call overrules the machine's."
+    if differing := differing_descriptors(call, verdict):
+        *others, last = differing
+        listed = f"{', '.join(others)} and {last}" if others else last
+        return f"You and the machine both hear a murmur, but differ on its {listed}."
+    answered = any(getattr(call, name) and getattr(verdict, name) for name in QUESTIONS)
+    return "You agree with the machine." if answered else ""
 
 
 def overrules(call: Call, verdict: Verdict) -> bool:

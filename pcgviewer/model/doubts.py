@@ -1,21 +1,27 @@
 """Where a person should look next."""
 
+from bisect import bisect_right
 from functools import lru_cache
 
 import numpy as np
 
+from pcgviewer.model.impossible import unconfirmed
 from pcgviewer.model.review import CycleChoice, Review
 from pcgviewer.model.segmentation import DOUBTFUL_BELOW, SOUNDS, Segmentation
+from pcgviewer.model.verdict import Span
 
 
 def doubtful_spans(review: Review) -> list[tuple[float, float]]:
-    """In order: doubtful or failed cycles that the person has not ruled on, and unsure stretches between cycles."""
+    """In order: doubtful or failed cycles that the person has not ruled on, and unsure stretches between cycles.
+
+    What is impossible is a doubt until it is confirmed, whoever set it.
+    """
     return list(_spans(review.segmentation, review.cycle_choices))
 
 
 @lru_cache(maxsize=1)
 def _spans(segmentation: Segmentation, choices: tuple[CycleChoice, ...]) -> list[tuple[float, float]]:
-    ruled_s = np.array([choice.time_s for choice in choices])
+    ruled_s = np.array([choice.time_s for choice in choices if not choice.confirmed_s])
     spans = [
         (cycle.start_s, cycle.end_s)
         for cycle in segmentation.cycles
@@ -28,4 +34,26 @@ def _spans(segmentation: Segmentation, choices: tuple[CycleChoice, ...]) -> list
     unsure = (sound & (segmentation.confidence < DOUBTFUL_BELOW)) | (segmentation.confidence == 0)
     changes = np.flatnonzero(np.diff(outside & unsure & ~segmentation.by_person, prepend=False, append=False))
     spans += [(float(start_s), float(end_s)) for start_s, end_s in times_s[changes].reshape(-1, 2)]
-    return sorted(spans)
+    impossible = [
+        _with_its_cycle(segmentation, each.start_s, each.end_s) for each in unconfirmed(segmentation, choices)
+    ]
+    return _without_overlaps(spans + impossible)
+
+
+def _with_its_cycle(segmentation: Segmentation, start_s: float, end_s: float) -> Span:
+    """A 5 ms systole cannot be seen or heard by itself."""
+    cycles = segmentation.cycles
+    index = bisect_right(cycles, start_s, key=lambda cycle: cycle.start_s) - 1
+    if index >= 0 and start_s < cycles[index].end_s:
+        return cycles[index].start_s, max(end_s, cycles[index].end_s)
+    return start_s, end_s
+
+
+def _without_overlaps(spans: list[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for start_s, end_s in sorted(spans):
+        if merged and start_s < merged[-1][1]:
+            merged[-1] = merged[-1][0], max(end_s, merged[-1][1])
+        else:
+            merged.append((start_s, end_s))
+    return merged

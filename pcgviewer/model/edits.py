@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcgviewer.errors import PcgError
+from pcgviewer.model.impossible import unconfirmed
 from pcgviewer.model.review import CycleChoice, Review
 from pcgviewer.model.segmentation import CYCLE_STATES, PAUSE_BETWEEN, SOUNDS, Cycle, Interval, Segmentation, State
 
@@ -103,17 +104,22 @@ def swap_sounds(review: Review, start_s: float, end_s: float) -> Review:
 
 
 def confirm(review: Review, start_s: float, end_s: float) -> Review:
-    """Vouch for the intervals that lie mostly in a span, as they are. They then count as the person's own."""
+    """Vouch for the intervals that lie mostly in a span, as they are. They then count as the person's own.
+
+    So does whatever is impossible among them.
+    """
     inside = _mostly_inside(review.segmentation, start_s, end_s)
-    return paint(review, [interval for interval in inside if interval.state != State.UNLABELLED])
+    review = paint(review, [interval for interval in inside if interval.state != State.UNLABELLED])
+    return _with_impossible_confirmed(review, inside[0].start_s, inside[-1].end_s) if inside else review
 
 
 def choose_cycle(review: Review, cycle: Cycle, included: bool) -> Review:
-    """Overrule the machine's selection of one cycle."""
+    """Overrule the machine's selection of one cycle. To include it is to vouch for what is impossible in it."""
     # Mid-systole stays inside the cycle whichever of its boundaries is corrected later.
     choice = CycleChoice(statistics.fmean(cycle.span_s(State.SYSTOLE)), included)
     others = _without_choices(review, cycle.start_s, cycle.end_s).cycle_choices
-    return replace(review, cycle_choices=tuple(sorted([*others, choice], key=lambda each: each.time_s)))
+    review = _with_choices(review, [*others, choice])
+    return _with_impossible_confirmed(review, cycle.start_s, cycle.end_s) if included else review
 
 
 def revert(review: Review) -> Review:
@@ -254,3 +260,12 @@ def _without_sliver(segmentation: Segmentation, time_s: float) -> float:
 def _without_choices(review: Review, start_s: float, end_s: float) -> Review:
     kept = tuple(choice for choice in review.cycle_choices if not start_s <= choice.time_s < end_s)
     return replace(review, cycle_choices=kept)
+
+
+def _with_choices(review: Review, choices: Iterable[CycleChoice]) -> Review:
+    return replace(review, cycle_choices=tuple(sorted(choices, key=lambda choice: choice.time_s)))
+
+
+def _with_impossible_confirmed(review: Review, start_s: float, end_s: float) -> Review:
+    found = [each for each in unconfirmed(review.segmentation, review.cycle_choices) if each.overlaps(start_s, end_s)]
+    return _with_choices(review, [*review.cycle_choices, *(each.confirmation() for each in found)])

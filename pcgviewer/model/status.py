@@ -2,7 +2,18 @@
 
 from dataclasses import replace
 
+from pcgviewer.model.impossible import named, unconfirmed
 from pcgviewer.model.review import Review
+
+
+def sign_off_concerns(review: Review) -> list[str]:
+    """Sentences that the person must be shown, and agree to, before a sign-off. With none, it needs no question."""
+    call, concerns = review.call, []
+    if call.murmur is None:
+        concerns.append("You have given no call on a murmur." if call.outcome else "You have given no call.")
+    if found := unconfirmed(review.segmentation, review.cycle_choices):
+        concerns.append(f"Impossible segments are not confirmed, and are left out of the verdict: {named(found)}.")
+    return concerns
 
 
 def sign_off(review: Review) -> Review:

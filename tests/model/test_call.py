@@ -1,9 +1,18 @@
 import pytest
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.call import accept_verdict, change_call, describe_murmur, is_given, overrules
+from pcgviewer.model.call import (
+    accept_verdict,
+    agreement_remark,
+    change_call,
+    describe_murmur,
+    is_given,
+    only_possible_answers,
+    overrules,
+)
 from pcgviewer.model.review import Call, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.status import sign_off_concerns
 from pcgviewer.model.verdict import Verdict
 
 NEW = Review("Reviewer A", "", Segmentation.blank(1), Segmentation.blank(1), MethodVersion("test", "1"))
@@ -33,6 +42,50 @@ def test_accepting_keeps_what_the_person_wrote():
     assert not overrules(Call(murmur="absent"), Verdict(outcome="normal"))
     assert overrules(Call(murmur="absent"), MURMUR)
     assert overrules(Call(murmur="present"), Verdict(outcome="normal"))
+
+
+@pytest.mark.parametrize(
+    ("given", "verdict"),
+    [
+        ({"murmur": "absent"}, MURMUR),
+        ({"murmur": "unknown"}, MURMUR),
+        ({"outcome": "normal"}, MURMUR),
+        ({"murmur": "present"}, Verdict("absent", outcome="normal")),
+    ],
+)
+def test_accepting_neither_reverses_an_overrule_nor_adds_what_followed_from_it(given, verdict):
+    review = change_call(NEW, **given)
+    assert accept_verdict(review, verdict, harden=True) == review
+
+
+def test_the_machines_systolic_murmur_does_not_describe_the_persons_diastolic_one():
+    assert accept_verdict(change_call(NEW, phase="diastolic"), MURMUR).call == Call("present", "abnormal", "diastolic")
+
+
+def test_possible_becomes_present_only_when_asked():
+    possible = Verdict("present", 0.3, "systolic", outcome="abnormal")
+    assert only_possible_answers(NEW.call, possible) == ("murmur", "outcome")
+    assert accept_verdict(NEW, possible) == NEW
+    assert accept_verdict(NEW, possible, harden=True).call == Call("present", "abnormal", "systolic")
+    heard = change_call(NEW, murmur="present")
+    assert accept_verdict(heard, possible).call == Call("present", "abnormal", "systolic")
+    weak = Verdict("absent", 0.1, outcome="abnormal", abnormal_probability=0.6)
+    assert only_possible_answers(NEW.call, weak) == ("outcome",)
+    assert accept_verdict(NEW, weak).call == Call("absent")
+
+
+def test_agreement_needs_the_descriptions_to_agree_too():
+    assert agreement_remark(Call(), MURMUR) == ""
+    assert agreement_remark(Call("present", phase="systolic", pitch="low"), MURMUR) == "You agree with the machine."
+    remark = agreement_remark(Call("present", "abnormal", "diastolic", "early"), MURMUR)
+    assert remark.endswith("differ on its phase and timing.")
+    assert "grade" in agreement_remark(Call("present", levine_grade=4), Verdict("present", grade="soft"))
+    assert "overrules" in agreement_remark(Call("absent"), MURMUR)
+
+
+def test_signing_off_with_no_call_is_a_concern():
+    assert sign_off_concerns(NEW) == ["You have given no call."]
+    assert sign_off_concerns(change_call(NEW, murmur="absent")) == []
 
 
 def test_refusals():

@@ -68,7 +68,7 @@ def test_a_failed_cycle_is_a_doubt_and_counts_once_it_is_corrected():
     proposal = analysis.segment(recording, engine)
     review = Review("Reviewer A", "", proposal, proposal, engine.segmenter_version)
     assert any(span[0] <= spoilt.s2_start_s < span[1] for span in doubtful_spans(review))
-    assert analysis.judge(recording, proposal, engine).cycles[5].rejection == analysis.FAILED_CYCLE
+    assert analysis.judge(recording, proposal, engine).cycles[5].rejection == "segmentation failed here"
 
     corrected = proposal.overlaid([proposal[proposal.index_at(spoilt.s2_start_s + 0.04)]._replace(by_person=True)])
     judged = analysis.judge(recording, corrected, engine).cycles[5]

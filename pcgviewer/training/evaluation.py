@@ -2,37 +2,33 @@
 
 import math
 import statistics
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from itertools import takewhile
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import read_labels
-from pcgviewer.io.named_table import Row, read_table
+from pcgviewer.io.named_table import read_table
 from pcgviewer.io.text import read_text
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, State
 from pcgviewer.model.types import Warn, no_warning
+from pcgviewer.training.finding_scores import finding_scores
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from pcgviewer.training.plan import label_columns
+from pcgviewer.training.results import Case, paired, with_standard_words_only
 from pcgviewer.training.scoring import Confusion, auroc, pooled
+from pcgviewer.training.vocabulary import standard_word
 
 # The 2022 Challenge's weights, by the patient's true class.
 MURMUR_WEIGHTS = {"present": 5, "unknown": 3, "absent": 1}
 
-_NO_ROW = Row("", {})
 _DEFINITE = ("present", "absent")
 
 Figures = dict[str, Any]
-
-
-class _Case(NamedTuple):
-    truth: Example
-    said: Row
 
 
 def evaluate(
@@ -42,44 +38,40 @@ def evaluate(
     examples = [one for one in read_labelled_set(set_folder, warn) if fold is None or one.fold == fold]
     if not examples:
         raise PcgError(f"{set_folder} has no labelled recordings in fold {fold}.")
-    cases = _paired(examples, results, warn)
+    as_labelled = paired(examples, results, warn)
+    cases = with_standard_words_only(as_labelled, warn)
     figures = dict(_segmentation(cases, results, warn)) | dict(_murmur(cases)) | dict(_refusals(cases))
     figures |= dict(_patient_murmur(examples, results)) | dict(_outcome(cases))
-    columns = label_columns(examples)
-    target = target.casefold() or ("class" if "class" in columns else "")
+    return figures | dict(_own_label(as_labelled, target.casefold(), warn)) | dict(finding_scores(cases))
+
+
+def _own_label(cases: Sequence[Case], target: str, warn: Warn) -> Iterator[tuple[str, Figures]]:
+    columns = label_columns([case.example for case in cases])
     if target and target not in columns:
         raise PcgError(f"No recording has a label in '{target}'. Columns with labels: {', '.join(columns)}.")
-    if target:
-        spelling = {name.casefold(): name for name in columns[target]}
-        pairs = [(truth.label(target), said("label")) for truth, said in cases if truth.label(target)]
-        figures["label"] = Confusion.of((one, spelling.get(said.casefold(), said)) for one, said in pairs).figures()
-    return figures
+    if (target := target or "class") not in columns:
+        return
+    # A classifier's "present" is a column's "yes", unless the column has two such words.
+    meanings = {standard_word("murmur", name): name for name in columns[target]}
+    meanings = meanings if len(meanings) == len(columns[target]) else {}
+    spellings = {name.casefold(): name for name in columns[target]}
+
+    def as_class(said: str) -> str:
+        own = spellings.get(standard_word(target, said).casefold())
+        return own or meanings.get(standard_word("murmur", said), said)
+
+    pairs = [(case.truth(target), as_class(case.row("label"))) for case in cases if case.truth(target)]
+    answers = {said for _, said in pairs if said}
+    if answers and answers.isdisjoint(columns[target]):
+        warn(
+            f"The classifier's labels ({', '.join(sorted(answers)[:5])}) are not the classes of '{target}'"
+            f" ({', '.join(sorted(columns[target])[:5])}), so the two are not compared."
+        )
+    else:
+        yield "label", Confusion.of(pairs).figures()
 
 
-def _paired(examples: Sequence[Example], results: Path, warn: Warn) -> list[_Case]:
-    """By name, or by the end of the path where several recordings have one name."""
-    if not (results / "summary.csv").is_file():
-        raise PcgError(f"{results} has no summary.csv. Make it with: pcgviewer analyze SET --out {results}")
-    rows = defaultdict(list)
-    for row in read_table(results / "summary.csv", "record"):
-        rows[Path(row("path").replace("\\", "/")).stem or row("record")].append(row)
-    namesakes = Counter(example.record for example in examples)
-    cases = []
-    for example in examples:
-        depths = [_shared_depth(example.path, row("path")) for row in rows[example.record]]
-        unmatched = not depths or (namesakes[example.record] > 1 and max(depths) < 2)
-        cases.append(_Case(example, _NO_ROW if unmatched else rows[example.record][depths.index(max(depths))]))
-    if missing := sum(said is _NO_ROW for _, said in cases):
-        warn(f"{missing} of {len(cases)} recordings have no row in summary.csv, and count as wrong.")
-    return cases
-
-
-def _shared_depth(path: Path, written: str) -> int:
-    pairs = zip(path.absolute().parts[::-1], written.replace("\\", "/").split("/")[::-1], strict=False)
-    return len(list(takewhile(lambda pair: pair[0] == pair[1], pairs)))
-
-
-def _segmentation(cases: Sequence[_Case], results: Path, warn: Warn) -> Iterator[tuple[str, Figures]]:
+def _segmentation(cases: Sequence[Case], results: Path, warn: Warn) -> Iterator[tuple[str, Figures]]:
     matched = []
     for truth, said in cases:
         reference = [interval for interval in _reference(truth, warn) if interval.state in CYCLE_STATES]
@@ -114,30 +106,31 @@ def _as_written(path: Path) -> Sequence[Interval]:
     return read_labels(path).intervals
 
 
-def _murmur(cases: Sequence[_Case]) -> Iterator[tuple[str, Figures]]:
+def _murmur(cases: Sequence[Case]) -> Iterator[tuple[str, Figures]]:
     for column in ("murmur", "phase", "timing"):
-        if pairs := [(truth.label(column), said.keyword(column)) for truth, said in cases if truth.label(column)]:
+        if pairs := [(case.truth(column), case.said(column)) for case in cases if case.truth(column)]:
             figures = Confusion.of(pairs).figures()
             if column == "murmur":
-                definite = [case for case in cases if case.truth.label("murmur") in _DEFINITE]
+                definite = [case for case in cases if case.truth("murmur") in _DEFINITE]
                 figures["auroc"] = auroc(
-                    [(one.label("murmur") == "present", _number(said, "murmur_probability")) for one, said in definite]
+                    [(case.truth("murmur") == "present", case.number("murmur_probability")) for case in definite]
                 )
             yield column, figures
 
 
-def _refusals(cases: Sequence[_Case]) -> Iterator[tuple[str, float]]:
-    if junk := [said for truth, said in cases if truth.label("quality") == "no heart sound"]:
-        yield "no_heart_sound_refused", statistics.fmean(said.keyword("murmur") == "unknown" for said in junk)
-    if readable := [said for one, said in cases if one.label("murmur") in _DEFINITE or one.label("quality") == "good"]:
-        yield "readable_refused", statistics.fmean(said.keyword("murmur") not in _DEFINITE for said in readable)
+def _refusals(cases: Sequence[Case]) -> Iterator[tuple[str, float]]:
+    if junk := [case for case in cases if case.truth("quality") == "no heart sound"]:
+        yield "no_heart_sound_refused", statistics.fmean(case.said("murmur") == "unknown" for case in junk)
+    if readable := [case for case in cases if case.truth("murmur") in _DEFINITE or case.truth("quality") == "good"]:
+        yield "readable_refused", statistics.fmean(case.said("murmur") not in _DEFINITE for case in readable)
 
 
 def _patient_murmur(examples: Sequence[Example], results: Path) -> Iterator[tuple[str, Figures]]:
     truths = {one.patient: one.label("patient_murmur") for one in examples}
     table = results / "patients.csv"
     said: Mapping[str, str] = {
-        row.code("patient"): row.keyword("murmur") for row in (read_table(table, "patient") if table.is_file() else [])
+        row.code("patient"): standard_word("murmur", row.keyword("murmur"))
+        for row in (read_table(table, "patient") if table.is_file() else [])
     }
     if pairs := [(truth, said.get(patient)) for patient, truth in truths.items() if truth in MURMUR_WEIGHTS]:
         right = sum(MURMUR_WEIGHTS[truth] for truth, answer in pairs if truth == answer)
@@ -145,24 +138,17 @@ def _patient_murmur(examples: Sequence[Example], results: Path) -> Iterator[tupl
         yield "patient_murmur", Confusion.of(pairs).figures() | {"weighted_accuracy": weighted}
 
 
-def _outcome(cases: Sequence[_Case]) -> Iterator[tuple[str, Figures]]:
+def _outcome(cases: Sequence[Case]) -> Iterator[tuple[str, Figures]]:
     """The 2016 Challenge's score, in which "unsure" is right on a poor recording only."""
     pairs = []
     by_patient = defaultdict(list)
-    for truth, said in cases:
-        if outcome := truth.label("outcome"):
-            excused = said.keyword("outcome") == "unsure" and truth.label("quality") == "poor"
-            pairs.append((outcome, outcome if excused else said.keyword("outcome")))
-            abnormal, probability = outcome == "abnormal", _number(said, "abnormal_probability")
-            by_patient[truth.patient, abnormal].append(float(not abnormal) if probability is None else probability)
+    for case in cases:
+        if outcome := case.truth("outcome"):
+            excused = case.said("outcome") == "unsure" and case.truth("quality") == "poor"
+            pairs.append((outcome, outcome if excused else case.said("outcome")))
+            abnormal, probability = outcome == "abnormal", case.number("abnormal_probability")
+            score = float(not abnormal) if probability is None else probability
+            by_patient[case.example.patient, abnormal].append(score)
     if pairs:
         means = [(abnormal, statistics.mean(scores)) for (_, abnormal), scores in by_patient.items()]
         yield "outcome", Confusion.of(pairs).figures() | {"patient_auroc": auroc(means)}
-
-
-def _number(row: Row, column: str) -> float | None:
-    try:
-        value = float(row.known(column).replace(",", ".") or "nan")
-    except ValueError:
-        raise PcgError(f"{row.where}: the {column} '{row(column)}' is not a number.") from None
-    return value if math.isfinite(value) else None

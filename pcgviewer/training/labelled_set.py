@@ -16,12 +16,12 @@ from pcgviewer.model.types import Warn, no_warning
 from pcgviewer.training import published
 from pcgviewer.training.reviewed import with_reviews
 from pcgviewer.training.set_files import SetFiles
+from pcgviewer.training.vocabulary import WORDS, standard_word
 
 LABELS_TABLE = "labels.csv"
 LAYOUTS = "labels.csv, a folder for each class, CirCor, CinC 2016 or BMD-HS as published, or signed-off reviews"
 
 _NOT_LABELS = ("record", "patient", "group", "fold", "site")
-_KEYWORD_COLUMNS = ("murmur", "phase", "timing", "outcome", "quality")
 
 
 def read_labelled_set(folder: Path, warn: Warn = no_warning) -> list[Example]:
@@ -72,14 +72,18 @@ def _from_table(table: Path, files: SetFiles, warn: Warn) -> Iterator[Example]:
         patient = row.code("patient") or named_patient
         site = next((site for site in SITES if site.casefold() == row.keyword("site")), named_site)
         labels = {
-            column: row.keyword(column) if column in _KEYWORD_COLUMNS else cell
+            column: _word(row, column) if column in WORDS else cell
             for column, cell in row.cells.items()
             if column not in _NOT_LABELS and row.known(column)
         }
         if patient in patients:
-            labels["patient_murmur"] = patients[patient].get("murmur", "").lower()
+            labels |= published.circor_patient_labels(patients[patient])
         group = row.code("group") or patient
         yield Example(path.stem, path, patient, group, _fold(row), site, labels, files.segments(path))
+
+
+def _word(row: Row, column: str) -> str:
+    return standard_word(column, row.keyword(column))
 
 
 def _fold(row: Row) -> int | None:

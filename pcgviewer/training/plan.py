@@ -13,6 +13,7 @@ from pcgviewer.methods.common.example import DERIVED_COLUMNS, Example
 from pcgviewer.methods.protocols import Trainer
 from pcgviewer.methods.registry import trainable
 from pcgviewer.model.types import Warn
+from pcgviewer.training.vocabulary import standard_word
 
 FOLD_COUNT = 5
 MAX_CLASSES = 50
@@ -134,6 +135,7 @@ def _in_folds(examples: Sequence[Example], folds: Sequence[int]) -> Sequence[Exa
 
 def _in_classes(chosen: list[Chosen], classes: Sequence[str], target: str) -> list[Chosen]:
     known = {label.casefold(): label for _, label in chosen}
+    classes = [name if name.casefold() in known else standard_word(target, name) for name in classes]
     if absent := [name for name in classes if name.casefold() not in known]:
         raise PcgError(f"'{target}' has no class '{absent[0]}'. It has: {', '.join(sorted(known.values()))}.")
     wanted = {name.casefold() for name in classes} or set(known)

@@ -10,6 +10,7 @@ from pcgviewer.methods.common.class_names import NORMAL
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.recording import Site, patient_and_site
 from pcgviewer.training.set_files import SetFiles
+from pcgviewer.training.vocabulary import WORDS, standard_word
 
 CIRCOR_TABLE = "training_data.csv"
 BMDHS_LESIONS = ("AS", "AR", "MR", "MS")
@@ -40,10 +41,18 @@ def circor(files: SetFiles) -> Iterator[Example]:
             yield Example(path.stem, path, patient, group, None, site, labels, files.segments(path))
 
 
+def circor_patient_labels(details: Mapping[str, str]) -> dict[str, str]:
+    """What is known of the patient and not of one recording. A systolic murmur is graded where it is loudest."""
+    labels = {"patient_murmur": details.get("murmur", "").lower()}
+    if (grade := standard_word("grade", details.get("systolic murmur grading", ""))) in WORDS["grade"]:
+        labels |= {"patient_grade": grade, "loudest_site": details.get("most audible location", "")}
+    return labels
+
+
 def _circor_labels(details: Mapping[str, str], site: Site) -> dict[str, str]:
     """A murmur belongs to the sites at which it was heard."""
     murmur = details.get("murmur", "").lower()
-    labels = {"patient_murmur": murmur, "murmur": murmur, "outcome": details.get("outcome", "").lower()}
+    labels = circor_patient_labels(details) | {"murmur": murmur, "outcome": details.get("outcome", "").lower()}
     if murmur == "present" and site in details.get("murmur locations", "").split("+"):
         phases = [phase for phase in ("systolic", "diastolic") if f"{phase} murmur timing" in details]
         timing = _CIRCOR_TIMINGS.get(details.get("systolic murmur timing", "").lower(), "")

@@ -1,6 +1,6 @@
 """Figures of accuracy as text for a person."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from pcgviewer.io.text import one_line
@@ -17,6 +17,28 @@ TITLES = {
     "label": "The classifier's own label",
     "no_heart_sound_refused": "Recordings with no heart sound that were refused",
     "readable_refused": "Readable recordings that got no answer on a murmur",
+}
+COUNT_TITLES = {
+    "healthy": "Healthy hearts",
+    "murmurs": "Recordings with a murmur",
+    "no_heart": "Recordings with no heart sound",
+    "extra_sounds": "Extra sounds",
+    "rhythm": "Rhythm",
+    "grade": "Grade",
+}
+_COUNTS = {
+    "cleared": "called normal",
+    "false_murmur": "given a murmur",
+    "false_alarm": "given a murmur or called abnormal",
+    "any_extra_sound": "given an extra sound",
+    "irregular": "called irregular",
+    "warned": "given a signal warning",
+    "silently_cleared": "called free of murmur, with no warning",
+    "named": "labelled sounds that were named",
+    "false": "recordings given one that they lack",
+    "as_murmur": "recordings in which one was taken for a murmur",
+    "soft": "soft murmurs called soft",
+    "loud": "loud murmurs called loud",
 }
 _MEASURES = {
     "sensitivity": "sensitivity",
@@ -40,11 +62,23 @@ def confusions(report: Mapping[str, Any]) -> dict[str, Confusion]:
 
 def format_report(report: Mapping[str, Any]) -> str:
     """The figures of ``evaluate``."""
-    parts = [
-        format_figures(TITLES[name], one) if isinstance(one, dict) else f"{TITLES[name]}: {one:.3f}"
-        for name, one in report.items()
-    ]
-    return "\n\n".join(parts)
+    return "\n\n".join(_format_part(name, figures) for name, figures in report.items())
+
+
+def _format_part(name: str, figures: Any) -> str:
+    if name in COUNT_TITLES:
+        return "\n".join([COUNT_TITLES[name], *_aligned(list(_count_rows(figures)))])
+    return format_figures(TITLES[name], figures) if isinstance(figures, dict) else f"{TITLES[name]}: {figures:.3f}"
+
+
+def _count_rows(counts: Mapping[str, Any]) -> Iterator[list[str]]:
+    for key, entry in counts.items():
+        by_answer = isinstance(entry, Mapping)
+        rows = (
+            {f"{key}, said {said}": one for said, one in entry.items()} if by_answer else {_COUNTS.get(key, key): entry}
+        )
+        for title, (count, total) in rows.items():
+            yield [title, f"{count} of {total}", _number(count / total if total else None)]
 
 
 def format_figures(title: str, figures: Mapping[str, Any]) -> str:

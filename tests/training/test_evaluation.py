@@ -22,6 +22,11 @@ ANSWERS = {
     "outcome": ["normal", "abnormal", "unsure", ""],
     "murmur_probability": [0.1, 0.5, 0.52, 0.9, "", "nan"],
     "abnormal_probability": [0.125, 0.5, 0.75, ""],
+    "extra_sounds": ["none", "S3", "S4+click", "snap", ""],
+    "s2_split_ms": ["", 20, 30, 55.5],
+    "rhythm": ["regular", "ectopic", "irregular", "unknown", ""],
+    "grade": ["soft", "loud", ""],
+    "signal": ["", "", "gated+clipped"],
 }
 
 
@@ -51,8 +56,10 @@ def assert_holds(ours, theirs):
             assert ours[name] == pytest.approx(value, abs=1e-9), name
 
 
-@pytest.mark.parametrize(("name", "every"), [("circor", 8), ("cinc2016", 8), ("hls", 1)])
-def test_the_figures_equal_those_of_the_reference_scorer(shared, data, tmp_path, name, every):
+@pytest.mark.parametrize(
+    ("name", "every"), [("circor", 8), ("cinc2016", 8), ("hls", 1), ("teaching", 1), ("pascal", 2)]
+)
+def test_the_figures_equal_those_of_the_reference_scorers(shared, data, tmp_path, monkeypatch, name, every):
     with (data / name / "labels.csv").open() as table:
         rows = list(csv.DictReader(table))[::every]
     folder, out = tmp_path / "set", tmp_path / "out"
@@ -63,9 +70,15 @@ def test_the_figures_equal_those_of_the_reference_scorer(shared, data, tmp_path,
         if (data / name / file).exists():
             shutil.copy(data / name / file, folder)
     write_poor_results(folder, rows, out)
-    score = runpy.run_path(str(shared / "tools/score.py"))["score"]
-    for fold in (None, 1):
-        ours, theirs = evaluate(folder, out, fold), score(folder, out, fold and str(fold))
+    monkeypatch.syspath_prepend(shared / "tools")
+    scorers = [runpy.run_path(str(shared / "tools" / file))["score"] for file in ("score.py", "score_findings.py")]
+    for fold in (None, 1 if name in ("circor", "cinc2016") else 0):
+        ours = evaluate(folder, out, fold)
+        theirs = {
+            name: one
+            for score in scorers
+            for name, one in score(folder, out, None if fold is None else str(fold)).items()
+        }
         assert ours.keys() == theirs.keys()
         assert_holds(ours, theirs)
 
@@ -141,6 +154,46 @@ def test_any_results_give_figures_or_a_clear_error(tmp_path, name, added):
         assert 0 <= evaluate(tmp_path, tmp_path / "out")["segmentation"]["f1"] <= 1
     except PcgError as error:
         assert name in str(error)
+
+
+@pytest.mark.parametrize(
+    ("column", "written", "said"),
+    [
+        *(("murmur", pair, ("present", "absent")) for pair in (("Yes", "no"), ("TRUE", "FALSE"), ("1.0", "0.0"))),
+        ("murmur", ("present", "absent"), ("Y", "N")),
+        ("outcome", ("1", "-1"), ("abnormal", "normal")),
+        ("outcome", ("Pathological", "Healthy"), ("abnormal", "normal")),
+        ("timing", ("Early-systolic", "Pansystolic"), ("early", "holo")),
+        ("phase", ("Systole", "no"), ("systolic", "none")),
+    ],
+)
+def test_labels_score_the_same_in_other_words(tmp_path, column, written, said):
+    for file, (first, second) in {"labels.csv": written, "summary.csv": said}.items():
+        (tmp_path / file).write_text(f"record,{column}\na,{first}\nb,{second}\n")
+    assert list(evaluate(tmp_path, tmp_path)[column]["recall"].values()) == [1, 1]
+
+
+def test_a_label_that_no_result_can_match_is_named_and_not_scored_as_a_miss(tmp_path):
+    (tmp_path / "labels.csv").write_text("record,outcome,sick,kind\na,yes,yes,AS\nb,no,no,MR\nc,normal,no,MR\n")
+    (tmp_path / "summary.csv").write_text(
+        "record,outcome,label\na,abnormal,present\nb,normal,absent\nc,normal,absent\n"
+    )
+    warnings = []
+    figures = evaluate(tmp_path, tmp_path, target="kind", warn=warnings.append)
+    assert figures["outcome"]["recall"] == {"normal": 1}
+    assert "label" not in figures
+    assert "2 of 3 recordings is not scored, since it is written 'yes', 'no'" in warnings[0]
+    assert "(absent, present) are not the classes of 'kind' (AS, MR)" in warnings[1]
+    assert evaluate(tmp_path, tmp_path, target="sick")["label"]["recall"] == {"no": 1, "yes": 1}
+
+
+def test_the_command_prints_the_counts_of_findings(tmp_path, capsys):
+    (tmp_path / "labels.csv").write_text("record,sounds,rhythm,grade\na,S3+split,AF,III/VI\nb,none,regular,2\n")
+    (tmp_path / "summary.csv").write_text("record,extra_sounds,rhythm,grade\na,S3,irregular,loud\nb,click,,loud\n")
+    assert main(["evaluate", str(tmp_path), str(tmp_path)]) == 0
+    printed = " ".join(capsys.readouterr().out.split())
+    for line in ("were named 1 of 2 0.500", "lack 1 of 2", "regular, said unknown 1 of 1", "called soft 0 of 1"):
+        assert line in printed
 
 
 def test_missing_results_and_folds_are_refused(tmp_path):

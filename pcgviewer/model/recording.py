@@ -36,7 +36,9 @@ class Trace:
 class Recording:
     """Finite, unfiltered samples with full scale at 1.
 
-    ``rate_hz`` is the rate of ``samples``. A file faster than 8 kHz is held at 8 kHz; ``source_rate_hz`` is its own.
+    ``rate_hz`` is the rate of ``samples``. A file faster than 8 kHz is held at 8 kHz, and one slower than 1 kHz at
+    2 kHz; ``source_rate_hz`` is its own. ``given_rate_hz`` is the rate that a person gave for a file that states none.
+    ``missing_s`` holds the start and end of each stretch where the file has no samples, which a straight line bridges.
     """
 
     samples: Floats
@@ -50,6 +52,8 @@ class Recording:
     synthetic: bool = False
     ecg: Trace | None = None
     warnings: tuple[str, ...] = ()
+    missing_s: tuple[tuple[float, float], ...] = ()
+    given_rate_hz: float | None = None
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

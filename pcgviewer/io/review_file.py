@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import MISSING, fields, is_dataclass, replace
 from functools import cache
@@ -15,16 +16,18 @@ import numpy as np
 from pcgviewer import __version__
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
+from pcgviewer.io.lineage import HISTORY_MEMBER, MAX_FILE_BYTES
 from pcgviewer.io.reading import TooLarge, read_bytes, reading, size_text
-from pcgviewer.model.review import Review
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.review import AudioFile, Review
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.verdict import Verdict
 
 FORMAT_NAME = "pcgviewer-review"
 FORMAT_VERSION = 2
-MAX_FILE_BYTES = 32 * 2**20
 MAX_TIME_S = 24 * 3600
 
+_BLOCK = 2**18
 _NOT_STORED = {"evidence"}
 _STATE_LABELS = [state.label for state in State]
 _SETTERS = ["machine", "person"]
@@ -44,17 +47,33 @@ def audio_sha256(path: Path) -> str:
         return hashlib.file_digest(audio, "sha256").hexdigest()
 
 
+def describe_audio(path: Path, recording: Recording) -> AudioFile:
+    """The samples are summed at 16 bits, which every lossless format gives back alike."""
+    digest = hashlib.sha256(f"{recording.rate_hz:g}".encode())
+    for start in range(0, len(recording.samples), _BLOCK):
+        digest.update(np.rint(recording.samples[start : start + _BLOCK] * 2**15).astype("<i8").tobytes())
+    with reading(path):
+        return AudioFile(path.name, path.stat().st_size, digest.hexdigest())
+
+
 def write_review(review: Review, path: Path) -> None:
+    write_atomically(path, encode_review(review))
+
+
+def encode_review(review: Review, history: Sequence[str] | None = None) -> bytes:
     header = {"format": FORMAT_NAME, "format_version": FORMAT_VERSION, "program_version": __version__}
+    # What a search looks for comes before anything that can be long.
+    header |= dict.fromkeys(("audio_sha256", "audio"), "")
     review = replace(review, machine_verdict=review.machine_verdict and review.machine_verdict.compact())
     # Short values first, then each list with a row to a line: a person can read it, and a diff shows each change.
     members = sorted({**header, **_encode(review)}.items(), key=lambda member: isinstance(member[1], list))
-    text = ",\n".join(f' "{name}": {_layout(value)}' for name, value in members)
+    lines = [f' "{name}": {_layout(value)}' for name, value in members]
+    text = ",\n".join(lines if history is None else [*lines, f' "{HISTORY_MEMBER}": {json.dumps(list(history))}'])
     # A lone surrogate, as in a badly encoded name, becomes its JSON escape.
     content = f"{{\n{text}\n}}\n".encode(errors="backslashreplace")
     if len(content) > MAX_FILE_BYTES:  # it would replace a review that opens with one that does not
         raise PcgError(f"The review is larger than {size_text(MAX_FILE_BYTES)}, its limit. Remove some marks.")
-    write_atomically(path, content)
+    return content
 
 
 def read_review(path: Path) -> Review:

@@ -4,9 +4,15 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pcgviewer.measure.cycle_selection import choices_by_cycle, select_cycles
-from pcgviewer.methods.common.signal_check import ONE_USABLE_CYCLE, SHORT_RECORDING_S, signal_fault
-from pcgviewer.methods.protocols import NO_GUIDANCE, Guidance
+from pcgviewer.measure.cycle_selection import EXCLUDED_BY_PERSON, choices_by_cycle, select_cycles
+from pcgviewer.methods.common.signal_check import (
+    NARROW_BAND,
+    NO_HEART,
+    ONE_USABLE_CYCLE,
+    SHORT_RECORDING_S,
+    signal_fault,
+)
+from pcgviewer.methods.protocols import NO_GUIDANCE, Concluder, Guidance, SoundReport
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice, Mark
@@ -63,7 +69,8 @@ def judge(
     elif not included:
         verdict = Verdict.unknown(f"no usable cycle: {statistics.mode(rejections)}")
     else:
-        verdict = _never_normal_beside_a_murmur(engine.classifier.classify(recording, included))
+        kept = [cycle for cycle, why in zip(cycles, rejections, strict=True) if why != EXCLUDED_BY_PERSON]
+        verdict = _classified(recording, engine, included, kept)
         # One cycle will do where that is all that was recorded, or all that the person wants judged.
         if len(included) == 1 and recording.duration_s >= SHORT_RECORDING_S and not _singled_out(chosen, len(cycles)):
             verdict = _never_cleared_by_one_cycle(verdict)
@@ -72,7 +79,21 @@ def judge(
     judged = tuple(
         JudgedCycle(cycle, why, "" if why else next(votes, "")) for cycle, why in zip(cycles, rejections, strict=True)
     )
-    return Analysis(segmentation, judged, heart_rate_bpm(included), verdict)
+    return Analysis(segmentation, judged, None if verdict.reason == NO_HEART else heart_rate_bpm(included), verdict)
+
+
+def _classified(recording: Recording, engine: Engine, included: Sequence[Cycle], kept: Sequence[Cycle]) -> Verdict:
+    """Whatever the classifier, there is no verdict with no heart, and none of "normal" on part of the band."""
+    sound = engine.sound_check.check(recording, included) if engine.sound_check else SoundReport(True, ())
+    if not sound.has_heart:
+        return Verdict.unknown(NO_HEART)
+    doubtful = 2 * sum(cycle.doubtful for cycle in kept) > len(kept)
+    verdict = replace(engine.classifier.classify(recording, included), signal=sound.warnings, doubtful=doubtful)
+    if "narrow band" in sound.warnings and verdict.murmur != "present" and _clears(verdict):
+        verdict = replace(verdict, murmur="unknown", phase=None, outcome="unsure", label="unknown", reason=NARROW_BAND)
+    if isinstance(engine.classifier, Concluder):
+        return engine.classifier.conclude(verdict, recording, kept, None)
+    return _never_normal_beside_a_murmur(verdict)
 
 
 def judge_span(
@@ -106,9 +127,13 @@ def _singled_out(chosen: dict[int, bool], cycle_count: int) -> bool:
     return any(chosen.values()) or 0 < len(chosen) == cycle_count - 1
 
 
+def _clears(verdict: Verdict) -> bool:
+    return verdict.murmur == "absent" or verdict.outcome == "normal"
+
+
 def _never_cleared_by_one_cycle(verdict: Verdict) -> Verdict:
     """A murmur may be the very reason that the other cycles could not be used."""
-    if verdict.murmur != "absent" and verdict.outcome != "normal":
+    if not _clears(verdict):
         return verdict
     return replace(Verdict.unknown(ONE_USABLE_CYCLE), cycle_votes=verdict.cycle_votes)
 

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle, Interval, Segmentation
-from pcgviewer.model.types import Progress, no_progress
-from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.types import Floats, Progress, no_progress
+from pcgviewer.model.verdict import SignalWarning, Verdict
 
 MIN_HEART_RATE_BPM = 30.0
 MAX_HEART_RATE_BPM = 220.0
@@ -44,6 +44,29 @@ class Classifier(Protocol):
 
     def classify(self, recording: Recording, cycles: Sequence[Cycle]) -> Verdict:
         """Judge the included cycles. There is at least one, and the person may have put back a rejected one."""
+
+
+@runtime_checkable
+class Concluder(Protocol):
+    """A classifier that also judges the rhythm, and draws the outcome from all its findings."""
+
+    def conclude(
+        self, verdict: Verdict, recording: Recording, cycles: Sequence[Cycle], intervals_s: Floats | None
+    ) -> Verdict:
+        """``verdict`` is its own, with the signal's warnings. ``cycles`` are all that the person has not excluded.
+
+        ``intervals_s``, of shape ``(intervals, 2)``, go from one beat to the next, and take the place of the cycles'.
+        """
+
+
+class SoundReport(NamedTuple):
+    has_heart: bool
+    warnings: tuple[SignalWarning, ...]
+
+
+class SoundCheck(Protocol):
+    def check(self, recording: Recording, cycles: Sequence[Cycle]) -> SoundReport:
+        """Whether these cycles are a heart's, and what was done to their sound."""
 
 
 Features = TypeVar("Features")

@@ -10,7 +10,7 @@ from pcgviewer import __version__
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.model_file import MODEL_SUFFIX, read_model
 from pcgviewer.methods.common.murmur_gate import OnlyWithMurmur
-from pcgviewer.methods.protocols import Classifier, Segmenter, Trainer
+from pcgviewer.methods.protocols import Classifier, Segmenter, SoundCheck, Trainer
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.review import MethodVersion
 from pcgviewer.resources import resource_path
@@ -108,6 +108,7 @@ class Engine:
     classifier: Classifier
     segmenter_version: MethodVersion
     classifier_version: MethodVersion
+    sound_check: SoundCheck | None = None
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,8 @@ Rhythm = Literal["regular", "ectopic", "irregular", "unknown"]
 SplitBehaviour = Literal["fixed", "variable"]
 SignalWarning = Literal["gain control", "gated", "clipped", "coarse", "narrow band", "tone"]
 MurmurKind = Literal["systolic murmur", "diastolic murmur", "continuous murmur"]
-FindingKind = Literal[MurmurKind, ExtraSound, "split S2", "early beat", "irregular rhythm"]
+# A plain "murmur" is one whose phase cannot be told.
+FindingKind = Literal[MurmurKind, "murmur", ExtraSound, "split S2", "early beat", "irregular rhythm"]
 Span = tuple[float, float]
 
 # Under these a faint murmur can be lost, so "no murmur" must carry the warning.

@@ -11,6 +11,8 @@ MIN_DURATION_S = 1.0
 # Under this, a slow heart may not beat twice, so too few beats are the length's fault.
 SHORT_RECORDING_S = 3.0
 ONE_USABLE_CYCLE = "too short: only one cycle is usable"
+NO_HEART = "no heartbeat: what is heard does not sound like a heart"
+NARROW_BAND = "narrow band: the pitches of a murmur were not recorded; use a higher sample rate and no filter"
 MAX_CLIPPED_SHARE = 0.15
 FRAME_S = 0.064
 EXCERPT_S = 8.0

@@ -13,7 +13,7 @@ import numpy as np
 import soundfile
 
 from pcgviewer.dsp.resample import resample
-from pcgviewer.gui.exchange.scope import case_loader
+from pcgviewer.gui.core.export_scope import case_loader
 from pcgviewer.gui.report.pages import write_report
 from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
 from pcgviewer.io.demo import DEMO, write_demo
@@ -45,9 +45,9 @@ def save(driver, name, widget=None):
 
 def mark_the_murmur(driver, grade):
     driver.document.select(*driver.document.segmentation.cycles[1].span_s(State.SYSTOLE))
-    for action in ("findings.mark_murmur", "findings.repeat", "call.accept"):
+    for action in ("marks.mark_murmur", "marks.repeat", "call.accept"):
         driver.trigger(action)
-    driver.workspace.features["findings"].call.answer("levine_grade", grade)
+    driver.workspace.features["call"].panel.answer("levine_grade", grade)
     driver.document.set_cursor(0)
 
 
@@ -79,7 +79,7 @@ def reviewing(driver, folder):
         if grade == "flag":
             driver.trigger("worklist.flag")
         else:
-            features["findings"].call.answer("levine_grade", grade)
+            features["call"].panel.answer("levine_grade", grade)
         driver.trigger("worklist.next" if grade == "flag" else "call.accept_and_sign_off")
         driver.settle()
     mark_the_murmur(driver, 3)

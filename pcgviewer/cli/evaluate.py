@@ -30,7 +30,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise PcgError("The set has no segments, murmur or outcome to score. Name a column with --target.")
     print(json.dumps(report, indent=1) if arguments.json else format_report(report))
     if arguments.draw:
-        from pcgviewer.gui.train.confusion_chart import save_confusions
+        from pcgviewer.gui.features.train.confusion_chart import save_confusions
 
         save_confusions(confusions(report), arguments.draw)
     return 0

@@ -7,7 +7,7 @@ from pathlib import Path
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.case import Case, load_case
 from pcgviewer.export.reviews import SavedReviews
-from pcgviewer.gui.report.headless import start_qt
+from pcgviewer.gui.drawing.headless import start_qt
 from pcgviewer.io.audio_file import find_recordings
 from pcgviewer.io.review_store import reviewer_key
 from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine

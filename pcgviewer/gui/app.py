@@ -13,9 +13,9 @@ from PySide6.QtWidgets import QApplication
 from threadpoolctl import threadpool_limits
 
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.collector import Collector
-from pcgviewer.gui.faults import FaultHandler
-from pcgviewer.gui.files.feature import open_demo
+from pcgviewer.gui.core.collector import Collector
+from pcgviewer.gui.core.faults import FaultHandler
+from pcgviewer.gui.features.files.feature import open_demo
 from pcgviewer.gui.main_window import MainWindow
 from pcgviewer.io.atomic import replacing
 from pcgviewer.resources import resource_path
@@ -131,8 +131,7 @@ def _close_when_idle(window: MainWindow, launch: Launch, before_closing: Callabl
         workspace = window.workspace
         idle_ms = idle_ms + timer.interval() if launch.finished and not workspace.tasks.busy() else 0
         # A worklist may go on for an hour, so it gets only a few seconds.
-        listing = any(getattr(feature, "busy", False) is True for feature in workspace.features.values())
-        if idle_ms >= (5000 if listing else 300):
+        if idle_ms >= (5000 if workspace.worklist.busy else 300):
             timer.stop()
             before_closing()
             window.close()

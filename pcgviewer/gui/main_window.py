@@ -7,8 +7,8 @@ from PySide6.QtCore import QByteArray
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow
 
+from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features import CORE_FEATURES, FEATURES, install_features
-from pcgviewer.gui.workspace import Workspace
 
 DEFAULT_SIZE = (1400, 860)
 

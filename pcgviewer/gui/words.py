@@ -1,6 +1,8 @@
 """Words and tones that the panels, the worklist and the report share."""
 
-from pcgviewer.gui.widgets import Tone
+from pcgviewer.gui.widgets.controls import Tone
+from pcgviewer.model.call import describe_murmur
+from pcgviewer.model.review import Call
 from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.model.verdict_words import only_possible, only_possibly_abnormal
 from pcgviewer.worklist.finding import Finding, machine_finding, plain_finding
@@ -22,6 +24,10 @@ def counted(count: int, noun: str) -> str:
 def capitalised(text: str) -> str:
     """Unlike ``str.capitalize``, it leaves "split S2" its S."""
     return text[:1].upper() + text[1:]
+
+
+def call_words(call: Call) -> str:
+    return capitalised(", ".join(filter(None, (describe_murmur(call), OUTCOMES[call.outcome]))))
 
 
 def own_patient_words(verdict: PatientVerdict) -> str:

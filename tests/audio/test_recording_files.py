@@ -39,10 +39,10 @@ def test_other_readers_open_a_file_with_marks(tmp_path):
 
 
 def test_a_file_that_appeared_meanwhile_is_not_overwritten(tmp_path):
-    (tmp_path / "a.wav").write_text("precious")
+    (tmp_path / "a.wav").write_text("blocks_quit")
     with pytest.raises(PcgError, match="never overwritten"):
         GrowingWav(tmp_path / "a.wav", 8000)
-    assert (tmp_path / "a.wav").read_text() == "precious"
+    assert (tmp_path / "a.wav").read_text() == "blocks_quit"
 
 
 @given(st.lists(st.tuples(st.integers(-160, 43), st.integers(0, 255)), max_size=4), st.integers(0, 200))

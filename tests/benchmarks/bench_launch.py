@@ -33,7 +33,7 @@ OURS = """
 import os, sys
 from PySide6.QtCore import QTimer
 from pcgviewer.cli.main import main
-from pcgviewer.gui.timeline.canvas import Canvas
+from pcgviewer.gui.drawing.canvas import Canvas
 
 def trace_and_leave(*arguments, trace=Canvas.trace):
     trace(*arguments)

@@ -35,8 +35,8 @@ def folder_analysis(workspace, folder):
 
 
 def exporting(workspace, folder, write):
-    from pcgviewer.gui.exchange.exporting import run_export
-    from pcgviewer.gui.exchange.scope import case_loader
+    from pcgviewer.gui.core.export_scope import case_loader
+    from pcgviewer.gui.core.exports import run_export
 
     paths, load, out = sorted((folder / "clinic").glob("*.wav")), case_loader(workspace), folder / "out"
     run_export(workspace, out, lambda progress: write(paths, load, out, progress))
@@ -92,10 +92,10 @@ def quit_during(name, folder):
 
     def act(workspace):
         wait(lambda: workspace.document.analysis and not workspace.tasks.busy())
-        workspace.features["findings"].call.texts["comment"].textEdited.emit(name)
+        workspace.features["call"].panel.texts["comment"].textEdited.emit(name)
         wait(WORK[name](workspace, folder))
         if workspace.editing():
-            workspace.features["findings"].call.texts["comment"].textEdited.emit(f"{name}, {COMMENT}")
+            workspace.features["call"].panel.texts["comment"].textEdited.emit(f"{name}, {COMMENT}")
         print(time.time(), workspace.document.review.call.comment if workspace.editing() else name, flush=True)
         workspace.actions["file.quit"].trigger()
         if workspace.window.isVisible():  # it offers to finish the export first

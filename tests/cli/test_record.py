@@ -131,10 +131,10 @@ def test_without_portaudio_both_commands_name_the_package(tmp_path):
 
 
 def test_an_existing_file_is_never_overwritten(tmp_path, capsys):
-    (tmp_path / "a.wav").write_text("precious")
+    (tmp_path / "a.wav").write_text("blocks_quit")
     assert main(["record", str(tmp_path / "a.wav"), "--seconds", "1"]) == 1
     assert "never overwritten" in capsys.readouterr().err
-    assert (tmp_path / "a.wav").read_text() == "precious"
+    assert (tmp_path / "a.wav").read_text() == "blocks_quit"
 
 
 @pytest.mark.parametrize(

@@ -87,7 +87,7 @@ class Driver:
 def launch(qapp):
     """``launch(features=[...], settings={...})`` shows a window with only those features, and gives its driver."""
     windows = []
-    gc.disable()  # as the program does: see gui/collector.py
+    gc.disable()  # as the program does: see gui/core/collector.py
 
     def start(features=(), settings=None, size=(1366, 728)):
         stored = Settings()

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from pcgviewer.gui.features.worklist.wording import SHORT_ANSWERS, machine_words
 from pcgviewer.gui.report.sentences import verdict_details, verdict_summary
 from pcgviewer.gui.words import machine_patient_words, own_patient_words, verdict_tone
-from pcgviewer.gui.worklist.wording import SHORT_ANSWERS, machine_words
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.model.verdict_words import ABNORMAL_CAVEAT, NORMAL_CAVEAT, caveat, headline

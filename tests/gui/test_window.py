@@ -36,10 +36,10 @@ from PySide6.QtWidgets import (
 
 from pcgviewer import analysis
 from pcgviewer.errors import PcgError
-from pcgviewer.gui import faults, opener
+from pcgviewer.gui.core import faults, opener
 from pcgviewer.gui.features import FEATURES
-from pcgviewer.gui.help.feature import HINT
-from pcgviewer.gui.help.shortcuts import shortcuts_markdown
+from pcgviewer.gui.features.help.feature import HINT
+from pcgviewer.gui.features.help.shortcuts import shortcuts_markdown
 from pcgviewer.io.model_file import write_model
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import find_reviews
@@ -118,7 +118,7 @@ def test_the_waveform_is_there_before_the_segments_and_segmenting_can_be_cancell
 
 
 def test_a_slow_file_covers_the_last_recording_and_no_key_reaches_that(launch, heart_file, monkeypatch):
-    window = launch(["findings"])
+    window = launch(["call", "marks"])
     window.open(first := heart_file())
     monkeypatch.setattr(opener, "prepare", endless)
     window.workspace.open(heart_file("slow.wav"))

@@ -131,13 +131,13 @@ def test_a_set_that_cannot_be_learnt_is_refused(rows, options, message):
     [
         (["voting", "--target", "colour", "--out", "m.pcgmodel"], 1, "Columns with labels: class"),
         (["voting", "--out", "absent/m.pcgmodel"], 1, "its folder does not exist"),
-        (["voting", "--out", "precious.wav"], 2, "is not a .pcgmodel file"),
+        (["voting", "--out", "blocks_quit.wav"], 2, "is not a .pcgmodel file"),
         (["springer", "--target", "class", "--out", "m.pcgmodel"], 2, "takes no --target"),
     ],
 )
 def test_the_command_says_what_is_wrong(class_folders, tmp_path, monkeypatch, capsys, words, status, message):
     monkeypatch.chdir(tmp_path)
-    Path("precious.wav").write_text("kept")
+    Path("blocks_quit.wav").write_text("kept")
     assert main(["train", words[0], str(class_folders), *words[1:]]) == status
     assert message in capsys.readouterr().err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["kept"]

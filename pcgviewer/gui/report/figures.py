@@ -8,12 +8,12 @@ from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QBrush, QColor, QPen
 
 from pcgviewer.export.case import Case
-from pcgviewer.gui.clearest import GRID_S, clearest_start_s
+from pcgviewer.gui.drawing.axis import clock, ticks
+from pcgviewer.gui.drawing.canvas import Canvas
+from pcgviewer.gui.drawing.clearest import GRID_S, clearest_start_s
+from pcgviewer.gui.drawing.peaks import outline
+from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, WIDTH_MM, Sheet
-from pcgviewer.gui.theme import LIGHT
-from pcgviewer.gui.timeline.axis import clock, ticks
-from pcgviewer.gui.timeline.canvas import Canvas
-from pcgviewer.gui.timeline.peaks import outline
 from pcgviewer.measure.average_beat import AverageBeat
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.model.recording import Trace

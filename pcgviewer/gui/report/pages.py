@@ -10,10 +10,10 @@ from PySide6.QtCore import QBuffer
 from pcgviewer.errors import PcgError
 from pcgviewer.export.case import Case
 from pcgviewer.export.results import Exported, each_result
+from pcgviewer.gui.drawing.axis import clock
+from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report import figures, sentences
 from pcgviewer.gui.report.sheet import BODY, HEADING, MUTED, SMALL, STRONG, TITLE, WIDTH_MM, Paper, Sheet
-from pcgviewer.gui.theme import LIGHT
-from pcgviewer.gui.timeline.axis import clock
 from pcgviewer.gui.words import machine_patient_words, own_patient_words
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.measure.average_beat import average_beat

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from pcgviewer.export.case import Case
-from pcgviewer.gui.timeline.axis import clock
+from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.words import OUTCOMES, capitalised
 from pcgviewer.model.call import describe_murmur, overrules
 from pcgviewer.model.recording import SITE_NAMES

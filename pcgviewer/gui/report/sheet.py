@@ -8,8 +8,8 @@ from PySide6.QtCore import QIODevice, QLocale, QMarginsF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPageSize, QPainter, QPdfWriter, QTextLayout, QTextOption
 
 from pcgviewer import __version__
-from pcgviewer.gui.theme import LIGHT
-from pcgviewer.gui.timeline.canvas import Canvas
+from pcgviewer.gui.drawing.canvas import Canvas
+from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.io.text import one_line
 from pcgviewer.model.verdict_words import NOT_A_DEVICE
 

@@ -1,0 +1,202 @@
+"""Keeps the segments and the verdict up to date with the document, in the background."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+
+from PySide6.QtCore import QObject, Signal
+
+from pcgviewer.errors import Cancelled, PcgError
+from pcgviewer.gui.core.document import Document
+from pcgviewer.gui.core.engine_work import Decoded, decode, first_proposal, in_channel, judge
+from pcgviewer.gui.core.messages import Banner
+from pcgviewer.gui.core.tasks import Tasks
+from pcgviewer.gui.settings import Settings
+from pcgviewer.methods import registry
+from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, EngineChoice
+from pcgviewer.model import edits
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.review import MethodVersion, Review, Setting
+from pcgviewer.model.segmentation import Segmentation
+
+NO_SEGMENTER = MethodVersion("none", "")
+SEGMENTING, JUDGING, READING_CHANNEL = "segment", "judge", "channel"
+
+
+class Analyst(QObject):
+    choice_changed = Signal()
+    gave_up = Signal()
+    """There will be no verdict on the present segments, and the last one is withdrawn."""
+
+    def __init__(
+        self,
+        document: Document,
+        tasks: Tasks,
+        banner: Banner,
+        settings: Settings,
+        new_review: Callable[[Segmentation, MethodVersion], Review],
+    ) -> None:
+        super().__init__(document)
+        self._new_review = new_review
+        self._giving_up = False
+        self._document, self._tasks, self._banner, self._settings = document, tasks, banner, settings
+        segmenter, classifier = settings.get("segmenter", ""), settings.get("classifier", "")
+        self.choice = EngineChoice(
+            segmenter if segmenter in SEGMENTERS else registry.DEFAULT_SEGMENTER,
+            classifier if classifier in CLASSIFIERS else registry.DEFAULT_CLASSIFIER,
+        )
+
+    def start(self) -> None:
+        """Begin to follow the document, from its next announcement."""
+        self._document.opened.connect(self._propose)
+        self._document.analysis_changed.connect(self._follow)
+
+    @property
+    def segmenter(self) -> str:
+        """The method behind the segments on screen, which a saved review may have from another day."""
+        review = self._document.review
+        return review.segmenter.name if review and review.segmenter.name in SEGMENTERS else self.choice.segmenter
+
+    def choose_segmenter(self, name: str) -> None:
+        """For this recording, where what the person set is kept, and for those opened later."""
+        self._settings.set("segmenter", name)
+        self._choose(replace(self.choice, segmenter=name))
+        review = self._document.review
+        if review and review.log:
+            self._segment_again(f"Segment with {SEGMENTERS[name].title}", name, propose=True, segmenter_settings=())
+        elif self._document.recording:
+            self._propose(again=True)
+
+    def choose_classifier(self, name: str) -> None:
+        self._settings.set("classifier", name)
+        self._choose(replace(self.choice, classifier=name))
+        self._tasks.cancel(JUDGING)
+        self._document.set_analysis(None)
+
+    def use_model(self, model: FittedModel) -> None:
+        """Switch to a model's method, with these weights in place of the shipped ones, until the program ends."""
+        if model.method not in SEGMENTERS | CLASSIFIERS:
+            raise PcgError(f"The model is for the method '{model.method}', which this program does not have.")
+        others = tuple(each for each in self.choice.models if each.method != model.method)
+        self.choice = replace(self.choice, models=(*others, model))
+        if model.method in CLASSIFIERS:
+            self.choose_classifier(model.method)
+        if model.method in SEGMENTERS:
+            self.choose_segmenter(model.method)
+
+    def use_shipped_models(self) -> None:
+        replaced = [model.method for model in self.choice.models]
+        self.choice = replace(self.choice, models=())
+        self.choose_classifier(self.choice.classifier)
+        if self.segmenter in replaced:
+            self.choose_segmenter(self.segmenter)
+
+    def decode_rest(self) -> None:
+        """Segment again around what the person has set."""
+        self._segment_again("Decode the rest again", self.segmenter)
+
+    def give_heart_rate(self, rate_bpm: float | None) -> None:
+        description = f"Give the heart rate as {rate_bpm:g}" if rate_bpm else "Let the segmenter find the heart rate"
+        self._segment_again(description, self.segmenter, heart_rate_hint_bpm=rate_bpm)
+
+    def set_settings(self, settings: Mapping[str, float]) -> None:
+        """Segment again with these ``Guidance.settings``. They are kept in ``Review.segmenter_settings``."""
+        chosen = tuple(Setting(name, float(value)) for name, value in sorted(settings.items()))
+        self._segment_again("Set the segmenter's thresholds", self.segmenter, propose=True, segmenter_settings=chosen)
+
+    def choose_channel(self, channel: int) -> None:
+        self._segment_again(f"Use channel {channel + 1}", self.segmenter, propose=True, channel=channel)
+
+    def _choose(self, choice: EngineChoice) -> None:
+        self.choice = choice
+        self._banner.dismiss(JUDGING)
+        self.choice_changed.emit()
+
+    def _propose(self, again: bool = False) -> None:
+        recording, choice = self._document.recording, self.choice
+        if not recording or (self._document.review and not again):
+            return
+
+        def done(result: tuple[Segmentation, MethodVersion]) -> None:
+            review = self._document.review
+            if review and review.log:
+                self.choose_segmenter(choice.segmenter)  # the person began to edit meanwhile
+            else:
+                self._document.begin_review(self._new_review(*result))
+
+        def failed(fault: Exception) -> None:
+            if not self._document.review:
+                self._document.begin_review(self._new_review(Segmentation.blank(recording.duration_s), NO_SEGMENTER))
+            self._report_unsegmented(fault, partial(self.choose_segmenter, choice.segmenter))
+
+        self._banner.dismiss(SEGMENTING)
+        work = partial(first_proposal, recording, choice)
+        self._tasks.start(SEGMENTING, work, done, failed=failed, label="Segmenting")
+
+    def _segment_again(self, description: str, segmenter: str, propose: bool = False, **changes: object) -> None:
+        """One undo step that makes ``changes`` to the review and brings the machine's segments into line."""
+        document = self._document
+        if not document.recording or not document.review or not document.editable:
+            document.apply(description, lambda review: review)  # says why not
+            return
+        before = document.review
+        retry = partial(self._segment_again, description, segmenter, propose, **changes)
+
+        def done(result: Decoded) -> None:
+            if document.review and document.review.segmentation != before.segmentation:
+                retry()  # the person corrected more meanwhile
+                return
+
+            def edit(review: Review) -> Review:
+                if result.proposal is not None:
+                    review = replace(review, proposal=result.proposal, segmenter=result.version)
+                return edits.adopt(replace(review, **changes), result.segmentation)  # type: ignore[arg-type]
+
+            if not document.apply(description, edit):
+                document.refused.emit("The segmenter found nothing to change.")
+
+        wanted = replace(before, **changes)  # type: ignore[arg-type]
+        propose = propose or before.segmenter == NO_SEGMENTER
+        work = partial(decode, document.recording, wanted, partial(self.choice.load, segmenter), propose)
+        failed = partial(self._report_unsegmented, retry=retry)
+        self._banner.dismiss(SEGMENTING)
+        self._tasks.start(SEGMENTING, work, done, failed=failed, label="Segmenting")
+
+    def _report_unsegmented(self, fault: Exception, retry: Callable[[], None]) -> None:
+        text = "Segmenting was cancelled." if isinstance(fault, Cancelled) else f"Segmenting failed: {fault}"
+        self._banner.post(text, "warning", key=SEGMENTING, buttons={"Try again": retry})
+        self.choice_changed.emit()
+
+    def _follow(self) -> None:
+        """Bring the recording into line with the review, and then the analysis with both."""
+        document, choice = self._document, self.choice
+        recording, review = document.recording, document.review
+        if not recording or not review or document.analysis_is_current or self._giving_up:
+            return
+        self._banner.dismiss(JUDGING)
+        self._tasks.cancel(JUDGING)
+        self._tasks.cancel(READING_CHANNEL)
+        if recording.channel != review.channel:
+            work = partial(in_channel, recording, review.channel)
+            self._tasks.start(
+                READING_CHANNEL, work, document.replace_recording, failed=self._give_up, label="Reading the channel"
+            )
+        elif recording.site != review.site:
+            document.replace_recording(replace(recording, site=review.site))
+        else:
+            self._tasks.start(
+                JUDGING,
+                partial(judge, recording, review, choice),
+                lambda result: document.set_analysis(*result),
+                failed=self._give_up,
+            )
+
+    def _give_up(self, fault: Exception) -> None:
+        self._giving_up = True
+        try:
+            self._document.set_analysis(None)
+        finally:
+            self._giving_up = False
+        self.gave_up.emit()
+        why = "reading the channel was cancelled." if isinstance(fault, Cancelled) else fault
+        self._banner.post(f"There is no verdict: {why}", "error", key=JUDGING, buttons={"Try again": self._follow})

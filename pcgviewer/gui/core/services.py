@@ -1,0 +1,61 @@
+"""What one feature provides and others use. Each works, doing nothing, in a window that lacks its provider."""
+
+from pathlib import Path
+from typing import Protocol
+
+from PySide6.QtCore import QObject, Signal
+
+from pcgviewer.gui.core.document import Span
+from pcgviewer.model.recording import Trace
+from pcgviewer.model.verdict import Finding
+
+
+class Player(Protocol):
+    @property
+    def trace(self) -> Trace | None:
+        """What is playing."""
+
+    def play_trace(self, trace: Trace, title: str = "") -> None:
+        """Play anything on the recording's time axis: the selection, or else from the cursor."""
+
+    def play_finding(self, finding: Finding, span: Span) -> None:
+        """Let the person hear a finding of the open recording. ``span`` is a few beats that have it."""
+
+    def stop(self) -> None: ...
+
+
+class Sound(QObject):
+    """Playback of the open recording. ``player`` is ``None`` until a feature provides it, so ask when you need it."""
+
+    changed = Signal()
+    """Playback started or stopped."""
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.player: Player | None = None
+
+    @property
+    def playing(self) -> Trace | None:
+        return self.player.trace if self.player else None
+
+
+class ListedRecordings(Protocol):
+    @property
+    def paths(self) -> list[Path]:
+        """Every listed recording, whatever the filter."""
+
+    @property
+    def count(self) -> int: ...
+
+    @property
+    def busy(self) -> bool:
+        """The list is still being analysed."""
+
+
+class NothingListed:
+    count = 0
+    busy = False
+
+    @property
+    def paths(self) -> list[Path]:
+        return []

@@ -1,0 +1,126 @@
+"""All that a feature needs of the window. A feature is a module with ``install(workspace)``."""
+
+from bisect import insort
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QMainWindow
+
+from pcgviewer.errors import PcgError
+from pcgviewer.gui.core.actions import Actions
+from pcgviewer.gui.core.analyst import Analyst
+from pcgviewer.gui.core.autosave import Autosave
+from pcgviewer.gui.core.blind import BlindMode
+from pcgviewer.gui.core.departure import Departure
+from pcgviewer.gui.core.document import Document
+from pcgviewer.gui.core.messages import Banner, StatusBar
+from pcgviewer.gui.core.opener import OPENING, Opener, Prepared
+from pcgviewer.gui.core.panes import Panes
+from pcgviewer.gui.core.services import ListedRecordings, NothingListed, Sound
+from pcgviewer.gui.core.tasks import Tasks
+from pcgviewer.gui.core.timeline import Timeline
+from pcgviewer.gui.drawing.theme import Theme
+from pcgviewer.gui.settings import Settings
+from pcgviewer.gui.widgets.dialogs import ask_text
+from pcgviewer.model.status import sign_off
+
+PathHandler = Callable[[list[Path]], list[Path]]
+"""Deals with some of the paths that the person opened, and returns the rest."""
+
+MAX_NAME_CHARACTERS = 80
+
+
+class Workspace(QObject):
+    ready = Signal()
+    """Every feature is installed."""
+    started_empty = Signal()
+    """The program was started with nothing to open."""
+    paths_chosen = Signal(Path)
+    """The first of the paths that the person has just asked to open."""
+    signed_off = Signal()
+    """The person has just signed off the open review, and is ready for the next."""
+    quitting = Signal()
+    """The review is saved and the window is closing. Stop streams and threads, promptly."""
+
+    def __init__(self, window: QMainWindow) -> None:
+        super().__init__(window)
+        self.window = window
+        self.settings = Settings()
+        self.theme = Theme(self.settings, self)
+        self.actions = Actions(window, self.theme)
+        self.tasks = Tasks(self)
+        self.banner = Banner()
+        self.status = StatusBar(self.tasks)
+        self.document = Document(self)
+        self.autosave = Autosave(self.document, self.banner, self.status)
+        self.departure = Departure(self.document, self.tasks, self.banner, window.close)
+        self.opener = Opener(self.document, self.tasks, self.autosave, self.banner, self.settings)
+        self.analyst = Analyst(self.document, self.tasks, self.banner, self.settings, self.opener.new_review)
+        self.timeline = Timeline(self.document, self.theme)
+        self.panes = Panes(self.banner, self.timeline, self.settings)
+        self.blind = BlindMode(self.document, self.opener, self.settings)
+        self.sound = Sound(self)
+        self.worklist: ListedRecordings = NothingListed()
+        self.compare_with: Callable[[Path], object] | None = None
+        """Shows a label file as a second opinion, if a feature can."""
+        self.features: dict[str, object] = {}
+        """What each feature's ``install`` returned, by name. For tests, not for other features."""
+        self._path_handlers: list[tuple[int, PathHandler]] = []
+
+        document = self.document
+        self.tasks.refused.connect(lambda text: self.banner.post(text, "error"))
+        document.refused.connect(self.status.hint)
+        for signal in (document.review_changed, document.analysis_changed, document.selection_changed):
+            signal.connect(self.actions.refresh)
+        for signal in (self.panes.page_changed, self.analyst.choice_changed, self.opener.started, self.blind.changed):
+            signal.connect(self.actions.refresh)
+        self.tasks.changed.connect(self.actions.refresh_soon)
+        # On the live page, "Saved" would seem to speak of the recording that is being made.
+        self.panes.page_changed.connect(lambda: self.status.saved.setVisible(self.panes.page is self.panes.review_page))
+
+    def viewing(self) -> bool:
+        """A recording is open, and its plots are on screen. For an action's ``enabled``."""
+        return self.document.recording is not None and self.panes.page is self.panes.review_page
+
+    def editing(self) -> bool:
+        """As ``viewing``, and the review can be changed. A key meant for the next recording must not reach this one."""
+        return self.viewing() and self.document.editable and not self.tasks.busy(OPENING)
+
+    def open(self, path: Path, prepared: Prepared | None = None) -> None:
+        """Open one recording, and go to the review page."""
+        self.panes.show_page()
+        self.opener.open(path, prepared)
+
+    def open_paths(self, paths: Sequence[Path]) -> None:
+        """Open what the person chose, dropped or named: recordings, folders, or files that a feature knows."""
+        from pcgviewer.io.audio_file import find_recordings
+
+        left = [path.absolute() for path in paths]
+        if left:
+            self.paths_chosen.emit(left[0])
+        try:
+            for _, handler in self._path_handlers:
+                left = left and handler(left)
+            if left and (found := find_recordings(left)):
+                self.open(found[0])
+            elif left:
+                raise PcgError(f"There are no recordings in {left[0]}.")
+        except PcgError as error:
+            self.banner.post(str(error), "error")
+
+    def add_path_handler(self, handler: PathHandler, order: int) -> None:
+        """The lowest ``order`` is asked first. The first recording among what is left is opened."""
+        insort(self._path_handlers, (order, handler), key=lambda each: each[0])
+
+    def sign_off(self) -> None:
+        """Finish the open review. A worklist then goes on to the next."""
+        document = self.document
+        document.apply("Sign off", sign_off)
+        if document.path and document.review and document.review.status == "signed off":
+            self.status.hint(f"{document.path.name} is signed off.")
+            self.signed_off.emit()
+
+    def ask_reviewer(self) -> None:
+        question = "Your name. It is stored with your changes, and each name has its own reviews."
+        ask_text(self.window, "Reviewer", question, self.opener.reviewer, MAX_NAME_CHARACTERS, self.opener.set_reviewer)

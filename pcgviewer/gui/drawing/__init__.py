@@ -1,0 +1,1 @@
+"""Painting in seconds and hertz with QPainter, for the lanes, the plots and the report alike."""

@@ -1,0 +1,153 @@
+"""Offers the corrections in the menus, on the keys and under the mouse."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject, QPoint
+
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.correct.commands import Commands
+from pcgviewer.gui.features.correct.drag import DragSegments
+from pcgviewer.gui.features.correct.log_dialog import show_log
+from pcgviewer.gui.features.correct.navigation import Navigation
+from pcgviewer.gui.widgets.lane import Pointer
+from pcgviewer.model.segmentation import CYCLE_STATES, State
+
+NUDGE_S = 0.005
+FINE_NUDGE_S = 0.001
+_SNAP = "correct/snap"
+
+
+class Correcting(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self._commands = Commands(workspace.document)
+        self._navigation = Navigation(workspace)
+        self._snaps = workspace.settings.get(_SNAP, True)
+        timeline = workspace.timeline
+        timeline.waveform.add_tool(DragSegments(workspace.document, lambda: self._snaps))
+        timeline.segments.add_tool(DragSegments(workspace.document, lambda: self._snaps, selects=True))
+        timeline.menu_requested.connect(self._show_menu)
+        self._add_history()
+        self._add_corrections()
+        self._add_labels()
+        self._add_nudges()
+        workspace.document.review_changed.connect(self._name_history)
+
+    def _add_history(self) -> None:
+        document = self._workspace.document
+        for verb, run, tip, keys in (
+            ("undo", document.undo, "Take back the last change", ["Ctrl+Z"]),
+            ("redo", document.redo, "Make the change again", ["Ctrl+Shift+Z", "Ctrl+Y"]),
+        ):
+            self._workspace.actions.add(
+                f"edit.{verb}",
+                verb.capitalize(),
+                run,
+                tip=tip,
+                menu="Edit",
+                group=10,
+                keys=keys,
+                icon=f"mdi6.{verb}",
+                toolbar=50,
+                enabled=partial(lambda verb: self._workspace.editing() and bool(self._next_step(verb)), verb),
+            )
+
+        self._workspace.actions.add(
+            "edit.log",
+            "Log of changes…",
+            lambda: show_log(self._workspace.window, document.review.log if document.review else ()),
+            tip="See who changed what in this review, and when",
+            menu="Edit",
+            group=10,
+            enabled=lambda: document.review is not None,
+        )
+
+    def _next_step(self, verb: str) -> str | None:
+        history = self._workspace.document.history
+        if not history:
+            return None
+        return history.undo_description if verb == "undo" else history.redo_description
+
+    def _name_history(self) -> None:
+        for verb in ("undo", "redo"):
+            step = (self._next_step(verb) or "").replace("&", "&&")[:70]
+            self._workspace.actions[f"edit.{verb}"].setText(
+                f"{verb.capitalize()}: {step}" if step else verb.capitalize()
+            )
+
+    def _add_corrections(self) -> None:
+        workspace, commands = self._workspace, self._commands
+        add = partial(workspace.actions.add, menu="Segments", group=10, enabled=workspace.editing)
+        tip = "Add a missed beat, with its S1 at the cursor"
+        add("segments.insert_beat", "Insert a beat", commands.insert_beat, tip=tip, keys="B")
+        tip = "Take out the false beat at the cursor, or those selected"
+        add("segments.delete_beat", "Delete the beat", commands.delete_beats, tip=tip, keys=("Del", "Backspace"))
+        tip = "Add an S1 or an S2, in turn, at the cursor"
+        add("segments.mark_sound", "Mark the next sound", commands.mark_sound, tip=tip, keys="A")
+        tip = "Swap them in the selection, or in this cycle"
+        add("segments.swap", "Swap S1 and S2", commands.swap, tip=tip, keys="W")
+
+        add = partial(add, group=30)
+        tip = "Choose whether the cycle counts in the verdict"
+        add("segments.toggle_cycle", "Exclude or include the cycle", commands.toggle_cycles, tip=tip, keys="X")
+        tip = "Vouch for the selection, or this cycle, as it is"
+        add("segments.confirm", "Confirm as correct", commands.confirm, tip=tip, keys="Y")
+        add(
+            "segments.decode_rest",
+            "Decode the rest again",
+            workspace.analyst.decode_rest,
+            tip="Segment the rest again around what you have set",
+            keys="Ctrl+R",
+            group=50,
+            icon="mdi6.auto-fix",
+            toolbar=60,
+        )
+
+        add = partial(add, group=60)
+        tip = "Drop your corrections in the selection, or in this cycle"
+        add("segments.revert_here", "Back to the proposal here", commands.revert_here, tip=tip, keys="Ctrl+Shift+R")
+        tip = "Drop all your corrections to the segments"
+        add("segments.revert_all", "Back to the proposal everywhere", commands.revert_all, tip=tip)
+
+    def _add_labels(self) -> None:
+        add = partial(self._workspace.actions.add, menu="Segments", group=20, enabled=self._workspace.editing)
+        for state in (*CYCLE_STATES, State.UNUSABLE, State.UNLABELLED):
+            add(
+                f"segments.label_{state.name.lower()}",
+                f"Label as {state.label}",
+                partial(self._commands.relabel, state),
+                tip=f"Make the selection, or the interval at the cursor, {state.label}",
+                keys="U" if state == State.UNUSABLE else str(state.value),
+            )
+
+    def _add_nudges(self) -> None:
+        add = partial(self._workspace.actions.add, menu="Segments", group=40)
+        for size_s, modifiers in ((NUDGE_S, "Ctrl"), (FINE_NUDGE_S, "Ctrl+Shift")):
+            for way, sign, arrow in (("earlier", -1, "Left"), ("later", 1, "Right")):
+                add(
+                    f"segments.nudge_{1000 * size_s:g}_{way}",
+                    f"{1000 * size_s:g} ms {way}",
+                    partial(self._commands.nudge, sign * size_s),
+                    tip=f"Move the boundary or the sound at the cursor {1000 * size_s:g} ms {way}",
+                    submenu="Nudge",
+                    keys=f"{modifiers}+{arrow}",
+                    enabled=self._workspace.editing,
+                )
+        tip = "Draw a dragged boundary to the edge of a sound. Hold Alt or Ctrl to drag freely once"
+        add("segments.snap", "Snap to the envelope", self._toggle_snap, tip=tip, keys="S", checked=lambda: self._snaps)
+
+    def _toggle_snap(self) -> None:
+        self._snaps = not self._snaps
+        self._workspace.settings.set(_SNAP, self._snaps)
+        self._workspace.status.hint(f"Snapping is {'on' if self._snaps else 'off'}.")
+
+    def _show_menu(self, pointer: Pointer, place: QPoint) -> None:
+        document = self._workspace.document
+        if not document.selection or not document.selection.start_s <= pointer.time_s <= document.selection.end_s:
+            document.set_cursor(pointer.time_s)
+        self._workspace.actions.menu("Segments").popup(place)
+
+
+def install(workspace: Workspace) -> Correcting:
+    return Correcting(workspace)

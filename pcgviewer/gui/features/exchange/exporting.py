@@ -1,0 +1,114 @@
+"""Exports of the open recording and of the whole folder."""
+
+from functools import partial
+from pathlib import Path
+
+from pcgviewer.errors import PcgError
+from pcgviewer.export.results import Exported
+from pcgviewer.gui.core.export_scope import case_loader, folder_recordings, save_first, scopes
+from pcgviewer.gui.core.exports import EXPORT_MESSAGE, run_export, tell
+from pcgviewer.gui.core.file_dialogs import ask_for_new_folder, ask_to_save
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.drawing.picture_file import save_picture
+from pcgviewer.gui.widgets.dialogs import Form
+from pcgviewer.io.labels import Labels, write_labels
+from pcgviewer.io.labels.formats import FORMATS
+from pcgviewer.model.types import Progress
+
+
+def export_labels(workspace: Workspace) -> None:
+    document = workspace.document
+    if not document.path or not document.review:
+        return
+    path, review, recording = document.path, document.review, document.recording
+
+    def save(out: Path) -> None:
+        # The segmenter may have finished while the dialog was open.
+        labels = Labels.of(document.review if document.review and document.path == path else review)
+        run_export(workspace, out, lambda _: write_labels(labels, out, recording))
+
+    # Not the recording's own stem, which is where its published labels lie.
+    suggestion = document.path.with_name(f"{document.path.stem}_labels")
+    ask_to_save(workspace, "Export labels", suggestion, {known.suffix: known.title for known in FORMATS}, save)
+
+
+def export_selection(workspace: Workspace) -> None:
+    from pcgviewer.io.sound_export import write_selection
+
+    recording, path, selection = workspace.document.recording, workspace.document.path, workspace.document.selection
+    if not recording or not path or not selection:
+        return
+
+    def save(out: Path) -> None:
+        run_export(workspace, out, partial(write_selection, recording, *selection, out))
+
+    suggestion = path.with_name(f"{path.stem}_{1000 * selection.start_s:.0f}-{1000 * selection.end_s:.0f}ms")
+    ask_to_save(workspace, "Export the selection", suggestion, {".wav": "WAV"}, save)
+
+
+def export_view(workspace: Workspace) -> None:
+    def save(out: Path) -> None:
+        try:
+            save_picture(workspace.timeline.draw, workspace.timeline.size(), "Phonocardiogram", out)
+            tell(workspace, f"Saved {out}.", (), EXPORT_MESSAGE, lasting=False)
+        except PcgError as error:
+            workspace.banner.post(str(error), "error", key=EXPORT_MESSAGE)
+
+    if path := workspace.document.path:
+        kinds = {".png": "PNG picture", ".svg": "SVG drawing"}
+        ask_to_save(workspace, "Export the view", path.with_name(path.stem), kinds, save)
+
+
+def export_measurements(workspace: Workspace) -> None:
+    sentence = "A CSV table of durations, ratios and heart rate, from your segments."
+    form = Form(workspace.window, "Export measurements", sentence, "Export…")
+    scope = form.add_choice("Recordings", "Which recordings to measure", scopes(workspace))
+    layouts = {"Each cycle": True, "Each recording, with your call and the machine's verdict": False}
+    layout = form.add_choice("A row for", "What one row of the table stands for", layouts)
+
+    def save(paths: list[Path], by_cycle: bool, out: Path) -> None:
+        load = case_loader(workspace, shows_verdict=not by_cycle)
+
+        def work(progress: Progress) -> Exported:
+            from pcgviewer.export.measurements import write_measurements
+
+            return write_measurements(paths, load, out, by_cycle=by_cycle, progress=progress)
+
+        run_export(workspace, out, work)
+
+    def choose_file() -> None:
+        first = scope.value[0]
+        suggestion = first.with_name(f"{first.stem}_measurements" if len(scope.value) == 1 else "measurements")
+        then = partial(save, scope.value, layout.value)
+        ask_to_save(workspace, "Export measurements", suggestion, {".csv": "CSV table"}, then)
+
+    form.ask(choose_file)
+
+
+def export_labelled_set(workspace: Workspace) -> None:
+    paths, reviewer = folder_recordings(workspace), workspace.opener.reviewer
+    sentence = f"The recordings that {reviewer} has reviewed, with their segments and calls, as a set for training."
+    form = Form(workspace.window, "Export a labelled set", sentence, "Export…")
+    signed = form.add_switch("Only recordings that are signed off", "Leave out work in progress and flagged", True)
+    tip = "Also drops notes, diagnoses, comments and reviewer names. Speech in the sound itself stays."
+    anonymous = form.add_switch("Replace patient IDs and file names, and drop free text", tip, False)
+
+    def save(signed_off_only: bool, anonymous: bool, out: Path) -> None:
+        def work(progress: Progress) -> Exported:
+            from pcgviewer.export.labelled_set import write_labelled_set
+
+            return write_labelled_set(
+                paths, reviewer, out, anonymous=anonymous, signed_off_only=signed_off_only, progress=progress
+            )
+
+        if save_first(workspace):
+            run_export(workspace, out, work)
+
+    def choose_folder() -> None:
+        # Beside the folder, not in it, where the copies would join the worklist.
+        then = partial(save, signed.isChecked(), anonymous.isChecked())
+        ask_for_new_folder(
+            workspace.window, "Name a new folder for the set", paths[0].parent.parent / "labelled-set", then
+        )
+
+    form.ask(choose_folder)

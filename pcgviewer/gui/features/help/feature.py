@@ -1,0 +1,41 @@
+"""The Help menu, and the hint for a first-time user."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.help.about import show_about
+from pcgviewer.gui.features.help.shortcuts import show_shortcuts
+
+HINT = "To correct a boundary, drag it on the waveform. Ctrl+Z undoes, changes save themselves, and F1 lists the keys."
+_HINT_SEEN = "hint/correcting"
+
+
+class Help(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        add = partial(workspace.actions.add, menu="Help")
+        keys = partial(show_shortcuts, workspace.window, workspace.actions)
+        add("help.shortcuts", "Shortcuts", keys, tip="List every key and mouse gesture", keys="F1")
+        add("help.about", "About pcgviewer", partial(show_about, workspace.window), tip="Version, licences and credit")
+        for signal in (workspace.document.opened, workspace.panes.page_changed):
+            signal.connect(self._offer_hint)
+        workspace.document.edited.connect(self._retire_hint)
+
+    def _offer_hint(self) -> None:
+        workspace = self._workspace
+        if not workspace.viewing():
+            workspace.banner.dismiss(_HINT_SEEN)
+        elif not workspace.settings.get(_HINT_SEEN, False):
+            workspace.banner.post(HINT, key=_HINT_SEEN, dismissed=self._retire_hint)
+
+    def _retire_hint(self) -> None:
+        # The banner itself stays: taking it away now would move the plots under the person's hand.
+        if not self._workspace.settings.get(_HINT_SEEN, False):
+            self._workspace.settings.set(_HINT_SEEN, True)
+
+
+def install(workspace: Workspace) -> Help:
+    return Help(workspace)

@@ -1,0 +1,26 @@
+"""Puts playback and the stethoscope into the window."""
+
+from dataclasses import dataclass
+
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.listen.aftermath import Aftermath
+from pcgviewer.gui.features.listen.live import Live
+from pcgviewer.gui.features.listen.playback import Playback
+from pcgviewer.gui.features.listen.playback_controls import PlaybackControls
+from pcgviewer.gui.features.listen.preferences import Preferences
+
+
+@dataclass(frozen=True)
+class Listen:
+    preferences: Preferences
+    playback: Playback
+    controls: PlaybackControls
+    live: Live
+    aftermath: Aftermath
+
+
+def install(workspace: Workspace) -> Listen:
+    preferences = Preferences(workspace.settings, workspace)
+    playback = Playback(workspace, preferences)
+    controls = PlaybackControls(workspace, playback, preferences)
+    return Listen(preferences, playback, controls, Live(workspace, preferences), Aftermath(workspace))

@@ -1,0 +1,164 @@
+"""The scrolling bands, waveform, envelope and spectrogram."""
+
+import math
+import time
+
+import numpy as np
+from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
+from PySide6.QtGui import QHideEvent, QPainter, QShowEvent, QWheelEvent
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from pcgviewer.gui.drawing.axis import TimeAxis
+from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
+from pcgviewer.gui.drawing.canvas import Canvas
+from pcgviewer.gui.drawing.colour_ramp import colour_ramp
+from pcgviewer.gui.drawing.theme import Theme, translucent
+from pcgviewer.gui.features.listen.aftermath import draw_gaps
+from pcgviewer.gui.features.listen.session import Session
+from pcgviewer.gui.widgets.lane import ZOOM_PER_NOTCH, Lane
+from pcgviewer.live.reading import Reading
+from pcgviewer.live.scope import TOP_HZ
+from pcgviewer.model.segmentation import Segmentation
+
+FRAME_MS = 25
+WIDTH_S, MIN_WIDTH_S, MAX_WIDTH_S = 6.0, 2.0, 15.0
+# Sound reaches the plots in bursts. Their right edge stays this far behind it, and so can move evenly.
+EDGE_LAG_S = 0.17
+HEADROOM = 1.4
+SPECTRUM_RANGE_DB = 55.0
+
+_CLOCK_PULL, _SCALE_PULL = 0.05, 0.08
+_CLOCK_RESET_S = 0.3
+
+
+class _ScrollingLane(Lane):
+    """Leaves the wheel to the stack, since a recording's zoom and pan make no sense on a moving axis."""
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+
+class LivePlots(QWidget):
+    def __init__(self, session: Session, theme: Theme) -> None:
+        super().__init__()
+        self._session, self._theme = session, theme
+        self.axis = TimeAxis(self)
+        self._width_s = WIDTH_S
+        self._clock_offset_s = 0.0
+        self._beat_height = 1.0
+        self._reading = Reading()
+        self._bands = Segmentation.blank(1.0)
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+
+        self.segments = self._add_lane("Segments", "S1 and S2 as they are found, up to a second behind.", height=24)
+        self.waveform = self._add_lane("Waveform", "The input, scaled to its beats. The wheel zooms.", stretch=5)
+        self.envelope = self._add_lane("Envelope", "Loudness over time.", stretch=2)
+        self.spectrogram = self._add_lane("Spectrogram", "Loudness by frequency.", stretch=3, unit="Hz")
+        self.ruler = self._add_lane("Time", "Seconds before now.", height=22)
+        self.spectrogram.set_value_range(0.0, TOP_HZ)
+        self.segments.add_layer(lambda canvas: draw_strip(canvas, self._bands))
+        for lane in (self.waveform, self.envelope):
+            lane.add_layer(lambda canvas: draw_tint(canvas, self._bands), 10)
+        self.waveform.add_layer(self._draw_waveform, 20)
+        self.waveform.add_layer(self._draw_marks, 40)
+        self.envelope.add_layer(self._draw_envelope, 20)
+        self.spectrogram.add_layer(self._draw_spectrogram, 20)
+        self.ruler.add_layer(self._draw_ruler)
+
+        self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._advance)
+        session.changed.connect(self._redraw)
+        self._redraw()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._timer.start()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self._timer.stop()
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        width_s = self._width_s / ZOOM_PER_NOTCH ** (event.angleDelta().y() / 120)
+        self._width_s = min(max(width_s, MIN_WIDTH_S), MAX_WIDTH_S)
+        self.ruler.refresh()
+        self._redraw()
+
+    def _add_lane(self, title: str, tip: str, *, height: int = 0, stretch: int = 0, unit: str = "") -> Lane:
+        lane = _ScrollingLane(title, tip, self.axis, self._theme, unit)
+        lane.scaled = not height
+        if height:
+            lane.setFixedHeight(height)
+        self._column.addWidget(lane, stretch)
+        return lane
+
+    def _advance(self) -> None:
+        if self._session.live:
+            self._redraw()
+
+    def _redraw(self) -> None:
+        stethoscope, scope = self._session.stethoscope, self._session.scope
+        end_s = self._edge_s(stethoscope.captured_s) if stethoscope else 0.0
+        self.axis.start_s, self.axis.end_s = end_s - self._width_s, end_s
+        if scope:
+            scope.catch_up()
+            wanted = scope.beat_height(end_s)
+            self._beat_height *= (wanted / self._beat_height) ** _SCALE_PULL
+        reading = self._session.analyser.reading if self._session.analyser else Reading()
+        if reading is not self._reading:
+            last_s = reading.intervals[-1].end_s if reading.intervals else 0.0
+            self._reading, self._bands = (
+                reading,
+                Segmentation.from_intervals(reading.intervals, last_s + 2 * MAX_WIDTH_S),
+            )
+        self.waveform.set_value_range(-HEADROOM * self._beat_height, HEADROOM * self._beat_height)
+        self.envelope.set_value_range(0.0, HEADROOM * self._beat_height)
+        self.segments.refresh()
+        self.spectrogram.refresh()
+
+    def _edge_s(self, captured_s: float) -> float:
+        now = time.monotonic()
+        error_s = captured_s - (now + self._clock_offset_s)
+        self._clock_offset_s += error_s if abs(error_s) > _CLOCK_RESET_S else _CLOCK_PULL * error_s
+        return now + self._clock_offset_s - EDGE_LAG_S
+
+    def _draw_waveform(self, canvas: Canvas) -> None:
+        if scope := self._session.scope:
+            canvas.curve(
+                *scope.waveform(canvas.start_s, canvas.end_s, round(canvas.rect.width())), canvas.colours.signal
+            )
+
+    def _draw_marks(self, canvas: Canvas) -> None:
+        if stethoscope := self._session.stethoscope:
+            draw_gaps(canvas, stethoscope.gaps_s[-100:])
+        if self._session.take:
+            box = canvas.box(self._session.take_began_s, canvas.end_s)
+            canvas.painter.fillRect(QRectF(box.left(), box.bottom() - 4, box.width(), 4), canvas.colours.danger)
+
+    def _draw_envelope(self, canvas: Canvas) -> None:
+        if scope := self._session.scope:
+            colour = canvas.colours.series[0]
+            canvas.curve(*scope.envelope(canvas.start_s, canvas.end_s), colour, translucent(colour, 0.15))
+
+    def _draw_spectrogram(self, canvas: Canvas) -> None:
+        if not (scope := self._session.scope):
+            return
+        start_s, end_s, amplitudes = scope.spectrogram(canvas.start_s, canvas.end_s)
+        if not len(amplitudes):
+            return
+        loudness = 1 + 20 * np.log10(amplitudes / self._beat_height + 1e-9) / SPECTRUM_RANGE_DB
+        shades = (255 * np.clip(loudness, 0, 1)).astype(np.uint8)
+        pixels = colour_ramp(self._theme.dark).take(shades[:, ::-1].T)
+        corners = (
+            QPointF(canvas.x(start_s), canvas.y(scope.top_hz)),
+            QPointF(canvas.x(end_s), canvas.y(scope.bottom_hz)),
+        )
+        canvas.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        canvas.image(pixels, QRectF(*corners))
+
+    def _draw_ruler(self, canvas: Canvas) -> None:
+        for ago_s in range(math.ceil(self._width_s - 0.2)):
+            x = round(canvas.x(canvas.end_s - ago_s)) - 1
+            canvas.painter.fillRect(x, 0, 1, 4, canvas.colours.muted)
+            box = QRectF(min(x - 22, canvas.rect.right() - 36), 4, 44, canvas.rect.height() - 4)
+            canvas.text(box, f"−{ago_s} s" if ago_s else "now", canvas.colours.muted)

@@ -1,0 +1,109 @@
+"""The signal light, the heart rate and the provisional verdict."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
+
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.listen.session import Session
+from pcgviewer.gui.widgets.controls import Tone, described, label, set_tone
+from pcgviewer.gui.words import verdict_tone
+from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality
+from pcgviewer.model import verdict_words as words
+from pcgviewer.model.verdict import Verdict
+
+# The mark differs as well as the colour.
+_MARKS: dict[Tone, str] = {"": "○", "good": "●", "warning": "◐", "danger": "○"}
+_LIGHTS: dict[Quality, tuple[str, Tone, str]] = {
+    "good": ("Good signal", "good", "Keep the chestpiece still."),
+    "poor": ("Poor signal", "warning", "Move the chestpiece a little, then hold it still on bare skin."),
+    "none": ("No heartbeat", "danger", "Put the chestpiece on bare skin, or move it to where the beat is louder."),
+}
+
+
+class SignalReadout(QWidget):
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._session = session
+        self.light = described(label(role="title"), "Signal quality", "Whether heart cycles can be told apart")
+        self.heart_rate = described(label(), "Heart rate", "Beats a minute, over the last few seconds")
+        self.heart_rate.setStyleSheet("font-size: 22pt; font-weight: 600;")
+        self.advice = _lines(2)
+        row = QHBoxLayout()
+        row.addWidget(self.light, 1)
+        row.addWidget(self.heart_rate)
+        row.addWidget(label("bpm", "muted"))
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addLayout(row)
+        column.addWidget(self.advice)
+        session.polled.connect(self._show)
+        session.changed.connect(self._show)
+
+    def _show(self) -> None:
+        state, tone, advice = self._light()
+        self.light.setText(f"{_MARKS[tone]} {state}")
+        set_tone(self.light, tone)
+        self.advice.setText(advice)
+        rate_bpm = self._session.reading.heart_rate_bpm
+        self.heart_rate.setText(f"{rate_bpm:.0f}" if rate_bpm else "–")
+
+    def _light(self) -> tuple[str, Tone, str]:
+        stethoscope, analyser = self._session.stethoscope, self._session.analyser
+        if not stethoscope or stethoscope.fault:
+            return "No input", "danger", "Plug in the stethoscope, then press Reconnect."
+        if not stethoscope.opened:
+            return "Opening…", "", ""
+        if stethoscope.zeros_advice:
+            return "Silent input", "danger", stethoscope.zeros_advice
+        if stethoscope.clipping:
+            return "Too loud", "danger", "Hold the chestpiece still, or lower the input's level in the sound settings."
+        if analyser and analyser.fault:
+            return "Not analysed", "warning", analyser.fault
+        return _LIGHTS[self._session.reading.quality]
+
+
+class VerdictReadout(QWidget):
+    def __init__(self, workspace: Workspace, session: Session) -> None:
+        super().__init__()
+        self._document, self._session = workspace.document, session
+        tip = "From the last seconds at this place. Record to get a verdict that you can check and correct."
+        self.headline = described(label(role="title", wrap=True), "Provisional verdict", tip)
+        self.detail = _lines(2)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addWidget(self.headline)
+        column.addWidget(self.detail)
+        session.polled.connect(self._show)
+        session.changed.connect(self._show)
+
+    def _show(self) -> None:
+        reading = self._session.reading
+        tone: Tone = ""
+        if self._document.hides_verdict_of(None):
+            headline, detail = "Hidden", "Blind mode is on."
+        elif reading.verdict:
+            headline, tone, detail = _words(reading.verdict)
+        else:
+            counted = min(reading.good_cycles, CYCLES_FOR_A_VERDICT)
+            headline, detail = "Not yet", f"{counted} of {CYCLES_FOR_A_VERDICT} good cycles heard."
+        self.headline.setText(headline)
+        set_tone(self.headline, tone)
+        self.detail.setText(detail)
+
+
+def _words(verdict: Verdict) -> tuple[str, Tone, str]:
+    """Never green: a few seconds that nobody has checked are no reassurance."""
+    tone = verdict_tone(verdict)
+    details = (words.murmur_character(verdict), verdict.reason, words.caveat(verdict))
+    detail = " ".join(words.sentence(each) for each in details if each)
+    return words.headline(verdict), "" if tone == "good" else tone, detail
+
+
+def _lines(count: int) -> QLabel:
+    """A wrapping label with room kept for it, so that the controls below stay still as its words change."""
+    lines = label(role="muted", wrap=True)
+    lines.setAlignment(Qt.AlignmentFlag.AlignTop)
+    lines.setMinimumHeight(count * lines.fontMetrics().lineSpacing())
+    return lines

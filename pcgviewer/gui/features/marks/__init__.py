@@ -1,0 +1,1 @@
+"""What the person marks on the time axis."""

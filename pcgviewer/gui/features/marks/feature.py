@@ -1,0 +1,75 @@
+"""Puts the person's marks in the window."""
+
+from functools import partial
+
+from PySide6.QtCore import QObject
+
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.marks.lane import MarksLane
+from pcgviewer.gui.features.marks.marks import Marks
+from pcgviewer.gui.features.marks.table import MarksTab
+from pcgviewer.gui.words import capitalised
+from pcgviewer.model.marks import MARK_KINDS
+
+_MARK_KEYS = {"murmur": "M", "note": "N"}
+
+
+class Marking(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace = workspace
+        self.marks = Marks(workspace)
+        self.lane = MarksLane(workspace, self.marks).lane
+        self._add_actions()
+        self.tab = MarksTab(workspace, self.marks)
+        workspace.panes.add_tab("Marks", self.tab, 35)
+        workspace.window.installEventFilter(self.marks)
+
+    def _add_actions(self) -> None:
+        workspace, marks = self._workspace, self.marks
+        add = partial(workspace.actions.add, menu="Review", group=30, enabled=workspace.editing)
+        for kind in MARK_KINDS:
+            tip = f"Mark the selection, or the place of the cursor: {kind}"
+            name = f"marks.mark_{kind.lower().replace(' ', '_')}"
+            add(
+                name,
+                capitalised(kind),
+                partial(marks.add, kind),
+                tip=tip,
+                submenu="Add a mark",
+                keys=_MARK_KEYS.get(kind, ()),
+            )
+        add(
+            "marks.mark",
+            "Choose a mark…",
+            self._offer_kinds,
+            tip="Choose what to mark at the selection or the cursor",
+            keys="Shift+M",
+            icon="mdi6.marker",
+            word="Mark",
+            toolbar=70,
+        )
+        workspace.actions.repeat_menu(workspace.actions.menu("Review", "Add a mark"), "Segments", 90)  # right-click
+        add = partial(add, enabled=marks.can_change)
+        tip = "Mark the same place in every other cycle"
+        add("marks.repeat", "Repeat in every cycle", marks.repeat, tip=tip, keys="Shift+R")
+        add("marks.delete", "Delete the mark", marks.delete, tip="Remove the chosen mark", keys="Shift+Del")
+        add("marks.delete_kind", "Delete every such mark", marks.delete_kind, tip="Remove all of the chosen kind")
+        add = partial(add, menu="Go", group=40, enabled=lambda: workspace.viewing() and bool(marks.all))
+        for name, step, key in (("next", 1, "."), ("previous", -1, ",")):
+            add(
+                f"marks.{name}",
+                f"{capitalised(name)} mark",
+                partial(marks.step, step),
+                tip=f"Go to the {name} mark",
+                keys=key,
+            )
+
+    def _offer_kinds(self) -> None:
+        lane, cursor_s = self._workspace.timeline.waveform, self._workspace.document.cursor_s
+        place = lane.position(min(max(cursor_s, lane.axis.start_s), lane.axis.end_s), lane.high)
+        self._workspace.actions.menu("Review", "Add a mark").popup(lane.mapToGlobal(place.toPoint()))
+
+
+def install(workspace: Workspace) -> Marking:
+    return Marking(workspace)

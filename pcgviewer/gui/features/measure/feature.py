@@ -1,0 +1,53 @@
+"""Puts the calipers, the measurements, the average beat and the ECG in the window."""
+
+from PySide6.QtCore import QObject
+
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.measure.beat_tab import BeatTab
+from pcgviewer.gui.features.measure.calipers import Calipers
+from pcgviewer.gui.features.measure.ecg import EcgLane
+from pcgviewer.gui.features.measure.tables import MeasurementModel, MeasurementTable, Summary
+
+
+class Measuring(QObject):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        timeline, panes = workspace.timeline, workspace.panes
+        self.ecg = EcgLane(workspace)
+        self.calipers = Calipers(
+            workspace, [timeline.waveform, self.ecg.lane, timeline.envelopes, timeline.spectrogram]
+        )
+        self.model = MeasurementModel(workspace)
+        self.summary, self.table = Summary(self.model), MeasurementTable(workspace, self.model)
+        self.beat = BeatTab(workspace)
+        panes.side.add_section("Measurements", self.summary, 30)
+        panes.add_tab("Measurements", self.table, 15)
+        panes.add_tab("Average beat", self.beat, 20)
+        workspace.actions.add(
+            "measure.calipers",
+            "Calipers",
+            self.calipers.toggle,
+            tip="Measure times and frequencies by dragging across a plot",
+            menu="Review",
+            group=40,
+            keys="C",
+            icon="mdi6.ruler",
+            word="Calipers",
+            toolbar=70,
+            enabled=workspace.viewing,
+            checked=lambda: self.calipers.on,
+        )
+        workspace.actions.add(
+            "measure.ecg",
+            "ECG",
+            self.ecg.toggle,
+            tip="Show the ECG, where the record has one",
+            menu="View",
+            group=40,
+            enabled=lambda: workspace.viewing() and self.ecg.trace is not None,
+            checked=lambda: self.ecg.wanted,
+        )
+
+
+def install(workspace: Workspace) -> Measuring:
+    return Measuring(workspace)

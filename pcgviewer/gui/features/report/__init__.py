@@ -1,0 +1,1 @@
+"""The PDF report's entry in the File menu."""

@@ -1,0 +1,184 @@
+"""Which other opinion is on show, where it differs from the person's, and settling those places."""
+
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from pcgviewer.gui.core.label_questions import options_for, read_asking
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.second_opinion.sources import (
+    MACHINE,
+    Opinion,
+    colleague,
+    from_labels,
+    machine_opinion,
+    opinions_of,
+)
+from pcgviewer.io.labels import Labels
+from pcgviewer.measure.agreement import Disagreement, SegmentAgreement, compare_segments, disagreements
+from pcgviewer.model.edits import paint
+from pcgviewer.model.imports import import_findings
+from pcgviewer.model.review import Call, Mark
+from pcgviewer.model.segmentation import Interval, State
+
+_TASK = "second opinion"
+
+
+class Comparison(QObject):
+    """Once switched on it stays on, with the same source where there is one, from recording to recording."""
+
+    changed = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace, self._document = workspace, workspace.document
+        self.on = False
+        self.opinions: list[Opinion] = []
+        self.disagreements: list[Disagreement] = []
+        self.agreement: SegmentAgreement | None = None
+        self._wanted = ""
+        self._chosen: dict[str, Opinion] = {}
+        self._looked = False
+        self._compared: tuple[object, object] = (None, None)
+        self._kept: set[tuple[str, tuple[Interval, ...]]] = set()
+        self._document.opened.connect(self._forget)
+        self._document.review_changed.connect(self._update)
+        self._document.analysis_changed.connect(self.changed)
+        self.changed.connect(self._refresh_actions)
+
+    @property
+    def opinion(self) -> Opinion | None:
+        if not self.on or not self.opinions or not self._document.review:
+            return None
+        chosen = next((each for each in self.opinions if each.key == self._wanted), self.opinions[0])
+        return machine_opinion(self._document.review) if chosen.key == MACHINE else chosen
+
+    @property
+    def hidden(self) -> bool:
+        """A colleague's call and findings would sway a blind reviewer as much as the machine's verdict."""
+        return self._document.verdict_hidden
+
+    @property
+    def call(self) -> Call:
+        return self.opinion.call if self.opinion and not self.hidden else Call()
+
+    @property
+    def findings(self) -> tuple[Mark, ...]:
+        return self.opinion.findings if self.opinion and not self.hidden else ()
+
+    @property
+    def current(self) -> Disagreement | None:
+        """The one under the cursor, or under the middle of the selection."""
+        time_s = self._document.place_s
+        return next((each for each in self.disagreements if each.start_s <= time_s <= each.end_s), None)
+
+    def is_kept(self, disagreement: Disagreement) -> bool:
+        return bool(self.opinion and (self.opinion.key, disagreement.own) in self._kept)
+
+    def switch(self, on: bool) -> None:
+        self.on, self._looked = on, False
+        self._update()
+
+    def choose(self, opinion: Opinion) -> None:
+        if opinion.ask_about:
+            self.compare_with(opinion.ask_about)
+        self._wanted = opinion.key
+        self._update()
+
+    def compare_with(self, path: Path) -> None:
+        review = self._document.review
+        if review and path.suffix.lower() == ".json":
+            self._workspace.tasks.start(f"{_TASK} file", lambda _: colleague(str(path), path, review), self._add)
+        else:
+            read_asking(self._workspace, path, partial(self._add_file, path))
+
+    def go_to(self, disagreement: Disagreement) -> None:
+        self._workspace.timeline.go_to(disagreement.start_s, disagreement.end_s)
+
+    def step(self, direction: int) -> None:
+        """To the next or the last one that is not settled, going round."""
+        time_s, here = self._document.place_s, self.current if self._document.selection else None
+        waiting = [each for each in self.disagreements if not self.is_kept(each)][::direction]
+        beyond = [
+            each
+            for each in waiting
+            if each != here and (each.end_s > time_s if direction > 0 else each.start_s < time_s)
+        ]
+        if waiting:
+            self.go_to((beyond or waiting)[0])
+        else:
+            self._workspace.status.hint("No disagreement is left in the segments.")
+
+    def take_theirs(self) -> None:
+        if (here := self.current) and (opinion := self.opinion):
+            theirs = [interval for interval in here.other if interval.state != State.UNLABELLED]
+            if self._document.apply(f"Take the segments of {opinion.name}", lambda review: paint(review, theirs)):
+                self.step(1)
+
+    def keep_own(self) -> None:
+        """Makes the span the person's own, so that no later analysis moves it."""
+        if (here := self.current) and (opinion := self.opinion):
+            self._document.apply(f"Keep own segments against {opinion.name}", lambda review: paint(review, here.own))
+            # Undo gives back the intervals as they were, which then no longer count as kept.
+            self._kept.add((opinion.key, (self.current or here).own))
+            self.changed.emit()
+            self.step(1)
+
+    def take_call(self) -> None:
+        """The person's own comment stays. A call that is taken over is not a blind one."""
+        if opinion := self.opinion:
+            theirs = replace(self.call, blind=False)
+            self._document.apply(
+                f"Take the call of {opinion.name}",
+                lambda review: replace(
+                    review,
+                    call=replace(
+                        theirs, comment=review.call.comment, diagnosis=review.call.diagnosis or theirs.diagnosis
+                    ),
+                ),
+            )
+
+    def take_findings(self) -> None:
+        if opinion := self.opinion:
+            findings = self.findings
+            self._document.apply(
+                f"Take the findings of {opinion.name}", lambda review: import_findings(review, findings)
+            )
+
+    def _refresh_actions(self) -> None:
+        if self.on:
+            self._workspace.actions.refresh()
+
+    def _forget(self) -> None:
+        self.opinions, self._looked = [], False
+        self._kept.clear()
+        self._chosen.clear()
+
+    def _add_file(self, path: Path, labels: Labels) -> None:
+        if self._document.path and self._document.review:
+            self._add(from_labels(self._document.path, path, labels, self._document.review))
+
+    def _add(self, opinion: Opinion) -> None:
+        self._chosen[opinion.key] = opinion
+        self.on, self._wanted = True, opinion.key
+        self._found(self.opinions)
+
+    def _found(self, opinions: list[Opinion]) -> None:
+        """A file that the person chose or explained stays as it was read."""
+        self.opinions = list(({each.key: each for each in opinions} | self._chosen).values())
+        self._update()
+
+    def _update(self) -> None:
+        recording, path, review = self._document.recording, self._document.path, self._document.review
+        if self.on and not self._looked and recording and path and review:
+            self._looked = True
+            work = partial(opinions_of, path, review, options_for(recording))
+            self._workspace.tasks.start(_TASK, lambda _: work(), self._found)
+        own, other = review and review.segmentation, self.opinion and self.opinion.segmentation
+        if own is not self._compared[0] or other is not self._compared[1]:
+            self._compared = own, other
+            self.disagreements = disagreements(own, other) if own and other else []
+            self.agreement = compare_segments(own, other) if own and other else None
+        self.changed.emit()

@@ -1,0 +1,147 @@
+"""The second row of bands, its tab, and its entries in the Review menu."""
+
+from functools import partial
+
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor
+
+from pcgviewer.gui.core.export_scope import has_recordings
+from pcgviewer.gui.core.file_dialogs import ask_to_open
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.drawing.bands import draw_strip
+from pcgviewer.gui.drawing.canvas import Canvas
+from pcgviewer.gui.features.second_opinion.comparison import Comparison
+from pcgviewer.gui.features.second_opinion.panel import Panel
+from pcgviewer.io.labels.formats import READ_SUFFIXES
+
+_MARK_PX = 4
+
+
+class SecondOpinion:
+    def __init__(self, workspace: Workspace) -> None:
+        self._workspace = workspace
+        self.comparison = comparison = Comparison(workspace)
+        self._add_actions()
+        tip = "The second opinion's segments. A red bar marks where they differ from yours."
+        self.lane = workspace.timeline.add_lane("Theirs", tip, 21, height=24)
+        self.lane.add_layer(self._draw_bands, 10)
+        self.findings_lane = workspace.timeline.add_lane("Marked", "The second opinion's findings.", 22, height=18)
+        self.findings_lane.add_layer(self._draw_findings, 10)
+        workspace.timeline.overview.add_layer(self._draw_disagreements, 60)
+        self.panel = Panel(workspace, comparison)
+        workspace.panes.add_tab("Second opinion", self.panel, 70)
+        self._was_on = False
+        comparison.changed.connect(self._follow)
+        workspace.panes.tabs.currentChanged.connect(self._start_from_tab)
+        workspace.compare_with = comparison.compare_with
+
+    def _add_actions(self) -> None:
+        workspace, comparison = self._workspace, self.comparison
+        add = partial(workspace.actions.add, menu="Review", submenu="Second opinion", group=70)
+
+        def reviewing() -> bool:
+            return workspace.viewing() and workspace.document.review is not None
+
+        def differing() -> bool:
+            return workspace.viewing() and bool(comparison.disagreements)
+
+        def settling() -> bool:
+            return workspace.editing() and comparison.current is not None
+
+        add(
+            "second_opinion.show",
+            "Show a second opinion",
+            lambda: comparison.switch(not comparison.on),
+            tip="Show another reviewer's segments, or a label file's, under your own",
+            keys="O",
+            enabled=reviewing,
+            checked=lambda: comparison.on,
+        )
+        tip = "Choose a label file or a review from elsewhere as the second opinion"
+        add("second_opinion.file", "Compare with a file…", self._choose_file, tip=tip, enabled=reviewing)
+        for name, step, key in (("next", 1, "G"), ("previous", -1, "Shift+G")):
+            tip = f"Select the {name} place where the segments differ"
+            text = f"{name.capitalize()} disagreement"
+            add(f"second_opinion.{name}", text, partial(comparison.step, step), tip=tip, keys=key, enabled=differing)
+        tip = "Use their segments at this disagreement, and go to the next"
+        add("second_opinion.theirs", "Take their segments", comparison.take_theirs, tip=tip, keys="T", enabled=settling)
+        tip = "Keep your segments at this disagreement, and go to the next"
+        add("second_opinion.own", "Keep my segments", comparison.keep_own, tip=tip, keys="Shift+T", enabled=settling)
+        add(
+            "second_opinion.call",
+            "Take their call",
+            comparison.take_call,
+            tip="Make their murmur, its description and their outcome yours",
+            enabled=lambda: workspace.editing() and bool(comparison.call.murmur or comparison.call.outcome),
+        )
+        add(
+            "second_opinion.findings",
+            "Take their findings",
+            comparison.take_findings,
+            tip="Add their findings to yours",
+            enabled=lambda: workspace.editing() and bool(comparison.findings),
+        )
+        add(
+            "second_opinion.agreement",
+            "Agreement over the folder…",
+            self._ask_for_agreement,
+            tip="F1, boundary differences and Cohen's kappa between two opinions, and their table",
+            enabled=partial(has_recordings, workspace),
+        )
+
+    def _choose_file(self) -> None:
+        if path := self._workspace.document.path:
+            ask_to_open(
+                self._workspace.window,
+                "Compare with",
+                path.parent,
+                "Label files",
+                READ_SUFFIXES,
+                self.comparison.compare_with,
+            )
+
+    def _ask_for_agreement(self) -> None:
+        from pcgviewer.gui.features.second_opinion.agreement_dialogs import ask_for_agreement
+
+        ask_for_agreement(self._workspace)
+
+    def _start_from_tab(self) -> None:
+        if self._workspace.panes.tabs.currentWidget() is self.panel and not self.comparison.on:
+            self.comparison.switch(True)
+
+    def _follow(self) -> None:
+        comparison = self.comparison
+        switched_on, self._was_on = comparison.on and not self._was_on, comparison.on
+        if switched_on:
+            self._workspace.panes.show_tab(self.panel)
+        # With no colleague at this recording, the machine's proposal must not pass for one who agrees.
+        self.lane.title = comparison.opinion.kind if comparison.opinion else ""
+        self.lane.setVisible(comparison.on)
+        self.findings_lane.setVisible(bool(comparison.findings))
+        if comparison.on or self._workspace.panes.tabs.currentWidget() is self.panel:
+            self._workspace.timeline.refresh()
+
+    def _draw_bands(self, canvas: Canvas) -> None:
+        if (opinion := self.comparison.opinion) and opinion.segmentation:
+            draw_strip(canvas, opinion.segmentation)
+            self._draw_disagreements(canvas)
+
+    def _draw_disagreements(self, canvas: Canvas) -> None:
+        for each in self.comparison.disagreements:
+            if canvas.shows(each.start_s, each.end_s):
+                box = canvas.box(each.start_s, each.end_s)
+                colour = canvas.colours.muted if self.comparison.is_kept(each) else canvas.colours.danger
+                canvas.painter.fillRect(QRectF(box.left(), box.top(), max(box.width(), 2), _MARK_PX), QColor(colour))
+
+    def _draw_findings(self, canvas: Canvas) -> None:
+        for mark in self.comparison.findings:
+            if canvas.shows(mark.start_s, mark.end_s):
+                box, colour = canvas.box(mark.start_s, mark.end_s), canvas.colours.muted
+                canvas.painter.fillRect(QRectF(box.left(), box.bottom() - 3, box.width(), 3), QColor(colour))
+                canvas.vline(mark.start_s, colour)
+                width = canvas.painter.fontMetrics().horizontalAdvance(mark.kind) + 6
+                canvas.text(QRectF(box.left(), box.top(), width, box.height() - 3), mark.kind, canvas.colours.text)
+
+
+def install(workspace: Workspace) -> SecondOpinion:
+    return SecondOpinion(workspace)

@@ -1,0 +1,130 @@
+"""Opening folders and moving through them."""
+
+import os
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from pcgviewer.errors import PcgError
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.worklist.listing import Listing
+from pcgviewer.gui.features.worklist.places import Places
+from pcgviewer.gui.features.worklist.read_ahead import ReadAhead
+from pcgviewer.io.circor_patient import is_patient_file, read_patient
+from pcgviewer.io.model_file import MODEL_SUFFIX
+from pcgviewer.model.types import Progress
+from pcgviewer.worklist.entry import Entry, list_entries
+
+LISTING = "list"
+
+
+class Navigator(QObject):
+    listed = Signal()
+
+    def __init__(self, workspace: Workspace, listing: Listing) -> None:
+        super().__init__(workspace)
+        self._workspace, self._listing = workspace, listing
+        self._places = Places(workspace)
+        self._read_ahead = ReadAhead(workspace, listing)
+        self._chosen_for_them: Path | None = None
+        self.roots: list[Path] = []
+        """The folders and files that the list was made from."""
+        workspace.add_path_handler(self._take_paths, 50)
+        workspace.started_empty.connect(self._resume)
+        workspace.document.opened.connect(self._follow_opening)
+        workspace.opener.failed.connect(self._pass_over)
+
+    def open(self, index: int | None, *, by_person: bool = True) -> None:
+        if index is None:
+            return
+        path = self._listing.entries[index].path
+        self._chosen_for_them = None if by_person else path
+        if path == self._workspace.document.path and index == self._listing.current:
+            self._workspace.panes.show_page()
+            return
+        self._workspace.open(path, self._read_ahead.take(path))
+
+    def step(self, by: int) -> None:
+        index = self._listing.neighbour(by)
+        if index is None:
+            self._workspace.status.hint(f"This is the {'last' if by > 0 else 'first'} recording in the list.")
+        self.open(index)
+
+    def advance(self) -> None:
+        """Go to the next recording that needs work, or say that none does."""
+        index, entries = self._listing.next_waiting(), self._listing.entries
+        if index is None and len(entries) > 1:
+            others = sum(entry.waiting for entry in entries)
+            flagged = sum(entry.status == "flagged" for entry in entries)
+            unreadable = sum(bool(entry.error) for entry in entries)
+            counts = ((others, "outside the search or filter"), (flagged, "flagged"), (unreadable, "unreadable"))
+            left = ", ".join(f"{count:,} {words}" for count, words in counts if count)
+            text = f"The list is done. Not signed off: {left}." if left else "Every recording is signed off."
+            self._workspace.banner.post(text, key=LISTING)
+        self.open(index, by_person=False)
+
+    def list_again(self) -> None:
+        self._list(self.roots, self._workspace.document.path)
+
+    def _take_paths(self, paths: list[Path]) -> list[Path]:
+        models = [path for path in paths if path.suffix == MODEL_SUFFIX]
+        roots = [path for path in paths if path.suffix != MODEL_SUFFIX]
+        if len(roots) == 1 and not os.path.isdir(roots[0]) and not is_patient_file(roots[0]):  # noqa: PTH112 (never raises)
+            self._workspace.tasks.cancel(LISTING)
+            self._workspace.open(roots[0])  # the list stays, unless this opens and is no part of it
+        elif roots:
+            self._list(roots)
+        return models
+
+    def _resume(self) -> None:
+        if roots := self._places.last_roots():
+            self._list(roots, failed=lambda fault: None)  # a folder that has gone is no fault of this launch
+
+    def _list(
+        self, roots: list[Path], first: Path | None = None, failed: Callable[[Exception], object] | None = None
+    ) -> None:
+        work, done = partial(_entries_under, [*roots, first] if first else roots), partial(self._show, roots, first)
+        self._workspace.tasks.start(LISTING, work, done, failed=failed, label="Listing", per_document=False)
+
+    def _show(self, roots: list[Path], first: Path | None, entries: list[Entry]) -> None:
+        workspace, listing = self._workspace, self._listing
+        paths = {entry.path for entry in entries}
+        choices = (first, self._places.recording_in(roots), workspace.document.path, entries[0].path)
+        first = next(path for path in choices if path in paths)
+        self.roots = roots
+        self._read_ahead.forget()
+        self._places.enter(roots)
+        listing.show(entries, first)
+        self.listed.emit()
+        if first == workspace.document.path:
+            listing.follow_document()
+            workspace.panes.show_page()
+        else:
+            self.open(listing.current, by_person=False)
+
+    def _pass_over(self, path: Path, reason: str) -> None:
+        """An unreadable file that the person did not ask for must not halt them. Its row says what is wrong."""
+        if reason and path == self._chosen_for_them:
+            self.open(self._listing.next_waiting(), by_person=False)
+
+    def _follow_opening(self) -> None:
+        """A recording that is new in the listed folder joins the list. Any other becomes a list of its own."""
+        path = self._workspace.document.path
+        if not path or self._listing.index_of(path) is not None or self._workspace.tasks.busy(LISTING):
+            return
+        if any(root in path.parents for root in self.roots):
+            self.list_again()
+        else:
+            self._show([path], path, [Entry.named(path)])
+
+
+def _entries_under(roots: Sequence[Path], progress: Progress) -> list[Entry]:
+    paths: list[Path] = []
+    for root in roots:
+        paths += [each.path for each in read_patient(root).recordings] if is_patient_file(root) else [root]
+    entries = list_entries(paths)
+    if not entries:
+        raise PcgError(f"There are no recordings in {roots[0]}.")
+    return entries

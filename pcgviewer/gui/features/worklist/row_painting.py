@@ -1,0 +1,167 @@
+"""Painting the worklist's rows and their headings.
+
+A row is a single cell that paints itself whole. A cell for each field would cost ten times the calls into Python.
+"""
+
+from functools import cache
+from typing import Any, NamedTuple
+
+from PySide6.QtCore import QRect, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPixmap
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+
+from pcgviewer.gui.drawing.theme import Theme
+from pcgviewer.gui.features.worklist.rows import RowModel
+from pcgviewer.gui.features.worklist.wording import SHORT_ANSWERS, answer_colour, length, short_error
+from pcgviewer.gui.widgets.controls import described
+from pcgviewer.gui.widgets.row_table import Index
+from pcgviewer.worklist.entry import Entry
+from pcgviewer.worklist.finding import finding, plain_finding
+from pcgviewer.worklist.order import is_overruled
+
+ICON_PX = 15
+HIGH_DOUBT = 0.5
+_LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter) | Qt.TextFlag.TextSingleLine.value
+_ELIDE_END = Qt.TextElideMode.ElideRight
+_colour = cache(QColor)
+_COLUMN_SORTS = ("By status", "By patient", "Shortest first", "Murmurs first", "Most doubtful")
+# Icons differ in shape as well as in colour.
+_STATUS_ICONS = {
+    "new": ("mdi6.circle-outline", "disabled"),
+    "in progress": ("mdi6.circle-half-full", "accent"),
+    "signed off": ("mdi6.check-circle", "good"),
+    "flagged": ("mdi6.flag", "warning"),
+    "fault": ("mdi6.alert", "danger"),
+    "person": ("mdi6.account", "person"),
+    "overruled": ("mdi6.account-alert", "person"),
+}
+
+
+class Columns(NamedTuple):
+    status: QRect
+    site: QRect
+    length: QRect
+    answer: QRect
+    doubt: QRect
+
+    @classmethod
+    def of(cls, rect: QRect, digit_px: int) -> "Columns":
+        site = rect.left() + 30
+        time = site + round(4.4 * digit_px)
+        answer = time + round(5.4 * digit_px)
+        doubt = rect.right() - round(5.6 * digit_px)
+        edges = (rect.left() + 10, site, time, answer, doubt, rect.right() - 2)
+        return cls(*(QRect(edges[i], rect.top(), edges[i + 1] - edges[i] - 2, rect.height()) for i in range(5)))
+
+
+class RowPainter(QStyledItemDelegate):
+    def __init__(self, model: RowModel, theme: Theme) -> None:
+        super().__init__(model)
+        self._model, self._theme = model, theme
+        self._icons: dict[tuple[str, bool, float], QPixmap] = {}
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        style: Any = option
+        row, colours, rect = self._model.rows[index.row()], self._theme.colours, style.rect
+        entry = self._model.listing.entries[row.entry]
+        columns = Columns.of(rect, style.fontMetrics.horizontalAdvance("0"))
+        painter.save()
+        painter.setFont(style.font)
+        if style.state & QStyle.StateFlag.State_Selected:
+            painter.fillRect(rect, _colour(colours.selected))
+        elif row.is_patient:
+            painter.fillRect(rect, _colour(colours.window))
+        if row.is_patient:
+            self._paint_patient(painter, entry, columns)
+        else:
+            if row.entry == self._model.listing.current:
+                painter.fillRect(rect.left(), rect.top(), 3, rect.height(), _colour(colours.accent))
+            self._paint_recording(painter, entry, columns)
+        painter.restore()
+
+    def _paint_patient(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
+        found, own = self._model.patient_answer(entry)
+        name = self._model.patient_name(entry)
+        font = painter.font()
+        bold = QFont(font)
+        bold.setWeight(QFont.Weight.DemiBold)
+        painter.setFont(bold)
+        room = columns.status.united(columns.length)
+        if not found or painter.fontMetrics().horizontalAdvance(name) > room.width():
+            room, found = room.united(columns.doubt), ""
+        _write(painter, room, name, self._theme.colours.text, Qt.TextElideMode.ElideMiddle)
+        painter.setFont(font)
+        self._paint_answer(painter, columns.answer, found, "person" if own else "")
+
+    def _paint_recording(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
+        colours, blind = self._theme.colours, self._model.listing.query.blind
+        self._paint_icon(painter, columns.status, "fault" if entry.error or entry.review_error else entry.status)
+        _write(painter, columns.site, entry.site or "–", colours.text)
+        if entry.error:
+            _write(painter, columns.length.united(columns.doubt), short_error(entry), colours.danger, _ELIDE_END)
+            return
+        _write(painter, columns.length, length(entry.duration_s), colours.muted)
+        self._model.listing.note_shown(entry)
+        if found := finding(entry, blind):
+            own = plain_finding(entry.call)
+            icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
+            self._paint_answer(painter, columns.answer, found, icon)
+        else:
+            label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"
+            _write(painter, columns.answer, label, colours.disabled, _ELIDE_END)
+        if (doubt := entry.doubt(blind)) is not None:
+            bar = QRect(columns.doubt.left() + 2, columns.doubt.center().y() - 2, columns.doubt.width() - 6, 5)
+            painter.fillRect(bar, _colour(colours.grid if not self._theme.dark else colours.border))
+            bar.setWidth(round(bar.width() * doubt))
+            painter.fillRect(bar, _colour(colours.warning if doubt >= HIGH_DOUBT else colours.muted))
+
+    def _paint_answer(self, painter: QPainter, rect: QRect, found: str, icon: str) -> None:
+        if icon:
+            self._paint_icon(painter, rect, icon)
+            rect = rect.adjusted(ICON_PX + 1, 0, 0, 0)
+        _write(painter, rect, SHORT_ANSWERS[found], answer_colour(found, self._theme.colours))
+
+    def _paint_icon(self, painter: QPainter, rect: QRect, name: str) -> None:
+        ratio = painter.device().devicePixelRatioF()
+        key = (name, self._theme.dark, ratio)
+        if key not in self._icons:
+            glyph, role = _STATUS_ICONS[name]
+            icon = self._theme.icon(glyph, getattr(self._theme.colours, role))
+            self._icons[key] = icon.pixmap(QRect(0, 0, ICON_PX, ICON_PX).size(), ratio)
+        painter.drawPixmap(rect.left(), rect.top() + (rect.height() - ICON_PX) // 2, self._icons[key])
+
+
+class Headings(QWidget):
+    """The names of the columns, over the view's own width. A click on one asks for its order."""
+
+    sort_chosen = Signal(str)
+
+    def __init__(self, viewport: QWidget, theme: Theme) -> None:
+        super().__init__()
+        self._viewport, self._theme = viewport, theme
+        self.setFixedHeight(self.fontMetrics().height() + 2)
+        self.setCursor(Qt.CursorShape.PointingHandCursor)
+        described(self, "Columns", "Click to sort. Doubt is how unsure the machine is of its verdict and its segments.")
+
+    @property
+    def columns(self) -> Columns:
+        return Columns.of(QRect(0, 0, self._viewport.width(), self.height()), self.fontMetrics().horizontalAdvance("0"))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        for column, sort in zip(self.columns, _COLUMN_SORTS, strict=True):
+            if column.contains(event.position().toPoint()):
+                self.sort_chosen.emit(sort)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        font = self.font()
+        font.setPointSizeF(max(font.pointSizeF() - 1, 7.5))
+        with QPainter(self) as painter:
+            painter.setFont(font)
+            for column, name in zip(self.columns[1:], ("Site", "Time", "Finding", "Doubt"), strict=True):
+                _write(painter, column, name, self._theme.colours.muted)
+
+
+def _write(painter: QPainter, rect: QRect, text: str, colour: str, elide: Qt.TextElideMode | None = None) -> None:
+    """Measuring text costs as much as drawing it, so only what can be long is elided."""
+    painter.setPen(_colour(colour))
+    painter.drawText(rect, _LEFT, painter.fontMetrics().elidedText(text, elide, rect.width()) if elide else text)

@@ -1,1 +1,0 @@
-"""Lanes on one time axis, painted directly with QPainter."""

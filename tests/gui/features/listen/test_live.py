@@ -1,0 +1,229 @@
+"""The live page with real keys and clicks, on a stethoscope that the sound server provides."""
+
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QPushButton
+
+import pcgviewer
+from pcgviewer.audio.growing_wav import GrowingWav
+from pcgviewer.audio.messages import Source
+from pcgviewer.audio.recovery import Note, interrupted_recordings
+from pcgviewer.dsp.resample import resample
+from pcgviewer.model.segmentation import State
+from tests.sound_server import RATE_HZ, amplitude_at, best_match, tone
+
+pytestmark = pytest.mark.realtime
+
+
+def click(button):
+    assert button.isEnabled()
+    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
+
+
+def banner_button(driver, text):
+    return next(
+        each for each in driver.workspace.banner.findChildren(QPushButton) if each.text() == text and each.isVisible()
+    )
+
+
+def go_live(driver):
+    driver.press("Ctrl+L")
+    driver.session, driver.page = driver.listen.live.session, driver.listen.live.page
+    driver.wait(driver.workspace.actions["listen.record"].isEnabled)
+    return driver
+
+
+def listen_for(driver, seconds):
+    until_s = driver.session.stethoscope.captured_s + seconds
+    driver.wait(lambda: driver.session.stethoscope.captured_s > until_s)
+
+
+def share_of(colour, pixels):
+    return (np.abs(pixels - QColor(colour).getRgb()[:3]).max(axis=2) < 40).mean()
+
+
+def onsets_s(segmentation, state):
+    return np.array([each.start_s for each in segmentation if each.state is state])
+
+
+def test_a_circor_murmur_recorded_through_the_window_matches_its_file(start, server, circor_file, folder):
+    source = pcgviewer.read_recording(circor_file)
+    expected = pcgviewer.analyze(source)
+    driver = go_live(start())
+    page, colours = driver.page, driver.workspace.theme.colours
+
+    click(page.bar.record_button)
+    driver.wait(lambda: any(folder.iterdir()) and driver.session.reading.up_to_s)
+    patient = server.play(circor_file)
+    driver.wait(lambda: page.verdict.headline.text() != "Not yet" or patient.poll() is not None)
+    assert "systolic murmur" in page.verdict.headline.text().lower()
+    assert "Good signal" in page.signal.light.text()
+    assert float(page.signal.heart_rate.text()) == pytest.approx(expected.heart_rate_bpm, rel=0.1)
+    assert page.bar.meter.level_db > -40
+    assert min(share_of(each, driver.pixels(page.plots.segments)) for each in (colours.s1, colours.s2)) > 0.03
+    assert share_of(colours.signal, driver.pixels(page.plots.waveform)) > 0.005
+    assert share_of(colours.series[0], driver.pixels(page.plots.envelope)) > 0.001
+    assert share_of(colours.plot, driver.pixels(page.plots.spectrogram)) < 0.85
+
+    driver.wait(lambda: patient.poll() is not None)
+    listen_for(driver, 0.2)
+    click(page.bar.record_button)
+    driver.wait(lambda: driver.document.analysis and driver.workspace.viewing())
+
+    samples, rate_hz = soundfile.read(driver.document.path)
+    lag, correlation = best_match(samples, resample(source.samples, source.rate_hz, rate_hz))
+    assert correlation >= 0.99
+    for state in (State.S1, State.S2):
+        wanted_s, found_s = onsets_s(expected.segmentation, state), onsets_s(driver.document.segmentation, state)
+        matched = np.sum(np.abs(wanted_s[:, None] - (found_s - lag / rate_hz)).min(axis=1) < 0.04)
+        assert 2 * matched / (len(wanted_s) + len(found_s)) >= 0.95
+    verdict = driver.document.analysis.verdict
+    assert (verdict.murmur, verdict.phase, verdict.outcome) == (
+        "present",
+        expected.verdict.phase,
+        expected.verdict.outcome,
+    )
+    assert driver.session.stethoscope is None and not interrupted_recordings()
+
+
+def test_monitoring_starts_muted_uses_the_toolbar_and_the_last_seconds_can_be_kept(start, server):
+    server.play(tone(80, 30) + tone(600, 30))
+    driver, ears = go_live(start()), server.tap()
+    assert "headphones" in driver.page.bar.monitor_words.text()
+    assert not ears.take(0.2, pause=driver.pause).any()
+
+    click(driver.page.bar.monitor_button)
+    driver.trigger("listen.bell")
+    driver.wait(lambda: np.abs(ears.since()).max() > 0.08)
+    heard = ears.take(0.4, pause=driver.pause)
+    assert amplitude_at(heard, 80) > 10 * amplitude_at(heard, 600)
+
+    heard_s = driver.session.stethoscope.captured_s
+    driver.press("K")
+    driver.wait(driver.workspace.viewing)
+    kept = driver.document.recording
+    assert kept.duration_s > heard_s - 0.001
+    assert amplitude_at(kept.samples, 600, kept.rate_hz) == pytest.approx(0.1, rel=0.05)
+
+    go_live(driver)
+    assert not driver.session.monitoring and not ears.take(0.2, pause=driver.pause).any()
+
+
+def test_a_guided_exam_with_a_retake_and_a_skip_overwrites_nothing(start, server, folder, monkeypatch):
+    folder.mkdir()
+    (folder / "17_MV.wav").write_text("blocks_quit")
+    server.play(tone(80, 30))
+    driver = go_live(start("worklist"))
+    exam = driver.page.exam
+
+    def record(site_words):
+        assert exam.guidance.text().startswith(site_words)
+        driver.press("R")
+        assert not exam.skip_button.isEnabled() and not driver.page.devices.input.isEnabled()
+        listen_for(driver, 0.3)
+        driver.press("R")
+        driver.wait(lambda: not driver.session.take)
+
+    for patient in ("../17", "17"):
+        assert not driver.listen.live.takes.exam
+        exam.patient.selectAll()
+        QTest.keyClicks(exam.patient, patient + "\r")
+    record("Aortic")
+    click(exam.retake_button)
+    record("Aortic")
+    click(exam.skip_button)
+    QTest.mouseClick(exam.chest, Qt.MouseButton.LeftButton, pos=exam.chest.position("MV").toPoint())
+    record("Mitral")
+    monkeypatch.setattr("pcgviewer.gui.features.listen.takes.SITE_SECONDS", 0.5)
+    driver.press("R")
+    driver.wait(lambda: not driver.session.take)
+    assert soundfile.info(folder / "17_TV.wav").duration == 0.5
+    assert not driver.page.bar.record_button.isEnabled()
+    click(exam.finish_button)
+    driver.wait(driver.workspace.viewing)
+
+    assert sorted(each.stem for each in folder.glob("*.wav")) == ["17_AV", "17_AV_2", "17_MV", "17_MV_2", "17_TV"]
+    assert (folder / "17_MV.wav").read_text() == "blocks_quit"
+    assert (driver.document.path.stem, driver.document.recording.site) == ("17_AV_2", "AV")
+    assert exam.patient.text() == ""
+
+
+def test_a_pulled_cable_keeps_the_recording_and_replugging_needs_no_restart(start, server):
+    server.play(tone(80, 30))
+    driver = go_live(start())
+    driver.press("R")
+    listen_for(driver, 1.2)
+    server.pull_the_cable()
+    driver.wait(driver.workspace.viewing)
+    assert driver.document.recording.duration_s > 1
+    assert any("Check its cable" in text for text in driver.workspace.banner.texts)
+
+    driver.press("Ctrl+L")
+    driver.wait(lambda: any("There is no audio input" in text for text in driver.workspace.banner.texts))
+    server.plug_in()
+    click(banner_button(driver, "Try again"))
+    driver.wait(lambda: "Allow pcgviewer to use the microphone" in driver.page.signal.advice.text())
+    server.play(np.sign(tone(80, 5)))
+    driver.wait(lambda: driver.page.bar.clipping.text() == "Clipping")
+
+
+def test_devices_are_chosen_and_remembered_and_quitting_finishes_a_recording(start, server, folder):
+    driver = go_live(start())
+    bar = driver.page.devices
+    driver.wait(lambda: bar.input.count() > 1)
+    for box in (bar.input, bar.output, bar.channel):
+        driver.wait(lambda: driver.session.live and bar.channel.count() > 1)
+        QTest.keyClick(box, Qt.Key.Key_Down)
+    driver.wait(lambda: driver.session.live)
+    server.play(np.column_stack((np.zeros(30 * RATE_HZ), tone(80, 30))))
+    driver.wait(lambda: driver.page.bar.meter.level_db > -21)
+    controls = [each for kind in (QAbstractButton, QComboBox, QLineEdit) for each in driver.page.findChildren(kind)]
+    assert all(each.toolTip() and each.accessibleName() for each in controls if each.isVisible())
+
+    driver.press("R")
+    listen_for(driver, 0.5)
+    process = driver.session.stethoscope.process
+    driver.window.close()
+    assert not process.is_alive()
+    assert soundfile.info(next(folder.iterdir())).duration > 0.4
+
+    preferences = start().listen.preferences
+    assert (preferences.source, preferences.output) == (Source("pulse, ALSA", 1), "pulse, ALSA")
+
+
+def test_blind_mode_hides_the_provisional_verdict(start):
+    driver = start("findings", **{"review/blind": True})
+    driver.press("Ctrl+L")
+    assert driver.listen.live.page.verdict.headline.text() == "Hidden"
+
+
+def test_the_next_start_offers_a_recording_that_was_cut_short_and_shows_its_gaps(start, tmp_path):
+    wav, note = GrowingWav(tmp_path / "cut.wav", 8000), Note(tmp_path / "cut.wav")
+    wav.append(tone(80, 3, rate_hz=8000))
+    note.add_gaps([(1.0, 1.5)])
+    wav.close()
+    note.close(keep=True)
+
+    driver = start()
+    driver.wait(lambda: "cut short" in driver.workspace.banner.texts[0])
+    click(banner_button(driver, "Open"))
+    driver.wait(driver.workspace.viewing)
+    assert driver.document.path == wav.path and not interrupted_recordings()
+    assert any("Input was lost while this was recorded, at 1.0 s" in text for text in driver.workspace.banner.texts)
+    assert share_of(driver.workspace.theme.colours.danger, driver.pixels(driver.timeline.waveform)) > 0.001
+
+
+def test_the_live_page_does_not_bear_the_name_of_the_patient_under_review(start, heart_file):
+    driver = start("worklist")
+    driver.workspace.open_paths([heart_file("17_AV.wav"), heart_file("17_MV.wav")])
+    driver.settle()
+    for title, listed in (("Live", False), ("17_AV.wav", True)):
+        driver.press("Ctrl+L")
+        assert (driver.window.windowTitle(), driver.workspace.panes.left.isVisible()) == (
+            f"{title} – pcgviewer",
+            listed,
+        )

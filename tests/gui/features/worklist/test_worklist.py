@@ -1,0 +1,218 @@
+import shutil
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from pcgviewer.io.review_file import read_review
+from pcgviewer.io.review_store import review_path
+from pcgviewer.model.history import REOPENED
+from pcgviewer.model.verdict import Verdict
+from pcgviewer.synth.murmur import MurmurSound
+from pcgviewer.worklist.entry import Result
+from pcgviewer.worklist.fill import Fill
+
+FEATURES = ["worklist", "call"]
+
+
+@pytest.fixture
+def folder(heart_file, tmp_path):
+    heart_file("1_AV.wav", 1)
+    heart_file("1_MV.wav", 2, murmurs=(MurmurSound(level_db=-3),))
+    heart_file("2_AV.wav", 3)
+    (tmp_path / "._1_AV.wav").write_text("stray")
+    return tmp_path
+
+
+@pytest.fixture
+def unanalysed(monkeypatch):
+    """Spares a test the start of the analysing process, as if Cancel had been pressed at once."""
+    monkeypatch.setattr(Fill, "start", Fill.pause)
+
+
+def opened(launch, path, **settings):
+    driver = launch(FEATURES, settings)
+    driver.worklist = driver.workspace.features["worklist"]
+    driver.panel = driver.worklist.panel
+    driver.open(path) if path else driver.workspace.started_empty.emit()
+    rest(driver)
+    return driver
+
+
+def rest(driver):
+    driver.wait(lambda: not driver.workspace.tasks.busy() and not driver.worklist.listing.busy)
+
+
+def rows(driver):
+    return [driver.panel.model.index(row).data() for row in range(driver.panel.model.rowCount())]
+
+
+def listed(driver):
+    return [row.split(".wav")[0] for row in rows(driver) if ".wav" in row]
+
+
+def click_row(driver, start):
+    view = driver.panel.view
+    index = view.model().index(next(n for n, row in enumerate(rows(driver)) if row.startswith(start)))
+    QTest.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=view.visualRect(index).center())
+    rest(driver)
+
+
+def press(driver, *keys):
+    for each in keys:
+        driver.press(each)
+        rest(driver)
+
+
+def test_a_folder_fills_in_and_blind_mode_hides_it(launch, folder):
+    (folder / "3_AV.wav").write_text("<html>Not found</html>")
+    driver = opened(launch, folder)
+    assert listed(driver) == ["1_AV", "1_MV", "2_AV", "3_AV"]
+    assert all("0:08, new" in row and "Doubt: " in row for row in rows(driver)[1:3])
+    assert "murmur" in rows(driver)[2].casefold()
+    assert "web page" in rows(driver)[-1]
+    shown = driver.pixels(driver.panel.view)
+
+    press(driver, "Ctrl+B")
+    assert "murmur" not in " ".join(rows(driver)).casefold()
+    assert (driver.pixels(driver.panel.view) != shown).any()
+    press(driver, "PgDown", "Ctrl+2")
+    assert driver.document.review.log[-1].what.endswith("shown before)")  # in the list, though never opened
+    press(driver, "P")
+    page = driver.worklist.patient_page
+    assert all("Hidden" in each.text() for each in (page.verdict, *(card.machine for card in page.cards)))
+    assert page.loudest.text() == "–"
+    press(driver, "Esc")
+    assert driver.workspace.viewing()
+
+
+def test_sign_off_goes_to_the_next_that_needs_work(launch, folder, unanalysed):
+    driver = opened(launch, folder)
+    press(driver, "PgDown", "F", "PgUp")
+    driver.press("Ctrl+Return")
+    assert driver.document.path.name == "2_AV.wav"  # at once, since it was read ahead, and past the flagged one
+    assert driver.document.segmentation.cycles
+    assert read_review(review_path(folder / "1_AV.wav", "Reviewer A")).status == "signed off"
+    press(driver, "F12")
+    assert driver.workspace.banner.texts == ["The list is done. Not signed off: 1 flagged."]
+    assert driver.panel.tally.text() == "2 of 3 signed off by Reviewer A"
+
+    click_row(driver, "1_AV")
+    press(driver, "Ctrl+2")
+    assert "in progress" in rows(driver)[1]
+    assert REOPENED in [entry.what for entry in driver.document.review.log]
+
+
+def test_sorted_by_doubt_the_next_is_the_most_doubtful_that_is_left(launch, folder, heart_file, unanalysed):
+    heart_file("3_AV.wav")
+    driver = opened(launch, folder)
+    entries, headings = driver.worklist.listing.entries, driver.panel.headings
+    for index, doubt in enumerate((0.3, 0.2, 0.1, 0.9)):
+        entries[index] = replace(entries[index], result=Result(Verdict(), doubt))
+    QTest.mouseClick(headings, Qt.MouseButton.LeftButton, pos=headings.columns.doubt.center())
+    assert listed(driver) == ["3_AV", "1_AV", "1_MV", "2_AV"]
+    for expected in ("1_MV", "3_AV", "2_AV"):
+        press(driver, "Ctrl+Return")
+        assert driver.document.path.stem == expected
+
+
+def test_a_recording_that_changed_after_it_was_read_ahead_is_read_again(launch, folder, heart_file, unanalysed):
+    driver = opened(launch, folder)
+    heart_file("1_MV.wav", duration_s=5.0)
+    press(driver, "PgDown")
+    assert driver.document.recording.duration_s == 5
+
+
+def test_an_unreadable_recording_does_not_block_the_way(launch, folder, unanalysed):
+    for name in ("0_AV.wav", "1_PV.wav"):
+        (folder / name).touch()
+    driver = opened(launch, folder)
+    assert (driver.document.path.name, driver.window.focusWidget()) == ("1_AV.wav", driver.timeline)
+    press(driver, "PgDown")
+    assert driver.document.recording is None
+    assert "empty" in driver.workspace.panes.page.line.text()
+    press(driver, "PgDown")
+    assert driver.document.path.name == "1_MV.wav"
+
+
+def test_the_program_reopens_where_it_was_left(launch, folder, unanalysed):
+    driver = opened(launch, folder)
+    press(driver, "Ctrl+Return")
+    driver.timeline.axis.set_range(2.0, 5.0)
+    driver.window.close()
+
+    driver = opened(launch, None)
+    assert driver.document.path.name == "1_MV.wav"
+    assert (driver.timeline.axis.start_s, driver.timeline.axis.end_s) == (2, 5)
+    assert "signed off" in rows(driver)[1]
+    driver.workspace.opener.set_reviewer("Reviewer B")
+    rest(driver)
+    assert driver.panel.tally.text() == "0 of 3 signed off by Reviewer B"
+
+
+@pytest.mark.parametrize("places", [[[["/no/such/folder"], "x", [0.0, 1.0, 0.0]]], [7, [[1], "x", []]]])
+def test_a_place_that_is_gone_or_garbled_is_forgotten_quietly(launch, places):
+    driver = opened(launch, None, **{"worklist/places": places})
+    assert (driver.document.recording, driver.workspace.banner.texts) == (None, [])
+
+
+def test_search_and_filter_from_the_keyboard(launch, folder, unanalysed):
+    driver = opened(launch, folder)
+    press(driver, "Ctrl+F")
+    QTest.keyClicks(driver.window.focusWidget(), "mitral")
+    assert listed(driver) == ["1_MV"]
+    press(driver, "Return", "F", "Ctrl+F", "Esc")
+    assert (driver.document.path.name, len(listed(driver))) == ("1_MV.wav", 3)
+    driver.panel.filter.setCurrentText("Flagged")
+    assert listed(driver) == ["1_MV"]
+
+
+def test_the_analysis_can_be_cancelled_and_resumed(launch, folder):
+    driver = launch(FEATURES)
+    worklist = driver.worklist = driver.workspace.features["worklist"]
+    worklist.navigator.listed.connect(lambda: QTest.mouseClick(worklist.panel.pause, Qt.MouseButton.LeftButton))
+    driver.open(folder)
+    rest(driver)
+    assert (worklist.panel.analysing.text(), worklist.panel.pause.text()) == ("2 not analysed", "Resume")
+    QTest.mouseClick(worklist.panel.pause, Qt.MouseButton.LeftButton)
+    rest(driver)
+    assert all(entry.result for entry in worklist.listing.entries)
+    assert not worklist.panel.pause.isVisible()
+
+
+def test_a_published_patient_with_all_sites_together(launch, data, tmp_path, unanalysed):
+    for path in (data / "formats" / "as_published").glob("33151*"):
+        shutil.copy(path, tmp_path)
+    driver = opened(launch, tmp_path / "33151.txt")
+    assert listed(driver) == ["33151_AV", "33151_PV", "33151_TV", "33151_MV"]
+    QTest.keyClick(driver.workspace.features["call"].panel.descriptors["levine_grade"], Qt.Key.Key_Down)
+    click_row(driver, "Patient 33151")
+    page = driver.worklist.patient_page
+    assert page.demographics.text() == "Child, Female"
+    assert page.call.text() == "Murmur present (1 of 4 recordings)"
+    assert page.loudest.text().startswith("Aortic by your grade (I/VI)")
+    assert "probability" in page.verdict.text()
+    assert [card.open.text() for card in page.cards] == ["Aortic", "Pulmonary", "Tricuspid", "Mitral"]
+    QTest.mouseClick(page.cards[2].open, Qt.MouseButton.LeftButton)
+    rest(driver)
+    assert (driver.document.path.name, driver.workspace.viewing()) == ("33151_TV.wav", True)
+
+
+def test_the_list_survives_a_bad_file_and_takes_in_a_new_recording(launch, folder, heart_file, unanalysed):
+    driver = opened(launch, folder)
+    driver.open(folder.parent / "missing.wav")
+    driver.open(heart_file("3_TV.wav"))
+    rest(driver)
+    assert (listed(driver), driver.document.path.name) == (["1_AV", "1_MV", "2_AV", "3_TV"], "3_TV.wav")
+    assert driver.panel.view.currentIndex().data().startswith("3_TV")
+
+
+def test_one_file_needs_no_list_and_an_empty_folder_says_so(launch, folder):
+    driver = opened(launch, folder / "1_MV.wav")
+    assert not driver.panel.isVisible()
+    (folder / "none").mkdir()
+    driver.open(folder / "none")
+    assert "no recordings" in driver.workspace.banner.texts[0]
+    press(driver, "P")
+    assert len(driver.worklist.patient_page.cards) == 2

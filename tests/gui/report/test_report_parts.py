@@ -1,0 +1,29 @@
+"""What the report and the patient view choose to say and to show."""
+
+import pytest
+
+from pcgviewer.gui.drawing.clearest import clearest_start_s
+from pcgviewer.gui.report.sentences import verdict_summary
+from pcgviewer.model.review import Mark
+from pcgviewer.model.verdict import JudgedCycle, Verdict
+from pcgviewer.synth.heart import Heart, synthesise
+
+
+@pytest.mark.parametrize(
+    ("verdict", "words"),
+    [
+        (Verdict("present", 0.9, "systolic", outcome="abnormal"), "Systolic murmur. Abnormal sound."),
+        (Verdict("present", 0.3, "systolic", outcome="unsure"), "Possible systolic murmur. Outcome unsure."),
+        (Verdict("absent", outcome="abnormal", abnormal_probability=0.6), "No murmur. Possibly abnormal sound."),
+    ],
+)
+def test_the_report_is_no_surer_than_the_window(verdict, words):
+    assert verdict_summary(verdict) == words
+
+
+def test_the_clearest_seconds_avoid_noise_unless_a_finding_is_there():
+    recording, _ = synthesise(Heart(duration_s=12, artefacts_s=((1, 3), (9, 11)), artefact_level_db=0), 0)
+    _, clean = synthesise(Heart(duration_s=12), 0)
+    cycles = [JudgedCycle(cycle, "", "") for cycle in clean.cycles]
+    assert 2.5 < clearest_start_s(recording, cycles, 4.0) < 5.5
+    assert clearest_start_s(recording, cycles, 4.0, [Mark("S3", 0.5, 0.5)]) < 0.5

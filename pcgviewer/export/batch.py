@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -13,25 +13,28 @@ from threadpoolctl import threadpool_limits
 
 from pcgviewer import analysis
 from pcgviewer.errors import PcgError, UsageError
-from pcgviewer.export.cells import rounded
+from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, read_recording
 from pcgviewer.io.circor_tsv import format_tsv
 from pcgviewer.io.table import write_csv
 from pcgviewer.methods.registry import Engine, load_engine
 from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.patient import Take, Visit
 from pcgviewer.model.patient_verdict import patient_verdict
-from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.processes import map_in_workers
+from pcgviewer.worklist.records import Records
+from pcgviewer.worklist.visit_names import unique_names
 
 SUMMARY_FILE, PATIENTS_FILE = "summary.csv", "patients.csv"
 SUMMARY_COLUMNS = (
     *("record", "patient", "site", "duration_s", "heart_rate_bpm", "murmur", "murmur_probability", "phase", "timing"),
     *("outcome", "abnormal_probability", "label", "reason", "error", "path"),
     *("extra_sounds", "s2_split_ms", "rhythm", "grade", "signal", "channel", "model"),
+    *("posture", "visit_date", "set_aside"),
 )
-PATIENT_COLUMNS = ("patient", "murmur", "murmur_probability")
+PATIENT_COLUMNS = ("patient", "murmur", "murmur_probability", "patient_id", "visit_date")
 
 
 @dataclass(frozen=True)
@@ -47,12 +50,17 @@ class Result:
     error: str = ""
     channel: int | None = None
     model: str = ""
+    visit: Visit | None = None
+    visit_name: str = ""
 
     @property
     def patient(self) -> str:
-        """A file whose name gives no site is a patient of its own."""
-        patient, site = patient_and_site(self.path.stem)
-        return patient if site else self.record
+        """Unique to the visit. A file that nothing ties to others is a patient of its own."""
+        return self.visit_name or self.record
+
+    @property
+    def take(self) -> Take:
+        return self.visit.take(self.path) if self.visit else Take(self.path)
 
 
 class Batch:
@@ -65,6 +73,10 @@ class Batch:
         self._inputs = list(zip(paths, _unique_stems(paths), strict=True))
         self._folder = folder
         self._results: list[Result] = []
+        self._warnings: list[str] = []
+        clinic = Records(paths, self._warnings.append).clinic
+        self._visits = {path: visit for path in paths if (visit := clinic.visit_of(path))}
+        self._visit_names = unique_names(self._visits.values(), dict(self._inputs))
 
     def __enter__(self) -> Self:
         try:
@@ -84,8 +96,14 @@ class Batch:
         # The matrices are too small to gain from threads.
         with threadpool_limits(1), closing(map_in_workers(work, self._inputs, jobs)) as results:
             for result in results:
-                self._results.append(result)
-                yield result
+                self._results.append(self._placed(result))
+                yield self._results[-1]
+
+    def _placed(self, result: Result) -> Result:
+        """The first result also carries what was wrong with the folders' records and tables."""
+        visit, warnings = self._visits[result.path], (*self._warnings, *result.warnings)
+        self._warnings.clear()
+        return replace(result, visit=visit, visit_name=self._visit_names[visit.key], warnings=warnings)
 
     def _refuse_to_replace_labels(self) -> None:
         """A segment file beside its recording may be someone's corrections, and nothing tells it from our own."""
@@ -103,16 +121,23 @@ def write_tables(folder: Path, results: Sequence[Result]) -> None:
     write_csv(folder / SUMMARY_FILE, SUMMARY_COLUMNS, map(_summary_row, results))
     by_patient = defaultdict(list)
     for result in results:
-        by_patient[result.patient].append(Verdict.unknown(result.error) if result.error else result.verdict)
-    rows = (_patient_row(patient, patient_verdict(verdicts)) for patient, verdicts in by_patient.items())
-    write_csv(folder / PATIENTS_FILE, PATIENT_COLUMNS, rows)
+        by_patient[result.patient].append(result)
+    write_csv(folder / PATIENTS_FILE, PATIENT_COLUMNS, map(_visit_row, by_patient.values()))
+
+
+def _visit_row(results: Sequence[Result]) -> dict[str, object]:
+    counted = (result for result in results if not result.take.set_aside)
+    verdict = patient_verdict(Verdict.unknown(each.error) if each.error else each.verdict for each in counted)
+    visit = results[0].visit
+    known = {"patient_id": visit.patient.id, "visit_date": visit.date} if visit else {}
+    return _patient_row(results[0].patient, verdict) | known
 
 
 def _summary_row(result: Result) -> dict[str, object]:
     verdict = result.verdict
     return _patient_row(result.patient, verdict) | {
         "record": result.record,
-        "site": patient_and_site(result.path.stem)[1],
+        "site": result.take.site,
         "duration_s": rounded(result.duration_s, 3),
         "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
         "abnormal_probability": rounded(verdict.abnormal_probability, 4),
@@ -126,6 +151,9 @@ def _summary_row(result: Result) -> dict[str, object]:
         "signal": "+".join(verdict.signal),
         "channel": None if result.channel is None else result.channel + 1,
         "model": result.model,
+        "posture": result.take.posture,
+        "visit_date": result.visit and result.visit.date,
+        "set_aside": yes_or_no(result.take.set_aside),
     }
 
 

@@ -10,9 +10,33 @@ from pcgviewer.model.types import Floats
 
 T = TypeVar("T")
 
-Site = Literal["AV", "PV", "TV", "MV", "Phc"]
+Site = Literal["AV", "PV", "Erb", "TV", "MV", "Axilla", "Carotid", "Phc"]
 SITES: tuple[Site, ...] = get_args(Site)
-SITE_NAMES: dict[Site, str] = {"AV": "Aortic", "PV": "Pulmonary", "TV": "Tricuspid", "MV": "Mitral", "Phc": "Other"}
+SITE_NAMES: dict[Site, str] = {
+    "AV": "Aortic",
+    "PV": "Pulmonary",
+    "Erb": "Erb's point",
+    "TV": "Tricuspid",
+    "MV": "Mitral",
+    "Axilla": "Axilla",
+    "Carotid": "Carotid",
+    "Phc": "Other",
+}
+Posture = Literal[
+    "supine",
+    "sitting",
+    "left lateral",
+    "leaning forward",
+    "standing",
+    "squatting",
+    "inspiration",
+    "expiration",
+    "Valsalva",
+    "handgrip",
+    "after exercise",
+]
+"""A posture or a manoeuvre."""
+POSTURES: tuple[Posture, ...] = get_args(Posture)
 
 _PATIENT_AND_SITE = re.compile(rf"(.+)_({'|'.join(SITES)})(?:_[0-9]+)?")
 

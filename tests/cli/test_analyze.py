@@ -13,8 +13,10 @@ from pcgviewer.cli.main import main
 from pcgviewer.export.batch import Result, write_tables
 from pcgviewer.io.demo import write_demo
 from pcgviewer.methods.registry import shipped_model
+from pcgviewer.model.clinic import change_details, change_takes
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.resources import resource_path
+from pcgviewer.worklist.records import Records
 
 VERDICT = ("murmur", "phase", "timing", "outcome", "label")
 
@@ -62,9 +64,10 @@ def test_the_columns_are_a_contract(demo, tmp_path):
     assert analyze(demo[0], "--out", tmp_path) == 0
     assert (tmp_path / "summary.csv").read_text().splitlines()[0] == (
         "record,patient,site,duration_s,heart_rate_bpm,murmur,murmur_probability,phase,timing,outcome,"
-        "abnormal_probability,label,reason,error,path,extra_sounds,s2_split_ms,rhythm,grade,signal,channel,model"
+        "abnormal_probability,label,reason,error,path,extra_sounds,s2_split_ms,rhythm,grade,signal,channel,model,"
+        "posture,visit_date,set_aside"
     )
-    assert (tmp_path / "patients.csv").read_text().splitlines()[0] == "patient,murmur,murmur_probability"
+    assert (tmp_path / "patients.csv").read_text().startswith("patient,murmur,murmur_probability,")
 
 
 def test_named_findings_fill_their_columns(tmp_path):
@@ -83,6 +86,22 @@ def test_the_channel_and_the_model_are_named(demo, tmp_path):
     assert analyze(demo[0], "--out", tmp_path) == 0
     (row,) = table(tmp_path / "summary.csv").values()
     assert (row["channel"], row["model"]) == ("1", f"neural:{shipped_model('neural').version}")
+
+
+def test_patients_are_grouped_as_in_the_window_and_no_name_is_written(demo, tmp_path):
+    names = {"2024-03-01/7 apex": 1, "2024-09-01/7 Aortic": 0, "2024-09-01/7_sit_Mit": 1, "MR_2_sup_Tri": 1}
+    for name, which in names.items():
+        (tmp_path / "in" / name).parent.mkdir(exist_ok=True, parents=True)
+        shutil.copy(demo[which], tmp_path / "in" / f"{name}.wav")
+    records = Records([murmur := tmp_path / "in/2024-09-01/7 Aortic.wav"])
+    records.apply("Set aside", lambda clinic: change_takes(clinic, [murmur], set_aside=True), "A")
+    records.apply("Name", lambda clinic: change_details(clinic, clinic.visit_of(murmur).key, name="Secret"), "A")
+    assert analyze(tmp_path / "in", "--out", tmp_path / "out") == 0
+    patients = {name: row["murmur"] for name, row in table(tmp_path / "out/patients.csv", "patient").items()}
+    assert patients == {"MR_2": "absent", "7_2024-03-01": "absent", "7_2024-09-01": "absent"}
+    row = table(tmp_path / "out/summary.csv")["7_sit_Mit"]
+    assert (row["site"], row["posture"], row["visit_date"]) == ("MV", "sitting", "2024-09-01")
+    assert not any("Secret" in path.read_text() for path in (tmp_path / "out").iterdir())
 
 
 def test_patients_repeated_stems_and_a_bad_file(demo, tmp_path, capsys):

@@ -1,12 +1,12 @@
-"""Edits of the person's own verdict, and its wording."""
+"""Edits of the person's own verdict."""
 
 from dataclasses import replace
 from typing import Any
 
 from pcgviewer.errors import PcgError
+from pcgviewer.model.hedging import only_possible, only_possibly_abnormal
 from pcgviewer.model.review import Call, Review
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import only_possible, only_possibly_abnormal
 
 LEVINE_GRADES = {1: "I/VI", 2: "II/VI", 3: "III/VI", 4: "IV/VI", 5: "V/VI", 6: "VI/VI"}
 DESCRIPTORS = ("phase", "timing", "shape", "pitch", "quality", "levine_grade")
@@ -99,22 +99,3 @@ def overrules(call: Call, verdict: Verdict) -> bool:
     pairs = ((call.murmur, verdict.murmur), (call.outcome, verdict.outcome))
     missed = (call.murmur, verdict.outcome) == ("present", "normal")
     return missed or any(own and machine and own != machine for own, machine in pairs)
-
-
-def describe_murmur(call: Call) -> str:
-    """As it is dictated: "III/VI harsh high-pitched plateau holosystolic murmur". Empty with no answer."""
-    if call.murmur != "present":
-        return {"absent": "No murmur", "unknown": "Murmur cannot be judged"}.get(call.murmur or "", "")
-    phase = {"both": "systolic and diastolic", "none": ""}.get(call.phase or "none", call.phase)
-    if call.timing and phase:
-        phase = {"holo": "holo", "mid": "mid-"}.get(call.timing, f"{call.timing} ") + phase
-    words = (
-        LEVINE_GRADES.get(call.levine_grade or 0),
-        call.quality,
-        call.pitch and f"{call.pitch}-pitched",
-        call.shape,
-        phase or call.timing,
-        "murmur",
-    )
-    sentence = " ".join(filter(None, words))
-    return sentence[0].upper() + sentence[1:]

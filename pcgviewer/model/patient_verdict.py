@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from pcgviewer.model.hedging import not_normal_without_murmur
 from pcgviewer.model.verdict import Outcome, PatientVerdict, Verdict
-from pcgviewer.model.verdict_words import not_normal_without_murmur
 
 
 def patient_verdict(verdicts: Iterable[Verdict]) -> PatientVerdict:

@@ -10,11 +10,11 @@ import numpy as np
 
 from pcgviewer.io.audio_file import find_recordings
 from pcgviewer.model.call import is_given
+from pcgviewer.model.hedging import not_normal_without_murmur
 from pcgviewer.model.recording import SITES, Site, patient_and_site
 from pcgviewer.model.review import Call, Review, Status
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import not_normal_without_murmur
 
 NO_CALL = Call()
 _DIGITS = re.compile(r"[0-9]+")

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from pcgviewer.model.call import overrules
 from pcgviewer.model.recording import SITE_NAMES
+from pcgviewer.worklist.answer import ABNORMAL, CLEARED, MURMURS, UNDECIDED, answer
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.finding import ABNORMAL, CLEARED, MURMURS, UNDECIDED, finding
 
 _NOT_KNOWN = float("inf")
 _STATUS_ORDER = ("flagged", "in progress", "new", "signed off")
-_FINDING_ORDER = (*MURMURS, *ABNORMAL, *UNDECIDED, *CLEARED, "")
+_ANSWER_ORDER = (*MURMURS, *ABNORMAL, *UNDECIDED, *CLEARED, "")
 
 
 def is_overruled(entry: Entry, blind: bool) -> bool:
@@ -27,10 +27,10 @@ FILTERS: dict[str, Callable[[Entry, bool], bool]] = {
     "In progress": lambda entry, blind: entry.status == "in progress",
     "Signed off": lambda entry, blind: entry.status == "signed off",
     "Flagged": lambda entry, blind: entry.status == "flagged",
-    "Murmur": lambda entry, blind: finding(entry, blind) in MURMURS,
-    "Other abnormal": lambda entry, blind: finding(entry, blind) in ABNORMAL,
-    "No murmur": lambda entry, blind: finding(entry, blind) == "absent",
-    "Unknown": lambda entry, blind: finding(entry, blind) in UNDECIDED,
+    "Murmur": lambda entry, blind: answer(entry, blind) in MURMURS,
+    "Other abnormal": lambda entry, blind: answer(entry, blind) in ABNORMAL,
+    "No murmur": lambda entry, blind: answer(entry, blind) == "absent",
+    "Unknown": lambda entry, blind: answer(entry, blind) in UNDECIDED,
     "Overruled": is_overruled,
     "Unreadable": lambda entry, blind: bool(entry.error or entry.review_error),
 }
@@ -38,7 +38,7 @@ FILTERS: dict[str, Callable[[Entry, bool], bool]] = {
 SORTS: dict[str, Callable[[Entry, bool], float]] = {
     "By patient": lambda entry, blind: 0,
     "Most doubtful": lambda entry, blind: _NOT_KNOWN if (doubt := entry.doubt(blind)) is None else -doubt,
-    "Murmurs first": lambda entry, blind: _FINDING_ORDER.index(finding(entry, blind)),
+    "Murmurs first": lambda entry, blind: _ANSWER_ORDER.index(answer(entry, blind)),
     "By status": lambda entry, blind: _STATUS_ORDER.index(entry.status),
     "Shortest first": lambda entry, blind: _NOT_KNOWN if entry.duration_s is None else entry.duration_s,
 }

@@ -8,8 +8,8 @@ from pathlib import Path
 from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX, recording_names
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.verdict import PatientVerdict, Verdict
+from pcgviewer.worklist.answer import MURMURS, answer
 from pcgviewer.worklist.entry import Entry, list_entries
-from pcgviewer.worklist.finding import MURMURS, finding
 
 
 def same_patient(path: Path) -> list[Path]:
@@ -53,6 +53,6 @@ def loudest_by_machine(levels_db: Mapping[Entry, float | None], blind: bool) -> 
     heard = {
         entry: level_db
         for entry, level_db in levels_db.items()
-        if level_db is not None and finding(entry, blind) in MURMURS
+        if level_db is not None and answer(entry, blind) in MURMURS
     }
     return max(heard, key=heard.__getitem__, default=None)

@@ -5,7 +5,6 @@ from pcgviewer.model.call import (
     accept_verdict,
     agreement_remark,
     change_call,
-    describe_murmur,
     is_given,
     only_possible_answers,
     overrules,
@@ -14,6 +13,7 @@ from pcgviewer.model.review import Call, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.status import sign_off_concerns
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.wording import describe_murmur
 
 NEW = Review("Reviewer A", "", Segmentation.blank(1), Segmentation.blank(1), MethodVersion("test", "1"))
 MURMUR = Verdict(murmur="present", outcome="abnormal", phase="systolic", timing="holo")

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.words import counted
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES
 from pcgviewer.io.review_file import audio_sha256
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.types import Progress
+from pcgviewer.wording import counted
 from pcgviewer.worklist.patient import same_patient
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from pcgviewer.export.results import Exported
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import Dialog
-from pcgviewer.gui.words import counted
 from pcgviewer.model.types import Progress
+from pcgviewer.wording import counted
 
 EXPORT_MESSAGE = "export"
 

@@ -14,13 +14,13 @@ from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report import figures, sentences
 from pcgviewer.gui.report.sheet import BODY, HEADING, MUTED, SMALL, STRONG, TITLE, WIDTH_MM, Paper, Sheet
-from pcgviewer.gui.words import machine_patient_words, own_patient_words
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.cycles import QUANTITIES, measure
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.wording import machine_patient_words, own_patient_words
 from pcgviewer.worklist.demographics import find_demographics
 from pcgviewer.worklist.entry import Entry, list_entries
 from pcgviewer.worklist.patient import own_verdict
@@ -147,7 +147,12 @@ def _draw_recording(sheet: Sheet, case: Case, strips: int) -> None:
     _field(sheet, "Diagnosis", case.call.diagnosis)
     _field(sheet, "Comment", case.call.comment)
     _field(sheet, "Findings", sentences.findings(case.review.findings) if case.review else "")
-    _field(sheet, "Machine's verdict", sentences.verdict_details(case.verdict), under=sentences.methods(case))
+    _field(
+        sheet,
+        "Machine's verdict",
+        sentences.verdict_details(case.verdict, case.analysis.segmentation),
+        under=sentences.methods(case),
+    )
     _field(sheet, "Warning", " ".join(recording.warnings))
     sheet.y += 0.7
     sheet.need(10 + figures.strip_height_mm(case))

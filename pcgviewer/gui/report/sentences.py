@@ -3,14 +3,21 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from pcgviewer import wording
 from pcgviewer.export.case import Case
 from pcgviewer.gui.drawing.axis import clock
-from pcgviewer.gui.words import OUTCOMES, capitalised
-from pcgviewer.model.call import describe_murmur, overrules
+from pcgviewer.model.call import overrules
 from pcgviewer.model.recording import SITE_NAMES
-from pcgviewer.model.review import Call, Mark
+from pcgviewer.model.review import Mark
+from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import ABNORMAL_CAVEAT, caveat, only_possible, outcome_words, percent
+from pcgviewer.wording import (
+    ABNORMAL_CAVEAT,
+    capitalised,
+    caveat,
+    percent,
+    sentences,
+)
 
 HIDDEN = "Hidden: blind mode is on, and the reviewer has given no call."
 NOT_EXCLUDED = "“No abnormal sound detected” does not exclude heart disease."
@@ -25,7 +32,7 @@ def site_title(case: Case) -> str:
 def call_summary(case: Case) -> str:
     if not case.review:
         return "Not reviewed."
-    return _joined(describe_murmur(case.call), capitalised(OUTCOMES[case.call.outcome])) or "No call given."
+    return wording.sentence(wording.call_words(case.call)) or "No call given."
 
 
 def call_details(case: Case) -> str:
@@ -38,33 +45,24 @@ def call_details(case: Case) -> str:
     blind = "Given blind to the machine's verdict" if review.call.blind else ""
     overruled = "Overrules the machine" if case.verdict and overrules(review.call, case.verdict) else ""
     # The isolates keep a name in a right-to-left script from reordering the words around it.
-    return _joined(f"By \u2068{review.reviewer}\u2069", status, blind, overruled)
+    return sentences(f"By \u2068{review.reviewer}\u2069", status, blind, overruled)
 
 
 def verdict_summary(verdict: Verdict | None) -> str:
-    if verdict is None:
-        return "Hidden."
-    if verdict.murmur == "unknown" and verdict.outcome != "abnormal":
-        return "Cannot tell."
-    murmur = describe_murmur(Call(verdict.murmur, None, verdict.phase, verdict.timing, verdict.shape, verdict.pitch))
-    outcome = capitalised(OUTCOMES[verdict.outcome])
-    # The paper must be no surer than the window was.
-    if only_possible(verdict):
-        murmur = f"Possible {murmur[0].lower()}{murmur[1:]}"
-    if verdict.outcome == "abnormal":
-        outcome = outcome_words(verdict)
-    return _joined(murmur, outcome) or _joined(verdict.label and f"Class: {verdict.label}") or "No answer."
+    return wording.sentence(wording.headline(verdict)) if verdict else "Hidden."
 
 
-def verdict_details(verdict: Verdict | None) -> str:
+def verdict_details(verdict: Verdict | None, segmentation: Segmentation | None = None) -> str:
     if verdict is None:
         return HIDDEN
-    chances = (("a murmur", verdict.murmur_probability), ("an abnormality", verdict.abnormal_probability))
+    # With named findings, the probability of an abnormality only repeats the highest of theirs.
+    abnormal = verdict.abnormal_probability if verdict.extra_sounds is None else None
+    chances = (("a murmur", verdict.murmur_probability), ("an abnormality", abnormal))
     probabilities = ", ".join(f"of {what} {percent(chance)}" for what, chance in chances if chance is not None)
-    reason = verdict.reason and f"Reason: {verdict.reason}"
     # The caveat of a normal verdict stands once, at the report's head.
     weak = ABNORMAL_CAVEAT if caveat(verdict) == ABNORMAL_CAVEAT else ""
-    return _joined(verdict_summary(verdict), reason, probabilities and f"Probability {probabilities}", weak)
+    summary = wording.summary(verdict, segmentation)
+    return sentences(summary, *wording.warnings(verdict), probabilities and f"Probability {probabilities}", weak)
 
 
 def methods(case: Case) -> str:
@@ -89,7 +87,3 @@ def findings(marks: Sequence[Mark]) -> str:
         count = f" × {len(group)}" if len(group) > 1 else ""
         lines.append(f"{capitalised(kind)}{count} {times}" + (f": \u2068{text}\u2069" if text else ""))
     return "\n".join(lines)
-
-
-def _joined(*sentences: str) -> str:
-    return " ".join(sentence.rstrip(".") + "." for sentence in sentences if sentence)

@@ -11,7 +11,7 @@ from pcgviewer import __version__
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.io.text import one_line
-from pcgviewer.model.verdict_words import NOT_A_DEVICE
+from pcgviewer.wording import NOT_A_DEVICE
 
 Paper = Literal["A4", "Letter"]
 Align = Literal["left", "centre", "right"]

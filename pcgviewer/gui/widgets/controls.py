@@ -7,10 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QWidget
 
+from pcgviewer.wording import Tone
+
 W = TypeVar("W", bound=QWidget)
 
 Role = Literal["", "title", "heading", "muted", "small"]
-Tone = Literal["", "good", "warning", "danger"]
 
 
 class DropDown(QComboBox):

@@ -12,9 +12,9 @@ from pcgviewer.synth.heart import Heart, synthesise
 @pytest.mark.parametrize(
     ("verdict", "words"),
     [
-        (Verdict("present", 0.9, "systolic", outcome="abnormal"), "Systolic murmur. Abnormal sound."),
-        (Verdict("present", 0.3, "systolic", outcome="unsure"), "Possible systolic murmur. Outcome unsure."),
-        (Verdict("absent", outcome="abnormal", abnormal_probability=0.6), "No murmur. Possibly abnormal sound."),
+        (Verdict("present", 0.9, "systolic", outcome="abnormal"), "Systolic murmur."),
+        (Verdict("present", 0.3, "systolic", outcome="unsure"), "Possible systolic murmur."),
+        (Verdict("absent", outcome="abnormal", abnormal_probability=0.6), "Possibly abnormal sound."),
     ],
 )
 def test_the_report_is_no_surer_than_the_window(verdict, words):

@@ -16,10 +16,10 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import CYCLE_STATES, Segmentation, State
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import headline
 from pcgviewer.synth import noise
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
+from pcgviewer.wording import headline
 
 ENGINE = load_engine()
 SYSTOLIC, DIASTOLIC = MurmurSound(), MurmurSound("diastolic", "early", "decrescendo", "high")

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, 
 from pcgviewer.gui.core.text_field import TextField
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import DropDown, described, label, set_tone
-from pcgviewer.gui.words import capitalised
-from pcgviewer.model.call import LEVINE_GRADES, accept_verdict, change_call, describe_murmur, overrules
+from pcgviewer.model.call import LEVINE_GRADES, accept_verdict, change_call, overrules
 from pcgviewer.model.review import Call, Quality
 from pcgviewer.model.verdict import Pitch, Shape, Timing
+from pcgviewer.wording import capitalised, describe_murmur
 
 ANSWERS = {
     "murmur": ("present", "absent", "unknown"),

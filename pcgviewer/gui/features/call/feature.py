@@ -4,7 +4,7 @@ from functools import partial
 
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.call.call_panel import ANSWERS, CallPanel
-from pcgviewer.gui.words import capitalised
+from pcgviewer.wording import capitalised
 
 
 class Calling:

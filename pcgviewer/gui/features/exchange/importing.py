@@ -12,7 +12,6 @@ from pcgviewer.gui.core.file_dialogs import ask_to_open
 from pcgviewer.gui.core.label_questions import options_for, read_asking
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.dialogs import Form
-from pcgviewer.gui.words import counted
 from pcgviewer.io.circor_patient import is_patient_file
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside, recording_beside
@@ -20,6 +19,7 @@ from pcgviewer.io.labels.content import Question
 from pcgviewer.io.labels.formats import READ_SUFFIXES
 from pcgviewer.model.imports import corrections_under, import_labels
 from pcgviewer.model.segmentation import State
+from pcgviewer.wording import counted
 
 _OFFER = "offer labels"
 _IMPORT = "import labels"

@@ -3,13 +3,13 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
+from pcgviewer import wording as words
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.session import Session
-from pcgviewer.gui.widgets.controls import Tone, described, label, set_tone
-from pcgviewer.gui.words import verdict_tone
+from pcgviewer.gui.widgets.controls import described, label, set_tone
 from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality
-from pcgviewer.model import verdict_words as words
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.wording import Tone, verdict_tone
 
 # The mark differs as well as the colour.
 _MARKS: dict[Tone, str] = {"": "○", "good": "●", "warning": "◐", "danger": "○"}
@@ -96,8 +96,8 @@ class VerdictReadout(QWidget):
 def _words(verdict: Verdict) -> tuple[str, Tone, str]:
     """Never green: a few seconds that nobody has checked are no reassurance."""
     tone = verdict_tone(verdict)
-    details = (words.murmur_character(verdict), verdict.reason, words.caveat(verdict))
-    detail = " ".join(words.sentence(each) for each in details if each)
+    lines = [line for line in words.finding_lines(verdict) if line != words.headline(verdict)]
+    detail = words.sentences(*words.warnings(verdict), *lines, words.caveat(verdict))
     return words.headline(verdict), "" if tone == "good" else tone, detail
 
 

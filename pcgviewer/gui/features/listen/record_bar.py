@@ -8,7 +8,7 @@ from pcgviewer.gui.features.listen.level_meter import LevelMeter
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
 from pcgviewer.gui.widgets.controls import action_button, described, label, plain_tip, set_tone
-from pcgviewer.gui.words import counted
+from pcgviewer.wording import counted
 
 MUTED_WORDS = "Muted. Put on headphones first: through loudspeakers the stethoscope can howl."
 MONITORING_WORDS = "You are hearing the stethoscope, with the filter and gain on the toolbar."

@@ -8,8 +8,8 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.marks.lane import MarksLane
 from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.features.marks.table import MarksTab
-from pcgviewer.gui.words import capitalised
 from pcgviewer.model.marks import MARK_KINDS
+from pcgviewer.wording import capitalised
 
 _MARK_KEYS = {"murmur": "M", "note": "N"}
 

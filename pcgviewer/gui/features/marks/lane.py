@@ -11,8 +11,8 @@ from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import translucent
 from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.widgets.lane import DRAG_THRESHOLD_PX, GRIP_PX, Pointer, Tool
-from pcgviewer.gui.words import capitalised
 from pcgviewer.model.review import Mark
+from pcgviewer.wording import capitalised
 
 MAX_DRAWN_SINGLY = 150
 _SHORT_NAMES = {"murmur": "M", "opening snap": "OS", "ectopic beat": "Ect", "artefact": "Art"}

@@ -8,9 +8,9 @@ from PySide6.QtGui import QKeyEvent
 
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
-from pcgviewer.gui.words import capitalised, counted
 from pcgviewer.model.marks import add_mark, change_mark, fitted, remove_marks, repeat_mark
 from pcgviewer.model.review import Mark, MarkKind
+from pcgviewer.wording import capitalised, counted
 
 
 class Marks(QObject):

@@ -12,9 +12,9 @@ from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.widgets.controls import DropDown, described, plain_tip
 from pcgviewer.gui.widgets.row_table import ROOT, Index, RowTable
-from pcgviewer.gui.words import capitalised
 from pcgviewer.model.marks import MARK_KINDS
 from pcgviewer.model.review import Mark
+from pcgviewer.wording import capitalised
 
 _COLUMNS = ("Mark", "Start", "Length", "In", "Note")
 _NO_MARKS = "To mark a murmur or an extra sound, select it or click on it in the plots, and choose Mark."

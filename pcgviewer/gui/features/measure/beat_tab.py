@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout, QWidget
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.beat_plots import EnvelopePlot, SpectrogramPlot
 from pcgviewer.gui.widgets.controls import described, label
-from pcgviewer.gui.words import counted
 from pcgviewer.measure.average_beat import AverageBeat, average_beat
 from pcgviewer.model.segmentation import State
+from pcgviewer.wording import counted
 
 AVERAGING = "average beat"
 _ALIGNMENTS = {"On S1": State.S1, "On S2": State.S2}

@@ -12,11 +12,11 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.row_table import ROOT, Index
-from pcgviewer.gui.words import counted
 from pcgviewer.measure.cycles import QUANTITIES, Measurements, measure
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Progress
 from pcgviewer.model.verdict import Analysis
+from pcgviewer.wording import counted
 
 MEASURING = "measure"
 NOTHING = Measurements((), {})

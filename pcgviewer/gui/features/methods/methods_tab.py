@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.methods.answers import Answer, ask
+from pcgviewer.gui.features.methods.results import MethodResult, ask
 from pcgviewer.gui.widgets.controls import described, plain_tip
 from pcgviewer.gui.widgets.row_table import Index, show_as_rows
 from pcgviewer.methods.registry import CLASSIFIERS
@@ -33,7 +33,7 @@ class MethodsTab(QTableWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(len(CLASSIFIERS), len(COLUMNS))
         self._workspace, self._document = workspace, workspace.document
-        self.answers: dict[str, Answer] = {}
+        self.answers: dict[str, MethodResult] = {}
         self._subject: tuple[object, ...] = ()
         described(self, "Methods", "Each classifier's verdict on these segments. A weak one is no second answer")
         self.setHorizontalHeaderLabels(COLUMNS)
@@ -73,16 +73,16 @@ class MethodsTab(QTableWidget):
                 TASK,
                 lambda progress: ask(choice, name, recording, review),
                 partial(self._take, name),
-                failed=lambda fault: self._take(name, Answer("Could not run", str(fault))),
+                failed=lambda fault: self._take(name, MethodResult("Could not run", str(fault))),
             )
 
-    def _take(self, name: str, answer: Answer) -> None:
+    def _take(self, name: str, answer: MethodResult) -> None:
         self.answers[name] = answer
         self._follow()
 
     def _write(self) -> None:
         hidden, leading = self._document.verdict_hidden, self._workspace.analyst.choice.classifier
-        blank = Answer("Hidden until your call" if hidden else "…" if self._document.review else "")
+        blank = MethodResult("Hidden until your call" if hidden else "…" if self._document.review else "")
         for row, (name, method) in enumerate(CLASSIFIERS.items()):
             answer = blank if hidden else self.answers.get(name, blank)
             cells = (

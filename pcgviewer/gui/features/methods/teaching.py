@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.methods.answers import model_in_use
+from pcgviewer.gui.features.methods.results import model_in_use
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
 from pcgviewer.methods import registry
 from pcgviewer.methods.registry import EngineChoice

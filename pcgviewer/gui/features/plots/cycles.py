@@ -14,7 +14,7 @@ from pcgviewer.gui.widgets.lane import Pointer, Tool
 from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.model.edits import cycle_at
 from pcgviewer.model.verdict import JudgedCycle
-from pcgviewer.model.verdict_words import percent
+from pcgviewer.wording import percent
 
 _MIN_LABELLED_PX = 16
 _TIP = "Each cycle's number and the segmenter's confidence. Amber is doubtful; grey is left out of the verdict."

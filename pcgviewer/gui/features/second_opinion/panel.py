@@ -16,9 +16,9 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.second_opinion.comparison import Comparison
 from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_tone
-from pcgviewer.gui.words import call_words, counted
 from pcgviewer.measure.agreement import Disagreement
 from pcgviewer.model.segmentation import Interval
+from pcgviewer.wording import call_words, counted
 
 _BUTTONS = {
     "previous": "Previous",

@@ -21,7 +21,7 @@ from pcgviewer.gui.core.file_dialogs import ask_for_folder, ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.train.confusion_chart import ConfusionView
 from pcgviewer.gui.features.train.form import PlanForm
-from pcgviewer.gui.widgets.controls import Tone, described, label, set_tone
+from pcgviewer.gui.widgets.controls import described, label, set_tone
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
 from pcgviewer.methods.common.example import Example
 from pcgviewer.methods.registry import CLASSIFIERS
@@ -29,6 +29,7 @@ from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.types import Progress
 from pcgviewer.training.plan import Plan
 from pcgviewer.training.scoring import Confusion
+from pcgviewer.wording import Tone
 
 READING, FITTING = "train.read", "train.fit"
 _FOLDER_SETTING = "train/folder"

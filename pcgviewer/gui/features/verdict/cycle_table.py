@@ -14,7 +14,7 @@ from pcgviewer.gui.widgets.row_table import ROOT, Index
 from pcgviewer.model import edits
 from pcgviewer.model.segmentation import CYCLE_STATES
 from pcgviewer.model.verdict import JudgedCycle
-from pcgviewer.model.verdict_words import percent
+from pcgviewer.wording import percent
 
 COLUMNS = (
     "Cycle",

@@ -4,14 +4,14 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPaintEvent
 from PySide6.QtWidgets import QGridLayout, QLabel, QVBoxLayout, QWidget
 
+from pcgviewer import wording as words
 from pcgviewer.gui.core.analyst import JUDGING, READING_CHANNEL, SEGMENTING
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.theme import Theme
-from pcgviewer.gui.widgets.controls import Tone, described, label, set_tone
-from pcgviewer.gui.words import verdict_tone
-from pcgviewer.model import verdict_words as words
+from pcgviewer.gui.widgets.controls import described, label, set_tone
 from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.model.verdict import Analysis, Verdict
+from pcgviewer.wording import Tone, verdict_tone
 
 _FACTS = {
     "Class": "The classifier's own name for this sound",
@@ -100,7 +100,8 @@ class VerdictPanel(QWidget):
         if document.verdict_hidden:
             self._say("Hidden", "The machine's verdict shows once you have given yours.")
         elif analysis:
-            detail = " ".join(filter(None, map(words.sentence, (words.murmur_character(verdict), verdict.reason))))
+            lines = [line for line in words.finding_lines(verdict) if line != words.headline(verdict)]
+            detail = words.sentences(*lines, *words.warnings(verdict))
             self._say(words.headline(verdict), detail, verdict_tone(verdict))
         else:
             self._show_waiting()

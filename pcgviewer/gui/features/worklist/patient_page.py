@@ -11,10 +11,9 @@ from PySide6.QtWidgets import QFormLayout, QFrame, QHBoxLayout, QPushButton, QSc
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.clearest import clearest_start_s
+from pcgviewer.gui.features.worklist.entry_text import site_name
 from pcgviewer.gui.features.worklist.site_card import STRIP_S, SiteCard, SiteView
-from pcgviewer.gui.features.worklist.wording import site_name
 from pcgviewer.gui.widgets.controls import described, label, set_tone
-from pcgviewer.gui.words import machine_patient_words, own_patient_words, verdict_tone
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.measure.murmur_level import murmur_level_db
@@ -22,7 +21,7 @@ from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.call import LEVINE_GRADES
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.types import Progress
-from pcgviewer.model.verdict_words import percent
+from pcgviewer.wording import machine_patient_words, own_patient_words, percent, verdict_tone
 from pcgviewer.worklist.demographics import Demographics, find_demographics
 from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.loading import load

@@ -11,12 +11,14 @@ from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPi
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from pcgviewer.gui.drawing.theme import Theme
+from pcgviewer.gui.features.worklist.entry_text import answer_colour, length, short_error
 from pcgviewer.gui.features.worklist.rows import RowModel
-from pcgviewer.gui.features.worklist.wording import SHORT_ANSWERS, answer_colour, length, short_error
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.gui.widgets.row_table import Index
+from pcgviewer.model.hedging import Answer, own_answer
+from pcgviewer.wording import SHORT_ANSWERS, short_headline
+from pcgviewer.worklist.answer import answer
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.finding import finding, plain_finding
 from pcgviewer.worklist.order import is_overruled
 
 ICON_PX = 15
@@ -102,10 +104,11 @@ class RowPainter(QStyledItemDelegate):
             return
         _write(painter, columns.length, length(entry.duration_s), colours.muted)
         self._model.listing.note_shown(entry)
-        if found := finding(entry, blind):
-            own = plain_finding(entry.call)
+        if found := answer(entry, blind):
+            own = own_answer(entry.call)
             icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
-            self._paint_answer(painter, columns.answer, found, icon)
+            verdict = None if own else entry.verdict(blind)
+            self._paint_answer(painter, columns.answer, found, icon, short_headline(verdict) if verdict else "")
         else:
             label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"
             _write(painter, columns.answer, label, colours.disabled, _ELIDE_END)
@@ -115,11 +118,11 @@ class RowPainter(QStyledItemDelegate):
             bar.setWidth(round(bar.width() * doubt))
             painter.fillRect(bar, _colour(colours.warning if doubt >= HIGH_DOUBT else colours.muted))
 
-    def _paint_answer(self, painter: QPainter, rect: QRect, found: str, icon: str) -> None:
+    def _paint_answer(self, painter: QPainter, rect: QRect, found: Answer, icon: str, words: str = "") -> None:
         if icon:
             self._paint_icon(painter, rect, icon)
             rect = rect.adjusted(ICON_PX + 1, 0, 0, 0)
-        _write(painter, rect, SHORT_ANSWERS[found], answer_colour(found, self._theme.colours))
+        _write(painter, rect, words or SHORT_ANSWERS[found], answer_colour(found, self._theme.colours))
 
     def _paint_icon(self, painter: QPainter, rect: QRect, name: str) -> None:
         ratio = painter.device().devicePixelRatioF()
@@ -157,7 +160,7 @@ class Headings(QWidget):
         font.setPointSizeF(max(font.pointSizeF() - 1, 7.5))
         with QPainter(self) as painter:
             painter.setFont(font)
-            for column, name in zip(self.columns[1:], ("Site", "Time", "Finding", "Doubt"), strict=True):
+            for column, name in zip(self.columns[1:], ("Site", "Length", "Finding", "Doubt"), strict=True):
                 _write(painter, column, name, self._theme.colours.muted)
 
 

@@ -5,12 +5,13 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, Qt
 
+from pcgviewer.gui.features.worklist.entry_text import describe
 from pcgviewer.gui.features.worklist.listing import Listing
-from pcgviewer.gui.features.worklist.wording import SHORT_ANSWERS, describe
 from pcgviewer.gui.widgets.controls import plain_tip
 from pcgviewer.gui.widgets.row_table import ROOT, Index
+from pcgviewer.model.hedging import Answer, machine_answer, own_answer
+from pcgviewer.wording import SHORT_ANSWERS
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.finding import Finding, machine_finding, plain_finding
 from pcgviewer.worklist.order import is_overruled
 from pcgviewer.worklist.patient import machine_verdict, own_verdict
 
@@ -52,18 +53,18 @@ class RowModel(QAbstractListModel):
     def patient_name(self, entry: Entry) -> str:
         return f"{Path(entry.folder).name} / {entry.patient}" if self.several_folders else entry.patient
 
-    def patient_answer(self, entry: Entry) -> tuple[Finding, bool]:
+    def patient_answer(self, entry: Entry) -> tuple[Answer, bool]:
         """The finding for the whole patient, whatever the filter hides, and whether it is the person's."""
         listing = self.listing
         entries = [listing.entries[index] for index in listing.patients[entry.patient_key]]
         if len(entries) == 1:
             return "", False  # the row below says it
-        if own := plain_finding(own_verdict(entries)):
+        if own := own_answer(own_verdict(entries)):
             return own, True
         if any(is_overruled(each, listing.query.blind) for each in entries):
             return "", False
         verdict = machine_verdict(entries, listing.query.blind)
-        return machine_finding(verdict) if verdict else "", False
+        return machine_answer(verdict) if verdict else "", False
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)

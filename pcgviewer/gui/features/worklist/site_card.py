@@ -9,14 +9,14 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWi
 
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import Theme
-from pcgviewer.gui.features.worklist.wording import length, machine_words, site_name
+from pcgviewer.gui.features.worklist.entry_text import length, machine_words, site_name
 from pcgviewer.gui.widgets.beat_plots import EnvelopePlot
 from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_tone
 from pcgviewer.gui.widgets.plot import Plot
-from pcgviewer.gui.words import call_words, verdict_tone
 from pcgviewer.measure.average_beat import AverageBeat
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.wording import call_words, verdict_tone
 from pcgviewer.worklist.entry import Entry
 
 TEXT_WIDTH_PX = 250

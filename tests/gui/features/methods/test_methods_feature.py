@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pcgviewer.gui.features.methods.answers import measured_accuracy
+from pcgviewer.gui.features.methods.results import measured_accuracy
 from pcgviewer.io.model_file import read_model
 from pcgviewer.methods.registry import CLASSIFIERS, shipped_model
 from pcgviewer.model.review import Call

@@ -12,13 +12,13 @@ from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import headline, murmur_character, only_possible, sentence
+from pcgviewer.wording import headline, sentence
 
 _TASKS = {"outcome": "normal or abnormal", "heard_outcome": "normal or abnormal", "murmur": "murmur or none"}
 
 
 @dataclass(frozen=True)
-class Answer:
+class MethodResult:
     """``votes`` has one for each cycle, and is empty for a cycle that was left out."""
 
     verdict: str
@@ -36,7 +36,7 @@ def model_in_use(choice: EngineChoice, method: str) -> FittedModel:
     return next((model for model in choice.models if model.method == method), None) or registry.shipped_model(method)
 
 
-def ask(choice: EngineChoice, method: str, recording: Recording, review: Review) -> Answer:
+def ask(choice: EngineChoice, method: str, recording: Recording, review: Review) -> MethodResult:
     from pcgviewer import analysis
 
     try:
@@ -44,9 +44,9 @@ def ask(choice: EngineChoice, method: str, recording: Recording, review: Review)
         card = model_in_use(choice, method).card if registry.CLASSIFIERS[method].fitted else {}
         result = analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
     except PcgError as error:
-        return Answer("Could not run", str(error))
+        return MethodResult("Could not run", str(error))
     votes = tuple(cycle.vote for cycle in result.cycles)
-    return Answer(_in_words(result.verdict), sentence(result.verdict.reason), votes, *measured_accuracy(card))
+    return MethodResult(_in_words(result.verdict), sentence(result.verdict.reason), votes, *measured_accuracy(card))
 
 
 def measured_accuracy(card: Mapping[str, Any]) -> tuple[str, str]:
@@ -68,5 +68,4 @@ def measured_accuracy(card: Mapping[str, Any]) -> tuple[str, str]:
 def _in_words(verdict: Verdict) -> str:
     if verdict.murmur is None and verdict.label and verdict.label.casefold() not in ("normal", "abnormal", "unsure"):
         return sentence(verdict.label).rstrip(".")
-    timing = murmur_character(verdict).split(",")[0] if verdict.timing and not only_possible(verdict) else ""
-    return f"{timing} murmur" if timing and verdict.phase != "both" else headline(verdict)
+    return headline(verdict)

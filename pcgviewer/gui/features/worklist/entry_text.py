@@ -1,28 +1,20 @@
 """The words and colours for an entry, shared by the list and the patient view."""
 
 from pcgviewer.gui.drawing.theme import Colours
-from pcgviewer.gui.words import OUTCOMES, call_words, capitalised
+from pcgviewer.model.hedging import Answer
 from pcgviewer.model.recording import SITE_NAMES
-from pcgviewer.model.verdict_words import headline, murmur_character, not_normal_without_murmur, outcome_words
+from pcgviewer.wording import (
+    answer_tone,
+    call_words,
+    capitalised,
+    summary,
+    warnings,
+)
 from pcgviewer.worklist.entry import Entry
 
-SHORT_ANSWERS = {
-    "present": "Murmur",
-    "possible": "Possible",
-    "absent": "No murmur",
-    "unknown": "Unknown",
-    "abnormal": "Abnormal",
-    "possibly abnormal": "Abnormal?",
-    "normal": "None found",
-    "unsure": "Unsure",
-    "": "",
-}
 
-
-def answer_colour(answer: str | None, colours: Colours) -> str:
-    if answer in ("present", "abnormal"):
-        return colours.danger
-    return colours.warning if answer in ("possible", "possibly abnormal", "unknown", "unsure") else colours.muted
+def answer_colour(answer: Answer, colours: Colours) -> str:
+    return {"danger": colours.danger, "warning": colours.warning}.get(answer_tone(answer), colours.muted)
 
 
 def length(duration_s: float | None) -> str:
@@ -32,7 +24,7 @@ def length(duration_s: float | None) -> str:
 def short_error(entry: Entry) -> str:
     """The cause first, since a row has room for few words."""
     reason = entry.error.replace(str(entry.path), "it").removeprefix(entry.path.name).strip(" :.")
-    return _sentence(reason.removeprefix("is "))
+    return capitalised(reason.removeprefix("is "))
 
 
 def site_name(entry: Entry) -> str:
@@ -43,11 +35,7 @@ def machine_words(entry: Entry, blind: bool) -> str:
     verdict = entry.verdict(blind)
     if verdict is None:
         return "Hidden until you give your call" if entry.hidden(blind) else "Not analysed yet"
-    detail = murmur_character(verdict).lower() or verdict.reason
-    if not_normal_without_murmur(verdict):
-        outcome = outcome_words(verdict).lower() if verdict.outcome == "abnormal" else OUTCOMES[verdict.outcome]
-        return _sentence("no murmur", outcome)
-    return f"{headline(verdict)} ({detail})" if detail else headline(verdict)
+    return " ".join([summary(verdict), *warnings(verdict)])
 
 
 def describe(entry: Entry, blind: bool) -> list[str]:
@@ -65,7 +53,3 @@ def describe(entry: Entry, blind: bool) -> list[str]:
         "" if doubt is None else f"Doubt{' in the segments' if entry.hidden(blind) else ''}: {doubt:.0%}",
     )
     return [line for line in lines if line]
-
-
-def _sentence(*parts: str) -> str:
-    return capitalised(", ".join(filter(None, parts)))

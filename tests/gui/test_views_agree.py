@@ -5,14 +5,22 @@ from pathlib import Path
 
 import pytest
 
-from pcgviewer.gui.features.worklist.wording import SHORT_ANSWERS, machine_words
+from pcgviewer.gui.features.worklist.entry_text import machine_words
 from pcgviewer.gui.report.sentences import verdict_details, verdict_summary
-from pcgviewer.gui.words import machine_patient_words, own_patient_words, verdict_tone
+from pcgviewer.model.hedging import machine_answer, own_answer
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.model.verdict_words import ABNORMAL_CAVEAT, NORMAL_CAVEAT, caveat, headline
+from pcgviewer.wording import (
+    ABNORMAL_CAVEAT,
+    NORMAL_CAVEAT,
+    SHORT_ANSWERS,
+    caveat,
+    headline,
+    machine_patient_words,
+    own_patient_words,
+    verdict_tone,
+)
 from pcgviewer.worklist.entry import Entry, Result
-from pcgviewer.worklist.finding import machine_finding, plain_finding
 
 
 def abnormal(murmur, probability):
@@ -40,11 +48,12 @@ def test_a_weak_abnormal_is_only_possible_in_the_panel_the_list_and_the_report(v
         ("absent", "normal", "No murmur"),
         ("absent", None, "No murmur"),
         ("present", "abnormal", "Murmur"),
-        ("unknown", "abnormal", "Unknown"),
+        ("unknown", "abnormal", "Abnormal?"),
+        ("unknown", "unsure", "Cannot tell"),
     ],
 )
 def test_a_row_reads_as_cleared_only_if_the_panel_does(murmur, outcome, row):
-    assert SHORT_ANSWERS[machine_finding(Verdict(murmur, outcome=outcome, abnormal_probability=0.9))] == row
+    assert SHORT_ANSWERS[machine_answer(Verdict(murmur, outcome=outcome, abnormal_probability=0.9))] == row
 
 
 @pytest.mark.parametrize(
@@ -59,21 +68,23 @@ def test_a_row_reads_as_cleared_only_if_the_panel_does(murmur, outcome, row):
 )
 def test_two_normal_sites_do_not_clear_a_patient_whose_third_is_not(odd_site, own, machine, words):
     patient = patient_verdict([Verdict("absent", outcome="normal")] * 2 + [odd_site])
-    assert (plain_finding(patient), machine_finding(patient)) == (own, machine)
+    assert (own_answer(patient), machine_answer(patient)) == (own, machine)
     assert (own_patient_words(patient), machine_patient_words(patient)) == (words.format(own), words.format(machine))
 
 
 def test_a_method_that_judges_only_outcomes_is_hedged_by_its_probability():
     weak, strong = abnormal(None, 0.6), abnormal(None, 0.9)
-    assert [SHORT_ANSWERS[machine_finding(each)] for each in (weak, strong)] == ["Abnormal?", "Abnormal"]
-    assert views(strong) == ("Abnormal sound", "Abnormal sound", "Abnormal sound.")
+    assert [SHORT_ANSWERS[machine_answer(each)] for each in (weak, strong)] == ["Abnormal?", "Abnormal"]
+    assert views(strong) == ("Abnormal sound", "Abnormal sound.", "Abnormal sound.")
 
 
 @pytest.mark.parametrize(
     ("murmur_probability", "abnormal_probability", "tone"),
-    [(0.6, 0.6, "danger"), (0.4, 0.9, "danger"), (0.4, 0.6, "warning")],
+    [(0.6, 0.6, "danger"), (0.4, 0.9, "warning"), (0.4, 0.6, "warning")],
 )
-def test_red_needs_one_answer_that_is_more_than_possible(murmur_probability, abnormal_probability, tone):
+def test_a_possible_murmur_is_not_red_through_the_outcome_that_it_causes(
+    murmur_probability, abnormal_probability, tone
+):
     verdict = replace(abnormal("present", abnormal_probability), murmur_probability=murmur_probability)
     assert verdict_tone(verdict) == tone
 

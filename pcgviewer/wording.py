@@ -1,0 +1,359 @@
+"""Every sentence that tells a finding: the one source for the panel, the list, the live page, the report and tables.
+
+How firmly a verdict may be put is decided in ``model.hedging``.
+"""
+
+import statistics
+from bisect import bisect_right
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+from pcgviewer.model.call import LEVINE_GRADES
+from pcgviewer.model.hedging import (
+    Answer,
+    is_possible,
+    machine_answer,
+    only_possible,
+    only_possibly_abnormal,
+    own_answer,
+)
+from pcgviewer.model.normal_rates import AgeRange, rate_for_age
+from pcgviewer.model.review import Call
+from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.verdict import (
+    Finding,
+    FindingKind,
+    MurmurDescription,
+    PatientVerdict,
+    SignalWarning,
+    Timing,
+    Verdict,
+)
+
+Tone = Literal["", "good", "warning", "danger"]
+
+NOT_A_DEVICE = "For research and teaching. Not a medical device."
+NORMAL_CAVEAT = "This does not exclude heart disease."
+ABNORMAL_CAVEAT = "With no finding to show, this is weak evidence. An unfamiliar stethoscope alone can cause it."
+DOUBTFUL = "Most cycles are doubtful. Check the segments, or record again."
+
+OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal sound", "unsure": "outcome unsure", None: ""}
+SHORT_ANSWERS: dict[Answer, str] = {
+    "present": "Murmur",
+    "possible": "Murmur?",
+    "absent": "No murmur",
+    "possibly absent": "Not cleared",
+    "unknown": "Cannot tell",
+    "abnormal": "Abnormal",
+    "possibly abnormal": "Abnormal?",
+    "normal": "None found",
+    "unsure": "Unsure",
+    "": "",
+}
+SIGNAL_WARNINGS: dict[SignalWarning, str] = {
+    "gain control": "Automatic gain has altered the sound. Switch off automatic gain (AGC), and record again.",
+    "gated": "The gaps between sounds were silenced. Switch off noise suppression or the noise gate, and record again.",
+    "clipped": "The loudest sounds are clipped. Lower the input level, and record again.",
+    "coarse": "The samples are too coarse for faint sounds. Raise the input level, or record with 16 bits.",
+    "narrow band": "Higher pitches are missing. Switch off the bell or low-pass filter, or raise the sample rate.",
+    "tone": "A steady tone lies over the heart. Move away from the hum or whistle, or unplug the charger.",
+}
+
+
+class _Names(NamedTuple):
+    in_a_sentence: str
+    short: str
+
+
+_NAMES: dict[FindingKind, _Names] = {
+    "systolic murmur": _Names("systolic murmur", "Murmur"),
+    "diastolic murmur": _Names("diastolic murmur", "Murmur"),
+    "continuous murmur": _Names("continuous murmur", "Murmur"),
+    "S3": _Names("S3", "S3"),
+    "S4": _Names("S4", "S4"),
+    "click": _Names("systolic click", "Click"),
+    "snap": _Names("opening snap", "Snap"),
+    "split S2": _Names("split S2", "Split S2"),
+    "early beat": _Names("early beats", "Early beat"),
+    "irregular rhythm": _Names("irregular rhythm", "Irregular"),
+}
+_SIGNIFICANCE: dict[FindingKind, str] = {
+    "S3": "Can be normal in the young and in pregnancy, but seldom after 40.",
+    "early beat": "A few can be normal. Only an ECG shows where they arise.",
+    "irregular rhythm": "No pattern, as in atrial fibrillation. Confirm it with an ECG.",
+}
+_SHAPES = {"diamond": "crescendo–decrescendo"}
+_RHYTHMS = {"regular": "regular", "ectopic": "with early beats", "irregular": "irregular", "unknown": "rhythm unclear"}
+_SPLITS = {"fixed": "fixed", "variable": "varying", None: ""}
+_TONES: dict[Answer, Tone] = {"present": "danger", "abnormal": "danger", "absent": "good", "normal": "good", "": ""}
+# A click is early or late by its place between the onsets of S1 and S2.
+_EARLY_CLICK_UP_TO, _LATE_CLICK_FROM = 0.4, 0.8
+
+
+# A whole verdict
+
+
+def headline(verdict: Verdict) -> str:
+    """The verdict in a few words. Every view that has room for words begins with these."""
+    answer = machine_answer(verdict)
+    others = [finding for finding in verdict.findings if not _is_murmur(finding)]
+    alarms = [_name(finding, verdict) for finding in others if finding.alarm]
+    if verdict.murmur == "present":
+        return capitalised(_listed([*_murmur_names(verdict), *alarms]))
+    if alarms:
+        return capitalised(_listed(alarms))
+    if verdict.outcome == "abnormal":
+        return "Possibly abnormal sound" if answer == "possibly abnormal" else "Abnormal sound"
+    if answer == "unknown":
+        return "Cannot tell"
+    if answer == "possibly absent":
+        nothing = "No murmur heard" if verdict.murmur else "Nothing abnormal heard"
+        return f"{nothing}, but {'the sound is altered' if verdict.signal else 'the beats are unclear'}"
+    if answer == "unsure":
+        return "No murmur, but unsure if normal" if verdict.murmur else "Unsure"
+    if notable := [_name(finding, verdict) for finding in _notable(verdict)]:
+        return capitalised(f"{_listed(notable)}, no murmur" if verdict.murmur else _listed(notable))
+    if answer:
+        return capitalised(OUTCOMES["normal"]) if verdict.outcome else "No murmur detected"
+    return sentence(verdict.label).rstrip(".") or "No verdict"
+
+
+def short_headline(verdict: Verdict) -> str:
+    """For a column of about ten letters."""
+    answer = machine_answer(verdict)
+    if answer in ("abnormal", "possibly abnormal"):
+        named = sorted((each for each in verdict.findings if each.alarm), key=is_possible)
+    else:
+        named = _notable(verdict) if answer in ("absent", "normal") else []
+    return short_name(named[0]) if named else SHORT_ANSWERS[answer]
+
+
+def verdict_tone(verdict: Verdict) -> Tone:
+    """Red is for what is said without a "possible". Green is only for a sound with nothing to report and no warning."""
+    tone = answer_tone(machine_answer(verdict))
+    return "" if tone == "good" and _notable(verdict) else tone
+
+
+def answer_tone(answer: Answer) -> Tone:
+    return _TONES.get(answer, "warning")
+
+
+def warnings(verdict: Verdict) -> list[str]:
+    """Why the answer is unknown or unsure, and what was done to the sound, each with its remedy."""
+    lines = [SIGNAL_WARNINGS[warning] for warning in verdict.signal] + [DOUBTFUL] * verdict.doubtful
+    said_below = (*verdict.signal, "processed", "most cycles are doubtful") if lines else ()
+    if verdict.reason and verdict.reason.partition(":")[0] not in said_below:
+        lines.insert(0, sentence(verdict.reason))
+    return lines
+
+
+def caveat(verdict: Verdict) -> str:
+    """What must be read beside the headline, or nothing."""
+    answer = machine_answer(verdict)
+    if answer in ("absent", "normal"):
+        return NORMAL_CAVEAT
+    unexplained = verdict.murmur != "present" and not any(finding.alarm for finding in verdict.findings)
+    return ABNORMAL_CAVEAT if verdict.outcome == "abnormal" and unexplained else ""
+
+
+def finding_lines(verdict: Verdict, segmentation: Segmentation | None = None) -> list[str]:
+    """A title for each finding. A method that names none still has its murmur described."""
+    lines = [finding_title(finding, verdict, segmentation) for finding in verdict.findings]
+    if verdict.murmur == "present" and not any(map(_is_murmur, verdict.findings)):
+        described = MurmurDescription(None, verdict.timing, verdict.shape, verdict.pitch, verdict.grade)
+        character = [] if only_possible(verdict) else _character(described)
+        lines.insert(0, capitalised(", ".join([_listed(_murmur_names(verdict)), *character])))
+    return lines
+
+
+def summary(verdict: Verdict, segmentation: Segmentation | None = None) -> str:
+    """The headline and the findings as sentences, with nothing said twice."""
+    first, lines = headline(verdict), finding_lines(verdict, segmentation)
+    return sentences(*lines) if lines and lines[0].startswith(first) else sentences(first, *lines)
+
+
+def rate_and_rhythm(rate_bpm: float | None, verdict: Verdict | None = None, age_years: AgeRange | None = None) -> str:
+    """Such as "128 bpm, fast for the age, regular". Without a verdict, as in blind mode, the rhythm is left out."""
+    pace = rate_for_age(rate_bpm, age_years) if rate_bpm else None
+    rhythm = _RHYTHMS.get(verdict.rhythm or "", "") if verdict else ""
+    parts = (f"{rate_bpm:.0f} bpm" if rate_bpm else "", pace and f"{pace} for the age", rhythm)
+    return capitalised(", ".join(filter(None, parts)))
+
+
+def outcome_words(verdict: Verdict) -> str:
+    return "Possibly abnormal sound" if only_possibly_abnormal(verdict) else capitalised(OUTCOMES[verdict.outcome])
+
+
+# One finding
+
+
+def finding_title(finding: Finding, verdict: Verdict, segmentation: Segmentation | None = None) -> str:
+    """Such as "Holosystolic murmur, plateau, loud". The segments place a click within systole."""
+    name, parts = _name(finding, verdict), []
+    if finding.murmur and not is_possible(finding):
+        parts = _character(finding.murmur)
+    elif finding.kind == "click" and segmentation:
+        name = name.replace("systolic", _timed(_click_timing(finding, segmentation), "systolic"))
+    elif finding.kind == "split S2" and verdict.s2_split_ms:
+        name, parts = f"S2 split {verdict.s2_split_ms:.0f} ms", [_SPLITS[verdict.s2_split]]
+    return capitalised(", ".join(filter(None, (name, *parts))))
+
+
+def short_name(finding: Finding) -> str:
+    """For a label on the time axis."""
+    return _NAMES[finding.kind].short + "?" * is_possible(finding)
+
+
+def finding_extent(finding: Finding, cycle_count: int) -> str:
+    """How much of the recording has it."""
+    if finding.kind == "irregular rhythm":
+        return f"For {sum(end_s - start_s for start_s, end_s in finding.spans_s):.0f} s" if finding.spans_s else ""
+    count = len(finding.spans_s)
+    return f"{count:,} of {counted(max(count, cycle_count), 'beat')}" if count else ""
+
+
+def significance(finding: Finding, verdict: Verdict) -> str:
+    """What the finding may mean, or nothing where that cannot be said."""
+    if finding.murmur:
+        return finding.murmur.typical_of
+    if finding.kind == "split S2" and verdict.s2_split == "fixed":
+        return "A split that breathing does not change is typical of an atrial septal defect."
+    if finding.kind == "early beat" and finding.alarm:
+        return "They are frequent. Only an ECG shows where they arise."
+    return _SIGNIFICANCE.get(finding.kind, "")
+
+
+def loudness(murmur: MurmurDescription | Verdict) -> str:
+    levels = {"S1": murmur.loudness_re_s1_db, "S2": murmur.loudness_re_s2_db}
+    return ", ".join(
+        f"{abs(level_db):.0f} dB {'above' if level_db > 0 else 'below'} {sound}"
+        for sound, level_db in levels.items()
+        if level_db is not None
+    )
+
+
+# The person's call, and a patient
+
+
+def describe_murmur(call: Call) -> str:
+    """As it is dictated: "III/VI harsh high-pitched plateau holosystolic murmur". Empty with no answer."""
+    if call.murmur != "present":
+        return {"absent": "No murmur", "unknown": "Murmur cannot be judged"}.get(call.murmur or "", "")
+    phase = {"both": "systolic and diastolic", "none": ""}.get(call.phase or "none", call.phase)
+    words = (
+        LEVINE_GRADES.get(call.levine_grade or 0),
+        call.quality,
+        call.pitch and f"{call.pitch}-pitched",
+        call.shape,
+        _timed(call.timing, phase) if phase else call.timing,
+        "murmur",
+    )
+    return capitalised(" ".join(filter(None, words)))
+
+
+def call_words(call: Call) -> str:
+    """A murmur that the person holds to be normal is an innocent one."""
+    innocent = (call.murmur, call.outcome) == ("present", "normal")
+    outcome = "judged innocent" if innocent else OUTCOMES[call.outcome]
+    return capitalised(", ".join(filter(None, (describe_murmur(call), outcome))))
+
+
+def own_patient_words(verdict: PatientVerdict) -> str:
+    return _at_sites(verdict, own_answer(verdict))
+
+
+def machine_patient_words(verdict: PatientVerdict) -> str:
+    return _at_sites(verdict, machine_answer(verdict))
+
+
+# Plain English
+
+
+def percent(probability: float) -> str:
+    """Never 0% or 100%: no model has earned those."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def capitalised(text: str) -> str:
+    """Unlike ``str.capitalize``, it leaves "split S2" its S."""
+    return text[:1].upper() + text[1:]
+
+
+def sentence(text: str) -> str:
+    return f"{capitalised(text).rstrip('.')}." if text else ""
+
+
+def sentences(*texts: str) -> str:
+    return " ".join(sentence(text) for text in texts if text)
+
+
+def _listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _is_murmur(finding: Finding) -> bool:
+    return finding.kind.endswith("murmur")
+
+
+def _notable(verdict: Verdict) -> list[Finding]:
+    """What is no alarm, but must not read "no abnormal sound" either. Only a split that varies is plain normal."""
+    return [each for each in verdict.findings if each.kind != "split S2" or verdict.s2_split == "fixed"]
+
+
+def _name(finding: Finding, verdict: Verdict) -> str:
+    name = _NAMES[finding.kind].in_a_sentence
+    if _is_murmur(finding) and verdict.murmur == "present" and verdict.phase is None:
+        name = "murmur"  # the segments are too unsure to say in which phase
+    elif finding.murmur and finding.kind != "continuous murmur" and not is_possible(finding):
+        name = _timed(finding.murmur.timing, name)
+    elif finding.kind == "split S2" and verdict.s2_split == "fixed":
+        name = f"fixed {name}"
+    elif finding.kind == "early beat" and finding.alarm:
+        name = f"frequent {name}"
+    return f"possible {name}" if is_possible(finding) else name
+
+
+def _murmur_names(verdict: Verdict) -> list[str]:
+    names = list(dict.fromkeys(_name(finding, verdict) for finding in verdict.findings if _is_murmur(finding)))
+    if len(names) == 2 and not names[1].startswith("possible"):
+        names = [f"{names[0].removesuffix(' murmur')} and {names[1]}s"]
+    if names:
+        return names
+    phase = {"both": "systolic and diastolic", "none": ""}.get(verdict.phase or "none", verdict.phase)
+    if only_possible(verdict):
+        return [f"possible {phase} murmur" if phase else "possible murmur"]
+    return [f"{_timed(verdict.timing, phase)} murmur" if phase else "murmur"]
+
+
+def _timed(timing: Timing | None, phase: str) -> str:
+    return {"holo": "holo", "mid": "mid-", None: ""}.get(timing, f"{timing} ") + phase
+
+
+def _character(murmur: MurmurDescription) -> list[str]:
+    pitch = f"{murmur.pitch}-pitched" if murmur.pitch in ("low", "high") else ""
+    return [part for part in (_SHAPES.get(murmur.shape or "", murmur.shape), pitch, murmur.grade) if part]
+
+
+def _click_timing(click: Finding, segmentation: Segmentation) -> Timing | None:
+    cycles, shares = segmentation.cycles, []
+    for start_s, end_s in click.spans_s:
+        time_s = (start_s + end_s) / 2
+        index = bisect_right(cycles, time_s, key=lambda cycle: cycle.start_s) - 1
+        if index >= 0 and time_s < (cycle := cycles[index]).s2_start_s:
+            shares.append((time_s - cycle.start_s) / (cycle.s2_start_s - cycle.start_s))
+    if not shares:
+        return None
+    share = statistics.median(shares)
+    return "early" if share <= _EARLY_CLICK_UP_TO else "late" if share >= _LATE_CLICK_FROM else "mid"
+
+
+def _at_sites(verdict: PatientVerdict, answer: Answer) -> str:
+    murmurs = {"present": "Murmur present", "absent": "No murmur", "unknown": "Cannot tell", None: ""}
+    murmur = "Possible murmur" if answer == "possible" else murmurs[verdict.murmur]
+    exception = {"abnormal": answer, "possibly abnormal": answer, "unsure": "unsure if normal"}.get(answer)
+    return f"{murmur}, but {exception} at one site or more" if exception else murmur

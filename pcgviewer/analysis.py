@@ -16,9 +16,14 @@ from pcgviewer.methods.protocols import NO_GUIDANCE, Concluder, Guidance, SoundR
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice, Mark
-from pcgviewer.model.segmentation import Cycle, Segmentation
+from pcgviewer.model.segmentation import Cycle, Interval, Segmentation, State
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Analysis, JudgedCycle, Span, Verdict
+
+MISSING = "missing samples: a murmur cannot be ruled out"
+MURMUR_BAND_RATE_HZ = 1600
+# A shorter gap cannot hide a heart sound, so the beat around it is still segmented.
+UNUSABLE_GAP_S = 0.03
 
 
 def analyze(
@@ -41,6 +46,8 @@ def segment(
         proposal = Segmentation.blank(recording.duration_s)
     else:
         proposal = engine.segmenter.segment(recording, guidance, progress)
+    if gaps := [Interval(*gap, State.UNUSABLE) for gap in recording.missing_s if gap[1] - gap[0] >= UNUSABLE_GAP_S]:
+        proposal = proposal.overlaid(gaps)
     return proposal.overlaid(guidance.held) if guidance.held else proposal
 
 
@@ -83,14 +90,18 @@ def judge(
 
 
 def _classified(recording: Recording, engine: Engine, included: Sequence[Cycle], kept: Sequence[Cycle]) -> Verdict:
-    """Whatever the classifier, there is no verdict with no heart, and none of "normal" on part of the band."""
+    """Whatever the classifier: no verdict with no heart, and no "normal" on part of the band or of the time."""
     sound = engine.sound_check.check(recording, included) if engine.sound_check else SoundReport(True, ())
     if not sound.has_heart:
         return Verdict.unknown(NO_HEART)
+    if (recording.source_rate_hz or recording.rate_hz) < MURMUR_BAND_RATE_HZ and "narrow band" not in sound.warnings:
+        sound = SoundReport(True, (*sound.warnings, "narrow band"))
     doubtful = 2 * sum(cycle.doubtful for cycle in kept) > len(kept)
     verdict = replace(engine.classifier.classify(recording, included), signal=sound.warnings, doubtful=doubtful)
     if "narrow band" in sound.warnings and verdict.murmur != "present" and _clears(verdict):
         verdict = replace(verdict, murmur="unknown", phase=None, outcome="unsure", label="unknown", reason=NARROW_BAND)
+    if recording.missing_s and verdict.murmur != "present" and _clears(verdict):
+        verdict = replace(verdict, murmur="unknown", phase=None, outcome="unsure", label="unknown", reason=MISSING)
     if isinstance(engine.classifier, Concluder):
         return engine.classifier.conclude(verdict, recording, kept, None)
     return _never_normal_beside_a_murmur(verdict)

@@ -12,9 +12,10 @@ from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels, write_labels
 from pcgviewer.io.labels.beside import recording_beside
-from pcgviewer.io.labels.content import Meaning, Question, Unit, WhichRate, WhichTier, WhichUnit, WhichWords
+from pcgviewer.io.labels.content import Meaning, Unit, WhichTier, WhichUnit, WhichWords
 from pcgviewer.io.labels.formats import FORMATS, WFDB_SUFFIXES, format_of
 from pcgviewer.io.labels.words import MEANINGS, understand
+from pcgviewer.io.questions import Question, WhichRate
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import REVIEW_SUFFIX
 from pcgviewer.model.recording import Recording

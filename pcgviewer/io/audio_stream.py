@@ -31,6 +31,9 @@ DAMAGED_WARNING = "The file is damaged part of the way through. The sound before
 # FFmpeg is told the container, since left to guess it would also follow playlists to other files and hosts.
 _CONTAINERS = (
     (4, b"ftyp", "mov"),
+    *((4, atom, "mov") for atom in (b"moov", b"mdat", b"wide")),
+    (8, b"AVI ", "avi"),
+    (0, b"\x00\x00\x01\xba", "mpeg"),
     (0, b"\x1aE\xdf\xa3", "matroska"),
     (0, b"OggS", "ogg"),
     (0, b"fLaC", "flac"),
@@ -60,7 +63,7 @@ _NOT_SOUND = {
 class AudioStream:
     """``blocks`` are float32 ``(frames, channels)``. ``duration_s`` is the header's word, where it gives one."""
 
-    rate_hz: int
+    rate_hz: float
     channel_count: int
     duration_s: float | None
     blocks: Iterator[Floats]
@@ -74,7 +77,7 @@ def open_audio(path: Path) -> Iterator[AudioStream]:
         head = file.read(512)
     if not head:
         raise PcgError(f"{path.name} is empty.")
-    container = next((name for offset, magic, name in _CONTAINERS if head.startswith(magic, offset)), None)
+    container = container_of(head)
     with ExitStack() as stack:
         try:
             stream = _open_with_libsndfile(path, stack)
@@ -87,6 +90,11 @@ def open_audio(path: Path) -> Iterator[AudioStream]:
             if container == "mp3" and find_spec("av"):
                 stream = _open_with_pyav(path, container, stack)
         yield stream
+
+
+def container_of(head: bytes) -> str | None:
+    """FFmpeg's name for the container that starts with these bytes."""
+    return next((name for offset, magic, name in _CONTAINERS if head.startswith(magic, offset)), None)
 
 
 def _describe(head: bytes) -> str:

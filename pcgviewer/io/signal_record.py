@@ -1,5 +1,6 @@
-"""What WFDB and EDF records share: named signals, of which some are heart sound and one may be an ECG."""
+"""What WFDB, EDF and DICOM records share: named signals, of which some are heart sound and one may be an ECG."""
 
+import math
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -10,16 +11,15 @@ import numpy as np
 from pcgviewer.dsp.resample import resample_blocks
 from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_stream import BLOCK_SAMPLES, MAX_DURATION_S, AudioStream
-from pcgviewer.io.held_sound import MIN_RATE_HZ, read_stream
-from pcgviewer.model.recording import SITES, Recording, Trace
+from pcgviewer.io.held_sound import MIN_HELD_RATE_HZ, read_stream
+from pcgviewer.io.signal_names import is_ecg, is_something_else, is_sound
+from pcgviewer.model.recording import SITES, Recording, Site, Trace
 from pcgviewer.model.types import Floats, Progress
 
 ECG_RATES_HZ = (20, 100_000)
 HELD_ECG_RATE_HZ = 2_000
 MAX_SOUND_CHANNELS = 16
 
-_SOUND = re.compile(rf"pcg|phono|heart.?sound|steth|\b(?:audio|sound|mic|{'|'.join(SITES)})\b", re.IGNORECASE)
-_ECG = re.compile(r"e[ck]g|^(?:lead ?)?(?:(?:ml)?i{1,3}|av[rlf]|v[1-6])$", re.IGNORECASE)
 _MILLIVOLTS = {"uv": 1e-3, "µv": 1e-3, "v": 1e3}
 
 
@@ -38,27 +38,24 @@ class Signal:
     unit: str = ""
 
 
-def sound_stream(path: Path, signals: Sequence[Signal], comment: str = "") -> AudioStream:
-    """The signals that are named as heart sound or, with none, all that are fast enough and not an ECG."""
-    sounds = _sounds(path, signals)
+def channel_stream(sounds: Sequence[Signal], comment: str = "") -> AudioStream:
+    """Signals of one rate as the channels of a sound."""
     rate_hz, count = sounds[0].rate_hz, min(sound.count for sound in sounds)
     step = BLOCK_SAMPLES // len(sounds)
     blocks = (
         np.stack([(s.read(first, min(first + step, count)) - s.zero) / s.full_scale for s in sounds], 1, dtype="f4")
         for first in range(0, count, step)
     )
-    if abs(rate_hz - round(rate_hz)) > 1e-6:
-        raise PcgError(f"{path.name} has a sample rate of {rate_hz:g} Hz. Resample it to a whole number of hertz.")
-    return AudioStream(round(rate_hz), len(sounds), count / rate_hz, blocks, comment)
+    rate_hz = round(rate_hz) if math.isfinite(rate_hz) and abs(rate_hz - round(rate_hz)) <= 1e-6 else rate_hz
+    return AudioStream(rate_hz, len(sounds), count / rate_hz if rate_hz else None, blocks, comment)
 
 
 def read_signals(
     path: Path, signals: Sequence[Signal], channel: int | None, progress: Progress, comment: str = ""
 ) -> Recording:
-    recording = read_stream(path, sound_stream(path, signals, comment), channel, progress)
-    name = _sounds(path, signals)[recording.channel].name
-    site = next((site for site in SITES if site in name.split()), None)
-    return replace(recording, site=site or recording.site, ecg=ecg_among(signals))
+    sounds = heart_sounds(path, signals)
+    recording = read_stream(path, channel_stream(sounds, comment), channel, progress)
+    return replace(recording, site=site_named(sounds[recording.channel].name) or recording.site, ecg=ecg_among(signals))
 
 
 def ecg_among(signals: Sequence[Signal]) -> Trace | None:
@@ -70,8 +67,8 @@ def ecg_among(signals: Sequence[Signal]) -> Trace | None:
     return None
 
 
-def is_ecg(name: str) -> bool:
-    return bool(_ECG.search(name))
+def site_named(name: str) -> Site | None:
+    return next((site for site in SITES if site in re.split(r"[\W_]+", name)), None)
 
 
 def _ecg_trace(lead: Signal) -> Trace:
@@ -88,11 +85,13 @@ def _ecg_trace(lead: Signal) -> Trace:
     return Trace(np.concatenate(list(blocks))[:, 0], rate_hz)
 
 
-def _sounds(path: Path, signals: Sequence[Signal]) -> list[Signal]:
+def heart_sounds(path: Path, signals: Sequence[Signal]) -> list[Signal]:
+    """Those that are named as heart sound. With none, all that are fast and not an ECG, or a record's only signal."""
     others = [signal for signal in signals if not is_ecg(signal.name)]
-    sounds = [signal for signal in others if _SOUND.search(signal.name)]
-    sounds = sounds or [signal for signal in others if signal.rate_hz >= MIN_RATE_HZ]
+    sounds = [signal for signal in others if is_sound(signal.name)]
+    sounds = sounds or [signal for signal in others if signal.rate_hz >= MIN_HELD_RATE_HZ]
+    sounds = sounds or [signal for signal in others if len(signals) == 1 and not is_something_else(signal.name)]
     if not sounds:
         names = ", ".join(f"{signal.name or 'unnamed'} at {signal.rate_hz:g} Hz" for signal in signals[:8])
         raise PcgError(f"{path.name} has no heart sound among its signals ({names or 'it has none'}).")
-    return [sound for sound in sounds if sound.rate_hz == sounds[0].rate_hz][:MAX_SOUND_CHANNELS]
+    return [sound for sound in sounds if sound is sounds[0] or sound.rate_hz == sounds[0].rate_hz][:MAX_SOUND_CHANNELS]

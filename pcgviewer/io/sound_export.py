@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX
 from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT, AudioStream, open_audio
+from pcgviewer.io.file_kinds import ARRAY_KINDS, WFDB_HEADER_SUFFIX, kind_of
 from pcgviewer.io.reading import reading
-from pcgviewer.io.signal_record import sound_stream
+from pcgviewer.io.signal_file import open_arrays
+from pcgviewer.io.signal_record import channel_stream, heart_sounds
 from pcgviewer.io.wfdb_header import read_header
 from pcgviewer.io.wfdb_record import signal_files, wfdb_signals
 from pcgviewer.model.recording import Recording
@@ -53,22 +54,24 @@ def refuse_own_source(recording: Recording, path: Path) -> None:
 def source_samples(
     recording: Recording, start_s: float, end_s: float, progress: Progress = no_progress
 ) -> tuple[Floats, int]:
-    if recording.path is None or recording.source_rate_hz in (None, recording.rate_hz):
+    source_hz = recording.source_rate_hz or recording.rate_hz
+    # A WAV file's rate is a whole number.
+    if recording.path is None or source_hz == recording.rate_hz or source_hz % 1:
         first, last = (round(max(0.0, time_s) * recording.rate_hz) for time_s in (start_s, end_s))
         return recording.samples[first:last], round(recording.rate_hz)
     parts: list[Floats] = [np.empty(0, np.float32)]
-    with _source(recording.path) as stream:
-        if stream.rate_hz != recording.source_rate_hz or stream.channel_count != recording.channel_count:
+    with _source(recording.path, recording) as (stream, column):
+        if stream.rate_hz != source_hz or stream.channel_count not in (column + 1, recording.channel_count):
             raise PcgError(f"{recording.path.name} has changed since it was opened. Open it again.")
         first, last = (round(max(0.0, time_s) * stream.rate_hz) for time_s in (start_s, end_s))
         reached = 0
         for block in stream.blocks:
-            parts.append(block[max(0, first - reached) : last - reached, recording.channel].copy())
+            parts.append(block[max(0, first - reached) : last - reached, column].copy())
             reached += len(block)
             if reached >= last:
                 break
             progress(reached / last)
-    return np.nan_to_num(np.concatenate(parts), posinf=0, neginf=0), stream.rate_hz
+    return np.nan_to_num(np.concatenate(parts), posinf=0, neginf=0), round(source_hz)
 
 
 def _write(samples: Floats, rate_hz: int, container: str, bits: int | None, synthetic: bool, path: Path) -> None:
@@ -91,15 +94,25 @@ def _fits(samples: Floats, bits: int) -> bool:
 
 
 @contextmanager
-def _source(path: Path) -> Iterator[AudioStream]:
+def _source(path: Path, recording: Recording) -> Iterator[tuple[AudioStream, int]]:
+    """The file's sound, and the column of it that holds the recording's channel."""
     with reading(path):
-        if path.suffix.lower() == WFDB_HEADER_SUFFIX:
-            yield sound_stream(path, wfdb_signals(path, read_header(path))[0])
-        elif path.suffix.lower() == ".edf":
+        kind = kind_of(path)
+        if kind in ARRAY_KINDS:
+            yield channel_stream([open_arrays(path, kind).signal(recording.channel, recording.given_rate_hz)]), 0
+        elif kind == "wfdb":
+            yield channel_stream(heart_sounds(path, wfdb_signals(path, read_header(path))[0])), recording.channel
+        elif kind == "edf":
             from pcgviewer.io.edf_record import edf_signals
 
             with edf_signals(path) as signals:
-                yield sound_stream(path, signals)
+                yield channel_stream(heart_sounds(path, signals)), recording.channel
+        elif kind == "dicom":
+            from pcgviewer.io.dicom_record import dicom_signals, opened_dicom
+
+            with opened_dicom(path) as dataset:
+                signals = dicom_signals(dataset)
+            yield channel_stream(heart_sounds(path, signals)), recording.channel
         else:
             with open_audio(path) as stream:
-                yield stream
+                yield stream, recording.channel

@@ -15,12 +15,14 @@ import soundfile
 from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_stream import BLOCK_SAMPLES, MAX_FILE_BYTES
 from pcgviewer.io.reading import reading
-from pcgviewer.io.signal_record import Signal, ecg_among, is_ecg, read_signals
+from pcgviewer.io.signal_names import is_ecg
+from pcgviewer.io.signal_record import Signal, ecg_among, read_signals
 from pcgviewer.io.wfdb_header import Header, SignalLine, read_header
 from pcgviewer.model.recording import Recording, Trace
-from pcgviewer.model.types import Floats, Ints, Progress, no_progress
+from pcgviewer.model.types import Bools, Floats, Ints, Progress, no_progress
 
 MAX_SIGNALS = 256
+LONGEST_CLIPPING_S = 0.05
 
 _BITS = {16: 16, 24: 24, 32: 32, 61: 16, 80: 8, 160: 16, 212: 12, 508: 8, 516: 16, 524: 24}
 _PLAIN_TYPES = {16: "<i2", 32: "<i4", 61: ">i2", 80: "u1", 160: "<u2"}
@@ -80,8 +82,8 @@ def _signal(header_path: Path, header: Header, index: int) -> Signal:
     sharing = [other for other in header.signals if other.file_name == line.file_name]
     place = sum(other.file_name == line.file_name for other in header.signals[:index])
     with reading(path, MAX_FILE_BYTES), path.open("rb") as file:
-        is_sound_file = line.format in _FLAC_FORMATS or file.read(4) == b"RIFF"
-    stored, read = (_sound_file if is_sound_file else _raw_file)(path, sharing, place)
+        is_wav = file.read(4) == b"RIFF"
+    stored, read = (_sound_file if is_wav or line.format in _FLAC_FORMATS else _raw_file)(path, sharing, place)
     skew = line.skew * line.per_frame
     count = max(0, min(stored - skew, header.frame_count * line.per_frame or stored))
     step = max(1, 4 * BLOCK_SAMPLES // sum(other.per_frame for other in sharing)) * line.per_frame
@@ -91,12 +93,26 @@ def _signal(header_path: Path, header: Header, index: int) -> Signal:
         # A file's signals are interleaved, so reading one costs as much memory as reading them all.
         starts = range(first + skew, last + skew, step)
         digits = np.concatenate([read(start, min(start + step, last + skew)).copy() for start in starts])
-        # The lowest value marks a missing sample, but in a sound file it is a clipped one.
-        missing = (digits == -(2 ** (_BITS[line.format] - 1))) & is_ecg(line.name)
+        # The lowest value marks a missing sample, but a sound that is clipped reaches it too.
+        lowest = -(2 ** (_BITS[line.format] - 1))
+        missing = digits == lowest
+        if missing.any() and not is_ecg(line.name):
+            missing &= False if is_wav else ~_clipped(digits, lowest, round(LONGEST_CLIPPING_S * rate_hz))
         return np.where(missing, np.float32("nan"), digits.astype(np.float32))
 
     rate_hz = header.rate_hz * line.per_frame
     return Signal(line.name, rate_hz, count, values, 2.0 ** (bits - 1), line.zero, line.gain, line.baseline, line.unit)
+
+
+def _clipped(digits: Ints, lowest: int, longest: int) -> Bools:
+    """The short runs of the lowest value that the signal falls into, or that lie beside clipping at the top."""
+    edges = np.flatnonzero(np.diff(digits == lowest, prepend=False, append=False))
+    starts, ends = edges[::2], edges[1::2]
+    beside = np.minimum(np.append(0, digits)[starts], np.append(digits, 0)[ends])
+    clipped = (ends - starts <= longest) & ((beside < lowest // 4) | (digits.max() == -lowest - 1))
+    found = np.zeros(len(digits), bool)
+    found[digits == lowest] = np.repeat(clipped, ends - starts)
+    return found
 
 
 _Source = tuple[int, Callable[[int, int], Ints]]

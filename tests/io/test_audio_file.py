@@ -138,12 +138,42 @@ def test_a_long_file_keeps_one_channel_whole(tmp_path, monkeypatch):
     assert np.array_equal(recording.samples, HEART)
 
 
-def test_some_samples_that_are_not_numbers_become_silence(tmp_path):
+def test_samples_that_are_not_numbers_are_bridged_and_named(tmp_path):
     samples = HEART.copy()
     samples[[10, 20]] = np.nan, np.inf
     recording = read_recording(written(tmp_path / "heart.wav", samples, subtype="FLOAT"))
     assert_is_the_heart(recording)
-    assert recording.warnings == ("2 samples were not numbers, and were read as silence.",)
+    assert recording.missing_s == ((10 / RATE_HZ, 21 / RATE_HZ),)
+    assert recording.samples[10] == pytest.approx((HEART[9] + HEART[11]) / 2)
+    assert recording.warnings[0].startswith("2 of the samples")
+
+
+@pytest.mark.parametrize(("rate_hz", "held_hz"), [(250, 2000), (333, 2000), (1000, 1000), (1999, 1999)])
+def test_a_slow_file_keeps_its_length_and_its_own_rate_and_is_warned_of(tmp_path, rate_hz, held_hz):
+    tone = np.sin(2 * np.pi * 40 * np.arange(4 * rate_hz) / rate_hz) / 2
+    recording = read_recording(written(tmp_path / "slow.wav", tone, rate_hz))
+    assert (recording.rate_hz, recording.source_rate_hz, recording.duration_s) == (held_hz, rate_hz, 4)
+    assert recording.samples[1000:3000] == pytest.approx(
+        np.sin(2 * np.pi * 40 * np.r_[1000:3000] / held_hz) / 2, abs=0.01
+    )
+    assert f"only {rate_hz} Hz" in recording.warnings[0]
+
+
+def test_reading_takes_little_more_memory_than_the_samples(tmp_path):
+    path = written(tmp_path / "long.wav", np.tile(HEART, 300))
+    tracemalloc.start()
+    recording = read_recording(path)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert np.allclose(recording.samples.reshape(300, -1), HEART, atol=1e-4)
+    assert peak < 1.2 * recording.samples.nbytes
+
+
+@pytest.mark.parametrize("name", ["a.mp4", "a.MOV", "a.mkv", "a.avi", "a.mpg", "a.au"])
+def test_a_folder_search_finds_what_opens_when_named(tmp_path, name):
+    path = converted(tmp_path, name, "-ar", "32000")
+    assert find_recordings([tmp_path]) == [path, tmp_path / "source.wav"]
+    assert read_recording(path).duration_s == pytest.approx(5, abs=0.15)
 
 
 def test_measures_clipping_below_full_scale_too(tmp_path):
@@ -168,8 +198,8 @@ def test_says_what_is_wrong(tmp_path, content, cause):
 
 def test_refuses_what_is_missing_slow_or_not_a_file(tmp_path):
     os.mkfifo(tmp_path / "pipe.wav")
-    written(tmp_path / "slow.wav", rate_hz=999)
-    for name, cause in {"none.wav": "No such file", "pipe.wav": "not a file", "slow.wav": "999 Hz"}.items():
+    written(tmp_path / "slow.wav", rate_hz=249)
+    for name, cause in {"none.wav": "No such file", "pipe.wav": "not a file", "slow.wav": "249 Hz"}.items():
         with pytest.raises(PcgError, match=cause):
             read_recording(tmp_path / name)
 

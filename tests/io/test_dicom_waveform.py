@@ -1,3 +1,4 @@
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +6,8 @@ import pydicom
 import pytest
 from pydicom.sr.codedict import codes
 
+from pcgviewer.errors import PcgError
+from pcgviewer.io.audio_file import find_recordings, read_recording
 from pcgviewer.io.labels import Labels
 from pcgviewer.io.labels.dicom_export import write_dicom
 from pcgviewer.model.recording import Recording
@@ -32,3 +35,47 @@ def test_pydicom_reads_the_waveform_and_its_annotations(tmp_path):
         ("S1", "SEGMENT", [0.25, 0.375]),
         ("note: шум", "POINT", 0.5),
     ]
+
+
+def test_our_own_export_opens_again(tmp_path):
+    sound = Recording(np.sin(np.arange(4000) / 9, dtype=np.float32) / 2, 4000, site="MV", synthetic=True)
+    write_dicom(sound, Labels(), tmp_path / "a.dcm")
+    dataset = pydicom.dcmread(tmp_path / "a.dcm")
+    assert "Laterality" not in dataset and dataset.BodyPartExamined == "HEART"
+    path = (tmp_path / "a.dcm").rename(tmp_path / "1.2.840.7")
+    recording = read_recording(path)
+    assert (recording.rate_hz, recording.site, recording.synthetic) == (4000, "MV", True)
+    assert recording.samples == pytest.approx(sound.samples, abs=2**-15)
+    assert find_recordings([tmp_path]) == [path]
+
+
+def test_sound_and_ecg_are_told_apart_in_another_makers_file(tmp_path):
+    path = tmp_path / "a.dcm"
+    write_dicom(Recording(np.zeros(4, np.float32), 2000), Labels(), path)
+    dataset = pydicom.dcmread(path)
+    group = dataset.WaveformSequence[0]
+    lead, unit = pydicom.Dataset(), pydicom.Dataset()
+    unit.CodeValue = "uV"
+    lead.ChannelLabel, lead.ChannelSensitivity, lead.ChannelSensitivityUnitsSequence = "Lead II", 5, [unit]
+    group.ChannelDefinitionSequence.insert(0, lead)
+    group.NumberOfWaveformChannels = 2
+    group.add_new("WaveformPaddingValue", "OW", np.int16(-32768).tobytes())
+    group.WaveformData = np.array([[200, 8192], [400, -32768], [0, -8192], [0, 0]], "<i2").tobytes()
+    dataset.save_as(path)
+    recording = read_recording(path)
+    assert recording.samples.tolist() == [0.25, 0, -0.25, 0] and recording.missing_s == ((0.0005, 0.001),)
+    assert recording.ecg.values.tolist() == [1, 2, 0, 0]
+
+
+@pytest.mark.filterwarnings("error")
+def test_damage_gives_a_recording_or_a_clear_error(tmp_path, damaged):
+    path, opened = tmp_path / "a.dcm", 0
+    write_dicom(Recording(np.ones(20, np.float32) / 2, 2000), Labels(), path)
+    intact = path.read_bytes()
+    # The waveform comes last, and is what matters.
+    for content in [*damaged(intact, 60), *(intact[:-340] + end for end in damaged(intact[-340:], 200))]:
+        path.write_bytes(content)
+        with suppress(PcgError):
+            assert np.isfinite(read_recording(path).samples).all()
+            opened += 1
+    assert opened > 10

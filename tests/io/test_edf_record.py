@@ -85,3 +85,15 @@ def test_a_damaged_header_gives_a_recording_or_a_clear_error(path):
             assert np.isfinite(recording.samples).all() and len(recording.samples) < len(intact)
             opened += 1
     assert 10 < opened < 500
+
+
+def test_bdf_keeps_its_24_bits_and_survives_damage(tmp_path, damaged):
+    digits, path = (DIGITS[:500] * 251).astype(np.int32), tmp_path / "x.bdf"
+    edfio.Bdf([edfio.BdfSignal.from_digital(digits, 500, label="PCG")]).write(path)
+    assert read_recording(path).source_rate_hz == 500
+    edfio.Bdf([edfio.BdfSignal.from_digital(digits, 2000, label="PCG")], data_record_duration=0.25).write(path)
+    assert np.array_equal(read_recording(path).samples * 2**23, digits)
+    for content in damaged(path.read_bytes(), 150):
+        path.write_bytes(content)
+        with suppress(PcgError):
+            assert np.isfinite(read_recording(path).samples).all()

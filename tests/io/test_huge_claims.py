@@ -10,11 +10,13 @@ import subprocess
 import sys
 import zipfile
 import zlib
+from functools import cache
 
 import numpy as np
 import soundfile
 
 from pcgviewer.io.labels import Labels
+from pcgviewer.io.labels.dicom_export import write_dicom
 from pcgviewer.io.labels.edf_annotations import write_edf
 from pcgviewer.model.recording import Recording
 
@@ -59,6 +61,12 @@ EXPECTED = {
     "frames.hea": "2 s",
     "ecg.hea": "damaged",
     "wide.hea": "larger than 2 GiB",
+    "signal_bomb.matlab": "unpacks to more than 512 MiB",
+    "signal_lie.matlab": "damaged",
+    "shape.npy": "damaged",
+    "bomb.npz": "unpacks to more than 512 MiB",
+    "lie.npz": "damaged",
+    "length.dcm": EITHER,
     "size.mat": "damaged",
     "bomb.mat": "unpacks to more than",
     "cells.mat": "200,000 rows",
@@ -135,6 +143,7 @@ def records(folder):
     }
 
 
+@cache
 def deflated_gibibyte():
     packer = zlib.compressobj(wbits=-15)
     return (packer.compress(bytes(2**20)) + packer.flush(zlib.Z_FULL_FLUSH)) * 2**10
@@ -152,6 +161,33 @@ def label_files():
         "cells.mat": head + element(15, zlib.compress(element(14, table + bytes(15 * 2**20)))),
         "skip.atr": struct.pack("<3H", 59 << 10, 0x7FFF, 0xFFFF) + struct.pack("<2H", 5 << 10, 0),
         "notes.atr": struct.pack("<H", 63 << 10) * (7 * 2**20),
+    }
+
+
+def signal_files(folder):
+    def matlab(claimed_bytes):
+        packer = zlib.compressobj()
+        tag = packer.compress(struct.pack("<II", 14, claimed_bytes)) + packer.flush(zlib.Z_FULL_FLUSH)
+        packed = tag + deflated_gibibyte()
+        return b"MATLAB 5".ljust(126) + b"IM" + struct.pack("<II", 15, len(packed)) + packed
+
+    def npz(claimed_bytes):
+        content = io.BytesIO()
+        with zipfile.ZipFile(content, "w") as archive:
+            archive.writestr("x.npy", deflated_gibibyte())
+            archive.filelist[-1].compress_type, archive.filelist[-1].file_size = zipfile.ZIP_DEFLATED, claimed_bytes
+        return content.getvalue()
+
+    header = io.BytesIO()
+    np.lib.format.write_array_header_1_0(header, {"descr": "<f8", "fortran_order": False, "shape": (10**12,)})
+    write_dicom(Recording(SAMPLES, 8000), Labels(), folder / "plain.dcm")
+    return {
+        "signal_bomb.matlab": matlab(2**30),
+        "signal_lie.matlab": matlab(1000),
+        "shape.npy": header.getvalue(),
+        "bomb.npz": npz(2**30),
+        "lie.npz": npz(1000),
+        "length.dcm": patched((folder / "plain.dcm").read_bytes(), b"\x00\x54\x10\x10OW", 8, "<I", HUGE - 1),
     }
 
 
@@ -179,7 +215,8 @@ def model_files():
 
 
 def test_each_is_refused_or_read_to_its_true_end(tmp_path):
-    for name, content in (sound_files(tmp_path) | records(tmp_path) | label_files() | model_files()).items():
+    recordings = sound_files(tmp_path) | records(tmp_path) | signal_files(tmp_path)
+    for name, content in (recordings | label_files() | model_files()).items():
         (tmp_path / name).write_bytes(content)
     os.mkfifo(tmp_path / "pipe.pcgmodel")
     os.mkfifo(tmp_path / "pipe.json")

@@ -117,3 +117,21 @@ def test_a_damaged_header_gives_a_recording_or_a_clear_error(tmp_path):
             assert recording.ecg is None or np.isfinite(recording.ecg.values).all()
             opened += 1
     assert 10 < opened < 500
+
+
+@pytest.mark.parametrize("gain", ["1000./mV", "1000.", "1.0e+003/mV", "1E3(0)/mV", "1./uV"])
+def test_every_spelling_of_a_gain_keeps_the_ecg(tmp_path, gain):
+    np.full((50, 2), 500, "<i2").tofile(tmp_path / "r.dat")
+    (tmp_path / "r.hea").write_text(f"r 2 2000. 50\nr.dat 16 {gain} 16 0 0 0 0 II\nr.dat 16 {gain} 16 0 0 0 0 PCG\n")
+    assert read_recording(tmp_path / "r.hea").ecg.values == pytest.approx(0.5)
+
+
+def test_invalid_samples_are_missing_and_clipped_ones_are_not(tmp_path):
+    digits = np.full(4000, 100, "<i2")
+    digits[[500, *range(1000, 2000)]] = -32768
+    digits[3000:3005] = -30000, -32768, -32768, -32768, -25000
+    digits.tofile(tmp_path / "r.dat")
+    (tmp_path / "r.hea").write_text("r 1 2000\nr.dat 16 200 16 0 0 0 0 PCG\n")
+    recording = read_recording(tmp_path / "r.hea")
+    assert recording.missing_s == ((0.25, 0.2505), (0.5, 1.0))
+    assert recording.samples[:3000] == pytest.approx(100 / 2**15) and recording.samples[3002] == -1

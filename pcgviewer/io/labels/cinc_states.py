@@ -1,17 +1,13 @@
-"""The ``_StateAns.mat`` files of the PhysioNet/CinC Challenge 2016: the first sample of each state, and its name.
+"""The ``_StateAns.mat`` files of the PhysioNet/CinC Challenge 2016: the first sample of each state, and its name."""
 
-The cell array is read here, because ``scipy.io.loadmat`` trusts the sizes and type codes in a damaged file.
-"""
-
-import struct
 import zlib
-from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
 import numpy as np
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.arrays import matlab_elements as mat
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.rows import MAX_ROWS, Faults, Row, interpret, lasting_until_the_next, refuse_too_many
 from pcgviewer.io.reading import read_bytes
@@ -19,22 +15,18 @@ from pcgviewer.io.text import MAX_TEXT_BYTES
 
 CINC_RATE_HZ = 2000.0
 
-_HEADER_BYTES = 128
-_MATRIX, _COMPRESSED = 14, 15
-_CELL_CLASS, _CHAR_CLASS = 1, 4
 _MAX_NESTING = 4
-_NUMBER_TYPES = {1: "i1", 2: "u1", 3: "<i2", 4: "<u2", 5: "<i4", 6: "<u4", 7: "<f4", 9: "<f8", 12: "<i8", 13: "<u8"}
 _TEXT_TYPES = {1: "latin-1", 2: "latin-1", 4: "utf-16-le", 16: "utf-8", 17: "utf-16-le"}
 _NOISE_MARKS = {"(N": "unusable", "N)": "unlabelled"}
 
 
 def read_cinc_states(path: Path, options: ReadOptions) -> Labels:
     content = read_bytes(path, MAX_TEXT_BYTES)
-    if not content.startswith(b"MATLAB 5") or content[126:_HEADER_BYTES] != b"IM":
+    if not content.startswith(b"MATLAB 5") or content[126 : mat.HEADER_BYTES] != b"IM":
         raise PcgError(f"{path.name} is not a MATLAB 5 file. In MATLAB, save it with -v7.")
     try:
-        cells = _state_cells(memoryview(content)[_HEADER_BYTES:], path.name)
-    except (struct.error, zlib.error, ValueError, KeyError, IndexError) as error:
+        cells = _state_cells(memoryview(content)[mat.HEADER_BYTES :], path.name)
+    except mat.DAMAGE as error:
         raise PcgError(f"{path.name} is damaged: its table of states cannot be read.") from error
     faults = Faults(path.name, "row")
     count = len(cells) // 2
@@ -51,16 +43,16 @@ def read_cinc_states(path: Path, options: ReadOptions) -> Labels:
 def _state_cells(body: memoryview, name: str) -> list[float | str | None]:
     """The cells, column by column, of the first array that has two columns."""
     room = MAX_TEXT_BYTES
-    for kind, data in _elements(body):
-        if kind == _COMPRESSED:
+    for kind, data in mat.elements(body):
+        if kind == mat.COMPRESSED:
             unpacked = zlib.decompressobj().decompress(data, room + 1)
             room -= len(unpacked)
             if room < 0:
                 raise PcgError(f"{name} unpacks to more than {MAX_TEXT_BYTES >> 20} MiB, the limit for a label file.")
-            kind, data = next(_elements(memoryview(unpacked)), (0, data))
-        if kind == _MATRIX:
-            (_, flags), (_, shape), _, *cells = islice(_elements(data), 2 * MAX_ROWS + 5)
-            if flags[0] == _CELL_CLASS and np.frombuffer(shape, "<i4").tolist()[1:] == [2]:
+            kind, data = next(mat.elements(memoryview(unpacked)), (0, data))
+        if kind == mat.MATRIX:
+            (_, flags), (_, shape), _, *cells = islice(mat.elements(data), 2 * MAX_ROWS + 5)
+            if flags[0] == mat.CELL_CLASS and np.frombuffer(shape, "<i4").tolist()[1:] == [2]:
                 refuse_too_many(len(cells) // 2, name)
                 if len(cells) != 2 * np.frombuffer(shape, "<i4").tolist()[0]:
                     raise ValueError("cells are missing")
@@ -68,27 +60,15 @@ def _state_cells(body: memoryview, name: str) -> list[float | str | None]:
     raise PcgError(f"{name} holds no table of states. A CinC 2016 file has one named state_ans.")
 
 
-def _elements(data: memoryview) -> Iterator[tuple[int, memoryview]]:
-    position = 0
-    while position + 8 <= len(data):
-        kind, size = struct.unpack_from("<II", data, position)
-        if kind >> 16:  # a small element shares eight bytes with its tag
-            yield kind & 0xFFFF, data[position + 4 : position + 4 + (kind >> 16)]
-            position += 8
-        else:
-            yield kind, data[position + 8 : position + 8 + size]
-            position += 8 + (size if kind == _COMPRESSED else -(-size // 8) * 8)
-
-
 def _value(matrix: memoryview) -> float | str | None:
     """The number or text in a cell, however many cells of one element wrap it."""
     for _ in range(_MAX_NESTING):
-        parts = list(islice(_elements(matrix), 4))
+        parts = list(islice(mat.elements(matrix), 4))
         if len(parts) < 4 or not len(parts[3][1]):
             return None
         array_class, (kind, matrix) = parts[0][1][0], parts[3]
-        if array_class == _CHAR_CLASS:
+        if array_class == mat.CHAR_CLASS:
             return bytes(matrix).decode(_TEXT_TYPES[kind], "replace")
-        if array_class != _CELL_CLASS:
-            return float(np.frombuffer(matrix, _NUMBER_TYPES[kind])[0])
+        if array_class != mat.CELL_CLASS:
+            return float(np.frombuffer(matrix, "<" + mat.NUMBER_TYPES[kind])[0])
     return None

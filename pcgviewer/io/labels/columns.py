@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise, permutations
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.labels.cells import UNIT_WORDS, Line, parse_time
+from pcgviewer.io.cells import UNIT_WORDS, Line, parse_time
 from pcgviewer.io.labels.content import Meaning, Unit
 from pcgviewer.io.labels.words import folded, understand
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from itertools import groupby, pairwise
 from typing import Literal
 
-from pcgviewer.errors import PcgError
+from pcgviewer.io.cells import Unit as Unit
+from pcgviewer.io.questions import Question as Question
 from pcgviewer.model.review import Mark, MarkKind, Review
 from pcgviewer.model.segmentation import PAUSE_BETWEEN, Interval, Segmentation, State
 
-Unit = Literal["s", "ms", "samples"]
 Meaning = State | MarkKind | Literal["ignore"]
 
 _LONGEST_S = {State.SYSTOLE: 0.6, State.DIASTOLE: 1.8}
@@ -71,20 +71,12 @@ class ReadOptions:
     encoding: str | None = None
 
 
-class Question(PcgError):
-    """The file can be read in more than one way. One of the ``ReadOptions`` settles it."""
-
-
 class WhichUnit(Question):
     """``last_time`` is the largest time in the file, as it is written there."""
 
     def __init__(self, message: str, last_time: float) -> None:
         super().__init__(message)
         self.last_time = last_time
-
-
-class WhichRate(Question):
-    """Times count samples, and the sample rate is not known."""
 
 
 class WhichWords(Question):

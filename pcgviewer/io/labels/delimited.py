@@ -7,7 +7,7 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.io.labels.cells import Line, groups_thousands, parse_time, split_lines
+from pcgviewer.io.cells import Line, groups_thousands, parse_time, split_lines
 from pcgviewer.io.labels.columns import Columns, find_columns
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichWords
 from pcgviewer.io.labels.rows import Faults, Row, interpret, lasting_until_the_next, refuse_too_many

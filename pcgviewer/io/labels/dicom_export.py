@@ -1,4 +1,4 @@
-"""Export as a DICOM General Audio Waveform (PS3.3, A.34.9), with the labels as waveform annotations."""
+"""Export as a DICOM General Audio Waveform (PS3.3, A.34), with the labels as waveform annotations."""
 
 from datetime import datetime
 from pathlib import Path
@@ -27,7 +27,6 @@ _UNKNOWN = (
     "AccessionNumber",
     "StudyDate",
     "StudyTime",
-    "Laterality",
 )
 
 
@@ -55,6 +54,8 @@ def _identify(dataset: Dataset, recording: Recording) -> None:
     dataset.StudyInstanceUID = generate_uid(prefix=None)
     dataset.SeriesInstanceUID = generate_uid(prefix=None)
     dataset.Modality = "AU"
+    # Laterality must be left out for a body part that is not one of a pair, and naming the part says so.
+    dataset.BodyPartExamined = "HEART"
     dataset.SeriesNumber = dataset.InstanceNumber = 1
     site = f", {SITE_NAMES[recording.site].lower()} site" if recording.site else ""
     dataset.SeriesDescription = SYNTHETIC_COMMENT if recording.synthetic else f"Phonocardiogram{site}"

@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichRate, WhichUnit, WhichWords
+from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichUnit, WhichWords
 from pcgviewer.io.labels.words import folded, quoted, understand, vocabulary
+from pcgviewer.io.questions import WhichRate
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, TIME_EPSILON_S, Interval, State
 

@@ -9,9 +9,10 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.io.labels.content import Labels, ReadOptions, WhichRate
+from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.rows import Faults, Row, interpret, lasting_until_the_next, refuse_too_many
 from pcgviewer.io.labels.words import text_spans, understand, vocabulary
+from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.reading import read_bytes
 from pcgviewer.io.text import MAX_TEXT_BYTES, decode
 from pcgviewer.model.segmentation import State

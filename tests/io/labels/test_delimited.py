@@ -1,7 +1,8 @@
 import pytest
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.labels.content import WhichRate, WhichUnit, WhichWords
+from pcgviewer.io.labels.content import WhichUnit, WhichWords
+from pcgviewer.io.questions import WhichRate
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import State
 

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels, write_labels
 from pcgviewer.io.labels.beside import label_files_beside, recording_beside
-from pcgviewer.io.labels.content import WhichRate
+from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.text import one_line
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Mark

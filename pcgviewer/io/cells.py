@@ -6,9 +6,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from itertools import islice
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
-from pcgviewer.io.labels.content import Unit
+Unit = Literal["s", "ms", "samples"]
 
 _SEPARATORS = "\t;|, "
 _SAMPLED_LINES = 200

@@ -1,0 +1,1 @@
+"""Signals kept as plain numbers: MATLAB, NumPy and text files, and arrays in memory."""

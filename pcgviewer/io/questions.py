@@ -1,0 +1,19 @@
+"""What a reader asks where a file could be read in more than one way."""
+
+from pcgviewer.errors import PcgError
+
+
+class Question(PcgError):
+    """An option of the reader settles it. The window, the commands and Python each add how to give that."""
+
+
+class WhichRate(Question):
+    """The file counts in samples, and does not state their rate."""
+
+
+class WhichSignal(Question):
+    """``names`` are the signals that could be the heart sound. The answer is one's index, given as the channel."""
+
+    def __init__(self, message: str, names: tuple[str, ...]) -> None:
+        super().__init__(message)
+        self.names = names

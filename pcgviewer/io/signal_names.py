@@ -1,0 +1,63 @@
+"""What the name of a signal, a variable or a column says that it holds."""
+
+import re
+import unicodedata
+
+_SOUND = re.compile(r"pcg|phono|fono|heart.?sound|steth|\b(?:audio|sounds?|mic|microphone|hs)\b")
+_SITE = re.compile(r"\b(?:AV|PV|TV|MV|Phc)\b(?![)\]])", re.I)
+_ECG = re.compile(r"e[ck]g|electrocardio|^(?:lead ?)?(?:(?:ml)?i{1,3}|av[rlf]|v[1-6])$", re.I)
+_TIME = re.compile(r"^(?:t|tt|ts|tm|s|ms|us|μs|secs?|seconds|millis|micros)$|^t (?:s|ms|us|μs|sec|vec|axis|pcg|ecg)$")
+_TIME_WORDS = {"time", "times", "timestamp", "timestamps", "datetime", "elapsed", "zeit", "temps", "tiempo", "tempo"}
+_COUNTER = re.compile(r"(?:sample )?(?:n|no|nr|n seq|num|number|i|idx|index|seq|count|counter|row|id)|unnamed")
+_RATE = re.compile(
+    r"\b(?:fs|f s|sr|srate|sfreq|samplerate|(?:sampl\w*|samp|frame|acquisition) ?(?:rate|freq\w*)|abtastrate"
+    r"|samples per sec\w*)\b|^(?:(?:pcg|ecg|audio) )?(?:rate|freq|frequency|hz)(?: (?:hz|khz|pcg|ecg))?$"
+)
+_PERIOD = re.compile(r"^(?:dt|ts|delta [tx]|(?:sampl\w*|time) (?:interval|period|step)|isi)(?: (?:s|ms|us|sec))?$")
+_NO_SOUND = {
+    *("label", "labels", "state", "states", "annotation", "annotations", "mask", "class", "target", "marker"),
+    *("envelope", "env", "features", "probability", "prob", "trigger", "status", "peaks", "locs", "segmentation"),
+    *("ppg", "pleth", "resp", "respiration", "abp", "eeg", "emg", "eda", "acc", "accel", "temperature"),
+}
+
+
+def name_words(name: str) -> list[str]:
+    """In lower case, split at every mark, digit and change of case."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name[:200]).replace("kHz", "khz"))
+    return re.findall(r"[^\W\d_]+", spaced.lower())
+
+
+def is_sound(name: str) -> bool:
+    """A site's name counts too, unless it is the mV of a unit."""
+    return bool(_SOUND.search(" ".join(name_words(name))) or (_SITE.search(name[:200]) and not is_ecg(name)))
+
+
+def is_ecg(name: str) -> bool:
+    return bool(_ECG.search(re.sub(r"\s*[(\[].*", "", name[:200]).replace("_", " ")))
+
+
+def is_something_else(name: str) -> bool:
+    """Labels, something worked out from the sound, or another kind of sensor."""
+    return not _NO_SOUND.isdisjoint(name_words(name))
+
+
+def is_time(name: str) -> bool:
+    words = name_words(name)
+    return bool(_TIME.search(" ".join(words))) or not _TIME_WORDS.isdisjoint(words)
+
+
+def is_counter(name: str) -> bool:
+    return bool(_COUNTER.fullmatch(" ".join(name_words(name))))
+
+
+def stated_rate_hz(name: str, value: float, unit: str = "") -> float | None:
+    """The sample rate that a named number gives, as a rate or as the time from one sample to the next."""
+    words = name_words(name)
+    units = {*words, *name_words(unit)}
+    if not 0 < value < float("inf"):
+        return None
+    if _RATE.search(" ".join(words)):
+        return value * (1000 if "khz" in units else 1)
+    if _PERIOD.search(" ".join(words)):
+        return (1000 if "ms" in units else 1e6 if units & {"us", "μs"} else 1) / value
+    return None

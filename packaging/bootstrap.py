@@ -5,6 +5,7 @@ bootstrap.py run [ARG...]     the program; with nothing to open, the demo
 bootstrap.py test [ARG...]    the tests; arguments go to pytest
 bootstrap.py lint             ruff, mypy and import-linter
 bootstrap.py bench [NAME...]  the benchmarks, or only those named
+bootstrap.py setup [EXTRA...] only install: the tests' system packages, and .venv with any extras that are named
 """
 
 import hashlib
@@ -21,7 +22,7 @@ OLDEST_PYTHON = (3, 11)
 ROOT = Path(__file__).resolve().parent.parent
 ENVIRONMENT = ROOT / ".venv"
 PROGRAMS = ENVIRONMENT / ("Scripts" if os.name == "nt" else "bin")
-PYTHON = str(PROGRAMS / "python")
+PYTHON = str(PROGRAMS / ("python.exe" if os.name == "nt" else "python"))
 
 RUN_PACKAGES = (
     *("libegl1", "libgl1", "libglib2.0-0", "libdbus-1-3", "libfontconfig1", "fonts-dejavu-core"),
@@ -71,7 +72,7 @@ def prepare_environment(extras: Sequence[str]) -> None:
     """Install the project in ``.venv``, unless this very ``pyproject.toml`` is installed there with these extras."""
     stamp = ENVIRONMENT / "installed.txt"
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
-    installed = stamp.read_text().split() if stamp.exists() and shutil.which(PYTHON) else []
+    installed = stamp.read_text().split() if stamp.exists() and Path(PYTHON).is_file() else []
     had = installed[1:] if installed[:1] == [digest] else None
     if had is not None and set(extras) <= set(had):
         return
@@ -110,6 +111,13 @@ def run(arguments: Sequence[str]) -> int:
     return subprocess.run([str(PROGRAMS / "pcgviewer"), *with_demo(arguments)]).returncode
 
 
+def setup(extras: Sequence[str]) -> int:
+    install_system_packages(TEST_PACKAGES)
+    if extras:
+        prepare_environment(extras)
+    return 0
+
+
 def test(arguments: Sequence[str]) -> int:
     install_system_packages(TEST_PACKAGES)
     prepare_environment(["test"])
@@ -143,7 +151,7 @@ def bench(names: Sequence[str]) -> int:
 
 
 def main(words: Sequence[str]) -> int:
-    commands = {"run": run, "test": test, "lint": lint, "bench": bench}
+    commands = {"run": run, "test": test, "lint": lint, "bench": bench, "setup": setup}
     if not words or words[0] not in commands:
         print(__doc__)
         return 0 if words and words[0] in ("-h", "--help") else 2

@@ -18,6 +18,7 @@ from pathlib import Path
 
 RATE_HZ = 4000
 TIMEOUT_S = 300
+VIRTUAL_STETHOSCOPE = Path(__file__).resolve().parents[1] / "tests" / "virtual_stethoscope.py"
 XCB_LIBRARIES = ("libqxcb", "libxcb-cursor", "libxcb-icccm", "libxcb-image", "libxcb-keysyms", "libxkbcommon-x11")
 
 
@@ -66,7 +67,7 @@ def check_loaded(names: Sequence[str], bundle: Path, log: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("program", type=Path, help="the pcgviewer command, such as dist/pcgviewer/pcgviewer")
-    parser.add_argument("--stethoscope", type=Path, metavar="TOOL", help="virtual-stethoscope, to check recording")
+    parser.add_argument("--record", action="store_true", help="also record, from the tests' virtual stethoscope")
     parser.add_argument("--screenshot", type=Path, metavar="FILE.png", help="keep the picture of the window")
     parser.add_argument("--all-methods", action="store_true", help="also run the other methods, commands and formats")
     arguments = parser.parse_args()
@@ -80,8 +81,8 @@ def main() -> None:
         if arguments.all_methods:
             check_methods(program)
             check_m4a(program)
-        if arguments.stethoscope:
-            check_record(program, arguments.stethoscope.absolute())
+        if arguments.record:
+            check_record(program)
 
 
 def write_heartbeat(path: Path, rate_bpm: float) -> None:
@@ -146,9 +147,9 @@ def check_m4a(program: Program) -> None:
     print("ok: M4A")
 
 
-def check_record(program: Program, stethoscope: Path) -> None:
+def check_record(program: Program) -> None:
     playing = 'while paplay -d chest hearts/slow/60.wav; do :; done >/dev/null 2>&1 & exec "$@"'
-    inside = [str(stethoscope), "sh", "-c", playing, "sh"]
+    inside = [sys.executable, str(VIRTUAL_STETHOSCOPE), "sh", "-c", playing, "sh"]
     program.run("record", "heard.wav", "--seconds", "6", inside=inside, bundled=["libportaudio"])
     rate_bpm = heart_rates(program, "heard.wav")["heard"]
     expect(abs(rate_bpm - 60) < 6, f"the recording has {rate_bpm} beats a minute, and 60 were played")

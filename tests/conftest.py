@@ -2,12 +2,16 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 SHARED = Path(os.environ.get("PCG_SHARED") or Path(__file__).parents[2] / "shared")
+# A test that starts one of these is skipped on a machine without it.
+OPTIONAL_PROGRAMS = ("ffmpeg", "ffprobe", "pdfinfo", "pdftoppm", "pdftotext", "praat", "xdotool")
+MISSING_PROGRAMS = {name for name in OPTIONAL_PROGRAMS if not shutil.which(name)}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
@@ -20,7 +24,25 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+def pytest_addoption(parser):
+    parser.addoption("--forbid-skips", action="store_true", help="fail the run if any test is skipped")
+
+
 def pytest_configure(config):
+    if MISSING_PROGRAMS:
+        sys.addaudithook(skip_at_a_missing_program)
+    start_x_server(config)
+
+
+def skip_at_a_missing_program(event, arguments):
+    if event == "subprocess.Popen":
+        command = arguments[1]  # on Windows, already one string
+        name = command.split()[0] if isinstance(command, str) else str(command[0])
+        if name in MISSING_PROGRAMS:
+            pytest.skip(f"{name} is not installed")
+
+
+def start_x_server(config):
     """Give each test process its own X server, so that no window takes another's keyboard focus."""
     if os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb":
         return
@@ -55,12 +77,14 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     for kind in ("CONFIG", "DATA", "CACHE", "STATE"):
         monkeypatch.setenv(f"XDG_{kind}_HOME", str(home / kind.lower()))
+    for kind in ("APPDATA", "LOCAL_APPDATA"):
+        monkeypatch.setenv(f"WIN_PD_OVERRIDE_{kind}", str(home / kind.lower()))
     return home
 
 
 def pytest_sessionfinish(session):
-    """In CI a skipped test is a failure: it would hide missing data or a missing tool."""
+    """Where everything should be installed, a skip would hide missing data or a missing tool."""
     reporter = session.config.pluginmanager.get_plugin("terminalreporter")
-    if os.environ.get("CI") and reporter and reporter.stats.get("skipped"):
-        reporter.write_line("\nTests were skipped, which CI does not allow.", red=True)
+    if session.config.getoption("--forbid-skips") and reporter and reporter.stats.get("skipped"):
+        reporter.write_line("\nTests were skipped, which --forbid-skips does not allow.", red=True)
         session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,18 +1,18 @@
 """A real sound server with a chest to play into and ears to listen at, for tests and benchmarks."""
 
 import os
-import signal
 import subprocess
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
+import pytest
 
-RATE_HZ = 48_000
-_VARIABLES = ("PULSE_SERVER", "ALSA_CONFIG_PATH", "STETHOSCOPE_PID")
+from tests.virtual_stethoscope import RATE_HZ, answers, missing, virtual_stethoscope
+
 _RAW = ("--raw", "--format=float32le", f"--rate={RATE_HZ}")
 
 
@@ -92,24 +92,16 @@ class Tap:
 
 
 class SoundServer:
-    def __init__(self, shared, folder):
-        self._tool, self._folder = Path(shared) / "tools" / "virtual-stethoscope", Path(folder)
-        self._shells, self._clients = [], []
+    def __init__(self, folder):
+        self._folder, self._servers, self._clients = Path(folder), ExitStack(), []
 
     def plug_in(self):
-        """Start a server, and point this process and its children at it. The tool ends when its input closes."""
-        script = "".join(f'echo "${name}"; ' for name in _VARIABLES) + "cat"
-        shell = subprocess.Popen(
-            [self._tool, "sh", "-c", script], stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-        )
-        self._shells.append(shell)
-        values = [shell.stdout.readline().strip() for _ in _VARIABLES]
-        assert all(values), "the sound server did not start"
-        os.environ.update(zip(_VARIABLES, values, strict=True))
+        """Start a server, and point this process and its children at it."""
+        os.environ.update(self._servers.enter_context(virtual_stethoscope()))
 
     def pull_the_cable(self):
-        os.kill(int(os.environ["STETHOSCOPE_PID"]), signal.SIGTERM)
-        wait_for(lambda: subprocess.run(["pactl", "info"], capture_output=True).returncode)
+        subprocess.run(["pactl", "exit"], capture_output=True)
+        wait_for(lambda: not answers(os.environ))
 
     def play(self, sound):
         """Play a file, or samples at ``RATE_HZ``, into the chest."""
@@ -130,13 +122,12 @@ class SoundServer:
         for client in self._clients:
             client.kill()
             client.wait()
-        for shell in self._shells:
-            shell.communicate(timeout=30)
+        self._servers.close()
 
 
 @contextmanager
-def running(shared, folder):
-    server = SoundServer(shared, folder)
+def running(folder):
+    server = SoundServer(folder)
     with mock.patch.dict(os.environ):
         try:
             server.plug_in()
@@ -145,7 +136,9 @@ def running(shared, folder):
             server.close()
 
 
-def serve(shared, tmp_path_factory, private_home):
+def serve(tmp_path_factory, private_home):
     """A test module makes this its fixture with ``server = pytest.fixture(serve)``."""
-    with running(shared, tmp_path_factory.mktemp("sound")) as server:
+    if lacking := missing():
+        pytest.skip(f"the virtual stethoscope needs {lacking}")
+    with running(tmp_path_factory.mktemp("sound")) as server:
         yield server

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-SHARED = os.environ.get("PCG_SHARED") or Path(__file__).resolve().parents[3] / "shared"
 QUIET_S = 6
 WARM_UP_S = 25
 MARKER_HZ = 3000
@@ -120,7 +119,7 @@ def main():
     seconds = max(6, 60 * parser.parse_args().minutes)
     if not os.environ.get("DISPLAY"):
         os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    with tempfile.TemporaryDirectory() as folder, running(SHARED, folder) as server:
+    with tempfile.TemporaryDirectory() as folder, running(folder) as server:
         os.environ.update({f"XDG_{kind}_HOME": folder for kind in ("CONFIG", "DATA", "CACHE", "STATE")})
         measure(server, Path(folder), seconds)
 

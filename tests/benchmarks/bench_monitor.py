@@ -1,12 +1,10 @@
 """The monitor's delay from chest to ears, beside a bare sounddevice pass-through; and playback's error and dropouts."""
 
-import os
 import subprocess
 import sys
 import tempfile
 import time
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 import numpy as np
 
@@ -18,7 +16,6 @@ from pcgviewer.audio.stethoscope import Stethoscope
 from pcgviewer.model.recording import Trace
 from tests.sound_server import RATE_HZ, running, tone, wait_for
 
-SHARED = os.environ.get("PCG_SHARED") or Path(__file__).resolve().parents[3] / "shared"
 ADDED_TARGET_MS = 20
 PLAYHEAD_TARGET_MS = 30
 ROUNDS = 2
@@ -118,7 +115,7 @@ def busy_playback_dropouts(ears):
 
 
 def main():
-    with tempfile.TemporaryDirectory() as folder, running(SHARED, folder) as server:
+    with tempfile.TemporaryDirectory() as folder, running(folder) as server:
         chest, ears = server.tap("chest", 5), server.tap("ears", 5)
         measured, clicks = {bare: [], ours: []}, {bare: 0, ours: 0}
         for path in [bare, ours] * ROUNDS:

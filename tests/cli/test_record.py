@@ -1,7 +1,6 @@
 """``pcgviewer devices`` and ``pcgviewer record``, run as a user runs them."""
 
 import os
-import resource
 import signal
 import subprocess
 import sys
@@ -86,10 +85,10 @@ def test_with_no_device_both_commands_say_what_to_do(server, tmp_path):
 
 
 @realtime
-@pytest.mark.parametrize("kill", [os.kill, os.killpg], ids=["the program", "all its processes"])
+@pytest.mark.parametrize("kill", ["kill", "killpg"], ids=["the program", "all its processes"])
 def test_after_kill_9_all_but_the_last_second_opens_and_is_offered(server, tmp_path, kill):
     process, heard_s = record_for_a_while(server, tmp_path / "a.wav")
-    kill(process.pid, signal.SIGKILL)
+    getattr(os, kill)(process.pid, signal.SIGKILL)
     finish(process)
 
     assert [each.path for each in wait_for(interrupted_recordings)] == [tmp_path / "a.wav"]
@@ -107,6 +106,8 @@ def test_ctrl_c_keeps_all_that_was_heard(server, tmp_path):
 
 @realtime
 def test_a_disk_that_fills_keeps_what_fitted(server, tmp_path):
+    import resource
+
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_001, 100_001))
 
@@ -127,7 +128,7 @@ def test_without_portaudio_both_commands_name_the_package(tmp_path):
     (tmp_path / "sounddevice.py").write_text("raise OSError('PortAudio library not found')")
     for words in (["devices"], ["record", tmp_path / "a.wav", "--seconds", 1]):
         status, _, error = finish(launch(*words, env=os.environ | {"PYTHONPATH": str(tmp_path)}))
-        assert status == 1 and "libportaudio2" in error
+        assert status == 1 and ("libportaudio2" if sys.platform == "linux" else "Reinstall") in error
 
 
 def test_an_existing_file_is_never_overwritten(tmp_path, capsys):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pcgviewer.audio.whereabouts import present_path
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import WriteError
 from pcgviewer.model.types import Floats
@@ -23,6 +24,7 @@ _CUE = struct.Struct("<II4sIII")
 _LABEL = struct.Struct(f"<4sII{len(GAP_LABEL)}s")
 _REGION = struct.Struct("<4sIII4s8x")
 _FULL_SCALE = 2**23
+_COPY_BYTES = SAMPLE_BYTES * 2**20
 
 
 class GrowingWav:
@@ -32,7 +34,7 @@ class GrowingWav:
         self.path, self.rate_hz = path, rate_hz
         self.frames = 0
         try:
-            self._file = path.open("xb", buffering=0)
+            self._file = path.open("x+b", buffering=0)
         except FileExistsError:
             raise already_there(path) from None
         except OSError as error:
@@ -41,19 +43,24 @@ class GrowingWav:
     def append(self, samples: Floats) -> None:
         """If the disk fills, all that fitted is kept."""
         whole = np.clip(np.rint(samples * np.float64(_FULL_SCALE)), -_FULL_SCALE, _FULL_SCALE - 1).astype("<i4")
-        try:
-            try:
-                self._write(self._data_end, whole.view(np.uint8).reshape(-1, 4)[:, :SAMPLE_BYTES].tobytes())
-            finally:
-                self.frames = max(0, self._file.seek(0, os.SEEK_END) - _HEADER.size) // SAMPLE_BYTES
-                self._write(0, self._header(self._data_end))
-            os.fsync(self._file.fileno())
-        except OSError as error:
-            raise WriteError(self.path, error) from error
+        self._append(whole.view(np.uint8).reshape(-1, 4)[:, :SAMPLE_BYTES].tobytes())
+
+    def follow(self) -> bool:
+        """Whether the file is still in a folder. If it was moved, ``path`` becomes its new place."""
+        found = present_path(self._file.fileno(), self.path)
+        self.path = found or self.path
+        return found is not None
+
+    def take_over(self, lost: "GrowingWav") -> None:
+        """Begin with as much as can still be read of a file that was deleted while open, and close that."""
+        with suppress(OSError), lost._file:
+            lost._file.seek(_HEADER.size)
+            while content := lost._file.read(_COPY_BYTES):
+                self._append(content)
 
     def close(self, gaps: Sequence[tuple[int, int]] = ()) -> None:
         """``gaps`` are in frames. They become regions that sound editors show. An empty file is removed."""
-        with self._file:
+        with suppress(OSError), self._file:
             for trailer in (_marks(gaps[:MAX_MARKS]), b""):
                 padded = bytes(self._data_end % 2) + trailer
                 with suppress(OSError):
@@ -65,6 +72,17 @@ class GrowingWav:
         if not self.frames:
             with suppress(OSError):
                 self.path.unlink()
+
+    def _append(self, content: bytes) -> None:
+        try:
+            try:
+                self._write(self._data_end, content)
+            finally:
+                self.frames = max(0, self._file.seek(0, os.SEEK_END) - _HEADER.size) // SAMPLE_BYTES
+                self._write(0, self._header(self._data_end))
+            os.fsync(self._file.fileno())
+        except OSError as error:
+            raise WriteError(self.path, error) from error
 
     @property
     def _data_end(self) -> int:

@@ -1,6 +1,7 @@
 """Loading PortAudio, and keeping its list of devices fresh."""
 
 import ctypes
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,7 @@ _ALSA_DEFAULT_PERIODS = 4
 # PortAudio's set-up calls are not thread-safe. No audio callback takes this lock.
 _lock = threading.RLock()
 open_streams: set[Any] = set()
+_this_thread = threading.local()
 
 
 @contextmanager
@@ -22,6 +24,7 @@ def library(*, rescan: bool = False) -> Iterator[Any]:
     PortAudio lists devices only as it starts, so ``rescan`` restarts it, unless that would end an open stream.
     """
     with _lock:
+        _join_com()
         sounddevice = _imported()
         if rescan and not open_streams:
             try:
@@ -46,6 +49,12 @@ def alsa_periods(count: int) -> Iterator[bool]:
         yield True
     finally:
         set_periods(_ALSA_DEFAULT_PERIODS)
+
+
+def _join_com() -> None:
+    """WASAPI opens a stream only on a thread that has started COM, and PortAudio starts it only on its first thread."""
+    if sys.platform == "win32" and not hasattr(_this_thread, "com"):
+        _this_thread.com = ctypes.windll.ole32.CoInitialize(None)
 
 
 def _imported() -> Any:

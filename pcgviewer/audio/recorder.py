@@ -6,9 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pcgviewer.audio.capture import Gap
+from pcgviewer.audio.file_names import free_path
 from pcgviewer.audio.growing_wav import SAMPLE_BYTES, GrowingWav
 from pcgviewer.audio.recovery import Note
 from pcgviewer.audio.ring import Ring
+from pcgviewer.audio.whereabouts import rescue_folder
 from pcgviewer.errors import PcgError
 
 WRITE_EVERY_S = 0.25
@@ -19,13 +21,31 @@ MAX_RECORDING_BYTES = 2 * 2**30 - 2**20
 
 @dataclass(frozen=True)
 class Saved:
-    """How a recording ended. With no ``duration_s`` there is no file. ``fault`` says why it ended early, if it did."""
+    """How a recording ended. With no ``duration_s`` there is no file. ``fault`` says why it ended early, if it did.
+
+    ``moved_from`` is the path that was asked for, if the file is elsewhere now: it was moved, or was deleted and has
+    been ``rescued``.
+    """
 
     path: Path
     duration_s: float = 0.0
     gaps_s: tuple[tuple[float, float], ...] = ()
     silent: bool = False
     fault: str = ""
+    moved_from: Path | None = None
+    rescued: bool = False
+
+    @property
+    def asked_path(self) -> Path:
+        return self.moved_from or self.path
+
+    @property
+    def whereabouts(self) -> str:
+        """What to tell the person, if the file is not where they put it."""
+        if self.moved_from is None:
+            return ""
+        what = "deleted, or its disk was removed," if self.rescued else "moved"
+        return f"{self.moved_from} was {what} while it was recorded. The sound is in {self.path}."
 
 
 class Recorder:
@@ -42,6 +62,7 @@ class Recorder:
         self._overruns: list[Gap] = []
         self._silent = True
         self._fault = ""
+        self._rescued = False
         self._wake = threading.Event()
         self._thread = threading.Thread(target=self._run, name="recorder")
         self._thread.start()
@@ -63,23 +84,56 @@ class Recorder:
 
     def _run(self) -> None:
         try:
-            wav = GrowingWav(self.path, self._rate_hz)
+            self._wav = GrowingWav(self.path, self._rate_hz)
         except PcgError as error:
             self.saved = Saved(self.path, fault=str(error))
             return
-        note = Note(self.path)
+        self._note = Note(self.path)
         try:
-            while self._copy(wav):
-                note.add_gaps(self._in_seconds(self._gaps(wav.frames)))
+            while self._write_and_follow():
+                self._note.add_gaps(self._in_seconds(self._gaps(self._wav.frames)))
                 self._wake.wait(WRITE_EVERY_S)
         except PcgError as error:
             self._fault = f"{error} Free some space or choose another folder."
-        gaps = self._gaps(wav.frames)
+        wav = self._wav
+        frames = wav.frames if wav.follow() else 0
+        gaps = self._gaps(frames)
         wav.close(gaps)
-        note.close(keep=bool(self._fault and wav.frames))
+        self._note.close(keep=bool(self._fault and frames))
         if self._position == self._limit != self._asked_stop:
             self._fault = "The recording has reached the greatest length that can be opened for review."
-        self.saved = Saved(self.path, wav.frames / self._rate_hz, self._in_seconds(gaps), self._silent, self._fault)
+        moved_from = self.path if frames and wav.path != self.path else None
+        duration_s, gaps_s = frames / self._rate_hz, self._in_seconds(gaps)
+        path = wav.path if frames else self.path
+        self.saved = Saved(path, duration_s, gaps_s, self._silent, self._fault, moved_from, self._rescued)
+
+    def _write_and_follow(self) -> bool:
+        """Write what has come, keep track of the file, and say whether there is more to do."""
+        path = self._wav.path
+        try:
+            more = self._copy(self._wav)
+        except PcgError:
+            if self._wav.follow():
+                raise
+            more = True
+        if not self._wav.follow():
+            self._rescue()
+        if self._wav.path != path:
+            self._note.close(keep=False)
+            self._note = Note(self._wav.path)
+        return more or self._position < self._stop
+
+    def _rescue(self) -> None:
+        """Go on in a new file. What the old one no longer gives comes from the ring, as far back as that reaches."""
+        lost = self._wav
+        folder = lost.path.parent if lost.path.parent.is_dir() and not self._rescued else rescue_folder()
+        try:
+            self._wav = GrowingWav(free_path(folder, self.path.stem), self._rate_hz)
+        except PcgError:
+            self._wav = GrowingWav(free_path(rescue_folder(), self.path.stem), self._rate_hz)
+        self._rescued = True
+        self._wav.take_over(lost)
+        self._position = self._start + self._wav.frames
 
     def _copy(self, wav: GrowingWav) -> bool:
         """Write what has come, and say whether there is more to wait for."""

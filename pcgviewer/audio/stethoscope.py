@@ -93,8 +93,10 @@ class Stethoscope:
         """Fade the monitor in, change its filters, or with ``None`` mute it."""
         self._send(Hear(listening, output))
 
-    def record(self, path: Path, seconds: float | None = None) -> None:
-        self._start(Record(path, self.captured_s, seconds))
+    def record(self, path: Path, seconds: float | None = None, *, from_s: float | None = None) -> None:
+        """From now, or from a time within the last ``KEPT_S``."""
+        now_s = self.captured_s
+        self._start(Record(path, now_s if from_s is None else max(from_s, now_s - KEPT_S), seconds))
 
     def keep(self, path: Path) -> None:
         """Save the last ``KEPT_S``."""
@@ -149,7 +151,7 @@ class Stethoscope:
             case InputFailed():
                 self.fault = message.text
             case Saved():
-                self._recording_since_s.pop(message.path, None)
+                self._recording_since_s.pop(message.asked_path, None)
         self.events.put(message)
 
     def _take_feed(self, feed: Feed) -> None:

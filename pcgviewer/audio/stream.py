@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from pcgviewer.audio import faults, portaudio
-from pcgviewer.audio.devices import Device
+from pcgviewer.audio.devices import WASAPI, Device
 from pcgviewer.model.types import Floats
 
 USUAL_RATES_HZ = (48000, 44100, 32000, 22050, 16000, 11025, 8000, 4000, 96000)
@@ -59,6 +59,8 @@ class Stream:
 
     def _open(self, sounddevice: Any, channels: int, latency_s: float) -> Any:
         kind = sounddevice.InputStream if self.device.direction == "input" else sounddevice.OutputStream
+        # WASAPI takes only the mixer's own format unless it may convert, and misreports the refusal.
+        extra = sounddevice.WasapiSettings(auto_convert=True) if self.device.host_api == WASAPI else None
         for count in dict.fromkeys((channels, self.device.channels)):
             for rate_hz in dict.fromkeys((self.device.rate_hz, *USUAL_RATES_HZ)):
                 try:
@@ -69,6 +71,7 @@ class Stream:
                         dtype="float32",
                         latency=latency_s,
                         dither_off=True,
+                        extra_settings=extra,
                         callback=self._on_block,
                     )
                 except sounddevice.PortAudioError as error:

@@ -2,7 +2,7 @@
 
 import argparse
 
-from pcgviewer.audio.devices import list_devices
+from pcgviewer.audio.devices import list_devices, offered
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -14,7 +14,7 @@ def run(arguments: argparse.Namespace) -> int:
     width = max((len(device.label) for device in devices), default=0)
     for direction, thing in (("input", "the stethoscope"), ("output", "headphones")):
         print(f"{direction.capitalize()}s")
-        listed = [device for device in devices if device.direction == direction]
+        listed = offered(devices, direction)
         for device in listed:
             channels = f"{device.channels} channel{'s' * (device.channels != 1)}"
             print(

@@ -68,6 +68,8 @@ def _wait(stethoscope: Stethoscope) -> Saved:
 def _report(saved: Saved, stethoscope: Stethoscope) -> None:
     if saved.duration_s:
         print(f"Saved {saved.duration_s:.1f} s to {saved.path}.")
+    if saved.whereabouts:
+        print(saved.whereabouts, file=sys.stderr)
     for start_s, end_s in saved.gaps_s:
         print(f"Input was lost from {start_s:.3f} to {end_s:.3f} s. The gap is marked in the file.", file=sys.stderr)
     if stethoscope.clipped_at_s >= 0:

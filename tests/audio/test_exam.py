@@ -1,6 +1,7 @@
 import pytest
 
-from pcgviewer.audio.exam import Exam, checked_patient_id, free_path
+from pcgviewer.audio.exam import Exam, checked_patient_id
+from pcgviewer.audio.file_names import free_path
 from pcgviewer.errors import PcgError
 from pcgviewer.model.recording import patient_and_site
 

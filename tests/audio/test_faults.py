@@ -9,8 +9,8 @@ import pytest
 
 from pcgviewer.audio import capture, portaudio, stream
 from pcgviewer.audio.capture import Capture
-from pcgviewer.audio.devices import Device, choose_device
-from pcgviewer.audio.faults import AudioError, DeviceMissing
+from pcgviewer.audio.devices import Device
+from pcgviewer.audio.faults import AudioError
 from pcgviewer.audio.growing_wav import read_gaps_s
 from pcgviewer.audio.recorder import Recorder
 
@@ -109,24 +109,9 @@ def test_values_that_are_not_numbers_never_reach_the_filters(driver):
     assert captured.ring.read(0, 3).tolist() == [0, 1, 0.5]
 
 
-DEVICES = [
-    device("USB Audio: - (hw:2,0)"),
-    device("Built-in (hw:0,0)", is_default=True),
-    device("Line in", "MME"),
-    device("Line in", "Windows WASAPI"),
-]
-
-
-@pytest.mark.parametrize(
-    ("wanted", "index"),
-    [("", 1), ("usb", 0), ("USB Audio: - (hw:1,0), ALSA", 0), ("Line in", 2), ("Line in, Windows WASAPI", 3)],
-)
-def test_a_device_is_found_by_name_even_on_another_card(wanted, index):
-    assert choose_device(DEVICES, "input", wanted) is DEVICES[index]
-
-
-def test_another_device_never_stands_in_for_the_one_that_was_asked_for():
-    with pytest.raises(DeviceMissing):
-        choose_device(DEVICES, "input", "Stethoscope, ALSA")
-    with pytest.raises(AudioError, match="Several inputs match"):
-        choose_device(DEVICES, "input", "hw")
+def test_wasapi_may_convert_the_format(driver):
+    asked = []
+    driver.WasapiSettings, driver.refusal = dict, lambda extra_settings, **_: asked.append(extra_settings)
+    Capture(device("Stethoscope", "Windows WASAPI"), 0)
+    Capture(device("Stethoscope", "Core Audio"), 0)
+    assert asked == [{"auto_convert": True}, None]

@@ -1,6 +1,7 @@
 """``pcgviewer devices`` and ``pcgviewer record``, run as a user runs them."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 import soundfile
 
 from pcgviewer.audio.recovery import interrupted_recordings
+from pcgviewer.audio.whereabouts import rescue_folder
 from pcgviewer.cli.main import main
 from pcgviewer.io.audio_file import read_recording
 from tests.sound_server import amplitude_at, serve, tone, wait_for
@@ -102,6 +104,18 @@ def test_ctrl_c_keeps_all_that_was_heard(server, tmp_path):
     status, out, _ = finish(process)
     assert status == 130 and "Saved" in out
     assert soundfile.info(tmp_path / "a.wav").duration > heard_s - 0.2
+
+
+@realtime
+def test_a_take_survives_its_folder_and_says_where_it_is(server, tmp_path):
+    (tmp_path / "clinic").mkdir()
+    process = launch("record", tmp_path / "clinic" / "a.wav", "--seconds", 2)
+    server.play(tone(100, 30))
+    wait_for((tmp_path / "clinic" / "a.wav").exists)
+    shutil.rmtree(tmp_path / "clinic")
+    status, out, error = finish(process)
+    assert status == 0 and f"Saved 2.0 s to {rescue_folder() / 'a.wav'}" in out and "was deleted" in error
+    assert soundfile.info(rescue_folder() / "a.wav").duration == 2
 
 
 @realtime

@@ -8,7 +8,7 @@ import numpy as np
 from pcgviewer.audio.fades import eased
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import Segmentation, State
-from pcgviewer.model.types import Floats
+from pcgviewer.model.types import Floats, Ints
 
 EDGE_FADE_S = 0.008
 
@@ -20,7 +20,8 @@ class Passage:
     """Times are on the recording's axis.
 
     A loop pauses for ``rest_s`` before it repeats. ``audible_s``, if given, holds sorted rows of start and end, and
-    everything outside them is silent.
+    everything outside them is silent. ``pieces_s``, likewise, are the only parts that are played, one straight after
+    another; they lie between ``start_s`` and ``end_s``.
     """
 
     trace: Trace
@@ -29,6 +30,7 @@ class Passage:
     loop: bool = False
     rest_s: float = 0.0
     audible_s: Floats | None = None
+    pieces_s: Floats | None = None
 
     @property
     def length_s(self) -> float:
@@ -38,30 +40,50 @@ class Passage:
         """Where in the recording the passage is, this long after its start at normal speed."""
         if self.loop:
             elapsed_s %= self._period / self.trace.rate_hz
-        return self.start_s + min(max(elapsed_s, 0.0), self.length_s)
+        played = min(max(elapsed_s * self.trace.rate_hz, 0.0), self._length)
+        piece = int(self._piece_at(np.array(played)))
+        return float(self.trace.start_s + (self._pieces[piece, 0] + played - self._joins[piece]) / self.trace.rate_hz)
+
+    def elapsed_s(self, time_s: float) -> float:
+        """The reverse. A time between two pieces counts as the start of the second."""
+        index = (time_s - self.trace.start_s) * self.trace.rate_hz
+        return float(np.clip(index - self._pieces[:, 0], 0, np.diff(self._joins)).sum() / self.trace.rate_hz)
 
     def read(self, first: int, count: int) -> Floats:
         """Samples of the passage as it is heard, counted from its start, with loops unrolled and silence around."""
         unrolled = np.arange(first, first + count)
         within = np.where(unrolled >= 0, unrolled % self._period, -1) if self.loop else unrolled
-        to_edge_s = np.minimum(within, self._length - 1 - within) / self.trace.rate_hz
-        indices = self._first + within
+        piece = self._piece_at(within)
+        to_edge_s = np.minimum(within - self._joins[piece], self._joins[piece + 1] - 1 - within) / self.trace.rate_hz
+        indices = self._pieces[piece, 0] + within - self._joins[piece]
         if self.audible_s is not None:
             to_edge_s = np.minimum(
-                to_edge_s, _depth_s(self.audible_s, self.trace.start_s + indices / self.trace.rate_hz)
+                to_edge_s, depth_s(self.audible_s, self.trace.start_s + indices / self.trace.rate_hz)
             )
         values = self.trace.values
         to_edge_s = np.minimum(to_edge_s, np.minimum(indices, len(values) - 1 - indices) / self.trace.rate_hz)
         samples = (values.take(indices, mode="clip") - self._offset) * eased(to_edge_s / EDGE_FADE_S)
         return samples.astype(np.float32)
 
+    def _piece_at(self, played: Floats | Ints) -> Ints:
+        return np.asarray(np.searchsorted(self._joins[1:-1], played, side="right"))
+
     @cached_property
-    def _first(self) -> int:
-        return round((self.start_s - self.trace.start_s) * self.trace.rate_hz)
+    def _pieces(self) -> Ints:
+        """Rows of first and last index into the trace."""
+        pieces_s = np.array([[self.start_s, self.end_s]]) if self.pieces_s is None else self.pieces_s
+        firsts = np.rint((pieces_s[:, 0] - self.trace.start_s) * self.trace.rate_hz)
+        lengths = np.maximum(1, np.rint((pieces_s[:, 1] - pieces_s[:, 0]) * self.trace.rate_hz))
+        return np.column_stack((firsts, firsts + lengths)).astype(np.int64)
+
+    @cached_property
+    def _joins(self) -> Ints:
+        """How many samples have been played at the start of each piece, and at the end."""
+        return np.concatenate(([0], np.cumsum(self._pieces[:, 1] - self._pieces[:, 0])))
 
     @cached_property
     def _length(self) -> int:
-        return max(1, round((self.end_s - self.start_s) * self.trace.rate_hz))
+        return int(self._joins[-1])
 
     @cached_property
     def _period(self) -> int:
@@ -79,7 +101,7 @@ def spans_of(segmentation: Segmentation, state: State) -> Floats:
     return segmentation.boundaries_s[edges].reshape(-1, 2)
 
 
-def _depth_s(spans_s: Floats, times_s: Floats) -> Floats:
+def depth_s(spans_s: Floats, times_s: Floats) -> Floats:
     """How far each time lies inside a span; not above zero outside."""
     if not len(spans_s):
         return np.zeros(len(times_s))

@@ -92,7 +92,7 @@ class Rendering:
         origin = self.speaker.first_free
         before = self._entry_at(origin, order.run)
         from_s = before.voice.passage.time_s(before.elapsed_s(origin)) if before else order.from_s
-        voice = Voice(passage, from_s - passage.start_s, order.speed, order.listening, self.speaker.rate_hz)
+        voice = Voice(passage, passage.elapsed_s(from_s), order.speed, order.listening, self.speaker.rate_hz)
         samples = voice.pull(self._step)
         if before:
             # The device played on while this was rendered: join it where it is now, so that the rhythm is kept.

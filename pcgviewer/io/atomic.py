@@ -3,11 +3,16 @@
 import errno
 import os
 import secrets
-from collections.abc import Iterator
+import sys
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
+
+# On Windows a virus scanner or an indexer opens each new file for a moment, and nobody may rename it meanwhile.
+RETRY_AFTER_S: tuple[float, ...] = (0.01, 0.02, 0.05, 0.1, 0.2, 0.4, 0.8) if sys.platform == "win32" else ()
 
 
 class WriteError(PcgError):
@@ -25,9 +30,8 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{secrets.token_hex(6)}.part{path.suffix}")
     try:
         yield draft
-        with draft.open("r+b") as written:
-            os.fsync(written.fileno())
-        draft.replace(path)
+        _patiently(lambda: _flush(draft))
+        _patiently(lambda: draft.replace(path))
     except OSError as error:
         raise WriteError(path, error) from error
     finally:
@@ -38,3 +42,18 @@ def replacing(path: Path) -> Iterator[Path]:
 def write_atomically(path: Path, content: bytes) -> None:
     with replacing(path) as draft:
         draft.write_bytes(content)
+
+
+def _flush(path: Path) -> None:
+    with path.open("r+b") as written:
+        os.fsync(written.fileno())
+
+
+def _patiently(step: Callable[[], object]) -> None:
+    for wait_s in RETRY_AFTER_S:
+        try:
+            step()
+            return
+        except PermissionError:
+            time.sleep(wait_s)
+    step()

@@ -1,6 +1,9 @@
 import importlib.util
+import os
 import subprocess
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -30,3 +33,21 @@ def test_prints_the_exact_command_where_it_may_not_install(monkeypatch, capsys):
     monkeypatch.setattr(bootstrap.os, "geteuid", lambda: 1000)
     bootstrap.install_system_packages(["libglib2.0-0", "xvfb"])
     assert "sudo apt-get install -y --no-install-recommends xvfb\n" in capsys.readouterr().err
+
+
+def test_an_environment_that_is_up_to_date_is_not_built_again_on_windows(tmp_path, monkeypatch):
+    def step(purpose, command):
+        steps.append(purpose)
+        (tmp_path / ".venv/Scripts").mkdir(parents=True, exist_ok=True)
+        (tmp_path / ".venv/Scripts/python.exe").touch()
+
+    steps, script = [], tmp_path / "packaging" / "bootstrap.py"
+    (tmp_path / "pyproject.toml").touch()
+    monkeypatch.setitem(sys.modules, "os", SimpleNamespace(name="nt", fsencode=os.fsencode))
+    windows = {"__file__": str(script), "__name__": "bootstrap"}
+    exec(Path(bootstrap.__file__).read_text(encoding="utf-8"), windows)
+    monkeypatch.undo()
+    windows["_step"] = step
+    for _ in range(2):
+        windows["prepare_environment"](["test"])
+    assert steps == ["create the environment", "install the project"]

@@ -12,9 +12,9 @@ from pcgviewer.audio.settings import SMALL_SPEAKER_SHIFT_HZ, Listening
 from pcgviewer.audio.voice import Voice
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.io.audio_stream import PROCESSED_COMMENT
 from pcgviewer.model.types import Progress, no_progress
 
+PROCESSED_COMMENT = "Processed for listening by pcgviewer"
 RATE_HZ = 44_100
 MAX_HEARD_S = 30 * 60
 LOOP_FOR_S = 10.0

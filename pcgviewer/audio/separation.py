@@ -29,6 +29,8 @@ LOWEST_HZ = 20.0
 MARGIN_S = 0.01
 ONSET_S = 0.04
 REFERENCE_S = 0.02
+# A segment is drawn generously around S1 or S2, and an extra sound's span is not.
+EXTRA_MARGIN_S = 0.02
 # The unwanted part must fall far, and the wanted one may lose a little. So the unwanted counts this many times.
 UNWANTED_WEIGHT: dict[Part, float] = {"murmur": 10.0, "heart sounds": 4.0}
 MAX_SOUNDS_TO_MURMUR = 100.0
@@ -64,7 +66,8 @@ def separate(
 def sound_spans(segmentation: Segmentation, extra_sounds_s: Sequence[Span] = ()) -> Floats:
     """Rows of start and end, sorted. Sounds with no gap between their margins count as one."""
     merged: list[list[float]] = []
-    for start_s, end_s in sorted([*(each[:2] for each in segmentation if each.state in SOUNDS), *extra_sounds_s]):
+    widened_s = [(start_s - EXTRA_MARGIN_S, end_s + EXTRA_MARGIN_S) for start_s, end_s in extra_sounds_s]
+    for start_s, end_s in sorted([*(each[:2] for each in segmentation if each.state in SOUNDS), *widened_s]):
         if merged and start_s - merged[-1][1] < 2 * MARGIN_S:
             merged[-1][1] = max(merged[-1][1], end_s)
         else:

@@ -11,7 +11,6 @@ from pcgviewer.audio.heard_file import heard_name, processing_steps, write_heard
 from pcgviewer.audio.passage import Passage
 from pcgviewer.audio.settings import Listening
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.model.recording import Trace, patient_and_site
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
@@ -86,8 +85,8 @@ def test_what_is_saved_has_the_speed_and_the_filter_and_says_that_it_is_processe
     assert len(samples) / rate_hz == pytest.approx(2.05, abs=0.06)
     assert amplitude_at(samples, 80, rate_hz) == pytest.approx(0.2, rel=0.1)
     assert amplitude_at(samples, 640, rate_hz) < 0.005
-    path = path.rename(tmp_path / f"renamed{suffix}")
-    assert any("processed for listening" in warning for warning in read_recording(path).warnings)
+    with soundfile.SoundFile(path) as file:
+        assert file.title.startswith("Processed for listening")
 
 
 def test_a_saved_loop_is_repeated_and_too_long_a_passage_is_refused(tmp_path):

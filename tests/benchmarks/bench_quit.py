@@ -128,14 +128,14 @@ def seconds_to_quit(name, folder):
 
 
 def main(names):
-    from tests.conftest import SHARED
     from tests.sound_server import running
+    from tests.virtual_stethoscope import missing
 
     with private_folder() as folder, ExitStack() as stack:
-        if (SHARED / "tools").is_dir():
-            stack.enter_context(running(SHARED, folder))
+        if not missing():
+            stack.enter_context(running(folder))
         else:
-            print(f"There is no virtual stethoscope in {SHARED}, so playing and recording are left out.")
+            print(f"The virtual stethoscope needs {missing()}, so playing and recording are left out.")
             names = [name for name in names if name not in NEEDS_SOUND]
         (folder / "clinic").mkdir()
         sound, rate_hz = soundfile.read(write_heart(folder / "source.wav", 30))

@@ -1,14 +1,11 @@
 """What Windows and macOS do differently, acted out here."""
 
-import os
-import subprocess
 from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
 
-from pcgviewer.errors import PcgError
-from pcgviewer.io import atomic, audio_stream
+from pcgviewer.io import atomic
 
 
 @pytest.mark.parametrize(("refusals", "content"), [(2, b"new"), (3, b"old")])
@@ -26,20 +23,3 @@ def test_a_rename_waits_briefly_for_a_virus_scanner(tmp_path, monkeypatch, refus
     with pytest.raises(atomic.WriteError, match="another process") if content == b"old" else ExitStack():
         atomic.write_atomically(tmp_path / "a", b"new")
     assert [path.read_bytes() for path in tmp_path.iterdir()] == [content]
-
-
-def test_ffmpeg_is_found_off_the_path_and_started_with_no_console(tmp_path, monkeypatch):
-    program, started = tmp_path / ("ffmpeg.exe" if os.name == "nt" else "ffmpeg"), []
-    program.touch(0o755)
-
-    def run(command, creationflags, **_):
-        started.append((Path(command[0]), creationflags))
-        raise subprocess.CalledProcessError(1, command)
-
-    monkeypatch.setenv("PATH", "")
-    monkeypatch.setattr(audio_stream, "FFMPEG_FOLDERS", [str(tmp_path)])
-    monkeypatch.setattr(subprocess, "CREATE_NO_WINDOW", 0x08000000, raising=False)
-    monkeypatch.setattr(subprocess, "run", run)
-    with ExitStack() as stack, pytest.raises(PcgError, match="FFmpeg cannot decode"):
-        audio_stream._open_with_ffmpeg(tmp_path / "a.m4a", "mov", stack)
-    assert started == [(program, 0x08000000)]

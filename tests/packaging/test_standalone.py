@@ -28,7 +28,7 @@ def test_all_that_is_imported_by_name_is_bundled(contents):
         for path in (method.implementation, method.trainer)
         if path
     ]
-    named = [*methods, *(f"cli.{command}" for command in (*COMMANDS, "view")), "gui.train.feature"]
+    named = [*methods, *(f"cli.{command}" for command in (*COMMANDS, "view")), "gui.features.train.feature"]
     assert {f"pcgviewer.{name}" for name in named} <= set(contents["own_modules"]())
 
 

@@ -14,6 +14,7 @@ from pcgviewer.audio.messages import Source
 from pcgviewer.audio.recovery import Note, interrupted_recordings
 from pcgviewer.dsp.resample import resample
 from pcgviewer.model.segmentation import State
+from pcgviewer.synth.murmur import MurmurSound
 from tests.sound_server import RATE_HZ, amplitude_at, best_match, tone
 
 pytestmark = pytest.mark.realtime
@@ -50,15 +51,16 @@ def onsets_s(segmentation, state):
     return np.array([each.start_s for each in segmentation if each.state is state])
 
 
-def test_a_circor_murmur_recorded_through_the_window_matches_its_file(start, server, circor_file, folder):
-    source = pcgviewer.read_recording(circor_file)
+def test_a_murmur_recorded_through_the_window_matches_its_file(start, server, heart_file, folder):
+    murmur_file = heart_file(duration_s=14, heart_rate_bpm=100, murmurs=(MurmurSound(),))
+    source = pcgviewer.read_recording(murmur_file)
     expected = pcgviewer.analyze(source)
     driver = go_live(start())
     page, colours = driver.page, driver.workspace.theme.colours
 
     click(page.bar.record_button)
     driver.wait(lambda: any(folder.iterdir()) and driver.session.reading.up_to_s)
-    patient = server.play(circor_file)
+    patient = server.play(murmur_file)
     driver.wait(lambda: page.verdict.headline.text() != "Not yet" or patient.poll() is not None)
     assert "systolic murmur" in page.verdict.headline.text().lower()
     assert "Good signal" in page.signal.light.text()

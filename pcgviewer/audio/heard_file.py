@@ -35,7 +35,7 @@ def processing_steps(listening: Listening, speed: float) -> list[str]:
 
 def heard_name(stem: str, steps: list[str]) -> str:
     """It does not end in a site, so it is never taken for one of the patient's recordings."""
-    return f"{stem[:100]} (processed - {', '.join(steps)})"
+    return f"{stem[:100]} (processed - {', '.join(steps).replace('?', '')})"
 
 
 def write_heard(

@@ -58,14 +58,17 @@ class Analyst(QObject):
         return review.segmenter.name if review and review.segmenter.name in SEGMENTERS else self.choice.segmenter
 
     def choose_segmenter(self, name: str) -> None:
-        """For this recording, where what the person set is kept, and for those opened later."""
+        """For this recording alone, as one undo step. What the person set is kept."""
+        review = self._document.review
+        if review and (review.log or review.segmenter != NO_SEGMENTER):
+            self._segment_again(f"Segment with {SEGMENTERS[name].title}", name, propose=True, segmenter_settings=())
+        else:
+            self._propose(name)
+
+    def set_default_segmenter(self, name: str) -> None:
+        """For recordings that have no segments yet, and for listening live. It is remembered."""
         self._settings.set("segmenter", name)
         self._choose(replace(self.choice, segmenter=name))
-        review = self._document.review
-        if review and review.log:
-            self._segment_again(f"Segment with {SEGMENTERS[name].title}", name, propose=True, segmenter_settings=())
-        elif self._document.recording:
-            self._propose(again=True)
 
     def choose_classifier(self, name: str) -> None:
         self._settings.set("classifier", name)
@@ -82,6 +85,7 @@ class Analyst(QObject):
         if model.method in CLASSIFIERS:
             self.choose_classifier(model.method)
         if model.method in SEGMENTERS:
+            self._choose(replace(self.choice, segmenter=model.method))
             self.choose_segmenter(model.method)
 
     def use_shipped_models(self) -> None:
@@ -112,9 +116,9 @@ class Analyst(QObject):
         self._banner.dismiss(JUDGING)
         self.choice_changed.emit()
 
-    def _propose(self, again: bool = False) -> None:
-        recording, choice = self._document.recording, self.choice
-        if not recording or (self._document.review and not again):
+    def _propose(self, segmenter: str = "") -> None:
+        recording, choice = self._document.recording, replace(self.choice, segmenter=segmenter or self.choice.segmenter)
+        if not recording or (self._document.review and not segmenter):
             return
 
         def done(result: tuple[Segmentation, MethodVersion]) -> None:
@@ -138,6 +142,7 @@ class Analyst(QObject):
         document = self._document
         if not document.recording or not document.review or not document.editable:
             document.apply(description, lambda review: review)  # says why not
+            self.choice_changed.emit()
             return
         before = document.review
         retry = partial(self._segment_again, description, segmenter, propose, **changes)

@@ -15,11 +15,15 @@ class Player(Protocol):
     def trace(self) -> Trace | None:
         """What is playing."""
 
+    @property
+    def finding(self) -> Finding | None:
+        """The one that is playing, or is about to."""
+
     def play_trace(self, trace: Trace, title: str = "") -> None:
         """Play anything on the recording's time axis: the selection, or else from the cursor."""
 
     def play_finding(self, finding: Finding, span: Span) -> None:
-        """Let the person hear a finding of the open recording. ``span`` is a few beats that have it."""
+        """Loop the clearest beat in ``span`` that has the finding, with the finding brought forward."""
 
     def stop(self) -> None: ...
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.aftermath import Aftermath
+from pcgviewer.gui.features.listen.focus import Focus
+from pcgviewer.gui.features.listen.focus_controls import FocusControls
 from pcgviewer.gui.features.listen.live import Live
 from pcgviewer.gui.features.listen.playback import Playback
 from pcgviewer.gui.features.listen.playback_controls import PlaybackControls
@@ -15,6 +17,7 @@ class Listen:
     preferences: Preferences
     playback: Playback
     controls: PlaybackControls
+    focus: FocusControls
     live: Live
     aftermath: Aftermath
 
@@ -23,4 +26,5 @@ def install(workspace: Workspace) -> Listen:
     preferences = Preferences(workspace.settings, workspace)
     playback = Playback(workspace, preferences)
     controls = PlaybackControls(workspace, playback, preferences)
-    return Listen(preferences, playback, controls, Live(workspace, preferences), Aftermath(workspace))
+    focus = FocusControls(workspace, Focus(workspace, playback), playback, preferences)
+    return Listen(preferences, playback, controls, focus, Live(workspace, preferences), Aftermath(workspace))

@@ -84,7 +84,7 @@ class Live(QObject):
             "Monitor",
             lambda: session.set_monitoring(not session.monitoring),
             tip="Hear the stethoscope through headphones, or mute it",
-            keys="Ctrl+M",
+            keys="Shift+L",
             enabled=lambda: session.live,
             checked=lambda: session.monitoring,
         )

@@ -13,7 +13,6 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import Segmentation, State
-from pcgviewer.model.verdict import Finding
 
 PLAYHEAD_MS = 12
 SETTLE_MS = 60
@@ -45,6 +44,8 @@ def segment_at(segmentation: Segmentation, time_s: float) -> Span:
 class Playback(QObject):
     changed = Signal()
     """Playback started or stopped, or ``speed``, ``looping`` or ``only`` changed."""
+    redirected = Signal()
+    """The person asked for another sound, or for silence."""
 
     def __init__(self, workspace: Workspace, preferences: Preferences) -> None:
         super().__init__(workspace)
@@ -56,6 +57,10 @@ class Playback(QObject):
         self.only: State | None = None
         self.follows = workspace.settings.get("listen/follow", True)
         self.trace: Trace | None = None
+        self.title = ""
+        """What is playing, unless it is the plain recording."""
+        self._fixed: Passage | None = None
+        self._last: tuple[Trace, str] | None = None
         self._span: Span | None = None
         self._find_span: SpanFinder | None = None
         self._paused: tuple[Span, float] | None = None
@@ -66,7 +71,7 @@ class Playback(QObject):
         self._settling = QTimer(self, interval=SETTLE_MS, singleShot=True)
         self._settling.timeout.connect(self._follow_selection)
 
-        self._document.recording_changed.connect(self.stop)
+        self._document.recording_changed.connect(self._forget)
         self._document.selection_changed.connect(self._selection_moved)
         self._document.review_changed.connect(self._follow_segments)
         self._document.edited.connect(self._note_edit)
@@ -74,8 +79,6 @@ class Playback(QObject):
         preferences.sound_changed.connect(self._configure)
         workspace.panes.page_changed.connect(self.stop)
         workspace.quitting.connect(self._quit)
-        workspace.sound.player = self
-        self.changed.connect(workspace.sound.changed)
         self._configure()
 
     @property
@@ -94,34 +97,52 @@ class Playback(QObject):
     def play_trace(self, trace: Trace, title: str = "") -> None:
         """Play anything on the recording's time axis: the selection, or else from the cursor."""
         selection = self._document.selection
-        self._start(trace, selection, None if selection else self._document.cursor_s)
-        if title:
-            self._workspace.status.hint(f"Playing: {title}")
+        self._start(trace, selection, None if selection else self._document.cursor_s, title=title)
 
-    def play_finding(self, finding: Finding, span: Span) -> None:
-        self._start(self._recording(), span, None)
+    def switch_to(self, trace: Trace, title: str) -> None:
+        """As ``play_trace``, but what is playing goes on from the same moment, so that the two can be compared."""
+        if not self.playing or self._fixed:
+            self.play_trace(trace, title)
+            return
+        self.trace, self.title, self._last = trace, title, (trace, title)
+        self._amend()
+        self.changed.emit()
+
+    def play_passage(self, passage: Passage, title: str) -> None:
+        """With its own ends and looping, whatever is selected."""
+        self._start(passage.trace, None, None, title=title, fixed=passage)
+
+    def last_heard(self) -> tuple[Passage, list[str]]:
+        """What is playing or was just played, or else what Space would play. Also words for what is singled out."""
+        if not self._last:
+            self._span, self._find_span, self._fixed = self._document.selection, None, None
+        trace, title = self._last or (self._recording(), "")
+        only = f"only {self.only.label}" if self.only and not self._fixed else ""
+        return self._passage(trace), list(filter(None, (title, only)))
 
     def play_part(self, find_span: SpanFinder) -> None:
         """Play the cycle or the segment at the cursor. It follows corrections that are made while it plays."""
         document = self._document
         time_s = self.player.position_s if self.playing else document.place_s
         if span := find_span(document.segmentation, time_s) if document.segmentation else None:
-            self._start(self.trace or self._recording(), span, None, find_span)
+            self._start_again(span, None, find_span)
         else:
             self._workspace.status.hint("There is no heart cycle to play.")
 
     def pause(self) -> None:
         """Stop, and go on from here next time."""
-        span, position_s = self._span, self.player.position_s
+        span, position_s, last = self._span, self.player.position_s, self._last
         self.stop()
         if span:
             self._paused = (span, position_s)
             self._workspace.timeline.set_playhead(position_s)
-        elif not self._document.selection:
+        elif not self._document.selection and not self._fixed:
             self._document.set_cursor(position_s)
+            self._last = last
 
     def stop(self) -> None:
-        was_playing, self.trace, self._paused = self.playing, None, None
+        was_playing, self.trace, self.title, self._paused = self.playing, None, "", None
+        self.redirected.emit()
         self._playhead.stop()
         self._settling.stop()
         self._workspace.timeline.set_playhead(None)
@@ -153,14 +174,39 @@ class Playback(QObject):
         assert recording
         return recording.derived(Playback, lambda: Trace(recording.samples, recording.rate_hz))
 
-    def _start(self, trace: Trace, span: Span | None, from_s: float | None, find: SpanFinder | None = None) -> None:
+    def _forget(self) -> None:
+        self.stop()
+        self._last = self._fixed = None
+
+    def _start_again(self, span: Span | None, from_s: float | None, find: SpanFinder | None = None) -> None:
+        """Elsewhere in the trace that is playing. A fixed passage has no elsewhere, so the recording takes over."""
+        if self.trace and not self._fixed:
+            self._start(self.trace, span, from_s, find, title=self.title)
+        else:
+            self._start(self._recording(), span, from_s, find)
+
+    def _start(
+        self,
+        trace: Trace,
+        span: Span | None,
+        from_s: float | None,
+        find: SpanFinder | None = None,
+        *,
+        title: str = "",
+        fixed: Passage | None = None,
+    ) -> None:
+        if trace is not self.trace:
+            self.redirected.emit()
         self.trace, self._span, self._find_span, self._paused = trace, span, find, None
+        self.title, self._fixed, self._last = title, fixed, (trace, title)
         passage = self._passage(trace)
         if not len(trace.values) or (passage.audible_s is not None and not len(passage.audible_s)):
             why = f"No {self.only.label} is marked in this recording" if self.only else "The sound is empty"
             self._workspace.status.hint(f"{why}, so there is nothing to hear.")
             self.stop()
             return
+        if title:
+            self._workspace.status.hint(f"Playing: {title}")
         self._workspace.banner.dismiss(NOTICE)
         self._settling.stop()
         self._edited = False
@@ -170,6 +216,8 @@ class Playback(QObject):
         self.changed.emit()
 
     def _passage(self, trace: Trace) -> Passage:
+        if self._fixed:
+            return self._fixed
         start_s, end_s = self._span or (trace.start_s, trace.start_s + len(trace.values) / trace.rate_hz)
         rests = self._find_span is segment_at or end_s - start_s < SHORTEST_LOOP_S
         audible_s = None
@@ -187,6 +235,8 @@ class Playback(QObject):
 
     def _follow_segments(self) -> None:
         review = self._document.review
+        if not self.playing:
+            self._last = None
         if self.playing and review and self._span and self._find_span:
             self._span = self._find_span(review.segmentation, sum(self._span) / 2) or self._span
         if self._find_span or self.only is not None:
@@ -195,7 +245,9 @@ class Playback(QObject):
     def _selection_moved(self) -> None:
         if self.playing:
             self._settling.start()
-        elif self._paused:
+            return
+        self._last = None
+        if self._paused:
             self.stop()
 
     def _note_edit(self) -> None:
@@ -213,11 +265,11 @@ class Playback(QObject):
         if edited or not self.trace or (selection and selection == self._span):
             return
         if selection:
-            self._start(self.trace, selection, None)
+            self._start_again(selection, None)
         elif self._span and self._span.start_s <= cursor_s <= self._span.end_s:
-            self._start(self.trace, self._span, cursor_s, self._find_span)
+            self._start_again(self._span, cursor_s, self._find_span)
         else:
-            self._start(self.trace, None, cursor_s)
+            self._start_again(None, cursor_s)
 
     def _tick(self) -> None:
         playing = self.player.playing

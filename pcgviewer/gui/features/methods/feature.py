@@ -8,7 +8,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.methods.methods_tab import MethodsTab
 from pcgviewer.gui.features.methods.rhythm_tab import RhythmTab
 from pcgviewer.gui.features.methods.teaching import Teaching
-from pcgviewer.gui.features.methods.working_view import PLAYABLE, WorkingView
+from pcgviewer.gui.features.methods.working_view import WorkingView
 
 
 class Methods(QObject):
@@ -41,16 +41,6 @@ class Methods(QObject):
             group=40,
             enabled=lambda: workspace.editing() and working.has_own_threshold,
         )
-        for title in PLAYABLE:
-            add(
-                f"methods.play_{title.split()[-1].lower()}",
-                f"Play the separated {title.lower()}",
-                partial(working.play, title),
-                tip=f"Play or stop the {title.lower()} alone. Needs the working of the TQWT segmenter",
-                menu="Listen",
-                group=25,
-                enabled=partial(self._can_play, title),
-            )
         add(
             "methods.rhythm",
             "Rhythm",
@@ -65,7 +55,7 @@ class Methods(QObject):
             lambda: workspace.panes.show_tab(self.table),
             tip="List every classifier's verdict, with its measured accuracy",
             group=45,
-            keys="Ctrl+Shift+M",
+            keys="Shift+C",
         )
         add(
             "methods.teach",
@@ -83,9 +73,6 @@ class Methods(QObject):
             group=55,
             enabled=lambda: self.teaching.model is not None,
         )
-
-    def _can_play(self, title: str) -> bool:
-        return self._workspace.viewing() and self.working.sound(title) is not None
 
 
 def install(workspace: Workspace) -> Methods:

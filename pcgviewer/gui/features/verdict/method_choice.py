@@ -29,8 +29,8 @@ class MethodChoice(QObject):
         super().__init__(workspace)
         self._workspace = workspace
         analyst, actions = workspace.analyst, workspace.actions
-        tip = "The method that finds S1 and S2. What you have set is kept"
-        self.segmenter = Chooser("Segmenter", tip, lambda: analyst.segmenter, analyst.choose_segmenter)
+        tip = "The method that finds S1 and S2 in this recording. What you have set is kept"
+        self.segmenter = Chooser("Segmenter", tip, self._shown_segmenter, self._choose_segmenter)
         tip = "The method that gives the verdict"
         self.classifier = Chooser("Classifier", tip, lambda: analyst.choice.classifier, analyst.choose_classifier)
         self._show()
@@ -42,6 +42,13 @@ class MethodChoice(QObject):
         for widget in (caption, self.segmenter.box):
             actions.add_widget(widget, 40)
         add = partial(actions.add, menu="Analysis", group=10)
+        add(
+            "analysis.default_segmenter",
+            "Make this segmenter the default",
+            lambda: self._make_default(analyst.segmenter),
+            tip="Use it for recordings that have no segments yet, and for listening live",
+            enabled=lambda: workspace.viewing() and analyst.segmenter != analyst.choice.segmenter,
+        )
         add(
             "analysis.load_model",
             "Load a model file…",
@@ -67,6 +74,7 @@ class MethodChoice(QObject):
         )
         analyst.choice_changed.connect(self._show)
         workspace.document.review_changed.connect(self._show)
+        workspace.panes.page_changed.connect(self._show)
 
     def load_model(self, path: Path) -> None:
         def use(model: FittedModel) -> None:
@@ -76,6 +84,21 @@ class MethodChoice(QObject):
         self._workspace.tasks.start(
             "model", lambda _: _checked_model(path), use, label="Reading the model", per_document=False
         )
+
+    def _shown_segmenter(self) -> str:
+        analyst = self._workspace.analyst
+        return analyst.segmenter if self._workspace.viewing() else analyst.choice.segmenter
+
+    def _choose_segmenter(self, name: str) -> None:
+        """With no recording on screen, the chooser stands for the default."""
+        if self._workspace.viewing():
+            self._workspace.analyst.choose_segmenter(name)
+        else:
+            self._make_default(name)
+
+    def _make_default(self, name: str) -> None:
+        self._workspace.analyst.set_default_segmenter(name)
+        self._workspace.status.hint(f"{SEGMENTERS[name].title} is now the default segmenter.")
 
     def _show(self) -> None:
         self.segmenter.show(self._titles(SEGMENTERS))

@@ -89,7 +89,7 @@ def test_the_panel_asks_all_classifiers_only_when_it_is_seen_and_not_blind(opene
     table, headline = methods.table, driver.document.analysis
     assert table.answers == {}
     driver.document.hide_verdict_when(lambda review: True)
-    driver.press("Ctrl+Shift+M")
+    driver.press("Shift+C")
     driver.settle()
     assert set(column(table, 1).values()) == {"Hidden until your call"}
     assert table.answers == {}

@@ -63,7 +63,7 @@ class Passage:
         values = self.trace.values
         to_edge_s = np.minimum(to_edge_s, np.minimum(indices, len(values) - 1 - indices) / self.trace.rate_hz)
         samples = (values.take(indices, mode="clip") - self._offset) * eased(to_edge_s / EDGE_FADE_S)
-        return samples.astype(np.float32)
+        return np.asarray(samples, np.float32)
 
     def _piece_at(self, played: Floats | Ints) -> Ints:
         return np.asarray(np.searchsorted(self._joins[1:-1], played, side="right"))

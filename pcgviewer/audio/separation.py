@@ -100,7 +100,7 @@ def part_gains(bands: Sequence[Floats], duration_s: float, sounds_s: Floats, par
     evening = min(of_sounds / max(of_murmur, _TINY), MAX_SOUNDS_TO_MURMUR)
     weight = evening / UNWANTED_WEIGHT[part] if part == "murmur" else evening * UNWANTED_WEIGHT[part]
     shares = [sound / (sound + weight * murmur + _TINY) for sound, murmur in powers]
-    return [1 - share for share in shares] if part == "murmur" else shares
+    return [1 - share if part == "murmur" else share for share in shares]
 
 
 def _powers(band: Floats, rate_hz: float, sounds_s: Floats) -> tuple[Floats, Floats]:

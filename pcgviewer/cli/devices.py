@@ -3,6 +3,9 @@
 import argparse
 
 from pcgviewer.audio.devices import list_devices, offered
+from pcgviewer.audio.faults import Direction
+
+_USED_FOR: dict[Direction, str] = {"input": "the stethoscope", "output": "headphones"}
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -12,7 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     devices = list_devices()
     width = max((len(device.label) for device in devices), default=0)
-    for direction, thing in (("input", "the stethoscope"), ("output", "headphones")):
+    for direction, thing in _USED_FOR.items():
         print(f"{direction.capitalize()}s")
         listed = offered(devices, direction)
         for device in listed:

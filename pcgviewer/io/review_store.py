@@ -1,143 +1,112 @@
-"""Where reviews are kept: beside the audio, or in the user's data folder if that cannot be written to."""
+"""Loading and saving one person's review of one recording, wherever it has got to."""
 
-import hashlib
-import os
-import re
-import unicodedata
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
-import platformdirs
-
 from pcgviewer.errors import PcgError
-from pcgviewer.io.atomic import WriteError
-from pcgviewer.io.review_file import read_review, write_review
+from pcgviewer.io.lineage import Version, latest, read_version
+from pcgviewer.io.review_file import audio_sha256, encode_review, read_review
+from pcgviewer.io.review_headers import note_place, read_header
+from pcgviewer.io.review_index import ReviewIndex, last_edited_first, review_follows
+from pcgviewer.io.review_names import REVIEW_SUFFIX, audio_name_and_key, review_path, reviewer_key
+from pcgviewer.io.work_store import WorkStore, fallback_folder, free_name
 from pcgviewer.model.review import Review
 
-REVIEW_SUFFIX = ".review.json"
-
-_CLEAR_LEAD_NS = 2 * 10**9
-_Signature = tuple[int, int] | None
-
-
-class ReviewConflict(PcgError):
-    """The file is no longer the one that was read, so writing would destroy someone's work."""
-
-
-def reviewer_key(reviewer: str) -> str:
-    """The part of a file name that stands for a reviewer. Names that differ only in case or spacing share it."""
-    name = " ".join(unicodedata.normalize("NFC", reviewer).casefold().split())
-    readable = "-".join(
-        re.findall(r"[a-z0-9]+", unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode())
-    )
-    if readable == name.replace(" ", "-") and "-" not in name and 0 < len(name) <= 32:
-        return readable
-    return f"{readable[:24]}_{_digest(name)[:6]}"
-
-
-def review_path(audio: Path, reviewer: str) -> Path:
-    """``AUDIO.REVIEWER.review.json``, beside the audio."""
-    return audio.with_name(f"{audio.name}.{reviewer_key(reviewer)}{REVIEW_SUFFIX}")
-
-
-def fallback_folder(audio_folder: Path) -> Path:
-    return platformdirs.user_data_path("pcgviewer", appauthor=False) / "reviews" / _digest(str(audio_folder.resolve()))
-
-
-def index_reviews(audio_folder: Path) -> dict[str, dict[str, Path]]:
-    """The review files of a whole folder, by audio file name and then ``reviewer_key``. No file is opened."""
-    index: dict[str, dict[str, Path]] = {}
-    for folder in (audio_folder, fallback_folder(audio_folder)):
-        for name in _names_in(folder):
-            if name.endswith(REVIEW_SUFFIX) and not name.startswith("._"):
-                audio_name, _, key = name.removesuffix(REVIEW_SUFFIX).rpartition(".")
-                reviews = index.setdefault(audio_name, {})
-                reviews[key] = (key in reviews and _latest(reviews[key], folder / name)) or folder / name
-    return index
+__all__ = ["REVIEW_SUFFIX", "ReviewStore", "find_review", "find_reviews", "review_path", "reviewer_key"]
 
 
 def find_reviews(audio: Path) -> list[Path]:
-    """The review files of one recording, one for each reviewer."""
-    return sorted(index_reviews(audio.parent).get(audio.name, {}).values())
+    """The review files of one recording, one for each reviewer. For many recordings, keep a ``ReviewIndex``."""
+    return sorted(ReviewIndex(audio.parent).files(audio).values())
 
 
-def find_review(audio: Path, reviewer: str) -> Path | None:
-    beside = review_path(audio, reviewer)
-    return _latest(beside, fallback_folder(audio.parent) / beside.name)
+def find_review(audio: Path, reviewer: str, sha256: str = "") -> Path | None:
+    return ReviewIndex(audio.parent).files(audio, sha256).get(reviewer_key(reviewer))
 
 
-class ReviewStore:
-    """Loads and saves one review, and never writes over a file that it has not read."""
+class ReviewStore(WorkStore[Review]):
+    """``sha256`` is the audio's checksum. A review of other audio is loaded only if there is none of this."""
 
-    def __init__(self, audio: Path, reviewer: str) -> None:
-        self.beside = review_path(audio, reviewer)
-        self.fallback = fallback_folder(audio.parent) / self.beside.name
-        self._known: dict[Path, _Signature] = {self.beside: None, self.fallback: None}
+    def __init__(self, audio: Path, reviewer: str, sha256: str = "") -> None:
+        beside = review_path(audio, reviewer)
+        super().__init__(beside, fallback_folder(audio.parent) / beside.name, read_review, encode_review)
+        self._audio, self._key, self._sha256 = audio, reviewer_key(reviewer), sha256
+        self._checksums: set[str] = set()
+        self.colleagues: list[Path] = []
+        """After ``load``: the other reviewers' reviews of this recording."""
 
     def load(self) -> Review | None:
-        signatures = {path: _signature(path) for path in self._known}
-        path = _latest(*self._known)
-        review = read_review(path) if path else None
-        self._known = signatures
+        review = super().load()
+        self._checksums = _checksums(review) if review else set()
         return review
 
-    def save(self, review: Review) -> WriteError | None:
-        """Returns why the review could not go beside the audio, if it went to the fallback folder instead."""
-        if any(_signature(path) not in (known, None) for path, known in self._known.items()):
-            raise ReviewConflict(f"{self.beside.name} was changed by another program, so it was not overwritten.")
-        try:
-            self._write(review, self.beside)
-        except WriteError as refusal:
-            try:
-                self.fallback.parent.mkdir(parents=True, exist_ok=True)
-                self._write(review, self.fallback)
-            except (OSError, WriteError):
-                raise refusal from None
-            return refusal
-        return None
+    def candidates(self) -> list[Path]:
+        found = ReviewIndex(self._audio.parent).candidates(self._audio, self._sha256)
+        self.colleagues = [last_edited_first(paths)[0] for key, paths in sorted(found.items()) if key != self._key]
+        # Those in the review's own two places are asked for by name too, since a folder may refuse to be listed.
+        paths = found.get(self._key) or super().candidates()
+        return last_edited_first(paths)
 
-    def set_aside(self) -> list[Path]:
-        """Rename the stored review, so that a new one can take its place. Returns the new names."""
-        kept = []
-        for path in filter(_signature, self._known):
-            free = next(name for n in count(1) if not (name := path.with_name(f"{path.name}.kept-{n}")).exists())
-            try:
-                kept.append(path.rename(free))
-            except OSError as error:
-                raise WriteError(free, error) from error
-        self._known = dict.fromkeys(self._known)
-        return kept
+    def follows(self, later: Version, earlier: Version) -> bool:
+        return review_follows(later, earlier)
 
-    def _write(self, review: Review, path: Path) -> None:
-        write_review(review, path)
-        self._known[path] = _signature(path)
-        beside = self._known[self.beside]
-        if beside and _latest(*self._known) != path:
-            # The later file is the one that opens, and a server's clock may differ from ours.
-            stamp_ns = beside[0] + (_CLEAR_LEAD_NS if path == self.fallback else -_CLEAR_LEAD_NS)
-            with suppress(OSError):
-                os.utime(self.fallback, ns=(stamp_ns, stamp_ns))
-            self._known[self.fallback] = _signature(self.fallback)
+    def save(self, work: Review) -> PcgError | None:
+        self._checksums = _checksums(work)
+        self._make_room()
+        refusal = super().save(work)
+        self._note_place()
+        return refusal
+
+    def write_back(self) -> bool:
+        if self.path not in (None, self.beside) and not self.rivals:
+            self._make_room()
+        moved = super().write_back()
+        self._note_place()
+        return moved
+
+    def offers(self, samples_sha256: str) -> list[Path]:
+        """This person's work on the same sound that is not part of the loaded review, the last edited first.
+
+        It may be under a copy's name, in another folder, or of the same samples in another format. Takes a while.
+        """
+        own = [read_version(path) for path in (self.path, *self.rivals) if path]
+        others = []
+        for path in ReviewIndex(self._audio.parent).same_sound(self._sha256, samples_sha256):
+            with suppress(PcgError):
+                if reviewer_key(read_review(path).reviewer) == self._key:
+                    others.append(read_version(path))
+        known = {version.digest for version in own}
+        return last_edited_first(v.path for v in latest([*own, *others], review_follows) if v.digest not in known)
+
+    def take_over(self, path: Path) -> None:
+        """Note that the work in another file has been taken in, so that it is not offered again."""
+        self._inherit([*read_version(path).lineage, *self._history[-1:]])
+
+    def owns(self, path: Path) -> bool:
+        """One that bears the name of other audio stays, for that may be another copy of this sound."""
+        if path in (self.beside, self.fallback):
+            return True
+        name = audio_name_and_key(path.name)[0]
+        return super().owns(path) and not (name and self._is_twin(self._audio.with_name(name)))
+
+    def _is_twin(self, other: Path) -> bool:
+        with suppress(PcgError):
+            return audio_sha256(other) == self._sha256
+        return False
+
+    def _make_room(self) -> None:
+        """After audio files have exchanged names, the review of another may lie here. Its checksum will find it."""
+        for path in (self.beside, self.fallback):
+            header = read_header(path)
+            if header and header.audio_sha256 not in self._checksums:
+                with suppress(OSError):
+                    path.rename(free_name(path))
+
+    def _note_place(self) -> None:
+        if self.path == self.beside:
+            for checksum in self._checksums:
+                note_place(checksum, self.beside.absolute())
 
 
-def _signature(path: Path) -> _Signature:
-    with suppress(OSError):
-        status = path.stat()
-        return status.st_mtime_ns, status.st_size
-    return None
-
-
-def _latest(*paths: Path) -> Path | None:
-    present = {path: signature for path in paths if (signature := _signature(path))}
-    return max(present, key=present.__getitem__, default=None)
-
-
-def _names_in(folder: Path) -> list[str]:
-    with suppress(OSError), os.scandir(folder) as entries:
-        return [entry.name for entry in entries]
-    return []
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode(errors="backslashreplace")).hexdigest()[:16]
+def _checksums(review: Review) -> set[str]:
+    return {review.audio_sha256, review.audio.samples_sha256} if review.audio else {review.audio_sha256}

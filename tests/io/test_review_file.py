@@ -1,8 +1,5 @@
-import errno
 import json
-import os
 import resource
-import time
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -12,10 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io import review_file, review_store
+from pcgviewer.io import review_file
 from pcgviewer.io.atomic import WriteError
 from pcgviewer.io.review_file import DamagedReview, NewerReview, read_review, write_review
-from pcgviewer.io.review_store import ReviewConflict, ReviewStore, find_review, find_reviews, reviewer_key
+from pcgviewer.io.review_store import ReviewStore, find_reviews, reviewer_key
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import AudioFile, Call, CycleChoice, LogEntry, Mark, MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Interval, Segmentation, State
@@ -188,49 +185,9 @@ def test_any_damaged_bytes_give_a_review_or_a_clear_error(tmp_path, at, lost, ad
 
 def test_each_reviewer_has_a_file_of_their_own_and_no_name_is_a_path(tmp_path):
     names = ["Reviewer A", "Reviewer-A", "Réviewer A", "../Reviewer A", "審査員甲", "審査員乙", "a.b", "x" * 300]
+    (tmp_path / "x.y.wav").touch()
     for name in names:
         ReviewStore(tmp_path / "x.y.wav", name).save(replace(FULL, reviewer=name))
     assert sorted(read_review(path).reviewer for path in find_reviews(tmp_path / "x.y.wav")) == sorted(names)
-    assert len(list(tmp_path.iterdir())) == len(names)
+    assert len(list(tmp_path.iterdir())) == len(names) + 1
     assert reviewer_key(" reviewer  A") == reviewer_key("Reviewer A") == "reviewer-a"
-
-
-def test_a_folder_that_refuses_falls_back_and_the_review_is_found_again(tmp_path, monkeypatch):
-    def read_only(review, path):
-        if path.parent == tmp_path:
-            raise WriteError(path, OSError(errno.EROFS, "Read-only file system"))
-        write_review(review, path)
-
-    monkeypatch.setattr(review_store, "write_review", read_only)
-    store = ReviewStore(tmp_path / "x.wav", "Reviewer A")
-    assert store.save(FULL).errno == errno.EROFS
-    assert find_reviews(tmp_path / "x.wav") == [find_review(tmp_path / "x.wav", "Reviewer A")] == [store.fallback]
-    assert ReviewStore(tmp_path / "x.wav", "Reviewer A").load() == FULL
-
-
-@pytest.mark.parametrize("clock_s", [3600, -3600])
-def test_the_last_save_is_the_one_that_opens_whatever_the_servers_clock(tmp_path, monkeypatch, clock_s):
-    def on_a_server(review, path):
-        if path.parent == tmp_path and review.call.comment.startswith("offline"):
-            raise WriteError(path, OSError(errno.EIO, "Input/output error"))
-        write_review(review, path)
-        if path.parent == tmp_path:
-            os.utime(path, (time.time() + clock_s,) * 2)
-
-    monkeypatch.setattr(review_store, "write_review", on_a_server)
-    store = ReviewStore(tmp_path / "x.wav", "Reviewer A")
-    for comment in ("online", "offline", "offline still", "online again"):
-        store.save(replace(FULL, call=Call(comment=comment)))
-        assert ReviewStore(tmp_path / "x.wav", "Reviewer A").load().call.comment == comment
-
-
-def test_a_file_that_someone_else_wrote_is_never_overwritten(tmp_path):
-    mine, theirs = (ReviewStore(tmp_path / "x.wav", "Reviewer A") for _ in range(2))
-    assert mine.load() is None
-    theirs.save(FULL)
-    with pytest.raises(ReviewConflict):
-        mine.save(replace(FULL, status="flagged"))
-    (kept,) = mine.set_aside()
-    mine.save(replace(FULL, status="flagged"))
-    assert read_review(kept) == FULL
-    assert find_reviews(tmp_path / "x.wav") == [mine.beside]

@@ -9,6 +9,7 @@ from pcgviewer.export.case import Case, load_case
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.drawing.headless import start_qt
 from pcgviewer.io.audio_file import find_recordings
+from pcgviewer.io.review_index import last_edited_first
 from pcgviewer.io.review_store import reviewer_key
 from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine
 from pcgviewer.model.review import Review
@@ -56,8 +57,8 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _latest_review(path: Path, saved: SavedReviews) -> Review | None:
-    files = sorted(saved.files(path).values(), key=lambda file: file.stat().st_mtime_ns)
-    review = saved.read_file(path, files[-1]) if files else None
+    files = last_edited_first(saved.files(path).values())
+    review = saved.read(path, saved.read_file(path, files[0]).reviewer) if files else None
     if review and len(files) > 1:
         note = f"{path.name} has {len(files)} reviews. The last saved is shown, by {review.reviewer}."
         print(f"warning: {note} Choose another with --reviewer.", file=sys.stderr)

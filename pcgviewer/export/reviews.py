@@ -7,23 +7,23 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.review_file import audio_sha256, read_review
-from pcgviewer.io.review_store import index_reviews, reviewer_key
+from pcgviewer.io.review_index import ReviewIndex
+from pcgviewer.io.review_names import reviewer_key
 from pcgviewer.model.review import Review
 
 
 class SavedReviews:
     def __init__(self) -> None:
-        self._folders: dict[Path, dict[str, dict[str, Path]]] = {}
+        self._folders: dict[Path, ReviewIndex] = {}
         self._checksums: dict[Path, str] = {}
 
     def files(self, audio: Path) -> dict[str, Path]:
         """By ``reviewer_key``."""
-        if audio.parent not in self._folders:
-            self._folders[audio.parent] = index_reviews(audio.parent)
-        return self._folders[audio.parent].get(audio.name, {})
+        return self._index(audio).files(audio)
 
     def read(self, audio: Path, reviewer: str) -> Review | None:
-        path = self.files(audio).get(reviewer_key(reviewer))
+        """Two by one person that have diverged are refused, for only that person can say which stands."""
+        path = self._index(audio).file(audio, reviewer_key(reviewer))
         return self.read_file(audio, path) if path else None
 
     def finished(self, audio: Path, reviewer: str, signed_off_only: bool) -> Review | None:
@@ -47,3 +47,8 @@ class SavedReviews:
             with suppress(PcgError):
                 names[key] = names.get(key) or read_review(path).reviewer
         return {names[key]: count for key, count in Counter(key for key, _ in found).most_common() if key in names}
+
+    def _index(self, audio: Path) -> ReviewIndex:
+        if audio.parent not in self._folders:
+            self._folders[audio.parent] = ReviewIndex(audio.parent, thorough=True)
+        return self._folders[audio.parent]

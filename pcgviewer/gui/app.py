@@ -99,7 +99,8 @@ def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> in
     application = create_application()
     window = MainWindow()
     FaultHandler(window.workspace).install()
-    for each in (signal.SIGINT, signal.SIGTERM):
+    application.commitDataRequest.connect(lambda _: window.workspace.autosave.flush())  # logging out
+    for each in _quitting_signals():
         signal.signal(each, lambda *_: QTimer.singleShot(0, window, window.workspace.departure.insist))
     launch = Launch(window, paths, demo)
     application.file_handed_over.connect(launch.open)
@@ -120,6 +121,13 @@ def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> in
         os._exit(status)  # everything is saved, and a worker deep in a library cannot be interrupted
     gc.freeze()  # or the interpreter would go through every library's objects before it ends
     return status
+
+
+def _quitting_signals() -> list[signal.Signals]:
+    """A closed terminal sends SIGHUP, unless ``nohup`` has asked for it to be ignored. Windows has none."""
+    hang_up = getattr(signal, "SIGHUP", None)
+    heeded = [hang_up] if hang_up and signal.getsignal(hang_up) != signal.SIG_IGN else []
+    return [signal.SIGINT, signal.SIGTERM, *heeded]
 
 
 def _close_when_idle(window: MainWindow, launch: Launch, before_closing: Callable[[], object]) -> None:

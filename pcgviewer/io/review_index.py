@@ -13,8 +13,8 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.lineage import Version, latest, read_version
 from pcgviewer.io.review_file import audio_sha256, read_review
 from pcgviewer.io.review_headers import Header, places_of, read_header
-from pcgviewer.io.review_names import REVIEW_SUFFIX, audio_name_and_key, reviewer_key
-from pcgviewer.io.work_store import KEPT_ENDING, data_folder, fallback_folder, short_stem
+from pcgviewer.io.review_names import audio_name_and_key, is_review_name, reviewer_key
+from pcgviewer.io.work_store import data_folder, fallback_folder, short_stem
 from pcgviewer.model.review import Review
 
 # A name of this many characters may have been too long for a review's.
@@ -42,7 +42,7 @@ class ReviewIndex:
         self._strays: list[Path] = []
         self._checksums: dict[str, str] = {}
         for place, listed in ((folder, names), (self._fallback, _names_in(self._fallback))):
-            for name in filter(_is_review, listed):
+            for name in filter(is_review_name, listed):
                 audio_name, key = audio_name_and_key(name)
                 if audio_name in self._audio_names:
                     self._named[self._audio_names[audio_name]].append((key, place, name))
@@ -64,7 +64,7 @@ class ReviewIndex:
         return paths[0] if paths else None
 
     def candidates(self, audio: Path, sha256: str = "") -> dict[str, list[Path]]:
-        """Every copy of each reviewer's review, outdated or not. One of other audio comes only where none is of this."""
+        """Every copy of each reviewer's review, outdated or not. One of other audio comes only if none is of this."""
         if sha256:
             self._checksums[audio.name] = sha256
         found: dict[str, list[Path]] = defaultdict(list)
@@ -137,7 +137,7 @@ class ReviewIndex:
         """Those in the data folder that stand in for other folders, any of which may be this one by an older name."""
         root = data_folder("reviews")
         folders = [root / name for name in _names_in(root) if name != self._fallback.name]
-        return [folder / name for folder in folders for name in _names_in(folder) if _is_review(name)]
+        return [folder / name for folder in folders for name in _names_in(folder) if is_review_name(name)]
 
     @cached_property
     def _stray_headers(self) -> dict[Path, Header]:
@@ -160,18 +160,22 @@ class ReviewIndex:
 
 
 def review_follows(later: Version, earlier: Version) -> bool:
-    """A file of format 1 has no list of its ancestors, so its log must speak for it. Equal work is no divergence."""
+    """Files of format 1 have no list of their ancestors, so their logs must speak. Equal work is no divergence."""
     if later.follows(earlier) or earlier.follows(later):
         return later.follows(earlier)
     try:
         new, old = (replace(read_review(v.path), machine_verdict=None, classifier=None) for v in (later, earlier))
     except PcgError:
         return False
-    continued = earlier.history is None and len(new.log) > len(old.log) and new.log[: len(old.log)] == old.log
+    continued = (
+        earlier.history is later.history is None and len(new.log) > len(old.log) and new.log[: len(old.log)] == old.log
+    )
     return continued or new == old
 
 
 def last_edited_first(paths: Iterable[Path]) -> list[Path]:
+    """By their logs. It only orders what is shown, and never decides what is kept."""
+
     def edited(path: Path) -> float:
         with suppress(PcgError, ValueError, IndexError, OverflowError, OSError):
             return datetime.fromisoformat(read_review(path).log[-1].when).timestamp()
@@ -202,11 +206,6 @@ def _by_checksum(headers: Iterable[tuple[Path, Header | None]]) -> dict[str, lis
         if header:
             paths[header.audio_sha256].append(path)
     return paths
-
-
-def _is_review(name: str) -> bool:
-    named = name.endswith(REVIEW_SUFFIX) or (".kept-" in name and KEPT_ENDING.search(name) is not None)
-    return named and not name.startswith("._")
 
 
 def _names_in(folder: Path) -> list[str]:

@@ -5,7 +5,7 @@ import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
-from pcgviewer.io.work_store import fitting_name, text_digest
+from pcgviewer.io.work_store import KEPT_ENDING, fitting_name, text_digest
 
 REVIEW_SUFFIX = ".review.json"
 
@@ -33,3 +33,9 @@ def audio_name_and_key(file_name: str) -> tuple[str, str]:
         return "", ""
     audio_name, _, key = file_name.removesuffix(REVIEW_SUFFIX).rpartition(".")
     return (audio_name, key) if audio_name else ("", "")
+
+
+def is_review_name(name: str) -> bool:
+    """Also that of a file which was set aside."""
+    named = name.endswith(REVIEW_SUFFIX) or (".kept-" in name and KEPT_ENDING.search(name) is not None)
+    return named and not name.startswith("._")

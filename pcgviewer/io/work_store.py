@@ -85,7 +85,7 @@ class WorkStore(Generic[T]):
             return None
         self.path, *self.rivals = [head.path for head in heads]
         outdated = [each for each in versions if each.digest == heads[0].digest or self.follows(heads[0], each)]
-        self._copies = [each.path for each in outdated if each == heads[0] or not KEPT_ENDING.search(each.path.name)]
+        self._copies = [heads[0].path, self.fallback]
         self._inherit([*(each.digest for each in outdated), *heads[0].lineage])
         return works[0]
 
@@ -126,6 +126,16 @@ class WorkStore(Generic[T]):
     def save_copy(self, work: T, path: Path) -> None:
         """A copy that knows what it was made from, so that it can take the place of those files."""
         write_atomically(path, self._encode(work, self._history))
+
+    def keep_copy(self, work: T) -> Path:
+        """Save work that is about to be replaced, under a name that nothing writes to. Returns that name."""
+        content, kept = self._encode(work, self._history), free_name(self.beside)
+        try:
+            write_atomically(kept, content)
+        except PcgError:
+            self._write_in_data_folder(kept := free_name(self.fallback), content)
+        self._inherit([content_digest(content), *self._history[-1:]])
+        return kept
 
     def choose(self, path: Path) -> list[Path]:
         """Settle a divergence in favour of ``path``. Returns the names under which the others are kept."""

@@ -22,7 +22,8 @@ class _Step:
 class History:
     """The current review, and every one before it. The log only ever grows: an undo is logged like any other change.
 
-    An edit puts a new or signed-off review in progress, unless the edit itself sets the status.
+    An edit puts a new or signed-off review in progress, unless the edit itself sets the status. One that restores
+    other work brings that work's log and status with it.
     """
 
     def __init__(self, review: Review, clock: Callable[[], str] = now) -> None:
@@ -47,7 +48,8 @@ class History:
         if after == before:
             return False
         entries = [description]
-        if after.status == before.status and before.status in ("new", "signed off"):
+        restored = len(after.log) > len(before.log) and after.log[: len(before.log)] == before.log
+        if not restored and after.status == before.status and before.status in ("new", "signed off"):
             after = replace(after, status="in progress")
             entries = [REOPENED, description] if before.status == "signed off" else entries
         if gesture is not None and gesture == self._gesture:
@@ -55,7 +57,7 @@ class History:
             self.review = self._logged(replace(after, log=before.log[:-1]), *entries)
         else:
             self._done.append(_Step(description, _lean(before)))
-            self.review = self._logged(replace(after, log=before.log), *entries)
+            self.review = self._logged(after if restored else replace(after, log=before.log), *entries)
         self._undone.clear()
         self._gesture = gesture
         return True
@@ -66,10 +68,13 @@ class History:
     def redo(self) -> bool:
         return self._travel(self._undone, self._done, "Redo")
 
-    def note(self, what: str) -> None:
+    def note(self, what: str, reopen: bool = False) -> bool:
         """Log something that is no edit, and so cannot be undone."""
         self._gesture = None
+        if reopen and self.review.status == "signed off":
+            self.review = self._logged(replace(self.review, status="in progress"), REOPENED)
         self.review = self._logged(self.review, what)
+        return True
 
     def amend(self, edit: Edit) -> None:
         """Keep the machine's verdict up to date, with no undo step and no log entry."""
@@ -81,8 +86,8 @@ class History:
         step, left = source.pop(), self.review
         destination.append(_Step(step.description, _lean(left)))
         self._gesture = None
-        restored = replace(step.review, log=left.log, classifier=left.classifier, machine_verdict=left.machine_verdict)
-        self.review = self._logged(restored, f"{verb}: {step.description}")
+        earlier = replace(step.review, log=left.log, classifier=left.classifier, machine_verdict=left.machine_verdict)
+        self.review = self._logged(earlier, f"{verb}: {step.description}")
         return True
 
     def _logged(self, review: Review, *entries: str) -> Review:

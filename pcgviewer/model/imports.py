@@ -1,4 +1,4 @@
-"""Edits that take in work from elsewhere: a label file, or a colleague's review."""
+"""Edits that take in work from elsewhere: a label file, a colleague's review, or a rescue copy."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -8,6 +8,7 @@ from pcgviewer.model.marks import fitted, with_marks
 from pcgviewer.model.review import Mark, Review
 from pcgviewer.model.segmentation import SOUNDS, Segmentation, State
 
+RESTORING = "Restore from "
 # Files round their times, so the same boundary may come back this far off.
 _ROUNDING_S = 0.001
 
@@ -18,6 +19,38 @@ def import_labels(review: Review, segments: Segmentation, findings: Iterable[Mar
         own = Segmentation.from_intervals(held_intervals(review.segmentation), review.segmentation.duration_s)
         review = paint(replace(review, segmentation=own), labelled)
     return import_findings(review, findings)
+
+
+def restore(review: Review, saved: Review) -> Review:
+    """All of a saved review, such as a rescue copy, in place of this one. Each interval keeps who set it."""
+    known = set(review.log)
+    return replace(
+        fitted_to(saved, review.segmentation.duration_s),
+        reviewer=review.reviewer,
+        audio_sha256=review.audio_sha256,
+        audio=review.audio,
+        classifier=review.classifier,
+        machine_verdict=review.machine_verdict,
+        log=(*review.log, *(entry for entry in saved.log if entry not in known)),
+    )
+
+
+def has_work_beyond(review: Review, other: Review) -> bool:
+    """Whether the person did something in this review that ``other`` knows nothing of."""
+    return any(not entry.what.startswith(RESTORING) for entry in set(review.log) - set(other.log))
+
+
+def as_unsigned(saved: Review) -> Review:
+    """A colleague's work as it may be taken over: their sign-off and their blindness are not the taker's."""
+    return replace(saved, status="in progress", call=replace(saved.call, blind=False))
+
+
+def fitted_to(review: Review, duration_s: float) -> Review:
+    """For audio whose length differs a little, as another decoder's may."""
+    if review.segmentation.duration_s == duration_s:
+        return review
+    proposal, own = (Segmentation.from_intervals(each, duration_s) for each in (review.proposal, review.segmentation))
+    return replace(review, proposal=proposal, segmentation=own)
 
 
 def import_findings(review: Review, findings: Iterable[Mark]) -> Review:

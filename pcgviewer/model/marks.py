@@ -17,6 +17,11 @@ _STRETCHING_KINDS = ("murmur", "rub")
 SAME_PLACE_S = 0.02
 
 
+def artefacts(review: Review) -> tuple[Mark, ...]:
+    """The marks that bear on the verdict."""
+    return tuple(mark for mark in review.findings if mark.kind == "artefact")
+
+
 def add_mark(review: Review, mark: Mark) -> Review:
     return with_marks(review, [*review.findings, fitted(mark, review.segmentation.duration_s)])
 

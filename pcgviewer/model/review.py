@@ -118,6 +118,11 @@ class Review:
         same_length = abs(self.segmentation.duration_s - recording.duration_s) < SAME_LENGTH_S
         return same_length and self.channel < recording.channel_count
 
+    def is_of_same_sound(self, other: "Review") -> bool:
+        """Whether the two were made for the same file, or for the same samples in any format."""
+        same_samples = self.audio and other.audio and self.audio.samples_sha256 == other.audio.samples_sha256
+        return self.audio_sha256 == other.audio_sha256 or bool(same_samples)
+
 
 Edit = Callable[[Review], Review]
 """A pure function. It raises ``PcgError`` to refuse, and returns an equal review if there is nothing to do."""

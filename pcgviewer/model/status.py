@@ -6,10 +6,10 @@ from pcgviewer.model.impossible import named, unconfirmed
 from pcgviewer.model.review import Review
 
 
-def sign_off_concerns(review: Review) -> list[str]:
+def sign_off_concerns(review: Review, needs_call: bool = True) -> list[str]:
     """Sentences that the person must be shown, and agree to, before a sign-off. With none, it needs no question."""
     call, concerns = review.call, []
-    if call.murmur is None:
+    if needs_call and call.murmur is None:
         concerns.append("You have given no call on a murmur." if call.outcome else "You have given no call.")
     if found := unconfirmed(review.segmentation, review.cycle_choices):
         concerns.append(f"Impossible segments are not confirmed, and are left out of the verdict: {named(found)}.")

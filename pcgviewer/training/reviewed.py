@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.review_file import audio_sha256, read_review
-from pcgviewer.io.review_store import index_reviews
+from pcgviewer.io.review_index import ReviewIndex
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Warn
@@ -15,17 +15,15 @@ from pcgviewer.model.types import Warn
 
 def with_reviews(examples: Sequence[Example], warn: Warn) -> list[Example]:
     """Give each example its signed-off review, if it has one. The labels are the person's call, never the machine's."""
-    index = cache(index_reviews)
-    return [
-        _with(example, _signed_off(example.path, index(example.path.parent).get(example.path.name, {}), warn), warn)
-        for example in examples
-    ]
+    index = cache(partial(ReviewIndex, thorough=True))
+    return [_with(example, _signed_off(example.path, index(example.path.parent), warn), warn) for example in examples]
 
 
-def _signed_off(audio: Path, paths: dict[str, Path], warn: Warn) -> list[Review]:
+def _signed_off(audio: Path, index: ReviewIndex, warn: Warn) -> list[Review]:
     reviews = []
-    for _, path in sorted(paths.items()):
+    for key, path in sorted(index.files(audio).items()):
         try:
+            index.file(audio, key)  # refuses reviews that have diverged
             review = read_review(path)
             if review.status == "signed off" and review.audio_sha256 != audio_sha256(audio):
                 warn(f"{path.name} was made for other audio than {audio.name} now holds; left out.")

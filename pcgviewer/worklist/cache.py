@@ -15,6 +15,7 @@ from pcgviewer import __version__
 from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX
 from pcgviewer.io.wfdb_record import signal_files
 from pcgviewer.methods.registry import Engine
+from pcgviewer.model.marks import artefacts
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Review
 from pcgviewer.model.verdict import Verdict
@@ -45,7 +46,7 @@ def result_key(sound: str, site: Site | None, review: Review | None, engine: Eng
     if review:
         own = review.segmentation
         arrays = own.boundaries_s, own.states, own.by_person, own.confidence
-        segments = [array.tobytes() for array in arrays], review.channel, review.cycle_choices
+        segments = [array.tobytes() for array in arrays], review.channel, review.cycle_choices, artefacts(review)
     return _digest("result", __version__, sound, site, segments, engine.classifier_version)
 
 

@@ -28,7 +28,7 @@ class Loaded:
 def load(path: Path, reviewer: str, engine: Engine, progress: Progress = no_progress) -> Loaded:
     probe_duration_s(path)  # refuses what is too large, or no file, before all of it is hashed
     sha256 = audio_sha256(path)
-    entry, review = with_review(replace(Entry.named(path), audio_sha256=sha256), find_review(path, reviewer))
+    entry, review = with_review(replace(Entry.named(path), audio_sha256=sha256), find_review(path, reviewer, sha256))
     recording, found = analyse(path, review, engine, progress)
     result = Result.of(found.verdict, found.segmentation)
     return Loaded(replace(entry, duration_s=recording.duration_s, result=result), recording, sha256, found)
@@ -46,7 +46,7 @@ def analyse(
     recording = replace(read_recording(path, review.channel, progress), site=review.site)
     if not review.fits(recording):
         raise PcgError(f"{path.name} is no longer as long as when its review was saved.")
-    return recording, analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
+    return recording, analysis.judge(recording, review.segmentation, engine, review.cycle_choices, review.findings)
 
 
 def with_review(entry: Entry, review_path: Path | None) -> tuple[Entry, Review | None]:

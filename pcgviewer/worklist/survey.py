@@ -6,7 +6,8 @@ from pathlib import Path
 from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import probe_duration_s
 from pcgviewer.io.review_file import audio_sha256
-from pcgviewer.io.review_store import find_review, index_reviews, reviewer_key
+from pcgviewer.io.review_index import DivergedReviews, ReviewIndex
+from pcgviewer.io.review_names import reviewer_key
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
 from pcgviewer.worklist.cache import Cache, file_key, result_key, sound_key
@@ -19,33 +20,35 @@ class Surveyor:
     def __init__(self, reviewer: str, methods: EngineChoice) -> None:
         self.changed: set[Path] = set()
         """Recordings that may have gained a review since their folder was listed."""
-        self._reviewer, self._reviewer_key, self._methods = reviewer, reviewer_key(reviewer), methods
+        self._reviewer_key, self._methods = reviewer_key(reviewer), methods
         self._engine: Engine | PcgError | None = None
-        self._reviews: dict[str, dict[str, dict[str, Path]]] = {}
+        self._reviews: dict[str, ReviewIndex] = {}
 
     def read(self, path: Path, cache: Cache, worker: Worker | None) -> Entry:
         entry = Entry.named(path)
-        review_path = self._review_path(entry)
+        reviews = self._index(entry)
         try:
             key = file_key(path)
             sha256, duration_s = cache.audio(key) or ("", probe_duration_s(path))
             entry = replace(entry, duration_s=duration_s)
-            if not sha256 and (review_path or worker or path in self.changed):
+            if not sha256 and (worker or path in self.changed or self._reviewer_key in reviews.candidates(path)):
                 sha256 = audio_sha256(path)
                 cache.store_audio(key, sha256, duration_s)
-            entry, review = with_review(replace(entry, audio_sha256=sha256), review_path)
+            entry = replace(entry, audio_sha256=sha256)
+            try:
+                entry, review = with_review(entry, reviews.file(path, self._reviewer_key, sha256) if sha256 else None)
+            except DivergedReviews as error:
+                entry, review = replace(entry, review_error=str(error)), None
             return replace(entry, result=self._result(entry, review, sha256, cache, worker)) if sha256 else entry
         except WorkerError:
             raise
         except PcgError as error:
             return replace(entry, error=str(error))
 
-    def _review_path(self, entry: Entry) -> Path | None:
-        if entry.path in self.changed:
-            return find_review(entry.path, self._reviewer)
-        if entry.folder not in self._reviews:
-            self._reviews[entry.folder] = index_reviews(entry.path.parent)
-        return self._reviews[entry.folder].get(entry.path.name, {}).get(self._reviewer_key)
+    def _index(self, entry: Entry) -> ReviewIndex:
+        if entry.path in self.changed or entry.folder not in self._reviews:
+            self._reviews[entry.folder] = ReviewIndex(entry.path.parent)
+        return self._reviews[entry.folder]
 
     def _result(
         self, entry: Entry, review: Review | None, sha256: str, cache: Cache, worker: Worker | None

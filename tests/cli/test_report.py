@@ -13,7 +13,7 @@ from pcgviewer.cli.main import main
 from pcgviewer.io.review_file import audio_sha256, write_review
 from pcgviewer.io.review_store import review_path
 from pcgviewer.methods.registry import shipped_model
-from pcgviewer.model.review import Call, Mark, MethodVersion, Review
+from pcgviewer.model.review import Call, LogEntry, Mark, MethodVersion, Review
 from pcgviewer.synth.heart import Heart, synthesise
 
 METHODS = ["--segmenter", "springer", "--classifier", "voting"]
@@ -91,9 +91,10 @@ def test_the_strip_is_drawn_at_50_mm_a_second(report, reviewed, tmp_path, paper)
 
 
 def test_with_several_reviews_it_says_whose_is_shown(report, reviewed, tmp_path, capsys):
-    reviewed(call=Call(comment="first"))
-    path = reviewed(reviewer="Reviewer B", call=Call(comment="second"))
-    os.utime(review_path(path, "Reviewer A"), (0, 0))
+    reviewed(call=Call(comment="first"), log=(LogEntry("2026-01-01T10:00:00+02:00", "Reviewer A", "Call"),))
+    later = (LogEntry("2026-01-01T09:00:00+00:00", "Reviewer B", "Call"),)
+    path = reviewed(reviewer="Reviewer B", call=Call(comment="second"), log=later)
+    os.utime(review_path(path, "Reviewer B"), (0, 0))
     out = tmp_path / "r.pdf"
     assert report(path, "--out", out) == 0
     assert "second" in text_of(out) and "by Reviewer B" in capsys.readouterr().err

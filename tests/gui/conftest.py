@@ -10,7 +10,7 @@ import soundfile
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QDialog, QLabel, QPushButton
 
 from pcgviewer.gui.main_window import MainWindow
 from pcgviewer.gui.settings import Settings
@@ -55,6 +55,29 @@ class Driver:
             self.window.activateWindow()
             self.wait(self.window.isActiveWindow)
         QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(keys))
+
+    @property
+    def said(self):
+        """All that the banner says."""
+        return " ".join(self.workspace.banner.texts)
+
+    def choose(self, text, within=None):
+        """Click a button in the banner."""
+        QApplication.processEvents()
+        buttons = (within or self.workspace.banner).findChildren(QPushButton)
+        QTest.mouseClick(next(each for each in buttons if each.text() == text and each.isVisible()), LEFT)
+        self.settle()
+
+    @property
+    def question(self):
+        """The dialog that is open, if any."""
+        return next((each for each in self.window.findChildren(QDialog) if each.isVisible()), None)
+
+    def answer(self, text):
+        """Click a button in the open dialog, and give its words."""
+        words = " ".join(each.text() for each in self.question.findChildren(QLabel))
+        self.choose(text, self.question)
+        return words
 
     def click(self, lane, time_s, value=None, modifiers=NO_KEY):
         QTest.mouseClick(lane, LEFT, modifiers, lane.position(time_s, value).toPoint())

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -12,13 +13,12 @@ from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, StatusBar
 from pcgviewer.gui.widgets.controls import plain_tip, set_tone
-from pcgviewer.io.atomic import WriteError
-from pcgviewer.io.review_file import write_review
 from pcgviewer.io.review_store import ReviewStore
 from pcgviewer.model.review import Review
 
 DELAY_MS = 400
 RETRY_MS = 3000
+WRITE_BACK_MS = 20_000
 _MESSAGE = "autosave"
 
 
@@ -33,11 +33,14 @@ class Autosave(QObject):
         self._store: ReviewStore | None = None
         self._edited = False
         self._on_disk: Review | None = None
-        self._writing: tuple[Review, Future[WriteError | None]] | None = None
+        self._writing: tuple[Review, Future[PcgError | None]] | None = None
+        self._refusal: PcgError | None = None
         self._said = ""
         self._writer = ThreadPoolExecutor(1, "autosave")
         self._timer = QTimer(self, singleShot=True)
         self._timer.timeout.connect(self._begin_write)
+        self._write_back_timer = QTimer(self, singleShot=True)
+        self._write_back_timer.timeout.connect(self._begin_write_back)
         self._written.connect(self._collect, Qt.ConnectionType.QueuedConnection)
         document.edited.connect(self._note_edit)
         document.analysis_changed.connect(self._schedule)
@@ -46,11 +49,17 @@ class Autosave(QObject):
     def unsaved(self) -> bool:
         return self._edited and self._document.review is not self._on_disk
 
+    @property
+    def store(self) -> ReviewStore | None:
+        """The open review's, unless that is read-only. A write may be using it, so ``flush`` first."""
+        return self._store
+
     def attach(self, store: ReviewStore | None, stored: bool) -> None:
         """Follow a newly opened recording. With no store, it is read-only or there is none."""
-        self._store, self._edited, self._on_disk, self._said = store, False, None, ""
+        self._finish_write()
+        self._store, self._edited, self._on_disk, self._said, self._refusal = store, False, None, "", None
         self._timer.stop()
-        self._show("Saved" if store and stored else "")
+        self._show("Saved" if store and stored else "", store.path if store else None)
 
     def flush(self) -> bool:
         """Save now, and say whether everything is on disk."""
@@ -63,6 +72,8 @@ class Autosave(QObject):
         """Save before the recording goes. If that fails, the person must choose, and ``then`` runs once they have."""
         self._document.closing.emit()
         if self.flush():
+            self._begin_write_back()
+            self._finish_write()
             return True
 
         def discard() -> None:
@@ -79,6 +90,7 @@ class Autosave(QObject):
 
     def close(self) -> None:
         self._timer.stop()
+        self._write_back_timer.stop()
         self._writer.shutdown()
 
     def _note_edit(self) -> None:
@@ -94,8 +106,17 @@ class Autosave(QObject):
     def _begin_write(self) -> None:
         review = self._document.review
         if self._store and review and self.unsaved and not self._writing:
-            self._writing = review, self._writer.submit(self._store.save, review)
-            self._writing[1].add_done_callback(lambda _: self._written.emit())
+            self._submit(review, partial(self._store.save, review))
+
+    def _begin_write_back(self) -> None:
+        """Try to move a review that had to go to the data folder to its place beside the audio."""
+        store, refusal = self._store, self._refusal
+        if store and refusal and self._on_disk and not self._writing:
+            self._submit(self._on_disk, lambda: None if store.write_back() else refusal)
+
+    def _submit(self, review: Review, write: Callable[[], PcgError | None]) -> None:
+        self._writing = review, self._writer.submit(write)
+        self._writing[1].add_done_callback(lambda _: self._written.emit())
 
     def _collect(self) -> None:
         if self._writing and self._writing[1].done():
@@ -110,8 +131,10 @@ class Autosave(QObject):
         except Exception as error:
             self._note_failure(error)
             return
-        self._on_disk = review
-        self._show("Saved", self._store.fallback if refusal else self._store.beside)
+        self._on_disk, self._refusal = review, refusal
+        self._show("Saved", self._store.path)
+        if refusal:
+            self._write_back_timer.start(WRITE_BACK_MS)
         said = f"{refusal} The review is saved in {self._store.fallback.parent} instead." if refusal else ""
         if said != self._said:
             self._banner.dismiss(_MESSAGE)
@@ -140,7 +163,8 @@ class Autosave(QObject):
         name, _ = QFileDialog.getSaveFileName(self._banner, "Save a copy of the review", suggestion, "Reviews (*.json)")
         try:
             if name:
-                write_review(review, Path(name))
+                self._finish_write()
+                self._store.save_copy(review, Path(name))
         except PcgError as error:
             self._banner.post(str(error), "error")
             return False

@@ -9,6 +9,7 @@ from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.errors import PcgError
 from pcgviewer.model.history import History
+from pcgviewer.model.marks import artefacts
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Edit, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
@@ -100,6 +101,10 @@ class Document(QObject):
         Edits in a row with the same ``gesture`` share a step.
         """
         return self._change(lambda history: history.apply(description, edit, gesture))
+
+    def note(self, what: str, reopen: bool = False) -> bool:
+        """Log and save something that cannot be undone. With ``reopen``, a sign-off no longer stands."""
+        return self._change(lambda history: history.note(what, reopen))
 
     def undo(self) -> bool:
         return self._change(History.undo)
@@ -197,4 +202,4 @@ class Document(QObject):
 
 
 def _judged_part(review: Review) -> tuple[object, ...]:
-    return review.segmentation, review.cycle_choices, review.site, review.channel
+    return review.segmentation, review.cycle_choices, artefacts(review), review.site, review.channel

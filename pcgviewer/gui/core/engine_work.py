@@ -51,7 +51,8 @@ def judge(
     from pcgviewer import analysis
 
     engine = choice.load()
-    return analysis.judge(recording, review.segmentation, engine, review.cycle_choices), engine.classifier_version
+    judged = analysis.judge(recording, review.segmentation, engine, review.cycle_choices, review.findings)
+    return judged, engine.classifier_version
 
 
 def in_channel(recording: Recording, channel: int, progress: Progress) -> Recording:

@@ -16,12 +16,14 @@ from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.gui.core.autosave import Autosave
 from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, Buttons
+from pcgviewer.gui.core.review_words import work_words
 from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.settings import Settings
-from pcgviewer.io.review_file import DamagedReview, audio_sha256
+from pcgviewer.io.review_file import DamagedReview, audio_sha256, describe_audio, read_review
 from pcgviewer.io.review_store import ReviewStore
+from pcgviewer.model.imports import fitted_to
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import MethodVersion, Review
+from pcgviewer.model.review import AudioFile, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress, no_progress
 
@@ -50,6 +52,7 @@ class Opener(QObject):
         self._document, self._tasks, self._autosave = document, tasks, autosave
         self._banner, self._settings = banner, settings
         self._lock: QLockFile | None = None
+        self._audio_file: AudioFile | None = None
         self.failure = ""
         """Why nothing is open, if that is because a recording could not be read."""
         self.reviewer = settings.get("reviewer", "") or _login_name()
@@ -97,7 +100,9 @@ class Opener(QObject):
 
     def _new_review(self, audio: Prepared, proposal: Segmentation, segmenter: MethodVersion) -> Review:
         channel, site = audio.recording.channel, audio.recording.site
-        return Review(self.reviewer, audio.audio_sha256, proposal, proposal, segmenter, channel, site)
+        return Review(
+            self.reviewer, audio.audio_sha256, proposal, proposal, segmenter, channel, site, audio=self._audio_file
+        )
 
     def _fail(self, path: Path, fault: Exception) -> None:
         text = "" if isinstance(fault, Cancelled) else str(fault)
@@ -111,7 +116,7 @@ class Opener(QObject):
     def _reopen(self) -> None:
         document = self._document
         if document.recording and document.path:
-            self._show(document.path, Prepared(document.recording, document.audio_sha256))
+            self._show(document.path, Prepared(document.recording, document.audio_sha256), self._audio_file)
 
     def _leave(self) -> None:
         self.failure = ""
@@ -119,42 +124,104 @@ class Opener(QObject):
         self._banner.drop_document_messages()
         self.release()
 
-    def _show(self, path: Path, audio: Prepared) -> None:
-        if not self._autosave.may_leave(partial(self._show, path, audio)):
+    def _show(self, path: Path, audio: Prepared, audio_file: AudioFile | None = None) -> None:
+        if not self._autosave.may_leave(partial(self._show, path, audio, audio_file)):
             return
         self._leave()
-        store = ReviewStore(path, self.reviewer)
+        self._audio_file = audio_file or _audio_file(path, audio.recording)
+        store = ReviewStore(path, self.reviewer, audio.audio_sha256)
+        if audio.recording.warnings:
+            self._banner.post(" ".join(audio.recording.warnings), "warning")
+        self._load(store, audio, locked=self._take_lock(store.beside))
+
+    def _load(self, store: ReviewStore, audio: Prepared, locked: bool = True) -> None:
         review, problem, remedies = self._stored_review(store, audio)
+        if not locked:
+            problem, remedies = "This review is open in another window.", {"Try again": self._reopen}
+        elif review and store.rivals:
+            self._ask_which(store, audio, review, [*filter(None, [store.path]), *store.rivals])
+            return
+        elif review:
+            self._bring_home(store, review, audio)
         self._autosave.attach(None if problem else store, stored=review is not None)
-        if not review and audio.proposal is not None and audio.segmenter:
+        if review:
+            review = replace(review, audio=self._audio_file)
+        elif audio.proposal is not None and audio.segmenter:
             review = self._new_review(audio, audio.proposal, audio.segmenter)
         if problem:
             problem += " Nothing can be changed for now."
             self._banner.post(problem, "error", key=OPENING, buttons=remedies)
-        if audio.recording.warnings:
-            self._banner.post(" ".join(audio.recording.warnings), "warning")
+        self._tasks.drop_document_tasks()
         self._document.load(audio.recording, audio.audio_sha256, review, problem)
 
     def _stored_review(self, store: ReviewStore, audio: Prepared) -> tuple[Review | None, str, Buttons]:
         """The saved review if there is one, why it may not be edited if so, and what the person can do about that."""
-        locked = self._take_lock(store.beside)
-        afresh: Buttons = {"Start a new review": partial(self._start_afresh, store)}
-        remedies: Buttons = {}
-        review, problem = None, ""
+        afresh: Buttons = {"Start a new review": partial(self._start_afresh, store, audio)}
         try:
             review = store.load()
         except DamagedReview as error:
-            problem, remedies = f"{error} A new review would keep it under another name.", afresh
+            return None, f"{error} A new review would keep it under another name.", afresh
         except PcgError as error:
-            problem = str(error)
-        if review and not _belongs(review, audio):
-            problem = "The audio has changed since its review was saved. A new review would keep the old one as well."
-            keep = {"Use the saved review": partial(self._accept_audio, store, review, audio)}
-            remedies = {**keep, **afresh} if review.fits(audio.recording) else afresh
-            review = None
-        if not locked:
-            problem, remedies = "This review is open in another window.", {"Try again": self._reopen}
-        return review, problem, remedies
+            return None, str(error), {}
+        if not review or self._belongs(review, audio):
+            return review, "", {}
+        problem = "The audio has changed since its review was saved"
+        problem += ", though its sound is the same." if self._same_samples(review) else "."
+        keep: Buttons = {"Use the saved review": partial(self._accept_audio, store, review, audio)}
+        remedies = {**keep, **afresh} if review.fits(audio.recording) else afresh
+        return None, f"{problem} A new review would keep the old one as well.", remedies
+
+    def _belongs(self, review: Review, audio: Prepared) -> bool:
+        # The checksum of a WFDB record is its header's, which need not change when its signal file does.
+        by_header = review.audio and self._audio_file and review.audio.name.lower().endswith(".hea")
+        same_bytes = review.audio_sha256 == audio.audio_sha256
+        return same_bytes and review.fits(audio.recording) and (not by_header or self._same_samples(review))
+
+    def _same_samples(self, review: Review) -> bool:
+        saved, found = review.audio, self._audio_file
+        return saved is not None and found is not None and saved.samples_sha256 == found.samples_sha256
+
+    def _bring_home(self, store: ReviewStore, review: Review, audio: Prepared) -> None:
+        found_at = store.path
+        moved = store.write_back()
+        if found_at and found_at.name != store.beside.name:
+            text = f"Your review was found by its sound, in {found_at.name}."
+            text += " It now bears this recording's name." if moved else ""
+            if audio.recording.site not in (None, review.site):
+                text += f" Its site is still {review.site or 'not given'}, though the name says {audio.recording.site}."
+            self._banner.post(text)
+        elif moved:
+            self._banner.post("Your review had been saved elsewhere, and is now beside its recording.")
+
+    def _ask_which(self, store: ReviewStore, audio: Prepared, shown: Review, paths: list[Path]) -> None:
+        """Show the first of ``paths``, which have diverged, and change nothing until the person has chosen."""
+
+        def show_next() -> None:
+            try:
+                self._ask_which(store, audio, read_review(paths[1]), [*paths[1:], paths[0]])
+            except PcgError:
+                self._reopen()
+
+        def keep() -> None:
+            try:
+                kept = store.choose(paths[0])
+            except PcgError as error:
+                self._reopen()
+                self._banner.post(str(error), "error")
+                return
+            self._reopen()
+            self._banner.post(f"The other work is kept as {', '.join(map(str, kept))}.")
+
+        problem = f"You have {len(paths)} reviews of this recording that were changed apart. Choose one to go on."
+        both = " ".join(
+            f"{title}: {work_words(path, store.beside.parent)}."
+            for title, path in zip(("Shown", "Other"), paths, strict=False)
+        )
+        buttons = {"Go on with this one": keep, "Show the other": show_next}
+        self._banner.post(f"{problem} {both} Both are kept.", "error", key=OPENING, buttons=buttons)
+        self._autosave.attach(None, stored=True)
+        self._tasks.drop_document_tasks()
+        self._document.load(audio.recording, audio.audio_sha256, shown, problem)
 
     def _take_lock(self, review_path: Path) -> bool:
         folder = platformdirs.user_cache_path("pcgviewer", appauthor=False) / "locks"
@@ -167,34 +234,29 @@ class Opener(QObject):
         # Where no lock can be made, the store still refuses to write over a file that has changed.
         return lock.error() != QLockFile.LockError.LockFailedError
 
-    def _start_afresh(self, store: ReviewStore) -> None:
+    def _start_afresh(self, store: ReviewStore, audio: Prepared) -> None:
         try:
-            kept = store.set_aside()
+            kept = store.path and store.set_aside(store.path)
         except PcgError as error:
             self._banner.post(str(error), "error")
             return
-        self._reopen()
+        self._load(store, audio)
         if kept:
-            self._banner.post(f"The old review is kept as {kept[0].name}.")
+            self._banner.post(f"The old review is kept as {kept.name}.")
 
     def _accept_audio(self, store: ReviewStore, review: Review, audio: Prepared) -> None:
-        duration_s = audio.recording.duration_s
         self._autosave.attach(store, stored=True)
         self._tasks.drop_document_tasks()
-        fitted = replace(
-            review,
-            audio_sha256=audio.audio_sha256,
-            proposal=Segmentation.from_intervals(review.proposal, duration_s),
-            segmentation=Segmentation.from_intervals(review.segmentation, duration_s),
-        )
-        self._document.load(audio.recording, audio.audio_sha256, replace(fitted, audio_sha256=review.audio_sha256))
-        self._document.apply(
-            "Use the review with changed audio", lambda old: replace(old, audio_sha256=fitted.audio_sha256)
-        )
+        fitted = fitted_to(review, audio.recording.duration_s)
+        accepted = replace(fitted, audio_sha256=audio.audio_sha256, audio=self._audio_file)
+        self._document.load(audio.recording, audio.audio_sha256, accepted)
+        self._document.note("Use the review with changed audio", reopen=not self._same_samples(review))
 
 
-def _belongs(review: Review, audio: Prepared) -> bool:
-    return review.audio_sha256 == audio.audio_sha256 and review.fits(audio.recording)
+def _audio_file(path: Path, recording: Recording) -> AudioFile | None:
+    with suppress(PcgError):  # it has gone since it was read
+        return recording.derived(describe_audio, partial(describe_audio, path, recording))
+    return None
 
 
 def prepare(path: Path, progress: Progress = no_progress) -> Prepared:
@@ -206,6 +268,7 @@ def prepare(path: Path, progress: Progress = no_progress) -> Prepared:
         from pcgviewer.io.wfdb_record import ecg_beside
 
         recording = replace(recording, ecg=ecg_beside(path))
+    _audio_file(path, recording)
     return Prepared(recording, audio_sha256(path))
 
 

@@ -17,13 +17,14 @@ from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, StatusBar
 from pcgviewer.gui.core.opener import OPENING, Opener, Prepared
 from pcgviewer.gui.core.panes import Panes
+from pcgviewer.gui.core.restorer import Restorer
 from pcgviewer.gui.core.services import ListedRecordings, NothingListed, Sound
 from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.core.timeline import Timeline
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.settings import Settings
-from pcgviewer.gui.widgets.dialogs import ask_text
-from pcgviewer.model.status import sign_off
+from pcgviewer.gui.widgets.dialogs import Form, ask_text
+from pcgviewer.model.status import sign_off, sign_off_concerns
 
 PathHandler = Callable[[list[Path]], list[Path]]
 """Deals with some of the paths that the person opened, and returns the rest."""
@@ -67,6 +68,8 @@ class Workspace(QObject):
         self.features: dict[str, object] = {}
         """What each feature's ``install`` returned, by name. For tests, not for other features."""
         self._path_handlers: list[tuple[int, PathHandler]] = []
+        self._needs_call = True
+        self.restorer = Restorer(self)
 
         document = self.document
         self.tasks.refused.connect(lambda text: self.banner.post(text, "error"))
@@ -114,7 +117,28 @@ class Workspace(QObject):
         insort(self._path_handlers, (order, handler), key=lambda each: each[0])
 
     def sign_off(self) -> None:
-        """Finish the open review. A worklist then goes on to the next."""
+        """Finish the open review. A worklist then goes on to the next. What is left open is asked about first."""
+        review = self.document.review
+        concerns = sign_off_concerns(review, self._needs_call) if review and review.status != "signed off" else []
+        if not review or not concerns:
+            self._sign_off()
+            return
+        form = self.confirm("Sign off", " ".join(concerns), "Sign off anyway", self._sign_off)
+        if self._needs_call and review.call.murmur is None:
+            tip = "Sign off with no call unasked, until the program is closed"
+            waived = form.add_switch("I am only correcting segments: do not ask for a call again", tip, False)
+            form.accepted.connect(lambda: setattr(self, "_needs_call", not waived.isChecked()))
+
+    def confirm(self, title: str, sentence: str, verb: str, then: Callable[[], object]) -> Form:
+        """Ask about the open recording. The question goes with it, and a stray Return does not answer yes."""
+        form = Form(self.window, title, sentence, verb)
+        form.cancel_button.setDefault(True)
+        self.document.opened.connect(form.reject)
+        form.ask(then)
+        form.cancel_button.setFocus()
+        return form
+
+    def _sign_off(self) -> None:
         document = self.document
         document.apply("Sign off", sign_off)
         if document.path and document.review and document.review.status == "signed off":

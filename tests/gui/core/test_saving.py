@@ -9,11 +9,11 @@ from dataclasses import replace
 from functools import partial
 
 import pytest
-from PySide6.QtWidgets import QFileDialog, QPushButton
+from PySide6.QtWidgets import QFileDialog
 
 from pcgviewer.gui.core import autosave
-from pcgviewer.io import review_store
-from pcgviewer.io.atomic import WriteError
+from pcgviewer.io import work_store
+from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.io.review_file import read_review, write_review
 from pcgviewer.io.review_store import find_review, find_reviews, review_path
 from pcgviewer.model import edits
@@ -42,22 +42,13 @@ def correct(driver, time_s=2.0):
     return driver.document.apply("Delete a beat", partial(edits.delete_beat, time_s=time_s))
 
 
-def said(driver):
-    return " ".join(driver.workspace.banner.texts)
-
-
-def choose(driver, text):
-    buttons = driver.workspace.banner.findChildren(QPushButton)
-    next(button for button in buttons if button.text() == text and not button.parent().isHidden()).click()
-
-
 def refuse_writes(monkeypatch, number, only_in=None):
-    def write(review, path):
-        if only_in in (None, path.parent):
+    def write(path, content):
+        if only_in in (None, path.parent) and path.name != "copy.json":
             raise WriteError(path, OSError(number, os.strerror(number)))
-        write_review(review, path)
+        write_atomically(path, content)
 
-    monkeypatch.setattr(review_store, "write_review", write)
+    monkeypatch.setattr(work_store, "write_atomically", write)
 
 
 def test_an_edit_is_saved_unasked(window, audio):
@@ -88,7 +79,7 @@ def test_a_read_only_folder_falls_back_and_says_so(window, audio, monkeypatch, p
     refuse_writes(monkeypatch, errno.EACCES, only_in=audio.parent)
     correct(window)
     window.press("Ctrl+S")
-    assert "Permission denied" in said(window) and str(private_home) in said(window)
+    assert "Permission denied" in window.said and str(private_home) in window.said
     window.open(audio)
     assert find_review(audio, "Reviewer A").is_relative_to(private_home) and window.document.review.log
 
@@ -100,21 +91,21 @@ def test_a_full_disk_keeps_the_window_open_and_saving_resumes(window, audio, hea
         correct(window)
         assert not window.window.close()
         window.open(heart_file("other.wav"))
-        assert window.document.path == audio and "the disk is full" in said(window)
+        assert window.document.path == audio and "the disk is full" in window.said
         assert window.workspace.status.saved.text() == "Not saved"
     window.wait(lambda: window.workspace.status.saved.text() == "Saved")
-    assert not said(window) and read_review(*find_reviews(audio)) == window.document.review
+    assert not window.said and read_review(*find_reviews(audio)) == window.document.review
 
 
 def test_an_unexpected_error_in_saving_keeps_the_window_open_too(window, monkeypatch):
-    def break_down(review, path):
+    def break_down(path, content):
         raise MemoryError
 
     logged = []
-    monkeypatch.setattr(review_store, "write_review", break_down)
+    monkeypatch.setattr(work_store, "write_atomically", break_down)
     monkeypatch.setattr(sys, "excepthook", lambda kind, *_: logged.append(kind))
     correct(window)
-    assert not window.window.close() and "not saved yet" in said(window) and logged == [MemoryError]
+    assert not window.window.close() and "not saved yet" in window.said and logged == [MemoryError]
 
 
 def test_a_copy_can_be_saved_elsewhere_before_leaving(window, tmp_path, monkeypatch):
@@ -122,7 +113,7 @@ def test_a_copy_can_be_saved_elsewhere_before_leaving(window, tmp_path, monkeypa
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "copy.json"), ""))
     correct(window)
     window.window.close()
-    choose(window, "Save a copy…")
+    window.choose("Save a copy…")
     assert not window.window.isVisible()
     assert read_review(tmp_path / "copy.json").segmentation == window.document.review.segmentation
 
@@ -137,7 +128,7 @@ def test_a_copy_can_be_saved_elsewhere_before_leaving(window, tmp_path, monkeypa
 def test_a_review_that_cannot_be_read_is_left_alone(window, audio, reviewed, spoil, words):
     reviewed.write_bytes(content := spoil(reviewed.read_bytes()))
     window.open(audio)
-    assert words in said(window) and window.document.analysis
+    assert words in window.said and window.document.analysis
     assert not correct(window) and not window.workspace.actions["segments.swap"].isEnabled()
     assert window.window.close() and reviewed.read_bytes() == content
 
@@ -145,7 +136,7 @@ def test_a_review_that_cannot_be_read_is_left_alone(window, audio, reviewed, spo
 def test_a_new_review_keeps_the_damaged_one(window, audio, reviewed):
     reviewed.write_bytes(b"{")
     window.open(audio)
-    choose(window, "Start a new review")
+    window.choose("Start a new review")
     window.settle()
     assert correct(window) and window.workspace.autosave.flush()
     assert reviewed.with_name(reviewed.name + ".kept-1").read_bytes() == b"{" and read_review(reviewed).log
@@ -154,8 +145,8 @@ def test_a_new_review_keeps_the_damaged_one(window, audio, reviewed):
 def test_changed_audio_gets_its_old_review_only_if_the_person_says_so(window, audio, reviewed, heart_file):
     old = read_review(reviewed)
     window.open(heart_file(seed=1))
-    assert "audio has changed" in said(window) and not window.document.review.log and not correct(window)
-    choose(window, "Use the saved review")
+    assert "audio has changed" in window.said and not window.document.review.log and not correct(window)
+    window.choose("Use the saved review")
     window.settle()
     assert window.workspace.autosave.flush() and window.document.analysis
     new = read_review(reviewed)
@@ -167,9 +158,9 @@ def test_a_second_window_only_looks_until_the_first_has_left(launch, window, aud
     correct(window)
     second = launch()
     second.open(audio)
-    assert "another window" in said(second) and not correct(second, 4.0)
+    assert "another window" in second.said and not correct(second, 4.0)
     window.window.close()
-    choose(second, "Try again")
+    second.choose("Try again")
     assert len(second.document.review.log) == 1 and correct(second, 4.0)
 
 
@@ -177,8 +168,10 @@ def test_a_review_changed_from_another_machine_is_not_overwritten(window, audio,
     window.open(audio)
     write_review(theirs := replace(read_review(reviewed), status="flagged"), reviewed)
     correct(window, 4.0)
-    assert not window.workspace.autosave.flush()
-    assert "changed by another program" in said(window) and read_review(reviewed) == theirs
+    assert window.workspace.autosave.flush()
+    assert "changed by another program" in window.said and read_review(reviewed) == theirs
+    window.open(audio)
+    assert "changed apart" in window.said
 
 
 EDIT_FOR_EVER = """

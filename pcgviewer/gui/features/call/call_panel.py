@@ -1,5 +1,6 @@
 """The person's own verdict, in the side panel above the machine's."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any, get_args
 
@@ -9,7 +10,15 @@ from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, 
 from pcgviewer.gui.core.text_field import TextField
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import DropDown, described, label, set_tone
-from pcgviewer.model.call import LEVINE_GRADES, accept_verdict, change_call, overrules
+from pcgviewer.model.call import (
+    LEVINE_GRADES,
+    accept_verdict,
+    agreement_remark,
+    change_call,
+    differing_descriptors,
+    only_possible_answers,
+    overrules,
+)
 from pcgviewer.model.review import Call, Quality
 from pcgviewer.model.verdict import Pitch, Shape, Timing
 from pcgviewer.wording import capitalised, describe_murmur
@@ -64,6 +73,7 @@ class CallPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.setObjectName("call")
+        self._confirm = workspace.confirm
         self._document, self._blind = workspace.document, workspace.blind
         self.choices = {question: _Choice(question) for question in ANSWERS}
         self.descriptors: dict[str, QComboBox] = {}
@@ -73,11 +83,13 @@ class CallPanel(QWidget):
         }
         self.remark = label(role="small", wrap=True)
         self._description = self._describing_boxes()
-        self.accept_button = described(QToolButton(), "Accept", "Make the machine's verdict your call (Shift+A)")
+        self.accept_button = described(
+            QToolButton(), "Accept", "Fill what you left empty with the machine's verdict (Shift+A)"
+        )
         self.accept_button.setText("Accept the machine's verdict")
         self.accept_button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.accept_button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.accept_button.clicked.connect(self.accept)
+        self.accept_button.clicked.connect(lambda: self.accept())
         self._lay_out()
         for question, choice in self.choices.items():
             choice.chosen.connect(partial(self.answer, question))
@@ -101,9 +113,28 @@ class CallPanel(QWidget):
         self._document.apply(description, partial(change_call, unseen=unseen, **{field: value}))
         self._show()  # a refused click must not leave its button down
 
-    def accept(self) -> None:
-        if self.can_accept and (analysis := self._document.analysis):
-            self._document.apply("Accept the machine's verdict", partial(accept_verdict, verdict=analysis.verdict))
+    def accept(self, then: Callable[[], object] | None = None) -> None:
+        """``then`` runs afterwards, unless the person was asked whether to harden a "possible" and declined."""
+        document = self._document
+        if not self.can_accept or not document.analysis:
+            return
+        verdict = document.analysis.verdict
+        hedged = only_possible_answers(self.call, verdict)
+
+        def fill() -> None:
+            description = "Accept the machine's verdict" + (", which was only possible" if hedged else "")
+            filled = document.apply(description, partial(accept_verdict, verdict=verdict, harden=bool(hedged)))
+            if not filled and self.call != Call():
+                document.refused.emit("Your call stands. Accepting fills only what you left empty.")
+            if then:
+                then()
+
+        if hedged:
+            subject, answer = ("a murmur", "present") if "murmur" in hedged else ("an abnormal sound", "abnormal")
+            sentence = f"The machine holds {subject} only possible. Accepting would make your call “{answer}”."
+            self._confirm("Accept the verdict", sentence, f"Call it {answer}", fill)
+        else:
+            fill()
 
     def _type(self, field: str, text: str, gesture: object) -> None:
         self._document.apply(f"Edit the {field}", lambda review: change_call(review, **{field: text}), gesture)  # type: ignore[arg-type]
@@ -160,7 +191,7 @@ class CallPanel(QWidget):
     def _show_remark(self, call: Call) -> None:
         document = self._document
         verdict = document.analysis.verdict if document.analysis and not document.verdict_hidden else None
-        differs = verdict is not None and overrules(call, verdict)
+        differs = verdict is not None and (overrules(call, verdict) or differing_descriptors(call, verdict))
         remarks = [_STATUSES[document.review.status]] if document.review else []
         if document.verdict_hidden:
             remarks.append("Blind: give murmur and outcome to see the machine's verdict.")
@@ -168,9 +199,7 @@ class CallPanel(QWidget):
                 remarks.append("You have seen it before, so this call will not count as blind.")
         elif call.blind:
             remarks.append("Given blind.")
-        if differs:
-            remarks.append("Your call overrules the machine's.")
-        elif verdict and ((call.murmur and verdict.murmur) or (call.outcome and verdict.outcome)):
-            remarks.append("You agree with the machine.")
+        if verdict and (agreement := agreement_remark(call, verdict)):
+            remarks.append(agreement)
         self.remark.setText(" ".join(remarks))
         set_tone(self.remark, "warning" if differs else "")

@@ -17,8 +17,15 @@ class Calling:
     def _add_actions(self) -> None:
         workspace, call = self._workspace, self.panel
         add = partial(workspace.actions.add, menu="Review", group=20, enabled=workspace.editing)
-        tip = "Make the machine's verdict your call"
-        add("call.accept", "Accept the verdict", call.accept, tip=tip, keys="Shift+A", enabled=self._can_accept)
+        tip = "Fill what you left empty with the machine's verdict"
+        add(
+            "call.accept",
+            "Accept the verdict",
+            lambda: call.accept(),
+            tip=tip,
+            keys="Shift+A",
+            enabled=self._can_accept,
+        )
         add(
             "call.accept_and_sign_off",
             "Accept, sign off and go on",
@@ -56,8 +63,7 @@ class Calling:
         return self._workspace.editing() and self.panel.can_accept
 
     def _accept_and_sign_off(self) -> None:
-        self.panel.accept()
-        self._workspace.sign_off()
+        self.panel.accept(then=self._workspace.sign_off)
 
 
 def install(workspace: Workspace) -> Calling:

@@ -10,6 +10,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.exports import tell
 from pcgviewer.gui.core.file_dialogs import ask_to_open
 from pcgviewer.gui.core.label_questions import options_for, read_asking
+from pcgviewer.gui.core.restorer import is_review_file
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.dialogs import Form
 from pcgviewer.io.circor_patient import is_patient_file
@@ -46,7 +47,10 @@ class Importer(QObject):
 
     def import_file(self, path: Path) -> None:
         self._workspace.banner.dismiss(_OFFER)
-        read_asking(self._workspace, path, partial(self._confirm, path))
+        if is_review_file(path):
+            self._workspace.restorer.restore_file(path)
+        else:
+            read_asking(self._workspace, path, partial(self._confirm, path))
 
     def switch_offering(self) -> None:
         self.offering = not self.offering

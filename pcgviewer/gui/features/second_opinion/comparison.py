@@ -17,6 +17,7 @@ from pcgviewer.gui.features.second_opinion.sources import (
     opinions_of,
 )
 from pcgviewer.io.labels import Labels
+from pcgviewer.io.review_names import is_review_name
 from pcgviewer.measure.agreement import Disagreement, SegmentAgreement, compare_segments, disagreements
 from pcgviewer.model.edits import paint
 from pcgviewer.model.imports import import_findings
@@ -89,7 +90,7 @@ class Comparison(QObject):
 
     def compare_with(self, path: Path) -> None:
         review = self._document.review
-        if review and path.suffix.lower() == ".json":
+        if review and (path.suffix.lower() == ".json" or is_review_name(path.name)):
             self._workspace.tasks.start(f"{_TASK} file", lambda _: colleague(str(path), path, review), self._add)
         else:
             read_asking(self._workspace, path, partial(self._add_file, path))

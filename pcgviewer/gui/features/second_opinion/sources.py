@@ -8,7 +8,8 @@ from pcgviewer.io.labels import Labels, ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside
 from pcgviewer.io.labels.content import Question
 from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_store import index_reviews, reviewer_key
+from pcgviewer.io.review_index import ReviewIndex
+from pcgviewer.io.review_names import reviewer_key
 from pcgviewer.model.review import Call, Mark, Review
 from pcgviewer.model.segmentation import Segmentation
 
@@ -39,7 +40,7 @@ class Opinion:
 
 def opinions_of(audio: Path, own: Review, options: ReadOptions) -> list[Opinion]:
     """Other reviewers, then label files, then the machine."""
-    files = index_reviews(audio.parent).get(audio.name, {})
+    files = ReviewIndex(audio.parent, thorough=True).files(audio, own.audio_sha256)
     colleagues = [colleague(key, path, own) for key, path in sorted(files.items()) if key != reviewer_key(own.reviewer)]
     labels = filter(None, (_label_file(audio, path, own, options) for path in label_files_beside(audio)))
     return [*colleagues, *labels, machine_opinion(own)]
@@ -60,7 +61,7 @@ def colleague(key: str, path: Path, own: Review) -> Opinion:
         review = read_review(path)
     except PcgError as error:
         return Opinion(key, path.name, notes=(str(error),))
-    if review.audio_sha256 != own.audio_sha256:
+    if not review.is_of_same_sound(own):
         return Opinion(key, review.reviewer, notes=(f"The audio has changed since {review.reviewer} reviewed it.",))
     notes = (f"They used channel {review.channel + 1}.",) if review.channel != own.channel else ()
     segmentation = Segmentation.from_intervals(review.segmentation, own.segmentation.duration_s)

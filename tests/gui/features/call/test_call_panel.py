@@ -1,3 +1,4 @@
+import shutil
 from dataclasses import replace
 from itertools import product
 
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QLabel, QTableView
+from PySide6.QtWidgets import QCheckBox, QLabel, QTableView
 
 from pcgviewer.gui.features import FEATURES
 from pcgviewer.io.review_file import read_review
@@ -130,3 +131,54 @@ def test_a_verdict_seen_in_an_earlier_run_spoils_only_that_reviewers_blindness(s
         driver.press("Ctrl+2")
         driver.press("Ctrl+5")
         assert saved(driver).call.blind == blind
+
+
+def judged(driver, verdict):
+    document = driver.document
+    document.set_analysis(replace(document.analysis, verdict=verdict), document.review.classifier)
+
+
+def test_accept_and_sign_off_does_not_reverse_an_overrule(launch, data, tmp_path):
+    driver = launch(["call"])
+    driver.panel = driver.workspace.features["call"].panel
+    driver.open(shutil.copy(data / "circor" / "68432_AV.flac", tmp_path / "68432_AV.flac"))
+    overrule = "absent" if driver.document.analysis.verdict.murmur != "absent" else "present"
+    answer(driver, "murmur", overrule)
+    driver.press("Ctrl+Shift+Return")
+    if driver.question:
+        assert "Impossible" in driver.answer("Sign off anyway")
+    assert (saved(driver).status, saved(driver).call) == ("signed off", Call(overrule))
+
+
+def test_a_possible_murmur_is_called_present_only_when_the_person_says_so(start):
+    driver = start()
+    judged(driver, Verdict("present", 0.3, "systolic", outcome="abnormal"))
+    driver.press("Ctrl+Shift+Return")
+    QTest.keyClick(driver.question.focusWidget(), Qt.Key.Key_Return)  # a second, stray Return
+    assert (driver.question, driver.panel.call, driver.document.review.status) == (None, Call(), "new")
+    driver.press("Ctrl+Shift+Return")
+    assert "only possible" in driver.answer("Call it present")
+    assert (saved(driver).call.murmur, saved(driver).status) == ("present", "signed off")
+
+
+def test_signing_off_with_no_call_asks_first(start):
+    driver = start()
+    driver.workspace.sign_off()
+    assert "no call" in driver.answer("Cancel") and driver.document.review.status == "new"
+    driver.workspace.sign_off()
+    driver.question.findChild(QCheckBox).click()
+    driver.answer("Sign off anyway")
+    assert saved(driver).status == "signed off"
+    driver.press("Ctrl+Z")
+    driver.workspace.sign_off()
+    assert (driver.question, saved(driver).status) == (None, "signed off")
+
+
+def test_agreement_is_said_only_when_the_descriptions_agree_too(start):
+    driver = start()
+    judged(driver, Verdict("present", 0.99, "diastolic", outcome="abnormal", abnormal_probability=0.99))
+    answer(driver, "murmur", "present")
+    QTest.keyClick(driver.panel.descriptors["phase"], Qt.Key.Key_Down)
+    assert driver.panel.remark.text().endswith("but differ on its phase.")
+    QTest.keyClick(driver.panel.descriptors["phase"], Qt.Key.Key_Down)
+    assert driver.panel.remark.text().endswith("You agree with the machine.")

@@ -89,17 +89,17 @@ def test_a_folder_fills_in_and_blind_mode_hides_it(launch, folder):
 
 def test_sign_off_goes_to_the_next_that_needs_work(launch, folder, unanalysed):
     driver = opened(launch, folder)
-    press(driver, "PgDown", "F", "PgUp")
+    press(driver, "PgDown", "F", "PgUp", "Ctrl+2")
     driver.press("Ctrl+Return")
     assert driver.document.path.name == "2_AV.wav"  # at once, since it was read ahead, and past the flagged one
     assert driver.document.segmentation.cycles
     assert read_review(review_path(folder / "1_AV.wav", "Reviewer A")).status == "signed off"
-    press(driver, "F12")
+    press(driver, "Ctrl+2", "F12")
     assert driver.workspace.banner.texts == ["The list is done. Not signed off: 1 flagged."]
     assert driver.panel.tally.text() == "2 of 3 signed off by Reviewer A"
 
     click_row(driver, "1_AV")
-    press(driver, "Ctrl+2")
+    press(driver, "Ctrl+1")
     assert "in progress" in rows(driver)[1]
     assert REOPENED in [entry.what for entry in driver.document.review.log]
 
@@ -113,7 +113,7 @@ def test_sorted_by_doubt_the_next_is_the_most_doubtful_that_is_left(launch, fold
     QTest.mouseClick(headings, Qt.MouseButton.LeftButton, pos=headings.columns.doubt.center())
     assert listed(driver) == ["3_AV", "1_AV", "1_MV", "2_AV"]
     for expected in ("1_MV", "3_AV", "2_AV"):
-        press(driver, "Ctrl+Return")
+        press(driver, "Ctrl+2", "Ctrl+Return")
         assert driver.document.path.stem == expected
 
 
@@ -138,7 +138,7 @@ def test_an_unreadable_recording_does_not_block_the_way(launch, folder, unanalys
 
 def test_the_program_reopens_where_it_was_left(launch, folder, unanalysed):
     driver = opened(launch, folder)
-    press(driver, "Ctrl+Return")
+    press(driver, "Ctrl+2", "Ctrl+Return")
     driver.timeline.axis.set_range(2.0, 5.0)
     driver.window.close()
 

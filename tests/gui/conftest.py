@@ -100,6 +100,9 @@ class Driver:
         buttons, phase = Qt.MouseButton.NoButton, Qt.ScrollPhase.NoScrollPhase
         QApplication.sendEvent(lane, QWheelEvent(at, QPointF(at), QPoint(), turn, buttons, modifiers, phase, False))
 
+    def click_graph(self, graph, x, y):
+        QTest.mouseClick(graph.view.viewport(), LEFT, NO_KEY, graph.position(x, y))
+
     def pixels(self, widget=None):
         """What is drawn, as rows of red, green and blue."""
         image = (widget or self.window).grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)

@@ -25,8 +25,9 @@ class BeatTab(QWidget):
         super().__init__()
         self._workspace = workspace
         self._stale = True
-        self.envelope, self.spectrogram = EnvelopePlot(workspace.theme, ""), SpectrogramPlot(workspace.theme)
-        self.envelope.scaled = True
+        self.envelope = EnvelopePlot(workspace.theme, "", y_scale=True)
+        self.spectrogram = SpectrogramPlot(workspace.theme)
+        self.spectrogram.follow(self.envelope)
         self.count = label(role="muted")
         tip = "The sound that the cycles are aligned on. S2 keeps early diastole sharp."
         self.align = described(QComboBox(), "Alignment", tip)
@@ -50,6 +51,8 @@ class BeatTab(QWidget):
         self.align.currentIndexChanged.connect(self._follow)
         self.scale.currentIndexChanged.connect(self._rescale)
         workspace.document.analysis_changed.connect(self._follow)
+        for plot in (self.envelope, self.spectrogram):
+            workspace.document.opened.connect(plot.show_all)
         self._rescale()
 
     def showEvent(self, event: QShowEvent) -> None:

@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.gui.core.file_dialogs import ask_for_folder, ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.train.confusion_chart import ConfusionView
+from pcgviewer.gui.features.train.confusion_chart import ConfusionChart
 from pcgviewer.gui.features.train.form import PlanForm
 from pcgviewer.gui.widgets.controls import described, label, set_tone
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
@@ -168,7 +168,7 @@ class TrainingDialog(QDialog):
             f"{CLASSIFIERS[self.model.method].title}, cross-validated on {confusion.total:,} recordings in "
             f"{scores['folds']} folds. Guessing would give {1 / len(confusion.counts):.2f}."
         )
-        self.chart.setWidget(ConfusionView(confusion, self._workspace.theme))
+        self.chart.setWidget(ConfusionChart(confusion, self._workspace.theme))
         self._show_warnings(warnings)
         self._say("The model is not saved yet.", "warning")
         self._workspace.departure.note_unsaved(_UNSAVED, self._ask_where_to_save)

@@ -7,12 +7,12 @@ import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 
-from pcgviewer.gui.drawing.canvas import Canvas
+from pcgviewer.gui.drawing.peaks import outline
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.worklist.entry_text import length, machine_words, site_name
 from pcgviewer.gui.widgets.beat_plots import EnvelopePlot
 from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_tone
-from pcgviewer.gui.widgets.plot import Plot
+from pcgviewer.gui.widgets.graph import Graph
 from pcgviewer.measure.average_beat import AverageBeat
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import Segmentation, State
@@ -22,6 +22,7 @@ from pcgviewer.worklist.entry import Entry
 TEXT_WIDTH_PX = 250
 BEAT_WIDTH_PX = 230
 STRIP_S = 4.0
+STRIP_COLUMNS = 1500
 
 
 @dataclass(frozen=True)
@@ -66,7 +67,7 @@ class SiteCard(QFrame):
         if site.sound and site.segmentation is not None:
             words.setFixedWidth(TEXT_WIDTH_PX)
             strip, beat = _Strip(site.sound, site.segmentation, theme), EnvelopePlot(theme, "Average beat")
-            strip.clicked.connect(self.open.click)
+            strip.clicked.connect(lambda *_: self.open.click())
             strip.setCursor(Qt.CursorShape.PointingHandCursor)
             beat.set_beat(site.beat)
             beat.setFixedWidth(BEAT_WIDTH_PX)
@@ -74,19 +75,19 @@ class SiteCard(QFrame):
             row.addWidget(beat)
 
 
-class _Strip(Plot):
+class _Strip(Graph):
     def __init__(self, sound: Trace, segmentation: Segmentation, theme: Theme) -> None:
-        super().__init__(theme, "", "Sound", "The clearest seconds, on one time scale at every site. Click to open.")
-        self._sound = sound
-        self.start_s, self.end_s = sound.start_s, sound.start_s + STRIP_S
-        self._intervals = segmentation.intervals[
-            segmentation.index_at(self.start_s) : segmentation.index_at(self.end_s) + 1
-        ]
-        self.high = 1.15 * float(np.percentile(np.abs(sound.values), 99.97)) or 1.0
-        self.low = -self.high
+        tip = "The clearest seconds, on one time scale at every site. Click to open"
+        super().__init__(theme, "Sound", tip, x_unit="s", y_scale=False)
+        self._sound, self._segmentation = sound, segmentation
+        self.redraw()
 
-    def draw(self, canvas: Canvas) -> None:
-        for interval in self._intervals:
+    def draw(self) -> None:
+        sound, segmentation = self._sound, self._segmentation
+        start_s, end_s = sound.start_s, sound.start_s + STRIP_S
+        reach = 1.15 * float(np.percentile(np.abs(sound.values), 99.97)) or 1.0
+        self.set_extent((start_s, end_s), (-reach, reach))
+        for interval in segmentation.intervals[segmentation.index_at(start_s) : segmentation.index_at(end_s) + 1]:
             if interval.state != State.UNLABELLED:
-                self.draw_band(canvas, interval.start_s, interval.end_s, interval.state)
-        canvas.trace(self._sound, canvas.colours.signal)
+                self.add_state(interval.start_s, interval.end_s, interval.state)
+        self.add_curve(*outline(sound, start_s, end_s, STRIP_COLUMNS), self.colours.signal)

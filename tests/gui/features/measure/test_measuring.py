@@ -52,8 +52,10 @@ def test_measurements_and_the_average_beat_follow_the_included_cycles(driver):
     assert f"of {count - 1} cycles" in measuring.summary.basis.text()
 
     plot = measuring.beat.spectrogram
-    darkest_column = driver.pixels(plot)[25:-25, 40:-5].sum(axis=(0, 2)).argmin() + 40
-    time_s = np.interp(darkest_column, [34, plot.width() - 2], [plot.start_s, plot.end_s])
+    lightness = driver.pixels(plot)[25:-25, 45:-8].sum(axis=(0, 2))
+    darkest_column = np.convolve(lightness, np.ones(9), "valid").argmin() + 49  # wider than a boundary's line
+    ends_ms = plot.shown[0]
+    time_s = np.interp(darkest_column, [plot.position(end_ms, 0).x() for end_ms in ends_ms], ends_ms) / 1000
     _, systole_s, s2_s, diastole_s, _ = plot.beat.boundaries_s
     assert 0 <= time_s <= systole_s or s2_s <= time_s <= diastole_s
 

@@ -77,7 +77,7 @@ def test_the_rhythm_view(opened, rhythm, finding):
     driver.press("Shift+V")
     driver.settle()
     assert methods.rhythm.finding.text() == finding
-    driver.click(methods.rhythm.lane, 20.0)
+    driver.click_graph(methods.rhythm.graph, 20.0, 100)
     assert driver.document.cursor_s == pytest.approx(20, abs=0.1)
     assert driver.timeline.axis.start_s < 20 < driver.timeline.axis.end_s
     driver.document.hide_verdict_when(lambda review: True)

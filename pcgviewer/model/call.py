@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from pcgviewer.errors import PcgError
+from pcgviewer.model.findings import standing
 from pcgviewer.model.hedging import only_possible, only_possibly_abnormal
 from pcgviewer.model.review import Call, Review
 from pcgviewer.model.verdict import Verdict
@@ -38,12 +39,14 @@ def change_call(review: Review, *, unseen: bool = False, **changes: Any) -> Revi
 
 
 def accept_verdict(review: Review, verdict: Verdict, *, harden: bool = False) -> Review:
-    """Fill what the person left empty with the machine's answers. Nothing that they gave is changed.
+    """Fill what the person left empty with the machine's answers. Nothing that they gave is changed,
+    and nothing that they rejected comes back.
 
     What the machine holds only possible is taken only with ``harden``, which the person must ask for.
     """
     if not verdict.murmur and not verdict.outcome:
         raise PcgError("This method says nothing of a murmur or an outcome, so there is nothing to accept.")
+    verdict = standing(verdict, review)
     hedged = () if harden else only_possible_answers(review.call, verdict)
     answers = {name: value for name, value in _fitting_answers(review.call, verdict).items() if name not in hedged}
     call = replace(review.call, **answers)

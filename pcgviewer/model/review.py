@@ -6,7 +6,7 @@ from typing import Literal
 
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.model.verdict import Murmur, Outcome, Phase, Pitch, Shape, Timing, Verdict
+from pcgviewer.model.verdict import FindingKind, Murmur, Outcome, Phase, Pitch, Shape, Timing, Verdict
 
 # Two decoders of one compressed file may differ this much in its length.
 SAME_LENGTH_S = 0.1
@@ -14,7 +14,18 @@ SAME_LENGTH_S = 0.1
 Status = Literal["new", "in progress", "signed off", "flagged"]
 Quality = Literal["blowing", "harsh", "musical", "rumbling"]
 MarkKind = Literal[
-    "murmur", "S3", "S4", "click", "opening snap", "split S1", "split S2", "rub", "ectopic beat", "artefact", "note"
+    "murmur",
+    "S3",
+    "S4",
+    "click",
+    "opening snap",
+    "split S1",
+    "split S2",
+    "rub",
+    "ectopic beat",
+    "irregular rhythm",
+    "artefact",
+    "note",
 ]
 
 
@@ -48,12 +59,21 @@ class CycleChoice:
 
 @dataclass(frozen=True)
 class Mark:
-    """A span, or a point if it ends where it starts."""
+    """A span, or a point if it ends where it starts. ``finding`` is the machine's, if accepting that made the mark."""
 
     kind: MarkKind
     start_s: float
     end_s: float
     text: str = ""
+    finding: FindingKind | None = None
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The person has accepted or rejected one of the machine's findings."""
+
+    finding: FindingKind
+    accepted: bool
 
 
 @dataclass(frozen=True)
@@ -112,6 +132,7 @@ class Review:
     machine_verdict: Verdict | None = None
     log: tuple[LogEntry, ...] = ()
     audio: AudioFile | None = None
+    decisions: tuple[Decision, ...] = ()
 
     def fits(self, recording: Recording) -> bool:
         """Whether the recording has this review's length and channel."""

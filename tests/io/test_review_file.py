@@ -14,7 +14,17 @@ from pcgviewer.io.atomic import WriteError
 from pcgviewer.io.review_file import DamagedReview, NewerReview, read_review, write_review
 from pcgviewer.io.review_store import ReviewStore, find_reviews, reviewer_key
 from pcgviewer.model.recording import Trace
-from pcgviewer.model.review import AudioFile, Call, CycleChoice, LogEntry, Mark, MethodVersion, Review, Setting
+from pcgviewer.model.review import (
+    AudioFile,
+    Call,
+    CycleChoice,
+    Decision,
+    LogEntry,
+    Mark,
+    MethodVersion,
+    Review,
+    Setting,
+)
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
 
@@ -50,6 +60,8 @@ FULL = replace(
     cycle_choices=(CycleChoice(0.4, True, (0.3, 0.5)),),
     machine_verdict=replace(FULL_IN_VERSION_1.machine_verdict, extra_sounds=("S3",), findings=(MURMUR,)),
     audio=AudioFile("33151_MV.wav", 16044, "cd" * 32),
+    findings=(FULL_IN_VERSION_1.findings[0], Mark("S3", 0.75, 0.75, finding="S3")),
+    decisions=(Decision("S3", True),),
 )
 
 

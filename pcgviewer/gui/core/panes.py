@@ -33,18 +33,16 @@ class Panes(QSplitter):
         described(self.tabs.tabBar(), "Details", "Tables and views of the open recording")
         self._tab_orders: list[tuple[int, str]] = []
         self.side = SidePanel("Verdict and details")
-        self._rows = _arrange(QSplitter(Qt.Orientation.Vertical), plots, self.tabs, stretching=0)
+        upper = QWidget()
+        self._upper = _column(upper, plots)
+        self._rows = _arrange(QSplitter(Qt.Orientation.Vertical), upper, self.tabs, stretching=0)
         self.tabs.setVisible(settings.get("window/tabs", True))
         self.review_page = _arrange(QSplitter(), self._rows, self.side, stretching=0)
         self._pages = QStackedWidget()
         self._pages.addWidget(self.review_page)
         self._home: QWidget = self.review_page
         centre = QWidget()
-        column = QVBoxLayout(centre)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(0)
-        column.addWidget(banner)
-        column.addWidget(self._pages, 1)
+        _column(centre, self._pages).insertWidget(0, banner)
         _arrange(self, self.left, centre, stretching=1)
         self.left.hide()
         self._sized = (
@@ -64,6 +62,10 @@ class Panes(QSplitter):
     def set_left(self, widget: QWidget) -> None:
         """Fill the left pane. It stays hidden until ``show_left``."""
         self.left.setCurrentIndex(self.left.addWidget(widget))
+
+    def set_header(self, widget: QWidget) -> None:
+        """Put a strip above the plots."""
+        self._upper.insertWidget(0, widget)
 
     def show_left(self, wanted: bool) -> None:
         self.left_wanted = wanted
@@ -112,6 +114,14 @@ class Panes(QSplitter):
         for key, splitter, index, _ in self._sized:
             if splitter is self.sender():
                 self._settings.set(f"window/{key}", splitter.sizes()[index])
+
+
+def _column(holder: QWidget, stretching: QWidget) -> QVBoxLayout:
+    column = QVBoxLayout(holder)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.setSpacing(0)
+    column.addWidget(stretching, 1)
+    return column
 
 
 def _arrange(splitter: QSplitter, first: QWidget, second: QWidget, stretching: int) -> QSplitter:

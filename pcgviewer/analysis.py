@@ -4,6 +4,9 @@ import statistics
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from pcgviewer.ecg.pairing import r_peaks_of
 from pcgviewer.measure.cycle_selection import EXCLUDED_BY_PERSON, choices_by_cycle, select_cycles
 from pcgviewer.methods.common.signal_check import (
     NARROW_BAND,
@@ -14,10 +17,11 @@ from pcgviewer.methods.common.signal_check import (
 )
 from pcgviewer.methods.protocols import NO_GUIDANCE, Concluder, Guidance, SoundReport
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
+from pcgviewer.model.r_peaks import S1_EARLIEST_S, S1_LATEST_S, RPeaks
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice, Mark
 from pcgviewer.model.segmentation import Cycle, Interval, Segmentation, State
-from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.model.verdict import Analysis, JudgedCycle, Span, Verdict
 
 MISSING = "missing samples: a murmur cannot be ruled out"
@@ -45,6 +49,7 @@ def segment(
     if fault and fault.hides_beats:
         proposal = Segmentation.blank(recording.duration_s)
     else:
+        guidance = replace(guidance, r_peaks=guidance.r_peaks or r_peaks_of(recording))
         proposal = engine.segmenter.segment(recording, guidance, progress)
     if gaps := [Interval(*gap, State.UNUSABLE) for gap in recording.missing_s if gap[1] - gap[0] >= UNUSABLE_GAP_S]:
         proposal = proposal.overlaid(gaps)
@@ -57,13 +62,18 @@ def judge(
     engine: Engine,
     choices: Sequence[CycleChoice] = (),
     marks: Sequence[Mark] = (),
+    r_peaks: RPeaks | None = None,
 ) -> Analysis:
-    """The verdict and the heart rate that follow from the current segments, and the person's choices and marks."""
+    """The verdict and the heart rate that follow from the current segments, and the person's choices and marks.
+
+    ``r_peaks`` are a review's. Without them, those of the recording's ECG are used.
+    """
+    r_peaks = r_peaks or r_peaks_of(recording)
     cycles = segmentation.cycles
     fault = signal_fault(recording)
     usable = bool(cycles) and not (fault and fault.hides_beats)
     rejections = engine.classifier.rejections(recording, cycles) if usable else [""] * len(cycles)
-    rejections = select_cycles(recording, segmentation, rejections, choices, marks)
+    rejections = select_cycles(recording, segmentation, rejections, choices, marks, r_peaks)
     chosen = choices_by_cycle(cycles, choices)
     included = [cycle for cycle, why in zip(cycles, rejections, strict=True) if not why]
 
@@ -77,19 +87,38 @@ def judge(
         verdict = Verdict.unknown(f"no usable cycle: {statistics.mode(rejections)}")
     else:
         kept = [cycle for cycle, why in zip(cycles, rejections, strict=True) if why != EXCLUDED_BY_PERSON]
-        verdict = _classified(recording, engine, included, kept)
+        verdict = _classified(recording, engine, included, kept, _r_r_intervals_s(r_peaks, cycles, kept))
         # One cycle will do where that is all that was recorded, or all that the person wants judged.
         if len(included) == 1 and recording.duration_s >= SHORT_RECORDING_S and not _singled_out(chosen, len(cycles)):
             verdict = _never_cleared_by_one_cycle(verdict)
 
     votes = iter(verdict.cycle_votes)
     judged = tuple(
-        JudgedCycle(cycle, why, "" if why else next(votes, "")) for cycle, why in zip(cycles, rejections, strict=True)
+        JudgedCycle(cycle, why, "" if why else next(votes, ""), r_peak_s)
+        for cycle, why, r_peak_s in zip(cycles, rejections, _r_peaks_of_cycles_s(r_peaks, cycles), strict=True)
     )
-    return Analysis(segmentation, judged, None if verdict.reason == NO_HEART else heart_rate_bpm(included), verdict)
+    rate_bpm = None if verdict.reason == NO_HEART else heart_rate_bpm(included)
+    return Analysis(segmentation, judged, rate_bpm, verdict, r_peaks)
 
 
-def _classified(recording: Recording, engine: Engine, included: Sequence[Cycle], kept: Sequence[Cycle]) -> Verdict:
+def _r_peaks_of_cycles_s(r_peaks: RPeaks | None, cycles: Sequence[Cycle]) -> list[float | None]:
+    if not r_peaks:
+        return [None] * len(cycles)
+    indices = r_peaks.index_for(np.array([cycle.start_s for cycle in cycles])).tolist()
+    return [r_peaks.times_s[index] if index >= 0 else None for index in indices]
+
+
+def _r_r_intervals_s(r_peaks: RPeaks | None, cycles: Sequence[Cycle], kept: Sequence[Cycle]) -> Floats | None:
+    """Those outside the cycles that the person excluded, if they cover enough to take the place of the cycles'."""
+    intervals_s = np.reshape(r_peaks.intervals_s() if r_peaks else [], (-1, 2))
+    excluded_s = sorted(time_s for cycle in set(cycles) - set(kept) for time_s in (cycle.start_s, cycle.end_s))
+    intervals_s = intervals_s[np.searchsorted(excluded_s, intervals_s.mean(axis=1)) % 2 == 0]
+    return intervals_s if 2 * len(intervals_s) >= len(kept) else None
+
+
+def _classified(
+    recording: Recording, engine: Engine, included: Sequence[Cycle], kept: Sequence[Cycle], intervals_s: Floats | None
+) -> Verdict:
     """Whatever the classifier: no verdict with no heart, and no "normal" on part of the band or of the time."""
     sound = engine.sound_check.check(recording, included) if engine.sound_check else SoundReport(True, ())
     if not sound.has_heart:
@@ -103,7 +132,7 @@ def _classified(recording: Recording, engine: Engine, included: Sequence[Cycle],
     if recording.missing_s and verdict.murmur != "present" and _clears(verdict):
         verdict = replace(verdict, murmur="unknown", phase=None, outcome="unsure", label="unknown", reason=MISSING)
     if isinstance(engine.classifier, Concluder):
-        return engine.classifier.conclude(verdict, recording, kept, None)
+        return engine.classifier.conclude(verdict, recording, kept, intervals_s)
     return _never_normal_beside_a_murmur(verdict)
 
 
@@ -114,13 +143,17 @@ def judge_span(
     span_s: Span,
     choices: Sequence[CycleChoice] = (),
     marks: Sequence[Mark] = (),
+    r_peaks: RPeaks | None = None,
 ) -> Analysis:
     """The verdict on the cycles whose S1 and S2 lie within a selection. All else reads as unlabelled."""
     inside = [c for c in segmentation.cycles if span_s[0] <= c.systole_start_s and c.s2_start_s <= span_s[1]]
     start_s, end_s = (inside[0].start_s, inside[-1].end_s) if inside else (0.0, 0.0)
     # The next S1 stays, since it makes the last cycle complete.
     kept = [i for i in segmentation if inside and start_s <= i.start_s <= end_s]
-    selected = judge(recording, Segmentation.from_intervals(kept, segmentation.duration_s), engine, choices, marks)
+    if r_peaks := r_peaks or r_peaks_of(recording):
+        r_peaks = r_peaks.within(start_s - S1_LATEST_S, end_s + S1_EARLIEST_S)
+    part = Segmentation.from_intervals(kept, segmentation.duration_s)
+    selected = judge(recording, part, engine, choices, marks, r_peaks)
     return selected if inside else replace(selected, verdict=Verdict.unknown("too short: no whole beat is selected"))
 
 

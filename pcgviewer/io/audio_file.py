@@ -3,7 +3,7 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
@@ -174,7 +174,12 @@ def read_recording(
 
             return open_arrays(path, kind, progress).read(channel, rate_hz, progress)
         with open_audio(path) as stream:
-            return read_stream(path, stream, channel, progress)
+            recording = read_stream(path, stream, channel, progress)
+        if path.with_suffix(WFDB_HEADER_SUFFIX).exists():
+            from pcgviewer.io.wfdb_record import ecg_beside
+
+            return replace(recording, ecg=ecg_beside(path))
+        return recording
 
 
 def probe_duration_s(path: Path, channel: int | None = None, rate_hz: float | None = None) -> float:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcgviewer.model.impossible import unconfirmed
+from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice, Mark
 from pcgviewer.model.segmentation import Cycle, Segmentation, State
@@ -29,6 +30,7 @@ def select_cycles(
     by_classifier: Sequence[str],
     choices: Sequence[CycleChoice] = (),
     marks: Sequence[Mark] = (),
+    r_peaks: RPeaks | None = None,
 ) -> list[str]:
     """For each cycle, why it is left out, or an empty string.
 
@@ -43,7 +45,7 @@ def select_cycles(
     for index, wanted in choices_by_cycle(cycles, choices).items():
         rejections[index] = "" if wanted else EXCLUDED_BY_PERSON
     starts_s = [cycle.start_s for cycle in cycles]
-    for fault in unconfirmed(segmentation, choices):
+    for fault in unconfirmed(segmentation, choices, r_peaks):
         for index in range(max(0, bisect_right(starts_s, fault.start_s) - 1), bisect_right(starts_s, fault.end_s)):
             settled = rejections[index] in (EXCLUDED_BY_PERSON, FAILED_CYCLE)
             if fault.overlaps(cycles[index].start_s, cycles[index].end_s) and not settled:

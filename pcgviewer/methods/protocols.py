@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
 
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle, Interval, Segmentation
 from pcgviewer.model.types import Floats, Progress, no_progress
@@ -20,12 +21,14 @@ class Guidance:
     """What the person has told the segmenter.
 
     A segmenter may use ``held`` to decode around, or ignore it: ``analysis`` paints it over the result in any case.
-    ``settings`` overrides, by name, thresholds that a paper sets by hand.
+    ``settings`` overrides, by name, thresholds that a paper sets by hand. ``r_peaks`` take the place of those that
+    ``analysis`` would find in the recording's ECG.
     """
 
     held: tuple[Interval, ...] = ()
     heart_rate_bpm: float | None = None
     settings: Mapping[str, float] = field(default_factory=dict)
+    r_peaks: RPeaks | None = None
 
 
 NO_GUIDANCE = Guidance()

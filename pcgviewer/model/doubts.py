@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from pcgviewer.model.impossible import unconfirmed
+from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.review import CycleChoice, Review
 from pcgviewer.model.segmentation import DOUBTFUL_BELOW, SOUNDS, Segmentation
 from pcgviewer.model.verdict import Span
@@ -16,11 +17,13 @@ def doubtful_spans(review: Review) -> list[tuple[float, float]]:
 
     What is impossible is a doubt until it is confirmed, whoever set it.
     """
-    return list(_spans(review.segmentation, review.cycle_choices))
+    return list(_spans(review.segmentation, review.cycle_choices, review.r_peaks))
 
 
 @lru_cache(maxsize=1)
-def _spans(segmentation: Segmentation, choices: tuple[CycleChoice, ...]) -> list[tuple[float, float]]:
+def _spans(
+    segmentation: Segmentation, choices: tuple[CycleChoice, ...], r_peaks: RPeaks | None
+) -> list[tuple[float, float]]:
     ruled_s = np.array([choice.time_s for choice in choices if not choice.confirmed_s])
     spans = [
         (cycle.start_s, cycle.end_s)
@@ -35,7 +38,7 @@ def _spans(segmentation: Segmentation, choices: tuple[CycleChoice, ...]) -> list
     changes = np.flatnonzero(np.diff(outside & unsure & ~segmentation.by_person, prepend=False, append=False))
     spans += [(float(start_s), float(end_s)) for start_s, end_s in times_s[changes].reshape(-1, 2)]
     impossible = [
-        _with_its_cycle(segmentation, each.start_s, each.end_s) for each in unconfirmed(segmentation, choices)
+        _with_its_cycle(segmentation, each.start_s, each.end_s) for each in unconfirmed(segmentation, choices, r_peaks)
     ]
     return _without_overlaps(spans + impossible)
 

@@ -267,5 +267,9 @@ def _with_choices(review: Review, choices: Iterable[CycleChoice]) -> Review:
 
 
 def _with_impossible_confirmed(review: Review, start_s: float, end_s: float) -> Review:
-    found = [each for each in unconfirmed(review.segmentation, review.cycle_choices) if each.overlaps(start_s, end_s)]
+    found = [
+        each
+        for each in unconfirmed(review.segmentation, review.cycle_choices, review.r_peaks)
+        if each.overlaps(start_s, end_s)
+    ]
     return _with_choices(review, [*review.cycle_choices, *(each.confirmation() for each in found)])

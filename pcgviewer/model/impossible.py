@@ -1,4 +1,4 @@
-"""Segments that no heart makes, whoever set them."""
+"""Segments that no heart makes, or that the ECG contradicts, whoever set them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -6,6 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from pcgviewer.model.ecg_agreement import disagreements
+from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, TIME_EPSILON_S, Segmentation, State
 
@@ -35,10 +37,14 @@ class Impossibility:
         return CycleChoice((self.start_s + self.end_s) / 2, True, (self.start_s, self.end_s))
 
 
-def unconfirmed(segmentation: Segmentation, choices: Iterable[CycleChoice] = ()) -> list[Impossibility]:
+def unconfirmed(
+    segmentation: Segmentation, choices: Iterable[CycleChoice] = (), r_peaks: RPeaks | None = None
+) -> list[Impossibility]:
     """In order, those that the person has not vouched for as they now stand."""
     confirmed = {choice.confirmed_s for choice in choices}
-    return [each for each in impossibilities(segmentation) if (each.start_s, each.end_s) not in confirmed]
+    against_ecg = [Impossibility(*each) for each in disagreements(segmentation, r_peaks)] if r_peaks else []
+    found = sorted([*impossibilities(segmentation), *against_ecg])
+    return [each for each in found if (each.start_s, each.end_s) not in confirmed]
 
 
 def named(found: Sequence[Impossibility], at_most: int = 3) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import FindingKind, Murmur, Outcome, Phase, Pitch, Shape, Timing, Verdict
@@ -133,6 +134,7 @@ class Review:
     log: tuple[LogEntry, ...] = ()
     audio: AudioFile | None = None
     decisions: tuple[Decision, ...] = ()
+    r_peaks: RPeaks | None = None
 
     def fits(self, recording: Recording) -> bool:
         """Whether the recording has this review's length and channel."""

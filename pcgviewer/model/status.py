@@ -11,7 +11,7 @@ def sign_off_concerns(review: Review, needs_call: bool = True) -> list[str]:
     call, concerns = review.call, []
     if needs_call and call.murmur is None:
         concerns.append("You have given no call on a murmur." if call.outcome else "You have given no call.")
-    if found := unconfirmed(review.segmentation, review.cycle_choices):
+    if found := unconfirmed(review.segmentation, review.cycle_choices, review.r_peaks):
         concerns.append(f"Impossible segments are not confirmed, and are left out of the verdict: {named(found)}.")
     return concerns
 

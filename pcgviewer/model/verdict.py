@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import Cycle, Segmentation
 
@@ -117,11 +118,15 @@ class PatientVerdict:
 
 @dataclass(frozen=True)
 class JudgedCycle:
-    """A cycle, and whether the verdict used it. ``rejection`` is empty if it did, and otherwise says why not."""
+    """A cycle, and whether the verdict used it. ``rejection`` is empty if it did, and otherwise says why not.
+
+    ``r_peak_s`` is the time of the R peak that its S1 follows, if there is an ECG and the two agree.
+    """
 
     cycle: Cycle
     rejection: str = ""
     vote: str = ""
+    r_peak_s: float | None = None
 
     @property
     def included(self) -> bool:
@@ -136,3 +141,4 @@ class Analysis:
     cycles: tuple[JudgedCycle, ...]
     heart_rate_bpm: float | None
     verdict: Verdict
+    r_peaks: RPeaks | None = None

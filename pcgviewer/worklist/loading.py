@@ -46,7 +46,9 @@ def analyse(
     recording = replace(read_recording(path, review.channel, progress), site=review.site)
     if not review.fits(recording):
         raise PcgError(f"{path.name} is no longer as long as when its review was saved.")
-    return recording, analysis.judge(recording, review.segmentation, engine, review.cycle_choices, review.findings)
+    return recording, analysis.judge(
+        recording, review.segmentation, engine, review.cycle_choices, review.findings, review.r_peaks
+    )
 
 
 def with_review(entry: Entry, review_path: Path | None) -> tuple[Entry, Review | None]:

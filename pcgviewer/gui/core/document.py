@@ -196,10 +196,12 @@ class Document(QObject):
         if self.history:
             verdict = analysis.verdict.compact() if analysis else None
             self.history.amend(lambda review: replace(review, machine_verdict=verdict, classifier=classifier))
+            if analysis and analysis.r_peaks:  # doubts and the sign-off need them, and have only the review
+                self.history.amend(lambda review: replace(review, r_peaks=review.r_peaks or analysis.r_peaks))
 
     def _inside(self, time_s: float) -> float:
         return min(max(float(time_s), 0.0), self.recording.duration_s if self.recording else 0.0)
 
 
 def _judged_part(review: Review) -> tuple[object, ...]:
-    return review.segmentation, review.cycle_choices, artefacts(review), review.site, review.channel
+    return review.segmentation, review.cycle_choices, artefacts(review), review.site, review.channel, review.r_peaks

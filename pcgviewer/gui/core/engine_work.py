@@ -35,7 +35,9 @@ def decode(
     from pcgviewer import analysis
 
     engine, recording = load(), in_channel(recording, review.channel, progress)
-    unguided = Guidance(settings={setting.name: setting.value for setting in review.segmenter_settings})
+    unguided = Guidance(
+        settings={setting.name: setting.value for setting in review.segmenter_settings}, r_peaks=review.r_peaks
+    )
     held = edits.held_intervals(review.segmentation)
     guidance = replace(unguided, held=held, heart_rate_bpm=review.heart_rate_hint_bpm)
     segmentation = analysis.segment(recording, engine, guidance, progress)
@@ -51,7 +53,9 @@ def judge(
     from pcgviewer import analysis
 
     engine = choice.load()
-    judged = analysis.judge(recording, review.segmentation, engine, review.cycle_choices, review.findings)
+    judged = analysis.judge(
+        recording, review.segmentation, engine, review.cycle_choices, review.findings, review.r_peaks
+    )
     return judged, engine.classifier_version
 
 

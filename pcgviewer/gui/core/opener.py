@@ -264,10 +264,6 @@ def prepare(path: Path, progress: Progress = no_progress) -> Prepared:
     from pcgviewer.io.audio_file import read_recording
 
     recording = read_recording(path, progress=progress)
-    if recording.ecg is None and path.with_suffix(".hea").exists():
-        from pcgviewer.io.wfdb_record import ecg_beside
-
-        recording = replace(recording, ecg=ecg_beside(path))
     _audio_file(path, recording)
     return Prepared(recording, audio_sha256(path))
 

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import ndimage, special
 
 from pcgviewer.dsp.peaks import runs
+from pcgviewer.ecg.prior import with_r_peaks
 from pcgviewer.methods.abdollahpur.durations import Timing, candidate_rhythms
 from pcgviewer.methods.abdollahpur.envelopes import FRAME_RATE_HZ, RATE_HZ, envelopes, preprocess
 from pcgviewer.methods.decoder import Decoded, decode, decode_in_pieces
@@ -46,6 +47,8 @@ class SpringerSegmenter:
     ) -> Segmentation:
         features = envelopes(recording, lambda share: progress(share / 4))
         scores = emission_scores(features, self._emission)
+        if guidance.r_peaks and guidance.r_peaks.usable:
+            scores = EMISSION_WEIGHT * with_r_peaks(scores / EMISSION_WEIGHT, FRAME_RATE_HZ, guidance.r_peaks)
 
         def decode_piece(span_s: tuple[float, float], held: Sequence[Interval]) -> list[Interval]:
             intervals, cues = propose(features, scores, self._timing, span_s, held, guidance.heart_rate_bpm)

@@ -1,9 +1,11 @@
 """The default segmenter: the network's frame scores, decoded around each stretch's own rhythm."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from pcgviewer.ecg.prior import with_r_peaks
 from pcgviewer.methods.decoder import decode, decode_in_pieces
 from pcgviewer.methods.neural.confidence import doubt_head, with_confidence
 from pcgviewer.methods.neural.corrections import taught_durations, taught_log_states
@@ -40,9 +42,12 @@ class NeuralSegmenter:
             return lambda share: progress(first + (last - first) * share)
 
         outputs = self._ensemble.predict(recording, between(0, PREDICTED_SHARE))
+        key = (propose, outputs, guidance.r_peaks)
+        if guidance.r_peaks and guidance.r_peaks.usable:
+            outputs = replace(outputs, log_states=with_r_peaks(outputs.log_states, FRAME_RATE_HZ, guidance.r_peaks))
         guided = bool(guidance.held or guidance.heart_rate_bpm)
         proposing = between(PREDICTED_SHARE, PROPOSED_SHARE if guided else 1)
-        found = recording.derived((propose, outputs), lambda: propose(outputs, recording.duration_s, proposing))
+        found = recording.derived(key, lambda: propose(outputs, recording.duration_s, proposing))
         if guided:
             outputs = with_swaps_undone(outputs, found, guidance.held)
             found = without_jitter(follow(outputs, recording.duration_s, guidance, between(PROPOSED_SHARE, 1)), found)

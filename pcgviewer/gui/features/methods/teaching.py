@@ -99,7 +99,9 @@ def _learn(choice: EngineChoice, recording: Recording, review: Review) -> tuple[
     engine = registry.load_engine(choice.segmenter, METHOD, [model])
     label = class_of_call(review.call, str(model.card.get("target", "")))
     label = next((name for name in map(str, model.arrays["classes"]) if name.casefold() == label.casefold()), label)
-    judged = analysis.judge(recording, review.segmentation, engine, review.cycle_choices)
+    judged = analysis.judge(
+        recording, review.segmentation, engine, review.cycle_choices, review.findings, review.r_peaks
+    )
     cycles = [one.cycle for one in judged.cycles if one.vote]
     if not cycles:
         raise PcgError(f"GAL has nothing to learn from: {judged.verdict.reason}.")

@@ -1,8 +1,9 @@
-"""The figures of docs/ecg.md: ``python -m tools.ecg_figures DATA``, where DATA has ``cinc2016`` and ``cinc2016_ecg``."""
+"""The figures of docs/ecg.md: ``python -m tools.ecg_figures DATA``, on ``cinc2016`` and ``cinc2016_ecg``."""
 
 import argparse
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +40,7 @@ def main() -> None:
     for title, segmentations in (("a swap", map(_swapped, usable)), ("the reference", (case[1] for case in usable))):
         flags = [_flags_a_swap(segmentation, case[2]) for segmentation, case in zip(segmentations, usable, strict=True)]
         print(f"S2 on an R peak is flagged in {title}: {sum(flags)} of {len(flags)}")
-    strangers = [paired_r_peaks(one[0], ecg) for one, other in zip(usable, usable[1:]) if (ecg := other[0].ecg)]  # noqa: B905
+    strangers = [paired_r_peaks(one[0], ecg) for one, other in pairwise(usable) if (ecg := other[0].ecg)]
     print(f"The next recording's ECG is refused: {sum(not each.usable for each in strangers)} of {len(strangers)}")
     for name in filter(None, arguments.segmenters.split(",")):
         compare(name, cases)

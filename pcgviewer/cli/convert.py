@@ -78,8 +78,6 @@ def _read(source: Path, arguments: argparse.Namespace, recording: Recording | No
 
 def _recording(named: Path | None, source: Path) -> Recording | None:
     """One that was only found beside the labels need not be readable."""
-    from pcgviewer.io.wfdb_record import ecg_beside
-
     review = read_review(source) if source.name.endswith(REVIEW_SUFFIX) else None
     if not (path := named or recording_beside(source)):
         return None
@@ -89,7 +87,7 @@ def _recording(named: Path | None, source: Path) -> Recording | None:
         if named:
             raise
         return None
-    return replace(recording, ecg=recording.ecg or ecg_beside(path), site=review.site if review else recording.site)
+    return replace(recording, site=review.site if review else recording.site)
 
 
 def _rate(text: str) -> float:

@@ -1,9 +1,8 @@
 """A recording with all that is known of it, as the window would show it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
-from pcgviewer.io.wfdb_record import ecg_beside
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.call import is_given
 from pcgviewer.model.recording import Recording
@@ -40,6 +39,5 @@ def load_case(
 ) -> Case:
     """The verdict is worked out afresh on the reviewer's segments, so it always belongs to the version named."""
     recording, found = analyse(path, review, engine, progress)
-    recording = recording if recording.ecg else replace(recording, ecg=ecg_beside(path))
     segmenter = review.segmenter if review else engine.segmenter_version
     return Case(path, recording, review, found, segmenter, engine.classifier_version, blind)

@@ -42,6 +42,10 @@ QUANTITIES = (
     Quantity("s1_s2_amplitude_ratio", "S1/S2 amplitude", "", 2, "The peak of S1 over that of S2, from 25 to 800 Hz"),
     Quantity("heart_rate_bpm", "Beat-to-beat rate", "bpm", 0, "From the start of S1 to the start of the next"),
 )
+ECG_QUANTITIES = (
+    Quantity("r_to_s1_ms", "R to S1", "ms", 0, "From the ECG's R peak to the start of S1"),
+    Quantity("r_to_s2_ms", "R to S2", "ms", 0, "From the ECG's R peak to the start of S2"),
+)
 
 
 @dataclass(frozen=True)
@@ -58,6 +62,8 @@ class CycleMeasurements:
     systole_diastole_ratio: float | None
     s1_s2_amplitude_ratio: float | None
     heart_rate_bpm: float | None
+    r_to_s1_ms: float | None = None
+    r_to_s2_ms: float | None = None
 
     def value(self, quantity: Quantity) -> float | None:
         value: float | None = getattr(self, quantity.key)
@@ -86,7 +92,7 @@ def measure(recording: Recording, cycles: Sequence[JudgedCycle]) -> Measurements
     band = heart_band(recording) if cycles else np.empty(0)
     rows = tuple(_measure_cycle(band, number, judged) for number, judged in enumerate(cycles, 1))
     summary = {}
-    for quantity in QUANTITIES:
+    for quantity in (*QUANTITIES, *ECG_QUANTITIES):
         values = [value for row in rows if row.included and (value := row.value(quantity)) is not None]
         if values:
             median, lower, upper = np.percentile(values, [50, 25, 75]).tolist()
@@ -109,6 +115,8 @@ def _measure_cycle(band: Floats, number: int, judged: JudgedCycle) -> CycleMeasu
         systole_diastole_ratio=systole_ms / diastole_ms if cycle.complete else None,
         s1_s2_amplitude_ratio=s1_peak / s2_peak if min(s1_peak, s2_peak) > SILENT_PEAK else None,
         heart_rate_bpm=60 / cycle.duration_s if cycle.complete else None,
+        r_to_s1_ms=None if judged.r_peak_s is None else 1000 * (cycle.start_s - judged.r_peak_s),
+        r_to_s2_ms=None if judged.r_peak_s is None else 1000 * (cycle.s2_start_s - judged.r_peak_s),
     )
 
 

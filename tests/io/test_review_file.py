@@ -13,6 +13,7 @@ from pcgviewer.io import review_file
 from pcgviewer.io.atomic import WriteError
 from pcgviewer.io.review_file import DamagedReview, NewerReview, read_review, write_review
 from pcgviewer.io.review_store import ReviewStore, find_reviews, reviewer_key
+from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import (
     AudioFile,
@@ -61,6 +62,7 @@ FULL = replace(
     machine_verdict=replace(FULL_IN_VERSION_1.machine_verdict, extra_sounds=("S3",), findings=(MURMUR,)),
     audio=AudioFile("33151_MV.wav", 16044, "cd" * 32),
     findings=(FULL_IN_VERSION_1.findings[0], Mark("S3", 0.75, 0.75, finding="S3")),
+    r_peaks=RPeaks((0.17, 0.97), ((0.17, 0.97),), channel=0, corrected=True),
     decisions=(Decision("S3", True),),
 )
 

@@ -67,7 +67,7 @@ def correcting(driver, folder):
     timeline.axis.set_range(3.3, 8.1)
     driver.settle()
     end_s = next(cycle.diastole_start_s for cycle in document.segmentation.cycles if cycle.start_s > 3.5)
-    driver.drag(timeline.waveform, end_s, end_s + 0.03)
+    driver.drag(timeline.segments, end_s, end_s + 0.03)
     save(driver, "correcting")
 
 

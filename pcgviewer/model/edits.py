@@ -91,16 +91,33 @@ def delete_beat(review: Review, time_s: float) -> Review:
 
 
 def swap_sounds(review: Review, start_s: float, end_s: float) -> Review:
-    """Exchange S1 with S2, and systole with diastole, in the intervals that lie mostly in a span."""
-    swapped = [
-        interval._replace(state=_SWAPPED[interval.state])
-        for interval in _mostly_inside(review.segmentation, start_s, end_s)
-        if interval.state in _SWAPPED
-    ]
-    if not swapped:
+    """Exchange S1 with S2 in the whole beats of a span, and systole with diastole between them.
+
+    A pause at either end is not made the person's, for a sound that was missed may lie in it.
+    """
+    first_s, last_s = whole_beats(review.segmentation, start_s, end_s)
+    inside = _mostly_inside(review.segmentation, first_s, last_s)
+    swapped = [interval._replace(state=_SWAPPED[interval.state]) for interval in inside if interval.state in _SWAPPED]
+    return replace(review, segmentation=_with_ends_renamed(_painted(review.segmentation, swapped), first_s, last_s))
+
+
+def whole_beats(segmentation: Segmentation, start_s: float, end_s: float) -> tuple[float, float]:
+    """From the first to the last of the sounds that lie mostly in a span, or else of the beat that holds the span.
+
+    Sounds come in pairs, which are whole beats either before a swap or after it. An odd one brings its beat's other.
+    """
+    inside = _mostly_inside(segmentation, start_s, end_s)
+    sounds = [each for each in inside if each.state in SOUNDS]
+    if not sounds:
+        if cycle := cycle_at(segmentation, (start_s + end_s) / 2):
+            return cycle.start_s, cycle.diastole_start_s
         raise PcgError("There is no S1 or S2 in the selection.")
-    segmentation = _painted(review.segmentation, swapped)
-    return replace(review, segmentation=_joined(segmentation, swapped[0].start_s, swapped[-1].end_s))
+    first_s, last_s = sounds[0].start_s, sounds[-1].end_s
+    if sounds[0].state == sounds[-1].state:
+        odd = sounds[0] if sounds[0].state == State.S2 else sounds[-1]
+        if cycle := cycle_at(segmentation, odd.centre_s):
+            return min(first_s, cycle.start_s), max(last_s, cycle.diastole_start_s)
+    return first_s, last_s
 
 
 def confirm(review: Review, start_s: float, end_s: float) -> Review:
@@ -149,6 +166,21 @@ def adopt(review: Review, decoded: Segmentation) -> Review:
 def held_intervals(segmentation: Segmentation) -> tuple[Interval, ...]:
     """What the person set, which no re-analysis may move."""
     return tuple(interval for interval in segmentation if interval.by_person)
+
+
+def held_outside(segmentation: Segmentation, start_s: float, end_s: float) -> tuple[Interval, ...]:
+    """What stays when only a span is decoded: what the person set, and all beyond the pauses that the span touches."""
+    first, last = segmentation.index_at(start_s - 1e-7), segmentation.index_at(end_s)
+    first += segmentation[first].state in SOUNDS and segmentation[first].centre_s < start_s
+    last -= segmentation[last].state in SOUNDS and segmentation[last].centre_s > end_s
+    first -= first > 0 and segmentation[first].state in SOUNDS and segmentation[first - 1].state in _LONGEST_PAUSE_S
+    if last + 1 < len(segmentation) and segmentation[last].state in SOUNDS:
+        last += segmentation[last + 1].state in _LONGEST_PAUSE_S
+    return tuple(each for index, each in enumerate(segmentation) if each.by_person or not first <= index <= last)
+
+
+def sounds_in(segmentation: Segmentation, start_s: float, end_s: float) -> int:
+    return sum(interval.state in SOUNDS for interval in _mostly_inside(segmentation, start_s, end_s))
 
 
 def cycle_at(segmentation: Segmentation, time_s: float) -> Cycle | None:
@@ -238,6 +270,23 @@ def _joined(segmentation: Segmentation, start_s: float, end_s: float) -> Segment
         if (between != state).any() and not too_long:
             pauses.append(Interval(before.end_s, after.start_s, state))
     return _painted(segmentation, set(pauses)) if pauses else segmentation
+
+
+def _with_ends_renamed(segmentation: Segmentation, start_s: float, end_s: float) -> Segmentation:
+    """Name the pause at each end of a span after the sound before it. Only one that completes a beat stays held."""
+    pauses = []
+    for index in (segmentation.index_at(start_s - 1e-7), segmentation.index_at(end_s)):
+        if (pause := segmentation[index]).state not in _LONGEST_PAUSE_S:
+            continue
+        before, after = _sound_beside(segmentation, index, -1), _sound_beside(segmentation, index, +1)
+        if before and after and before.state != after.state:
+            own = before.by_person and after.by_person
+            state = PAUSE_BETWEEN[before.state, after.state]
+            pauses.append(pause._replace(state=state, by_person=own, confidence=1.0 if own else pause.confidence))
+        elif before or after:
+            follows_s1 = before.state == State.S1 if before else after is not None and after.state == State.S2
+            pauses.append(pause._replace(state=State.SYSTOLE if follows_s1 else State.DIASTOLE, by_person=False))
+    return segmentation.overlaid(pauses)
 
 
 def _sound_beside(segmentation: Segmentation, index: int, step: int) -> Interval | None:

@@ -42,7 +42,7 @@ def ours(window):
 
     axis.set_range(300, 306)
     before = document.segmentation
-    grip = lane.position(next(cycle.start_s for cycle in before.cycles if cycle.start_s > 302)).toPoint()
+    grip = lane.position(next(cycle.start_s for cycle in before.cycles if cycle.start_s > 302), lane.low).toPoint()
     QTest.mousePress(lane, Qt.MouseButton.LeftButton, pos=grip)
     figures["dragging a boundary"] = median_ms(
         lambda frame: QTest.mouseMove(lane, grip - QPoint(5 + frame % 30, 0)), painted

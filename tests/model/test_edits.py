@@ -96,6 +96,38 @@ def test_swapping_a_wrongly_swapped_stretch_mends_it():
     assert mended.segmentation.states.tolist() == REGULAR.segmentation.states.tolist()
 
 
+@pytest.mark.parametrize(
+    ("span_s", "swapped_s"),
+    [
+        ((0.7, 2.5), (1.0, 2.2)),
+        ((1.0, 1.1), (1.0, 1.4)),
+        ((1.15, 1.25), (1.0, 1.4)),
+        ((1.25, 2.25), (1.0, 2.2)),
+        ((1.25, 1.95), (1.3, 1.9)),
+    ],
+)
+def test_a_swap_takes_whole_beats_and_leaves_the_pauses_beside_them_free(span_s, swapped_s):
+    review = edits.swap_sounds(REGULAR, *span_s)
+    held = edits.held_intervals(review.segmentation)
+    assert (held[0].start_s, held[-1].end_s) == pytest.approx(swapped_s)
+    assert np.array_equal(review.segmentation.boundaries_s, REGULAR.segmentation.boundaries_s)
+    assert len(doubtful_spans(review)) == 2  # a sound is missing at each end
+    assert edits.swap_sounds(review, *swapped_s).segmentation.states.tolist() == REGULAR.segmentation.states.tolist()
+
+
+def test_a_swap_frees_a_confirmed_pause_that_now_lies_between_two_like_sounds():
+    review = edits.swap_sounds(edits.confirm(REGULAR, 0, DURATION_S), 1.0, 1.8)
+    free = [each.start_s for each in review.segmentation if not each.by_person and each.state != State.UNLABELLED]
+    assert free == pytest.approx([0.6, 1.4])
+
+
+@pytest.mark.parametrize("span_s", [(1.0, 2.2), (0.8, 2.3), (0.58, 2.62), (1.02, 2.18)])
+def test_decoding_a_span_frees_its_sounds_and_the_pauses_at_its_ends(span_s):
+    held = edits.held_outside(REGULAR.segmentation, *span_s)
+    free = [each for each in REGULAR.segmentation if each not in held]
+    assert (free[0].start_s, free[-1].end_s) == pytest.approx((0.6, 2.6))
+
+
 def test_unusable_time_takes_its_cycles_out():
     assert s1_starts(edits.relabel(REGULAR, 1.05, 2.5, State.UNUSABLE)) == [0.2, 2.6, 3.4]
 

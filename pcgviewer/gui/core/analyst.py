@@ -11,6 +11,7 @@ from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.engine_work import Decoded, decode, first_proposal, in_channel, judge
 from pcgviewer.gui.core.messages import Banner
 from pcgviewer.gui.core.tasks import Tasks
+from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.settings import Settings
 from pcgviewer.methods import registry
 from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, EngineChoice
@@ -18,6 +19,7 @@ from pcgviewer.model import edits
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.review import MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.verdict import Span
 
 NO_SEGMENTER = MethodVersion("none", "")
 SEGMENTING, JUDGING, READING_CHANNEL = "segment", "judge", "channel"
@@ -25,6 +27,8 @@ SEGMENTING, JUDGING, READING_CHANNEL = "segment", "judge", "channel"
 
 class Analyst(QObject):
     choice_changed = Signal()
+    segmented_again = Signal(object, bool)
+    """The segments as they were before, and whether only a selection was decoded."""
     gave_up = Signal()
     """There will be no verdict on the present segments, and the last one is withdrawn."""
 
@@ -95,9 +99,10 @@ class Analyst(QObject):
         if self.segmenter in replaced:
             self.choose_segmenter(self.segmenter)
 
-    def decode_rest(self) -> None:
-        """Segment again around what the person has set."""
-        self._segment_again("Decode the rest again", self.segmenter)
+    def decode_rest(self, within_s: Span | None = None) -> None:
+        """Segment again around what the person has set: everywhere, or in one span."""
+        where = f"{clock(within_s[0])} to {clock(within_s[1])}" if within_s else "the rest"
+        self._segment_again(f"Decode {where} again", self.segmenter, within_s=within_s)
 
     def give_heart_rate(self, rate_bpm: float | None) -> None:
         description = f"Give the heart rate as {rate_bpm:g}" if rate_bpm else "Let the segmenter find the heart rate"
@@ -137,7 +142,9 @@ class Analyst(QObject):
         work = partial(first_proposal, recording, choice)
         self._tasks.start(SEGMENTING, work, done, failed=failed, label="Segmenting")
 
-    def _segment_again(self, description: str, segmenter: str, propose: bool = False, **changes: object) -> None:
+    def _segment_again(
+        self, description: str, segmenter: str, propose: bool = False, within_s: Span | None = None, **changes: object
+    ) -> None:
         """One undo step that makes ``changes`` to the review and brings the machine's segments into line."""
         document = self._document
         if not document.recording or not document.review or not document.editable:
@@ -145,7 +152,7 @@ class Analyst(QObject):
             self.choice_changed.emit()
             return
         before = document.review
-        retry = partial(self._segment_again, description, segmenter, propose, **changes)
+        retry = partial(self._segment_again, description, segmenter, propose, within_s, **changes)
 
         def done(result: Decoded) -> None:
             if document.review and document.review.segmentation != before.segmentation:
@@ -157,12 +164,16 @@ class Analyst(QObject):
                     review = replace(review, proposal=result.proposal, segmenter=result.version)
                 return edits.adopt(replace(review, **changes), result.segmentation)  # type: ignore[arg-type]
 
-            if not document.apply(description, edit):
+            if document.apply(description, edit) or within_s:
+                self.segmented_again.emit(before.segmentation, within_s is not None)
+            else:
                 document.refused.emit("The segmenter found nothing to change.")
 
         wanted = replace(before, **changes)  # type: ignore[arg-type]
         propose = propose or before.segmenter == NO_SEGMENTER
-        work = partial(decode, document.recording, wanted, partial(self.choice.load, segmenter), propose)
+        work = partial(
+            decode, document.recording, wanted, partial(self.choice.load, segmenter), propose, within_s=within_s
+        )
         failed = partial(self._report_unsegmented, retry=retry)
         self._banner.dismiss(SEGMENTING)
         self._tasks.start(SEGMENTING, work, done, failed=failed, label="Segmenting")

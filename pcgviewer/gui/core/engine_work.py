@@ -10,7 +10,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress
-from pcgviewer.model.verdict import Analysis
+from pcgviewer.model.verdict import Analysis, Span
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,12 @@ def first_proposal(
 
 
 def decode(
-    recording: Recording, review: Review, load: Callable[[], Engine], propose: bool, progress: Progress
+    recording: Recording,
+    review: Review,
+    load: Callable[[], Engine],
+    propose: bool,
+    progress: Progress,
+    within_s: Span | None = None,
 ) -> Decoded:
     from pcgviewer import analysis
 
@@ -38,7 +43,7 @@ def decode(
     unguided = Guidance(
         settings={setting.name: setting.value for setting in review.segmenter_settings}, r_peaks=review.r_peaks
     )
-    held = edits.held_intervals(review.segmentation)
+    held = edits.held_outside(review.segmentation, *within_s) if within_s else edits.held_intervals(review.segmentation)
     guidance = replace(unguided, held=held, heart_rate_bpm=review.heart_rate_hint_bpm)
     segmentation = analysis.segment(recording, engine, guidance, progress)
     proposal = None

@@ -44,9 +44,9 @@ class Timeline(QWidget):
         self.setAccessibleName("Plots")
 
         self.segments = self.add_lane(
-            "Segments", "S1, systole, S2 and diastole. Click one to select it.", 20, height=24
+            "Segments", "S1, systole, S2 and diastole. Click one to select it, or drag to move it.", 20, height=24
         )
-        tip = "Drag a boundary, an S1 or an S2. Drag elsewhere, or with Shift, to select. The wheel zooms."
+        tip = "Drag to select. The handles along the foot move a boundary, an S1 or an S2. The wheel zooms."
         self.waveform = self.add_lane("Waveform", tip, 30, stretch=5)
         self.envelopes = self.add_lane("Envelopes", "Loudness over time, each scaled to its own peaks.", 50, stretch=2)
         tip = "Loudness by frequency. Drag to select."

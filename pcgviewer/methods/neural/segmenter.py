@@ -13,7 +13,7 @@ from pcgviewer.methods.neural.durations import ANY_HEART, durations_at, orderly_
 from pcgviewer.methods.neural.ensemble import Ensemble, FrameOutputs
 from pcgviewer.methods.neural.filterbank import FRAME_RATE_HZ
 from pcgviewer.methods.neural.jitter import without_jitter
-from pcgviewer.methods.neural.swaps import with_swaps_undone
+from pcgviewer.methods.neural.swaps import with_reversals_doubted, with_swaps_undone
 from pcgviewer.methods.protocols import NO_GUIDANCE, Guidance
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
@@ -48,10 +48,11 @@ class NeuralSegmenter:
         guided = bool(guidance.held or guidance.heart_rate_bpm)
         proposing = between(PREDICTED_SHARE, PROPOSED_SHARE if guided else 1)
         found = recording.derived(key, lambda: propose(outputs, recording.duration_s, proposing))
-        if guided:
-            outputs = with_swaps_undone(outputs, found, guidance.held)
-            found = without_jitter(follow(outputs, recording.duration_s, guidance, between(PROPOSED_SHARE, 1)), found)
-        return with_confidence(found, outputs, self._doubt)
+        if not guided:
+            return with_confidence(found, outputs, self._doubt)
+        turned = with_swaps_undone(outputs, found, guidance.held)
+        followed = without_jitter(follow(turned, recording.duration_s, guidance, between(PROPOSED_SHARE, 1)), found)
+        return with_reversals_doubted(with_confidence(followed, turned, self._doubt), found, outputs)
 
 
 def propose(outputs: FrameOutputs, duration_s: float, progress: Progress = no_progress) -> Segmentation:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcgviewer.methods.neural.ensemble import FrameOutputs
+from pcgviewer.methods.neural.ensemble import FrameOutputs, span_means
 from pcgviewer.methods.neural.filterbank import FRAME_RATE_HZ
-from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
+from pcgviewer.model.segmentation import SOUNDS, Cycle, Interval, Segmentation, State
 from pcgviewer.model.types import Bools
 
 SAME_SOUND_S = 0.07
@@ -27,6 +27,28 @@ def with_swaps_undone(outputs: FrameOutputs, proposal: Segmentation, held: Seque
     undone = outputs.log_states.copy()
     undone[frames] = np.log(mixed[:, [2, 3, 0, 1, 4]] + 1e-6)
     return replace(outputs, log_states=undone)
+
+
+def with_reversals_doubted(found: Segmentation, proposal: Segmentation, outputs: FrameOutputs) -> Segmentation:
+    """A beat that was turned round against the network's own ``outputs`` is a doubt, until a person has seen it.
+
+    The correction speaks for it and the network against, so it gets the mean of the two.
+    """
+    cycles = [cycle for cycle in found.cycles if not cycle.checked and _is_reversed(proposal, cycle)]
+    if not cycles:
+        return found
+    means = span_means(np.exp(outputs.log_states), np.array([cycle.boundaries_s for cycle in cycles]))
+    this_way, other_way = means[:, 0, 0] + means[:, 2, 2], means[:, 0, 2] + means[:, 2, 0]
+    confidence = found.confidence.copy()
+    for cycle, share in zip(cycles, this_way / (this_way + other_way + 1e-9), strict=True):
+        if share < 0.5:
+            part = slice(*np.searchsorted(found.boundaries_s, (cycle.start_s, cycle.end_s)))
+            confidence[part] = np.minimum(confidence[part], round((1 + share) / 2, 3))
+    return replace(found, confidence=np.where(found.by_person, 1, confidence))
+
+
+def _is_reversed(proposal: Segmentation, cycle: Cycle) -> bool:
+    return any(_sound_under(proposal, Interval(*cycle.span_s(state), state)) not in (state, None) for state in SOUNDS)
 
 
 def _sound_under(proposal: Segmentation, sound: Interval) -> State | None:

@@ -1,5 +1,6 @@
 """Corrections at the cursor or over the selection. Each is one undo step."""
 
+from collections.abc import Callable
 from functools import partial
 
 from pcgviewer.errors import PcgError
@@ -73,8 +74,28 @@ class Commands:
         self._document.apply(f"Delete {_count(len(times_s), 'beat')} at {clock(times_s[0])}", edit)
 
     def swap(self) -> None:
-        span = self._span
-        self._document.apply(f"Swap S1 and S2, {_words(span)}", lambda review: edits.swap_sounds(review, *span))
+        """A selection then becomes what was swapped."""
+        document = self._document
+        try:
+            span = Span(*edits.whole_beats(self._segmentation, *self._span))
+        except PcgError as error:
+            document.refused.emit(str(error))
+            return
+        swapped = document.apply(f"Swap S1 and S2, {_words(span)}", lambda review: edits.swap_sounds(review, *span))
+        if swapped and document.selection:
+            document.select(span.end_s, span.start_s)
+
+    def decode_again(self, decode: Callable[[Span | None], None]) -> None:
+        """A selection limits it, unless that is only the one beat that the person has set."""
+        selection, segmentation = self._document.selection, self._segmentation
+        if selection:
+            sounds = edits.sounds_in(segmentation, *selection)
+            own = any(
+                selection.start_s <= each.centre_s <= selection.end_s for each in edits.held_intervals(segmentation)
+            )
+            if (own and sounds <= 2) or selection == (0.0, segmentation.duration_s):
+                selection = None
+        decode(selection)
 
     def confirm(self) -> None:
         span = self._span
@@ -130,7 +151,7 @@ class Commands:
     def _included(self, cycle: Cycle) -> bool:
         # The person's choice is asked first, as the analysis may not have caught up with it.
         for choice in self._review.cycle_choices:
-            if cycle.start_s <= choice.time_s < cycle.end_s:
+            if cycle.start_s <= choice.time_s < cycle.end_s and not choice.confirmed_s:
                 return choice.included
         judged = self._document.analysis.cycles if self._document.analysis else ()
         return next((each.included for each in judged if each.cycle.start_s == cycle.start_s), True)

@@ -5,8 +5,9 @@ from functools import partial
 from PySide6.QtCore import QObject, QPoint
 
 from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.correct.changes import ChangesShown
 from pcgviewer.gui.features.correct.commands import Commands
-from pcgviewer.gui.features.correct.drag import DragSegments
+from pcgviewer.gui.features.correct.drag import DragSegments, draw_handle_rail
 from pcgviewer.gui.features.correct.log_dialog import show_log
 from pcgviewer.gui.features.correct.navigation import Navigation
 from pcgviewer.gui.widgets.lane import Pointer
@@ -25,8 +26,10 @@ class Correcting(QObject):
         self._navigation = Navigation(workspace)
         self._snaps = workspace.settings.get(_SNAP, True)
         timeline = workspace.timeline
+        self.changes = ChangesShown(workspace)
         timeline.waveform.add_tool(DragSegments(workspace.document, lambda: self._snaps))
-        timeline.segments.add_tool(DragSegments(workspace.document, lambda: self._snaps, selects=True))
+        timeline.waveform.add_layer(partial(draw_handle_rail, workspace.document), 29)
+        timeline.segments.add_tool(DragSegments(workspace.document, lambda: self._snaps, strip=True))
         timeline.menu_requested.connect(self._show_menu)
         self._add_history()
         self._add_corrections()
@@ -85,7 +88,7 @@ class Correcting(QObject):
         add("segments.delete_beat", "Delete the beat", commands.delete_beats, tip=tip, keys=("Del", "Backspace"))
         tip = "Add an S1 or an S2, in turn, at the cursor"
         add("segments.mark_sound", "Mark the next sound", commands.mark_sound, tip=tip, keys="A")
-        tip = "Swap them in the selection, or in this cycle"
+        tip = "Swap them in the selected beats, or in this one"
         add("segments.swap", "Swap S1 and S2", commands.swap, tip=tip, keys="W")
 
         add = partial(add, group=30)
@@ -96,8 +99,8 @@ class Correcting(QObject):
         add(
             "segments.decode_rest",
             "Decode the rest again",
-            workspace.analyst.decode_rest,
-            tip="Segment the rest again around what you have set",
+            partial(commands.decode_again, workspace.analyst.decode_rest),
+            tip="Segment again around what you have set. A selection of more than that beat limits it",
             keys="Ctrl+R",
             group=50,
             icon="mdi6.auto-fix",

@@ -8,7 +8,9 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.help.about import show_about
 from pcgviewer.gui.features.help.shortcuts import show_shortcuts
 
-HINT = "To correct a boundary, drag it on the waveform. Ctrl+Z undoes, changes save themselves, and F1 lists the keys."
+HINT = (
+    "To correct a boundary, drag its handle under the waveform. Ctrl+Z undoes, changes save themselves, F1 lists keys."
+)
 _HINT_SEEN = "hint/correcting"
 
 

@@ -14,9 +14,9 @@ Row = tuple[str, str, str]
 MOUSE: list[Row] = [
     ("Wheel", "Zoom", "Zoom at the pointer"),
     ("Shift+wheel, middle drag", "Pan", "Move along the recording"),
-    ("Drag a boundary", "Move it", "On the waveform or the segments. Hold Alt or Ctrl not to snap"),
-    ("Drag an S1 or S2", "Move it", "The whole sound moves"),
-    ("Drag elsewhere, Shift+drag", "Select", "Select a span of time"),
+    ("Drag on a plot", "Select", "Select a span of time. It never moves a segment"),
+    ("Drag a handle", "Move a boundary", "At the waveform's foot, or on the Segments row. Alt or Ctrl: no snapping"),
+    ("Drag an S1 or S2", "Move it", "By its bar at the waveform's foot, or on the Segments row"),
     ("Click a segment or a cycle", "Select it", "On its labelled strip"),
     ("Double click", "Mark a sound", "In unlabelled or unusable time: S1 and S2 in turn"),
     ("Right click", "Correct", "Open the Segments menu at the pointer"),

@@ -1,6 +1,8 @@
 """Corrections, made with the mouse and the keys."""
 
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,6 +42,11 @@ def middle(cycle, state):
     return sum(cycle.span_s(state)) / 2
 
 
+def handles(driver, *times_s):
+    lane = driver.timeline.waveform
+    return [(time_s, lane.low + 6 * (lane.high - lane.low) / lane.height()) for time_s in times_s]
+
+
 def count_pixels(driver, lane, time_s, colour):
     x = round(lane.position(time_s).x() * lane.devicePixelRatioF())
     return int((driver.pixels(lane)[:, x - 1 : x + 2] == QColor(colour).getRgb()[:3]).all(axis=-1).sum())
@@ -58,7 +65,7 @@ def test_open_correct_undo_close_and_reopen_a_real_recording(launch, circor_file
     assert len(np.unique(first.pixels(timeline.spectrogram).reshape(-1, 3), axis=0)) > 200
     assert not find_reviews(circor_file)
 
-    first.drag(timeline.waveform, kept.diastole_start_s, moved_s)
+    first.drag(timeline.waveform, *handles(first, kept.diastole_start_s, moved_s))
     first.click(timeline.waveform, middle(undone, State.SYSTOLE))
     first.press("Del")
     assert len(cycles(first)) == len(proposal.cycles) - 1
@@ -89,7 +96,7 @@ def test_open_correct_undo_close_and_reopen_a_real_recording(launch, circor_file
 
 def test_a_whole_sound_is_dragged_in_one_undo_step(window):
     before = cycles(window)[2]
-    window.drag(window.timeline.waveform, middle(before, State.S2), middle(before, State.S2) + 0.08)
+    window.drag(window.timeline.waveform, *handles(window, middle(before, State.S2), middle(before, State.S2) + 0.08))
     assert np.subtract(cycles(window)[2].span_s(State.S2), before.span_s(State.S2)) == pytest.approx(0.08, abs=0.008)
     window.press("Ctrl+Z")
     assert window.document.review.segmentation == TRUTH and not window.workspace.actions["edit.undo"].isEnabled()
@@ -101,7 +108,7 @@ def test_a_whole_sound_is_dragged_in_one_undo_step(window):
 
 
 def test_escape_abandons_a_drag(window):
-    lane, from_s = window.timeline.waveform, cycles(window)[2].start_s
+    lane, from_s = window.timeline.segments, cycles(window)[2].start_s
     window.drag(lane, from_s, from_s - 0.1, release=False)
     assert window.document.segmentation != TRUTH
     window.press("Esc")
@@ -111,18 +118,35 @@ def test_escape_abandons_a_drag(window):
 
 def test_a_click_or_a_shift_drag_changes_nothing(window):
     at_s = cycles(window)[2].start_s
-    window.click(window.timeline.waveform, at_s + 0.005)
+    window.click(window.timeline.waveform, *handles(window, at_s + 0.005)[0])
     assert window.document.cursor_s == at_s
-    window.drag(window.timeline.waveform, at_s, at_s + 1, Qt.KeyboardModifier.ShiftModifier)
+    window.drag(window.timeline.segments, at_s, at_s + 1, Qt.KeyboardModifier.ShiftModifier)
     assert window.document.selection == pytest.approx((at_s, at_s + 1), abs=0.008)
     assert not window.document.review.log
+
+
+def test_no_drag_over_the_signal_moves_a_segment_and_none_squeezes_one_away(launch, data, tmp_path):
+    window = launch()
+    window.open(Path(shutil.copy(data / "michigan" / "michigan_19.flac", tmp_path)))
+    beat, waveform = cycles(window)[1], window.timeline.waveform
+    past_s2_s = beat.diastole_start_s + 0.05
+    for from_s in (beat.start_s, middle(beat, State.S1), beat.systole_start_s):
+        for lane, ends, to_s in (
+            (waveform, (from_s, from_s + 0.03), from_s + 0.03),
+            (waveform, (from_s, past_s2_s), past_s2_s),
+            (waveform, handles(window, from_s, past_s2_s), past_s2_s),
+            (window.timeline.segments, (from_s, past_s2_s), past_s2_s),
+        ):
+            window.drag(lane, *ends)
+            assert window.document.selection == pytest.approx((from_s, to_s), abs=0.008)
+    assert not window.document.review.log and window.document.segmentation == window.document.review.proposal
 
 
 def test_snapping_brings_different_drags_to_one_place(window):
     def landing_s(miss_s):
         onset_s = TRUTH.cycles[2].start_s
-        window.drag(window.timeline.waveform, onset_s, onset_s - 0.1)
-        window.drag(window.timeline.waveform, cycles(window)[2].start_s, onset_s + miss_s)
+        window.drag(window.timeline.segments, onset_s, onset_s - 0.1)
+        window.drag(window.timeline.segments, cycles(window)[2].start_s, onset_s + miss_s)
         reached_s = cycles(window)[2].start_s
         window.trigger("segments.revert_all")
         return reached_s
@@ -234,7 +258,7 @@ def test_a_given_heart_rate_reaches_the_segmenter(window):
 
 
 def test_changing_the_segmenter_keeps_what_the_person_set(window):
-    window.drag(window.timeline.waveform, TRUTH.cycles[2].start_s, TRUTH.cycles[2].start_s - 0.06)
+    window.drag(window.timeline.segments, TRUTH.cycles[2].start_s, TRUTH.cycles[2].start_s - 0.06)
     held = held_intervals(window.document.segmentation)
     window.trigger("segmenter.homomorphic")
     window.settle()

@@ -46,7 +46,7 @@ def test_a_looped_cycle_goes_on_through_an_edit_and_follows_it(driver, server):
     driver.press("Shift+Space")
     assert (driver.player.passage.start_s, driver.player.passage.end_s) == (cycle.start_s, cycle.end_s)
 
-    driver.drag(driver.timeline.waveform, cycle.start_s, cycle.start_s - 0.05)
+    driver.drag(driver.timeline.segments, cycle.start_s, cycle.start_s - 0.05)
     heard = server.tap().take(2 * cycle.duration_s, after_s=0.3, pause=driver.pause)
     assert driver.player.passage.start_s == pytest.approx(cycle.start_s - 0.05, abs=0.015)
     assert np.abs(heard[-round(1.1 * cycle.duration_s * RATE_HZ) :]).max() > 0.3

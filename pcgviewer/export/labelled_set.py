@@ -20,6 +20,7 @@ from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.circor_tsv import format_tsv
 from pcgviewer.io.sound_export import write_flac
 from pcgviewer.io.table import write_csv
+from pcgviewer.model.impossible import export_warnings
 from pcgviewer.model.recording import Recording, patient_and_site
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress
@@ -70,6 +71,7 @@ def write_labelled_set(
         items = []
         for path, review, recording in each_result(paths, read, progress, faults):
             items.append(item := names.give(path, review))
+            faults += export_warnings(review, path.name)
             write_flac(recording, draft / f"{item.record}.flac")
             if review.segmentation.cycles:
                 write_atomically(draft / f"{item.record}.tsv", format_tsv(review.segmentation).encode())

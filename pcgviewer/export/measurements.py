@@ -9,6 +9,7 @@ from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.cycles import QUANTITIES, measure
+from pcgviewer.model.impossible import export_warnings
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.types import Progress, no_progress
 
@@ -43,15 +44,17 @@ def write_measurements(
     progress: Progress = no_progress,
 ) -> Exported:
     faults: list[str] = []
+    warnings: list[str] = []
     rows: list[dict[str, object]] = []
     for case in each_result(paths, load, progress, faults):
         names = {"record": case.path.stem, "patient": patient_and_site(case.path.stem)[0], "site": case.recording.site}
         own = _cycle_rows(case) if by_cycle else [_recording_row(case)]
         rows += [names | row | {"path": str(case.path)} for row in own]
+        warnings += export_warnings(case.review, case.path.name)
     if faults and len(faults) == len(paths):
         raise PcgError(faults[0])
     write_csv(out, CYCLE_COLUMNS if by_cycle else RECORDING_COLUMNS, rows)
-    return Exported(len(paths) - len(faults), tuple(faults))
+    return Exported(len(paths) - len(faults), (*faults, *warnings))
 
 
 def _cycle_rows(case: Case) -> Iterator[dict[str, object]]:

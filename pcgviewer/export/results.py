@@ -13,7 +13,7 @@ T = TypeVar("T")
 
 @dataclass(frozen=True)
 class Exported:
-    """``count`` recordings were written. Each of ``faults`` says why one was not."""
+    """``count`` recordings were written. Each of ``faults`` says why one was not, or what is wrong in one."""
 
     count: int
     faults: tuple[str, ...] = ()

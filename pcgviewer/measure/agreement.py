@@ -15,6 +15,7 @@ from pcgviewer.model.types import Floats, Ints
 # Two careful people put one boundary this far apart, so less is not worth a stop.
 SLIGHT_S = 0.030
 SAME_BEAT_S = 0.150
+_ROUNDING_S = 0.001
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,10 @@ class Disagreement:
     own: tuple[Interval, ...]
     other: tuple[Interval, ...]
 
+    @property
+    def length_s(self) -> float:
+        return self.end_s - self.start_s
+
 
 def compare_segments(first: Segmentation, second: Segmentation) -> SegmentAgreement:
     matching = match_sounds(first, second)
@@ -91,13 +96,17 @@ def cohens_kappa(pairs: Iterable[tuple[Hashable, Hashable]]) -> float | None:
     return (observed - by_chance) / (len(pairs) ** 2 - by_chance) if len(pairs) ** 2 > by_chance else None
 
 
-def disagreements(own: Segmentation, other: Segmentation) -> list[Disagreement]:
-    """Where the other side has an opinion that differs by more than a little. Those in one beat count as one."""
+def disagreements(own: Segmentation, other: Segmentation, tolerance_s: float = SLIGHT_S) -> list[Disagreement]:
+    """Where the other side gives another state for longer than the tolerance. Those in one beat count as one."""
     times_s, states, other_states = _on_one_grid(own, other)
     differs = (states != other_states) & (other_states != State.UNLABELLED)
     spans: list[list[float]] = []
+    # However wide the tolerance, a sound that only one side has is more than a boundary that lies a little apart.
+    matching = match_sounds(own, other), match_sounds(other, own)
+    alone_s = np.sort([sound.centre_s for each in matching for sound in each.missed])
     for start_s, end_s in times_s[np.transpose(runs(differs))].tolist():
-        if end_s - start_s <= SLIGHT_S + 1e-9:
+        holds_a_sound = end_s - start_s > SLIGHT_S and np.diff(np.searchsorted(alone_s, (start_s, end_s))).item()
+        if end_s - start_s <= max(tolerance_s, _ROUNDING_S) + 1e-9 and not holds_a_sound:
             continue
         if spans and start_s - spans[-1][1] <= SAME_BEAT_S:
             spans[-1][1] = end_s

@@ -169,14 +169,24 @@ def held_intervals(segmentation: Segmentation) -> tuple[Interval, ...]:
 
 
 def held_outside(segmentation: Segmentation, start_s: float, end_s: float) -> tuple[Interval, ...]:
-    """What stays when only a span is decoded: what the person set, and all beyond the pauses that the span touches."""
-    first, last = segmentation.index_at(start_s - 1e-7), segmentation.index_at(end_s)
-    first += segmentation[first].state in SOUNDS and segmentation[first].centre_s < start_s
-    last -= segmentation[last].state in SOUNDS and segmentation[last].centre_s > end_s
-    first -= first > 0 and segmentation[first].state in SOUNDS and segmentation[first - 1].state in _LONGEST_PAUSE_S
-    if last + 1 < len(segmentation) and segmentation[last].state in SOUNDS:
-        last += segmentation[last + 1].state in _LONGEST_PAUSE_S
-    return tuple(each for index, each in enumerate(segmentation) if each.by_person or not first <= index <= last)
+    """What stays when only a span is decoded: what the person set, and all beyond the pause at each of its ends.
+
+    Where a swap has left two like sounds side by side, the outer one is free too, since it may be a false one.
+    """
+    inside = _mostly_inside(segmentation, start_s, end_s)
+    ends_s = [each.centre_s for each in inside if each.state in SOUNDS] or [(start_s + end_s) / 2]
+    free_s = [start_s, end_s]
+    for side, step, time_s in ((0, -1, ends_s[0]), (1, +1, ends_s[-1])):
+        index = segmentation.index_at(time_s)
+        beside = _sound_beside(segmentation, index, step)
+        if beside and beside.state == segmentation[index].state:
+            beside = _sound_beside(segmentation, segmentation.index_at(beside.centre_s), step)
+        if beside:
+            edge_s = beside.end_s if step < 0 else beside.start_s
+            free_s[side] = edge_s if abs(edge_s - free_s[side]) <= _LONGEST_PAUSE_S[State.DIASTOLE] else free_s[side]
+    rest = segmentation.overlaid([Interval(free_s[0], free_s[1], State.UNLABELLED)])
+    machine = [each for each in rest if not each.by_person and not free_s[0] <= each.centre_s <= free_s[1]]
+    return tuple(sorted([*machine, *held_intervals(segmentation)]))
 
 
 def sounds_in(segmentation: Segmentation, start_s: float, end_s: float) -> int:

@@ -8,7 +8,7 @@ import numpy as np
 
 from pcgviewer.model.ecg_agreement import disagreements
 from pcgviewer.model.r_peaks import RPeaks
-from pcgviewer.model.review import CycleChoice
+from pcgviewer.model.review import CycleChoice, Review
 from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, TIME_EPSILON_S, Segmentation, State
 
 # Wide enough for 99.9% of each state in the published segments of CirCor and CinC 2016. A heart may pause at length.
@@ -45,6 +45,13 @@ def unconfirmed(
     against_ecg = [Impossibility(*each) for each in disagreements(segmentation, r_peaks)] if r_peaks else []
     found = sorted([*impossibilities(segmentation), *against_ecg])
     return [each for each in found if (each.start_s, each.end_s) not in confirmed]
+
+
+def export_warnings(review: Review | None, name: str = "") -> tuple[str, ...]:
+    """The sentence, if one is due, that goes with every export of this review. ``name`` is its recording's."""
+    if not review or not (found := unconfirmed(review.segmentation, review.cycle_choices, review.r_peaks)):
+        return ()
+    return (f"Impossible segments{name and f' in {name}'} are not confirmed: {named(found)}.",)
 
 
 def named(found: Sequence[Impossibility], at_most: int = 3) -> str:

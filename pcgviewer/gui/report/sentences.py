@@ -7,6 +7,7 @@ from pcgviewer import wording
 from pcgviewer.export.case import Case
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.model.call import overrules
+from pcgviewer.model.impossible import export_warnings
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Segmentation
@@ -45,7 +46,7 @@ def call_details(case: Case) -> str:
     blind = "Given blind to the machine's verdict" if review.call.blind else ""
     overruled = "Overrules the machine" if case.verdict and overrules(review.call, case.verdict) else ""
     # The isolates keep a name in a right-to-left script from reordering the words around it.
-    return sentences(f"By \u2068{review.reviewer}\u2069", status, blind, overruled)
+    return sentences(f"By \u2068{review.reviewer}\u2069", status, blind, overruled, *export_warnings(review))
 
 
 def verdict_summary(verdict: Verdict | None) -> str:

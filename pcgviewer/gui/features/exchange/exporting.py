@@ -25,7 +25,7 @@ def export_labels(workspace: Workspace) -> None:
     def save(out: Path) -> None:
         # The segmenter may have finished while the dialog was open.
         labels = Labels.of(document.review if document.review and document.path == path else review)
-        run_export(workspace, out, lambda _: write_labels(labels, out, recording))
+        run_export(workspace, out, lambda _: (*labels.warnings, *write_labels(labels, out, recording)))
 
     # Not the recording's own stem, which is where its published labels lie.
     suggestion = document.path.with_name(f"{document.path.stem}_labels")

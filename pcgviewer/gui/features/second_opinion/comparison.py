@@ -18,13 +18,15 @@ from pcgviewer.gui.features.second_opinion.sources import (
 )
 from pcgviewer.io.labels import Labels
 from pcgviewer.io.review_names import is_review_name
-from pcgviewer.measure.agreement import Disagreement, SegmentAgreement, compare_segments, disagreements
+from pcgviewer.measure.agreement import SLIGHT_S, Disagreement, SegmentAgreement, compare_segments, disagreements
 from pcgviewer.model.edits import paint
 from pcgviewer.model.imports import import_findings
 from pcgviewer.model.review import Call, Mark
 from pcgviewer.model.segmentation import Interval, State
 
+MAX_TOLERANCE_MS = 200
 _TASK = "second opinion"
+_TOLERANCE, _LARGEST_FIRST = "second_opinion/tolerance_ms", "second_opinion/largest_first"
 
 
 class Comparison(QObject):
@@ -36,6 +38,9 @@ class Comparison(QObject):
         super().__init__(workspace)
         self._workspace, self._document = workspace, workspace.document
         self.on = False
+        stored_ms = workspace.settings.get(_TOLERANCE, round(1000 * SLIGHT_S))
+        self.tolerance_ms = min(max(stored_ms, 0), MAX_TOLERANCE_MS)
+        self.largest_first = workspace.settings.get(_LARGEST_FIRST, False)
         self.opinions: list[Opinion] = []
         self.disagreements: list[Disagreement] = []
         self.agreement: SegmentAgreement | None = None
@@ -82,6 +87,16 @@ class Comparison(QObject):
         self.on, self._looked = on, False
         self._update()
 
+    def set_tolerance(self, tolerance_ms: int) -> None:
+        self.tolerance_ms, self._compared = tolerance_ms, (None, None)
+        self._workspace.settings.set(_TOLERANCE, tolerance_ms)
+        self._update()
+
+    def set_order(self, largest_first: bool) -> None:
+        self.largest_first, self._compared = largest_first, (None, None)
+        self._workspace.settings.set(_LARGEST_FIRST, largest_first)
+        self._update()
+
     def choose(self, opinion: Opinion) -> None:
         if opinion.ask_about:
             self.compare_with(opinion.ask_about)
@@ -99,14 +114,15 @@ class Comparison(QObject):
         self._workspace.timeline.go_to(disagreement.start_s, disagreement.end_s)
 
     def step(self, direction: int) -> None:
-        """To the next or the last one that is not settled, going round."""
+        """To the next or the last one in the list that is not settled, going round."""
         time_s, here = self._document.place_s, self.current if self._document.selection else None
         waiting = [each for each in self.disagreements if not self.is_kept(each)][::direction]
-        beyond = [
-            each
-            for each in waiting
-            if each != here and (each.end_s > time_s if direction > 0 else each.start_s < time_s)
-        ]
+        if self.largest_first:
+            ordered = self.disagreements[::direction]
+            beyond = [each for each in ordered[ordered.index(here) + 1 :] if not self.is_kept(each)] if here else []
+        else:
+            ahead = (each for each in waiting if (each.end_s > time_s if direction > 0 else each.start_s < time_s))
+            beyond = [each for each in ahead if each != here]
         if waiting:
             self.go_to((beyond or waiting)[0])
         else:
@@ -180,6 +196,8 @@ class Comparison(QObject):
         own, other = review and review.segmentation, self.opinion and self.opinion.segmentation
         if own is not self._compared[0] or other is not self._compared[1]:
             self._compared = own, other
-            self.disagreements = disagreements(own, other) if own and other else []
+            self.disagreements = disagreements(own, other, self.tolerance_ms / 1000) if own and other else []
+            if self.largest_first:
+                self.disagreements.sort(key=lambda each: -each.length_s)
             self.agreement = compare_segments(own, other) if own and other else None
         self.changed.emit()

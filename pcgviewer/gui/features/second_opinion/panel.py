@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.second_opinion.comparison import Comparison
-from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_tone
+from pcgviewer.gui.widgets.controls import DropDown, described, label, plain_tip, set_tone
 from pcgviewer.measure.agreement import Disagreement
 from pcgviewer.model.segmentation import Interval
 from pcgviewer.wording import call_words, counted
@@ -29,6 +29,7 @@ _BUTTONS = {
     "findings": "Take findings",
 }
 _NAMED_STATES = 4
+_TOLERANCES_MS = (0, 10, 20, 30, 40, 50, 60, 80, 100, 150)
 
 
 class Panel(QWidget):
@@ -45,6 +46,16 @@ class Panel(QWidget):
         self.places.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.places.currentRowChanged.connect(self._go_to_row)
         self._listed: list[str] = []
+        tip = "Pass over boundaries that lie this close. A sound that only one side has is always listed."
+        self.tolerance = described(DropDown(), "Tolerance", tip)
+        for tolerance_ms in sorted({*_TOLERANCES_MS, comparison.tolerance_ms}):
+            self.tolerance.addItem(f"Over {tolerance_ms} ms" if tolerance_ms else "Any size", tolerance_ms)
+        self.tolerance.setCurrentIndex(self.tolerance.findData(comparison.tolerance_ms))
+        self.tolerance.activated.connect(lambda: comparison.set_tolerance(self.tolerance.currentData()))
+        self.order = described(DropDown(), "Order", "The order of the list, and of Next and Previous")
+        self.order.addItems(["By time", "Largest first"])
+        self.order.setCurrentIndex(comparison.largest_first)
+        self.order.activated.connect(lambda index: comparison.set_order(bool(index)))
 
         words = QVBoxLayout()
         words.setSpacing(4)
@@ -73,7 +84,9 @@ class Panel(QWidget):
             button.setAccessibleName(action.text())
             button.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Fixed)
             grid.addWidget(button, *divmod(place, 2))
-        grid.setRowStretch(len(_BUTTONS) // 2, 1)
+        for column, choice in enumerate((self.tolerance, self.order)):
+            grid.addWidget(choice, len(_BUTTONS) // 2, column)
+        grid.setRowStretch(len(_BUTTONS) // 2 + 1, 1)
         return grid
 
     def _refresh(self) -> None:
@@ -128,7 +141,7 @@ class Panel(QWidget):
 
     def _describe(self, each: Disagreement) -> str:
         kept = "Kept: " if self._comparison.is_kept(each) else ""
-        length = f"{1000 * (each.end_s - each.start_s):,.0f} ms"
+        length = f"{1000 * each.length_s:,.0f} ms"
         return f"{kept}{clock(each.start_s, 2)}, {length}. Yours: {_states(each.own)}. Theirs: {_states(each.other)}."
 
     def _follow_cursor(self) -> None:

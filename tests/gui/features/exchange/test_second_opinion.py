@@ -1,13 +1,16 @@
 from dataclasses import replace
 
 import pytest
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
+from PySide6.QtTest import QTest
 
 from pcgviewer.io.review_file import write_review
 from pcgviewer.io.review_store import review_path
 from pcgviewer.model.call import change_call
-from pcgviewer.model.edits import delete_beat, swap_sounds
+from pcgviewer.model.edits import delete_beat, move_boundary, relabel, swap_sounds
 from pcgviewer.model.review import Call, Mark
+from pcgviewer.model.segmentation import State
 
 
 @pytest.fixture
@@ -97,3 +100,24 @@ def test_a_review_sent_from_elsewhere_brings_its_call(compared, tmp_path):
     feature.comparison.compare_with(tmp_path / "sent.json")
     driver.settle()
     assert (feature.comparison.opinion.name, feature.panel.call.text()) == ("C", "Their call: No murmur.")
+
+
+def test_a_tolerance_passes_over_near_boundaries_and_the_largest_can_come_first(compared):
+    driver, feature, _ = compared
+    comparison, panel = feature.comparison, feature.panel
+    last = driver.document.segmentation.cycles[-2]
+    index = driver.document.segmentation.index_at(last.start_s)
+    driver.document.apply("Move", lambda review: move_boundary(review, index, last.start_s - 0.045))
+    driver.document.apply("Delete", lambda review: relabel(review, *last.span_s(State.S2), State.DIASTOLE))
+    assert len(comparison.disagreements) == 4
+
+    for _ in range(6):
+        QTest.keyClick(panel.tolerance, Qt.Key.Key_Down)
+    assert (panel.tolerance.currentText(), panel.places.count()) == ("Over 150 ms", 3)  # the short S2 is still there
+    QTest.keyClick(panel.order, Qt.Key.Key_Down)
+    visited = []
+    for _ in range(4):
+        driver.press("G")
+        visited.append(driver.document.selection.end_s - driver.document.selection.start_s)
+    assert visited[0] >= visited[1] > visited[2] and visited[3] == visited[0]
+    assert driver.workspace.settings.get("second_opinion/tolerance_ms", 0) == 150

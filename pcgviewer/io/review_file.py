@@ -16,6 +16,7 @@ from pcgviewer.io.atomic import write_atomically
 from pcgviewer.io.lineage import MAX_FILE_BYTES
 from pcgviewer.io.reading import TooLarge, read_bytes, reading, size_text
 from pcgviewer.io.typed_json import decode, encode, format_document
+from pcgviewer.model.murmurs import is_valid
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import AudioFile, Review
 from pcgviewer.model.verdict import Verdict
@@ -108,6 +109,8 @@ def _check_consistent(review: Review) -> None:
         raise ValueError("the heart rate is not positive")
     if review.call.levine_grade not in (None, *range(1, 7)):
         raise ValueError("the Levine grade is not 1 to 6")
+    if not all(map(is_valid, review.call.murmurs)):
+        raise ValueError("a murmur's grade is not on its scale")
     if review.segmentation.duration_s > MAX_TIME_S:
         raise ValueError("it is longer than any recording")
     if not all(0 <= finding.start_s <= finding.end_s <= MAX_TIME_S for finding in review.findings):

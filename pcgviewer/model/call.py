@@ -6,6 +6,7 @@ from typing import Any
 from pcgviewer.errors import PcgError
 from pcgviewer.model.findings import standing
 from pcgviewer.model.hedging import only_possible, only_possibly_abnormal
+from pcgviewer.model.murmurs import follow_summary
 from pcgviewer.model.review import Call, Review
 from pcgviewer.model.verdict import Verdict
 
@@ -35,7 +36,7 @@ def change_call(review: Review, *, unseen: bool = False, **changes: Any) -> Revi
         new = replace(new, phase=None, timing=None, shape=None, pitch=None, quality=None, levine_grade=None)
     if (new.murmur, new.outcome) != (old.murmur, old.outcome):
         new = replace(new, blind=unseen and (new.murmur, new.outcome) != (None, None))
-    return replace(review, call=new)
+    return replace(review, call=follow_summary(old, new))
 
 
 def accept_verdict(review: Review, verdict: Verdict, *, harden: bool = False) -> Review:

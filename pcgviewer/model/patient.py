@@ -108,6 +108,11 @@ class Visit:
         return next(own, Conclusion(reviewer))
 
 
+def standing_site(take: Take, reviewed: Site | None) -> Site | None:
+    """What a person put in the visit's record comes before a review's site, and that before the file's name."""
+    return take.site if take.site_by_person else reviewed or take.site
+
+
 def same_reviewer(one: str, other: str) -> bool:
     return one.casefold().split() == other.casefold().split()
 

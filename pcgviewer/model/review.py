@@ -14,6 +14,8 @@ SAME_LENGTH_S = 0.1
 
 Status = Literal["new", "in progress", "signed off", "flagged"]
 Quality = Literal["blowing", "harsh", "musical", "rumbling"]
+MurmurPhase = Literal["systolic", "diastolic", "continuous"]
+Radiation = Literal["carotids", "axilla", "back", "apex", "left sternal border"]
 MarkKind = Literal[
     "murmur",
     "S3",
@@ -78,8 +80,26 @@ class Decision:
 
 
 @dataclass(frozen=True)
+class HeardMurmur:
+    """One murmur as a person describes it. ``grade`` is out of ``scale``, which is 6 or 4."""
+
+    phase: MurmurPhase | None = None
+    grade: int | None = None
+    scale: int | None = None
+    timing: Timing | None = None
+    shape: Shape | None = None
+    pitch: Pitch | None = None
+    quality: Quality | None = None
+    loudest: Site | None = None
+    radiates: tuple[Radiation, ...] = ()
+
+
+@dataclass(frozen=True)
 class Call:
-    """The person's own verdict. ``blind`` records that the machine's was hidden until this one was given."""
+    """The person's own verdict. ``blind`` records that the machine's was hidden until this one was given.
+
+    Read its murmurs through ``murmurs.murmurs_of``.
+    """
 
     murmur: Murmur | None = None
     outcome: Outcome | None = None
@@ -92,6 +112,7 @@ class Call:
     diagnosis: str = ""
     comment: str = ""
     blind: bool = False
+    murmurs: tuple[HeardMurmur, ...] = ()
 
 
 @dataclass(frozen=True)

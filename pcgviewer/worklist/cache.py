@@ -5,7 +5,6 @@ import json
 import os
 import sqlite3
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +12,7 @@ import platformdirs
 
 from pcgviewer import __version__
 from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX
+from pcgviewer.io.typed_json import decode, encode
 from pcgviewer.io.wfdb_record import signal_files
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.marks import artefacts
@@ -71,12 +71,12 @@ class Cache:
     def result(self, key: str) -> Result | None:
         match self._get(key):
             case [dict(verdict), float(segment_doubt)]:
-                with suppress(TypeError):
-                    return Result(Verdict(**verdict), segment_doubt)
+                with suppress(ValueError):
+                    return Result(decode(verdict, Verdict, "the verdict"), segment_doubt)
         return None
 
     def store_result(self, key: str, result: Result) -> None:
-        verdict = {name: value for name, value in asdict(result.verdict).items() if value not in (None, "", ())}
+        verdict = {name: value for name, value in encode(result.verdict).items() if value not in (None, "")}
         self._put(key, [verdict, float(result.segment_doubt)])
 
     def close(self) -> None:

@@ -1,7 +1,10 @@
 """Age and sex, from a CirCor patient file or from the table of patients published with the set."""
 
-from collections.abc import Mapping
-from functools import lru_cache
+import os
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +12,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.circor_patient import find_patient
 from pcgviewer.io.named_table import read_table
 from pcgviewer.io.text import one_line
+from pcgviewer.model.patient import Visit
 from pcgviewer.worklist.cache import file_key
 
 TABLE_NAME = "training_data.csv"
@@ -24,6 +28,27 @@ class Demographics(NamedTuple):
 
     def __str__(self) -> str:
         return ", ".join(filter(None, self))
+
+
+def with_demographics(visits: Iterable[Visit]) -> list[Visit]:
+    """Visits that were grouped by name, with the age and sex that lie beside their recordings."""
+    has_any = cache(_has_any)
+    filled = []
+    for visit in visits:
+        folder = visit.key.folder
+        if has_any(folder) and any(found := find_demographics(folder, visit.patient.id)):
+            visit = replace(visit, age=found.age, patient=replace(visit.patient, sex=found.sex))
+        filled.append(visit)
+    return filled
+
+
+def _has_any(folder: Path) -> bool:
+    """One look at a folder spares three for each of its patients."""
+    with suppress(OSError):
+        names = os.listdir(folder)  # noqa: PTH208 (names only)
+        if TABLE_NAME in names or any(name.lower().endswith(".txt") for name in names):
+            return True
+    return file_key(folder.parent / TABLE_NAME) is not None
 
 
 def find_demographics(folder: Path, patient: str) -> Demographics:

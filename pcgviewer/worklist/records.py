@@ -18,6 +18,7 @@ from pcgviewer.model.patient import Patient, Take, Visit, VisitKey
 from pcgviewer.model.recording import Posture, Site
 from pcgviewer.model.review import LogEntry
 from pcgviewer.model.types import Warn, no_warning
+from pcgviewer.worklist.demographics import with_demographics
 from pcgviewer.worklist.grouping import group_by_name
 
 
@@ -41,7 +42,12 @@ class Records:
 
     def __init__(self, paths: Iterable[Path] = (), warn: Warn = no_warning) -> None:
         self.store = VisitStore()
-        self.clinic = _combined(group_by_name(with_siblings(paths), warn), self.store, warn)
+        self._paths = list(paths)
+        named = with_demographics(group_by_name(with_siblings(self._paths), warn))
+        self.clinic = _combined(named, self.store, warn)
+
+    def read_again(self, warn: Warn = no_warning) -> "Records":
+        return Records(self._paths, warn)
 
     def apply(self, description: str, edit: ClinicEdit, who: str, warn: Warn = no_warning) -> Step | None:
         """``None`` if nothing changed."""

@@ -20,6 +20,7 @@ from pcgviewer.model.review import (
     Call,
     CycleChoice,
     Decision,
+    HeardMurmur,
     LogEntry,
     Mark,
     MethodVersion,
@@ -55,10 +56,12 @@ FULL_IN_VERSION_1 = Review(
     ),
     log=(LogEntry("2026-01-02T03:04:05+01:00", "Reviewer A", "Sign off"),),
 )
+HEARD = HeardMurmur("systolic", 3, 6, "holo", "plateau", "high", "blowing", "MV", ("axilla",))
 MURMUR = Finding("systolic murmur", (), 0.9, True, MurmurDescription((0.1, 0.5, 0.9), "mid", "diamond"))
 FULL = replace(
     FULL_IN_VERSION_1,
     cycle_choices=(CycleChoice(0.4, True, (0.3, 0.5)),),
+    call=replace(FULL_IN_VERSION_1.call, murmurs=(HEARD,)),
     machine_verdict=replace(FULL_IN_VERSION_1.machine_verdict, extra_sounds=("S3",), findings=(MURMUR,)),
     audio=AudioFile("33151_MV.wav", 16044, "cd" * 32),
     findings=(FULL_IN_VERSION_1.findings[0], Mark("S3", 0.75, 0.75, finding="S3")),

@@ -31,6 +31,16 @@ class Command:
     checked: Callable[[], bool] | None
 
 
+@dataclass(frozen=True)
+class Override:
+    """Another meaning of an action, while ``applies`` holds: Space and Undo on a page with a subject of its own."""
+
+    applies: Callable[[], bool]
+    run: Callable[[], object]
+    text: Callable[[], str]
+    enabled: Callable[[], bool] = lambda: True
+
+
 class Actions(QObject):
     def __init__(self, window: QMainWindow, theme: Theme) -> None:
         super().__init__(window)
@@ -40,6 +50,8 @@ class Actions(QObject):
         self._keys: dict[str, str] = {}
         self._choices: dict[str, QActionGroup] = {}
         self._enabled: dict[str, bool] = {}
+        self._overrides: dict[str, list[Override]] = {}
+        self._replaced_texts: dict[str, tuple[str, str]] = {}
         self._running = False
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self.refresh)
@@ -79,6 +91,7 @@ class Actions(QObject):
         toolbar: int | None = None,
         word: str = "",
         one_of: str = "",
+        page: str = "",
         welcome: tuple[int, str] | None = None,
         enabled: Callable[[], bool] | None = None,
         checked: Callable[[], bool] | None = None,
@@ -88,10 +101,11 @@ class Actions(QObject):
         ``group`` and ``toolbar`` are places, lowest first, in the menu and on the toolbar, where ``word`` stands beside
         the icon. ``enabled`` and ``checked`` are asked at every ``refresh``; an action with ``checked`` is a switch
         whose ``run`` must change that answer. Switches with the same ``one_of`` are shown as a choice of one.
-        ``welcome`` is the place and the text of a button for it in the empty window.
+        ``welcome`` is the place and the text of a button for it in the empty window. An action that is enabled only
+        on its own ``page`` may use a key of the review page.
         """
         sequences = [QKeySequence(key) for key in ([keys] if isinstance(keys, str) else keys) if key]
-        self._claim(name, [sequence.toString() for sequence in sequences])
+        self._claim(name, [sequence.toString() for sequence in sequences], page)
         action = QAction(text.replace("&", "&&"), self)
         action.setObjectName(name)
         action.setShortcuts(sequences)
@@ -99,7 +113,7 @@ class Actions(QObject):
         action.setIconVisibleInMenu(False)
         action.setStatusTip(tip)
         action.setToolTip(f"{tip} ({sequences[0].toString(QKeySequence.SequenceFormat.NativeText)})" if keys else tip)
-        action.triggered.connect(lambda: self._run(run))
+        action.triggered.connect(lambda: self._run(own.run if (own := self._override(name)) else run))
         self._commands[name] = Command(
             name, text, tip, menu, submenu, group, self.owner, welcome, action, enabled, checked
         )
@@ -115,6 +129,10 @@ class Actions(QObject):
         action.setEnabled(enabled is None or bool(enabled()))
         action.setChecked(checked is not None and checked())
         return action
+
+    def override(self, name: str, override: Override) -> None:
+        """The action need not be registered yet, nor ever."""
+        self._overrides.setdefault(name, []).append(override)
 
     def menu(self, menu: Menu, submenu: str = "", group: int = 50) -> QMenu:
         """A menu, for entries that come and go, such as recent files or devices."""
@@ -139,12 +157,12 @@ class Actions(QObject):
         self._soon.stop()
         answers: dict[Callable[[], bool], bool] = {}  # most actions share one of a few questions
         for command in self._commands.values():
-            if command.enabled:
-                if command.enabled not in answers:
-                    answers[command.enabled] = bool(command.enabled())
-                if self._enabled.get(command.name) != answers[command.enabled]:  # asking Qt takes longer than this
-                    self._enabled[command.name] = answers[command.enabled]
-                    command.action.setEnabled(answers[command.enabled])
+            if enabled := self._follow_override(command) if command.name in self._overrides else command.enabled:
+                if enabled not in answers:
+                    answers[enabled] = bool(enabled())
+                if self._enabled.get(command.name) != answers[enabled]:  # asking Qt takes longer than this
+                    self._enabled[command.name] = answers[enabled]
+                    command.action.setEnabled(answers[enabled])
             if command.checked:
                 command.action.setChecked(command.checked())
 
@@ -156,9 +174,23 @@ class Actions(QObject):
         widget.aboutToShow.connect(self.refresh)
         self._menus[menu, submenu] = (widget, Grouped(widget))
 
-    def _claim(self, name: str, keys: list[str]) -> None:
+    def _override(self, name: str) -> Override | None:
+        return next((each for each in self._overrides.get(name, ()) if each.applies()), None)
+
+    def _follow_override(self, command: Command) -> Callable[[], bool] | None:
+        """Show the text that holds now, and return the question that says whether the action is enabled."""
+        action, override = command.action, self._override(command.name)
+        own, shown = self._replaced_texts.pop(command.name, ("", ""))
+        own = own if action.text() == shown else action.text()
+        action.setText(override.text().replace("&", "&&") if override else own)
+        if override:
+            self._replaced_texts[command.name] = own, action.text()
+        return override.enabled if override else command.enabled
+
+    def _claim(self, name: str, keys: list[str], page: str) -> None:
         if name in self._commands:
             raise ValueError(f"there are two actions named {name}")
+        keys = [key and f"{page} {key}".strip() for key in keys]
         for key in keys:
             if not key or key in self._keys:
                 raise ValueError(f"{name} cannot have the key '{key}': {self._keys.get(key, 'Qt')} refuses it")

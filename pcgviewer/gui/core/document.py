@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, Signal
 from pcgviewer.errors import PcgError
 from pcgviewer.model.history import History
 from pcgviewer.model.marks import artefacts
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.review import Edit, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Analysis
@@ -159,6 +159,14 @@ class Document(QObject):
         self._outdate_analysis()
         self.recording_changed.emit()
         self.analysis_changed.emit()
+
+    def set_site(self, site: Site | None) -> None:
+        """Follow the visit's record. That is no edit of the review, so a sign-off stands."""
+        if self.history:
+            self.history.amend(lambda review: replace(review, site=site))
+            self._outdate_analysis()
+            self.review_changed.emit()
+            self.analysis_changed.emit()
 
     def set_analysis(self, analysis: Analysis | None, classifier: MethodVersion | None = None) -> None:
         self.analysis, self.analysis_is_current = analysis, analysis is not None

@@ -1,13 +1,16 @@
 """What one feature provides and others use. Each works, doing nothing, in a window that lacks its provider."""
 
 from pathlib import Path
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.gui.core.document import Span
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.verdict import Finding
+
+if TYPE_CHECKING:
+    from pcgviewer.audio.passage import Passage
 
 
 class Player(Protocol):
@@ -24,6 +27,13 @@ class Player(Protocol):
 
     def play_finding(self, finding: Finding, span: Span) -> None:
         """Loop the clearest beat in ``span`` that has the finding, with the finding brought forward."""
+
+    @property
+    def position_s(self) -> float:
+        """The time in ``trace`` that is at the ear."""
+
+    def play_passage(self, passage: "Passage", title: str, from_s: float | None = None) -> None:
+        """Play any sound, also that of a recording which is not open."""
 
     def stop(self) -> None: ...
 

@@ -17,6 +17,7 @@ from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, StatusBar
 from pcgviewer.gui.core.opener import OPENING, Opener, Prepared
 from pcgviewer.gui.core.panes import Panes
+from pcgviewer.gui.core.patients import Patients
 from pcgviewer.gui.core.restorer import Restorer
 from pcgviewer.gui.core.services import ListedRecordings, NothingListed, Sound
 from pcgviewer.gui.core.tasks import Tasks
@@ -62,6 +63,9 @@ class Workspace(QObject):
         self.panes = Panes(self.banner, self.timeline, self.settings)
         self.blind = BlindMode(self.document, self.opener, self.settings)
         self.sound = Sound(self)
+        self.patients = Patients(self)
+        self.show_patient: Callable[[Path], object] | None = None
+        """Lists a new recording, reads its folder's records again and shows its visit, if a feature can."""
         self.worklist: ListedRecordings = NothingListed()
         self.compare_with: Callable[[Path], object] | None = None
         """Shows a label file as a second opinion, if a feature can."""

@@ -55,6 +55,13 @@ class Focus(QObject):
     def play_trace(self, trace: Trace, title: str = "") -> None:
         self._playback.play_trace(trace, title)
 
+    @property
+    def position_s(self) -> float:
+        return self._playback.player.position_s
+
+    def play_passage(self, passage: Passage, title: str, from_s: float | None = None) -> None:
+        self._playback.play_passage(passage, title, from_s)
+
     def stop(self) -> None:
         self._playback.stop()
 

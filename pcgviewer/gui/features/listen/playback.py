@@ -108,9 +108,9 @@ class Playback(QObject):
         self._amend()
         self.changed.emit()
 
-    def play_passage(self, passage: Passage, title: str) -> None:
+    def play_passage(self, passage: Passage, title: str, from_s: float | None = None) -> None:
         """With its own ends and looping, whatever is selected."""
-        self._start(passage.trace, None, None, title=title, fixed=passage)
+        self._start(passage.trace, None, from_s, title=title, fixed=passage)
 
     def last_heard(self) -> tuple[Passage, list[str]]:
         """What is playing or was just played, or else what Space would play. Also words for what is singled out."""

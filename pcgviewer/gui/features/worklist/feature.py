@@ -28,6 +28,7 @@ class Worklist(QObject):
         self.panel.patient_chosen.connect(lambda index: self.patient_page.show_patient_of(listing.entries[index].path))
         self.navigator.listed.connect(self._show_list)
         workspace.worklist = self
+        workspace.patients.show_exam = lambda path: self.patient_page.show_patient_of(path)
         workspace.signed_off.connect(self.navigator.advance)
         self._add_status_actions()
         self._add_list_actions()

@@ -4,10 +4,12 @@ import os
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.errors import PcgError
+from pcgviewer.gui.core.exports import tell
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.worklist.listing import Listing
 from pcgviewer.gui.features.worklist.places import Places
@@ -16,8 +18,9 @@ from pcgviewer.io.circor_patient import is_patient_file, read_patient
 from pcgviewer.io.model_file import MODEL_SUFFIX
 from pcgviewer.model.types import Progress
 from pcgviewer.worklist.entry import Entry, list_entries
+from pcgviewer.worklist.records import Records
 
-LISTING = "list"
+LISTING, RECORDS = "list", "records"
 
 
 class Navigator(QObject):
@@ -27,6 +30,7 @@ class Navigator(QObject):
         super().__init__(workspace)
         self._workspace, self._listing = workspace, listing
         self._places = Places(workspace)
+        workspace.show_patient = self._show_patient
         self._read_ahead = ReadAhead(workspace, listing)
         self._chosen_for_them: Path | None = None
         self.roots: list[Path] = []
@@ -68,6 +72,10 @@ class Navigator(QObject):
     def list_again(self) -> None:
         self._list(self.roots, self._workspace.document.path)
 
+    def _show_patient(self, path: Path) -> None:
+        listed = any(root in path.parents for root in self.roots)
+        self._list(self.roots if listed else [path.parent], path, in_exam=True)
+
     def _take_paths(self, paths: list[Path]) -> list[Path]:
         models = [path for path in paths if path.suffix == MODEL_SUFFIX]
         roots = [path for path in paths if path.suffix != MODEL_SUFFIX]
@@ -83,10 +91,26 @@ class Navigator(QObject):
             self._list(roots, failed=lambda fault: None)  # a folder that has gone is no fault of this launch
 
     def _list(
-        self, roots: list[Path], first: Path | None = None, failed: Callable[[Exception], object] | None = None
+        self,
+        roots: list[Path],
+        first: Path | None = None,
+        failed: Callable[[Exception], object] | None = None,
+        in_exam: bool = False,
     ) -> None:
-        work, done = partial(_entries_under, [*roots, first] if first else roots), partial(self._show, roots, first)
+        def done(found: _Found) -> None:
+            self._use_records(found)
+            self._show(roots, first, found.entries)
+            if in_exam and first and self._workspace.patients.show_exam:
+                self._workspace.patients.show_exam(first)
+
+        self._workspace.tasks.cancel(RECORDS)
+        work = partial(_find, [*roots, first] if first else roots)
         self._workspace.tasks.start(LISTING, work, done, failed=failed, label="Listing", per_document=False)
+
+    def _use_records(self, found: "_Found") -> None:
+        self._workspace.patients.use(found.records)
+        if found.warnings:
+            tell(self._workspace, "Patients:", found.warnings, RECORDS)
 
     def _show(self, roots: list[Path], first: Path | None, entries: list[Entry]) -> None:
         workspace, listing = self._workspace, self._listing
@@ -118,13 +142,20 @@ class Navigator(QObject):
             self.list_again()
         else:
             self._show([path], path, [Entry.named(path)])
+            self._workspace.tasks.start(RECORDS, partial(_find, [path]), self._use_records, per_document=False)
 
 
-def _entries_under(roots: Sequence[Path], progress: Progress) -> list[Entry]:
+class _Found(NamedTuple):
+    entries: list[Entry]
+    records: Records
+    warnings: list[str]
+
+
+def _find(roots: Sequence[Path], progress: Progress) -> _Found:
     paths: list[Path] = []
     for root in roots:
         paths += [each.path for each in read_patient(root).recordings] if is_patient_file(root) else [root]
-    entries = list_entries(paths)
+    entries, warnings = list_entries(paths), list[str]()
     if not entries:
         raise PcgError(f"There are no recordings in {roots[0]}.")
-    return entries
+    return _Found(entries, Records([entry.path for entry in entries], warnings.append), warnings)

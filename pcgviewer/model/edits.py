@@ -160,7 +160,8 @@ def paint(review: Review, intervals: Iterable[Interval]) -> Review:
 
 def adopt(review: Review, decoded: Segmentation) -> Review:
     """Take the machine's new segments everywhere but where the person has set them."""
-    return replace(review, segmentation=_without_remnants(decoded.overlaid(held_intervals(review.segmentation))))
+    found = decoded.overlaid(held_intervals(review.segmentation))
+    return replace(review, segmentation=_without_remnants(_without_unusable_slivers(found)))
 
 
 def held_intervals(segmentation: Segmentation) -> tuple[Interval, ...]:
@@ -169,23 +170,18 @@ def held_intervals(segmentation: Segmentation) -> tuple[Interval, ...]:
 
 
 def held_outside(segmentation: Segmentation, start_s: float, end_s: float) -> tuple[Interval, ...]:
-    """What stays when only a span is decoded: what the person set, and all beyond the pause at each of its ends.
-
-    Where a swap has left two like sounds side by side, the outer one is free too, since it may be a false one.
-    """
-    inside = _mostly_inside(segmentation, start_s, end_s)
-    ends_s = [each.centre_s for each in inside if each.state in SOUNDS] or [(start_s + end_s) / 2]
+    """What stays when only a span is decoded: what the person set, and all beyond the pause at each of its ends."""
     free_s = [start_s, end_s]
-    for side, step, time_s in ((0, -1, ends_s[0]), (1, +1, ends_s[-1])):
-        index = segmentation.index_at(time_s)
-        beside = _sound_beside(segmentation, index, step)
-        if beside and beside.state == segmentation[index].state:
-            beside = _sound_beside(segmentation, segmentation.index_at(beside.centre_s), step)
-        if beside:
-            edge_s = beside.end_s if step < 0 else beside.start_s
-            free_s[side] = edge_s if abs(edge_s - free_s[side]) <= _LONGEST_PAUSE_S[State.DIASTOLE] else free_s[side]
-    rest = segmentation.overlaid([Interval(free_s[0], free_s[1], State.UNLABELLED)])
-    machine = [each for each in rest if not each.by_person and not free_s[0] <= each.centre_s <= free_s[1]]
+    for side, step in ((0, -1), (1, +1)):
+        index = segmentation.index_at(free_s[side] + step * 1e-7)
+        if (edge := segmentation[index]).state in SOUNDS:
+            outward = step if start_s <= edge.centre_s <= end_s else -step
+            index, free_s[side] = index + outward, edge.end_s if outward > 0 else edge.start_s
+        if 0 <= index < len(segmentation) and segmentation[index].state in _LONGEST_PAUSE_S:
+            free_s[side] = segmentation[index].end_s if side else segmentation[index].start_s
+    first_s, last_s = sorted(free_s)
+    rest = segmentation.overlaid([Interval(first_s, last_s, State.UNLABELLED)])
+    machine = [each for each in rest if not each.by_person and not first_s <= each.centre_s <= last_s]
     return tuple(sorted([*machine, *held_intervals(segmentation)]))
 
 
@@ -220,6 +216,20 @@ def _shift(review: Review, first: int, last: int, by_s: float) -> Review:
     touched[first - 1 : last + 1] = old.states[first - 1 : last + 1] != State.UNLABELLED
     confidence = np.where(touched, 1.0, old.confidence)
     return replace(review, segmentation=Segmentation(times_s, old.states, old.by_person | touched, confidence))
+
+
+def _without_unusable_slivers(segmentation: Segmentation) -> Segmentation:
+    """A decoder gets from one sound to a like one through a frame of unusable time, which would hide the fault."""
+    rows = list(segmentation)
+    for index in range(len(rows) - 2, 0, -1):
+        before, here, after = rows[index - 1 : index + 2]
+        if here.state != State.UNUSABLE or here.by_person or here.end_s - here.start_s >= _FRAME_S:
+            continue
+        if before.state in _LONGEST_PAUSE_S and not before.by_person:
+            rows[index - 1 : index + 1] = [before._replace(end_s=here.end_s)]
+        elif after.state in _LONGEST_PAUSE_S and not after.by_person:
+            rows[index : index + 2] = [after._replace(start_s=here.start_s)]
+    return Segmentation.from_intervals(rows, segmentation.duration_s)
 
 
 def _without_remnants(segmentation: Segmentation) -> Segmentation:

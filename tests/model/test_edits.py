@@ -128,6 +128,12 @@ def test_decoding_a_span_frees_its_sounds_and_the_pauses_at_its_ends(span_s):
     assert (free[0].start_s, free[-1].end_s) == pytest.approx((0.6, 2.6))
 
 
+def test_a_frame_of_unusable_time_does_not_hide_two_like_sounds_in_a_row():
+    swapped = edits.swap_sounds(REGULAR, 1.0, 2.2)
+    decoded = swapped.segmentation.overlaid([Interval(0.99, 1.0, State.UNUSABLE)])
+    assert edits.adopt(swapped, decoded) == swapped
+
+
 def test_unusable_time_takes_its_cycles_out():
     assert s1_starts(edits.relabel(REGULAR, 1.05, 2.5, State.UNUSABLE)) == [0.2, 2.6, 3.4]
 

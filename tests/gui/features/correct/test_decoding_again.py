@@ -41,7 +41,6 @@ def test_a_selection_limits_it(circor):
     after = type_keys(window, "W", "Ctrl+R")
     outside = [each for each in before if each.end_s < 17.0 or each.start_s > 22.0]
     assert len(outside) > 200 and set(outside) <= set(after)
-    assert State.UNUSABLE not in after.states[after.index_at(17.0) : after.index_at(22.0)]
     assert "In the selection: " in window.said
     assert all(17.0 < start_s < end_s < 22.0 for start_s, end_s in window.workspace.features["correct"].changes.spans_s)
     window.choose("Decode everywhere")

@@ -1,105 +1,161 @@
-"""``pcgviewer convert``: a label file in another format."""
+"""``pcgviewer convert``: a label file, or a folder of them, in another format."""
 
 import argparse
-import math
+import re
 import sys
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import get_args
+from typing import NamedTuple
 
+from pcgviewer.cli.reading_options import ANSWERS, add_label_arguments, label_options, sample_rate
 from pcgviewer.errors import PcgError, UsageError
-from pcgviewer.io.audio_file import read_recording
-from pcgviewer.io.labels import Labels, ReadOptions, read_labels, write_labels
-from pcgviewer.io.labels.beside import recording_beside
-from pcgviewer.io.labels.content import Meaning, Unit, WhichTier, WhichUnit, WhichWords
-from pcgviewer.io.labels.formats import FORMATS, WFDB_SUFFIXES, format_of
-from pcgviewer.io.labels.words import MEANINGS, understand
-from pcgviewer.io.questions import Question, WhichRate
+from pcgviewer.io.atomic import WriteError
+from pcgviewer.io.audio_file import read_recording, search, walk_visible
+from pcgviewer.io.circor_patient import is_patient_file
+from pcgviewer.io.labels import read_labels, write_labels
+from pcgviewer.io.labels.beside import labelled_stem, recording_beside
+from pcgviewer.io.labels.content import WhichRecord, WhichUnit
+from pcgviewer.io.labels.folder import RESULT_TABLES
+from pcgviewer.io.labels.formats import FORMATS, READ_SUFFIXES, WFDB_SUFFIXES, format_of, is_review, is_wfdb, records_in
+from pcgviewer.io.labels.record_names import record_stem
+from pcgviewer.io.questions import WhichRate, answering
 from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_store import REVIEW_SUFFIX
 from pcgviewer.model.recording import Recording
 
-_ANSWERS: dict[type[Question], str] = {
+_ANSWERS = {
+    **ANSWERS,
     WhichUnit: "Say which with --unit s, --unit ms, or --unit samples --rate HZ.",
     WhichRate: "Give it with --rate HZ, or name the recording with --recording FILE.",
-    WhichWords: "Explain each with --word, as in --word lub=S1 --word cough=note --word x=ignore.",
-    WhichTier: "Choose one with --tier NAME.",
+    WhichRecord: "Choose one with --record NAME or --recording FILE, or convert them all to a folder with --to FORMAT.",
 }
+_UNFIT_FOR_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.')
+_LONGEST_STEM = 150
+
+
+class _Job(NamedTuple):
+    """``record`` is the file's own name for one of several recordings in it."""
+
+    source: Path
+    out: Path
+    record: str | None = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     formats = ", ".join(f"{known.suffix} {known.title}" for known in FORMATS)
-    parser.add_argument("labels", type=Path, metavar="LABELS", help="a label file, or a review file")
-    parser.add_argument("out", type=Path, metavar="OUT", help=f"its extension picks the format: {formats}")
+    parser.add_argument("labels", type=Path, metavar="LABELS", help="a label file, a review file, or a folder of them")
+    parser.add_argument("out", type=Path, metavar="OUT", help=f"a folder, or a file named for its format: {formats}")
+    parser.add_argument("--to", type=_suffix, metavar="FORMAT", help="the extension of the files in OUT (default: tsv)")
     parser.add_argument("--recording", type=Path, metavar="FILE", help="the labelled recording, if it is not beside")
-    parser.add_argument("--unit", choices=get_args(Unit), help="the unit of the times in LABELS")
-    parser.add_argument("--rate", type=_rate, metavar="HZ", help="the sample rate, for times in samples")
-    parser.add_argument(
-        "--word", type=_word, action="append", default=[], metavar="WORD=MEANING", help="what a label means; repeatable"
-    )
-    parser.add_argument("--tier", metavar="NAME", help="the TextGrid tier that holds the segments")
-    parser.add_argument("--encoding", metavar="NAME", help="the code page of LABELS, if it is not Unicode")
+    parser.add_argument("--record", metavar="NAME", help="whose rows to take from a table of several recordings")
+    parser.add_argument("--rate", type=sample_rate, metavar="HZ", help="the sample rate, for times in samples")
+    add_label_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     source, out = arguments.labels, arguments.out
+    names_a_format = not out.is_dir() and out.suffix.lower() in (known.suffix.lower() for known in FORMATS)
+    if source.is_dir() and (names_a_format or arguments.recording or arguments.record):
+        raise UsageError("A folder converts to a folder, without --recording or --record. Name the format with --to.")
+    if arguments.to and names_a_format and arguments.to.lower() != out.suffix.lower():
+        raise UsageError(f"--to {arguments.to[1:]} does not agree with {out.name}. Leave it out, or name a folder.")
+    if names_a_format or not (source.is_dir() or out.is_dir() or arguments.to):
+        _convert(_Job(source, out, arguments.record), arguments)
+        return 0
+    return _convert_all(source, out, arguments)
+
+
+def _convert_all(source: Path, folder: Path, arguments: argparse.Namespace) -> int:
+    files = list(_label_files(source, folder)) if source.is_dir() else [source]
+    if not files:
+        raise PcgError(f"There are no label files in {source}.")
+    inputs, taken, jobs, failed = {file.resolve() for file in files}, set(), [], 0
+    for file in files:
+        place = folder / file.parent.relative_to(source) if source.is_dir() else folder
+        for stem, record in _records(file, arguments):
+            numbered = (place / f"{stem}{f'~{n}' if n > 1 else ''}{arguments.to or '.tsv'}" for n in range(1, 10**6))
+            out = next(each for each in numbered if str(each).casefold() not in taken)
+            if out.resolve() in inputs:
+                raise UsageError(f"{out} is among the inputs, and would be replaced. Choose another folder.")
+            taken.add(str(out).casefold())
+            jobs.append(_Job(file, out, record))
+    for job in jobs:
+        try:
+            _make_folder(job.out.parent)
+            _convert(job, arguments)
+        except PcgError as error:
+            print(f"{job.source}: {error}", file=sys.stderr)
+            failed += 1
+    print(f"Converted {len(jobs) - failed} of {len(jobs)} sets of labels. They are in {folder}.")
+    return 1 if failed else 0
+
+
+def _label_files(source: Path, out: Path) -> Iterator[Path]:
+    """Recordings, patient files, tables of results and earlier output in a subfolder are passed over."""
+    recordings = {path for path in search([source]).recordings if path.suffix.lower() != ".edf"}
+    suffixes = tuple(suffix.lower() for suffix in READ_SUFFIXES)
+    for parent, names in walk_visible(source, lambda path: print(f"{path}: cannot be listed", file=sys.stderr)):
+        if out.resolve() != source.resolve() and parent.resolve().is_relative_to(out.resolve()) and parent != source:
+            continue
+        for file in (parent / name for name in names if name.lower().endswith(suffixes) and name[0] != "."):
+            if file not in recordings and file.name not in RESULT_TABLES and not is_patient_file(file):
+                yield file
+
+
+def _records(file: Path, arguments: argparse.Namespace) -> list[tuple[str, str | None]]:
+    """The stem of each file to write, and the name that its rows have in this one."""
+    names: list[str] = [arguments.record] if arguments.record else []
+    if not names and not arguments.recording:
+        with suppress(PcgError):  # converting it will say what is wrong
+            names = records_in(file, arguments.encoding)
+    stems = [(_UNFIT_FOR_A_NAME.sub("_", record_stem(name))[:_LONGEST_STEM] or "_", name) for name in names]
+    return [*stems] or [(labelled_stem(file), None)]
+
+
+def _convert(job: _Job, arguments: argparse.Namespace) -> None:
+    source, out = job.source, job.out
     chosen = format_of(out)
     if out.exists() and source.exists() and out.samefile(source):
         raise UsageError(f"{out.name} is the input. Choose another name, so that nothing in it is lost.")
     # Text formats convert the same whatever lies beside them.
-    needs_recording = (
-        chosen.holds_sound or chosen.suffix in WFDB_SUFFIXES or source.suffix.lower() in (".mat", *WFDB_SUFFIXES)
-    )
-    recording = _recording(arguments.recording, source) if arguments.recording or needs_recording else None
+    counts_samples = source.suffix.lower() == ".mat" or is_wfdb(source) or chosen.suffix in WFDB_SUFFIXES
+    needs_recording = chosen.holds_sound or counts_samples or (arguments.unit == "samples" and not arguments.rate)
+    recording = _recording(job, arguments) if arguments.recording or needs_recording else None
     if chosen.holds_sound and recording is None:
         raise UsageError(f"{chosen.title} holds the sound too. Name the recording with --recording FILE.")
-    labels = _read(source, arguments, recording)
+    options = replace(label_options(arguments), rate_hz=arguments.rate, record=job.record)
+    with answering(_ANSWERS):
+        labels = read_labels(source, options.for_recording(recording) if recording else options)
     for warning in (*labels.warnings, *write_labels(labels, out, recording)):
         print(f"warning: {warning}", file=sys.stderr)
-    return 0
 
 
-def _read(source: Path, arguments: argparse.Namespace, recording: Recording | None) -> Labels:
-    options = ReadOptions(
-        rate_hz=arguments.rate,
-        unit=arguments.unit,
-        words=dict(arguments.word),
-        tier=arguments.tier,
-        encoding=arguments.encoding,
-    )
-    if recording:
-        options = replace(options, duration_s=recording.duration_s, rate_hz=arguments.rate or recording.source_rate_hz)
-    try:
-        return read_labels(source, options)
-    except Question as question:
-        raise PcgError(f"{question} {_ANSWERS[type(question)]}") from question
-
-
-def _recording(named: Path | None, source: Path) -> Recording | None:
+def _recording(job: _Job, arguments: argparse.Namespace) -> Recording | None:
     """One that was only found beside the labels need not be readable."""
-    review = read_review(source) if source.name.endswith(REVIEW_SUFFIX) else None
-    if not (path := named or recording_beside(source)):
+    review = read_review(job.source) if is_review(job.source) else None
+    labels = job.source.with_name(f"{record_stem(job.record)}.tsv") if job.record else job.source
+    if not (path := arguments.recording or recording_beside(labels)):
         return None
     try:
-        recording = read_recording(path, review.channel if review else None)
+        with answering({WhichRate: ANSWERS[WhichRate]}):
+            recording = read_recording(path, review.channel if review else None, rate_hz=arguments.rate)
     except PcgError:
-        if named:
+        if arguments.recording:
             raise
         return None
     return replace(recording, site=review.site if review else recording.site)
 
 
-def _rate(text: str) -> float:
-    with suppress(ValueError):
-        if math.isfinite(rate_hz := float(text)) and 1 <= rate_hz <= 1e7:
-            return rate_hz
-    raise argparse.ArgumentTypeError(f"'{text}' is not a sample rate in hertz")
+def _make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WriteError(folder, error) from error
 
 
-def _word(text: str) -> tuple[str, Meaning]:
-    word, _, name = text.rpartition("=")
-    meaning = understand(name)[0]
-    if not word or meaning is None:
-        raise argparse.ArgumentTypeError(f"write WORD=MEANING, where MEANING is one of: {', '.join(MEANINGS)}")
-    return word, meaning
+def _suffix(text: str) -> str:
+    for known in FORMATS:
+        if known.suffix.lower() == "." + text.lower().lstrip("."):
+            return known.suffix
+    raise argparse.ArgumentTypeError(f"choose from {', '.join(known.suffix[1:] for known in FORMATS)}")

@@ -1,5 +1,8 @@
 """What a reader asks where a file could be read in more than one way."""
 
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
 from pcgviewer.errors import PcgError
 
 
@@ -17,3 +20,15 @@ class WhichSignal(Question):
     def __init__(self, message: str, names: tuple[str, ...]) -> None:
         super().__init__(message)
         self.names = names
+
+
+Answers = Mapping[type[Question], str]
+
+
+@contextmanager
+def answering(answers: Answers) -> Iterator[None]:
+    """Add to a question from the block how to answer it."""
+    try:
+        yield
+    except Question as question:
+        raise PcgError(f"{question} {answers.get(type(question), '')}".strip()) from question

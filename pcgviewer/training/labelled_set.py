@@ -52,7 +52,7 @@ def load(example: Example, warn: Warn = no_warning) -> tuple[Recording, Segmenta
         return recording, example.review.segmentation
     if not example.segments_path:
         return recording, None
-    options = ReadOptions(recording.duration_s, recording.source_rate_hz or recording.rate_hz)
+    options = ReadOptions().for_recording(recording)
     labels = read_labels(example.segments_path, options)
     for warning in labels.warnings[:1]:
         warn(warning)

@@ -70,3 +70,24 @@ def test_a_review_file_converts_with_the_sound_of_its_own_channel(tmp_path):
     assert convert(review_path(audio, "A"), tmp_path / "out.edf") == 0
     edf = edfio.read_edf(tmp_path / "out.edf")
     assert np.array_equal(edf.signals[0].digital, digits[:, 1]) and edf.annotations[0] == (0.2, 0.1, "S1")
+
+
+def test_a_folder_converts_file_by_file_and_a_table_recording_by_recording(tmp_path, capsys):
+    source, out = tmp_path / "in", tmp_path / "out"
+    (source / "ward").mkdir(parents=True)
+    (source / "ward/a.tsv").write_text("0.5\t0.6\t1\n")
+    (source / "both.csv").write_text("file,start,end,label\nb.wav,1,1.1,S1\n../c.wav,2,2.1,S2\n")
+    (source / "bad.csv").write_text("start,end,label\n2,1,S1\n")
+    (source / "summary.csv").write_text("record,duration_s,murmur\na,8,absent\n")
+    assert convert(source, out, "--to", "txt") == 1
+    assert {path.relative_to(out).as_posix(): path.read_text() for path in out.rglob("*.txt")} == {
+        "ward/a.txt": "0.500000\t0.600000\tS1\n",
+        "b.txt": "1.000000\t1.100000\tS1\n",
+        "c.txt": "2.000000\t2.100000\tS2\n",
+    }
+    printed = capsys.readouterr()
+    assert "Converted 3 of 4" in printed.out and "bad.csv holds no labels" in printed.err
+    assert [convert(source, source), convert(source, tmp_path / "x.tsv")] == [2, 2]
+    assert convert(source / "both.csv", tmp_path / "x.tsv") == 1 and "--record NAME" in capsys.readouterr().err
+    assert convert(source / "both.csv", tmp_path / "x.tsv", "--record", "c") == 0
+    assert (tmp_path / "x.tsv").read_text() == "2.000000\t2.100000\t3\n"

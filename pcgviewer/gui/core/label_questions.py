@@ -8,7 +8,7 @@ from pcgviewer.errors import Cancelled
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.dialogs import Form
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
-from pcgviewer.io.labels.content import Meaning, Unit, WhichTier, WhichUnit, WhichWords
+from pcgviewer.io.labels.content import Meaning, Unit, WhichRecord, WhichTier, WhichUnit, WhichWords
 from pcgviewer.io.labels.words import MEANINGS, quoted
 from pcgviewer.model.recording import Recording
 
@@ -18,7 +18,7 @@ _TASK = "read labels"
 
 
 def options_for(recording: Recording) -> ReadOptions:
-    return ReadOptions(recording.duration_s, recording.source_rate_hz or recording.rate_hz)
+    return ReadOptions().for_recording(recording)
 
 
 def read_asking(workspace: Workspace, path: Path, then: Callable[[Labels], object]) -> None:
@@ -58,6 +58,13 @@ class _Reading:
             form = self._form(str(fault))
             tier = form.add_choice("Tier", "The tier that holds S1 and S2", {name: name for name in fault.tiers})
             form.ask(lambda: self._again(replace(self._options, tier=tier.value)))
+        elif isinstance(fault, WhichRecord):
+            form = self._form(str(fault))
+            names: dict[str, str | None] = {"Choose…": None, **{name: name for name in fault.records}}
+            record = form.add_choice("Recording", "The name that the open recording has in the file", names)
+            form.accept_button.setEnabled(False)
+            record.currentIndexChanged.connect(lambda: form.accept_button.setEnabled(record.value is not None))
+            form.ask(lambda: self._again(replace(self._options, record=record.value)))
         elif not isinstance(fault, Cancelled):
             self._workspace.banner.post(str(fault), "error", key=_TASK)
 

@@ -9,7 +9,7 @@ import numpy as np
 from pcgviewer.errors import PcgError
 from pcgviewer.io.arrays import matlab_elements as mat
 from pcgviewer.io.labels.content import Labels, ReadOptions
-from pcgviewer.io.labels.rows import MAX_ROWS, Faults, Row, interpret, lasting_until_the_next, refuse_too_many
+from pcgviewer.io.labels.rows import MAX_ROWS, Faults, Row, interpret, refuse_too_many
 from pcgviewer.io.reading import read_bytes
 from pcgviewer.io.text import MAX_TEXT_BYTES
 
@@ -37,7 +37,7 @@ def read_cinc_states(path: Path, options: ReadOptions) -> Labels:
             onsets.append(Row(number, start_s, start_s, _NOISE_MARKS.get(str(label), str(label))))
         else:
             faults.add(number, "not a sample number and a state; left out")
-    return interpret(lasting_until_the_next(onsets, options.duration_s, faults, options), faults, options, "s")
+    return interpret(onsets, faults, options, "s")
 
 
 def _state_cells(body: memoryview, name: str) -> list[float | str | None]:

@@ -4,86 +4,127 @@ import re
 import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, permutations
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.cells import UNIT_WORDS, Line, parse_time
 from pcgviewer.io.labels.content import Meaning, Unit
+from pcgviewer.io.labels.time_columns import find_time_columns
 from pcgviewer.io.labels.words import folded, understand
 
-_SAMPLED_LINES = 200
-_MAX_TIME_COLUMNS = 12
-# In the order in which a name is tested: "End time" is an end, and a bare "Time" a start.
+SAMPLED_LINES = 200
+# In the order in which a name is tested: "End time" is an end, a bare "Time" a start, and "Cycle start" no counter.
 _NAMES = {
+    "confidence": "confidence conf probability prob proba score certainty posterior",
     "end": "end stop offset finish to tmax xmax fin ende fim fine",
     "length": "duration length dur duree dauer duracion duracao",
     "start": "start begin beginning onset from tmin xmin debut anfang beginn inicio inizio time",
+    "file": "file filename fname filepath path wav wavfile record recording rec audio clip datei fichier archivo",
     "label": "label state annotation class sound phase segment event type kind etat zustand estado",
     "text": "text note notes comment comments description",
+    "point": "location loc position pos timestamp peak centre center t zeit temps tiempo frame",
+    "tier": "tier layer annotator rater reviewer observer labeler labeller expert author",
+    "subject": "patient subject participant id name site",
+    "value": "value",
+    "number": "cycle beat heartbeat channel row number no nr n amplitude frequency freq hz",
 }
+_ONSET_WORDS = {"start", "begin", "beginning", "onset"}
+_CLOCK_FORMAT = re.compile(r"ss[.,]m?s", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Columns:
-    """With neither ``end`` nor ``length``, each state lasts until the next."""
+    """With neither ``end`` nor ``length``, rows are points in time. ``onsets`` says that they are called starts."""
 
     start: int
     label: int
     end: int | None = None
     length: int | None = None
     text: int | None = None
+    confidence: int | None = None
     units: tuple[Unit | None, Unit | None] = (None, None)
+    onsets: bool = False
 
 
-def find_columns(above: Sequence[Line], body: Sequence[Line], words: Mapping[str, Meaning], name: str) -> Columns:
+def find_header(above: Sequence[Line]) -> Line:
     """``above`` are the lines before the first row of times: titles, names of columns, units."""
-    sample = body[:_SAMPLED_LINES]
+    return max(above[::-1], key=lambda line: len({role_of(c) for c in line.cells} - {None}), default=Line(0, []))
+
+
+def find_columns(
+    above: Sequence[Line], body: Sequence[Line], names: int | None, words: Mapping[str, Meaning], name: str
+) -> Columns:
+    """``names`` is the column of recordings' names."""
+    sample = body[:SAMPLED_LINES]
     width = max(len(line.cells) for line in sample)
-    timed = [c for c in range(width) if 2 * sum(bool(parse_time(line.cell(c))) for line in sample) >= len(sample)]
-    header = max(above[::-1], key=lambda line: len(_named(line, timed)), default=Line(0, []))
-    named = _named(header, timed)
-    label = _label_column(sample, width, timed, named, words)
+    numeric = [c for c in range(width) if 2 * sum(bool(parse_time(line.cell(c))) for line in sample) >= len(sample)]
+    header = find_header(above)
+    named = _named(header, numeric)
+    label = _label_column(sample, [c for c in range(width) if c != names], numeric, named, words)
     if label is None:
         raise PcgError(f"{name} has no column of labels. It needs a start, an end and a label on each line.")
     if "start" not in named or not {"end", "length"} & set(named):
-        free = [column for column in timed if column != label]
-        named |= _time_columns(body[:_SAMPLED_LINES], free, name)
+        no_times = ("confidence", "file", "tier", "subject", "number", "value", "label")
+        free = [c for c in numeric if c not in (label, names) and role_of(header.cell(c)) not in no_times]
+        if not header.cells and len(free) > 1 and free[0] < label < free[-1] and _are_probabilities(sample, free[-1]):
+            named["confidence"] = free.pop()
+        if not free:
+            raise PcgError(f"{name} has no column of times. It needs a start, an end and a label on each line.")
+        named |= find_time_columns(sample, free, named.get("start", named.get("point")), name)
     second = named.get("end", named.get("length"))
-    captions = [line for line in above if line.number >= header.number] if header.cells and named else []
+    captions = [line for line in above if line.number >= header.number]
     return Columns(
         named["start"],
         label,
         named.get("end"),
         None if "end" in named else named.get("length"),
         named.get("text") if named.get("text") != label else None,
+        named.get("confidence"),
         (_unit(captions, named["start"]), _unit(captions, second)),
+        bool(_ONSET_WORDS & set(caption_words(header.cell(named["start"])))),
     )
 
 
-def _words(caption: str) -> list[str]:
+def caption_words(caption: str) -> list[str]:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", caption[:80]))
     return [folded(word) for word in re.findall(r"[^\W\d_]+", spaced)]
 
 
-def _named(line: Line, timed: Sequence[int]) -> dict[str, int]:
+def role_of(caption: str) -> str | None:
+    words = set(caption_words(caption))
+    return next((role for role, names in _NAMES.items() if words & set(names.split())), None)
+
+
+def _named(line: Line, numeric: Sequence[int]) -> dict[str, int]:
     named: dict[str, int] = {}
     for column, caption in enumerate(line.cells):
-        words = set(_words(caption))
-        role = next((role for role, names in _NAMES.items() if words & set(names.split())), None)
-        if role and (column in timed or role in ("label", "text")):
+        role = role_of(caption)
+        if role and (column in numeric or role in ("label", "text", "confidence")):
             named.setdefault(role, column)
     return named
 
 
 def _unit(captions: Sequence[Line], column: int | None) -> Unit | None:
-    return next((UNIT_WORDS[w] for line in captions for w in _words(line.cell(column)) if w in UNIT_WORDS), None)
+    if any(_CLOCK_FORMAT.search(line.cell(column)) for line in captions):
+        return "s"
+    return next((UNIT_WORDS[w] for line in captions for w in caption_words(line.cell(column)) if w in UNIT_WORDS), None)
+
+
+def _are_probabilities(sample: Sequence[Line], column: int) -> bool:
+    """Whether a column after the labels holds shares that neither rise as times do nor are all whole."""
+    values = [time.value for line in sample if (time := parse_time(line.cell(column)))]
+    shares = all(0 <= value <= 1 for value in values) and any(0.5 < value < 1 for value in values)
+    return shares and 2 * sum(value > 0.5 for value in values) > len(values) and values != sorted(set(values))
 
 
 def _label_column(
-    sample: Sequence[Line], width: int, timed: Sequence[int], named: Mapping[str, int], words: Mapping[str, Meaning]
+    sample: Sequence[Line],
+    columns: Sequence[int],
+    timed: Sequence[int],
+    named: Mapping[str, int],
+    words: Mapping[str, Meaning],
 ) -> int | None:
-    times = [named.get(role) for role in ("start", "end", "length")]
-    filled = [c for c in range(width) if c not in times and any(line.cell(c) for line in sample)]
+    taken = [named.get(role) for role in ("start", "end", "length", "confidence", "point", "number")]
+    filled = [c for c in columns if c not in taken and any(line.cell(c) for line in sample)]
 
     def known(column: int) -> float:
         return sum(understand(line.cell(column), words)[0] is not None for line in sample) / len(sample)
@@ -101,34 +142,3 @@ def _label_column(
     if worded:
         return max(worded, key=lambda column: (known(column), column > max(timed, default=0)))
     return filled[-1] if len(filled) > 2 or (filled and "end" in named) else None
-
-
-def _time_columns(body: Sequence[Line], columns: Sequence[int], name: str) -> dict[str, int]:
-    if len(columns) == 1:
-        return {"start": columns[0]}
-
-    def spans(start: int, second: int, is_length: bool) -> list[tuple[float, float]]:
-        times = [(parse_time(line.cell(start)), parse_time(line.cell(second))) for line in body]
-        return [(a.value, b.value + a.value * is_length) for a, b in times if a and b]
-
-    def chained(choice: tuple[int, int, bool]) -> float:
-        """The share of rows that start where the row before ends."""
-        rows = spans(*choice)
-        links = sum(a < b and abs(b - c) < 0.01 * (b - a) for (a, b), (c, _) in pairwise(sorted(rows)))
-        # Decimal commas in a comma-separated file make columns of fractions, which chain but keep falling back.
-        falls = sum(later[0] < earlier[0] for earlier, later in pairwise(rows))
-        return 0.0 if len(columns) > 2 and falls > 0.1 * len(rows) else links / max(1, len(rows) - 1)
-
-    if len(columns) == 2:
-        rows = spans(columns[0], columns[1], False)
-        if sum(a <= b for a, b in rows) >= 0.5 * len(rows) and chained((columns[0], columns[1], True)) <= 0.5:
-            return {"start": columns[0], "end": columns[1]}
-    pairs = permutations(columns[:_MAX_TIME_COLUMNS], 2)
-    choices = [(a, b, is_length) for a, b in pairs for is_length in (False, True)]
-    best = max(choices, key=lambda choice: (chained(choice), not choice[2]), default=None)
-    if best is None or chained(best) <= 0.5:
-        raise PcgError(
-            f"{name}, line {body[0].number}: cannot tell which columns hold the start and the end. "
-            "Add a first line that names them: start, end, label."
-        )
-    return {"start": best[0], "length" if best[2] else "end": best[1]}

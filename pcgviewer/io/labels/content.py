@@ -1,13 +1,14 @@
 """What a label file holds, what a reader may need to be told, and the questions that it asks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 from typing import Literal
 
 from pcgviewer.io.cells import Unit as Unit
 from pcgviewer.io.questions import Question as Question
 from pcgviewer.model.impossible import export_warnings
+from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Mark, MarkKind, Review
 from pcgviewer.model.segmentation import PAUSE_BETWEEN, Interval, Segmentation, State
 
@@ -56,13 +57,17 @@ class Labels:
             for before, after in pairwise(self.labelled):
                 phase = PAUSE_BETWEEN.get((before.state, after.state))
                 if phase and after.start_s - before.end_s <= _LONGEST_S[phase]:
-                    intervals.append(Interval(before.end_s, after.start_s, phase))
+                    confidence = min(before.confidence, after.confidence)
+                    intervals.append(Interval(before.end_s, after.start_s, phase, confidence=confidence))
         return Segmentation.from_intervals(intervals, duration_s or self.end_s or 1.0)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The recording's length and its file's own rate, and the answers to a reader's questions."""
+    """The recording's length and its file's own rate, and the answers to a reader's questions.
+
+    ``recording`` picks its own rows from a file with those of several, and gives sounds that are points their length.
+    """
 
     duration_s: float | None = None
     rate_hz: float | None = None
@@ -70,6 +75,12 @@ class ReadOptions:
     words: Mapping[str, Meaning] = field(default_factory=dict)
     tier: str | None = None
     encoding: str | None = None
+    record: str | None = None
+    recording: Recording | None = None
+
+    def for_recording(self, recording: Recording) -> "ReadOptions":
+        rate_hz = self.rate_hz or recording.source_rate_hz or recording.rate_hz
+        return replace(self, duration_s=recording.duration_s, rate_hz=rate_hz, recording=recording)
 
 
 class WhichUnit(Question):
@@ -90,3 +101,11 @@ class WhichTier(Question):
     def __init__(self, message: str, tiers: tuple[str, ...]) -> None:
         super().__init__(message)
         self.tiers = tiers
+
+
+class WhichRecord(Question):
+    """The file holds the labels of the recordings ``records``, by its own names for them."""
+
+    def __init__(self, message: str, records: tuple[str, ...]) -> None:
+        super().__init__(message)
+        self.records = records

@@ -2,15 +2,27 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
+from typing import NamedTuple
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.io.cells import Line, groups_thousands, parse_time, split_lines
-from pcgviewer.io.labels.columns import Columns, find_columns
+from pcgviewer.io.labels.columns import Columns, find_columns, find_header, role_of
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichWords
-from pcgviewer.io.labels.rows import Faults, Row, interpret, lasting_until_the_next, refuse_too_many
+from pcgviewer.io.labels.record_names import choose_record
+from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
+from pcgviewer.io.labels.table_shapes import (
+    by_cell,
+    column_of_names,
+    column_of_rivals,
+    columns_of_tiers,
+    one_label_to_a_row,
+)
+from pcgviewer.io.labels.tiers import Tier, rows_of_tiers
 from pcgviewer.io.labels.words import folded, quoted, text_spans, understand, vocabulary
 from pcgviewer.io.table import write_csv
 from pcgviewer.model.segmentation import CYCLE_STATES, TIME_EPSILON_S, State
@@ -18,32 +30,81 @@ from pcgviewer.model.segmentation import CYCLE_STATES, TIME_EPSILON_S, State
 CSV_COLUMNS = ("start_s", "end_s", "label", "text")
 MAX_TITLE_LINES = 500
 
+_SCORED_LABEL = re.compile(r"(\w{1,12})[ :(\[]{1,3}([01][.,][0-9]+|[0-9.]+ ?%)[)\]]?")
 _GUARDED_FORMULA = re.compile(r"^'(?=\s*[=+\-@])")
 
 
+class _Table(NamedTuple):
+    """``records`` holds the rows by the name in the column ``names``, or all of them under no name."""
+
+    above: list[Line]
+    header: Line
+    names: int | None
+    records: dict[str, list[Line]]
+
+
 def parse_delimited(text: str, name: str, options: ReadOptions) -> Labels:
+    words, faults = vocabulary(options.words), Faults(name)
+    above, header, names, records = _table(text, name, tuple(options.words.items()))
+    body = list(records["" if names is None else choose_record(records, options, faults)])
+    columns = find_columns(above, body, names, words, name)
+    for line in above:
+        is_row = line is not header or not any(map(role_of, line.cells))
+        if is_row and isinstance(understand(line.cell(columns.label), words)[0], State) and len(line.cells) > 1:
+            body.insert(0, line)
+    rows, unit = _rows(body, columns, faults)
+    by_line = {row.line: row for row in rows}
+    if tier_columns := columns_of_tiers(header, columns):
+        tiers = [Tier(header.cell(column), _labelled_by(column, body, by_line)) for column in tier_columns]
+        rows = rows_of_tiers(tiers, options, name)
+    elif (column := column_of_rivals(header, body, by_line, columns, words)) is not None:
+        groups = by_cell(body, column)
+        if names is None and role_of(header.cell(column)) != "tier" and not _is_elan(body, column):
+            groups = {"": groups[choose_record(groups, options, faults)]}
+            options = replace(options, tier=None)
+        tiers = [Tier(key, _labelled_by(columns.label, lines, by_line)) for key, lines in groups.items()]
+        rows = rows_of_tiers(tiers, options, name)
+    if not options.words and Path(name).suffix.lower() != ".tsv":
+        _refuse_other_codes(rows, name)
+    return interpret(rows, faults, options, unit, onsets=columns.onsets)
+
+
+def records_in_table(text: str, name: str) -> list[str]:
+    table = _table(text, name, ())
+    return [] if table.names is None else list(table.records)
+
+
+@lru_cache(maxsize=1)  # one table may serve every recording of a folder
+def _table(text: str, name: str, told: tuple[tuple[str, Meaning], ...]) -> _Table:
     refuse_too_many(text.count("\n") // 2, name)  # Audacity may write two lines to a label
-    suffix = Path(name).suffix.lower()
     lines = split_lines(text, quotes=not parse_time(text.partition("\t")[0].strip()))
     refuse_too_many(len(lines), name)
-    words = vocabulary(options.words)
-    first = _first_row(lines[:MAX_TITLE_LINES], words)
+    first = _first_row(lines[:MAX_TITLE_LINES], vocabulary(dict(told)))
     if first is None:
         raise PcgError(
             f"{name} holds no labels: no line has a start, an end and a label." if lines else f"{name} is empty."
         )
-    body = [line for line in lines[first:] if not line.cells[0].startswith("#") or _times_in(line) > 1]
-    columns = find_columns(lines[:first], body or lines[first:], words, name)
-    faults = Faults(name)
-    for line in lines[:first]:
-        if isinstance(understand(line.cell(columns.label), words)[0], State) and len(line.cells) > 1:
-            body.insert(0, line)
-    rows, unit = _rows(body, columns, faults)
-    if not options.words and suffix != ".tsv":
-        _refuse_other_codes(rows, name)
-    if columns.end is None and columns.length is None:
-        rows = _from_onsets(rows, options.unit or unit, faults, options)
-    return interpret(rows, faults, options, unit)
+    above, header = lines[:first], find_header(lines[:first])
+    body = [line for line in lines[first:] if not line.cells[0].startswith("#") or _times_in(line) > 1] or lines[first:]
+    names = column_of_names(header, body)
+    if above and (reshaped := one_label_to_a_row(above[-1], body, names)):
+        header, body = reshaped
+        above, names = [header], None if names is None else len(header.cells) - 1
+    if names is None:
+        return _Table(above, header, None, {"": body})
+    # A repeated header or a line of totals names no recording.
+    records = {key: rows for key, rows in by_cell(body, names).items() if any(_times_in(row) > 0 for row in rows)}
+    return _Table(above, header, names, records)
+
+
+def _is_elan(body: Sequence[Line], column: int) -> bool:
+    """With no header, ELAN writes the tier and then the participant, who is seldom named."""
+    return column == 0 and not parse_time(body[0].cell(1)) and len(body[0].cells) > 4
+
+
+def _labelled_by(column: int, lines: Sequence[Line], by_line: Mapping[int, Row]) -> list[Row]:
+    timed = (line for line in lines if line.number in by_line and line.cell(column))
+    return [by_line[line.number]._replace(label=line.cell(column)) for line in timed]
 
 
 def write_circor(labels: Labels, path: Path) -> None:
@@ -61,10 +122,12 @@ def write_audacity(labels: Labels, path: Path) -> None:
 
 
 def write_table(labels: Labels, path: Path) -> None:
-    rows = [(interval.start_s, interval.end_s, interval.state.label, "") for interval in labels.intervals]
-    rows += [(finding.start_s, finding.end_s, finding.kind, finding.text) for finding in labels.findings]
-    cells = [(f"{start_s:.6f}", f"{end_s:.6f}", label, text) for start_s, end_s, label, text in sorted(rows)]
-    write_csv(path, CSV_COLUMNS, [dict(zip(CSV_COLUMNS, row, strict=True)) for row in cells])
+    """It gets a column of confidences only if some segment is in doubt."""
+    rows = [(i.start_s, i.end_s, i.state.label, "", f"{i.confidence:.4g}") for i in labels.intervals]
+    rows += [(finding.start_s, finding.end_s, finding.kind, finding.text, "") for finding in labels.findings]
+    cells = [(f"{start_s:.6f}", f"{end_s:.6f}", *rest) for start_s, end_s, *rest in sorted(rows)]
+    columns = (*CSV_COLUMNS, "confidence") if any(i.confidence < 1 for i in labels.labelled) else CSV_COLUMNS
+    write_csv(path, columns, [dict(zip(columns, row, strict=False)) for row in cells])
 
 
 def _write_lines(rows: Sequence[tuple[float, float, object]], path: Path) -> None:
@@ -103,7 +166,12 @@ def _rows(body: Sequence[Line], columns: Columns, faults: Faults) -> tuple[list[
             units.setdefault(unit, line.number)
         end_value = end.value + start.value * (columns.length is not None)
         text = _GUARDED_FORMULA.sub("", line.cell(columns.text))
-        rows.append(Row(line.number, start.value, end_value, line.cell(columns.label), text))
+        label, confidence = line.cell(columns.label), line.cell(columns.confidence)
+        if (scored := _SCORED_LABEL.fullmatch(label)) and isinstance(understand(scored[1])[0], State):
+            label, confidence = scored.groups()
+        share = parse_time(confidence.removesuffix("%").strip())
+        sureness = share and share.value / (100 if confidence.endswith("%") else 1)
+        rows.append(Row(line.number, start.value, end_value, label, text, confidence=sureness))
     if len(units) > 1:
         raise PcgError(
             f"{faults.name}, line {max(units.values())}: times are in both {' and '.join(units)}. Use one unit."
@@ -116,13 +184,3 @@ def _refuse_other_codes(rows: Sequence[Row], name: str) -> None:
     codes = [folded(row.label) for row in rows]
     if set(codes) == {"0", "1", "2", "3"} and list(pairwise(codes)).count(("3", "0")) > len(codes) / 8:
         raise WhichWords(f"{name} numbers its states 0 to 3, where CirCor's run from 1 to 4.", ("0", "1", "2", "3"))
-
-
-def _from_onsets(rows: list[Row], unit: Unit | None, faults: Faults, options: ReadOptions) -> list[Row]:
-    words = vocabulary(options.words)
-    states = {understand(row.label, words)[0] for row in rows}
-    if State.S1 in states and not states & {State.SYSTOLE, State.DIASTOLE, None}:
-        raise PcgError(f"{faults.name} gives one time for each heart sound. It needs a column with their ends too.")
-    per_second = {"ms": 1000.0, "samples": options.rate_hz}.get(unit or "s", 1.0)
-    end = options.duration_s * per_second if options.duration_s and per_second else None
-    return lasting_until_the_next(rows, end, faults, options)

@@ -1,22 +1,27 @@
 """The table of formats, and reading or writing a label file by its name and content."""
 
+import os
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.circor_patient import is_patient_file
-from pcgviewer.io.labels import delimited, textgrid, wfdb_annotations
+from pcgviewer.io.labels import delimited, label_studio, textgrid, wfdb_annotations, xml_layers
 from pcgviewer.io.labels.cinc_states import read_cinc_states
 from pcgviewer.io.labels.content import Labels, ReadOptions
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.text import one_line, read_text
+from pcgviewer.io.reading import read_bytes, reading
+from pcgviewer.io.review_file import FORMAT_NAME, read_review
+from pcgviewer.io.review_store import REVIEW_SUFFIX
+from pcgviewer.io.text import MAX_TEXT_BYTES, one_line, read_text
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import SAME_LENGTH_S
 from pcgviewer.model.segmentation import State
 
 WFDB_SUFFIXES = (".atr", ".ann")
-READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
+READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".eaf", ".svl", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
 
+_REVIEW_HEAD_BYTES = 4096
 _NO_OPTIONS = ReadOptions()
 
 
@@ -45,13 +50,13 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
     suffix = path.suffix.lower()
     if suffix == ".mat":
         return read_cinc_states(path, options)
-    if suffix in WFDB_SUFFIXES:
+    if is_wfdb(path):
         return wfdb_annotations.read_wfdb_annotations(path, options)
     if suffix == ".edf":
         from pcgviewer.io.labels.edf_annotations import read_edf_annotations
 
         return read_edf_annotations(path, options)
-    if suffix == ".json":
+    if is_review(path):
         labels = Labels.of(read_review(path))
         if options.duration_s and abs(labels.end_s - options.duration_s) > SAME_LENGTH_S:
             raise PcgError(f"{path.name} is the review of another recording, which lasts {labels.end_s:.1f} s.")
@@ -59,8 +64,7 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
     if is_patient_file(path):
         raise PcgError(f"{path.name} is a CirCor patient file. The labels are in the .tsv files that it lists.")
     text, guessed = read_text(path, options.encoding)
-    is_grid = suffix == ".textgrid" or textgrid.is_praat_text(text)
-    labels = (textgrid.parse_textgrid if is_grid else delimited.parse_delimited)(text, path.name, options)
+    labels = _parser(text, suffix)(text, path.name, options)
     doubtful = next((finding.text for finding in labels.findings if guessed and not finding.text.isascii()), None)
     if doubtful:
         warning = (
@@ -69,6 +73,42 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
         )
         return replace(labels, warnings=(*labels.warnings, warning))
     return labels
+
+
+def records_in(path: Path, encoding: str | None = None) -> list[str]:
+    """The recordings that a table or an export of Label Studio names. Other formats are of one, and name none."""
+    suffix = path.suffix.lower()
+    if suffix not in (".csv", ".tsv", ".txt", ".json") or is_review(path):
+        return []
+    text = read_text(path, encoding).content
+    parser = _parser(text, suffix)
+    if parser is label_studio.parse_label_studio:
+        return list(label_studio.tasks_by_record(text, path.name))
+    return delimited.records_in_table(text, path.name) if parser is delimited.parse_delimited else []
+
+
+def is_wfdb(path: Path) -> bool:
+    """An annotator may choose any extension, so a header beside a file of no known kind is taken for a sign."""
+    known = path.suffix.lower() in (suffix.lower() for suffix in READ_SUFFIXES)
+    if known or not path.suffix or not os.path.isfile(path.with_suffix(".hea")):  # noqa: PTH113 (never raises)
+        return path.suffix.lower() in WFDB_SUFFIXES
+    return read_bytes(path, MAX_TEXT_BYTES).endswith(bytes(2))
+
+
+def is_review(path: Path) -> bool:
+    """Whether it is one of our review files, under whatever name, and not JSON from another program."""
+    if path.suffix.lower() != ".json" or path.name.endswith(REVIEW_SUFFIX):
+        return path.name.endswith(REVIEW_SUFFIX)
+    with reading(path), path.open("rb") as file:
+        return f'"{FORMAT_NAME}"'.encode() in file.read(_REVIEW_HEAD_BYTES)
+
+
+def _parser(text: str, suffix: str) -> Callable[[str, str, ReadOptions], Labels]:
+    if suffix == ".textgrid" or textgrid.is_praat_text(text):
+        return textgrid.parse_textgrid
+    if suffix in (".eaf", ".svl") or xml_layers.is_xml(text):
+        return xml_layers.parse_xml_layers
+    return label_studio.parse_label_studio if label_studio.is_label_studio(text) else delimited.parse_delimited
 
 
 def format_of(path: Path) -> Format:

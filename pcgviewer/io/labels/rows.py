@@ -2,11 +2,13 @@
 
 import math
 import statistics
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichUnit, WhichWords
+from pcgviewer.io.labels.points import USUAL_LENGTH_S, sounds_around
 from pcgviewer.io.labels.words import folded, quoted, understand, vocabulary
 from pcgviewer.io.questions import WhichRate
 from pcgviewer.model.review import Mark
@@ -17,6 +19,7 @@ MAX_TIME_S = 7 * 24 * 3600.0
 MAX_WARNINGS = 100
 ROUNDING_S = 0.001
 LIKELY_LENGTH_S = (0.005, 3.0)
+LIKELY_SPACING_S = (0.04, 10.0)
 PAST_THE_END_S = 0.05
 
 _UNIT_NAMES: dict[Unit, str] = {"s": "seconds", "ms": "milliseconds", "samples": "samples"}
@@ -31,6 +34,7 @@ class Row(NamedTuple):
     label: str
     text: str = ""
     free: bool = False
+    confidence: float | None = None
 
 
 class Faults:
@@ -40,6 +44,11 @@ class Faults:
         self.name = name
         self.counted = counted
         self._found: list[tuple[int, str]] = []
+        self._notes: list[str] = []
+
+    def note(self, sentence: str) -> None:
+        """Something about the whole file."""
+        self._notes.append(sentence)
 
     def add(self, line: int, what: str) -> None:
         self._found.append((line, what))
@@ -48,17 +57,26 @@ class Faults:
         found = sorted(self._found)
         named = [f"{self.name}, {self.counted} {line}: {what}." for line, what in found[:MAX_WARNINGS]]
         more = [f"{self.name}: {len(found) - MAX_WARNINGS} more faults."] if len(found) > MAX_WARNINGS else []
-        return tuple(named + more)
+        return tuple(self._notes + named + more)
 
 
-def interpret(rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: Unit | None) -> Labels:
-    """``unit`` is the one that the file declares."""
+def interpret(
+    rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: Unit | None, *, onsets: bool = False
+) -> Labels:
+    """``unit`` is the one that the file declares. ``onsets`` says that a heart sound's point is its start."""
     refuse_too_many(len(rows), faults.name)
     words = vocabulary(options.words)
     meant = [(row, *understand(row.label, words)) for row in rows if _has_valid_times(row, faults)]
     unknown = _unknown_words(meant, faults)
     per_second = _per_second(meant, options, options.unit or unit, faults.name)
+    if _are_onsets(meant):
+        end = options.duration_s and options.duration_s * per_second
+        meant = _lasting_until_the_next(meant, end, faults)
+    sound_lengths = [row.end - row.start for row, meaning, _ in meant if meaning in SOUNDS]
+    as_points = 2 * sum(length / per_second <= ROUNDING_S for length in sound_lengths) > len(sound_lengths)
+    full_confidence = _full_confidence(rows, faults)
     spans: list[tuple[Interval, int]] = []
+    points: dict[float, tuple[Interval, int]] = {}
     findings: list[Mark] = []
     for row, meaning, text in meant:
         start_s, end_s = row.start / per_second, row.end / per_second
@@ -67,8 +85,13 @@ def interpret(rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: U
         if options.duration_s:
             start_s, end_s = min(start_s, options.duration_s), min(end_s, options.duration_s)
         if isinstance(meaning, State):
-            if end_s - start_s >= TIME_EPSILON_S:
-                spans.append((Interval(start_s, end_s, meaning), row.line))
+            confidence = row.confidence / full_confidence if full_confidence and row.confidence is not None else 1.0
+            interval = Interval(start_s, end_s, meaning, confidence=confidence)
+            if as_points and meaning in SOUNDS and end_s - start_s <= 2 * ROUNDING_S:
+                if (first := points.setdefault(start_s, (interval, row.line)))[0].state != meaning:
+                    faults.add(row.line, f"is at the same time as {faults.counted} {first[1]}; left out")
+            elif end_s - start_s >= TIME_EPSILON_S:
+                spans.append((interval, row.line))
             elif meaning != State.UNLABELLED:
                 faults.add(row.line, f"{meaning.label} has no length; left out")
         elif meaning is None and not row.free and _is_no_word(row.label):
@@ -78,7 +101,13 @@ def interpret(rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: U
                 faults.add(row.line, f"{quoted(row.label)} is not a known label; kept as a note")
             findings.append(Mark(meaning or "note", start_s, end_s, ": ".join(filter(None, (text, row.text)))))
     findings.sort(key=lambda mark: (mark.start_s, mark.end_s))
-    return Labels(_without_overlaps(spans, faults), tuple(findings), options.duration_s, faults.warnings(), unknown)
+    spans += _grown(sorted(points.values()), faults, options, onsets)
+    intervals = _without_overlaps(spans, faults)
+    # CirCor marks a recording that nobody could segment with one row of no length.
+    is_placeholder = len(rows) == 1 and rows[0].end == 0 and _is_no_word(rows[0].label)
+    if not (intervals or findings or is_placeholder):
+        raise PcgError(" ".join([f"{faults.name} holds no labels that can be used.", *faults.warnings()[:3]]))
+    return Labels(intervals, tuple(findings), options.duration_s, faults.warnings(), unknown)
 
 
 def refuse_too_many(count: int, name: str) -> None:
@@ -86,23 +115,54 @@ def refuse_too_many(count: int, name: str) -> None:
         raise PcgError(f"{name} has more than {MAX_ROWS:,} rows, the limit for a label file.")
 
 
-def lasting_until_the_next(onsets: Iterable[Row], end: float | None, faults: Faults, options: ReadOptions) -> list[Row]:
-    """For formats that give only the start of each state. Findings among them stay points."""
-    words = vocabulary(options.words)
-    rows = []
-    for row in sorted(onsets, key=lambda row: row.start, reverse=True):
-        if isinstance(understand(row.label, words)[0], str) or row.free:
-            rows.append(row)
+_Meant = Sequence[tuple[Row, Meaning | None, str]]
+
+
+def _are_onsets(meant: _Meant) -> bool:
+    """Whether each state is a point, and not all are heart sounds, so that each must last until the next."""
+    states = [(row, meaning) for row, meaning, _ in meant if isinstance(meaning, State)]
+    fillers = sum(meaning not in (*SOUNDS, State.UNUSABLE) for _, meaning in states)
+    return len(states) > 1 and 10 * fillers >= len(states) and all(row.end == row.start for row, _ in states)
+
+
+def _lasting_until_the_next(meant: _Meant, end: float | None, faults: Faults) -> _Meant:
+    """Findings among the states stay points."""
+    lasting = []
+    for row, meaning, text in sorted(meant, key=lambda each: each[0].start, reverse=True):
+        if isinstance(meaning, str) or row.free or row.end > row.start:
+            lasting.append((row, meaning, text))
             continue
         if end is None:
             faults.add(row.line, f"the last state, {quoted(row.label)}, has no end without the recording; left out")
         else:
-            rows.append(row._replace(end=max(end, row.start)))
+            lasting.append((row._replace(end=max(end, row.start)), meaning, text))
         end = row.start
-    return rows[::-1]
+    return lasting[::-1]
 
 
-_Meant = Sequence[tuple[Row, Meaning | None, str]]
+def _grown(
+    points: Sequence[tuple[Interval, int]], faults: Faults, options: ReadOptions, onsets: bool
+) -> list[tuple[Interval, int]]:
+    if not points:
+        return []
+    usual = " and ".join(f"{1000 * length_s:.0f} ms for {state.label}" for state, length_s in USUAL_LENGTH_S.items())
+    length = "the length that it has in the recording" if options.recording else f"a usual length, {usual}"
+    faults.note(f"{faults.name} marks heart sounds as points. Each was given {length}.")
+    sounds = sounds_around([point for point, _ in points], options.recording, onsets=onsets)
+    end_s = options.duration_s or math.inf
+    return [(s._replace(end_s=min(s.end_s, end_s)), line) for s, (_, line) in zip(sounds, points, strict=True)]
+
+
+def _full_confidence(rows: Sequence[Row], faults: Faults) -> float | None:
+    """1 or 100, whichever scale the confidences are on."""
+    given = [row for row in rows if row.confidence is not None]
+    if odd := next((row for row in given if not 0 <= (row.confidence or 0) <= 100), None):
+        faults.add(odd.line, f"a confidence of {odd.confidence:g} is no probability, so none is used")
+        return None
+    if given and 1 < (highest := max(row.confidence or 0 for row in given)) <= 10:
+        faults.note(f"The confidences in {faults.name} reach {highest:g}. They are no probabilities, so none is used.")
+        return None
+    return 100.0 if any((row.confidence or 0) > 1 for row in given) else 1.0
 
 
 def _has_valid_times(row: Row, faults: Faults) -> bool:
@@ -143,10 +203,14 @@ def _per_second(meant: _Meant, options: ReadOptions, unit: Unit | None, name: st
     if options.unit or not meant:
         return per_second
     last = max(row.end for row, _, _ in meant)
-    beats = [row for row, meaning, _ in meant if meaning in CYCLE_STATES and row.end > row.start]
-    if beats:
-        typical = statistics.median_low(row.end - row.start for row in beats)
-        if not LIKELY_LENGTH_S[0] <= typical / per_second <= LIKELY_LENGTH_S[1]:
+    beats = [row for row, meaning, _ in meant if meaning in CYCLE_STATES]
+    lengths = [row.end - row.start for row in beats if row.end - row.start > 1.01 * ROUNDING_S * per_second]
+    likely_s = LIKELY_LENGTH_S
+    if 2 * len(lengths) < len(beats):
+        lengths, likely_s = [b - a for a, b in pairwise(sorted({row.start for row in beats}))], LIKELY_SPACING_S
+    if lengths:
+        typical = statistics.median_low(lengths)
+        if not likely_s[0] <= typical / per_second <= likely_s[1]:
             raise WhichUnit(
                 f"The times in {name} cannot be {_UNIT_NAMES[unit or 's']}: a typical state would last "
                 f"{typical / per_second:g} s. They may be {_other_units(unit)}.",

@@ -4,18 +4,17 @@ praatio writes them. They are read here, because it refuses a whole file for one
 """
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import replacing
-from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, WhichTier
+from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
-from pcgviewer.io.labels.words import finding_label, quoted, understand, vocabulary
+from pcgviewer.io.labels.tiers import Tier, refuse_too_many_tiers, rows_of_tiers
+from pcgviewer.io.labels.words import finding_label, quoted
 from pcgviewer.model.review import Mark
-from pcgviewer.model.segmentation import TIME_EPSILON_S, State
 
 STATES_TIER = "heart"
 SPANS_TIER = "findings"
@@ -29,13 +28,6 @@ _MAX_NUMBERS_IN_A_ROW = 50
 _TIER_CLASSES = ("IntervalTier", "TextTier")
 
 
-@dataclass
-class _Tier:
-    name: str
-    has_spans: bool
-    rows: list[Row] = field(default_factory=list)
-
-
 def is_praat_text(text: str) -> bool:
     return "ooTextFile" in text[:200] or "Praat chronological" in text[:200]
 
@@ -47,15 +39,7 @@ def parse_textgrid(text: str, name: str, options: ReadOptions) -> Labels:
         raise PcgError(f"{name} is not a Praat TextGrid." if text.strip() else f"{name} is empty.")
     faults = Faults(name)
     end_s, tiers = _read_tiers(text, faults)
-    words = vocabulary(options.words)
-    chosen = _state_tiers(tiers, words, options.tier, name)
-    rows = []
-    for tier in tiers:
-        if any(tier is each for each in chosen):
-            rows += tier.rows
-        elif not _holds_states(tier, words):
-            rows += [_as_finding(row, words) for row in tier.rows]
-    labels = interpret(rows, faults, options, "s")
+    labels = interpret(rows_of_tiers(tiers, options, name), faults, options, "s")
     return replace(labels, duration_s=options.duration_s or (end_s if labels.end_s <= end_s < 1e6 else None))
 
 
@@ -106,9 +90,10 @@ def _tokens(text: str) -> Iterator[tuple[int, str | float]]:
             yield line, float(token["word"].replace(",", "."))
 
 
-def _read_tiers(text: str, faults: Faults) -> tuple[float, list[_Tier]]:
+def _read_tiers(text: str, faults: Faults) -> tuple[float, list[Tier]]:
     """Every entry is some numbers and then a text, so a faulty one costs only itself."""
-    tiers: list[_Tier] = []
+    tiers: list[Tier] = []
+    has_spans = False
     numbers: list[float] = []
     end_s, first_line, line, count, promised, seen = 0.0, 0, 0, 0, 0.0, 0
     tokens = _tokens(text)
@@ -121,57 +106,23 @@ def _read_tiers(text: str, faults: Faults) -> tuple[float, list[_Tier]]:
             continue
         if value in _TIER_CLASSES and (not tiers or not numbers or (seen == 0 and len(numbers) == 3)):
             end_s = numbers[1] if not tiers and len(numbers) > 1 else end_s
-            if len(tiers) > 2 * MAX_TIERS:
-                raise PcgError(f"{faults.name} has more than {2 * MAX_TIERS} tiers, the limit for a TextGrid.")
-            tiers.append(_Tier(str(next(tokens, (0, ""))[1]), value == "IntervalTier"))
+            refuse_too_many_tiers(len(tiers), faults.name)
+            tiers.append(Tier(str(next(tokens, (0, ""))[1])))
+            has_spans = value == "IntervalTier"
             promised, seen = 0.0, 0
         elif tiers:
             if seen == 0:  # the tier's own start, end and size come before its first entry
                 promised, numbers = numbers[2] if len(numbers) > 2 else 0.0, numbers[3:]
             seen, count = seen + 1, count + 1
             refuse_too_many(count, faults.name)
-            if len(numbers) != 1 + tiers[-1].has_spans:
+            if len(numbers) != 1 + has_spans:
                 faults.add(line, f"{quoted(value)} lacks a valid time; left out")
-            elif value.strip():
-                tiers[-1].rows.append(Row(first_line, numbers[0], numbers[-1], value))
+            elif value.strip() or not has_spans:  # a point with no text is labelled by its tier
+                label = value if value.strip() else tiers[-1].name
+                tiers[-1].rows.append(Row(first_line, numbers[0], numbers[-1], label))
         numbers = []
     if seen < promised:
         faults.add(line, f"the file ends after {seen} of the {promised:g} entries of its last tier")
     if not tiers:
         raise PcgError(f"{faults.name} has no tiers.")
     return end_s, tiers
-
-
-def _holds_states(tier: _Tier, words: Mapping[str, Meaning]) -> bool:
-    states = sum(isinstance(understand(row.label, words)[0], State) for row in tier.rows)
-    return tier.has_spans and 2 * states > len(tier.rows)
-
-
-def _as_finding(row: Row, words: Mapping[str, Meaning]) -> Row:
-    is_state = isinstance(understand(row.label, words)[0], State)
-    return row._replace(label=f"note: {row.label}" if is_state else row.label, free=True)
-
-
-def _state_tiers(tiers: list[_Tier], words: Mapping[str, Meaning], wanted: str | None, name: str) -> list[_Tier]:
-    """Tiers that share the states out between them are read together. Rival ones need a choice."""
-    # A name may be used twice, so a repeated one is told apart by the tier's number.
-    names = [tier.name for tier in tiers]
-    spanning = {
-        tier.name if names.count(tier.name) == 1 else f"{tier.name} ({number})": tier
-        for number, tier in enumerate(tiers, start=1)
-        if tier.has_spans and tier.rows
-    }
-    if wanted in spanning:
-        return [spanning[str(wanted)]]
-    candidates = {title: tier for title, tier in spanning.items() if _holds_states(tier, words)} or {
-        title: tier
-        for title, tier in spanning.items()
-        if any(not isinstance(understand(row.label, words)[0], str) for row in tier.rows)
-    }
-    listed = ", ".join(map(quoted, candidates))
-    if wanted is not None:
-        raise WhichTier(f"{name} has no tier {quoted(wanted)} with intervals. It has: {listed}.", tuple(candidates))
-    rows = sorted((row.start, row.end) for tier in candidates.values() for row in tier.rows)
-    if len(candidates) > 1 and any(b[0] < a[1] - TIME_EPSILON_S for a, b in pairwise(rows)):
-        raise WhichTier(f"{name} has several tiers that could hold the segments: {listed}.", tuple(candidates))
-    return list(candidates.values())

@@ -3,18 +3,20 @@
 import re
 import struct
 from collections import defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.io.labels.content import Labels, ReadOptions
-from pcgviewer.io.labels.rows import Faults, Row, interpret, lasting_until_the_next, refuse_too_many
+from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions
+from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
 from pcgviewer.io.labels.words import text_spans, understand, vocabulary
 from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.reading import read_bytes
 from pcgviewer.io.text import MAX_TEXT_BYTES, decode
+from pcgviewer.io.wfdb_header import read_header
 from pcgviewer.model.segmentation import State
 
 MAX_NOTE_BYTES = 255
@@ -23,10 +25,12 @@ DEFAULT_RATE_HZ = 10_000.0
 _NOTE, _RHYTHM, _ONSET, _END = 22, 28, 39, 40
 _SKIP, _AUX = 59, 63
 _ECTOPIC_BEATS = {4: "a", 5: "V", 7: "J", 8: "A", 9: "S"}
+_FIRST_OWN_CODE = 42
 _CODES_IN_A_SPAN = 6  # a skip, a mark and a note at each end
 _MAX_STEP = 1023
 _MAX_SKIP = 2**31 - 1
 _RESOLUTION = re.compile(r"## time resolution: ([0-9]{1,9}(?:\.[0-9]+)?)")
+_DEFINITION = re.compile(r"([0-9]{1,2})\s+(\S+)\s*(.*)")
 
 
 @dataclass
@@ -39,14 +43,15 @@ class _Annotation:
 def read_wfdb_annotations(path: Path, options: ReadOptions) -> Labels:
     annotations = _decode(read_bytes(path, MAX_TEXT_BYTES), path.name)
     declared = next(filter(None, (_RESOLUTION.match(each.note) for each in annotations[:10])), None)
-    rate_hz = (float(declared[1]) if declared else None) or options.rate_hz
+    rate_hz = (float(declared[1]) if declared else None) or _frame_rate_hz(path, options) or options.rate_hz
     if not rate_hz:
         raise WhichRate(f"{path.name} counts time in samples, and the sample rate is not known.")
     faults = Faults(path.name, "annotation")
     words = vocabulary(options.words)
+    annotations = _joined(_with_own_codes_named(annotations, words))
     spans, onsets, others = [], [], []
     open_spans: dict[str, deque[Row]] = defaultdict(deque)
-    for number, each in enumerate((each for each in annotations if each.code and each.note[:2] != "##"), start=1):
+    for number, each in enumerate(annotations, start=1):
         row = Row(number, each.sample / rate_hz, each.sample / rate_hz, each.note)
         if each.code == _ONSET and each.note:
             open_spans[each.note].append(row)
@@ -56,6 +61,8 @@ def read_wfdb_annotations(path: Path, options: ReadOptions) -> Labels:
             onsets.append(row._replace(label=each.note.lstrip("(")))
         elif each.code in _ECTOPIC_BEATS:
             spans.append(row._replace(label="ectopic beat", text=_ECTOPIC_BEATS[each.code]))
+        elif each.code >= _FIRST_OWN_CODE:
+            spans.append(row)
         elif each.note:
             spans.append(row._replace(label=each.note.lstrip("(") if each.code == _RHYTHM else each.note, free=True))
         else:
@@ -64,7 +71,7 @@ def read_wfdb_annotations(path: Path, options: ReadOptions) -> Labels:
         faults.add(row.line, "an onset with no end; left out")
     if others:
         faults.add(others[0], f"{len(others)} annotations from here on name no heart sound or finding; left out")
-    return interpret(spans + lasting_until_the_next(onsets, options.duration_s, faults, options), faults, options, "s")
+    return interpret(spans + onsets, faults, options, "s")
 
 
 def write_wfdb_annotations(labels: Labels, path: Path, rate_hz: float | None) -> None:
@@ -80,6 +87,46 @@ def write_wfdb_annotations(labels: Labels, path: Path, rate_hz: float | None) ->
     annotations.sort(key=lambda each: (each.sample, each.code != _END))
     resolution = _Annotation(0, _NOTE, f"## time resolution: {rate_hz:.12g}")
     write_atomically(path, b"".join(_encode([resolution, *annotations])))
+
+
+def _frame_rate_hz(path: Path, options: ReadOptions) -> float | None:
+    """With no stated resolution, times count the record's frames, of which each may hold several samples."""
+    recording = options.recording.path if options.recording else None
+    for record in filter(None, (path, recording)):
+        with suppress(PcgError):
+            return read_header(record.with_suffix(".hea")).rate_hz
+    return None
+
+
+def _with_own_codes_named(annotations: list[_Annotation], words: Mapping[str, Meaning]) -> list[_Annotation]:
+    """A file may begin by giving codes a symbol and a description. Whichever of them is known becomes the note."""
+    names: dict[int, str] = {}
+    kept, defining = [], False
+    for each in annotations:
+        if each.note[:2] == "##":
+            defining = each.note.startswith("## annotation type definitions")
+        elif defining and each.code == _NOTE and (defined := _DEFINITION.fullmatch(each.note)):
+            symbol, description = defined[2], defined[3].strip()
+            # A symbol is often one digit, which need not be CirCor's number for the state.
+            by_symbol = understand(description, words)[0] is None and understand(symbol, words)[0] is not None
+            names[int(defined[1])] = symbol if not description or (by_symbol and not symbol.isdigit()) else description
+        elif each.code in names or each.code >= _FIRST_OWN_CODE:
+            name = names.get(each.code) or each.note or f"code {each.code}"
+            kept.append(_Annotation(each.sample, max(each.code, _FIRST_OWN_CODE), name))
+        elif each.code:
+            kept.append(each)
+    return kept
+
+
+def _joined(annotations: list[_Annotation]) -> list[_Annotation]:
+    """A labelled peak between a bare onset and a bare end lends them its label."""
+    peaks = set()
+    for index in range(1, len(annotations) - 1):
+        onset, peak, end = annotations[index - 1 : index + 2]
+        if (onset.code, end.code) == (_ONSET, _END) and peak.note and not onset.note and not end.note:
+            onset.note = end.note = peak.note
+            peaks.add(index)
+    return [each for index, each in enumerate(annotations) if index not in peaks]
 
 
 def _only(open_spans: dict[str, deque[Row]]) -> deque[Row] | None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 
 from pcgviewer.io.labels.content import Labels, Meaning
@@ -34,6 +34,7 @@ _SYNONYMS: dict[Meaning, str] = {
 }
 _WHOLE_NUMBER = re.compile(r"([0-9])(?:[.,]0*)?(?:e[+-]?0+)?", re.IGNORECASE)
 _SHOWN_LETTERS = 40
+_SHOWN_VALUES = 6
 _LONGEST_WORD = 200
 
 
@@ -83,3 +84,8 @@ def quoted(text: str) -> str:
     """A value from a file, made fit for a message."""
     text = "".join(c if c.isprintable() else " " for c in text.strip()[: _SHOWN_LETTERS + 1])
     return f"'{text[:_SHOWN_LETTERS]}…'" if len(text) > _SHOWN_LETTERS else f"'{text}'"
+
+
+def listed(values: Collection[str]) -> str:
+    more = f" and {len(values) - _SHOWN_VALUES:,} more" if len(values) > _SHOWN_VALUES else ""
+    return ", ".join(map(quoted, list(values)[:_SHOWN_VALUES])) + more

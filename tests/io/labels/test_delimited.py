@@ -138,8 +138,7 @@ def test_states_numbered_from_zero_are_asked_about(read):
 
 def test_with_onsets_alone_each_state_lasts_until_the_next(read):
     assert rows(read(table("{a},{w}", header="time,label\n"), duration_s=1.625)) == BEATS
-    with pytest.raises(PcgError, match="one time for each heart sound"):
-        read("0.5,S1\n0.9,S2\n1.5,S1\n")
+    assert rows(read(table("{a}\t{a}\t{w}"), duration_s=1.625)) == BEATS
 
 
 def test_sounds_alone_are_joined_into_cycles_but_not_across_a_long_gap(read):

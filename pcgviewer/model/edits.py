@@ -145,12 +145,16 @@ def revert(review: Review) -> Review:
 
 
 def revert_span(review: Review, start_s: float, end_s: float) -> Review:
-    """Go back to the machine's proposal in a span, widened to boundaries that both versions share."""
-    shared_s = np.intersect1d(review.segmentation.boundaries_s, review.proposal.boundaries_s)
-    start_s = float(shared_s[shared_s <= start_s].max(initial=0.0))
-    end_s = float(shared_s[shared_s >= end_s].min(initial=review.proposal.duration_s))
-    proposed = [interval for interval in review.proposal if start_s <= interval.start_s < end_s]
-    return replace(_without_choices(review, start_s, end_s), segmentation=review.segmentation.overlaid(proposed))
+    """Go back to the machine's proposal in the intervals of a span. No sound that the person set outside it moves."""
+    own, proposal = review.segmentation, review.proposal
+    first, last = own.index_at(start_s + 1e-7), own.index_at(max(start_s + 1e-7, end_s - 1e-7))
+    start_s, end_s = _shared_boundary_s(review, first, -1), _shared_boundary_s(review, last + 1, +1)
+    covering = proposal.intervals[proposal.index_at(start_s) : proposal.index_at(end_s) + 1]
+    proposed = [each._replace(start_s=max(each.start_s, start_s), end_s=min(each.end_s, end_s)) for each in covering]
+    reverted = own.overlaid(each for each in proposed if each.end_s > each.start_s)
+    seamless = np.isin((start_s, end_s), proposal.boundaries_s).all()
+    review = _without_choices(review, start_s, end_s)
+    return replace(review, segmentation=reverted if seamless else _without_remnants(reverted))
 
 
 def paint(review: Review, intervals: Iterable[Interval]) -> Review:
@@ -216,6 +220,18 @@ def _shift(review: Review, first: int, last: int, by_s: float) -> Review:
     touched[first - 1 : last + 1] = old.states[first - 1 : last + 1] != State.UNLABELLED
     confidence = np.where(touched, 1.0, old.confidence)
     return replace(review, segmentation=Segmentation(times_s, old.states, old.by_person | touched, confidence))
+
+
+def _shared_boundary_s(review: Review, index: int, step: int) -> float:
+    """A boundary that the proposal has too, if one is near and no sound of the person's lies between. Else this one."""
+    own = review.segmentation
+    for other in range(index, index + 3 * step, step):
+        if other in (0, len(own)) or own.boundaries_s[other] in review.proposal.boundaries_s:
+            return float(own.boundaries_s[other])
+        passed = own[other if step > 0 else other - 1]
+        if passed.by_person and passed.state not in _LONGEST_PAUSE_S:
+            break
+    return float(own.boundaries_s[index])
 
 
 def _without_unusable_slivers(segmentation: Segmentation) -> Segmentation:

@@ -149,6 +149,13 @@ def test_reverting_a_span_leaves_other_corrections():
     assert edits.revert_span(edits.delete_beat(early, 2.65), 2.7, 2.8) == early
 
 
+def test_reverting_one_cycle_of_imported_labels_leaves_the_others():
+    imported = edits.paint(REGULAR, beats((0.21, 1.01, 1.81, 2.61, 3.41)))
+    cycles = edits.revert_span(imported, 1.81, 2.61).segmentation.cycles
+    assert [round(cycle.s2_start_s, 2) for cycle in cycles] == [0.51, 1.31, 2.1, 2.91, 3.71]
+    assert cycles[3] == imported.segmentation.cycles[3]
+
+
 def test_adopting_a_new_decoding_keeps_what_the_person_set():
     corrected = edits.move_boundary(REGULAR, 6, 1.13)
     other = Segmentation.from_intervals(beats((0.4, 1.2, 2.0, 2.8)), DURATION_S)

@@ -158,6 +158,10 @@ class Analyst(QObject):
             if document.review and document.review.segmentation != before.segmentation:
                 retry()  # the person corrected more meanwhile
                 return
+            if document.review and document.review.status == "signed off" != before.status:
+                document.refused.emit("The segments stay as you signed them off.")
+                self.choice_changed.emit()
+                return
 
             def edit(review: Review) -> Review:
                 if result.proposal is not None:

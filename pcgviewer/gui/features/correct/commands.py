@@ -8,6 +8,7 @@ from pcgviewer.gui.core.document import Document, Span
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.correct.drag import Grip, grip_at
 from pcgviewer.model import edits
+from pcgviewer.model.impossible import Impossibility, named, unconfirmed
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import SOUNDS, Cycle, Segmentation, State
 
@@ -97,9 +98,12 @@ class Commands:
                 selection = None
         decode(selection)
 
-    def confirm(self) -> None:
-        span = self._span
+    def confirm(self) -> str:
+        """Returns a sentence if something impossible was vouched for along with the rest."""
+        span, before = self._span, self._impossible
         self._document.apply(f"Confirm {_words(span)}", lambda review: edits.confirm(review, *span))
+        vouched = sorted(set(before) - set(self._impossible))
+        return f"You have confirmed {named(vouched)}." if vouched else ""
 
     def toggle_cycles(self) -> None:
         """Leave the cycles out, or if they all are out already, put them back."""
@@ -134,6 +138,10 @@ class Commands:
     @property
     def _segmentation(self) -> Segmentation:
         return self._review.segmentation
+
+    @property
+    def _impossible(self) -> list[Impossibility]:
+        return unconfirmed(self._segmentation, self._review.cycle_choices, self._review.r_peaks)
 
     @property
     def _span(self) -> Span:

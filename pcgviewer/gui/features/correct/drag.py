@@ -133,7 +133,8 @@ class DragSegments(Tool):
         review, time_s = self._document.review, pointer.time_s
         if not review:
             return False
-        if review.segmentation[review.segmentation.index_at(time_s)].state in (State.UNLABELLED, State.UNUSABLE):
+        here = review.segmentation[review.segmentation.index_at(time_s)]
+        if here.state == State.UNLABELLED or (here.state == State.UNUSABLE and not here.by_person):
             self._document.apply(f"Mark a sound at {clock(time_s)}", partial(edits.mark_sound, centre_s=time_s))
         else:
             self._select_interval(review.segmentation, time_s)

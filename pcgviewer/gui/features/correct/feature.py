@@ -10,6 +10,7 @@ from pcgviewer.gui.features.correct.commands import Commands
 from pcgviewer.gui.features.correct.drag import DragSegments, draw_handle_rail
 from pcgviewer.gui.features.correct.log_dialog import show_log
 from pcgviewer.gui.features.correct.navigation import Navigation
+from pcgviewer.gui.features.correct.reveal import RevealEdits
 from pcgviewer.gui.widgets.lane import Pointer
 from pcgviewer.model.segmentation import CYCLE_STATES, State
 
@@ -26,6 +27,7 @@ class Correcting(QObject):
         self._navigation = Navigation(workspace)
         self._snaps = workspace.settings.get(_SNAP, True)
         timeline = workspace.timeline
+        self._reveal = RevealEdits(workspace)
         self.changes = ChangesShown(workspace)
         timeline.waveform.add_tool(DragSegments(workspace.document, lambda: self._snaps))
         timeline.waveform.add_layer(partial(draw_handle_rail, workspace.document), 29)
@@ -34,6 +36,10 @@ class Correcting(QObject):
         self._add_history()
         self._add_corrections()
         self._add_labels()
+        # A key that is held a moment too long must not eat one beat after another, or swap back.
+        for command in workspace.actions:
+            if command.menu == "Segments":
+                command.action.setAutoRepeat(False)
         self._add_nudges()
         workspace.document.review_changed.connect(self._name_history)
 
@@ -95,7 +101,7 @@ class Correcting(QObject):
         tip = "Choose whether the cycle counts in the verdict"
         add("segments.toggle_cycle", "Exclude or include the cycle", commands.toggle_cycles, tip=tip, keys="X")
         tip = "Vouch for the selection, or this cycle, as it is"
-        add("segments.confirm", "Confirm as correct", commands.confirm, tip=tip, keys="Y")
+        add("segments.confirm", "Confirm as correct", self._confirm, tip=tip, keys="Y")
         add(
             "segments.decode_rest",
             "Decode the rest again",
@@ -139,6 +145,10 @@ class Correcting(QObject):
                 )
         tip = "Draw a dragged boundary to the edge of a sound. Hold Alt or Ctrl to drag freely once"
         add("segments.snap", "Snap to the envelope", self._toggle_snap, tip=tip, keys="S", checked=lambda: self._snaps)
+
+    def _confirm(self) -> None:
+        if remark := self._commands.confirm():
+            self._workspace.status.hint(remark)
 
     def _toggle_snap(self) -> None:
         self._snaps = not self._snaps

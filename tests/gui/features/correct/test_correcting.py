@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QColor, QKeyEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTreeWidget
 
@@ -17,6 +17,7 @@ from pcgviewer.io.review_store import find_reviews
 from pcgviewer.model.edits import held_intervals
 from pcgviewer.model.review import MethodVersion
 from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.model.status import sign_off
 from pcgviewer.synth.heart import Heart, synthesise
 
 TRUTH = synthesise(Heart(duration_s=8.0), 0)[1]
@@ -286,3 +287,41 @@ def test_the_status_bar_follows_an_edit_under_a_still_pointer(window):
     window.workspace.actions["segments.swap"].trigger()
     assert "diastole" in readout.text()
     assert "set by a person" in readout.text()
+
+
+def test_an_edit_or_an_undo_out_of_sight_is_brought_into_view(window):
+    axis, beat = window.timeline.axis, TRUTH.cycles[1]
+    window.click(window.timeline.waveform, middle(beat, State.SYSTOLE))
+    for keys, said in (("Del", "Delete the beat"), ("Ctrl+Z", "Undo: Delete"), ("X", "Exclude the cycle")):
+        axis.set_range(5, 8)
+        window.press(keys)
+        assert axis.start_s < beat.s2_start_s < axis.end_s and said in window.workspace.status.currentMessage()
+
+
+def test_a_double_click_selects_what_the_person_marked_unusable(window):
+    window.document.select(2.0, 4.0)
+    window.press("U")
+    window.double_click(window.timeline.waveform, 3.0)
+    assert len(window.document.review.log) == 1 and window.document.selection == pytest.approx((2, 4), abs=0.005)
+
+
+def test_confirming_everything_says_what_was_impossible_in_it(window):
+    window.document.set_cursor(middle(TRUTH.cycles[4], State.S1))
+    for keys in ("W", "Ctrl+A", "Y"):
+        window.press(keys)
+    assert "confirmed S2, diastole, S2 at" in window.workspace.status.currentMessage()
+
+
+def test_a_held_key_deletes_one_beat(window):
+    window.click(window.timeline.waveform, middle(TRUTH.cycles[5], State.SYSTOLE))
+    window.press("Del")
+    repeat = QKeyEvent(QEvent.Type.KeyPress, Qt.Key.Key_Delete, Qt.KeyboardModifier.NoModifier, "", True)
+    QApplication.sendEvent(window.window.focusWidget(), repeat)
+    assert len(cycles(window)) == len(TRUTH.cycles) - 1
+
+
+def test_a_decoding_that_ends_after_the_sign_off_changes_nothing(window):
+    window.workspace.analyst.give_heart_rate(144)
+    window.document.apply("Sign off", sign_off)
+    window.settle()
+    assert (window.document.review.status, window.document.segmentation) == ("signed off", TRUTH)

@@ -1,11 +1,8 @@
 """The report's drawings: the strip to scale, the overview that places it, and the average beat."""
 
-from collections.abc import Sequence
-
 import numpy as np
-from numpy.typing import ArrayLike
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPen
+from PySide6.QtCore import QLineF, Qt
+from PySide6.QtGui import QColor, QPen
 
 from pcgviewer.export.case import Case
 from pcgviewer.gui.drawing.axis import clock, ticks
@@ -13,12 +10,26 @@ from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.clearest import GRID_S, clearest_start_s
 from pcgviewer.gui.drawing.peaks import outline
 from pcgviewer.gui.drawing.theme import LIGHT
+from pcgviewer.gui.report.painters import (
+    GRID,
+    GRID_BOLD,
+    draw_bands,
+    draw_line,
+    draw_marks,
+    draw_ruler,
+    frame,
+    full_scale,
+    label_in,
+    points_of,
+    tint,
+    visible,
+)
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, WIDTH_MM, Sheet
 from pcgviewer.measure.average_beat import AverageBeat
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import Mark
-from pcgviewer.model.segmentation import CYCLE_STATES, State
+from pcgviewer.model.segmentation import CYCLE_STATES
 
 SPEED_MM_PER_S = 50.0
 STRIP_S = WIDTH_MM / SPEED_MM_PER_S
@@ -26,8 +37,6 @@ BEAT_HEIGHT_MM = 33.0
 SPECTRUM_RANGE_DB = 50.0
 
 _BAND_MM, _WAVE_MM, _ECG_MM, _MARKS_MM, _RULER_MM, _OVERVIEW_MM = 3.6, 22.0, 12.0, 4.0, 4.0, 5.0
-_TINTS = ("#ffffff", "#dcebf5", "#f3f9fd", "#fbefd6", "#ffffff", "#e9ebed")
-_GRID, _GRID_BOLD = "#dfe3e8", "#b9c1ca"
 
 
 def strip_height_mm(case: Case) -> float:
@@ -43,7 +52,7 @@ def draw_strips(sheet: Sheet, case: Case, rows: int) -> None:
     start_s = clearest_start_s(case.recording, case.analysis.cycles, rows * STRIP_S, _findings(case))
     end_s = min(start_s + rows * STRIP_S, duration_s)
     sound = Trace(heart_band(case.recording), RATE_HZ)
-    reach = _reach(case, sound, start_s, end_s)
+    reach = full_scale(case.analysis.cycles, sound, start_s, end_s)
     _draw_overview(sheet, sound, duration_s, (start_s, end_s), reach)
     for row in range(rows):
         sheet.need(strip_height_mm(case))
@@ -56,48 +65,37 @@ def draw_average_beat(sheet: Sheet, beat: AverageBeat, x: float, y: float, width
     x, width, envelope_mm = x + 9, width - 9, 13.0
     spectrum_mm = BEAT_HEIGHT_MM - _BAND_MM - envelope_mm - _RULER_MM
     parts = list(zip(beat.boundaries_s, beat.boundaries_s[1:], CYCLE_STATES, strict=False))
-    _draw_bands(sheet, sheet.canvas(sheet.box(x, y, width, _BAND_MM), times_s), parts)
+    draw_bands(sheet, sheet.canvas(sheet.box(x, y, width, _BAND_MM), times_s), parts)
     top = max(1.05, min(1.5, float(beat.upper_quartile.max())))
     canvas = sheet.canvas(sheet.box(x, y + _BAND_MM, width, envelope_mm), times_s, (0, top))
-    _tint(canvas, parts)
-    spread = _points(
+    tint(canvas, parts)
+    spread = points_of(
         canvas, np.r_[beat.times_s, beat.times_s[::-1]], np.r_[beat.upper_quartile, beat.lower_quartile[::-1]]
     )
     canvas.painter.setPen(Qt.PenStyle.NoPen)
-    canvas.painter.setBrush(QColor(_GRID_BOLD))
+    canvas.painter.setBrush(QColor(GRID_BOLD))
     canvas.painter.drawPolygon(spread)
-    _draw_line(canvas, beat.times_s, beat.envelope, 0.25)
-    _frame(canvas)
+    draw_line(canvas, beat.times_s, beat.envelope, 0.25)
+    frame(canvas)
 
     high_hz = float(beat.frequencies_hz[-1])
     canvas = sheet.canvas(sheet.box(x, y + _BAND_MM + envelope_mm, width, spectrum_mm), times_s, (0, high_hz))
     grey = (255 * np.clip(-beat.spectrogram_db[::-1] / SPECTRUM_RANGE_DB, 0, 1)).astype(np.uint32)
     canvas.image((0xFF000000 + grey * 0x010101).astype(np.uint32), canvas.rect)
-    _frame(canvas)
+    frame(canvas)
     for hz in (200, 600):
         sheet.label(f"{hz} Hz", x - 10, canvas.y(float(hz)) / DOTS_PER_MM - 1.4, 9.3, SMALL, "right")
-    _draw_ruler(sheet, canvas, {t: f"{1000 * t:.0f} ms" for t in ticks(*times_s, width / 14)[0]})
+    draw_ruler(sheet, canvas, {t: f"{1000 * t:.0f} ms" for t in ticks(*times_s, width / 14)[0]})
 
 
 def _findings(case: Case) -> tuple[Mark, ...]:
     return case.review.findings if case.review else ()
 
 
-def _reach(case: Case, sound: Trace, start_s: float, end_s: float) -> float:
-    """Full scale of the drawing. It follows the beats, so that one knock on the chestpiece does not flatten them."""
-
-    def peak(from_s: float, to_s: float) -> float:
-        return float(np.abs(sound.values[round(from_s * RATE_HZ) : round(to_s * RATE_HZ)]).max(initial=0))
-
-    cycles = [judged.cycle for judged in case.analysis.cycles if start_s <= judged.cycle.start_s < end_s]
-    usual = 1.6 * float(np.median([peak(cycle.start_s, cycle.end_s) for cycle in cycles])) if cycles else np.inf
-    return max(1e-6, min(usual, 1.05 * peak(start_s, end_s)))
-
-
 def _draw_overview(sheet: Sheet, sound: Trace, duration_s: float, shown_s: tuple[float, float], reach: float) -> None:
     canvas = sheet.canvas(sheet.box(0, sheet.y, WIDTH_MM, _OVERVIEW_MM), (0, duration_s), (-reach, reach))
     canvas.span(*shown_s, LIGHT.selected)
-    _draw_line(canvas, *outline(sound, 0, duration_s, 900), 0.1, LIGHT.muted)
+    draw_line(canvas, *outline(sound, 0, duration_s, 900), 0.1, LIGHT.muted)
     sheet.y += _OVERVIEW_MM + 0.3
     caption = (
         f"Above, the whole recording. Below, {clock(shown_s[0], 1)} to {clock(shown_s[1], 1)} "
@@ -116,13 +114,13 @@ def _draw_strip(sheet: Sheet, case: Case, sound: Trace, start_s: float, reach: f
 
     shown = segmentation.intervals[segmentation.index_at(times_s[0]) : segmentation.index_at(times_s[1]) + 1]
     parts = [(interval.start_s, interval.end_s, interval.state) for interval in shown]
-    _draw_bands(sheet, lane(_BAND_MM), parts)
+    draw_bands(sheet, lane(_BAND_MM), parts)
     canvas = lane(_WAVE_MM, (-reach, reach))
-    _tint(canvas, parts)
+    tint(canvas, parts)
     _draw_on_grid(canvas, sound)
     for judged in case.analysis.cycles:
-        if not judged.included and (box := _visible(canvas, judged.cycle.start_s, judged.cycle.end_s)):
-            _label_in(sheet, "left out", box.adjusted(0, box.height() - 3 * DOTS_PER_MM, 0, 0), LIGHT.muted)
+        if not judged.included and (box := visible(canvas, judged.cycle.start_s, judged.cycle.end_s)):
+            label_in(sheet, "left out", box.adjusted(0, box.height() - 3 * DOTS_PER_MM, 0, 0), LIGHT.muted)
     if (ecg := case.recording.ecg) is not None:
         values = outline(ecg, *times_s, 500)[1]
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
@@ -132,96 +130,20 @@ def _draw_strip(sheet: Sheet, case: Case, sound: Trace, start_s: float, reach: f
         sheet.label("ECG", 0.6, sheet.y - _ECG_MM + 0.3, 10, SMALL)
     if _findings(case):
         canvas = lane(_MARKS_MM)
-        _draw_marks(sheet, canvas, _findings(case))
+        draw_marks(sheet, canvas, _findings(case))
     halves = range(int(np.ceil(2 * start_s - 1e-6)), int(2 * times_s[1]) + 1)
-    _draw_ruler(sheet, canvas, {half / 2: clock(half / 2, 1) for half in halves})
+    draw_ruler(sheet, canvas, {half / 2: clock(half / 2, 1) for half in halves})
     sheet.y += _RULER_MM
 
 
 def _draw_on_grid(canvas: Canvas, trace: Trace) -> None:
     rect, square = canvas.rect, GRID_S * canvas.pixels_per_s
     for step in range(round(canvas.start_s / GRID_S), round(canvas.end_s / GRID_S) + 1):
-        canvas.painter.setPen(QPen(QColor(_GRID if step % 5 else _GRID_BOLD), 1))
+        canvas.painter.setPen(QPen(QColor(GRID if step % 5 else GRID_BOLD), 1))
         canvas.painter.drawLine(QLineF(canvas.x(step * GRID_S), rect.top(), canvas.x(step * GRID_S), rect.bottom()))
-    canvas.painter.setPen(QPen(QColor(_GRID), 1))
+    canvas.painter.setPen(QPen(QColor(GRID), 1))
     for step in range(-int(rect.height() / 2 // square), int(rect.height() / 2 // square) + 1):
         y = rect.center().y() + step * square
         canvas.painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
-    _draw_line(canvas, *outline(trace, canvas.start_s, canvas.end_s, 2 * canvas.columns), 0.14)
-    _frame(canvas)
-
-
-def _draw_bands(sheet: Sheet, canvas: Canvas, parts: Sequence[tuple[float, float, State]]) -> None:
-    for start_s, end_s, state in parts:
-        if state != State.UNLABELLED and (box := _visible(canvas, start_s, end_s)):
-            canvas.painter.fillRect(box, QColor(LIGHT.state(state)))
-            ink = LIGHT.on_accent if state == State.S1 else LIGHT.text
-            if not _label_in(sheet, state.label, box, ink) and state in CYCLE_STATES:
-                _label_in(sheet, state.label[1] if state in (State.S1, State.S2) else state.label[:3], box, ink)
-
-
-def _tint(canvas: Canvas, parts: Sequence[tuple[float, float, State]]) -> None:
-    for start_s, end_s, state in parts:
-        if box := _visible(canvas, start_s, end_s):
-            canvas.painter.fillRect(box, QColor(_TINTS[state]))
-
-
-def _draw_marks(sheet: Sheet, canvas: Canvas, findings: Sequence[Mark]) -> None:
-    """A bar or a tick for each. A name is left off where it would run into the one before."""
-    ink, free_from = QColor(LIGHT.person), canvas.rect.left()
-    canvas.painter.setFont(SMALL.font)
-    for mark in sorted(findings, key=lambda mark: mark.start_s):
-        if canvas.shows(mark.start_s, mark.end_s):
-            left, right = (
-                min(max(canvas.x(t), canvas.rect.left()), canvas.rect.right()) for t in (mark.start_s, mark.end_s)
-            )
-            is_point = mark.end_s == mark.start_s
-            bar = (
-                QRectF(left - 2, canvas.rect.top() - 14, 4, 24)
-                if is_point
-                else QRectF(left, canvas.rect.top() + 3, right - left, 7)
-            )
-            canvas.painter.fillRect(bar, ink)
-            width = canvas.painter.fontMetrics().horizontalAdvance(mark.kind) + 8
-            at = min(max((left + right - width) / 2, canvas.rect.left()), canvas.rect.right() - width)
-            if at >= free_from:
-                _label_in(sheet, mark.kind, QRectF(at, canvas.rect.top() + 11, width, 28), LIGHT.person)
-                free_from = at + width
-
-
-def _draw_ruler(sheet: Sheet, canvas: Canvas, names: dict[float, str]) -> None:
-    for time_s, name in names.items():
-        box = QRectF(canvas.x(time_s) - 80, canvas.rect.bottom() + 3, 160, 30)
-        _label_in(sheet, name, box, LIGHT.muted)
-
-
-def _label_in(sheet: Sheet, text: str, box: QRectF, colour: str) -> bool:
-    sheet.painter.setFont(SMALL.font)
-    return sheet.canvas(box, (0, 1)).text(box, text, colour)
-
-
-def _visible(canvas: Canvas, start_s: float, end_s: float) -> QRectF | None:
-    left, right = canvas.x(max(start_s, canvas.start_s)), canvas.x(min(end_s, canvas.end_s))
-    return QRectF(left, canvas.rect.top(), right - left, canvas.rect.height()) if right > left else None
-
-
-def _points(canvas: Canvas, times_s: ArrayLike, values: ArrayLike) -> list[QPointF]:
-    xs = canvas.x(np.clip(np.asarray(times_s, float), canvas.start_s, canvas.end_s))
-    ys = canvas.y(np.clip(np.asarray(values, float), canvas.low, canvas.high))
-    return list(map(QPointF, xs.round(1).tolist(), ys.round(1).tolist()))
-
-
-def _draw_line(
-    canvas: Canvas, times_s: ArrayLike, values: ArrayLike, width_mm: float, colour: str = LIGHT.signal
-) -> None:
-    pen = QPen(QBrush(QColor(colour)), width_mm * DOTS_PER_MM)
-    pen.setJoinStyle(Qt.PenJoinStyle.RoundJoin)
-    canvas.painter.setPen(pen)
-    if points := _points(canvas, times_s, values):
-        canvas.painter.drawPolyline(points)
-
-
-def _frame(canvas: Canvas) -> None:
-    canvas.painter.setPen(QPen(QColor(_GRID_BOLD), 1.5))
-    canvas.painter.setBrush(Qt.BrushStyle.NoBrush)
-    canvas.painter.drawRect(canvas.rect)
+    draw_line(canvas, *outline(trace, canvas.start_s, canvas.end_s, 2 * canvas.columns), 0.14)
+    frame(canvas)

@@ -58,8 +58,52 @@ HEADING = Style(10.5, bold=True)
 TITLE = Style(16, bold=True)
 
 
-class Sheet:
-    """``x`` runs from the left margin, and ``y`` from the top of the page. Nothing here reads text as markup."""
+class Surface:
+    """Anything painted at ``DOTS_PER_MM``. ``x`` runs from the left margin. Nothing here reads text as markup."""
+
+    def __init__(self, painter: QPainter, left_mm: float = 0.0) -> None:
+        self.painter = painter
+        self.painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        self.missing_letters: set[str] = set()
+        self._left_mm = left_mm
+
+    def box(self, x: float, y: float, width: float, height: float) -> QRectF:
+        return QRectF(*(DOTS_PER_MM * value for value in (self._left_mm + x, y, width, height)))
+
+    def canvas(self, box: QRectF, times_s: tuple[float, float], values: tuple[float, float] = (0, 1)) -> Canvas:
+        return Canvas(self.painter, box, *times_s, *values, LIGHT)
+
+    def rule(self, y: float, x: float = 0, width: float = WIDTH_MM, colour: str = LIGHT.border) -> None:
+        self.painter.fillRect(self.box(x, y, width, 0.2), QColor(colour))
+
+    def label(self, text: str, x: float, y: float, width: float, style: Style = BODY, align: Align = "left") -> None:
+        """One line at a fixed place, cut short if it does not fit."""
+        metrics = QFontMetricsF(style.font)
+        text = metrics.elidedText(one_line(text), Qt.TextElideMode.ElideRight, width * DOTS_PER_MM)
+        layout = self._layout(text, width + 0.1, style, align)
+        self.painter.setPen(QColor(style.colour))
+        if layout.lineCount():
+            layout.lineAt(0).draw(self.painter, self.box(x, y, 0, 0).topLeft())
+
+    def _layout(self, text: str, width: float, style: Style, align: Align = "left") -> QTextLayout:
+        text = "\u2028".join(one_line(line) for line in text.splitlines())
+        option = QTextOption(_ALIGNMENTS[align] | Qt.AlignmentFlag.AlignAbsolute)
+        option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+        layout = QTextLayout(text, style.font)
+        layout.setTextOption(option)
+        layout.beginLayout()
+        ascent = QFontMetricsF(style.font).ascent()
+        while (line := layout.createLine()).isValid():
+            line.setLineWidth(width * DOTS_PER_MM)
+            line.setPosition(QPointF(0, ascent - line.ascent()))  # one baseline, whichever fonts a line needs
+        layout.endLayout()
+        if not text.isascii() and _lacks_glyphs(layout):
+            self.missing_letters.update(c for c in set(text) if c.isprintable() and _is_missing(c, style))
+        return layout
+
+
+class Sheet(Surface):
+    """``y`` runs from the top of the page."""
 
     def __init__(self, device: QIODevice, paper: Paper, title: str) -> None:
         self._writer = QPdfWriter(device)
@@ -69,12 +113,10 @@ class Sheet:
         self._writer.setTitle(title)
         self._writer.setCreator(f"pcgviewer {__version__}")
         size_mm = self._writer.pageLayout().pageSize().size(QPageSize.Unit.Millimeter)
-        self._left_mm, self._end_mm = (size_mm.width() - WIDTH_MM) / 2, size_mm.height() - BOTTOM_MM
-        self.painter = QPainter(self._writer)
-        self.painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        super().__init__(QPainter(self._writer), (size_mm.width() - WIDTH_MM) / 2)
+        self._end_mm = size_mm.height() - BOTTOM_MM
         self.y = TOP_MM
         self.pages = 0
-        self.missing_letters: set[str] = set()
         self._subject = ""
 
     def new_page(self, subject: str | None = None) -> None:
@@ -97,24 +139,6 @@ class Sheet:
     def close(self) -> None:
         self.painter.end()
 
-    def box(self, x: float, y: float, width: float, height: float) -> QRectF:
-        return QRectF(*(DOTS_PER_MM * value for value in (self._left_mm + x, y, width, height)))
-
-    def canvas(self, box: QRectF, times_s: tuple[float, float], values: tuple[float, float] = (0, 1)) -> Canvas:
-        return Canvas(self.painter, box, *times_s, *values, LIGHT)
-
-    def rule(self, y: float, x: float = 0, width: float = WIDTH_MM, colour: str = LIGHT.border) -> None:
-        self.painter.fillRect(self.box(x, y, width, 0.2), QColor(colour))
-
-    def label(self, text: str, x: float, y: float, width: float, style: Style = BODY, align: Align = "left") -> None:
-        """One line at a fixed place, cut short if it does not fit."""
-        metrics = QFontMetricsF(style.font)
-        text = metrics.elidedText(one_line(text), Qt.TextElideMode.ElideRight, width * DOTS_PER_MM)
-        layout = self._layout(text, width + 0.1, style, align)
-        self.painter.setPen(QColor(style.colour))
-        if layout.lineCount():
-            layout.lineAt(0).draw(self.painter, self.box(x, y, 0, 0).topLeft())
-
     def row(self, cells: Sequence[tuple[str, float, Style]], gap_mm: float = 0.8) -> None:
         """Texts side by side, each wrapped to its width. A long one runs on over the page."""
         layouts = [self._layout(text, width - 2, style) for text, width, style in cells]
@@ -131,22 +155,6 @@ class Sheet:
                 x += width
             self.y += line_mm
         self.y += gap_mm
-
-    def _layout(self, text: str, width: float, style: Style, align: Align = "left") -> QTextLayout:
-        text = "\u2028".join(one_line(line) for line in text.splitlines())
-        option = QTextOption(_ALIGNMENTS[align] | Qt.AlignmentFlag.AlignAbsolute)
-        option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
-        layout = QTextLayout(text, style.font)
-        layout.setTextOption(option)
-        layout.beginLayout()
-        ascent = QFontMetricsF(style.font).ascent()
-        while (line := layout.createLine()).isValid():
-            line.setLineWidth(width * DOTS_PER_MM)
-            line.setPosition(QPointF(0, ascent - line.ascent()))  # one baseline, whichever fonts a line needs
-        layout.endLayout()
-        if not text.isascii() and _lacks_glyphs(layout):
-            self.missing_letters.update(c for c in set(text) if c.isprintable() and _is_missing(c, style))
-        return layout
 
 
 def usual_paper() -> Paper:

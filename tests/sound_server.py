@@ -28,6 +28,13 @@ def tone(frequency_hz, seconds, amplitude=0.1, rate_hz=RATE_HZ):
     return (amplitude * np.sin(2 * np.pi * frequency_hz * np.arange(round(seconds * rate_hz)) / rate_hz)).astype("f4")
 
 
+def brown_noise(seconds, level, rate_hz=RATE_HZ):
+    from scipy.signal import lfilter
+
+    noise = lfilter([1], [1, -np.exp(-60 / rate_hz)], np.random.default_rng(0).normal(size=round(seconds * rate_hz)))
+    return (level * noise / noise.std()).astype("f4")
+
+
 def amplitude_at(samples, frequency_hz, rate_hz=RATE_HZ):
     """The median over tenths of a second, which a dropout on a busy machine does not move."""
     size = round(rate_hz / 10)

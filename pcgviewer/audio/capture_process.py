@@ -54,6 +54,7 @@ class _Server:
         self._fed = self._gaps_fed = 0
         self._input_fault = ""
         self._recorders: list[Recorder] = []
+        self._held = capture.ring.snapshot(0, 0)
         self._monitor: Monitor | None = None
         self._monitor_output = ""
 
@@ -90,10 +91,13 @@ class _Server:
         match command:
             case messages.Hear():
                 self._hear(command)
-            case messages.Record(path, start_s, length_s):
+            case messages.Hold(start_s, end_s):
+                self._held = capture.ring.snapshot(round(start_s * capture.rate_hz), round(end_s * capture.rate_hz))
+            case messages.Record(path, start_s, length_s, held):
                 start = round(start_s * capture.rate_hz)
                 stop = None if length_s is None else start + round(length_s * capture.rate_hz)
-                self._recorders.append(Recorder(path, capture.ring, capture.gaps, capture.rate_hz, start, stop))
+                ring, stop = (self._held, self._held.written) if held else (capture.ring, stop)
+                self._recorders.append(Recorder(path, ring, capture.gaps, capture.rate_hz, start, stop))
                 if self._input_fault:
                     self._recorders[-1].stop(self._input_fault)
             case messages.StopRecording(path):

@@ -4,6 +4,7 @@ import unicodedata
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
+from typing import NamedTuple
 
 from pcgviewer.audio.file_names import free_path
 from pcgviewer.errors import PcgError
@@ -29,17 +30,28 @@ def checked_patient_id(text: str) -> str:
     return patient
 
 
-def timed_path(folder: Path) -> Path:
-    return free_path(folder, f"recording-{datetime.now():%Y-%m-%d-%H%M%S}")
+def take_path(folder: Path, patient: str = "", site: Site | None = None) -> Path:
+    if patient and site:
+        return free_path(folder, f"{patient}_{site}")
+    return free_path(folder, f"{patient or 'recording'}-{datetime.now():%Y-%m-%d-%H%M%S}")
+
+
+class FailedTake(NamedTuple):
+    path: Path
+    fault: str
 
 
 @dataclass
 class Exam:
-    """``site`` is the one to record next, or ``None`` once each is taken or skipped. ``takes`` has the latest ones."""
+    """``site`` is the one to record next, or ``None`` once each is taken or skipped.
+
+    ``takes`` has each site's accepted take. ``failed`` has its last take, if that failed the check and was not kept.
+    """
 
     patient: str
     site: Site | None = EXAM_SITES[0]
     takes: dict[Site, Path] = field(default_factory=dict)
+    failed: dict[Site, FailedTake] = field(default_factory=dict)
     skipped: set[Site] = field(default_factory=set)
     last: Site | None = None
 
@@ -48,15 +60,21 @@ class Exam:
 
     @property
     def paths(self) -> list[Path]:
-        return [self.takes[site] for site in EXAM_SITES if site in self.takes]
+        """A failed take stands for its site until there is a better one."""
+        takes = {site: each.path for site, each in self.failed.items()} | self.takes
+        return [takes[site] for site in EXAM_SITES if site in takes]
 
     def next_path(self, folder: Path) -> Path:
-        return free_path(folder, f"{self.patient}_{self.site}")
+        return take_path(folder, self.patient, self.site)
 
     def accept(self, site: Site, path: Path) -> None:
         self.takes[site] = path
+        self.failed.pop(site, None)
         self.skipped.discard(site)
         self._leave(site)
+
+    def reject(self, site: Site, path: Path, fault: str) -> None:
+        self.failed[site] = FailedTake(path, fault)
 
     def skip(self) -> None:
         if self.site:

@@ -32,6 +32,15 @@ class Record:
     path: Path
     start_s: float
     length_s: float | None
+    held: bool = False
+
+
+@dataclass(frozen=True)
+class Hold:
+    """Put a stretch by, in place of the last, for a ``Record`` that is ``held``."""
+
+    start_s: float
+    end_s: float
 
 
 @dataclass(frozen=True)
@@ -74,4 +83,4 @@ class MonitorFailed:
     text: str
 
 
-Command = Hear | Record | StopRecording | Close
+Command = Hear | Record | Hold | StopRecording | Close

@@ -36,6 +36,12 @@ class Ring:
         self._samples[: len(kept) - before_wrap] = kept[before_wrap:]
         self.written = end
 
+    def snapshot(self, start: int, stop: int) -> "Ring":
+        """Part of the stream at the same positions, which stays when this ring has gone round."""
+        ring = Ring(max(1, stop - start))
+        ring.write_at(start, self.read(start, stop))
+        return ring
+
     def read(self, start: int, stop: int) -> Floats:
         """A copy, with zeros for what is no longer held or has not come yet."""
         samples = np.zeros(stop - start, np.float32)

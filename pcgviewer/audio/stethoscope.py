@@ -14,6 +14,7 @@ from pcgviewer.audio.messages import (
     Command,
     Feed,
     Hear,
+    Hold,
     InputFailed,
     MonitorFailed,
     Opened,
@@ -52,7 +53,7 @@ class Stethoscope:
         self.captured_s = 0.0
         self.gaps_s: list[tuple[float, float]] = []
         self.clipped_at_s = -CLIPPING_SHOWN_S
-        self._sound_at_s = 0.0
+        self._sound_at_s = self._held_until_s = 0.0
         self._channel_with_sound: int | None = None
         self._peaks = deque([0.0] * _LEVEL_FEEDS, maxlen=_LEVEL_FEEDS)
         self._recording_since_s: dict[Path, float] = {}
@@ -98,10 +99,16 @@ class Stethoscope:
         now_s = self.captured_s
         self._start(Record(path, now_s if from_s is None else max(from_s, now_s - KEPT_S), seconds))
 
-    def keep(self, path: Path) -> None:
-        """Save the last ``KEPT_S``."""
-        now_s = self.captured_s
-        self._start(Record(path, max(0.0, now_s - KEPT_S), min(now_s, KEPT_S)))
+    def hold(self) -> Ring:
+        """Put the last ``KEPT_S`` by, so that they can be kept however much later. Returns them as in ``ring``."""
+        self._held_until_s, stop = self.captured_s, self.ring.written
+        self._send(Hold(max(0.0, self._held_until_s - KEPT_S), self._held_until_s))
+        return self.ring.snapshot(max(0, stop - KEPT_S * FEED_RATE_HZ), stop)
+
+    def keep(self, path: Path, *, held: bool = False) -> None:
+        """Save the last ``KEPT_S``, or those that were last held."""
+        end_s = self._held_until_s if held else self.captured_s
+        self._start(Record(path, max(0.0, end_s - KEPT_S), min(end_s, KEPT_S), held))
 
     def stop_recording(self, path: Path) -> None:
         self._send(StopRecording(path))

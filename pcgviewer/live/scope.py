@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from pcgviewer.audio.ring import Ring
 from pcgviewer.model.types import Floats
 
-HELD_S = 20
+HELD_S = 30
 FRAME_S = 0.064
 HOP_S = 0.01
 TOP_HZ = 800.0

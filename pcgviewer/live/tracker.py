@@ -1,21 +1,25 @@
 """Runs the analysis for files over the newest seconds of a stream, again and again."""
 
+import math
 import statistics
 from collections.abc import Sequence
 from concurrent.futures import Executor
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from pcgviewer import analysis
 from pcgviewer.audio.ring import Ring
 from pcgviewer.audio.stethoscope import CLIPPING_FROM
 from pcgviewer.live.judge import Judge
-from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality, Reading
+from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality, Reading, count_good_cycles
 from pcgviewer.methods.common.signal_check import signal_fault
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import CYCLE_STATES, DOUBTFUL_BELOW, Cycle, Interval, Segmentation
-from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict import SignalWarning, Verdict
 
 # Short, so that the silence and the knock of putting the chestpiece down have left it within 4 s of contact.
 SEARCH_WINDOW_S = 3.3
@@ -30,8 +34,15 @@ FOUND_FROM = 0.6
 LOST_BELOW = 0.3
 LOST_AFTER_S = 1.5
 FADED_BELOW = 0.1
+# Noise can hide the beats, but cannot make them quieter. So this share of their height tells a lift from a cry.
+LIFTED_BELOW = 0.4
 SURELY_FOUND_FROM = 0.85
 EVEN_BEATS_RATIO = 1.25
+
+
+class _Beat(NamedTuple):
+    duration_s: float
+    height: float
 
 
 class Tracker:
@@ -41,6 +52,9 @@ class Tracker:
         self._engine, self._ring, self._rate_hz = engine, ring, rate_hz
         self._intervals: tuple[Interval, ...] = ()
         self._contact_s: float | None = None
+        self._lost_at_s = self._lifted_at_s = -math.inf
+        self._last_beat: _Beat | None = None
+        self._warnings: tuple[SignalWarning, ...] = ()
         self._judge = Judge(engine, judging)
         self._site: Site | None = None
         self._site_since_s = 0.0
@@ -58,7 +72,7 @@ class Tracker:
             start_s = min(start_s, max(self._contact_s, now_s - TRACKING_WINDOW_S))
         start_s = max(start_s, whole_from_s)
         if now_s - start_s < SHORTEST_WINDOW_S:
-            return Reading(now_s, "none", self._intervals)
+            return self._searching(now_s, "none")
 
         window = self._recording(start_s, now_s)
         segmentation = analysis.segment(window, self._engine)
@@ -67,16 +81,31 @@ class Tracker:
         following = self._contact_s is not None
         beating = rate_bpm is not None and share >= LOST_BELOW and not self._has_stopped(window, sure)
         if not beating or not (following or _is_a_heart(sure, share, window.duration_s)):
+            self._lost_at_s = now_s if following else self._lost_at_s
             self._lose_contact()
-            return Reading(now_s, "poor" if beating else "none", self._intervals)
+            if self._last_beat and _has_a_quiet_beat(window, self._last_beat):
+                self._lifted_at_s, self._last_beat = now_s, None
+            return self._searching(now_s, "poor" if beating else "none")
 
         if self._contact_s is None:
             self._contact_s = start_s + sure[0].start_s
+        self._last_beat = _typical_beat(window, sure)
         self._extend(segmentation, start_s, now_s - SETTLED_AFTER_S if following else self._contact_s)
-        good_cycles = self._good_cycles(self._contact_s, now_s)
+        judged_from_s = max(self._contact_s, now_s - VERDICT_WINDOW_S)
+        good_cycles = count_good_cycles(self._intervals, judged_from_s)
         quality: Quality = "good" if share >= FOUND_FROM and not signal_fault(window) else "poor"
-        verdict = self._verdict(max(self._contact_s, now_s - VERDICT_WINDOW_S), now_s, good_cycles)
-        return Reading(now_s, quality, self._intervals, rate_bpm, good_cycles, verdict)
+        verdict = self._verdict(judged_from_s, now_s, good_cycles)
+        return replace(
+            self._searching(now_s, quality),
+            heart_rate_bpm=rate_bpm,
+            good_cycles=good_cycles,
+            verdict=verdict,
+            contact_s=self._contact_s,
+        )
+
+    def _searching(self, now_s: float, quality: Quality) -> Reading:
+        lasting = Reading(lost_at_s=self._lost_at_s, lifted_at_s=self._lifted_at_s, warnings=self._warnings)
+        return replace(lasting, up_to_s=now_s, quality=quality, intervals=self._intervals)
 
     def _recording(self, start_s: float, end_s: float) -> Recording:
         samples = self._ring.read(round(start_s * self._rate_hz), round(end_s * self._rate_hz))
@@ -85,14 +114,12 @@ class Tracker:
 
     def _has_stopped(self, window: Recording, sure: Sequence[Cycle]) -> bool:
         """Whether the newest beats are missing, as when the chestpiece is lifted. A segmenter may invent them."""
-        patience_s = LOST_AFTER_S + statistics.median_low(cycle.duration_s for cycle in sure)
+        beat = _typical_beat(window, sure)
+        patience_s = LOST_AFTER_S + beat.duration_s
         newest = window.samples[-round(patience_s * self._rate_hz) :]
-        beats = (
-            window.samples[round(each.start_s * self._rate_hz) : round(each.end_s * self._rate_hz)] for each in sure
-        )
         return bool(
             window.duration_s - sure[-1].diastole_start_s > patience_s
-            or np.ptp(newest) < FADED_BELOW * statistics.median_high(np.ptp(beat) for beat in beats)
+            or np.ptp(newest) < FADED_BELOW * beat.height
             or signal_fault(Recording(newest, self._rate_hz))
         )
 
@@ -106,24 +133,30 @@ class Tracker:
                 kept.append(interval._replace(start_s=max(start_s, reached_s), end_s=end_s))
         self._intervals = tuple(kept)
 
-    def _good_cycles(self, contact_s: float, now_s: float) -> int:
-        since_s = max(contact_s, now_s - VERDICT_WINDOW_S)
-        recent = [each for each in self._intervals if each.start_s >= since_s]
-        runs = zip(recent, recent[1:], recent[2:], recent[3:], strict=False)
-        return sum(
-            tuple(each.state for each in run) == CYCLE_STATES and min(each.confidence for each in run) >= DOUBTFUL_BELOW
-            for run in runs
-        )
-
     def _verdict(self, start_s: float, now_s: float, good_cycles: int) -> Verdict | None:
         if good_cycles < CYCLES_FOR_A_VERDICT or now_s - start_s < SHORTEST_VERDICT_S:
             self._judge.forget()
             return None
-        return self._judge.verdict(now_s, lambda: self._recording(start_s, now_s))
+        verdict = self._judge.verdict(now_s, lambda: self._recording(start_s, now_s))
+        self._warnings = verdict.signal if verdict else self._warnings
+        return verdict
 
     def _lose_contact(self) -> None:
         self._contact_s = None
         self._judge.forget()
+
+
+def _typical_beat(window: Recording, sure: Sequence[Cycle]) -> _Beat:
+    beats = (window.samples[round(each.start_s * window.rate_hz) : round(each.end_s * window.rate_hz)] for each in sure)
+    height = statistics.median_high(float(np.ptp(beat)) for beat in beats)
+    return _Beat(statistics.median_low(cycle.duration_s for cycle in sure), height)
+
+
+def _has_a_quiet_beat(window: Recording, beat: _Beat) -> bool:
+    """Whether a stretch that is long enough to hold a beat has nothing as loud."""
+    length = min(round(max(1.0, 1.2 * beat.duration_s) * window.rate_hz), len(window.samples))
+    stretches = sliding_window_view(window.samples, length)[:: length // 8]
+    return bool(np.ptp(stretches, axis=1).min() < LIFTED_BELOW * beat.height)
 
 
 def _sure_share(segmentation: Segmentation) -> float:

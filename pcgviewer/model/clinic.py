@@ -6,12 +6,15 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from pcgviewer.errors import PcgError
 from pcgviewer.model.names import date_named, patient_key
 from pcgviewer.model.patient import Conclusion, Patient, Take, Visit, VisitKey, same_reviewer
 from pcgviewer.model.recording import POSTURES, SITES, Posture, Site
+
+Standing = Literal["retake", "additional", "set aside"]
+"""Of a new take: a retake sets aside the earlier ones of its site and posture, and the others leave them be."""
 
 MAX_TEXT_LENGTH = 20_000
 _DETAILS = ("id", "name", "birth_date", "sex", "history")
@@ -176,22 +179,34 @@ def split_off(clinic: Clinic, paths: Sequence[Path], *, same_patient: bool) -> C
 
 
 def file_take(
-    clinic: Clinic, path: Path, patient_id: str, day: str, site: Site | None, posture: Posture | None
+    clinic: Clinic,
+    path: Path,
+    patient_id: str,
+    day: str,
+    site: Site | None,
+    posture: Posture | None,
+    standing: Standing = "retake",
 ) -> Clinic:
-    """Put a new recording in its patient's visit of that day. An earlier take of its site and posture is set aside."""
-    if source := clinic.visit_of(path):  # by its name, it may have joined an earlier visit
+    """Put a new recording in its patient's visit of that day."""
+    source = clinic.visit_of(path)
+    filed_before = source is not None and (source.date, source.patient.id) == (day, patient_id)
+    if source:  # by its name, it may have joined an earlier visit
         clinic = clinic.with_visits(replace(source, takes=tuple(t for t in source.takes if t.path != path)))
     known = [visit for visit in _with_id(clinic, patient_id, path.parent) if visit.key.folder == path.parent]
+    known = [clinic.visits[source.key]] if source and filed_before else known
     visit = next((each for each in known if each.date == day), None)
     if visit is None:
         one_patient = len({each.patient.uid for each in known}) == 1
         patient = known[0].patient if one_patient else Patient(new_uid(), patient_id)
         visit = Visit(VisitKey(path.parent, new_uid()), patient, date=day)
+    replaces = site is not None and standing == "retake"
     earlier = (
-        replace(take, set_aside=True) if site and (take.site, take.posture) == (site, posture) else take
+        replace(take, set_aside=True) if replaces and (take.site, take.posture) == (site, posture) else take
         for take in visit.takes
     )
-    takes = in_exam_order([*earlier, Take(path, site, posture, site_by_person=site is not None)])
+    takes = in_exam_order(
+        [*earlier, Take(path, site, posture, standing == "set aside", site_by_person=site is not None)]
+    )
     return clinic.with_visits(replace(visit, takes=takes))
 
 

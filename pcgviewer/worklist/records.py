@@ -1,7 +1,7 @@
 """The clinic of some recordings: what their names tell, under what people have recorded. Editing it, with undo."""
 
 import os
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -12,7 +12,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.audio_file import recording_names
 from pcgviewer.io.visit_file import fingerprint
 from pcgviewer.io.visit_store import VisitStore
-from pcgviewer.model.clinic import Clinic, ClinicEdit, file_take, in_exam_order, new_uid
+from pcgviewer.model.clinic import Clinic, ClinicEdit, Standing, file_take, in_exam_order, new_uid
 from pcgviewer.model.history import now
 from pcgviewer.model.patient import Patient, Take, Visit, VisitKey
 from pcgviewer.model.recording import Posture, Site
@@ -97,13 +97,18 @@ def file_new_take(
     posture: Posture | None = None,
     who: str = "",
     warn: Warn = no_warning,
+    *,
+    standing: Standing = "retake",
+    day: str = "",
 ) -> None:
-    """Put a recording that was just made into its patient's visit of today."""
-    Records([path], warn).apply("Record a take", filing(path, patient_id, site, posture), who, warn)
-
-
-def filing(path: Path, patient_id: str, site: Site | None, posture: Posture | None) -> Callable[[Clinic], Clinic]:
-    return lambda clinic: file_take(clinic, path, patient_id, date.today().isoformat(), site, posture)
+    """Put a recording that was just made into its patient's visit of ``day``, which is today unless given."""
+    records = Records([path], warn)
+    # A visit that its name alone has put it in needs no record of losing it.
+    if (named := records.clinic.visit_of(path)) and not named.log:
+        others = tuple(take for take in named.takes if take.path != path)
+        records.clinic = records.clinic.with_visits(replace(named, takes=others))
+    filed = file_take(records.clinic, path, patient_id, day or date.today().isoformat(), site, posture, standing)
+    records.apply("Record a take", lambda _: filed, who, warn)
 
 
 def with_siblings(paths: Iterable[Path]) -> list[Path]:

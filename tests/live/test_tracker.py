@@ -1,4 +1,5 @@
 from concurrent.futures import Executor, Future
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -7,12 +8,15 @@ import pytest
 from pcgviewer.analysis import run
 from pcgviewer.audio.ring import Ring
 from pcgviewer.live.analyser import STEP_S
-from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT
+from pcgviewer.live.hands_free import HandsFree
+from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Reading
 from pcgviewer.live.tracker import Tracker
+from pcgviewer.methods.protocols import SoundReport
 from pcgviewer.methods.registry import load_engine
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
+from tests.sound_server import brown_noise
 
 RATE_HZ = 4000
 engine = cache(load_engine)
@@ -44,7 +48,7 @@ class Judging(Executor):
         self.waiting.pop(0)()
 
 
-def readings(*sounds, step_s=STEP_S, context=lambda now_s: {}, judging=None):
+def readings(*sounds, step_s=STEP_S, context=lambda now_s: {}, judging=None, engine=engine):
     stream, ring, step = np.concatenate(sounds), Ring(40 * RATE_HZ), round(step_s * RATE_HZ)
     tracker, found = Tracker(engine(), ring, RATE_HZ, judging or Judging()), []
     for start in range(0, len(stream), step):
@@ -116,3 +120,47 @@ def test_handling_noise_gets_no_verdict(seed):
     found = readings(loudness * np.convolve(random.normal(size=len(loudness)), np.hanning(12) / 3, "same"), step_s=0.8)
     assert not any(each.verdict and each.verdict.murmur != "unknown" for each in found)
     assert np.mean([each.quality == "good" for each in found]) < 0.2
+
+
+def takes_of(found, sites=("AV", "PV")):
+    """The spans that a hands-free exam records, if each passes its check."""
+    pacing, sites, spans, start_s = HandsFree(), iter(sites), [], None
+    pacing.call_for(next(sites), found[0], 0.0)
+    for reading in found:
+        if start_s is None and (start_s := pacing.start_s(reading)) is not None:
+            pacing.began(start_s)
+        elif start_s is not None and pacing.should_stop(reading, reading.up_to_s):
+            spans.append((start_s, reading.up_to_s))
+            start_s = None
+            pacing.call_for(next(sites, None), reading, reading.up_to_s)
+    return spans + [(start_s, None)] * (start_s is not None)
+
+
+@pytest.mark.parametrize(
+    ("between", "lifted"), [(room(3.2), True), (brown_noise(3.2, 0.5, RATE_HZ), False)], ids=["lift", "noise"]
+)
+def test_a_take_starts_on_contact_stops_with_enough_and_the_next_site_waits_for_a_lift(between, lifted):
+    sound = heart(12, heart_rate_bpm=110)[0].samples
+    found = readings(room(1.6), sound, between, sound[: 5 * RATE_HZ], step_s=0.8)
+    first, *rest = takes_of(found)
+    assert first == pytest.approx((1.7, 12.0), abs=0.7)
+    assert found[-1].lost_at_s > 13.6 and found[-1].quality == "good"
+    assert [start_s for start_s, _ in rest] == pytest.approx([17.0] * lifted, abs=0.8)
+
+
+def test_a_take_with_no_heart_in_it_needs_no_lift():
+    pacing = HandsFree()
+    pacing.call_for("AV", Reading(), 0.0)
+    pacing.began(1.0)
+    pacing.call_for("PV", Reading(9.0), 9.0)
+    assert pacing.start_s(Reading(14.0, "good", contact_s=11.0)) == pytest.approx(10.85)
+
+
+def test_signal_warnings_outlast_the_contact():
+    class Gated:
+        def check(self, recording, cycles):
+            return SoundReport(True, ("gated",))
+
+    sounds = heart(7.2, heart_rate_bpm=100)[0].samples, room(3.2)
+    found = readings(*sounds, step_s=0.8, engine=lambda: replace(engine(), sound_check=Gated()))
+    assert found[-1].quality == "none" and found[-1].warnings == ("gated",)

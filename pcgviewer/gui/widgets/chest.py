@@ -81,6 +81,8 @@ class Chest(QWidget):
             painter.drawEllipse(centre, SITE_RADIUS + 4, SITE_RADIUS + 4)
         elif exam and site in exam.takes:
             fill, ink, words = colours.good, colours.on_accent, "✓"
+        elif exam and site in exam.failed:
+            fill, ink, words = colours.warning, colours.on_accent, "!"
         elif exam and site in exam.skipped:
             words = "–"
         painter.setPen(QColor(colours.muted if fill == colours.surface else fill))

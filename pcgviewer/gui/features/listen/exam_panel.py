@@ -1,71 +1,91 @@
-"""The guided exam: the patient's ID, then each site in turn."""
+"""Whose takes these are, and the controls of the guided exam."""
 
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QLineEdit, QPushButton, QVBoxLayout, QWidget
 
+from pcgviewer.audio.exam import MAX_PATIENT_ID_LENGTH
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.listen.takes import SITE_SECONDS, Takes
+from pcgviewer.gui.features.listen.guided_exam import GuidedExam
+from pcgviewer.gui.features.listen.session import Session
+from pcgviewer.gui.features.listen.takes import Takes
 from pcgviewer.gui.widgets.chest import Chest
-from pcgviewer.gui.widgets.controls import action_button, described, label, set_tone
-from pcgviewer.model.recording import SITE_NAMES, Site
-
-SITE_LANDMARKS: dict[Site, str] = {
-    "AV": "second intercostal space, right of the sternum",
-    "PV": "second intercostal space, left of the sternum",
-    "TV": "fourth intercostal space, left of the sternum",
-    "MV": "fifth intercostal space, in the left midclavicular line",
-}
+from pcgviewer.gui.widgets.controls import DropDown, action_button, described, label, plain_tip, set_tone
+from pcgviewer.model.recording import POSTURES, SITE_NAMES, Site
+from pcgviewer.wording import capitalised
 
 
 class ExamPanel(QWidget):
-    def __init__(self, workspace: Workspace, takes: Takes) -> None:
+    def __init__(self, workspace: Workspace, session: Session, takes: Takes, guide: GuidedExam) -> None:
         super().__init__()
-        self._takes = takes
+        self._takes, self._guide = takes, guide
         actions = workspace.actions
-        self.patient = described(QLineEdit(), "Patient ID", "Names the files: ID_AV, ID_PV, ID_TV and ID_MV")
+        self.patient = described(QLineEdit(), "Patient ID", "Each take is filed in this patient's visit of today")
         self.patient.setPlaceholderText("Patient ID")
-        self.start_button = action_button(actions["listen.start_exam"], "Start")
+        self.patient.setMaxLength(2 * MAX_PATIENT_ID_LENGTH)
+        self.again_button = described(QPushButton("Same patient"), "Same patient", "Go on with the last patient")
+        self.site = described(DropDown(), "Site", "Where the chestpiece is")
+        for site, words in {None: "Site", **SITE_NAMES}.items():
+            self.site.addItem(words, site)
+        self.posture = described(DropDown(), "Posture", "The posture or manoeuvre of the next take")
+        for posture in (None, *POSTURES):
+            self.posture.addItem(capitalised(posture or "posture"), posture)
+        self.fault = label(wrap=True)
+        set_tone(self.fault, "danger")
         self.chest = Chest(workspace.theme)
-        self.guidance = label(wrap=True)
+        self.start_button = action_button(actions["listen.start_exam"], "Start the exam")
+        self.hands_free = described(QCheckBox("Hands-free"), "Hands-free", actions["listen.hands_free"].toolTip())
         self.retake_button = action_button(actions["listen.retake"], "Retake")
         self.skip_button = action_button(actions["listen.skip"], "Skip")
         self.finish_button = action_button(actions["listen.finish_exam"], "Finish")
 
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(_row(self.patient, self.start_button))
+        column.addLayout(_row(self.patient, self.again_button))
+        column.addWidget(self.fault)
+        column.addLayout(_row(self.site, self.posture))
         column.addWidget(self.chest, 1)
-        column.addWidget(self.guidance)
+        column.addLayout(_row(self.start_button, self.hands_free))
         column.addLayout(_row(self.retake_button, self.skip_button, self.finish_button))
 
+        self.patient.textChanged.connect(lambda text: takes.describe(patient=text))
         self.patient.returnPressed.connect(self.start_button.click)
-        self.chest.site_clicked.connect(takes.go_to)
-        takes.exam_changed.connect(self._show)
+        self.again_button.clicked.connect(lambda: takes.describe(patient=takes.last_patient))
+        self.site.activated.connect(lambda: self._choose_site(self.site.currentData()))
+        self.posture.activated.connect(lambda: takes.describe(posture=self.posture.currentData()))
+        self.chest.site_clicked.connect(self._choose_site)
+        self.hands_free.clicked.connect(guide.set_hands_free)
+        for signal in (takes.subject_changed, guide.changed, session.changed):
+            signal.connect(self._show)
         self._show()
 
     def start(self) -> None:
         try:
-            self._takes.begin_exam(self.patient.text())
+            self._guide.begin()
         except PcgError as error:
-            self.guidance.setText(str(error))
-            set_tone(self.guidance, "danger")
+            self.fault.setText(str(error))
+            self.fault.show()
             self.patient.setFocus()
 
+    def _choose_site(self, site: Site | None) -> None:
+        if self._guide.exam:
+            self._guide.go_to(site)
+        elif self._takes.idle:
+            self._takes.describe(site=site)
+
     def _show(self) -> None:
-        exam = self._takes.exam
+        exam, subject, idle = self._guide.exam, self._takes.subject, self._takes.idle
         self.chest.show_exam(exam)
-        self.patient.setReadOnly(exam is not None)
-        # Cleared afterwards, so that the next patient is not filed under this one.
-        self.patient.setText(exam.patient if exam else "")
-        set_tone(self.guidance, "")
-        if exam is None:
-            self.guidance.setText(f"Enter an ID to record four sites, {SITE_SECONDS} s each.")
-        elif exam.site and not self._takes.idle:
-            self.guidance.setText(f"{SITE_NAMES[exam.site]}: hold still. The recording stops after {SITE_SECONDS} s.")
-        elif exam.site:
-            self.guidance.setText(f"{SITE_NAMES[exam.site]}: {SITE_LANDMARKS[exam.site]}. Then press Record.")
-        else:
-            self.guidance.setText("Every site is done. Press Finish to review, or click a site to retake it.")
+        self.fault.hide()
+        self.patient.setReadOnly(exam is not None or not idle)
+        if self.patient.text() != subject.patient:
+            self.patient.setText(subject.patient)
+        self.again_button.setVisible(bool(self._takes.last_patient) and not subject.patient and idle)
+        self.again_button.setToolTip(plain_tip(f"Go on with {self._takes.last_patient}"))
+        self.site.setCurrentIndex(max(0, self.site.findData(subject.site)))
+        self.site.setEnabled(exam is None and idle)
+        self.posture.setCurrentIndex(max(0, self.posture.findData(subject.posture)))
+        self.posture.setEnabled(idle)
+        self.hands_free.setChecked(self._guide.hands_free)
 
 
 def _row(*widgets: QWidget) -> QHBoxLayout:

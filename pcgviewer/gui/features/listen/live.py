@@ -1,13 +1,20 @@
 """Going live and coming back, and the actions of the live page."""
 
+from datetime import datetime
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
 from pcgviewer.audio.stethoscope import KEPT_S
+from pcgviewer.errors import PcgError
+from pcgviewer.gui.core.document import Span
+from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.device_list import DeviceList
+from pcgviewer.gui.features.listen.freeze import Freeze
+from pcgviewer.gui.features.listen.guided_exam import GuidedExam
 from pcgviewer.gui.features.listen.playback_controls import TOOLBAR_PLACE
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
@@ -27,13 +34,19 @@ class Live(QObject):
         self._workspace, self._preferences = workspace, preferences
         self.session = Session(workspace, preferences)
         self.takes = Takes(workspace, self.session, preferences)
+        self.guide = GuidedExam(workspace, self.session, self.takes)
+        self.freeze = Freeze(workspace, self.session, preferences)
         self.devices = DeviceList(workspace, preferences)
         self._page: LivePage | None = None
         self._add_actions()
+        self._add_freeze_actions()
         self._add_exam_actions()
         self.session.settled.connect(self.devices.scan)
         self.session.changed.connect(workspace.actions.refresh)
-        self.takes.exam_changed.connect(self._exam_moved_on)
+        self.session.polled.connect(self._notice_sound)
+        self.freeze.changed.connect(workspace.actions.refresh)
+        self.guide.changed.connect(self._exam_moved_on)
+        self.takes.subject_changed.connect(self._follow_the_site)
         workspace.panes.page_changed.connect(self._follow_the_page)
         workspace.quitting.connect(self.session.stop)
 
@@ -42,7 +55,9 @@ class Live(QObject):
         if self._page is None:
             from pcgviewer.gui.features.listen.live_page import LivePage
 
-            self._page = LivePage(self._workspace, self.session, self.takes, self.devices, self._preferences)
+            self._page = LivePage(
+                self._workspace, self.session, self.takes, self.guide, self.freeze, self.devices, self._preferences
+            )
         return self._page
 
     def shown(self) -> bool:
@@ -58,11 +73,54 @@ class Live(QObject):
             self.page.setFocus()
         else:
             self.session.stop()
+            if not self.guide.exam:
+                self.takes.forget_subject()
+
+    def _notice_sound(self) -> None:
+        if self.freeze.can_toggle() != self._workspace.actions["listen.freeze"].isEnabled():
+            self._workspace.actions.refresh()
+
+    def _follow_the_site(self) -> None:
+        if not self.guide.exam:
+            self.session.set_site(self.takes.subject.site)
 
     def _exam_moved_on(self) -> None:
         self._workspace.actions.refresh()
-        if self.shown():
+        if self.shown() and self.guide.exam:
             self.page.setFocus()
+
+    def _can_record(self) -> bool:
+        exam = self.guide.exam
+        ready = self.session.live and not self.guide.checking and not (exam and exam.site is None)
+        return ready or not self.takes.idle
+
+    def _record_or_stop(self) -> None:
+        if not self.takes.idle:
+            self.session.stop_recording()
+        elif self.guide.exam:
+            self.guide.record()
+        else:
+            self.takes.record()
+
+    def _replay_or_stop(self) -> None:
+        axis = self.page.plots.axis
+        self.freeze.stop_replay() if self.freeze.replaying else self.freeze.replay(Span(axis.start_s, axis.end_s))
+
+    def _ask_where_to_draw(self) -> None:
+        from pcgviewer.gui.drawing.picture_file import save_picture
+
+        plots, folder = self.page.plots, self._preferences.folder
+
+        def save(path: Path) -> None:
+            try:
+                save_picture(plots.draw, plots.size(), "Live stethoscope", path)
+            except PcgError as error:
+                self._workspace.banner.post(str(error), "error")
+            else:
+                self._workspace.status.hint(f"Saved {path}.")
+
+        suggestion = (folder if folder.is_dir() else Path.home()) / f"trace-{datetime.now():%Y-%m-%d-%H%M%S}"
+        ask_to_save(self._workspace, "Save the frozen trace", suggestion, {".png": "PNG", ".svg": "SVG"}, save)
 
     def _add_actions(self) -> None:
         session, takes = self.session, self.takes
@@ -91,18 +149,18 @@ class Live(QObject):
         add(
             "listen.record",
             "Record or stop",
-            takes.record_or_stop,
+            self._record_or_stop,
             tip="Record the unfiltered sound, or stop recording",
             keys="R",
-            enabled=takes.can_record,
+            enabled=self._can_record,
         )
         add(
             "listen.keep",
             f"Keep the last {KEPT_S} s",
-            takes.keep,
-            tip="Save what was just heard, and open it for review",
+            lambda: takes.keep(held=self.freeze.frozen is not None),
+            tip="Save what was just heard, or what is frozen, and open it for review",
             keys="K",
-            enabled=takes.can_keep,
+            enabled=lambda: takes.can_keep() and not self.guide.exam,  # in an exam it may hold another site
         )
         add(
             "listen.reconnect",
@@ -113,38 +171,66 @@ class Live(QObject):
         )
         add("listen.folder", "Folder for recordings…", takes.choose_folder, tip="Choose where recordings are saved")
 
+    def _add_freeze_actions(self) -> None:
+        freeze = self.freeze
+        add = partial(self._workspace.actions.add, menu="Listen", group=41, page="live")
+
+        def frozen() -> bool:
+            return freeze.frozen is not None
+
+        tip = "Hold the live trace still while the capture goes on; or let it run again"
+        add("listen.freeze", "Freeze or resume", freeze.toggle, tip=tip, keys="Space", enabled=freeze.can_toggle)
+        tip = "Play the measured span of the frozen trace, or else what is shown"
+        add("listen.replay", "Replay", self._replay_or_stop, tip=tip, keys="Shift+Space", enabled=frozen)
+        tip = "Save the frozen trace as it is shown, as PNG or SVG"
+        add("listen.save_picture", "Save the frozen trace…", self._ask_where_to_draw, tip=tip, enabled=frozen)
+
     def _add_exam_actions(self) -> None:
-        takes = self.takes
+        guide = self.guide
         add = partial(self._workspace.actions.add, menu="Listen", submenu=_EXAM, group=40)
 
         def between_takes() -> bool:
-            return self.shown() and takes.idle
+            return self.shown() and guide.between_takes
 
         add(
             "listen.start_exam",
             "Start an exam",
             lambda: self.page.exam.start(),
             tip="Record the patient's aortic, pulmonary, tricuspid and mitral sites in turn",
-            enabled=lambda: between_takes() and not takes.exam,
+            enabled=lambda: between_takes() and not guide.exam,
+        )
+        add(
+            "listen.hands_free",
+            "Hands-free",
+            lambda: guide.set_hands_free(not guide.hands_free),
+            tip="Start each take on good contact, and stop it when it has enough good beats",
+            checked=lambda: guide.hands_free,
+        )
+        add(
+            "listen.keep_failed",
+            "Keep the take anyway",
+            guide.keep_failed_take,
+            tip="Overrule the check, and go on with the take that it failed",
+            enabled=lambda: between_takes() and bool(guide.exam and guide.exam.site in guide.exam.failed),
         )
         add(
             "listen.retake",
             "Retake the last site",
-            takes.retake,
-            tip="Go back to the last site. Its earlier file is kept",
-            enabled=lambda: between_takes() and bool(takes.exam and takes.exam.last),
+            lambda: guide.go_to(guide.exam and guide.exam.last),
+            tip="Go back to the last site. A good new take sets the earlier one aside",
+            enabled=lambda: between_takes() and bool(guide.exam and guide.exam.last),
         )
         add(
             "listen.skip",
             "Skip this site",
-            takes.skip,
+            guide.skip,
             tip="Go on without recording this site",
-            enabled=lambda: between_takes() and bool(takes.exam and takes.exam.site),
+            enabled=lambda: between_takes() and bool(guide.exam and guide.exam.site),
         )
         add(
             "listen.finish_exam",
             "Finish the exam",
-            takes.finish_exam,
-            tip="End the exam, and open its recordings for review",
-            enabled=lambda: between_takes() and bool(takes.exam),
+            guide.finish,
+            tip="End the exam, and read the patient",
+            enabled=lambda: between_takes() and bool(guide.exam),
         )

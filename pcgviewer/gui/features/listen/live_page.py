@@ -7,6 +7,10 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.device_bar import DeviceBar
 from pcgviewer.gui.features.listen.device_list import DeviceList
 from pcgviewer.gui.features.listen.exam_panel import ExamPanel
+from pcgviewer.gui.features.listen.exam_prompt import ExamPrompt, SignalWarnings
+from pcgviewer.gui.features.listen.freeze import Freeze
+from pcgviewer.gui.features.listen.freeze_bar import FreezeBar
+from pcgviewer.gui.features.listen.guided_exam import GuidedExam
 from pcgviewer.gui.features.listen.live_plots import LivePlots
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.readout import SignalReadout, VerdictReadout
@@ -20,22 +24,35 @@ SIDE_WIDTH = 300
 
 class LivePage(QWidget):
     def __init__(
-        self, workspace: Workspace, session: Session, takes: Takes, devices: DeviceList, preferences: Preferences
+        self,
+        workspace: Workspace,
+        session: Session,
+        takes: Takes,
+        guide: GuidedExam,
+        freeze: Freeze,
+        devices: DeviceList,
+        preferences: Preferences,
     ) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setAccessibleName("Live stethoscope")
         self.setWindowTitle("Live")
         self.devices = DeviceBar(workspace, session, devices, preferences)
-        self.plots = LivePlots(session, workspace.theme)
+        self.prompt = ExamPrompt(workspace, session, guide)
+        self.warnings = SignalWarnings(session)
+        self.plots = LivePlots(session, freeze, workspace.theme)
+        self.freeze_bar = FreezeBar(workspace, freeze, self.plots)
         self.bar = RecordBar(workspace, session, preferences)
         self.signal = SignalReadout(session)
         self.verdict = VerdictReadout(workspace, session)
-        self.exam = ExamPanel(workspace, takes)
+        self.exam = ExamPanel(workspace, session, takes, guide)
 
         column = QVBoxLayout()
         column.addWidget(self.devices)
+        column.addWidget(self.prompt)
+        column.addWidget(self.warnings)
         column.addWidget(self.plots, 1)
+        column.addWidget(self.freeze_bar)
         column.addWidget(self.bar)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
@@ -43,7 +60,7 @@ class LivePage(QWidget):
         row.addLayout(column, 1)
         side = SidePanel("Signal, verdict and exam")
         side.setFixedWidth(SIDE_WIDTH)
-        side.add_section("Signal", self.signal)
-        side.add_section("Provisional verdict", self.verdict)
-        side.add_section("Guided exam", self.exam)
+        side.add_section("Signal", self.signal, 10)
+        side.add_section("Provisional verdict", self.verdict, 20)
+        side.add_section("Patient and exam", self.exam, 30)
         row.addWidget(side)

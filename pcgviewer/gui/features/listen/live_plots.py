@@ -1,6 +1,5 @@
 """The scrolling bands, waveform, envelope and spectrogram."""
 
-import math
 import time
 
 import numpy as np
@@ -8,16 +7,18 @@ from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
-from pcgviewer.gui.drawing.axis import TimeAxis
+from pcgviewer.gui.drawing.axis import ticks
 from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.colour_ramp import colour_ramp
 from pcgviewer.gui.drawing.theme import Theme, translucent
 from pcgviewer.gui.features.listen.aftermath import draw_gaps
+from pcgviewer.gui.features.listen.freeze import Freeze, Frozen
+from pcgviewer.gui.features.listen.frozen_tools import Calipers, RecentAxis
 from pcgviewer.gui.features.listen.session import Session
 from pcgviewer.gui.widgets.lane import ZOOM_PER_NOTCH, Lane
 from pcgviewer.live.reading import Reading
-from pcgviewer.live.scope import TOP_HZ
+from pcgviewer.live.scope import TOP_HZ, Scope
 from pcgviewer.model.segmentation import Segmentation
 
 FRAME_MS = 25
@@ -34,19 +35,24 @@ _CLOCK_RESET_S = 0.3
 class _ScrollingLane(Lane):
     """Leaves the wheel to the stack, since a recording's zoom and pan make no sense on a moving axis."""
 
+    frozen = False
+
     def wheelEvent(self, event: QWheelEvent) -> None:
-        event.ignore()
+        super().wheelEvent(event) if self.frozen else event.ignore()
 
 
 class LivePlots(QWidget):
-    def __init__(self, session: Session, theme: Theme) -> None:
+    def __init__(self, session: Session, freeze: Freeze, theme: Theme) -> None:
         super().__init__()
-        self._session, self._theme = session, theme
-        self.axis = TimeAxis(self)
+        self._session, self._freeze, self._theme = session, freeze, theme
+        self._frozen: Frozen | None = None
+        self._lanes: list[_ScrollingLane] = []
+        self.axis = RecentAxis(self)
+        self.calipers = Calipers(freeze)
         self._width_s = WIDTH_S
         self._clock_offset_s = 0.0
         self._beat_height = 1.0
-        self._reading = Reading()
+        self._intervals = Reading().intervals
         self._bands = Segmentation.blank(1.0)
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
@@ -66,11 +72,25 @@ class LivePlots(QWidget):
         self.envelope.add_layer(self._draw_envelope, 20)
         self.spectrogram.add_layer(self._draw_spectrogram, 20)
         self.ruler.add_layer(self._draw_ruler)
+        for lane in (self.waveform, self.envelope, self.spectrogram):
+            lane.add_tool(self.calipers)
+            lane.add_layer(self.calipers.draw_span, 80)
+            freeze.playhead_moved.connect(lane.set_playhead)
+        self.waveform.add_layer(self.calipers.draw_words, 90)
 
         self._timer = QTimer(self, interval=FRAME_MS, timerType=Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self._advance)
         session.changed.connect(self._redraw)
+        freeze.changed.connect(self._follow_freeze)
         self._redraw()
+
+    def draw(self, painter: QPainter) -> None:
+        """Paint every row, on any device."""
+        for lane in self._lanes:
+            painter.save()
+            painter.translate(lane.pos())
+            lane.draw(painter)
+            painter.restore()
 
     def showEvent(self, event: QShowEvent) -> None:
         self._timer.start()
@@ -90,13 +110,38 @@ class LivePlots(QWidget):
         if height:
             lane.setFixedHeight(height)
         self._column.addWidget(lane, stretch)
+        self._lanes.append(lane)
         return lane
 
     def _advance(self) -> None:
         if self._session.live:
             self._redraw()
 
+    @property
+    def _scope(self) -> Scope | None:
+        return self._frozen.scope if self._frozen else self._session.scope
+
+    def _follow_freeze(self) -> None:
+        frozen, axis = self._freeze.frozen, self.axis
+        if frozen and frozen is not self._frozen:
+            axis.earliest_s, axis.duration_s = min(frozen.span.start_s, axis.start_s), frozen.span.end_s
+            self._show_bands(frozen.reading)
+            axis.set_range(axis.start_s, axis.end_s)
+        self._frozen = frozen
+        for lane in self._lanes:
+            lane.frozen = frozen is not None
+            lane.refresh()
+        self._redraw()
+
+    def _show_bands(self, reading: Reading) -> None:
+        if reading.intervals is not self._intervals:
+            last_s = reading.intervals[-1].end_s if reading.intervals else 0.0
+            self._intervals = reading.intervals
+            self._bands = Segmentation.from_intervals(reading.intervals, last_s + 2 * MAX_WIDTH_S)
+
     def _redraw(self) -> None:
+        if self._frozen:
+            return
         stethoscope, scope = self._session.stethoscope, self._session.scope
         end_s = self._edge_s(stethoscope.captured_s) if stethoscope else 0.0
         self.axis.start_s, self.axis.end_s = end_s - self._width_s, end_s
@@ -104,13 +149,7 @@ class LivePlots(QWidget):
             scope.catch_up()
             wanted = scope.beat_height(end_s)
             self._beat_height *= (wanted / self._beat_height) ** _SCALE_PULL
-        reading = self._session.analyser.reading if self._session.analyser else Reading()
-        if reading is not self._reading:
-            last_s = reading.intervals[-1].end_s if reading.intervals else 0.0
-            self._reading, self._bands = (
-                reading,
-                Segmentation.from_intervals(reading.intervals, last_s + 2 * MAX_WIDTH_S),
-            )
+        self._show_bands(self._session.analyser.reading if self._session.analyser else Reading())
         self.waveform.set_value_range(-HEADROOM * self._beat_height, HEADROOM * self._beat_height)
         self.envelope.set_value_range(0.0, HEADROOM * self._beat_height)
         self.segments.refresh()
@@ -123,7 +162,7 @@ class LivePlots(QWidget):
         return now + self._clock_offset_s - EDGE_LAG_S
 
     def _draw_waveform(self, canvas: Canvas) -> None:
-        if scope := self._session.scope:
+        if scope := self._scope:
             canvas.curve(
                 *scope.waveform(canvas.start_s, canvas.end_s, round(canvas.rect.width())), canvas.colours.signal
             )
@@ -131,17 +170,17 @@ class LivePlots(QWidget):
     def _draw_marks(self, canvas: Canvas) -> None:
         if stethoscope := self._session.stethoscope:
             draw_gaps(canvas, stethoscope.gaps_s[-100:])
-        if self._session.take:
+        if self._session.take and self._session.take_began_s < canvas.end_s:
             box = canvas.box(self._session.take_began_s, canvas.end_s)
             canvas.painter.fillRect(QRectF(box.left(), box.bottom() - 4, box.width(), 4), canvas.colours.danger)
 
     def _draw_envelope(self, canvas: Canvas) -> None:
-        if scope := self._session.scope:
+        if scope := self._scope:
             colour = canvas.colours.series[0]
             canvas.curve(*scope.envelope(canvas.start_s, canvas.end_s), colour, translucent(colour, 0.15))
 
     def _draw_spectrogram(self, canvas: Canvas) -> None:
-        if not (scope := self._session.scope):
+        if not (scope := self._scope):
             return
         start_s, end_s, amplitudes = scope.spectrogram(canvas.start_s, canvas.end_s)
         if not len(amplitudes):
@@ -157,8 +196,11 @@ class LivePlots(QWidget):
         canvas.image(pixels, QRectF(*corners))
 
     def _draw_ruler(self, canvas: Canvas) -> None:
-        for ago_s in range(math.ceil(self._width_s - 0.2)):
-            x = round(canvas.x(canvas.end_s - ago_s)) - 1
+        now_s, now = (self._frozen.span.end_s, "0 s") if self._frozen else (canvas.end_s, "now")
+        for ago_s in ticks(now_s - canvas.end_s, now_s - canvas.start_s, canvas.rect.width() / 90)[0]:
+            x = round(canvas.x(now_s - ago_s)) - 1
+            if x < canvas.rect.left() + 22:
+                continue
             canvas.painter.fillRect(x, 0, 1, 4, canvas.colours.muted)
-            box = QRectF(min(x - 22, canvas.rect.right() - 36), 4, 44, canvas.rect.height() - 4)
-            canvas.text(box, f"−{ago_s} s" if ago_s else "now", canvas.colours.muted)
+            box = QRectF(min(x - 35, canvas.rect.right() - 49), 4, 70, canvas.rect.height() - 4)
+            canvas.text(box, f"−{ago_s:.5g} s" if ago_s else now, canvas.colours.muted)

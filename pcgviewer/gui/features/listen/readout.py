@@ -97,7 +97,8 @@ def _words(verdict: Verdict) -> tuple[str, Tone, str]:
     """Never green: a few seconds that nobody has checked are no reassurance."""
     tone = verdict_tone(verdict)
     lines = [line for line in words.finding_lines(verdict) if line != words.headline(verdict)]
-    detail = words.sentences(*words.warnings(verdict), *lines, words.caveat(verdict))
+    warnings = [line for line in words.warnings(verdict) if line not in words.SIGNAL_WARNINGS.values()]  # shown above
+    detail = words.sentences(*warnings, *lines, words.caveat(verdict))
     return words.headline(verdict), "" if tone == "good" else tone, detail
 
 

@@ -26,6 +26,9 @@ class Session(QObject):
     """The input opened, failed or closed, or monitoring or recording began or ended."""
     settled = Signal()
     """The input has opened or failed, so the list of devices can be read without getting in its way."""
+    restarted = Signal()
+    """The input is being opened afresh, and its clock starts again."""
+    closed = Signal()
     polled = Signal()
     saved = Signal(object)
 
@@ -51,6 +54,10 @@ class Session(QObject):
         return self.stethoscope is not None and self.stethoscope.live
 
     @property
+    def now_s(self) -> float:
+        return self.stethoscope.captured_s if self.stethoscope else 0.0
+
+    @property
     def reading(self) -> Reading:
         return self.analyser.reading if self.analyser and self.live else Reading()
 
@@ -62,6 +69,7 @@ class Session(QObject):
         self.scope = Scope(self.stethoscope.ring, FEED_RATE_HZ)
         self._analyse()
         self._timer.start()
+        self.restarted.emit()
         self.changed.emit()
 
     def stop(self) -> None:
@@ -78,6 +86,7 @@ class Session(QObject):
             if isinstance(event := stethoscope.events.get(), Saved):
                 self._announce(event)
         self.take = None
+        self.closed.emit()
         self.changed.emit()
 
     def set_monitoring(self, monitoring: bool) -> None:
@@ -90,14 +99,15 @@ class Session(QObject):
         if self.analyser:
             self.analyser.site = site
 
-    def record(self, path: Path, seconds: float | None = None) -> None:
+    def record(self, path: Path, from_s: float | None = None) -> None:
         if self.stethoscope:
-            self.stethoscope.record(path, seconds)
-            self._begin_take(path, self.stethoscope.captured_s)
+            start_s = self.now_s if from_s is None else from_s
+            self.stethoscope.record(path, from_s=start_s)
+            self._begin_take(path, start_s)
 
-    def keep(self, path: Path) -> None:
+    def keep(self, path: Path, *, held: bool = False) -> None:
         if self.stethoscope:
-            self.stethoscope.keep(path)
+            self.stethoscope.keep(path, held=held)
             self._begin_take(path, self.stethoscope.captured_s)
 
     def stop_recording(self) -> None:

@@ -1,116 +1,142 @@
-"""What is recorded, under which name, and what becomes of it: single recordings and the guided exam."""
+"""Single recordings: under which name each is made, whose it is, and what becomes of it."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
-from pcgviewer.audio.exam import Exam, timed_path
+from pcgviewer.audio.exam import checked_patient_id, take_path
 from pcgviewer.audio.recorder import Saved
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.file_dialogs import ask_for_folder
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
-from pcgviewer.model.recording import Site
+from pcgviewer.model.clinic import Standing
+from pcgviewer.model.recording import Posture, Site
 
-# In an exam the hands are busy, so each site stops by itself.
-SITE_SECONDS = 20
 NOTICE = "recording"
 
 
+@dataclass(frozen=True)
+class Subject:
+    """Who is being listened to, where and how. With no ``patient`` a take is filed under nobody.
+
+    ``day`` is the date of the visit. Empty means today; an exam fixes it, so that midnight does not split it in two.
+    """
+
+    patient: str = ""
+    site: Site | None = None
+    posture: Posture | None = None
+    day: str = ""
+
+
+Receiver = Callable[[Saved, Subject], object]
+
+
 class Takes(QObject):
-    exam_changed = Signal()
+    subject_changed = Signal()
 
     def __init__(self, workspace: Workspace, session: Session, preferences: Preferences) -> None:
         super().__init__(workspace)
         self._workspace, self._session, self._preferences = workspace, session, preferences
-        self.exam: Exam | None = None
+        self.subject = Subject()
+        self.last_patient = ""
+        self._under_way: tuple[Subject, Receiver] = (Subject(), self._open)
         session.saved.connect(self._deal_with)
 
     @property
     def idle(self) -> bool:
         return self._session.take is None
 
-    def can_record(self) -> bool:
-        return not self.idle or (self._session.live and not (self.exam and self.exam.site is None))
-
     def can_keep(self) -> bool:
-        """Not in an exam, where the last half minute may hold another site."""
         stethoscope = self._session.stethoscope
-        return self.idle and not self.exam and stethoscope is not None and stethoscope.can_keep
+        return self.idle and stethoscope is not None and stethoscope.can_keep
 
-    def record_or_stop(self) -> None:
-        if not self.idle:
-            self._session.stop_recording()
-        elif self.exam:
-            self._begin(self.exam.next_path, partial(self._session.record, seconds=SITE_SECONDS))
-            self.exam_changed.emit()
-        else:
-            self._begin(timed_path, self._session.record)
+    def describe(self, **changes: Any) -> None:
+        """Change fields of ``subject``."""
+        self.subject = replace(self.subject, **changes)
+        self.subject_changed.emit()
 
-    def keep(self) -> None:
-        self._begin(timed_path, self._session.keep)
+    def forget_subject(self) -> None:
+        """So that the next patient is not filed under this one."""
+        self.last_patient = self.subject.patient or self.last_patient
+        self.subject = Subject()
+        self.subject_changed.emit()
 
-    def begin_exam(self, patient: str) -> None:
-        """Raises ``PcgError`` if the ID cannot name files."""
-        self.exam = Exam(patient)
-        self._show_exam()
+    def record(self, from_s: float | None = None, then: Receiver | None = None) -> bool:
+        """Says whether it began. ``then`` is given the take once it is filed, in place of the review."""
+        return self._begin(partial(self._session.record, from_s=from_s), then or self._open)
 
-    def go_to(self, site: Site | None) -> None:
-        if self.exam and self.idle:
-            self.exam.site = site
-            self._show_exam()
+    def keep(self, *, held: bool) -> None:
+        self._begin(partial(self._session.keep, held=held), self._open)
 
-    def retake(self) -> None:
-        if self.exam:
-            self.go_to(self.exam.last)
+    def file(self, path: Path, subject: Subject, standing: Standing) -> None:
+        from pcgviewer.worklist.records import file_new_take
 
-    def skip(self) -> None:
-        if self.exam:
-            self.exam.skip()
-            self._show_exam()
+        warn = partial(self._workspace.banner.post, level="warning", per_document=False)
+        who, patient = self._workspace.opener.reviewer, subject.patient
+        try:
+            file_new_take(path, patient, subject.site, subject.posture, who, warn, standing=standing, day=subject.day)
+        except PcgError as error:
+            warn(f"{path.name} is saved, but could not be filed in the patient's visit. {error}")
 
-    def finish_exam(self) -> None:
-        paths, self.exam = self.exam.paths if self.exam else [], None
-        self._show_exam()
-        if paths:
-            self._workspace.open_paths(paths)
+    def show_patient(self, paths: list[Path]) -> None:
+        show = self._workspace.show_patient
+        show(paths[0]) if show else self._workspace.open_paths(paths)
 
     def choose_folder(self) -> None:
         preferences = self._preferences
         ask_for_folder(self._workspace.window, "Folder for recordings", preferences.folder, preferences.choose_folder)
 
-    def _begin(self, name: Callable[[Path], Path], start: Callable[[Path], None]) -> None:
-        self._workspace.banner.dismiss(NOTICE)
+    def _begin(self, start: Callable[[Path], None], then: Receiver) -> bool:
+        banner, subject = self._workspace.banner, self.subject
+        banner.dismiss(NOTICE)
+        buttons = {}
         try:
-            start(name(self._preferences.folder))
+            subject = replace(subject, patient=subject.patient.strip() and checked_patient_id(subject.patient))
+            buttons = {"Choose a folder": self.choose_folder}
+            path = take_path(self._preferences.folder, subject.patient, subject.site)
         except PcgError as error:
-            self._workspace.banner.post(
-                str(error), "error", key=NOTICE, buttons={"Choose a folder": self.choose_folder}
-            )
-
-    def _show_exam(self) -> None:
-        self._session.set_site(self.exam.site if self.exam else None)
-        self.exam_changed.emit()
+            banner.post(str(error), "error", key=NOTICE, buttons=buttons)
+            return False
+        self._under_way = subject, then
+        start(path)
+        return True
 
     def _deal_with(self, saved: Saved) -> None:
+        subject, then = self._under_way
         post = partial(self._workspace.banner.post, key=NOTICE, per_document=False)
-        review = partial(self._workspace.open_paths, [saved.path])
         if not saved.duration_s:
             post(saved.fault or "Nothing was recorded.", "error")
         elif saved.fault:
             post(f"{saved.fault} The {saved.duration_s:.0f} s until then are in {saved.path.name}.", "error")
         elif saved.silent:
             post(f"{saved.path.name} holds no sound. Check the input and its channel, and record again.", "warning")
-        sound = saved.duration_s and not saved.fault and not saved.silent
-        if self.exam and self.exam.site:
-            if sound:
-                self.exam.accept(self.exam.site, saved.path)
-            self._show_exam()
-        elif saved.duration_s and self._session.stethoscope:
-            review()
-        elif sound:
+        if saved.whereabouts:
+            post(saved.whereabouts, "warning", key=str(saved.path))
+            if not saved.rescued and saved.asked_path.parent == self._preferences.folder != saved.path.parent:
+                self._follow_the_folder(saved.path.parent)
+        if saved.duration_s and subject.patient:
+            self.file(saved.path, subject, "additional")
+        then(saved, subject)
+
+    def _follow_the_folder(self, folder: Path) -> None:
+        if not self._preferences.folder.exists():
+            self._preferences.choose_folder(folder)
+
+    def _open(self, saved: Saved, subject: Subject) -> None:
+        if not saved.duration_s:
+            return
+        workspace = self._workspace
+        review = partial(workspace.open_paths, [saved.path])
+        show = partial(self.show_patient, [saved.path]) if subject.patient else review
+        if self._session.stethoscope:
+            show()
+        elif not saved.fault and not saved.silent:
             # The person has gone on to something else, which this must not take the place of.
-            post(f"The recording was stopped, and is saved as {saved.path.name}.", buttons={"Open": review})
+            text = f"The recording was stopped, and is saved as {saved.path.name}."
+            workspace.banner.post(text, key=NOTICE, per_document=False, buttons={"Open": show})

@@ -6,7 +6,7 @@ import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit, QPushButton
+from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
 import pcgviewer
 from pcgviewer.audio.growing_wav import GrowingWav
@@ -15,32 +15,10 @@ from pcgviewer.audio.recovery import Note, interrupted_recordings
 from pcgviewer.dsp.resample import resample
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.murmur import MurmurSound
+from tests.gui.features.listen.hands import banner_button, click, go_live, listen_for
 from tests.sound_server import RATE_HZ, amplitude_at, best_match, tone
 
 pytestmark = pytest.mark.realtime
-
-
-def click(button):
-    assert button.isEnabled()
-    QTest.mouseClick(button, Qt.MouseButton.LeftButton)
-
-
-def banner_button(driver, text):
-    return next(
-        each for each in driver.workspace.banner.findChildren(QPushButton) if each.text() == text and each.isVisible()
-    )
-
-
-def go_live(driver):
-    driver.press("Ctrl+L")
-    driver.session, driver.page = driver.listen.live.session, driver.listen.live.page
-    driver.wait(driver.workspace.actions["listen.record"].isEnabled)
-    return driver
-
-
-def listen_for(driver, seconds):
-    until_s = driver.session.stethoscope.captured_s + seconds
-    driver.wait(lambda: driver.session.stethoscope.captured_s > until_s)
 
 
 def share_of(colour, pixels):
@@ -113,45 +91,6 @@ def test_monitoring_starts_muted_uses_the_toolbar_and_the_last_seconds_can_be_ke
 
     go_live(driver)
     assert not driver.session.monitoring and not ears.take(0.2, pause=driver.pause).any()
-
-
-def test_a_guided_exam_with_a_retake_and_a_skip_overwrites_nothing(start, server, folder, monkeypatch):
-    folder.mkdir()
-    (folder / "17_MV.wav").write_text("blocks_quit")
-    server.play(tone(80, 30))
-    driver = go_live(start("worklist"))
-    exam = driver.page.exam
-
-    def record(site_words):
-        assert exam.guidance.text().startswith(site_words)
-        driver.press("R")
-        assert not exam.skip_button.isEnabled() and not driver.page.devices.input.isEnabled()
-        listen_for(driver, 0.3)
-        driver.press("R")
-        driver.wait(lambda: not driver.session.take)
-
-    for patient in ("../17", "17"):
-        assert not driver.listen.live.takes.exam
-        exam.patient.selectAll()
-        QTest.keyClicks(exam.patient, patient + "\r")
-    record("Aortic")
-    click(exam.retake_button)
-    record("Aortic")
-    click(exam.skip_button)
-    QTest.mouseClick(exam.chest, Qt.MouseButton.LeftButton, pos=exam.chest.position("MV").toPoint())
-    record("Mitral")
-    monkeypatch.setattr("pcgviewer.gui.features.listen.takes.SITE_SECONDS", 0.5)
-    driver.press("R")
-    driver.wait(lambda: not driver.session.take)
-    assert soundfile.info(folder / "17_TV.wav").duration == 0.5
-    assert not driver.page.bar.record_button.isEnabled()
-    click(exam.finish_button)
-    driver.wait(driver.workspace.viewing)
-
-    assert sorted(each.stem for each in folder.glob("*.wav")) == ["17_AV", "17_AV_2", "17_MV", "17_MV_2", "17_TV"]
-    assert (folder / "17_MV.wav").read_text() == "blocks_quit"
-    assert (driver.document.path.stem, driver.document.recording.site) == ("17_AV_2", "AV")
-    assert exam.patient.text() == ""
 
 
 def test_a_pulled_cable_keeps_the_recording_and_replugging_needs_no_restart(start, server):

@@ -1,0 +1,128 @@
+"""The exam through the virtual stethoscope, with short takes."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+from pcgviewer.dsp.resample import resample
+from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.worklist.records import Records
+from tests.gui.features.listen.hands import click, go_live, listen_for
+from tests.sound_server import RATE_HZ, brown_noise, tone
+
+pytestmark = pytest.mark.realtime
+
+
+def heart(seconds):
+    recording, _ = synthesise(Heart(duration_s=seconds, heart_rate_bpm=115))
+    return 0.5 * resample(recording.samples, recording.rate_hz, RATE_HZ)
+
+
+def filed(folder):
+    (visit,) = Records(folder.glob("17*.wav")).clinic.visits.values()
+    assert (visit.patient.id, visit.date) == ("17", date.today().isoformat())
+    return {take.path.stem: (take.site, take.posture, take.set_aside) for take in visit.takes}
+
+
+def choose(box, text):
+    while box.currentText() != text:
+        QTest.keyClick(box, Qt.Key.Key_Down)
+
+
+def test_a_hands_free_exam_asks_for_a_retake_after_noise(start, server, folder, monkeypatch):
+    monkeypatch.setattr("pcgviewer.live.hands_free.SHORTEST_TAKE_S", 5)
+    monkeypatch.setattr("pcgviewer.live.hands_free.ENOUGH_BEATS", 9)
+    driver = go_live(start("worklist"))
+    panel, prompt, guide = driver.page.exam, driver.page.prompt, driver.listen.live.guide
+    choose(panel.posture, "Sitting")
+    QTest.keyClicks(panel.patient, "17\r")
+    click(panel.skip_button)
+    click(panel.skip_button)
+    assert prompt.title.text() == "Tricuspid"
+
+    chest = server.play(heart(40))
+    driver.wait(lambda: prompt.title.text() == "Lift the chestpiece. Next: mitral")
+    listen_for(driver, 1)
+    assert not driver.session.take
+    chest.kill()
+    driver.wait(lambda: prompt.title.text() == "Mitral")
+
+    chest = server.play(heart(40))
+    driver.wait(lambda: driver.session.take)
+    chest.kill()
+    chest = server.play(brown_noise(30, 0.2))
+    driver.wait(lambda: prompt.title.text() == "Retake mitral")
+    assert "MV" not in guide.exam.takes and prompt.keep_button.isVisible()
+    chest.kill()
+    server.play(heart(40))
+    driver.wait(lambda: not driver.listen.live.shown())
+
+    assert filed(folder) == {
+        "17_TV": ("TV", "sitting", False),
+        "17_MV": ("MV", "sitting", True),
+        "17_MV_2": ("MV", "sitting", False),
+    }
+    assert len(list(folder.glob("*.visit.json"))) == 1
+    assert panel.patient.text() == "" and guide.exam is None
+
+
+def test_the_person_overrules_the_check_and_a_bad_retake_displaces_nothing(start, server, folder):
+    folder.mkdir()
+    (folder / "17_MV.tsv").write_text("notes")
+    server.play(brown_noise(60, 0.05))
+    driver = go_live(start("worklist"))
+    panel, prompt, guide = driver.page.exam, driver.page.prompt, driver.listen.live.guide
+
+    def record(seconds, then):
+        driver.press("R")
+        assert not panel.skip_button.isEnabled() and not driver.page.devices.input.isEnabled()
+        listen_for(driver, seconds)
+        driver.press("R")
+        driver.wait(lambda: prompt.title.text() == then)
+
+    QTest.mouseClick(panel.hands_free, Qt.MouseButton.LeftButton, pos=panel.hands_free.rect().center() * 0.3)
+    for patient in ("../17", "17"):
+        assert not guide.exam
+        panel.patient.selectAll()
+        QTest.keyClicks(panel.patient, patient + "\r")
+    record(1.5, "Retake aortic")
+    assert "heartbeat" in prompt.advice.text() and not guide.exam.takes
+    click(prompt.keep_button)
+    assert prompt.title.text() == "Pulmonary"
+    click(panel.retake_button)
+    record(0.2, "Retake aortic")
+    click(panel.skip_button)
+    QTest.mouseClick(panel.chest, Qt.MouseButton.LeftButton, pos=panel.chest.position("MV").toPoint())
+    record(0.2, "Retake mitral")
+    for _ in range(3):
+        click(panel.skip_button)
+    assert prompt.title.text() == "No good take: pulmonary, tricuspid, mitral"
+    assert not driver.page.bar.record_button.isEnabled()
+    click(panel.finish_button)
+    driver.wait(lambda: not driver.listen.live.shown())
+
+    assert filed(folder) == {
+        "17_AV": ("AV", None, False),
+        "17_AV_2": ("AV", None, True),
+        "17_MV_2": ("MV", None, False),
+    }
+    assert (folder / "17_MV.tsv").read_text() == "notes"
+
+
+def test_what_is_kept_is_filed_with_its_site_and_posture_beside_the_earlier_take(start, server, folder):
+    server.play(tone(80, 60) * np.resize(np.hanning(RATE_HZ // 2), 60 * RATE_HZ))
+    driver = start("worklist")
+    for again in (False, True):
+        panel = go_live(driver).page.exam
+        assert panel.patient.text() == ""
+        click(panel.again_button) if again else QTest.keyClicks(panel.patient, "17")
+        choose(panel.site, "Erb's point")
+        choose(panel.posture, "Leaning forward")
+        listen_for(driver, 0.3)
+        click(driver.page.bar.keep_button)
+        driver.wait(lambda: not driver.listen.live.shown())
+        driver.settle()
+    assert filed(folder) == dict.fromkeys(("17_Erb", "17_Erb_2"), ("Erb", "leaning forward", False))

@@ -52,17 +52,16 @@ class ReviewStore(WorkStore[Review]):
 
     def save(self, work: Review) -> PcgError | None:
         self._checksums = _checksums(work)
-        self._make_room()
-        refusal = super().save(work)
         self._note_place()
-        return refusal
+        self._make_room()
+        return super().save(work)
 
     def write_back(self) -> bool:
-        if self.path not in (None, self.beside) and not self.rivals:
-            self._make_room()
-        moved = super().write_back()
-        self._note_place()
-        return moved
+        if self.path and not self.rivals:
+            self._note_place()
+            if self.path != self.beside:
+                self._make_room()
+        return super().write_back()
 
     def offers(self, samples_sha256: str) -> list[Path]:
         """This person's work on the same sound that is not part of the loaded review, the last edited first.
@@ -103,9 +102,9 @@ class ReviewStore(WorkStore[Review]):
                     path.rename(free_name(path))
 
     def _note_place(self) -> None:
-        if self.path == self.beside:
-            for checksum in self._checksums:
-                note_place(checksum, self.beside.absolute())
+        """Before the review goes there, so that a kill between the two cannot leave it at a place unknown."""
+        for checksum in self._checksums:
+            note_place(checksum, self.beside.absolute())
 
 
 def _checksums(review: Review) -> set[str]:

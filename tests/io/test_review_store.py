@@ -23,6 +23,7 @@ from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 
 BLANK = Segmentation.blank(0.1)
+SEEDS_THAT_FOUND_FAULTS = (954,)
 
 
 def sound(path, seed=0):
@@ -285,7 +286,7 @@ class World:
         self.rename_folder(which, shutil.copytree)
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("PCG_SEEDS", "60"))))
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("PCG_SEEDS", "60"))), *SEEDS_THAT_FOUND_FAULTS}))
 def test_whatever_happens_the_last_saved_work_opens_or_is_offered(tmp_path, disk, seed):
     world = World(tmp_path, disk, seed)
     for _ in range(25):

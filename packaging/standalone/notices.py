@@ -30,6 +30,11 @@ def licence_files(modules: Sequence[Entry], binaries: Sequence[Entry]) -> Iterat
         if (path := Path(folder, "LICENSE.txt")).is_file():
             yield "licences/Python/LICENSE.txt", str(path), "DATA"
             break
+    yield from own_licence_files()
+
+
+def own_licence_files() -> Iterator[Entry]:
+    """Ours, and those of code and fonts that come inside wheels which leave their texts out."""
     for path in (ROOT / "LICENSE", *Path(__file__).with_name("licences").iterdir()):
         yield f"licences/{path.name}", str(path), "DATA"
 

@@ -25,6 +25,8 @@ MAX_DURATION_S = 2 * 3600
 MAX_FILE_BYTES = 2 * 2**30
 SYNTHETIC_COMMENT = "Synthetic heart sound made by pcgviewer"
 BLOCK_SAMPLES = 2**18
+# Homebrew's and MacPorts'. An app that is started from Finder has neither on its path.
+PACKAGE_MANAGER_FOLDERS = ("/opt/homebrew/bin", "/usr/local/bin", "/opt/local/bin") if sys.platform == "darwin" else ()
 FFMPEG_TIMEOUT_S = 300
 DAMAGED_WARNING = "The file is damaged part of the way through. The sound before the damage was read."
 
@@ -198,7 +200,7 @@ def _open_with_pyav(path: Path, container_name: str, stack: ExitStack) -> AudioS
 
 
 def _open_with_ffmpeg(path: Path, container_name: str, stack: ExitStack) -> AudioStream:
-    program = shutil.which("ffmpeg")
+    program = shutil.which("ffmpeg") or shutil.which("ffmpeg", path=os.pathsep.join(PACKAGE_MANAGER_FOLDERS))
     if program is None:
         raise PcgError(f"{path.name} is damaged, or needs FFmpeg (as M4A does). Install `ffmpeg`, or save it as WAV.")
     decoded = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "decoded.wav"
@@ -209,7 +211,10 @@ def _open_with_ffmpeg(path: Path, container_name: str, stack: ExitStack) -> Audi
         environment["LD_LIBRARY_PATH"] = os.environ.get("LD_LIBRARY_PATH_ORIG", "")
     try:
         command = [program, *source, *target]
-        subprocess.run(command, capture_output=True, check=True, timeout=FFMPEG_TIMEOUT_S, env=environment)
+        flags = getattr(subprocess, "CREATE_NO_WINDOW", 0)  # or else Windows flashes a console
+        subprocess.run(
+            command, capture_output=True, check=True, timeout=FFMPEG_TIMEOUT_S, env=environment, creationflags=flags
+        )
         return _open_with_libsndfile(decoded, stack)
     except (subprocess.SubprocessError, soundfile.LibsndfileError) as error:
         raise PcgError(f"{path.name} is damaged or incomplete, and FFmpeg cannot decode it.") from error

@@ -59,6 +59,22 @@ def test_the_build_stops_at_a_package_that_the_notices_do_not_name(monkeypatch):
         runpy.run_path(str(STANDALONE / "notices.py"))["check_named"](["numpy", "six", "PySide6-Essentials", "learn"])
 
 
+@pytest.mark.parametrize(
+    ("file", "holder"),
+    [
+        *(("Qt-third-party", name) for name in ("HarfBuzz", "PCRE2", "libpng", "Unicode, Inc.")),
+        *(("icon-fonts", name) for name in ("Fonticons", "Pictogrammers", "Phosphor", "Microsoft", "Redux", "Remix")),
+        *((name, "Xiph") for name in ("FLAC", "Ogg", "Vorbis", "Opus")),
+        ("PortAudio", "Ross Bencina"),
+    ],
+)
+def test_the_licences_that_no_wheel_carries_are_bundled(monkeypatch, file, holder):
+    monkeypatch.syspath_prepend(STANDALONE)
+    bundled = runpy.run_path(str(STANDALONE / "notices.py"))["own_licence_files"]()
+    source = next(source for place, source, _ in bundled if place == f"licences/{file}.txt")
+    assert holder in Path(source).read_text(encoding="utf-8")
+
+
 @pytest.mark.parametrize("method", [name for name, method in (SEGMENTERS | CLASSIFIERS).items() if method.fitted])
 def test_the_notices_credit_the_data_of_a_shipped_model(method):
     fitted_on = resource_path("NOTICES.md").read_text(encoding="utf-8").partition("only to measure accuracy")[0]

@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.lineage import file_digest
+from pcgviewer.io.lineage import file_digest, read_version
 from pcgviewer.io.visit_file import VISIT_SUFFIX, encode_visit, fingerprint, read_visit
 from pcgviewer.io.work_store import KEPT_ENDING, WorkStore, data_folder, fallback_folder
 from pcgviewer.model.names import parse_name
@@ -92,9 +92,12 @@ class VisitStore:
     def _kept_for(self, folder: Path) -> list[Path]:
         """What went to the data folder: for this folder, or for its recordings when they lay in another."""
         own = fallback_folder(folder, _KIND) if self._kept_away else None
+        beside = _visit_files(folder) if self._kept_away else []
         found = []
         for path, visit in self._kept_away:
-            if path.parent == own or any(_is_in(folder, take) for take in visit.takes[:2]):
+            # Its recordings may have new names too, and then only the record that it was made from tells.
+            related = (_related(path, other) for other in beside if visit.key.uid and visit.key.uid in other.name)
+            if path.parent == own or any(_is_in(folder, take) for take in visit.takes[:2]) or any(related):
                 found.append(path)
         return found
 
@@ -114,6 +117,10 @@ def _is_readable(path: Path) -> bool:
     with suppress(PcgError):
         return bool(read_visit(path, path.parent))
     return False
+
+
+def _related(one: Path, other: Path) -> bool:
+    return bool(set(read_version(one).lineage) & set(read_version(other).lineage) - {""})
 
 
 def _is_in(folder: Path, take: Take) -> bool:

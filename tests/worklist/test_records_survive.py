@@ -1,0 +1,93 @@
+"""The patient's record is held to the same promise as a review: the last saved work opens, or is offered."""
+
+import itertools
+import os
+import random
+import shutil
+from contextlib import suppress
+from pathlib import Path
+
+import pytest
+
+from pcgviewer.io.visit_file import read_visit
+from pcgviewer.model.clinic import change_details
+from pcgviewer.worklist.records import ChangedElsewhere, Records
+from tests.io.test_review_store import Disk, Killed, sound
+
+SEEDS_THAT_FOUND_FAULTS = (60, 298)
+
+
+class World:
+    """One visit of three recordings, two windows, and what a person or a sync tool may do to their folder."""
+
+    def __init__(self, root, disk, seed):
+        self.root, self.disk, self.random = root, disk, random.Random(seed)
+        self.numbers = itertools.count()
+        self.audio = [sound(root / "clinic" / f"1_{site}.wav", seed=n) for n, site in enumerate(("AV", "MV", "PV"))]
+        self.windows = {}
+        self.acceptable = {""}
+        self.save()
+
+    def step(self):
+        steps = [self.save] * 4 + [self.windows.clear, self.kill, self.choose, self.touch, self.protect]
+        self.random.choice([*steps, self.rename_audio, self.rename_folder, self.copy_folder])()
+
+    def save(self):
+        which = self.random.random() < 0.2
+        if which not in self.windows:
+            self.windows[which] = Records(self.audio), self.audio[0]
+        (records, path), history = self.windows[which], f"work {next(self.numbers)}"
+        self.acceptable.add(history)
+        try:
+            key = records.clinic.visit_of(path).key
+            records.apply("Edit", lambda clinic: change_details(clinic, key, history=history), "A")
+            self.acceptable = {history}
+        except ChangedElsewhere:  # the person is told, and sees the other window's work
+            self.acceptable.remove(history)
+            del self.windows[which]
+
+    def kill(self):
+        self.disk.steps_left = self.random.randrange(4)
+        with suppress(Killed):
+            self.save()
+        self.disk.steps_left = None
+        self.windows.clear()
+
+    def choose(self):
+        store = Records(self.audio).store
+        for key, paths in store.rivals().items():
+            chosen = self.random.choice(paths)
+            self.acceptable = {read_visit(chosen, key.folder).patient.history}
+            store.choose(key, chosen)
+
+    def touch(self):
+        for path in sorted([*self.root.rglob("*.json"), *Path(os.environ["XDG_DATA_HOME"]).rglob("*.json")]):
+            os.utime(path, (self.random.uniform(0, 2e9),) * 2)
+
+    def protect(self):
+        self.disk.read_only ^= {self.audio[0].parent}
+
+    def rename_audio(self):
+        which = self.random.randrange(3)
+        name = self.audio[which].with_name(f"{100 + next(self.numbers)}_TV.wav")
+        self.audio[which] = Path(shutil.move(self.audio[which], name))
+
+    def rename_folder(self, carry=shutil.move):
+        carry(self.audio[0].parent, new := self.root / f"folder {next(self.numbers)}")
+        self.audio = [new / path.name for path in self.audio]
+
+    def copy_folder(self):
+        self.rename_folder(shutil.copytree)
+        self.windows.clear()  # a copy is a record of its own from then on
+
+
+@pytest.mark.parametrize("seed", sorted({*range(int(os.environ.get("PCG_SEEDS", "30"))), *SEEDS_THAT_FOUND_FAULTS}))
+def test_whatever_happens_the_last_saved_record_opens_or_is_offered(tmp_path, monkeypatch, seed):
+    world = World(tmp_path, Disk(monkeypatch), seed)
+    for _ in range(20):
+        world.step()
+    records = Records(world.audio)
+    visit = records.clinic.visit_of(world.audio[0])
+    offered = [read_visit(path, visit.key.folder) for path in records.store.rivals().get(visit.key, ())]
+    assert world.acceptable & {each.patient.history for each in (visit, *offered)}
+    assert {take.path for take in visit.takes} == set(world.audio)

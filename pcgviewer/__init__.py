@@ -1,18 +1,38 @@
-"""Review heart sounds. The names in ``__all__`` are the public interface; every submodule is internal."""
+"""Review heart sounds. The names in ``__all__`` are the public interface; every submodule is internal.
+
+result = pcgviewer.analyze("a.wav")  # or analyze(samples, rate_hz=4000)
+result.summary(), result.cycle_table(), result.segmentation
+pcgviewer.save_figure(result, "a.pdf")
+"""
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from pcgviewer.analysis import analyze
-    from pcgviewer.errors import PcgError
-    from pcgviewer.io.audio_file import read_recording
-    from pcgviewer.model.segmentation import State
+    from pcgviewer.api.figures import save_figure as save_figure
+    from pcgviewer.api.labels import read_labels as read_labels
+    from pcgviewer.api.labels import read_review as read_review
+    from pcgviewer.api.labels import write_labels as write_labels
+    from pcgviewer.api.recordings import read_recording as read_recording
+    from pcgviewer.api.results import analyze as analyze
+    from pcgviewer.errors import PcgError as PcgError
+    from pcgviewer.model.recording import Recording as Recording
+    from pcgviewer.model.segmentation import State as State
 
 __version__ = "0.1.0"
-__all__ = ["PcgError", "State", "analyze", "read_recording"]
 
-_HOMES = {"PcgError": "errors", "State": "model.segmentation", "analyze": "analysis", "read_recording": "io.audio_file"}
+_HOMES = {
+    "PcgError": "errors",
+    "Recording": "model.recording",
+    "State": "model.segmentation",
+    "analyze": "api.results",
+    "read_labels": "api.labels",
+    "read_recording": "api.recordings",
+    "read_review": "api.labels",
+    "save_figure": "api.figures",
+    "write_labels": "api.labels",
+}
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> object:

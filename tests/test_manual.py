@@ -15,13 +15,15 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
-def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+def test_the_python_example_runs(tmp_path, monkeypatch, capsys, qapp):
     write_demo(tmp_path)[0].rename(tmp_path / "patient_MV.wav")
     monkeypatch.chdir(tmp_path)
-    exec(re.search(r"```python\n(.*?)```", (ROOT / "docs/command-line.md").read_text("utf-8"), re.DOTALL)[1], {})
-    lines = capsys.readouterr().out.splitlines()
-    assert lines[0] == "78 a minute, murmur present, systolic"
-    assert len(lines) == 1 + 13
+    page = (ROOT / "docs/python.md").read_text("utf-8")
+    code, printed = re.search(r"```python\n(.*?)```\s*```text\n(.*?)```", page, re.DOTALL).groups()
+    exec(code, {})
+    assert capsys.readouterr().out == printed
+    assert (tmp_path / "figure.pdf").read_bytes().startswith(b"%PDF")
+    assert len(pcgviewer.read_labels("patient_MV.TextGrid").cycles) == 13
 
 
 def test_a_segmenter_and_a_classifier_are_added_as_the_manual_says(tmp_path, monkeypatch):
@@ -41,12 +43,11 @@ def test_a_segmenter_and_a_classifier_are_added_as_the_manual_says(tmp_path, mon
 
 def test_the_public_names_are_these():
     assert [name for name in dir(pcgviewer) if not name.startswith("_")] == sorted(pcgviewer.__all__)
-    assert [getattr(pcgviewer, name).__name__ for name in pcgviewer.__all__] == [
-        "PcgError",
-        "State",
-        "analyze",
-        "read_recording",
-    ]
+    documented = re.findall(
+        r"^\| `(\w+)[`(]", (ROOT / "docs/python.md").read_text("utf-8").split("\n## ")[2], re.MULTILINE
+    )
+    assert sorted(documented) == [getattr(pcgviewer, name).__name__ for name in pcgviewer.__all__]
+    assert {"PcgError", "State", "analyze", "read_recording"} < set(documented)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

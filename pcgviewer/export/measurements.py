@@ -1,11 +1,12 @@
 """Measurements as CSV: a row for each cycle, or a row for each recording with the calls beside it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.export.case import Case
 from pcgviewer.export.cells import rounded, yes_or_no
+from pcgviewer.export.cycle_table import CYCLE_COLUMNS, cycle_rows
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.cycles import QUANTITIES, measure
@@ -18,7 +19,6 @@ _KEYS = tuple(quantity.key for quantity in QUANTITIES)
 _CALL = ("murmur", "phase", "timing", "shape", "pitch", "quality", "levine_grade", "outcome", "diagnosis", "comment")
 _MACHINE = ("murmur", "murmur_probability", "outcome", "abnormal_probability")
 
-CYCLE_COLUMNS = (*_NAMES, "cycle", "start_s", "included", "corrected", *_KEYS, "path")
 RECORDING_COLUMNS = (
     *_NAMES,
     "duration_s",
@@ -48,26 +48,17 @@ def write_measurements(
     rows: list[dict[str, object]] = []
     for case in each_result(paths, load, progress, faults):
         names = {"record": case.path.stem, "patient": patient_and_site(case.path.stem)[0], "site": case.recording.site}
-        own = _cycle_rows(case) if by_cycle else [_recording_row(case)]
+        own = (
+            cycle_rows(case.recording, case.analysis, with_evidence=bool(case.verdict))
+            if by_cycle
+            else [_recording_row(case)]
+        )
         rows += [names | row | {"path": str(case.path)} for row in own]
         warnings += export_warnings(case.review, case.path.name)
     if faults and len(faults) == len(paths):
         raise PcgError(faults[0])
     write_csv(out, CYCLE_COLUMNS if by_cycle else RECORDING_COLUMNS, rows)
     return Exported(len(paths) - len(faults), (*faults, *warnings))
-
-
-def _cycle_rows(case: Case) -> Iterator[dict[str, object]]:
-    for measured, judged in zip(
-        measure(case.recording, case.analysis.cycles).cycles, case.analysis.cycles, strict=True
-    ):
-        yield {
-            "cycle": measured.number,
-            "start_s": round(measured.start_s, 4),
-            "included": yes_or_no(measured.included),
-            "corrected": yes_or_no(judged.cycle.by_person),
-            **{quantity.key: rounded(measured.value(quantity), quantity.decimals + 1) for quantity in QUANTITIES},
-        }
 
 
 def _recording_row(case: Case) -> dict[str, object]:

@@ -15,11 +15,11 @@ def as_text(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(_FORMULA_STARTS) or text.startswith(("\t", "\r")) else text
 
 
-def format_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> str:
+def format_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]], *, header: bool = True) -> str:
     """``None`` and missing keys are empty cells. Pass numbers as numbers, or a negative one is quoted as text."""
     content = io.StringIO()
     writer = csv.writer(content)
-    writer.writerow(columns)
+    writer.writerows([columns] if header else [])
     for row in rows:
         cells = (row.get(column) for column in columns)
         writer.writerow(as_text(cell) if isinstance(cell, str) else cell for cell in cells)
@@ -27,6 +27,9 @@ def format_csv(columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> 
 
 
 def write_csv(path: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:
+    write_csv_text(path, format_csv(columns, rows))
+
+
+def write_csv_text(path: Path, text: str) -> None:
     """UTF-8. Only a table that is not plain ASCII gets the byte-order mark that Excel needs."""
-    text = format_csv(columns, rows)
     write_atomically(path, text.encode("utf-8" if text.isascii() else "utf-8-sig", "backslashreplace"))

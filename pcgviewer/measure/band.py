@@ -1,7 +1,6 @@
 """The signal that amplitudes are measured on."""
 
-import numpy as np
-
+from pcgviewer.dsp.blocks import in_blocks
 from pcgviewer.dsp.resample import resample
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Floats
@@ -18,6 +17,6 @@ def heart_band(recording: Recording) -> Floats:
         from pcgviewer.dsp.filters import bandpass  # scipy.signal, which the window must not wait for
 
         samples = resample(recording.samples, recording.rate_hz, RATE_HZ)
-        return np.asarray(bandpass(samples, RATE_HZ, LOW_HZ, HIGH_HZ), dtype=np.float32)
+        return in_blocks(lambda block: bandpass(block, RATE_HZ, LOW_HZ, HIGH_HZ), samples, RATE_HZ, RATE_HZ)
 
     return recording.derived("measure.heart_band", compute)

@@ -58,7 +58,9 @@ class Trace:
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Finite, unfiltered samples with full scale at 1.
+    """One channel of heart sound: finite, unfiltered samples with full scale at 1.
+
+    A script may build one as ``Recording(samples, rate_hz, site="MV")``. ``analyze`` treats it as an array.
 
     ``rate_hz`` is the rate of ``samples``. A file faster than 8 kHz is held at 8 kHz, and one slower than 1 kHz at
     2 kHz; ``source_rate_hz`` is its own. ``given_rate_hz`` is the rate that a person gave for a file that states none.

@@ -11,6 +11,8 @@ from pcgviewer.model.verdict import FindingKind, Murmur, Outcome, Phase, Pitch, 
 
 # Two decoders of one compressed file may differ this much in its length.
 SAME_LENGTH_S = 0.1
+# As a segmenter's name: the proposal is another program's.
+IMPORTED = "imported"
 
 Status = Literal["new", "in progress", "signed off", "flagged"]
 Quality = Literal["blowing", "harsh", "musical", "rumbling"]
@@ -156,6 +158,7 @@ class Review:
     audio: AudioFile | None = None
     decisions: tuple[Decision, ...] = ()
     r_peaks: RPeaks | None = None
+    given_rate_hz: float | None = None
 
     def fits(self, recording: Recording) -> bool:
         """Whether the recording has this review's length and channel."""

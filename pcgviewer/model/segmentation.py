@@ -15,7 +15,7 @@ DOUBTFUL_BELOW = 0.8
 
 
 class State(IntEnum):
-    """0 to 4 are CirCor's numbers."""
+    """What an interval is: a heart sound, a phase between two, unlabelled or unusable. 0 to 4 are CirCor's numbers."""
 
     UNLABELLED = 0
     S1 = 1

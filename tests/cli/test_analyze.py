@@ -7,7 +7,9 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
+import soundfile
 
 from pcgviewer.cli.main import main
 from pcgviewer.export.batch import Result, write_tables
@@ -195,3 +197,41 @@ def test_a_folder_that_cannot_be_listed_is_named_and_the_rest_are_done(tmp_path,
     printed = capsys.readouterr()
     assert "locked: Permission denied" in printed.err
     assert "Analysed 1 of 2" in printed.out
+
+
+def test_another_programs_segments_are_judged_and_never_replaced(demo, tmp_path, capsys):
+    (given := tmp_path / "given").mkdir()
+    beats = "".join(
+        f"{demo[0].name},{n + at},{n + at + 0.1},{s},0.4\n" for n in range(4) for at, s in ((0, 1), (0.3, 3))
+    )
+    (given / "all.csv").write_text("file,start,end,state,score\n" + beats)
+    assert analyze(*demo[:2], "--segments", given, "--cycles", "--out", tmp_path) == 1
+    first, second = table(tmp_path / "summary.csv").values()
+    assert (first["heart_rate_bpm"], first["model"][:9]) == ("60.0", "imported:") and "no labels for" in second["error"]
+    assert [row["confidence"] for row in table(tmp_path / "cycles.csv", "cycle").values()] == ["0.4"] * 4
+    assert analyze(demo[0], "--segments", tmp_path, "--out", tmp_path) == 2
+    assert analyze(demo[0], "--segments", given, "--segmenter", "springer", "--out", tmp_path) == 2
+
+
+def test_a_rate_and_a_channel_are_asked_for_and_what_is_passed_over_is_named(demo, tmp_path, capsys):
+    (folder := tmp_path / "in").mkdir()
+    samples, rate_hz = soundfile.read(demo[0], frames=16_000)
+    np.save(folder / "bare.npy", np.column_stack([samples[::-1], samples]))
+    (folder / "notes.docx").write_text("x")
+    assert analyze(folder, "--out", tmp_path) == 1
+    assert "bare.npy. Give it with --rate HZ.\nPassed over, as no recording: notes.docx" in capsys.readouterr().err
+    assert analyze(folder / "bare.npy", "--out", tmp_path) == 1 and "--rate HZ" in capsys.readouterr().err
+    assert analyze(folder, "--rate", rate_hz, "--channel", 2, "--out", tmp_path) == 0
+    row = table(tmp_path / "summary.csv")["bare"]
+    assert (row["channel"], float(row["duration_s"])) == ("2", 16_000 / rate_hz)
+    assert [analyze(folder, *words, "--out", tmp_path) for words in (("--channel", 0), ("--rate", 4))] == [2, 2]
+
+
+def test_every_reported_signal_gives_the_result_of_the_wav(data, scorer, tmp_path):
+    assert analyze(data / "formats/same/clean.wav", data / "formats/reported/signals", "--out", tmp_path) == 0
+    rows, clean = table(tmp_path / "summary.csv"), scorer["intervals"](tmp_path / "clean.tsv")
+    assert len(rows) == 1 + len({path.stem for path in (data / "formats/reported/signals").iterdir()})
+    for record, row in rows.items():
+        assert [row[column] for column in VERDICT] == [rows["clean"][column] for column in VERDICT], record
+        compared = scorer["compare"](clean, scorer["intervals"](tmp_path / f"{record}.tsv"))
+        assert scorer["pooled"]([compared])["f1"] >= 0.95, record

@@ -1,7 +1,11 @@
 """Starting as much of Qt as drawing needs, where there may be no display."""
 
+import locale
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
 
 from pcgviewer.errors import PcgError
 
@@ -19,3 +23,19 @@ def start_qt() -> object:
     if not QFontDatabase.families():
         raise PcgError("No font is installed, so no text can be drawn. On Debian, install fonts-dejavu-core.")
     return application
+
+
+@contextmanager
+def borrowed_qt() -> Iterator[None]:
+    """For another program's process, which must keep its locale and may want to start a Qt application of its own."""
+    gui = sys.modules.get("PySide6.QtGui")
+    if gui and gui.QGuiApplication.instance():
+        yield
+        return
+    before = locale.setlocale(locale.LC_ALL)
+    application: Any = start_qt()
+    try:
+        yield
+    finally:
+        application.shutdown()
+        locale.setlocale(locale.LC_ALL, before)

@@ -67,7 +67,7 @@ def export_measurements(workspace: Workspace) -> None:
     layout = form.add_choice("A row for", "What one row of the table stands for", layouts)
 
     def save(paths: list[Path], by_cycle: bool, out: Path) -> None:
-        load = case_loader(workspace, shows_verdict=not by_cycle)
+        load = case_loader(workspace)
 
         def work(progress: Progress) -> Exported:
             from pcgviewer.export.measurements import write_measurements

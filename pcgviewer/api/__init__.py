@@ -1,0 +1,1 @@
+"""What ``import pcgviewer`` offers: each function checks its arguments, and then takes the path of the commands."""

@@ -1,0 +1,122 @@
+"""``summary.csv`` and ``patients.csv``: a row for each recording, and one for each visit."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from pcgviewer.export.cells import rounded, yes_or_no
+from pcgviewer.io.table import write_csv
+from pcgviewer.methods.registry import Engine
+from pcgviewer.model.patient import Take, Visit
+from pcgviewer.model.patient_verdict import patient_verdict
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.types import Warn, no_warning
+from pcgviewer.model.verdict import Analysis, PatientVerdict, Verdict
+from pcgviewer.worklist.records import Records
+from pcgviewer.worklist.visit_names import unique_names
+
+SUMMARY_FILE, PATIENTS_FILE = "summary.csv", "patients.csv"
+SUMMARY_COLUMNS = (
+    *("record", "patient", "site", "duration_s", "heart_rate_bpm", "murmur", "murmur_probability", "phase", "timing"),
+    *("outcome", "abnormal_probability", "label", "reason", "error", "path"),
+    *("extra_sounds", "s2_split_ms", "rhythm", "grade", "signal", "channel", "model"),
+    *("posture", "visit_date", "set_aside"),
+)
+PATIENT_COLUMNS = ("patient", "murmur", "murmur_probability", "patient_id", "visit_date")
+
+
+@dataclass(frozen=True)
+class Result:
+    """``record`` is the file's stem, made unique. ``channel`` counts from 0. An array has no ``path``."""
+
+    path: Path | None
+    record: str
+    verdict: Verdict = field(default_factory=Verdict)
+    duration_s: float | None = None
+    heart_rate_bpm: float | None = None
+    warnings: tuple[str, ...] = ()
+    error: str = ""
+    channel: int | None = None
+    model: str = ""
+    visit: Visit | None = None
+    visit_name: str = ""
+
+    @staticmethod
+    def of(recording: Recording, record: str, found: Analysis, model: str) -> "Result":
+        measured = recording.duration_s, found.heart_rate_bpm, recording.warnings
+        return Result(
+            recording.path, record, found.verdict.compact(), *measured, channel=recording.channel, model=model
+        )
+
+    @property
+    def patient(self) -> str:
+        """Unique to the visit. A file that nothing ties to others is a patient of its own."""
+        return self.visit_name or self.record
+
+    @property
+    def take(self) -> Take:
+        return self.visit.take(self.path) if self.visit and self.path else Take(self.path or Path())
+
+
+class Visits:
+    """The visits of some recordings, which ``records`` gives with their unique names."""
+
+    def __init__(self, records: Mapping[Path, str], warn: Warn = no_warning) -> None:
+        clinic = Records(records, warn).clinic
+        self._visits = {path: visit for path in records if (visit := clinic.visit_of(path))}
+        self._names = unique_names(self._visits.values(), records)
+
+    def placed(self, result: Result) -> Result:
+        visit = self._visits.get(result.path) if result.path else None
+        return replace(result, visit=visit, visit_name=self._names[visit.key]) if visit else result
+
+
+def write_tables(folder: Path, results: Sequence[Result]) -> None:
+    write_csv(folder / SUMMARY_FILE, SUMMARY_COLUMNS, map(summary_row, results))
+    by_patient = defaultdict(list)
+    for result in results:
+        by_patient[result.patient].append(result)
+    write_csv(folder / PATIENTS_FILE, PATIENT_COLUMNS, map(_visit_row, by_patient.values()))
+
+
+def _visit_row(results: Sequence[Result]) -> dict[str, object]:
+    counted = (result for result in results if not result.take.set_aside)
+    verdict = patient_verdict(Verdict.unknown(each.error) if each.error else each.verdict for each in counted)
+    visit = results[0].visit
+    known = {"patient_id": visit.patient.id, "visit_date": visit.date} if visit else {}
+    return _patient_row(results[0].patient, verdict) | known
+
+
+def summary_row(result: Result) -> dict[str, object]:
+    verdict = result.verdict
+    return _patient_row(result.patient, verdict) | {
+        "record": result.record,
+        "site": result.take.site,
+        "duration_s": rounded(result.duration_s, 3),
+        "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
+        "abnormal_probability": rounded(verdict.abnormal_probability, 4),
+        **{name: getattr(verdict, name) for name in ("phase", "timing", "outcome", "label", "reason")},
+        "error": result.error,
+        "path": result.path and str(result.path),
+        "extra_sounds": None if verdict.extra_sounds is None else "+".join(verdict.extra_sounds) or "none",
+        "s2_split_ms": rounded(verdict.s2_split_ms, 1),
+        "rhythm": verdict.rhythm,
+        "grade": verdict.grade,
+        "signal": "+".join(verdict.signal),
+        "channel": None if result.channel is None else result.channel + 1,
+        "model": result.model,
+        "posture": result.take.posture,
+        "visit_date": result.visit and result.visit.date,
+        "set_aside": yes_or_no(result.take.set_aside),
+    }
+
+
+def model_text(engine: Engine) -> str:
+    """Each method with the digest of its weights, as in ``springer:1f0c…+voting:9ab2…``."""
+    methods = dict.fromkeys((engine.segmenter_version, engine.classifier_version))
+    return "+".join(f"{method.name}:{method.version}" for method in methods)
+
+
+def _patient_row(patient: str, verdict: Verdict | PatientVerdict) -> dict[str, object]:
+    return {"patient": patient, "murmur": verdict.murmur, "murmur_probability": rounded(verdict.murmur_probability, 4)}

@@ -70,7 +70,8 @@ class Marks(QObject):
 
     def change(self, old: Mark, new: Mark, gesture: object = None) -> None:
         if review := self._document.review:
-            new = fitted(new, review.segmentation.duration_s)
+            # A mark that came from a finding is the person's once they have changed it, and outlasts that finding.
+            new = fitted(replace(new, finding=None), review.segmentation.duration_s)
             self.changing = True
             changed = self._document.apply(f"Change {_named(old)}", partial(change_mark, old=old, new=new), gesture)
             self.changing = False

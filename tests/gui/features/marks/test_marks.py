@@ -6,7 +6,9 @@ from PySide6.QtTest import QTest
 
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import review_path
+from pcgviewer.model.findings import accept_finding, reopen_finding
 from pcgviewer.model.segmentation import State
+from pcgviewer.model.verdict import Finding
 
 
 @pytest.fixture
@@ -81,3 +83,12 @@ def test_the_table_goes_to_a_mark_and_changes_its_kind(driver):
     assert driver.timeline.axis.end_s > 7.5
     QTest.keyClick(tab.kind, Qt.Key.Key_Down)
     assert [each.kind for each in driver.document.review.findings] == ["S3", "S4"]
+
+
+def test_a_mark_that_the_person_changed_outlasts_the_finding_that_made_it(driver):
+    finding = Finding("S3", ((1.0, 1.3), (3.0, 3.3)))
+    driver.document.apply("Accept", lambda review: accept_finding(review, finding))
+    driver.settle()
+    driver.drag(driver.marking.lane, 1.15, 1.35)
+    driver.document.apply("Take back", lambda review: reopen_finding(review, "S3"))
+    assert [mark.start_s for mark in driver.document.review.findings] == [pytest.approx(1.2, abs=0.01)]

@@ -269,6 +269,17 @@ def machine_patient_words(verdict: PatientVerdict) -> str:
 # Plain English
 
 
+def swapped_against_ecg(beat_count: int) -> str:
+    return (
+        f"S1 and S2 look swapped: in {counted(beat_count, 'beat')}, S2 lies on the ECG's R peak. "
+        "Until that is corrected or confirmed, such beats are left out of the verdict."
+    )
+
+
+def ecg_not_used(fault: str) -> str:
+    return f"{capitalised(fault)}, so it is not used."
+
+
 def percent(probability: float) -> str:
     """Never 0% or 100%: no model has earned those."""
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"

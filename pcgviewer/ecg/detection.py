@@ -32,6 +32,9 @@ LEAST_CORRELATION = 0.8
 LEAST_MEDIAN_CORRELATION = 0.9
 LEAST_READABLE_SHARE = 0.4
 FEWEST_BEATS = 3
+FLAT_RE_OFFSET = 1e-5
+ECG_BAND_HZ, SOUND_BAND_HZ = (4.0, 22.0), (22.0, 45.0)
+MOST_SOUND_RE_ECG = 0.5
 
 FLAT = "the ECG is flat"
 TOO_SHORT = "the ECG is too short"
@@ -54,7 +57,8 @@ def detect_r_peaks(ecg: Trace) -> RPeaks:
     if len(ecg.values) < ecg.rate_hz:
         return RPeaks(fault=TOO_SHORT)
     values = np.nan_to_num(ecg.values, posinf=0, neginf=0)
-    if not np.ptp(values):
+    # By percentiles, since resampling a constant leaves a ripple at each end.
+    if np.ptp(np.percentile(values, [2, 98])) <= FLAT_RE_OFFSET * np.abs(values).max():
         return RPeaks(fault=FLAT)
     # An offset would become a step at each end when resampled.
     lead = resample((values - np.median(values)) / np.ptp(values), ecg.rate_hz, RATE_HZ)
@@ -62,6 +66,15 @@ def detect_r_peaks(ecg: Trace) -> RPeaks:
     shape = bandpass(lead, RATE_HZ, *SHAPE_BAND_HZ, order=2)
     attempts = [_detect(shape, qrs_energy(lead, band_hz), ecg.start_s) for band_hz in QRS_BANDS_HZ]
     return max(attempts, key=lambda found: sum(end_s - start_s for start_s, end_s in found.readable_s))
+
+
+def looks_like_ecg(signal_trace: Trace) -> bool:
+    """A clean S1 can pass for a QRS complex, but has far more of its power in the higher band."""
+    if not detect_r_peaks(signal_trace).usable:
+        return False
+    frequencies_hz, power = signal.welch(signal_trace.values, signal_trace.rate_hz, nperseg=int(signal_trace.rate_hz))
+    low, high = (power[(frequencies_hz >= a) & (frequencies_hz < b)].sum() for a, b in (ECG_BAND_HZ, SOUND_BAND_HZ))
+    return bool(high < MOST_SOUND_RE_ECG * low)
 
 
 def _detect(shape: Floats, energy: Floats, start_s: float) -> RPeaks:

@@ -17,6 +17,7 @@ from pcgviewer.methods import registry
 from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, EngineChoice
 from pcgviewer.model import edits
 from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.review import MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Span
@@ -115,6 +116,9 @@ class Analyst(QObject):
 
     def choose_channel(self, channel: int) -> None:
         self._segment_again(f"Use channel {channel + 1}", self.segmenter, propose=True, channel=channel)
+
+    def use_r_peaks(self, description: str, r_peaks: RPeaks | None) -> None:
+        self._segment_again(description, self.segmenter, propose=True, r_peaks=r_peaks)
 
     def _choose(self, choice: EngineChoice) -> None:
         self.choice = choice

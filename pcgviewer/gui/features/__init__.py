@@ -14,6 +14,7 @@ CORE_FEATURES = ("correct", "files", "help", "plots", "verdict")
 
 FEATURES = (
     "call",
+    "ecg",
     "exchange",
     "listen",
     "marks",

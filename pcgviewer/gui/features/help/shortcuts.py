@@ -15,6 +15,7 @@ MOUSE: list[Row] = [
     ("Wheel", "Zoom", "Zoom at the pointer"),
     ("Shift+wheel, middle drag", "Pan", "Move along the recording"),
     ("Drag on a plot", "Select", "Select a span of time. It never moves a segment"),
+    ("Double-click the ECG", "R peak", "Add an R peak, or remove the one that is there"),
     ("Drag a handle", "Move a boundary", "At the waveform's foot, or on the Segments row. Alt or Ctrl: no snapping"),
     ("Drag an S1 or S2", "Move it", "By its bar at the waveform's foot, or on the Segments row"),
     ("Click a segment or a cycle", "Select it", "On its labelled strip"),

@@ -1,1 +1,1 @@
-"""Calipers, measurements, the average beat and the ECG."""
+"""Calipers, measurements and the average beat."""

@@ -1,11 +1,10 @@
-"""Puts the calipers, the measurements, the average beat and the ECG in the window."""
+"""Puts the calipers, the measurements and the average beat in the window."""
 
 from PySide6.QtCore import QObject
 
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.measure.beat_tab import BeatTab
 from pcgviewer.gui.features.measure.calipers import Calipers
-from pcgviewer.gui.features.measure.ecg import EcgLane
 from pcgviewer.gui.features.measure.tables import MeasurementModel, MeasurementTable, Summary
 
 
@@ -13,10 +12,7 @@ class Measuring(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         timeline, panes = workspace.timeline, workspace.panes
-        self.ecg = EcgLane(workspace)
-        self.calipers = Calipers(
-            workspace, [timeline.waveform, self.ecg.lane, timeline.envelopes, timeline.spectrogram]
-        )
+        self.calipers = Calipers(workspace, [timeline.waveform, timeline.ecg, timeline.envelopes, timeline.spectrogram])
         self.model = MeasurementModel(workspace)
         self.summary, self.table = Summary(self.model), MeasurementTable(workspace, self.model)
         self.beat = BeatTab(workspace)
@@ -36,16 +32,6 @@ class Measuring(QObject):
             toolbar=70,
             enabled=workspace.viewing,
             checked=lambda: self.calipers.on,
-        )
-        workspace.actions.add(
-            "measure.ecg",
-            "ECG",
-            self.ecg.toggle,
-            tip="Show the ECG, where the record has one",
-            menu="View",
-            group=40,
-            enabled=lambda: workspace.viewing() and self.ecg.trace is not None,
-            checked=lambda: self.ecg.wanted,
         )
 
 

@@ -58,16 +58,3 @@ def test_measurements_and_the_average_beat_follow_the_included_cycles(driver):
     time_s = np.interp(darkest_column, [plot.position(end_ms, 0).x() for end_ms in ends_ms], ends_ms) / 1000
     _, systole_s, s2_s, diastole_s, _ = plot.beat.boundaries_s
     assert 0 <= time_s <= systole_s or s2_s <= time_s <= diastole_s
-
-
-def test_the_ecg_is_drawn_on_the_time_axis_only_where_there_is_one(driver, data):
-    lane = driver.measuring.ecg.lane
-    assert not lane.isVisible()
-    driver.open(data / "formats" / "as_published" / "a0002.hea")
-    ecg = driver.document.recording.ecg
-    second = ecg.values[round(3 * ecg.rate_hz) : round(4 * ecg.rate_hz)]
-    peak_x = round(lane.position(3 + second.argmax() / ecg.rate_hz).x())
-    upper = driver.pixels(lane)[: lane.height() // 3]
-    ink = upper.sum(axis=2) < 400
-    assert ink[:, peak_x - 2 : peak_x + 3].any()
-    assert not ink[:, peak_x - 20 : peak_x - 8].any()

@@ -1,0 +1,1 @@
+"""The ECG: its row, its R peaks, and the other channels of a file."""

@@ -1,0 +1,58 @@
+"""An ECG that was recorded as one channel of an audio file."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pcgviewer.dsp.resample import resample, resample_blocks
+from pcgviewer.ecg.detection import looks_like_ecg
+from pcgviewer.errors import PcgError
+from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.audio_stream import open_audio
+from pcgviewer.io.file_kinds import kind_of
+from pcgviewer.io.reading import reading
+from pcgviewer.model.recording import Recording, Trace
+from pcgviewer.model.types import Floats, Progress, no_progress
+
+ECG_RATE_HZ = 500
+EXCERPT_S = 30
+MOST_CHANNELS_SEARCHED = 16
+
+
+def read_channel(recording: Recording, channel: int, progress: Progress = no_progress) -> Trace:
+    """Another channel, from 0, of a recording's file."""
+    if not recording.path:
+        raise PcgError("This recording has no file, and so no other channel.")
+    other = read_recording(recording.path, channel, progress, rate_hz=recording.given_rate_hz)
+    return Trace(other.samples, other.rate_hz)
+
+
+def read_lead(recording: Recording, channel: int, progress: Progress = no_progress) -> Trace:
+    """A channel as an ECG. It is in units of full scale, not in millivolts."""
+    lead = read_channel(recording, channel, progress)
+    return Trace(resample(lead.values, lead.rate_hz, ECG_RATE_HZ), ECG_RATE_HZ)
+
+
+def with_ecg_channel(recording: Recording, channel: int, progress: Progress = no_progress) -> Recording:
+    if channel == recording.channel:
+        raise PcgError(f"Channel {channel + 1} is the heart sound, so it cannot be the ECG too.")
+    return replace(recording, ecg=read_lead(recording, channel, progress))
+
+
+def obvious_ecg_channel(recording: Recording) -> int | None:
+    """The first other channel whose first half minute is plainly an ECG. Other kinds of file name their ECG."""
+    path = recording.path
+    if not path or recording.ecg or not 1 < recording.channel_count <= MOST_CHANNELS_SEARCHED:
+        return None
+    blocks: list[Floats] = []
+    with reading(path):
+        if kind_of(path) != "audio":
+            return None
+        with open_audio(path) as stream:
+            finite = (np.nan_to_num(block, posinf=0, neginf=0) for block in stream.blocks)
+            for block in resample_blocks(finite, stream.channel_count, stream.rate_hz, ECG_RATE_HZ):
+                blocks.append(block)
+                if sum(map(len, blocks)) >= EXCERPT_S * ECG_RATE_HZ:
+                    break
+    others = (each for each in enumerate(np.concatenate(blocks).T if blocks else ()) if each[0] != recording.channel)
+    return next((channel for channel, values in others if looks_like_ecg(Trace(values, ECG_RATE_HZ))), None)

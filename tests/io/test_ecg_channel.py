@@ -1,0 +1,31 @@
+import numpy as np
+import pytest
+import soundfile
+
+from pcgviewer.ecg.pairing import r_peaks_of
+from pcgviewer.errors import PcgError
+from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.ecg_channel import obvious_ecg_channel, with_ecg_channel
+from tests.synthetic_ecg import heart_with_ecg
+
+HEART, _, PEAKS_S = heart_with_ecg(rate_hz=4000)
+
+
+def stereo(tmp_path, other):
+    soundfile.write(tmp_path / "two.wav", np.transpose([other, HEART.samples]), 4000)
+    return read_recording(tmp_path / "two.wav", 1)
+
+
+def test_an_ecg_channel_is_found_and_read(tmp_path):
+    recording = stereo(tmp_path, -0.5 * HEART.ecg.values)
+    assert obvious_ecg_channel(recording) == 0
+    assert r_peaks_of(with_ecg_channel(recording, 0)).times_s == pytest.approx(PEAKS_S, abs=0.005)
+    with pytest.raises(PcgError, match="Channel 2 is the heart sound"):
+        with_ecg_channel(recording, 1)
+    with pytest.raises(PcgError, match="no channel 3"):
+        with_ecg_channel(recording, 2)
+
+
+@pytest.mark.parametrize("gain", [0, 1])
+def test_silence_or_a_second_microphone_is_not_offered(tmp_path, gain):
+    assert obvious_ecg_channel(stereo(tmp_path, gain * HEART.samples)) is None

@@ -17,6 +17,7 @@ from pcgviewer.methods.common.signal_check import (
 )
 from pcgviewer.methods.protocols import NO_GUIDANCE, Concluder, Guidance, SoundReport
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
+from pcgviewer.model.ecg_agreement import S2_ON_R_PEAK
 from pcgviewer.model.r_peaks import S1_EARLIEST_S, S1_LATEST_S, RPeaks
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice, Mark
@@ -28,6 +29,7 @@ MISSING = "missing samples: a murmur cannot be ruled out"
 MURMUR_BAND_RATE_HZ = 1600
 # A shorter gap cannot hide a heart sound, so the beat around it is still segmented.
 UNUSABLE_GAP_S = 0.03
+SWAPPED = "S1 and S2 look swapped: S2 lies on the ECG's R peaks"
 
 
 def analyze(
@@ -76,6 +78,7 @@ def judge(
     rejections = select_cycles(recording, segmentation, rejections, choices, marks, r_peaks)
     chosen = choices_by_cycle(cycles, choices)
     included = [cycle for cycle, why in zip(cycles, rejections, strict=True) if not why]
+    peaks_s = _r_peaks_of_cycles_s(r_peaks, cycles)
 
     if fault:
         verdict = Verdict.unknown(fault.reason)
@@ -83,6 +86,8 @@ def judge(
         verdict = Verdict.unknown("too short: no whole heartbeat was found")
     elif not cycles:
         verdict = Verdict.unknown("no heartbeat found")
+    elif _mostly_swapped(rejections, peaks_s):
+        verdict = Verdict.unknown(SWAPPED)
     elif not included:
         verdict = Verdict.unknown(f"no usable cycle: {statistics.mode(rejections)}")
     else:
@@ -95,7 +100,7 @@ def judge(
     votes = iter(verdict.cycle_votes)
     judged = tuple(
         JudgedCycle(cycle, why, "" if why else next(votes, ""), r_peak_s)
-        for cycle, why, r_peak_s in zip(cycles, rejections, _r_peaks_of_cycles_s(r_peaks, cycles), strict=True)
+        for cycle, why, r_peak_s in zip(cycles, rejections, peaks_s, strict=True)
     )
     rate_bpm = None if verdict.reason == NO_HEART else heart_rate_bpm(included)
     return Analysis(segmentation, judged, rate_bpm, verdict, r_peaks)
@@ -106,6 +111,11 @@ def _r_peaks_of_cycles_s(r_peaks: RPeaks | None, cycles: Sequence[Cycle]) -> lis
         return [None] * len(cycles)
     indices = r_peaks.index_for(np.array([cycle.start_s for cycle in cycles])).tolist()
     return [r_peaks.times_s[index] if index >= 0 else None for index in indices]
+
+
+def _mostly_swapped(rejections: Sequence[str], peaks_s: Sequence[float | None]) -> bool:
+    """Then the beats that the ECG could not check are most likely swapped too."""
+    return sum(why.endswith(S2_ON_R_PEAK) for why in rejections) > sum(peak_s is not None for peak_s in peaks_s)
 
 
 def _r_r_intervals_s(r_peaks: RPeaks | None, cycles: Sequence[Cycle], kept: Sequence[Cycle]) -> Floats | None:

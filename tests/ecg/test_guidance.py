@@ -68,6 +68,8 @@ def test_a_swap_gets_no_verdict_and_is_a_doubt_until_it_is_confirmed(engine):
     verdict = analysis.judge(RECORDING, wrong, engine).verdict
     assert (verdict.murmur, verdict.outcome) == ("unknown", "unsure")
     assert "R peak" in verdict.reason
+    half_readable = R_PEAKS.within(0, 4)
+    assert analysis.judge(RECORDING, wrong, engine, r_peaks=half_readable).verdict.reason == analysis.SWAPPED
     review = Review("A", "", TRUTH, wrong, MethodVersion("neural", ""), r_peaks=R_PEAKS)
     assert len(doubtful_spans(review)) >= len(wrong.cycles)
     assert S2_ON_R_PEAK in " ".join(sign_off_concerns(review))

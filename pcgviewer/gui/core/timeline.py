@@ -49,7 +49,7 @@ class Timeline(QWidget):
         tip = "Drag to select. The handles along the foot move a boundary, an S1 or an S2. The wheel zooms."
         self.waveform = self.add_lane("Waveform", tip, 30, stretch=5)
         tip = "The ECG. Double-click to add or remove an R peak, or drag the handle under one."
-        self.ecg = self.add_lane("ECG", tip, 40, unit="mV")
+        self.ecg = self.add_lane("ECG", tip, 40, unit="mV", stretch=3)
         self.ecg.hide()
         self.envelopes = self.add_lane("Envelopes", "Loudness over time, each scaled to its own peaks.", 50, stretch=2)
         tip = "Loudness by frequency. Drag to select."

@@ -1,5 +1,6 @@
 """CirCor, CinC 2016 and BMD-HS in the layouts that their publishers give them."""
 
+import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
@@ -16,6 +17,7 @@ CIRCOR_TABLE = "training_data.csv"
 BMDHS_LESIONS = ("AS", "AR", "MR", "MS")
 
 _CIRCOR_TIMINGS = {"early-systolic": "early", "mid-systolic": "mid", "late-systolic": "late", "holosystolic": "holo"}
+_CINC_APPENDIX_NAMES = ("Online_Appendix_training_set.csv", "Online Appendix_training set.csv")
 _CINC_OUTCOMES = {"-1": NORMAL, "1": "abnormal"}
 _CINC_QUALITIES = {"0": "poor", "1": "good"}
 _BMDHS_SITES: dict[str, Site] = {"Aor": "AV", "Pul": "PV", "Tri": "TV", "Mit": "MV"}
@@ -62,11 +64,7 @@ def _circor_labels(details: Mapping[str, str], site: Site) -> dict[str, str]:
 
 def cinc2016(files: SetFiles) -> Iterator[Example]:
     """From each ``REFERENCE.csv``, and the revised labels, qualities and people where those tables are there too."""
-    appendix = {
-        row("challenge record name"): row
-        for path in files.named("Online_Appendix_training_set.csv")[:1]
-        for row in read_table(path, "challenge record name")
-    }
+    appendix = cinc_appendix(files)
     # The validation folder repeats training records. Read first, its copies give way to those.
     tables = sorted(files.named("REFERENCE.csv"), key=lambda path: path.parent.name != "validation")
     folders: dict[str, Path] = {}
@@ -81,11 +79,25 @@ def cinc2016(files: SetFiles) -> Iterator[Example]:
                 folders[row("record")] = table.parent
     for record, own in sorted(labels.items()):
         path = files.audio(record, folders[record])
-        details = appendix[record].cells if record in appendix else {}
-        subject = details.get("subject id", "")
-        patient = record if subject.lower() in ("", "nan") else f"{record[0]}:{subject}"
-        own["diagnosis"] = details.get("diagnosis", "")
+        details = appendix.get(record, Row("", {}))
+        person = _cinc_person(record, details)
+        patient = f"{record[0]}:{person}" if person else record
+        own["diagnosis"] = details("diagnosis")
         yield Example(record, path, patient, patient, None, None, own, files.segments(path))
+
+
+def cinc_appendix(files: SetFiles) -> dict[str, Row]:
+    """The publisher's table of details by record. It is empty if there is no table."""
+    paths = [path for name in _CINC_APPENDIX_NAMES for path in files.named(name)]
+    return {
+        row("challenge record name"): row for path in paths[:1] for row in read_table(path, "challenge record name")
+    }
+
+
+def _cinc_person(record: str, details: Row) -> str:
+    """Database a names no subject, but a case's recordings share the start of their original names, as in C45S1."""
+    case = re.match("C[0-9]+", details("original record name")) if record.startswith("a") else None
+    return details.code("subject id") or (case[0] if case else "")
 
 
 def bmdhs(files: SetFiles) -> Iterator[Example]:

@@ -38,8 +38,16 @@ class _Described:
     warnings: tuple[str, ...] = ()
 
 
-def train(plan: Plan, progress: Progress = no_progress, warn: Warn = no_warning) -> FittedModel:
-    """The model is fitted on all the chosen recordings. Its card has the cross-validated scores."""
+def train(
+    plan: Plan,
+    progress: Progress = no_progress,
+    warn: Warn = no_warning,
+    fold_fitted: Callable[[int, FittedModel], object] | None = None,
+) -> FittedModel:
+    """The model is fitted on all the chosen recordings. Its card has the cross-validated scores.
+
+    ``fold_fitted`` is given each fold, with the model that was fitted without it.
+    """
     trainer = load_trainer(plan.method)
     sets = [read_labelled_set(folder, warn) for folder in plan.sets]
     examples = [example for examples in sets for example in examples]
@@ -66,6 +74,8 @@ def train(plan: Plan, progress: Progress = no_progress, warn: Warn = no_warning)
             model = _fit(trainer, others, target, plan.seed, _part(progress, start, step / 2))
         except PcgError as error:
             raise PcgError(f"Cannot cross-validate: without fold {fold}, the rest is not enough. {error}") from error
+        if fold_fitted:
+            fold_fitted(fold, model)
         held_out = [replace(one, features=None) for one in described if one.chosen.example.fold == fold]
         test = partial(_classify, plan.method, model) if target else partial(_segment, plan.method, model)
         results += _each(test, held_out, plan.jobs, _part(progress, start + step / 2, step / 2))

@@ -21,7 +21,7 @@ from pcgviewer.training.plan import Plan, choose
 
 @pytest.fixture(autouse=True)
 def few_epochs(monkeypatch):
-    monkeypatch.setattr(voting, "FEWEST_SAMPLES", 500)
+    monkeypatch.setattr(voting, "MIN_SAMPLES", 500)
     monkeypatch.setattr(voting, "NETWORKS", [design._replace(epochs=design.epochs // 8) for design in voting.NETWORKS])
 
 

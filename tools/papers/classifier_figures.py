@@ -35,6 +35,12 @@ class CycleSet(NamedTuple):
         """Alternate cycles of each recording are for fitting and for testing."""
         return float(self._right(self.turns % 2 == 1, variant).mean())
 
+    def case_fitted(self, variant: dict[str, Any]) -> str:
+        """By the papers' protocol. A mixture may get fewer components than were asked for."""
+        taught = self.turns % 2 == 0
+        card = self.trainer.fit_variant(self.features[taught], self.labels[taught], variant).card
+        return " or ".join(map(str, sorted(set(card.get("components_fitted", {}).values())) or variant.values()))
+
     def by_fold(self, variant: dict[str, Any]) -> float:
         return float(np.concatenate([self._right(self.folds == fold, variant) for fold in set(self.folds)]).mean())
 

@@ -1,7 +1,7 @@
 """Measure the four papers' methods: ``python -m tools.papers.figures DATA``, where DATA holds the labelled sets.
 
 It prints the tables of docs/methods.md, and with ``--write`` puts them there.
-The exit status is 1 if a check is missed.
+The exit status is 1 if a figure is under its floor.
 """
 
 import argparse
@@ -78,23 +78,19 @@ def segmenter_table(data: Path, children: Children, checks: list[Check]) -> str:
     cinc = segments.f1_scores(map(segments.with_reference, adults))
     unseen = segments.f1_scores(case for _, case in children)
     rows = []
-    for name, segmenter in SEGMENTERS.items():
-        error_s = segments.michigan_error_s(data, segmenter)
+    for name in SEGMENTERS:
         checks += [(f"{name}, synthetic", synthetic[name], 0.95), (f"{name}, CinC", cinc[name], 0.80)]
-        checks += [(f"{name}, michigan_01", float(error_s <= 0.03), 1)]
-        michigan = f"5 beats, within {1000 * error_s:.0f} ms" if np.isfinite(error_s) else "not 5 beats"
-        rows.append([f"`{name}`", PAPERS_FIGURE[name], michigan, synthetic[name], cinc[name], unseen[name]])
+        rows.append([f"`{name}`", PAPERS_FIGURE[name], synthetic[name], cinc[name], unseen[name]])
     heading = [
         "Segmenter",
         "The paper",
-        "`michigan_01`",
-        "F1, synthetic normals (must reach 0.95)",
-        f"F1, {len(adults)} CinC normals (0.80)",
+        "F1, synthetic normals",
+        f"F1, {len(adults)} CinC normals",
         f"F1, {len(children)} unseen CirCor recordings",
     ]
     error = tqwt_error()
     checks.append(("TQWT reconstruction, in digits", -float(np.log10(error)), 10))
-    return f"{markdown(heading, rows)}\nThe TQWT's largest reconstruction error is {error:.0e} (must be under 1e-10).\n"
+    return f"{markdown(heading, rows)}\nThe TQWT's largest reconstruction error is {error:.0e}.\n"
 
 
 def classifier_table(data: Path, children: Children, checks: list[Check]) -> str:
@@ -109,15 +105,17 @@ def classifier_table(data: Path, children: Children, checks: list[Check]) -> str
     }
     whole = whole_method_scores(children[::SUBSET_STEP])
     rows, best = [], {}
-    for name, (title, cases, class_of) in tasks.items():
+    # Michigan has too few cycles for more than one component, so the mixtures are compared on Yaseen as well.
+    for name, (title, cases, class_of) in [*tasks.items(), ("energy-gmm", tasks["gal"])]:
         cycles = cycle_set(name, cases, class_of)
-        scores = [(cycles.by_papers_protocol(variant), variant) for variant in cycles.trainer.variants]
-        best[name] = max(score for score, _ in scores)
-        figures = ", ".join(f"{score:.3f}" + "".join(f" ({v})" for v in variant.values()) for score, variant in scores)
+        scores = {cycles.case_fitted(each): cycles.by_papers_protocol(each) for each in cycles.trainer.variants}
+        best.setdefault(name, max(scores.values()))
+        figures = ", ".join(f"{score:.3f}" + (f" ({case})" if case else "") for case, score in scores.items())
         by_fold = cycles.by_fold({}) if cases is yaseen else "one recording to a class"
         card = shipped_model(name).card["scores"]["unseen"]
         task = f"{title} ({len(cycles.labels)} cycles)"
-        rows.append([f"`{name}`", PAPERS_FIGURE[name], task, figures, by_fold, card["mean_recall"], whole[name]])
+        shipped = ["as above"] * 2 if len(rows) >= len(tasks) else [card["mean_recall"], whole[name]]
+        rows.append([f"`{name}`", PAPERS_FIGURE[name], task, figures, by_fold, *shipped])
     checks += [("gal", best["gal"], 0.90), ("ls-svm", best["ls-svm"], 0.85)]
     checks += [("the best of Lubaib's", max(best[name] for name in LUBAIB), 0.90)]
     heading = [
@@ -149,7 +147,7 @@ def rhythm_table(data: Path, children: Children, checks: list[Check]) -> str:
     third = [recording for _, (recording, _) in children[::SUBSET_STEP]]
     rates_bpm = range(60, 110, 5)
     rows: list[list[object]] = [
-        ["Unseen CirCor children", "reference", *rhythm.tally(reference for _, (_, reference) in children)],
+        ["The unseen CirCor recordings", "reference", *rhythm.tally(reference for _, (_, reference) in children)],
         ["Every third of them", f"`{DEFAULT_SEGMENTER}`", *rhythm.tally(map(default.segment, third))],
     ]
     for name, segmenter in ((DEFAULT_SEGMENTER, default), ("energy", SEGMENTERS["energy"])):

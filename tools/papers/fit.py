@@ -6,7 +6,7 @@ murmur-free recordings, and to synthetic hearts.
 
 import argparse
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, cast, get_args
@@ -38,7 +38,7 @@ REAL_NORMALS = 400
 # How many recordings of each type get a synthetic murmur, and how many are wholly synthetic.
 ADDED = {"early systolic": 10, "mid systolic": 20, "late systolic": 40, "holosystolic": 10, "diastolic": 80}
 SYNTHETIC = {"normal": 100, **dict.fromkeys(ADDED, 20), "diastolic": 60}
-CYCLES_OF_A_RECORDING = 5
+CYCLES_PER_RECORDING = 5
 SHAPES: dict[Timing, tuple[Shape, ...]] = {
     "early": ("decrescendo", "plateau"),
     "mid": ("diamond",),
@@ -53,21 +53,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("--out", type=Path, default=resource_path("models"))
+    parser.add_argument("--only", choices=METHODS)
     arguments = parser.parse_args()
-    models = fit(arguments.data)
+    models = fit(arguments.data, [arguments.only] if arguments.only else METHODS)
     for method, scores in score(models, arguments.data).items():
         model = replace(models[method], card={**models[method].card, "scores": {"unseen": scores}})
         write_model(model, arguments.out / f"{method}{MODEL_SUFFIX}")
         print(method, model.card["estimator"], scores)
 
 
-def fit(data: Path) -> dict[str, FittedModel]:
-    trainers = {method: load_trainer(method) for method in METHODS}
+def fit(data: Path, methods: Sequence[str]) -> dict[str, FittedModel]:
+    trainers = {method: load_trainer(method) for method in methods}
     targets = {method: "phase" if method == "gal" else "murmur_type" for method in METHODS}
     training_set = defaultdict(list)
     for example, recording, segmentation in teaching_cases(data):
         cycles = [cycle for cycle in segmentation.cycles if cycle.complete]
-        cycles = cycles[:: max(1, len(cycles) // CYCLES_OF_A_RECORDING)]
+        cycles = cycles[:: max(1, len(cycles) // CYCLES_PER_RECORDING)]
         for method, trainer in trainers.items():
             label = trainer.class_of(example, targets[method]) if example.label("phase") != "both" else ""
             if label and (features := trainer.describe(recording, segmentation, cycles)) is not None:
@@ -106,7 +107,8 @@ def score(models: dict[str, FittedModel], data: Path) -> dict[str, dict[str, Any
                 answer = getattr(classifier.classify(recording, cycles), column) if cycles else None
                 pairs[method].append((example.label(column), answer))
     tasks: dict[str, dict[str, Any]] = {method: {"of": "murmur or none"} for method in models}
-    tasks["ls-svm"] = {"of": "timing of a systolic murmur", "answers": len(models["ls-svm"].card["classes"])}
+    if "ls-svm" in models:
+        tasks["ls-svm"] = {"of": "timing of a systolic murmur", "answers": len(models["ls-svm"].card["classes"])}
     return {method: {**murmur_score(pairs[method]), **tasks[method], "segments": "reference"} for method in models}
 
 

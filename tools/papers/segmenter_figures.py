@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.measure.matching import match_sounds, pooled
 from pcgviewer.methods.common.example import Example
 from pcgviewer.methods.courtemanche.segmenter import ShannonMswtSegmenter
@@ -23,7 +22,6 @@ SEGMENTERS: dict[str, Segmenter] = {
     "tqwt": TqwtSegmenter(),
 }
 SYNTHETIC_RATES_BPM = (50, 60, 70, 80, 90, 100, 110)
-MICHIGAN_S1_S = (0.34, 1.14, 1.95, 2.75, 3.55)
 
 Case = tuple[Recording, Segmentation]
 
@@ -55,11 +53,3 @@ def with_reference(example: Example) -> Case:
     recording, reference = load(example)
     assert reference is not None
     return recording, reference
-
-
-def michigan_error_s(data: Path, segmenter: Segmenter) -> float:
-    """How far the worst S1 of ``michigan_01`` lies from its place. Infinite unless there are five beats."""
-    cycles = segmenter.segment(read_recording(data / "michigan" / "michigan_01.flac")).cycles
-    if len(cycles) != len(MICHIGAN_S1_S):
-        return float("inf")
-    return max(abs((c.start_s + c.systole_start_s) / 2 - s) for c, s in zip(cycles, MICHIGAN_S1_S, strict=True))

@@ -21,7 +21,7 @@ _CLOCK_STEPS_S = (15.0, 30.0, 60.0, 120.0, 300.0, 600.0, 1200.0, 1800.0)
 
 
 class Timeline(QWidget):
-    """Lanes by ``order``: cycles 10, segments 20, waveform 30, ECG 40, envelopes 50, spectrogram 70, the ruler last."""
+    """Lanes by ``order``: cycles 10, segments 20, waveform 30, envelopes 50, spectrogram 70, the ruler last."""
 
     hovered = Signal(object)
     menu_requested = Signal(object, QPoint)
@@ -48,15 +48,15 @@ class Timeline(QWidget):
         )
         tip = "Drag to select. The handles along the foot move a boundary, an S1 or an S2. The wheel zooms."
         self.waveform = self.add_lane("Waveform", tip, 30, stretch=5)
-        tip = "The ECG. Double-click to add or remove an R peak, or drag the handle under one."
-        self.ecg = self.add_lane("ECG", tip, 40, unit="mV", stretch=3)
-        self.ecg.hide()
         self.envelopes = self.add_lane("Envelopes", "Loudness over time, each scaled to its own peaks.", 50, stretch=2)
         tip = "Loudness by frequency. Drag to select."
         self.spectrogram = self.add_lane("Spectrogram", tip, 70, unit="Hz", stretch=3)
         self.add_lane("Time", "Time from the start of the recording. Drag to select.", 100, height=22).add_layer(
             self._draw_ruler, 90
         )
+        tip = "The ECG. Double-click to add or remove an R peak, or drag the handle under one."
+        self.ecg = self.add_lane("ECG", tip, 40, unit="mV", stretch=3)
+        self.ecg.hide()
 
         document.opened.connect(self._show_start)
         for signal in (document.recording_changed, document.review_changed, document.analysis_changed):

@@ -20,9 +20,9 @@ from pcgviewer.model.verdict import Murmur, Verdict
 NETWORK_COUNT = 3
 LAYER_COUNT = 3
 # A feature far outside what was fitted on must not outvote the other 88.
-MOST_SPREADS = 5.0
-LEAST_CONFIDENCE = 0.35
-LEAST_CONFIDENCE_FOR_NORMAL = 0.5
+MAX_Z_SCORE = 5.0
+MIN_CONFIDENCE = 0.35
+MIN_CONFIDENCE_FOR_NORMAL = 0.5
 
 Network = Sequence[Floats]
 """A matrix for each layer, whose last row is the bias."""
@@ -37,7 +37,7 @@ class FisherSpace:
     axes: Floats
 
     def inputs(self, features: Floats) -> Floats:
-        standard = np.clip((features - self.mean) / self.spread, -MOST_SPREADS, MOST_SPREADS)
+        standard = np.clip((features - self.mean) / self.spread, -MAX_Z_SCORE, MAX_Z_SCORE)
         return np.hstack([standard, standard @ self.axes])
 
 
@@ -73,12 +73,16 @@ class Voters:
         }
         return {"classes": np.array(self.classes)} | {name: array.astype(np.float32) for name, array in numbers.items()}
 
+    def gated(self, features: Floats) -> Bools:
+        """Whether each row lies inside the gate."""
+        return inside(self.gate, self.space.inputs(features)[:, FEATURE_COUNT:])
+
     def vote(self, features: Floats) -> tuple[list[str], Floats]:
         """The class of each row, and the probability of each class. A row inside the gate is normal outright."""
         inputs = self.space.inputs(features)
         probabilities = np.average([forward(network, inputs) for network in self.networks], 0, self.weights)
         if (healthy := healthy_class(self.classes)) is not None:
-            gated = inside(self.gate, inputs[:, FEATURE_COUNT:])
+            gated = self.gated(features)
             # The gate's is one more vote, and one that weighs as much as all the others.
             probabilities[gated] = (probabilities[gated] + np.eye(len(self.classes))[healthy]) / 2
         return [self.classes[index] for index in probabilities.argmax(axis=1)], probabilities
@@ -96,7 +100,7 @@ class VotingClassifier:
         features = cycle_features(recording, cycles)
         (label, *votes), probabilities = self._voters.vote(np.vstack([features.mean(axis=0), features]))
         verdict = _verdict(self._voters.classes, label, probabilities[0])
-        needed = LEAST_CONFIDENCE_FOR_NORMAL if label.lower() in NO_MURMUR else LEAST_CONFIDENCE
+        needed = MIN_CONFIDENCE_FOR_NORMAL if label.lower() in NO_MURMUR else MIN_CONFIDENCE
         if statistics.fmean(cycle.confidence for cycle in cycles) < needed:
             reason = "the heartbeats are not clear enough to judge"
             verdict = replace(verdict, murmur=verdict.murmur and "unknown", outcome="unsure", label="", reason=reason)

@@ -5,6 +5,7 @@ import zlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -36,16 +37,18 @@ class Design(NamedTuple):
 
 NETWORKS = (Design((17, 32), 100, False, False), Design((19, 11), 40, True, True), Design((19, 11), 83, True, False))
 CYCLES_KEPT = 40
-SAMPLES_A_PATIENT = 6
-CYCLES_A_SAMPLE = 4
-FEWEST_SAMPLES = 1000
+SAMPLES_PER_PATIENT = 6
+CYCLES_PER_SAMPLE = 4
+MIN_SAMPLES = 1000
 BATCH_SIZE = 256
-WEIGHT_DECAY = 2.0
+WEIGHT_DECAY = 1.0
 FISHER_AXES = 2
 FISHER_SHRINKAGE = 0.05
 VALIDATION_PARTS = 10
-GATE_MOST_OTHERS = 0.005
-GATE_FEWEST_NORMALS = 20
+GATE_MAX_MISS_RATE = 0.1
+# Percentiles of the normals at which a side of the gate is tried.
+GATE_CUTS = (0.5, *range(2, 80, 2))
+GATE_MIN_NORMALS = 20
 ADDED_MURMUR_SHARE = 0.08
 ADDED_MURMUR_DB = (-14.0, -2.0)
 ADDED_MURMUR_LONGEST_S = 120.0
@@ -68,7 +71,7 @@ class _Rows(NamedTuple):
 class Cycles(NamedTuple):
     """The features of a recording's cycles, and for some recordings those with a diastolic murmur added."""
 
-    heard: Floats
+    original: Floats
     with_murmur: Floats | None = None
 
 
@@ -78,10 +81,10 @@ class VotingTrainer(Trainer[Cycles]):
         if not (selected := selected[:: 1 + len(selected) // CYCLES_KEPT]):
             return None
         generator = np.random.default_rng(zlib.crc32(recording.samples.tobytes()))
-        heard = cycle_features(recording, selected).astype(np.float32)
+        original = cycle_features(recording, selected).astype(np.float32)
         if generator.random() > ADDED_MURMUR_SHARE or recording.duration_s > ADDED_MURMUR_LONGEST_S:
-            return Cycles(heard)
-        return Cycles(heard, cycle_features(_with_diastolic_murmur(recording, cycles, generator), selected))
+            return Cycles(original)
+        return Cycles(original, cycle_features(_with_diastolic_murmur(recording, cycles, generator), selected))
 
     def fit(
         self, training_set: Sequence[TrainingSample[Cycles]], target: str, seed: int, progress: Progress
@@ -108,11 +111,11 @@ def _with_diastolic_murmur(recording: Recording, cycles: Sequence[Cycle], genera
 
 def _with_added_murmurs(training_set: Sequence[TrainingSample[Cycles]]) -> list[TrainingSample[Floats]]:
     """The open sets have next to no diastolic murmurs, and without these the networks take one for harmless noise."""
-    heard = [TrainingSample(one.example, one.label, one.features.heard) for one in training_set]
+    original = [TrainingSample(one.example, one.label, one.features.original) for one in training_set]
     if {one.label for one in training_set} != {NORMAL, "abnormal"}:
-        return heard
+        return original
     added = [(one.example, one.features.with_murmur) for one in training_set if one.label == NORMAL]
-    return heard + [
+    return original + [
         TrainingSample(example, "abnormal", features) for example, features in added if features is not None
     ]
 
@@ -121,8 +124,7 @@ def _fit(training_set: Sequence[TrainingSample[Floats]], seed: int, progress: Pr
     names, classes = np.unique([sample.label for sample in training_set], return_inverse=True)
     poor = np.array([sample.example.label("quality") == "poor" for sample in training_set])
     samples = _samples(training_set, np.random.default_rng(seed))
-    # Two classes give Fisher one axis. Poor quality as a third class gives the paper's second.
-    space = _fisher_space(samples.inputs, np.where(poor, len(names), classes)[samples.owners])
+    space = _fisher_space(samples.inputs, classes[samples.owners], poor[samples.owners])
     samples = samples._replace(inputs=space.inputs(samples.inputs))
     means = space.inputs(np.array([sample.features.mean(axis=0) for sample in training_set]))
 
@@ -147,34 +149,47 @@ def _fit(training_set: Sequence[TrainingSample[Floats]], seed: int, progress: Pr
 def _samples(training_set: Sequence[TrainingSample[Floats]], generator: np.random.Generator) -> _Rows:
     """Means of a few cycles drawn at random: about as many from each patient, however long or often recorded."""
     recordings = Counter((sample.example.patient, sample.label) for sample in training_set)
-    a_patient = max(SAMPLES_A_PATIENT, FEWEST_SAMPLES // len(recordings))
-    counts = [max(1, round(a_patient / recordings[sample.example.patient, sample.label])) for sample in training_set]
+    per_patient = max(SAMPLES_PER_PATIENT, MIN_SAMPLES // len(recordings))
+    counts = [max(1, round(per_patient / recordings[sample.example.patient, sample.label])) for sample in training_set]
     drawn = [
-        sample.features[generator.integers(len(sample.features), size=(count, CYCLES_A_SAMPLE))].mean(axis=1)
+        sample.features[generator.integers(len(sample.features), size=(count, CYCLES_PER_SAMPLE))].mean(axis=1)
         for sample, count in zip(training_set, counts, strict=True)
     ]
     order = generator.permutation(sum(counts))
     return _Rows(np.vstack(drawn).astype(float)[order], np.repeat(np.arange(len(training_set)), counts)[order])
 
 
-def _fisher_space(features: Floats, classes: Ints) -> FisherSpace:
+def _fisher_space(features: Floats, classes: Ints, poor: Bools) -> FisherSpace:
+    """Two classes give Fisher one axis. The paper's second is then the one that tells poor recordings from good."""
     mean, spread = features.mean(axis=0), np.maximum(features.std(axis=0), 1e-3)
     standard = FisherSpace(mean, spread, np.empty((FEATURE_COUNT, 0))).inputs(features)
-    fisher = LinearDiscriminantAnalysis(solver="eigen", shrinkage=FISHER_SHRINKAGE)
-    # A trace of noise keeps the scatter invertible where each class is one cycle over and over.
-    fisher.fit(standard + np.random.default_rng(0).normal(0, 1e-3, standard.shape), classes)
-    axes = fisher.scalings_[:, : min(FISHER_AXES, len(fisher.classes_) - 1)]
+    axes = _fisher_axes(standard, classes)
+    if axes.shape[1] < FISHER_AXES and 1 < poor.sum() < len(poor) - 1:
+        axes = np.hstack([axes, _fisher_axes(standard, poor.astype(int))])
     return FisherSpace(mean, spread, axes / np.maximum((standard @ axes).std(axis=0), 1e-3))
 
 
+def _fisher_axes(standard: Floats, classes: Ints) -> Floats:
+    fisher = LinearDiscriminantAnalysis(solver="eigen", shrinkage=FISHER_SHRINKAGE)
+    # A trace of noise keeps the scatter invertible where each class is one cycle over and over.
+    fisher.fit(standard + np.random.default_rng(0).normal(0, 1e-3, standard.shape), classes)
+    return np.asarray(fisher.scalings_[:, : min(FISHER_AXES, len(fisher.classes_) - 1)])
+
+
 def _gate(positions: Floats, normal: Bools) -> Floats:
-    """The paper's trial and error: the widest box around the normals' centre that lets in next to nothing else."""
-    if normal.sum() >= GATE_FEWEST_NORMALS:
-        for tail in range(1, 50):
-            box = np.percentile(positions[normal], [tail, 100 - tail], axis=0)
-            if inside(box, positions[~normal]).mean() <= GATE_MOST_OTHERS:
-                return np.asarray(box)
-    return np.zeros((2, positions.shape[1]))
+    """The paper's trial and error: of the boxes that let in few others, the one that holds most normals.
+
+    Each axis is cut on one side. On the other it ends with the normals, so that a strange sound is not let in.
+    """
+    best, most = np.zeros((2, positions.shape[1])), 0.0
+    if normal.sum() < GATE_MIN_NORMALS:
+        return best
+    ranges = [(cut, 100 - GATE_CUTS[0]) for cut in GATE_CUTS] + [(GATE_CUTS[0], 100 - cut) for cut in GATE_CUTS]
+    for sides in product(*(np.percentile(axis, ranges) for axis in positions[normal].T)):
+        within = inside(box := np.transpose(sides), positions)
+        if within[~normal].mean() <= GATE_MAX_MISS_RATE and within[normal].mean() > most:
+            best, most = box, within[normal].mean()
+    return best
 
 
 def _validation_parts(training_set: Sequence[TrainingSample[Floats]], seed: int) -> Ints:

@@ -28,7 +28,7 @@ NINE_INTERVALS = (1, 3, 1, 4)
 ENERGY_TOLERANCE_DB = 6.0
 ENERGY_TOLERANCE_SPREADS = 2.5
 CYCLES_COMPARED = 61
-FEWEST_TO_COMPARE = 3
+MIN_CYCLES_COMPARED = 3
 NO_DIASTOLE = "no diastole"
 STAND_IN_DIASTOLE_S = 0.1
 
@@ -46,7 +46,7 @@ def select_cycles(recording: Recording, cycles: Sequence[Cycle]) -> list[str]:
     """Why each cycle is left out: one of its four parts is far from that part's median energy."""
     reasons = ["" if cycle.end_s > cycle.diastole_start_s else NO_DIASTOLE for cycle in cycles]
     whole = [index for index, reason in enumerate(reasons) if not reason]
-    if len(whole) < FEWEST_TO_COMPARE:
+    if len(whole) < MIN_CYCLES_COMPARED:
         return reasons if whole else [""] * len(cycles)
     power = _means(_tracks(recording)[:, [_POWER]], _boundaries_s([cycles[index] for index in whole]))[..., 0]
     levels_db = 10 * np.log10(power + _FLOOR)

@@ -19,26 +19,26 @@ from pcgviewer.model.types import Floats, Ints, Progress, no_progress
 
 # Neighbouring frames of a smooth envelope are not independent evidence.
 EMISSION_WEIGHT = 0.75
-RIVAL_TEMPERATURE = 10.0
+PATH_SOFTMAX_TEMPERATURE = 10.0
 NEIGHBOURING_INTERVALS = 9
-CUE_COUNT = 6
-LEAST_CONFIDENCE = 0.01
+CONFIDENCE_FEATURE_COUNT = 6
+MIN_CONFIDENCE = 0.01
 AUDIBLE_CONTRAST_DB = 2.0
 AUDIBLE_CONTRAST_SPREAD_DB = 0.7
 
 
 class Proposal(NamedTuple):
-    """The best path through a piece, and a row of ``CUE_COUNT`` signs for each interval of whether it is right."""
+    """The best path through a piece, and for each interval a row of features that predict whether it is right."""
 
     intervals: list[Interval]
-    cues: Floats
+    predictors: Floats
 
 
 class SpringerSegmenter:
     def __init__(self, model: FittedModel) -> None:
         self._emission = model.arrays["emission"].astype(float).reshape(5, 4)
         self._timing = Timing(model.arrays["timing"].astype(float).reshape(3, 2))
-        self._confidence = model.arrays["confidence"].astype(float).reshape(CUE_COUNT + 1)
+        self._confidence = model.arrays["confidence"].astype(float).reshape(CONFIDENCE_FEATURE_COUNT + 1)
         if not all(np.isfinite(array).all() for array in (self._emission, self._confidence)):
             raise ValueError("a weight is infinite")
 
@@ -51,9 +51,11 @@ class SpringerSegmenter:
             scores = EMISSION_WEIGHT * with_r_peaks(scores / EMISSION_WEIGHT, FRAME_RATE_HZ, guidance.r_peaks)
 
         def decode_piece(span_s: tuple[float, float], held: Sequence[Interval]) -> list[Interval]:
-            intervals, cues = propose(features, scores, self._timing, span_s, held, guidance.heart_rate_bpm)
-            chances = special.expit(_affine(cues, self._confidence))
-            confidences = np.maximum(np.minimum(chances, _audibility(recording, intervals)), LEAST_CONFIDENCE).tolist()
+            intervals, predictors = propose(features, scores, self._timing, span_s, held, guidance.heart_rate_bpm)
+            chances = special.expit(_affine(predictors, self._confidence))
+            confidences = np.maximum(
+                np.minimum(chances, _contrast_confidence(recording, intervals)), MIN_CONFIDENCE
+            ).tolist()
             fixed = set(held)
             return [
                 interval if interval in fixed else interval._replace(confidence=round(confidence, 3))
@@ -84,14 +86,14 @@ def propose(
     paths = [decode(scores, timing.durations(rhythm), held, span_s) for rhythm in rhythms]
     best = max(paths, key=lambda path: path.log_likelihood)
     if not best.intervals:
-        return Proposal([], np.empty((0, CUE_COUNT)))
-    return Proposal(best.intervals, _cues(best.intervals, paths, scores))
+        return Proposal([], np.empty((0, CONFIDENCE_FEATURE_COUNT)))
+    return Proposal(best.intervals, _confidence_features(best.intervals, paths, scores))
 
 
-def _cues(intervals: Sequence[Interval], paths: Sequence[Decoded], scores: Floats) -> Floats:
-    """How well each interval, its neighbours and the piece fit the sound and the rhythm, and whether rivals agree."""
+def _confidence_features(intervals: Sequence[Interval], paths: Sequence[Decoded], scores: Floats) -> Floats:
+    """How well each interval, its neighbours and the piece fit the sound and the rhythm, and if other paths agree."""
     starts_s, ends_s, states = (np.array(column) for column in list(zip(*intervals, strict=True))[:3])
-    fit, oddness = np.zeros(len(states)), np.zeros(len(states))
+    fit, length_deviation = np.zeros(len(states)), np.zeros(len(states))
     firsts, ends = _frames_at(starts_s, len(scores)), _frames_at(ends_s, len(scores) + 1)
     summed = np.vstack([np.zeros(4), np.cumsum(scores[firsts[0] : ends[-1] + 1], axis=0)])
     for column, state in enumerate(CYCLE_STATES):
@@ -99,22 +101,22 @@ def _cues(intervals: Sequence[Interval], paths: Sequence[Decoded], scores: Float
             total = summed[ends[own] - firsts[0], column] - summed[firsts[own] - firsts[0], column]
             fit[own] = np.exp(total / np.maximum(1, ends[own] - firsts[own]))
             lengths_s = ends_s[own] - starts_s[own]
-            oddness[own] = np.minimum(np.abs(lengths_s - np.median(lengths_s)), 0.1) * 10
+            length_deviation[own] = np.minimum(np.abs(lengths_s - np.median(lengths_s)), 0.1) * 10
     beating = np.isin(states, CYCLE_STATES)
     overall = fit[beating].mean() if beating.any() else 0.0
     fit[~beating] = overall
 
     centres_s = (starts_s + ends_s) / 2
-    weights = special.softmax(np.array([path.log_likelihood for path in paths]) / RIVAL_TEMPERATURE)
+    weights = special.softmax(np.array([path.log_likelihood for path in paths]) / PATH_SOFTMAX_TEMPERATURE)
     agrees = np.array([_states_at(path.intervals, centres_s) == states for path in paths], dtype=float)
-    nearby = ndimage.uniform_filter1d(np.stack([fit, oddness, weights @ agrees]), NEIGHBOURING_INTERVALS)
+    nearby = ndimage.uniform_filter1d(np.stack([fit, length_deviation, weights @ agrees]), NEIGHBOURING_INTERVALS)
     return np.column_stack([fit, np.full(len(fit), overall), agrees.mean(axis=0), *nearby])
 
 
-def _audibility(recording: Recording, intervals: Sequence[Interval]) -> Floats:
+def _contrast_confidence(recording: Recording, intervals: Sequence[Interval]) -> Floats:
     """From 0 where the sounds are no louder than the phases between them, to 1.
 
-    Standardised envelopes make steady noise look like beats, and annotators skip noise, so no fitted cue knows of it.
+    Standardised envelopes make steady noise look like beats, and annotators skip noise, so the fit never meets it.
     """
     samples = preprocess(recording).samples
     parts = (samples[round(one.start_s * RATE_HZ) : round(one.end_s * RATE_HZ)] for one in intervals)

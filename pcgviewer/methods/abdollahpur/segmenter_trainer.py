@@ -17,7 +17,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import CYCLE_STATES, Cycle, Segmentation
 from pcgviewer.model.types import Floats, Ints, Progress
 
-FRAMES_A_RECORDING = 200
+FRAMES_PER_RECORDING = 200
 CONFIDENCE_RECORDINGS = 500
 # How S1, the systolic interval and S2 grow with the cycle, for sets whose heart rates are all alike.
 USUAL_EXPONENTS = (0.35, 0.55, 0.3)
@@ -57,7 +57,7 @@ class SpringerTrainer(Trainer[Annotated]):
 def _fit_emission(recordings: Sequence[Annotated], random: np.random.Generator) -> Floats:
     features, states = [], []
     for recording in recordings:
-        chosen = random.permutation(np.flatnonzero(np.isin(recording.states, CYCLE_STATES)))[:FRAMES_A_RECORDING]
+        chosen = random.permutation(np.flatnonzero(np.isin(recording.states, CYCLE_STATES)))[:FRAMES_PER_RECORDING]
         features.append(recording.envelopes[chosen].astype(float))
         states.append(recording.states[chosen])
     if len(np.unique(np.concatenate(states))) < len(CYCLE_STATES):
@@ -81,7 +81,7 @@ def _fit_timing(recordings: Sequence[Annotated]) -> Timing:
 
 def _fit_confidence(recordings: Sequence[Annotated], emission: Floats, timing: Timing, progress: Progress) -> Floats:
     """The chance that a decoded interval's centre has that state in the reference."""
-    cues, right = [], []
+    predictors, right = [], []
     for done, (features, states, _) in enumerate(recordings):
         progress(done / len(recordings))
         start_s = float(np.argmax(np.isin(states, CYCLE_STATES))) / FRAME_RATE_HZ
@@ -89,10 +89,10 @@ def _fit_confidence(recordings: Sequence[Annotated], emission: Floats, timing: T
         proposal = propose(features, emission_scores(features, emission), timing, span_s)
         truth = states[[int(one.centre_s * FRAME_RATE_HZ) for one in proposal.intervals]]
         known = np.isin(truth, CYCLE_STATES)
-        cues.append(proposal.cues[known])
+        predictors.append(proposal.predictors[known])
         right.append((truth == [interval.state for interval in proposal.intervals])[known])
     # One failure and one success that stand for all, so that a set with no mistake in it can be fitted too.
-    typical = np.vstack(cues).mean(axis=0)
+    typical = np.vstack(predictors).mean(axis=0)
     regression = LogisticRegression(C=10, max_iter=500)
-    regression.fit(np.vstack([*cues, 0 * typical, typical]), np.concatenate([*right, [False, True]]))
+    regression.fit(np.vstack([*predictors, 0 * typical, typical]), np.concatenate([*right, [False, True]]))
     return np.append(regression.coef_[0], regression.intercept_)

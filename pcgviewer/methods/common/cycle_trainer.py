@@ -15,10 +15,10 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Floats, Progress
 
-MOST_CYCLES = 2000
+MAX_CYCLES = 2000
 """The kernel and neighbour methods keep their examples, and cost the square of their number."""
-MOST_CYCLES_OF_A_RECORDING = 40
-FEWEST_PATIENTS_TO_CHOOSE = 3
+MAX_CYCLES_PER_RECORDING = 40
+MIN_PATIENTS_TO_CHOOSE = 3
 
 
 class Cycles(NamedTuple):
@@ -38,7 +38,7 @@ class CycleTrainer(Trainer[Floats]):
 
     def describe(self, recording: Recording, segmentation: Segmentation, cycles: Sequence[Cycle]) -> Floats | None:
         fit = [cycle for cycle, fault in zip(cycles, length_faults(cycles), strict=True) if not fault]
-        step = max(1, -(-len(fit) // MOST_CYCLES_OF_A_RECORDING))
+        step = max(1, -(-len(fit) // MAX_CYCLES_PER_RECORDING))
         return self.classifier.features(recording, fit[::step]) if fit else None
 
     def fit(
@@ -65,12 +65,9 @@ class CycleTrainer(Trainer[Floats]):
 
         features, labels, groups = cycles
         names = np.unique(labels)
-        if (
-            len(self.variants) == 1
-            or min(len(set(groups[labels == name])) for name in names) < FEWEST_PATIENTS_TO_CHOOSE
-        ):
+        if len(self.variants) == 1 or min(len(set(groups[labels == name])) for name in names) < MIN_PATIENTS_TO_CHOOSE:
             return self.variants[0]
-        splitter = StratifiedGroupKFold(FEWEST_PATIENTS_TO_CHOOSE, shuffle=True, random_state=seed)
+        splitter = StratifiedGroupKFold(MIN_PATIENTS_TO_CHOOSE, shuffle=True, random_state=seed)
         splits = [pair for pair in splitter.split(*cycles) if len(pair[1]) and len(set(labels[pair[0]])) > 1]
         scores = []
         for done, variant in enumerate(self.variants):
@@ -84,7 +81,7 @@ class CycleTrainer(Trainer[Floats]):
 
 
 def balanced_cycles(training_set: Sequence[TrainingSample[Floats]], seed: int) -> Cycles:
-    """At most ``MOST_CYCLES``, spread over the recordings. Normal may take half, and the other classes equal shares."""
+    """At most ``MAX_CYCLES``, spread over the recordings. Normal may take half, and the other classes equal shares."""
     random = np.random.default_rng(seed)
     by_class = defaultdict(list)
     for sample in training_set:
@@ -92,7 +89,7 @@ def balanced_cycles(training_set: Sequence[TrainingSample[Floats]], seed: int) -
     others = sum(label.casefold() != NORMAL for label in by_class)
     rows = []
     for label, members in sorted(by_class.items()):
-        room = MOST_CYCLES // (2 if label.casefold() == NORMAL else others * (1 + (others < len(by_class))))
+        room = MAX_CYCLES // (2 if label.casefold() == NORMAL else others * (1 + (others < len(by_class))))
         # Every recording gives a first cycle before any gives a second.
         turns = [
             (turn + random.random(), member, int(row))

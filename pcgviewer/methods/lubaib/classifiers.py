@@ -2,7 +2,7 @@
 
 from pcgviewer.methods.common.cycle_classifier import CycleClassifier
 from pcgviewer.methods.lubaib.features import MFCC_COUNT, PART_COUNT, energy_features, mfcc_features
-from pcgviewer.methods.lubaib.gaussian import GaussianBayes, MixtureForEachClass
+from pcgviewer.methods.lubaib.gaussian import GaussianBayes, GaussianMixtureClassifier
 from pcgviewer.methods.lubaib.neighbours import NearestNeighbours
 from pcgviewer.methods.lubaib.svm import PolynomialSvm
 
@@ -34,6 +34,6 @@ class EnergyBayesClassifier(CycleClassifier):
 class EnergyGmmClassifier(CycleClassifier):
     """Section 3.5.4: the mean and variance of energy into Gaussian mixtures."""
 
-    estimator_type = MixtureForEachClass
+    estimator_type = GaussianMixtureClassifier
     feature_count = PART_COUNT * 2
     cycle_features = staticmethod(energy_features)

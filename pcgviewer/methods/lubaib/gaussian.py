@@ -39,11 +39,14 @@ class GaussianBayes(ArrayClassifier):
         return _log_densities(features, self.means_, self.covariances_) + self.log_priors_
 
 
-class MixtureForEachClass(ArrayClassifier):
-    """A Gaussian mixture for each class, fitted by EM. A class gets fewer ``components`` if it has few examples."""
+class GaussianMixtureClassifier(ArrayClassifier):
+    """Section 3.5.4: a Gaussian mixture for each class, fitted by EM. The class of the greatest likelihood wins.
+
+    A class gets fewer than ``components`` if it has few examples. ``component_codes_`` shows how many it got.
+    """
 
     STATE = (("log_weights_", "n"), ("means_", "nf"), ("covariances_", "nff"), ("component_codes_", "n"))
-    EXAMPLES_FOR_A_COMPONENT = 10
+    MIN_EXAMPLES_PER_COMPONENT = 10
 
     def __init__(self, components: int = 4, ridge: float = 0.01, random_state: int | None = 0) -> None:
         self.components = components
@@ -57,12 +60,12 @@ class MixtureForEachClass(ArrayClassifier):
         parts = []
         for code in range(len(self.classes_)):
             rows = features[codes == code]
-            count = min(self.components, max(1, len(rows) // self.EXAMPLES_FOR_A_COMPONENT))
+            count = min(self.components, max(1, len(rows) // self.MIN_EXAMPLES_PER_COMPONENT))
             mixture = GaussianMixture(count, reg_covar=self.ridge, random_state=self.random_state)
             # Repeated cycles leave k-means short of distinct points, which does the mixture no harm.
             with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
                 mixture.fit(rows if len(rows) > 1 else rows.repeat(2, axis=0))
-            log_weights = np.log(mixture.weights_ * len(rows) / len(codes))
+            log_weights = np.log(mixture.weights_)
             parts.append((log_weights, mixture.means_, mixture.covariances_, np.full(count, code)))
         self.log_weights_, self.means_, self.covariances_, self.component_codes_ = map(
             np.concatenate, zip(*parts, strict=True)

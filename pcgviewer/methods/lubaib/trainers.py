@@ -1,5 +1,11 @@
 """Fitting Lubaib's four classifiers, each in the cases that the paper compares."""
 
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
 from pcgviewer.methods.common.cycle_trainer import CycleTrainer
 from pcgviewer.methods.lubaib.classifiers import (
     EnergyBayesClassifier,
@@ -8,6 +14,8 @@ from pcgviewer.methods.lubaib.classifiers import (
     MfccSvmClassifier,
 )
 from pcgviewer.methods.lubaib.neighbours import VARIANTS
+from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.types import Floats
 
 
 class MfccSvmTrainer(CycleTrainer):
@@ -32,3 +40,11 @@ class EnergyGmmTrainer(CycleTrainer):
     method = "energy-gmm"
     classifier = EnergyGmmClassifier
     variants = tuple({"components": count} for count in (4, 8, 2))
+
+    def fit_variant(self, features: Floats, labels: NDArray[np.str_], variant: dict[str, Any]) -> FittedModel:
+        """The card says how many components each class really got."""
+        model = super().fit_variant(features, labels, variant)
+        counts = zip(
+            model.arrays["classes"].tolist(), np.bincount(model.arrays["component_codes"]).tolist(), strict=True
+        )
+        return replace(model, card={**model.card, "components_fitted": dict(counts)})

@@ -11,7 +11,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Floats
 
-FEWEST_SAMPLES = 16
+MIN_SAMPLES = 16
 
 
 class LsSvmClassifier(CycleClassifier):
@@ -24,7 +24,7 @@ class LsSvmClassifier(CycleClassifier):
     def cycle_features(recording: Recording, cycle: Cycle) -> Floats:
         # A person may include a cycle of any length, and approximate entropy costs its square.
         end_s = min(cycle.end_s, cycle.start_s + CYCLE_RANGE_S[1])
-        return murmur_entropies(cut(separate(recording).murmur.values, RATE_HZ, cycle.start_s, end_s, FEWEST_SAMPLES))
+        return murmur_entropies(cut(separate(recording).murmur.values, RATE_HZ, cycle.start_s, end_s, MIN_SAMPLES))
 
 
 def murmur_entropies(murmur: Floats) -> Floats:

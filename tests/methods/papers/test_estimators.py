@@ -10,16 +10,17 @@ from sklearn.svm import SVC
 from sklearn.utils.estimator_checks import check_estimator
 
 from pcgviewer.methods.gupta.grow_and_learn import GrowAndLearn
-from pcgviewer.methods.lubaib.gaussian import GaussianBayes, MixtureForEachClass
+from pcgviewer.methods.lubaib.gaussian import GaussianBayes, GaussianMixtureClassifier
 from pcgviewer.methods.lubaib.neighbours import VARIANTS, NearestNeighbours
 from pcgviewer.methods.lubaib.svm import PolynomialSvm
+from pcgviewer.methods.lubaib.trainers import EnergyGmmTrainer
 from pcgviewer.methods.patidar.ls_svm import LeastSquaresSvm
 
 ESTIMATORS = [
     GrowAndLearn(),
     LeastSquaresSvm(),
     PolynomialSvm(),
-    MixtureForEachClass(2),
+    GaussianMixtureClassifier(2),
     *(GaussianBayes(case) for case in ("spherical", "shared", "full")),
     *(NearestNeighbours(variant) for variant in VARIANTS),
 ]
@@ -70,7 +71,20 @@ def test_the_three_bayes_cases():
 def test_the_likeliest_mixture_wins():
     mixtures = [GaussianMixture(2, reg_covar=0.01, random_state=0).fit(X[c == Y]) for c in range(3)]
     expected = np.argmax([mixture.score_samples(NEW) for mixture in mixtures], axis=0)
-    assert np.array_equal(MixtureForEachClass(2).fit(X, Y).predict(NEW), expected)
+    assert np.array_equal(GaussianMixtureClassifier(2).fit(X, Y).predict(NEW), expected)
+
+
+def test_a_rare_class_has_no_handicap_among_the_mixtures():
+    rows = np.r_[0:40, 40:60]
+    mixtures = [GaussianMixture(2, reg_covar=0.01, random_state=0).fit(X[rows][c == Y[rows]]) for c in range(2)]
+    expected = np.argmax([mixture.score_samples(NEW) for mixture in mixtures], axis=0)
+    assert np.array_equal(GaussianMixtureClassifier(2).fit(X[rows], Y[rows]).predict(NEW), expected)
+
+
+def test_the_card_says_how_many_components_each_class_got():
+    labels = np.repeat(["many", "few"], [105, 15])
+    model = EnergyGmmTrainer().fit_variant(X, labels, {"components": 8})
+    assert model.card["components_fitted"] == {"many": 8, "few": 1}
 
 
 def test_plain_and_weighted_neighbours_answer_as_scikit_learn():

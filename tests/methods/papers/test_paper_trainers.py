@@ -8,7 +8,7 @@ import soundfile
 from pcgviewer import analysis
 from pcgviewer.io.circor_tsv import format_tsv
 from pcgviewer.io.model_file import read_model, write_model
-from pcgviewer.methods.common.cycle_trainer import MOST_CYCLES, balanced_cycles
+from pcgviewer.methods.common.cycle_trainer import MAX_CYCLES, balanced_cycles
 from pcgviewer.methods.common.example import Example
 from pcgviewer.methods.lubaib.trainers import EnergyBayesTrainer
 from pcgviewer.methods.protocols import TrainingSample
@@ -67,7 +67,7 @@ def test_a_large_set_is_thinned_over_all_its_recordings():
     counts = {"normal": 300, "common": 200, "rare": 3}
     training_set = [sample(f"{k}{i}", k, np.zeros((20, 2))) for k, count in counts.items() for i in range(count)]
     cycles = balanced_cycles(training_set, 0)
-    assert Counter(cycles.labels) == {"normal": MOST_CYCLES / 2, "common": MOST_CYCLES / 4, "rare": 60}
+    assert Counter(cycles.labels) == {"normal": MAX_CYCLES / 2, "common": MAX_CYCLES / 4, "rare": 60}
     assert len(set(cycles.groups)) == len(training_set)
 
 

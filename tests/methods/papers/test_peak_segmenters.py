@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from pcgviewer import analysis
 from pcgviewer.dsp.resample import resample
 from pcgviewer.errors import Cancelled
+from pcgviewer.io.audio_file import read_recording
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods.protocols import Guidance
 from pcgviewer.methods.registry import load_engine
@@ -44,7 +45,9 @@ def test_a_sample_of_the_good_normals_of_cinc_database_a(data):
 
 @each_segmenter
 def test_the_five_beats_of_michigan_01(segmenter, data):
-    assert figures.michigan_error_s(data, segmenter) < 0.03
+    cycles = segmenter.segment(read_recording(data / "michigan" / "michigan_01.flac")).cycles
+    centres_s = [(cycle.start_s + cycle.systole_start_s) / 2 for cycle in cycles]
+    assert centres_s == pytest.approx([0.34, 1.14, 1.95, 2.75, 3.55], abs=0.03)
 
 
 @each_segmenter

@@ -24,7 +24,7 @@ def pick(driver, path):
 @pytest.fixture
 def opened(launch, heart_file, tmp_path, monkeypatch):
     """The dialog, with a folder of two classes chosen."""
-    monkeypatch.setattr(voting, "FEWEST_SAMPLES", 500)
+    monkeypatch.setattr(voting, "MIN_SAMPLES", 500)
     monkeypatch.setattr(voting, "NETWORKS", [design._replace(epochs=design.epochs // 8) for design in voting.NETWORKS])
     for name, murmurs in (("quiet", ()), ("&loud", (MurmurSound(),))):
         (tmp_path / "set" / name).mkdir(parents=True)

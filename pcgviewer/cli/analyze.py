@@ -34,6 +34,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="recordings to analyse at once (default: 1)")
     parser.add_argument("--cycles", action="store_true", help="also write cycles.csv, with a row for each cycle")
     parser.add_argument("--channel", type=int, metavar="N", help="from 1; default: the one that holds the heart")
+    ecg = parser.add_mutually_exclusive_group()
+    ecg.add_argument("--ecg-channel", type=int, metavar="N", help="the channel that is an ECG, from 1")
+    ecg.add_argument("--no-ecg", action="store_true", help="go by the sound alone, even where there is an ECG")
     parser.add_argument("--rate", type=sample_rate, metavar="HZ", help="the sample rate of files that state none")
     parser.add_argument(
         "--segments", type=Path, metavar="DIR", help="judge the label files in DIR, or in one table, and do not segment"
@@ -55,6 +58,8 @@ def run(arguments: argparse.Namespace) -> int:
         segments=arguments.segments and LabelFolder(arguments.segments, label_options(arguments)),
         cycles=arguments.cycles,
         answers=ANSWERS,
+        ecg_channel=arguments.ecg_channel and arguments.ecg_channel - 1,
+        no_ecg=arguments.no_ecg,
     )
 
     failed = 0
@@ -74,6 +79,8 @@ def _check_usage(arguments: argparse.Namespace) -> None:
         raise UsageError("--jobs must be 1 or more.")
     if arguments.channel is not None and arguments.channel < 1:
         raise UsageError("--channel counts from 1.")
+    if arguments.ecg_channel is not None and (arguments.ecg_channel < 1 or arguments.ecg_channel == arguments.channel):
+        raise UsageError("--ecg-channel counts from 1, and cannot be the same as --channel.")
     if arguments.rate and not MIN_RATE_HZ <= arguments.rate <= MAX_RATE_HZ:
         raise UsageError(f"--rate is in hertz, and must lie between {MIN_RATE_HZ} and {MAX_RATE_HZ:,}.")
     if arguments.segments and arguments.segmenter:

@@ -10,7 +10,7 @@ from typing import Self
 
 from threadpoolctl import threadpool_limits
 
-from pcgviewer import analysis
+from pcgviewer import analysis, wording
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.cycle_table import CYCLE_COLUMNS, cycle_rows
 from pcgviewer.export.summary import Result as Result
@@ -19,12 +19,15 @@ from pcgviewer.export.summary import write_tables as write_tables
 from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, read_recording
 from pcgviewer.io.circor_tsv import format_tsv
+from pcgviewer.io.ecg_channel import obvious_ecg_channel, with_ecg_channel
 from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.io.questions import Answers, answering
 from pcgviewer.io.table import format_csv, write_csv_text
 from pcgviewer.methods.given import with_segments
 from pcgviewer.methods.registry import Engine, load_engine
 from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.verdict import Analysis
 from pcgviewer.processes import map_in_workers
 
 CYCLES_FILE = "cycles.csv"
@@ -33,13 +36,15 @@ Rows = list[dict[str, object]]
 
 @dataclass(frozen=True)
 class Options:
-    """``channel`` counts from 0. ``answers`` tell how to settle each question that a reader may ask."""
+    """Channels count from 0. ``answers`` tell how to settle each question that a reader may ask."""
 
     channel: int | None = None
     rate_hz: float | None = None
     segments: LabelFolder | None = None
     cycles: bool = False
     answers: Answers = field(default_factory=dict)
+    ecg_channel: int | None = None
+    no_ecg: bool = False
 
 
 class Batch:
@@ -116,11 +121,12 @@ def _analyse(engine: Engine, options: Options, folder: Path, named: tuple[Path, 
     warnings: tuple[str, ...] = ()
     try:
         with answering(options.answers):
-            recording = read_recording(path, options.channel, rate_hz=options.rate_hz)
+            recording = _read(path, options)
             if options.segments:
                 labels = options.segments.read(recording, record)[1]
                 engine, warnings = with_segments(engine, labels.segmentation(recording.duration_s)), labels.warnings
         found = analysis.run(recording, engine)
+        warnings += () if options.no_ecg else _ecg_notes(recording, found)
         cycles = list(cycle_rows(recording, found)) if options.cycles else []
         write_atomically(folder / f"{record}.tsv", format_tsv(found.segmentation).encode())
     except PcgError as error:
@@ -129,6 +135,23 @@ def _analyse(engine: Engine, options: Options, folder: Path, named: tuple[Path, 
         return Result(path, record, error=f"The analysis failed: {type(error).__name__}: {error}"), []
     result = Result.of(recording, record, found, model_text(engine))
     return replace(result, warnings=(*result.warnings, *warnings)), cycles
+
+
+def _read(path: Path, options: Options) -> Recording:
+    recording = read_recording(path, options.channel, rate_hz=options.rate_hz)
+    if options.ecg_channel is None:
+        return replace(recording, ecg=None) if options.no_ecg else recording
+    if (options.channel, recording.channel, recording.channel_count) == (None, options.ecg_channel, 2):
+        recording = read_recording(path, 1 - options.ecg_channel, rate_hz=options.rate_hz)
+    return with_ecg_channel(recording, options.ecg_channel)
+
+
+def _ecg_notes(recording: Recording, found: Analysis) -> tuple[str, ...]:
+    if found.r_peaks and found.r_peaks.fault:
+        return (wording.ecg_not_used(found.r_peaks.fault),)
+    if (channel := obvious_ecg_channel(recording)) is not None:
+        return (f"Channel {channel + 1} looks like an ECG. To use it, pass --ecg-channel {channel + 1}.",)
+    return ()
 
 
 def _unique_stems(paths: Sequence[Path]) -> Iterator[str]:

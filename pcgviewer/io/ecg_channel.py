@@ -1,5 +1,6 @@
 """An ECG that was recorded as one channel of an audio file."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -45,7 +46,8 @@ def obvious_ecg_channel(recording: Recording) -> int | None:
     if not path or recording.ecg or not 1 < recording.channel_count <= MOST_CHANNELS_SEARCHED:
         return None
     blocks: list[Floats] = []
-    with reading(path):
+    # The sound has been read, so damage here must not cost its analysis.
+    with suppress(PcgError), reading(path):
         if kind_of(path) != "audio":
             return None
         with open_audio(path) as stream:

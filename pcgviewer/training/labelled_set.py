@@ -45,9 +45,9 @@ def read_labelled_set(folder: Path, warn: Warn = no_warning) -> list[Example]:
 
 
 def load(example: Example, warn: Warn = no_warning) -> tuple[Recording, Segmentation | None]:
-    """The audio, and the reference segments if there are any."""
+    """The audio, and the reference segments if there are any. An ECG is left out, or it would flatter a model."""
     recording = read_recording(example.path, example.review.channel if example.review else None)
-    recording = replace(recording, site=example.site or recording.site)
+    recording = replace(recording, site=example.site or recording.site, ecg=None)
     if example.review:
         return recording, example.review.segmentation
     if not example.segments_path:

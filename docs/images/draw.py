@@ -23,7 +23,6 @@ from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
 from tests.benchmarks.window_rig import private_folder, show_window
-from tests.conftest import SHARED
 from tests.gui.conftest import Driver
 from tests.sound_server import RATE_HZ, running
 
@@ -141,15 +140,17 @@ def listening(driver, folder):
         driver.wait(until)
 
     heart, _ = synthesise(Heart(duration_s=90, murmurs=(MurmurSound(),)), seed=1)
-    with running(SHARED, folder) as server:
-        server.play(resample(0.6 * heart.samples, heart.rate_hz, RATE_HZ))
+    with running(folder) as server:
+        sound = resample(0.6 * heart.samples, heart.rate_hz, RATE_HZ)
+        chest = server.play(sound)
         press("live", driver.workspace.actions["listen.record"].isEnabled)
         listen.live.page.exam.patient.setText("Synthetic")
         driver.trigger("listen.start_exam")
-        press("record", lambda: session.stethoscope.captured_s > session.take_began_s + 1)
-        press("record", lambda: not session.take)
-        press("monitor", lambda: session.reading.verdict)
-        press("record", lambda: session.stethoscope.captured_s > session.take_began_s + 4.2)
+        driver.wait(lambda: listen.live.guide.exam.takes)
+        chest.kill()
+        driver.wait(lambda: listen.live.page.prompt.title.text() == "Pulmonary")
+        server.play(sound)
+        press("monitor", lambda: session.take and session.reading.verdict)
         save(driver, "listening")
         driver.trigger("listen.live")
 

@@ -18,8 +18,10 @@ EXCLUDED_MODULES = [
     *("requests", "urllib3", "aiohttp", "fsspec", "wfdb", "pygments", "ssl", "_ssl", "OpenGL"),
     *("PyQt5", "PyQt6", "PySide2"),
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "Test", "UiTools", "Designer", "DBus")),
-    *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets", "pydoc_data", "dbm"),
+    *("pydoc_data", "dbm"),
 ]
+# pyqtgraph imports these by name, though it draws without them.
+HIDDEN_MODULES = ["PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"]
 # Without these, Qt starts only on a desktop that happens to have them.
 REQUIRED_ON_LINUX = ("libportaudio.so", "libqxcb.so", "libxcb-cursor.so", "libxcb-icccm.so", "libxkbcommon-x11.so")
 

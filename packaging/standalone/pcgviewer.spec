@@ -17,7 +17,7 @@ analysis = Analysis(
     [str(Path(SPECPATH, "entry.py"))],
     pathex=[str(contents.ROOT)],
     datas=[(str(contents.ROOT / "resources"), "pcgviewer/_resources")],
-    hiddenimports=contents.own_modules(),
+    hiddenimports=[*contents.own_modules(), *contents.HIDDEN_MODULES],
     excludes=contents.EXCLUDED_MODULES,
 )
 binaries = contents.without_orphans(contents.needed(analysis.binaries))

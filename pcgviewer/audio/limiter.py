@@ -9,13 +9,13 @@ RELEASE_DB_PER_S = 30.0
 
 
 class Limiter:
-    """No sample leaves above ``ceiling``. Sound below it passes unchanged, ``LOOK_AHEAD_S`` late.
+    """No sample leaves above ``ceiling``. Sound below it passes unchanged, ``look_ahead_s`` late.
 
     The gain comes down before a peak arrives, so a knock is turned down instead of being squared off.
     """
 
-    def __init__(self, rate_hz: float, ceiling: float) -> None:
-        ahead = max(1, round(LOOK_AHEAD_S * rate_hz))
+    def __init__(self, rate_hz: float, ceiling: float, look_ahead_s: float = LOOK_AHEAD_S) -> None:
+        ahead = max(1, round(look_ahead_s * rate_hz))
         self._ceiling = ceiling
         self._release_db = RELEASE_DB_PER_S / rate_hz
         # The cut starts to recover while its peak is still in the delay line.

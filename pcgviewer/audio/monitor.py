@@ -21,7 +21,9 @@ from pcgviewer.model.types import Floats
 FADE_IN_S = 1.0
 FADE_OUT_S = 0.03
 FILTER_CHANGE_S = 0.1
-SPARE_INPUT_S = 0.003
+SPARE_INPUT_S = 0.002
+# Half of playback's, since here it is heard as delay.
+LIMITER_LOOK_AHEAD_S = 0.00075
 SKIP_WHEN_BEHIND_S = 0.02
 MAX_RATE_TRIM = 0.005
 STEERING_PERIOD_S = 0.5
@@ -70,7 +72,7 @@ class Monitor:
         self._tone = self._wanted_tone = ToneFilter(listening, self._rate_hz)
         self._entering_tone: ToneFilter | None = None
         self._entered = 0.0
-        self._limiter = Limiter(self._rate_hz, MONITOR_CEILING)
+        self._limiter = Limiter(self._rate_hz, MONITOR_CEILING, LIMITER_LOOK_AHEAD_S)
         self._level = 0.0
         self._fade_per_frame = 1 / (FADE_IN_S * self._rate_hz)
         self._follower = Follower(ring, input_rate_hz, self._rate_hz)

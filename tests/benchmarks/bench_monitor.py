@@ -16,7 +16,7 @@ from pcgviewer.audio.stethoscope import Stethoscope
 from pcgviewer.model.recording import Trace
 from tests.sound_server import RATE_HZ, running, tone, wait_for
 
-ADDED_TARGET_MS = 20
+ADDED_TARGET_MS = 10
 PLAYHEAD_TARGET_MS = 30
 ROUNDS = 2
 TONE_S = 3

@@ -21,7 +21,7 @@ from pcgviewer.live.reading import Reading
 from pcgviewer.live.scope import TOP_HZ, Scope
 from pcgviewer.model.segmentation import Segmentation
 
-FRAME_MS = 25
+FRAME_MS = 28
 WIDTH_S, MIN_WIDTH_S, MAX_WIDTH_S = 6.0, 2.0, 15.0
 # Sound reaches the plots in bursts. Their right edge stays this far behind it, and so can move evenly.
 EDGE_LAG_S = 0.17
@@ -30,6 +30,8 @@ SPECTRUM_RANGE_DB = 55.0
 
 _CLOCK_PULL, _SCALE_PULL = 0.05, 0.08
 _CLOCK_RESET_S = 0.3
+# A scale that stands still is easier to read, and its labels are not painted again.
+_SCALE_SLACK = 0.1
 
 
 class _ScrollingLane(Lane):
@@ -147,8 +149,9 @@ class LivePlots(QWidget):
         self.axis.start_s, self.axis.end_s = end_s - self._width_s, end_s
         if scope:
             scope.catch_up()
-            wanted = scope.beat_height(end_s)
-            self._beat_height *= (wanted / self._beat_height) ** _SCALE_PULL
+            change = scope.beat_height(end_s) / self._beat_height
+            if abs(change - 1) > _SCALE_SLACK:
+                self._beat_height *= change**_SCALE_PULL
         self._show_bands(self._session.analyser.reading if self._session.analyser else Reading())
         self.waveform.set_value_range(-HEADROOM * self._beat_height, HEADROOM * self._beat_height)
         self.envelope.set_value_range(0.0, HEADROOM * self._beat_height)

@@ -26,6 +26,7 @@ from pcgviewer.model.verdict import (
     MurmurDescription,
     PatientVerdict,
     SignalWarning,
+    Span,
     Timing,
     Verdict,
 )
@@ -36,6 +37,8 @@ NOT_A_DEVICE = "For research and teaching. Not a medical device."
 NORMAL_CAVEAT = "This does not exclude heart disease."
 ABNORMAL_CAVEAT = "With no finding to show, this is weak evidence. An unfamiliar stethoscope alone can cause it."
 DOUBTFUL = "Most cycles are doubtful. Check the segments, or record again."
+
+ALL_REJECTED = "You rejected what was found"
 
 OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal sound", "unsure": "outcome unsure", None: ""}
 SHORT_ANSWERS: dict[Answer, str] = {
@@ -69,6 +72,7 @@ _NAMES: dict[FindingKind, _Names] = {
     "systolic murmur": _Names("systolic murmur", "Murmur"),
     "diastolic murmur": _Names("diastolic murmur", "Murmur"),
     "continuous murmur": _Names("continuous murmur", "Murmur"),
+    "murmur": _Names("murmur", "Murmur"),
     "S3": _Names("S3", "S3"),
     "S4": _Names("S4", "S4"),
     "click": _Names("systolic click", "Click"),
@@ -166,6 +170,20 @@ def finding_lines(verdict: Verdict, segmentation: Segmentation | None = None) ->
     return lines
 
 
+def unnamed_murmur(verdict: Verdict) -> str:
+    """What the headline leaves unsaid of a murmur, from a method that names no findings."""
+    if verdict.murmur != "present" or any(map(_is_murmur, verdict.findings)):
+        return ""
+    line = finding_lines(verdict)[0]
+    return sentences("" if line == headline(verdict) else line, loudness(verdict), verdict.typical_of)
+
+
+def own_class(verdict: Verdict) -> str:
+    """The classifier's own name for the sound, unless other words say the same."""
+    said_already = ("no murmur", verdict.outcome, verdict.murmur, verdict.phase, headline(verdict).lower())
+    return "" if verdict.label.lower() in said_already else verdict.label
+
+
 def summary(verdict: Verdict, segmentation: Segmentation | None = None) -> str:
     """The headline and the findings as sentences, with nothing said twice."""
     first, lines = headline(verdict), finding_lines(verdict, segmentation)
@@ -188,20 +206,35 @@ def outcome_words(verdict: Verdict) -> str:
 
 
 def finding_title(finding: Finding, verdict: Verdict, segmentation: Segmentation | None = None) -> str:
-    """Such as "Holosystolic murmur, plateau, loud". The segments place a click within systole."""
-    name, parts = _name(finding, verdict), []
-    if finding.murmur and not is_possible(finding):
-        parts = _character(finding.murmur)
-    elif finding.kind == "click" and segmentation:
+    """Such as "Holosystolic murmur, plateau, loud"."""
+    return ", ".join(filter(None, (finding_name(finding, verdict, segmentation), character(finding, verdict))))
+
+
+def finding_name(finding: Finding, verdict: Verdict, segmentation: Segmentation | None = None) -> str:
+    """The segments place a click within systole."""
+    name = _name(finding, verdict)
+    if finding.kind == "click" and segmentation:
         name = name.replace("systolic", _timed(_click_timing(finding, segmentation), "systolic"))
     elif finding.kind == "split S2" and verdict.s2_split_ms:
-        name, parts = f"S2 split {verdict.s2_split_ms:.0f} ms", [_SPLITS[verdict.s2_split]]
-    return capitalised(", ".join(filter(None, (name, *parts))))
+        name = f"S2 split {verdict.s2_split_ms:.0f} ms"
+    return capitalised(name)
+
+
+def character(finding: Finding, verdict: Verdict) -> str:
+    """What follows its name. A murmur that is only possible is not described."""
+    if finding.kind == "split S2" and verdict.s2_split_ms:
+        return _SPLITS[verdict.s2_split]
+    return ", ".join(_character(finding.murmur)) if finding.murmur and not is_possible(finding) else ""
 
 
 def short_name(finding: Finding) -> str:
     """For a label on the time axis."""
     return _NAMES[finding.kind].short + "?" * is_possible(finding)
+
+
+def span_label(finding: Finding, span_s: Span) -> str:
+    """For one beat on the time axis. A split is given as it is in that beat."""
+    return f"Split {1000 * (span_s[1] - span_s[0]):.0f} ms" if finding.kind == "split S2" else short_name(finding)
 
 
 def finding_extent(finding: Finding, cycle_count: int) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QMainWindow
 
 from pcgviewer.gui.core.workspace import Workspace
@@ -35,9 +35,17 @@ class MainWindow(QMainWindow):
         install_features(workspace, features)
         workspace.actions.toolbar.fill()
         workspace.panes.restore_tab()
+        # Or the first list on the toolbar would have the keys, and a letter would change its choice.
+        (workspace.timeline if workspace.viewing() else workspace.panes.page).setFocus()
         workspace.analyst.start()
         workspace.ready.emit()
         workspace.document.announce()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Only a key that nothing took comes here."""
+        if why_not := self.workspace.actions.why_not(QKeySequence(event.keyCombination())):
+            self.workspace.status.hint(why_not)
+        super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

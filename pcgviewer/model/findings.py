@@ -33,7 +33,21 @@ def decision_on(review: Review, kind: FindingKind) -> bool | None:
 
 
 def accepted_findings(review: Review, verdict: Verdict) -> list[Finding]:
-    return [finding for finding in verdict.findings if decision_on(review, finding.kind)]
+    named = [finding for finding in verdict.findings if decision_on(review, finding.kind)]
+    return named + accepted_but_not_named(review, verdict)
+
+
+def accepted_but_not_named(review: Review, verdict: Verdict) -> list[Finding]:
+    """The person's word outlasts the verdict that it was given on. These lie where their marks do."""
+    named = {finding.kind for finding in verdict.findings}
+    return [
+        Finding(
+            kind,
+            tuple((mark.start_s, mark.end_s) for mark in review.findings if mark.finding == kind),
+            alarm=MARK_OF[kind] in ("murmur", "irregular rhythm"),
+        )
+        for kind in (each.finding for each in review.decisions if each.accepted and each.finding not in named)
+    ]
 
 
 def accept_finding(review: Review, finding: Finding) -> Review:

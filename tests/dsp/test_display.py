@@ -16,10 +16,28 @@ def burst(rate_hz, start_s=1.0, duration_s=2.0, pitch_hz=200):
 
 @pytest.mark.parametrize("rate_hz", [1000, 4000])
 def test_a_burst_shows_at_its_own_time_and_pitch(rate_hz):
-    spectrogram = display.display_spectrogram(burst(rate_hz))
+    spectrogram = display.display_spectrogram(burst(rate_hz), range_db=55)
     rows, bins = np.nonzero(spectrogram.levels[0] > 240)
     assert rows.mean() * spectrogram.hop_s == pytest.approx(1.05, abs=0.004)
     assert bins.mean() * spectrogram.bin_hz == pytest.approx(200, abs=8)
+
+
+def test_a_faint_high_sound_shows_by_itself_beside_a_far_louder_low_one():
+    times_s = np.arange(8000) / 2000
+    low, high = (
+        np.sin(2 * np.pi * hz * times_s) * (abs(times_s % 1 - at_s) < 0.1) for hz, at_s in ((40, 0.2), (350, 0.6))
+    )
+    recording = Recording(0.5 * low + 3e-4 * high + 1e-5 * np.random.default_rng(0).standard_normal(8000), 2000)
+    automatic, fixed = (display.display_spectrogram(recording, range_db=range_db) for range_db in (None, 55))
+    sound, gap = ((round(time_s / fixed.hop_s), round(350 / fixed.bin_hz)) for time_s in (1.6, 1.9))
+    assert fixed.levels[0][sound] == 0
+    assert automatic.levels[0][sound] > 128 and automatic.levels[0][gap] < 60 and automatic.sounding_to_hz >= 400
+
+
+def test_a_sound_that_never_stops_is_not_taken_for_background():
+    hum = Recording(burst(2000, 0, 0.1).samples[np.arange(4000) % 200] + burst(2000, 5).samples, 2000)
+    spectrogram = display.display_spectrogram(hum)
+    assert spectrogram.levels[0][:, round(200 / spectrogram.bin_hz)].mean() > 200
 
 
 def test_envelopes_keep_their_time_across_the_join_of_two_pieces():

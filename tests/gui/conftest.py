@@ -115,8 +115,10 @@ def launch(qapp):
     windows = []
     gc.disable()  # as the program does: see gui/core/collector.py
 
-    def start(features=(), settings=None, size=(1366, 728)):
+    def start(features=(), settings=None, size=(1366, 728), research=False):
         stored = Settings()
+        if research:
+            stored.set("window/arrangement", "research")
         for key, value in {"reviewer": "Reviewer A", "hint/correcting": True, **(settings or {})}.items():
             stored.set(key, value)
         stored.sync()

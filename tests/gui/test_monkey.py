@@ -111,7 +111,7 @@ def test_random_actions_break_nothing_and_what_is_saved_is_what_is_shown(
         heart_file("2.wav", duration_s=8.0, heart_rate_bpm=130),
     ]
     checksums = {path: audio_sha256(path) for path in paths}
-    driver = launch(FEATURES)
+    driver = launch(FEATURES, research=True)
     workspace, document, last_shown = driver.workspace, driver.document, {}
     driver.open(paths[0].parent)
     document.edited.connect(lambda: last_shown.update({document.path: document.review}))

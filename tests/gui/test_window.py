@@ -54,7 +54,7 @@ SHORTCUTS_PAGE = Path(__file__).parents[2] / "docs" / "shortcuts.md"
 
 @pytest.fixture
 def window(launch, heart_file):
-    driver = launch()
+    driver = launch(research=True)
     driver.open(heart_file())
     return driver
 
@@ -179,7 +179,7 @@ def test_the_panel_shows_every_part_of_a_verdict_unless_it_is_hidden(window):
         "Typical of X.",
     )
     window.document.set_analysis(replace(window.document.analysis, verdict=replace(verdict, evidence=evidence)))
-    expected = ["Systolic murmur", "Holosystolic, plateau, high pitch", "93%", ">99%", "<b>MR", "Typical of X."]
+    expected = ["Holosystolic murmur, plateau, high-pitched", "93%", ">99%", "<b>MR", "Typical of X."]
     expected += ["6 dB below S1", "2 dB above S2"]
     assert [words for words in expected if words not in panel_text(window)] == []
     lane = window.workspace.features["plots"].evidence.lane
@@ -208,11 +208,11 @@ def test_abnormal_with_no_murmur_is_only_possible_and_says_why(window):
 def test_swapping_the_sounds_turns_a_systolic_murmur_diastolic(launch, heart_file):
     window = launch()
     window.open(heart_file(murmurs=(MurmurSound(level_db=-7),)))
-    assert "Systolic murmur" in panel_text(window)
+    assert "systolic murmur" in panel_text(window).lower()
     window.press("Ctrl+A")
     window.press("W")
     window.settle()
-    assert "Diastolic murmur" in panel_text(window)
+    assert "diastolic murmur" in panel_text(window).lower()
 
 
 def test_normal_is_worded_with_its_caveat(window):
@@ -279,10 +279,10 @@ def test_theme_plots_and_layout_are_remembered(launch, window, heart_file):
 
 def test_the_tab_in_front_is_remembered(launch):
     first = launch(["measure"])
-    first.workspace.panes.tabs.setCurrentIndex(2)
+    first.workspace.panes.show_tab(first.workspace.features["measure"].summary)
     first.window.close()
     second = launch(["measure"])
-    assert second.workspace.panes.tabs.currentWidget() is second.workspace.features["measure"].beat
+    assert second.workspace.panes.tabs.currentWidget() is second.workspace.features["measure"].summary
 
 
 def test_settings_of_the_wrong_kind_are_ignored(launch, heart_file):
@@ -297,7 +297,7 @@ def test_the_hint_shows_until_the_first_correction(launch, heart_file):
     window.open(heart_file())
     assert window.workspace.banner.texts == [HINT]
     window.press("U")
-    window.open(heart_file("next.wav"))
+    window.open(heart_file("next.wav", seed=1))
     assert window.workspace.banner.texts == []
 
 
@@ -340,7 +340,7 @@ def ours(widget):
 
 
 def test_every_control_is_named_and_explained_and_all_fits_a_small_screen(launch, heart_file):
-    window = launch(FEATURES, size=(1366, 700))
+    window = launch(FEATURES, size=(1366, 700), research=True)
     window.open(heart_file().parent)
     window.wait(lambda: window.document.analysis)
     tabs = window.workspace.panes.tabs
@@ -378,7 +378,7 @@ def test_the_toolbar_gives_up_words_before_it_hides_a_button(launch):
 
 
 def test_every_control_of_every_dialog_is_named_and_explained(launch, heart_file):
-    window = launch(FEATURES)
+    window = launch(FEATURES, research=True)
     window.open(heart_file())
     names = "file.reviewer edit.log segments.give_rate exchange.measurements exchange.set report.pdf train.classifier"
     for name in (*names.split(), "help.shortcuts", "help.about"):

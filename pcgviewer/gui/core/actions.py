@@ -11,9 +11,11 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 from pcgviewer.gui.core.grouping import Grouped
 from pcgviewer.gui.core.toolbar import Toolbar
 from pcgviewer.gui.drawing.theme import Theme
+from pcgviewer.gui.widgets.controls import plain_tip
 
 Menu = Literal["File", "Edit", "Segments", "Review", "Go", "View", "Listen", "Analysis", "Help"]
 MENUS: tuple[Menu, ...] = get_args(Menu)
+NOT_NOW = "There is nothing for this to act on."
 
 
 @dataclass(frozen=True)
@@ -29,6 +31,7 @@ class Command:
     action: QAction
     enabled: Callable[[], bool] | None
     checked: Callable[[], bool] | None
+    why_not: str
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,8 @@ class Actions(QObject):
         self._commands: dict[str, Command] = {}
         self._keys: dict[str, str] = {}
         self._choices: dict[str, QActionGroup] = {}
-        self._enabled: dict[str, bool] = {}
+        self._reasons: dict[str, str] = {}
+        self._unmet = ""
         self._overrides: dict[str, list[Override]] = {}
         self._replaced_texts: dict[str, tuple[str, str]] = {}
         self._running = False
@@ -94,6 +98,7 @@ class Actions(QObject):
         page: str = "",
         welcome: tuple[int, str] | None = None,
         enabled: Callable[[], bool] | None = None,
+        why_not: str = "",
         checked: Callable[[], bool] | None = None,
     ) -> QAction:
         """Register an action, or raise ``ValueError`` if its name or one of its keys is taken.
@@ -102,7 +107,8 @@ class Actions(QObject):
         the icon. ``enabled`` and ``checked`` are asked at every ``refresh``; an action with ``checked`` is a switch
         whose ``run`` must change that answer. Switches with the same ``one_of`` are shown as a choice of one.
         ``welcome`` is the place and the text of a button for it in the empty window. An action that is enabled only
-        on its own ``page`` may use a key of the review page.
+        on its own ``page`` may use a key of the review page. ``why_not`` tells the person why ``enabled`` is false,
+        unless a ``require`` within it has said so.
         """
         sequences = [QKeySequence(key) for key in ([keys] if isinstance(keys, str) else keys) if key]
         self._claim(name, [sequence.toString() for sequence in sequences], page)
@@ -111,11 +117,9 @@ class Actions(QObject):
         action.setShortcuts(sequences)
         action.setCheckable(checked is not None)
         action.setIconVisibleInMenu(False)
-        action.setStatusTip(tip)
-        action.setToolTip(f"{tip} ({sequences[0].toString(QKeySequence.SequenceFormat.NativeText)})" if keys else tip)
         action.triggered.connect(lambda: self._run(own.run if (own := self._override(name)) else run))
         self._commands[name] = Command(
-            name, text, tip, menu, submenu, group, self.owner, welcome, action, enabled, checked
+            name, text, tip, menu, submenu, group, self.owner, welcome, action, enabled, checked, why_not
         )
         self.menu(menu, submenu, group)
         self._menus[menu, submenu][1].insert(action, group, self.owner)
@@ -126,9 +130,19 @@ class Actions(QObject):
             if one_of not in self._choices:
                 self._choices[one_of] = QActionGroup(self)
             self._choices[one_of].addAction(action)
-        action.setEnabled(enabled is None or bool(enabled()))
+        self._enable(self._commands[name], self._ask(enabled) if enabled else None)
         action.setChecked(checked is not None and checked())
         return action
+
+    def require(self, condition: object, why_not: str) -> bool:
+        """For use within an action's ``enabled``: the condition, with what to tell the person if it fails."""
+        self._unmet = "" if condition else why_not
+        return bool(condition)
+
+    def why_not(self, keys: QKeySequence) -> str:
+        """Why a key does nothing, if it is that of a disabled action."""
+        owners = (each for each in self._commands.values() if keys in each.action.shortcuts())
+        return next((f"{each.text.rstrip('…')}: {why}" for each in owners if (why := self._reasons[each.name])), "")
 
     def override(self, name: str, override: Override) -> None:
         """The action need not be registered yet, nor ever."""
@@ -155,14 +169,12 @@ class Actions(QObject):
         if self._running:
             return
         self._soon.stop()
-        answers: dict[Callable[[], bool], bool] = {}  # most actions share one of a few questions
+        answers: dict[Callable[[], bool], str | None] = {}  # most actions share one of a few questions
         for command in self._commands.values():
             if enabled := self._follow_override(command) if command.name in self._overrides else command.enabled:
                 if enabled not in answers:
-                    answers[enabled] = bool(enabled())
-                if self._enabled.get(command.name) != answers[enabled]:  # asking Qt takes longer than this
-                    self._enabled[command.name] = answers[enabled]
-                    command.action.setEnabled(answers[enabled])
+                    answers[enabled] = self._ask(enabled)
+                self._enable(command, answers[enabled])
             if command.checked:
                 command.action.setChecked(command.checked())
 
@@ -170,7 +182,24 @@ class Actions(QObject):
         """One ``refresh`` for a whole burst of changes."""
         self._soon.start()
 
+    def _ask(self, enabled: Callable[[], bool]) -> str | None:
+        """``None`` if it is enabled, and otherwise the requirement that failed, if one was stated."""
+        self._unmet = ""
+        return None if enabled() else self._unmet
+
+    def _enable(self, command: Command, unmet: str | None) -> None:
+        reason = "" if unmet is None else unmet or command.why_not or NOT_NOW
+        if self._reasons.get(command.name) == reason:  # asking Qt takes longer than this
+            return
+        self._reasons[command.name], action = reason, command.action
+        keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+        tip = f"{command.tip} ({keys})" if keys else command.tip
+        action.setEnabled(not reason)
+        action.setStatusTip(reason or command.tip)
+        action.setToolTip(plain_tip(f"{tip}\n{reason}") if reason else tip)
+
     def _register_menu(self, menu: Menu, submenu: str, widget: QMenu) -> None:
+        widget.setToolTipsVisible(True)
         widget.aboutToShow.connect(self.refresh)
         self._menus[menu, submenu] = (widget, Grouped(widget))
 

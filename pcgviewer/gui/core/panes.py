@@ -5,13 +5,14 @@ from bisect import bisect_right
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QSplitter, QStackedWidget, QTabWidget, QVBoxLayout, QWidget
 
+from pcgviewer.gui.core.arrangement import Arrangement
 from pcgviewer.gui.settings import Settings
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.gui.widgets.side_panel import SidePanel
 
 LEFT_WIDTH = 270
-SIDE_WIDTH = 280
-TABS_HEIGHT = 170
+SIDE_WIDTH = 290
+TABS_HEIGHT = 150
 
 
 class Panes(QSplitter):
@@ -21,9 +22,9 @@ class Panes(QSplitter):
     title_changed = Signal()
     """The ``windowTitle`` of the page, which stands for the recording's name where it has one."""
 
-    def __init__(self, banner: QWidget, plots: QWidget, settings: Settings) -> None:
+    def __init__(self, banner: QWidget, plots: QWidget, settings: Settings, arrangement: Arrangement) -> None:
         super().__init__()
-        self._settings = settings
+        self._settings, self._arrangement = settings, arrangement
         self.left = QStackedWidget()
         self.left_wanted = False
         self._whole_width = False
@@ -71,16 +72,17 @@ class Panes(QSplitter):
         self.left_wanted = wanted
         self.left.setVisible(wanted and not self._whole_width)
 
-    def add_tab(self, title: str, widget: QWidget, order: int = 50) -> None:
+    def add_tab(self, title: str, widget: QWidget, order: int = 50, *, research: bool = False) -> None:
         index = bisect_right(self._tab_orders, (order, title))
         self._tab_orders.insert(index, (order, title))
         self.tabs.insertTab(index, widget, title)
+        if research:
+            self._arrangement.only_in_research(lambda shown: self.tabs.setTabVisible(self.tabs.indexOf(widget), shown))
 
     def restore_tab(self) -> None:
-        """Once every tab is there: go to the one that was in front last time, and remember it from now on."""
-        titles = [self.tabs.tabText(index) for index in range(self.tabs.count())]
-        if (last := self._settings.get("window/tab", "")) in titles:
-            self.tabs.setCurrentIndex(titles.index(last))
+        """Once every tab is there: go to the one that was last in front, or else the first, and remember it."""
+        shown = {self.tabs.tabText(index): index for index in range(self.tabs.count()) if self.tabs.isTabVisible(index)}
+        self.tabs.setCurrentIndex(shown.get(self._settings.get("window/tab", ""), min(shown.values(), default=0)))
         self.tabs.currentChanged.connect(lambda index: self._settings.set("window/tab", self.tabs.tabText(index)))
 
     def show_tab(self, widget: QWidget) -> None:

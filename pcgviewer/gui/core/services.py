@@ -1,7 +1,7 @@
 """What one feature provides and others use. Each works, doing nothing, in a window that lacks its provider."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from PySide6.QtCore import QObject, Signal
 
@@ -38,15 +38,28 @@ class Player(Protocol):
     def stop(self) -> None: ...
 
 
+class TraceFilter(NamedTuple):
+    name: str
+    band_hz: tuple[float, float]
+
+
 class Sound(QObject):
     """Playback of the open recording. ``player`` is ``None`` until a feature provides it, so ask when you need it."""
 
     changed = Signal()
     """Playback started or stopped."""
+    trace_filter_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.player: Player | None = None
+        self.trace_filter: TraceFilter | None = None
+        """The listening filter, where the person wants it on the waveform too."""
+
+    def filter_trace(self, trace_filter: TraceFilter | None) -> None:
+        if trace_filter != self.trace_filter:
+            self.trace_filter = trace_filter
+            self.trace_filter_changed.emit()
 
     @property
     def playing(self) -> Trace | None:

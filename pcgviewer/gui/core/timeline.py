@@ -36,10 +36,10 @@ class Timeline(QWidget):
         self._first_view_s = (0.0, 0.0)
         self._orders: list[tuple[int, str]] = []
         self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 6, 0, 0)
+        self._column.setContentsMargins(0, 3, 0, 0)
         self._column.setSpacing(0)
         self._column.addWidget(self.overview)
-        self._column.addSpacing(6)
+        self._column.addSpacing(3)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAccessibleName("Plots")
 
@@ -48,6 +48,7 @@ class Timeline(QWidget):
         )
         tip = "Drag to select. The handles along the foot move a boundary, an S1 or an S2. The wheel zooms."
         self.waveform = self.add_lane("Waveform", tip, 30, stretch=5)
+        self.waveform.self_evident = True
         self.envelopes = self.add_lane("Envelopes", "Loudness over time, each scaled to its own peaks.", 50, stretch=2)
         tip = "Loudness by frequency. Drag to select."
         self.spectrogram = self.add_lane("Spectrogram", tip, 70, unit="Hz", stretch=3)
@@ -90,6 +91,9 @@ class Timeline(QWidget):
         self.lanes.insert(index, lane)
         self._column.insertWidget(index + 2, lane, stretch if height is None else 0)
         return lane
+
+    def set_stretch(self, lane: Lane, stretch: int) -> None:
+        self._column.setStretchFactor(lane, stretch)
 
     def refresh(self) -> None:
         self.overview.refresh()

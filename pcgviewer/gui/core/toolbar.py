@@ -5,7 +5,7 @@ from functools import partial
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QToolBar, QToolButton, QWidget
+from PySide6.QtWidgets import QToolBar, QToolButton, QWidget, QWidgetAction
 
 from pcgviewer.gui.core.grouping import Grouped
 from pcgviewer.gui.drawing.theme import Theme
@@ -34,8 +34,12 @@ class Toolbar(QToolBar):
         """``place`` orders the toolbar, lowest first. ``icon`` is a QtAwesome name."""
         self._when_filled(partial(self._insert_action, action, place, icon, word, owner))
 
-    def add_widget(self, widget: QWidget, place: int, owner: str) -> None:
-        self._when_filled(partial(self._insert_widget, widget, place, owner))
+    def add_widget(self, widget: QWidget, place: int, owner: str) -> QAction:
+        """Returns the action that shows and hides it."""
+        action = QWidgetAction(self)
+        action.setDefaultWidget(widget)
+        self._when_filled(partial(self._entries.insert, action, place, owner))
+        return action
 
     def set_icon(self, action: QAction, icon: str) -> None:
         if self._icons.get(action, icon) != icon:
@@ -70,11 +74,6 @@ class Toolbar(QToolBar):
             bare_px = button.sizeHint().width()
             button.setToolButtonStyle(_WITH_WORD)
             self._word_widths[button] = button.sizeHint().width() - bare_px
-
-    def _insert_widget(self, widget: QWidget, place: int, owner: str) -> None:
-        action = self.addWidget(widget)
-        self.removeAction(action)
-        self._entries.insert(action, place, owner)
 
     def _fit_words(self) -> None:
         """From the right, where signing off is. A word gives way before any button is pushed out of sight."""

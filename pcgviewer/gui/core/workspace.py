@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QMainWindow
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.actions import Actions
 from pcgviewer.gui.core.analyst import Analyst
+from pcgviewer.gui.core.arrangement import Arrangement
 from pcgviewer.gui.core.autosave import Autosave
 from pcgviewer.gui.core.blind import BlindMode
 from pcgviewer.gui.core.departure import Departure
@@ -50,6 +51,7 @@ class Workspace(QObject):
         self.window = window
         self.settings = Settings()
         self.theme = Theme(self.settings, self)
+        self.arrangement = Arrangement(self.settings, self)
         self.actions = Actions(window, self.theme)
         self.tasks = Tasks(self)
         self.banner = Banner()
@@ -60,7 +62,7 @@ class Workspace(QObject):
         self.opener = Opener(self.document, self.tasks, self.autosave, self.banner, self.settings)
         self.analyst = Analyst(self.document, self.tasks, self.banner, self.settings, self.opener.new_review)
         self.timeline = Timeline(self.document, self.theme)
-        self.panes = Panes(self.banner, self.timeline, self.settings)
+        self.panes = Panes(self.banner, self.timeline, self.settings, self.arrangement)
         self.blind = BlindMode(self.document, self.opener, self.settings)
         self.sound = Sound(self)
         self.patients = Patients(self)
@@ -82,17 +84,24 @@ class Workspace(QObject):
             signal.connect(self.actions.refresh)
         for signal in (self.panes.page_changed, self.analyst.choice_changed, self.opener.started, self.blind.changed):
             signal.connect(self.actions.refresh)
+        self.arrangement.changed.connect(self.actions.refresh)
         self.tasks.changed.connect(self.actions.refresh_soon)
         # On the live page, "Saved" would seem to speak of the recording that is being made.
         self.panes.page_changed.connect(lambda: self.status.saved.setVisible(self.panes.page is self.panes.review_page))
 
     def viewing(self) -> bool:
         """A recording is open, and its plots are on screen. For an action's ``enabled``."""
-        return self.document.recording is not None and self.panes.page is self.panes.review_page
+        require = self.actions.require
+        return require(self.document.recording, "Open a recording first.") and require(
+            self.panes.page is self.panes.review_page, "Go to a recording's plots first."
+        )
 
     def editing(self) -> bool:
         """As ``viewing``, and the review can be changed. A key meant for the next recording must not reach this one."""
-        return self.viewing() and self.document.editable and not self.tasks.busy(OPENING)
+        ready = self.document.editable and not self.tasks.busy(OPENING)
+        return self.viewing() and self.actions.require(
+            ready, self.document.read_only_reason or "Wait for the segments."
+        )
 
     def open(self, path: Path, prepared: Prepared | None = None) -> None:
         """Open one recording, and go to the review page."""

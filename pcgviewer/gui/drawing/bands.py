@@ -9,16 +9,17 @@ from PySide6.QtGui import QBrush, QColor
 
 from pcgviewer.gui.drawing.canvas import Canvas, premultiplied
 from pcgviewer.gui.drawing.theme import Colours, translucent
-from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.model.segmentation import SOUNDS, Segmentation, State
 
 MIN_PIXELS_PER_INTERVAL = 6
 """Closer than this on average, intervals get no lines or labels, and cannot be dragged."""
 
 _TINT = (0.0, 0.17, 0.22, 0.20, 0.0, 0.22)
 _SOLID = (0.0, 1.0, 1.0, 1.0, 1.0, 0.45)
-_SHORT_LABELS = {State.SYSTOLE: ("sys",), State.DIASTOLE: ("dia",), State.S1: ("1",), State.S2: ("2",)}
+_SHORT_LABELS = {State.SYSTOLE: ("sys",), State.DIASTOLE: ("dia",)}
 _LABELS = [(state.label, *_SHORT_LABELS.get(state, ())) for state in State]
 _PERSON_BAR_PX = 4
+MIN_LABELLED_SOUND_PX = 8
 
 
 def distinct_intervals(segmentation: Segmentation, start_s: float, end_s: float, width_px: float) -> range:
@@ -45,8 +46,13 @@ def draw_strip(canvas: Canvas, segmentation: Segmentation) -> None:
     states, widths = segmentation.states[shown.start : shown.stop].tolist(), np.diff(xs).tolist()
     middle, pens = rect.center().y() - 1, [QColor(ink) for ink in inks]
     for state, left, room in zip(states, xs.tolist(), widths, strict=False):
+        if state in SOUNDS and MIN_LABELLED_SOUND_PX <= room < (width := canvas.text_width(_LABELS[state][0])) + 2:
+            # A sound is never labelled by its number alone, so its name gets a tab that is wider than its band.
+            tab = QRectF(left + (room - width) / 2 - 1, middle - 7, width + 2, 14)
+            painter.fillRect(tab, QColor(colours.state(State(state))))
+            left, room = tab.left(), tab.width()
         for text in _LABELS[state]:
-            if (width := canvas.text_width(text)) + 2 <= room:
+            if (width := canvas.text_width(text)) + (2 if state in SOUNDS else 8) <= room:
                 painter.setPen(pens[state])
                 canvas.write(left + (room - width) / 2, middle, text)
                 break

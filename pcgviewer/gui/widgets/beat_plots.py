@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from pcgviewer.dsp.display import background_db
 from pcgviewer.gui.drawing.colour_ramp import colour_ramp
 from pcgviewer.gui.drawing.theme import DARK, Theme, translucent
 from pcgviewer.gui.widgets.graph import Graph
@@ -12,7 +13,7 @@ from pcgviewer.model.segmentation import CYCLE_STATES
 from pcgviewer.model.types import Floats
 
 ENVELOPE_FLOOR_DB = -60.0
-SPECTROGRAM_RANGE_DB = 60.0
+LEAST_SPAN_DB = 20.0
 
 
 class _BeatPlot(Graph):
@@ -51,7 +52,7 @@ class EnvelopePlot(_BeatPlot):
 
 class SpectrogramPlot(_BeatPlot):
     def __init__(self, theme: Theme) -> None:
-        tip = "The mean level of the cycles at each time and frequency"
+        tip = "The mean level of the cycles at each time and frequency, over that frequency's background"
         super().__init__(theme, "Mean spectrogram", tip, title="Mean spectrogram (Hz)", x_unit="ms")
         self.set_beat(None)
 
@@ -60,7 +61,8 @@ class SpectrogramPlot(_BeatPlot):
         beat = self.beat
         extent = (1000 * beat.times_s[0], 1000 * beat.times_s[-1]), (0.0, float(beat.frequencies_hz[-1]))
         self.set_extent(*extent)
-        levels = np.clip(1 + beat.spectrogram_db / SPECTROGRAM_RANGE_DB, 0, 1)
+        floors_db, span_db = background_db(beat.spectrogram_db.T, 0.0, LEAST_SPAN_DB)
+        levels = np.clip((beat.spectrogram_db - floors_db[:, None]) / span_db, 0, 1)
         self.add_image(colour_ramp(self.colours is DARK)[(255 * levels).astype(np.uint8)], *extent)
         for boundary_s in beat.boundaries_s[:4]:
             self.add_line(translucent(self.colours.text, 0.6), x=1000 * boundary_s, dashed=True)

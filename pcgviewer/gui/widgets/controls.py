@@ -3,15 +3,15 @@
 import html
 from typing import Literal, TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction, QWheelEvent
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QAction, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QWidget
 
 from pcgviewer.wording import Tone
 
 W = TypeVar("W", bound=QWidget)
 
-Role = Literal["", "title", "heading", "muted", "small"]
+Role = Literal["", "title", "heading", "strong", "muted", "small", "notice"]
 
 
 class DropDown(QComboBox):
@@ -23,6 +23,34 @@ class DropDown(QComboBox):
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
+
+
+class ElidedLabel(QLabel):
+    """One line of plain text that gives way, with an ellipsis, where there is no room."""
+
+    def __init__(self, role: Role = "") -> None:
+        super().__init__()
+        self.whole = ""
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+
+    def set_text(self, text: str) -> None:
+        self.whole = " ".join(text.split("\n"))[:200]
+        self.updateGeometry()
+        self._elide()
+
+    def sizeHint(self) -> QSize:
+        self.ensurePolished()
+        return QSize(self.fontMetrics().horizontalAdvance(self.whole) + 4, super().sizeHint().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return QSize(min(40, self.sizeHint().width()), super().minimumSizeHint().height())
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._elide()
+
+    def _elide(self) -> None:
+        self.setText(self.fontMetrics().elidedText(self.whole, Qt.TextElideMode.ElideRight, self.width()))
 
 
 def described(widget: W, name: str, tip: str) -> W:
@@ -50,6 +78,20 @@ def action_button(action: QAction, text: str = "", *, primary: bool = False) -> 
     action.enabledChanged.connect(button.setEnabled)
     button.clicked.connect(action.trigger)
     return button
+
+
+def set_text(widget: QLabel, text: str) -> None:
+    """With no text, the label takes no room."""
+    widget.setText(text)
+    widget.setVisible(bool(text))
+
+
+def set_enabled(widget: QWidget, why_not: str) -> None:
+    """Enable a control, or else disable it and give the reason in its tooltip."""
+    if widget.property("tip") is None:
+        widget.setProperty("tip", widget.toolTip())
+    widget.setEnabled(not why_not)
+    widget.setToolTip(plain_tip(why_not) or widget.property("tip"))
 
 
 def set_tone(widget: QLabel, tone: Tone) -> None:

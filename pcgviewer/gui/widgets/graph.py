@@ -97,6 +97,7 @@ class Graph(QWidget):
         for caption in self._captions:
             self.view.scene().removeItem(caption)
         self._legend, self._band_labels, self._captions = [], [], []
+        self.view.setBackground(colours.surface)
         self.plot.vb.setBackgroundColor(colours.plot)
         self.plot.vb.setBorder(pg.mkPen(colours.border))
         for side in ("bottom", "left", "top"):

@@ -16,6 +16,7 @@ from pcgviewer.gui.drawing.theme import Theme, translucent
 
 GUTTER_PX = 68
 RIGHT_MARGIN_PX = 8
+LEGEND_PX = 20
 GRIP_PX = 5
 DRAG_THRESHOLD_PX = 3
 ZOOM_PER_NOTCH = 1.25
@@ -75,6 +76,8 @@ class Lane(QWidget):
         """Has a scale in the gutter and its title in the plot. Otherwise the title is in the gutter."""
         self.legend: list[tuple[str, str]] = []
         """Words and their colours, shown after the title."""
+        self.self_evident = False
+        """Its title is shown only before a legend."""
         self._theme, self._tip = theme, tip
         self._layers: list[tuple[int, Layer]] = []
         self._tools: list[Tool] = []
@@ -261,7 +264,7 @@ class Lane(QWidget):
                     layer(canvas)
                 finally:
                     painter.restore()
-            if self.scaled:
+            if self.scaled and (self.legend or not self.self_evident):
                 self._draw_legend(canvas)
         finally:
             painter.restore()

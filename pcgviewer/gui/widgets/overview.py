@@ -7,8 +7,8 @@ from pcgviewer.gui.drawing.axis import TimeAxis
 from pcgviewer.gui.drawing.theme import Theme, translucent
 from pcgviewer.gui.widgets.lane import GRIP_PX, Lane, Pointer, Tool
 
-HEIGHT_PX = 42
-_TIP = "The whole recording. Drag the frame to move, or its edges to zoom. Triangles mark doubtful cycles."
+HEIGHT_PX = 34
+_TIP = "The whole recording. Drag the frame to move, or its edges to zoom. Bars mark findings, and triangles doubts."
 
 
 class Overview(Lane):

@@ -24,7 +24,7 @@ class SidePanel(QScrollArea):
         self.setMinimumWidth(240)
 
     def add_section(self, title: str, widget: QWidget, order: int = 50) -> QWidget:
-        """Lower ``order`` stands higher; the verdict is at 20. Returns the section, so that it can be hidden."""
+        """Lower ``order`` stands higher; the findings are at 5. Returns the section, so that it can be hidden."""
         section = QFrame()
         section.setObjectName("section")
         column = QVBoxLayout(section)

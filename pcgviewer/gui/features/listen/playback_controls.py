@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
 from pcgviewer.audio.settings import BANDS_HZ, MAINS_HZ, MAX_GAIN_DB, MIN_GAIN_DB, SMALL_SPEAKER_SHIFT_HZ
+from pcgviewer.gui.core.services import TraceFilter
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.playback import Playback, cycle_at, segment_at
 from pcgviewer.gui.features.listen.preferences import Preferences
@@ -18,6 +19,7 @@ GAIN_STEP_DB = 3
 TOOLBAR_PLACE = 20
 
 _SPEED, _FILTER = "Speed", "Filter"
+_TRACE_TOO = "listen/filter_trace"
 _BAND_USES = {"bell": "S3, S4 and rumbles", "diaphragm": "murmurs, clicks and splits", "wide": "everything"}
 
 
@@ -123,6 +125,19 @@ class PlaybackControls:
             )
         tip = f"Move the sound up by {SMALL_SPEAKER_SHIFT_HZ:g} Hz, to where a laptop can play it"
         self._add_setting("small_speaker", "Small speaker", tip, 22, "small_speaker", True, off=False)
+        self._add(
+            "listen.filter_trace",
+            "Filter the trace too",
+            self._toggle_trace_filter,
+            tip="Draw the waveform through the bell or the diaphragm that you hear it through",
+            submenu=_FILTER,
+            group=24,
+            checked=lambda: self._workspace.settings.get(_TRACE_TOO, False),
+        )
+
+    def _toggle_trace_filter(self) -> None:
+        self._workspace.settings.set(_TRACE_TOO, not self._workspace.settings.get(_TRACE_TOO, False))
+        self._show()
 
     def _add_setting(self, name: str, text: str, tip: str, group: int, field: str, on: object, off: object) -> None:
         def is_on() -> bool:
@@ -201,6 +216,8 @@ class PlaybackControls:
             "small speaker" if listening.small_speaker else "",
             f"only {playback.only.label}" if playback.only and viewing else "",
         ]
+        drawn = listening.band != "wide" and self._workspace.settings.get(_TRACE_TOO, False)
+        self._workspace.sound.filter_trace(TraceFilter(words[0], BANDS_HZ[listening.band]) if drawn else None)
         self.filter_button.setText(", ".join(filter(None, words)) + " ▾")
         self.speed_button.setText(f"{playback.speed:g}× ▾")
         self.speed_button.setEnabled(viewing)

@@ -16,9 +16,9 @@ class Measuring(QObject):
         self.model = MeasurementModel(workspace)
         self.summary, self.table = Summary(self.model), MeasurementTable(workspace, self.model)
         self.beat = BeatTab(workspace)
-        panes.side.add_section("Measurements", self.summary, 30)
-        panes.add_tab("Measurements", self.table, 15)
-        panes.add_tab("Average beat", self.beat, 20)
+        panes.add_tab("Average beat", self.beat, 10)
+        panes.add_tab("Measurements", self.summary, 32)
+        panes.add_tab("Measurements by cycle", self.table, 45, research=True)
         workspace.actions.add(
             "measure.calipers",
             "Calipers",

@@ -1,4 +1,4 @@
-"""The measurements: their summary for the side panel, and a table with a row for each cycle."""
+"""The measurements: their medians, and a table with a row for each cycle."""
 
 from functools import partial
 from typing import Any
@@ -91,36 +91,41 @@ class MeasurementTable(CycleRows):
 
 
 class Summary(QWidget):
-    """The median of each quantity over the included cycles, and its quartiles."""
+    """Each quantity's median over the included cycles. Its spread is one figure: two would read as a normal range."""
 
     def __init__(self, model: MeasurementModel) -> None:
         super().__init__()
         self._model = model
-        self.medians = {quantity.key: label() for quantity in QUANTITIES}
-        self.quartiles = {quantity.key: label(role="small") for quantity in QUANTITIES}
+        # The heart rate stands once, beside the findings.
+        self._quantities = [quantity for quantity in QUANTITIES if quantity.key != "heart_rate_bpm"]
+        self.medians = {quantity.key: label(role="title") for quantity in self._quantities}
+        self.spreads = {quantity.key: label(role="small") for quantity in self._quantities}
         self.basis = label(role="small", wrap=True)
+        self._titles = {q.key: described(label(q.title, "muted"), q.title, q.meaning) for q in self._quantities}
+        self.setMinimumWidth(200)
         grid = QGridLayout(self)
-        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setContentsMargins(12, 10, 12, 6)
         grid.setVerticalSpacing(1)
-        grid.setColumnStretch(0, 1)
-        for row, quantity in enumerate(QUANTITIES):
-            grid.addWidget(described(label(quantity.title, "muted"), quantity.title, quantity.meaning), row, 0)
-            grid.addWidget(self.medians[quantity.key], row, 1, _RIGHT)
-            grid.addWidget(self.quartiles[quantity.key], row, 2, _RIGHT)
-        grid.addWidget(self.basis, len(QUANTITIES), 0, 1, 3)
+        for column, key in enumerate(self._titles):
+            for row, cells in enumerate((self._titles, self.medians, self.spreads)):
+                grid.addWidget(cells[key], row, column)
+        grid.setRowStretch(3, 1)
+        grid.addWidget(self.basis, 4, 0, 1, -1)
         model.layoutChanged.connect(self._show)
 
     def _show(self) -> None:
         measurements = self._model.measurements
-        for quantity in QUANTITIES:
-            spread = measurements.summary.get(quantity.key)
-            quartiles = (spread.lower_quartile, spread.upper_quartile) if spread else ()
-            self.medians[quantity.key].setText(
-                f"{quantity.format(spread.median)} {quantity.unit}".strip() if spread else "–"
-            )
-            self.quartiles[quantity.key].setText("–".join(map(quantity.format, quartiles)))
+        for quantity in self._quantities:
+            key, spread = quantity.key, measurements.summary.get(quantity.key)
+            for cells in (self._titles, self.medians, self.spreads):
+                cells[key].setVisible(spread is not None)
+            if spread:
+                half_range = quantity.format((spread.upper_quartile - spread.lower_quartile) / 2)
+                self.medians[key].setText(f"{quantity.format(spread.median)} {quantity.unit}".strip())
+                self.spreads[key].setText(f"varies by {half_range}")
         count = sum(row.included for row in measurements.cycles)
-        self.basis.setText(f"Median and quartiles of {counted(count, 'cycle')}" if count else "")
+        basis = f"Medians of {counted(count, 'cycle')}, and half the interquartile range. These are not normal values."
+        self.basis.setText(basis if count else "No cycle to measure.")
 
 
 def _measure(recording: Recording, analysis: Analysis, progress: Progress) -> Measurements:

@@ -18,8 +18,10 @@ class Methods(QObject):
         self.working, self.teaching = WorkingView(workspace), Teaching(workspace)
         self.rhythm, self.table = RhythmTab(workspace), MethodsTab(workspace)
         workspace.panes.add_tab("Rhythm", self.rhythm, 30)
-        workspace.panes.add_tab("Methods", self.table, 40)
+        workspace.panes.add_tab("Methods", self.table, 50, research=True)
         self._add_actions()
+        for name in ("working", "automatic_threshold", "table", "teach", "save_gal"):
+            workspace.arrangement.only_in_research(workspace.actions[f"methods.{name}"].setVisible)
 
     def _add_actions(self) -> None:
         workspace, working = self._workspace, self.working
@@ -40,6 +42,7 @@ class Methods(QObject):
             tip="Let the segmenter set its own threshold again",
             group=40,
             enabled=lambda: workspace.editing() and working.has_own_threshold,
+            why_not="The threshold is automatic already.",
         )
         add(
             "methods.rhythm",
@@ -64,6 +67,7 @@ class Methods(QObject):
             tip="Grow and Learn takes these cycles as examples of your call",
             group=55,
             enabled=lambda: workspace.viewing() and workspace.document.review is not None,
+            why_not="Wait for the segments.",
         )
         add(
             "methods.save_gal",
@@ -72,6 +76,7 @@ class Methods(QObject):
             tip="Keep what Grow and Learn has been taught, as a model file",
             group=55,
             enabled=lambda: self.teaching.model is not None,
+            why_not="Teach it a recording first.",
         )
 
 

@@ -53,7 +53,7 @@ class WorkingView(QWidget):
         self._section = workspace.panes.side.add_section("Working", self, 25)
         self._present(None)
 
-        for signal in (self._document.recording_changed, self._document.review_changed):
+        for signal in (self._document.recording_changed, self._document.review_changed, workspace.arrangement.changed):
             signal.connect(self._follow)
         workspace.sound.changed.connect(self._show_what_plays)
 
@@ -104,7 +104,7 @@ class WorkingView(QWidget):
     def _follow(self) -> None:
         recording, review, analyst = self._document.recording, self._document.review, self._workspace.analyst
         wanted = None
-        if self.on and recording and review:
+        if self.on and self._workspace.arrangement.research and recording and review:
             settings = {setting.name: setting.value for setting in review.segmenter_settings}
             wanted = recording, analyst.segmenter, Guidance((), review.heart_rate_hint_bpm, settings)
         before, self._wanted = self._wanted, wanted

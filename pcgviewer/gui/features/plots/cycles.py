@@ -24,12 +24,13 @@ _SURE, _DOUBTFUL, _LEFT_OUT = range(3)
 class CycleStrip(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._document = workspace.document
+        self._document, self._arrangement = workspace.document, workspace.arrangement
         self._cycles: tuple[JudgedCycle, ...] = ()
         self._edges_s = np.empty(0)
         self._kinds = np.empty(0, dtype=int)
         self._doubts_s = np.empty(0)
-        self.lane = workspace.timeline.add_lane("Cycles", _TIP, 10, height=20)
+        self.lane = workspace.timeline.add_lane("Cycles", _TIP, 10, height=17)
+        workspace.arrangement.changed.connect(self.lane.refresh)
         self.lane.add_layer(self._draw_cycles, 20)
         self.lane.add_tool(_SelectCycle(workspace))
         workspace.timeline.overview.add_layer(self._draw_doubts, 60)
@@ -62,11 +63,14 @@ class CycleStrip(QObject):
         for index in shown:
             cycle, kind = self._cycles[index].cycle, self._kinds[index]
             canvas.vline(cycle.start_s, colours.disabled)
-            state = "left out" if kind == _LEFT_OUT else "checked" if cycle.checked else percent(cycle.confidence)
+            confidence = (
+                percent(cycle.confidence) if self._arrangement.research else "doubtful" * int(kind == _DOUBTFUL)
+            )
+            state = "left out" if kind == _LEFT_OUT else "checked" if cycle.checked else confidence
             ink = colours.warning if kind == _DOUBTFUL else colours.muted
             number = f"{index + 1} ?" if kind == _DOUBTFUL else f"{index + 1}"
             box = canvas.box(cycle.start_s, cycle.end_s).adjusted(2, 0, -2, 0)
-            if not canvas.text(box, f"{number}  ·  {state}", ink):
+            if not state or not canvas.text(box, f"{number}  ·  {state}", ink):
                 canvas.text(box, number, ink)
 
     def _draw_doubts(self, canvas: Canvas) -> None:

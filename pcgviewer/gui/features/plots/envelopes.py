@@ -9,6 +9,7 @@ from pcgviewer.model.types import Progress
 
 TITLES = {"homomorphic": "Homomorphic", "hilbert": "Hilbert", "shannon": "Shannon", "energy": "Energy"}
 _SHOWN_AT_FIRST = ["homomorphic", "hilbert"]
+_CLINICAL = "homomorphic"
 _SETTING = "plots/envelopes"
 _TASK = "envelopes"
 
@@ -19,7 +20,7 @@ class Envelopes(QObject):
         self._workspace, self._lane = workspace, workspace.timeline.envelopes
         self._traces: dict[str, Trace] = {}
         self._asked = False
-        self.shown = [name for name in TITLES if name in workspace.settings.get(_SETTING, _SHOWN_AT_FIRST)]
+        self._chosen = [name for name in TITLES if name in workspace.settings.get(_SETTING, _SHOWN_AT_FIRST)]
         self._lane.set_value_range(-0.03, 1.45)
         self._lane.add_layer(self._draw, 20)
         workspace.document.recording_changed.connect(self._forget)
@@ -27,11 +28,16 @@ class Envelopes(QObject):
         workspace.document.analysis_changed.connect(self._follow_verdict)
         workspace.analyst.gave_up.connect(self._compute)
         workspace.theme.changed.connect(self._show)
+        workspace.arrangement.changed.connect(self._show)
         self._show()
 
+    @property
+    def shown(self) -> list[str]:
+        return self._chosen if self._workspace.arrangement.research else [_CLINICAL]
+
     def toggle(self, name: str) -> None:
-        self.shown = [each for each in TITLES if (each in self.shown) != (each == name)]
-        self._workspace.settings.set(_SETTING, self.shown)
+        self._chosen = [each for each in TITLES if (each in self._chosen) != (each == name)]
+        self._workspace.settings.set(_SETTING, self._chosen)
         self._show()
 
     def _forget(self) -> None:
@@ -56,7 +62,9 @@ class Envelopes(QObject):
         return self._workspace.theme.colours.series[list(TITLES).index(name)]
 
     def _show(self) -> None:
-        self._lane.legend = [(f"— {TITLES[name]}", self._colour(name)) for name in self.shown]
+        named = self.shown if self._workspace.arrangement.research else []
+        self._lane.title = "Envelopes" if named else "Envelope"
+        self._lane.legend = [(f"— {TITLES[name]}", self._colour(name)) for name in named]
         self._lane.setVisible(bool(self.shown))
         self._lane.refresh()
 

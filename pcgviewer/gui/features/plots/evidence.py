@@ -15,16 +15,18 @@ _TIP = "The classifier's evidence of a murmur at each moment, from none (bottom)
 class Evidence(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
-        self._document = workspace.document
+        self._document, self._arrangement = workspace.document, workspace.arrangement
         self.lane = workspace.timeline.add_lane("Murmur", _TIP, 40, height=30)
         self.lane.set_value_range(0.0, 1.1)
         self.lane.add_layer(self._draw, 20)
         self._document.analysis_changed.connect(self._show)
+        self._arrangement.changed.connect(self._show)
 
     @property
     def _evidence(self) -> Trace | None:
         analysis = self._document.analysis
-        return analysis.verdict.evidence if analysis and not self._document.verdict_hidden else None
+        wanted = self._arrangement.research and not self._document.verdict_hidden
+        return analysis.verdict.evidence if analysis and wanted else None
 
     def _show(self) -> None:
         # The lane stays while the next verdict is awaited, or the plots would jump at every recording.

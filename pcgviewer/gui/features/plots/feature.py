@@ -38,6 +38,8 @@ class Plots:
             lane.add_layer(self._segments(bands.draw_boundaries), 30)
         self._add_zoom_actions()
         self._add_switches()
+        self._add_arrangements()
+        workspace.arrangement.only_in_research(self._share_height)
 
     def _segments(self, draw: Callable[[Canvas, Segmentation], None]) -> Layer:
         def layer(canvas: Canvas) -> None:
@@ -45,6 +47,29 @@ class Plots:
                 draw(canvas, segmentation)
 
         return layer
+
+    def _share_height(self, research: bool) -> None:
+        timeline = self._workspace.timeline
+        lanes = (timeline.waveform, timeline.envelopes, timeline.spectrogram)
+        for lane, stretch in zip(lanes, (5, 2, 3) if research else (7, 1, 3), strict=True):
+            timeline.set_stretch(lane, stretch)
+
+    def _add_arrangements(self) -> None:
+        arrangement, add = self._workspace.arrangement, partial(self._workspace.actions.add, menu="View", group=5)
+        for name, research, tip in (
+            ("Clinical", False, "The signal and the findings, with no method's name"),
+            ("Research", True, "Adds the choice of methods, the tables by cycle, the papers' workings and training"),
+        ):
+            add(
+                f"view.{name.lower()}",
+                name,
+                partial(arrangement.switch, research),
+                tip=tip,
+                keys="F8" if research else "F7",
+                one_of="arrangement",
+                checked=partial(lambda research: arrangement.research == research, research),
+            )
+        arrangement.only_in_research(self._workspace.actions.menu("View", "Envelopes").menuAction().setVisible)
 
     def _zoom(self, factor: float) -> None:
         axis, cursor_s = self._workspace.timeline.axis, self._workspace.document.cursor_s
@@ -67,6 +92,7 @@ class Plots:
             tip="Fill the plots with the selection",
             keys="Z",
             enabled=lambda: workspace.viewing() and workspace.document.selection is not None,
+            why_not="Select a span first.",
         )
         add(
             "view.all",
@@ -103,17 +129,10 @@ class Plots:
                 checked=partial(lambda name: name in self.envelopes.shown, name),
             )
         add(
-            "view.spectrogram",
-            "Spectrogram",
-            self.spectrogram.toggle,
-            tip="Show or hide the spectrogram",
-            checked=lambda: self.spectrogram.shown,
-        )
-        add(
             "view.tabs",
-            "Tables below the plots",
+            "Details below the plots",
             workspace.panes.toggle_tabs,
-            tip="Show the tables, or give their room to the plots",
+            tip="Show the average beat and the tables, or give their room to the plots",
             keys="F9",
             checked=lambda: not workspace.panes.tabs.isHidden(),
         )

@@ -24,7 +24,7 @@ class Training:
 
 def install(workspace: Workspace) -> Training:
     training = Training(workspace)
-    workspace.actions.add(
+    action = workspace.actions.add(
         "train.classifier",
         "Train a classifier…",
         training.show,
@@ -33,4 +33,5 @@ def install(workspace: Workspace) -> Training:
         group=60,
         keys="Ctrl+T",
     )
+    workspace.arrangement.only_in_research(action.setVisible)
     return training

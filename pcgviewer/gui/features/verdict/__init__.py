@@ -1,1 +1,1 @@
-"""The verdict, the table of cycles, and the choice of methods."""
+"""The verdict and its findings, the table of cycles, and the choice of methods."""

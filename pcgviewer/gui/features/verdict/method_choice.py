@@ -38,9 +38,12 @@ class MethodChoice(QObject):
         self.classifier.add_to_menu(actions, "Analysis", 10)
         self.segmenter.box.setMinimumContentsLength(11)
         caption = label("Segmenter", "muted")
-        caption.setContentsMargins(0, 0, 4, 0)
-        for widget in (caption, self.segmenter.box):
-            actions.add_widget(widget, 40)
+        caption.setContentsMargins(8, 0, 4, 0)
+        research = workspace.arrangement.only_in_research
+        research(
+            *(actions.toolbar.add_widget(each, 20, actions.owner).setVisible for each in (caption, self.segmenter.box))
+        )
+        research(*(actions.menu("Analysis", name).menuAction().setVisible for name in ("Segmenter", "Classifier")))
         add = partial(actions.add, menu="Analysis", group=10)
         add(
             "analysis.default_segmenter",
@@ -48,6 +51,7 @@ class MethodChoice(QObject):
             lambda: self._make_default(analyst.segmenter),
             tip="Use it for recordings that have no segments yet, and for listening live",
             enabled=lambda: workspace.viewing() and analyst.segmenter != analyst.choice.segmenter,
+            why_not="It is the default already.",
         )
         add(
             "analysis.load_model",
@@ -61,6 +65,10 @@ class MethodChoice(QObject):
             analyst.use_shipped_models,
             tip="Stop using the model files that you loaded",
             enabled=lambda: bool(analyst.choice.models),
+            why_not="No model file is loaded.",
+        )
+        research(
+            *(actions[f"analysis.{name}"].setVisible for name in ("default_segmenter", "load_model", "shipped_models"))
         )
         add = partial(actions.add, menu="Segments", group=50)
         tip = "Segment again at the rate that you counted"
@@ -71,6 +79,7 @@ class MethodChoice(QObject):
             partial(analyst.give_heart_rate, None),
             tip="Let the segmenter find the rate itself",
             enabled=lambda: workspace.editing() and self._given_rate_bpm() is not None,
+            why_not="You have given no heart rate.",
         )
         analyst.choice_changed.connect(self._show)
         workspace.document.review_changed.connect(self._show)

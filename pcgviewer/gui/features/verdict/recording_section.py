@@ -1,16 +1,21 @@
-"""What the recording is, and what only the person can say of it: its site and its channel."""
+"""What the recording is, and what only the person can say of it: its site, posture and channel."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QFormLayout, QPushButton, QSizePolicy, QWidget
 
 from pcgviewer.gui.core.choosers import Chooser
+from pcgviewer.gui.core.patient_banner import PatientBanner
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
-from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_tone
-from pcgviewer.model.recording import SITE_NAMES, Site
+from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_enabled, set_tone
+from pcgviewer.model.clinic import change_takes
+from pcgviewer.model.recording import POSTURES, SITE_NAMES, Posture, Site
+from pcgviewer.wording import capitalised
 
-_SITES: dict[Site | None, str] = {None: "Not known", **{site: f"{name} ({site})" for site, name in SITE_NAMES.items()}}
+_SITES: dict[Site | None, str] = {None: "Site not known", **SITE_NAMES}
+_POSTURES: dict[Posture | None, str] = {None: "Posture not known", **{each: capitalised(each) for each in POSTURES}}
 
 
 class RecordingSection(QWidget):
@@ -21,26 +26,33 @@ class RecordingSection(QWidget):
         self._reviewer = described(QPushButton(), "Reviewer", "Whose review this is. Click to work as someone else")
         self._reviewer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._reviewer.clicked.connect(workspace.ask_reviewer)
-        self._synthetic = label("Synthetic, not from a patient")
+        self._synthetic = described(label("Synthetic"), "Synthetic", "Made by the program, not from a patient")
         set_tone(self._synthetic, "warning")
         self.site: Chooser[Site | None] = Chooser(
             "Site", "Where on the chest this was heard", self._site, self._set_site
         )
+        self.posture: Chooser[Posture | None] = Chooser(
+            "Posture", "The posture or manoeuvre in which this was heard", self._posture, self._set_posture
+        )
+        for box in (self.site.box, self.posture.box):
+            box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToContents)
+        self.banner = PatientBanner(workspace, self._synthetic, self.site.box, self.posture.box)
+        workspace.panes.set_header(self.banner)
         tip = "The channel that holds the heart. What you have set is kept"
         self.channel: Chooser[int] = Chooser("Channel", tip, self._channel, workspace.analyst.choose_channel)
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
         self._form.setVerticalSpacing(4)
-        self._form.addRow(self._synthetic)
         for name, field in (
             ("Audio", self._audio),
-            ("Site", self.site.box),
             ("Channel", self.channel.box),
             ("Classifier", classifier),
             ("Reviewer", self._reviewer),
         ):
             self._form.addRow(label(name, "muted"), field)
 
+        workspace.arrangement.only_in_research(lambda shown: self._form.setRowVisible(classifier, shown))
+        self.posture.show(_POSTURES)
         self.site.show(_SITES)
         self.site.add_to_menu(workspace.actions, "Analysis", 20, workspace.editing)
         workspace.actions.add(
@@ -51,11 +63,13 @@ class RecordingSection(QWidget):
             menu="Analysis",
             group=20,
             enabled=lambda: workspace.editing() and self._channel_count() > 1,
+            why_not="The recording has one channel.",
         )
         for signal in (
             self._document.recording_changed,
             self._document.review_changed,
             workspace.opener.reviewer_changed,
+            workspace.patients.changed,
         ):
             signal.connect(self._show)
 
@@ -70,8 +84,20 @@ class RecordingSection(QWidget):
     def _channel_count(self) -> int:
         return self._document.recording.channel_count if self._document.recording else 1
 
+    def _posture(self) -> Posture | None:
+        return take.posture if (take := self._workspace.patients.take) else None
+
     def _set_site(self, site: Site | None) -> None:
-        self._document.apply(f"Set the site to {_SITES[site].lower()}", lambda review: replace(review, site=site))
+        description = f"Set the site to {SITE_NAMES[site].lower() if site else 'not known'}"
+        if take := self._workspace.patients.take:
+            self._workspace.patients.apply(description, partial(change_takes, paths=[take.path], site=site))
+        else:
+            self._document.apply(description, lambda review: replace(review, site=site))
+
+    def _set_posture(self, posture: Posture | None) -> None:
+        if take := self._workspace.patients.take:
+            edit = partial(change_takes, paths=[take.path], posture=posture)
+            self._workspace.patients.apply(f"Set the posture to {posture or 'not known'}", edit)
 
     def _show(self) -> None:
         if not (recording := self._document.recording):
@@ -80,11 +106,16 @@ class RecordingSection(QWidget):
         self._audio.setText(f"{clock(recording.duration_s, 1)} at {rate_khz:g} kHz")
         self._audio.setToolTip(plain_tip(str(recording.path)))
         self._reviewer.setText(self._workspace.opener.reviewer.replace("&", "&&"))
-        self._form.setRowVisible(self._synthetic, recording.synthetic)
+        self._synthetic.setVisible(recording.synthetic)
         self._form.setRowVisible(self.channel.box, recording.channel_count > 1)
         self.channel.show(
             {index: f"{index + 1} of {recording.channel_count}" for index in range(recording.channel_count)}
         )
+        patients = self._workspace.patients
+        self.banner.show_visit(patients.visit, patients.take, recording.path.name if recording.path else "")
         self.site.show()
+        self.posture.show()
+        self.posture.box.setVisible(patients.take is not None)
+        why_not = "" if self._document.editable else self._document.read_only_reason or "Wait for the segments."
         for box in (self.site.box, self.channel.box):
-            box.setEnabled(self._document.editable)
+            set_enabled(box, why_not)

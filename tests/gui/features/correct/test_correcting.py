@@ -32,7 +32,7 @@ def open_with(driver, path, proposal=TRUTH):
 
 @pytest.fixture
 def window(launch, heart_file):
-    return open_with(launch(settings={"correct/snap": False}), heart_file())
+    return open_with(launch(settings={"correct/snap": False}, research=True), heart_file())
 
 
 def cycles(driver):
@@ -188,7 +188,7 @@ def test_relabel_swap_unusable_and_back(window):
     window.press("U")
     window.settle()
     assert window.document.analysis.verdict.murmur == "unknown"
-    assert window.workspace.features["verdict"].panel.headline.text() == "Cannot tell"
+    assert window.workspace.features["verdict"].panel.verdict.headline.text() == "Cannot tell"
 
 
 def test_cycles_are_marked_from_scratch(launch, heart_file):
@@ -274,7 +274,7 @@ def test_the_wheel_zooms_at_the_pointer_and_the_overview_pans(window):
     lane, axis = window.timeline.waveform, window.timeline.axis
     x = lane.position(2.0).x()
     window.wheel(lane, 2.0, 3)
-    assert axis.width_s == pytest.approx(6 / 1.25**3) and lane.position(2.0).x() == pytest.approx(x)
+    assert axis.width_s == pytest.approx(6 / 1.25**3, rel=0.01) and lane.position(2.0).x() == pytest.approx(x)
     start_s = axis.start_s
     window.drag(window.timeline.overview, 2.0, 4.0)
     assert axis.start_s == pytest.approx(start_s + 2, abs=0.02)

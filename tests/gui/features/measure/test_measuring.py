@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 
 @pytest.fixture
 def driver(launch, heart_file):
-    driver = launch(["measure"])
+    driver = launch(["measure"], research=True)
     driver.open(heart_file(heart_rate_bpm=80))
     driver.measuring = driver.workspace.features["measure"]
     return driver
@@ -39,7 +39,9 @@ def test_calipers_measure_time_and_frequency_and_move_no_boundary(driver):
 
 def test_measurements_and_the_average_beat_follow_the_included_cycles(driver):
     measuring, count = driver.measuring, sum(each.included for each in driver.document.analysis.cycles)
-    assert float(measuring.summary.medians["heart_rate_bpm"].text().split()[0]) == pytest.approx(80, abs=3)
+    assert sum(
+        float(measuring.summary.medians[f"{part}_ms"].text().split()[0]) for part in ("s1", "systole", "s2", "diastole")
+    ) == pytest.approx(750, abs=30)
     driver.workspace.panes.show_tab(measuring.table)
     row = measuring.table.visualRect(measuring.model.index(1, 0))
     QTest.mouseClick(measuring.table.viewport(), Qt.MouseButton.LeftButton, pos=row.center())

@@ -15,7 +15,7 @@ MURMUR = (MurmurSound(level_db=-6, pitch="high"),)
 @pytest.fixture
 def opened(launch, heart_file):
     def start(segmenter="homomorphic", features=("methods",), **heart):
-        driver = launch(features=features, settings={"segmenter": segmenter, "classifier": "mfcc-svm"})
+        driver = launch(features=features, settings={"segmenter": segmenter, "classifier": "mfcc-svm"}, research=True)
         driver.open(heart_file(**heart))
         return driver, driver.workspace.features["methods"]
 

@@ -30,7 +30,7 @@ def opened(launch, heart_file, tmp_path, monkeypatch):
         (tmp_path / "set" / name).mkdir(parents=True)
         for seed in range(3):
             heart_file(f"set/{name}/{seed}.wav", seed, duration_s=5, murmurs=murmurs)
-    driver = launch(features=["train"], settings={"segmenter": "springer", "classifier": "voting"})
+    driver = launch(features=["train"], settings={"segmenter": "springer", "classifier": "voting"}, research=True)
     driver.press("Ctrl+T")
     dialog = driver.workspace.features["train"].dialog
     assert not dialog.train.isEnabled()

@@ -1,0 +1,108 @@
+"""The look of the window: its two arrangements, the room for the signal, and how the signal is shown."""
+
+import re
+
+import numpy as np
+import pytest
+import soundfile
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel
+
+from pcgviewer.gui.core.actions import NOT_NOW
+from pcgviewer.gui.features import FEATURES
+from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS
+
+TITLES = [method.title for method in (*SEGMENTERS.values(), *CLASSIFIERS.values())]
+METHOD_NAMES = re.compile("|".join([*map(re.escape, TITLES), "Homomorphic", "Lubaib", "GAL", "Train"]))
+
+
+def entries(holder):
+    for action in holder.actions():
+        if action.isVisible():
+            yield action.text()
+            yield from entries(action.menu()) if action.menu() else ()
+
+
+def all_words(driver):
+    """In the menus, the lanes and every tab."""
+    tabs, said = driver.workspace.panes.tabs, list(entries(driver.window.menuBar()))
+    for index in filter(tabs.isTabVisible, range(tabs.count())):
+        tabs.setCurrentIndex(index)
+        driver.settle()
+        for kind, text in ((QLabel, "text"), (QAbstractButton, "text"), (QComboBox, "currentText")):
+            said += [getattr(each, text)() for each in driver.window.findChildren(kind) if each.isVisible()]
+    return " | ".join([*said, *(words for lane in driver.timeline.lanes for words, _ in lane.legend)])
+
+
+def test_clinical_comes_first_gives_the_signal_most_room_and_names_no_method(launch, heart_file):
+    driver = launch(FEATURES)
+    driver.open(heart_file())
+    panes, timeline = driver.workspace.panes, driver.timeline
+    assert panes.tabs.tabText(panes.tabs.currentIndex()) == "Average beat"
+    signal_px = sum(lane.height() for lane in (timeline.waveform, timeline.envelopes, timeline.spectrogram))
+    assert signal_px > panes.review_page.height() / 2 and timeline.waveform.height() > signal_px / 2
+    assert not METHOD_NAMES.findall(all_words(driver))
+
+    driver.press("F8")
+    said = all_words(driver)
+    assert [name for name in (*TITLES, "Homomorphic", "Train") if name not in said] == []
+    assert driver.workspace.settings.get("window/arrangement", "") == "research"
+
+
+def test_clinical_says_when_another_method_gives_the_verdict(launch, heart_file):
+    driver = launch(settings={"classifier": "voting"})
+    driver.open(heart_file())
+    notice = driver.workspace.features["verdict"].panel.other_method
+    assert notice.isVisible()
+    driver.workspace.analyst.choose_classifier("neural")
+    driver.settle()
+    assert not notice.isVisible()
+
+
+def test_every_disabled_action_says_why(launch, heart_file):
+    driver = launch(FEATURES, research=True)
+    driver.press("B")
+    assert driver.workspace.status.currentMessage() == "Insert a beat: Open a recording first."
+    for _ in range(2):
+        disabled = {each.name: each.action for each in driver.workspace.actions if not each.action.isEnabled()}
+        assert disabled and [name for name, action in disabled.items() if NOT_NOW in action.toolTip()] == []
+        driver.open(heart_file())
+
+
+def test_the_listening_filter_can_apply_to_the_trace(launch, tmp_path):
+    times_s = np.arange(16000) / 4000
+    soundfile.write(tmp_path / "two.wav", 0.4 * np.sin(2 * np.pi * np.where(times_s < 2, 40, 500) * times_s), 4000)
+    driver = launch(["listen"])
+    driver.open(tmp_path / "two.wav")
+
+    def heights(*names):
+        for name in names:
+            driver.trigger(f"listen.{name}")
+        driver.settle()
+        values = driver.workspace.features["plots"].waveform.trace.values
+        return pytest.approx((values[3000:5000].max(), values[11000:13000].max()), abs=0.03)
+
+    assert heights("bell") == (0.4, 0.4)
+    assert heights("filter_trace") == (0.4, 0) and "Bell" in driver.timeline.waveform.legend[0][0]
+    assert heights("diaphragm") == (0, 0.4)
+    assert heights("wide") == (0.4, 0.4) and not driver.timeline.waveform.legend
+
+
+def test_the_colour_bar_leads_to_the_spectrograms_range_and_contrast(launch, heart_file):
+    driver = launch()
+    driver.open(heart_file())
+    plot, lane = driver.workspace.features["plots"].spectrogram, driver.timeline.spectrogram
+    driver.pixels(lane)
+    QTest.mouseClick(lane, Qt.MouseButton.LeftButton, pos=plot.colour_bar.center().toPoint())
+    assert "Automatic contrast" in entries(QApplication.activePopupWidget())
+    QApplication.activePopupWidget().close()
+    driver.trigger("view.spectrogram_top_1000")
+    assert lane.high == 1000
+    lightness = []
+    for range_db in (40, 85):
+        driver.trigger(f"view.spectrogram_contrast_{range_db}")
+        driver.settle()
+        assert plot.spectrogram.scale_db == (-range_db, 0)
+        lightness.append(driver.pixels(lane).mean())
+    assert lightness[0] > lightness[1] + 10

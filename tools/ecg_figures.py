@@ -17,6 +17,7 @@ from pcgviewer.model.ecg_agreement import S2_ON_R_PEAK, disagreements
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.model.types import Bools
 from pcgviewer.training.labelled_set import load, read_labelled_set
 
 NEAR_S = 0.1
@@ -69,9 +70,9 @@ def compare(segmenter: str, cases: list[Case]) -> None:
     print(f"{segmenter}: {doubts} disagreements with the ECG are left in {beats} beats")
 
 
-def _s1_near_a_peak(reference: Segmentation, r_peaks: RPeaks) -> np.ndarray:
+def _s1_near_a_peak(reference: Segmentation, r_peaks: RPeaks) -> Bools:
     starts_s = np.array([one.start_s for one in reference if one.state == State.S1 and one.start_s > 0])
-    return np.abs(starts_s[:, None] - np.array(r_peaks.times_s)).min(axis=1, initial=np.inf) <= NEAR_S
+    return np.asarray(np.abs(starts_s[:, None] - np.array(r_peaks.times_s)).min(axis=1, initial=np.inf) <= NEAR_S)
 
 
 def _swapped(case: Case) -> Segmentation:

@@ -72,7 +72,9 @@ def looks_like_ecg(signal_trace: Trace) -> bool:
     """A clean S1 can pass for a QRS complex, but has far more of its power in the higher band."""
     if not detect_r_peaks(signal_trace).usable:
         return False
-    frequencies_hz, power = signal.welch(signal_trace.values, signal_trace.rate_hz, nperseg=int(signal_trace.rate_hz))
+    frequencies_hz, power = signal.welch(
+        signal_trace.values, signal_trace.rate_hz, nperseg=int(signal_trace.rate_hz), average="median"
+    )
     low, high = (power[(frequencies_hz >= a) & (frequencies_hz < b)].sum() for a, b in (ECG_BAND_HZ, SOUND_BAND_HZ))
     return bool(high < MOST_SOUND_RE_ECG * low)
 
@@ -98,7 +100,7 @@ def qrs_energy(lead: Floats, band_hz: tuple[float, float]) -> Floats:
     """The RMS of the QRS band, as a share of that of a typical beat nearby."""
     band = bandpass(lead, RATE_HZ, *band_hz, order=2)
     rms = np.sqrt(np.maximum(ndimage.uniform_filter1d(band**2, _samples(ENERGY_WINDOW_S)), 0))
-    return rms / typical_peak(rms, RATE_HZ)
+    return np.asarray(rms / typical_peak(rms, RATE_HZ))
 
 
 def _candidates(shape: Floats, energy: Floats) -> _Candidates:
@@ -150,7 +152,7 @@ def _readable_intervals(peaks: Ints, heights: Floats, energy: Floats) -> Bools:
 
 def _windows(values: Floats, centres: Ints, half_width_s: float) -> Floats:
     reach = _samples(half_width_s)
-    return values[np.clip(centres[:, None] + np.arange(-reach, reach + 1), 0, len(values) - 1)]
+    return np.asarray(values[np.clip(centres[:, None] + np.arange(-reach, reach + 1), 0, len(values) - 1)])
 
 
 def _unit_rows(rows: Floats) -> Floats:

@@ -128,7 +128,7 @@ def _assembled(donor: Recording, cycles: Sequence[Cycle], times_s: Floats, gener
     while filled < (DURATION_S + FADE_S) * rate_hz:
         cycle = generator.choice(cycles)
         filled = fade_in(filled - fade, cycle.diastole_start_s + FADE_S, cycle.end_s - FADE_S)
-    intervals = []
+    intervals: list[Interval] = []
     for time_s, next_s in zip(times_s.tolist(), [*times_s[1:].tolist(), DURATION_S], strict=True):
         cycle = generator.choice(cycles)
         fade_in(round(time_s * rate_hz) - fade, cycle.start_s - FADE_S, cycle.diastole_start_s + FADE_S)

@@ -104,7 +104,8 @@ def classifier_table(data: Path, children: Children, checks: list[Check]) -> str
         "ls-svm": ("Yaseen: AS, MR, MS", yaseen, lambda one: lesions.get(one.label("diagnosis"), "")),
     }
     whole = whole_method_scores(children[::SUBSET_STEP])
-    rows, best = [], {}
+    rows: list[list[object]] = []
+    best: dict[str, float] = {}
     # Michigan has too few cycles for more than one component, so the mixtures are compared on Yaseen as well.
     for name, (title, cases, class_of) in [*tasks.items(), ("energy-gmm", tasks["gal"])]:
         cycles = cycle_set(name, cases, class_of)

@@ -7,6 +7,7 @@ import numpy as np
 from PySide6.QtCore import QObject
 
 from pcgviewer import wording
+from pcgviewer.gui.core.messages import Level
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.ecg.channels import EcgChannel, OtherChannels
 from pcgviewer.gui.features.ecg.lane import EcgLane
@@ -65,7 +66,7 @@ class Ecg(QObject):
             self._said = text
             self._workspace.banner.dismiss(NOTICE)
             if text:
-                level = "warning" if swapped else "info"
+                level: Level = "warning" if swapped else "info"
                 self._workspace.banner.post(text, level, key=NOTICE, buttons=buttons if self._document.editable else {})
 
     def _follow_the_ecg(self) -> None:

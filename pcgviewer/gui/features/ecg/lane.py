@@ -34,6 +34,7 @@ class EcgLane(Tool):
         self._workspace, self._document, self._peaks = workspace, workspace.document, peaks
         self._held_s: float | None = None
         self._moved_s: float | None = None
+        self._fitted_to_beats = False
         self.wanted = workspace.settings.get(_SETTING, True)
         self.lane = workspace.timeline.ecg
         self.lane.add_layer(self._draw_bands, 10)
@@ -96,10 +97,22 @@ class EcgLane(Tool):
     def _follow(self) -> None:
         self.lane.setVisible(self.wanted and self._peaks.trace is not None)
         if trace := self._peaks.trace:
-            fit_scale(self.lane, trace, 0.3, footroom=0.35)
+            self._fit_scale(trace)
+
+    def _fit_scale(self, trace: Trace) -> None:
+        """To the readable stretches where they are known, since noise can be many times as large as the beats."""
+        step, r_peaks = 1 + len(trace.values) // _SCALING_SAMPLES, self._peaks.current
+        self._fitted_to_beats = bool(r_peaks and r_peaks.readable_s)
+        values = trace.values[::step]
+        if r_peaks and r_peaks.readable_s:
+            readable = r_peaks.readable_at(trace.start_s + np.arange(len(values)) * step / trace.rate_hz)
+            values = values[readable] if readable.any() else values
+        fit_scale(self.lane, Trace(values, trace.rate_hz), 0.3, footroom=0.35)
 
     def _name_the_state(self) -> None:
         r_peaks = self._peaks.current
+        if r_peaks and r_peaks.readable_s and not self._fitted_to_beats and (trace := self._peaks.trace):
+            self._fit_scale(trace)
         self.lane.unit = "" if r_peaks and r_peaks.channel is not None else "mV"
         why = "" if not r_peaks or r_peaks.usable else "by your choice" if r_peaks.ignored else r_peaks.fault
         self.lane.legend = [(f"Not used: {why}", self._workspace.theme.colours.warning)] if why else []

@@ -130,3 +130,11 @@ def test_another_sound_channel_is_shown_under_the_waveform(driver, three_channel
     assert lane.high == pytest.approx(0.3 * RECORDING.samples.max(), rel=0.5)
     driver.open(heart_file())
     assert not lane.isVisible()
+
+
+def test_a_burst_of_noise_does_not_flatten_the_beats(driver, named_ecg):
+    values = RECORDING.ecg.values.copy()
+    values[28_000:] += 30 * np.random.default_rng(0).standard_normal(12_000)
+    driver.open(named_ecg(values))
+    assert driver.document.review.r_peaks.usable
+    assert 1 < driver.timeline.ecg.high < 3

@@ -57,7 +57,10 @@ class Patients(QObject):
         self._moment = 0
         self.show_exam: Callable[[Path], object] | None = None
         """Shows the exam view of a recording's visit, if a feature can."""
-        self.in_exam: Callable[[], bool] = lambda: False
+        self.exam_path: Path | None = None
+        """A recording of the visit that the patient view shows, while it does."""
+        self.offered: dict[str, str] = {}
+        """Actions on a whole visit, each with the words for its button in the patient view."""
         for signal in (self._document.edited, self._document.opened):
             signal.connect(self._pass_moment)
         for signal in (self._document.review_changed, self.changed):
@@ -73,20 +76,27 @@ class Patients(QObject):
 
     @property
     def visit(self) -> Visit | None:
-        """That of the open recording."""
-        return self.visit_of(self._document.path)
+        """That of the patient view while it shows, and otherwise that of the open recording."""
+        return self.visit_of(self.exam_path or self._document.path)
 
     @property
     def take(self) -> Take | None:
-        visit, path = self.visit, self._document.path
-        return visit.take(path) if visit and path else None
+        """The open recording."""
+        path = self._document.path
+        return visit.take(path) if path and (visit := self.visit_of(path)) else None
 
     @property
     def age_years(self) -> AgeRange | None:
-        return age_range_years(visit) if (visit := self.visit) else None
+        return age_range_years(visit) if (visit := self.visit_of(self._document.path)) else None
 
     def visit_of(self, path: Path | None) -> Visit | None:
         return self.clinic.visit_of(path) if path else None
+
+    def in_exam(self) -> bool:
+        return self.exam_path is not None
+
+    def offer(self, action_name: str, words: str) -> None:
+        self.offered[action_name] = words
 
     def use(self, records: "Records") -> None:
         self._records = records

@@ -1,11 +1,7 @@
-"""Every sentence that tells a finding: the one source for the panel, the list, the live page, the report and tables.
-
-How firmly a verdict may be put is decided in ``model.hedging``.
-"""
+"""A recording's verdict, findings and call in words. How firmly they may be put is decided in ``model.hedging``."""
 
 import statistics
 from bisect import bisect_right
-from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from pcgviewer.model.call import LEVINE_GRADES
@@ -30,6 +26,7 @@ from pcgviewer.model.verdict import (
     Timing,
     Verdict,
 )
+from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences
 
 Tone = Literal["", "good", "warning", "danger"]
 
@@ -103,9 +100,9 @@ def headline(verdict: Verdict) -> str:
     others = [finding for finding in verdict.findings if not _is_murmur(finding)]
     alarms = [_name(finding, verdict) for finding in others if finding.alarm]
     if verdict.murmur == "present":
-        return capitalised(_listed([*_murmur_names(verdict), *alarms]))
+        return capitalised(listed([*_murmur_names(verdict), *alarms]))
     if alarms:
-        return capitalised(_listed(alarms))
+        return capitalised(listed(alarms))
     if verdict.outcome == "abnormal":
         return "Possibly abnormal sound" if answer == "possibly abnormal" else "Abnormal sound"
     if answer == "unknown":
@@ -116,7 +113,7 @@ def headline(verdict: Verdict) -> str:
     if answer == "unsure":
         return "No murmur, but unsure if normal" if verdict.murmur else "Unsure"
     if notable := [_name(finding, verdict) for finding in _notable(verdict)]:
-        return capitalised(f"{_listed(notable)}, no murmur" if verdict.murmur else _listed(notable))
+        return capitalised(f"{listed(notable)}, no murmur" if verdict.murmur else listed(notable))
     if answer:
         return capitalised(OUTCOMES["normal"]) if verdict.outcome else "No murmur detected"
     return sentence(verdict.label).rstrip(".") or "No verdict"
@@ -166,7 +163,7 @@ def finding_lines(verdict: Verdict, segmentation: Segmentation | None = None) ->
     if verdict.murmur == "present" and not any(map(_is_murmur, verdict.findings)):
         described = MurmurDescription(None, verdict.timing, verdict.shape, verdict.pitch, verdict.grade)
         character = [] if only_possible(verdict) else _character(described)
-        lines.insert(0, capitalised(", ".join([_listed(_murmur_names(verdict)), *character])))
+        lines.insert(0, capitalised(", ".join([listed(_murmur_names(verdict)), *character])))
     return lines
 
 
@@ -214,7 +211,7 @@ def finding_name(finding: Finding, verdict: Verdict, segmentation: Segmentation 
     """The segments place a click within systole."""
     name = _name(finding, verdict)
     if finding.kind == "click" and segmentation:
-        name = name.replace("systolic", _timed(_click_timing(finding, segmentation), "systolic"))
+        name = name.replace("systolic", timed(_click_timing(finding, segmentation), "systolic"))
     elif finding.kind == "split S2" and verdict.s2_split_ms:
         name = f"S2 split {verdict.s2_split_ms:.0f} ms"
     return capitalised(name)
@@ -278,7 +275,7 @@ def describe_murmur(call: Call) -> str:
         call.quality,
         call.pitch and f"{call.pitch}-pitched",
         call.shape,
-        _timed(call.timing, phase) if phase else call.timing,
+        timed(call.timing, phase) if phase else call.timing,
         "murmur",
     )
     return capitalised(" ".join(filter(None, words)))
@@ -299,7 +296,7 @@ def machine_patient_words(verdict: PatientVerdict) -> str:
     return _at_sites(verdict, machine_answer(verdict))
 
 
-# Plain English
+# The ECG, and what the rest share
 
 
 def swapped_against_ecg(beat_count: int) -> str:
@@ -311,33 +308,6 @@ def swapped_against_ecg(beat_count: int) -> str:
 
 def ecg_not_used(fault: str) -> str:
     return f"{capitalised(fault)}, so it is not used."
-
-
-def percent(probability: float) -> str:
-    """Never 0% or 100%: no model has earned those."""
-    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def capitalised(text: str) -> str:
-    """Unlike ``str.capitalize``, it leaves "split S2" its S."""
-    return text[:1].upper() + text[1:]
-
-
-def sentence(text: str) -> str:
-    return f"{capitalised(text).rstrip('.')}." if text else ""
-
-
-def sentences(*texts: str) -> str:
-    return " ".join(sentence(text) for text in texts if text)
-
-
-def _listed(names: Iterable[str]) -> str:
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _is_murmur(finding: Finding) -> bool:
@@ -354,7 +324,7 @@ def _name(finding: Finding, verdict: Verdict) -> str:
     if _is_murmur(finding) and verdict.murmur == "present" and verdict.phase is None:
         name = "murmur"  # the segments are too unsure to say in which phase
     elif finding.murmur and finding.kind != "continuous murmur" and not is_possible(finding):
-        name = _timed(finding.murmur.timing, name)
+        name = timed(finding.murmur.timing, name)
     elif finding.kind == "split S2" and verdict.s2_split == "fixed":
         name = f"fixed {name}"
     elif finding.kind == "early beat" and finding.alarm:
@@ -371,10 +341,10 @@ def _murmur_names(verdict: Verdict) -> list[str]:
     phase = {"both": "systolic and diastolic", "none": ""}.get(verdict.phase or "none", verdict.phase)
     if only_possible(verdict):
         return [f"possible {phase} murmur" if phase else "possible murmur"]
-    return [f"{_timed(verdict.timing, phase)} murmur" if phase else "murmur"]
+    return [f"{timed(verdict.timing, phase)} murmur" if phase else "murmur"]
 
 
-def _timed(timing: Timing | None, phase: str) -> str:
+def timed(timing: Timing | None, phase: str) -> str:
     return {"holo": "holo", "mid": "mid-", None: ""}.get(timing, f"{timing} ") + phase
 
 

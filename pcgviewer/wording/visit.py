@@ -1,0 +1,147 @@
+"""A visit's findings and conclusion, as a cardiologist dictates them."""
+
+import statistics
+from collections.abc import Iterable, Sequence
+
+from pcgviewer.model.normal_rates import AgeRange, rate_for_age
+from pcgviewer.model.patient import Category, Recommendation
+from pcgviewer.model.recording import SITES, Site
+from pcgviewer.model.review import HeardMurmur, MarkKind
+from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.model.visit_murmurs import VisitMurmur, visit_murmurs
+from pcgviewer.wording.plain import capitalised, counted, listed, sentences
+from pcgviewer.wording.verdict import timed
+
+CATEGORIES: dict[Category, str] = {
+    "normal": "Normal",
+    "innocent murmur": "Innocent murmur",
+    "pathological": "Pathological",
+    "not assessable": "Not assessable",
+}
+RECOMMENDATIONS: dict[Recommendation, str] = {
+    "none": "No further cardiac work-up on these findings",
+    "follow-up": "Listen again at a follow-up visit",
+    "echo": "Echocardiography",
+    "repeat": "Repeat the recording",
+}
+PLACES: dict[Site, str] = {
+    "AV": "the aortic area",
+    "PV": "the pulmonary area",
+    "Erb": "Erb's point",
+    "TV": "the tricuspid area",
+    "MV": "the apex",
+    "Axilla": "the axilla",
+    "Carotid": "the carotids",
+    "Phc": "another site",
+}
+_SOUNDS: dict[MarkKind, str] = {"click": "systolic click", "rub": "friction rub", "ectopic beat": "early beats"}
+_OF_THE_RHYTHM: tuple[MarkKind, ...] = ("ectopic beat", "irregular rhythm")
+
+
+def grade_words(murmur: HeardMurmur) -> str:
+    """Such as "3/6". Empty with no grade."""
+    return f"{murmur.grade}/{murmur.scale}" if murmur.grade else ""
+
+
+def heard_murmur(murmur: HeardMurmur) -> str:
+    """Such as "Grade 3/6 harsh, high-pitched holosystolic murmur, loudest at the apex, radiating to the axilla"."""
+    shape = "crescendo–decrescendo" if murmur.shape == "diamond" else murmur.shape
+    character = ", ".join(filter(None, (murmur.quality, murmur.pitch and f"{murmur.pitch}-pitched", shape)))
+    name = timed(murmur.timing, murmur.phase) if murmur.phase else None
+    words = " ".join(filter(None, (murmur.grade and f"grade {grade_words(murmur)}", character, name, "murmur")))
+    loudest = murmur.loudest and f"loudest at {PLACES[murmur.loudest]}"
+    radiates = murmur.radiates and f"radiating to {listed(f'the {where}' for where in murmur.radiates)}"
+    return capitalised(", ".join(part for part in (words, loudest, radiates) if part))
+
+
+def visit_murmur(murmur: VisitMurmur) -> str:
+    """With the other sites at which it is heard."""
+    described = murmur.murmur
+    spoken_for = {described.loudest, *(("Carotid", "Axilla") if described.radiates else ())}
+    others = places(site for site in murmur.heard_at if site not in spoken_for)
+    if others and described.loudest:
+        return f"{heard_murmur(described)}; also heard at {others}"
+    return f"{heard_murmur(described)}, heard at {others}" if others else heard_murmur(described)
+
+
+def places(sites: Iterable[Site | None]) -> str:
+    """Such as "the aortic and pulmonary areas and the apex". Empty if no site is known."""
+    given = set(sites)
+    names = [PLACES[site] for site in SITES if site in given]
+    areas = [name.removeprefix("the ").removesuffix(" area") for name in names if name.endswith(" area")]
+    if len(areas) > 1:
+        names = [f"the {listed(areas)} areas", *(name for name in names if not name.endswith(" area"))]
+    return listed(names) if names else ""
+
+
+def recordings_at(sites: Sequence[SiteFindings]) -> str:
+    """Such as "the recording at the apex"."""
+    where = places(site.site for site in sites) if all(site.site for site in sites) else ""
+    return f"the recording{'s' * (len(sites) > 1)} at {where}" if where else counted(len(sites), "recording")
+
+
+def sound_name(kind: MarkKind, fixed_split: bool = False) -> str:
+    return "fixed split S2" if kind == "split S2" and fixed_split else _SOUNDS.get(kind, kind)
+
+
+def sound_lines(sites: Sequence[SiteFindings]) -> list[str]:
+    """Each accepted or marked finding that is no murmur, with its sites: "S3 at the apex"."""
+    lines = []
+    for kind in dict.fromkeys(kind for site in sites for kind in site.sounds):
+        having = [site for site in sites if kind in site.sounds]
+        name = sound_name(kind, any(site.fixed_split for site in having))
+        where = "" if kind in _OF_THE_RHYTHM else places(site.site for site in having)
+        lines.append(capitalised(f"{name} at {where}" if where else name))
+    return lines
+
+
+def visit_rate_bpm(sites: Sequence[SiteFindings]) -> float | None:
+    """The median over the recordings that could be judged."""
+    usable = [s for s in sites if s.state != "not assessable" and not (s.verdict and s.verdict.murmur == "unknown")]
+    rates = [site.rate_bpm for site in usable if site.rate_bpm]
+    return statistics.median(rates) if rates else None
+
+
+def impression(sites: Sequence[SiteFindings], category: Category | None, age_years: AgeRange | None = None) -> str:
+    """The draft. It tells only what the person accepted or the machine cleared, and names what is neither."""
+    murmurs, sounds = visit_murmurs(sites), sound_lines(sites)
+
+    def about(state: str, template: str) -> str:
+        having = [site for site in sites if site.state == state]
+        return template.format(recordings_at(having)) if having else ""
+
+    return sentences(
+        _rate(sites, age_years),
+        *map(visit_murmur, murmurs),
+        *sounds,
+        _negatives(sites, bool(murmurs), bool(sounds), category),
+        about("abnormal", "abnormal heart sounds in {}"),
+        about("undecided", "a finding in {} is neither confirmed nor ruled out"),
+        about("not cleared", "an abnormality in {} is not ruled out"),
+        about("not assessable", "{} could not be assessed"),
+        about("unread", "{} still to be read"),
+        "the findings are those of an innocent murmur" if murmurs and category == "innocent murmur" else "",
+    )
+
+
+def _rate(sites: Sequence[SiteFindings], age_years: AgeRange | None) -> str:
+    if (rate_bpm := visit_rate_bpm(sites)) is None:
+        return ""
+    pace = rate_for_age(rate_bpm, age_years)
+    rhythms = {site.verdict.rhythm for site in sites if site.verdict} - {None, "unknown"}
+    regular = rhythms == {"regular"} and not any(kind in _OF_THE_RHYTHM for site in sites for kind in site.sounds)
+    parts = (f"heart rate {rate_bpm:.0f} bpm", pace and f"{pace} for the age", "regular" if regular else "")
+    return ", ".join(filter(None, parts))
+
+
+def _negatives(sites: Sequence[SiteFindings], murmur: bool, sounds: bool, category: Category | None) -> str:
+    """An absence is told only of the sites at which it was looked for."""
+    if murmur or category == "not assessable":
+        return ""
+    cleared = [site for site in sites if site.state == "clear" or site.murmur_ruled_out]
+    if not cleared:
+        return ""
+    where = places(site.site for site in cleared)
+    judged = all(s.call.outcome == "normal" or (s.verdict and s.verdict.extra_sounds is not None) for s in cleared)
+    plain = judged and not sounds and category != "pathological" and all(site.state == "clear" for site in cleared)
+    return ("no murmur or added sound" if plain else "no murmur") + (f" at {where}" if where else "")

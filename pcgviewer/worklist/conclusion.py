@@ -1,0 +1,63 @@
+"""A visit's conclusion as it stands: what was signed, or else a draft under the person's own words."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from pcgviewer import wording
+from pcgviewer.measure.murmur_level import murmur_level_db
+from pcgviewer.model.category import RECOMMENDED, suggested_category
+from pcgviewer.model.patient import Category, Recommendation, Take, Visit, age_range_years
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.review import Review
+from pcgviewer.model.signature import review_digest, signature_holds
+from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.model.verdict import Analysis
+from pcgviewer.model.visit_murmurs import VisitMurmur, visit_murmurs
+
+
+@dataclass(frozen=True)
+class StandingConclusion:
+    """``signed_at`` is empty for a draft. ``lapsed`` says that it was signed, and has changed since.
+
+    ``category`` is ``None`` where the person has still to choose. ``sites`` are the recordings that count.
+    """
+
+    reviewer: str
+    category: Category | None
+    impression: str
+    diagnosis: str
+    recommendation: Recommendation | None
+    murmurs: tuple[VisitMurmur, ...]
+    sites: tuple[SiteFindings, ...]
+    signed_at: str = ""
+    lapsed: bool = False
+
+
+def site_findings(
+    take: Take, review: Review | None, recording: Recording, analysis: Analysis, *, hidden: bool = False
+) -> SiteFindings:
+    """``hidden`` keeps the machine's verdict out, as blind mode does."""
+    phase = (review and review.call.phase) or (None if hidden else analysis.verdict.phase)
+    level_db = murmur_level_db(recording, analysis.cycles, phase)
+    return SiteFindings(take, review, None if hidden else analysis.verdict, analysis.heart_rate_bpm, level_db)
+
+
+def standing_conclusion(visit: Visit, reviewer: str, findings: Iterable[SiteFindings]) -> StandingConclusion:
+    """``findings`` should have each recording that counts, with this reviewer's review. Any other is passed over."""
+    by_path: dict[Path, SiteFindings] = {each.take.path: each for each in findings}
+    sites = tuple(by_path.get(take.path) or SiteFindings(take) for take in visit.counted)
+    own, murmurs = visit.conclusion_by(reviewer), visit_murmurs(sites)
+    stored = StandingConclusion(
+        own.reviewer, own.category, own.impression, own.diagnosis, own.recommendation, murmurs, sites
+    )
+    if signature_holds(visit, reviewer, {site.take.path: review_digest(site.review) for site in sites}):
+        return replace(stored, signed_at=own.signed_at)
+    category = own.category if "category" in own.edited else suggested_category(sites)
+    drafted = {
+        "impression": wording.impression(sites, category, age_range_years(visit)),
+        "diagnosis": "; ".join(dict.fromkeys(filter(None, (site.call.diagnosis.strip() for site in sites)))),
+        "recommendation": category and RECOMMENDED[category],
+    }
+    changes = {name: value for name, value in drafted.items() if name not in own.edited}
+    return replace(stored, category=category, lapsed=bool(own.signed_at), **changes)  # type: ignore[arg-type]

@@ -139,7 +139,8 @@ def _recording(job: _Job, arguments: argparse.Namespace) -> Recording | None:
         return None
     try:
         with answering({WhichRate: ANSWERS[WhichRate]}):
-            recording = read_recording(path, review.channel if review else None, rate_hz=arguments.rate)
+            channel, rate_hz = (review.channel, review.given_rate_hz) if review else (None, None)
+            recording = read_recording(path, channel, rate_hz=rate_hz or arguments.rate)
     except PcgError:
         if arguments.recording:
             raise

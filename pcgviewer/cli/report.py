@@ -8,9 +8,9 @@ from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.case import Case, load_case
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.drawing.headless import start_qt
-from pcgviewer.io.audio_file import find_recordings
 from pcgviewer.io.review_index import last_edited_first
 from pcgviewer.io.review_store import reviewer_key
+from pcgviewer.io.signal_answers import search_as_answered
 from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress
@@ -33,8 +33,10 @@ def run(arguments: argparse.Namespace) -> int:
         raise UsageError(f"The report is a PDF, so {out.name} must end in .pdf.")
     if not out.parent.is_dir():
         raise PcgError(f"Cannot write {out}: there is no folder {out.parent}.")
-    paths = find_recordings(path.absolute() for path in arguments.paths)
-    if not paths:
+    found = search_as_answered(path.absolute() for path in arguments.paths)
+    for note in found.notes("Give it in the window first."):
+        print(note, file=sys.stderr)
+    if not (paths := found.recordings):
         raise PcgError(f"There are no recordings in {arguments.paths[0]}.")
     saved = SavedReviews()
     if reviewer and not any(reviewer_key(reviewer) in saved.files(path) for path in paths):

@@ -64,7 +64,7 @@ def write_labelled_set(
     def read(path: Path, report: Progress) -> tuple[Path, Review, Recording] | None:
         if not (review := saved.finished(path, reviewer, signed_off_only)):
             return None
-        recording = read_recording(path, review.channel, report)
+        recording = read_recording(path, review.channel, report, rate_hz=review.given_rate_hz)
         return path, _without_free_text(review) if anonymous else review, recording
 
     with _new_folder(out) as draft:

@@ -32,11 +32,12 @@ class Search:
     without_rate: list[Path] = field(default_factory=list)
     others: list[Path] = field(default_factory=list)
 
-    def notes(self, how_to_give_a_rate: str) -> list[str]:
+    def notes(self, how_to_give_a_rate: str = "") -> list[str]:
         """A sentence on each kind of file that was passed over."""
         notes = []
         if self.without_rate:
-            notes.append(f"Passed over for want of a sample rate: {_listed(self.without_rate)}. {how_to_give_a_rate}")
+            passed = f"Passed over for want of a sample rate: {_listed(self.without_rate)}."
+            notes.append(f"{passed} {how_to_give_a_rate}".strip())
         if self.others:
             notes.append(f"Passed over, as no recording: {_listed(self.others)}.")
         return notes

@@ -29,6 +29,7 @@ def restore(review: Review, saved: Review) -> Review:
         reviewer=review.reviewer,
         audio_sha256=review.audio_sha256,
         audio=review.audio,
+        given_rate_hz=review.given_rate_hz,
         classifier=review.classifier,
         machine_verdict=review.machine_verdict,
         log=(*review.log, *(entry for entry in saved.log if entry not in known)),

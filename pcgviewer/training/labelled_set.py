@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.named_table import Row, read_table
+from pcgviewer.io.signal_answers import SignalAnswers
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.recording import SITES, Recording, patient_and_site
 from pcgviewer.model.segmentation import Segmentation
@@ -46,7 +46,7 @@ def read_labelled_set(folder: Path, warn: Warn = no_warning) -> list[Example]:
 
 def load(example: Example, warn: Warn = no_warning) -> tuple[Recording, Segmentation | None]:
     """The audio, and the reference segments if there are any. An ECG is left out, or it would flatter a model."""
-    recording = read_recording(example.path, example.review.channel if example.review else None)
+    recording = (SignalAnswers.of(example.review) if example.review else SignalAnswers()).read(example.path)
     recording = replace(recording, site=example.site or recording.site, ecg=None)
     if example.review:
         return recording, example.review.segmentation

@@ -12,6 +12,8 @@ import platformdirs
 
 from pcgviewer import __version__
 from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX
+from pcgviewer.io.file_kinds import SIGNAL_SUFFIXES
+from pcgviewer.io.signal_answers import noted
 from pcgviewer.io.typed_json import decode, encode
 from pcgviewer.io.wfdb_record import signal_files
 from pcgviewer.methods.registry import Engine
@@ -123,6 +125,8 @@ def _stamp(path: Path) -> tuple[object, ...]:
 
 
 def _signal_stamps(path: Path) -> list[object]:
+    if path.suffix.lower() in SIGNAL_SUFFIXES:
+        return [*filter(None, [noted(path)])]  # another rate or signal makes it another sound
     return list(map(_stamp, signal_files(path))) if path.suffix.lower() == WFDB_HEADER_SUFFIX else []
 
 

@@ -108,7 +108,11 @@ class Entry:
 
 def list_entries(paths: Iterable[Path]) -> list[Entry]:
     """The recordings under the paths, by folder, patient and site, with 9 before 10. No recording is opened."""
-    return sorted(map(Entry.named, find_recordings(paths)), key=_natural_order)
+    return entries_for(find_recordings(paths))
+
+
+def entries_for(recordings: Iterable[Path]) -> list[Entry]:
+    return sorted(map(Entry.named, recordings), key=_natural_order)
 
 
 def _natural_order(entry: Entry) -> tuple[str, str, str, int]:

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import probe_duration_s, read_recording
 from pcgviewer.io.review_file import audio_sha256, read_review
 from pcgviewer.io.review_store import find_review
+from pcgviewer.io.signal_answers import SignalAnswers, duration_as_answered_s, read_as_answered
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
@@ -26,7 +26,7 @@ class Loaded:
 
 
 def load(path: Path, reviewer: str, engine: Engine, progress: Progress = no_progress) -> Loaded:
-    probe_duration_s(path)  # refuses what is too large, or no file, before all of it is hashed
+    duration_as_answered_s(path)  # refuses what is too large, or no file, before all of it is hashed
     sha256 = audio_sha256(path)
     entry, review = with_review(replace(Entry.named(path), audio_sha256=sha256), find_review(path, reviewer, sha256))
     recording, found = analyse(path, review, engine, progress)
@@ -41,9 +41,9 @@ def analyse(
     from pcgviewer import analysis
 
     if review is None:
-        recording = read_recording(path, progress=progress)
+        recording = read_as_answered(path, progress)
         return recording, analysis.run(recording, engine, progress)
-    recording = replace(read_recording(path, review.channel, progress), site=review.site)
+    recording = replace(SignalAnswers.of(review).read(path, progress), site=review.site)
     if not review.fits(recording):
         raise PcgError(f"{path.name} is no longer as long as when its review was saved.")
     return recording, analysis.judge(

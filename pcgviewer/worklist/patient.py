@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
 
-from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX, recording_names
+from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX, recordings_among
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.verdict import PatientVerdict, Verdict
 from pcgviewer.worklist.answer import MURMURS, answer
@@ -17,7 +17,7 @@ def same_patient(path: Path) -> list[Path]:
     patient, names = Entry.named(path).patient, []
     with suppress(OSError), os.scandir(path.parent) as listing:
         names = [each.name for each in listing if each.name.startswith(patient) and each.is_file()]
-    others = [path.with_name(name) for name in recording_names(names)]
+    others = recordings_among(path.parent, names)
     if path.suffix.lower() == WFDB_HEADER_SUFFIX:  # opened by its header, it is not also its own audio file
         others = [other for other in others if other.stem != path.stem]
     return [entry.path for entry in list_entries([path, *others]) if entry.patient == patient]

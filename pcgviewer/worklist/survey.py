@@ -4,10 +4,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import probe_duration_s
 from pcgviewer.io.review_file import audio_sha256
 from pcgviewer.io.review_index import DivergedReviews, ReviewIndex
 from pcgviewer.io.review_names import reviewer_key
+from pcgviewer.io.signal_answers import duration_as_answered_s
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
 from pcgviewer.worklist.cache import Cache, file_key, result_key, sound_key
@@ -29,7 +29,7 @@ class Surveyor:
         reviews = self._index(entry)
         try:
             key = file_key(path)
-            sha256, duration_s = cache.audio(key) or ("", probe_duration_s(path))
+            sha256, duration_s = cache.audio(key) or ("", duration_as_answered_s(path))
             entry = replace(entry, duration_s=duration_s)
             if not sha256 and (worker or path in self.changed or self._reviewer_key in reviews.candidates(path)):
                 sha256 = audio_sha256(path)

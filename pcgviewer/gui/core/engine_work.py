@@ -3,11 +3,12 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from pcgviewer.errors import PcgError
 from pcgviewer.methods.protocols import Guidance
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model import edits
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import MethodVersion, Review
+from pcgviewer.model.review import SAME_LENGTH_S, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress
 from pcgviewer.model.verdict import Analysis, Span
@@ -69,4 +70,7 @@ def in_channel(recording: Recording, channel: int, progress: Progress) -> Record
 
     if recording.channel == channel or not recording.path:
         return recording
-    return replace(read_recording(recording.path, channel, progress), ecg=recording.ecg)
+    other = read_recording(recording.path, channel, progress, rate_hz=recording.given_rate_hz)
+    if abs(other.duration_s - recording.duration_s) >= SAME_LENGTH_S:
+        raise PcgError(f"Signal {channel + 1} has another length, so it is another recording and no channel of this.")
+    return replace(other, ecg=recording.ecg)

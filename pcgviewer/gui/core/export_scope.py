@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.io.audio_file import AUDIO_SUFFIXES
+from pcgviewer.io.audio_file import recordings_among
 from pcgviewer.io.review_file import audio_sha256
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.types import Progress
@@ -76,7 +76,5 @@ def save_first(workspace: Workspace) -> bool:
 def _recordings_in(folder: Path) -> list[Path]:
     """Not those in the folders under it: a single file may have been opened from the top of a whole disk."""
     with suppress(OSError):
-        return sorted(
-            each for each in folder.iterdir() if each.suffix.lower() in AUDIO_SUFFIXES and each.name[0] != "."
-        )
+        return recordings_among(folder, sorted(each.name for each in folder.iterdir() if each.is_file()))
     return []

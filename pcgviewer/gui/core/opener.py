@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import platformdirs
 from PySide6.QtCore import QLockFile, QObject, Signal
@@ -19,6 +20,7 @@ from pcgviewer.gui.core.messages import Banner, Buttons
 from pcgviewer.gui.core.review_words import work_words
 from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.settings import Settings
+from pcgviewer.io.questions import Question
 from pcgviewer.io.review_file import DamagedReview, audio_sha256, describe_audio, read_review
 from pcgviewer.io.review_store import ReviewStore
 from pcgviewer.model.imports import fitted_to
@@ -27,22 +29,31 @@ from pcgviewer.model.review import AudioFile, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress, no_progress
 
+if TYPE_CHECKING:
+    from pcgviewer.io.signal_answers import SignalAnswers
+
 OPENING = "open"
 
 
 @dataclass(frozen=True)
 class Prepared:
-    """A recording that was read ahead of time, and perhaps segmented. A saved review goes before ``proposal``."""
+    """A recording that was read ahead of time, and perhaps segmented. A saved review goes before ``proposal``.
+
+    ``answered`` says that the file was ambiguous, and was read as a person had answered.
+    """
 
     recording: Recording
     audio_sha256: str
     proposal: Segmentation | None = None
     segmenter: MethodVersion | None = None
+    answered: bool = False
 
 
 class Opener(QObject):
     started = Signal(Path)
     failed = Signal(Path, str)
+    asked = Signal(Path, object, object)
+    """A file is ambiguous: the ``Question``, and the ``SignalAnswers`` so far. ``open`` takes the next."""
     reviewer_changed = Signal()
 
     def __init__(
@@ -55,6 +66,8 @@ class Opener(QObject):
         self._audio_file: AudioFile | None = None
         self.failure = ""
         """Why nothing is open, if that is because a recording could not be read."""
+        self.answered = False
+        """As ``Prepared.answered``, of the open recording."""
         self.reviewer = settings.get("reviewer", "") or _login_name()
 
     def set_reviewer(self, name: str) -> None:
@@ -67,14 +80,15 @@ class Opener(QObject):
         self.reviewer_changed.emit()
         self._reopen()
 
-    def open(self, path: Path, prepared: Prepared | None = None) -> None:
+    def open(self, path: Path, prepared: Prepared | None = None, answers: "SignalAnswers | None" = None) -> None:
         """The present recording stays until this one has been read. One that is ``prepared`` opens at once."""
         self._tasks.cancel(OPENING)
         path = path.absolute()
         if prepared:
             self._show(path, prepared)
             return
-        work, done, failed = partial(prepare, path), partial(self._show, path), partial(self._fail, path)
+        work = partial(prepare, path, reviewer=self.reviewer, answers=answers)
+        done, failed = partial(self._show, path), partial(self._fail, path, answers)
         self._tasks.start(OPENING, work, done, failed=failed, label="Reading", per_document=False)
         self.started.emit(path)
 
@@ -99,12 +113,17 @@ class Opener(QObject):
         return self._new_review(Prepared(self._document.recording, self._document.audio_sha256), proposal, segmenter)
 
     def _new_review(self, audio: Prepared, proposal: Segmentation, segmenter: MethodVersion) -> Review:
-        channel, site = audio.recording.channel, audio.recording.site
-        return Review(
-            self.reviewer, audio.audio_sha256, proposal, proposal, segmenter, channel, site, audio=self._audio_file
-        )
+        sound = audio.recording
+        review = Review(self.reviewer, audio.audio_sha256, proposal, proposal, segmenter, sound.channel, sound.site)
+        return replace(review, audio=self._audio_file, given_rate_hz=sound.given_rate_hz)
 
-    def _fail(self, path: Path, fault: Exception) -> None:
+    def _fail(self, path: Path, answers: "SignalAnswers | None", fault: Exception) -> None:
+        if isinstance(fault, Question) and self.close():
+            from pcgviewer.io.signal_answers import recall
+
+            self.failed.emit(path, "")  # with no reason, so that a worklist waits for the answer
+            self.asked.emit(path, fault, answers or recall(path, self.reviewer))
+            return
         text = "" if isinstance(fault, Cancelled) else str(fault)
         # Leaving the last recording on screen would let its verdict pass for this one's.
         if text and self.close():
@@ -128,6 +147,7 @@ class Opener(QObject):
         if not self._autosave.may_leave(partial(self._show, path, audio, audio_file)):
             return
         self._leave()
+        self.answered = audio.answered
         self._audio_file = audio_file or _audio_file(path, audio.recording)
         store = ReviewStore(path, self.reviewer, audio.audio_sha256)
         if audio.recording.warnings:
@@ -165,6 +185,10 @@ class Opener(QObject):
             return None, str(error), {}
         if not review or self._belongs(review, audio):
             return review, "", {}
+        if review.audio_sha256 == audio.audio_sha256 and _was_read_otherwise(review, audio):
+            rate = f" at {review.given_rate_hz:g} Hz" if review.given_rate_hz else ""
+            problem = f"Your review is of signal {review.channel + 1}{rate}. A new review would keep it as well."
+            return None, problem, {"Go back to that": partial(self._open_as_reviewed, audio, review), **afresh}
         problem = "The audio has changed since its review was saved"
         problem += ", though its sound is the same." if self._same_samples(review) else "."
         keep: Buttons = {"Use the saved review": partial(self._accept_audio, store, review, audio)}
@@ -174,8 +198,14 @@ class Opener(QObject):
     def _belongs(self, review: Review, audio: Prepared) -> bool:
         # The checksum of a WFDB record is its header's, which need not change when its signal file does.
         by_header = review.audio and self._audio_file and review.audio.name.lower().endswith(".hea")
-        same_bytes = review.audio_sha256 == audio.audio_sha256
-        return same_bytes and review.fits(audio.recording) and (not by_header or self._same_samples(review))
+        as_reviewed = review.audio_sha256 == audio.audio_sha256 and not _was_read_otherwise(review, audio)
+        return as_reviewed and review.fits(audio.recording) and (not by_header or self._same_samples(review))
+
+    def _open_as_reviewed(self, audio: Prepared, review: Review) -> None:
+        from pcgviewer.io.signal_answers import SignalAnswers
+
+        if audio.recording.path:
+            self.open(audio.recording.path, answers=SignalAnswers.of(review))
 
     def _same_samples(self, review: Review) -> bool:
         saved, found = review.audio, self._audio_file
@@ -249,8 +279,14 @@ class Opener(QObject):
         self._tasks.drop_document_tasks()
         fitted = fitted_to(review, audio.recording.duration_s)
         accepted = replace(fitted, audio_sha256=audio.audio_sha256, audio=self._audio_file)
+        accepted = replace(accepted, given_rate_hz=audio.recording.given_rate_hz)
         self._document.load(audio.recording, audio.audio_sha256, accepted)
         self._document.note("Use the review with changed audio", reopen=not self._same_samples(review))
+
+
+def _was_read_otherwise(review: Review, audio: Prepared) -> bool:
+    other_signal = audio.answered and review.channel != audio.recording.channel
+    return other_signal or review.given_rate_hz != audio.recording.given_rate_hz
 
 
 def _audio_file(path: Path, recording: Recording) -> AudioFile | None:
@@ -259,13 +295,24 @@ def _audio_file(path: Path, recording: Recording) -> AudioFile | None:
     return None
 
 
-def prepare(path: Path, progress: Progress = no_progress) -> Prepared:
+def prepare(
+    path: Path, progress: Progress = no_progress, reviewer: str = "", answers: "SignalAnswers | None" = None
+) -> Prepared:
     """Read a recording as the window shows it. Safe on a worker thread."""
-    from pcgviewer.io.audio_file import read_recording
+    from pcgviewer.io.signal_answers import SignalAnswers, note, recall
 
-    recording = read_recording(path, progress=progress)
+    try:
+        recording = (answers or SignalAnswers()).read(path, progress)
+    except Question:
+        if answers:
+            raise
+        answers = recall(path, reviewer)
+        recording = answers.read(path, progress)
+    if answers:
+        with suppress(PcgError):  # the person is then asked again next time
+            note(path, answers)
     _audio_file(path, recording)
-    return Prepared(recording, audio_sha256(path))
+    return Prepared(recording, audio_sha256(path), answered=answers is not None)
 
 
 def _login_name() -> str:

@@ -41,6 +41,8 @@ class Workspace(QObject):
     """The program was started with nothing to open."""
     paths_chosen = Signal(Path)
     """The first of the paths that the person has just asked to open."""
+    searched = Signal(object, object)
+    """Folders were searched for recordings: the ``Search``, and a function that searches them again."""
     signed_off = Signal()
     """The person has just signed off the open review, and is ready for the next."""
     quitting = Signal()

@@ -1,4 +1,4 @@
-"""Export as a DICOM General Audio Waveform (PS3.3, A.34), with the labels as waveform annotations."""
+"""Export as a DICOM General Audio Waveform (PS3.3, A.34.10), with the labels as waveform annotations."""
 
 from datetime import datetime
 from pathlib import Path

@@ -14,10 +14,12 @@ from pcgviewer.gui.core.restorer import is_review_file
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.dialogs import Form
 from pcgviewer.io.circor_patient import is_patient_file
+from pcgviewer.io.file_kinds import SIGNAL_SUFFIXES
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside, recording_beside
 from pcgviewer.io.labels.content import Question
 from pcgviewer.io.labels.formats import READ_SUFFIXES
+from pcgviewer.io.questions import WhichRate
 from pcgviewer.model.imports import corrections_under, import_labels
 from pcgviewer.model.segmentation import State
 from pcgviewer.wording import counted
@@ -128,6 +130,8 @@ class Importer(QObject):
         suffixes = {suffix.lower() for suffix in READ_SUFFIXES} - {".edf"}
         if len(paths) > 1 or path.suffix.lower() not in suffixes or not path.is_file() or is_patient_file(path):
             return paths
+        if _is_signal(path):
+            return paths
         audio = recording_beside(path)
         if audio and audio != self._workspace.document.path:
             self._opened_for = audio, path
@@ -136,6 +140,15 @@ class Importer(QObject):
             raise PcgError(f"{path.name} is not a recording. To use it as labels, open its recording first.")
         self._offer([path])
         return []
+
+
+def _is_signal(path: Path) -> bool:
+    from pcgviewer.io.signal_file import holds_signal
+
+    try:
+        return path.suffix.lower() in SIGNAL_SUFFIXES and holds_signal(path)
+    except WhichRate:
+        return True
 
 
 def usable_label_files(audio: Path, options: ReadOptions) -> list[Path]:

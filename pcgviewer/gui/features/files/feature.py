@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QFileDialog
 from pcgviewer.gui.core.file_dialogs import ask_for_folder
 from pcgviewer.gui.core.opener import OPENING
 from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.files.signal_questions import SignalQuestions
 from pcgviewer.gui.features.files.welcome import Welcome
 from pcgviewer.model.types import Progress
 
@@ -23,6 +24,7 @@ class Files(QObject):
         super().__init__(workspace)
         self._workspace = workspace
         self.welcome = Welcome(workspace)
+        SignalQuestions(workspace)
         add = partial(workspace.actions.add, menu="File", group=10)
         icon = "mdi6.folder-open-outline"
         add(
@@ -93,9 +95,9 @@ class Files(QObject):
             self._workspace.timeline.setFocus()
 
     def _choose_files(self) -> None:
-        from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
+        from pcgviewer.io.file_kinds import RECORDING_SUFFIXES
 
-        suffixes = sorted({*AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX})
+        suffixes = sorted(RECORDING_SUFFIXES)
         patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
         names, _ = QFileDialog.getOpenFileNames(
             self._workspace.window,

@@ -13,7 +13,7 @@ from pcgviewer.gui.widgets.controls import action_button, described, label, set_
 from pcgviewer.resources import resource_path
 
 _INVITATION = "Drop a recording or a folder here, or choose below."
-_FORMATS = "WAV, FLAC, AIFF, MP3, Ogg, M4A, WFDB and EDF. Your audio files are never changed."
+_FORMATS = "Audio, video, WFDB, EDF, DICOM, MATLAB, NumPy and text. Your files are never changed."
 _TEXT_WIDTH_PX = 560
 
 

@@ -14,10 +14,12 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.worklist.listing import Listing
 from pcgviewer.gui.features.worklist.places import Places
 from pcgviewer.gui.features.worklist.read_ahead import ReadAhead
+from pcgviewer.io.audio_file import Search
 from pcgviewer.io.circor_patient import is_patient_file, read_patient
 from pcgviewer.io.model_file import MODEL_SUFFIX
+from pcgviewer.io.signal_answers import search_as_answered
 from pcgviewer.model.types import Progress
-from pcgviewer.worklist.entry import Entry, list_entries
+from pcgviewer.worklist.entry import Entry, entries_for
 from pcgviewer.worklist.records import Records
 
 LISTING, RECORDS = "list", "records"
@@ -98,6 +100,10 @@ class Navigator(QObject):
         in_exam: bool = False,
     ) -> None:
         def done(found: _Found) -> None:
+            if not in_exam:
+                self._workspace.searched.emit(found.search, partial(self._list, roots))
+            if not found.entries:
+                return
             self._use_records(found)
             self._show(roots, first, found.entries)
             if in_exam and first and self._workspace.patients.show_exam:
@@ -149,13 +155,15 @@ class _Found(NamedTuple):
     entries: list[Entry]
     records: Records
     warnings: list[str]
+    search: Search
 
 
 def _find(roots: Sequence[Path], progress: Progress) -> _Found:
     paths: list[Path] = []
     for root in roots:
         paths += [each.path for each in read_patient(root).recordings] if is_patient_file(root) else [root]
-    entries, warnings = list_entries(paths), list[str]()
-    if not entries:
-        raise PcgError(f"There are no recordings in {roots[0]}.")
-    return _Found(entries, Records([entry.path for entry in entries], warnings.append), warnings)
+    found = search_as_answered(paths)
+    entries, warnings = entries_for(found.recordings), list[str]()
+    if not entries and not found.without_rate:
+        raise PcgError(" ".join([f"There are no recordings in {roots[0]}.", *found.notes()]))
+    return _Found(entries, Records([entry.path for entry in entries], warnings.append), warnings, found)

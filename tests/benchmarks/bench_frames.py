@@ -12,13 +12,12 @@ from tests.benchmarks.window_rig import private_folder, show_window, wait, write
 
 TARGET_MS = 16
 FRAMES = 80
-BASELINE_FRAMES = 5
 
 
-def median_ms(change, painted, frames=FRAMES):
+def median_ms(change, painted):
     """From a change until it is on the display. ``painted`` counts repaints, to prove that each frame had one."""
     times_ms = []
-    for frame in range(frames):
+    for frame in range(FRAMES):
         count, began = len(painted), time.perf_counter()
         change(frame)
         while len(painted) == count:
@@ -28,17 +27,22 @@ def median_ms(change, painted, frames=FRAMES):
     return statistics.median(times_ms)
 
 
+def panning_and_zooming(set_range, painted):
+    figures = {}
+    for width_s in (6, 60, 500):
+        figures[f"panning {width_s} s"] = median_ms(
+            lambda frame, width_s=width_s: set_range(1 + frame * 0.3, 1 + frame * 0.3 + width_s), painted
+        )
+    widths_s = np.geomspace(1, 600, FRAMES)
+    figures["zooming, 1 to 600 s"] = median_ms(lambda frame: set_range(0, widths_s[frame]), painted)
+    return figures
+
+
 def ours(window):
     timeline, document, painted = window.workspace.timeline, window.workspace.document, []
     lane, axis = timeline.waveform, timeline.axis
     lane.painted.connect(lambda: painted.append(1))
-    figures = {}
-    for width_s in (6, 60, 500):
-        figures[f"panning {width_s} s"] = median_ms(
-            lambda frame, width_s=width_s: axis.set_range(1 + frame * 0.3, 1 + frame * 0.3 + width_s), painted
-        )
-    widths_s = np.geomspace(1, 600, FRAMES)
-    figures["zooming, 1 to 600 s"] = median_ms(lambda frame: axis.set_range(0, widths_s[frame]), painted)
+    figures = panning_and_zooming(axis.set_range, painted)
 
     axis.set_range(300, 306)
     before = document.segmentation
@@ -52,25 +56,14 @@ def ours(window):
     return figures
 
 
-def plain_pyqtgraph(recording, segmentation):
-    import pyqtgraph as pg
+def tuned_pyqtgraph(recording, segmentation, size):
+    from tests.benchmarks.pyqtgraph_timeline import PyqtgraphTimeline
 
-    painted = []
-
-    class Plot(pg.PlotWidget):
-        def paintEvent(self, event):
-            super().paintEvent(event)
-            painted.append(1)
-
-    plot = Plot()
-    plot.resize(1400, 800)
-    plot.setRange(xRange=(0, 6), yRange=(-1, 1))
-    plot.plot(np.arange(len(recording.samples)) / recording.rate_hz, recording.samples)
-    for interval in segmentation:
-        plot.addItem(pg.LinearRegionItem((interval.start_s, interval.end_s)))
-    plot.show()
-    wait(lambda: painted)
-    return median_ms(lambda frame: plot.setXRange(frame + 1, frame + 7), painted, BASELINE_FRAMES)
+    timeline = PyqtgraphTimeline(recording, segmentation)
+    timeline.resize(size)
+    timeline.show()
+    wait(lambda: timeline.painted)
+    return panning_and_zooming(timeline.set_range, timeline.painted)
 
 
 def edit_ms(workspace):
@@ -110,15 +103,15 @@ def main():
         workspace.open(write_heart(folder / "long.wav", 600))
         wait(lambda: workspace.document.analysis and not workspace.tasks.busy())
         recording, segmentation = workspace.document.recording, workspace.document.segmentation
-        figures = ours(window)
+        figures, size = ours(window), workspace.timeline.size()
         drawn_ms, judged_ms = edit_ms(workspace)
         opened_ms = opening_ms(workspace, [write_heart(folder / f"{seed}.wav", 20, seed) for seed in range(7)])
         window.close()
-        baseline_ms = plain_pyqtgraph(recording, segmentation)
-    print(f"10 minutes, {len(segmentation)} segments, 1400x800. Median frame:")
-    print(f"  baseline, pyqtgraph with a region for each segment, panning 6 s: {baseline_ms:.0f} ms")
+        baseline = tuned_pyqtgraph(recording, segmentation, size)
+    print(f"10 minutes, {len(segmentation)} segments, plots of {size.width()}x{size.height()}. Median frame:")
     for name, time_ms in figures.items():
-        print(f"  {name}: {time_ms:.1f} ms (target {TARGET_MS}; {baseline_ms / time_ms:.0f} times the baseline's rate)")
+        beside = f"; three tuned pyqtgraph plots, {baseline[name]:.1f} ms" if name in baseline else ""
+        print(f"  {name}: {time_ms:.1f} ms (target {TARGET_MS}{beside})")
     print(f"An edit is drawn in {drawn_ms:.0f} ms, and its verdict follows in {judged_ms:.0f} ms.")
     print("A 20 s recording is drawn {:.0f} ms after it is asked for, and its verdict at {:.0f} ms.".format(*opened_ms))
 

@@ -15,7 +15,7 @@ from pcgviewer.audio.ring import Ring
 from pcgviewer.audio.stethoscope import CLIPPING_FROM
 from pcgviewer.live.judge import Judge
 from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality, Reading, count_good_cycles
-from pcgviewer.methods.common.signal_check import signal_fault
+from pcgviewer.methods.common.signal_check import NO_HEART, signal_fault
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import CYCLE_STATES, DOUBTFUL_BELOW, Cycle, Interval, Segmentation
@@ -80,7 +80,10 @@ class Tracker:
         rate_bpm, share = analysis.heart_rate_bpm(sure), _sure_share(segmentation)
         following = self._contact_s is not None
         beating = rate_bpm is not None and share >= LOST_BELOW and not self._has_stopped(window, sure)
-        if not beating or not (following or _is_a_heart(sure, share, window.duration_s)):
+        found = beating and not following and _is_a_heart(sure, share, window.duration_s)
+        if found and not self._sounds_like_a_heart(window, sure):
+            beating = False
+        if not beating or not (following or found):
             self._lost_at_s = now_s if following else self._lost_at_s
             self._lose_contact()
             if self._last_beat and _has_a_quiet_beat(window, self._last_beat):
@@ -95,6 +98,9 @@ class Tracker:
         good_cycles = count_good_cycles(self._intervals, judged_from_s)
         quality: Quality = "good" if share >= FOUND_FROM and not signal_fault(window) else "poor"
         verdict = self._verdict(judged_from_s, now_s, good_cycles)
+        if verdict and verdict.reason == NO_HEART:
+            # It is still followed, so that the light does not blink between a short look's yes and a long one's no.
+            return replace(self._searching(now_s, "none"), intervals=(), verdict=verdict)
         return replace(
             self._searching(now_s, quality),
             heart_rate_bpm=rate_bpm,
@@ -111,6 +117,11 @@ class Tracker:
         samples = self._ring.read(round(start_s * self._rate_hz), round(end_s * self._rate_hz))
         clipped_share = float(np.mean(np.abs(samples) >= CLIPPING_FROM))
         return Recording(samples, self._rate_hz, site=self._site, clipped_share=clipped_share)
+
+    def _sounds_like_a_heart(self, window: Recording, sure: Sequence[Cycle]) -> bool:
+        """The check that files get. A clock or a drum beats evenly too."""
+        check = self._engine.sound_check
+        return check is None or check.check(window, sure).has_heart
 
     def _has_stopped(self, window: Recording, sure: Sequence[Cycle]) -> bool:
         """Whether the newest beats are missing, as when the chestpiece is lifted. A segmenter may invent them."""
@@ -138,7 +149,8 @@ class Tracker:
             self._judge.forget()
             return None
         verdict = self._judge.verdict(now_s, lambda: self._recording(start_s, now_s))
-        self._warnings = verdict.signal if verdict else self._warnings
+        if verdict and verdict.reason != NO_HEART:
+            self._warnings = verdict.signal
         return verdict
 
     def _lose_contact(self) -> None:

@@ -11,6 +11,7 @@ from pcgviewer.live.analyser import STEP_S
 from pcgviewer.live.hands_free import HandsFree
 from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Reading
 from pcgviewer.live.tracker import Tracker
+from pcgviewer.methods.common.signal_check import NO_HEART
 from pcgviewer.methods.protocols import SoundReport
 from pcgviewer.methods.registry import load_engine
 from pcgviewer.model.segmentation import State
@@ -164,3 +165,17 @@ def test_signal_warnings_outlast_the_contact():
     sounds = heart(7.2, heart_rate_bpm=100)[0].samples, room(3.2)
     found = readings(*sounds, step_s=0.8, engine=lambda: replace(engine(), sound_check=Gated()))
     assert found[-1].quality == "none" and found[-1].warnings == ("gated",)
+
+
+@pytest.mark.parametrize("refused_from_s", [0, 4], ids=["at once", "only on a longer look"])
+def test_what_a_file_would_refuse_as_no_heart_gets_no_rate_no_bands_and_no_green_light(refused_from_s):
+    class Refusing:
+        def check(self, recording, cycles):
+            return SoundReport(recording.duration_s < refused_from_s, ())
+
+    sound = heart(9.6, heart_rate_bpm=100)[0].samples
+    found = readings(sound, step_s=0.8, engine=lambda: replace(engine(), sound_check=Refusing()))
+    for each in found[8:] if refused_from_s else found:
+        assert (each.quality, each.heart_rate_bpm, each.intervals) == ("none", None, ())
+        assert (each.verdict and each.verdict.reason) == (NO_HEART if refused_from_s else None)
+    assert bool(takes_of(found)) == bool(refused_from_s)

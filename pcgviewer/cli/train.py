@@ -15,7 +15,7 @@ from pcgviewer.training.labelled_set import LAYOUTS
 from pcgviewer.training.plan import Plan
 from pcgviewer.training.score_text import format_figures
 
-MOST_WARNINGS_SHOWN = 20
+MAX_WARNINGS_SHOWN = 20
 _LARGEST_NUMBER = 10**9
 
 
@@ -54,13 +54,13 @@ def run(arguments: argparse.Namespace) -> int:
 
     def warn(sentence: str) -> None:
         warnings.append(sentence)
-        if len(warnings) <= MOST_WARNINGS_SHOWN:
+        if len(warnings) <= MAX_WARNINGS_SHOWN:
             tqdm.write(f"warning: {sentence}", file=sys.stderr)
 
     with tqdm(total=1.0, disable=None, leave=False, bar_format="Training {percentage:3.0f}%|{bar}| {elapsed}") as bar:
         model = train(plan, lambda share: bar.update(min(share, 1.0) - bar.n), warn)
-    if len(warnings) > MOST_WARNINGS_SHOWN:
-        print(f"warning: {len(warnings) - MOST_WARNINGS_SHOWN} more like these.", file=sys.stderr)
+    if len(warnings) > MAX_WARNINGS_SHOWN:
+        print(f"warning: {len(warnings) - MAX_WARNINGS_SHOWN} more like these.", file=sys.stderr)
     write_model(model, arguments.out)
     for data in model.card["data"]:
         print(f"{data['name']}: {data['recordings']} recordings from {data['patients']} patients")

@@ -21,13 +21,13 @@ AUTOMATIC_TOPS_HZ = (200.0, 400.0, 600.0, 800.0)
 BACKGROUND_PERCENTILE = 35
 # Where the gaps are digital silence, the background is held this near the peak, or rounding noise would fill the plot.
 DEEPEST_BACKGROUND_DB = 100.0
-MOST_OVER_BACKGROUND_DB, LEAST_OVER_BACKGROUND_DB = 60.0, 30.0
+MOST_OVER_BACKGROUND_DB, MIN_OVER_BACKGROUND_DB = 60.0, 30.0
 SOUNDING_DB = 15.0
 
 _FFT_SIZE = 256
 _FLOOR_DB = -130.0
 _STEP_DB = 0.7
-_MOST_ROWS_FOR_STATISTICS = 8000
+_MAX_ROWS_FOR_STATISTICS = 8000
 
 
 @dataclass(frozen=True)
@@ -95,9 +95,9 @@ def display_spectrogram(
         spectrum = np.fft.rfft((block - block.mean(axis=1, keepdims=True)) * taper, _FFT_SIZE)
         level_db = 20 * np.log10(np.abs(spectrum) + 1e-12)
         coded[start : start + 4096] = np.clip((level_db - _FLOOR_DB) / _STEP_DB, 0, 255)
-    sample_db = _STEP_DB * coded[:: 1 + len(coded) // _MOST_ROWS_FOR_STATISTICS].astype(np.float32)
+    sample_db = _STEP_DB * coded[:: 1 + len(coded) // _MAX_ROWS_FOR_STATISTICS].astype(np.float32)
     peak_db = float(np.percentile(sample_db.max(axis=1), 97))
-    floors_db, span_db = background_db(sample_db, peak_db, LEAST_OVER_BACKGROUND_DB)
+    floors_db, span_db = background_db(sample_db, peak_db, MIN_OVER_BACKGROUND_DB)
     sounding = np.percentile(sample_db - floors_db, 97, axis=0) > SOUNDING_DB
     highest_hz = bin_hz * float(np.flatnonzero(sounding).max(initial=0))
     top_hz = next((top for top in AUTOMATIC_TOPS_HZ if top >= highest_hz), AUTOMATIC_TOPS_HZ[-1])

@@ -28,13 +28,13 @@ class Tqwt:
         """The low-pass scaling."""
         return 1 - self.beta / self.redundancy
 
-    def most_levels(self, length: int) -> int:
+    def max_levels(self, length: int) -> int:
         """Beyond this many levels the wavelet is longer than the signal."""
         return math.floor(math.log(self.beta * length / 8) / math.log(1 / self.alpha))
 
     def forward(self, samples: Floats) -> list[Floats]:
         """The high-pass sub-band of each level, then the last low-pass one. The length must be even."""
-        if len(samples) % 2 or self.levels > self.most_levels(len(samples)):
+        if len(samples) % 2 or self.levels > self.max_levels(len(samples)):
             raise ValueError(f"{len(samples)} samples cannot be split into {self.levels} levels")
         spectrum = fft.rfft(np.asarray(samples, dtype=float), norm="ortho")
         bands = []

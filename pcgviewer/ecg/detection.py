@@ -28,13 +28,13 @@ TYPICAL_HEIGHTS = (0.7, 1.5)
 T_WAVE_HEIGHT_RATIO = 0.6
 NOISE_HEIGHT = 0.6
 NOISE_HEIGHT_IN_A_PAUSE = 0.3
-LEAST_CORRELATION = 0.8
-LEAST_MEDIAN_CORRELATION = 0.9
-LEAST_READABLE_SHARE = 0.4
-FEWEST_BEATS = 3
+MIN_CORRELATION = 0.8
+MIN_MEDIAN_CORRELATION = 0.9
+MIN_READABLE_SHARE = 0.4
+MIN_BEATS = 3
 FLAT_RE_OFFSET = 1e-5
 ECG_BAND_HZ, SOUND_BAND_HZ = (4.0, 22.0), (22.0, 45.0)
-MOST_SOUND_RE_ECG = 0.5
+MAX_SOUND_RE_ECG = 0.5
 
 FLAT = "the ECG is flat"
 TOO_SHORT = "the ECG is too short"
@@ -76,19 +76,19 @@ def looks_like_ecg(signal_trace: Trace) -> bool:
         signal_trace.values, signal_trace.rate_hz, nperseg=int(signal_trace.rate_hz), average="median"
     )
     low, high = (power[(frequencies_hz >= a) & (frequencies_hz < b)].sum() for a, b in (ECG_BAND_HZ, SOUND_BAND_HZ))
-    return bool(high < MOST_SOUND_RE_ECG * low)
+    return bool(high < MAX_SOUND_RE_ECG * low)
 
 
 def _detect(shape: Floats, energy: Floats, start_s: float) -> RPeaks:
     found = _candidates(shape, energy)
-    matching = found.correlations >= LEAST_CORRELATION
-    if matching.sum() < FEWEST_BEATS:
+    matching = found.correlations >= MIN_CORRELATION
+    if matching.sum() < MIN_BEATS:
         return RPeaks(fault=POOR)
     beats = matching | _ectopic(found, matching, energy)
     peaks = found.peaks[beats]
     readable = _readable_intervals(peaks, found.heights[beats], energy)
-    alike = np.median(found.correlations[beats]) >= LEAST_MEDIAN_CORRELATION
-    if not alike or np.diff(peaks)[readable].sum() < LEAST_READABLE_SHARE * len(energy):
+    alike = np.median(found.correlations[beats]) >= MIN_MEDIAN_CORRELATION
+    if not alike or np.diff(peaks)[readable].sum() < MIN_READABLE_SHARE * len(energy):
         return RPeaks(fault=POOR)
     times_s = np.round(start_s + peaks / RATE_HZ, 3)
     spans_s = list(zip(times_s[:-1][readable].tolist(), times_s[1:][readable].tolist(), strict=True))

@@ -39,7 +39,7 @@ class Side:
 
 
 @dataclass(frozen=True)
-class Opinion:
+class Rating:
     name: str
     segmentation: Segmentation
     call: Call
@@ -49,8 +49,8 @@ class Opinion:
 class Compared:
     path: Path
     site: str | None
-    first: Opinion
-    second: Opinion
+    first: Rating
+    second: Rating
     segments: SegmentAgreement
 
 
@@ -91,14 +91,14 @@ def compare_folder(
             return None
         if other.kind == "reviewer":
             theirs = saved.finished(path, other.reviewer, signed_off_only)
-            second = Opinion(theirs.reviewer, theirs.segmentation, theirs.call) if theirs else None
+            second = Rating(theirs.reviewer, theirs.segmentation, theirs.call) if theirs else None
         else:
             second = _machine(review) if other.kind == "machine" else _label_file(path, review, faults)
         if second is None:
             return None
         if blind and not is_given(review.call):
-            second = Opinion(second.name, second.segmentation, Call())
-        first = Opinion(review.reviewer, review.segmentation, review.call)
+            second = Rating(second.name, second.segmentation, Call())
+        first = Rating(review.reviewer, review.segmentation, review.call)
         return Compared(path, review.site, first, second, compare_segments(first.segmentation, second.segmentation))
 
     recordings = tuple(each_result(paths, compare, progress, faults))
@@ -142,12 +142,12 @@ def _segment_cells(segments: SegmentAgreement) -> dict[str, object]:
     }
 
 
-def _machine(review: Review) -> Opinion:
+def _machine(review: Review) -> Rating:
     verdict = review.machine_verdict
-    return Opinion("machine", review.proposal, Call(verdict.murmur, verdict.outcome) if verdict else Call())
+    return Rating("machine", review.proposal, Call(verdict.murmur, verdict.outcome) if verdict else Call())
 
 
-def _label_file(audio: Path, review: Review, faults: list[str]) -> Opinion | None:
+def _label_file(audio: Path, review: Review, faults: list[str]) -> Rating | None:
     duration_s = review.segmentation.duration_s
     for path in label_files_beside(audio):
         try:
@@ -157,5 +157,5 @@ def _label_file(audio: Path, review: Review, faults: list[str]) -> Opinion | Non
             continue
         faults += labels.warnings
         if labels.labelled:
-            return Opinion(path.name, labels.segmentation(duration_s), Call())
+            return Rating(path.name, labels.segmentation(duration_s), Call())
     return None

@@ -17,7 +17,7 @@ from pcgviewer.model.types import Floats, Progress, no_progress
 
 ECG_RATE_HZ = 500
 EXCERPT_S = 30
-MOST_CHANNELS_SEARCHED = 16
+MAX_CHANNELS_SEARCHED = 16
 
 
 def read_channel(recording: Recording, channel: int, progress: Progress = no_progress) -> Trace:
@@ -43,7 +43,7 @@ def with_ecg_channel(recording: Recording, channel: int, progress: Progress = no
 def obvious_ecg_channel(recording: Recording) -> int | None:
     """The first other channel whose first half minute is plainly an ECG. Other kinds of file name their ECG."""
     path = recording.path
-    if not path or recording.ecg or not 1 < recording.channel_count <= MOST_CHANNELS_SEARCHED:
+    if not path or recording.ecg or not 1 < recording.channel_count <= MAX_CHANNELS_SEARCHED:
         return None
     blocks: list[Floats] = []
     # The sound has been read, so damage here must not cost its analysis.

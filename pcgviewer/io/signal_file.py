@@ -17,10 +17,10 @@ from pcgviewer.model.types import Progress, no_progress
 
 _SMALLEST_BYTES = 500
 _TEXT_HEAD_BYTES = 2**16
-_FEWEST_LINES = 250
+_MIN_LINES = 250
 # Labels are never this large, so a larger file is tried as a recording, without being unpacked to find out.
 _LARGEST_PROBED_BYTES = 8 * 2**20
-_MOST_UNNAMED_SIGNALS = 4
+_MAX_UNNAMED_SIGNALS = 4
 _DICOM_WAVEFORM_CLASSES = b"1.2.840.10008.5.1.4.1.1.9."
 
 
@@ -58,9 +58,9 @@ def holds_signal(path: Path) -> bool:
 def _start_of_text(path: Path, head: bytes) -> ArrayFile | None:
     text = decode(head).content
     lines = text.split("\n")
-    if len(lines) < _FEWEST_LINES and max(map(len, lines)) < 8 * _FEWEST_LINES:
+    if len(lines) < _MIN_LINES and max(map(len, lines)) < 8 * _MIN_LINES:
         return None
-    whole = text.rpartition("\n")[0] if len(lines) >= _FEWEST_LINES else text
+    whole = text.rpartition("\n")[0] if len(lines) >= _MIN_LINES else text
     return ArrayFile(path, parse_text_table(whole, path.name))
 
 
@@ -74,7 +74,7 @@ def _is_recording(arrays: ArrayFile, path: Path) -> bool:
         return axis.rate_hz >= MIN_RATE_HZ
     if axis:
         return arrays.named or arrays.evenly_timed(arrays.sounds[0])
-    if not arrays.named and len(arrays.sounds) <= _MOST_UNNAMED_SIGNALS and arrays.evenly_timed(arrays.sounds[0]):
+    if not arrays.named and len(arrays.sounds) <= _MAX_UNNAMED_SIGNALS and arrays.evenly_timed(arrays.sounds[0]):
         raise WhichRate(f"{path.name} does not state its sample rate.")
     return arrays.named
 

@@ -8,7 +8,7 @@ from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.verdict import Span
 
 _OTHER_SOUND = {State.S1: State.S2, State.S2: State.S1}
-_LEAST_MOVE_S = 0.001
+_MIN_MOVE_S = 0.001
 
 
 @dataclass(frozen=True)
@@ -51,8 +51,8 @@ def changes(before: Segmentation, after: Segmentation) -> Changes:
     gone, come = set(old) - {a for a, _ in same}, set(new) - {b for _, b in same}
     swapped = match_sounds((sound._replace(state=_OTHER_SOUND[sound.state]) for sound in gone), come).pairs
     moves_s = {pair: max(abs(pair[0].start_s - pair[1].start_s), abs(pair[0].end_s - pair[1].end_s)) for pair in same}
-    moved = [pair for pair, move_s in moves_s.items() if move_s >= _LEAST_MOVE_S]
-    still_s = sorted(pair[1].start_s for pair, move_s in moves_s.items() if move_s < _LEAST_MOVE_S)
+    moved = [pair for pair, move_s in moves_s.items() if move_s >= _MIN_MOVE_S]
+    still_s = sorted(pair[1].start_s for pair, move_s in moves_s.items() if move_s < _MIN_MOVE_S)
     spans_s: list[Span] = []
     for sound in sorted([*gone, *come, *(sound for pair in moved for sound in pair)]):
         if spans_s and bisect_left(still_s, spans_s[-1][0]) == bisect_left(still_s, sound.start_s):

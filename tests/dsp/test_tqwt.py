@@ -20,7 +20,7 @@ def test_scalings_sizes_and_the_limit_on_levels_follow_the_paper():
     transform = Tqwt(3, 4, 3)
     assert (transform.beta, transform.alpha) == (0.5, 0.875)
     assert [len(band) for band in transform.forward(NOISE)] == [2048, 1792, 1568, 2744]
-    assert transform.most_levels(4096) == 41
+    assert transform.max_levels(4096) == 41
     with pytest.raises(ValueError, match="42 levels"):
         Tqwt(3, 4, 42).forward(NOISE)
 

@@ -41,5 +41,5 @@ def _clarity(recording: Recording, cycles: Sequence[Cycle]) -> Floats:
     spans = (sound[int(cycle.start_s * RATE_HZ) : int(cycle.end_s * RATE_HZ) + 1] for cycle in cycles)
     levels = np.array([np.abs(span).sum() / max(len(span), 1) for span in spans]) + 1e-12
     usual = np.median(levels)
-    likeness = np.minimum(levels / usual, usual / levels)
-    return np.asarray(likeness**2 * [0.5 + cycle.confidence / 2 for cycle in cycles])
+    similarity = np.minimum(levels / usual, usual / levels)
+    return np.asarray(similarity**2 * [0.5 + cycle.confidence / 2 for cycle in cycles])

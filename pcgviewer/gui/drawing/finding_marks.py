@@ -12,9 +12,9 @@ from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import Colours, translucent
 from pcgviewer.model.verdict import Finding, FindingKind
 
-_LEAST_PX_PER_BEAT = 45
+_MIN_PX_PER_BEAT = 45
 _MOST_ROWS, _ROW_PX, _BAR_PX = 3, 14, 3
-_LEAST_WIDTH_PX = 3
+_MIN_WIDTH_PX = 3
 
 
 def finding_colour(kind: FindingKind, colours: Colours) -> str:
@@ -41,7 +41,7 @@ class DrawnFinding:
     def draw_bar(self, canvas: Canvas, top: float) -> None:
         """In one call, so that the cost does not grow with the number of beats."""
         (starts_s, ends_s), times_s = self._edges_s, canvas.column_times_s
-        reach_s = _LEAST_WIDTH_PX / 2 / canvas.pixels_per_s
+        reach_s = _MIN_WIDTH_PX / 2 / canvas.pixels_per_s
         covered = np.searchsorted(starts_s, times_s + reach_s) > np.searchsorted(ends_s, times_s - reach_s)
         pixels = np.where(covered, QColor(finding_colour(self.finding.kind, canvas.colours)).rgba(), 0)
         canvas.stripes(pixels.astype(np.uint32), QRectF(canvas.rect.left(), top, canvas.rect.width(), _BAR_PX))
@@ -53,7 +53,7 @@ def draw_brackets(canvas: Canvas, findings: Sequence[DrawnFinding], top: float) 
     labels: list[tuple[float, str, str]] = []
     for drawn in findings:
         spans_s, colour = drawn.shown(canvas), finding_colour(drawn.finding.kind, canvas.colours)
-        crowded = len(spans_s) * _LEAST_PX_PER_BEAT > rect.width()
+        crowded = len(spans_s) * _MIN_PX_PER_BEAT > rect.width()
         if crowded or drawn.finding.kind == "irregular rhythm":
             drawn.draw_bar(canvas, top)
             labels += [
@@ -63,7 +63,7 @@ def draw_brackets(canvas: Canvas, findings: Sequence[DrawnFinding], top: float) 
             continue
         for span_s in spans_s:
             box = canvas.box(*span_s)
-            widening = max(0.0, _LEAST_WIDTH_PX - box.width()) / 2
+            widening = max(0.0, _MIN_WIDTH_PX - box.width()) / 2
             box.adjust(-widening, top - box.top(), widening, 0)
             painter.fillRect(box, translucent(colour, 0.10))
             painter.fillRect(QRectF(box.left(), top, box.width(), _BAR_PX), QColor(colour))

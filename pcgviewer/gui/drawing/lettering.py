@@ -5,7 +5,7 @@ from functools import lru_cache
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QFont, QFontMetrics, QPainter, QStaticText
 
-_MOST_KEPT = 2048
+_MAX_KEPT = 2048
 
 
 class Lettering:
@@ -14,8 +14,8 @@ class Lettering:
     def __init__(self, font: QFont) -> None:
         self.font, self._metrics = font, QFontMetrics(font)
         self.height = self._metrics.height()
-        self.width = lru_cache(_MOST_KEPT)(self._width)
-        self._laid_out = lru_cache(_MOST_KEPT)(_lay_out)
+        self.width = lru_cache(_MAX_KEPT)(self._width)
+        self._laid_out = lru_cache(_MAX_KEPT)(_lay_out)
 
     def draw(self, painter: QPainter, left: float, middle: float, text: str) -> None:
         painter.drawStaticText(QPointF(round(left), round(middle - self.height / 2)), self._laid_out(text))

@@ -13,7 +13,7 @@ from pcgviewer.model.segmentation import CYCLE_STATES
 from pcgviewer.model.types import Floats
 
 ENVELOPE_FLOOR_DB = -60.0
-LEAST_SPAN_DB = 20.0
+MIN_SPAN_DB = 20.0
 
 
 class _BeatPlot(Graph):
@@ -61,7 +61,7 @@ class SpectrogramPlot(_BeatPlot):
         beat = self.beat
         extent = (1000 * beat.times_s[0], 1000 * beat.times_s[-1]), (0.0, float(beat.frequencies_hz[-1]))
         self.set_extent(*extent)
-        floors_db, span_db = background_db(beat.spectrogram_db.T, 0.0, LEAST_SPAN_DB)
+        floors_db, span_db = background_db(beat.spectrogram_db.T, 0.0, MIN_SPAN_DB)
         levels = np.clip((beat.spectrogram_db - floors_db[:, None]) / span_db, 0, 1)
         self.add_image(colour_ramp(self.colours is DARK)[(255 * levels).astype(np.uint8)], *extent)
         for boundary_s in beat.boundaries_s[:4]:

@@ -21,7 +21,7 @@ from pcgviewer.model.segmentation import State
 
 Range = tuple[float, float]
 
-MOST_ZOOM = 200
+MAX_ZOOM = 200
 SCALE_WIDTH_PX = 40
 _HOW_TO_MOVE = "The wheel zooms, a drag pans, and a double click shows all."
 
@@ -118,7 +118,7 @@ class Graph(QWidget):
         zoomed = not np.allclose(self.shown[0], self._whole[0])
         self._whole = (x, y)
         self.plot.setLimits(xMin=x[0], xMax=x[1], yMin=y[0], yMax=y[1])
-        self.plot.setLimits(minXRange=(x[1] - x[0]) / MOST_ZOOM, minYRange=(y[1] - y[0]) / MOST_ZOOM)
+        self.plot.setLimits(minXRange=(x[1] - x[0]) / MAX_ZOOM, minYRange=(y[1] - y[0]) / MAX_ZOOM)
         self.plot.setRange(xRange=self.shown[0] if zoomed else x, yRange=y, padding=0)
 
     def show_all(self) -> None:

@@ -12,7 +12,7 @@ USUAL_LENGTH_S = {State.S1: 0.12, State.S2: 0.09}
 # In usual lengths, from the point. A murmur that joins a sound must not be taken into it.
 REACH = (0.35, 0.65)
 # Of the way to the next point, so that a systole or a diastole is left between the two.
-MOST_OF_THE_GAP = 0.35
+MAX_GAP_SHARE = 0.35
 FOOT_SHARE = 0.2
 _BAND_HZ = (25.0, 200.0)
 _CONTEXT_S = 0.25
@@ -24,10 +24,10 @@ def sounds_around(points: Sequence[Interval], recording: Recording | None, *, on
     sounds = []
     for before_s, point, after_s in zip(times_s, points, times_s[2:], strict=False):
         half_s = USUAL_LENGTH_S[point.state] / 2
-        share = MOST_OF_THE_GAP * (after_s - point.start_s)
+        share = MAX_GAP_SHARE * (after_s - point.start_s)
         middle_s = point.start_s + onsets * min(half_s, share)
         back_s, on_s = (recording and _extent_s(recording, middle_s, 2 * half_s)) or (half_s, half_s)
-        start_s = point.start_s - (not onsets) * min(back_s, MOST_OF_THE_GAP * (point.start_s - before_s))
+        start_s = point.start_s - (not onsets) * min(back_s, MAX_GAP_SHARE * (point.start_s - before_s))
         sounds.append(point._replace(start_s=max(0.0, start_s), end_s=middle_s + min(on_s, share)))
     return sounds
 

@@ -24,7 +24,7 @@ REACH_SPREADS = 3
 _SHORTEST_CYCLE_S, _LONGEST_CYCLE_S = 60 / MAX_HEART_RATE_BPM, 60 / MIN_HEART_RATE_BPM
 
 
-class Rhythm(NamedTuple):
+class BeatTiming(NamedTuple):
     """``systolic_s`` runs from the start of S1 to the start of S2."""
 
     cycle_s: float
@@ -45,7 +45,7 @@ class Timing:
     def typical_s(self, cycle_s: float) -> list[float]:
         return [float(length_s) for length_s in np.exp(self.power_laws @ [1, np.log(cycle_s)])]
 
-    def durations(self, rhythm: Rhythm) -> Durations:
+    def durations(self, rhythm: BeatTiming) -> Durations:
         s1_s, _, s2_s = self.typical_s(rhythm.cycle_s)
         systole_s = max(SHORTEST_PHASE_S, rhythm.systolic_s - s1_s)
         diastole_s = max(SHORTEST_PHASE_S, rhythm.cycle_s - rhythm.systolic_s - s2_s)
@@ -54,14 +54,14 @@ class Timing:
         return Durations.gaussian([s1_s, systole_s, s2_s, diastole_s], spreads_s, FRAME_RATE_HZ, REACH_SPREADS)
 
 
-def candidate_rhythms(envelope: Floats, timing: Timing, heart_rate_bpm: float | None = None) -> list[Rhythm]:
+def candidate_rhythms(envelope: Floats, timing: Timing, heart_rate_bpm: float | None = None) -> list[BeatTiming]:
     """One for each of the highest autocorrelation peaks from 30 to 220 a minute, or one for the rate that is given."""
     correlation = _autocorrelation(envelope)
     if heart_rate_bpm:
         cycles_s = [float(np.clip(60 / heart_rate_bpm, _SHORTEST_CYCLE_S, _LONGEST_CYCLE_S))]
     else:
         cycles_s = _cycle_lengths_s(correlation)
-    return [Rhythm(cycle_s, _systolic_interval_s(correlation, cycle_s, timing)) for cycle_s in cycles_s]
+    return [BeatTiming(cycle_s, _systolic_interval_s(correlation, cycle_s, timing)) for cycle_s in cycles_s]
 
 
 def _autocorrelation(envelope: Floats) -> Floats:

@@ -15,8 +15,8 @@ from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.types import Progress
 
-MOST_CHANNELS_SHOWN = 4
-MOST_CHANNELS_LISTED = 32
+MAX_CHANNELS_SHOWN = 4
+MAX_CHANNELS_LISTED = 32
 OFFER, READING_ECG, DECLARING = "ecg offer", "ecg channel", "ecg declaration"
 
 
@@ -107,7 +107,7 @@ class OtherChannels:
 
     def toggle(self, channel: int) -> None:
         others = [each for each in self._wanted if each != channel]
-        self._wanted = others if channel in self._wanted else [*others, channel][-MOST_CHANNELS_SHOWN:]
+        self._wanted = others if channel in self._wanted else [*others, channel][-MAX_CHANNELS_SHOWN:]
         self._follow()
 
     def _follow(self) -> None:
@@ -146,7 +146,7 @@ class OtherChannels:
 
 
 def _other_channels(recording: Recording | None) -> list[int]:
-    count = min(recording.channel_count, MOST_CHANNELS_LISTED) if recording else 0
+    count = min(recording.channel_count, MAX_CHANNELS_LISTED) if recording else 0
     return [channel for channel in range(count) if recording and channel != recording.channel]
 
 

@@ -14,15 +14,15 @@ from pcgviewer.gui.drawing.finding_marks import finding_colour
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.widgets.controls import label, set_tone
 from pcgviewer.gui.widgets.graph import Graph
-from pcgviewer.methods.lubaib.peak_spacing import Rhythm, analyse_rhythm
+from pcgviewer.methods.lubaib.peak_spacing import PeakSpacing, analyse_rhythm
 from pcgviewer.model.findings import standing
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Finding, FindingKind
 
 TASK = "rhythm"
 SERIES = ("cycle", "S1 to S2", "S2 to S1")  # longer than the tables' systole and diastole, which leave out the sounds
-MOST_LARGE_DOTS = 150
-MOST_BANDS = 300
+MAX_LARGE_DOTS = 150
+MAX_BANDS = 300
 TIP = "Lengths between the middles of the sounds. Hollow points are doubtful, and not judged. Click to go to a cycle."
 
 
@@ -30,7 +30,7 @@ class RhythmTab(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._document = workspace, workspace.document
-        self.rhythm: Rhythm | None = None
+        self.rhythm: PeakSpacing | None = None
         self._judged: Segmentation | None = None
         self.graph = RhythmGraph(workspace.theme)
         self.split = SplitGraph(workspace.theme)
@@ -83,7 +83,7 @@ class RhythmTab(QWidget):
         if self._judged:
             self._workspace.tasks.start(TASK, partial(_analyse, self._judged), self._present)
 
-    def _present(self, rhythm: Rhythm | None) -> None:
+    def _present(self, rhythm: PeakSpacing | None) -> None:
         self.rhythm = rhythm
         self.graph.set_rhythm(rhythm, self._judged.duration_s if self._judged else 1.0)
         self._write()
@@ -117,7 +117,7 @@ class RhythmGraph(Graph):
         self._findings: list[Finding] = []
         self.set_rhythm(None, 1.0)
 
-    def set_rhythm(self, rhythm: Rhythm | None, duration_s: float) -> None:
+    def set_rhythm(self, rhythm: PeakSpacing | None, duration_s: float) -> None:
         self._rhythm, self._duration_s, self._cursor = rhythm, duration_s, None
         self.message = " " if not rhythm else "" if len(rhythm.cycle_s) else "No whole cycle"
         self.redraw()
@@ -137,7 +137,7 @@ class RhythmGraph(Graph):
         rhythm, colours = self._rhythm, self.colours
         self.set_extent((0.0, self._duration_s), (0.0, 1350 * float(np.percentile(rhythm.cycle_s, 99))))
         inks = (colours.signal, colours.series[4], colours.series[3])
-        size = 6 if len(rhythm.times_s) <= MOST_LARGE_DOTS else 3
+        size = 6 if len(rhythm.times_s) <= MAX_LARGE_DOTS else 3
         for name, lengths_s, ink in zip(
             SERIES, (rhythm.cycle_s, rhythm.systole_s, rhythm.diastole_s), inks, strict=True
         ):
@@ -145,7 +145,7 @@ class RhythmGraph(Graph):
             for chosen, hollow in ((rhythm.trusted, False), (~rhythm.trusted, True)):
                 self.add_points(rhythm.times_s[chosen], 1000 * lengths_s[chosen], ink, hollow=hollow, size=size)
         for finding in self._findings:
-            for span_s in finding.spans_s[:MOST_BANDS]:
+            for span_s in finding.spans_s[:MAX_BANDS]:
                 self.add_band(*span_s, finding_colour(finding.kind, colours), wording.short_name(finding))
         self._cursor = self.add_line(colours.danger, x=self._cursor_s)
 
@@ -171,9 +171,9 @@ class SplitGraph(Graph):
         starts_s, ends_s = np.array(self._split.spans_s).T
         split_ms = 1000 * (ends_s - starts_s)
         self.set_extent((0.0, self._duration_s), (0.0, max(80.0, 1.3 * float(split_ms.max()))))
-        size = 6 if len(split_ms) <= MOST_LARGE_DOTS else 3
+        size = 6 if len(split_ms) <= MAX_LARGE_DOTS else 3
         self.add_points(starts_s, split_ms, finding_colour("split S2", self.colours), size=size)
 
 
-def _analyse(segmentation: Segmentation, progress: object) -> Rhythm:
+def _analyse(segmentation: Segmentation, progress: object) -> PeakSpacing:
     return analyse_rhythm(segmentation.cycles)

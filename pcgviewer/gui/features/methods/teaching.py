@@ -17,7 +17,7 @@ from pcgviewer.model.review import Call, Review
 
 METHOD = "gal"
 TASK = "teach gal"
-MOST_CYCLES = 200
+MAX_CYCLES = 200
 _UNSAVED = "What GAL has learnt"
 
 
@@ -105,7 +105,7 @@ def _learn(choice: EngineChoice, recording: Recording, review: Review) -> tuple[
     cycles = [one.cycle for one in judged.cycles if one.vote]
     if not cycles:
         raise PcgError(f"GAL has nothing to learn from: {judged.verdict.reason}.")
-    cycles = cycles[:: -(-len(cycles) // MOST_CYCLES)]
+    cycles = cycles[:: -(-len(cycles) // MAX_CYCLES)]
     learnt = learn_recording(model, recording, cycles, label)
     added = len(learnt.arrays["exemplars"]) - len(model.arrays["exemplars"])
     return learnt, f"GAL has learnt {len(cycles)} cycles as {label}, and kept {added} of them as exemplars."

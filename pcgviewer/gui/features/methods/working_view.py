@@ -17,7 +17,7 @@ from pcgviewer.model.types import Progress
 
 TASK = "working"
 SHOWN = "methods/working"
-MOST_FIGURES = 3
+MAX_FIGURES = 3
 PLAYABLE = ("Heart sounds", "Murmur")
 NO_WORKING = "has no steps to show. Choose one of the four peak-picking segmenters."
 
@@ -29,7 +29,7 @@ class WorkingView(QWidget):
         self.on = workspace.settings.get(SHOWN, False)
         self.working: Working | None = None
         self._wanted: tuple[Recording, str, Guidance] | None = None
-        self.lanes = [WorkingLane(workspace, 40 + index, self.set_threshold) for index in range(MOST_FIGURES)]
+        self.lanes = [WorkingLane(workspace, 40 + index, self.set_threshold) for index in range(MAX_FIGURES)]
 
         self.summary = label(role="muted", wrap=True)
         self.threshold = described(

@@ -72,7 +72,7 @@ def test_dragging_the_threshold_segments_again_and_can_be_undone(opened):
 
 @pytest.mark.parametrize(("rhythm", "finding"), [("sinus", "Regular"), ("pauses", "Irregular in diastole")])
 def test_the_rhythm_view(opened, rhythm, finding):
-    driver, methods = opened("energy", duration_s=25, rhythm=rhythm)
+    driver, methods = opened("energy", ("methods", "measure"), duration_s=25, rhythm=rhythm)
     assert methods.rhythm.rhythm is None
     driver.press("Shift+V")
     driver.settle()

@@ -118,7 +118,7 @@ def as_labels(segments: Any, recording: Recording | None) -> Labels:
     with answering(dict.fromkeys(ANSWERS, "Give times in seconds, and each state as a pcgviewer.State or its name.")):
         options = ReadOptions().for_recording(recording) if recording else ReadOptions()
         labels = interpret(rows, Faults("segments", "row"), options, "s")
-    return replace(labels, duration_s=recording and recording.duration_s)
+    return replace(labels, duration_s=recording.duration_s if recording else None)
 
 
 def _row(number: int, row: Any) -> Row:

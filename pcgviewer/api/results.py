@@ -112,8 +112,9 @@ def analyze(
     if segments is not None and segmenter is not None:
         raise PcgError("Pass segments= or segmenter=, and not both: given segments are not segmented again.")
     files = [] if model is None else model if isinstance(model, list | tuple) else [model]
-    names = (as_text(*each, "a method's name") for each in ((segmenter, "segmenter"), (classifier, "classifier")))
-    choice = choose_methods(*names, [as_path(file, "model") for file in files])
+    segmenter = as_text(segmenter, "segmenter", "a method's name")
+    classifier = as_text(classifier, "classifier", "a method's name")
+    choice = choose_methods(segmenter, classifier, [as_path(file, "model") for file in files])
     engine = load_engine(choice.segmenter, choice.classifier, choice.models)
     review = segments if isinstance(segments, Review) else None
     if review and isinstance(recording, str | os.PathLike):

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import count
 from pathlib import Path
 from typing import Self
 
@@ -21,6 +20,7 @@ from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, read_rec
 from pcgviewer.io.circor_tsv import format_tsv
 from pcgviewer.io.ecg_channel import obvious_ecg_channel, with_ecg_channel
 from pcgviewer.io.labels.folder import LabelFolder
+from pcgviewer.io.labels.record_names import unique_stems
 from pcgviewer.io.questions import Answers, answering
 from pcgviewer.io.table import format_csv, write_csv_text
 from pcgviewer.methods.given import with_segments
@@ -60,7 +60,7 @@ class Batch:
         options: Options | None = None,
     ) -> None:
         self._engine = load_engine(segmenter, classifier, models)
-        self._inputs = list(zip(paths, _unique_stems(paths), strict=True))
+        self._inputs = list(zip(paths, unique_stems(paths), strict=True))
         self._folder, self._options = folder, options or Options()
         self._results: list[Result] = []
         self._warnings: list[str] = []
@@ -152,16 +152,3 @@ def _ecg_notes(recording: Recording, found: Analysis) -> tuple[str, ...]:
     if (channel := obvious_ecg_channel(recording)) is not None:
         return (f"Channel {channel + 1} looks like an ECG. To use it, pass --ecg-channel {channel + 1}.",)
     return ()
-
-
-def _unique_stems(paths: Sequence[Path]) -> Iterator[str]:
-    """A repeated stem becomes ``STEM~2``. Case does not tell stems apart, since many disks ignore it."""
-    reserved = {path.stem.casefold() for path in paths}
-    seen: set[str] = set()
-    for path in paths:
-        stem = path.stem
-        if stem.casefold() in seen:
-            stem = next(name for n in count(2) if (name := f"{path.stem}~{n}").casefold() not in reserved)
-        reserved.add(stem.casefold())
-        seen.add(stem.casefold())
-        yield stem

@@ -32,7 +32,7 @@ def cycle_rows(recording: Recording, analysis: Analysis, *, with_evidence: bool 
             "corrected": yes_or_no(judged.cycle.by_person),
             **{each.key: rounded(measured.value(each), each.decimals + 1) for each in (*QUANTITIES, *ECG_QUANTITIES)},
             "confidence": round(judged.cycle.confidence, 4),
-            "murmur_evidence": rounded(evidence and murmur_evidence(evidence, judged.cycle), 4),
+            "murmur_evidence": rounded(murmur_evidence(evidence, judged.cycle) if evidence else None, 4),
             **{name: value for state in CYCLE_STATES for name, value in _spectral(recording, judged.cycle, state)},
         }
 

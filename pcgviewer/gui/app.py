@@ -6,6 +6,7 @@ import signal
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QEvent, QObject, QTimer, Signal
 from PySide6.QtGui import QFileOpenEvent, QIcon
@@ -19,6 +20,9 @@ from pcgviewer.gui.features.files.feature import open_demo
 from pcgviewer.gui.main_window import MainWindow
 from pcgviewer.io.atomic import replacing
 from pcgviewer.resources import resource_path
+
+if TYPE_CHECKING:
+    from pcgviewer.io.labels.folder import LabelFolder
 
 QUIT_PATIENCE_S = 0.3
 FIRST_FRAME_PATIENCE_MS = 1500
@@ -95,10 +99,14 @@ def create_application() -> Application:
     return application
 
 
-def run_window(paths: Sequence[Path], demo: bool, screenshot: Path | None) -> int:
+def run_window(
+    paths: Sequence[Path], demo: bool, screenshot: Path | None, proposals: "LabelFolder | None" = None
+) -> int:
     application = create_application()
     window = MainWindow()
     FaultHandler(window.workspace).install()
+    if proposals:
+        window.workspace.analyst.use_proposals(proposals)
     application.commitDataRequest.connect(lambda _: window.workspace.autosave.flush())  # logging out
     for each in _quitting_signals():
         signal.signal(each, lambda *_: QTimer.singleShot(0, window, window.workspace.departure.insist))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from importlib import import_module
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from pcgviewer import __version__
 from pcgviewer.errors import PcgError, UsageError
@@ -14,6 +14,9 @@ from pcgviewer.methods.protocols import Classifier, Segmenter, SoundCheck, Train
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.review import MethodVersion
 from pcgviewer.resources import resource_path
+
+if TYPE_CHECKING:
+    from pcgviewer.io.labels.folder import LabelFolder
 
 
 @dataclass(frozen=True)
@@ -118,6 +121,8 @@ class EngineChoice:
     segmenter: str = DEFAULT_SEGMENTER
     classifier: str = DEFAULT_CLASSIFIER
     models: tuple[FittedModel, ...] = ()
+    proposals: "LabelFolder | None" = None
+    """Another program's segments, which ``given.engine_for_files`` puts in the place of the segmenter's."""
     _loaded: dict[str, Engine] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def load(self, segmenter: str | None = None) -> Engine:
@@ -129,7 +134,7 @@ class EngineChoice:
         return self._loaded[name]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return EngineChoice, (self.segmenter, self.classifier, self.models)
+        return EngineChoice, (self.segmenter, self.classifier, self.models, self.proposals)
 
 
 def load_engine(

@@ -8,6 +8,7 @@ from pcgviewer.io.review_file import audio_sha256
 from pcgviewer.io.review_index import DivergedReviews, ReviewIndex
 from pcgviewer.io.review_names import reviewer_key
 from pcgviewer.io.signal_answers import duration_as_answered_s
+from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
 from pcgviewer.worklist.cache import Cache, file_key, result_key, sound_key
@@ -55,7 +56,7 @@ class Surveyor:
     ) -> Result | None:
         if self._engine is None:
             try:
-                self._engine = self._methods.load()
+                self._engine = engine_for_files(self._methods)
             except PcgError as error:
                 self._engine = error
         if isinstance(self._engine, PcgError):
@@ -64,7 +65,9 @@ class Surveyor:
             return None
         if review and review.machine_verdict and review.classifier == self._engine.classifier_version:
             return Result.of(review.machine_verdict, review.segmentation)
-        key = result_key(sound_key(entry.path, sha256), entry.site, review, self._engine)
+        # Proposals go by the recording's name, so a copy under another name may have others.
+        named = str(entry.path) if self._methods.proposals and not review else ""
+        key = result_key(sound_key(entry.path, sha256) + named, entry.site, review, self._engine)
         result = cache.result(key)
         if worker and not result:
             result = worker.analyse(entry.path, review)

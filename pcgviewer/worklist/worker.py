@@ -8,6 +8,7 @@ from pathlib import Path
 
 from pcgviewer import processes
 from pcgviewer.errors import Cancelled, PcgError
+from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
 from pcgviewer.worklist.entry import Result
@@ -73,7 +74,7 @@ class _Analysis:
         self._engine: Engine | None = None
 
     def __call__(self, job: _Job) -> Result | None:
-        self._engine = self._engine or self._methods.load()
+        self._engine = self._engine or engine_for_files(self._methods)
         if job is None:
             return None
         path, review = job

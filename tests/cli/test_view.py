@@ -4,10 +4,12 @@ import sys
 
 import numpy as np
 import pytest
+import soundfile
 from PySide6.QtGui import QImage
 
 from pcgviewer.cli.main import main
 from pcgviewer.gui.display_check import missing_library_advice
+from pcgviewer.synth.heart import Heart, synthesise
 
 
 def view(*words, **variables):
@@ -51,3 +53,20 @@ def test_no_display_is_a_message_and_not_an_abort():
 )
 def test_a_missing_library_is_named_by_its_package(library, package):
     assert missing_library_advice(f"{library}: cannot open shared object file").endswith(f"apt install {package}")
+
+
+def test_proposals_take_the_place_of_our_segments(tmp_path):
+    (tmp_path / "audio").mkdir()
+    recording = synthesise(Heart(duration_s=5.0), 0)[0]
+    soundfile.write(tmp_path / "audio/a.wav", recording.samples, round(recording.rate_hz))
+    (tmp_path / "a.tsv").write_text("1.0\t1.3\t1\n2.0\t2.3\t1\n")
+    result = view(tmp_path / "audio", "--proposals", tmp_path, "--screenshot", tmp_path / "shot.png")
+    assert result.returncode == 0
+    image = QImage(str(tmp_path / "shot.png")).convertToFormat(QImage.Format.Format_RGB32)
+    pixels = np.frombuffer(image.constBits(), dtype=np.uint32)
+    assert (pixels == 0xFF0072B2).sum() > 500 > (pixels == 0xFFE69F00).sum()  # their S1s, and none of our S2s
+
+
+def test_a_missing_folder_of_proposals_is_named_before_the_window_opens(tmp_path, capsys):
+    assert main([str(tmp_path), "--proposals", str(tmp_path / "absent")]) == 1
+    assert "no folder or label file" in capsys.readouterr().err

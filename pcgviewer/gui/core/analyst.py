@@ -3,24 +3,29 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.gui.core.document import Document
-from pcgviewer.gui.core.engine_work import Decoded, decode, first_proposal, in_channel, judge
+from pcgviewer.gui.core.engine_work import Decoded, Proposal, decode, first_proposal, in_channel, judge
 from pcgviewer.gui.core.messages import Banner
 from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.settings import Settings
 from pcgviewer.methods import registry
-from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, EngineChoice
+from pcgviewer.methods.given import with_segments
+from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, Engine, EngineChoice
 from pcgviewer.model import edits
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.r_peaks import RPeaks
-from pcgviewer.model.review import MethodVersion, Review, Setting
+from pcgviewer.model.review import IMPORTED, MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Span
+
+if TYPE_CHECKING:
+    from pcgviewer.io.labels.folder import LabelFolder
 
 NO_SEGMENTER = MethodVersion("none", "")
 SEGMENTING, JUDGING, READING_CHANNEL = "segment", "judge", "channel"
@@ -30,6 +35,10 @@ class Analyst(QObject):
     choice_changed = Signal()
     segmented_again = Signal(object, bool)
     """The segments as they were before, and whether only a selection was decoded."""
+    proposed = Signal(object)
+    """The first segments of a recording are on screen: a ``Proposal``."""
+    proposal_refused = Signal(object)
+    """The folder of proposals gave none for this recording: the fault."""
     gave_up = Signal()
     """There will be no verdict on the present segments, and the last one is withdrawn."""
 
@@ -61,6 +70,23 @@ class Analyst(QObject):
         """The method behind the segments on screen, which a saved review may have from another day."""
         review = self._document.review
         return review.segmenter.name if review and review.segmenter.name in SEGMENTERS else self.choice.segmenter
+
+    @property
+    def imported(self) -> bool:
+        """Whether the open review's proposal is another program's."""
+        return self._document.review is not None and self._document.review.segmenter.name == IMPORTED
+
+    def use_proposals(self, folder: "LabelFolder | None") -> None:
+        """For every recording that the person has not begun on, until the program ends."""
+        self._choose(replace(self.choice, proposals=folder))
+
+    def propose_afresh(self) -> None:
+        """Only for a review that holds no work."""
+        self._propose(afresh=True)
+
+    def use_segments(self, description: str, segments: Segmentation) -> None:
+        """Make another program's segments the proposal, as one undo step. What the person set is kept."""
+        self._segment_again(description, segments, propose=True, segmenter_settings=())
 
     def choose_segmenter(self, name: str) -> None:
         """For this recording alone, as one undo step. What the person set is kept."""
@@ -103,7 +129,8 @@ class Analyst(QObject):
     def decode_rest(self, within_s: Span | None = None) -> None:
         """Segment again around what the person has set: everywhere, or in one span."""
         where = f"{clock(within_s[0])} to {clock(within_s[1])}" if within_s else "the rest"
-        self._segment_again(f"Decode {where} again", self.segmenter, within_s=within_s)
+        ours = f" with {SEGMENTERS[self.segmenter].title}" if self.imported else ""
+        self._segment_again(f"Decode {where} again{ours}", self.segmenter, within_s=within_s)
 
     def give_heart_rate(self, rate_bpm: float | None) -> None:
         description = f"Give the heart rate as {rate_bpm:g}" if rate_bpm else "Let the segmenter find the heart rate"
@@ -115,39 +142,53 @@ class Analyst(QObject):
         self._segment_again("Set the segmenter's thresholds", self.segmenter, propose=True, segmenter_settings=chosen)
 
     def choose_channel(self, channel: int) -> None:
-        self._segment_again(f"Use channel {channel + 1}", self.segmenter, propose=True, channel=channel)
+        self._segment_again(f"Use channel {channel + 1}", self._proposer(), propose=True, channel=channel)
 
     def use_r_peaks(self, description: str, r_peaks: RPeaks | None) -> None:
-        self._segment_again(description, self.segmenter, propose=True, r_peaks=r_peaks)
+        self._segment_again(description, self._proposer(), propose=True, r_peaks=r_peaks)
+
+    def _proposer(self) -> str | Segmentation:
+        """Another program's proposal stays until the person asks for ours."""
+        return self._document.review.proposal if self._document.review and self.imported else self.segmenter
 
     def _choose(self, choice: EngineChoice) -> None:
         self.choice = choice
         self._banner.dismiss(JUDGING)
         self.choice_changed.emit()
 
-    def _propose(self, segmenter: str = "") -> None:
-        recording, choice = self._document.recording, replace(self.choice, segmenter=segmenter or self.choice.segmenter)
-        if not recording or (self._document.review and not segmenter):
+    def _propose(self, segmenter: str = "", afresh: bool = False) -> None:
+        recording = self._document.recording
+        choice = replace(self.choice, segmenter=segmenter, proposals=None) if segmenter else self.choice
+        if not recording or (self._document.review and not (segmenter or afresh)):
             return
 
-        def done(result: tuple[Segmentation, MethodVersion]) -> None:
+        def done(result: Proposal) -> None:
             review = self._document.review
-            if review and review.log:
-                self.choose_segmenter(choice.segmenter)  # the person began to edit meanwhile
-            else:
-                self._document.begin_review(self._new_review(*result))
+            if not (review and review.log):
+                self._document.begin_review(self._new_review(result.segmentation, result.version))
+                self.proposed.emit(result)
+            elif segmenter:
+                self.choose_segmenter(segmenter)  # the person began to edit meanwhile
 
         def failed(fault: Exception) -> None:
-            if not self._document.review:
+            if not (review := self._document.review) or (afresh and not review.log):
                 self._document.begin_review(self._new_review(Segmentation.blank(recording.duration_s), NO_SEGMENTER))
-            self._report_unsegmented(fault, partial(self.choose_segmenter, choice.segmenter))
+            if choice.proposals:
+                self.proposal_refused.emit(fault)
+            else:
+                self._report_unsegmented(fault, partial(self.choose_segmenter, choice.segmenter))
 
         self._banner.dismiss(SEGMENTING)
         work = partial(first_proposal, recording, choice)
         self._tasks.start(SEGMENTING, work, done, failed=failed, label="Segmenting")
 
     def _segment_again(
-        self, description: str, segmenter: str, propose: bool = False, within_s: Span | None = None, **changes: object
+        self,
+        description: str,
+        segmenter: str | Segmentation,
+        propose: bool = False,
+        within_s: Span | None = None,
+        **changes: object,
     ) -> None:
         """One undo step that makes ``changes`` to the review and brings the machine's segments into line."""
         document = self._document
@@ -174,13 +215,16 @@ class Analyst(QObject):
 
             if document.apply(description, edit) or within_s:
                 self.segmented_again.emit(before.segmentation, within_s is not None)
+                if self.imported and not propose:
+                    text = "That was decoded by our segmenter. The proposal is still the other program's."
+                    self._banner.post(text, key=SEGMENTING)
             else:
                 document.refused.emit("The segmenter found nothing to change.")
 
         wanted = replace(before, **changes)  # type: ignore[arg-type]
         propose = propose or before.segmenter == NO_SEGMENTER
         work = partial(
-            decode, document.recording, wanted, partial(self.choice.load, segmenter), propose, within_s=within_s
+            decode, document.recording, wanted, partial(_engine, self.choice, segmenter), propose, within_s=within_s
         )
         failed = partial(self._report_unsegmented, retry=retry)
         self._banner.dismiss(SEGMENTING)
@@ -224,3 +268,7 @@ class Analyst(QObject):
         self.gave_up.emit()
         why = "reading the channel was cancelled." if isinstance(fault, Cancelled) else fault
         self._banner.post(f"There is no verdict: {why}", "error", key=JUDGING, buttons={"Try again": self._follow})
+
+
+def _engine(choice: EngineChoice, segmenter: str | Segmentation) -> Engine:
+    return choice.load(segmenter) if isinstance(segmenter, str) else with_segments(choice.load(), segmenter)

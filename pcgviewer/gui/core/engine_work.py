@@ -2,8 +2,10 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from pcgviewer.errors import PcgError
+from pcgviewer.methods.given import with_segments
 from pcgviewer.methods.protocols import Guidance
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model import edits
@@ -21,13 +23,24 @@ class Decoded:
     version: MethodVersion
 
 
-def first_proposal(
-    recording: Recording, choice: EngineChoice, progress: Progress
-) -> tuple[Segmentation, MethodVersion]:
+@dataclass(frozen=True)
+class Proposal:
+    """``source`` and ``warnings`` are those of another program's label file."""
+
+    segmentation: Segmentation
+    version: MethodVersion
+    source: Path | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def first_proposal(recording: Recording, choice: EngineChoice, progress: Progress) -> Proposal:
     from pcgviewer import analysis
 
-    engine = choice.load()
-    return analysis.segment(recording, engine, progress=progress), engine.segmenter_version
+    engine, source, warnings = choice.load(), None, tuple[str, ...]()
+    if choice.proposals:
+        source, labels = choice.proposals.read(recording)
+        engine, warnings = with_segments(engine, labels.segmentation(recording.duration_s)), labels.warnings
+    return Proposal(analysis.segment(recording, engine, progress=progress), engine.segmenter_version, source, warnings)
 
 
 def decode(

@@ -9,6 +9,7 @@ from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.io.audio_file import recordings_among
 from pcgviewer.io.review_file import audio_sha256
+from pcgviewer.methods.given import engine_for_files
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.types import Progress
 from pcgviewer.wording import counted
@@ -57,7 +58,7 @@ def case_loader(workspace: Workspace, *, shows_verdict: bool = True) -> Callable
         from pcgviewer.export.case import load_case
 
         review = open_review if path == open_path and open_review else saved.read(path, reviewer)
-        case = load_case(path, review, choice.load(), blind=blind, progress=progress)
+        case = load_case(path, review, engine_for_files(choice), blind=blind, progress=progress)
         if case.verdict and shows_verdict:
             seen.add(audio_sha256(path))  # a later call on it is no longer a blind one
         return case

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from pcgviewer.errors import Cancelled
@@ -24,36 +25,35 @@ def options_for(recording: Recording) -> ReadOptions:
 def read_asking(workspace: Workspace, path: Path, then: Callable[[Labels], object]) -> None:
     """``then`` runs only if the same recording is still open."""
     if recording := workspace.document.recording:
-        _Reading(workspace, path, options_for(recording), then).start()
+        _read(workspace, path, then, options_for(recording))
 
 
-class _Reading:
-    def __init__(
-        self, workspace: Workspace, path: Path, options: ReadOptions, then: Callable[[Labels], object]
-    ) -> None:
-        self._workspace, self._path, self._options, self._then = workspace, path, options, then
+def _read(workspace: Workspace, path: Path, then: Callable[[Labels], object], options: ReadOptions) -> None:
+    questions = LabelQuestions(workspace, options, partial(_read, workspace, path, then))
 
-    def start(self) -> None:
-        path, options = self._path, self._options
-        self._workspace.tasks.start(
-            _TASK, lambda _: read_labels(path, options), self._read, failed=self._refused, label="Reading labels"
-        )
-
-    def _again(self, options: ReadOptions) -> None:
-        self._options = options
-        self.start()
-
-    def _read(self, labels: Labels) -> None:
+    def done(labels: Labels) -> None:
         if labels.unknown_words:
-            self._ask_words(f"{self._path.name} has labels whose meaning is not known.", labels.unknown_words, "note")
+            questions.ask_words(f"{path.name} has labels whose meaning is not known.", labels.unknown_words, "note")
         else:
-            self._then(labels)
+            then(labels)
 
-    def _refused(self, fault: Exception) -> None:
+    workspace.tasks.start(
+        _TASK, lambda _: read_labels(path, options), done, failed=questions.ask, label="Reading labels"
+    )
+
+
+class LabelQuestions:
+    """``again`` gets the options with the person's answer among them."""
+
+    def __init__(self, workspace: Workspace, options: ReadOptions, again: Callable[[ReadOptions], object]) -> None:
+        self._workspace, self._options, self._again = workspace, options, again
+
+    def ask(self, fault: Exception) -> None:
+        """A fault that is no question is only told."""
         if isinstance(fault, WhichUnit):
             self._ask_unit(fault)
         elif isinstance(fault, WhichWords):
-            self._ask_words(str(fault), fault.words, None)
+            self.ask_words(str(fault), fault.words, None)
         elif isinstance(fault, WhichTier):
             form = self._form(str(fault))
             tier = form.add_choice("Tier", "The tier that holds S1 and S2", {name: name for name in fault.tiers})
@@ -88,7 +88,7 @@ class _Reading:
         unit = form.add_choice("Unit", "The unit of the times in the file", options)
         form.ask(lambda: self._again(unit.value))
 
-    def _ask_words(self, sentence: str, words: Sequence[str], preset: str | None) -> None:
+    def ask_words(self, sentence: str, words: Sequence[str], preset: str | None) -> None:
         form = self._form(sentence)
         meanings: dict[str, Meaning | None] = {} if preset else {"Choose…": None}
         meanings |= MEANINGS

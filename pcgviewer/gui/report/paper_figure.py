@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
-from pcgviewer.dsp.display import RANGE_DB, TOP_HZ, display_envelopes, display_spectrogram
+from pcgviewer.dsp.display import display_envelopes, display_spectrogram
 from pcgviewer.export.figure import AXIS_MM, GAP_MM, MM_PER_INCH, TOP_MM, Figure
 from pcgviewer.gui.drawing.axis import ticks
 from pcgviewer.gui.drawing.canvas import Canvas
@@ -22,6 +22,7 @@ from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import State
 
 _LEFT_MM, _RIGHT_MM, _COLOUR_BAR_MM, _TICK_MM = 13.0, 4.0, 15.0, 0.8
+TOP_HZ, RANGE_DB = 800.0, 55.0
 _LINE_MM = 0.14
 _MARGIN_S = 0.5
 _TEXT = Style(7)
@@ -106,7 +107,7 @@ def _draw_curve(row: _Row, canvas: Canvas, times_s: np.ndarray, values: np.ndarr
 
 def _draw_spectrogram(row: _Row) -> None:
     excerpt, start_s = row.excerpt()
-    spectrogram, canvas = display_spectrogram(excerpt), row.canvas(0, TOP_HZ)
+    spectrogram, canvas = display_spectrogram(excerpt, range_db=RANGE_DB), row.canvas(0, TOP_HZ)
     hops_in_a_column = (canvas.end_s - canvas.start_s) / spectrogram.hop_s / row.columns
     level = min(max(math.ceil(math.log2(hops_in_a_column)), 0), len(spectrogram.levels) - 1)
     levels, hop_s = spectrogram.levels[level], spectrogram.hop_s * 2**level
@@ -138,8 +139,12 @@ def _interpolated(values: np.ndarray, places: np.ndarray) -> np.ndarray:
     return np.asarray(values[below] * (1 - share) + values[np.minimum(below + 1, len(values) - 1)] * share)
 
 
+def _sides_mm(box: QRectF) -> list[float]:
+    return [side / DOTS_PER_MM for side in (box.left(), box.top(), box.right(), box.bottom())]
+
+
 def _draw_scale(surface: Surface, canvas: Canvas, values: list[float], title: str, on_the_right: bool = False) -> None:
-    left, top, right, bottom = (side / DOTS_PER_MM for side in canvas.rect.getCoords())
+    left, top, right, bottom = _sides_mm(canvas.rect)
     for value in values:
         y, text = canvas.y(float(value)) / DOTS_PER_MM, f"{value:g}".replace("-", "−")
         surface.rule(y - 0.1, right if on_the_right else left - _TICK_MM, _TICK_MM, LIGHT.muted)
@@ -157,7 +162,7 @@ def _draw_scale(surface: Surface, canvas: Canvas, values: list[float], title: st
 
 def _draw_time_axis(row: _Row) -> None:
     surface, canvas = row.surface, row.canvas()
-    left, _, right, bottom = (side / DOTS_PER_MM for side in row.box.getCoords())
+    left, _, right, bottom = _sides_mm(row.box)
     times_s, step_s = ticks(canvas.start_s, canvas.end_s, (right - left) / 11)
     decimals = max(0, -math.floor(math.log10(step_s) + 1e-9))
     for time_s in times_s:

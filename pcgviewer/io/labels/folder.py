@@ -1,8 +1,9 @@
 """Another program's labels for many recordings: a folder with a file for each, or one table for all."""
 
+import copy
 import hashlib
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
@@ -14,7 +15,7 @@ from pcgviewer.io.circor_patient import is_patient_file
 from pcgviewer.io.labels.beside import label_names
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.formats import READ_SUFFIXES, read_labels, records_in
-from pcgviewer.io.labels.record_names import names_for, record_stem
+from pcgviewer.io.labels.record_names import names_for, record_stem, unique_stems
 from pcgviewer.io.review_store import REVIEW_SUFFIX
 from pcgviewer.model.recording import Recording
 
@@ -27,28 +28,42 @@ class NoLabels(PcgError):
 
 
 class LabelFolder:
-    """The folder is listed once. A file stands for a folder that holds nothing else."""
+    """The folder is listed once. A file stands for a folder that holds nothing else.
 
-    def __init__(self, path: Path, options: ReadOptions | None = None) -> None:
+    ``recordings`` are all that it is for, in the order of a search, so that two of one stem can be told apart.
+    """
+
+    def __init__(self, path: Path, options: ReadOptions | None = None, recordings: Sequence[Path] = ()) -> None:
         if not os.path.exists(path):  # noqa: PTH110 (never raises)
             raise PcgError(f"There is no folder or label file {path}.")
-        self.path, self._options = path.absolute(), options or ReadOptions()
+        self.path, self.options = path.absolute(), options or ReadOptions()
         self.files = list(_label_files(self.path)) if self.path.is_dir() else [self.path]
         if not self.files:
             raise PcgError(f"There are no label files in {path}.")
+        stems = zip(recordings, unique_stems(recordings), strict=True)
+        self._repeated = {audio.absolute(): stem for audio, stem in stems if stem != audio.stem}
         self._by_name: dict[str, list[Path]] = {}
         for file in self.files:
             self._by_name.setdefault(file.name.casefold(), []).append(file)
 
-    @cached_property
+    def with_options(self, options: ReadOptions) -> "LabelFolder":
+        other = copy.copy(self)
+        other.options = options
+        return other
+
+    @property
     def digest(self) -> str:
-        """Changes whenever one of the files does."""
+        """Differs if one of the files does, or the way in which they are read."""
+        return hashlib.sha256(f"{self._files_digest} {self.options}".encode(errors="replace")).hexdigest()[:12]
+
+    @cached_property
+    def _files_digest(self) -> str:
         digest = hashlib.sha256()
         for file in self.files:
             with suppress(OSError):
                 status = file.stat()
                 digest.update(os.fsencode(file) + f"{status.st_size} {status.st_mtime_ns}".encode())
-        return digest.hexdigest()[:12]
+        return digest.hexdigest()
 
     def read(self, recording: Recording, unique_stem: str | None = None) -> tuple[Path, Labels]:
         """The recording's own file, or else its rows of a table.
@@ -56,7 +71,8 @@ class LabelFolder:
         ``unique_stem`` is ``STEM~2`` for the second recording of one stem, which must not get the labels of the first.
         """
         assert recording.path
-        audio, options = recording.path.absolute(), self._options.for_recording(recording)
+        audio, options = recording.path.absolute(), self.options.for_recording(recording)
+        unique_stem = unique_stem or self._repeated.get(audio)
         repeated = unique_stem not in (None, audio.stem)
         file = self._own_file(audio.with_stem(unique_stem), False) if repeated and unique_stem else None
         if file := file or self._own_file(audio, repeated):
@@ -88,7 +104,7 @@ class LabelFolder:
         tables: dict[str, dict[str, list[Path]]] = {}
         for file in self.files:
             with suppress(PcgError):
-                for name in records_in(file, self._options.encoding):
+                for name in records_in(file, self.options.encoding):
                     tables.setdefault(record_stem(name).casefold(), {}).setdefault(name, []).append(file)
         return tables
 

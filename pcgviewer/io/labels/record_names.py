@@ -1,7 +1,8 @@
 """Files with the labels of several recordings: which of them belong to this one."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import count
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -59,8 +60,21 @@ def choose_record(names: Iterable[str], options: ReadOptions, faults: Faults) ->
     asked = options.record or (path and path.name)
     lacking = f" None is named {quoted(asked)}." if asked and not found else ""
     choices = found or names
-    count = f"{len(names):,} recordings" if len(names) > 1 else "one recording"
-    raise WhichRecord(f"{faults.name} holds the labels of {count}: {listed(choices)}.{lacking}", tuple(choices))
+    held = f"{len(names):,} recordings" if len(names) > 1 else "one recording"
+    raise WhichRecord(f"{faults.name} holds the labels of {held}: {listed(choices)}.{lacking}", tuple(choices))
+
+
+def unique_stems(paths: Sequence[Path]) -> Iterator[str]:
+    """A repeated stem becomes ``STEM~2``. Case does not tell stems apart, since many disks ignore it."""
+    reserved = {path.stem.casefold() for path in paths}
+    seen: set[str] = set()
+    for path in paths:
+        stem = path.stem
+        if stem.casefold() in seen:
+            stem = next(name for n in count(2) if (name := f"{path.stem}~{n}").casefold() not in reserved)
+        reserved.add(stem.casefold())
+        seen.add(stem.casefold())
+        yield stem
 
 
 def _parts(text: str) -> list[str]:

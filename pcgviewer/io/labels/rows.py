@@ -71,7 +71,7 @@ def interpret(
     per_second = _per_second(meant, options, options.unit or unit, faults.name)
     if _are_onsets(meant):
         end = options.duration_s and options.duration_s * per_second
-        meant = _lasting_until_the_next(meant, end, faults)
+        meant = list(_lasting_until_the_next(meant, end, faults))
     sound_lengths = [row.end - row.start for row, meaning, _ in meant if meaning in SOUNDS]
     as_points = 2 * sum(length / per_second <= ROUNDING_S for length in sound_lengths) > len(sound_lengths)
     full_confidence = _full_confidence(rows, faults)

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtCore import QObject, QRectF
 
+from pcgviewer.gui.core.messages import Level
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.bands import draw_strip
 from pcgviewer.gui.drawing.canvas import Canvas, premultiplied
@@ -57,7 +58,7 @@ class ChangesShown(QObject):
         if limited:
             buttons["Decode everywhere"] = workspace.analyst.decode_rest
         if found.changes_beats or limited:
-            level = "warning" if found.swapped else "info"
+            level: Level = "warning" if found.swapped else "info"
             workspace.banner.post(text, level, key=_MESSAGE, buttons=buttons, dismissed=self.clear)
         else:
             workspace.status.hint(text)

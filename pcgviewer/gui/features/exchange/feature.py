@@ -4,8 +4,9 @@ from functools import partial
 
 from pcgviewer.gui.core.export_scope import has_recordings
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.exchange import exporting
+from pcgviewer.gui.features.exchange import exporting, figure
 from pcgviewer.gui.features.exchange.importing import Importer
+from pcgviewer.gui.features.exchange.proposals import Proposals
 
 
 def install(workspace: Workspace) -> Importer:
@@ -15,7 +16,7 @@ def install(workspace: Workspace) -> Importer:
         "exchange.import",
         "Import labels…",
         importer.choose_file,
-        tip="Take segments and findings from a CirCor, Audacity, Praat, CSV, CinC, WFDB or EDF+ file",
+        tip="Take a person's or a program's segments from a CirCor, Audacity, Praat, ELAN, CSV or other file",
         group=30,
         keys="Ctrl+I",
         enabled=workspace.editing,
@@ -27,6 +28,16 @@ def install(workspace: Workspace) -> Importer:
         tip="Say when a label file lies beside a recording that you have not begun on",
         group=30,
         checked=lambda: importer.offering,
+    )
+    proposals = Proposals(workspace)
+    add(
+        "exchange.proposals",
+        "Review another program's segments…",
+        proposals.switch,
+        tip="Take the proposal for each recording from a folder of label files, in place of our segmenter's",
+        group=30,
+        enabled=lambda: has_recordings(workspace) or proposals.on,
+        checked=lambda: proposals.on,
     )
     export = partial(add, submenu="Export", group=40)
     export(
@@ -51,6 +62,23 @@ def install(workspace: Workspace) -> Importer:
         partial(exporting.export_view, workspace),
         tip="Save the plots as they are on screen",
         enabled=workspace.viewing,
+    )
+    export(
+        "exchange.figure",
+        "Figure for a paper…",
+        partial(figure.export_figure, workspace),
+        tip="Save chosen rows on white, at a size in millimetres, as PDF, SVG or PNG",
+        enabled=partial(figure.can_draw, workspace),
+    )
+    add(
+        "exchange.copy_picture",
+        "Copy picture",
+        partial(figure.copy_picture, workspace),
+        tip="Copy the selection, or else what is in view, as a clean figure to paste into a slide or a letter",
+        menu="Edit",
+        group=40,
+        keys="Ctrl+Shift+C",
+        enabled=partial(figure.can_draw, workspace),
     )
     export(
         "exchange.measurements",

@@ -12,6 +12,7 @@ from pcgviewer.gui.core.file_dialogs import ask_to_open
 from pcgviewer.gui.core.label_questions import options_for, read_asking
 from pcgviewer.gui.core.restorer import is_review_file
 from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.widgets.controls import label
 from pcgviewer.gui.widgets.dialogs import Form
 from pcgviewer.io.circor_patient import is_patient_file
 from pcgviewer.io.file_kinds import SIGNAL_SUFFIXES
@@ -68,13 +69,39 @@ class Importer(QObject):
                 _IMPORT,
                 lasting=False,
             )
-        elif count := corrections_under(review, labels.segmentation(review.segmentation.duration_s)):
-            sentence = f"{path.name} differs from {counted(count, 'interval')} that you set. Undo will bring them back."
-            form = Form(self._workspace.window, "Import labels", sentence, "Replace them")
-            self._workspace.document.opened.connect(form.reject)
-            form.ask(partial(self._import, path, labels))
+        elif labels.labelled:
+            self._ask_whose(
+                path, labels, corrections_under(review, labels.segmentation(review.segmentation.duration_s))
+            )
         else:
             self._import(path, labels)
+
+    def _ask_whose(self, path: Path, labels: Labels, replaced: int) -> None:
+        """A model's output must not pass for a person's work, nor a person's lose its standing."""
+        form = Form(self._workspace.window, "Import labels", f"Whose labels are those in {path.name}?", "Import")
+        whose = form.add_choice("Made by", "Who set these segments", {"A person": False, "A program": True})
+        own = "They count as yours and as checked, and no segmenter will move them."
+        if replaced:
+            own += f" They replace {counted(replaced, 'interval')} that you set, which Undo will bring back."
+        proposed = "They become the proposal, with their confidences, for you to check. What you have set is kept."
+        form.add_widget(effect := label(own, "muted", wrap=True))
+        whose.currentIndexChanged.connect(lambda: effect.setText(proposed if whose.value else own))
+        whose.setCurrentIndex(any(interval.confidence < 1 for interval in labels.labelled))
+        self._workspace.document.opened.connect(form.reject)
+        form.ask(lambda: self._propose(path, labels) if whose.value else self._import(path, labels))
+
+    def _propose(self, path: Path, labels: Labels) -> None:
+        workspace = self._workspace
+        if not (review := workspace.document.review):
+            return
+        segments = labels.segmentation(review.segmentation.duration_s)
+        workspace.analyst.use_segments(f"Take {path.name} as the proposal", segments)
+        if labels.findings:  # marks are the person's own word, so a program's are added only when asked for
+            text = f"{path.name} also has {counted(len(labels.findings), 'finding')}."
+            add = partial(self._import, path, Labels(findings=labels.findings))
+            workspace.banner.post(text, key=_OFFER, buttons={"Add to my marks": add})
+        if labels.warnings:
+            tell(workspace, f"The proposal is now {path.name}.", labels.warnings, _IMPORT, lasting=False)
 
     def _import(self, path: Path, labels: Labels) -> None:
         workspace, document = self._workspace, self._workspace.document
@@ -105,7 +132,7 @@ class Importer(QObject):
         opened_for, self._opened_for = self._opened_for, None
         if opened_for and opened_for[0] == document.path:
             self._offer([opened_for[1]])
-        elif self.offering and not document.review.log:
+        elif self.offering and not document.review.log and not self._workspace.analyst.choice.proposals:
             work = partial(usable_label_files, document.path, options_for(document.recording))
             self._workspace.tasks.start(_OFFER, lambda _: work(), self._offer)
 

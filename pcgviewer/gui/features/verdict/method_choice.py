@@ -22,6 +22,7 @@ from pcgviewer.methods.registry import (
     load_engine,
 )
 from pcgviewer.model.fitted import FittedModel
+from pcgviewer.model.review import IMPORTED
 
 
 class MethodChoice(QObject):
@@ -96,7 +97,9 @@ class MethodChoice(QObject):
 
     def _shown_segmenter(self) -> str:
         analyst = self._workspace.analyst
-        return analyst.segmenter if self._workspace.viewing() else analyst.choice.segmenter
+        if not self._workspace.viewing():
+            return analyst.choice.segmenter
+        return IMPORTED if analyst.imported else analyst.segmenter
 
     def _choose_segmenter(self, name: str) -> None:
         """With no recording on screen, the chooser stands for the default."""
@@ -110,7 +113,8 @@ class MethodChoice(QObject):
         self._workspace.status.hint(f"{SEGMENTERS[name].title} is now the default segmenter.")
 
     def _show(self) -> None:
-        self.segmenter.show(self._titles(SEGMENTERS))
+        imported = {IMPORTED: "Another program"} if self._shown_segmenter() == IMPORTED else {}
+        self.segmenter.show(self._titles(SEGMENTERS) | imported)
         self.classifier.show(self._titles(CLASSIFIERS))
 
     def _titles(self, table: dict[str, Method]) -> dict[str, str]:

@@ -17,6 +17,7 @@ from pcgviewer.gui.widgets.controls import described, label, set_tone
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.measure.murmur_level import murmur_level_db
+from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.call import LEVINE_GRADES
 from pcgviewer.model.recording import Trace
@@ -184,7 +185,7 @@ def _loudest_words(sites: list[SiteView], blind: bool) -> str:
 
 
 def _load_patient(path: Path, reviewer: str, choice: EngineChoice, progress: Progress) -> _Patient:
-    engine, paths = choice.load(), same_patient(path)
+    engine, paths = engine_for_files(choice), same_patient(path)
     sites = []
     for done, each in enumerate(paths):
         try:

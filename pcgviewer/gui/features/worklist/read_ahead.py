@@ -80,5 +80,7 @@ def _prepare(path: Path, choice: EngineChoice, progress: Progress) -> Prepared |
     if probe_duration_s(path) > LONGEST_PREFETCH_S:
         return None
     engine, prepared = choice.load(), prepare(path, progress)
+    if choice.proposals:
+        return prepared  # the analyst reads those, and says what is wrong with them
     proposal = analysis.run(prepared.recording, engine, progress).segmentation
     return replace(prepared, proposal=proposal, segmenter=engine.segmenter_version)

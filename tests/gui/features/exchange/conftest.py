@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLabel, QLineEd
 from pcgviewer.gui.widgets.dialogs import Form
 
 # Quick methods, on whose exact answers nothing here depends.
-SETTINGS = {"segmenter": "springer", "classifier": "voting"}
+SETTINGS = {"segmenter": "springer", "classifier": "voting", "window/arrangement": "research"}
 
 
 class Hands:

@@ -26,7 +26,8 @@ def test_labels_beside_a_recording_are_offered_and_import_is_one_undo_step(start
     assert driver.workspace.banner.texts == ["There are labels for this recording in 33151_MV.TextGrid."]
 
     hands.click_banner("Import")
-    assert labelled(driver) == clean
+    hands.fill()
+    assert labelled(driver) == clean and driver.document.review.segmentation.cycles[1].checked
     assert [mark.text for mark in driver.document.review.findings] == ['souffle "râpeux" → aisselle']
     driver.press("Ctrl+Z")
     assert (driver.document.review.segmentation, driver.document.review.findings) == (proposal, ())
@@ -48,6 +49,7 @@ def test_unknown_words_and_units_are_asked_about_and_faulty_rows_named(start, ci
     assert "milliseconds or samples" in hands.words()
     hands.fill({"Unit": "Samples at 4000 Hz: the labels end at 7.9 s"})
     driver.settle()
+    hands.fill()
     assert labelled(driver) == [pytest.approx(interval, abs=2e-4) for interval in clean]
     assert f"line {len(rows) + 1}: 'oops' is not a time" in driver.workspace.banner.texts[0]
 
@@ -82,6 +84,7 @@ def test_opening_a_label_file_brings_up_its_recording(start, data, tmp_path):
     driver, hands = start("exchange")
     driver.open(tmp_path / "a0002_StateAns.mat")
     hands.click_banner("Import")
+    hands.fill()
     assert driver.document.path.name == "a0002.wav" and len(labelled(driver)) == 109
     driver.open(tmp_path / "a0002.dat")
     assert driver.document.path.name == "a0002.hea" and driver.document.recording.ecg is not None

@@ -59,6 +59,7 @@ def review_the_folder(driver, hands, calls, correct):
         assert driver.document.verdict_hidden and "Their call:" not in on_screen(driver)
         if record == CORRECTED:
             hands.click_banner("Import")
+            hands.fill()
             correct()
         for answer in calls[record]:
             driver.press(KEYS[answer])

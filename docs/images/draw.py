@@ -120,6 +120,25 @@ def second_opinion(driver, folder):
     driver.trigger("second_opinion.show")
 
 
+def follow_up(driver, folder):
+    for year, (day, rate_bpm) in enumerate((("2023-02-14", 84), ("2024-03-01", 80), ("2025-06-20", 76))):
+        (folder / day).mkdir()
+        for seed, (site, level_db) in enumerate(MURMUR_LEVELS_DB.items(), 4 * year):
+            heart = Heart(
+                duration_s=12, heart_rate_bpm=rate_bpm, murmurs=(MurmurSound(level_db=level_db - 8 + 5 * year),)
+            )
+            write_synthetic(path := folder / day / f"demo_{site}.wav", heart, seed)
+    driver.open(folder)
+    driver.workspace.open(path)
+    driver.settle()
+    driver.trigger("follow_up.show")
+    driver.answer("Link and compare")
+    page = driver.workspace.features["follow_up"].page
+    page.choose(page.rows[-1])
+    save(driver, "follow-up")
+    driver.trigger("follow_up.show")
+
+
 def report(driver, folder):
     driver.open(path := write_demo(folder)[0])
     mark_the_murmur(driver, 3)
@@ -155,15 +174,19 @@ def listening(driver, folder):
         driver.trigger("listen.live")
 
 
+def write_synthetic(path, heart, seed):
+    with soundfile.SoundFile(path, "w", 4000, 1) as file:
+        file.comment = SYNTHETIC_COMMENT
+        file.write(synthesise(heart, seed)[0].samples)
+
+
 def write_clinic(folder):
     for patient in range(1, 6):
         for seed, (site, level_db) in enumerate(MURMUR_LEVELS_DB.items(), 4 * patient):
             heart = Heart(duration_s=12 + seed % 7, heart_rate_bpm=62 + 7 * patient)
             heart = replace(heart, murmurs=(MurmurSound(level_db=level_db),) if patient == 2 else ())
             heart = replace(heart, artefacts_s=((3, 9),) if seed == 14 else (), artefact_level_db=6)
-            with soundfile.SoundFile(folder / f"demo-{patient}_{site}.wav", "w", 4000, 1) as file:
-                file.comment = SYNTHETIC_COMMENT
-                file.write(synthesise(heart, seed)[0].samples)
+            write_synthetic(folder / f"demo-{patient}_{site}.wav", heart, seed)
     (folder / "training_data.csv").write_text("Patient ID,Age,Sex\ndemo-2,Adolescent,Female\n")
 
 
@@ -174,7 +197,9 @@ def sketch_ecg(recording, cycles):
     return Trace(sum(mv * np.exp(-(((since_s - at_s) / wide_s) ** 2)).sum(axis=1) for at_s, wide_s, mv in waves), 500)
 
 
-SCENES = {scene.__name__: scene for scene in (demo, correcting, reviewing, second_opinion, report, listening)}
+SCENES = {
+    scene.__name__: scene for scene in (demo, correcting, reviewing, second_opinion, follow_up, report, listening)
+}
 
 
 def main(names):

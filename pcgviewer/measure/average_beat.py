@@ -27,7 +27,7 @@ class AverageBeat:
 
     ``envelope`` is the median RMS envelope with its peak at 1, between its quartiles. ``spectrogram_db`` is the mean
     level, shaped (frequencies, times), with its peak at 0. ``boundaries_s`` holds the median starts of S1, systole, S2
-    and diastole, and the end.
+    and diastole, and the end. ``peak_rms`` is what 1 stands for in the envelope, against full scale.
     """
 
     times_s: Floats
@@ -38,6 +38,7 @@ class AverageBeat:
     spectrogram_db: Floats
     boundaries_s: tuple[float, ...]
     cycle_count: int
+    peak_rms: float = 1.0
 
 
 def average_beat(
@@ -83,15 +84,21 @@ def average_beat(
         spectrogram_db=np.maximum(level_db - level_db.max(), FLOOR_DB),
         boundaries_s=tuple(boundaries_s.tolist()),
         cycle_count=len(included),
+        peak_rms=float(peak / np.linalg.norm(_window(ENVELOPE_WINDOW_S))),
     )
+
+
+def _window(length_s: float) -> Floats:
+    return np.hanning(2 * round(length_s * RATE_HZ / 2) + 1)
 
 
 def _frames(band: Floats, centres_s: Floats, length_s: float) -> Floats:
     """A Hann-windowed frame around each of the rising times. Beyond the recording there is silence."""
-    half = round(length_s * RATE_HZ / 2)
+    window = _window(length_s)
+    half = len(window) // 2
     centres = np.round(centres_s * RATE_HZ).astype(int)
     indices = np.arange(centres[0] - half, centres[-1] + half + 1)
     stretch = np.zeros(len(indices))
     real = (indices >= 0) & (indices < len(band))
     stretch[real] = band[indices[real]]
-    return np.asarray(sliding_window_view(stretch, 2 * half + 1)[centres - centres[0]] * np.hanning(2 * half + 1))
+    return np.asarray(sliding_window_view(stretch, len(window))[centres - centres[0]] * window)

@@ -79,6 +79,16 @@ class Spread:
     upper_quartile: float
     count: int
 
+    @staticmethod
+    def of(values: Sequence[float] | Floats) -> "Spread":
+        median, lower, upper = np.percentile(values, [50, 25, 75]).tolist()
+        return Spread(median, lower, upper, len(values))
+
+    @property
+    def half_range(self) -> float:
+        """Half the interquartile range. Shown to a person, the two quartiles would read as a normal range."""
+        return (self.upper_quartile - self.lower_quartile) / 2
+
 
 @dataclass(frozen=True)
 class Measurements:
@@ -95,8 +105,7 @@ def measure(recording: Recording, cycles: Sequence[JudgedCycle]) -> Measurements
     for quantity in (*QUANTITIES, *ECG_QUANTITIES):
         values = [value for row in rows if row.included and (value := row.value(quantity)) is not None]
         if values:
-            median, lower, upper = np.percentile(values, [50, 25, 75]).tolist()
-            summary[quantity.key] = Spread(median, lower, upper, len(values))
+            summary[quantity.key] = Spread.of(values)
     return Measurements(rows, summary)
 
 

@@ -1,6 +1,7 @@
 """All the visits of the open folders, and the edits on them. An edit is a function from one clinic to the next."""
 
 import secrets
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -36,6 +37,9 @@ class Clinic:
         own = (visit for visit in self.visits.values() if visit.patient.uid == patient.uid and visit.takes)
         return sorted(own, key=lambda visit: (visit.date, visit.key))
 
+    def has_other_visits(self, visit: Visit) -> bool:
+        return self._visit_counts[visit.patient.uid] > 1
+
     def namesakes(self, visit: Visit) -> list[Visit]:
         """The visits with the same ID that nobody has yet said are the same patient's."""
         others = self._by_id.get(patient_key(visit.patient.id), []) if visit.patient.id else []
@@ -47,6 +51,10 @@ class Clinic:
     @cached_property
     def _by_path(self) -> dict[Path, Visit]:
         return {take.path: visit for visit in self.visits.values() for take in visit.takes}
+
+    @cached_property
+    def _visit_counts(self) -> Counter[str]:
+        return Counter(visit.patient.uid for visit in self.visits.values() if visit.takes)
 
     @cached_property
     def _by_id(self) -> dict[str, list[Visit]]:

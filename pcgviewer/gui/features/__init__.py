@@ -16,6 +16,7 @@ FEATURES = (
     "call",
     "ecg",
     "exchange",
+    "follow_up",
     "listen",
     "marks",
     "measure",

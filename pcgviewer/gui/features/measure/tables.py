@@ -120,9 +120,8 @@ class Summary(QWidget):
             for cells in (self._titles, self.medians, self.spreads):
                 cells[key].setVisible(spread is not None)
             if spread:
-                half_range = quantity.format((spread.upper_quartile - spread.lower_quartile) / 2)
                 self.medians[key].setText(f"{quantity.format(spread.median)} {quantity.unit}".strip())
-                self.spreads[key].setText(f"varies by {half_range}")
+                self.spreads[key].setText(f"varies by {quantity.format(spread.half_range)}")
         count = sum(row.included for row in measurements.cycles)
         basis = f"Medians of {counted(count, 'cycle')}, and half the interquartile range. These are not normal values."
         self.basis.setText(basis if count else "No cycle to measure.")

@@ -1,0 +1,1 @@
+"""Two visits of a patient side by side, what changed between them, and the trend over all visits."""

@@ -21,8 +21,8 @@ def start(server, launch, folder):
         QApplication.processEvents()
         time.sleep(seconds)
 
-    def start(*features, **settings):
-        driver = launch(["listen", *features], {"listen/folder": str(folder), **settings})
+    def start(*features, research=False, **settings):
+        driver = launch(["listen", *features], {"listen/folder": str(folder), **settings}, research=research)
         driver.listen, driver.pause = driver.workspace.features["listen"], pause
         return driver
 

@@ -17,7 +17,7 @@ from pcgviewer.synth.murmur import MurmurSound
 @pytest.fixture
 def driver(launch, heart_file, monkeypatch):
     monkeypatch.setattr(Player, "_serve", lambda _: None)
-    driver = launch(["listen"])
+    driver = launch(["listen"], research=True)
     driver.open(heart_file(duration_s=6, murmurs=(MurmurSound(),), noise_db=-50))
     driver.listen = driver.workspace.features["listen"]
     driver.player = driver.listen.playback.player

@@ -102,7 +102,7 @@ def test_a_segment_and_any_other_trace_play_and_another_recording_stops_them(dri
 
 
 def test_each_of_patidars_traces_is_heard_alone(start, server, heart_file):
-    driver = start("methods", segmenter="tqwt", classifier="mfcc-svm")
+    driver = start("methods", segmenter="tqwt", classifier="mfcc-svm", research=True)
     driver.open(heart_file(murmurs=(MurmurSound(level_db=-6, pitch="high"),)))
     driver.press("V")
     driver.settle()

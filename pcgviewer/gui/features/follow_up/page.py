@@ -19,6 +19,7 @@ from pcgviewer.gui.features.follow_up.visit_heading import VisitHeading
 from pcgviewer.gui.widgets.controls import ElidedLabel, action_button, described, label, set_text
 from pcgviewer.measure.follow_up import LEVELS, RATE
 from pcgviewer.model.patient import Visit
+from pcgviewer.model.segmentation import State
 
 LOADING = "follow-up"
 SIDE_WIDTH_PX = 370
@@ -154,7 +155,7 @@ class FollowUpPage(QWidget):
             row.opened.connect(partial(self._open, row))
             self._row_column.insertWidget(place, row, 1)
         self._show_pairs()
-        murmurs = self.row.pair.murmur_phases if self.row else set()
+        murmurs = self.row.pair.murmur_phases if self.row else set[State]()
         self.table.choose(next((each for each, level in LEVELS.items() if level.phase in murmurs), RATE))
         if status:
             set_text(self.status, status)

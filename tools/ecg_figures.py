@@ -31,6 +31,7 @@ def main() -> None:
     parser.add_argument("data", type=Path)
     parser.add_argument("--segmenters", default=f"{DEFAULT_SEGMENTER},springer")
     parser.add_argument("--fold", type=int, help="score only this fold, for a model that was fitted on the others")
+    parser.add_argument("--xqrs", action="store_true", help="also compare our detector with the wfdb package's")
     arguments = parser.parse_args()
     cases = list(good_recordings(arguments.data, arguments.fold))
     usable = [case for case in cases if case[2].usable]
@@ -43,6 +44,8 @@ def main() -> None:
         print(f"S2 on an R peak is flagged in {title}: {sum(flags)} of {len(flags)}")
     strangers = [paired_r_peaks(one[0], ecg) for one, other in pairwise(usable) if (ecg := other[0].ecg)]
     print(f"The next recording's ECG is refused: {sum(not each.usable for each in strangers)} of {len(strangers)}")
+    if arguments.xqrs:
+        compare_detectors(cases)
     for name in filter(None, arguments.segmenters.split(",")):
         compare(name, cases)
 
@@ -55,6 +58,24 @@ def good_recordings(data: Path, fold: int | None) -> Iterator[Case]:
             recording = replace(recording, ecg=Trace(*soundfile.read(leads[example.record])))
             if reference and (r_peaks := r_peaks_of(recording)):
                 yield recording, reference, r_peaks
+
+
+def compare_detectors(cases: list[Case]) -> None:
+    from wfdb.processing import xqrs_detect
+
+    ours = theirs = 0
+    for recording, reference, r_peaks in cases:
+        assert recording.ecg
+        lead, rate_hz = recording.ecg.values - np.median(recording.ecg.values), recording.ecg.rate_hz
+        found = xqrs_detect(lead / (np.percentile(np.abs(lead), 99.5) or 1.0), rate_hz, verbose=False)
+        ours += _finds_the_beats(reference, r_peaks)
+        theirs += _finds_the_beats(reference, RPeaks(tuple(found / rate_hz)))
+    print(f"Over 90% of the beats, with under 10% too many: ours in {ours}, XQRS in {theirs}, of {len(cases)}")
+
+
+def _finds_the_beats(reference: Segmentation, r_peaks: RPeaks) -> bool:
+    near = _s1_near_a_peak(reference, r_peaks)
+    return bool(near.mean() > 0.9 and len(r_peaks.times_s) < 1.1 * len(near))
 
 
 def compare(segmenter: str, cases: list[Case]) -> None:

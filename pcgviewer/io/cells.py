@@ -75,13 +75,15 @@ def parse_time(cell: str, *, grouped: bool = False) -> Time | None:
     return None
 
 
-def groups_thousands(cells: Iterable[str]) -> bool:
-    """True for 740 beside 1,100: no time in the file could be a decimal with other than three places."""
+def groups_thousands(cells: Iterable[str], *, whole: bool = False) -> bool:
+    """True for 740 beside 1,100: no time in the file could be a decimal with other than three places.
+
+    Where the numbers are known to be ``whole``, as samples are, no 740 is needed.
+    """
     times = [cell for cell in cells if parse_time(cell)]
     bare = [cell for cell in times if cell.isdigit() and len(cell) <= 3]
-    return any(len(cell) == 3 for cell in bare) and len(bare) + sum(bool(_GROUPED.fullmatch(c)) for c in times) == len(
-        times
-    )
+    grouped = [cell for cell in times if _GROUPED.fullmatch(cell)]
+    return (whole or any(len(cell) == 3 for cell in bare)) and len(bare) + len(grouped) == len(times)
 
 
 def _fitness(sample: list[str], separator: str) -> int:

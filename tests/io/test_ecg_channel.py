@@ -29,6 +29,11 @@ def test_an_ecg_channel_is_found_and_read(tmp_path):
         with_ecg_channel(recording, 2)
 
 
+def test_an_unnamed_ecg_in_a_matrix_is_offered_too(tmp_path):
+    np.save(tmp_path / "two.npy", [HEART.samples, HEART.ecg.values])
+    assert obvious_ecg_channel(read_recording(tmp_path / "two.npy", 0, rate_hz=4000)) == 1
+
+
 @pytest.mark.parametrize("gain", [0, 1])
 def test_silence_or_a_second_microphone_is_not_offered(tmp_path, gain):
     assert obvious_ecg_channel(stereo(tmp_path, gain * HEART.samples)) is None

@@ -25,6 +25,7 @@ _LEFT_MM, _RIGHT_MM, _COLOUR_BAR_MM, _TICK_MM = 13.0, 4.0, 15.0, 0.8
 TOP_HZ, RANGE_DB = 800.0, 55.0
 _LINE_MM = 0.14
 _MARGIN_S = 0.5
+_LONG_BEAT_S = 1.5
 _TEXT = Style(7)
 
 
@@ -86,7 +87,10 @@ def _draw_ecg(row: _Row) -> None:
     assert row.figure.recording.ecg
     times_s, values = outline(row.figure.recording.ecg, *row.figure.span_s, row.columns)
     values = values - (np.median(values) if len(values) else 0)
-    values = values / (np.abs(values).max(initial=0) or 1.0)
+    # A lead often starts with a step, or has a burst, beside which the beats would be flat.
+    pieces = np.array_split(np.abs(values), max(1, int((row.figure.span_s[1] - row.figure.span_s[0]) / _LONG_BEAT_S)))
+    peaks = [float(piece.max(initial=0)) for piece in pieces]
+    values = np.clip(values / (min(max(peaks), 1.5 * float(np.median(peaks))) or 1.0), -1, 1)
     canvas = row.canvas(float(values.min(initial=0)) - 0.08, float(values.max(initial=0)) + 0.08)
     _draw_curve(row, canvas, times_s, values, "ECG (a.u.)")
 

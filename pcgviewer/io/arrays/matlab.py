@@ -11,6 +11,7 @@ import numpy as np
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.arrays import matlab_elements as mat
+from pcgviewer.io.arrays.captions import MAX_TEXT_LETTERS, captioned
 from pcgviewer.io.arrays.variables import MAX_ARRAY_BYTES, Variable, Variables, refuse_too_large, refuse_too_many
 from pcgviewer.io.reading import read_bytes
 
@@ -19,6 +20,7 @@ _MAX_NESTING = 8
 _NUMERIC_CLASSES = range(6, 16)
 _COMPLEX_OR_LOGICAL = 0x0A00
 _OBJECT_CLASSES = (3, 17)
+_UTF_16_TYPES = (4, 17)
 _VERSION_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 
 
@@ -62,9 +64,10 @@ class _Walk:
                 kind, data = next(mat.elements(memoryview(unpacked), self._order))
             if kind == mat.MATRIX:
                 found += self._matrix(data, None, 0)
-        if self._has_objects and not any(each.name and each.values.size > 1 for each in found):
+        found = captioned(each for each in found if each.name)
+        if self._has_objects and not any(each.values.size > 1 for each in found):
             raise PcgError(f"{self._file_name} holds a table or another object. Save its columns as plain arrays.")
-        return [each for each in found if each.name]
+        return found
 
     def _matrix(self, data: memoryview, name: str | None, depth: int) -> Iterator[Variable]:
         self._seen += 1
@@ -85,6 +88,11 @@ class _Walk:
         if array_class in _NUMERIC_CLASSES and not flags & _COMPLEX_OR_LOGICAL:
             ((kind, numbers),) = islice(parts, 1)
             yield Variable(name, np.frombuffer(numbers, self._order + mat.NUMBER_TYPES[kind]).reshape(shape, order="F"))
+        elif array_class == mat.CHAR_CLASS and math.prod(shape) <= MAX_TEXT_LETTERS:
+            for kind, letters in islice(parts, 1):
+                encoding = {"<": "utf-16-le", ">": "utf-16-be"}[self._order] if kind in _UTF_16_TYPES else "utf-8"
+                text = bytes(letters[: 4 * MAX_TEXT_LETTERS]).decode(encoding, errors="replace")
+                yield Variable(name, np.array([text[row :: shape[0]] for row in range(shape[0])]))
         elif array_class == mat.CELL_CLASS:
             for number, (_, cell) in enumerate(parts, start=1):
                 yield from self._matrix(cell, f"{name}{{{number}}}" if math.prod(shape) > 1 else name, depth + 1)

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.arrays.captions import MAX_TEXT_LETTERS, captioned
 from pcgviewer.io.arrays.variables import MAX_ARRAY_BYTES, Variable, Variables, refuse_too_large, refuse_too_many
 from pcgviewer.io.reading import read_bytes
 
@@ -32,9 +33,9 @@ def read_numpy(path: Path) -> Variables:
     try:
         members = [("", content)] if content.startswith(NPY_MAGIC) else _members(content, path.name)
         arrays = [(name, _array(member)) for name, member in members]
+        found = captioned(each for name, array in arrays if array is not None for each in _variables(name, array))
     except _DAMAGE as error:
         raise PcgError(f"{path.name} is damaged or cut short: its arrays cannot be read.") from error
-    found = [each for name, array in arrays if array is not None for each in _variables(name, array)]
     if any(array is None for _, array in arrays) and not any(each.values.size > 1 for each in found):
         raise PcgError(
             f"{path.name} holds Python objects, which are not loaded because they could run code. "
@@ -75,3 +76,9 @@ def _variables(name: str, array: NDArray[Any]) -> Iterator[Variable]:
         yield from _variables(f"{name}.{field}" if name else field, array[field])
     if array.dtype.kind in "iuf" and array.size:
         yield Variable(name or "array", array)
+    elif array.dtype.kind in "SU" and 0 < array.nbytes <= 4 * MAX_TEXT_LETTERS:
+        # Decoded here, since NumPy does not check that what a file calls a letter is one.
+        encoding = {"S": "latin-1", "U": "utf-32-be" if array.dtype.byteorder == ">" else "utf-32-le"}[array.dtype.kind]
+        content, size = array.tobytes(), array.dtype.itemsize
+        texts = [content[at : at + size].decode(encoding, errors="replace") for at in range(0, len(content), size)]
+        yield Variable(name, np.array(texts))

@@ -29,6 +29,7 @@ MAX_TITLE_LINES = 200
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _COMMENT_STARTS = ("#", "%", "//", "```")
 _PROBED_LINES = 300
+_PROBED_VALUES = 100_000
 _CHUNK_LETTERS = 2**20
 _LONGEST_LINE = 4096
 _MAX_UNREADABLE_ROWS = 10_000
@@ -77,6 +78,8 @@ def parse_text_table(text: str, name: str, progress: Progress = no_progress) -> 
     if not usable.all():
         table, lines_kept = table[usable], lines_kept[usable]
     columns = [Variable(title, table[:, index], lines_kept) for index, title in enumerate(names)]
+    for column in columns:
+        _refuse_thousands_marks(column, name)
     return Variables([*columns, *_rate_column(columns), *_statements(above)], in_one_table=True)
 
 
@@ -171,6 +174,11 @@ def _column_names(above: Sequence[str], layout: _Layout) -> list[str]:
     names: list[str] = []
     units: list[str] = []
     for line in reversed(above):
+        if line.startswith("ChannelTitle="):  # LabChart, whose first column is the time
+            names = ["time", *_cells(line, layout.separator)[1:]][-layout.width :]
+            break
+        if re.match(r"\w+=\t", line):
+            continue
         listed = _NAMES_STATEMENT.fullmatch(line)
         line = listed[1] if listed else line.lstrip("#%/ ") if line.startswith(_COMMENT_STARTS) else line
         cuts = [_cells(line, layout.separator), re.findall(r"[^\s,;]+(?: ?[(\[][^)\]]*[)\]])?", line)]
@@ -179,8 +187,11 @@ def _column_names(above: Sequence[str], layout: _Layout) -> list[str]:
             continue
         if not listed and (any(_statements([line])) or not re.search(r"[^\W\d]", line)):
             continue
+        if line != above[0] and any(_is_number(cells[i]) for i in layout.numeric):
+            continue  # a first row with a faulty cell
         if not units and all(
-            re.fullmatch(r"[(\[]?(?:[mµu]?[sv]|sec|seconds|a\.?u\.?|pa|)[)\]]?", c, re.I) for c in cells
+            re.fullmatch(r"[(\[]?(?:[mµu]?[sv]|sec|seconds|a\.?u\.?|pa|nu|adu|counts?|-|)[)\]]?", c, re.I)
+            for c in cells
         ):
             units = cells
             continue
@@ -190,9 +201,27 @@ def _column_names(above: Sequence[str], layout: _Layout) -> list[str]:
     return [titles[i] if i < len(titles) and titles[i] else f"{UNNAMED_COLUMN}{i + 1}" for i in layout.numeric]
 
 
+def _is_number(cell: str) -> bool:
+    value = _number(cell)
+    return value is not None and not math.isnan(value)
+
+
+def _refuse_thousands_marks(column: Variable, name: str) -> None:
+    """740 beside 1,100 would be read as 740 beside 1.1. Decimals of three places are hardly ever whole."""
+    values = np.abs(column.values[:_PROBED_VALUES])
+    values = values[values < np.inf]
+    fractional = values[values % 1 > 0]
+    hundreds = np.count_nonzero((values % 1 == 0) & (values >= 100))
+    if len(fractional) and values.max() < 1000 and fractional.min() > 1 and hundreds > max(10, len(values) / 20):
+        has_three_places = np.abs(100 * fractional - np.round(100 * fractional)).max() > 0.05
+        if has_three_places and not rises(column.values):
+            raise PcgError(f"The numbers in {name} seem to have thousands separators. Save it again without them.")
+
+
 def _statements(above: Sequence[str]) -> Iterator[Variable]:
     """Rates such as ``# Sampling Rate (Hz):= 2000.00``, ``fs=4 kHz`` or ``Recorded at 4000 Hz``."""
     for line in above:
+        line = f"fs={alone[1]}" if (alone := re.fullmatch(r"\W*([0-9][0-9.,]* ?k?hz)\W*", line, re.I)) else line
         for name, number, unit in _STATEMENT.findall(line[:1000]):
             number = number.rstrip(".,")
             time = parse_time(number, grouped=bool(re.fullmatch(r"\d+,\d{3}", number)) and unit.lower() != "khz")

@@ -14,7 +14,7 @@ from pcgviewer.io.labels.words import folded, understand
 SAMPLED_LINES = 200
 # In the order in which a name is tested: "End time" is an end, a bare "Time" a start, and "Cycle start" no counter.
 _NAMES = {
-    "confidence": "confidence conf probability prob proba score certainty posterior",
+    "confidence": "confidence conf probability prob proba p score certainty posterior",
     "end": "end stop offset finish to tmax xmax fin ende fim fine",
     "length": "duration length dur duree dauer duracion duracao",
     "start": "start begin beginning onset from tmin xmin debut anfang beginn inicio inizio time",

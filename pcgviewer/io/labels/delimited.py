@@ -52,7 +52,7 @@ def parse_delimited(text: str, name: str, options: ReadOptions) -> Labels:
         is_row = line is not header or not any(map(role_of, line.cells))
         if is_row and isinstance(understand(line.cell(columns.label), words)[0], State) and len(line.cells) > 1:
             body.insert(0, line)
-    rows, unit = _rows(body, columns, faults)
+    rows, unit = _rows(body, columns, faults, options.unit)
     by_line = {row.line: row for row in rows}
     if tier_columns := columns_of_tiers(header, columns):
         tiers = [Tier(header.cell(column), _labelled_by(column, body, by_line)) for column in tier_columns]
@@ -148,9 +148,10 @@ def _first_row(lines: Sequence[Line], words: Mapping[str, Meaning]) -> int | Non
     return next(labelled, timed[0] if len(timed) > max(3, len(lines) / 2) else None)
 
 
-def _rows(body: Sequence[Line], columns: Columns, faults: Faults) -> tuple[list[Row], Unit | None]:
+def _rows(body: Sequence[Line], columns: Columns, faults: Faults, stated: Unit | None) -> tuple[list[Row], Unit | None]:
     second = next(column for column in (columns.end, columns.length, columns.start) if column is not None)
-    grouped = groups_thousands(line.cell(column) for line in body for column in (columns.start, second))
+    times = [line.cell(column) for line in body for column in (columns.start, second)]
+    grouped = groups_thousands(times, whole=(stated or columns.units[0]) == "samples")
     rows = []
     units: dict[Unit, int] = {}
     for line in body:

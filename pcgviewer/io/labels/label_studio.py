@@ -65,7 +65,7 @@ def _table_rows(text: str) -> Iterator[Json]:
     captions = [caption.strip().lower() for caption in next(csv.reader([header], delimiter=separator), [])]
     body = io.StringIO("".join(lines[0 if at is None else at + 1 :]))
     for cells in csv.reader(body, delimiter=separator, skipinitialspace=True):
-        values = [json.loads(cell) if re.match(r'\[\s*\{\s*"', cell) else cell.strip() for cell in cells]
+        values = [json.loads(cell) if re.match(r'\s*\[\s*\{\s*"', cell) else cell.strip() for cell in cells]
         if sum(map(bool, values)) > 1 or any(isinstance(value, list) for value in values):
             yield {(captions[i] if i < len(captions) else str(i)): value for i, value in enumerate(values)}
 

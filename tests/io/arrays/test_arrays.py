@@ -53,6 +53,12 @@ VARIABLES = {
     "times": ({"t": TIMES, "x": PCG, "states": STATES, "assigned": STATES}, False),
     "period": ({"x": PCG, "dt": 1 / RATE_HZ}, False),
     "matrix with times": ({"data": np.c_[TIMES, NOISE, PCG]}, False),
+    "biopac": ({"data": np.c_[ECG, PCG], "labels": ["ECG100C", "Sounds "], "isi": 0.5, "isi_units": "ms"}, True),
+    "listed names": (
+        {"data": np.array([PCG, NOISE, ECG]), "ch_names": ["PCG", "Resp", "Lead II"], "fs": RATE_HZ},
+        True,
+    ),
+    "rate as text": ({"x": PCG, "SamplingFrequency": "2 kHz", "id": "4000"}, False),
     "matrix of rows": ({"data": np.array([NOISE, PCG]), "fs": RATE_HZ}, False),
 }
 
@@ -136,6 +142,9 @@ TEXTS = {
     "audacity": "a.txt 1 channel\nSample Rate: 2000 Hz. Sample values on linear scale.\n\n" + rows("{}", PCG),
     "numbered": "Sample rate,2000\nsample,value\n" + rows("{},{}", range(len(PCG)), PCG),
     "rate column": "pcg,fs\n" + rows("{},2000", PCG),
+    "labchart": "Interval=\t0.0005 s\nChannelTitle=\tPCG\nRange=\t2.000 V\n" + rows("{:.4f}\t{}", TIMES, PCG),
+    "bare rate": "# 2000 Hz\n" + rows("{}", PCG),
+    "faulty first row": "time,PCG\n#REF!,0.1\n" + rows("{:.4f},{}", TIMES, PCG),
     "one row": "% fs: 2000\n" + ",".join(map(str, PCG)),
 }
 
@@ -145,6 +154,17 @@ def test_text_as_programs_write_it(tmp_path, case):
     (tmp_path / "a.csv").write_text(TEXTS[case], "utf-16" if case == "milliseconds" else "utf-8", newline="\r\n")
     assert_is_the_heart(read_recording(tmp_path / "a.csv"))
     assert search([tmp_path]).recordings == [tmp_path / "a.csv"]
+
+
+def test_a_row_of_units_does_not_take_the_place_of_the_names(tmp_path):
+    (tmp_path / "a.csv").write_text("time,ECG,PCG\ns,-,-\n" + rows("{},{},{}", TIMES, ECG, PCG))
+    assert_is_the_heart(read_recording(tmp_path / "a.csv"), ecg=True)
+
+
+def test_thousands_separators_are_not_read_as_decimal_commas(tmp_path):
+    (tmp_path / "a.tsv").write_text("time\tPCG\n" + rows("{}\t{:,.0f}", TIMES, 30_000 * PCG))
+    with pytest.raises(PcgError, match="thousands separators"):
+        read_recording(tmp_path / "a.tsv")
 
 
 def test_columns_are_told_by_their_names_or_asked_about(tmp_path):
@@ -212,7 +232,7 @@ def test_a_folder_search_takes_no_labels_or_results_for_a_signal_and_says_what_i
 
 
 def small_files():
-    variables = {"pcg": np.float32(PCG[:120]), "fs": RATE_HZ}
+    variables = {"pcg": np.float32(PCG[:120]), "fs": RATE_HZ, "names": ["ECG", "PCG"]}
     for name, options in {"4": {"format": "4"}, "5": {}, "7": {"do_compression": True}}.items():
         content = io.BytesIO()
         nested = {"s": {"c": np.array([PCG[:3], "x"], object)}} if name != "4" else {}

@@ -175,6 +175,8 @@ def test_points_in_samples_are_asked_about(read):
     with pytest.raises(WhichUnit):
         read("cycle,sound,location\n" + lines("{c},{w},{M}"))
     assert rows(read("cycle,sound,location\n" + lines("{c},{w},{M}"), unit="samples", rate_hz=1000)) == SOUNDS
+    grouped = read("sound;location\nS1;4,000\nS2;5,200\n", unit="samples", rate_hz=4000)
+    assert [each.centre_s for each in grouped.labelled] == pytest.approx([1.0, 1.3])
 
 
 @pytest.mark.parametrize("name", ["studio.json", "studio.csv", "file names.csv", "uncaptioned stems.csv", "stems.csv"])

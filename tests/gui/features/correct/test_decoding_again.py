@@ -19,7 +19,7 @@ SWAPPED = np.array([0, 3, 4, 1, 2, 5])
 @pytest.fixture
 def circor(launch, data, tmp_path):
     def start(record):
-        window = launch(["second_opinion"])
+        window = launch(["second_opinion"], research=True)
         shutil.copy(data / "circor" / f"{record}.tsv", tmp_path)
         window.open(Path(shutil.copy(data / "circor" / f"{record}.flac", tmp_path)))
         return window, read_labels(tmp_path / f"{record}.tsv").segmentation(window.document.recording.duration_s)

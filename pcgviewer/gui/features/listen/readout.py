@@ -60,7 +60,10 @@ class SignalReadout(QWidget):
             return "Too loud", "danger", "Hold the chestpiece still, or lower the input's level in the sound settings."
         if analyser and analyser.fault:
             return "Not analysed", "warning", analyser.fault
-        return _LIGHTS[self._session.reading.quality]
+        reading = self._session.reading
+        if reading.quality == "good" and reading.warnings:
+            return "Altered sound", "warning", "The contact is good. See the warning above the plots."
+        return _LIGHTS[reading.quality]
 
 
 class VerdictReadout(QWidget):
@@ -95,11 +98,11 @@ class VerdictReadout(QWidget):
 
 def _words(verdict: Verdict) -> tuple[str, Tone, str]:
     """Never green: a few seconds that nobody has checked are no reassurance."""
-    tone = verdict_tone(verdict)
-    lines = [line for line in words.finding_lines(verdict) if line != words.headline(verdict)]
+    tone, headline = verdict_tone(verdict), words.headline(verdict)
+    lines = [line.removeprefix(f"{headline}, ") for line in words.finding_lines(verdict) if line != headline]
     warnings = [line for line in words.warnings(verdict) if line not in words.SIGNAL_WARNINGS.values()]  # shown above
     detail = words.sentences(*warnings, *lines, words.caveat(verdict))
-    return words.headline(verdict), "" if tone == "good" else tone, detail
+    return headline, "" if tone == "good" else tone, detail
 
 
 def _lines(count: int) -> QLabel:

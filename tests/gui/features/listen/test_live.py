@@ -1,5 +1,7 @@
 """The live page with real keys and clicks, on a stethoscope that the sound server provides."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import soundfile
@@ -9,10 +11,14 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QComboBox, QLineEdit
 
 import pcgviewer
+from pcgviewer import wording
 from pcgviewer.audio.growing_wav import GrowingWav
 from pcgviewer.audio.messages import Source
 from pcgviewer.audio.recovery import Note, interrupted_recordings
 from pcgviewer.dsp.resample import resample
+from pcgviewer.gui.features.listen.exam_prompt import WHERE_TO_SWITCH_OFF
+from pcgviewer.methods.protocols import SoundReport
+from pcgviewer.methods.registry import EngineChoice, load_engine
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.murmur import MurmurSound
 from tests.gui.features.listen.hands import banner_button, click, go_live, listen_for
@@ -140,6 +146,22 @@ def test_blind_mode_hides_the_provisional_verdict(start):
     driver = start("call", **{"review/blind": True})
     driver.press("Ctrl+L")
     assert driver.listen.live.page.verdict.headline.text() == "Hidden"
+
+
+def test_a_signal_warning_is_shown_with_what_to_switch_off(start, server, heart_file, monkeypatch):
+    class GainControlled:
+        def check(self, recording, cycles):
+            return SoundReport(True, ("gain control",))
+
+    monkeypatch.setattr(EngineChoice, "load", lambda *_: replace(load_engine(), sound_check=GainControlled()))
+    driver = go_live(start())
+    strip = driver.page.warnings
+    assert not strip.isVisible()
+    server.play(heart_file(duration_s=40, heart_rate_bpm=130))
+    driver.wait(strip.isVisible)
+    assert strip.words.text().splitlines() == [wording.SIGNAL_WARNINGS["gain control"], WHERE_TO_SWITCH_OFF]
+    assert driver.page.verdict.headline.text() != "No abnormal sound detected"
+    assert "Good signal" not in driver.page.signal.light.text()
 
 
 def test_the_next_start_offers_a_recording_that_was_cut_short_and_shows_its_gaps(start, tmp_path):

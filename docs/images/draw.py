@@ -13,11 +13,12 @@ import numpy as np
 import soundfile
 
 from pcgviewer.dsp.resample import resample
-from pcgviewer.gui.core.export_scope import case_loader
 from pcgviewer.gui.report.pages import write_report
 from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
 from pcgviewer.io.demo import DEMO, write_demo
+from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER
 from pcgviewer.model import edits
+from pcgviewer.model.call import change_call
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
@@ -25,6 +26,7 @@ from pcgviewer.synth.murmur import MurmurSound
 from tests.benchmarks.window_rig import private_folder, show_window
 from tests.gui.conftest import Driver
 from tests.sound_server import RATE_HZ, running
+from tests.visit_rig import Rig
 
 HERE = Path(__file__).resolve().parent
 SIZE = (1366, 820)
@@ -140,12 +142,13 @@ def follow_up(driver, folder):
 
 
 def report(driver, folder):
-    driver.open(path := write_demo(folder)[0])
-    mark_the_murmur(driver, 3)
-    driver.trigger("worklist.sign_off")
-    write_report([path], case_loader(driver.workspace), folder / "report.pdf", "A4")
-    upper_part = ["-r", "120", "-H", "1080"]
-    subprocess.run(["pdftoppm", "-png", "-singlefile", *upper_part, folder / "report.pdf", HERE / "report"], check=True)
+    write_clinic(folder)
+    rig = Rig(paths := sorted(folder.glob("demo-2_*.wav")), methods=(DEFAULT_SEGMENTER, DEFAULT_CLASSIFIER))
+    rig.describe(paths[0], date="2024-03-01", history="Murmur heard at a sports check. No symptoms.")
+    rig.edit(folder / "demo-2_MV.wav", partial(change_call, phase="systolic", timing="holo", levine_grade=3))
+    rig.sign(paths[0], diagnosis="Suspected mitral regurgitation")
+    write_report(rig.visits(), folder / "report.pdf", "A4", "Example clinic")
+    subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "100", folder / "report.pdf", HERE / "report"], check=True)
     print("report.png", flush=True)
 
 

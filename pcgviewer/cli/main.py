@@ -14,7 +14,7 @@ from pcgviewer.errors import PcgError, UsageError
 COMMANDS = {
     "analyze": "segment and classify recordings, with no window",
     "convert": "convert a label file to another format",
-    "report": "write a PDF report",
+    "report": "write a PDF report, or a table of visits or of marks",
     "devices": "list the audio inputs and outputs",
     "record": "record from a stethoscope",
     "train": "fit a classifier or a segmenter to labelled recordings",

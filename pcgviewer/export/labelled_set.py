@@ -5,7 +5,7 @@ import re
 import secrets
 import shutil
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import count
@@ -15,15 +15,20 @@ from pcgviewer.errors import PcgError
 from pcgviewer.export.cells import yes_or_no
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.export.reviews import SavedReviews
+from pcgviewer.export.visit_cases import visits_holding
 from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.circor_tsv import format_tsv
 from pcgviewer.io.sound_export import write_flac
 from pcgviewer.io.table import write_csv
 from pcgviewer.model.impossible import export_warnings
-from pcgviewer.model.recording import Recording, patient_and_site
+from pcgviewer.model.names import patient_key
+from pcgviewer.model.patient import Visit, VisitKey
+from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.worklist.records import Records
+from pcgviewer.worklist.visit_names import unique_names
 
 FOLDS = 5
 LABEL_COLUMNS = (
@@ -57,8 +62,14 @@ def write_labelled_set(
     signed_off_only: bool = True,
     progress: Progress = no_progress,
 ) -> Exported:
-    """``out`` must be new or empty, and is filled completely or not at all. Only the person's calls become labels."""
-    saved, names = SavedReviews(), _Names(anonymous)
+    """``out`` must be new or empty, and is filled completely or not at all. Only the person's calls become labels.
+
+    A recording that is set aside is left out.
+    """
+    clinic = Records(paths).clinic
+    visits = {take.path: visit for visit in visits_holding(clinic, paths) for take in visit.counted}
+    paths = [path for path in paths if path in visits]
+    saved, names = SavedReviews(), _Names(anonymous, visits)
     faults: list[str] = []
 
     def read(path: Path, report: Progress) -> tuple[Path, Review, Recording] | None:
@@ -83,28 +94,32 @@ def write_labelled_set(
 
 
 class _Names:
-    """One ID in two folders is two patients, as in the worklist, but one group: they may be the same person."""
+    """Each visit is a patient of the set. Visits with one ID are one group: they may be the same person."""
 
-    def __init__(self, anonymous: bool) -> None:
-        self._anonymous = anonymous
-        self._patients: dict[tuple[Path, str], str] = {}
+    def __init__(self, anonymous: bool, visits: Mapping[Path, Visit]) -> None:
+        self._anonymous, self._visits = anonymous, visits
+        self._visit_names = unique_names(visits.values())
+        self._patients: dict[VisitKey, str] = {}
         self._groups: dict[str, str] = {}
         self._taken: defaultdict[str, set[str]] = defaultdict(set)
 
     def give(self, path: Path, review: Review) -> _Item:
-        stem = _UNSAFE_IN_A_NAME.sub("_", path.stem)
-        original = patient_and_site(stem)[0]
-        if (path.parent, original) not in self._patients:
+        visit = self._visits[path]
+        stem, known, name = (
+            _UNSAFE_IN_A_NAME.sub("_", text) for text in (path.stem, visit.patient.id, self._visit_names[visit.key])
+        )
+        if visit.key not in self._patients:
             # Random, not a digest: a digest of a short ID is undone by trying every ID.
-            wanted = f"p{secrets.token_hex(4)}" if self._anonymous else original
-            self._patients[path.parent, original] = self._free("patients", wanted, "~")
-        patient = self._patients[path.parent, original]
+            wanted = f"p{secrets.token_hex(4)}" if self._anonymous else name
+            self._patients[visit.key] = self._free("patients", wanted, "~")
+        patient = self._patients[visit.key]
         if self._anonymous:
             stem = f"{patient}_{review.site}" if review.site else patient
-        else:
-            stem = patient + stem.removeprefix(original)
+        elif prefix := next((each for each in (name, known) if stem.startswith(each)), ""):
+            stem = patient + stem.removeprefix(prefix)
         record = self._free("records", stem, "_" if review.site else "~")
-        return _Item(record, patient, self._groups.setdefault(original, patient), review)
+        group = self._groups.setdefault(patient_key(visit.patient.id) or visit.patient.uid, patient)
+        return _Item(record, patient, group, review)
 
     def _free(self, kind: str, name: str, joint: str) -> str:
         """Names that differ only in case are one file on Windows and macOS."""

@@ -8,16 +8,21 @@ from pcgviewer.export.case import Case
 from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.export.cycle_table import CYCLE_COLUMNS, cycle_rows
 from pcgviewer.export.results import Exported, each_result
+from pcgviewer.export.summary import Result, Visits, summary_row
+from pcgviewer.export.visit_table import FINDING_COLUMNS, finding_columns
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.cycles import QUANTITIES, measure
 from pcgviewer.model.impossible import export_warnings
-from pcgviewer.model.recording import patient_and_site
+from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.model.verdict import Verdict
+from pcgviewer.wording import heard_murmur
 
 _NAMES = ("record", "patient", "site")
 _KEYS = tuple(quantity.key for quantity in QUANTITIES)
 _CALL = ("murmur", "phase", "timing", "shape", "pitch", "quality", "levine_grade", "outcome", "diagnosis", "comment")
 _MACHINE = ("murmur", "murmur_probability", "outcome", "abnormal_probability")
+_NAMED_BY_MACHINE = ("extra_sounds", "s2_split_ms", "rhythm", "grade", "signal")
 
 RECORDING_COLUMNS = (
     *_NAMES,
@@ -32,6 +37,8 @@ RECORDING_COLUMNS = (
     *(f"machine_{name}" for name in _MACHINE),
     "machine_model",
     "path",
+    *("posture", "visit_date", "set_aside", "murmurs", *FINDING_COLUMNS),
+    *(f"machine_{name}" for name in _NAMED_BY_MACHINE),
 )
 
 
@@ -46,12 +53,15 @@ def write_measurements(
     faults: list[str] = []
     warnings: list[str] = []
     rows: list[dict[str, object]] = []
+    visits = Visits({path: path.stem for path in paths})
     for case in each_result(paths, load, progress, faults):
-        names = {"record": case.path.stem, "patient": patient_and_site(case.path.stem)[0], "site": case.recording.site}
+        result = visits.placed(Result(case.path, case.path.stem, case.verdict or Verdict()))
+        site = SiteFindings(result.take, case.review, case.verdict)
+        names = {"record": result.record, "patient": result.patient, "site": site.site}
         own = (
             cycle_rows(case.recording, case.analysis, with_evidence=bool(case.verdict))
             if by_cycle
-            else [_recording_row(case)]
+            else [_recording_row(case) | _findings_row(result, site)]
         )
         rows += [names | row | {"path": str(case.path)} for row in own]
         warnings += export_warnings(case.review, case.path.name)
@@ -59,6 +69,16 @@ def write_measurements(
         raise PcgError(faults[0])
     write_csv(out, CYCLE_COLUMNS if by_cycle else RECORDING_COLUMNS, rows)
     return Exported(len(paths) - len(faults), (*faults, *warnings))
+
+
+def _findings_row(result: Result, site: SiteFindings) -> dict[str, object]:
+    summary = summary_row(result)
+    return {
+        **{name: summary[name] for name in ("posture", "visit_date", "set_aside")},
+        "murmurs": ". ".join(map(heard_murmur, site.murmurs)),
+        **finding_columns([site]),
+        **{f"machine_{name}": summary[name] for name in _NAMED_BY_MACHINE},
+    }
 
 
 def _recording_row(case: Case) -> dict[str, object]:

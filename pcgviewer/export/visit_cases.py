@@ -52,8 +52,9 @@ def visits_holding(clinic: Clinic, paths: Sequence[Path]) -> list[Visit]:
 def read_visit(
     visit: Visit, reviewer: str, load: Loader, progress: Progress, asked: Collection[Path] | None = None
 ) -> VisitCases:
-    """``asked`` is by default every recording that counts."""
-    asked = {take.path for take in visit.counted} if asked is None else asked
+    """``asked`` is by default every recording that counts. One that is set aside is read only if no other is."""
+    counted = {take.path for take in visit.counted}
+    asked = counted if asked is None else {path for path in counted if path in asked} or asked
     takes = [take for take in visit.takes if take.path in asked or not take.set_aside]
     sites, cases = [], {}
     for done, take in enumerate(takes):
@@ -68,6 +69,15 @@ def read_visit(
             cases[take.path] = case
     conclusion = standing_conclusion(visit, reviewer, sites)
     return VisitCases(visit, conclusion, tuple(site for site in sites if site.take.path in asked), cases)
+
+
+def read_visits(
+    clinic: Clinic, paths: Sequence[Path], reviewer: Callable[[Visit], str], load: Loader, progress: Progress
+) -> Iterator[VisitCases]:
+    """One at a time, so that a folder's recordings are never all in memory."""
+    asked = set(paths)
+    for visit, report in each_visit(visits_holding(clinic, paths), progress):
+        yield read_visit(visit, reviewer(visit), load, report, asked)
 
 
 def each_visit(visits: Sequence[Visit], progress: Progress) -> Iterator[tuple[Visit, Progress]]:

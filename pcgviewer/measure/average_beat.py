@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from pcgviewer.dsp.display import background_db
 from pcgviewer.measure.band import HIGH_HZ, RATE_HZ, heart_band
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import State
@@ -19,6 +20,7 @@ ENVELOPE_WINDOW_S = 0.024
 SPECTRUM_WINDOW_S = 0.048
 SPECTRUM_POINTS = 256
 FLOOR_DB = -100.0
+MIN_SPAN_DB = 20.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +88,12 @@ def average_beat(
         cycle_count=len(included),
         peak_rms=float(peak / np.linalg.norm(_window(ENVELOPE_WINDOW_S))),
     )
+
+
+def over_background(beat: AverageBeat) -> Floats:
+    """The spectrogram from 0 to 1, each frequency against its own background, so that high pitches are not blank."""
+    floors_db, span_db = background_db(beat.spectrogram_db.T, 0.0, MIN_SPAN_DB)
+    return np.asarray(np.clip((beat.spectrogram_db - floors_db[:, None]) / span_db, 0, 1))
 
 
 def _window(length_s: float) -> Floats:

@@ -20,8 +20,8 @@ LOWEST_LEVEL_DB = -60.0
 # With fewer beats, quartiles say nothing of how much the beats vary.
 MIN_BEATS_FOR_A_SPREAD = 5
 # Boundaries lie on frames of 10 or 20 ms, so steady beats can differ by a frame with no spread at all.
-LEAST_CHANGES = {"bpm": 5.0, "ms": 20.0, "dB": 3.0}
-LEAST_SPLIT_CHANGE_MS = 10.0
+MIN_CHANGES = {"bpm": 5.0, "ms": 20.0, "dB": 3.0}
+MIN_SPLIT_CHANGE_MS = 10.0
 SILENCE_DB = -160.0
 
 
@@ -97,7 +97,7 @@ def change(earlier: SiteMeasures, later: SiteMeasures, quantity: Quantity) -> Ch
         return None
     difference = round(after.median, quantity.decimals) - round(before.median, quantity.decimals)
     apart = before.upper_quartile < after.lower_quartile or after.upper_quartile < before.lower_quartile
-    large = abs(difference) >= (LEAST_SPLIT_CHANGE_MS if quantity is SPLIT else LEAST_CHANGES[quantity.unit])
+    large = abs(difference) >= (MIN_SPLIT_CHANGE_MS if quantity is SPLIT else MIN_CHANGES[quantity.unit])
     return Change(difference, apart and large and min(before.count, after.count) >= MIN_BEATS_FOR_A_SPREAD)
 
 

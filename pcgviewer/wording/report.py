@@ -1,15 +1,28 @@
 """What is said of one site, and of a conclusion, to a reader who does not have the window before them."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from pcgviewer.model.murmurs import MURMUR_PHASES
+from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.site_findings import SiteFindings
-from pcgviewer.model.verdict import Finding
-from pcgviewer.wording.plain import capitalised
-from pcgviewer.wording.verdict import call_words, finding_title, headline
-from pcgviewer.wording.visit import heard_murmur, sound_name
+from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, Finding, Rhythm, Verdict
+from pcgviewer.wording.plain import capitalised, sentence, sentences
+from pcgviewer.wording.verdict import (
+    SIGNAL_WARNINGS,
+    call_words,
+    finding_name,
+    finding_title,
+    headline,
+    machine_patient_words,
+)
+from pcgviewer.wording.visit import heard_murmur, places, recordings_at, sound_name
 
+HIDDEN_FROM_THE_REPORT = "Hidden: blind mode is on, and the reviewer has not given every call."
+# The other rhythms are findings, and are told as those are.
+UNNAMED_RHYTHMS: dict[Rhythm | None, str] = {"regular": "Regular rhythm", "unknown": "Rhythm unclear"}
 DECISIONS = {True: "accepted", False: "rejected", None: "not confirmed"}
 
 
@@ -24,6 +37,14 @@ def own_site_words(site: SiteFindings) -> str:
     # Beside a named finding, "no abnormal sound" would read as a denial of it.
     call = "" if murmurs else call_words(replace(site.call, outcome=None) if sounds else site.call)
     return ". ".join(filter(None, (*murmurs, *sounds, call)))
+
+
+def own_judgement(site: SiteFindings) -> str:
+    """The person's outcome, where ``own_site_words`` names a finding in its place."""
+    if not site.murmurs and not site.sounds:
+        return ""
+    normal = "Judged innocent" if site.murmurs else "Judged normal"
+    return {"normal": normal, "abnormal": "Judged abnormal", "unsure": "Outcome unsure", None: ""}[site.call.outcome]
 
 
 def decided_finding(site: SiteFindings, finding: Finding, segmentation: Segmentation | None = None) -> str:
@@ -43,3 +64,55 @@ def machine_site_words(site: SiteFindings, segmentation: Segmentation | None = N
         if len(lines) > 1 and site.verdict.outcome == "normal" and lines[0].startswith("No abnormal"):
             lines[0] = "No murmur"
     return ". ".join(lines)
+
+
+def machine_visit_words(sites: Sequence[SiteFindings]) -> str:
+    """Each named finding once, with where it was accepted, rejected or left open. Then the rhythm, if it is regular."""
+    if any(site.verdict is None and not site.error for site in sites):
+        return HIDDEN_FROM_THE_REPORT
+    found: dict[str, dict[str, list[SiteFindings]]] = {}
+    for site in sites:
+        for finding in site.proposed:
+            assert site.verdict
+            decision = site.decision(finding)
+            said = "found" if decision is None and finding not in site.undecided else DECISIONS[decision]
+            name = finding_name(finding, replace(site.verdict, s2_split_ms=None))
+            found.setdefault(name, {}).setdefault(said, []).append(site)
+    lines = [
+        f"{name}: " + "; ".join(f"{said} {_where(having, sites)}".strip() for said, having in decisions.items())
+        for name, decisions in found.items()
+    ]
+    verdicts = [site.verdict or Verdict.unknown(site.error) for site in sites]
+    if not any(finding.kind in MURMUR_PHASES for site in sites for finding in site.proposed):
+        overall = patient_verdict(verdicts)
+        lines.insert(0, machine_patient_words(replace(overall, outcome=None) if lines else overall))
+    regular = {verdict.rhythm for verdict in verdicts} - {None, "unknown"} == {"regular"}
+    return sentences(*lines, UNNAMED_RHYTHMS["regular"] * regular)
+
+
+def sound_quality_words(sites: Sequence[SiteFindings]) -> str:
+    """What limits the recordings. Their reader cannot record again, so the remedies are left out."""
+    found: dict[str, list[SiteFindings]] = {}
+    verdicts = [(site, site.verdict) for site in sites if site.verdict]
+    for site, verdict in verdicts:
+        faults = [SIGNAL_WARNINGS[warning].partition(".")[0] for warning in verdict.signal]
+        faults += ["Most beats are unclear"] * verdict.doubtful
+        if verdict.murmur == "unknown" and not faults:
+            faults.append(f"No automatic verdict ({verdict.reason})" if verdict.reason else "No automatic verdict")
+        for fault in faults:
+            found.setdefault(fault, []).append(site)
+    lines = [sentence(f"{fault} {_where(having, sites)}".strip()) for fault, having in found.items()]
+    hiding = any(warning in MAY_HIDE_A_MURMUR for _, verdict in verdicts for warning in verdict.signal)
+    return sentences(*lines, "a faint murmur can be missed there" * hiding)
+
+
+def _where(having: Sequence[SiteFindings], sites: Sequence[SiteFindings]) -> str:
+    """A site is named alone only if that is true of every recording there."""
+    if len(having) == len(sites):
+        return "in every recording" if len(sites) > 1 else ""
+    named = {site.site for site in having}
+    if None in named:
+        return f"in {recordings_at(having)}"
+    there = sum(site.site in named for site in sites)
+    where = f"at {places(named)}"
+    return where if there == len(having) else f"in {len(having)} of the {there} recordings {where}"

@@ -50,9 +50,14 @@ def table(workspace, folder):
 
 
 def report(workspace, folder):
+    from pcgviewer.export.visit_cases import read_visits
     from pcgviewer.gui.report.pages import write_report
 
-    return exporting(workspace, folder, lambda *parts: write_report(*parts[:3], "A4", parts[3]))
+    def write(paths, load, out, progress):
+        return write_report(read_visits(clinic, paths, lambda _: "", load, progress), out, "A4")
+
+    clinic = workspace.patients.clinic
+    return exporting(workspace, folder, write)
 
 
 def playing(workspace, folder):

@@ -15,6 +15,7 @@ from pcgviewer.io.review_store import review_path
 from pcgviewer.methods.registry import shipped_model
 from pcgviewer.model.review import Call, LogEntry, Mark, MethodVersion, Review
 from pcgviewer.synth.heart import Heart, synthesise
+from tests.visit_rig import Rig
 
 METHODS = ["--segmenter", "springer", "--classifier", "voting"]
 
@@ -23,8 +24,9 @@ def poppler(*words):
     return subprocess.run(list(map(str, words)), capture_output=True, check=True).stdout
 
 
-def text_of(pdf):
-    return " ".join(re.sub("[\u2066-\u2069\u202a-\u202e]", "", poppler("pdftotext", "-raw", pdf, "-").decode()).split())
+def text_of(pdf, *pages):
+    text = poppler("pdftotext", "-raw", *pages, pdf, "-").decode()
+    return " ".join(re.sub("[\u2066-\u2069\u202a-\u202e]", "", text).split())
 
 
 @pytest.fixture
@@ -59,7 +61,7 @@ def test_a_published_patient_with_no_display(data, tmp_path):
     for wanted in ("33151", "Child, Female", "Not a medical device", f"voting {shipped_model('voting').version}"):
         assert wanted in text
     assert re.findall(r"33151_(..)\.wav", text) == ["AV", "PV", "TV", "MV"]
-    assert (text.count("Not reviewed"), text.count("Average beat")) == (8, 4)
+    assert (text.count("Not reviewed"), text.count("Average beat")) == (4, 4)
 
 
 def test_what_was_typed_stays_text_and_a_long_comment_runs_over_the_page(report, reviewed, tmp_path):
@@ -70,12 +72,12 @@ def test_what_was_typed_stays_text_and_a_long_comment_runs_over_the_page(report,
     text = text_of(tmp_path / "r.pdf")
     for wanted in (
         "Иванов",
-        "III/VI holosystolic murmur",
+        "Grade 3/6 holosystolic murmur",
         "<b>MR</b> &amp; Σ",
         "S3 × 2 at 1.00 s, 2.00 s: <img src=x>",
     ):
         assert wanted in text
-    assert text.count("word") == 3000 and "Given blind" in text and text.index("last") < text.index("Average beat")
+    assert text.count("word") == 3000 and "Given blind" in text and text.index("last") < text.index("Classifier")
 
 
 @pytest.mark.parametrize("paper", ["A4", "Letter"])
@@ -116,3 +118,18 @@ def test_recordings_with_no_verdict_and_unreadable_ones(report, data, tmp_path, 
     assert report(tmp_path / "missing.wav", "--out", tmp_path / "none.pdf") == 1
     assert not (tmp_path / "none.pdf").exists()
     assert report(data / "formats/no_verdict", "--out", tmp_path / "r.wav") == 2
+
+
+def test_the_tables_and_the_signer_need_no_window(report, reviewed, tmp_path, capsys):
+    path = reviewed(findings=(Mark("S3", 1.0, 1.0),))
+    Rig([path]).sign(path, category="pathological")
+    reviewed(reviewer="Reviewer B", log=(LogEntry("2999-01-01T09:00:00+00:00", "Reviewer B", "Call"),))
+    out, visits, marks = (tmp_path / name for name in ("r.pdf", "visits.csv", "marks.csv"))
+    assert report(path, "--out", out, "--visits", visits, "--institution", "Heart Unit") == 0
+    assert "Signed by Reviewer A" in text_of(out) and "Heart Unit" in text_of(out) and not capsys.readouterr().err
+    assert visits.read_text("utf-8").count("Иванов") == 1 and ",signed,pathological," in visits.read_text("utf-8")
+    assert report(path, "--visits", visits, "--marks", marks, "--de-identify") == 0
+    (code, *_), (same, *_) = (each.read_text("ascii").splitlines()[1].split(",") for each in (visits, marks))
+    assert code == same and ",S3," in marks.read_text()
+    for wrong in ((), ("--out", out, "--de-identify"), ("--marks", out), ("--marks", marks, "--visits", marks)):
+        assert report(path, *wrong) == 2

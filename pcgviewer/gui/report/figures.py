@@ -1,9 +1,10 @@
 """The report's drawings: the strip to scale, the overview that places it, and the average beat."""
 
 import numpy as np
-from PySide6.QtCore import QLineF, Qt
+from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPen
 
+from pcgviewer import wording
 from pcgviewer.export.case import Case
 from pcgviewer.gui.drawing.axis import clock, ticks
 from pcgviewer.gui.drawing.canvas import Canvas
@@ -13,10 +14,11 @@ from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.painters import (
     GRID,
     GRID_BOLD,
+    NamedSpan,
     draw_bands,
     draw_line,
-    draw_marks,
     draw_ruler,
+    draw_spans,
     frame,
     full_scale,
     label_in,
@@ -25,45 +27,125 @@ from pcgviewer.gui.report.painters import (
     visible,
 )
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, WIDTH_MM, Sheet
-from pcgviewer.measure.average_beat import AverageBeat
+from pcgviewer.measure.average_beat import AverageBeat, over_background
 from pcgviewer.measure.band import RATE_HZ, heart_band
+from pcgviewer.model.findings import MARK_OF
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import CYCLE_STATES
+from pcgviewer.model.site_findings import SiteFindings
 
 SPEED_MM_PER_S = 50.0
 STRIP_S = WIDTH_MM / SPEED_MM_PER_S
-BEAT_HEIGHT_MM = 33.0
-SPECTRUM_RANGE_DB = 50.0
+SCALE = (
+    f"Strips are at {SPEED_MM_PER_S:g} mm/s ({1000 * GRID_S:g} ms to a square) when printed at 100%. "
+    "Each shows 25 to 800 Hz, with its own gain."
+)
+RULER_MM = 4.0
 
-_BAND_MM, _WAVE_MM, _ECG_MM, _MARKS_MM, _RULER_MM, _OVERVIEW_MM = 3.6, 22.0, 12.0, 4.0, 4.0, 5.0
-
-
-def strip_height_mm(case: Case) -> float:
-    return (
-        _BAND_MM + _WAVE_MM + _ECG_MM * (case.recording.ecg is not None) + _MARKS_MM * bool(_findings(case)) + _RULER_MM
-    )
+_BAND_MM, _ECG_MM, _MARKS_MM = 3.2, 12.0, 4.0
 
 
-def draw_strips(sheet: Sheet, case: Case, rows: int) -> None:
-    """Up to ``rows`` strips that follow one another, all with one gain, under an overview of the whole recording."""
-    duration_s = case.recording.duration_s
-    rows = min(rows, max(1, round(duration_s / STRIP_S + 0.3)))
-    start_s = clearest_start_s(case.recording, case.analysis.cycles, rows * STRIP_S, _findings(case))
-    end_s = min(start_s + rows * STRIP_S, duration_s)
-    sound = Trace(heart_band(case.recording), RATE_HZ)
-    reach = full_scale(case.analysis.cycles, sound, start_s, end_s)
-    _draw_overview(sheet, sound, duration_s, (start_s, end_s), reach)
-    for row in range(rows):
-        sheet.need(strip_height_mm(case))
-        _draw_strip(sheet, case, sound, start_s + row * STRIP_S, reach)
+class Strips:
+    """One recording at 50 mm/s. Under it lie the marks, and the machine's findings that were not rejected."""
+
+    def __init__(self, case: Case, site: SiteFindings) -> None:
+        self._case, self._sound = case, Trace(heart_band(case.recording), RATE_HZ)
+        self._marks = list(case.review.findings if case.review else ())
+        self._spans = [NamedSpan(mark.start_s, mark.end_s, mark.kind) for mark in self._marks]
+        marked = {mark.kind for mark in self._marks}
+        for finding in site.proposed:
+            is_open, kind = finding in site.undecided, MARK_OF[finding.kind]
+            if is_open or (site.decision(finding) and kind not in marked):
+                name = f"{wording.short_name(finding).rstrip('?')}?" if is_open else kind
+                colour = LIGHT.warning if is_open else LIGHT.person
+                self._spans += [NamedSpan(*span_s, name, colour) for span_s in finding.spans_s]
+                self._marks += [Mark(kind, *span_s) for span_s in finding.spans_s]
+
+    @property
+    def max_rows(self) -> int:
+        """How many strips of the page's width the recording fills."""
+        return max(1, round(self._case.recording.duration_s / STRIP_S + 0.2))
+
+    def lanes_mm(self, *, with_ecg: bool) -> float:
+        """The height of a strip, but for its waveform."""
+        ecg = with_ecg and self._case.recording.ecg is not None
+        return _BAND_MM + _ECG_MM * ecg + _MARKS_MM * bool(self._spans)
+
+    def clearest_s(self, length_s: float) -> tuple[float, float]:
+        start_s = clearest_start_s(self._case.recording, self._case.analysis.cycles, length_s, self._marks)
+        return start_s, start_s + length_s
+
+    def reach(self, shown_s: tuple[float, float]) -> float:
+        return full_scale(self._case.analysis.cycles, self._sound, *shown_s)
+
+    def draw_overview(self, sheet: Sheet, y: float, height_mm: float, shown_s: tuple[float, float] | None) -> None:
+        """The whole recording, with a line under each mark and finding."""
+        duration_s = self._case.recording.duration_s
+        reach = self.reach((0, duration_s))
+        canvas = sheet.canvas(sheet.box(0, y, WIDTH_MM, height_mm - 1), (0, duration_s), (-reach, reach))
+        if shown_s:
+            canvas.span(*shown_s, LIGHT.selected)
+        draw_line(canvas, *outline(self._sound, 0, duration_s, 900), 0.1, LIGHT.muted)
+        for span in self._spans:
+            left, width = canvas.x(span.start_s), canvas.pixels_per_s * (span.end_s - span.start_s)
+            canvas.painter.fillRect(QRectF(left, canvas.rect.bottom() + 2, max(width, 3), 6), QColor(span.colour))
+
+    def draw(
+        self,
+        sheet: Sheet,
+        corner: tuple[float, float],
+        times_s: tuple[float, float],
+        wave_mm: float,
+        reach: float,
+        *,
+        with_ecg: bool = False,
+    ) -> Canvas:
+        """Returns its lowest lane."""
+        (x, y), width, analysis = corner, SPEED_MM_PER_S * (times_s[1] - times_s[0]), self._case.analysis
+
+        def lane(height_mm: float, values: tuple[float, float] = (0, 1)) -> Canvas:
+            nonlocal y
+            y += height_mm
+            return sheet.canvas(sheet.box(x, y - height_mm, width, height_mm), times_s, values)
+
+        segmentation = analysis.segmentation
+        shown = segmentation.intervals[segmentation.index_at(times_s[0]) : segmentation.index_at(times_s[1]) + 1]
+        parts = [(interval.start_s, interval.end_s, interval.state) for interval in shown]
+        draw_bands(sheet, lane(_BAND_MM), parts)
+        canvas = lane(wave_mm, (-reach, reach))
+        tint(canvas, parts)
+        _draw_on_grid(canvas, self._sound)
+        for judged in analysis.cycles:
+            if not judged.included and (box := visible(canvas, judged.cycle.start_s, judged.cycle.end_s)):
+                label_in(sheet, "left out", box.adjusted(0, box.height() - 3 * DOTS_PER_MM, 0, 0), LIGHT.muted)
+        if with_ecg and (ecg := self._case.recording.ecg) is not None:
+            values = outline(ecg, *times_s, 500)[1]
+            low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+            margin = 0.05 * (high - low) or 1.0
+            canvas = lane(_ECG_MM, (low - margin, high + margin))
+            _draw_on_grid(canvas, ecg)
+            sheet.label("ECG", x + 0.6, y - _ECG_MM + 0.3, 10, SMALL)
+        if self._spans:
+            canvas = lane(_MARKS_MM)
+            draw_spans(sheet, canvas, self._spans)
+        return canvas
+
+    def draw_rows(self, sheet: Sheet, y: float, shown_s: tuple[float, float], wave_mm: float) -> None:
+        """Strips of the page's width that follow one another, with one gain, any ECG and the times."""
+        reach = self.reach(shown_s)
+        for row in range(round((shown_s[1] - shown_s[0]) / STRIP_S)):
+            start_s = shown_s[0] + row * STRIP_S
+            canvas = self.draw(sheet, (0, y), (start_s, start_s + STRIP_S), wave_mm, reach, with_ecg=True)
+            halves = range(int(np.ceil(2 * start_s - 1e-6)), int(2 * (start_s + STRIP_S)) + 1)
+            draw_ruler(sheet, canvas, {half / 2: clock(half / 2, 1) for half in halves})
+            y += self.lanes_mm(with_ecg=True) + wave_mm + RULER_MM
 
 
-def draw_average_beat(sheet: Sheet, beat: AverageBeat, x: float, y: float, width: float) -> None:
-    """The median envelope between its quartiles, over the mean spectrogram in grey, where dark is loud."""
+def draw_average_beat(sheet: Sheet, beat: AverageBeat, x: float, y: float, width: float, height: float) -> None:
+    """The median envelope between its quartiles, over the mean spectrogram in grey, where dark stands out."""
     times_s = float(beat.times_s[0]), float(beat.times_s[-1])
-    x, width, envelope_mm = x + 9, width - 9, 13.0
-    spectrum_mm = BEAT_HEIGHT_MM - _BAND_MM - envelope_mm - _RULER_MM
+    x, width, envelope_mm = x + 9, width - 9, (height - _BAND_MM - RULER_MM) / 2
     parts = list(zip(beat.boundaries_s, beat.boundaries_s[1:], CYCLE_STATES, strict=False))
     draw_bands(sheet, sheet.canvas(sheet.box(x, y, width, _BAND_MM), times_s), parts)
     top = max(1.05, min(1.5, float(beat.upper_quartile.max())))
@@ -79,8 +161,8 @@ def draw_average_beat(sheet: Sheet, beat: AverageBeat, x: float, y: float, width
     frame(canvas)
 
     high_hz = float(beat.frequencies_hz[-1])
-    canvas = sheet.canvas(sheet.box(x, y + _BAND_MM + envelope_mm, width, spectrum_mm), times_s, (0, high_hz))
-    grey = (255 * np.clip(-beat.spectrogram_db[::-1] / SPECTRUM_RANGE_DB, 0, 1)).astype(np.uint32)
+    canvas = sheet.canvas(sheet.box(x, y + _BAND_MM + envelope_mm, width, envelope_mm), times_s, (0, high_hz))
+    grey = (255 * (1 - over_background(beat)[::-1])).astype(np.uint32)
     canvas.image((0xFF000000 + grey * 0x010101).astype(np.uint32), canvas.rect)
     frame(canvas)
     for hz in (200, 600):
@@ -88,57 +170,9 @@ def draw_average_beat(sheet: Sheet, beat: AverageBeat, x: float, y: float, width
     draw_ruler(sheet, canvas, {t: f"{1000 * t:.0f} ms" for t in ticks(*times_s, width / 14)[0]})
 
 
-def _findings(case: Case) -> tuple[Mark, ...]:
-    return case.review.findings if case.review else ()
-
-
-def _draw_overview(sheet: Sheet, sound: Trace, duration_s: float, shown_s: tuple[float, float], reach: float) -> None:
-    canvas = sheet.canvas(sheet.box(0, sheet.y, WIDTH_MM, _OVERVIEW_MM), (0, duration_s), (-reach, reach))
-    canvas.span(*shown_s, LIGHT.selected)
-    draw_line(canvas, *outline(sound, 0, duration_s, 900), 0.1, LIGHT.muted)
-    sheet.y += _OVERVIEW_MM + 0.3
-    caption = (
-        f"Above, the whole recording. Below, {clock(shown_s[0], 1)} to {clock(shown_s[1], 1)} "
-        f"at {SPEED_MM_PER_S:g} mm/s ({1000 * GRID_S:g} ms to a square) when printed at 100%. "
-        "25–800 Hz; amplitude not calibrated."
-    )
-    sheet.row([(caption, WIDTH_MM + 2, SMALL)])
-
-
-def _draw_strip(sheet: Sheet, case: Case, sound: Trace, start_s: float, reach: float) -> None:
-    times_s, segmentation = (start_s, start_s + STRIP_S), case.analysis.segmentation
-
-    def lane(height_mm: float, values: tuple[float, float] = (0, 1)) -> Canvas:
-        sheet.y += height_mm
-        return sheet.canvas(sheet.box(0, sheet.y - height_mm, WIDTH_MM, height_mm), times_s, values)
-
-    shown = segmentation.intervals[segmentation.index_at(times_s[0]) : segmentation.index_at(times_s[1]) + 1]
-    parts = [(interval.start_s, interval.end_s, interval.state) for interval in shown]
-    draw_bands(sheet, lane(_BAND_MM), parts)
-    canvas = lane(_WAVE_MM, (-reach, reach))
-    tint(canvas, parts)
-    _draw_on_grid(canvas, sound)
-    for judged in case.analysis.cycles:
-        if not judged.included and (box := visible(canvas, judged.cycle.start_s, judged.cycle.end_s)):
-            label_in(sheet, "left out", box.adjusted(0, box.height() - 3 * DOTS_PER_MM, 0, 0), LIGHT.muted)
-    if (ecg := case.recording.ecg) is not None:
-        values = outline(ecg, *times_s, 500)[1]
-        low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
-        margin = 0.05 * (high - low) or 1.0
-        canvas = lane(_ECG_MM, (low - margin, high + margin))
-        _draw_on_grid(canvas, ecg)
-        sheet.label("ECG", 0.6, sheet.y - _ECG_MM + 0.3, 10, SMALL)
-    if _findings(case):
-        canvas = lane(_MARKS_MM)
-        draw_marks(sheet, canvas, _findings(case))
-    halves = range(int(np.ceil(2 * start_s - 1e-6)), int(2 * times_s[1]) + 1)
-    draw_ruler(sheet, canvas, {half / 2: clock(half / 2, 1) for half in halves})
-    sheet.y += _RULER_MM
-
-
 def _draw_on_grid(canvas: Canvas, trace: Trace) -> None:
     rect, square = canvas.rect, GRID_S * canvas.pixels_per_s
-    for step in range(round(canvas.start_s / GRID_S), round(canvas.end_s / GRID_S) + 1):
+    for step in range(round(canvas.start_s / GRID_S), int(canvas.end_s / GRID_S + 1e-6) + 1):
         canvas.painter.setPen(QPen(QColor(GRID if step % 5 else GRID_BOLD), 1))
         canvas.painter.drawLine(QLineF(canvas.x(step * GRID_S), rect.top(), canvas.x(step * GRID_S), rect.bottom()))
     canvas.painter.setPen(QPen(QColor(GRID), 1))

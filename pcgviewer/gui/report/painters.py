@@ -1,22 +1,30 @@
 """The parts that the report's drawings and the figure for a paper are made of."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QColor, QPen
+from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPen
 
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, Surface
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import Mark
-from pcgviewer.model.segmentation import CYCLE_STATES, State
+from pcgviewer.model.segmentation import SOUNDS, State
 from pcgviewer.model.verdict import JudgedCycle
 
 _TINTS = ("#ffffff", "#dcebf5", "#f3f9fd", "#fbefd6", "#ffffff", "#e9ebed")
 GRID, GRID_BOLD = "#dfe3e8", "#b9c1ca"
+
+
+class NamedSpan(NamedTuple):
+    start_s: float
+    end_s: float
+    name: str
+    colour: str = LIGHT.person
 
 
 def full_scale(judged_cycles: Sequence[JudgedCycle], sound: Trace, start_s: float, end_s: float) -> float:
@@ -31,12 +39,23 @@ def full_scale(judged_cycles: Sequence[JudgedCycle], sound: Trace, start_s: floa
 
 
 def draw_bands(sheet: Surface, canvas: Canvas, parts: Sequence[tuple[float, float, State]]) -> None:
-    for start_s, end_s, state in parts:
-        if state != State.UNLABELLED and (box := visible(canvas, start_s, end_s)):
-            canvas.painter.fillRect(box, QColor(LIGHT.state(state)))
-            ink = LIGHT.on_accent if state == State.S1 else LIGHT.text
-            if not label_in(sheet, state.label, box, ink) and state in CYCLE_STATES:
-                label_in(sheet, state.label[1] if state in (State.S1, State.S2) else state.label[:3], box, ink)
+    boxes = [
+        (box, state) for *span_s, state in parts if state != State.UNLABELLED and (box := visible(canvas, *span_s))
+    ]
+    for box, state in boxes:
+        canvas.painter.fillRect(box, QColor(LIGHT.state(state)))
+    for box, state in boxes:
+        ink = LIGHT.on_accent if state == State.S1 else LIGHT.text
+        if label_in(sheet, state.label, box, ink):
+            continue
+        # A sound is never labelled by its number alone, so its name gets a tab that is wider than its band.
+        widening = (canvas.painter.fontMetrics().horizontalAdvance(state.label) + 2 - box.width()) / 2
+        tab = box.adjusted(-widening, 0, widening, 0)
+        if state in SOUNDS and canvas.rect.contains(tab) and widening < box.width():
+            canvas.painter.fillRect(tab, QColor(LIGHT.state(state)))
+            label_in(sheet, state.label, tab, ink)
+        elif state in (State.SYSTOLE, State.DIASTOLE):
+            label_in(sheet, state.label[:3], box, ink)
 
 
 def tint(canvas: Canvas, parts: Sequence[tuple[float, float, State]]) -> None:
@@ -46,10 +65,14 @@ def tint(canvas: Canvas, parts: Sequence[tuple[float, float, State]]) -> None:
 
 
 def draw_marks(sheet: Surface, canvas: Canvas, findings: Sequence[Mark]) -> None:
+    draw_spans(sheet, canvas, [NamedSpan(mark.start_s, mark.end_s, mark.kind) for mark in findings])
+
+
+def draw_spans(sheet: Surface, canvas: Canvas, spans: Sequence[NamedSpan]) -> None:
     """A bar or a tick for each. A name is left off where it would run into the one before."""
-    ink, free_from = QColor(LIGHT.person), canvas.rect.left()
+    free_from = canvas.rect.left()
     canvas.painter.setFont(SMALL.font)
-    for mark in sorted(findings, key=lambda mark: mark.start_s):
+    for mark in sorted(spans):
         if canvas.shows(mark.start_s, mark.end_s):
             left, right = (
                 min(max(canvas.x(t), canvas.rect.left()), canvas.rect.right()) for t in (mark.start_s, mark.end_s)
@@ -60,17 +83,19 @@ def draw_marks(sheet: Surface, canvas: Canvas, findings: Sequence[Mark]) -> None
                 if is_point
                 else QRectF(left, canvas.rect.top() + 3, right - left, 7)
             )
-            canvas.painter.fillRect(bar, ink)
-            width = canvas.painter.fontMetrics().horizontalAdvance(mark.kind) + 8
+            canvas.painter.fillRect(bar, QColor(mark.colour))
+            width = canvas.painter.fontMetrics().horizontalAdvance(mark.name) + 8
             at = min(max((left + right - width) / 2, canvas.rect.left()), canvas.rect.right() - width)
             if at >= free_from:
-                label_in(sheet, mark.kind, QRectF(at, canvas.rect.top() + 11, width, 28), LIGHT.person)
+                label_in(sheet, mark.name, QRectF(at, canvas.rect.top() + 11, width, 28), mark.colour)
                 free_from = at + width
 
 
 def draw_ruler(sheet: Surface, canvas: Canvas, names: dict[float, str]) -> None:
     for time_s, name in names.items():
-        box = QRectF(canvas.x(time_s) - 80, canvas.rect.bottom() + 3, 160, 30)
+        width = QFontMetricsF(SMALL.font).horizontalAdvance(name) + 4
+        left = min(max(canvas.x(time_s) - width / 2, canvas.rect.left()), canvas.rect.right() - width)
+        box = QRectF(left, canvas.rect.bottom() + 3, width, 30)
         label_in(sheet, name, box, LIGHT.muted)
 
 

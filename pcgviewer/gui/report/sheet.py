@@ -16,10 +16,13 @@ from pcgviewer.wording import NOT_A_DEVICE
 Paper = Literal["A4", "Letter"]
 Align = Literal["left", "centre", "right"]
 
+INSTITUTION_SETTING = "report/institution"
 DOTS_PER_MM = 10
 WIDTH_MM = 180.0
 TOP_MM = 14.0
-BOTTOM_MM = 20.0
+BOTTOM_MM = 18.0
+GAP_MM = 0.8
+NAME_MM = 30.0
 
 _MM_PER_POINT = 25.4 / 72
 _PAGE_SIZES = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
@@ -35,6 +38,7 @@ class Style:
     points: float = 8.5
     bold: bool = False
     colour: str = LIGHT.text
+    align: Align = "left"
 
     @property
     def line_mm(self) -> float:
@@ -55,7 +59,12 @@ STRONG = Style(bold=True)
 MUTED = Style(colour=LIGHT.muted)
 SMALL = Style(6.5, colour=LIGHT.muted)
 HEADING = Style(10.5, bold=True)
-TITLE = Style(16, bold=True)
+TITLE = Style(15, bold=True)
+NOTE = Style(7.5, colour=LIGHT.muted)
+WARNING = Style(bold=True, colour=LIGHT.danger)
+
+Cell = tuple[str, float, Style]
+"""A text, the width of its column, and its style."""
 
 
 class Surface:
@@ -85,10 +94,31 @@ class Surface:
         if layout.lineCount():
             layout.lineAt(0).draw(self.painter, self.box(x, y, 0, 0).topLeft())
 
+    def line_count(self, text: str, width: float, style: Style) -> int:
+        return self._layout(text, width, style).lineCount() if text else 0
+
+    def paragraph(self, text: str, x: float, y: float, width: float, style: Style, max_lines: int) -> float:
+        """Wrapped text at a fixed place, ending in an ellipsis if it is too long. Returns its height."""
+        layout = self._layout(text, width, style, style.align)
+        count = min(layout.lineCount(), max_lines) if text else 0
+        for index in range(count):
+            line, top = layout.lineAt(index), y + index * style.line_mm
+            if index == count - 1 and count < layout.lineCount():
+                # Qt counts a text in UTF-16.
+                rest = layout.text().encode("utf-16-le", "surrogatepass")[2 * line.textStart() :]
+                self.label(
+                    rest.decode("utf-16-le", "replace").replace("\u2028", " "), x, top, width, style, style.align
+                )
+            else:
+                self.painter.setPen(QColor(style.colour))
+                line.draw(self.painter, self.box(x, top, 0, 0).topLeft())
+        return count * style.line_mm
+
     def _layout(self, text: str, width: float, style: Style, align: Align = "left") -> QTextLayout:
         text = "\u2028".join(one_line(line) for line in text.splitlines())
         option = QTextOption(_ALIGNMENTS[align] | Qt.AlignmentFlag.AlignAbsolute)
         option.setWrapMode(QTextOption.WrapMode.WrapAtWordBoundaryOrAnywhere)
+        option.setTextDirection(Qt.LayoutDirection.LayoutDirectionAuto)
         layout = QTextLayout(text, style.font)
         layout.setTextOption(option)
         layout.beginLayout()
@@ -117,29 +147,48 @@ class Sheet(Surface):
         self._end_mm = size_mm.height() - BOTTOM_MM
         self.y = TOP_MM
         self.pages = 0
-        self._subject = ""
+        self._subject, self._first_page = "", 1
+
+    @property
+    def page_mm(self) -> float:
+        return self._end_mm - TOP_MM
+
+    @property
+    def room_mm(self) -> float:
+        """What is left of this page."""
+        return self._end_mm - self.y
 
     def new_page(self, subject: str | None = None) -> None:
-        """``subject`` stands in the foot of this page and the next, so that a loose page can be placed."""
+        """``subject`` stands in the foot of this page and the next, so that a loose page can be placed.
+
+        A new subject counts its pages from 1.
+        """
         if self.pages:
             self._writer.newPage()
         self.pages += 1
-        self.y, self._subject = TOP_MM, self._subject if subject is None else subject
-        foot = self._end_mm + 5
+        self.y = TOP_MM
+        if subject is not None:
+            self._subject, self._first_page = subject, self.pages
+        foot = self._end_mm + 3
         self.rule(foot)
-        self.label(f"pcgviewer {__version__}. {NOT_A_DEVICE}", 0, foot + 1, 95, SMALL)
-        self.label(self._subject, 95, foot + 1, 70, SMALL, "right")
-        self.label(f"Page {self.pages}", 165, foot + 1, 15, SMALL, "right")
+        self.label(f"pcgviewer {__version__}. {NOT_A_DEVICE}", 0, foot + 1, 85, SMALL)
+        self.label(self._subject, 85, foot + 1, 82, SMALL, "right")
+        self.label(f"Page {self.pages - self._first_page + 1}", 167, foot + 1, 13, SMALL, "right")
 
     def need(self, height_mm: float) -> None:
         """Turn the page unless this much fits."""
-        if self.y + height_mm > self._end_mm and self.y > TOP_MM:
+        if height_mm > self.room_mm + 1e-6 and self.y > TOP_MM:
             self.new_page()
 
     def close(self) -> None:
         self.painter.end()
 
-    def row(self, cells: Sequence[tuple[str, float, Style]], gap_mm: float = 0.8) -> None:
+    def row_mm(self, cells: Sequence[Cell], gap_mm: float = GAP_MM) -> float:
+        """The height that ``row`` would take."""
+        count = max(self.line_count(text, width - 2, style) for text, width, style in cells)
+        return count * max(style.line_mm for _, _, style in cells) + gap_mm
+
+    def row(self, cells: Sequence[Cell], gap_mm: float = GAP_MM) -> None:
         """Texts side by side, each wrapped to its width. A long one runs on over the page."""
         layouts = [self._layout(text, width - 2, style) for text, width, style in cells]
         line_mm = max(style.line_mm for _, _, style in cells)
@@ -155,6 +204,11 @@ class Sheet(Surface):
                 x += width
             self.y += line_mm
         self.y += gap_mm
+
+
+def field(name: str, text: str, width: float = WIDTH_MM, style: Style = BODY) -> list[Cell]:
+    """A row of a name and its text."""
+    return [(name, NAME_MM, MUTED), (text, width - NAME_MM, style)]
 
 
 def usual_paper() -> Paper:

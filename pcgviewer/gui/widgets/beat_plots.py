@@ -4,16 +4,14 @@ from itertools import pairwise
 
 import numpy as np
 
-from pcgviewer.dsp.display import background_db
 from pcgviewer.gui.drawing.colour_ramp import colour_ramp
 from pcgviewer.gui.drawing.theme import DARK, Theme, translucent
 from pcgviewer.gui.widgets.graph import Graph
-from pcgviewer.measure.average_beat import AverageBeat
+from pcgviewer.measure.average_beat import AverageBeat, over_background
 from pcgviewer.model.segmentation import CYCLE_STATES
 from pcgviewer.model.types import Floats
 
 ENVELOPE_FLOOR_DB = -60.0
-MIN_SPAN_DB = 20.0
 
 
 class _BeatPlot(Graph):
@@ -61,8 +59,7 @@ class SpectrogramPlot(_BeatPlot):
         beat = self.beat
         extent = (1000 * beat.times_s[0], 1000 * beat.times_s[-1]), (0.0, float(beat.frequencies_hz[-1]))
         self.set_extent(*extent)
-        floors_db, span_db = background_db(beat.spectrogram_db.T, 0.0, MIN_SPAN_DB)
-        levels = np.clip((beat.spectrogram_db - floors_db[:, None]) / span_db, 0, 1)
+        levels = over_background(beat)
         self.add_image(colour_ramp(self.colours is DARK)[(255 * levels).astype(np.uint8)], *extent)
         for boundary_s in beat.boundaries_s[:4]:
             self.add_line(translucent(self.colours.text, 0.6), x=1000 * boundary_s, dashed=True)

@@ -1,24 +1,30 @@
 """What the report and the patient view choose to say and to show."""
 
+from pathlib import Path
+
 import pytest
 
 from pcgviewer.gui.drawing.clearest import clearest_start_s
-from pcgviewer.gui.report.sentences import verdict_summary
+from pcgviewer.gui.report.sentences import strip_caption
+from pcgviewer.model.patient import Take
 from pcgviewer.model.review import Mark
-from pcgviewer.model.verdict import JudgedCycle, Verdict
+from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.model.verdict import Finding, JudgedCycle, Verdict
 from pcgviewer.synth.heart import Heart, synthesise
 
 
 @pytest.mark.parametrize(
     ("verdict", "words"),
     [
-        (Verdict("present", 0.9, "systolic", outcome="abnormal"), "Systolic murmur."),
-        (Verdict("present", 0.3, "systolic", outcome="unsure"), "Possible systolic murmur."),
+        (Verdict("present", 0.9, "systolic", outcome="abnormal"), "Systolic murmur (not confirmed)."),
+        (Verdict("present", 0.3, "systolic", outcome="unsure"), "Possible systolic murmur (not confirmed)."),
         (Verdict("absent", outcome="abnormal", abnormal_probability=0.6), "Possibly abnormal sound."),
+        (Verdict("absent", outcome="normal", findings=(Finding("S3", ()),)), "No murmur. S3 (not confirmed)."),
+        (Verdict("absent", outcome="normal", signal=("gated",)), "No murmur heard, but the sound is altered."),
     ],
 )
 def test_the_report_is_no_surer_than_the_window(verdict, words):
-    assert verdict_summary(verdict) == words
+    assert strip_caption(SiteFindings(Take(Path("1.wav")), None, verdict)) == f"Automatic: {words}"
 
 
 def test_the_clearest_seconds_avoid_noise_unless_a_finding_is_there():

@@ -20,7 +20,7 @@ from pcgviewer.model.types import Floats
 
 STRIP_COLUMNS = 1200
 # A trend's axis spans at least this, so that a trifle does not look like a leap.
-_LEAST_SPANS = {"bpm": 30.0, "ms": 40.0, "dB": 12.0}
+_MIN_SPANS = {"bpm": 30.0, "ms": 40.0, "dB": 12.0}
 _DATE_LABEL_SHARE = 0.2
 _TWO_LINES_PX = 36
 
@@ -129,7 +129,7 @@ class Trend(Graph):
         others = [self.values(each)[0] for each in self._histories if each is not self._chosen]
         every = np.concatenate([medians, lower, upper, *others])
         low, high = float(np.nanmin(every)), float(np.nanmax(every))
-        margin = 0.1 * (high - low) + max(0.0, _LEAST_SPANS[self._quantity.unit] - (high - low)) / 2
+        margin = 0.1 * (high - low) + max(0.0, _MIN_SPANS[self._quantity.unit] - (high - low)) / 2
         self.set_extent((-0.12, 1.12), (low - margin, high + margin))
         for values in others:
             known = np.isfinite(values)

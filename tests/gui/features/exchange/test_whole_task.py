@@ -75,7 +75,7 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
     driver.press("Ctrl+B")
     driver.open(folder)
     early = report_text(driver, hands, tmp_path / "early.pdf")
-    assert early.count("blind mode is on") == 2 and "Probability" not in early
+    assert early.count("blind mode is on") == 3 and "Probability" not in early
 
     def mark_an_s3():
         driver.click(driver.timeline.spectrogram, document.review.segmentation.cycles[0].end_s - 0.1)
@@ -138,4 +138,4 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
     driver.settle()
     report = report_text(driver, hands, tmp_path / "report.pdf")
     assert report.count("Given blind") == report.count("Probability") == report.count("Reviewer B") == 2
-    assert "Murmur present." in report and "Hidden" not in report and "Age and sex" in report
+    assert "murmur, " in report and "Hidden" not in report and "This conclusion has not been signed" in report

@@ -1,0 +1,211 @@
+"""What follows the first page: each recording with its calls and average beat, the measurements and the methods."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Protocol
+
+from pcgviewer import wording
+from pcgviewer.export.case import Case
+from pcgviewer.export.visit_cases import VisitCases
+from pcgviewer.gui.drawing.theme import LIGHT
+from pcgviewer.gui.report import sentences
+from pcgviewer.gui.report.figures import RULER_MM, STRIP_S, Strips, draw_average_beat
+from pcgviewer.gui.report.sheet import GAP_MM, HEADING, NOTE, SMALL, STRONG, WIDTH_MM, Cell, Sheet, Style
+from pcgviewer.measure.average_beat import average_beat
+from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
+from pcgviewer.model.site_findings import SiteFindings
+
+_TEXT = Style(7.5)
+_NAME_MM, _TEXT_MM, _BEAT_MM = 20.0, 108.0, 72.0
+_TITLE_MM, _OVERVIEW_MM, _BELOW_MM = 6.5, 7.0, 2.0
+_MIN_BEAT_MM, _MAX_BEAT_MM = 29.0, 55.0
+_MIN_WAVE_MM, _MAX_WAVE_MM = 13.0, 34.0
+_MAX_OVERVIEW_MM = 22.0
+_LONG_TEXT_LINES = 4
+_ROW_MM = 4.2
+_FIRST_COLUMN_MM = 44.0
+_SHORT_TITLES = {"systole_diastole_ratio": "Systole/\ndiastole", "s1_s2_amplitude_ratio": "S1/S2\namplitude"}
+
+
+class Part(Protocol):
+    """``grows`` says that it can use more than its least height."""
+
+    min_mm: float
+    grows: bool
+
+    def draw(self, sheet: Sheet, extra_mm: float) -> None: ...
+
+
+def detail_parts(sheet: Sheet, read: VisitCases, *, with_history: bool) -> list[Part]:
+    cases = [(site, case) for site in read.sites if (case := read.cases.get(site.take.path))]
+    aside = ", ".join(take.path.name for take in read.visit.takes if take.set_aside)
+    notes = (
+        ("History", read.visit.patient.history * with_history),
+        ("Set aside", aside),
+        *(("Left out", fault) for fault in read.faults),
+        ("Methods", sentences.methods([case for _, case in cases])),
+    )
+    return [
+        *([_Measurements(cases)] if any(case.analysis.heart_rate_bpm for _, case in cases) else []),
+        *(_Recording(sheet, site, case) for site, case in cases),
+        _Notes(sheet, [_field(name, text, WIDTH_MM) for name, text in notes if text]),
+    ]
+
+
+def draw_over_pages(sheet: Sheet, parts: Sequence[Part]) -> None:
+    """On as few pages as they need, shared out evenly and grown, so that none is left half empty."""
+    for page in share_out([part.min_mm for part in parts], sheet.page_mm):
+        sheet.new_page()
+        draw_to_fill(sheet, [parts[index] for index in page], sheet.room_mm)
+
+
+def draw_to_fill(sheet: Sheet, parts: Sequence[Part], room_mm: float) -> None:
+    spare_mm = max(0.0, room_mm - sum(part.min_mm for part in parts) - 0.1)
+    growing = max(1, sum(part.grows for part in parts))
+    for part in parts:
+        part.draw(sheet, spare_mm / growing)
+
+
+def share_out(heights_mm: Sequence[float], page_mm: float) -> list[list[int]]:
+    """The indices on each page, in order, with the fullest page as empty as the least number of pages allows."""
+
+    def filled(limit_mm: float) -> list[list[int]]:
+        pages: list[list[int]] = []
+        used_mm = 0.0
+        for index, height_mm in enumerate(heights_mm):
+            # One that is higher than a page runs on over it anyway, and the next goes on where it ends.
+            if not pages or (used_mm + height_mm > limit_mm and height_mm <= page_mm):
+                pages.append([])
+                used_mm = 0.0
+            pages[-1].append(index)
+            used_mm = (used_mm + height_mm) % page_mm if height_mm > page_mm else used_mm + height_mm
+        return pages
+
+    fewest = filled(page_mm)
+    tighter = (filled(limit_mm) for limit_mm in range(int(page_mm / 2), int(page_mm), 3))
+    return next((pages for pages in tighter if len(pages) == len(fewest)), fewest)
+
+
+def _field(name: str, text: str, width: float, style: Style = _TEXT) -> list[Cell]:
+    return [(name, _NAME_MM, NOTE), (text, width - _NAME_MM, style)]
+
+
+class _Notes:
+    grows = False
+
+    def __init__(self, sheet: Sheet, rows: list[list[Cell]]) -> None:
+        self._rows = rows
+        self.min_mm = 1.5 + sum(map(sheet.row_mm, rows))
+
+    def draw(self, sheet: Sheet, extra_mm: float) -> None:
+        sheet.rule(sheet.y)
+        sheet.y += 1.5
+        for row in self._rows:
+            sheet.row(row)
+
+
+class _Measurements:
+    """A row for each recording, so that the sites can be compared."""
+
+    grows = False
+
+    def __init__(self, cases: Sequence[tuple[SiteFindings, Case]]) -> None:
+        summaries = [measure(case.recording, case.analysis.cycles).summary for _, case in cases]
+        # The heart rate is the verdict's, as everywhere else.
+        quantities = [each for each in QUANTITIES if each.key != "heart_rate_bpm"]
+        quantities += [each for each in ECG_QUANTITIES if any(each.key in summary for summary in summaries)]
+        self._titles = ["Beats\nused", "Rate\nbpm"]
+        self._titles += [_SHORT_TITLES.get(each.key, f"{each.title}\n{each.unit}") for each in quantities]
+        self._rows = []
+        for (site, case), summary in zip(cases, summaries, strict=True):
+            cycles, rate_bpm = case.analysis.cycles, case.analysis.heart_rate_bpm
+            cells = [f"{sum(each.included for each in cycles)}/{len(cycles)}", f"{rate_bpm:.0f}" if rate_bpm else "–"]
+            for each in quantities:
+                spread = summary.get(each.key) if rate_bpm else None
+                varies = f" ({each.format(spread.half_range)})" if spread and each.unit else ""
+                cells.append(each.format(spread.median) + varies if spread else "–")
+            self._rows.append((sentences.site_title(site), cells))
+        self.min_mm = 2 * NOTE.line_mm + 0.5 + _ROW_MM * len(self._rows) + SMALL.line_mm + GAP_MM + _BELOW_MM
+
+    def draw(self, sheet: Sheet, extra_mm: float) -> None:
+        width = (WIDTH_MM - _FIRST_COLUMN_MM) / len(self._titles)
+        sheet.label("Measurements", 0, sheet.y + 1.5, _FIRST_COLUMN_MM, HEADING)
+        for place, title in enumerate(self._titles):
+            style = replace(NOTE if width > 15 else SMALL, align="right")
+            sheet.paragraph(title, _FIRST_COLUMN_MM + place * width, sheet.y, width, style, 2)
+        sheet.y += 2 * NOTE.line_mm + 0.5
+        for name, cells in self._rows:
+            sheet.need(_ROW_MM)
+            sheet.rule(sheet.y)
+            sheet.label(name, 0, sheet.y + 0.6, _FIRST_COLUMN_MM, _TEXT)
+            for place, text in enumerate(cells):
+                sheet.label(text, _FIRST_COLUMN_MM + place * width, sheet.y + 0.6, width, _TEXT, "right")
+            sheet.y += _ROW_MM
+        sheet.row([(sentences.NOT_NORMAL_VALUES, WIDTH_MM, SMALL)])
+        sheet.y += _BELOW_MM
+
+
+class _Recording:
+    """Its words beside its average beat, over the whole sound. Room to spare goes to strips."""
+
+    grows = True
+
+    def __init__(self, sheet: Sheet, site: SiteFindings, case: Case) -> None:
+        self._site, self._case, self._strips = site, case, Strips(case, site)
+        beat = average_beat(case.recording, case.analysis.cycles) if case.analysis.heart_rate_bpm else None
+        self._beat = beat if beat and len(beat.times_s) > 1 else None
+        self._beside: list[list[Cell]] = []
+        self._below: list[list[Cell]] = []
+        width = _TEXT_MM if self._beat else WIDTH_MM
+        for name, text, style in (
+            ("Reviewer", sentences.call_summary(site), replace(_TEXT, bold=bool(case.review))),
+            ("", sentences.call_details(case), SMALL),
+            ("Diagnosis", case.call.diagnosis, _TEXT),
+            ("Comment", case.call.comment, _TEXT),
+            ("Marks", sentences.marks(case.review.findings) if case.review else "", _TEXT),
+            ("Automatic", sentences.verdict_details(site, case.analysis.segmentation), _TEXT),
+            ("Warning", " ".join(case.recording.warnings), _TEXT),
+        ):
+            long = name in ("Diagnosis", "Comment", "Marks")
+            if long and sheet.line_count(text, width - _NAME_MM - 2, style) > _LONG_TEXT_LINES:
+                self._below.append(_field(name, text, WIDTH_MM, style))
+            elif text:
+                self._beside.append(_field(name, text, width, style))
+        self._words_mm = max(sum(map(sheet.row_mm, self._beside)), _MIN_BEAT_MM * bool(self._beat))
+        self._strip_mm = self._strips.lanes_mm(with_ecg=True) + RULER_MM + _MIN_WAVE_MM
+        # The first page has no room for an ECG, so one strip with it is always here.
+        self._min_strips = int(case.recording.ecg is not None)
+        self._upper_mm = _TITLE_MM + self._words_mm + _OVERVIEW_MM + self._min_strips * self._strip_mm
+        self.min_mm = self._upper_mm + sum(map(sheet.row_mm, self._below)) + _BELOW_MM
+
+    def draw(self, sheet: Sheet, extra_mm: float) -> None:
+        added = min(int(extra_mm / (self._strip_mm + 4) + 0.1), self._strips.max_rows - self._min_strips)
+        count, extra_mm = self._min_strips + added, extra_mm - added * self._strip_mm
+        wave_mm = _MIN_WAVE_MM + (min(0.7 * extra_mm / count, _MAX_WAVE_MM - _MIN_WAVE_MM) if count else 0)
+        extra_mm -= count * (wave_mm - _MIN_WAVE_MM)
+        words_mm = self._words_mm + max(0.0, min(0.6 * extra_mm, _MAX_BEAT_MM - self._words_mm)) * bool(self._beat)
+        overview_mm = min(_OVERVIEW_MM + extra_mm - (words_mm - self._words_mm), _MAX_OVERVIEW_MM)
+
+        sheet.need(self._upper_mm)
+        sheet.rule(sheet.y, colour=LIGHT.muted)
+        sheet.label(sentences.site_title(self._site), 0, sheet.y + 1.5, 70, replace(STRONG, points=9.5))
+        sheet.label(sentences.source(self._case), 70, sheet.y + 2, WIDTH_MM - 70, NOTE, "right")
+        sheet.y += _TITLE_MM
+        top, page = sheet.y, sheet.pages
+        if self._beat:
+            sheet.label(
+                f"Average beat of {wording.counted(self._beat.cycle_count, 'cycle')}", _TEXT_MM + 9, top, 60, SMALL
+            )
+            draw_average_beat(sheet, self._beat, _TEXT_MM, top + 3.2, _BEAT_MM, min(words_mm, _MAX_BEAT_MM) - 3.2)
+        for row in self._beside:
+            sheet.row(row)
+        sheet.y = max(sheet.y, top + words_mm) if sheet.pages == page else sheet.y
+        shown_s = self._strips.clearest_s(count * STRIP_S) if count else None
+        self._strips.draw_overview(sheet, sheet.y, overview_mm, shown_s)
+        sheet.y += overview_mm
+        if shown_s:
+            self._strips.draw_rows(sheet, sheet.y, shown_s, wave_mm)
+            sheet.y += count * (self._strip_mm + wave_mm - _MIN_WAVE_MM)
+        for row in self._below:
+            sheet.row(row)
+        sheet.y += _BELOW_MM

@@ -1,0 +1,79 @@
+"""The chest on the report's first page, with what stands at each site. It can be read in black and white."""
+
+from typing import NamedTuple
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from pcgviewer.gui.drawing.chest import HEIGHT, PLACES, WIDTH, draw_body
+from pcgviewer.gui.drawing.theme import LIGHT
+from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, Sheet
+from pcgviewer.model.recording import Site
+from pcgviewer.model.site_findings import SiteState
+from pcgviewer.worklist.conclusion import StandingConclusion
+
+MAP_WIDTH_MM = 50.0
+
+_RADIUS = 9.0
+_LETTERS: dict[Site, str] = {"AV": "A", "PV": "P", "Erb": "E", "TV": "T", "MV": "M", "Axilla": "Ax", "Carotid": "C"}
+
+
+class _Look(NamedTuple):
+    words: str
+    fill: str
+    ink: str
+    line: Qt.PenStyle = Qt.PenStyle.SolidLine
+
+
+_FINDING = _Look("Finding", LIGHT.danger, LIGHT.on_accent)
+_OPEN = _Look("Not confirmed", "#f6d58f", LIGHT.text, Qt.PenStyle.DashLine)
+_UNKNOWN = _Look("Not ruled out", LIGHT.border, LIGHT.text, Qt.PenStyle.DotLine)
+_CLEAR = _Look("Nothing found", LIGHT.surface, LIGHT.text)
+_BY_WEIGHT = (_FINDING, _OPEN, _UNKNOWN, _CLEAR)
+_LOOKS: dict[SiteState, _Look] = {"findings": _FINDING, "abnormal": _FINDING, "undecided": _OPEN, "clear": _CLEAR}
+
+
+def draw_site_map(sheet: Sheet, conclusion: StandingConclusion, x: float, y: float) -> float:
+    """Returns its height, which is 0 if no site is known. Of several takes at a site, the weightiest shows."""
+    looks: dict[Site, _Look] = {}
+    for each in conclusion.sites:
+        if each.site and each.site in PLACES:
+            look = _FINDING if each.murmurs else _LOOKS.get(each.state, _UNKNOWN)
+            looks[each.site] = min(look, looks.get(each.site, _CLEAR), key=_BY_WEIGHT.index)
+    if not looks:
+        return 0.0
+    loudest = {each.murmur.loudest for each in conclusion.murmurs} & looks.keys()
+    painter, mm_per_unit = sheet.painter, MAP_WIDTH_MM / WIDTH
+    painter.save()
+    painter.translate(sheet.box(x + MAP_WIDTH_MM / 2, y, 0, 0).topLeft())
+    painter.scale(mm_per_unit * DOTS_PER_MM, mm_per_unit * DOTS_PER_MM)
+    font = SMALL.font
+    font.setPixelSize(11)
+    font.setBold(True)
+    painter.setFont(font)
+    draw_body(painter, LIGHT)
+    for site, look in looks.items():
+        centre = QPointF(*PLACES[site])
+        _draw_dot(painter, centre, _RADIUS, look, ringed=site in loudest)
+        painter.setPen(QColor(look.ink))
+        painter.drawText(QRectF(centre.x() - 15, centre.y() - 15, 30, 30), Qt.AlignmentFlag.AlignCenter, _LETTERS[site])
+    painter.restore()
+
+    top = y + HEIGHT * mm_per_unit + 1
+    keys = [(look, False) for look in _BY_WEIGHT if look in looks.values()]
+    keys += [(_FINDING._replace(words="Loudest"), True)] * bool(loudest)
+    for place, (look, ringed) in enumerate(keys):
+        left, line_y = x + 3 + MAP_WIDTH_MM / 2 * (place % 2), top + 3.6 * (place // 2)
+        _draw_dot(painter, sheet.box(left, line_y + 1.4, 0, 0).topLeft(), 0.95 * DOTS_PER_MM, look, ringed=ringed)
+        sheet.label(look.words, left + 2.3, line_y, MAP_WIDTH_MM / 2 - 3, SMALL)
+    return top - y + 3.6 * ((len(keys) + 1) // 2)
+
+
+def _draw_dot(painter: QPainter, centre: QPointF, radius: float, look: _Look, *, ringed: bool) -> None:
+    if ringed:
+        painter.setPen(QPen(QColor(look.fill), radius / 6))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        painter.drawEllipse(centre, 1.4 * radius, 1.4 * radius)
+    painter.setPen(QPen(QColor(look.fill if look.fill == _FINDING.fill else LIGHT.text), radius / 9, look.line))
+    painter.setBrush(QColor(look.fill))
+    painter.drawEllipse(centre, radius, radius)

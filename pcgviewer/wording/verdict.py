@@ -257,6 +257,8 @@ def loudness(murmur: MurmurDescription | Verdict) -> str:
     levels = {"S1": murmur.loudness_re_s1_db, "S2": murmur.loudness_re_s2_db}
     return ", ".join(
         f"{abs(level_db):.0f} dB {'above' if level_db > 0 else 'below'} {sound}"
+        if round(level_db)
+        else f"as loud as {sound}"
         for sound, level_db in levels.items()
         if level_db is not None
     )

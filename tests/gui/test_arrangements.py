@@ -7,10 +7,11 @@ import pytest
 import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel
+from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QWidget
 
 from pcgviewer.gui.core.actions import NOT_NOW
 from pcgviewer.gui.features import FEATURES
+from pcgviewer.gui.features.listen.session import NOTICE as STETHOSCOPE_NOTICE
 from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS
 
 TITLES = [method.title for method in (*SEGMENTERS.values(), *CLASSIFIERS.values())]
@@ -60,13 +61,28 @@ def test_clinical_says_when_another_method_gives_the_verdict(launch, heart_file)
     assert not notice.isVisible()
 
 
+def test_a_message_leaves_with_its_subject(launch, heart_file):
+    driver = launch(["listen"])
+    driver.open(heart_file())
+    banner, panes = driver.workspace.banner, driver.workspace.panes
+    banner.post("Of this recording", "warning")
+    banner.post("Not saved", "error")
+    panes.show_page(QWidget())
+    assert banner.texts == ["Not saved"]
+    banner.post("No input", "error", key=STETHOSCOPE_NOTICE)
+    panes.show_page()
+    assert banner.texts == ["Of this recording", "Not saved"]
+    driver.open(heart_file("other.wav"))
+    assert banner.texts == []
+
+
 def test_every_disabled_action_says_why(launch, heart_file):
     driver = launch(FEATURES, research=True)
     driver.press("B")
     assert driver.workspace.status.currentMessage() == "Insert a beat: Open a recording first."
     for _ in range(2):
         disabled = {each.name: each.action for each in driver.workspace.actions if not each.action.isEnabled()}
-        assert disabled and [name for name, action in disabled.items() if NOT_NOW in action.toolTip()] == []
+        assert disabled and " ".join(name for name, action in disabled.items() if NOT_NOW in action.toolTip()) == ""
         driver.open(heart_file())
 
 

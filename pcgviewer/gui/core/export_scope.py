@@ -23,7 +23,8 @@ _MAX_ID_CHARACTERS = 40
 
 
 def has_recordings(workspace: Workspace) -> bool:
-    return workspace.document.path is not None or workspace.worklist.count > 0
+    found = workspace.document.path is not None or workspace.worklist.count > 0
+    return workspace.actions.require(found, "Open a recording or a folder first.")
 
 
 def folder_recordings(workspace: Workspace) -> list[Path]:

@@ -21,7 +21,8 @@ def run_export(workspace: Workspace, out: Path, work: Callable[[Progress], Expor
 
     def done(result: Exported | Sequence[str] | None) -> None:
         if isinstance(result, Exported):
-            tell(workspace, f"Saved {out}, with {counted(result.count, 'recording')}.", result.faults, EXPORT_MESSAGE)
+            outcome = f"Saved {out}, with {counted(result.count, 'recording')}."
+            tell(workspace, outcome, result.faults, EXPORT_MESSAGE, lasting=bool(result.faults))
         else:
             tell(workspace, f"Saved {out}.", result or (), EXPORT_MESSAGE, lasting=bool(result))
 

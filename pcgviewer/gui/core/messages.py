@@ -34,6 +34,7 @@ class _Message(QFrame):
     def __init__(self, text: str, level: Level, per_document: bool) -> None:
         super().__init__()
         self.text, self.level, self.per_document = text, level, per_document
+        self.of_the_plots = False
         self.setObjectName("message")
         self.setProperty("level", level)
         words = label(text if len(text) < MAX_MESSAGE_CHARACTERS else text[:MAX_MESSAGE_CHARACTERS] + "…", wrap=True)
@@ -50,13 +51,14 @@ class Banner(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._messages: dict[str, _Message] = {}
+        self._over_plots = True
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(0)
 
     @property
     def texts(self) -> list[str]:
-        return [message.text for message in self._messages.values()]
+        return [message.text for message in self._messages.values() if not message.isHidden()]
 
     def post(
         self,
@@ -77,6 +79,7 @@ class Banner(QWidget):
         if len(self._messages) >= MAX_MESSAGES:
             self.dismiss(min(self._messages, key=lambda each: self._messages[each].level == "error"))
         message = self._messages[key] = _Message(text, level, per_document)
+        message.of_the_plots = per_document and self._over_plots and level != "error"
         for name, run in (buttons or {}).items():
             button = described(QPushButton(name.replace("&", "&&")), name, name)
             button.clicked.connect(partial(self._choose, key, run))
@@ -94,6 +97,12 @@ class Banner(QWidget):
             self._column.removeWidget(message)
             message.hide()
             message.deleteLater()
+
+    def set_over_plots(self, over_plots: bool) -> None:
+        """What was said of the open recording waits while another page shows, unless it is an error."""
+        self._over_plots = over_plots
+        for message in self._messages.values():
+            message.setVisible(over_plots or not message.of_the_plots)
 
     def drop_document_messages(self) -> None:
         for key in [key for key, message in self._messages.items() if message.per_document]:

@@ -12,7 +12,7 @@ from pcgviewer.gui.widgets.side_panel import SidePanel
 
 LEFT_WIDTH = 270
 SIDE_WIDTH = 290
-TABS_HEIGHT = 150
+TABS_HEIGHT = 138
 
 
 class Panes(QSplitter):

@@ -88,8 +88,7 @@ class Workspace(QObject):
             signal.connect(self.actions.refresh)
         self.arrangement.changed.connect(self.actions.refresh)
         self.tasks.changed.connect(self.actions.refresh_soon)
-        # On the live page, "Saved" would seem to speak of the recording that is being made.
-        self.panes.page_changed.connect(lambda: self.status.saved.setVisible(self.panes.page is self.panes.review_page))
+        self.panes.page_changed.connect(self._follow_page)
 
     def viewing(self) -> bool:
         """A recording is open, and its plots are on screen. For an action's ``enabled``."""
@@ -152,6 +151,12 @@ class Workspace(QObject):
         form.ask(then)
         form.cancel_button.setFocus()
         return form
+
+    def _follow_page(self) -> None:
+        """On another page, "Saved" and the recording's messages would seem to speak of what that page shows."""
+        over_plots = self.panes.page is self.panes.review_page
+        self.status.saved.setVisible(over_plots)
+        self.banner.set_over_plots(over_plots or self.document.recording is None)
 
     def _sign_off(self) -> None:
         document = self.document

@@ -53,6 +53,22 @@ class ElidedLabel(QLabel):
         self.setText(self.fontMetrics().elidedText(self.whole, Qt.TextElideMode.ElideRight, self.width()))
 
 
+class _ActionButton(QPushButton):
+    """Its tooltip follows the action's, which says why it is disabled."""
+
+    def __init__(self, action: QAction, text: str) -> None:
+        super().__init__(text)
+        self._action = action
+        self.setAccessibleName(action.text())
+        self.clicked.connect(action.trigger)
+        action.changed.connect(self._follow)
+        self._follow()
+
+    def _follow(self) -> None:
+        self.setEnabled(self._action.isEnabled())
+        self.setToolTip(self._action.toolTip())
+
+
 def described(widget: W, name: str, tip: str) -> W:
     """Give a control its accessible name and its tooltip."""
     widget.setAccessibleName(name)
@@ -72,11 +88,8 @@ def label(text: str = "", role: Role = "", *, wrap: bool = False) -> QLabel:
 
 def action_button(action: QAction, text: str = "", *, primary: bool = False) -> QPushButton:
     """A button that stands for an action in the registry."""
-    button = described(QPushButton(text or action.text()), action.text(), action.toolTip())
+    button = _ActionButton(action, text or action.text())
     button.setProperty("role", "primary" if primary else "")
-    button.setEnabled(action.isEnabled())
-    action.enabledChanged.connect(button.setEnabled)
-    button.clicked.connect(action.trigger)
     return button
 
 

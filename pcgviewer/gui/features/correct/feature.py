@@ -60,6 +60,7 @@ class Correcting(QObject):
                 icon=f"mdi6.{verb}",
                 toolbar=50,
                 enabled=partial(lambda verb: self._workspace.editing() and bool(self._next_step(verb)), verb),
+                why_not=f"There is nothing to {verb}.",
             )
 
         self._workspace.actions.add(
@@ -70,6 +71,7 @@ class Correcting(QObject):
             menu="Edit",
             group=10,
             enabled=lambda: document.review is not None,
+            why_not="Open a recording first.",
         )
 
     def _next_step(self, verb: str) -> str | None:

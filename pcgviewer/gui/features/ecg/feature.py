@@ -39,9 +39,17 @@ class Ecg(QObject):
             menu="View",
             group=40,
             enabled=lambda: workspace.viewing() and self.peaks.trace is not None,
+            why_not="This recording has no ECG.",
             checked=lambda: self.row.wanted,
         )
-        add = partial(workspace.actions.add, menu="Segments", submenu="ECG", group=55, enabled=self.peaks.editable)
+        add = partial(
+            workspace.actions.add,
+            menu="Segments",
+            submenu="ECG",
+            group=55,
+            enabled=self.peaks.editable,
+            why_not="This recording has no ECG.",
+        )
         tip = "Add or remove an R peak at the cursor, or remove those in the selection"
         add("ecg.toggle_peak", "Add or remove an R peak", self.peaks.toggle_here, tip=tip, keys="Shift+Q")
         add(

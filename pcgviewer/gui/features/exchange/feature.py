@@ -55,6 +55,7 @@ def install(workspace: Workspace) -> Importer:
         tip="Save the selected sound, unfiltered and at the file's own rate",
         keys="Ctrl+Shift+E",
         enabled=lambda: workspace.viewing() and document.selection is not None,
+        why_not="Select a span first.",
     )
     export(
         "exchange.view",

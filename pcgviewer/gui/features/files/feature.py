@@ -77,6 +77,7 @@ class Files(QObject):
             tip="Close the recording",
             keys="Ctrl+W",
             enabled=lambda: workspace.document.recording is not None,
+            why_not="No recording is open.",
         )
         add("file.quit", "Quit", workspace.window.close, tip="Save and leave", keys="Ctrl+Q")
 

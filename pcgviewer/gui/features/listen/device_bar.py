@@ -9,7 +9,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.device_list import DeviceList
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
-from pcgviewer.gui.widgets.controls import action_button, described, label
+from pcgviewer.gui.widgets.controls import action_button, described, label, set_enabled
 
 
 class DeviceBar(QWidget):
@@ -50,7 +50,7 @@ class DeviceBar(QWidget):
         _fill(self.channel, {str(index): str(index + 1) for index in range(count)}, str(source.channel))
         _fill(self.output, self._devices.choices("output"), self._preferences.output)
         for box in (self.input, self.channel):
-            box.setEnabled(self._session.take is None)
+            set_enabled(box, "Stop recording first." if self._session.take else "")
 
 
 def _fill(box: QComboBox, choices: Mapping[str, str], chosen: str) -> None:

@@ -9,7 +9,7 @@ from pcgviewer.gui.features.listen.guided_exam import GuidedExam
 from pcgviewer.gui.features.listen.session import Session
 from pcgviewer.gui.features.listen.takes import Takes
 from pcgviewer.gui.widgets.chest import Chest
-from pcgviewer.gui.widgets.controls import DropDown, action_button, described, label, plain_tip, set_tone
+from pcgviewer.gui.widgets.controls import DropDown, action_button, described, label, plain_tip, set_enabled, set_tone
 from pcgviewer.model.recording import POSTURES, SITE_NAMES, Site
 from pcgviewer.wording import capitalised
 
@@ -82,9 +82,10 @@ class ExamPanel(QWidget):
         self.again_button.setVisible(bool(self._takes.last_patient) and not subject.patient and idle)
         self.again_button.setToolTip(plain_tip(f"Go on with {self._takes.last_patient}"))
         self.site.setCurrentIndex(max(0, self.site.findData(subject.site)))
-        self.site.setEnabled(exam is None and idle)
+        busy = "" if idle else "Stop recording first."
+        set_enabled(self.site, busy or ("The exam chooses the site. Click the chest to change it." if exam else ""))
         self.posture.setCurrentIndex(max(0, self.posture.findData(subject.posture)))
-        self.posture.setEnabled(idle)
+        set_enabled(self.posture, busy)
         self.hands_free.setChecked(self._guide.hands_free)
 
 

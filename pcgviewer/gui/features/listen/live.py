@@ -17,7 +17,7 @@ from pcgviewer.gui.features.listen.freeze import Freeze
 from pcgviewer.gui.features.listen.guided_exam import GuidedExam
 from pcgviewer.gui.features.listen.playback_controls import TOOLBAR_PLACE
 from pcgviewer.gui.features.listen.preferences import Preferences
-from pcgviewer.gui.features.listen.session import Session
+from pcgviewer.gui.features.listen.session import NOTICE, Session
 from pcgviewer.gui.features.listen.takes import Takes
 
 if TYPE_CHECKING:
@@ -73,6 +73,7 @@ class Live(QObject):
             self.page.setFocus()
         else:
             self.session.stop()
+            self._workspace.banner.dismiss(NOTICE)
             if not self.guide.exam:
                 self.takes.forget_subject()
 
@@ -144,6 +145,7 @@ class Live(QObject):
             tip="Hear the stethoscope through headphones, or mute it",
             keys="Shift+L",
             enabled=lambda: session.live,
+            why_not="Start listening live first.",
             checked=lambda: session.monitoring,
         )
         add(
@@ -153,6 +155,7 @@ class Live(QObject):
             tip="Record the unfiltered sound, or stop recording",
             keys="R",
             enabled=self._can_record,
+            why_not="Listen live first. In an exam, choose a site.",
         )
         add(
             "listen.keep",
@@ -161,6 +164,7 @@ class Live(QObject):
             tip="Save what was just heard, or what is frozen, and open it for review",
             keys="K",
             enabled=lambda: takes.can_keep() and not self.guide.exam,  # in an exam it may hold another site
+            why_not="Listen live first, outside an exam.",
         )
         add(
             "listen.reconnect",
@@ -168,6 +172,7 @@ class Live(QObject):
             session.start,
             tip="Look for devices again, and reopen the input",
             enabled=lambda: self.shown() and takes.idle,
+            why_not="Only on the live page, while nothing is being recorded.",
         )
         add("listen.folder", "Folder for recordings…", takes.choose_folder, tip="Choose where recordings are saved")
 
@@ -179,11 +184,34 @@ class Live(QObject):
             return freeze.frozen is not None
 
         tip = "Hold the live trace still while the capture goes on; or let it run again"
-        add("listen.freeze", "Freeze or resume", freeze.toggle, tip=tip, keys="Space", enabled=freeze.can_toggle)
+        add(
+            "listen.freeze",
+            "Freeze or resume",
+            freeze.toggle,
+            tip=tip,
+            keys="Space",
+            enabled=freeze.can_toggle,
+            why_not="Start listening live first.",
+        )
         tip = "Play the measured span of the frozen trace, or else what is shown"
-        add("listen.replay", "Replay", self._replay_or_stop, tip=tip, keys="Shift+Space", enabled=frozen)
+        add(
+            "listen.replay",
+            "Replay",
+            self._replay_or_stop,
+            tip=tip,
+            keys="Shift+Space",
+            enabled=frozen,
+            why_not="Freeze the live trace first.",
+        )
         tip = "Save the frozen trace as it is shown, as PNG or SVG"
-        add("listen.save_picture", "Save the frozen trace…", self._ask_where_to_draw, tip=tip, enabled=frozen)
+        add(
+            "listen.save_picture",
+            "Save the frozen trace…",
+            self._ask_where_to_draw,
+            tip=tip,
+            enabled=frozen,
+            why_not="Freeze the live trace first.",
+        )
 
     def _add_exam_actions(self) -> None:
         guide = self.guide
@@ -198,6 +226,7 @@ class Live(QObject):
             lambda: self.page.exam.start(),
             tip="Record the patient's aortic, pulmonary, tricuspid and mitral sites in turn",
             enabled=lambda: between_takes() and not guide.exam,
+            why_not="Only on the live page, with no take or exam under way.",
         )
         add(
             "listen.hands_free",
@@ -212,6 +241,7 @@ class Live(QObject):
             guide.keep_failed_take,
             tip="Overrule the check, and go on with the take that it failed",
             enabled=lambda: between_takes() and bool(guide.exam and guide.exam.site in guide.exam.failed),
+            why_not="Only in an exam, after a take has failed its check.",
         )
         add(
             "listen.retake",
@@ -219,6 +249,7 @@ class Live(QObject):
             lambda: guide.go_to(guide.exam and guide.exam.last),
             tip="Go back to the last site. A good new take sets the earlier one aside",
             enabled=lambda: between_takes() and bool(guide.exam and guide.exam.last),
+            why_not="Only in an exam, after a take.",
         )
         add(
             "listen.skip",
@@ -226,11 +257,13 @@ class Live(QObject):
             guide.skip,
             tip="Go on without recording this site",
             enabled=lambda: between_takes() and bool(guide.exam and guide.exam.site),
+            why_not="Only in an exam, between takes.",
         )
         add(
             "listen.finish_exam",
             "Finish the exam",
             guide.finish,
             tip="End the exam, and read the patient",
+            why_not="Only in an exam, between takes.",
             enabled=lambda: between_takes() and bool(guide.exam),
         )

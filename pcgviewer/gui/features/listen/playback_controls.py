@@ -11,7 +11,7 @@ from pcgviewer.gui.core.services import TraceFilter
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.playback import Playback, cycle_at, segment_at
 from pcgviewer.gui.features.listen.preferences import Preferences
-from pcgviewer.gui.widgets.controls import described, label
+from pcgviewer.gui.widgets.controls import described, label, set_enabled
 from pcgviewer.model.segmentation import State
 
 SPEEDS = (0.25, 0.35, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
@@ -220,7 +220,7 @@ class PlaybackControls:
         self._workspace.sound.filter_trace(TraceFilter(words[0], BANDS_HZ[listening.band]) if drawn else None)
         self.filter_button.setText(", ".join(filter(None, words)) + " ▾")
         self.speed_button.setText(f"{playback.speed:g}× ▾")
-        self.speed_button.setEnabled(viewing)
+        set_enabled(self.speed_button, "" if viewing else "Go to a recording's plots first.")
         self.gain_slider.blockSignals(True)
         self.gain_slider.setValue(round(listening.gain_db))
         self.gain_slider.blockSignals(False)

@@ -50,12 +50,18 @@ class Marking(QObject):
             toolbar=70,
         )
         workspace.actions.repeat_menu(workspace.actions.menu("Review", "Add a mark"), "Segments", 90)  # right-click
-        add = partial(add, enabled=marks.can_change)
+        add = partial(add, enabled=marks.can_change, why_not="Choose a mark first.")
         tip = "Mark the same place in every other cycle"
         add("marks.repeat", "Repeat in every cycle", marks.repeat, tip=tip, keys="Shift+R")
         add("marks.delete", "Delete the mark", marks.delete, tip="Remove the chosen mark", keys="Shift+Del")
         add("marks.delete_kind", "Delete every such mark", marks.delete_kind, tip="Remove all of the chosen kind")
-        add = partial(add, menu="Go", group=40, enabled=lambda: workspace.viewing() and bool(marks.all))
+        add = partial(
+            add,
+            menu="Go",
+            group=40,
+            enabled=lambda: workspace.viewing() and bool(marks.all),
+            why_not="This recording has no marks.",
+        )
         for name, step, key in (("next", 1, "."), ("previous", -1, ",")):
             add(
                 f"marks.{name}",

@@ -10,7 +10,7 @@ from pcgviewer.gui.core.text_field import TextField
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.marks.marks import Marks
-from pcgviewer.gui.widgets.controls import DropDown, described, plain_tip
+from pcgviewer.gui.widgets.controls import DropDown, described, plain_tip, set_enabled
 from pcgviewer.gui.widgets.row_table import ROOT, Index, RowTable
 from pcgviewer.model.marks import MARK_KINDS
 from pcgviewer.model.review import Mark
@@ -130,7 +130,7 @@ class MarksTab(QWidget):
         if self._marks.changing:
             return
         for widget in (self.kind, self.note):
-            widget.setEnabled(chosen is not None and self._workspace.document.editable)
+            set_enabled(widget, self._workspace.document.read_only_reason if chosen else "Choose a mark first.")
         self.kind.setCurrentIndex(MARK_KINDS.index(chosen.kind) if chosen else -1)
         self.note.show_text(chosen.text if chosen else "")
         if chosen:

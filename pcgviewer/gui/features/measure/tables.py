@@ -121,7 +121,7 @@ class Summary(QWidget):
                 cells[key].setVisible(spread is not None)
             if spread:
                 self.medians[key].setText(f"{quantity.format(spread.median)} {quantity.unit}".strip())
-                self.spreads[key].setText(f"varies by {quantity.format(spread.half_range)}")
+                self.spreads[key].setText(f"varies by {quantity.format(spread.half_range)} {quantity.unit}".strip())
         count = sum(row.included for row in measurements.cycles)
         basis = f"Medians of {counted(count, 'cycle')}, and half the interquartile range. These are not normal values."
         self.basis.setText(basis if count else "No cycle to measure.")

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QPushButton, QVBoxLay
 from pcgviewer.errors import Cancelled
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.methods.working_lane import WorkingLane
-from pcgviewer.gui.widgets.controls import described, label
+from pcgviewer.gui.widgets.controls import described, label, set_enabled
 from pcgviewer.methods.common.working import ExplainedSegmenter, Figure, Setting, Working
 from pcgviewer.methods.protocols import Guidance
 from pcgviewer.methods.registry import SEGMENTERS, EngineChoice
@@ -132,7 +132,7 @@ class WorkingView(QWidget):
         self.summary.setText(working.summary if working else otherwise)
         for widget in (self.threshold, self.automatic):
             widget.setVisible(setting is not None)
-        self.automatic.setEnabled(self.has_own_threshold)
+        set_enabled(self.automatic, "" if self.has_own_threshold else "The threshold is automatic already.")
         if setting:
             self.threshold.blockSignals(True)
             self.threshold.setRange(setting[0].low, setting[0].high)

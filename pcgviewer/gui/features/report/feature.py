@@ -7,13 +7,10 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.report.pdf import ask_for_report
 from pcgviewer.gui.features.report.tables import Tables
 
-NOTHING_OPEN = "Open a recording or a folder first."
-
 
 def install(workspace: Workspace) -> Tables:
     tables = Tables(workspace)
-    enabled = partial(has_recordings, workspace)
-    add = partial(workspace.actions.add, menu="File", group=40, enabled=enabled, why_not=NOTHING_OPEN)
+    add = partial(workspace.actions.add, menu="File", group=40, enabled=partial(has_recordings, workspace))
     tip = "Save a report on this recording, the visit or the whole folder"
     add("report.pdf", "Report as PDF…", partial(ask_for_report, workspace), tip=tip, keys="Ctrl+P")
     workspace.patients.offer("report.pdf", "Report…")

@@ -55,24 +55,57 @@ class SecondOpinion:
             tip="Show another reviewer's segments, or a label file's, under your own",
             keys="O",
             enabled=reviewing,
+            why_not="Wait for the segments.",
             checked=lambda: comparison.on,
         )
         tip = "Choose a label file or a review from elsewhere as the second opinion"
-        add("second_opinion.file", "Compare with a file…", self._choose_file, tip=tip, enabled=reviewing)
+        add(
+            "second_opinion.file",
+            "Compare with a file…",
+            self._choose_file,
+            tip=tip,
+            enabled=reviewing,
+            why_not="Wait for the segments.",
+        )
         for name, step, key in (("next", 1, "G"), ("previous", -1, "Shift+G")):
             tip = f"Select the {name} place where the segments differ"
             text = f"{name.capitalize()} disagreement"
-            add(f"second_opinion.{name}", text, partial(comparison.step, step), tip=tip, keys=key, enabled=differing)
+            add(
+                f"second_opinion.{name}",
+                text,
+                partial(comparison.step, step),
+                tip=tip,
+                keys=key,
+                enabled=differing,
+                why_not="No second opinion that differs is shown.",
+            )
         tip = "Use their segments at this disagreement, and go to the next"
-        add("second_opinion.theirs", "Take their segments", comparison.take_theirs, tip=tip, keys="T", enabled=settling)
+        add(
+            "second_opinion.theirs",
+            "Take their segments",
+            comparison.take_theirs,
+            tip=tip,
+            keys="T",
+            enabled=settling,
+            why_not="Go to a disagreement with a second opinion first.",
+        )
         tip = "Keep your segments at this disagreement, and go to the next"
-        add("second_opinion.own", "Keep my segments", comparison.keep_own, tip=tip, keys="Shift+T", enabled=settling)
+        add(
+            "second_opinion.own",
+            "Keep my segments",
+            comparison.keep_own,
+            tip=tip,
+            keys="Shift+T",
+            enabled=settling,
+            why_not="Go to a disagreement with a second opinion first.",
+        )
         add(
             "second_opinion.call",
             "Take their call",
             comparison.take_call,
             tip="Make their murmur, its description and their outcome yours",
             enabled=lambda: workspace.editing() and bool(comparison.call.murmur or comparison.call.outcome),
+            why_not="No second opinion with a call is shown.",
         )
         add(
             "second_opinion.findings",
@@ -80,6 +113,7 @@ class SecondOpinion:
             comparison.take_findings,
             tip="Add their findings to yours",
             enabled=lambda: workspace.editing() and bool(comparison.findings),
+            why_not="No second opinion with findings is shown.",
         )
         add(
             "second_opinion.agreement",

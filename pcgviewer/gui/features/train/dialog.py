@@ -21,7 +21,7 @@ from pcgviewer.gui.core.file_dialogs import ask_for_folder, ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.train.confusion_chart import ConfusionChart
 from pcgviewer.gui.features.train.form import PlanForm
-from pcgviewer.gui.widgets.controls import described, label, set_tone
+from pcgviewer.gui.widgets.controls import described, label, set_enabled, set_tone
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
 from pcgviewer.methods.common.example import Example
 from pcgviewer.methods.registry import CLASSIFIERS
@@ -122,11 +122,12 @@ class TrainingDialog(QDialog):
     def _refresh(self) -> None:
         fitting = self._tasks.busy(FITTING)
         self.form.setEnabled(not fitting)
-        self.train.setEnabled(not fitting and self.form.plan() is not None)
+        lacking = "Choose a labelled set first." if self.form.plan() is None else ""
+        set_enabled(self.train, "Training is under way." if fitting else lacking)
         self.cancel.setVisible(fitting)
         self.bar.setVisible(fitting)
-        self.save.setEnabled(self.model is not None)
-        self.use.setEnabled(self.model is not None)
+        for button in (self.save, self.use):
+            set_enabled(button, "Train a model first." if self.model is None else "")
         if fitting != self._ticker.isActive():
             (self._ticker.start if fitting else self._ticker.stop)()
 

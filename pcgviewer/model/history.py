@@ -62,6 +62,15 @@ class History:
         self._gesture = gesture
         return True
 
+    def put(self, description: str, review: Review) -> bool:
+        """As ``apply``, for a review whose status is to be taken as it is."""
+        reopened = (self.review.status, review.status) == ("signed off", "in progress")
+        self._done.append(_Step(description, _lean(self.review)))
+        self.review = self._logged(replace(review, log=self.review.log), *[REOPENED] * reopened, description)
+        self._undone.clear()
+        self._gesture = None
+        return True
+
     def undo(self) -> bool:
         return self._travel(self._done, self._undone, "Undo")
 

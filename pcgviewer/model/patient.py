@@ -62,7 +62,8 @@ class Take:
 class Conclusion:
     """The fields that are not in ``edited`` follow the draft until it is signed.
 
-    ``basis`` is a digest of what was signed for. The signature holds only while that stays the same.
+    ``basis`` is a digest of what was signed for. The signature holds only while that stays the same. ``drafted``
+    is a digest of the findings as they were when the person last edited the impression.
     """
 
     reviewer: str = ""
@@ -73,6 +74,7 @@ class Conclusion:
     edited: tuple[ConclusionField, ...] = ()
     signed_at: str = ""
     basis: str = ""
+    drafted: str = ""
 
 
 class VisitKey(NamedTuple):

@@ -29,12 +29,9 @@ def basis(visit: Visit, conclusion: Conclusion, digests: Mapping[Path, str]) -> 
     """``digests`` has the ``review_digest`` of each recording. Files may be renamed or moved without changing it."""
     patient = visit.patient
     who = patient.id, patient.name, patient.birth_date, patient.sex, patient.history, visit.date, visit.age
-    takes = sorted(
-        (take.site or "" if take.site_by_person else "", take.posture or "", digests.get(take.path, ""))
-        for take in visit.counted
-    )
+    takes = sorted((take.site or "", take.posture or "", digests.get(take.path, "")) for take in visit.counted)
     said = conclusion.category, conclusion.impression, conclusion.diagnosis, conclusion.recommendation
-    return _digest(who, tuple(takes), said, conclusion.signed_at)
+    return _digest(who, tuple(takes), said, conclusion.reviewer, conclusion.signed_at)
 
 
 def signature_holds(visit: Visit, reviewer: str, digests: Mapping[Path, str]) -> bool:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from pcgviewer.model.findings import MARK_OF, accept_finding, decision_on, reject_finding, standing
+from pcgviewer.model.findings import MARK_OF, decision_on, reject_finding, standing
 from pcgviewer.model.hedging import machine_answer, may_hide_a_murmur
 from pcgviewer.model.murmurs import MURMUR_PHASES, as_heard, machine_murmurs, murmurs_of, with_heard
 from pcgviewer.model.patient import Take, standing_site
@@ -23,7 +23,7 @@ _NO_FINDING: tuple[MarkKind, ...] = ("murmur", "artefact", "note")
 class SiteFindings:
     """``verdict`` is ``None`` while blind mode hides it, and for a recording that cannot be read, as ``error`` says.
 
-    ``level_db`` is the murmur's, against full scale.
+    ``level_db`` and ``diastolic_level_db`` are those of systole and of diastole, against full scale.
     """
 
     take: Take
@@ -32,6 +32,7 @@ class SiteFindings:
     rate_bpm: float | None = None
     level_db: float | None = None
     error: str = ""
+    diastolic_level_db: float | None = None
 
     @property
     def site(self) -> Site | None:
@@ -75,8 +76,8 @@ class SiteFindings:
         if self.review is None or self.call.murmur in ("absent", "unknown"):
             return ()
         murmurs, proposed = murmurs_of(self.call), {finding.kind: finding for finding in self.proposed}
-        for kind in (each.finding for each in self.review.decisions if each.accepted and each.finding in MURMUR_PHASES):
-            if all(each.phase != MURMUR_PHASES[kind] for each in murmurs):
+        for kind in MURMUR_PHASES:
+            if decision_on(self.review, kind) and all(each.phase != MURMUR_PHASES[kind] for each in murmurs):
                 murmurs = with_heard(murmurs, as_heard(proposed.get(kind) or Finding(kind, ())))
         marked = any(mark.kind == "murmur" for mark in self.review.findings)
         return murmurs or ((HeardMurmur(),) if marked else ())
@@ -127,11 +128,3 @@ class SiteFindings:
         if call.murmur == "absent":  # which leaves only what the machine holds abnormal for another reason
             return "not cleared" if answer in ("abnormal", "possibly abnormal") else "clear"
         return "clear" if answer == "absent" else "not cleared"
-
-    def accepting(self) -> Review:
-        """The review with each undecided finding accepted."""
-        assert self.review
-        review = self.review
-        for finding in self.undecided:
-            review = accept_finding(review, finding)
-        return review

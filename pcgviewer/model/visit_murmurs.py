@@ -22,6 +22,10 @@ class Hearing(NamedTuple):
     def murmur(self) -> HeardMurmur:
         return self.findings.murmurs[self.place]
 
+    @property
+    def level_db(self) -> float | None:
+        return self.findings.diastolic_level_db if self.murmur.phase == "diastolic" else self.findings.level_db
+
 
 @dataclass(frozen=True)
 class VisitMurmur:
@@ -57,7 +61,7 @@ def _as_one(group: list[Hearing], compared: bool) -> VisitMurmur:
     said = next((each.murmur.loudest for each in group if each.murmur.loudest), None)
 
     def loudness(each: Hearing) -> tuple[bool, bool, int, float]:
-        site, level_db = each.findings.site, each.findings.level_db
+        site, level_db = each.findings.site, each.level_db
         on_precordium = site not in _RADIATION_TO
         return (
             bool(said) and site == said,

@@ -3,14 +3,16 @@
 import statistics
 from collections.abc import Iterable, Sequence
 
+from pcgviewer.model.findings import MARK_OF
+from pcgviewer.model.murmurs import MURMUR_PHASES
 from pcgviewer.model.normal_rates import AgeRange, rate_for_age
-from pcgviewer.model.patient import Category, Recommendation
-from pcgviewer.model.recording import SITES, Site
+from pcgviewer.model.patient import Category, Recommendation, Take
+from pcgviewer.model.recording import SITE_NAMES, SITES, Site
 from pcgviewer.model.review import HeardMurmur, MarkKind
 from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.visit_murmurs import VisitMurmur, visit_murmurs
-from pcgviewer.wording.plain import capitalised, counted, listed, sentences
-from pcgviewer.wording.verdict import timed
+from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences
+from pcgviewer.wording.verdict import Tone, headline, timed, warnings
 
 CATEGORIES: dict[Category, str] = {
     "normal": "Normal",
@@ -18,6 +20,7 @@ CATEGORIES: dict[Category, str] = {
     "pathological": "Pathological",
     "not assessable": "Not assessable",
 }
+SHORT_CATEGORIES: dict[Category, str] = {**CATEGORIES, "innocent murmur": "Innocent", "not assessable": "Unassessable"}
 RECOMMENDATIONS: dict[Recommendation, str] = {
     "none": "No further cardiac work-up on these findings",
     "follow-up": "Listen again at a follow-up visit",
@@ -47,8 +50,9 @@ def heard_murmur(murmur: HeardMurmur) -> str:
     """Such as "Grade 3/6 harsh, high-pitched holosystolic murmur, loudest at the apex, radiating to the axilla"."""
     shape = "crescendo–decrescendo" if murmur.shape == "diamond" else murmur.shape
     character = ", ".join(filter(None, (murmur.quality, murmur.pitch and f"{murmur.pitch}-pitched", shape)))
+    grade = grade_words(murmur)
     name = timed(murmur.timing, murmur.phase) if murmur.phase else None
-    words = " ".join(filter(None, (murmur.grade and f"grade {grade_words(murmur)}", character, name, "murmur")))
+    words = " ".join(filter(None, (grade and f"grade {grade}", character, name, "murmur")))
     loudest = murmur.loudest and f"loudest at {PLACES[murmur.loudest]}"
     radiates = murmur.radiates and f"radiating to {listed(f'the {where}' for where in murmur.radiates)}"
     return capitalised(", ".join(part for part in (words, loudest, radiates) if part))
@@ -72,6 +76,54 @@ def places(sites: Iterable[Site | None]) -> str:
     if len(areas) > 1:
         names = [f"the {listed(areas)} areas", *(name for name in names if not name.endswith(" area"))]
     return listed(names) if names else ""
+
+
+def take_name(take: Take, site: Site | None) -> str:
+    """Such as "Mitral, sitting". One with no site goes by its file's name."""
+    return ", ".join(filter(None, (SITE_NAMES[site] if site else take.path.stem, take.posture)))
+
+
+def site_line(site: SiteFindings) -> tuple[str, Tone]:
+    """What stands for a recording, beside the machine's findings, which have lines of their own."""
+    verdict, state = site.standing_verdict, site.state
+    if site.error:
+        return site.error, "danger"
+    if state == "unread":
+        return "The machine's verdict is hidden until you give your call.", ""
+    if state == "findings":
+        named = {MARK_OF[each.kind] for each in site.proposed if site.decision(each)}
+        brief = [HeardMurmur(each.phase, each.grade, each.scale) for each in site.murmurs]
+        phases = {
+            MURMUR_PHASES[each.kind] for each in site.proposed if each.kind in MURMUR_PHASES and site.decision(each)
+        }
+        own = [heard_murmur(each) for each in brief if each.grade or each.phase not in phases]
+        return sentences(*own, *(sound_name(kind) for kind in site.sounds if kind not in named)), ""
+    if state == "not cleared" and verdict:
+        return " ".join([sentence(headline(verdict)), *warnings(verdict)]), "warning"
+    if state == "clear":
+        return headline(verdict) if verdict and not site.call.murmur and not site.call.outcome else "No murmur", "good"
+    if state == "undecided":
+        return " ".join(warnings(verdict)) if verdict else "", "warning"
+    return ("Abnormal, by your call", "danger") if state == "abnormal" else ("Not assessable", "warning")
+
+
+def site_mark(site: SiteFindings) -> tuple[str, Tone]:
+    """Up to three letters, for a site on the chest."""
+    if site.murmurs:
+        return max(map(grade_words, site.murmurs)) or "M", "danger"
+    if site.undecided:
+        return (
+            f"{'M' if site.undecided[0].kind.endswith('murmur') else _letters(MARK_OF[site.undecided[0].kind])}?",
+            "warning",
+        )
+    if site.state == "findings":
+        return _letters(site.sounds[0]), "danger"
+    marks: dict[str, tuple[str, Tone]] = {"clear": ("✓", "good"), "abnormal": ("!", "danger"), "unread": ("", "")}
+    return marks.get(site.state, ("?", "warning"))
+
+
+def _letters(kind: MarkKind) -> str:
+    return {"S3": "S3", "S4": "S4", "click": "C", "opening snap": "OS", "split S2": "S2"}.get(kind, "!")
 
 
 def recordings_at(sites: Sequence[SiteFindings]) -> str:

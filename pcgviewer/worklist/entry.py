@@ -1,7 +1,7 @@
 """What the worklist knows of one recording."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
@@ -11,10 +11,14 @@ import numpy as np
 from pcgviewer.io.audio_file import find_recordings
 from pcgviewer.model.call import is_given
 from pcgviewer.model.hedging import not_normal_without_murmur
+from pcgviewer.model.patient import Take, Visit, VisitKey, standing_site
 from pcgviewer.model.recording import SITES, Site, patient_and_site
 from pcgviewer.model.review import Call, Review, Status
 from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.model.signature import review_digest
 from pcgviewer.model.verdict import Verdict
+
+VisitOrName = VisitKey | tuple[str, str]
 
 NO_CALL = Call()
 _DIGITS = re.compile(r"[0-9]+")
@@ -59,7 +63,10 @@ class Result:
 
 @dataclass(frozen=True, slots=True)
 class Entry:
-    """``error`` says why the audio cannot be read, and ``review_error`` why its saved review cannot be used."""
+    """``error`` says why the audio cannot be read, and ``review_error`` why its saved review cannot be used.
+
+    ``digest`` is that of its review, for the visit's signature. ``visit`` and ``take`` are there once it is ``filed``.
+    """
 
     path: Path
     folder: str
@@ -72,6 +79,9 @@ class Entry:
     result: Result | None = None
     error: str = ""
     review_error: str = ""
+    digest: str = ""
+    visit: Visit | None = None
+    take: Take | None = None
 
     @classmethod
     def named(cls, path: Path) -> Self:
@@ -79,18 +89,31 @@ class Entry:
         return cls(path, str(path).removesuffix(path.name), *patient_and_site(path.stem))
 
     @property
-    def patient_key(self) -> tuple[str, str]:
-        """One ID in two folders may be two people, or two visits, so they are kept apart."""
-        return self.folder, self.patient
+    def patient_key(self) -> VisitOrName:
+        """The same for the recordings of one visit. One ID in two folders may be two people."""
+        return self.visit.key if self.visit else (self.folder, self.patient)
+
+    @property
+    def set_aside(self) -> bool:
+        return self.take is not None and self.take.set_aside
 
     @property
     def waiting(self) -> bool:
         """Whether there is still work to do on it. A flagged recording has been put aside."""
-        return self.status in ("new", "in progress") and not self.error
+        return self.status in ("new", "in progress") and not self.error and not self.set_aside
 
     def reviewed(self, review: Review) -> Self:
         duration_s = review.segmentation.duration_s
-        return replace(self, site=review.site, duration_s=duration_s, status=review.status, call=review.call)
+        work = {"status": review.status, "call": review.call, "digest": review_digest(review)}
+        return replace(self, site=review.site, duration_s=duration_s, **work)  # type: ignore[arg-type]
+
+    def filed(self, visit: Visit | None) -> Self:
+        """With the patient and the site that the visit's record gives it."""
+        if visit is None:
+            return self
+        take = visit.take(self.path)
+        site = standing_site(take, None if self.status == "new" else self.site)
+        return replace(self, patient=visit.patient.id, site=site, visit=visit, take=take)
 
     def hidden(self, blind: bool) -> bool:
         return blind and not is_given(self.call)
@@ -115,6 +138,29 @@ def entries_for(recordings: Iterable[Path]) -> list[Entry]:
     return sorted(map(Entry.named, recordings), key=_natural_order)
 
 
+def by_visit(entries: Sequence[Entry]) -> list[list[int]]:
+    """The indices of each visit's entries, in the order of an exam. A patient's visits follow one another by date."""
+    groups: dict[VisitOrName, list[int]] = {}
+    for index, entry in enumerate(entries):
+        groups.setdefault(entry.patient_key, []).append(index)
+    first_folders: dict[str, str] = {}
+    for group in groups.values():
+        if visit := entries[group[0]].visit:
+            first_folders.setdefault(visit.patient.uid, entries[group[0]].folder)
+            places = {id(take): place for place, take in enumerate(visit.takes)}
+            group.sort(key=lambda index: places.get(id(entries[index].take), 0))
+
+    def place(group: list[int]) -> tuple[str, str, str]:
+        entry, visit = entries[group[0]], entries[group[0]].visit
+        folder = first_folders[visit.patient.uid] if visit else entry.folder
+        return folder, _padded(entry.patient), visit.date if visit else ""
+
+    return sorted(groups.values(), key=place)
+
+
 def _natural_order(entry: Entry) -> tuple[str, str, str, int]:
-    patient = _DIGITS.sub(lambda digits: digits[0].zfill(20), entry.patient.casefold())
-    return entry.folder, patient, entry.patient, _SITE_ORDER[entry.site]
+    return entry.folder, _padded(entry.patient), entry.patient, _SITE_ORDER[entry.site]
+
+
+def _padded(name: str) -> str:
+    return _DIGITS.sub(lambda digits: digits[0].zfill(20), name.casefold())

@@ -1,6 +1,6 @@
 """Searching, filtering and sorting the worklist. A patient's recordings always stay together."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,6 +32,7 @@ FILTERS: dict[str, Callable[[Entry, bool], bool]] = {
     "No murmur": lambda entry, blind: answer(entry, blind) == "absent",
     "Unknown": lambda entry, blind: answer(entry, blind) in UNDECIDED,
     "Overruled": is_overruled,
+    "Set aside": lambda entry, blind: entry.set_aside,
     "Unreadable": lambda entry, blind: bool(entry.error or entry.review_error),
 }
 # Lowest first. Ties keep the order of the listing.
@@ -54,18 +55,22 @@ class Query:
     blind: bool = False
 
 
-def arrange(entries: Sequence[Entry], query: Query, keep: Path | None = None) -> list[list[int]]:
+def arrange(
+    entries: Sequence[Entry], query: Query, keep: Path | None = None, order: Iterable[int] | None = None
+) -> list[list[int]]:
     """The indices of the entries to show, grouped by patient. A patient ranks as their first recording does.
 
-    ``keep`` passes any filter: the open recording must not vanish at the moment it is edited.
+    ``keep`` passes any filter: the open recording must not vanish at the moment it is edited. Ties stand as in
+    ``order``.
     """
     passes, rank, words = FILTERS[query.filter], SORTS[query.sort], query.search.casefold().split()
     shown = [
         index
-        for index, entry in enumerate(entries)
-        if (passes(entry, query.blind) or entry.path == keep) and (not words or _matches(entry, words))
+        for index in (range(len(entries)) if order is None else order)
+        if (passes(entry := entries[index], query.blind) or entry.path == keep)
+        and (not words or _matches(entry, words))
     ]
-    patients: dict[tuple[str, str], list[int]] = {}
+    patients: dict[Hashable, list[int]] = {}
     for index in sorted(shown, key=lambda index: rank(entries[index], query.blind)):
         patients.setdefault(entries[index].patient_key, []).append(index)
     return list(patients.values())
@@ -73,5 +78,6 @@ def arrange(entries: Sequence[Entry], query: Query, keep: Path | None = None) ->
 
 def _matches(entry: Entry, words: list[str]) -> bool:
     site = SITE_NAMES[entry.site] if entry.site else ""
-    text = f"{entry.path.name} {site} {entry.call.diagnosis} {entry.call.comment}".casefold()
+    visit = f"{entry.visit.patient.name} {entry.visit.date}" if entry.visit else ""
+    text = f"{entry.path.name} {entry.patient} {visit} {site} {entry.call.diagnosis} {entry.call.comment}".casefold()
     return all(word in text for word in words)

@@ -71,7 +71,12 @@ class Records:
             raise PcgError("This visit has changed since, so the step cannot be taken back.")
         revision = 1 + max(visit.patient.revision for visit in (*present, *visits))
         restored = [
-            replace(visit, patient=replace(visit.patient, revision=revision), log=current.log)
+            replace(
+                visit,
+                patient=replace(visit.patient, revision=revision),
+                takes=_sites_back(visit, current),
+                log=current.log,
+            )
             for visit, current in zip(visits, present, strict=True)
         ]
         self._save(restored, what, who, warn)
@@ -123,8 +128,17 @@ def with_siblings(paths: Iterable[Path]) -> list[Path]:
     return list(given)
 
 
+def _sites_back(restored: Visit, current: Visit) -> tuple[Take, ...]:
+    """A review may have taken on the site that is being undone, so the earlier one must come before the review's."""
+    sites = {take.path: take.site for take in current.takes}
+    return tuple(
+        take if sites.get(take.path, take.site) == take.site else replace(take, site_by_person=True)
+        for take in restored.takes
+    )
+
+
 def _content(visit: Visit) -> Visit:
-    takes = tuple(replace(take, fingerprint="") for take in visit.takes)
+    takes = tuple(replace(take, fingerprint="", site_by_person=False) for take in visit.takes)
     return replace(visit, patient=replace(visit.patient, revision=0), takes=takes, log=())
 
 

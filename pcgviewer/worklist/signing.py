@@ -16,7 +16,7 @@ from pcgviewer.model.review import Review
 from pcgviewer.model.signature import basis, review_digest
 from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Outcome
-from pcgviewer.worklist.conclusion import StandingConclusion
+from pcgviewer.worklist.conclusion import StandingConclusion, findings_digest
 
 
 def obstacle(conclusion: StandingConclusion) -> str:
@@ -37,6 +37,7 @@ def concerns(visit: Visit, conclusion: StandingConclusion) -> list[str]:
     doubts = {
         "The machine could not clear {}.": [s for s in sites if reassuring and s.state == "not cleared"],
         "You called {} abnormal.": [s for s in sites if reassuring and s.call.outcome == "abnormal"],
+        "A murmur is accepted or marked in {}, against your call.": list(filter(_contradicts_itself, sites)),
         "{} cannot be read.": [s for s in sites if s.error],
         "You flagged {} for another look.": [s for s in sites if s.review and s.review.status == "flagged"],
         "Impossible segments in {} are not confirmed, and are left out.": list(filter(_has_impossible, sites)),
@@ -52,6 +53,9 @@ def concerns(visit: Visit, conclusion: StandingConclusion) -> list[str]:
         lines.append("A diastolic, continuous, holosystolic, late, harsh or loud murmur is seldom innocent.")
     elif reassuring and not lines and suggested_category(sites) == "pathological":
         lines.append(wording.sentences(*wording.sound_lines(sites), "that is seldom normal"))
+    own = visit.conclusion_by(conclusion.reviewer)
+    if "impression" in own.edited and own.drafted != findings_digest(sites):
+        lines.append("The findings have changed since you wrote the impression.")
     rate_bpm = wording.visit_rate_bpm(sites)
     if reassuring and rate_bpm and (pace := rate_for_age(rate_bpm, age_range_years(visit))):
         lines.append(f"The heart rate, {rate_bpm:.0f} bpm, is {pace} for the age.")
@@ -70,9 +74,13 @@ def signed_review(site: SiteFindings, conclusion: StandingConclusion) -> Review:
             murmurs[hearing.place] = replace(hearing.murmur, loudest=murmur.murmur.loudest)
     if murmurs:
         call = with_murmurs(call, murmurs)
-    elif call.murmur is None and (site.murmur_ruled_out or site.state == "clear"):
+    elif (
+        call.murmur is None
+        and conclusion.category != "not assessable"
+        and (site.murmur_ruled_out or site.state == "clear")
+    ):
         call = replace(call, murmur="absent")
-    call = replace(call, outcome=call.outcome or _outcome(site, conclusion))
+    call = replace(call, outcome=_outcome(site, conclusion))
     call = call if (call.murmur, call.outcome) == (site.call.murmur, site.call.outcome) else replace(call, blind=False)
     return replace(site.review, site=site.site, call=call, status="signed off")
 
@@ -93,11 +101,19 @@ def sign(clinic: Clinic, key: VisitKey, conclusion: StandingConclusion, reviews:
 
 
 def _outcome(site: SiteFindings, conclusion: StandingConclusion) -> Outcome | None:
+    """Findings are as normal as the visit is."""
     if conclusion.category == "not assessable":
-        return None
+        return site.call.outcome
     if site.state == "findings":
         return "abnormal" if conclusion.category == "pathological" else "normal"
-    return "normal" if site.state == "clear" else None
+    return "normal" if site.state == "clear" else site.call.outcome
+
+
+def _contradicts_itself(site: SiteFindings) -> bool:
+    if site.review is None or site.call.murmur not in ("absent", "unknown"):
+        return False
+    accepted = any(each.accepted and each.finding.endswith("murmur") for each in site.review.decisions)
+    return accepted or any(mark.kind == "murmur" for mark in site.review.findings)
 
 
 def _has_impossible(site: SiteFindings) -> bool:

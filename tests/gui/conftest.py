@@ -119,7 +119,12 @@ def launch(qapp):
         stored = Settings()
         if research:
             stored.set("window/arrangement", "research")
-        for key, value in {"reviewer": "Reviewer A", "hint/correcting": True, **(settings or {})}.items():
+        for key, value in {
+            "reviewer": "Reviewer A",
+            "hint/correcting": True,
+            "worklist/by_patient": False,
+            **(settings or {}),
+        }.items():
             stored.set(key, value)
         stored.sync()
         window = MainWindow()

@@ -11,6 +11,7 @@ from pcgviewer.model.murmurs import with_murmurs
 from pcgviewer.model.patient import Conclusion, Patient, Take, Visit, VisitKey
 from pcgviewer.model.review import Call, HeardMurmur, Mark, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.site_edits import accept_all
 from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
 from pcgviewer.worklist.conclusion import standing_conclusion
@@ -32,7 +33,7 @@ def site(name, verdict=CLEAR, level_db=-40.0, **fields):
 
 
 def accepted(findings):
-    return replace(findings, review=findings.accepting())
+    return replace(findings, review=accept_all(findings))
 
 
 def concluded(*sites, age="", **own):

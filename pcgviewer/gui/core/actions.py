@@ -13,7 +13,7 @@ from pcgviewer.gui.core.toolbar import Toolbar
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.widgets.controls import plain_tip
 
-Menu = Literal["File", "Edit", "Segments", "Review", "Go", "View", "Listen", "Analysis", "Help"]
+Menu = Literal["File", "Edit", "Segments", "Review", "Patient", "Go", "View", "Listen", "Analysis", "Help"]
 MENUS: tuple[Menu, ...] = get_args(Menu)
 NOT_NOW = "There is nothing for this to act on."
 

@@ -102,6 +102,10 @@ class Document(QObject):
         """
         return self._change(lambda history: history.apply(description, edit, gesture))
 
+    def put(self, description: str, review: Review) -> bool:
+        """As ``apply``, for a review whose status is to be taken as it is."""
+        return self._change(lambda history: history.put(description, review))
+
     def note(self, what: str, reopen: bool = False) -> bool:
         """Log and save something that cannot be undone. With ``reopen``, a sign-off no longer stands."""
         return self._change(lambda history: history.note(what, reopen))

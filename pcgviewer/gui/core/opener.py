@@ -1,8 +1,6 @@
 """Opens a recording with its saved review, and keeps a review that cannot be trusted from being overwritten."""
 
 import getpass
-import hashlib
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -10,13 +8,13 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import platformdirs
 from PySide6.QtCore import QLockFile, QObject, Signal
 
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.gui.core.autosave import Autosave
 from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, Buttons
+from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.core.review_words import work_words
 from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.settings import Settings
@@ -77,6 +75,9 @@ class Opener(QObject):
             return
         self.reviewer = name
         self._settings.set("reviewer", name)
+        self.read_reviews_again()
+
+    def read_reviews_again(self) -> None:
         self.reviewer_changed.emit()
         self._reopen()
 
@@ -254,15 +255,8 @@ class Opener(QObject):
         self._document.load(audio.recording, audio.audio_sha256, shown, problem)
 
     def _take_lock(self, review_path: Path) -> bool:
-        folder = platformdirs.user_cache_path("pcgviewer", appauthor=False) / "locks"
-        with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
-        lock = QLockFile(str(folder / hashlib.sha256(os.fsencode(review_path.resolve())).hexdigest()[:32]))
-        lock.setStaleLockTime(0)  # only the death of its owner frees a lock
-        if lock.tryLock(0):
-            self._lock = lock
-        # Where no lock can be made, the store still refuses to write over a file that has changed.
-        return lock.error() != QLockFile.LockError.LockFailedError
+        self._lock = lock_review(review_path)
+        return self._lock is not None
 
     def _start_afresh(self, store: ReviewStore, audio: Prepared) -> None:
         try:

@@ -42,7 +42,11 @@ class Patients(QObject):
 
     changed = Signal()
     reviews_changed = Signal(list)
-    """The paths of recordings, other than the open one, whose reviews were just saved."""
+    """A path, review and result for each recording, other than the open one, whose review was just saved."""
+    exam_leaving = Signal()
+    """The visit in the patient view is about to go."""
+    exam_changed = Signal()
+    """The patient view shows another visit, or none."""
     concluded = Signal(Path)
     """The person has just signed the visit of this recording, and is ready for the next."""
     travelled = Signal(Path)
@@ -59,6 +63,10 @@ class Patients(QObject):
         """Shows the exam view of a recording's visit, if a feature can."""
         self.exam_path: Path | None = None
         """A recording of the visit that the patient view shows, while it does."""
+        self.stepped_into: Path | None = None
+        """The recording that was opened from the patient view, to which signing it off leads back."""
+        self.next_waiting: Callable[[Path], Path | None] = lambda path: None
+        """A recording of the visit that is to be read after this recording's."""
         self.offered: dict[str, str] = {}
         """Actions on a whole visit, each with the words for its button in the patient view."""
         for signal in (self._document.edited, self._document.opened):
@@ -94,6 +102,14 @@ class Patients(QObject):
 
     def in_exam(self) -> bool:
         return self.exam_path is not None
+
+    def set_exam_path(self, path: Path | None) -> None:
+        if path != self.exam_path:
+            self._workspace.banner.dismiss(_MESSAGE)
+            self.exam_leaving.emit()
+            self.exam_path = path
+            self.exam_changed.emit()
+            self._workspace.actions.refresh()
 
     def offer(self, action_name: str, words: str) -> None:
         self.offered[action_name] = words
@@ -135,6 +151,11 @@ class Patients(QObject):
         self._done.append(step)
         self._undone.clear()
         self._workspace.actions.refresh()
+
+    def edit(self, description: str, edit: ClinicEdit) -> None:
+        """As ``apply``, but a refusal is raised, for a dialog to show."""
+        if step := self.save(description, edit):
+            self.push(step)
 
     def read_again(self) -> None:
         if self._records:

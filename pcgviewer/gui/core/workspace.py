@@ -16,6 +16,7 @@ from pcgviewer.gui.core.blind import BlindMode
 from pcgviewer.gui.core.departure import Departure
 from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, StatusBar
+from pcgviewer.gui.core.naming import MAX_NAME_CHARACTERS, Naming
 from pcgviewer.gui.core.opener import OPENING, Opener, Prepared
 from pcgviewer.gui.core.panes import Panes
 from pcgviewer.gui.core.patients import Patients
@@ -30,8 +31,6 @@ from pcgviewer.model.status import sign_off, sign_off_concerns
 
 PathHandler = Callable[[list[Path]], list[Path]]
 """Deals with some of the paths that the person opened, and returns the rest."""
-
-MAX_NAME_CHARACTERS = 80
 
 
 class Workspace(QObject):
@@ -68,6 +67,7 @@ class Workspace(QObject):
         self.blind = BlindMode(self.document, self.opener, self.settings)
         self.sound = Sound(self)
         self.patients = Patients(self)
+        self.naming = Naming(self)
         self.show_patient: Callable[[Path], object] | None = None
         """Lists a new recording, reads its folder's records again and shows its visit, if a feature can."""
         self.worklist: ListedRecordings = NothingListed()
@@ -132,6 +132,9 @@ class Workspace(QObject):
 
     def sign_off(self) -> None:
         """Finish the open review. A worklist then goes on to the next. What is left open is asked about first."""
+        if not self.naming.known:
+            self.naming.ask(self.sign_off)
+            return
         review = self.document.review
         concerns = sign_off_concerns(review, self._needs_call) if review and review.status != "signed off" else []
         if not review or not concerns:
@@ -144,10 +147,11 @@ class Workspace(QObject):
             form.accepted.connect(lambda: setattr(self, "_needs_call", not waived.isChecked()))
 
     def confirm(self, title: str, sentence: str, verb: str, then: Callable[[], object]) -> Form:
-        """Ask about the open recording. The question goes with it, and a stray Return does not answer yes."""
+        """Ask about what is in view. The question goes with it, and a stray Return does not answer yes."""
         form = Form(self.window, title, sentence, verb)
         form.cancel_button.setDefault(True)
         self.document.opened.connect(form.reject)
+        self.patients.exam_changed.connect(form.reject)
         form.ask(then)
         form.cancel_button.setFocus()
         return form
@@ -166,5 +170,8 @@ class Workspace(QObject):
             self.signed_off.emit()
 
     def ask_reviewer(self) -> None:
+        if not self.naming.known:
+            self.naming.ask()
+            return
         question = "Your name. It is stored with your changes, and each name has its own reviews."
         ask_text(self.window, "Reviewer", question, self.opener.reviewer, MAX_NAME_CHARACTERS, self.opener.set_reviewer)

@@ -21,6 +21,7 @@ FEATURES = (
     "marks",
     "measure",
     "methods",
+    "patient",
     "report",
     "second_opinion",
     "train",

@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from pcgviewer.gui.widgets.controls import described, label
+from pcgviewer.errors import PcgError
+from pcgviewer.gui.widgets.controls import described, label, set_text, set_tone
 
 T = TypeVar("T")
 
@@ -83,6 +84,40 @@ class Form(Dialog):
     def ask(self, then: Callable[[], object]) -> None:
         self.accepted.connect(then)
         self.open()
+
+
+class CheckedForm(Form):
+    """It stays open, with all that was typed, for as long as what it does raises ``PcgError``."""
+
+    def __init__(self, parent: QWidget, title: str, sentence: str, verb: str) -> None:
+        super().__init__(parent, title, sentence, verb)
+        self.fields: dict[str, QLineEdit] = {}
+        self.fault = label(wrap=True)
+        set_tone(self.fault, "danger")
+        self._column.insertWidget(2, self.fault)
+        self.fault.hide()
+        self._attempt: Callable[[], object] = lambda: None
+
+    def add_text(self, name: str, tip: str, text: str = "", max_characters: int = 200) -> QLineEdit:
+        field = described(QLineEdit(text, maxLength=max(max_characters, len(text)), placeholderText=tip), name, tip)
+        self.rows.addRow(label(name), field)
+        self.fields[name] = field
+        return field
+
+    def attempt(self, run: Callable[[], object]) -> None:
+        self._attempt = run
+        self.open()
+        for field in list(self.fields.values())[:1]:
+            field.setFocus()
+            field.selectAll()
+
+    def accept(self) -> None:
+        try:
+            self._attempt()
+        except PcgError as error:
+            set_text(self.fault, str(error))
+        else:
+            super().accept()
 
 
 def ask_text(

@@ -2,16 +2,18 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Any, get_args
+from pathlib import Path
+from typing import Any
 
-from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QComboBox, QGridLayout, QHBoxLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGridLayout, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 from pcgviewer.gui.core.text_field import TextField
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.widgets.controls import DropDown, described, label, set_tone
+from pcgviewer.gui.widgets.chips import Chips
+from pcgviewer.gui.widgets.controls import described, label, set_tone
+from pcgviewer.gui.widgets.murmur_editor import MurmurEditor
 from pcgviewer.model.call import (
-    LEVINE_GRADES,
     accept_verdict,
     agreement_remark,
     change_call,
@@ -19,21 +21,15 @@ from pcgviewer.model.call import (
     only_possible_answers,
     overrules,
 )
-from pcgviewer.model.review import Call, Quality
-from pcgviewer.model.verdict import Pitch, Shape, Timing
-from pcgviewer.wording import capitalised, describe_murmur
+from pcgviewer.model.murmurs import described as described_murmur
+from pcgviewer.model.patient import Take
+from pcgviewer.model.review import Call, HeardMurmur
+from pcgviewer.model.site_edits import another_murmur, describe
+from pcgviewer.model.site_findings import SiteFindings
 
 ANSWERS = {
     "murmur": ("present", "absent", "unknown"),
     "outcome": ("abnormal", "normal", "unsure"),
-}
-_DESCRIPTORS: dict[str, tuple[str, dict[Any, str]]] = {
-    "phase": ("Phase", {each: each for each in ("systolic", "diastolic", "both")}),
-    "timing": ("Timing", {each: each for each in get_args(Timing)}),
-    "shape": ("Shape", {each: each for each in get_args(Shape)}),
-    "pitch": ("Pitch", {each: f"{each} pitch" for each in get_args(Pitch)}),
-    "quality": ("Quality", {each: each for each in get_args(Quality)}),
-    "levine_grade": ("Levine grade", {grade: f"grade {numeral}" for grade, numeral in LEVINE_GRADES.items()}),
 }
 _STATUSES = {
     "new": "Not reviewed yet.",
@@ -43,46 +39,21 @@ _STATUSES = {
 }
 
 
-class _Choice(QWidget):
-    """A row of buttons of which one, or none, is down."""
-
-    chosen = Signal(object)
-
-    def __init__(self, question: str) -> None:
-        super().__init__()
-        self.buttons: dict[str, QToolButton] = {}
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(2)
-        for answer in ANSWERS[question]:
-            name = f"{question.capitalize()} {answer}"
-            button = self.buttons[answer] = described(QToolButton(), name, f"{name}. Click again to take it back.")
-            button.setText(answer.capitalize())
-            button.setCheckable(True)
-            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-            button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            button.clicked.connect(lambda down, answer=answer: self.chosen.emit(answer if down else None))
-            row.addWidget(button, 1)
-
-    def show_answer(self, given: str | None) -> None:
-        for answer, button in self.buttons.items():
-            button.setChecked(answer == given)
-
-
 class CallPanel(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.setObjectName("call")
         self._confirm = workspace.confirm
         self._document, self._blind = workspace.document, workspace.blind
-        self.choices = {question: _Choice(question) for question in ANSWERS}
-        self.descriptors: dict[str, QComboBox] = {}
+        self.choices = {
+            name: Chips(name.capitalize(), {each: each.capitalize() for each in ANSWERS[name]}) for name in ANSWERS
+        }
+        self.murmurs = MurmurEditor()
         self.texts = {
             name: TextField(workspace, name.capitalize(), tip, partial(self._type, name))
             for name, tip in (("diagnosis", "Your diagnosis, in your own words"), ("comment", "Your comment"))
         }
         self.remark = label(role="small", wrap=True)
-        self._description = self._describing_boxes()
         self.accept_button = described(
             QToolButton(), "Accept", "Fill what you left empty with the machine's verdict (Shift+A)"
         )
@@ -92,7 +63,11 @@ class CallPanel(QWidget):
         self.accept_button.clicked.connect(lambda: self.accept())
         self._lay_out()
         for question, choice in self.choices.items():
-            choice.chosen.connect(partial(self.answer, question))
+            choice.clicked.connect(lambda value, down, name=question: self.answer(name, value if down else None))
+        self.murmurs.edited.connect(self._describe)
+        self.murmurs.added.connect(self._add_murmur)
+        self.murmurs.removed.connect(self._remove_murmur)
+        self._document.opened.connect(lambda: self.murmurs.choose(0))
         self._document.review_changed.connect(self._show)
         self._document.analysis_changed.connect(self._show)
 
@@ -111,7 +86,6 @@ class CallPanel(QWidget):
         if self._document.verdict_hidden:
             description += " (blind)" if unseen else " (verdict hidden, but shown before)"
         self._document.apply(description, partial(change_call, unseen=unseen, **{field: value}))
-        self._show()  # a refused click must not leave its button down
 
     def accept(self, then: Callable[[], object] | None = None) -> None:
         """``then`` runs afterwards, unless the person was asked whether to harden a "possible" and declined."""
@@ -139,20 +113,28 @@ class CallPanel(QWidget):
     def _type(self, field: str, text: str, gesture: object) -> None:
         self._document.apply(f"Edit the {field}", lambda review: change_call(review, **{field: text}), gesture)  # type: ignore[arg-type]
 
-    def _describing_boxes(self) -> QWidget:
-        holder = QWidget()
-        grid = QGridLayout(holder)
-        grid.setContentsMargins(0, 0, 0, 0)
-        grid.setSpacing(2)
-        for place, (field, (name, values)) in enumerate(_DESCRIPTORS.items()):
-            box = self.descriptors[field] = described(DropDown(), name, f"The murmur's {name.lower()}")
-            box.addItem(f"{name}…", None)
-            for value, words in values.items():
-                box.addItem(capitalised(words), value)
-            box.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            box.activated.connect(lambda _, field=field, box=box: self.answer(field, box.currentData()))
-            grid.addWidget(box, *divmod(place, 2))
-        return holder
+    def _site(self) -> SiteFindings:
+        """A murmur that was accepted as a finding is described here too."""
+        document = self._document
+        verdict = document.analysis.verdict if document.analysis and not document.verdict_hidden else None
+        return SiteFindings(Take(document.path or Path()), document.review, verdict)
+
+    def _describe(self, place: int, field: str, value: object) -> None:
+        def change(murmurs: list[HeardMurmur]) -> list[HeardMurmur]:
+            return [described_murmur(each, **{field: value}) if n == place else each for n, each in enumerate(murmurs)]
+
+        self._set_murmurs(f"Describe the murmur: {field}", change)
+
+    def _add_murmur(self) -> None:
+        self._set_murmurs("Add a murmur", lambda murmurs: [*murmurs, another_murmur(murmurs)])
+        self.murmurs.choose(len(self._site().murmurs) - 1)
+
+    def _remove_murmur(self, place: int) -> None:
+        self._set_murmurs("Remove a murmur", lambda murmurs: murmurs[:place] + murmurs[place + 1 :])
+
+    def _set_murmurs(self, description: str, change: Callable[[list[HeardMurmur]], list[HeardMurmur]]) -> None:
+        site, unseen = self._site(), self._blind.unseen
+        self._document.apply(description, lambda _: describe(site, change(list(site.murmurs)), unseen=unseen))
 
     def _lay_out(self) -> None:
         questions = QGridLayout()
@@ -160,7 +142,7 @@ class CallPanel(QWidget):
         questions.setColumnStretch(1, 1)
         questions.addWidget(label("Murmur", "small"), 0, 0)
         questions.addWidget(self.choices["murmur"], 0, 1)
-        questions.addWidget(self._description, 1, 0, 1, 2)
+        questions.addWidget(self.murmurs, 1, 0, 1, 2)
         questions.addWidget(label("Outcome", "small"), 2, 0)
         questions.addWidget(self.choices["outcome"], 2, 1)
         column = QVBoxLayout(self)
@@ -175,15 +157,14 @@ class CallPanel(QWidget):
     def _show(self) -> None:
         call = self.call
         for question, choice in self.choices.items():
-            choice.show_answer(getattr(call, question))
-        for field, box in self.descriptors.items():
-            box.setCurrentIndex(max(0, box.findData(getattr(call, field))))
+            choice.show_chosen(getattr(call, question))
         for field, text in self.texts.items():
             text.show_text(getattr(call, field))
-        for widget in (*self.choices.values(), self._description, *self.texts.values()):
+        for widget in (*self.choices.values(), self.murmurs, *self.texts.values()):
             widget.setEnabled(self._document.editable)
-        self._description.setVisible(call.murmur == "present")
-        self._description.setToolTip(describe_murmur(call))
+        if murmurs := self._site().murmurs:
+            self.murmurs.show_murmurs(murmurs)
+        self.murmurs.setVisible(bool(murmurs))
         self.accept_button.setEnabled(self.can_accept)
         self.accept_button.setVisible(not self._document.verdict_hidden)
         self._show_remark(call)

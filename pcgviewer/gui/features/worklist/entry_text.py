@@ -1,8 +1,8 @@
-"""The words and colours for an entry, shared by the list and the patient view."""
+"""The words and colours for an entry in the list."""
 
 from pcgviewer.gui.drawing.theme import Colours
 from pcgviewer.model.hedging import Answer
-from pcgviewer.model.recording import SITE_NAMES
+from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.wording import (
     answer_tone,
     call_words,
@@ -11,6 +11,15 @@ from pcgviewer.wording import (
     warnings,
 )
 from pcgviewer.worklist.entry import Entry
+
+_SHORT_SITES: dict[Site | None, str] = {None: "–", "Axilla": "Ax", "Carotid": "Car"}
+_SHORT_POSTURES: dict[Posture, str] = {"left lateral": "LLD", "leaning forward": "fwd", "after exercise": "exer"}
+
+
+def short_place(entry: Entry) -> str:
+    """Such as "MV sit"."""
+    site, posture = _SHORT_SITES.get(entry.site) or str(entry.site), entry.take and entry.take.posture
+    return f"{site} {_SHORT_POSTURES.get(posture, posture[:3])}" if posture else site
 
 
 def answer_colour(answer: Answer, colours: Colours) -> str:
@@ -43,9 +52,11 @@ def describe(entry: Entry, blind: bool) -> list[str]:
     if entry.error:
         return [entry.path.name, entry.error]
     doubt, call = entry.doubt(blind), call_words(entry.call)
+    posture = entry.take.posture if entry.take else None
+    status = "set aside" if entry.set_aside else entry.status
     lines = (
         entry.path.name,
-        ", ".join(filter(None, (site_name(entry), length(entry.duration_s), entry.status))),
+        ", ".join(filter(None, (site_name(entry), posture, length(entry.duration_s), status))),
         entry.review_error,
         call and f"Your call: {call}",
         entry.call.diagnosis[:200],

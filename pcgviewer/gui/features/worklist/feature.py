@@ -1,19 +1,16 @@
-"""Puts the worklist and the patient view in the window."""
+"""Puts the worklist in the window."""
 
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
 from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.worklist.filing import Filing
 from pcgviewer.gui.features.worklist.listing import Listing
-from pcgviewer.gui.features.worklist.navigator import Navigator
+from pcgviewer.gui.features.worklist.navigator import BY_PATIENT_SETTING, Navigator
 from pcgviewer.gui.features.worklist.panel import WorklistPanel
 from pcgviewer.model.status import set_flag
-
-if TYPE_CHECKING:
-    from pcgviewer.gui.features.worklist.patient_page import PatientPage
 
 
 class Worklist(QObject):
@@ -25,13 +22,14 @@ class Worklist(QObject):
         self.panel = WorklistPanel(workspace, listing)
         workspace.panes.set_left(self.panel)
         self.panel.recording_chosen.connect(self.navigator.open)
-        self.panel.patient_chosen.connect(lambda index: self.patient_page.show_patient_of(listing.entries[index].path))
+        self.panel.patient_chosen.connect(lambda index: self.navigator.show_visit(listing.entries[index].path))
         self.navigator.listed.connect(self._show_list)
         workspace.worklist = self
-        workspace.patients.show_exam = lambda path: self.patient_page.show_patient_of(path)
         workspace.signed_off.connect(self.navigator.advance)
         self._add_status_actions()
         self._add_list_actions()
+        self.filing = Filing(workspace, self.panel)
+        self.navigator.listed.connect(self.filing.offer_links)
 
     @property
     def paths(self) -> list[Path]:
@@ -44,14 +42,6 @@ class Worklist(QObject):
     @property
     def busy(self) -> bool:
         return self.listing.busy
-
-    @cached_property
-    def patient_page(self) -> "PatientPage":
-        from pcgviewer.gui.features.worklist.patient_page import PatientPage
-
-        page = PatientPage(self._workspace)
-        page.recording_chosen.connect(self._open)
-        return page
 
     def _add_status_actions(self) -> None:
         add = partial(self._workspace.actions.add, menu="Review", group=10, toolbar=80, enabled=self._workspace.editing)
@@ -80,19 +70,10 @@ class Worklist(QObject):
         workspace, navigator, panes = self._workspace, self.navigator, self._workspace.panes
         add = partial(workspace.actions.add, menu="Go", group=50, enabled=self._is_a_list)
         for name, step, key in (("next", 1, "PgDown"), ("previous", -1, "PgUp")):
-            tip = f"Open the {name} recording in the list"
+            tip = f"Open the {name} recording in the list. In the patient view, the {name} visit"
             add(f"worklist.{name}", f"{name.capitalize()} recording", partial(navigator.step, step), tip=tip, keys=key)
-        tip = "Find by file name, site, diagnosis or comment"
+        tip = "Find by patient, date, file name, site, diagnosis or comment"
         add("worklist.search", "Search the worklist", self.panel.begin_search, tip=tip, keys="Ctrl+F")
-        add(
-            "worklist.patient",
-            "Patient view",
-            self._toggle_patient,
-            tip="See all of this patient's sites together",
-            keys="P",
-            enabled=lambda: workspace.viewing() or self._shows_patient(),
-            checked=self._shows_patient,
-        )
         add = partial(add, menu="View", enabled=lambda: bool(self.listing.entries))
         add(
             "worklist.show",
@@ -101,6 +82,14 @@ class Worklist(QObject):
             tip="Show or hide the list of recordings",
             keys="Ctrl+Shift+F",
             checked=lambda: panes.left_wanted,
+        )
+        add(
+            "worklist.by_patient",
+            "Open folders in the patient view",
+            lambda: workspace.settings.set(BY_PATIENT_SETTING, not workspace.settings.get(BY_PATIENT_SETTING, True)),
+            tip="In the clinical arrangement, begin with all of a patient's sites, and not with one recording",
+            enabled=None,
+            checked=lambda: workspace.settings.get(BY_PATIENT_SETTING, True),
         )
         tip = "Look again for recordings and reviews that have come or gone"
         add("worklist.refresh", "Refresh the worklist", navigator.list_again, tip=tip, keys="F5")
@@ -124,19 +113,6 @@ class Worklist(QObject):
     def _toggle_flag(self) -> None:
         flagged = not self._has_status("flagged")
         self._workspace.document.apply("Flag" if flagged else "Remove the flag", partial(set_flag, flagged=flagged))
-
-    def _shows_patient(self) -> bool:
-        return "patient_page" in vars(self) and self.patient_page.showing
-
-    def _toggle_patient(self) -> None:
-        if self._shows_patient():
-            self._workspace.panes.show_page()
-        elif path := self._workspace.document.path:
-            self.patient_page.show_patient_of(path)
-
-    def _open(self, path: Path) -> None:
-        index = self.listing.index_of(path)
-        self._workspace.open(path) if index is None else self.navigator.open(index)
 
     def _show_list(self) -> None:
         self._workspace.panes.show_left(self._is_a_list())

@@ -1,6 +1,7 @@
 """The entries of the open folder, kept up to date from the background and from the open review."""
 
 import time
+from collections.abc import Hashable
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
@@ -8,7 +9,10 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.worklist.entry import Entry, Result
+from pcgviewer.model.patient import Conclusion
+from pcgviewer.model.review import Review
+from pcgviewer.model.signature import signature_holds
+from pcgviewer.worklist.entry import Entry, Result, by_visit
 from pcgviewer.worklist.fill import Fill
 from pcgviewer.worklist.order import Query, arrange
 
@@ -33,7 +37,9 @@ class Listing(QObject):
         self._workspace, self._blind = workspace, workspace.blind
         self.entries: list[Entry] = []
         self.groups: list[list[int]] = []
-        self.patients: dict[tuple[str, str], list[int]] = {}
+        self.patients: dict[Hashable, list[int]] = {}
+        """The entries of each visit, whatever the filter."""
+        self._signed: dict[Hashable, Conclusion | None] = {}
         self.query = Query(blind=self._blind.on)
         self.current: int | None = None
         """The recording that is open, is being opened, or has just failed to."""
@@ -59,6 +65,8 @@ class Listing(QObject):
         workspace.opener.reviewer_changed.connect(self._forget_reviews)
         workspace.analyst.choice_changed.connect(self._follow_methods)
         workspace.analyst.gave_up.connect(self._withdraw_verdict)
+        workspace.patients.changed.connect(self._follow_records)
+        workspace.patients.reviews_changed.connect(self._follow_saved_reviews)
         workspace.quitting.connect(self._quit)
         self._blind.changed.connect(lambda: self.ask(replace(self.query, blind=self._blind.on)))
         self._methods = workspace.analyst.choice
@@ -71,6 +79,11 @@ class Listing(QObject):
     def paused(self) -> bool:
         return self.fill is not None and self.fill.paused
 
+    @property
+    def by_visit(self) -> bool:
+        """Whether a visit is in view, and not the open recording."""
+        return self._workspace.patients.in_exam()
+
     def index_of(self, path: Path | None) -> int | None:
         return self._indices.get(path) if path else None
 
@@ -79,9 +92,7 @@ class Listing(QObject):
         self.entries = entries
         self._indices = {entry.path: index for index, entry in enumerate(entries)}
         self._timer.setInterval(max(COLLECT_MS, len(entries) // ENTRIES_PER_COLLECT_MS))
-        self.patients = {}
-        for index, entry in enumerate(entries):
-            self.patients.setdefault(entry.patient_key, []).append(index)
+        self._group()
         self.current, self._open = self.index_of(first), None
         self._restart_fill()
         self.ask(replace(self.query, search="", filter="All"))
@@ -89,7 +100,8 @@ class Listing(QObject):
     def ask(self, query: Query) -> None:
         started_s = time.monotonic()
         self.query, self._out_of_order = query, False
-        self.groups = arrange(self.entries, query, None if self.current is None else self.entries[self.current].path)
+        keep = self._workspace.patients.exam_path or (None if self.current is None else self.entries[self.current].path)
+        self.groups = arrange(self.entries, query, keep, (i for group in self.patients.values() for i in group))
         self.arranged.emit()
         self._arrange_at_s = started_s + max(ARRANGE_EVERY_S, (time.monotonic() - started_s) / ARRANGING_SHARE)
 
@@ -113,6 +125,36 @@ class Listing(QObject):
             order = [index for index in onward + order if index != self.current]
         return next((index for index in order if self.entries[index].waiting), None)
 
+    def counted(self, entry: Entry) -> list[Entry]:
+        """The listed recordings of its visit that are not set aside."""
+        return [each for index in self.patients[entry.patient_key] if not (each := self.entries[index]).set_aside]
+
+    def signed(self, entry: Entry) -> Conclusion | None:
+        """The reviewer's conclusion on its visit, if that is signed and nothing has changed since."""
+        visit, reviewer = entry.visit, self._workspace.opener.reviewer
+        if visit is None or not visit.conclusions:
+            return None
+        if visit.key not in self._signed:
+            holds = signature_holds(visit, reviewer, {each.path: each.digest for each in self.counted(entry)})
+            self._signed[visit.key] = visit.conclusion_by(reviewer) if holds else None
+        return self._signed[visit.key]
+
+    def visit_waits(self, entry: Entry) -> bool:
+        counted = self.counted(entry)
+        flagged = any(each.status == "flagged" for each in counted)
+        return not flagged and any(not each.error for each in counted) and not self.signed(entry)
+
+    def other_visit(self, path: Path, step: int, *, waiting: bool = False) -> Path | None:
+        """A recording of the visit shown after or before that of ``path``. The search for ``waiting`` goes round."""
+        index = self.index_of(path)
+        key = None if index is None else self.entries[index].patient_key
+        firsts = [self.entries[group[0]] for group in self.groups][::step]
+        place = next((place for place, entry in enumerate(firsts) if entry.patient_key == key), -1)
+        if waiting and self.query.sort != Query().sort:
+            place = -1
+        onward = firsts[place + 1 :] + (firsts[: max(place, 0)] if waiting else [])
+        return next((e.path for e in onward if e.patient_key != key and (not waiting or self.visit_waits(e))), None)
+
     def set_paused(self, paused: bool) -> None:
         if self.fill:
             self.fill.pause() if paused else self.fill.start()
@@ -132,6 +174,32 @@ class Listing(QObject):
         """A verdict that was on screen in the list has been seen, as much as one beside the plots."""
         if entry.verdict(self.query.blind):
             self._blind.seen.add(entry.audio_sha256)
+
+    def _group(self) -> None:
+        self.patients = {self.entries[group[0]].patient_key: group for group in by_visit(self.entries)}
+        self._signed.clear()
+
+    def _put(self, index: int, entry: Entry) -> None:
+        self.entries[index] = entry = entry if entry.visit else entry.filed(self.entries[index].visit)
+        self._signed.pop(entry.patient_key, None)
+
+    def _follow_records(self) -> None:
+        clinic, regrouped = self._workspace.patients.clinic, False
+        for index, old in enumerate(self.entries):
+            if (visit := clinic.visit_of(old.path)) and visit is not old.visit:
+                self._put(index, old.filed(visit))
+                regrouped |= _place(old) != _place(self.entries[index])
+        if regrouped:
+            self._group()
+            self.ask(self.query)
+        self.updated.emit()
+
+    def _follow_saved_reviews(self, saved: list[tuple[Path, Review, Result | None]]) -> None:
+        for path, review, result in saved:
+            if (index := self.index_of(path)) is not None:
+                self._put(index, replace(self.entries[index].reviewed(review), result=result))
+                self._hand_back(index, result)
+        self.updated.emit()
 
     def _order(self) -> list[int]:
         return [index for group in self.groups for index in group]
@@ -159,7 +227,7 @@ class Listing(QObject):
         assert self.fill
         finished = not self.fill.busy
         for index, entry in self.fill.take().items():
-            self.entries[index] = entry
+            self._put(index, entry)
             self._out_of_order |= self.query != Query(blind=self.query.blind)
         if self._out_of_order and not self.held and (finished or time.monotonic() >= self._arrange_at_s):
             self.ask(self.query)
@@ -173,11 +241,12 @@ class Listing(QObject):
             self._start_over([replace(entry, result=None) for entry in self.entries])
 
     def _forget_reviews(self) -> None:
-        self._start_over([replace(Entry.named(entry.path), duration_s=entry.duration_s) for entry in self.entries])
+        self._start_over([replace(Entry.named(e.path), duration_s=e.duration_s).filed(e.visit) for e in self.entries])
 
     def _start_over(self, entries: list[Entry]) -> None:
         if self.fill:
             self.entries = entries
+            self._signed.clear()
             self._restart_fill(self.fill.paused and not self.fill.fault)
             self.ask(self.query)
 
@@ -216,7 +285,7 @@ class Listing(QObject):
             self._live_result = Result.of(document.analysis.verdict, document.analysis.segmentation)
             entry = replace(entry, result=self._live_result)
         if entry != self.entries[self._open]:
-            self.entries[self._open] = entry
+            self._put(self._open, entry)
             self.updated.emit()
 
     def _withdraw_verdict(self) -> None:
@@ -231,3 +300,9 @@ class Listing(QObject):
             self.updated.emit()
         elif not reason:
             self._point_at(self._workspace.document.path)
+
+
+def _place(entry: Entry) -> tuple[object, ...]:
+    """All that decides where its row stands."""
+    visit, take = entry.visit, entry.take
+    return (visit.key, visit.patient, visit.date, take.site, take.posture, take.set_aside) if visit and take else ()

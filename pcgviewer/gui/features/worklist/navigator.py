@@ -19,10 +19,12 @@ from pcgviewer.io.circor_patient import is_patient_file, read_patient
 from pcgviewer.io.model_file import MODEL_SUFFIX
 from pcgviewer.io.signal_answers import search_as_answered
 from pcgviewer.model.types import Progress
-from pcgviewer.worklist.entry import Entry, entries_for
+from pcgviewer.wording import counted
+from pcgviewer.worklist.entry import Entry, by_visit, entries_for
 from pcgviewer.worklist.records import Records
 
 LISTING, RECORDS = "list", "records"
+BY_PATIENT_SETTING = "worklist/by_patient"
 
 
 class Navigator(QObject):
@@ -38,6 +40,8 @@ class Navigator(QObject):
         self.roots: list[Path] = []
         """The folders and files that the list was made from."""
         workspace.add_path_handler(self._take_paths, 50)
+        workspace.patients.concluded.connect(self._advance_from_visit)
+        workspace.patients.next_waiting = lambda path: listing.other_visit(path, 1, waiting=True)
         workspace.started_empty.connect(self._resume)
         workspace.document.opened.connect(self._follow_opening)
         workspace.opener.failed.connect(self._pass_over)
@@ -53,6 +57,12 @@ class Navigator(QObject):
         self._workspace.open(path, self._read_ahead.take(path))
 
     def step(self, by: int) -> None:
+        if path := self._workspace.patients.exam_path:
+            if other := self._listing.other_visit(path, by):
+                self.show_visit(other)
+            else:
+                self._workspace.status.hint(f"This is the {'last' if by > 0 else 'first'} visit in the list.")
+            return
         index = self._listing.neighbour(by)
         if index is None:
             self._workspace.status.hint(f"This is the {'last' if by > 0 else 'first'} recording in the list.")
@@ -60,6 +70,10 @@ class Navigator(QObject):
 
     def advance(self) -> None:
         """Go to the next recording that needs work, or say that none does."""
+        patients, path = self._workspace.patients, self._workspace.document.path
+        if path and path == patients.stepped_into:
+            self.show_visit(path)
+            return
         index, entries = self._listing.next_waiting(), self._listing.entries
         if index is None and len(entries) > 1:
             others = sum(entry.waiting for entry in entries)
@@ -71,8 +85,23 @@ class Navigator(QObject):
             self._workspace.banner.post(text, key=LISTING)
         self.open(index, by_person=False)
 
+    def show_visit(self, path: Path) -> None:
+        show = self._workspace.patients.show_exam
+        show(path) if show else self.open(self._listing.index_of(path))
+
     def list_again(self) -> None:
-        self._list(self.roots, self._workspace.document.path)
+        in_view = self._workspace.patients.exam_path
+        self._list(self.roots, in_view or self._workspace.document.path, in_exam=bool(in_view))
+
+    def _advance_from_visit(self, path: Path) -> None:
+        listing = self._listing
+        if other := listing.other_visit(path, 1, waiting=True):
+            self.show_visit(other)
+        elif len(listing.patients) > 1:
+            firsts = (listing.entries[group[0]] for group in listing.patients.values())
+            left = sum(not listing.signed(entry) for entry in firsts)
+            text = f"The list is done. Not signed: {counted(left, 'visit')}, flagged, unreadable or filtered out."
+            self._workspace.banner.post(text if left else "Every visit is signed.", key=LISTING)
 
     def _show_patient(self, path: Path) -> None:
         listed = any(root in path.parents for root in self.roots)
@@ -85,40 +114,49 @@ class Navigator(QObject):
             self._workspace.tasks.cancel(LISTING)
             self._workspace.open(roots[0])  # the list stays, unless this opens and is no part of it
         elif roots:
-            self._list(roots)
+            self._list(roots, in_exam=None)
         return models
 
     def _resume(self) -> None:
         if roots := self._places.last_roots():
-            self._list(roots, failed=lambda fault: None)  # a folder that has gone is no fault of this launch
+            # A folder that has gone is no fault of this launch.
+            self._list(roots, failed=lambda fault: None, in_exam=None)
 
     def _list(
         self,
         roots: list[Path],
         first: Path | None = None,
         failed: Callable[[Exception], object] | None = None,
-        in_exam: bool = False,
+        in_exam: bool | None = False,
     ) -> None:
+        """Where ``in_exam`` is ``None``, the person's setting and the kind of list decide."""
+
         def done(found: _Found) -> None:
             if not in_exam:
                 self._workspace.searched.emit(found.search, partial(self._list, roots))
             if not found.entries:
                 return
             self._use_records(found)
-            self._show(roots, first, found.entries)
-            if in_exam and first and self._workspace.patients.show_exam:
-                self._workspace.patients.show_exam(first)
+            shown = self._show(roots, first, found.entries)
+            if in_exam or (in_exam is None and self._is_read_by_patient(shown)):
+                self.show_visit(shown)
 
         self._workspace.tasks.cancel(RECORDS)
         work = partial(_find, [*roots, first] if first else roots)
         self._workspace.tasks.start(LISTING, work, done, failed=failed, label="Listing", per_document=False)
 
+    def _is_read_by_patient(self, path: Path) -> bool:
+        workspace, visit = self._workspace, self._workspace.patients.visit_of(path)
+        wanted = workspace.settings.get(BY_PATIENT_SETTING, True) and not workspace.arrangement.research
+        return wanted and workspace.patients.show_exam is not None and visit is not None and len(visit.takes) > 1
+
     def _use_records(self, found: "_Found") -> None:
         self._workspace.patients.use(found.records)
+        self._workspace.naming.offer_earlier_work([entry.path for entry in found.entries])
         if found.warnings:
             tell(self._workspace, "Patients:", found.warnings, RECORDS)
 
-    def _show(self, roots: list[Path], first: Path | None, entries: list[Entry]) -> None:
+    def _show(self, roots: list[Path], first: Path | None, entries: list[Entry]) -> Path:
         workspace, listing = self._workspace, self._listing
         paths = {entry.path for entry in entries}
         choices = (first, self._places.recording_in(roots), workspace.document.path, entries[0].path)
@@ -133,10 +171,11 @@ class Navigator(QObject):
             workspace.panes.show_page()
         else:
             self.open(listing.current, by_person=False)
+        return first
 
     def _pass_over(self, path: Path, reason: str) -> None:
         """An unreadable file that the person did not ask for must not halt them. Its row says what is wrong."""
-        if reason and path == self._chosen_for_them:
+        if reason and path == self._chosen_for_them and not self._workspace.patients.in_exam():
             self.open(self._listing.next_waiting(), by_person=False)
 
     def _follow_opening(self) -> None:
@@ -166,4 +205,6 @@ def _find(roots: Sequence[Path], progress: Progress) -> _Found:
     entries, warnings = entries_for(found.recordings), list[str]()
     if not entries and not found.without_rate:
         raise PcgError(" ".join([f"There are no recordings in {roots[0]}.", *found.notes()]))
-    return _Found(entries, Records([entry.path for entry in entries], warnings.append), warnings, found)
+    records = Records([entry.path for entry in entries], warnings.append)
+    entries = [entry.filed(records.clinic.visit_of(entry.path)) for entry in entries]
+    return _Found([entries[index] for group in by_visit(entries) for index in group], records, warnings, found)

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QModelIndex, QObject, Qt, Signal
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, QObject, Qt, Signal
+from PySide6.QtGui import QGuiApplication, QKeyEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QComboBox,
@@ -24,10 +24,12 @@ from pcgviewer.gui.features.worklist.row_painting import Headings, RowPainter
 from pcgviewer.gui.features.worklist.rows import RowModel
 from pcgviewer.gui.widgets.controls import described, label, plain_tip
 from pcgviewer.gui.widgets.row_table import RowTable
+from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.order import FILTERS, SORTS
 
 _SORT_SETTING = "worklist/sort"
 _LIST_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Home, Qt.Key.Key_End, Qt.Key.Key_Return, Qt.Key.Key_Enter)
+_LIST_MODIFIERS = Qt.KeyboardModifier.KeypadModifier | Qt.KeyboardModifier.ShiftModifier
 
 
 class _Table(RowTable):
@@ -43,7 +45,9 @@ class WorklistPanel(QWidget):
         super().__init__()
         self._workspace, self._listing = workspace, listing
         self.model = RowModel(listing)
-        self.search = described(QLineEdit(), "Search", "Find by file name, site, or your own diagnosis or comment")
+        self.search = described(
+            QLineEdit(), "Search", "Find by patient, date, file name, site, or your own diagnosis or comment"
+        )
         self.search.setPlaceholderText("Search")
         self.filter = described(QComboBox(), "Filter", "Which recordings to list")
         self.filter.addItems(list(FILTERS))
@@ -68,10 +72,11 @@ class WorklistPanel(QWidget):
         self.pause.clicked.connect(lambda: listing.set_paused(not listing.paused))
         self.headings.sort_chosen.connect(self.sort.setCurrentText)
         self.view.verticalScrollBar().valueChanged.connect(lambda: listing.give_way())
-        self.view.clicked.connect(self._choose)
+        self.view.clicked.connect(self._click)
         listing.arranged.connect(self._show_rows)
         listing.updated.connect(self._show_progress)
         listing.current_changed.connect(self.reveal_current)
+        workspace.patients.exam_changed.connect(self.reveal_current)
         workspace.document.opened.connect(self._give_up_focus)
         self.search.installEventFilter(self)
         self.view.installEventFilter(self)
@@ -81,22 +86,41 @@ class WorklistPanel(QWidget):
         self.search.setFocus()
         self.search.selectAll()
 
+    @property
+    def selected(self) -> list[Entry]:
+        """A selected heading gives all the recordings of its visit."""
+        rows = sorted(index.row() for index in self.view.selectedIndexes())
+        return list({e.path: e for row in rows for e in self.model.entries_of(self.model.rows[row])}.values())
+
     def reveal_current(self) -> None:
-        index = self.model.find(self._listing.current)
-        self.view.setCurrentIndex(index)
-        for row in (index.row() - 1, index.row() + 1, index.row()):
+        index = self._select_current()
+        below = len(self.model.entries_of(self.model.rows[index.row()])) if index.isValid() else 1
+        for row in (index.row() - 1, index.row() + below, index.row()):
             self.view.scrollTo(self.model.index(row))
         self.view.viewport().update()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if watched is self.view and event.type() in (QEvent.Type.Enter, QEvent.Type.Leave):
             self._listing.held = event.type() == QEvent.Type.Enter
-        if not isinstance(event, QKeyEvent) or event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier:
+        if not isinstance(event, QKeyEvent) or event.modifiers() & ~_LIST_MODIFIERS:
             return False
         if event.type() == QEvent.Type.ShortcutOverride and event.key() in (*_LIST_KEYS, Qt.Key.Key_Escape):
             event.accept()  # these are the window's shortcuts anywhere else
             return True
         return event.type() == QEvent.Type.KeyPress and self._press(watched, event.key())
+
+    def _select_current(self) -> QModelIndex:
+        """The visit in the patient view, or else the open recording."""
+        in_view = self._listing.index_of(self._workspace.patients.exam_path)
+        index = self.model.find(self._listing.current) if in_view is None else self.model.heading_of(in_view)
+        self.view.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
+        return index
+
+    def _click(self, index: QModelIndex) -> None:
+        """With Ctrl or Shift, or after a drag over rows, it only selects."""
+        extending = Qt.KeyboardModifier.ControlModifier | Qt.KeyboardModifier.ShiftModifier
+        if not QGuiApplication.keyboardModifiers() & extending and len(self.view.selectedIndexes()) < 2:
+            self._choose(index)
 
     def _give_up_focus(self) -> None:
         """Qt hands the focus to the search box when a page goes, and Space would then be typed instead of playing."""
@@ -123,9 +147,10 @@ class WorklistPanel(QWidget):
         view = described(
             _Table("No recording matches the search and the filter.", padding_px=8),
             "Worklist",
-            "Click a recording to open it, or a patient to see all sites",
+            "Click a recording to open it, or a patient to see all sites. Ctrl or Shift selects several",
         )
         view.setModel(self.model)
+        view.setSelectionMode(QAbstractItemView.SelectionMode.ExtendedSelection)
         view.setItemDelegate(RowPainter(self.model, self._workspace.theme))
         view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerItem)
@@ -181,19 +206,20 @@ class WorklistPanel(QWidget):
         self.filter.blockSignals(False)
         self.model.rebuild()
         self.view.setAutoScroll(False)
-        self.view.setCurrentIndex(self.model.find(self._listing.current))
+        self._select_current()
         self.view.setAutoScroll(True)
         self.view.verticalScrollBar().setValue(scrolled)
         self._show_progress()
 
     def _show_progress(self) -> None:
         entries, fill = self._listing.entries, self._listing.fill
-        signed = [entry.status for entry in entries].count("signed off")
+        statuses = [entry.status for entry in entries if not (entry.take and entry.take.set_aside)]
+        signed = statuses.count("signed off")
         shown = len(self.model.rows) - len(self._listing.groups)
-        tally = f"{signed:,} of {len(entries):,} signed off"
+        tally = f"{signed:,} of {len(statuses):,} signed off"
         by_whom = f"{tally} by {self._workspace.opener.reviewer}"
         self.tally.setText(f"{tally}, {shown:,} listed" if shown < len(entries) else by_whom)
-        self.progress.setRange(0, max(1, len(entries)))
+        self.progress.setRange(0, max(1, len(statuses)))
         self.progress.setValue(signed)
         left = min(fill.remaining, sum(not (entry.result or entry.error) for entry in entries)) if fill else 0
         self.analysing.setVisible(bool(left))

@@ -22,6 +22,7 @@ class Places(QObject):
         self._roots: list[str] = []
         self._to_restore: Any = None
         workspace.document.opened.connect(self._arrive)
+        workspace.patients.exam_changed.connect(lambda: workspace.patients.in_exam() and self._remember())
         workspace.quitting.connect(self._remember)
 
     def last_roots(self) -> list[Path]:
@@ -53,9 +54,10 @@ class Places(QObject):
 
     def _remember(self) -> None:
         document, axis = self._workspace.document, self._workspace.timeline.axis
-        path = document.path
+        path = self._workspace.patients.exam_path or document.path
+        view = (axis.start_s, axis.end_s, document.cursor_s) if path == document.path else (0, axis.width_s, 0)
         if path and any(path.is_relative_to(root) or path.parent == Path(root).parent for root in self._roots):
-            place = [self._roots, str(path), [float(axis.start_s), float(axis.end_s), document.cursor_s]]
+            place = [self._roots, str(path), list(map(float, view))]
             self._places = [place, *(other for other in self._places if other[0] != self._roots)][:MAX_PLACES]
             self._workspace.settings.set(_SETTING, self._places)
 

@@ -11,12 +11,12 @@ from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPi
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from pcgviewer.gui.drawing.theme import Theme
-from pcgviewer.gui.features.worklist.entry_text import answer_colour, length, short_error
+from pcgviewer.gui.features.worklist.entry_text import answer_colour, length, short_error, short_place
 from pcgviewer.gui.features.worklist.rows import RowModel
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.gui.widgets.row_table import Index
-from pcgviewer.model.hedging import Answer, own_answer
-from pcgviewer.wording import SHORT_ANSWERS, short_headline
+from pcgviewer.model.hedging import own_answer
+from pcgviewer.wording import SHORT_ANSWERS, SHORT_CATEGORIES, short_headline
 from pcgviewer.worklist.answer import answer
 from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.order import is_overruled
@@ -49,7 +49,7 @@ class Columns(NamedTuple):
     @classmethod
     def of(cls, rect: QRect, digit_px: int) -> "Columns":
         site = rect.left() + 30
-        time = site + round(4.4 * digit_px)
+        time = site + round(7 * digit_px)
         answer = time + round(5.4 * digit_px)
         doubt = rect.right() - round(5.6 * digit_px)
         edges = (rect.left() + 10, site, time, answer, doubt, rect.right() - 2)
@@ -76,29 +76,37 @@ class RowPainter(QStyledItemDelegate):
         if row.is_patient:
             self._paint_patient(painter, entry, columns)
         else:
-            if row.entry == self._model.listing.current:
+            if row.entry == self._model.listing.current and not self._model.listing.by_visit:
                 painter.fillRect(rect.left(), rect.top(), 3, rect.height(), _colour(colours.accent))
             self._paint_recording(painter, entry, columns)
         painter.restore()
 
     def _paint_patient(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
-        found, own = self._model.patient_answer(entry)
-        name = self._model.patient_name(entry)
-        font = painter.font()
+        colours, font = self._theme.colours, painter.font()
+        if (signed := self._model.listing.signed(entry)) and signed.category:
+            words, icon = SHORT_CATEGORIES[signed.category], "signed off"
+            colour = colours.danger if signed.category == "pathological" else colours.muted
+        else:
+            found, own = self._model.patient_answer(entry)
+            words, icon, colour = SHORT_ANSWERS[found], "person" if own else "", answer_colour(found, colours)
+        room = columns.status.united(columns.doubt).adjusted(0, 0, -4, 0)
+        if words:
+            answer = QRect(room)
+            answer.setLeft(room.right() - painter.fontMetrics().horizontalAdvance(words) - (ICON_PX + 1) * bool(icon))
+            self._paint_words(painter, answer, words, colour, icon)
+            room.setRight(answer.left() - 6)
         bold = QFont(font)
         bold.setWeight(QFont.Weight.DemiBold)
         painter.setFont(bold)
-        room = columns.status.united(columns.length)
-        if not found or painter.fontMetrics().horizontalAdvance(name) > room.width():
-            room, found = room.united(columns.doubt), ""
-        _write(painter, room, name, self._theme.colours.text, Qt.TextElideMode.ElideMiddle)
-        painter.setFont(font)
-        self._paint_answer(painter, columns.answer, found, "person" if own else "")
+        _write(painter, room, self._model.patient_name(entry), colours.text, Qt.TextElideMode.ElideMiddle)
 
     def _paint_recording(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
         colours, blind = self._theme.colours, self._model.listing.query.blind
+        _write(painter, columns.site, short_place(entry), colours.disabled if entry.set_aside else colours.text)
+        if entry.set_aside:
+            _write(painter, columns.length.united(columns.doubt), "Set aside", colours.disabled)
+            return
         self._paint_icon(painter, columns.status, "fault" if entry.error or entry.review_error else entry.status)
-        _write(painter, columns.site, entry.site or "–", colours.text)
         if entry.error:
             _write(painter, columns.length.united(columns.doubt), short_error(entry), colours.danger, _ELIDE_END)
             return
@@ -108,7 +116,8 @@ class RowPainter(QStyledItemDelegate):
             own = own_answer(entry.call)
             icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
             verdict = None if own else entry.verdict(blind)
-            self._paint_answer(painter, columns.answer, found, icon, short_headline(verdict) if verdict else "")
+            words = short_headline(verdict) if verdict else SHORT_ANSWERS[found]
+            self._paint_words(painter, columns.answer, words, answer_colour(found, colours), icon)
         else:
             label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"
             _write(painter, columns.answer, label, colours.disabled, _ELIDE_END)
@@ -118,11 +127,11 @@ class RowPainter(QStyledItemDelegate):
             bar.setWidth(round(bar.width() * doubt))
             painter.fillRect(bar, _colour(colours.warning if doubt >= HIGH_DOUBT else colours.muted))
 
-    def _paint_answer(self, painter: QPainter, rect: QRect, found: Answer, icon: str, words: str = "") -> None:
+    def _paint_words(self, painter: QPainter, rect: QRect, words: str, colour: str, icon: str) -> None:
         if icon:
             self._paint_icon(painter, rect, icon)
             rect = rect.adjusted(ICON_PX + 1, 0, 0, 0)
-        _write(painter, rect, words or SHORT_ANSWERS[found], answer_colour(found, self._theme.colours))
+        _write(painter, rect, words, colour)
 
     def _paint_icon(self, painter: QPainter, rect: QRect, name: str) -> None:
         ratio = painter.device().devicePixelRatioF()

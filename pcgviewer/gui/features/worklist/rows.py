@@ -40,6 +40,18 @@ class RowModel(QAbstractListModel):
         self.several_folders = bool(entries) and entries[0].folder != entries[-1].folder
         self.endResetModel()
 
+    def heading_of(self, entry: int) -> QModelIndex:
+        entries = self.listing.entries
+        key = entries[entry].patient_key
+        rows = (n for n, row in enumerate(self.rows) if row.is_patient and entries[row.entry].patient_key == key)
+        return self.index(next(rows, -1))
+
+    def entries_of(self, row: Row) -> list[Entry]:
+        """A heading stands for its whole visit."""
+        entries = self.listing.entries
+        indices = self.listing.patients[entries[row.entry].patient_key] if row.is_patient else [row.entry]
+        return [entries[index] for index in indices]
+
     def find(self, entry: int | None) -> QModelIndex:
         try:
             return self.index(self.rows.index(Row(-1 if entry is None else entry, False)))
@@ -48,16 +60,23 @@ class RowModel(QAbstractListModel):
 
     def stands_for_several(self, row: Row) -> bool:
         """The heading of a lone recording is only its name, and leads to it."""
-        return row.is_patient and len(self.listing.patients[self.listing.entries[row.entry].patient_key]) > 1
+        visit = self.listing.entries[row.entry].visit
+        return row.is_patient and visit is not None and (len(visit.takes) > 1 or bool(visit.conclusions))
 
     def patient_name(self, entry: Entry) -> str:
-        return f"{Path(entry.folder).name} / {entry.patient}" if self.several_folders else entry.patient
+        """With the date, or else the folder, that tells one visit from another."""
+        visit = entry.visit
+        name = " ".join(filter(None, (entry.patient, visit.patient.name if visit else ""))) or entry.path.stem
+        if visit and visit.date:
+            return f"{name} · {visit.date}"
+        folder = (visit.key.folder if visit else Path(entry.folder)).name
+        return f"{folder} / {name}" if self.several_folders and folder != entry.patient else name
 
     def patient_answer(self, entry: Entry) -> tuple[Answer, bool]:
         """The finding for the whole patient, whatever the filter hides, and whether it is the person's."""
         listing = self.listing
-        entries = [listing.entries[index] for index in listing.patients[entry.patient_key]]
-        if len(entries) == 1:
+        entries = listing.counted(entry)
+        if len(entries) < 2:
             return "", False  # the row below says it
         if own := own_answer(own_verdict(entries)):
             return own, True
@@ -75,7 +94,9 @@ class RowModel(QAbstractListModel):
         row = self.rows[index.row()]
         entry = self.listing.entries[row.entry]
         if self.stands_for_several(row):
-            lines = [f"Patient {self.patient_name(entry)}", SHORT_ANSWERS[self.patient_answer(entry)[0]]]
+            signed = self.listing.signed(entry)
+            found = f"Signed: {signed.category}" if signed else SHORT_ANSWERS[self.patient_answer(entry)[0]]
+            lines = [f"Patient {self.patient_name(entry)}", found]
             lines = [*filter(None, lines), "Click to see all sites together"]
         elif row.is_patient:
             lines = [self.patient_name(entry), "Click to open"]

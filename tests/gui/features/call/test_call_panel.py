@@ -6,14 +6,16 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QCheckBox, QLabel, QTableView
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QTableView
 
 from pcgviewer.gui.features import FEATURES
 from pcgviewer.io.review_file import read_review
 from pcgviewer.io.review_store import review_path
+from pcgviewer.model.murmurs import murmurs_of
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import Call
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.wording import heard_murmur
 
 
 @pytest.fixture
@@ -33,6 +35,11 @@ def answer(driver, question, value):
     QTest.mouseClick(driver.panel.choices[question].buttons[value], Qt.MouseButton.LeftButton)
 
 
+def describe(driver, **words):
+    for field, value in words.items():
+        QTest.mouseClick(driver.panel.murmurs.fields[field].buttons[value], Qt.MouseButton.LeftButton)
+
+
 def saved(driver):
     driver.workspace.autosave.flush()
     return read_review(review_path(driver.document.path, driver.workspace.opener.reviewer))
@@ -42,8 +49,7 @@ def test_the_call_is_stored_apart_from_the_verdict_and_can_be_undone(start):
     driver = start()
     verdict = driver.document.analysis.verdict
     answer(driver, "murmur", "present")
-    for field in ("phase", "quality"):
-        QTest.keyClick(driver.panel.descriptors[field], Qt.Key.Key_Down)
+    describe(driver, phase="systolic", quality="blowing")
     QTest.mouseClick(driver.panel.texts["diagnosis"], Qt.MouseButton.LeftButton)
     QTest.keyClicks(driver.panel.texts["diagnosis"], "MS 1 w")
     review = saved(driver)
@@ -54,6 +60,22 @@ def test_the_call_is_stored_apart_from_the_verdict_and_can_be_undone(start):
     assert saved(driver).call == Call()
     assert not driver.panel.texts["diagnosis"].text()
     assert not driver.panel.choices["murmur"].buttons["present"].isChecked()
+
+
+def test_each_of_two_murmurs_has_its_own_description_and_scale(start):
+    driver = start()
+    answer(driver, "murmur", "present")
+    describe(driver, phase="systolic", grade=5, loudest="AV", radiates="carotids")
+    QTest.mouseClick(driver.panel.murmurs.add, Qt.MouseButton.LeftButton)
+    describe(driver, grade=2, timing="early")
+    describe(driver, grade=5)
+    assert list(map(heard_murmur, murmurs_of(saved(driver).call))) == [
+        "Grade 5/6 systolic murmur, loudest at the aortic area, radiating to the carotids",
+        "Grade 2/4 early diastolic murmur",
+    ]
+    assert not driver.panel.findChildren(QComboBox)
+    QTest.mouseClick(driver.panel.murmurs.remove, Qt.MouseButton.LeftButton)
+    assert (saved(driver).call.phase, saved(driver).call.levine_grade) == ("systolic", 5)
 
 
 def test_accepting_and_overruling(start):
@@ -178,7 +200,7 @@ def test_agreement_is_said_only_when_the_descriptions_agree_too(start):
     driver = start()
     judged(driver, Verdict("present", 0.99, "diastolic", outcome="abnormal", abnormal_probability=0.99))
     answer(driver, "murmur", "present")
-    QTest.keyClick(driver.panel.descriptors["phase"], Qt.Key.Key_Down)
+    describe(driver, phase="systolic")
     assert driver.panel.remark.text().endswith("but differ on its phase.")
-    QTest.keyClick(driver.panel.descriptors["phase"], Qt.Key.Key_Down)
+    describe(driver, phase="diastolic")
     assert driver.panel.remark.text().endswith("You agree with the machine.")

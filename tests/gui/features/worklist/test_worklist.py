@@ -13,7 +13,7 @@ from pcgviewer.synth.murmur import MurmurSound
 from pcgviewer.worklist.entry import Result
 from pcgviewer.worklist.fill import Fill
 
-FEATURES = ["worklist", "call"]
+FEATURES = ["worklist", "call", "patient"]
 
 
 @pytest.fixture
@@ -80,10 +80,8 @@ def test_a_folder_fills_in_and_blind_mode_hides_it(launch, folder):
     press(driver, "PgDown", "Ctrl+2")
     assert driver.document.review.log[-1].what.endswith("shown before)")  # in the list, though never opened
     press(driver, "P")
-    page = driver.worklist.patient_page
-    assert all("Hidden" in each.text() for each in (page.verdict, *(card.machine for card in page.cards)))
-    assert page.loudest.text() == "–"
-    press(driver, "Esc")
+    assert all("hidden" in card.state.text() for card in driver.workspace.features["patient"].page.cards)
+    press(driver, "P")
     assert driver.workspace.viewing()
 
 
@@ -186,14 +184,10 @@ def test_a_published_patient_with_all_sites_together(launch, data, tmp_path, una
         shutil.copy(path, tmp_path)
     driver = opened(launch, tmp_path / "33151.txt")
     assert listed(driver) == ["33151_AV", "33151_PV", "33151_TV", "33151_MV"]
-    QTest.keyClick(driver.workspace.features["call"].panel.descriptors["levine_grade"], Qt.Key.Key_Down)
     click_row(driver, "Patient 33151")
-    page = driver.worklist.patient_page
-    assert page.demographics.text() == "Child, Female"
-    assert page.call.text() == "Murmur present (1 of 4 recordings)"
-    assert page.loudest.text().startswith("Aortic by your grade (I/VI)")
-    assert "probability" in page.verdict.text()
-    assert [card.open.text() for card in page.cards] == ["Aortic", "Pulmonary", "Tricuspid", "Mitral"]
+    page = driver.workspace.features["patient"].page
+    assert page.header.facts.whole == "Child  ·  Female"
+    assert [card.title.whole for card in page.cards] == ["Aortic", "Pulmonary", "Tricuspid", "Mitral"]
     QTest.mouseClick(page.cards[2].open, Qt.MouseButton.LeftButton)
     rest(driver)
     assert (driver.document.path.name, driver.workspace.viewing()) == ("33151_TV.wav", True)
@@ -215,4 +209,4 @@ def test_one_file_needs_no_list_and_an_empty_folder_says_so(launch, folder):
     driver.open(folder / "none")
     assert "no recordings" in driver.workspace.banner.texts[0]
     press(driver, "P")
-    assert len(driver.worklist.patient_page.cards) == 2
+    assert len(driver.workspace.features["patient"].page.cards) == 2

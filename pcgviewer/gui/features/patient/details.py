@@ -1,0 +1,40 @@
+"""The dialog for a patient's details and the visit's date."""
+
+from PySide6.QtWidgets import QComboBox, QPlainTextEdit
+
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.widgets.controls import described, label
+from pcgviewer.gui.widgets.dialogs import CheckedForm
+from pcgviewer.model.clinic import change_details
+from pcgviewer.model.patient import Visit
+
+_SEXES = ("", "Female", "Male", "Other")
+
+
+def ask_for_details(workspace: Workspace, visit: Visit) -> None:
+    patient, visits = visit.patient, len(workspace.patients.clinic.visits_of(visit.patient))
+    shared = f" The patient's details hold for all their {visits} visits." if visits > 1 else ""
+    form = CheckedForm(workspace.window, "Patient's details", f"Each is optional. No file is renamed.{shared}", "Save")
+    lines = {
+        "name": form.add_text("Name", "As it should stand in the report", patient.name),
+        "id": form.add_text("ID", "The record number", patient.id),
+        "birth_date": form.add_text("Birth date", "Year-month-day, such as 2017-03-01", patient.birth_date),
+        "age": form.add_text("Or age", "At this visit, such as 7, or 3 months", visit.age),
+    }
+    sex = described(QComboBox(), "Sex", "The patient's sex")
+    sex.addItems(list(dict.fromkeys((*_SEXES, patient.sex))))
+    sex.setCurrentText(patient.sex)
+    form.rows.addRow(label("Sex"), sex)
+    history = described(QPlainTextEdit(), "History", "Why the patient is seen, and what is known")
+    history.setPlainText(patient.history)
+    history.setTabChangesFocus(True)
+    history.setFixedHeight(90)
+    form.rows.addRow(label("History"), history)
+    lines["date"] = form.add_text("Date of this visit", "Year-month-day", visit.date)
+
+    def save() -> None:
+        typed = {name: line.text() for name, line in lines.items()}
+        typed |= {"sex": sex.currentText(), "history": history.toPlainText()}
+        workspace.patients.edit("Edit the patient's details", lambda clinic: change_details(clinic, visit.key, **typed))
+
+    form.attempt(save)

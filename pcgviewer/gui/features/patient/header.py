@@ -1,0 +1,82 @@
+"""The top of the patient view: who this is, their other visits, and what can be done with the visit as a whole."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout
+
+from pcgviewer import wording
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.widgets.controls import DropDown, ElidedLabel, action_button, described, plain_tip, set_tone
+from pcgviewer.model.clinic import link_visits
+from pcgviewer.model.patient import Visit, age_text
+
+
+class Header(QFrame):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._patients = workspace, workspace.patients
+        self._visits: list[Visit] = []
+        self.setObjectName("patient")
+        self.name, self.facts, self.notice = ElidedLabel("title"), ElidedLabel("muted"), ElidedLabel()
+        set_tone(self.notice, "warning")
+        self.visit_box = described(DropDown(), "Visit", "This patient's visits")
+        self.visit_box.setSizeAdjustPolicy(DropDown.SizeAdjustPolicy.AdjustToContents)
+        self.visit_box.activated.connect(self._go_to)
+        self.link = described(QPushButton("Same patient"), "Same patient", "Link these as one patient's visits")
+        self.link.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.link.clicked.connect(self._link)
+        self.buttons: dict[str, QPushButton] = {}
+        self._row, words, below, column = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
+        words.addWidget(self.name)
+        words.addWidget(self.facts)
+        words.setSpacing(0)
+        self._row.addLayout(words, 1)
+        self._row.addWidget(self.visit_box)
+        self._row.setSpacing(6)
+        below.addWidget(self.notice)
+        below.addWidget(self.link)
+        below.addStretch(1)
+        column.setContentsMargins(12, 5, 8, 5)
+        column.setSpacing(2)
+        column.addLayout(self._row)
+        column.addLayout(below)
+
+    def show_visit(self, visit: Visit) -> None:
+        patient, clinic = visit.patient, self._patients.clinic
+        self.name.set_text(patient.name or f"Patient {patient.id or 'with no ID'}")
+        facts = (patient.name and patient.id and f"ID {patient.id}", age_text(visit), patient.sex)
+        facts = (*facts, visit.date and f"visit {visit.date}", patient.history)  # type: ignore[assignment]
+        self.facts.set_text("  ·  ".join(filter(None, facts)) or "No details yet")
+        self.facts.setToolTip(plain_tip(patient.history))
+        self._visits = clinic.visits_of(patient)
+        self.visit_box.clear()
+        self.visit_box.addItems([f"Visit {n}: {each.date or 'no date'}" for n, each in enumerate(self._visits, 1)])
+        self.visit_box.setCurrentIndex(self._visits.index(visit))
+        self.visit_box.setVisible(len(self._visits) > 1)
+        namesakes = clinic.namesakes(visit)
+        notices = [f"Not found any more: {take.path.name}" for take in visit.missing[:3]]
+        if namesakes:
+            where = wording.listed(each.date or each.key.folder.name for each in namesakes[:3])
+            notices.append(f"This ID also has {wording.counted(len(namesakes), 'other visit')}: {where}")
+        self.notice.set_text(wording.sentences(*notices))
+        self.notice.setVisible(bool(notices))
+        self.link.setVisible(bool(namesakes))
+        self._add_offered_buttons()
+
+    def _add_offered_buttons(self) -> None:
+        actions = self._workspace.actions
+        for name, words in sorted(self._patients.offered.items(), key=lambda each: not each[0].startswith("patient.")):
+            if name not in self.buttons and name in actions:
+                button = self.buttons[name] = action_button(actions[name], words)
+                button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+                self._row.addWidget(button)
+
+    def _go_to(self, place: int) -> None:
+        if self._patients.show_exam:
+            self._patients.show_exam(self._visits[place].takes[0].path)
+
+    def _link(self) -> None:
+        if visit := self._patients.visit:
+            keys = [visit.key, *(each.key for each in self._patients.clinic.namesakes(visit))]
+            self._patients.apply("Link visits as one patient's", partial(link_visits, keys=keys))

@@ -1,0 +1,199 @@
+"""The patient view: every site of a visit on one time scale, the chest, and the conclusion."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QScrollArea, QVBoxLayout, QWidget
+
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.patient.conclusion_panel import ConclusionPanel
+from pcgviewer.gui.features.patient.findings_chest import FindingsChest
+from pcgviewer.gui.features.patient.header import Header
+from pcgviewer.gui.features.patient.judging import Judging
+from pcgviewer.gui.features.patient.listening import Listening
+from pcgviewer.gui.features.patient.reading import MAX_RECORDINGS, Reading
+from pcgviewer.gui.features.patient.signing import Signing
+from pcgviewer.gui.features.patient.site_card import SiteCard
+from pcgviewer.gui.widgets.murmur_editor import MurmurEditor
+from pcgviewer.model.clinic import change_takes
+from pcgviewer.model.patient import VisitKey
+from pcgviewer.model.recording import POSTURES, SITE_NAMES, Site
+from pcgviewer.wording import capitalised
+
+SIDE_WIDTH_PX = 300
+
+
+class PatientPage(QWidget):
+    """``chosen`` is the recording that the keys act on."""
+
+    opened = Signal(Path, object)
+    """The person steps into a recording, at a time or ``None``."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self.reading = reading = Reading(workspace)
+        self.judging, self.signing = Judging(workspace, reading), Signing(workspace, reading)
+        self.listening = Listening(workspace, reading)
+        self.chosen: Path | None = None
+        self._key: VisitKey | None = None
+        self._all_cards: list[SiteCard] = []
+        self.cards: list[SiteCard] = []
+        self.header = Header(workspace)
+        self.chest = FindingsChest(workspace.theme)
+        self.conclusion = ConclusionPanel(workspace, reading)
+        self.murmurs = MurmurEditor(columns=2)
+        self._murmur_section, self._area, self._card_column = QFrame(), QScrollArea(), QVBoxLayout()
+        self._lay_out()
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+
+        self.murmurs.edited.connect(self.describe)
+        self.murmurs.removed.connect(self.judging.remove_murmur)
+        self.murmurs.added.connect(self._add_murmur)
+        self.chest.site_clicked.connect(self._play_at)
+        self.conclusion.done_typing.connect(self.setFocus)
+        self.listening.changed.connect(self._show_playing)
+        self.listening.moved.connect(self._follow_sound)
+        reading.changed.connect(self._show)
+
+    def choose(self, path: Path | None) -> None:
+        self.chosen = path
+        for card in self.cards:
+            card.show_current(card.take is not None and card.take.path == path)
+            if card.current:
+                self._area.ensureWidgetVisible(card, 0, 0)
+        site = self.reading.sites.get(path) if path else None
+        self.chest.show_current(site.site if site else None)
+        self._workspace.actions.refresh_soon()
+
+    def step(self, by: int) -> None:
+        """What is playing follows, so that two sites can be compared by ear."""
+        paths = [card.take.path for card in self.cards if card.take]
+        if paths:
+            self.choose(path := paths[(paths.index(self.chosen) + by) % len(paths) if self.chosen in paths else 0])
+            if self.listening.busy:
+                self.listening.play_site(path)
+
+    def describe(self, place: int, field: str, value: object) -> None:
+        self.murmurs.choose(self.judging.describe(place, field, value))
+
+    def play_or_stop(self, path: Path | None) -> None:
+        if path:
+            self.listening.stop() if self.listening.path == path else self.listening.play_site(path)
+
+    def _show(self) -> None:
+        reading, visit = self.reading, self.reading.visit
+        if visit is None:
+            return
+        if visit.key != self._key:
+            self._key, self.murmurs.chosen = visit.key, 0
+            self._area.verticalScrollBar().setValue(0)
+        self.header.show_visit(visit)
+        self.setWindowTitle(f"Patient {visit.patient.id}".strip())
+        takes = sorted(visit.takes, key=lambda take: take.set_aside)[: 2 * MAX_RECORDINGS * (not reading.fault)]
+        while len(self._all_cards) < len(takes):
+            self._add_card()
+        self.cards = self._all_cards[: len(takes)]
+        for card, take in zip(self.cards, takes, strict=True):
+            card.show_site(take, reading.sites.get(take.path), reading.loaded_site(take.path))
+        for card in self._all_cards:
+            card.setVisible(card in self.cards)
+        murmurs = reading.conclusion.murmurs if reading.conclusion else ()
+        self.murmurs.show_murmurs([each.murmur for each in murmurs])
+        self._murmur_section.setVisible(bool(murmurs))
+        self.chest.show_findings(list(reading.sites.values()), murmurs)
+        paths = [take.path for take in takes]
+        if self.chosen not in paths or not any(
+            card.current and card.take and card.take.path == self.chosen for card in self.cards
+        ):
+            self.choose(self.chosen if self.chosen in paths else next(iter(paths), None))
+
+    def _add_card(self) -> None:
+        card = SiteCard(self._workspace.theme)
+        self._card_column.insertWidget(len(self._all_cards), card, 1)
+        self._all_cards.append(card)
+
+        def path() -> Path:
+            assert card.take
+            return card.take.path
+
+        card.chosen.connect(lambda: self.choose(path()))
+        card.decided.connect(lambda finding, accepted: self.judging.decide(path(), finding, accepted))
+        card.call.clicked.connect(lambda answer, down: self.judging.give_call(path(), answer if down else None))
+        card.play.clicked.connect(lambda: self.play_or_stop(path()))
+        card.open.clicked.connect(lambda: self.opened.emit(path(), None))
+        card.more.clicked.connect(lambda: self._show_menu(card))
+        card.strip.clicked.connect(lambda time_s: self.listening.play_site(path(), time_s))
+        card.strip.double_clicked.connect(lambda time_s: self.opened.emit(path(), time_s))
+        card.strip.painted.connect(lambda: self.signing.note_shown(path()))
+
+    def _show_menu(self, card: SiteCard) -> None:
+        assert card.take
+        take, patients, menu = card.take, self._workspace.patients, QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        choices = {"site": SITE_NAMES, "posture": {each: capitalised(each) for each in POSTURES}}
+        for field, names in choices.items():
+            submenu = menu.addMenu(field.capitalize())
+            for value, name in {**names, None: "Not known"}.items():  # type: ignore[dict-item]
+                changes: dict[str, Any] = {field: value}
+                edit = partial(change_takes, paths=[take.path], **changes)
+                action = submenu.addAction(name, partial(patients.apply, f"Set the {field} to {name.lower()}", edit))
+                action.setCheckable(True)
+                action.setChecked(getattr(take, field) == value)
+        words = "Count it again" if take.set_aside else "Set aside as a bad take"
+        menu.addAction(words, partial(patients.set_aside, [take.path], not take.set_aside))
+        menu.popup(card.more.mapToGlobal(QPoint(0, card.more.height())))
+
+    def _add_murmur(self) -> None:
+        if (place := self.judging.add_murmur(self.murmurs.chosen)) is not None:
+            self.murmurs.choose(place)
+
+    def _play_at(self, site: Site) -> None:
+        """Each click takes the next recording of that site."""
+        paths = [path for path, each in self.reading.sites.items() if each.site == site]
+        playing = self.listening.path
+        self.play_or_stop(paths[(paths.index(playing) + 1) % len(paths) if playing in paths else 0])
+
+    def _show_playing(self) -> None:
+        for card in self.cards:
+            card.show_playing(card.take is not None and card.take.path == self.listening.path)
+        if button := self.header.buttons.get("patient.play"):
+            button.setText("Stop" if self.listening.busy else "Play all")
+        self._workspace.actions.refresh()
+
+    def _follow_sound(self, path: Path, time_s: float) -> None:
+        if path != self.chosen:
+            self.choose(path)
+        for card in self.cards:
+            card.strip.set_playhead(time_s if card.current else None)
+
+    def _lay_out(self) -> None:
+        cards, side = QWidget(), QFrame()
+        cards.setObjectName("side")
+        cards.setLayout(self._card_column)
+        self._card_column.addStretch(0)
+        self._area.setAccessibleName("Sites")
+        self._area.setWidget(cards)
+        self._area.setWidgetResizable(True)
+        self._area.setFrameShape(QFrame.Shape.NoFrame)
+        self._area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._murmur_section.setObjectName("murmurs")
+        section = QVBoxLayout(self._murmur_section)
+        section.setContentsMargins(10, 6, 8, 6)
+        section.addWidget(self.murmurs)
+        side.setObjectName("conclusion")
+        side.setFixedWidth(SIDE_WIDTH_PX)
+        left, right, body, whole = QVBoxLayout(), QVBoxLayout(side), QHBoxLayout(), QVBoxLayout(self)
+        left.addWidget(self._area, 1)
+        left.addWidget(self._murmur_section)
+        right.addWidget(self.chest)
+        right.addWidget(self.conclusion, 1)
+        body.addLayout(left, 1)
+        body.addWidget(side)
+        whole.addWidget(self.header)
+        whole.addLayout(body, 1)
+        for layout in (self._card_column, left, right, body, whole):
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.setSpacing(0)

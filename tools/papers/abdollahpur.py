@@ -5,6 +5,8 @@ that a user runs, and the model to ship is then fitted on all of them.
 """
 
 import argparse
+import csv
+from collections import defaultdict
 from dataclasses import replace
 from pathlib import Path
 
@@ -23,6 +25,7 @@ from pcgviewer.training.evaluation import evaluate
 from pcgviewer.training.fitting import train
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from pcgviewer.training.plan import Plan
+from pcgviewer.training.scoring import Confusion
 from tools.papers.segmenter_figures import with_reference
 from tools.papers.unseen import UNSEEN_FOLD
 
@@ -46,8 +49,10 @@ def main() -> None:
     folds: dict[int, FittedModel] = {}
     plan = Plan("voting", (cinc, circor), target="heard_outcome", segmenter="springer")
     model = train(plan, fold_fitted=folds.__setitem__)
-    outcome = evaluate(cinc, cross_validated_results(cinc, folds, work))["outcome"]
+    results = cross_validated_results(cinc, folds, work)
+    outcome = evaluate(cinc, results)["outcome"]
     print("voting, CinC 2016:", outcome, flush=True)
+    print_by_database(cinc, results)
     data = f"CinC 2016, five-fold cross-validation, {len(read_labelled_set(cinc))} recordings"
     unseen = {"mean_recall": round(outcome["mean_recall"], 3), "of": "normal or abnormal", "data": data}
     card = {**model.card, "scores": {"unseen": unseen}}
@@ -74,6 +79,17 @@ def cross_validated_results(folder: Path, folds: dict[int, FittedModel], work: P
         rows += own
     (out / "summary.csv").write_bytes(b"".join([header, *rows]))
     return out
+
+
+def print_by_database(folder: Path, results: Path) -> None:
+    """The first letter of a name is its database, which the pooled score can exploit."""
+    with (results / "summary.csv").open(encoding="utf-8-sig", newline="") as table:
+        said = {row["record"]: row["outcome"] for row in csv.DictReader(table)}
+    pairs = defaultdict(list)
+    for one in read_labelled_set(folder):
+        excused = said[one.record] == "unsure" and one.label("quality") == "poor"
+        pairs[one.record[0]].append((one.label("outcome"), one.label("outcome") if excused else said[one.record]))
+    print("By database:", {name: round(Confusion.of(each).mean_recall, 3) for name, each in sorted(pairs.items())})
 
 
 def print_gate(folder: Path, folds: dict[int, FittedModel]) -> None:

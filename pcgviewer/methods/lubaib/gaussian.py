@@ -40,8 +40,9 @@ class GaussianBayes(ArrayClassifier):
 
 
 class GaussianMixtureClassifier(ArrayClassifier):
-    """Section 3.5.4: a Gaussian mixture for each class, fitted by EM. The class of the greatest likelihood wins.
+    """Section 3.5.4: a Gaussian mixture for each class, fitted by EM.
 
+    The paper compares likelihoods. Here they are weighed by the class priors, or five murmur classes outvote normal.
     A class gets fewer than ``components`` if it has few examples. ``component_codes_`` shows how many it got.
     """
 
@@ -65,7 +66,7 @@ class GaussianMixtureClassifier(ArrayClassifier):
             # Repeated cycles leave k-means short of distinct points, which does the mixture no harm.
             with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
                 mixture.fit(rows if len(rows) > 1 else rows.repeat(2, axis=0))
-            log_weights = np.log(mixture.weights_)
+            log_weights = np.log(mixture.weights_ * len(rows) / len(codes))
             parts.append((log_weights, mixture.means_, mixture.covariances_, np.full(count, code)))
         self.log_weights_, self.means_, self.covariances_, self.component_codes_ = map(
             np.concatenate, zip(*parts, strict=True)

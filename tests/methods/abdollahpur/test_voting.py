@@ -44,10 +44,10 @@ def f1(folder, results):
     ).f1
 
 
-def test_the_shipped_models_never_saw_fold_0():
-    for method in ("springer", "voting"):
+def test_the_cards_say_what_the_shipped_models_saw():
+    for method, folds in (("springer", [1, 2, 3, 4]), ("voting", "all")):
         card = shipped_model(method).card
-        assert card["folds"] == [1, 2, 3, 4]
+        assert card["folds"] == folds
         assert {data["name"] for data in card["data"]} == {"circor", "cinc2016"}
 
 
@@ -58,7 +58,7 @@ def test_accuracy_on_part_of_circor_fold_0(data):
 def test_accuracy_on_part_of_cinc2016_fold_0(data):
     results = fold_0(data / "cinc2016", every=4)
     assert f1(data / "cinc2016", results) >= 0.95
-    # The whole fold must reach 0.82. A quarter of it is allowed one standard error less.
+    # ``voting`` was fitted on these, so this is no measure of accuracy. The features must still suit the model.
     assert Confusion.of((row["outcome"], result.verdict.outcome) for row, result in results).mean_recall >= 0.77
 
 

@@ -74,10 +74,13 @@ def test_the_likeliest_mixture_wins():
     assert np.array_equal(GaussianMixtureClassifier(2).fit(X, Y).predict(NEW), expected)
 
 
-def test_a_rare_class_has_no_handicap_among_the_mixtures():
+def test_the_mixtures_are_weighed_by_their_class_priors():
     rows = np.r_[0:40, 40:60]
-    mixtures = [GaussianMixture(2, reg_covar=0.01, random_state=0).fit(X[rows][c == Y[rows]]) for c in range(2)]
-    expected = np.argmax([mixture.score_samples(NEW) for mixture in mixtures], axis=0)
+    classes = [X[rows][c == Y[rows]] for c in range(2)]
+    mixtures = [GaussianMixture(2, reg_covar=0.01, random_state=0).fit(each) for each in classes]
+    likelihoods = np.array([mixture.score_samples(NEW) for mixture in mixtures])
+    expected = np.argmax(likelihoods + np.log([[len(each)] for each in classes]), axis=0)
+    assert not np.array_equal(expected, likelihoods.argmax(axis=0))
     assert np.array_equal(GaussianMixtureClassifier(2).fit(X[rows], Y[rows]).predict(NEW), expected)
 
 

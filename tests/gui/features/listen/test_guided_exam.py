@@ -1,5 +1,6 @@
 """The exam through the virtual stethoscope, with short takes."""
 
+import time
 from datetime import date
 
 import numpy as np
@@ -9,7 +10,10 @@ from PySide6.QtTest import QTest
 
 from pcgviewer.dsp.resample import resample
 from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.synth.murmur import MurmurSound
 from pcgviewer.worklist.records import Records
+from tests.cli.test_report import text_of
+from tests.gui.features.exchange.conftest import Hands
 from tests.gui.features.listen.hands import click, go_live, listen_for
 from tests.sound_server import RATE_HZ, brown_noise, tone
 
@@ -17,7 +21,7 @@ pytestmark = pytest.mark.realtime
 
 
 def heart(seconds):
-    recording, _ = synthesise(Heart(duration_s=seconds, heart_rate_bpm=115))
+    recording, _ = synthesise(Heart(duration_s=seconds, heart_rate_bpm=115, murmurs=(MurmurSound(),)))
     return 0.5 * resample(recording.samples, recording.rate_hz, RATE_HZ)
 
 
@@ -27,15 +31,26 @@ def filed(folder):
     return {take.path.stem: (take.site, take.posture, take.set_aside) for take in visit.takes}
 
 
+def patient_view(driver):
+    driver.wait(driver.workspace.patients.in_exam)
+    reading = driver.workspace.features["patient"].page.reading
+    driver.wait(lambda: reading.conclusion and not driver.workspace.tasks.busy())
+    assert reading.visit.patient.id == "17"
+    return reading
+
+
 def choose(box, text):
     while box.currentText() != text:
         QTest.keyClick(box, Qt.Key.Key_Down)
 
 
-def test_a_hands_free_exam_asks_for_a_retake_after_noise(start, server, folder, monkeypatch):
+def test_a_hands_free_exam_asks_for_a_retake_after_noise_and_ends_in_a_signed_report(
+    start, server, folder, monkeypatch, qapp
+):
+    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     monkeypatch.setattr("pcgviewer.live.hands_free.SHORTEST_TAKE_S", 5)
     monkeypatch.setattr("pcgviewer.live.hands_free.ENOUGH_BEATS", 9)
-    driver = go_live(start("worklist"))
+    driver = go_live(start("worklist", "patient", "report"))
     panel, prompt, guide = driver.page.exam, driver.page.prompt, driver.listen.live.guide
     choose(panel.posture, "Sitting")
     QTest.keyClicks(panel.patient, "17\r")
@@ -67,6 +82,24 @@ def test_a_hands_free_exam_asks_for_a_retake_after_noise(start, server, folder, 
     }
     assert len(list(folder.glob("*.visit.json"))) == 1
     assert panel.patient.text() == "" and guide.exam is None
+
+    reading = patient_view(driver)
+    assert [site.take.path.stem for site in reading.conclusion.sites] == ["17_TV", "17_MV_2"]
+    driver.press("Shift+A")
+    driver.wait(lambda: reading.conclusion.category == "pathological")
+    looked_until = time.monotonic() + 1  # a key that comes at once does not sign
+    driver.wait(lambda: time.monotonic() > looked_until)
+    driver.press("Ctrl+Return")
+    if driver.question:
+        driver.answer("Sign anyway")
+    driver.wait(lambda: reading.conclusion and reading.conclusion.signed_at)
+    driver.press("Ctrl+P")
+    hands = Hands(driver)
+    hands.fill({})
+    hands.name_file(report := folder.parent / "report.pdf")
+    text = text_of(report)
+    assert all(words in text for words in ("Signed by Reviewer A", "systolic murmur", "Mitral, sitting"))
+    assert "DRAFT" not in text
 
 
 def test_the_person_overrules_the_check_and_a_bad_retake_displaces_nothing(start, server, folder):
@@ -114,7 +147,7 @@ def test_the_person_overrules_the_check_and_a_bad_retake_displaces_nothing(start
 
 def test_what_is_kept_is_filed_with_its_site_and_posture_beside_the_earlier_take(start, server, folder):
     server.play(tone(80, 60) * np.resize(np.hanning(RATE_HZ // 2), 60 * RATE_HZ))
-    driver = start("worklist")
+    driver = start("worklist", "patient")
     for again in (False, True):
         panel = go_live(driver).page.exam
         assert panel.patient.text() == ""
@@ -123,6 +156,5 @@ def test_what_is_kept_is_filed_with_its_site_and_posture_beside_the_earlier_take
         choose(panel.posture, "Leaning forward")
         listen_for(driver, 0.3)
         click(driver.page.bar.keep_button)
-        driver.wait(lambda: not driver.listen.live.shown())
-        driver.settle()
+        assert len(patient_view(driver).conclusion.sites) == 1 + again
     assert filed(folder) == dict.fromkeys(("17_Erb", "17_Erb_2"), ("Erb", "leaning forward", False))

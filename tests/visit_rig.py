@@ -12,6 +12,7 @@ from pcgviewer.model.clinic import change_details, set_conclusion
 from pcgviewer.model.patient import Conclusion
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import State
+from pcgviewer.model.site_edits import accept_all
 from pcgviewer.model.types import no_progress
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
 from pcgviewer.worklist.records import Records
@@ -70,7 +71,7 @@ class Rig:
         for take in self.visit(path).counted:
             self.edit(take.path, lambda review: review)
         for site in self._read(path).sites:
-            self.edit(site.take.path, lambda _, site=site: site.accepting())
+            self.edit(site.take.path, lambda _, site=site: accept_all(site))
         draft = self._read(path).conclusion
         reviews = {site.take.path: signed_review(site, draft) for site in draft.sites}
         for each, review in reviews.items():

@@ -54,7 +54,7 @@ def run(arguments: argparse.Namespace) -> int:
     engine = load_engine(arguments.segmenter, arguments.classifier)
 
     def load(path: Path, progress: Progress) -> Case:
-        return load_case(path, reviews.read(path), engine, progress=progress)
+        return load_case(path, reviews.read(path), engine, visit=clinic.visit_of(path), progress=progress)
 
     identities = Identities(clinic, {} if arguments.de_identify else None)
     table, visits = VisitTable(identities), read_visits(clinic, paths, reviews.reviewer_of, load, no_progress)

@@ -1,10 +1,11 @@
 """A recording with all that is known of it, as the window would show it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.call import is_given
+from pcgviewer.model.patient import Take, Visit, standing_site
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Call, MethodVersion, Review
 from pcgviewer.model.types import Progress, no_progress
@@ -35,9 +36,17 @@ class Case:
 
 
 def load_case(
-    path: Path, review: Review | None, engine: Engine, *, blind: bool = False, progress: Progress = no_progress
+    path: Path,
+    review: Review | None,
+    engine: Engine,
+    *,
+    visit: Visit | None = None,
+    blind: bool = False,
+    progress: Progress = no_progress,
 ) -> Case:
     """The verdict is worked out afresh on the reviewer's segments, so it always belongs to the version named."""
-    recording, found = analyse(path, review, engine, progress)
+    take = visit.take(path) if visit else Take(path)
+    review = review and replace(review, site=standing_site(take, review.site))
+    recording, found = analyse(path, review, engine, progress, take.site)
     segmenter = review.segmenter if review else engine.segmenter_version
     return Case(path, recording, review, found, segmenter, engine.classifier_version, blind)

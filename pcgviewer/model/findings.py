@@ -93,6 +93,13 @@ def standing(verdict: Verdict, review: Review) -> Verdict:
     return verdict
 
 
+def nothing_stands(verdict: Verdict, left: Verdict) -> bool:
+    """Whether the person rejected all but a normal split. What is ``left`` would read as the machine's all-clear."""
+    rejected = {each.kind for each in verdict.findings} - {each.kind for each in left.findings}
+    notable = any(each.kind != "split S2" or left.s2_split == "fixed" for each in left.findings)
+    return (bool(rejected) or verdict.murmur != left.murmur) and not notable and left.murmur != "present"
+
+
 def _summarising_murmurs(verdict: Verdict) -> Verdict:
     murmurs = [finding for finding in verdict.findings if MARK_OF[finding.kind] == "murmur"]
     phases = {_PHASES.get(finding.kind) for finding in murmurs}

@@ -59,7 +59,7 @@ def window(launch, heart_file):
     return driver
 
 
-def endless(*arguments, progress=None):
+def endless(*arguments, progress=None, **_):
     while True:
         (progress or arguments[-1])(0.5)
         threading.Event().wait(0.005)

@@ -91,12 +91,19 @@ def case_loader(
     workspace: Workspace, *, shows_verdict: bool = True, reviewer: str | None = None
 ) -> Callable[[Path, Progress], "Case"]:
     choice, seen, blind = workspace.analyst.choice, workspace.blind.seen, is_blind(workspace)
-    read_review = review_loader(workspace, reviewer)
+    read_review, clinic = review_loader(workspace, reviewer), workspace.patients.clinic
 
     def load(path: Path, progress: Progress) -> "Case":
         from pcgviewer.export.case import load_case
 
-        case = load_case(path, read_review(path), engine_for_files(choice), blind=blind, progress=progress)
+        case = load_case(
+            path,
+            read_review(path),
+            engine_for_files(choice),
+            visit=clinic.visit_of(path),
+            blind=blind,
+            progress=progress,
+        )
         if case.verdict and shows_verdict:
             seen.add(audio_sha256(path))  # a later call on it is no longer a blind one
         return case

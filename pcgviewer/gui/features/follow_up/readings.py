@@ -11,6 +11,7 @@ from pcgviewer.gui.drawing.clearest import clearest_start_s
 from pcgviewer.measure.average_beat import LEAD_IN_S, AverageBeat, average_beat
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.measure.follow_up import SiteMeasures, site_measures
+from pcgviewer.model.findings import nothing_stands
 from pcgviewer.model.murmurs import MURMUR_PHASES
 from pcgviewer.model.patient import Take, Visit
 from pcgviewer.model.recording import Posture, Site, Trace
@@ -123,9 +124,8 @@ def _words(site: SiteFindings) -> str:
         return f"You: {own}"
     if site.verdict is None:
         return "Hidden until you have given your call"
-    if {site.decision(finding) for finding in site.proposed} == {False}:
-        return wording.ALL_REJECTED
-    return f"Machine: {wording.headline(site.standing_verdict or site.verdict)}"
+    left = site.standing_verdict or site.verdict
+    return wording.ALL_REJECTED if nothing_stands(site.verdict, left) else f"Machine: {wording.headline(left)}"
 
 
 def _murmur_phases(site: SiteFindings) -> frozenset[State] | None:

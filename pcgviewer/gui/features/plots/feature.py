@@ -51,7 +51,7 @@ class Plots:
     def _share_height(self, research: bool) -> None:
         timeline = self._workspace.timeline
         lanes = (timeline.waveform, timeline.envelopes, timeline.spectrogram)
-        for lane, stretch in zip(lanes, (5, 2, 3) if research else (11, 1, 3), strict=True):
+        for lane, stretch in zip(lanes, (5, 2, 3) if research else (10, 1, 3), strict=True):
             timeline.set_stretch(lane, stretch)
 
     def _add_arrangements(self) -> None:

@@ -14,6 +14,7 @@ from pcgviewer.gui.features.verdict.findings import Findings
 from pcgviewer.gui.widgets.controls import described, label, set_enabled, set_text
 from pcgviewer.model.verdict import Analysis, Finding
 
+NOT_FROM_A_SELECTION = "That would reject it in the whole recording. Use its row below."
 _DECISIONS = {True: "Accepted", False: "Rejected", None: ""}
 
 
@@ -44,7 +45,7 @@ class FindingRow(QWidget):
         for row, line in enumerate((self.character, self.extent, self.meaning), 1):
             grid.addWidget(line, row, 0, 1, 4)
 
-    def show_finding(self, finding: Finding, analysis: Analysis) -> None:
+    def show_finding(self, finding: Finding, analysis: Analysis, *, of_selection: bool = False) -> None:
         self.finding, workspace, colours = finding, self._workspace, self._workspace.theme.colours
         decision, playing = self._findings.decision(finding), self._findings.is_playing(finding)
         self.title.setText(wording.finding_name(finding, analysis.verdict, analysis.segmentation))
@@ -73,8 +74,9 @@ class FindingRow(QWidget):
                 self._icons[button] = look
                 button.setIcon(workspace.theme.icon(*look))
         set_enabled(self.hear, "" if workspace.sound.player else "Playback is not available.")
-        for button in (self.accept, self.reject):
-            set_enabled(button, workspace.document.read_only_reason)
+        elsewhere_too = of_selection and any(each.kind == finding.kind for each in self._findings.all)
+        set_enabled(self.accept, workspace.document.read_only_reason)
+        set_enabled(self.reject, workspace.document.read_only_reason or NOT_FROM_A_SELECTION * elsewhere_too)
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -93,6 +95,7 @@ class FindingRow(QWidget):
         button = described(QToolButton(), f"{name}: {self.finding.kind}", tip)
         button.setCheckable(True)
         button.setIconSize(QSize(16, 16))
+        button.setFixedSize(25, 24)  # a new row is squeezed at first, and an icon with no room makes Qt complain
         button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         button.clicked.connect(lambda: run(self.finding))
         return button

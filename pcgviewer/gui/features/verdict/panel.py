@@ -11,7 +11,7 @@ from pcgviewer.gui.features.verdict.finding_row import FindingRow
 from pcgviewer.gui.features.verdict.findings import Findings
 from pcgviewer.gui.features.verdict.selection import TASK, JudgedSelection
 from pcgviewer.gui.widgets.controls import described, label, set_text, set_tone
-from pcgviewer.model.findings import standing
+from pcgviewer.model.findings import nothing_stands, standing
 from pcgviewer.model.verdict import Analysis, FindingKind, Verdict
 from pcgviewer.wording import Tone
 
@@ -52,14 +52,10 @@ class VerdictPanel(QWidget):
         left = standing(verdict, document.review) if document.review else verdict
         if document.verdict_hidden:
             self._say("Hidden", "The machine's verdict shows once you have given yours.")
-        elif told and verdict.findings and not left.findings:
+        elif told and nothing_stands(verdict, left):
             self._say(wording.ALL_REJECTED)
         elif told:
-            # It never turns green by what the person rejected: only the machine's own all-clear is green.
-            tone = wording.verdict_tone(left)
-            self._say(
-                wording.headline(left), wording.unnamed_murmur(left), "" if tone == "good" and left != verdict else tone
-            )
+            self._say(wording.headline(left), wording.unnamed_murmur(left), wording.verdict_tone(left))
         else:
             self._show_waiting()
         rate_bpm = analysis.heart_rate_bpm if analysis else None
@@ -84,7 +80,7 @@ class VerdictPanel(QWidget):
             if kind not in self.rows:
                 self.rows[kind] = FindingRow(self._workspace, self._findings, finding)
                 self._list.insertWidget(place, self.rows[kind])
-            self.rows[kind].show_finding(finding, analysis)
+            self.rows[kind].show_finding(finding, analysis, of_selection=self._source is not self._document)
 
     def _show_waiting(self) -> None:
         document, tasks = self._document, self._workspace.tasks

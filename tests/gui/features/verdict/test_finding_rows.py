@@ -95,6 +95,13 @@ def test_a_finding_is_accepted_as_marks_or_rejected_and_either_is_undone(open_wi
     assert document.review.findings == ()
 
 
+def test_rejecting_all_but_a_normal_split_is_no_all_clear_of_the_machines(open_with):
+    panel = open_with().panel
+    for kind in ("systolic murmur", "S3"):
+        click(panel.rows[kind].reject)
+    assert (panel.headline.text(), panel.headline.property("tone")) == ("You rejected what was found", "")
+
+
 def test_findings_follow_a_correction_and_keep_their_decision(open_with):
     driver = open_with()
     row = driver.panel.rows["S3"]
@@ -137,6 +144,7 @@ def test_a_selection_is_judged_by_itself_and_leaves_the_whole_verdict_alone(open
     driver.press("X")
     driver.settle()
     assert len(alone.verdict.rows["S3"].finding.spans_s) == before - 1
+    assert not alone.verdict.rows["S3"].reject.isEnabled() and driver.panel.rows["S3"].reject.isEnabled()
     click(alone.close_button)
     assert not alone.isVisible()
 

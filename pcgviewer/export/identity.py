@@ -3,12 +3,11 @@
 import math
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
 from pathlib import Path
 
 from pcgviewer.io.table import write_csv
 from pcgviewer.model.clinic import Clinic
-from pcgviewer.model.patient import Visit, VisitKey, age_range_years
+from pcgviewer.model.patient import Visit, VisitKey, age_range_years, day_number
 
 Row = dict[str, object]
 
@@ -34,7 +33,7 @@ class Identities:
     def columns_of(self, visit: Visit) -> Row:
         patient = visit.patient
         visits = self._clinic.visits_of(patient) if self._clinic.has_other_visits(visit) else [visit]
-        dated = all(each.date for each in visits)
+        day, first_day = day_number(visit), day_number(visits[0])
         least, most = age_range_years(visit) or (None, None)
         years = least if least == most else None
         row: Row = {
@@ -46,7 +45,7 @@ class Identities:
             "sex": patient.sex,
             "visit_number": 1 + [each.key for each in visits].index(visit.key),
             "visit_date": visit.date,
-            "days_since_first_visit": (_day(visit) - _day(visits[0])).days if dated else None,
+            "days_since_first_visit": day - first_day if day and first_day else None,
         }
         if self._codes is not None:
             # Random, not a digest: a digest of a short ID is undone by trying every ID.
@@ -61,7 +60,3 @@ class Identities:
             columns = [column for column in columns if column not in IDENTIFYING]
             rows = sorted(rows, key=lambda row: str(row["patient_id"]))
         write_csv(out, columns, rows)
-
-
-def _day(visit: Visit) -> date:
-    return date.fromisoformat(visit.date)

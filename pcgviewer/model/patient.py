@@ -119,6 +119,14 @@ def same_reviewer(one: str, other: str) -> bool:
     return one.casefold().split() == other.casefold().split()
 
 
+def day_number(visit: Visit) -> int | None:
+    """For the days between visits. ``None`` with no date."""
+    try:
+        return date.fromisoformat(visit.date).toordinal()
+    except ValueError:
+        return None
+
+
 def age_range_years(visit: Visit) -> tuple[float, float] | None:
     """The least and the most that the patient's age at the visit can be. They differ for an age group."""
     if (days := _age_days(visit)) is not None:

@@ -9,7 +9,7 @@ from pcgviewer.model.recording import POSTURES, SITES, Posture, Site
 
 @dataclass(frozen=True)
 class SiteSeries:
-    """``takes`` holds, for each visit in turn, its takes at this site. ``posture`` is given if they all share it."""
+    """``takes`` holds, for each visit in turn, its takes at this site. ``posture`` is empty if it varies."""
 
     site: Site | None
     posture: Posture | None
@@ -17,18 +17,25 @@ class SiteSeries:
 
 
 def site_series(visits: Sequence[Sequence[Take]]) -> list[SiteSeries]:
-    """In the order of an exam. A site is divided by posture only if some visit has it in more than one."""
+    """In the order of an exam. A site is divided by posture only if some visit has it in more than one.
+
+    A visit that notes no posture at a divided site stands beside each of them.
+    """
     found = []
     for site in (*SITES, None):
-        here = [[take for take in takes if take.site == site] for takes in visits]
+        here = [tuple(take for take in takes if take.site == site) for takes in visits]
         postures = [{take.posture for take in takes} for takes in here]
-        every = set[Posture | None]().union(*postures)
         if any(len(each) > 1 for each in postures):
             found += [
-                SiteSeries(site, posture, tuple(tuple(t for t in takes if t.posture == posture) for takes in here))
+                SiteSeries(site, posture, tuple(_in_posture(takes, posture) for takes in here))
                 for posture in (None, *POSTURES)
-                if posture in every
+                if any(posture in each and each != {None} for each in postures)
             ]
-        elif every:
-            found.append(SiteSeries(site, every.pop() if len(every) == 1 else None, tuple(map(tuple, here))))
+        elif every := {posture for each in postures for posture in each}:
+            found.append(SiteSeries(site, every.pop() if len(every) == 1 else None, tuple(here)))
     return found
+
+
+def _in_posture(takes: tuple[Take, ...], posture: Posture | None) -> tuple[Take, ...]:
+    noted = any(take.posture for take in takes)
+    return tuple(take for take in takes if take.posture == posture or not noted)

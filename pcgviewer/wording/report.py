@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pcgviewer.model.hedging import may_hide_a_murmur
 from pcgviewer.model.murmurs import MURMUR_PHASES
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
@@ -23,7 +24,7 @@ from pcgviewer.wording.visit import heard_murmur, places, recordings_at, sound_n
 HIDDEN_FROM_THE_REPORT = "Hidden: blind mode is on, and the reviewer has not given every call."
 # The other rhythms are findings, and are told as those are.
 UNNAMED_RHYTHMS: dict[Rhythm | None, str] = {"regular": "Regular rhythm", "unknown": "Rhythm unclear"}
-DECISIONS = {True: "accepted", False: "rejected", None: "not confirmed"}
+DECISIONS = {True: "accepted", False: "rejected", None: "not yet reviewed"}
 
 
 def site_and_posture(site: Site | None, posture: Posture | None) -> str:
@@ -85,7 +86,11 @@ def machine_visit_words(sites: Sequence[SiteFindings]) -> str:
     verdicts = [site.verdict or Verdict.unknown(site.error) for site in sites]
     if not any(finding.kind in MURMUR_PHASES for site in sites for finding in site.proposed):
         overall = patient_verdict(verdicts)
-        lines.insert(0, machine_patient_words(replace(overall, outcome=None) if lines else overall))
+        unsure = [site for site in sites if site.verdict and may_hide_a_murmur(site.verdict)]
+        if overall.murmur == "absent" and not overall.outcome and unsure:
+            lines.insert(0, f"No murmur heard, but one is not ruled out {_where(unsure, sites)}".strip())
+        else:
+            lines.insert(0, machine_patient_words(replace(overall, outcome=None) if lines else overall))
     regular = {verdict.rhythm for verdict in verdicts} - {None, "unknown"} == {"regular"}
     return sentences(*lines, UNNAMED_RHYTHMS["regular"] * regular)
 

@@ -76,3 +76,5 @@ def test_a_site_is_divided_by_posture_only_where_a_visit_has_several():
         ("MV", "supine", [1, 1]),
         ("MV", "sitting", [1, 0]),
     ]
+    unnoted = site_series([first[:2], takes(("MV", None))])
+    assert [(each.posture, list(map(len, each.takes))) for each in unnoted] == [("supine", [1, 1]), ("sitting", [1, 1])]

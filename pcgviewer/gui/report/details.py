@@ -8,7 +8,7 @@ from pcgviewer import wording
 from pcgviewer.export.case import Case
 from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.gui.drawing.theme import LIGHT
-from pcgviewer.gui.report import sentences
+from pcgviewer.gui.report import first_page, sentences
 from pcgviewer.gui.report.figures import RULER_MM, STRIP_S, Strips, draw_average_beat
 from pcgviewer.gui.report.sheet import GAP_MM, HEADING, NOTE, SMALL, STRONG, WIDTH_MM, Cell, Sheet, Style
 from pcgviewer.measure.average_beat import average_beat
@@ -36,13 +36,13 @@ class Part(Protocol):
     def draw(self, sheet: Sheet, extra_mm: float) -> None: ...
 
 
-def detail_parts(sheet: Sheet, read: VisitCases, *, with_history: bool) -> list[Part]:
+def detail_parts(sheet: Sheet, read: VisitCases) -> list[Part]:
     cases = [(site, case) for site in read.sites if (case := read.cases.get(site.take.path))]
     aside = ", ".join(take.path.name for take in read.visit.takes if take.set_aside)
     notes = (
-        ("History", read.visit.patient.history * with_history),
+        ("History", read.visit.patient.history * first_page.history_is_cut(sheet, read)),
         ("Set aside", aside),
-        *(("Left out", fault) for fault in read.faults),
+        *(("Left out", fault) for fault in read.faults[first_page.MAX_FAULTS :]),
         ("Methods", sentences.methods([case for _, case in cases])),
     )
     return [

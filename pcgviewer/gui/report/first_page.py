@@ -31,7 +31,7 @@ SIGNATURE_MM = 17.0
 HISTORY_LINES = 3
 
 _TITLE_MM = 86.0
-_MAX_FAULTS = 3
+MAX_FAULTS = 3
 _DRAFT_TINT = "#fdecc8"
 _SIGNATURE_LINE_MM = 70.0
 
@@ -87,8 +87,8 @@ def draw_conclusion(sheet: Sheet, read: VisitCases) -> None:
     add("Automatic", wording.machine_visit_words(conclusion.sites), MUTED)
     add("Recordings", sentences.coverage(read), MUTED)
     faults = read.faults
-    more = [f"And {len(faults) - _MAX_FAULTS} more."] * (len(faults) > _MAX_FAULTS)
-    add("Left out", " ".join(faults[:_MAX_FAULTS] + more), WARNING)
+    more = [f"And {len(faults) - MAX_FAULTS} more."] * (len(faults) > MAX_FAULTS)
+    add("Left out", " ".join(faults[:MAX_FAULTS] + more), WARNING)
     if sheet.pages == page:
         sheet.y = max(sheet.y, map_end + 1)
 

@@ -44,7 +44,7 @@ def _draw_visit(sheet: Sheet, read: VisitCases, institution: str) -> None:
     first_page.draw_heading(sheet, read, institution)
     first_page.draw_conclusion(sheet, read)
     sheet.need(MIN_ROOM_MM + first_page.SIGNATURE_MM)
-    parts = detail_parts(sheet, read, with_history=first_page.history_is_cut(sheet, read))
+    parts = detail_parts(sheet, read)
     room_mm, detail_mm = sheet.room_mm - first_page.SIGNATURE_MM, sum(part.min_mm for part in parts)
     # One recording would fill neither of two pages.
     one_page = len(read.cases) <= 1 and detail_mm + MIN_ROOM_MM * len(read.cases) <= room_mm

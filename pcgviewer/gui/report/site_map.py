@@ -26,7 +26,7 @@ class _Look(NamedTuple):
 
 
 _FINDING = _Look("Finding", LIGHT.danger, LIGHT.on_accent)
-_OPEN = _Look("Not confirmed", "#f6d58f", LIGHT.text, Qt.PenStyle.DashLine)
+_OPEN = _Look("Not reviewed", "#f6d58f", LIGHT.text, Qt.PenStyle.DashLine)
 _UNKNOWN = _Look("Not ruled out", LIGHT.border, LIGHT.text, Qt.PenStyle.DotLine)
 _CLEAR = _Look("Nothing found", LIGHT.surface, LIGHT.text)
 _BY_WEIGHT = (_FINDING, _OPEN, _UNKNOWN, _CLEAR)

@@ -47,7 +47,7 @@ def test_the_first_page_stands_by_itself(visit, tmp_path):
     rig.describe(apex, name="Иванова <i>Ю</i>", birth_date="2014-02-03", date="2024-04-11", history="Syncope")
     rig.edit(aortic, partial(reject_finding, kind="S3"))
     text = first_page(rig, out := tmp_path / "r.pdf")
-    assert "DRAFT. This conclusion has not been signed" in text and "S3: rejected at the aortic area; not con" in text
+    assert "DRAFT. This conclusion has not been signed" in text and "S3: rejected at the aortic area; not yet" in text
 
     rig.sign(apex, diagnosis="Mitral regurgitation")
     text = first_page(rig, out)
@@ -71,6 +71,8 @@ def test_what_only_the_machine_said_is_plainly_so(visit, tmp_path):
     rig = visit(3)
     text = first_page(rig, tmp_path / "r.pdf")
     assert "from the automatic analysis alone" in text and "Normal (draft)" in text and "do not exclude" in text
+    rig.verdicts[rig.paths[0]] = lambda _: replace(CLEAR, doubtful=True)
+    assert "but one is not ruled out at the aortic area" in first_page(rig, tmp_path / "r.pdf")
     rig.blind, rig.verdicts[rig.paths[0]] = True, with_murmur_and_s3
     assert "blind mode" in first_page(rig, tmp_path / "r.pdf")
     assert not [word for word in ("murmur", "s3", "normal", "regular") if word in text_of(tmp_path / "r.pdf").lower()]
@@ -81,7 +83,7 @@ def test_one_clear_recording_does_not_hide_the_rest_of_its_visit(visit, tmp_path
     rig.verdicts[rig.paths[3]] = with_murmur_and_s3
     rig.apply(partial(change_takes, paths=rig.paths[1:2], set_aside=True))
     text = first_page(rig, tmp_path / "r.pdf", rig.paths[:1])
-    assert "rests on 3 recordings, of which this report shows 1" in text and "not confirmed at the apex" in text
+    assert "rests on 3 recordings, of which this report shows 1" in text and "not yet reviewed at the apex" in text
     assert "Pulmonary" not in first_page(rig, tmp_path / "r.pdf") and "Set aside 17_PV" in text_of(tmp_path / "r.pdf")
 
 

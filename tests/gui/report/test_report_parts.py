@@ -16,10 +16,10 @@ from pcgviewer.synth.heart import Heart, synthesise
 @pytest.mark.parametrize(
     ("verdict", "words"),
     [
-        (Verdict("present", 0.9, "systolic", outcome="abnormal"), "Systolic murmur (not confirmed)."),
-        (Verdict("present", 0.3, "systolic", outcome="unsure"), "Possible systolic murmur (not confirmed)."),
+        (Verdict("present", 0.9, "systolic", outcome="abnormal"), "Systolic murmur (not yet reviewed)."),
+        (Verdict("present", 0.3, "systolic", outcome="unsure"), "Possible systolic murmur (not yet reviewed)."),
         (Verdict("absent", outcome="abnormal", abnormal_probability=0.6), "Possibly abnormal sound."),
-        (Verdict("absent", outcome="normal", findings=(Finding("S3", ()),)), "No murmur. S3 (not confirmed)."),
+        (Verdict("absent", outcome="normal", findings=(Finding("S3", ()),)), "No murmur. S3 (not yet reviewed)."),
         (Verdict("absent", outcome="normal", signal=("gated",)), "No murmur heard, but the sound is altered."),
     ],
 )

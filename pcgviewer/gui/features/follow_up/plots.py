@@ -1,7 +1,6 @@
 """The follow-up's plots: a strip of each visit, the two average beats overlaid, and the trend."""
 
 from collections.abc import Sequence
-from datetime import date
 from itertools import pairwise
 from typing import Any
 
@@ -14,7 +13,7 @@ from pcgviewer.gui.features.follow_up.readings import STRIP_S, SiteHistory
 from pcgviewer.gui.widgets.graph import Graph
 from pcgviewer.measure.cycles import Quantity
 from pcgviewer.measure.follow_up import LEVELS, LOWEST_LEVEL_DB
-from pcgviewer.model.patient import Visit
+from pcgviewer.model.patient import Visit, day_number
 from pcgviewer.model.segmentation import CYCLE_STATES, State
 from pcgviewer.model.types import Floats
 
@@ -147,7 +146,7 @@ class Trend(Graph):
 
 def _places(visits: Sequence[Visit]) -> Floats:
     """From 0 to 1: by date, or evenly if some visit has none, or shares it with another."""
-    days = [date.fromisoformat(visit.date).toordinal() for visit in visits if visit.date]
+    days = [day for visit in visits if (day := day_number(visit))]
     if len(set(days)) < max(len(visits), 2):
         return np.linspace(0, 1, len(visits))
     return np.asarray((np.array(days) - days[0]) / (days[-1] - days[0]))

@@ -281,7 +281,7 @@ class Playback(QObject):
         position_s, axis = self.player.position_s, self._axis
         if axis.start_s <= position_s <= axis.end_s:
             self._in_view = True
-        elif self.follows and self._in_view and not _dragging():
+        elif self.follows and self._in_view and not _dragging() and self._workspace.viewing():
             axis.pan(position_s - PAGE_MARGIN * axis.width_s - axis.start_s)
         self._workspace.timeline.set_playhead(position_s)
 

@@ -11,10 +11,10 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_enabled, set_tone
 from pcgviewer.model.clinic import change_takes
-from pcgviewer.model.recording import POSTURES, SITE_NAMES, Posture, Site
+from pcgviewer.model.recording import POSTURES, SITE_NAMES, SITES, Posture, Site
 from pcgviewer.wording import capitalised
 
-_SITES: dict[Site | None, str] = {None: "Site not known", **SITE_NAMES}
+_SITES: dict[Site | None, str] = {None: "Site not known", **{site: SITE_NAMES[site] for site in SITES}}
 _POSTURES: dict[Posture | None, str] = {None: "Posture not known", **{each: capitalised(each) for each in POSTURES}}
 
 

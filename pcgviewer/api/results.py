@@ -78,8 +78,8 @@ class Result(Analysis):
 
 def analyze(
     recording: Recording | PathLike | ArrayLike,
-    *,
     rate_hz: float | None = None,
+    *,
     channel: int | None = None,
     segments: Segmentation | Review | PathLike | Iterable[tuple[Any, ...]] | None = None,
     segmenter: str | None = None,

@@ -98,8 +98,12 @@ class ReviewStore(WorkStore[Review]):
         for path in (self.beside, self.fallback):
             header = read_header(path)
             if header and header.audio_sha256 not in self._checksums:
+                kept = free_name(path)
+                # Noted by its own name, since a search by number would stop at an earlier one that has gone.
+                for checksum in filter(None, (header.audio_sha256, header.samples_sha256)):
+                    note_place(checksum, kept.absolute())
                 with suppress(OSError):
-                    path.rename(free_name(path))
+                    path.rename(kept)
 
     def _note_place(self) -> None:
         """Before the review goes there, so that a kill between the two cannot leave it at a place unknown."""

@@ -23,7 +23,7 @@ from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 
 BLANK = Segmentation.blank(0.1)
-SEEDS_THAT_FOUND_FAULTS = (954,)
+SEEDS_THAT_FOUND_FAULTS = (389, 576, 954)
 
 
 def sound(path, seed=0):
@@ -203,6 +203,8 @@ class World:
         self.audio = [sound(root / "clinic" / f"{n}_MV.wav", seed=2 * seed + n) for n in range(2)]
         self.windows = {}
         self.acceptable = [{""}, {""}]
+        # Saved, and neither built upon nor chosen against: as when two windows work apart.
+        self.standing = [set(), set()]
 
     def step(self):
         which = self.random.randrange(2)
@@ -215,6 +217,7 @@ class World:
         key = which, self.random.random() < 0.2
         if key not in self.windows:
             self.windows[key] = Sitting(self.audio[which])
+            self.windows[key].base = self.windows[key].comment
         return self.windows[key]
 
     def reopen(self, which):
@@ -225,15 +228,22 @@ class World:
 
     def save(self, which):
         comment = f"work {next(self.numbers)}"
-        self.window(which).save(comment)
+        self.window_to_save(which, comment).save(comment)
         self.acceptable[which] = {comment}
+        self.standing[which].add(comment)
+
+    def window_to_save(self, which, comment):
+        window = self.window(which)
+        self.standing[which].discard(window.base)
+        window.base = comment
+        return window
 
     def kill(self, which):
         comment = f"cut short {next(self.numbers)}"
         self.acceptable[which].add(comment)
         self.disk.steps_left = self.random.randrange(6)
         try:
-            self.window(which).save(comment)
+            self.window_to_save(which, comment).save(comment)
             self.acceptable[which] = {comment}
         except Killed:
             pass
@@ -244,7 +254,7 @@ class World:
         if store.rivals:
             chosen = self.random.choice([store.path, *store.rivals])
             self.acceptable[which] = {read_review(chosen).call.comment}
-            assert all(map(read_review, store.choose(chosen)))
+            self.standing[which] -= {read_review(kept).call.comment for kept in store.choose(chosen)}
 
     def touch(self, _):
         for path in sorted([*self.root.rglob("*.json"), *Path(os.environ["XDG_DATA_HOME"]).rglob("*.json")]):
@@ -291,6 +301,7 @@ def test_whatever_happens_the_last_saved_work_opens_or_is_offered(tmp_path, disk
     world = World(tmp_path, disk, seed)
     for _ in range(25):
         world.step()
-    for audio, acceptable in zip(world.audio, world.acceptable, strict=True):
+    for audio, acceptable, standing in zip(world.audio, world.acceptable, world.standing, strict=True):
         sitting = Sitting(audio)
-        assert acceptable & {sitting.comment, *sitting.offered}
+        within_reach = {sitting.comment, *sitting.offered}
+        assert acceptable & within_reach and standing <= within_reach

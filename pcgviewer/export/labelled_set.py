@@ -16,7 +16,7 @@ from pcgviewer.export.cells import yes_or_no
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.export.visit_cases import visits_holding
-from pcgviewer.io.atomic import WriteError, write_atomically
+from pcgviewer.io.atomic import WriteError, patiently, write_atomically
 from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.circor_tsv import format_tsv
 from pcgviewer.io.sound_export import write_flac
@@ -198,7 +198,7 @@ def _new_folder(folder: Path) -> Iterator[Path]:
         yield draft
         if folder.exists():
             folder.rmdir()
-        draft.rename(folder)
+        patiently(lambda: draft.rename(folder))
     except OSError as error:
         raise WriteError(folder, error) from error
     finally:

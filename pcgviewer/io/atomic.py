@@ -30,8 +30,8 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{secrets.token_hex(6)}.part{path.suffix}")
     try:
         yield draft
-        _patiently(lambda: _flush(draft))
-        _patiently(lambda: draft.replace(path))
+        patiently(lambda: _flush(draft))
+        patiently(lambda: draft.replace(path))
     except OSError as error:
         raise WriteError(path, error) from error
     finally:
@@ -49,7 +49,8 @@ def _flush(path: Path) -> None:
         os.fsync(written.fileno())
 
 
-def _patiently(step: Callable[[], object]) -> None:
+def patiently(step: Callable[[], object]) -> None:
+    """Try ``step`` again for a moment while another program holds the file."""
     for wait_s in RETRY_AFTER_S:
         try:
             step()

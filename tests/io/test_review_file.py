@@ -1,5 +1,4 @@
 import json
-import resource
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -140,6 +139,7 @@ def test_a_review_too_large_to_open_never_replaces_one_that_opens(tmp_path, monk
 
 
 def test_a_write_that_the_system_cuts_short_leaves_the_last_review_and_no_litter(tmp_path):
+    resource = pytest.importorskip("resource", reason="Windows has no limit on file size to set")
     store = ReviewStore(tmp_path / "x.wav", "Reviewer A")
     store.save(FULL)
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)

@@ -24,7 +24,7 @@ class ExamPanel(QWidget):
         self.patient.setMaxLength(2 * MAX_PATIENT_ID_LENGTH)
         self.again_button = described(QPushButton("Same patient"), "Same patient", "Go on with the last patient")
         self.site = described(DropDown(), "Site", "Where the chestpiece is")
-        for site, words in {None: "Site", **SITE_NAMES}.items():
+        for site, words in [(None, "Site"), *SITE_NAMES.items()]:
             self.site.addItem(words, site)
         self.posture = described(DropDown(), "Posture", "The posture or manoeuvre of the next take")
         for posture in (None, *POSTURES):

@@ -246,7 +246,7 @@ class Live(QObject):
         add(
             "listen.retake",
             "Retake the last site",
-            lambda: guide.go_to(guide.exam and guide.exam.last),
+            lambda: guide.go_to(guide.exam.last if guide.exam else None),
             tip="Go back to the last site. A good new take sets the earlier one aside",
             enabled=lambda: between_takes() and bool(guide.exam and guide.exam.last),
             why_not="Only in an exam, after a take.",

@@ -48,7 +48,13 @@ def result_key(sound: str, site: Site | None, review: Review | None, engine: Eng
     if review:
         own = review.segmentation
         arrays = own.boundaries_s, own.states, own.by_person, own.confidence
-        segments = [array.tobytes() for array in arrays], review.channel, review.cycle_choices, artefacts(review)
+        segments = (
+            [array.tobytes() for array in arrays],
+            review.channel,
+            review.cycle_choices,
+            artefacts(review),
+            review.r_peaks,
+        )
     return _digest("result", __version__, sound, site, segments, engine.classifier_version)
 
 

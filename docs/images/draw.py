@@ -19,6 +19,7 @@ from pcgviewer.io.demo import DEMO, write_demo
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER
 from pcgviewer.model import edits
 from pcgviewer.model.call import change_call
+from pcgviewer.model.clinic import change_details
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
@@ -87,10 +88,6 @@ def reviewing(driver, folder):
     workspace.panes.show_tab(features["measure"].beat)
     save(driver, "reviewing")
 
-    driver.trigger("worklist.patient")
-    save(driver, "reviewing-patient")
-
-    driver.trigger("worklist.patient")
     cycles = document.segmentation.cycles
     document.replace_recording(replace(document.recording, ecg=sketch_ecg(document.recording, cycles)))
     workspace.panes.show_tab(features["measure"].table)
@@ -101,6 +98,24 @@ def reviewing(driver, folder):
     driver.drag(waveform, (cycles[1].start_s, 0.6 * waveform.high), (cycles[2].start_s, 0.6 * waveform.high))
     save(driver, "reviewing-measure")
     driver.trigger("measure.calipers")
+
+
+def patient(driver, folder):
+    write_clinic(folder)
+    driver.open(folder)
+    feature, patients = driver.workspace.features["patient"], driver.workspace.patients
+    feature.show_visit(path := folder / "demo-2_MV.wav")
+    driver.settle()
+    details = {"date": "2024-03-01", "history": "Murmur heard at a sports check. No symptoms."}
+    patients.apply("Edit the details", partial(change_details, key=patients.visit.key, **details))
+    driver.trigger("patient.accept")
+    if driver.question:
+        driver.answer("Accept")
+    driver.trigger("patient.grade.3")
+    feature.page.describe(0, "radiates", ("axilla",))
+    feature.page.choose(path)
+    save(driver, "patient")
+    driver.workspace.panes.show_page()
 
 
 def second_opinion(driver, folder):
@@ -201,7 +216,8 @@ def sketch_ecg(recording, cycles):
 
 
 SCENES = {
-    scene.__name__: scene for scene in (demo, correcting, reviewing, second_opinion, follow_up, report, listening)
+    scene.__name__: scene
+    for scene in (demo, correcting, reviewing, patient, second_opinion, follow_up, report, listening)
 }
 
 
@@ -210,6 +226,7 @@ def main(names):
         driver = Driver(show_window())
         driver.window.resize(*SIZE)
         driver.workspace.opener.set_reviewer("Reviewer A")
+        driver.workspace.settings.set("worklist/by_patient", False)
         for name in names:
             (home / name).mkdir()
             driver.workspace.panes.tabs.setCurrentIndex(0)

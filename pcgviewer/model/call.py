@@ -5,7 +5,7 @@ from typing import Any
 
 from pcgviewer.errors import PcgError
 from pcgviewer.model.findings import standing
-from pcgviewer.model.hedging import only_possible, only_possibly_abnormal
+from pcgviewer.model.hedging import machine_answer, only_possible, only_possibly_abnormal
 from pcgviewer.model.murmurs import follow_summary
 from pcgviewer.model.review import Call, Review
 from pcgviewer.model.verdict import Verdict
@@ -60,6 +60,8 @@ def accept_verdict(review: Review, verdict: Verdict, *, harden: bool = False) ->
 
 def only_possible_answers(call: Call, verdict: Verdict) -> tuple[str, ...]:
     """The questions that accepting would answer more firmly than the machine does, so that the person must be asked."""
+    if machine_answer(verdict) == "possibly absent":
+        return () if call.murmur else tuple(_fitting_answers(call, verdict))
     rests_on_murmur = only_possible(verdict) and call.murmur != "present"
     hedged = {
         "murmur": only_possible(verdict),

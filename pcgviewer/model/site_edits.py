@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from pcgviewer.model.call import change_call
-from pcgviewer.model.findings import accept_finding, reject_finding, reopen_finding
+from pcgviewer.model.findings import accept_finding, decision_on, reject_finding, reopen_finding
 from pcgviewer.model.murmurs import MURMUR_PHASES, described, set_murmurs
 from pcgviewer.model.review import HeardMurmur, Review
 from pcgviewer.model.site_findings import SiteFindings
@@ -31,14 +31,14 @@ def site_call(site: SiteFindings) -> SiteCall | None:
 
 
 def give_call(site: SiteFindings, answer: SiteCall | None, *, unseen: bool = False) -> Review:
-    """It takes the place of any earlier word on a murmur. ``unseen`` is as in ``change_call``."""
+    """A call of "murmur" accepts the machine's first that is not rejected. ``unseen`` is as in ``change_call``."""
     assert site.review
     review = site.review
     for kind in MURMUR_PHASES:
-        review = reopen_finding(review, kind)
+        review = reopen_finding(review, kind) if decision_on(review, kind) else review
     review = change_call(review, unseen=unseen, **_ANSWERS[answer])
     for finding in site.proposed:
-        if answer == "murmur" and finding.kind in MURMUR_PHASES:
+        if answer == "murmur" and finding.kind in MURMUR_PHASES and decision_on(review, finding.kind) is None:
             return _accepting(replace(review, call=replace(review.call, murmur=None)), finding)
     return review
 

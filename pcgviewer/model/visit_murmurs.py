@@ -29,10 +29,14 @@ class Hearing(NamedTuple):
 
 @dataclass(frozen=True)
 class VisitMurmur:
-    """``hearings`` has the loudest first. ``murmur.loudest`` is ``None`` where that cannot be told."""
+    """``hearings`` has the loudest first. ``murmur.loudest`` is ``None`` where that cannot be told.
+
+    ``by_level`` says that only the recorded levels make it loudest there.
+    """
 
     murmur: HeardMurmur
     hearings: tuple[Hearing, ...]
+    by_level: bool = False
 
     @property
     def heard_at(self) -> tuple[Site, ...]:
@@ -80,4 +84,7 @@ def _as_one(group: list[Hearing], compared: bool) -> VisitMurmur:
     if first.findings.site not in _RADIATION_TO:
         radiates += [_RADIATION_TO[each.findings.site] for each in ranked if each.findings.site in _RADIATION_TO]
     murmur = replace(first.murmur, phase=phase, grade=graded.grade, scale=graded.scale, loudest=loudest)
-    return VisitMurmur(replace(murmur, radiates=tuple(dict.fromkeys(radiates))), tuple(ranked))
+    rivals = [each for each in ranked if each.findings.site != loudest and loudness(each)[:3] == loudness(first)[:3]]
+    return VisitMurmur(
+        replace(murmur, radiates=tuple(dict.fromkeys(radiates))), tuple(ranked), bool(loudest and rivals)
+    )

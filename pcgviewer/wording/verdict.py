@@ -11,7 +11,6 @@ from pcgviewer.model.hedging import (
     machine_answer,
     only_possible,
     only_possibly_abnormal,
-    own_answer,
 )
 from pcgviewer.model.normal_rates import AgeRange, rate_for_age
 from pcgviewer.model.review import Call
@@ -288,10 +287,6 @@ def call_words(call: Call) -> str:
     innocent = (call.murmur, call.outcome) == ("present", "normal")
     outcome = "judged innocent" if innocent else OUTCOMES[call.outcome]
     return capitalised(", ".join(filter(None, (describe_murmur(call), outcome))))
-
-
-def own_patient_words(verdict: PatientVerdict) -> str:
-    return _at_sites(verdict, own_answer(verdict))
 
 
 def machine_patient_words(verdict: PatientVerdict) -> str:

@@ -103,6 +103,38 @@ def move_ms(workspace, move):
     return statistics.median(on_screen), statistics.median(judged)
 
 
+def sign_off(workspace):
+    """With a call, so that nothing is asked."""
+    workspace.actions["call.absent"].trigger()
+    workspace.actions["worklist.sign_off"].trigger()
+
+
+def next_visit_ms(workspace):
+    """The median from signing a visit to the next one, read and painted."""
+    from PySide6.QtWidgets import QDialog
+
+    feature, times = workspace.features["patient"], []
+    feature.show_visit(workspace.worklist.paths[40])
+    page = feature.page
+
+    def sign(left):
+        workspace.actions["patient.sign"].trigger()
+        if question := workspace.window.findChild(QDialog):
+            question.accept()
+        wait(lambda: workspace.patients.exam_path != left and page.reading.conclusion)
+        page.repaint()
+
+    for _ in range(STEPS):
+        wait(lambda: not workspace.tasks.busy())
+        for path in page.reading.sites:
+            page.judging.give_call(path, "normal")
+        ready_s = time.perf_counter() + 1  # the person looks meanwhile
+        wait(lambda ready_s=ready_s: time.perf_counter() > ready_s)
+        times.append(timed(lambda: sign(workspace.patients.exam_path)))
+    workspace.panes.show_page()
+    return statistics.median(times)
+
+
 def measure(home):
     from pcgviewer.gui.app import create_application
     from pcgviewer.gui.main_window import MainWindow
@@ -114,6 +146,8 @@ def measure(home):
     window.show()
     window.finish_launch()
     workspace = window.workspace
+    workspace.opener.set_reviewer("Reviewer A")
+    workspace.settings.set("worklist/by_patient", False)
     worklist = workspace.features["worklist"]
     listing = worklist.listing
 
@@ -121,10 +155,11 @@ def measure(home):
     print(f"3,000 listed: {list_ms(workspace, small, 3_000):.0f} ms (target 1000; list and stat alone {walk_ms:.0f})")
 
     wait(lambda: listing.entries[STEPS].result)  # the analysis of the list is under way
-    ahead = move_ms(workspace, lambda step: workspace.actions["worklist.sign_off"].trigger())
+    ahead = move_ms(workspace, lambda step: sign_off(workspace))
     cold = move_ms(workspace, lambda step: worklist.navigator.open(100 + 10 * step))
     print(f"Sign off to the next on screen: {ahead[0]:.0f} ms (target 150; not read ahead {cold[0]:.0f})")
     print(f"  and with its verdict: {ahead[1]:.0f} ms (not read ahead {cold[1]:.0f})")
+    print(f"Sign a visit of four to the next on screen: {next_visit_ms(workspace):.0f} ms")
 
     print(f"30,000 listed: {list_ms(workspace, large, 30_000):.0f} ms")
     wait(lambda: not workspace.tasks.busy())

@@ -6,9 +6,11 @@ from pathlib import Path
 import pytest
 
 from pcgviewer.gui.features.worklist.entry_text import machine_words
-from pcgviewer.gui.report.sentences import verdict_details, verdict_summary
+from pcgviewer.gui.report.sentences import verdict_details
 from pcgviewer.model.hedging import machine_answer, own_answer
+from pcgviewer.model.patient import Take
 from pcgviewer.model.patient_verdict import patient_verdict
+from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.wording import (
     ABNORMAL_CAVEAT,
@@ -17,7 +19,6 @@ from pcgviewer.wording import (
     caveat,
     headline,
     machine_patient_words,
-    own_patient_words,
     verdict_tone,
 )
 from pcgviewer.worklist.entry import Entry, Result
@@ -27,9 +28,13 @@ def abnormal(murmur, probability):
     return Verdict(murmur, outcome="abnormal", abnormal_probability=probability)
 
 
+def reported(verdict):
+    return verdict_details(SiteFindings(Take(Path("1_AV.wav")), None, verdict))
+
+
 def views(verdict):
     entry = replace(Entry.named(Path("1_AV.wav")), result=Result(verdict, 0.0))
-    return headline(verdict), machine_words(entry, blind=False), verdict_summary(verdict)
+    return headline(verdict), machine_words(entry, blind=False), reported(verdict)
 
 
 @pytest.mark.parametrize(
@@ -69,13 +74,13 @@ def test_a_row_reads_as_cleared_only_if_the_panel_does(murmur, outcome, row):
 def test_two_normal_sites_do_not_clear_a_patient_whose_third_is_not(odd_site, own, machine, words):
     patient = patient_verdict([Verdict("absent", outcome="normal")] * 2 + [odd_site])
     assert (own_answer(patient), machine_answer(patient)) == (own, machine)
-    assert (own_patient_words(patient), machine_patient_words(patient)) == (words.format(own), words.format(machine))
+    assert machine_patient_words(patient) == words.format(machine)
 
 
 def test_a_method_that_judges_only_outcomes_is_hedged_by_its_probability():
     weak, strong = abnormal(None, 0.6), abnormal(None, 0.9)
     assert [SHORT_ANSWERS[machine_answer(each)] for each in (weak, strong)] == ["Abnormal?", "Abnormal"]
-    assert views(strong) == ("Abnormal sound", "Abnormal sound.", "Abnormal sound.")
+    assert all(words.startswith("Abnormal sound") for words in views(strong))
 
 
 @pytest.mark.parametrize(
@@ -102,4 +107,4 @@ def test_a_possible_murmur_is_not_red_through_the_outcome_that_it_causes(
 )
 def test_the_caveat_fits_the_answer_and_reaches_the_report(verdict, words):
     assert caveat(verdict) == words
-    assert (ABNORMAL_CAVEAT in verdict_details(verdict)) == (words == ABNORMAL_CAVEAT)
+    assert (ABNORMAL_CAVEAT in reported(verdict)) == (words == ABNORMAL_CAVEAT)

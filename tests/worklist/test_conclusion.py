@@ -5,12 +5,14 @@ import pytest
 
 from pcgviewer import wording
 from pcgviewer.io.review_file import read_review, write_review
+from pcgviewer.io.visit_file import read_visit
 from pcgviewer.model.clinic import Clinic, change_details, change_takes
 from pcgviewer.model.findings import reject_finding
 from pcgviewer.model.murmurs import with_murmurs
 from pcgviewer.model.patient import Conclusion, Patient, Take, Visit, VisitKey
 from pcgviewer.model.review import Call, HeardMurmur, Mark, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.signature import basis, review_digest
 from pcgviewer.model.site_edits import accept_all
 from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
@@ -96,7 +98,7 @@ def test_a_varying_split_and_a_rejected_murmur_leave_it_normal():
 def test_accepted_murmurs_are_one_and_are_told_where_loudest():
     sites = [accepted(site(name, murmur("holo"), db)) for name, db in (("TV", -30), ("MV", -20), ("Axilla", -10))]
     _, draft = concluded(site("AV"), *sites)
-    assert (draft.category, draft.recommendation) == ("pathological", "echo")
+    assert (draft.category, draft.recommendation, draft.murmurs[0].by_level) == ("pathological", "echo", True)
     assert draft.impression.endswith(
         "High-pitched holosystolic murmur, loudest at the apex, radiating to the axilla; "
         "also heard at the tricuspid area."
@@ -175,3 +177,12 @@ def test_a_signature_lapses_with_any_change_to_what_was_signed():
     assert standing_conclusion(visit, "a", [aortic, mitral]).signed_at
     assert [(each.signed_at, each.lapsed) for each in changed] == [("", True)] * 12
     assert not standing_conclusion(visit, "b", [aortic, mitral]).signed_at
+
+
+@pytest.mark.parametrize(
+    ("version", "stored"), [(1, "af0e86bc80608a640b0bad275355134d"), (2, "2669af74455c050d8fa00f9144a46d5c")]
+)
+def test_a_signature_that_users_have_stored_still_holds(version, stored):
+    fixtures = Path(__file__).parents[1] / "fixtures"
+    visit, review = read_visit(fixtures / "visit-v1.json", Path()), read_review(fixtures / f"review-v{version}.json")
+    assert basis(visit, visit.conclusions[0], {visit.counted[0].path: review_digest(review)}) == stored

@@ -8,7 +8,7 @@ from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, S
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.worklist.entry import Entry, Result, list_entries
 from pcgviewer.worklist.order import FILTERS, SORTS, Query, arrange
-from pcgviewer.worklist.patient import loudest_by_grade, loudest_by_machine, machine_verdict, own_verdict, same_patient
+from pcgviewer.worklist.patient import machine_verdict, own_verdict
 
 
 def entry(name, probability=None, segment_doubt=0.0, **fields):
@@ -27,19 +27,6 @@ def test_listing_is_by_patient_and_site_and_passes_over_strays(tmp_path):
     for name in ("10_AV.wav", "9_MV.wav", "9_PV.flac", "._9_AV.wav", "9_MV.tsv", "Thumbs.db", "later/9_AV.wav"):
         (tmp_path / name).touch()
     assert names(list_entries([tmp_path])) == [["9_PV", "9_MV"], ["10_AV"], ["9_AV"]]
-
-
-def test_a_patient_is_not_mixed_up_with_one_whose_id_begins_alike(tmp_path):
-    for name in ("9_MV.wav", "9_AV_2.wav", "90_AV.wav", "9_MV.tsv", "9_notes.wav"):
-        (tmp_path / name).touch()
-    assert [path.name for path in same_patient(tmp_path / "9_MV.wav")] == ["9_AV_2.wav", "9_MV.wav"]
-
-
-def test_a_patients_wfdb_records_are_found_and_none_twice(tmp_path):
-    for name in ("9_AV.hea", "9_AV.dat", "9_PV.hea", "9_PV.dat", "9_MV.hea", "9_MV.wav"):
-        (tmp_path / name).touch()
-    assert [path.name for path in same_patient(tmp_path / "9_AV.hea")] == ["9_AV.hea", "9_PV.hea", "9_MV.wav"]
-    assert [path.name for path in same_patient(tmp_path / "9_MV.hea")] == ["9_AV.hea", "9_PV.hea", "9_MV.hea"]
 
 
 @pytest.mark.parametrize(
@@ -117,9 +104,7 @@ def test_the_patient_verdict_waits_for_every_site():
     given = Call("present", "abnormal")
     sites = [entry("1_AV", 0.99, call=given), entry("1_TV", 0.99), entry("1_MV", 0.01)]
     assert machine_verdict(sites, blind=False).murmur == "present"
-    levels_db = dict(zip(sites, (-30.0, -24.0, -10.0), strict=True))  # the last is noise, with no murmur
-    assert loudest_by_machine(levels_db, blind=False).site == "TV"
-    assert machine_verdict(sites, blind=True) is loudest_by_machine(levels_db, blind=True) is None
+    assert machine_verdict(sites, blind=True) is None
     assert machine_verdict([*sites, entry("1_PV")], blind=False) is None
 
 
@@ -127,5 +112,3 @@ def test_the_person_finds_no_murmur_only_after_every_site():
     clear, graded = entry("1_AV", call=Call("absent")), entry("1_PV", call=Call("present", levine_grade=2))
     answers = [own_verdict([clear, other]).murmur for other in (entry("1_MV"), clear, graded)]
     assert answers == [None, "absent", "present"]
-    assert (loudest_by_grade([clear, graded]), loudest_by_grade([clear])) == ([graded], [])
-    assert loudest_by_grade([graded, entry("1_MV", call=Call("present"))]) == []

@@ -21,11 +21,13 @@ from pcgviewer.model.call import (
     only_possible_answers,
     overrules,
 )
+from pcgviewer.model.hedging import machine_answer
 from pcgviewer.model.murmurs import described as described_murmur
 from pcgviewer.model.patient import Take
 from pcgviewer.model.review import Call, HeardMurmur
 from pcgviewer.model.site_edits import another_murmur, describe
 from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.wording import headline
 
 ANSWERS = {
     "murmur": ("present", "absent", "unknown"),
@@ -103,7 +105,10 @@ class CallPanel(QWidget):
             if then:
                 then()
 
-        if hedged:
+        if hedged and machine_answer(verdict) == "possibly absent":
+            sentence = f"{headline(verdict)}. Accepting says that you hear no murmur yourself."
+            self._confirm("Accept the verdict", sentence, "Call it absent", fill)
+        elif hedged:
             subject, answer = ("a murmur", "present") if "murmur" in hedged else ("an abnormal sound", "abnormal")
             sentence = f"The machine holds {subject} only possible. Accepting would make your call “{answer}”."
             self._confirm("Accept the verdict", sentence, f"Call it {answer}", fill)

@@ -143,4 +143,6 @@ def _status(conclusion: StandingConclusion) -> tuple[str, wording.Tone]:
     state = "Changed since you signed it, so it is a draft again." if conclusion.lapsed else "Draft."
     why_not = obstacle(conclusion)
     caveat = wording.NORMAL_CAVEAT if conclusion.category == "normal" else ""
+    if any(each.by_level for each in conclusion.murmurs):
+        caveat = "The loudest site goes by the recorded level. Check it by ear."
     return f"{state} {why_not or caveat}".strip(), "warning" if why_not or conclusion.lapsed else ""

@@ -9,7 +9,7 @@ from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import DropDown, ElidedLabel, action_button, described, plain_tip, set_tone
 from pcgviewer.model.clinic import link_visits
-from pcgviewer.model.patient import Visit, age_text
+from pcgviewer.model.patient import Visit, age_text, same_reviewer
 
 
 class Header(QFrame):
@@ -56,6 +56,9 @@ class Header(QFrame):
         self.visit_box.setVisible(len(self._visits) > 1)
         namesakes = clinic.namesakes(visit)
         notices = [f"Not found any more: {take.path.name}" for take in visit.missing[:3]]
+        reviewer = self._workspace.opener.reviewer
+        if others := [each.reviewer for each in visit.conclusions if not same_reviewer(each.reviewer, reviewer)]:
+            notices.append(f"There is also a conclusion by {wording.listed(others)}")
         if namesakes:
             where = wording.listed(each.date or each.key.folder.name for each in namesakes[:3])
             notices.append(f"This ID also has {wording.counted(len(namesakes), 'other visit')}: {where}")

@@ -49,6 +49,8 @@ class Judging:
     def describe(self, place: int, field: str, value: object) -> int:
         """Returns the murmur's place afterwards."""
         site, within = self.murmurs[place].hearings[0]
+        if field == "loudest" and value is None and site.murmurs[within].loudest is None:
+            value = self.murmurs[place].murmur.loudest  # a click on the drafted site confirms it
         try:
             reviews = site_edits.describe_everywhere(self.murmurs[place], **{field: value})
         except PcgError as error:

@@ -68,7 +68,9 @@ class Worklist(QObject):
 
     def _add_list_actions(self) -> None:
         workspace, navigator, panes = self._workspace, self.navigator, self._workspace.panes
-        add = partial(workspace.actions.add, menu="Go", group=50, enabled=self._is_a_list)
+        add = partial(
+            workspace.actions.add, menu="Go", group=50, enabled=self._is_a_list, why_not="Open a folder first."
+        )
         for name, step, key in (("next", 1, "PgDown"), ("previous", -1, "PgUp")):
             tip = f"Open the {name} recording in the list. In the patient view, the {name} visit"
             add(f"worklist.{name}", f"{name.capitalize()} recording", partial(navigator.step, step), tip=tip, keys=key)

@@ -9,7 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.model.patient import Conclusion
+from pcgviewer.model.patient import Conclusion, Visit
 from pcgviewer.model.review import Review
 from pcgviewer.model.signature import signature_holds
 from pcgviewer.worklist.entry import Entry, Result, by_visit
@@ -128,6 +128,10 @@ class Listing(QObject):
     def counted(self, entry: Entry) -> list[Entry]:
         """The listed recordings of its visit that are not set aside."""
         return [each for index in self.patients[entry.patient_key] if not (each := self.entries[index]).set_aside]
+
+    def shares_id(self, visit: Visit) -> bool:
+        clinic = self._workspace.patients.clinic
+        return bool(clinic.namesakes(visit)) or clinic.has_other_visits(visit)
 
     def signed(self, entry: Entry) -> Conclusion | None:
         """The reviewer's conclusion on its visit, if that is signed and nothing has changed since."""

@@ -195,7 +195,7 @@ class WorklistPanel(QWidget):
         if index.isValid():
             row = self.model.rows[index.row()]
             self._workspace.timeline.setFocus()
-            (self.patient_chosen if self.model.stands_for_several(row) else self.recording_chosen).emit(row.entry)
+            (self.patient_chosen if row.is_patient else self.recording_chosen).emit(row.entry)
 
     def _show_rows(self) -> None:
         query, scrolled = self._listing.query, self.view.verticalScrollBar().value()

@@ -1,6 +1,5 @@
 """The rows of the worklist: one for each patient, and under it one for each of their recordings."""
 
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, Qt
@@ -58,19 +57,16 @@ class RowModel(QAbstractListModel):
         except ValueError:
             return QModelIndex()
 
-    def stands_for_several(self, row: Row) -> bool:
-        """The heading of a lone recording is only its name, and leads to it."""
-        visit = self.listing.entries[row.entry].visit
-        return row.is_patient and visit is not None and (len(visit.takes) > 1 or bool(visit.conclusions))
-
     def patient_name(self, entry: Entry) -> str:
         """With the date, or else the folder, that tells one visit from another."""
         visit = entry.visit
         name = " ".join(filter(None, (entry.patient, visit.patient.name if visit else ""))) or entry.path.stem
         if visit and visit.date:
             return f"{name} · {visit.date}"
-        folder = (visit.key.folder if visit else Path(entry.folder)).name
-        return f"{folder} / {name}" if self.several_folders and folder != entry.patient else name
+        if not visit or not self.several_folders or not self.listing.shares_id(visit):
+            return name
+        folder = visit.key.folder
+        return f"{(folder.parent if folder.name == entry.patient else folder).name} / {name}"
 
     def patient_answer(self, entry: Entry) -> tuple[Answer, bool]:
         """The finding for the whole patient, whatever the filter hides, and whether it is the person's."""
@@ -93,13 +89,11 @@ class RowModel(QAbstractListModel):
             return None
         row = self.rows[index.row()]
         entry = self.listing.entries[row.entry]
-        if self.stands_for_several(row):
+        if row.is_patient:
             signed = self.listing.signed(entry)
             found = f"Signed: {signed.category}" if signed else SHORT_ANSWERS[self.patient_answer(entry)[0]]
             lines = [f"Patient {self.patient_name(entry)}", found]
-            lines = [*filter(None, lines), "Click to see all sites together"]
-        elif row.is_patient:
-            lines = [self.patient_name(entry), "Click to open"]
+            lines = [*filter(None, lines), "Click to read and conclude the visit"]
         else:
             lines = describe(entry, self.listing.query.blind)
         return plain_tip("\n".join(lines)) if role == Qt.ItemDataRole.ToolTipRole else ". ".join(lines)

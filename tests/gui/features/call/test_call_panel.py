@@ -183,6 +183,14 @@ def test_a_possible_murmur_is_called_present_only_when_the_person_says_so(start)
     assert (saved(driver).call.murmur, saved(driver).status) == ("present", "signed off")
 
 
+def test_what_the_machine_could_not_clear_is_not_signed_off_as_normal_by_one_key(start):
+    driver = start()
+    judged(driver, Verdict("absent", 0.05, "none", outcome="normal", signal=("gated",)))
+    driver.press("Ctrl+Shift+Return")
+    assert driver.panel.call == Call() and "the sound is altered" in driver.answer("Call it absent")
+    assert (saved(driver).call, saved(driver).status) == (Call("absent", "normal"), "signed off")
+
+
 def test_signing_off_with_no_call_asks_first(start):
     driver = start()
     driver.workspace.sign_off()

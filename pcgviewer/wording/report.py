@@ -87,7 +87,9 @@ def machine_visit_words(sites: Sequence[SiteFindings]) -> str:
     if not any(finding.kind in MURMUR_PHASES for site in sites for finding in site.proposed):
         overall = patient_verdict(verdicts)
         unsure = [site for site in sites if site.verdict and may_hide_a_murmur(site.verdict)]
-        if overall.murmur == "absent" and not overall.outcome and unsure:
+        if overall.murmur is None:
+            lines[:0] = _headlines(sites)
+        elif overall.murmur == "absent" and not overall.outcome and unsure:
             lines.insert(0, f"No murmur heard, but one is not ruled out {_where(unsure, sites)}".strip())
         else:
             lines.insert(0, machine_patient_words(replace(overall, outcome=None) if lines else overall))
@@ -109,6 +111,15 @@ def sound_quality_words(sites: Sequence[SiteFindings]) -> str:
     lines = [sentence(f"{fault} {_where(having, sites)}".strip()) for fault, having in found.items()]
     hiding = any(warning in MAY_HIDE_A_MURMUR for _, verdict in verdicts for warning in verdict.signal)
     return sentences(*lines, "a faint murmur can be missed there" * hiding)
+
+
+def _headlines(sites: Sequence[SiteFindings]) -> list[str]:
+    """For a method that does not judge murmurs."""
+    said: dict[str, list[SiteFindings]] = {}
+    for site in sites:
+        if site.verdict:
+            said.setdefault(headline(site.verdict), []).append(site)
+    return [f"{words} {_where(having, sites)}".strip() for words, having in said.items()]
 
 
 def _where(having: Sequence[SiteFindings], sites: Sequence[SiteFindings]) -> str:

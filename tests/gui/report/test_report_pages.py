@@ -13,6 +13,7 @@ from pcgviewer.model.clinic import change_takes
 from pcgviewer.model.findings import reject_finding
 from pcgviewer.model.marks import add_mark
 from pcgviewer.model.review import Mark
+from pcgviewer.model.verdict import Verdict
 from pcgviewer.synth.heart import Heart, synthesise
 from tests.cli.test_report import poppler, text_of
 from tests.visit_rig import CLEAR, Rig, with_murmur_and_s3
@@ -73,6 +74,8 @@ def test_what_only_the_machine_said_is_plainly_so(visit, tmp_path):
     assert "from the automatic analysis alone" in text and "Normal (draft)" in text and "do not exclude" in text
     rig.verdicts[rig.paths[0]] = lambda _: replace(CLEAR, doubtful=True)
     assert "but one is not ruled out at the aortic area" in first_page(rig, tmp_path / "r.pdf")
+    rig.verdicts = {path: lambda _: Verdict(outcome="abnormal") for path in rig.paths}
+    assert "Abnormal sound in every recording" in first_page(rig, tmp_path / "r.pdf")
     rig.blind, rig.verdicts[rig.paths[0]] = True, with_murmur_and_s3
     assert "blind mode" in first_page(rig, tmp_path / "r.pdf")
     assert not [word for word in ("murmur", "s3", "normal", "regular") if word in text_of(tmp_path / "r.pdf").lower()]

@@ -10,6 +10,7 @@ from pcgviewer.gui.features.report.tables import Tables
 
 def install(workspace: Workspace) -> Tables:
     tables = Tables(workspace)
+    workspace.actions.menu("File", "Export", 40)  # in the same place, whichever feature asks for it first
     add = partial(workspace.actions.add, menu="File", group=40, enabled=partial(has_recordings, workspace))
     tip = "Save a report on this recording, the visit or the whole folder"
     add("report.pdf", "Report as PDF…", partial(ask_for_report, workspace), tip=tip, keys="Ctrl+P")

@@ -55,7 +55,7 @@ def as_recording(source: Any, rate_hz: object = None, channel: object = None) ->
     if _is_as_read(source):
         return source
     held = _from_array(source.samples, as_rate(source.rate_hz), None if source.source_rate_hz else index)
-    kept = {name: getattr(source, name) for name in ("path", "site", "ecg", "synthetic")}
+    kept = {name: getattr(source, name) for name in ("path", "site", "ecg", "synthetic", "processed")}
     lowest_hz = min(source.source_rate_hz or math.inf, held.source_rate_hz or math.inf)
     return replace(held, **kept, source_rate_hz=lowest_hz, missing_s=(*source.missing_s, *held.missing_s))
 

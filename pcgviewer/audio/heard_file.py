@@ -12,9 +12,9 @@ from pcgviewer.audio.settings import SMALL_SPEAKER_SHIFT_HZ, Listening
 from pcgviewer.audio.voice import Voice
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
+from pcgviewer.io.audio_stream import PROCESSED_COMMENT
 from pcgviewer.model.types import Progress, no_progress
 
-PROCESSED_COMMENT = "Processed for listening by pcgviewer"
 RATE_HZ = 44_100
 MAX_HEARD_S = 30 * 60
 LOOP_FOR_S = 10.0
@@ -34,7 +34,6 @@ def processing_steps(listening: Listening, speed: float) -> list[str]:
 
 
 def heard_name(stem: str, steps: list[str]) -> str:
-    """It does not end in a site, so it is never taken for one of the patient's recordings."""
     return f"{stem[:100]} (processed - {', '.join(steps).replace('?', '')})"
 
 

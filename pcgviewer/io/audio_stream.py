@@ -24,6 +24,7 @@ from pcgviewer.model.types import Floats
 MAX_DURATION_S = 2 * 3600
 MAX_FILE_BYTES = 2 * 2**30
 SYNTHETIC_COMMENT = "Synthetic heart sound made by pcgviewer"
+PROCESSED_COMMENT = "Processed for listening by pcgviewer"
 BLOCK_SAMPLES = 2**18
 # Homebrew's and MacPorts'. An app that is started from Finder has neither on its path.
 PACKAGE_MANAGER_FOLDERS = ("/opt/homebrew/bin", "/usr/local/bin", "/opt/local/bin") if sys.platform == "darwin" else ()
@@ -126,9 +127,8 @@ def _open_with_libsndfile(path: Path, stack: ExitStack) -> AudioStream:
 
     if sound.frames >= 2**62:  # a stream that never had its length written, which libsndfile cannot read to its end
         raise soundfile.LibsndfileError(0)
-    return AudioStream(
-        sound.samplerate, sound.channels, sound.frames / sound.samplerate, blocks(), sound.comment, warnings
-    )
+    comment = sound.comment or sound.title  # of an MP3's tags, libsndfile reads no comment
+    return AudioStream(sound.samplerate, sound.channels, sound.frames / sound.samplerate, blocks(), comment, warnings)
 
 
 class _Callbacks:

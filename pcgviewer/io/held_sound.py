@@ -7,7 +7,7 @@ import numpy as np
 from pcgviewer.dsp.channels import heart_channel
 from pcgviewer.dsp.resample import resample_blocks
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_stream import MAX_DURATION_S, SYNTHETIC_COMMENT, AudioStream
+from pcgviewer.io.audio_stream import MAX_DURATION_S, PROCESSED_COMMENT, SYNTHETIC_COMMENT, AudioStream
 from pcgviewer.io.sample_meter import SampleMeter
 from pcgviewer.model.names import parse_name
 from pcgviewer.model.recording import Recording
@@ -64,6 +64,7 @@ def read_stream(path: Path, stream: AudioStream, channel: int | None, progress: 
         source_rate_hz=stream.rate_hz,
         clipped_share=float(meter.at_peak[channel] / meter.frames) if meter.peak[channel] else 0.0,
         synthetic=stream.comment == SYNTHETIC_COMMENT,
+        processed=stream.comment.startswith(PROCESSED_COMMENT),
         warnings=(*stream.warnings, *_limits(meter, channel)),
         missing_s=meter.gaps_s(channel),
     )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
+import pcgviewer
 from pcgviewer.audio.focus import clearest_beats, finding_loop
 from pcgviewer.audio.heard_file import heard_name, processing_steps, write_heard
 from pcgviewer.audio.passage import Passage
@@ -87,6 +88,16 @@ def test_what_is_saved_has_the_speed_and_the_filter_and_says_that_it_is_processe
     assert amplitude_at(samples, 640, rate_hz) < 0.005
     with soundfile.SoundFile(path) as file:
         assert file.title.startswith("Processed for listening")
+
+
+@pytest.mark.parametrize("suffix", [".wav", ".mp3"])
+def test_a_file_with_its_murmur_taken_out_is_never_cleared_whatever_it_is_called(tmp_path, suffix):
+    recording, _ = synthesise(Heart(duration_s=5))
+    path = tmp_path / f"17_MV{suffix}"
+    write_heard(Passage(Trace(recording.samples, recording.rate_hz), 0, 5), Listening(), 1, ["S1 and S2"], path)
+    found = pcgviewer.analyze(path)
+    assert (found.verdict.murmur, found.verdict.outcome) == ("unknown", "unsure")
+    assert found.verdict.reason.startswith("processed for listening") and len(found.segmentation.cycles) > 3
 
 
 def test_a_saved_loop_is_repeated_and_too_long_a_passage_is_refused(tmp_path):

@@ -13,6 +13,7 @@ SHORT_RECORDING_S = 3.0
 ONE_USABLE_CYCLE = "too short: only one cycle is usable"
 NO_HEART = "no heartbeat: what is heard does not sound like a heart"
 NARROW_BAND = "narrow band: the pitches of a murmur were not recorded; use a higher sample rate and no filter"
+PROCESSED = "processed for listening: its speed, pitch or murmur may be changed; open the original"
 MAX_CLIPPED_SHARE = 0.15
 FRAME_S = 0.064
 EXCERPT_S = 8.0
@@ -42,6 +43,8 @@ def _find_fault(recording: Recording) -> SignalFault | None:
     count = max(1, int(recording.duration_s / EXCERPT_S))
     if not any(_pulses(excerpt, recording.rate_hz) for excerpt in np.array_split(samples, count)):
         return SignalFault("no heartbeat: only steady noise")
+    if recording.processed:
+        return SignalFault(PROCESSED, hides_beats=False)
     if recording.clipped_share > MAX_CLIPPED_SHARE:
         reason = f"clipped: {recording.clipped_share:.0%} of the samples are at the limit; lower the gain"
         return SignalFault(reason, hides_beats=False)

@@ -8,7 +8,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
@@ -91,7 +91,7 @@ def open_audio(path: Path) -> Iterator[AudioStream]:
         else:
             # libsndfile guesses the length of an MP3 that does not state it, and stops there.
             if container == "mp3" and find_spec("av"):
-                stream = _open_with_pyav(path, container, stack)
+                stream = replace(_open_with_pyav(path, container, stack), comment=stream.comment)
         yield stream
 
 
@@ -127,8 +127,9 @@ def _open_with_libsndfile(path: Path, stack: ExitStack) -> AudioStream:
 
     if sound.frames >= 2**62:  # a stream that never had its length written, which libsndfile cannot read to its end
         raise soundfile.LibsndfileError(0)
-    comment = sound.comment or sound.title  # of an MP3's tags, libsndfile reads no comment
-    return AudioStream(sound.samplerate, sound.channels, sound.frames / sound.samplerate, blocks(), comment, warnings)
+    return AudioStream(
+        sound.samplerate, sound.channels, sound.frames / sound.samplerate, blocks(), sound.comment, warnings
+    )
 
 
 class _Callbacks:

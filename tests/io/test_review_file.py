@@ -70,9 +70,10 @@ FULL = replace(
 
 
 def test_every_field_survives(tmp_path):
-    assert all(getattr(FULL, field.name) != field.default for field in fields(Review)), "give FULL the new field"
-    write_review(FULL, tmp_path / "review.json")
-    assert read_review(tmp_path / "review.json") == FULL
+    full = replace(FULL, given_rate_hz=4000.0)
+    assert all(getattr(full, field.name) != field.default for field in fields(Review)), "give it the new field"
+    write_review(full, tmp_path / "review.json")
+    assert read_review(tmp_path / "review.json") == full
 
 
 def test_a_file_of_every_version_always_opens(tmp_path):

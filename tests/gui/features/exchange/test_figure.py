@@ -35,3 +35,6 @@ def test_the_windows_figure_is_pythons_whatever_is_selected(start, heart_file, t
 
     driver.trigger("exchange.figure")
     assert hands.dialog().figure().size_mm == (127, 50.8)
+    hands.fill()
+    hands.name_file(tmp_path / "window.svg")
+    assert 'width="127mm" height="50.8mm"' in (tmp_path / "window.svg").read_text()

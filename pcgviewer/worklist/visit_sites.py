@@ -6,6 +6,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.review_file import audio_sha256, describe_audio
 from pcgviewer.io.review_store import ReviewStore
 from pcgviewer.io.signal_answers import duration_as_answered_s
+from pcgviewer.measure.average_beat import AverageBeat, average_beat
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.marks import artefacts
 from pcgviewer.model.patient import Take, standing_site
@@ -24,6 +25,7 @@ class LoadedSite:
     recording: Recording
     review: Review
     analysis: Analysis
+    beat: AverageBeat | None
     conditions: tuple[object, ...]
 
 
@@ -48,15 +50,16 @@ def load_site(
         review = known.review
     review = review and replace(review, site=standing_site(take, review.site))
     if review and known and _judged_part(review) == _judged_part(known.review):
-        recording, found = known.recording, known.analysis
+        recording, found, beat = known.recording, known.analysis, known.beat
     else:
         recording, found = analyse(path, review, engine, progress, take.site)
+        beat = average_beat(recording, found.cycles)
     if review is None:
         segments = found.segmentation
         review = Review(reviewer, sha256, segments, segments, engine.segmenter_version, recording.channel, take.site)
         review = replace(review, audio=describe_audio(path, recording), given_rate_hz=recording.given_rate_hz)
     review = replace(review, machine_verdict=found.verdict.compact(), classifier=engine.classifier_version)
-    return LoadedSite(recording, replace(review, r_peaks=review.r_peaks or found.r_peaks), found, conditions)
+    return LoadedSite(recording, replace(review, r_peaks=review.r_peaks or found.r_peaks), found, beat, conditions)
 
 
 def saved_review(store: ReviewStore) -> Review | None:

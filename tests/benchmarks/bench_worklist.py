@@ -90,23 +90,20 @@ def plain_scroll_ms(rows, size):
     return frames
 
 
-def move_ms(workspace, move):
+def move_ms(workspace, move, give_call=False):
     """The medians until the next recording is painted with its segments, and until its verdict is there too."""
     document, painted, on_screen, judged = workspace.document, [], [], []
     workspace.timeline.waveform.painted.connect(lambda: painted.append(document.review and document.path))
     for step in range(STEPS):
         wait(lambda: not workspace.tasks.busy())  # the person listens meanwhile
+        if give_call:  # or signing off would ask
+            workspace.actions["call.absent"].trigger()
+            wait(lambda: not workspace.autosave.unsaved)
         left = document.path
         asked_ms = timed(lambda step=step: move(step))
         on_screen.append(asked_ms + wait(lambda left=left: painted and painted[-1] not in (None, left)))
         judged.append(on_screen[-1] + wait(lambda: document.analysis_is_current))
     return statistics.median(on_screen), statistics.median(judged)
-
-
-def sign_off(workspace):
-    """With a call, so that nothing is asked."""
-    workspace.actions["call.absent"].trigger()
-    workspace.actions["worklist.sign_off"].trigger()
 
 
 def next_visit_ms(workspace):
@@ -155,7 +152,7 @@ def measure(home):
     print(f"3,000 listed: {list_ms(workspace, small, 3_000):.0f} ms (target 1000; list and stat alone {walk_ms:.0f})")
 
     wait(lambda: listing.entries[STEPS].result)  # the analysis of the list is under way
-    ahead = move_ms(workspace, lambda step: sign_off(workspace))
+    ahead = move_ms(workspace, lambda step: workspace.actions["worklist.sign_off"].trigger(), give_call=True)
     cold = move_ms(workspace, lambda step: worklist.navigator.open(100 + 10 * step))
     print(f"Sign off to the next on screen: {ahead[0]:.0f} ms (target 150; not read ahead {cold[0]:.0f})")
     print(f"  and with its verdict: {ahead[1]:.0f} ms (not read ahead {cold[1]:.0f})")

@@ -1,5 +1,7 @@
 """The visit's conclusion: drafted by the program, the person's to edit, and signed by them."""
 
+from functools import partial
+
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QPlainTextEdit, QToolButton, QVBoxLayout, QWidget
@@ -63,7 +65,8 @@ class ConclusionPanel(QWidget):
         """Says whether all that was typed is saved. What is not stays in its field."""
         self._pause.stop()
         if self._typed and self._typed_for and (typed := dict(self._typed)):
-            if not self._reading.conclude(f"Edit the {wording.listed(typed)}", self._typed_for, **typed):
+            save = partial(self._reading.conclude, f"Edit the {wording.listed(typed)}", self._typed_for, **typed)
+            if not (save() or save()):  # the first is refused if a colleague has saved the visit, which is then read
                 return False
             self._typed = {}
             self._show()

@@ -90,7 +90,7 @@ class PatientFeature(QObject):
             return self._is_read() and require(site and site.review, "This recording is set aside or unreadable.")
 
         add = partial(workspace.actions.add, menu="Patient", group=20, page="patient", enabled=self._is_shown)
-        tip = "Play the clearest seconds of each site in turn, or stop"
+        tip = "Play the clearest seconds of each site in turn, or stop. Space does this in the patient view"
         add("patient.play", "Play all sites", self._play_in_turn, tip=tip, enabled=can_play)
         self._patients.offer("patient.play", "Play all")
         self._take_over("listen.play", "patient.play", can_play)
@@ -151,7 +151,7 @@ class PatientFeature(QObject):
             add(f"patient.conclude.{category}", name, run, tip=tip, submenu="Conclusion", keys=f"Ctrl+{key}")
         tip = "Clear your own words and choices, and any signature"
         add("patient.redraft", "Back to the draft", self._redraft, tip=tip, submenu="Conclusion")
-        tip = "Sign the conclusion and all its recordings, and show the next visit that needs it"
+        tip = "Sign the conclusion and its recordings, and show the next visit. So do the keys for signing off"
         add("patient.sign", "Sign the visit and go on", self._sign, tip=tip, enabled=signable)
         self._take_over("worklist.sign_off", "patient.sign", signable)
 

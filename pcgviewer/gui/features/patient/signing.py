@@ -41,7 +41,7 @@ class Signing(QObject):
             workspace.patients.concluded.emit(visit.takes[0].path)
         elif why_not := obstacle(conclusion):
             workspace.status.hint(f"Not signed. {why_not}")
-        elif self._appeared_s and time.monotonic() - self._appeared_s < LEAST_LOOK_S:
+        elif self._has_just_appeared(conclusion):
             workspace.status.hint("Not signed: this visit has only just appeared.")
         elif not workspace.naming.known:
             workspace.naming.ask(partial(self._sign_when_read, visit.key))
@@ -60,6 +60,11 @@ class Signing(QObject):
         if self._reading.edit("Sign the visit", reviews, partial(sign, key=visit.key, conclusion=now, reviews=reviews)):
             self._workspace.status.hint(f"{visit.patient.name or visit.patient.id} is signed: {now.category}.")
             self._workspace.patients.concluded.emit(visit.takes[0].path)
+
+    def _has_just_appeared(self, conclusion: StandingConclusion) -> bool:
+        if self._appeared_s is None:
+            return any(site.review for site in conclusion.sites)  # none of their strips is painted yet
+        return time.monotonic() - self._appeared_s < LEAST_LOOK_S
 
     def _not_shown(self, conclusion: StandingConclusion) -> list[str]:
         unseen = [

@@ -12,8 +12,7 @@ from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.patient.strip import Strip
 from pcgviewer.gui.widgets.beat_plots import EnvelopePlot
 from pcgviewer.gui.widgets.chips import Chips
-from pcgviewer.gui.widgets.controls import ElidedLabel, described, label, plain_tip, set_text, set_tone
-from pcgviewer.measure.average_beat import average_beat
+from pcgviewer.gui.widgets.controls import ElidedLabel, described, label, plain_tip, set_enabled, set_text, set_tone
 from pcgviewer.model.patient import Take
 from pcgviewer.model.site_edits import SiteCall, site_call
 from pcgviewer.model.site_findings import SiteFindings
@@ -87,7 +86,7 @@ class SiteCard(QFrame):
         set_tone(self.state, tone)
         for widget in (self.call, self.strip):
             widget.setVisible(loaded is not None)
-        self.play.setEnabled(loaded is not None)
+        set_enabled(self.play, "" if loaded else words)
         self.setMaximumHeight(260 if loaded and site and len(site.proposed) < 5 else 16_000)
         self.setSizePolicy(
             QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum if take.set_aside else QSizePolicy.Policy.Expanding
@@ -97,7 +96,7 @@ class SiteCard(QFrame):
             self.call.show_chosen(site_call(site))
             self.strip.show_site(loaded, [each for each in site.proposed if site.decision(each) is not False])
             if loaded.analysis is not self._analysis:
-                self.beat.set_beat(average_beat(loaded.recording, loaded.analysis.cycles))
+                self.beat.set_beat(loaded.beat)
         self._analysis = loaded.analysis if loaded else None
         self._fit()
 

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, QPoint, Qt
+from PySide6.QtWidgets import QMenu
 
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.worklist.panel import WorklistPanel
@@ -105,7 +106,14 @@ class Filing(QObject):
         return bool(takes) and all(take.set_aside for take in takes)
 
     def _show_menu(self, at: QPoint) -> None:
-        self._workspace.actions.menu("Patient").popup(self._panel.view.viewport().mapToGlobal(at))
+        """Only the entries that act on the selected rows: the others act on the visit in view, which may be another."""
+        actions, menu = self._workspace.actions, QMenu(self._panel)
+        actions.refresh()
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.setToolTipsVisible(True)
+        entries = actions.menu("Patient").actions()
+        menu.addActions(entries[entries.index(actions["filing.assign"]) :])
+        menu.popup(self._panel.view.viewport().mapToGlobal(at))
 
     def _change(self, description: str, **changes: object) -> None:
         paths = set(self.paths)

@@ -217,7 +217,7 @@ class WorklistPanel(QWidget):
         signed = statuses.count("signed off")
         shown = len(self.model.rows) - len(self._listing.groups)
         tally = f"{signed:,} of {len(statuses):,} signed off"
-        by_whom = f"{tally} by {self._workspace.opener.reviewer}"
+        by_whom = f"{tally} by {self._workspace.opener.reviewer}" if self._workspace.naming.known else tally
         self.tally.setText(f"{tally}, {shown:,} listed" if shown < len(entries) else by_whom)
         self.progress.setRange(0, max(1, len(statuses)))
         self.progress.setValue(signed)

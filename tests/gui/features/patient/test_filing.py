@@ -1,5 +1,8 @@
 import shutil
 
+from PySide6.QtCore import QPoint
+from PySide6.QtWidgets import QMenu
+
 from pcgviewer.export.labelled_set import write_labelled_set
 from pcgviewer.worklist.records import Records
 
@@ -38,6 +41,10 @@ def test_rows_are_assigned_merged_and_split_with_undo_and_no_audio_is_touched(at
 def test_site_posture_and_setting_aside_show_everywhere_and_can_be_undone(attend, ward):
     doctor = attend(ward)
     doctor.click_rows("1_MV")
+    doctor.panel.view.customContextMenuRequested.emit(QPoint(20, 20))
+    menu = doctor.panel.findChild(QMenu)
+    assert {each.objectName().split(".")[0] for each in menu.actions()} == {"filing", ""}
+    menu.close()
     for name in ("site.Erb", "posture.left lateral"):
         doctor.driver.trigger(f"filing.{name}")
     assert "Erb's point, left lateral" in doctor.rows[2] and doctor.driver.document.review.site == "Erb"

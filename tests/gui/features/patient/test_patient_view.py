@@ -1,5 +1,6 @@
 import shutil
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from PySide6.QtCore import Qt
@@ -10,8 +11,10 @@ from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.features.patient import listening, signing
 from pcgviewer.io.review_file import read_review, write_review
 from pcgviewer.io.review_store import review_path
+from pcgviewer.model.clinic import change_details
 from pcgviewer.model.review import Call
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
+from pcgviewer.worklist.records import Records
 
 SIGN = "Ctrl+Return"
 HOLO = Finding("systolic murmur", (), 0.95, True, MurmurDescription(timing="holo", shape="plateau"))
@@ -119,6 +122,16 @@ def test_own_words_stay_are_saved_on_leaving_and_are_questioned_once_outdated(at
     assert "changed since you wrote the impression" in doctor.answer("Cancel")
     doctor.click(doctor.page.conclusion.redraft)
     assert "Murmur, loudest at the aortic area" in doctor.page.conclusion.impression.toPlainText()
+
+
+def test_typing_is_not_lost_to_a_colleague_who_saved_the_visit_meanwhile(attend, ward):
+    doctor = attend(ward)
+    doctor.type(doctor.page.conclusion.diagnosis, "Mine")
+    theirs = Records([path := ward / "1_AV.wav"])
+    theirs.apply("Edit", partial(change_details, key=theirs.clinic.visit_of(path).key, name="Theirs"), "Reviewer B")
+    doctor.click_rows("Patient 2")
+    visit = Records([path]).clinic.visit_of(path)
+    assert (visit.patient.name, visit.conclusion_by("Reviewer A").diagnosis) == ("Theirs", "Mine")
 
 
 def test_findings_are_decided_site_by_site_and_a_second_murmur_is_added(attend, ward, verdicts):

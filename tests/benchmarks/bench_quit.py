@@ -34,30 +34,31 @@ def folder_analysis(workspace, folder):
     return lambda: listing.busy and sum(bool(entry.result) for entry in listing.entries) > 2
 
 
-def exporting(workspace, folder, write):
-    from pcgviewer.gui.core.export_scope import case_loader
+def exporting(workspace, folder, work):
     from pcgviewer.gui.core.exports import run_export
 
-    paths, load, out = sorted((folder / "clinic").glob("*.wav")), case_loader(workspace), folder / "out"
-    run_export(workspace, out, lambda progress: write(paths, load, out, progress))
+    out = folder / "out"
+    run_export(workspace, out, lambda progress: work(out, progress))
     return lambda: workspace.tasks.share(f"export {out}") > 0.03
 
 
 def table(workspace, folder):
     from pcgviewer.export.measurements import write_measurements
+    from pcgviewer.gui.core.export_scope import case_loader
 
-    return exporting(workspace, folder, lambda *parts: write_measurements(*parts[:3], by_cycle=True, progress=parts[3]))
+    paths, load = sorted((folder / "clinic").glob("*.wav")), case_loader(workspace)
+    return exporting(
+        workspace, folder, lambda out, progress: write_measurements(paths, load, out, by_cycle=True, progress=progress)
+    )
 
 
 def report(workspace, folder):
-    from pcgviewer.export.visit_cases import read_visits
+    from pcgviewer.gui.core.export_scope import clinic_reader, visit_reader
     from pcgviewer.gui.report.pages import write_report
 
-    def write(paths, load, out, progress):
-        return write_report(read_visits(clinic, paths, lambda _: "", load, progress), out, "A4")
-
-    clinic = workspace.patients.clinic
-    return exporting(workspace, folder, write)
+    paths = sorted((folder / "clinic").glob("*.wav"))
+    read_clinic, read = clinic_reader(workspace, paths), visit_reader(workspace, paths, workspace.opener.reviewer)
+    return exporting(workspace, folder, lambda out, progress: write_report(read(read_clinic(), progress), out, "A4"))
 
 
 def playing(workspace, folder):

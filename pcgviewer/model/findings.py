@@ -89,7 +89,7 @@ def standing(verdict: Verdict, review: Review) -> Verdict:
         verdict = _summarising_murmurs(verdict)
     if any(finding.alarm for finding in gone) and not any(finding.alarm for finding in kept):
         outcome = {"present": verdict.outcome, "unknown": "unsure"}.get(verdict.murmur or "", "normal")
-        verdict = replace(verdict, outcome=outcome, abnormal_probability=None, label="")  # type: ignore[arg-type]
+        verdict = replace(verdict, outcome=outcome, abnormal_probability=None, label="")
     return verdict
 
 

@@ -71,6 +71,9 @@ def describe(site: SiteFindings, murmurs: Sequence[HeardMurmur], *, unseen: bool
     for kind in accepted:
         if not murmurs or MURMUR_PHASES[kind] not in (*phases, None):
             review = reject_finding(review, kind)
+    for kind, phase in MURMUR_PHASES.items():
+        if phase and phase in phases and decision_on(review, kind) is False:  # the person now hears it after all
+            review = reopen_finding(review, kind)
     if bool(murmurs) != bool(site.murmurs) and review.call.murmur:
         review = change_call(review, unseen=unseen, outcome=None)  # it was given on other findings
     return (

@@ -15,6 +15,8 @@ SITE_RADIUS = 12.5
 
 
 class Chest(QWidget):
+    LETTER_SIZE = 10
+
     site_clicked = Signal(str)
 
     def __init__(self, theme: Theme) -> None:
@@ -44,12 +46,15 @@ class Chest(QWidget):
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setTransform(self._transform())
             font = painter.font()
-            font.setPixelSize(10)
+            font.setPixelSize(self.LETTER_SIZE)
             font.setBold(True)
             painter.setFont(font)
             draw_body(painter, self._theme.colours)
-            for site in SITE_PLACES:
-                self._draw_site(painter, site)
+            self._draw_sites(painter)
+
+    def _draw_sites(self, painter: QPainter) -> None:
+        for site in SITE_PLACES:
+            self._draw_site(painter, site)
 
     def _transform(self) -> QTransform:
         scale = min(self.width() / WIDTH, self.height() / HEIGHT)

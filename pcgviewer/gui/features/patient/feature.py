@@ -198,7 +198,7 @@ class PatientFeature(QObject):
     def _follow_page(self) -> None:
         panes = self._workspace.panes
         if self._patients.in_exam() and panes.page is not self.page:
-            self._workspace.timeline.setFocusProxy(None)
+            self._workspace.timeline.setFocusProxy(None)  # type: ignore[arg-type]
             self._patients.set_exam_path(None)
             (self._workspace.timeline if panes.page is panes.review_page else panes.page).setFocus()
 

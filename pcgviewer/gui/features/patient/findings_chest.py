@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen, QPolygonF
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPen, QPolygonF
 
 from pcgviewer import wording
-from pcgviewer.gui.drawing.chest import PLACES, draw_body
+from pcgviewer.gui.drawing.chest import PLACES
 from pcgviewer.gui.drawing.theme import Theme, translucent
 from pcgviewer.gui.widgets.chest import Chest
 from pcgviewer.gui.widgets.controls import described, plain_tip
@@ -28,6 +28,8 @@ _WORST_FIRST: tuple[wording.Tone, ...] = ("danger", "warning", "", "good")
 
 
 class FindingsChest(Chest):
+    LETTER_SIZE = 8
+
     def __init__(self, theme: Theme) -> None:
         super().__init__(theme)
         self.marks: dict[Site, tuple[str, wording.Tone]] = {}
@@ -58,21 +60,14 @@ class FindingsChest(Chest):
         if distances and min(distances.values()) < reach_px:
             self.site_clicked.emit(min(distances, key=distances.__getitem__))
 
-    def paintEvent(self, event: QPaintEvent) -> None:
-        with QPainter(self) as painter:
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setTransform(self._transform())
-            font = painter.font()
-            font.setPixelSize(8)
-            font.setBold(True)
-            painter.setFont(font)
-            draw_body(painter, self._theme.colours)
-            for each in self._murmurs:
-                origin = each.murmur.loudest or next(iter(each.heard_at), None)
-                for where in each.murmur.radiates if origin in PLACES else ():
-                    self._draw_arrow(painter, QLineF(*PLACES[origin], *_TOWARDS[where]), where)  # type: ignore[index]
-            for site in self.marks:
-                self._draw_mark(painter, site)
+    def _draw_sites(self, painter: QPainter) -> None:
+        for each in self._murmurs:
+            origin = each.murmur.loudest or next(iter(each.heard_at), None)
+            if origin and origin in PLACES:
+                for where in each.murmur.radiates:
+                    self._draw_arrow(painter, QLineF(*PLACES[origin], *_TOWARDS[where]), where)
+        for site in self.marks:
+            self._draw_mark(painter, site)
 
     def _draw_arrow(self, painter: QPainter, line: QLineF, where: Radiation) -> None:
         if line.length() < 2 * RADIUS:

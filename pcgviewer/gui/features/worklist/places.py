@@ -22,7 +22,7 @@ class Places(QObject):
         self._roots: list[str] = []
         self._to_restore: Any = None
         workspace.document.opened.connect(self._arrive)
-        workspace.patients.exam_changed.connect(lambda: workspace.patients.in_exam() and self._remember())
+        workspace.patients.exam_changed.connect(lambda: self._remember() if workspace.patients.in_exam() else None)
         workspace.quitting.connect(self._remember)
 
     def last_roots(self) -> list[Path]:

@@ -16,7 +16,7 @@ EXCLUDED_MODULES = [
     *("av", "readline", "torch", "pandas", "polars", "pyarrow", "matplotlib", "PIL", "numba", "llvmlite", "sympy"),
     *("tkinter", "curses", "IPython", "pytest", "hypothesis", "setuptools", "pkg_resources", "mypy", "rich", "jinja2"),
     *("requests", "urllib3", "aiohttp", "fsspec", "wfdb", "pygments", "ssl", "_ssl", "OpenGL"),
-    *("PyQt5", "PyQt6", "PySide2"),
+    *("PyQt5", "PyQt6", "PySide2", "charset_normalizer"),
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "Test", "UiTools", "Designer", "DBus")),
     *("pydoc_data", "dbm"),
 ]

@@ -1,4 +1,6 @@
+import re
 import runpy
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -57,6 +59,13 @@ def test_the_build_stops_at_a_package_that_the_notices_do_not_name(monkeypatch):
     monkeypatch.syspath_prepend(STANDALONE)
     with pytest.raises(SystemExit, match=r"contents\.py: six, learn\.$"):
         runpy.run_path(str(STANDALONE / "notices.py"))["check_named"](["numpy", "six", "PySide6-Essentials", "learn"])
+
+
+def test_the_notices_name_every_dependency_that_is_bundled(monkeypatch, contents):
+    monkeypatch.syspath_prepend(STANDALONE)
+    project = tomllib.loads((STANDALONE.parents[1] / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    names = {re.match(r"[\w-]+", each)[0] for each in project["dependencies"]}
+    runpy.run_path(str(STANDALONE / "notices.py"))["check_named"](names - set(contents["EXCLUDED_MODULES"]))
 
 
 @pytest.mark.parametrize(

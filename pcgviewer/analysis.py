@@ -120,7 +120,9 @@ def _mostly_swapped(rejections: Sequence[str], peaks_s: Sequence[float | None]) 
 
 def _r_r_intervals_s(r_peaks: RPeaks | None, cycles: Sequence[Cycle], kept: Sequence[Cycle]) -> Floats | None:
     """Those outside the cycles that the person excluded, if they cover enough to take the place of the cycles'."""
-    intervals_s = np.reshape(r_peaks.intervals_s() if r_peaks else [], (-1, 2))
+    if not r_peaks:
+        return None
+    intervals_s = np.reshape(r_peaks.intervals_s(), (-1, 2))
     excluded_s = sorted(time_s for cycle in set(cycles) - set(kept) for time_s in (cycle.start_s, cycle.end_s))
     intervals_s = intervals_s[np.searchsorted(excluded_s, intervals_s.mean(axis=1)) % 2 == 0]
     return intervals_s if 2 * len(intervals_s) >= len(kept) else None

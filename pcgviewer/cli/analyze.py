@@ -63,7 +63,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
 
     failed = 0
-    with Batch(paths, arguments.out, choice.segmenter, choice.classifier, choice.models, options) as batch:
+    with Batch(paths, arguments.out, choice, options) as batch:
         for result in tqdm(batch.run(arguments.jobs), total=len(paths), unit=" recordings", mininterval=0.5):
             for warning in result.warnings:
                 tqdm.write(f"{result.path}: warning: {warning}", sys.stderr)

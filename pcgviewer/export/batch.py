@@ -24,8 +24,7 @@ from pcgviewer.io.labels.record_names import unique_stems
 from pcgviewer.io.questions import Answers, answering
 from pcgviewer.io.table import format_csv, write_csv_text
 from pcgviewer.methods.given import with_segments
-from pcgviewer.methods.registry import Engine, load_engine
-from pcgviewer.model.fitted import FittedModel
+from pcgviewer.methods.registry import Engine, EngineChoice, load_engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.verdict import Analysis
 from pcgviewer.processes import map_in_workers
@@ -51,15 +50,9 @@ class Batch:
     """Leaving the context writes the tables, with the rows that were finished even after an interruption."""
 
     def __init__(
-        self,
-        paths: Sequence[Path],
-        folder: Path,
-        segmenter: str,
-        classifier: str,
-        models: Sequence[FittedModel],
-        options: Options | None = None,
+        self, paths: Sequence[Path], folder: Path, choice: EngineChoice, options: Options | None = None
     ) -> None:
-        self._engine = load_engine(segmenter, classifier, models)
+        self._engine = load_engine(choice.segmenter, choice.classifier, choice.models)  # which refuses a stray model
         self._inputs = list(zip(paths, unique_stems(paths), strict=True))
         self._folder, self._options = folder, options or Options()
         self._results: list[Result] = []

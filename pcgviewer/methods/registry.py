@@ -67,9 +67,16 @@ CLASSIFIERS = _by_name(
     Method(
         "neural",
         "Neural",
-        "neural.classifier:NeuralClassifier",
+        "neural.classifier:load_classifier",
         "neural.trainer:NeuralTrainer",
         ("murmur", "outcome", "class"),
+    ),
+    Method(
+        "screening",
+        "Screening score (CinC 2016)",
+        "neural.screening:ScreeningClassifier",
+        "neural.trainer:ScreeningTrainer",
+        ("outcome", "murmur", "class"),
     ),
     Method(
         "voting",
@@ -101,6 +108,7 @@ CLASSIFIERS = _by_name(
 TRAINABLE = {name: method for name, method in (SEGMENTERS | CLASSIFIERS).items() if method.fitted}
 DEFAULT_SEGMENTER = "neural"
 DEFAULT_CLASSIFIER = "neural"
+SOUND_CHECK = "neural.sound_check:NeuralSoundCheck"
 
 
 @dataclass(frozen=True)
@@ -148,7 +156,10 @@ def load_engine(
     classifying, classifier_version = _build(CLASSIFIERS, classifier, models)
     if CLASSIFIERS[classifier].needs_murmur:
         classifying = OnlyWithMurmur(classifying, _build(CLASSIFIERS, DEFAULT_CLASSIFIER, ())[0])
-    return Engine(cast(Segmenter, segmenting), cast(Classifier, classifying), segmenter_version, classifier_version)
+    sound_check = _load_class(SOUND_CHECK)(
+        [*(m for m in models if m.method == DEFAULT_CLASSIFIER), shipped_model(DEFAULT_CLASSIFIER)]
+    )
+    return Engine(segmenting, classifying, segmenter_version, classifier_version, sound_check)
 
 
 @cache

@@ -197,13 +197,14 @@ class Segmentation:
         times = [*self.boundaries_s[first].tolist(), self.duration_s]
         by_person = np.logical_or.reduceat(self.by_person, first).tolist()
         confidence = np.minimum.reduceat(self.confidence, first).tolist()
-        cycles = []
-        for i in range(len(states) - 2):
-            if states[i : i + 3] != [State.S1, State.SYSTOLE, State.S2]:
-                continue
-            end = i + 4 if states[i + 3 : i + 4] == [State.DIASTOLE] else i + 3
+        cycles, closing = [], [State.DIASTOLE.value, State.S1.value]
+        runs = self.states[first]
+        for i in np.flatnonzero(
+            (runs[:-2] == State.S1) & (runs[1:-1] == State.SYSTOLE) & (runs[2:] == State.S2)
+        ).tolist():
+            end = i + 4 if states[i + 3 : i + 4] == closing[:1] else i + 3
             touched = any(by_person[i:end])
-            complete = states[i + 3 : i + 5] == [State.DIASTOLE, State.S1]
+            complete = states[i + 3 : i + 5] == closing
             # The diastole does not vouch for the cycle: correcting the next beat's S1 sets that too.
             sureness = 1.0 if any(by_person[i : i + 3]) else min(confidence[i:end])
             cycles.append(

@@ -1,7 +1,7 @@
 """What the machine says of a recording."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, get_args
 
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Trace
@@ -17,14 +17,14 @@ Grade = Literal["soft", "loud"]
 ExtraSound = Literal["S3", "S4", "click", "snap"]
 Rhythm = Literal["regular", "ectopic", "irregular", "unknown"]
 SplitBehaviour = Literal["fixed", "variable"]
-SignalWarning = Literal["gain control", "gated", "clipped", "coarse", "narrow band", "tone"]
+SignalWarning = Literal["gain control", "gated", "echo", "clipped", "coarse", "narrow band", "tone"]
 MurmurKind = Literal["systolic murmur", "diastolic murmur", "continuous murmur"]
 # A plain "murmur" is one whose phase cannot be told.
 FindingKind = Literal[MurmurKind, "murmur", ExtraSound, "split S2", "early beat", "irregular rhythm"]
 Span = tuple[float, float]
 
 # Under these a faint murmur can be lost, so "no murmur" must carry the warning.
-MAY_HIDE_A_MURMUR: tuple[SignalWarning, ...] = ("gain control", "gated", "clipped", "coarse", "narrow band", "tone")
+MAY_HIDE_A_MURMUR: tuple[SignalWarning, ...] = get_args(SignalWarning)
 
 
 @dataclass(frozen=True)

@@ -52,6 +52,7 @@ SHORT_ANSWERS: dict[Answer, str] = {
 SIGNAL_WARNINGS: dict[SignalWarning, str] = {
     "gain control": "Automatic gain has altered the sound. Switch off automatic gain (AGC), and record again.",
     "gated": "The gaps between sounds were silenced. Switch off noise suppression or the noise gate, and record again.",
+    "echo": "An echo smears the sounds into the gaps. Seal the chestpiece on the skin, and record from it directly.",
     "clipped": "The loudest sounds are clipped. Lower the input level, and record again.",
     "coarse": "The samples are too coarse for faint sounds. Raise the input level, or record with 16 bits.",
     "narrow band": "Higher pitches are missing. Switch off the bell or low-pass filter, or raise the sample rate.",

@@ -1,6 +1,7 @@
-"""A few seconds of sound with a target for every sample, and the ways to cut and re-time one."""
+"""A few seconds of sound with a target for every sample, and how one is cut from a recording."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,9 +11,8 @@ from pcgviewer.dsp.resample import resample
 from pcgviewer.methods.neural.filterbank import HOP, RATE_HZ
 from pcgviewer.model.segmentation import Cycle, Segmentation, State
 from pcgviewer.model.types import Floats, Ints
+from pcgviewer.model.verdict import ExtraSound, SignalWarning
 from pcgviewer.synth.murmur import MurmurSound
-from pcgviewer.synth.noise import log_uniform
-from pcgviewer.synth.sounds import ExtraSound
 from tools.neural.corpus import Source
 
 CLIP_FRAMES = 640
@@ -29,6 +29,8 @@ _SURELY_HEARD = {"holo": (0.05, 0.85), "early": (0.0, 0.5), "mid": (0.25, 0.75),
 class Clip:
     """``states`` are ``State`` numbers, where 0 gives no target. ``murmur`` is 1, 0 or ``UNKNOWN``.
 
+    ``extra`` is 0, ``UNKNOWN``, or one more than an index of ``EXTRA_SOUNDS``. ``poor`` and ``processing`` are of the
+    whole clip, and hold 1, 0 or ``UNKNOWN``. ``altered`` says that the sound is no longer as it was labelled.
     ``exact`` says that the boundaries follow CirCor's convention, and that unlabelled time was passed over as unclear.
     ``murmur_phase`` is the state that holds a murmur, where that is known and the segments are not.
     """
@@ -36,13 +38,22 @@ class Clip:
     samples: Floats
     states: Ints
     murmur: Ints
+    extra: Ints
     exact: bool = False
     added_murmurs: tuple[MurmurSound, ...] = ()
     added_sounds: tuple[ExtraSound, ...] = ()
     murmur_phase: State = State.UNLABELLED
+    poor: int = UNKNOWN
+    processing: Mapping[SignalWarning, int] = field(default_factory=dict)
+    altered: bool = False
+
+    @classmethod
+    def without_findings(cls, samples: Floats, states: Ints) -> "Clip":
+        return cls(samples, states, np.zeros(len(samples), np.int8), np.zeros(len(samples), np.int8))
 
     def at(self, indices: Ints) -> "Clip":
-        return Clip(self.samples[indices], self.states[indices], self.murmur[indices], self.exact)
+        states, murmur, extra = (targets[indices] for targets in (self.states, self.murmur, self.extra))
+        return replace(self, samples=self.samples[indices], states=states, murmur=murmur, extra=extra)
 
     def segmentation(self) -> Segmentation:
         starts = np.flatnonzero(np.diff(self.states, prepend=-1))
@@ -63,9 +74,9 @@ def states_at(segmentation: Segmentation, times_s: Floats) -> Ints:
     return np.asarray(segmentation.states[indices.clip(0, len(segmentation) - 1)])
 
 
-def cut(random: Generator, source: Source, speed: float, anywhere: bool = False) -> Clip:
+def cut(random: Generator, source: Source, speed: float, anywhere: bool = False, count: int = CLIP_SAMPLES) -> Clip:
     """A clip played ``speed`` times as fast, from labelled time unless ``anywhere``. A short source gives less."""
-    samples, needed = source.recording.samples, round(CLIP_SAMPLES * speed) + 2
+    samples, needed = source.recording.samples, round(count * speed) + 2
     reference = source.reference or Segmentation.blank(source.recording.duration_s)
     first, last = 0, len(samples) - needed
     if source.reference and not anywhere:
@@ -75,10 +86,15 @@ def cut(random: Generator, source: Source, speed: float, anywhere: bool = False)
         earliest, latest = sorted((from_start - RATE_HZ / 2, to_end + RATE_HZ / 2 - needed))
         first = last = min(last, int(np.clip(centre - needed * random.random(), earliest, latest)))
     start = int(random.integers(max(0, first), max(0, last) + 1))
-    piece = resample(samples[start : start + needed], RATE_HZ * speed, RATE_HZ)[:CLIP_SAMPLES]
+    piece = resample(samples[start : start + needed], RATE_HZ * speed, RATE_HZ)[:count]
     states = states_at(reference, (start + np.arange(len(piece)) * speed) / RATE_HZ)
-    clip = Clip(piece - piece.mean(), states, np.full(len(piece), UNKNOWN, np.int8), source.set_name == "circor")
+    murmur, extra = np.full((2, len(piece)), UNKNOWN, np.int8)
+    clip = Clip(piece - piece.mean(), states, murmur, extra, source.set_name == "circor")
     _mark_murmur(clip, source)
+    if source.has_no_extra_sound:
+        clip.extra[clip.states != State.UNLABELLED] = 0
+    if not source.has_no_heart:
+        clip.poor = int(source.is_poor)
     return clip
 
 
@@ -91,49 +107,17 @@ def _mark_murmur(clip: Clip, source: Source) -> None:
     elif source.labels["murmur"] == "present":
         for cycle in clip.cycles():
             systolic = _SURELY_HEARD[source.labels["timing"]] if phase != "diastolic" else (0, 1)
-            clip.murmur[_part(cycle, State.SYSTOLE, *systolic)] = phase != "diastolic"
+            clip.murmur[part(cycle, State.SYSTOLE, *systolic)] = phase != "diastolic"
             diastolic = (0.15, 1) if phase == "systolic" else (0, 0.4)
-            clip.murmur[_part(cycle, State.DIASTOLE, *diastolic)] = phase != "systolic"
+            clip.murmur[part(cycle, State.DIASTOLE, *diastolic)] = phase != "systolic"
     if source.reference is None and source.labels["quality"] == "good":
         clip.states[:] = SOME_STATE
         clip.murmur_phase = {"systolic": State.SYSTOLE, "diastolic": State.DIASTOLE}.get(phase, State.UNLABELLED)
 
 
-def _part(cycle: Cycle, state: State, from_share: float, to_share: float) -> slice:
+def part(cycle: Cycle, state: State, from_share: float, to_share: float) -> slice:
     start_s, end_s = cycle.span_s(state)
     return slice(*(round((start_s + share * (end_s - start_s)) * RATE_HZ) for share in (from_share, to_share)))
-
-
-def with_new_rhythm(random: Generator, clip: Clip) -> Clip:
-    """Lengthen and shorten the diastoles, as a slow heart, fibrillation, early beats and pauses do.
-
-    Time is added by playing the middle of a diastole backwards and forwards, which leaves no step in the wave.
-    """
-    usual, spread, odd_share = log_uniform(random, 0.8, 3.5), random.choice([0.05, 0.45]), random.choice([0, 0.25])
-    pieces, fades, reached = [], [], 0
-    for cycle in clip.cycles():
-        middle = _part(cycle, State.DIASTOLE, 0.3, 0.8)
-        width = middle.stop - middle.start
-        if width < 2 * HOP:
-            continue
-        scale = usual * random.lognormal(0, spread) * (random.choice([0.4, 3]) if random.random() < odd_share else 1)
-        change = int(min((scale - 1) * 2 * width, 1.6 * RATE_HZ))
-        if change < 0:
-            pieces.append(np.arange(reached, middle.start))
-            reached = middle.start + min(width, -change)
-            fades.append(sum(map(len, pieces)))
-            continue
-        pieces.append(np.arange(reached, middle.stop))
-        turns = -(-change // (2 * width))
-        for _ in range(turns):
-            back = np.arange(middle.stop - change // (2 * turns), middle.stop)
-            pieces += [back[::-1], back]
-        reached = middle.stop
-    retimed = clip.at(np.concatenate([*pieces, np.arange(reached, len(clip.samples))]))
-    for at in fades:  # spread the step that a cut leaves over the next 30 ms
-        after = retimed.samples[at : at + 3 * HOP]
-        after -= (after[0] - retimed.samples[at - 1]) * np.linspace(1, 0, len(after))
-    return retimed.at(np.arange(min(CLIP_SAMPLES, len(retimed.samples))))
 
 
 def murmur_pieces(clip: Clip) -> list[Floats]:

@@ -1,14 +1,15 @@
 """Measure the neural engine, after a fit: ``python -m tools.neural.figures DATA --work DIR [PART...]``.
 
-Each fold of a fitted set is analysed with the model that never met it, and the other sets with the shipped model.
-The results go to ``DIR/results/SET``, and are scored by ``score.py`` in the ``tools`` folder beside ``DATA``.
+A fold of a fitted set is analysed with the model that never met it, and the other sets with the shipped model. What was
+measured is copied to ``DIR/sets/PART`` and its results go to ``DIR/results/PART``, where ``pcgviewer evaluate`` scores
+them. ``--conditions`` is a folder of labelled sets, each made from fold 0 of a fitted set by some processing.
 """
 
+import csv
 import json
-import runpy
-from collections import defaultdict
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import shutil
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,145 +18,130 @@ from threadpoolctl import threadpool_limits
 
 from pcgviewer.export.batch import Batch, Result, write_tables
 from pcgviewer.io.model_file import read_model
-from tools.neural import outcome_checks, reviewing
-from tools.neural.corpus import FITTED_SETS, FOLDS
-from tools.neural.fit import fit_of, fitted_folds, fold_model_path, parser
+from pcgviewer.methods.registry import EngineChoice
+from pcgviewer.training.evaluation import Figures, evaluate
+from pcgviewer.training.labelled_set import read_labelled_set
+from pcgviewer.training.results import Case, paired
+from tools.neural import reviewing
+from tools.neural.corpus import FOLDS, HELD_OUT, notes_on_murmurs
+from tools.neural.fit import fold_model_path, parser
 
-SETS = (*FITTED_SETS, "bmdhs", "yaseen", "michigan")
-PARTS = (*SETS, "reviewing", "microphones")
-RESAMPLINGS = 300
-CALIBRATION_EDGES = (0.0, 0.05, 0.25, 0.5, 0.75, 0.95, 1.0)
-
-Row = dict[str, str]
-
-
-@dataclass(frozen=True)
-class Scored:
-    """A set, its results, and the scorer's own functions."""
-
-    folder: Path
-    out: Path
-    scorer: dict[str, Any]
-
-    def table(self, path: Path, key: str) -> dict[str, Row]:
-        return {row[key]: row for row in self.scorer["table"](path)}
+# The networks are taught nothing from ``rhythm``, and no extra sound from ``hls``, so all their folds are measured.
+MEASURED_FOLDS = {"circor": HELD_OUT, "cinc2016": HELD_OUT, "not_heart": HELD_OUT, "hls": FOLDS, "rhythm": FOLDS}
+OTHER_SETS = ("pascal", "yaseen", "michigan", "teaching", "bmdhs")
+PARTS = (*MEASURED_FOLDS, *OTHER_SETS, "screening-cinc2016", "screening-pascal", "reviewing")
+CALIBRATION_EDGES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
-def analyse(scored: Scored, work: Path, jobs: int) -> None:
-    labels = scored.table(scored.folder / "labels.csv", "record").values()
-    results: list[Result] = []
-    for fold in FOLDS if scored.folder.name in FITTED_SETS else (None,):
-        paths = [scored.folder / f"{row['record']}.flac" for row in labels if fold in (None, int(row["fold"]))]
-        models = [] if fold is None else [read_model(fold_model_path(work, fold))]
-        with Batch(paths, scored.out, "neural", "neural", models) as batch:
+def copy_folds(folder: Path, folds: Sequence[int], to: Path) -> Path:
+    to.mkdir(parents=True, exist_ok=True)
+    with (folder / "labels.csv").open(newline="", encoding="utf-8-sig") as file:
+        rows = [row for row in csv.DictReader(file) if int(row["fold"]) in folds]
+    records = {row["record"] for row in rows}
+    for path in folder.iterdir():
+        if path.stem in records or path.suffix == ".csv":
+            shutil.copyfile(path, to / path.name)
+    with (to / "labels.csv").open("w", newline="", encoding="utf-8") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+    return to
+
+
+def measure(
+    folder: Path, out: Path, work: Path | None, jobs: int, classifier: str = "neural"
+) -> tuple[Figures, list[Case]]:
+    """With the models of the folds in ``work``, or else with the shipped ones."""
+    examples, results = read_labelled_set(folder), list[Result]()
+    for fold in sorted({one.fold or 0 for one in examples}) if work else [None]:
+        paths = [one.path for one in examples if fold in (None, one.fold)]
+        models = (
+            [read_model(fold_model_path(work, fold or 0, method)) for method in {"neural", classifier}] if work else []
+        )
+        with Batch(paths, out, EngineChoice("neural", classifier, tuple(models))) as batch:
             results += batch.run(jobs)
-    write_tables(scored.out, results)
+    write_tables(out, results)
+    return evaluate(folder, out), paired(examples, out, print)
 
 
-def intervals(scored: Scored) -> dict[str, list[float]]:
-    """95% intervals, from resampling the groups of recordings that may share a person."""
-    scorer, rows = scored.scorer, list(scored.table(scored.folder / "labels.csv", "record").values())
-    said = scored.table(scored.out / "summary.csv", "record")
-    figures: dict[str, list[float]] = {}
-
-    def add(name: str, items: Sequence[tuple[Row, Any]], statistic: Callable[[list[Any]], float | None]) -> None:
-        if items and statistic([item for _, item in items]) is not None:
-            figures[name] = _interval(items, statistic)
-
-    compared = [
-        (row, scorer["compare"](reference, scorer["intervals"](scored.out / f"{row['record']}.tsv")))
-        for row in rows
-        if row["quality"] != "poor" and (reference := scorer["intervals"](scored.folder / f"{row['record']}.tsv"))
-    ]
-    counts = [(row, (found, missed + false, sum(errors))) for row, (found, missed, false, errors, _, _) in compared]
-    add("f1", counts, lambda c: 1 / (1 + sum(x[1] for x in c) / 2 / sum(x[0] for x in c)))
-    add("clean", counts, lambda c: sum(x[1] == 0 for x in c) / len(c))
-    add("boundary_ms", counts, lambda c: 500 * sum(x[2] for x in c) / sum(x[0] for x in c))
-    add("murmur_auroc", _murmur_chances(rows, said, scorer), scorer["auroc"])
-    phases = [(row, (row["phase"], said[row["record"]]["phase"])) for row in rows if row["phase"]]
-    add("phase_mean_recall", phases, lambda pairs: scorer["recalls"](pairs)["mean_recall"])
-    outcomes = [(row, (row["outcome"], _outcome(row, said[row["record"]]))) for row in rows if row["outcome"]]
-    add("outcome_mean_recall", outcomes, lambda pairs: scorer["recalls"](pairs)["mean_recall"])
-
-    first_row, abnormal = {row["patient"]: row for row in rows}, defaultdict(list)
-    for row, _ in outcomes:
-        chance = scorer["number"](said[row["record"]], "abnormal_probability")
-        abnormal[row["patient"]].append(float(row["outcome"] == "normal") if chance is None else chance)
-    by_patient = [(first_row[p], (first_row[p]["outcome"] == "abnormal", np.mean(c))) for p, c in abnormal.items()]
-    add("patient_auroc", by_patient, scorer["auroc"])
-    answers, weight = scored.table(scored.out / "patients.csv", "patient"), scorer["WEIGHT"]
-    published = scored.table(scored.folder / "training_data.csv", "Patient ID")
-    patients = [(first_row[p], (row["Murmur"].lower(), answers[p]["murmur"])) for p, row in published.items()]
-    add("weighted_accuracy", patients, lambda c: sum(weight[t] for t, s in c if t == s) / sum(weight[t] for t, _ in c))
-    return figures
-
-
-def calibration(scored: Scored) -> dict[str, list[str]]:
+def calibration(cases: Sequence[Case]) -> list[str]:
     """In each range of the murmur's probability: how many there are, their mean, and the share that have a murmur."""
-    rows = list(scored.table(scored.folder / "labels.csv", "record").values())
-    by_recording = _murmur_chances(rows, scored.table(scored.out / "summary.csv", "record"), scored.scorer)
-    answers = scored.table(scored.out / "patients.csv", "patient")
-    by_patient = [
-        (row["Murmur"] == "Present", scored.scorer["number"](answers[patient], "murmur_probability"))
-        for patient, row in scored.table(scored.folder / "training_data.csv", "Patient ID").items()
-        if row["Murmur"] != "Unknown"
+    pairs = [
+        (c.truth("murmur") == "present", c.number("murmur_probability"))
+        for c in cases
+        if c.truth("murmur") != "unknown"
     ]
-    return {"recordings": _bins([pair for _, pair in by_recording]), "patients": _bins(by_patient)}
-
-
-def _bins(pairs: Sequence[tuple[bool, float | None]]) -> list[str]:
     truth, chance = np.array([pair for pair in pairs if pair[1] is not None], float).T
-    which = np.digitize(chance, CALIBRATION_EDGES[1:-1])
+    which = np.digitize(chance, CALIBRATION_EDGES)
     return [
-        f"from {CALIBRATION_EDGES[i]}: n {np.sum(which == i)}, said {chance[which == i].mean():.2f}, "
+        f"from {(0, *CALIBRATION_EDGES)[i]}: n {np.sum(which == i)}, said {chance[which == i].mean():.2f}, "
         f"true {truth[which == i].mean():.2f}"
         for i in np.unique(which)
     ]
 
 
-def _murmur_chances(rows: Sequence[Row], said: dict[str, Row], scorer: dict[str, Any]) -> list[tuple[Row, Any]]:
-    return [
-        (row, (row["murmur"] == "present", scorer["number"](said[row["record"]], "murmur_probability")))
-        for row in rows
-        if row["murmur"] in ("present", "absent")
-    ]
+def adult_murmurs(cases: Sequence[Case], folder: Path) -> dict[str, Counter[str]]:
+    """What was said of CinC's database b, by the publisher's note on each recording's murmur."""
+    notes, said = notes_on_murmurs(folder), defaultdict[str, Counter[str]](Counter)
+    for case in cases:
+        if case.example.record.startswith("b"):
+            note = notes.get(case.example.record)
+            said[f"{note['strength']} {note['phase']}" if note else "none"][case.said("murmur")] += 1
+    return said
 
 
-def _outcome(row: Row, said: Row) -> str:
-    return row["outcome"] if (said["outcome"], row["quality"]) == ("unsure", "poor") else said["outcome"]
+def by_lesion(cases: Sequence[Case]) -> dict[str, dict[str, int]]:
+    """How many patients have a murmur, an alarm of any kind, or an all-clear at every site."""
+    patients = defaultdict(list)
+    for case in cases:
+        patients[case.truth("diagnosis"), case.example.patient].append(case)
+    counts = defaultdict[str, Counter[str]](Counter)
+    for (diagnosis, _), sites in patients.items():
+        outcomes = {site.said("outcome") for site in sites}
+        counts["mixed" if "+" in diagnosis else diagnosis].update(
+            patients=1,
+            murmur=any(site.said("murmur") == "present" for site in sites),
+            diastolic=any(site.said("phase") in ("diastolic", "both") for site in sites),
+            alarm="abnormal" in outcomes,
+            cleared=outcomes == {"normal"},
+        )
+    return {diagnosis: {name: int(count) for name, count in own.items()} for diagnosis, own in counts.items()}
 
 
-def _interval(items: Sequence[tuple[Row, Any]], statistic: Callable[[list[Any]], float | None]) -> list[float]:
-    by_group = defaultdict(list)
-    for row, item in items:
-        by_group[row["group"]].append(item)
-    groups, random = list(by_group.values()), np.random.default_rng(0)
-    draws = (
-        [item for i in random.integers(len(groups), size=len(groups)) for item in groups[i]] for _ in range(RESAMPLINGS)
-    )
-    values = [value for draw in draws if (value := statistic(draw)) is not None]
-    return [round(float(bound), 3) for bound in np.quantile(values, [0.025, 0.975])]
+def figures_of(part: str, data: Path, work: Path, jobs: int) -> Figures:
+    if part == "reviewing":
+        with threadpool_limits(1):
+            return reviewing.figures(data, work)
+    name, classifier = part.removeprefix("screening-"), "screening" if part.startswith("screening-") else "neural"
+    fitted = name in MEASURED_FOLDS
+    folder = copy_folds(data / name, MEASURED_FOLDS[name], work / "sets" / part) if fitted else data / name
+    figures, cases = measure(folder, work / "results" / part, work if fitted else None, jobs, classifier)
+    if part == "circor":
+        figures["calibration"] = calibration(cases)
+    elif part == "cinc2016":
+        figures["database_b"] = adult_murmurs(cases, folder)
+    elif part == "bmdhs":
+        figures["by_lesion"] = by_lesion(cases)
+    return figures
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _rounded(each) for key, each in value.items()}
+    return round(value, 4) if isinstance(value, float) else value
 
 
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("parts", nargs="*", metavar="PART", help=f"default: all of {', '.join(PARTS)}")
+    options.add_argument("--conditions", type=Path, metavar="DIR")
     arguments = options.parse_intermixed_args()
-    data, work = arguments.data, arguments.work
-    scorer = runpy.run_path(str(data.parent / "tools" / "score.py"))
-    for part in arguments.parts or PARTS:
-        if part == "reviewing":
-            with threadpool_limits(1):
-                figures = reviewing.figures(data, work)
-        elif part == "microphones":
-            fit = fit_of(arguments)
-            figures = outcome_checks.figures(fit, fitted_folds(fit, arguments.jobs)[0], arguments.jobs)
-        else:
-            scored = Scored(data / part, work / "results" / part, scorer)
-            analyse(scored, work, arguments.jobs)
-            figures = scorer["rounded"](scorer["score"](scored.folder, scored.out)) | {"intervals": intervals(scored)}
-            figures |= {"calibration": calibration(scored)} if part == "circor" else {}
-        print(part, json.dumps(figures), flush=True)
+    work, jobs = arguments.work, arguments.jobs
+    for part in arguments.parts or (() if arguments.conditions else PARTS):
+        print(part, json.dumps(_rounded(figures_of(part, arguments.data, work, jobs))), flush=True)
+    for folder in sorted(arguments.conditions.iterdir()) if arguments.conditions else ():
+        figures = measure(folder, work / "results" / folder.name, work, jobs)[0]
+        print(folder.name, json.dumps({name: figures[name] for name in ("healthy", "murmurs")}), flush=True)
 
 
 if __name__ == "__main__":

@@ -1,25 +1,34 @@
 """Which observations teach each head, and how the thresholds are chosen."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import product
+from operator import attrgetter
 
 import numpy as np
+from numpy.random import Generator
 
 from pcgviewer.methods.neural.head import Head
 from pcgviewer.methods.neural.head_fitting import layered_head, linear_head
-from pcgviewer.methods.neural.heads import CHARACTERS, Heads, Probabilities, Thresholds
-from pcgviewer.model.patient_verdict import patient_verdict
+from pcgviewer.methods.neural.heads import Heads, Probabilities, Thresholds
+from pcgviewer.methods.neural.rhythm import (
+    MIN_INTERVALS,
+    MIN_INTERVALS_IRREGULAR,
+    Intervals,
+    early_beats_s,
+    rhythm_features,
+)
 from pcgviewer.model.types import Floats, Ints
-from pcgviewer.model.verdict import Verdict
-from tools.neural.observations import MADE, OTHER_MICROPHONE, Observation
+from pcgviewer.synth.noise import log_uniform
+from tools.neural.observations import MADE, OTHER_MICROPHONE, PROCESSED, Observation
 
 # An observation's class and weight for one head, or nothing if it has none.
 Teaching = Callable[[Observation], tuple[str | bool, float] | None]
 
 MAX_READABLE_REFUSED = 0.05
-PATIENT_WEIGHTS = {"present": 5, "unknown": 3, "absent": 1}
+# The shares of healthy hearts that may be given each. An S3 is no alarm.
+MAX_HEALTHY_MURMUR, MAX_HEALTHY_S3, MAX_HEALTHY_EXTRA_SOUND = 0.05, 0.03, 0.005
+LOWEST_THRESHOLD = 0.25
 OUTCOME_PENALTY = 0.3
 OUTCOME_EPOCHS = 25
 DOUBT_PENALTY, DOUBT_EPOCHS = 0.3, 4
@@ -27,13 +36,19 @@ DOUBT_PENALTY, DOUBT_EPOCHS = 0.3, 4
 MOST_WRONG_CYCLES, MOST_CYCLE_ERRORS = 8, 4
 # Only CirCor's segments were all checked by people.
 OTHER_DOUBT_WEIGHT = 0.3
-NO_CYCLES = Probabilities(0, 0.0, 0.0, 1.0, 1.0, 0.5)
+RHYTHM_PENALTY, RHYTHM_EPOCHS, RHYTHM_WINDOWS = 0.05, 40, 6
+# How much each rhythm weighs in all. Most hearts are regular, and a false "irregular" is an alarm.
+RHYTHM_WEIGHTS = {"regular": 2.5, "ectopic": 1.0, "irregular": 0.6}
+BREATHING_HEARTS = 400
+NO_CYCLES = Probabilities(0, 0.0, 0.0, 1.0, 1.0)
 
 
 def fit_doubt(observations: Sequence[Observation], seed: int) -> Head:
     """A wrong cycle weighs by its errors. All the wrong ones together keep their weight, and so the calibration."""
     taught = [
-        (one.origin, one.doubt, one.errors) for one in observations if one.doubt is not None and one.errors is not None
+        (one.origin, one.doubt, one.errors)
+        for one in observations
+        if one.unseen and one.doubt is not None and one.errors is not None
     ]
     weights = np.concatenate([_error_weights(errors) for _, _, errors in taught])
     wrong = weights > 0
@@ -48,14 +63,17 @@ def _error_weights(errors: Ints) -> Floats:
 
 
 def fit_heads(observations: Sequence[Observation], seed: int) -> Heads:
+    """A head that reads the network's evidence learns only from recordings that the network never met."""
+    unseen = [one for one in observations if one.unseen]
+    judged = [one for one in unseen if one.features]
     heads = {
-        "systolic": linear_head(*_lessons(observations, "systolic", _systolic), strength=0.05),
-        "diastolic": linear_head(*_lessons(observations, "diastolic", _diastolic), strength=0.05),
-        "unclear": linear_head(*_lessons(observations, "quality", _unclear)),
-        "outcome": fit_outcome(observations, seed),
+        "systolic": linear_head(*_lessons(judged, attrgetter("features.systolic"), _systolic), strength=0.05),
+        "diastolic": linear_head(*_lessons(judged, attrgetter("features.diastolic"), _diastolic), strength=0.05),
+        "unclear": linear_head(*_lessons(judged, attrgetter("features.quality"), _unclear)),
+        "grade": fit_grade(observations),
+        "rhythm": fit_rhythm(observations, seed),
     }
-    heads |= {name: fit_character(observations, name) for name in CHARACTERS}
-    return _with_thresholds(Heads(heads), observations)
+    return _with_thresholds(Heads(heads), unseen)
 
 
 def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
@@ -67,19 +85,69 @@ def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
             return None
         return outcome == "abnormal", counts.total() / 2 / counts[outcome] if one.database else 0.35
 
-    return layered_head(*_lessons(observations, "outcome", teaching), seed, OUTCOME_PENALTY, OUTCOME_EPOCHS)
+    return layered_head(
+        *_lessons(observations, lambda one: one.outcome, teaching), seed, OUTCOME_PENALTY, OUTCOME_EPOCHS
+    )
 
 
-def fit_character(observations: Sequence[Observation], name: str) -> Head:
-    def teaching(one: Observation) -> tuple[str, float] | None:
-        label = character_label(one, name)
-        return (label, 0.25 if one.origin == MADE else 1.0) if label else None
+def fit_grade(observations: Sequence[Observation]) -> Head:
+    """CirCor grades a patient's systolic murmur where it is loudest. Soft and loud weigh the same."""
+    grades = {"i/vi": False, "ii/vi": False, "iii/vi": True}
+    graded = [one for one in observations if one.grade is not None and one.labels["grading"] in grades]
+    counts = Counter(grades[one.labels["grading"]] for one in graded)
 
-    return linear_head(*_lessons(observations, "character", teaching), strength=0.1)
+    def teaching(one: Observation) -> tuple[bool, float]:
+        loud = grades[one.labels["grading"]]
+        return loud, counts.total() / 2 / counts[loud]
+
+    return linear_head(*_lessons(graded, lambda one: one.grade, teaching), strength=0.2)
 
 
-def character_label(one: Observation, name: str) -> str:
-    return one.labels.get(name, "") if one.labels.get("phase") in ("systolic", "both") else ""
+def fit_rhythm(observations: Sequence[Observation], seed: int) -> Head:
+    """On whole recordings and on short runs of their beats, since a clip may hold only a few."""
+    random, rows, labels, weights = np.random.default_rng(seed), [], [], []
+    real = [
+        (_rhythm_of(one), one.intervals and one.intervals.trusted(), bool(one.labels.get("rhythm")))
+        for one in observations
+    ]
+    for rhythm, whole, labelled in real + [("regular", _breathing(random), False) for _ in range(BREATHING_HEARTS)]:
+        if not rhythm or not whole:
+            continue
+        count, windows = len(whole.starts_s), RHYTHM_WINDOWS if labelled else 1
+        lengths = random.integers(MIN_INTERVALS, count + 1, windows)
+        runs = [whole.chosen(slice(first := random.integers(count - length + 1), first + length)) for length in lengths]
+        for run in (whole, *runs):
+            shows_it = {
+                "regular": True,
+                "ectopic": run is whole or len(early_beats_s(run)) > 0,
+                "irregular": len(run.starts_s) >= MIN_INTERVALS_IRREGULAR - 2,
+            }
+            if shows_it[rhythm] and (row := rhythm_features(run)) is not None:
+                rows.append(row)
+                labels.append(rhythm)
+                weights.append(1.0 if run is whole else 0.5)
+    totals = {
+        name: sum(w for w, label in zip(weights, labels, strict=True) if label == name) for name in RHYTHM_WEIGHTS
+    }
+    balanced = np.array([w * RHYTHM_WEIGHTS[label] / totals[label] for w, label in zip(weights, labels, strict=True)])
+    return layered_head(np.array(rows), labels, balanced, seed, RHYTHM_PENALTY, RHYTHM_EPOCHS)
+
+
+def _breathing(random: Generator) -> Intervals:
+    """A young heart that slows deeply with each breath out, as few of CirCor's uneasy children do."""
+    usual_s, depth, breath_s = log_uniform(random, 0.55, 1.1), random.uniform(0.05, 0.22), random.uniform(2.6, 6)
+    times_s, phase, sharpness = [0.0], random.random(), random.uniform(0, 0.4)
+    for _ in range(random.integers(8, 30)):
+        angle = 2 * np.pi * phase
+        change = depth * random.lognormal(0, 0.25) * (np.sin(angle) + sharpness * np.sin(2 * angle))
+        times_s.append(times_s[-1] + usual_s * np.exp(change + random.normal(0, 0.025)))
+        phase += (times_s[-1] - times_s[-2]) / breath_s * random.lognormal(0, 0.15)
+    return Intervals.of_ecg(np.column_stack([times_s[:-1], times_s[1:]]))
+
+
+def _rhythm_of(one: Observation) -> str:
+    """CirCor has no labels for rhythm, and its children are taken to be regular. That teaches breathing variation."""
+    return one.labels.get("rhythm") or ("regular" if one.origin in ("circor", PROCESSED) else "")
 
 
 def probabilities(heads: Heads, one: Observation) -> Probabilities:
@@ -88,7 +156,13 @@ def probabilities(heads: Heads, one: Observation) -> Probabilities:
 
 def _systolic(one: Observation) -> tuple[bool, float] | None:
     phase = one.labels.get("phase")
-    return (phase in ("systolic", "both"), 0.1 if one.origin == MADE else 1.0) if phase else None
+    if (
+        not phase
+        or one.origin in (OTHER_MICROPHONE, "rhythm")
+        or ("gated" in one.labels.get("processing", "") and phase != "none")
+    ):
+        return None  # a gate may have removed the murmur
+    return phase in ("systolic", "both"), 0.1 if one.origin == MADE else 1.0
 
 
 def _diastolic(one: Observation) -> tuple[bool, float] | None:
@@ -100,43 +174,42 @@ def _diastolic(one: Observation) -> tuple[bool, float] | None:
 
 
 def _is_readable(one: Observation) -> bool:
-    return one.labels.get("murmur") in ("present", "absent") or one.labels.get("quality") == "good"
+    quality = one.labels.get("quality")
+    return quality == "good" or (quality != "poor" and one.labels.get("murmur") in ("present", "absent"))
 
 
 def _unclear(one: Observation) -> tuple[bool, float] | None:
-    if one.origin == OTHER_MICROPHONE or not one.labels:
+    if one.origin in (OTHER_MICROPHONE, "rhythm") or not {"murmur", "quality"} & one.labels.keys():
         return None
-    return not _is_readable(one), 5.0 if one.origin == "hls" else 1.0
+    return not _is_readable(one), 5.0 if one.origin == "hls" or one.labels.get("quality") == "no heart sound" else 1.0
 
 
-def _lessons(observations: Sequence[Observation], group: str, teaching: Teaching) -> tuple[Floats, list[str], Floats]:
-    taught = [
-        (getattr(one.features, group), *lesson) for one in observations if one.features and (lesson := teaching(one))
-    ]
+def _lessons(
+    observations: Sequence[Observation], row_of: Callable[[Observation], Floats | None], teaching: Teaching
+) -> tuple[Floats, list[str], Floats]:
+    taught = [(row, *lesson) for one in observations if (row := row_of(one)) is not None and (lesson := teaching(one))]
     labels = [label if isinstance(label, str) else "yes" if label else "no" for _, label, _ in taught]
     return np.array([row for row, _, _ in taught]), labels, np.array([weight for _, _, weight in taught])
 
 
 def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads:
-    """The best weighted accuracy by patient that refuses few readable recordings, of children or of adults."""
-    real = [(one, probabilities(heads, one)) for one in observations if one.origin in ("circor", "cinc2016")]
-    patients = defaultdict(list)
-    for one, chances in real:
-        if one.labels["patient_murmur"]:
-            patients[one.labels["patient"], one.labels["patient_murmur"]].append(chances)
+    """Each is as low, and so as safe, as it can be while few healthy hearts get an alarm and few are refused."""
+    real = [one for one in observations if one.origin in ("circor", "cinc2016", PROCESSED)]
+    healthy = [one for one in real if one.labels["heard_outcome"] == "normal" and one.extra_sounds is not None]
+    extra = np.array([one.extra_sounds for one in healthy])
+    unclear = [
+        np.array([probabilities(heads, one).unclear for one in real if one.origin == origin and _is_readable(one)])
+        for origin in {one.origin for one in real}
+    ]
+    thresholds = Thresholds(
+        murmur=_lowest(np.array([probabilities(heads, one).murmur for one in healthy]), MAX_HEALTHY_MURMUR),
+        unclear=max(_lowest(chances, MAX_READABLE_REFUSED, 0.8) for chances in unclear),
+        s3=_lowest(extra[:, 0], MAX_HEALTHY_S3),
+        extra_sound=_lowest(extra[:, 1:].max(axis=1), MAX_HEALTHY_EXTRA_SOUND),
+    )
+    return replace(heads, thresholds=thresholds)
 
-    def merit(thresholds: Thresholds) -> tuple[float, float]:
-        refused = defaultdict(list)
-        for one, chances in real:
-            if _is_readable(one):
-                refused[one.origin].append(chances.murmur_answer(thresholds) == "unknown")
-        excess = max(0.0, max(float(np.mean(answers)) for answers in refused.values()) - MAX_READABLE_REFUSED)
-        score = sum(
-            PATIENT_WEIGHTS[truth]
-            for (_, truth), sites in patients.items()
-            if patient_verdict(Verdict(murmur=site.murmur_answer(thresholds)) for site in sites).murmur == truth
-        )
-        return -excess, score
 
-    grid = product((0.5, 0.45, 0.4, 0.35, 0.3, 0.25), (0.8, 0.7, 0.6, 0.5, 0.45, 0.4, 0.35, 0.3, 0.25))
-    return replace(heads, thresholds=max((Thresholds(murmur=m, unclear=u) for m, u in grid), key=merit))
+def _lowest(chances: Floats, most_over: float, highest: float = 0.5) -> float:
+    candidates = np.arange(LOWEST_THRESHOLD, highest, 0.05).round(2).tolist()
+    return next((float(each) for each in candidates if np.mean(chances >= each) <= most_over), highest)

@@ -8,14 +8,15 @@ import torch
 from numpy.typing import NDArray
 from torch.nn import functional
 
+from pcgviewer.methods.neural import main_network as main
 from pcgviewer.methods.neural.layers import FRAME_MULTIPLE
 from pcgviewer.methods.neural.main_network import LEGIBLE_OUTPUT, MAIN_NETWORK, MURMUR_OUTPUT, STATE_OUTPUTS
-from pcgviewer.methods.neural.screening_network import ABNORMAL_OUTPUT, POOR_OUTPUT, SCREENING
+from pcgviewer.methods.neural.screening_network import ABNORMAL_OUTPUT, SCREENING
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.types import Floats, Ints
 from tools.neural import optimiser
 from tools.neural.clip import CLIP_FRAMES, UNKNOWN
-from tools.neural.pool import STEPS_PER_BEL
+from tools.neural.pool import FRAME_TARGETS, STEPS_PER_BEL
 from tools.neural.torch_network import TorchNetwork
 
 BATCH_FRAMES = 16 * CLIP_FRAMES
@@ -23,6 +24,11 @@ SHORT_BATCH_SHARE = 0.2
 MURMUR_WEIGHT = 1.2
 MURMUR_POSITIVE_WEIGHT = 2.5
 LEGIBLE_WEIGHT = 0.1
+EXTRA_SOUND_WEIGHT = 3.0
+EXTRA_SOUND_POSITIVE_WEIGHT = 4.0
+WHOLE_OUTPUTS = slice(main.POOR_OUTPUT, main.PROCESSING_OUTPUTS.stop)
+WHOLE_WEIGHTS, WHOLE_POSITIVE_WEIGHT = (0.05, 0.15, 0.06, 0.1), 2.0
+BASELINE_JITTER_DB = 1.5
 # Where only a murmur's phase is known: how much of it the murmur must fill, and the least that each state must last.
 MURMUR_FILL = 0.65
 LEAST_STATE_SHARE = 0.1
@@ -33,16 +39,24 @@ LABEL_DOUBT = 0.02
 
 
 def fit_segmenting(
-    pool: NDArray[np.void], allowed: Ints, steps: int, seed: int, checkpoint: Path, report: optimiser.Report
+    pool: NDArray[np.void],
+    allowed: Ints,
+    steps: int,
+    seed: int,
+    checkpoint: Path,
+    report: optimiser.Report,
+    start_from: Path | None = None,
 ) -> dict[str, Floats]:
-    """Fit on the clips ``allowed`` of the pool."""
+    """Fit on the clips ``allowed`` of the pool. ``start_from`` is the checkpoint of an earlier fit."""
     optimiser.start(seed)
     network = TorchNetwork(MAIN_NETWORK)
+    if start_from:
+        optimiser.load_weights(network.modules, start_from)
 
     def loss_at(step: int) -> Any:
         batch = _batch(pool, allowed, np.random.default_rng([seed, step]))
-        logits = network(batch["levels"])
-        return _frame_loss(logits, batch) + _phase_loss(logits, batch["murmur_phase"])
+        logits = network(batch["inputs"])
+        return _frame_loss(logits, batch) + _clip_loss(logits, batch) + _phase_loss(logits, batch["murmur_phase"])
 
     optimiser.train_loop(network.modules, loss_at, steps, checkpoint, report)
     return network.arrays()
@@ -59,9 +73,9 @@ def fit_screening(
         clips, frames = pool[random.choice(allowed, SCREENING_CLIPS)], random.choice(SCREENING_FRAMES)
         start = random.integers(CLIP_FRAMES - frames + 1)
         logits = network(torch.from_numpy(varied(random, clips["levels"][:, start : start + frames]))).mean(dim=1)
-        targets = torch.from_numpy(np.column_stack([clips["abnormal"], clips["poor"]]))
+        targets = torch.from_numpy(clips["abnormal"].copy())
         softened = torch.where(targets == 1, 1 - LABEL_DOUBT, LABEL_DOUBT)
-        outputs = logits[:, [ABNORMAL_OUTPUT, POOR_OUTPUT]]
+        outputs = logits[:, ABNORMAL_OUTPUT]
         return functional.binary_cross_entropy_with_logits(outputs, softened, (targets != UNKNOWN).float())
 
     optimiser.train_loop(network.modules, loss_at, steps, checkpoint, report)
@@ -80,14 +94,15 @@ def _batch(pool: NDArray[np.void], allowed: Ints, random: np.random.Generator) -
     frames = CLIP_FRAMES if random.random() > SHORT_BATCH_SHARE else int(random.choice([25, 40])) * FRAME_MULTIPLE
     start = random.integers(CLIP_FRAMES - frames + 1)
     clips = pool[random.choice(allowed, BATCH_FRAMES // frames)]
-    batch = {name: clips[name][:, start : start + frames] for name in ("levels", "state", "murmur", "legible")}
-    batch["murmur_phase"] = clips["murmur_phase"]
-    batch["levels"] = varied(random, batch["levels"])
+    batch = {name: clips[name][:, start : start + frames] for name in FRAME_TARGETS}
+    batch |= {name: clips[name] for name in ("murmur_phase", "whole")}
+    baseline_db = clips["baseline_db"] + random.normal(0, BASELINE_JITTER_DB, clips["baseline_db"].shape)
+    batch["inputs"] = main.network_inputs(varied(random, clips["levels"][:, start : start + frames]), baseline_db)
     return {name: torch.from_numpy(np.ascontiguousarray(values)) for name, values in batch.items()}
 
 
 def _frame_loss(logits: Any, batch: dict[str, Any]) -> Any:
-    def binary(output: int, target: Any, positive_weight: float) -> Any:
+    def binary(output: int | slice, target: Any, positive_weight: float) -> Any:
         weight = (target == 0) + positive_weight * (target == 1)
         return functional.binary_cross_entropy_with_logits(logits[..., output], (target == 1).float(), weight)
 
@@ -97,7 +112,25 @@ def _frame_loss(logits: Any, batch: dict[str, Any]) -> Any:
         torch.cat([log_states, some_state], dim=1), batch["state"].long(), ignore_index=UNKNOWN
     )
     murmur = binary(MURMUR_OUTPUT, batch["murmur"], MURMUR_POSITIVE_WEIGHT)
-    return states + MURMUR_WEIGHT * murmur + LEGIBLE_WEIGHT * binary(LEGIBLE_OUTPUT, batch["legible"], 1.0)
+    legible = binary(LEGIBLE_OUTPUT, batch["legible"], 1.0)
+    kinds = batch["extra"][..., None] == torch.arange(1, 1 + len(main.EXTRA_SOUNDS))
+    extra = binary(
+        main.EXTRA_SOUND_OUTPUTS,
+        torch.where(batch["extra"][..., None] < 0, UNKNOWN, kinds),
+        EXTRA_SOUND_POSITIVE_WEIGHT,
+    )
+    return states + MURMUR_WEIGHT * murmur + LEGIBLE_WEIGHT * legible + EXTRA_SOUND_WEIGHT * extra
+
+
+def _clip_loss(logits: Any, batch: dict[str, Any]) -> Any:
+    """For what is known only of a whole clip. The logits are averaged over the time in which a heart is heard."""
+    heard = (batch["state"] != State.UNUSABLE - 1).float()[..., None]
+    means = (logits[..., WHOLE_OUTPUTS] * heard).sum(dim=1) / heard.sum(dim=1).clamp(min=1)
+    targets = batch["whole"]
+    weights = (
+        ((targets == 0) + WHOLE_POSITIVE_WEIGHT * (targets == 1)) * heard.mean(dim=1) * torch.tensor(WHOLE_WEIGHTS)
+    )
+    return functional.binary_cross_entropy_with_logits(means, (targets == 1).float(), weights) * len(WHOLE_WEIGHTS)
 
 
 def _phase_loss(logits: Any, phases: Any) -> Any:

@@ -1,4 +1,4 @@
-"""What a network makes of recordings that it was not fitted on: the material that the heads are fitted to."""
+"""What the networks make of recordings that they were not fitted on: the material that the heads are fitted to."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -8,40 +8,52 @@ from numpy.random import Generator
 
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods.neural.beat_profile import BeatProfile
-from pcgviewer.methods.neural.classifier import unfit_cycles
 from pcgviewer.methods.neural.confidence import doubt_features
 from pcgviewer.methods.neural.ensemble import Ensemble
-from pcgviewer.methods.neural.filterbank import RATE_HZ
+from pcgviewer.methods.neural.extra_sounds import beats_of
+from pcgviewer.methods.neural.filterbank import HOP, RATE_HZ, band_levels
 from pcgviewer.methods.neural.heads import Features
+from pcgviewer.methods.neural.murmur_description import AverageBeat, grade_features
+from pcgviewer.methods.neural.rejection import unfit_cycles
+from pcgviewer.methods.neural.rhythm import Intervals
 from pcgviewer.methods.neural.segmenter import propose
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.types import Bools, Floats, Ints
 from tools.neural import augment
-from tools.neural.clip import CLIP_SAMPLES, Clip
+from tools.neural.clip import Clip, cut
 from tools.neural.corpus import Source
-from tools.neural.hearts import synthetic_clip
-from tools.neural.pool import FoldClips
+from tools.neural.draws import pick
+from tools.neural.pool import FoldClips, frame_targets
+from tools.neural.retiming import with_early_beats
 
-MADE, OTHER_MICROPHONE = "made", "other microphone"
-SYNTHETIC_CLIPS, LESION_CLIPS, NOISE_CLIPS = 240, 120, 40
+MADE, OTHER_MICROPHONE, PROCESSED = "made", "other microphone", "processed"
+MADE_CLIPS = {"synthetic": 200, "lesion": 120, "made noise": 60}
+EARLY_BEAT_CLIPS = 80
 COPY_SAMPLES = 15 * RATE_HZ
+PROCESSED_SHARE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Observation:
-    """``origin`` is a set's name, ``MADE`` or ``OTHER_MICROPHONE``. ``features`` is ``None`` if no cycle was usable.
+    """``origin`` is a set's name, or how it was made. What could not be measured is ``None``.
 
-    ``doubt`` has a row for each cycle in annotated time, and ``errors`` counts its missed and false sounds.
+    ``doubt`` has a row for each cycle in annotated time, and ``errors`` counts its missed and false sounds. ``unseen``
+    says that the networks were not fitted on its fold.
     """
 
     origin: str
     fold: int
     labels: dict[str, str]
-    features: Features | None
+    features: Features | None = None
+    outcome: Floats | None = None
+    grade: Floats | None = None
+    extra_sounds: Floats | None = None
+    intervals: Intervals | None = None
     doubt: Floats | None = None
     errors: Ints | None = None
     database: str = ""
+    unseen: bool = True
 
 
 def errors_by_cycle(reference: Segmentation, found: Segmentation) -> tuple[Ints, Bools]:
@@ -56,28 +68,40 @@ def errors_by_cycle(reference: Segmentation, found: Segmentation) -> tuple[Ints,
     return errors, np.array(annotated) | (errors > 0)
 
 
-def observe(ensemble: Ensemble, sources: Sequence[Source], fold: int, seed: int) -> list[Observation]:
-    """One fold's recordings, its adults again through other microphones, and hearts made for the purpose."""
-    random = np.random.default_rng([seed, fold, 1])
-    own = [source for source in sources if source.fold == fold]
-    observations = [observe_source(ensemble, source) for source in own]
-    for source in own:
-        if source.database:
-            copy = augment.other_microphone(random, source.recording.samples[:COPY_SAMPLES])
-            seen = _observe(ensemble, OTHER_MICROPHONE, fold, source.labels, copy)
-            observations.append(replace(seen, database=source.database))
-    for clip in _made(random, FoldClips(own)):
-        observations.append(_observe(ensemble, MADE, fold, _labels_of(clip), clip.samples, clip.segmentation()))
-    for _ in range(NOISE_CLIPS):
-        noise = augment.no_heart(random, 2 * CLIP_SAMPLES)
-        observations.append(_observe(ensemble, MADE, fold, {"quality": "no heart sound"}, noise))
+def observe_unseen(ensemble: Ensemble, sources: Sequence[Source], seed: int) -> list[Observation]:
+    """One fold's recordings, copies through other devices, and hearts made for the purpose."""
+    fold = sources[0].fold
+    random, clips = np.random.default_rng([seed, fold, 1]), FoldClips(sources)
+    observations = _observe_sources(random, ensemble, sources)
+    for source in sources:
+        if source.set_name == "circor" and random.random() < PROCESSED_SHARE:
+            samples = source.recording.samples[:COPY_SAMPLES]
+            copy = Clip.without_findings(augment.other_microphone(random, samples), np.zeros(len(samples), np.int8))
+            augment.process(random, copy, 1.0)
+            labels = source.labels | {"processing": "+".join(copy.processing)}
+            observations.append(_observe(ensemble, PROCESSED, fold, labels, copy.samples))
+    for clip, labels in _made(random, clips):
+        observations.append(_observe(ensemble, MADE, fold, labels, clip.samples, clip.segmentation()))
     return observations
 
 
-def observe_source(ensemble: Ensemble, source: Source) -> Observation:
-    reference = source.reference if source.labels["quality"] != "poor" else None
-    seen = _observe(ensemble, source.set_name, source.fold, source.labels, source.recording.samples, reference)
-    return replace(seen, database=source.database)
+def observe_seen(ensemble: Ensemble, sources: Sequence[Source], seed: int) -> list[Observation]:
+    """Of a fold that the networks were fitted on: the recordings with a label that they were never taught."""
+    random = np.random.default_rng([seed, sources[0].fold, 1])
+    wanted = [s for s in sources if s.database or s.set_name == "rhythm" or s.labels["loudest"]]
+    return [replace(one, unseen=False) for one in _observe_sources(random, ensemble, wanted)]
+
+
+def _observe_sources(random: Generator, ensemble: Ensemble, sources: Sequence[Source]) -> list[Observation]:
+    observations = []
+    for source in sources:
+        samples, reference = source.recording.samples, source.reference if source.labels["quality"] != "poor" else None
+        seen = [_observe(ensemble, source.set_name, source.fold, source.labels, samples, reference)]
+        if source.database:
+            copy = augment.other_microphone(random, samples[: COPY_SAMPLES * 2 // 3])
+            seen.append(_observe(ensemble, OTHER_MICROPHONE, source.fold, source.labels, copy))
+        observations += [replace(one, database=source.database) for one in seen]
+    return observations
 
 
 def _observe(
@@ -92,36 +116,43 @@ def _observe(
     outputs = ensemble.predict(recording)
     found = propose(outputs, recording.duration_s)
     if not found.cycles:
-        return Observation(origin, fold, labels, None)
-    usable = [cycle for cycle, why in zip(found.cycles, unfit_cycles(outputs, found.cycles), strict=True) if not why]
-    features = Features.of(BeatProfile.of(outputs, usable)) if usable else None
-    if reference is None:
-        return Observation(origin, fold, labels, features)
+        return Observation(origin, fold, labels)
+    seen = Observation(origin, fold, labels, intervals=Intervals.of_cycles(outputs, found.cycles))
+    if usable := [
+        cycle for cycle, why in zip(found.cycles, unfit_cycles(outputs, found.cycles), strict=True) if not why
+    ]:
+        profile = BeatProfile.of(outputs, usable)
+        seen = replace(seen, features=Features.of(profile), outcome=profile.outcome_features())
+        seen = replace(seen, extra_sounds=beats_of(outputs, usable).means())
+        if labels.get("loudest"):
+            course = profile.murmur_course(State.SYSTOLE)
+            seen = replace(seen, grade=grade_features(AverageBeat.of(outputs, usable), State.SYSTOLE, course))
+    if reference is None or not np.isin(reference.states, (State.S1, State.S2)).any():
+        return seen
     errors, annotated = errors_by_cycle(reference, found)
-    return Observation(
-        origin, fold, labels, features, doubt_features(outputs, found.cycles)[annotated], errors[annotated]
-    )
+    return replace(seen, doubt=doubt_features(outputs, found.cycles)[annotated], errors=errors[annotated])
 
 
-def _made(random: Generator, real: FoldClips) -> Iterator[Clip]:
-    for _ in range(SYNTHETIC_CLIPS):
-        clip = synthetic_clip(random)
-        augment.disturb(random, clip, None, random.uniform(0, 0.5))
-        yield clip
-    for _ in range(LESION_CLIPS):
-        yield real.clip(random, "lesion")
+def _made(random: Generator, real: FoldClips) -> Iterator[tuple[Clip, dict[str, str]]]:
+    for kind, count in MADE_CLIPS.items():
+        for _ in range(count):
+            clip = real.clip(random, kind)
+            yield clip, {"quality": "no heart sound"} if kind == "made noise" else _labels_of(clip)
+    for _ in range(EARLY_BEAT_CLIPS):
+        clip = cut(random, pick(random, real.kinds["lesion"]), 1.0, count=COPY_SAMPLES)
+        early = with_early_beats(random, clip, int(random.choice([2, 3, 5, 8, 30])))
+        if not np.array_equal(early.states, clip.states):
+            yield early, {"rhythm": "ectopic"}
 
 
 def _labels_of(clip: Clip) -> dict[str, str]:
-    if clip.added_murmurs and not np.any(clip.murmur == 1):  # the noise drowned it
+    whole = clip.at(np.arange(len(clip.samples) // HOP * HOP))
+    if clip.added_murmurs and not np.any(frame_targets(whole, band_levels(whole.samples))[1] == 1):  # it is inaudible
         return {}
     phases = {murmur.phase for murmur in clip.added_murmurs}
-    systolic = [murmur for murmur in clip.added_murmurs if murmur.phase == "systolic"]
-    outcome = "abnormal" if phases or clip.added_sounds else "normal"
     return {
         "murmur": "present" if phases else "absent",
         "phase": "both" if len(phases) == 2 else next(iter(phases), "none"),
-        "outcome": outcome,
-        "heard_outcome": outcome,
+        "heard_outcome": "abnormal" if phases or clip.added_sounds else "normal",
         "quality": "good",
-    } | ({"timing": systolic[0].timing, "shape": systolic[0].shape} if systolic else {})
+    }

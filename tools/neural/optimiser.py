@@ -32,6 +32,10 @@ def start(seed: int) -> None:
     torch.set_flush_denormal(True)
 
 
+def load_weights(modules: Any, checkpoint: Path) -> None:
+    modules.load_state_dict(torch.load(checkpoint, weights_only=True)[1])
+
+
 def train_loop(modules: Any, loss_at: Callable[[int], Any], steps: int, checkpoint: Path, report: Report) -> None:
     """Lower ``loss_at(step)``, going on from ``checkpoint`` if it exists. The last layer must be named ``output``."""
     by_shape: dict[Any, list[Any]] = defaultdict(list)

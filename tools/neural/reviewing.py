@@ -10,18 +10,18 @@ from pcgviewer.io.model_file import read_model
 from pcgviewer.methods.protocols import Guidance
 from pcgviewer.methods.registry import Engine, load_engine
 from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Interval, Segmentation
-from tools.neural.corpus import FOLDS, Source, read_corpus
+from tools.neural.corpus import HELD_OUT, Source, read_corpus
 from tools.neural.fit import fold_model_path
 from tools.neural.observations import errors_by_cycle
 from tools.neural.reviewer import edits_needed
 
 
 def figures(data: Path, work: Path) -> dict[str, Any]:
-    engines = {fold: load_engine(models=[read_model(fold_model_path(work, fold))]) for fold in FOLDS}
+    engines = {fold: load_engine(models=[read_model(fold_model_path(work, fold))]) for fold in HELD_OUT}
     confidence: list[float] = []
     errors: list[int] = []
-    by_hand, following = np.zeros(len(FOLDS), int), np.zeros(len(FOLDS), int)
-    sources = read_corpus(data, ["circor"])
+    by_hand, following = np.zeros(len(HELD_OUT), int), np.zeros(len(HELD_OUT), int)
+    sources = read_corpus(data, ["circor"], HELD_OUT)
     while sources:  # each is dropped once done, with all that was derived from it
         source = sources.pop()
         if source.reference is None:

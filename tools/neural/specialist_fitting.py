@@ -1,5 +1,6 @@
 """What the specialist is taught: long stretches of real recordings, with parts of them hidden."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -29,17 +30,17 @@ LABELLED_WEIGHT = 0.2
 
 def fit_specialist(
     pools: tuple[SpecialistPool, NDArray[np.void]],
-    left_out: int,
+    held_out: Sequence[int],
     steps: int,
     seed: int,
     checkpoint: Path,
     report: optimiser.Report,
 ) -> dict[str, Floats]:
-    """Fit on its own pool and the main network's, without the fold ``left_out``."""
+    """Fit on its own pool and the main network's, without the folds ``held_out``."""
     real, general = pools
-    takes = np.flatnonzero(real.takes["fold"] != left_out)
+    takes = np.flatnonzero(~np.isin(real.takes["fold"], held_out))
     labelled = np.isin(general["state"], range(BEAT_OUTPUTS.stop)).mean(axis=1) > LEAST_LABELLED_SHARE
-    clips = np.flatnonzero((general["fold"] != left_out) & labelled)
+    clips = np.flatnonzero(~np.isin(general["fold"], held_out) & labelled)
     optimiser.start(seed)
     network = TorchNetwork(SPECIALIST)
 

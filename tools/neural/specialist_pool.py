@@ -8,7 +8,7 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from pcgviewer.dsp.resample import resample
-from pcgviewer.methods.neural.filterbank import BAND_COUNT, HOP, RATE_HZ
+from pcgviewer.methods.neural.filterbank import BAND_COUNT, HOP, RATE_HZ, band_levels
 from pcgviewer.methods.neural.specialist_network import BEAT_OUTPUTS
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Ints
@@ -94,10 +94,11 @@ def _take(
     samples = resample(source.recording.samples[start:], RATE_HZ * speed, RATE_HZ)
     samples = samples[: len(samples) // HOP * HOP]
     states = states_at(reference, (start + np.arange(len(samples)) * speed) / RATE_HZ)
-    clip = Clip(samples - samples.mean(), states, np.full(len(samples), UNKNOWN, np.int8))
+    clip = Clip.without_findings(samples - samples.mean(), states)
     augment.disturb(random, clip, None, disturbance)
+    augment.process(random, clip, disturbance)
     frames = np.zeros(len(samples) // HOP, FRAME_RECORD)
-    frames["levels"] = stored_levels(clip.samples)
+    frames["levels"] = stored_levels(band_levels(clip.samples))
     frames["state"] = states[HOP // 2 :: HOP].astype(np.int8) - 1
     frames["legible"] = frames["state"] != UNKNOWN
     return frames

@@ -1,4 +1,4 @@
-"""What the network heard, pooled over the included cycles into one typical beat."""
+"""The network's outputs, pooled over the included cycles into one typical beat."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from pcgviewer.methods.neural.ensemble import FrameOutputs, span_means
+from pcgviewer.methods.neural.ensemble import FrameOutputs
 from pcgviewer.methods.neural.filterbank import BAND_COUNT, CENTRES_HZ, FRAME_RATE_HZ
 from pcgviewer.methods.neural.head import logit, sigmoid
-from pcgviewer.methods.neural.screening_network import POOR_OUTPUT
+from pcgviewer.methods.neural.pooling import edges_of, frames_of, span_means
 from pcgviewer.model.segmentation import CYCLE_STATES, Cycle, State
 from pcgviewer.model.types import Floats
 
@@ -24,7 +24,6 @@ QUALITY_FEATURE_COUNT = 9
 NO_HEARTBEAT_FEATURE = 4
 _BAND_GROUPS = (0, 2, 5, 8, 11, 14, 17, 19)
 _GROUP_COUNT = len(_BAND_GROUPS) - 1
-CHARACTER_FEATURE_COUNT = 3 * (SLICES // 2) + _GROUP_COUNT
 _FINE, _EVERY_OTHER = slice(0, len(CENTRES_HZ)), slice(0, len(CENTRES_HZ), 2)
 _SPREAD_QUANTILES = (0.05, 0.7, 0.9, 0.99)
 _FLUTTER_FRAMES = 4
@@ -33,46 +32,40 @@ _TEXTURE_COUNT = (len(_SPREAD_QUANTILES) + 1) * len(CENTRES_HZ[_EVERY_OTHER])
 _BEAT_COUNT = 17 * _GROUP_COUNT + 4 * len(CENTRES_HZ)
 OUTCOME_FEATURE_COUNT = 2 * MURMUR_FEATURE_COUNT + _BEAT_COUNT + _TEXTURE_COUNT + 8 + QUALITY_FEATURE_COUNT
 _LEVELS, _STATES = slice(0, BAND_COUNT), slice(BAND_COUNT, BAND_COUNT + 5)
-_LEGIBLE, _MURMUR, _MURMUR_SHARE, _POWER = range(BAND_COUNT + 5, BAND_COUNT + 9)
-_SCREENED = slice(BAND_COUNT + 9, None)
+_LEGIBLE, _MURMUR, _MURMUR_SHARE, _POOR = range(BAND_COUNT + 5, BAND_COUNT + 9)
 
 
 @dataclass(frozen=True, eq=False)
 class BeatProfile:
     """``slices`` is ``(cycles, 4 parts, SLICES, columns)``, and ``weights`` is ``(cycles, 4 parts)``."""
 
+    outputs: FrameOutputs
+    edges_s: Floats
     slices: Floats
     weights: Floats
     lengths_s: Floats
     beat_intervals_s: Floats
     unusable_share: float
-    texture: Floats
 
     @classmethod
-    def of(cls, outputs: FrameOutputs, cycles: Sequence[Cycle]) -> "BeatProfile":
-        edges_s = np.array([cycle.boundaries_s for cycle in cycles])
+    def of(cls, outputs: FrameOutputs, cycles: Sequence[Cycle], around: slice = slice(None)) -> "BeatProfile":
+        """``around`` are the frames that the cycles stand for, with those that held no usable cycle."""
+        edges_s = edges_of(cycles)
         lengths_s = np.diff(edges_s)
         slice_edges_s = edges_s[:, :4, None] + lengths_s[..., None] * np.linspace(0, 1, SLICES + 1)
-        states = np.exp(outputs.log_states)
-        columns = [
-            outputs.levels,
-            states,
-            outputs.legible,
-            outputs.murmur,
-            sigmoid(outputs.murmur),
-            outputs.power,
-            outputs.screened,
-        ]
-        slices = span_means(np.column_stack(columns), slice_edges_s).astype(np.float32)
+        frames = frames_of(edges_s, len(outputs.murmur))
+        murmur = outputs.murmur[frames]
+        columns = [outputs.levels[frames], np.exp(outputs.log_states[frames]), outputs.legible[frames]]
+        columns += [murmur, sigmoid(murmur), outputs.poor[frames]]
+        slices = span_means(np.column_stack(columns), slice_edges_s, frames.start).astype(np.float32)
         # A clear cycle counts for more, and a diastole that the recording cuts short for next to nothing.
         weights = np.repeat(0.05 + slices[:, :3, :, _LEGIBLE].mean(axis=(1, 2)) ** 2, 4).reshape(-1, 4)
         complete = np.array([cycle.complete for cycle in cycles])
         weights[:, 3] *= np.where(complete, 1, np.where(lengths_s[:, 3] > 0, 0.1, 1e-6))
-        sounding = outputs.log_states[:, 4] < -1e-4  # digital silence says nothing of the rest
-        unusable_share = float(states[sounding, 4].mean()) if sounding.any() else 1.0
-        return cls(
-            slices, weights, lengths_s, lengths_s.sum(axis=1)[complete], unusable_share, _texture(outputs, edges_s)
-        )
+        unusable = outputs.log_states[around, 4]
+        sounding = unusable[unusable < -1e-4]  # digital silence says nothing of the rest
+        unusable_share = float(np.exp(sounding).mean()) if len(sounding) else 1.0
+        return cls(outputs, edges_s, slices, weights, lengths_s, lengths_s.sum(axis=1)[complete], unusable_share)
 
     def typical(self, state: State) -> Floats:
         """``(SLICES, columns)``: the weighted mean of one part over the cycles."""
@@ -110,20 +103,12 @@ class BeatProfile:
         shares += [self.cycle_unusable().mean(), self.unusable_share]
         contrast = np.maximum(*levels)
         contrasts = min(contrast[:3].mean(), 2.0), min(contrast[3:].mean(), 2.0)
-        return np.array([*logit(np.array(shares)), *contrasts, self.screened[POOR_OUTPUT]])
+        poor = np.average(self.slices[..., _POOR].mean(axis=2), weights=self.lengths_s)
+        return np.array([*logit(np.array(shares)), *contrasts, poor])
 
-    @cached_property
-    def screened(self) -> Floats:
-        """The screening network's logits, averaged over the cycles' time."""
-        return np.asarray(np.average(self.slices[..., _SCREENED].mean(axis=2), (0, 1), self.lengths_s))
-
-    def character_features(self) -> Floats:
-        """The course and the spectrum of a systolic murmur."""
-        systole = self.typical(State.SYSTOLE).reshape(SLICES // 2, 2, -1).mean(axis=1)
-        evidence, levels = systole[:, _MURMUR_SHARE], self._grouped(systole)
-        course, spectrum = levels[:, 2:6].mean(axis=1), levels[1:-1].mean(axis=0)
-        outline = (course - course.min()) / (np.ptp(course) + 0.3)
-        return np.concatenate([evidence, evidence / evidence.max(), outline, np.tanh(spectrum - spectrum[2:4].mean())])
+    def murmur_course(self, state: State) -> Floats:
+        """The evidence in each slice of the typical beat, from 0 to 1."""
+        return self.typical(state)[:, _MURMUR_SHARE]
 
     def outcome_features(self) -> Floats:
         """The typical beat, how much it varies, and the rhythm. All levels are over the recording's own baseline."""
@@ -140,18 +125,8 @@ class BeatProfile:
         murmurs = [self.murmur_features(State.SYSTOLE), self.murmur_features(State.DIASTOLE)]
         spectra = [self.typical(state)[2:-2, _FINE].mean(axis=0) for state in CYCLE_STATES]
         beat = np.vstack([*shape, variation]).ravel()
-        return np.concatenate([*murmurs, beat, *spectra, self.texture, rhythm, self.quality_features])
-
-    def loudness_db(self, state: State) -> tuple[float, float]:
-        """The murmur at its loudest, clear of the heart sounds, against S1 and against S2."""
-        decibels = np.median(10 * np.log10(np.maximum(self.slices[..., _POWER], 1e-12)), axis=0)
-        murmur_db = decibels[state - 1, 2:-2].max()
-        return float(murmur_db - decibels[0].max()), float(murmur_db - decibels[2].max())
-
-    def starts_early(self, state: State) -> bool:
-        """Whether the murmur is strongest straight after the heart sound."""
-        course = self._grouped(self.typical(state))[:, 2:6].mean(axis=1)
-        return bool(course[1:4].min() > course[4:].max())
+        texture = _texture(self.outputs, self.edges_s)
+        return np.concatenate([*murmurs, beat, *spectra, texture, rhythm, self.quality_features])
 
     def _best_stretch(self, slices: Floats, state: State) -> Floats:
         length_s = float(np.average(self.lengths_s[:, state - 1], weights=self.weights[:, state - 1]))

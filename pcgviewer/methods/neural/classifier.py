@@ -1,112 +1,87 @@
-"""The default classifier: the network's evidence, pooled over the current systoles and diastoles."""
+"""The default classifier: murmurs, extra sounds, a split S2 and the rhythm, and the outcome that follows from them."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
-
-from pcgviewer.methods.common.signal_check import ONE_USABLE_CYCLE, SHORT_RECORDING_S
-from pcgviewer.methods.neural.beat_profile import BeatProfile
-from pcgviewer.methods.neural.ensemble import Ensemble, FrameOutputs, span_means
-from pcgviewer.methods.neural.filterbank import FRAME_RATE_HZ
-from pcgviewer.methods.neural.head import sigmoid
-from pcgviewer.methods.neural.heads import CHARACTERS, MIN_CYCLES, Features, Heads, Probabilities
-from pcgviewer.methods.neural.lesions import typical_of
+from pcgviewer.methods.common.signal_check import NO_HEART
+from pcgviewer.methods.neural.ensemble import Ensemble, FrameOutputs, names_findings
+from pcgviewer.methods.neural.extra_sounds import find_extra_sounds
+from pcgviewer.methods.neural.heads import Heads, Thresholds
+from pcgviewer.methods.neural.main_network import EXTRA_SOUNDS
+from pcgviewer.methods.neural.murmurs import TOO_NOISY, murmur_verdict, without_what_processing_distorts
+from pcgviewer.methods.neural.outcome import ALARMS, with_outcome
+from pcgviewer.methods.neural.own_classes import OwnClasses
+from pcgviewer.methods.neural.rejection import unfit_cycles
+from pcgviewer.methods.neural.rhythm import FoundRhythm, Intervals, find_rhythm
+from pcgviewer.methods.neural.screening import ScreeningClassifier
+from pcgviewer.methods.neural.split import find_split
+from pcgviewer.methods.protocols import Classifier
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.model.recording import Recording, Trace
-from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Cycle, State
-from pcgviewer.model.verdict import Verdict
-
-MAX_UNUSABLE = 0.7
-MIN_SOUND_FIT = 0.2
-MIN_MEAN_CONFIDENCE = 0.4
-MURMUR_HINT = 0.1
-NOTICEABLE_CLIPPING = 0.03
+from pcgviewer.model.recording import Recording
+from pcgviewer.model.segmentation import Cycle
+from pcgviewer.model.types import Floats
+from pcgviewer.model.verdict import Finding, Verdict
 
 
-def unfit_cycles(outputs: FrameOutputs, cycles: Sequence[Cycle]) -> list[str]:
-    """Why each cycle is no evidence, or nothing. A cycle that a person set is always used."""
-    parts = span_means(np.exp(outputs.log_states), np.array([cycle.boundaries_s[:4] for cycle in cycles]))
-    unusable = parts[:, :, 4].mean(axis=1) > MAX_UNUSABLE
-    # Either sound will do: which is S1 is for the segmentation to say.
-    misplaced = parts[:, ::2, :4:2].sum(axis=2).mean(axis=1) < MIN_SOUND_FIT
-    return [
-        "" if cycle.checked else "no readable heart sound" if lost else "S1 and S2 are not clear" if off else ""
-        for cycle, lost, off in zip(cycles, unusable, misplaced, strict=True)
-    ]
+def load_classifier(model: FittedModel) -> Classifier:
+    """An older model file names no findings, and has a screening score for its outcome."""
+    return NeuralClassifier(model) if names_findings(model) else ScreeningClassifier(model)
 
 
 class NeuralClassifier:
     def __init__(self, model: FittedModel) -> None:
         self._ensemble = Ensemble(model)
         self._heads = Heads.load(model)
+        self._rhythm = self._heads.by_name["rhythm"]
+        own = self._heads.by_name.get("label")
+        self._has_own_outcome = own is not None and set(own.classes) == {"normal", "abnormal"}
 
     def rejections(self, recording: Recording, cycles: Sequence[Cycle]) -> list[str]:
         return unfit_cycles(self._ensemble.predict(recording), cycles)
 
     def classify(self, recording: Recording, cycles: Sequence[Cycle]) -> Verdict:
-        outputs, thresholds = self._ensemble.predict(recording), self._heads.thresholds
-        profile = BeatProfile.of(outputs, cycles)
-        features = Features.of(profile)
-        chances = self._heads.probabilities(features)
-        # Wrong segments smear a murmur over both phases, so a hint of one can then be neither ruled out nor placed.
-        confidence = np.mean([cycle.confidence for cycle in cycles])
-        if confidence < MIN_MEAN_CONFIDENCE and chances.murmur >= MURMUR_HINT:
-            chances = replace(chances, unclear=1.0)
-        murmur, outcome = chances.murmur_answer(thresholds), chances.outcome(thresholds)
-        verdict = Verdict(
-            murmur=murmur,
-            murmur_probability=chances.murmur,
-            outcome=outcome,
-            abnormal_probability=chances.abnormal,
-            evidence=Trace(sigmoid(outputs.murmur), FRAME_RATE_HZ, 0.5 / FRAME_RATE_HZ),
-        )
-        if murmur == "unknown":
-            return replace(verdict, label="unknown", reason=self._why_unknown(recording, chances))
-        loudest = np.maximum(profile.cycle_murmur(State.SYSTOLE), profile.cycle_murmur(State.DIASTOLE))
-        verdict = replace(verdict, cycle_votes=tuple("murmur" if share >= 0.5 else "no murmur" for share in loudest))
-        if outcome == "unsure":
-            verdict = replace(verdict, reason="a faint murmur may be present")
-        if murmur == "absent":
-            verdict = replace(verdict, phase="none", label="no murmur")
-        elif chances.unclear >= thresholds.unclear and confidence < DOUBTFUL_BELOW:
-            verdict = replace(verdict, label="murmur", reason="too noisy to tell S1 from S2, and so the murmur's phase")
-        else:
-            verdict = self._described(verdict, recording, profile, features, chances)
-        own_classes = self._heads.by_name.get("label")
-        return replace(verdict, label=own_classes.likeliest(features.outcome)) if own_classes else verdict
+        """All but the rhythm and the outcome. Noise that could hide a murmur could also pass for an extra sound."""
+        outputs = self._ensemble.predict(recording)
+        own = OwnClasses.of(self._heads, outputs, cycles)
+        verdict = murmur_verdict(recording, outputs, cycles, self._heads, own.murmur)
+        verdict = replace(verdict, abnormal_probability=verdict.murmur_probability)
+        if verdict.murmur != "unknown" and verdict.phase is not None:
+            verdict = _with_other_sounds(verdict, recording, outputs, cycles, self._heads.thresholds)
+        return own.labelled(verdict)
 
-    def _why_unknown(self, recording: Recording, chances: Probabilities) -> str:
-        if chances.cycle_count < MIN_CYCLES and recording.duration_s < SHORT_RECORDING_S:
-            return f"too short: a verdict needs {MIN_CYCLES} heartbeats or more"
-        if chances.no_heartbeat >= self._heads.thresholds.no_heartbeat:
-            return "no heartbeat: what is heard does not sound like a heart"
-        if chances.cycle_count < MIN_CYCLES:
-            return ONE_USABLE_CYCLE
-        if recording.clipped_share > NOTICEABLE_CLIPPING:
-            return "clipped: the sound is distorted; lower the gain"
-        return "too noisy: a murmur could be hidden"
-
-    def _described(
-        self, verdict: Verdict, recording: Recording, profile: BeatProfile, features: Features, chances: Probabilities
+    def conclude(
+        self, verdict: Verdict, recording: Recording, cycles: Sequence[Cycle], intervals_s: Floats | None
     ) -> Verdict:
-        """Timing, shape and pitch were learnt from systolic murmurs, so only those get them."""
-        phase = chances.phase(self._heads.thresholds)
-        if phase == "diastolic":
-            timing = shape = pitch = None
-            lesions = typical_of(phase, "early" if profile.starts_early(State.DIASTOLE) else None, None, recording.site)
+        if intervals_s is None:
+            intervals = Intervals.of_cycles(self._ensemble.predict(recording), cycles)
         else:
-            timing, shape, pitch = (self._heads.character(name, features) for name in CHARACTERS)
-            lesions = typical_of(phase, timing, shape, recording.site)
-        re_s1_db, re_s2_db = profile.loudness_db(State.DIASTOLE if phase == "diastolic" else State.SYSTOLE)
-        return replace(
-            verdict,
-            phase=phase,
-            timing=timing,
-            shape=shape,
-            pitch=pitch,
-            loudness_re_s1_db=re_s1_db,
-            loudness_re_s2_db=re_s2_db,
-            label="systolic and diastolic murmur" if phase == "both" else f"{phase} murmur",
-            typical_of=lesions,
-        )
+            intervals = Intervals.of_ecg(intervals_s)
+        # A beat that noise hides or mimics would look like an arrhythmia.
+        unreadable = intervals_s is None and verdict.reason in (NO_HEART, TOO_NOISY)
+        found = FoundRhythm("unknown") if unreadable else find_rhythm(intervals, cycles, self._rhythm)
+        chance = max(verdict.abnormal_probability or 0.0, found.irregular_probability)
+        verdict = without_what_processing_distorts(verdict)
+        named = replace(verdict, rhythm=found.rhythm, findings=verdict.findings + found.findings)
+        concluded = with_outcome(replace(named, abnormal_probability=chance), len(cycles))
+        if not self._has_own_outcome or verdict.label not in ("normal", "abnormal"):
+            return concluded
+        outcome = "abnormal" if verdict.label == "abnormal" else "unsure" if concluded.outcome == "unsure" else "normal"
+        return replace(concluded, outcome=outcome, abnormal_probability=verdict.abnormal_probability)  # type: ignore[arg-type]
+
+
+def _with_other_sounds(
+    verdict: Verdict, recording: Recording, outputs: FrameOutputs, cycles: Sequence[Cycle], thresholds: Thresholds
+) -> Verdict:
+    candidates = find_extra_sounds(recording, outputs, cycles, thresholds)
+    named = [finding for finding in candidates if finding.spans_s]
+    alarming = [finding.probability or 0.0 for finding in candidates if finding.kind in ALARMS]
+    verdict = replace(
+        verdict,
+        extra_sounds=tuple(kind for kind in EXTRA_SOUNDS if any(finding.kind == kind for finding in named)),
+        findings=(*verdict.findings, *named),
+        abnormal_probability=max(verdict.abnormal_probability or 0.0, *alarming),
+    )
+    if split := find_split(recording, cycles, [span_s for finding in named for span_s in finding.spans_s]):
+        findings = (*verdict.findings, Finding("split S2", split.spans_s))
+        return replace(verdict, s2_split_ms=split.median_ms, s2_split=split.behaviour, findings=findings)
+    return verdict

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pcgviewer.methods.neural.ensemble import FrameOutputs, span_means
+from pcgviewer.methods.neural.ensemble import FrameOutputs
 from pcgviewer.methods.neural.head import Head, logit, sigmoid
+from pcgviewer.methods.neural.pooling import edges_of, span_means
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.segmentation import Cycle, Segmentation, State
 from pcgviewer.model.types import Floats
@@ -21,7 +22,7 @@ LEAST_CONFIDENCE = 0.01
 
 def doubt_features(outputs: FrameOutputs, cycles: Sequence[Cycle]) -> Floats:
     """For each cycle: how well the network agrees with its four parts and its neighbours', and how odd it is."""
-    edges_s = np.array([cycle.boundaries_s for cycle in cycles])
+    edges_s = edges_of(cycles)
     means = span_means(np.column_stack([np.exp(outputs.log_states), outputs.legible]), edges_s)
     lengths_s = np.diff(edges_s)
     agreement = logit(np.where(lengths_s > 0, means[:, range(4), range(4)], 0.8))

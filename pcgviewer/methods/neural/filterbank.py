@@ -1,4 +1,4 @@
-"""What the network hears: band levels at 100 frames a second, with the microphone's own response taken out."""
+"""A log filterbank of 24 bands at 100 frames a second. Subtracting each band's baseline removes the microphone."""
 
 from functools import cache
 from typing import NamedTuple
@@ -20,6 +20,7 @@ LONG_CORNERS_HZ = (15, 31, 47, 62, 78, 94, 110, 128, 150, 175, 203, 235, 272, 31
 SHORT_CORNERS_HZ = (0, 42, 90, 165, 280, 460, 750)
 CENTRES_HZ = np.array(LONG_CORNERS_HZ[1:-1])
 BAND_COUNT = len(LONG_CORNERS_HZ) + len(SHORT_CORNERS_HZ) - 4
+SHORT_BANDS = slice(len(CENTRES_HZ), None)
 
 HIGH_PASS_HZ = 18.0
 LOW_PASS_HZ = 850.0
@@ -43,7 +44,7 @@ class Bands(NamedTuple):
 
 
 def band_levels(samples: Floats) -> Bands:
-    """Of up to a minute or so of samples at ``RATE_HZ``."""
+    """Return the log band energies of up to about 60 s of audio at ``RATE_HZ``."""
     count = max(1, -(-len(samples) // HOP))
     samples = np.pad(samples.astype(np.float32), (0, count * HOP - len(samples)), "edge")
     silent = _silent_frames(samples)

@@ -1,58 +1,56 @@
-"""The fitted heads and thresholds of the ``neural`` classifier, and the decisions that they make."""
+"""The fitted heads and thresholds of a neural model, and the decision on a murmur that they make."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Self
+from typing import Self
 
-from pcgviewer.methods.neural import beat_profile
+from pcgviewer.methods.neural import beat_profile, murmur_description, rhythm
 from pcgviewer.methods.neural.beat_profile import BeatProfile
-from pcgviewer.methods.neural.head import Head, logit, sigmoid
-from pcgviewer.methods.neural.screening_network import ABNORMAL_OUTPUT
+from pcgviewer.methods.neural.head import Head, sigmoid
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.types import Floats
-from pcgviewer.model.verdict import Murmur, Outcome, Phase
+from pcgviewer.model.verdict import Murmur, Phase
 
 MIN_CYCLES = 2
-CHARACTERS = ("timing", "shape", "pitch")
+# Each with its number of features.
 REQUIRED_HEADS = {
     "systolic": beat_profile.MURMUR_FEATURE_COUNT,
     "diastolic": beat_profile.MURMUR_FEATURE_COUNT,
     "unclear": beat_profile.QUALITY_FEATURE_COUNT,
-    "outcome": beat_profile.OUTCOME_FEATURE_COUNT,
 }
-# A character has a head only if it beat guessing. ``label`` is a user's own classes.
-OPTIONAL_HEADS = dict.fromkeys(CHARACTERS, beat_profile.CHARACTER_FEATURE_COUNT) | {
-    "label": beat_profile.OUTCOME_FEATURE_COUNT
+# Only a screening model has ``outcome``. ``label`` is for a user's own classes.
+OPTIONAL_HEADS = {
+    "grade": murmur_description.GRADE_FEATURE_COUNT,
+    "rhythm": rhythm.FEATURE_COUNT,
+    "outcome": beat_profile.OUTCOME_FEATURE_COUNT,
+    "label": beat_profile.OUTCOME_FEATURE_COUNT,
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Features:
-    """All that the heads see of a recording."""
+    """All that the required heads see of a stretch."""
 
     cycle_count: int
     systolic: Floats
     diastolic: Floats
     quality: Floats
-    character: Floats
-    outcome: Floats
-    screened: float
 
     @classmethod
     def of(cls, profile: BeatProfile) -> Self:
         systolic, diastolic = profile.murmur_features(State.SYSTOLE), profile.murmur_features(State.DIASTOLE)
-        quality, character = profile.quality_features, profile.character_features()
-        outcome, screened = profile.outcome_features(), float(profile.screened[ABNORMAL_OUTPUT])
-        return cls(len(profile.slices), systolic, diastolic, quality, character, outcome, screened)
+        return cls(len(profile.slices), systolic, diastolic, profile.quality_features)
 
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Probabilities."""
+    """Probabilities. The last two are for a screening model."""
 
     murmur: float = 0.5
     unclear: float = 0.5
     no_heartbeat: float = 0.2
+    s3: float = 0.5
+    extra_sound: float = 0.5
     abnormal: float = 0.5
     abnormal_through_noise: float = 0.9
 
@@ -64,44 +62,34 @@ class Probabilities:
     diastolic: float
     unclear: float
     no_heartbeat: float
-    abnormal: float
 
     @property
     def murmur(self) -> float:
         return max(self.systolic, self.diastolic)
 
+    def hears_a_heart(self, thresholds: Thresholds) -> bool:
+        return self.cycle_count >= MIN_CYCLES and self.no_heartbeat < thresholds.no_heartbeat
+
     def murmur_answer(self, thresholds: Thresholds) -> Murmur:
         """Noise can hide a murmur, so it stops "absent"; a murmur that is likelier than not is reported through it."""
-        if not self._hears_a_heart(thresholds):
+        if not self.hears_a_heart(thresholds):
             return "unknown"
         if self.unclear >= thresholds.unclear:
             return "present" if self.murmur >= max(0.5, thresholds.murmur) else "unknown"
         return "present" if self.murmur >= thresholds.murmur else "absent"
 
     def phase(self, thresholds: Thresholds) -> Phase:
+        """A second murmur is named only if it is likelier than not."""
         if self.murmur < thresholds.murmur:
             return "none"
-        if min(self.systolic, self.diastolic) >= thresholds.murmur:
+        if min(self.systolic, self.diastolic) >= max(0.5, thresholds.murmur):
             return "both"
         return "systolic" if self.systolic >= self.diastolic else "diastolic"
-
-    def outcome(self, thresholds: Thresholds) -> Outcome:
-        """Noise stops "normal" as it stops "absent", and only a very likely "abnormal" is reported through it."""
-        murmur = self.murmur_answer(thresholds)
-        if murmur == "unknown":
-            through = self._hears_a_heart(thresholds) and self.abnormal >= thresholds.abnormal_through_noise
-            return "abnormal" if through else "unsure"
-        if self.abnormal >= thresholds.abnormal:
-            return "abnormal"
-        return "normal" if murmur == "absent" else "unsure"
-
-    def _hears_a_heart(self, thresholds: Thresholds) -> bool:
-        return self.cycle_count >= MIN_CYCLES and self.no_heartbeat < thresholds.no_heartbeat
 
 
 @dataclass(frozen=True)
 class Heads:
-    """``screening_share`` is how much of the outcome's logit is the screening network's, and not the head's."""
+    """``screening_share`` is how much of a screening score's logit is the screening network's, and not the head's."""
 
     by_name: dict[str, Head]
     thresholds: Thresholds = Thresholds()
@@ -111,7 +99,7 @@ class Heads:
     def load(cls, model: FittedModel) -> Self:
         present = {name: count for name, count in OPTIONAL_HEADS.items() if f"{name}.classes" in model.arrays}
         heads = {name: Head.load(model.arrays, name, count) for name, count in (REQUIRED_HEADS | present).items()}
-        if any("yes" not in heads[name].classes for name in REQUIRED_HEADS):
+        if any("yes" not in heads[name].classes for name in heads.keys() - {"label", "rhythm"}):
             raise ValueError("a head has the wrong classes")
         stored = {name: float(value) for name, value in dict(model.card["thresholds"]).items()}
         if "heartless" in stored:  # its name in released model files
@@ -134,12 +122,5 @@ class Heads:
             return float(self.by_name[name].probability(values))
 
         systolic, diastolic = yes("systolic", features.systolic), yes("diastolic", features.diastolic)
-        quality = yes("unclear", features.quality), float(sigmoid(features.quality[beat_profile.NO_HEARTBEAT_FEATURE]))
-        from_head = logit(self.by_name["outcome"].probability(features.outcome))
-        outcome = float(sigmoid(from_head + self.screening_share * (features.screened - from_head)))
-        # A murmur is an abnormal sound, so the one is never less likely than the other.
-        abnormal = max(outcome, systolic, diastolic)
-        return Probabilities(features.cycle_count, systolic, diastolic, *quality, abnormal)
-
-    def character(self, name: str, features: Features) -> Any:
-        return self.by_name[name].likeliest(features.character) if name in self.by_name else None
+        no_heartbeat = float(sigmoid(features.quality[beat_profile.NO_HEARTBEAT_FEATURE]))
+        return Probabilities(features.cycle_count, systolic, diastolic, yes("unclear", features.quality), no_heartbeat)

@@ -20,7 +20,7 @@ MAX_COMPARED_FRAMES = 400
 
 
 class Layer(NamedTuple):
-    """A convolution over time. Two kernel_size halve the frame rate, and one or three keep it."""
+    """A convolution over time. A kernel of size 2 halves the frame rate, and one of size 1 or 3 keeps it."""
 
     inputs: int
     outputs: int

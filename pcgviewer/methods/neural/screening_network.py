@@ -1,7 +1,6 @@
-"""A small network, whose outputs mean something only when averaged over several beats.
+"""A small convolutional network for the outcome, whose logits mean something only when averaged over several beats.
 
-The main network is not taught outcomes, so what this one learns of a database cannot reach the segments or the murmur's
-evidence. Its view of the quality does help to decide when a murmur is unknown.
+The main network is not taught outcomes, so what this one learns of a database cannot reach segments or findings.
 """
 
 from typing import Any
@@ -9,6 +8,8 @@ from typing import Any
 from pcgviewer.methods.neural.filterbank import BAND_COUNT
 from pcgviewer.methods.neural.layers import Architecture, Layer, Operations
 
+SCREENING_PREFIX = "screening."
+# The second is read only in older model files, whose main network does not judge the quality.
 ABNORMAL_OUTPUT, POOR_OUTPUT = 0, 1
 WIDTH = 32
 _LAYERS = {

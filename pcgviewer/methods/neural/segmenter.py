@@ -112,4 +112,4 @@ def _is_sliver(outer: Interval, inner: Interval, shortest_s: float) -> bool:
 
 
 def _scores(log_states: Floats) -> Floats:
-    return np.asarray(FRAME_WEIGHT * log_states - np.array([0, 0, 0, 0, UNUSABLE_COST]))
+    return np.asarray(FRAME_WEIGHT * log_states - np.array([0, 0, 0, 0, UNUSABLE_COST], log_states.dtype))

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pcgviewer.methods.neural.filterbank import BAND_COUNT
 from pcgviewer.methods.neural.head import log_softmax
 from pcgviewer.methods.neural.u_net import u_net
 from pcgviewer.model.types import Floats
@@ -14,7 +15,7 @@ SPECIALIST_SHARE = 0.5
 # It places a sound by the beats around it, and passes over a lone one.
 SPECIALIST_MIN_FRAMES = 200
 
-SPECIALIST = u_net((24, 32, 48, 48), LABELLED_OUTPUT + 1)
+SPECIALIST = u_net(BAND_COUNT, (24, 32, 48, 48), LABELLED_OUTPUT + 1)
 
 
 def ensemble_logits(state_logits: Floats, specialist_logits: Floats) -> Floats:

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcgviewer.methods.neural.ensemble import FrameOutputs, span_means
+from pcgviewer.methods.neural.ensemble import FrameOutputs
 from pcgviewer.methods.neural.filterbank import FRAME_RATE_HZ
+from pcgviewer.methods.neural.pooling import edges_of, span_means
 from pcgviewer.model.segmentation import SOUNDS, Cycle, Interval, Segmentation, State
 from pcgviewer.model.types import Bools
 
@@ -37,7 +38,7 @@ def with_reversals_doubted(found: Segmentation, proposal: Segmentation, outputs:
     cycles = [cycle for cycle in found.cycles if not cycle.checked and _is_reversed(proposal, cycle)]
     if not cycles:
         return found
-    means = span_means(np.exp(outputs.log_states), np.array([cycle.boundaries_s for cycle in cycles]))
+    means = span_means(np.exp(outputs.log_states), edges_of(cycles))
     this_way, other_way = means[:, 0, 0] + means[:, 2, 2], means[:, 0, 2] + means[:, 2, 0]
     confidence = found.confidence.copy()
     for cycle, share in zip(cycles, this_way / (this_way + other_way + 1e-9), strict=True):

@@ -1,13 +1,11 @@
-"""A one-dimensional U-Net from band levels to what each frame holds.
+"""A 1-D U-Net with self-attention, from log band energies to logits for each frame.
 
-A heart repeats itself and noise does not, so at three places each frame also takes in the frames of other beats that
-resemble it.
+A heart repeats itself and noise does not, so at three places self-attention brings in the like frames of other beats.
 """
 
 from collections.abc import Sequence
 from typing import Any
 
-from pcgviewer.methods.neural.filterbank import BAND_COUNT
 from pcgviewer.methods.neural.layers import Architecture, Layer, Operations
 
 # Of the residual layers on the way down, at 100, 50, 25 and 12.5 frames a second.
@@ -17,10 +15,10 @@ COMPARED_BEFORE = ("down2_2", "down3_3", "up2")
 KEY_WIDTH = 32
 
 
-def u_net(widths: Sequence[int], output_count: int) -> Architecture:
+def u_net(input_count: int, widths: Sequence[int], output_count: int) -> Architecture:
     """``widths`` are the channels at each of the four frame rates."""
     layers = {}
-    below = BAND_COUNT
+    below = input_count
     for level, (width, dilations) in enumerate(zip(widths, DILATIONS, strict=True)):
         layers[f"enter{level}"] = Layer(below, width, 2 if level else 3)
         layers |= {f"down{level}_{i}": Layer(width, width, 3, dilation) for i, dilation in enumerate(dilations)}

@@ -8,14 +8,15 @@ from hypothesis import strategies as st
 
 import pcgviewer
 from pcgviewer import analysis
-from pcgviewer.methods.neural.heads import CHARACTERS, Heads, Probabilities
+from pcgviewer.methods.neural.heads import Heads
 from pcgviewer.methods.neural.lesions import typical_of
+from pcgviewer.methods.neural.screening import screening_outcome
 from pcgviewer.methods.registry import load_engine, shipped_model
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import CYCLE_STATES, Segmentation, State
-from pcgviewer.model.verdict import Verdict
+from pcgviewer.model.verdict import MurmurDescription, Verdict
 from pcgviewer.synth import noise
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
@@ -41,11 +42,6 @@ def verdict_of(**heart):
 def test_finds_each_phase(murmurs, expected):
     verdict = verdict_of(murmurs=murmurs)
     assert (verdict.murmur, verdict.phase, verdict.outcome) == expected
-
-
-@pytest.mark.parametrize("sound", ["S3", "S4", "click"])
-def test_an_extra_sound_is_not_a_murmur(sound):
-    assert verdict_of(extra_sounds=(sound,)).murmur == "absent"
 
 
 def test_describes_timing_and_loudness():
@@ -114,23 +110,18 @@ def test_hears_nothing_above_850_hz():
     assert whistled.murmur_probability == pytest.approx(plain.murmur_probability, abs=0.01)
 
 
-@given(st.builds(Probabilities, st.integers(0, 5), *[st.floats(0, 1)] * 5))
-def test_normal_is_said_only_where_a_murmur_was_ruled_out(chances):
-    thresholds = Heads.load(shipped_model("neural")).thresholds
-    assert chances.outcome(thresholds) != "normal" or chances.murmur_answer(thresholds) == "absent"
+@given(st.sampled_from(["present", "absent", "unknown"]), st.floats(0, 1))
+def test_screening_says_normal_only_where_a_murmur_was_ruled_out(murmur, abnormal):
+    thresholds = Heads.load(shipped_model("screening")).thresholds
+    assert screening_outcome(murmur, abnormal, thresholds) != "normal" or murmur == "absent"
 
 
-def test_only_characters_that_beat_guessing_are_shipped():
-    model = shipped_model("neural")
-    for name in CHARACTERS:
-        score = model.card["scores"]["characters"][name]
-        assert (name in Heads.load(model).by_name) == (score["accuracy"] > score["commonest_class"])
-
-
-def test_a_lesion_rule_that_needs_a_site_is_skipped_without_one():
-    assert "typical of mitral regurgitation." in typical_of("systolic", "holo", "plateau", "MV")
-    assert "mitral or tricuspid regurgitation" in typical_of("systolic", "holo", "plateau", None)
-    assert typical_of("none", None, None, "MV") == ""
+def test_a_lesion_rule_is_skipped_without_the_site_or_the_timing_that_it_needs():
+    holo = MurmurDescription(timing="holo")
+    assert "typical of mitral regurgitation." in typical_of("systolic murmur", holo, "MV")
+    assert "mitral or tricuspid regurgitation" in typical_of("systolic murmur", holo, None)
+    assert typical_of("systolic murmur", MurmurDescription(), "MV") == ""
+    assert typical_of("diastolic murmur", MurmurDescription(timing="early", pitch="low"), "MV") == ""
 
 
 @pytest.mark.parametrize(
@@ -148,12 +139,14 @@ def test_doubtful_segments_give_a_murmur_no_phase():
     assert (verdict.murmur, verdict.phase) == ("present", None)
 
 
-@pytest.mark.parametrize(
-    ("cycles", "abnormal", "expected"),
-    [(9, 0.05, "unsure"), (9, 0.8, "unsure"), (9, 0.97, "abnormal"), (1, 0.97, "unsure")],
-)
-def test_noise_lets_only_a_very_likely_abnormal_through_and_the_words_stay_careful(cycles, abnormal, expected):
-    noisy = Probabilities(cycles, systolic=0.01, diastolic=0.01, unclear=0.9, no_heartbeat=0.0, abnormal=abnormal)
-    outcome = noisy.outcome(Heads.load(shipped_model("neural")).thresholds)
+@pytest.mark.parametrize(("abnormal", "expected"), [(0.05, "unsure"), (0.8, "unsure"), (0.97, "abnormal")])
+def test_noise_lets_only_a_very_likely_screening_score_through_and_the_words_stay_careful(abnormal, expected):
+    outcome = screening_outcome("unknown", abnormal, Heads.load(shipped_model("screening")).thresholds)
     words = headline(Verdict(murmur="unknown", outcome=outcome, abnormal_probability=abnormal))
     assert (outcome, words) == (expected, "Cannot tell" if expected == "unsure" else "Possibly abnormal sound")
+
+
+def test_the_screening_score_tells_a_murmur_from_a_normal_heart():
+    healthy, ill = (synthesise(Heart(murmurs=murmurs))[0] for murmurs in ((), (SYSTOLIC,)))
+    outcomes = [pcgviewer.analyze(each, classifier="screening").verdict.outcome for each in (healthy, ill)]
+    assert outcomes == ["normal", "abnormal"]

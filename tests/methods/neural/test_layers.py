@@ -4,10 +4,10 @@ from scipy.signal import correlate
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from pcgviewer.methods.neural.ensemble import span_means
 from pcgviewer.methods.neural.filterbank import BAND_COUNT, RATE_HZ, band_levels
 from pcgviewer.methods.neural.layers import MAX_COMPARED_FRAMES, OWN_FRAMES, SHARPNESS, Architecture, Network
 from pcgviewer.methods.neural.main_network import MAIN_NETWORK
+from pcgviewer.methods.neural.pooling import span_means
 from pcgviewer.methods.neural.screening_network import SCREENING
 from pcgviewer.methods.neural.specialist_network import SPECIALIST
 from pcgviewer.synth.heart import Heart, synthesise

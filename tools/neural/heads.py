@@ -27,7 +27,7 @@ Teaching = Callable[[Observation], tuple[str | bool, float] | None]
 
 MAX_READABLE_REFUSED = 0.05
 # The shares of healthy hearts that may be given each. An S3 is no alarm.
-MAX_HEALTHY_MURMUR, MAX_HEALTHY_S3, MAX_HEALTHY_EXTRA_SOUND = 0.05, 0.03, 0.005
+MAX_HEALTHY_MURMUR, MAX_HEALTHY_S3, MAX_HEALTHY_EXTRA_SOUND = 0.05, 0.05, 0.005
 LOWEST_THRESHOLD = 0.25
 OUTCOME_PENALTY = 0.3
 OUTCOME_EPOCHS = 25

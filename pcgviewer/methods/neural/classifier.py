@@ -74,6 +74,10 @@ def _with_other_sounds(
 ) -> Verdict:
     candidates = find_extra_sounds(recording, outputs, cycles, thresholds)
     named = [finding for finding in candidates if finding.spans_s]
+    if any(
+        each.kind == "diastolic murmur" and each.murmur and each.murmur.timing == "late" for each in verdict.findings
+    ):
+        named = [finding for finding in named if finding.kind != "S4"]  # it cannot be told from that murmur's crescendo
     alarming = [finding.probability or 0.0 for finding in candidates if finding.kind in ALARMS]
     verdict = replace(
         verdict,

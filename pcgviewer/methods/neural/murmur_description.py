@@ -28,10 +28,9 @@ MEASURABLE_DB = 4.0
 MAX_CONTRAST_DB = 15.0
 # A murmur lasts while it is within the first of its usual level, and is softer where it is under the second.
 EDGE_DB, SOFTER_DB = -6.0, -3.0
-# One that comes this near to both ends of its phase fills it.
-SLACK = 0.02
-# As shares of the time from one heart sound's peak to the next.
-LATE_START, EARLY_MIDDLE = 0.4, 0.42
+SHORTEST_EXTENT = 0.02
+# As shares of the phase.
+EARLY_START, LATE_START, EARLY_END, LATE_END = 0.05, 0.3, 0.8, 0.92
 LOW_PITCH_UP_TO_HZ, HIGH_PITCH_FROM_HZ = 110.0, 240.0
 EXTRA_SOUND_FROM, EXTRA_SOUND_REACH_S = 0.3, 0.02
 # A murmur that leaves a gap has to rise from it or fall into it.
@@ -111,14 +110,13 @@ def describe(beat: AverageBeat, state: State, evidence: Floats, grade: Head | No
     shares = times_s / beat.lengths_s[state - 1]
     # The loudest point lies between the dips, beyond which the heart sounds take over.
     opening, closing = int(decibels[: centre + 1].argmin()), centre + int(decibels[centre:].argmin())
-    inside = np.flatnonzero((shares >= -SLACK) & (shares <= 1 + SLACK))
+    inside = np.flatnonzero((shares >= 0) & (shares <= 1))
     inside = inside[(inside >= max(first, opening)) & (inside <= min(last, closing))]
     peak = inside[decibels[inside].argmax()] if len(inside) else centre
     start, loudest, end = shares[[first, peak, last]].clip(0, 1).tolist()
-    fills = start <= SLACK and end >= 1 - SLACK
-    timing = "holo" if fills else _timing(first / (len(shares) - 1), last / (len(shares) - 1))
+    timing = _timing(start, end, first > 0, last < len(shares) - 1)
     shape = _SHAPES.get(timing) or _outline(decibels[inside])
-    extent, pitch = (start, loudest, max(end, start + SLACK)), _pitch((murmur - background).clip(1e-12))
+    extent, pitch = (start, loudest, max(end, start + SHORTEST_EXTENT)), _pitch((murmur - background).clip(1e-12))
     return replace(described, extent=extent, timing=timing, shape=shape, pitch=pitch)
 
 
@@ -149,10 +147,13 @@ def _course(beat: AverageBeat, state: State, excess: Floats, weights: Floats) ->
     return _Course(times_s, decibels - usual_db, centre)
 
 
-def _timing(start: float, end: float) -> Timing:
-    if end == 1:
-        return "late" if start >= LATE_START else "holo"
-    return "early" if start == 0 or (start + end) / 2 < EARLY_MIDDLE else "late" if start > 0.55 else "mid"
+def _timing(start: float, end: float, gap_before: bool, gap_after: bool) -> Timing:
+    if start >= LATE_START and end >= LATE_END:
+        return "late"
+    if not gap_after or (end == 1 and not gap_before):
+        return "holo"
+    # An ejection murmur may start under S1, and is then known by lasting long yet stopping short of S2.
+    return "mid" if start > EARLY_START or end > (EARLY_END if gap_before else LATE_END) else "early"
 
 
 def _outline(decibels: Floats) -> Shape:

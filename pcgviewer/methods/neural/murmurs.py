@@ -14,6 +14,7 @@ from pcgviewer.methods.neural.heads import MIN_CYCLES, Features, Heads, Probabil
 from pcgviewer.methods.neural.lesions import typical_of
 from pcgviewer.methods.neural.murmur_description import AverageBeat, describe
 from pcgviewer.methods.neural.stretches import MIN_CYCLES_ALONE, SURE_IN_ONE_STRETCH, by_stretch
+from pcgviewer.model.hedging import is_possible
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Cycle, State
 from pcgviewer.model.types import Floats, Ints
@@ -29,6 +30,8 @@ MOST_DESCRIBED_CYCLES = 40
 # A beat is marked if its own evidence is at least this share of that in the clearer beats.
 MARKED_SHARE = 0.4
 CONTINUOUS_STEP_DB = 9.0
+# Against the louder heart sound, for a low pitch.
+INAUDIBLE_DB = -36.0
 
 _PHASES = (State.SYSTOLE, State.DIASTOLE)
 _KINDS: dict[State, FindingKind] = {State.SYSTOLE: "systolic murmur", State.DIASTOLE: "diastolic murmur"}
@@ -92,6 +95,9 @@ def murmur_verdict(
         )
         if phase in (name, "both")
     }
+    if phase == "systolic" and _is_inaudible(found[State.SYSTOLE]):
+        faint = min(chances.murmur, thresholds.murmur / 2)
+        return replace(verdict, murmur="absent", murmur_probability=faint, phase="none", label="no murmur")
     if chances.unclear >= thresholds.unclear and confidence < DOUBTFUL_BELOW:
         likeliest = max(found.values(), key=lambda finding: finding.probability or 0)
         grade = likeliest.murmur.grade if likeliest.murmur else None
@@ -165,6 +171,13 @@ def _finding(
     phases_s = phases_s[phases_s[:, 1] > phases_s[:, 0]]
     spans_s = tuple(zip(*(phases_s[:, :1] + np.diff(phases_s) * (first, last)).T.tolist(), strict=True))
     return Finding(_KINDS[state], spans_s, chance, alarm=True, murmur=murmur)
+
+
+def _is_inaudible(finding: Finding) -> bool:
+    """The network is taught this limit. Where it wavers all the same, what it has found is the tail of S1."""
+    murmur = finding.murmur or MurmurDescription()
+    level_db = min(murmur.loudness_re_s1_db or 0, murmur.loudness_re_s2_db or 0)
+    return is_possible(finding) and murmur.pitch == "low" and level_db < INAUDIBLE_DB
 
 
 def _clearest_run(evidence: Floats, marked: Ints) -> Ints:

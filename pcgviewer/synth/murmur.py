@@ -57,8 +57,6 @@ def murmur_envelope(
     for cycle in cycles:
         start_s, end_s = cycle.span_s(murmur.state)
         from_s, to_s = np.clip(start_s + extent * (end_s - start_s), start_s - 0.03, end_s + 0.03)
-        if murmur.timing == "holo":  # it leaves no gap, so it reaches the peaks of both sounds
-            from_s, to_s = start_s - 0.06, end_s + 0.05
         a, b = round(from_s * rate_hz), round(to_s * rate_hz)
         inside = np.arange(max(0, a), min(count, b))
         envelope[inside] = random.lognormal(0, 0.1) * np.interp((inside - a) / max(1, b - a), knots, outline)

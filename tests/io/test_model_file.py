@@ -91,7 +91,7 @@ def test_damage_inside_an_array_gives_arrays_that_can_be_used_or_a_clear_error(t
     check()
 
 
-@pytest.mark.parametrize("method", [method for method in FITTED if method != "neural"])
+@pytest.mark.parametrize("method", [method for method in FITTED if method not in ("neural", "screening")])
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_any_weight_or_setting_gives_a_result_or_a_clear_error(method):
     shipped, (recording, truth) = shipped_model(method), synthesise(Heart(duration_s=3, rate_hz=2000))

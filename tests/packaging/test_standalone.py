@@ -14,6 +14,8 @@ CREDITS = {
     "circor": "CirCor DigiScope",
     "cinc2016": "CinC Challenge 2016",
     "hls": "HLS-CMDS",
+    "not_heart": "ESC-10",
+    "rhythm": "VitalDB",
     "synthesiser": "synthesiser",
 }
 

@@ -150,7 +150,8 @@ def _course(beat: AverageBeat, state: State, excess: Floats, weights: Floats) ->
 def _timing(start: float, end: float, gap_before: bool, gap_after: bool) -> Timing:
     if start >= LATE_START and end >= LATE_END:
         return "late"
-    if not gap_after or (end == 1 and not gap_before):
+    # A gap that lies within a heart sound's own segment counts only if the murmur also falls short at its other end.
+    if not gap_after or (end == 1 and (start == 0 or not gap_before)):
         return "holo"
     # An ejection murmur may start under S1, and is then known by lasting long yet stopping short of S2.
     return "mid" if start > EARLY_START or end > (EARLY_END if gap_before else LATE_END) else "early"

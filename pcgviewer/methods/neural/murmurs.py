@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
@@ -158,10 +159,14 @@ def _finding(
     outputs: FrameOutputs, stretches: Sequence[_Stretch], state: State, chance: float, heads: Heads
 ) -> Finding:
     row, best = _PHASES.index(state), max(stretch.chance(state) for stretch in stretches)
-    own = [stretch for stretch in stretches if stretch.chance(state) >= min(0.5, best / 2)]
+    likely = np.array([stretch.chance(state) >= min(0.5, best / 2) for stretch in stretches])
+    least = MARKED_SHARE * np.quantile(
+        np.concatenate([each.by_cycle[row] for each in compress(stretches, likely)]), 0.8
+    )
+    # It may begin and end in the stretches to either side.
+    own = list(compress(stretches, np.convolve(np.pad(likely, 1), np.ones(3), "valid")))
     cycles = [cycle for stretch in own for cycle in stretch.cycles]
     evidence = np.concatenate([stretch.by_cycle[row] for stretch in own])
-    least = MARKED_SHARE * np.quantile(evidence, 0.8)
     marked = np.flatnonzero(evidence >= least)
     course = np.average([stretch.course[row] for stretch in own], axis=0, weights=[len(s.cycles) for s in own])
     beat = AverageBeat.of(outputs, [cycles[index] for index in _clearest_run(evidence, marked).tolist()])
@@ -192,9 +197,9 @@ def _joined(found: dict[State, Finding]) -> list[Finding]:
     before, after = (findings[i].murmur for i in (0, -1))
     if len(findings) < 2 or not (before and before.extent and after and after.extent):
         return findings
-    swells, goes_on = before.shape in ("crescendo", "plateau"), after.shape in ("decrescendo", "plateau")
+    swells, goes_on = before.shape == "crescendo", after.timing in ("early", "holo")
     step_db = abs((before.loudness_re_s1_db or 0) - (after.loudness_re_s1_db or 0))
-    if not (swells and goes_on and before.pitch == after.pitch and step_db <= CONTINUOUS_STEP_DB):
+    if not (swells and goes_on and {before.pitch, after.pitch} != {"low", "high"} and step_db <= CONTINUOUS_STEP_DB):
         return findings
     spans_s = tuple(sorted(findings[0].spans_s + findings[1].spans_s))
     murmur = replace(before, extent=None, timing=None, shape=None)

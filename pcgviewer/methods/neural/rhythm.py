@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pcgviewer.methods.neural.ensemble import FrameOutputs
+from pcgviewer.methods.neural.filterbank import FRAME_RATE_HZ
 from pcgviewer.methods.neural.head import Head
 from pcgviewer.methods.neural.pooling import edges_of
 from pcgviewer.methods.neural.rejection import fit_of
 from pcgviewer.methods.neural.stretches import SURE_IN_ONE_STRETCH, WHOLE_UP_TO_S
 from pcgviewer.model.segmentation import Cycle
-from pcgviewer.model.types import Bools, Floats
+from pcgviewer.model.types import Bools, Floats, Ints
 from pcgviewer.model.verdict import Finding, Rhythm, Span
 
 FEATURE_COUNT = 17
@@ -27,8 +28,11 @@ SURE_FROM = 0.6
 BREATHS_HZ = np.linspace(0.1, 0.5, 33)
 # An early beat ends an interval that is this much shorter than the one before, and than the one after.
 EARLY, PAUSE = 0.85, 0.87
-# What an early beat's sounds take, where it is known only from an ECG.
-USUAL_BEAT_S = 0.35
+# A pause after an early beat makes up for it, so the two intervals take about this many usual ones.
+DOUBLE = (1.55, 2.25)
+LONE_RE_SOUNDS_DB, LONE_OVER_QUIET_DB, AFTER_S2_FRAMES = -18.0, 12.0, 4
+# What an early beat's sounds take, where it is no cycle of the segments.
+USUAL_BEAT_S, BEFORE_PEAK_S = 0.3, 0.05
 
 
 class Intervals(NamedTuple):
@@ -48,7 +52,11 @@ class Intervals(NamedTuple):
         edges_s = edges_of(cycles)
         clarity = np.where([cycle.checked for cycle in cycles], 1.0, fit_of(outputs, edges_s)[:, :2].max(axis=1))
         s1_s, joined = edges_s[:, :2].mean(axis=1), np.isclose(edges_s[:-1, 4], edges_s[1:, 0], rtol=0, atol=1e-6)
-        return cls(s1_s[:-1][joined], s1_s[1:][joined], np.minimum(clarity[:-1], clarity[1:])[joined])
+        starts_s, ends_s, clarity = s1_s[:-1][joined], s1_s[1:][joined], np.minimum(clarity[:-1], clarity[1:])[joined]
+        at, lone_s = _lone_beats(outputs, edges_s[:-1][joined])
+        return cls(
+            np.insert(starts_s, at + 1, lone_s), np.insert(ends_s, at, lone_s), np.insert(clarity, at, clarity[at])
+        )
 
     def chosen(self, which: Bools | slice) -> "Intervals":
         return Intervals(*(values[which] for values in self))
@@ -60,6 +68,20 @@ class Intervals(NamedTuple):
 
     def in_a_row(self) -> Bools:
         return np.asarray(np.abs(self.starts_s[1:] - self.ends_s[:-1]) < 1e-6)
+
+
+def _lone_beats(outputs: FrameOutputs, edges_s: Floats) -> tuple[Ints, Floats]:
+    """An early beat with no S2 is no cycle, and hides in one of double length. Return those cycles, and its times."""
+    lengths_s, found = edges_s[:, 4] - edges_s[:, 0], {}
+    usual_s = np.median(lengths_s) if len(lengths_s) >= MIN_INTERVALS else np.inf
+    for index in np.flatnonzero((lengths_s > DOUBLE[0] * usual_s) & (lengths_s < DOUBLE[1] * usual_s)).tolist():
+        first, _, _, diastole, end = (edges_s[index] * FRAME_RATE_HZ).astype(int).tolist()
+        levels_db, diastole = outputs.short_db[first:end, :3].max(axis=1), diastole - first + AFTER_S2_FRAMES
+        early_db = levels_db[diastole : round(usual_s * FRAME_RATE_HZ)]
+        least_db = max(levels_db[:diastole].max() + LONE_RE_SOUNDS_DB, np.median(levels_db) + LONE_OVER_QUIET_DB)
+        if len(early_db) and early_db.max() >= least_db:
+            found[index] = (first + diastole + int(early_db.argmax()) + 0.5) / FRAME_RATE_HZ
+    return np.array(list(found), int), np.array(list(found.values()))
 
 
 class FoundRhythm(NamedTuple):
@@ -177,6 +199,6 @@ def _sounds_at(times_s: Sequence[float], cycles: Sequence[Cycle]) -> tuple[Span,
     return tuple(
         (cycle.start_s, cycle.diastole_start_s)
         if abs(cycle.start_s - time_s) < USUAL_BEAT_S / 2
-        else (time_s, time_s + USUAL_BEAT_S)
+        else (time_s - BEFORE_PEAK_S, time_s - BEFORE_PEAK_S + USUAL_BEAT_S)
         for cycle, time_s in zip(nearest, times_s, strict=True)
     )

@@ -26,7 +26,7 @@ OVER_MURMUR_DB = 5.0
 MIN_SHARE, SAME_WIDTH_S = 0.3, 0.015
 # It is fixed if it is wide in nearly every beat, and moves by less than this over at least two breaths.
 FIXED_SHARE, FIXED_WIDTH_S, FIXED_RANGE_S, TWO_BREATHS_S = 0.85, 0.035, 0.012, 8.0
-VARYING_RANGE_S, VARYING_SHARE = 0.02, 0.6
+VARYING_RANGE_S, VARYING_SHARE = 0.02, 0.75
 
 
 class Split(NamedTuple):
@@ -79,9 +79,12 @@ def parts_of_s2(recording: Recording, cycles: Sequence[Cycle]) -> Floats:
     least = np.maximum(
         _gain(SOFTER_PART_DB) * top, _gain(OVER_BACKGROUND_DB) * np.quantile(envelope, 0.25, axis=1)[:, None]
     )
-    # Neither part may be the last burst of a murmur that runs up to S2.
+    # Neither part may be a burst of a murmur that runs up to S2, or starts with it.
     before = times_s < spans_s[:, :1] - BEFORE_S / 2
     least = np.maximum(least, _gain(OVER_MURMUR_DB) * (envelope * before).max(axis=1, keepdims=True))
+    least = np.maximum(
+        least, _gain(OVER_MURMUR_DB) * 2 * np.median(envelope[:, -POINTS // 5 : -POINTS // 12], axis=1)[:, None]
+    )
     others = peaks & (GAP_S[0] <= gaps_s) & (gaps_s <= GAP_S[1]) & (lower >= least) & (dips <= _gain(DIP_DB) * lower)
     both = np.sort(np.column_stack([louder, (envelope * others).argmax(axis=1)]), axis=1)
     return np.where(others.any(axis=1)[:, None], np.take_along_axis(times_s, both, axis=1), np.nan)

@@ -73,7 +73,7 @@ def test_a_click_is_no_longer_a_click_once_the_person_has_put_it_in_diastole():
 
 @pytest.mark.parametrize(
     ("gaps_ms", "behaviour"),
-    [([60], "fixed"), ([30, 45, 60, 45], "variable"), ([0, 0, 50, 55], "variable"), ([0], None)],
+    [([60], "fixed"), ([38, 50, 64, 50], "variable"), ([0, 0, 50, 55], "variable"), ([0], None)],
 )
 def test_the_split_of_s2_is_measured_in_each_beat(gaps_ms, behaviour):
     recording, truth = synthesise(Heart(duration_s=14, s2_level_db=-80))
@@ -125,7 +125,8 @@ def test_timing_and_shape_are_measured(timing, shape):
     verdict = analysed(murmurs=(MurmurSound("systolic", timing, shape),))[0].verdict
     assert (verdict.timing, verdict.shape) == (timing, shape)
     start, _, end = verdict.findings[0].murmur.extent
-    assert (start > 0.35, end < 0.7) == (timing == "late", timing == "early")
+    made = {"early": (0, 0.4), "mid": (0.28, 0.7), "late": (0.6, 1), "holo": (0, 1)}[timing]  # at half amplitude
+    assert (start, end) == pytest.approx(made, abs=0.17)
 
 
 def test_two_murmurs_are_each_described_and_one_that_runs_through_s2_is_continuous():

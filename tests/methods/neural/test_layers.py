@@ -4,7 +4,7 @@ from scipy.signal import correlate
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from pcgviewer.methods.neural.filterbank import BAND_COUNT, RATE_HZ, band_levels
+from pcgviewer.methods.neural.filterbank import RATE_HZ, band_levels
 from pcgviewer.methods.neural.layers import MAX_COMPARED_FRAMES, OWN_FRAMES, SHARPNESS, Architecture, Network
 from pcgviewer.methods.neural.main_network import MAIN_NETWORK
 from pcgviewer.methods.neural.pooling import span_means
@@ -44,7 +44,7 @@ def test_the_networks_compute_plain_convolutions_and_attention(architecture):
     for name, layer in architecture.layers.items():
         arrays[f"{name}.weight"] = RANDOM.normal(0, 0.05, (layer.kernel_size, layer.inputs, layer.outputs))
         arrays[f"{name}.bias"] = RANDOM.normal(0, 0.1, layer.outputs)
-    levels = RANDOM.normal(size=(96, BAND_COUNT))
+    levels = RANDOM.normal(size=(96, architecture.layers["enter0"].inputs))
     expected = architecture.forward(levels, ByDefinition(architecture.layers, arrays))
     assert Network(architecture, arrays)(levels) == pytest.approx(expected, abs=1e-4)
 

@@ -35,7 +35,7 @@ def in_a_room(samples):
 
 PROCESSING = {
     "gain control": levelled,
-    "gated": lambda x: x * np.minimum(1, envelope(x, 0.03) / 0.04) ** 4,
+    "gated": lambda x: x * np.minimum(1, envelope(x, 0.03) / 0.025) ** 4,
     "echo": in_a_room,
     "clipped": lambda x: x.clip(-0.25, 0.25),
     "coarse": lambda x: np.round(x * 25) / 25,
@@ -45,7 +45,7 @@ PROCESSING = {
 
 
 def verdict_through(tmp_path, processing, murmurs=()):
-    samples = PROCESSING[processing](synthesise(Heart(duration_s=12, murmurs=murmurs))[0].samples)
+    samples = PROCESSING[processing](synthesise(Heart(duration_s=12, noise_db=-24, murmurs=murmurs))[0].samples)
     soundfile.write(tmp_path / "a.wav", 0.9 * samples / np.abs(samples).max(), RATE_HZ)
     return pcgviewer.analyze(tmp_path / "a.wav").verdict
 

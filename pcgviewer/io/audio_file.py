@@ -20,6 +20,8 @@ from pcgviewer.model.types import Progress, no_progress
 
 _SYSTEM_FOLDERS = ("__MACOSX", "lost+found", "System Volume Information", "$RECYCLE.BIN")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
+# Tables that are read for the patients and labels of the recordings beside them.
+_SET_TABLES = ("labels.csv", "training_data.csv")
 _COMPANION_SUFFIXES = {*SIGNAL_SUFFIXES, ".hea", ".json", ".textgrid", ".eaf", ".svl", ".atr", ".ann"}
 _NAMES_LISTED = 5
 
@@ -97,7 +99,7 @@ def _search_folder(folder: Path, names: Sequence[str], rate_given: bool, found: 
             found.without_rate.append(folder / name)
     passed = (name for name in rest if name not in taken and name not in without_rate)
     owners = {part for name in taken for part in (name.partition(".")[0], name.partition("_")[0])}
-    found.others += [folder / name for name in passed if not _accompanies(name, owners)]
+    found.others += [folder / name for name in passed if name not in _SET_TABLES and not _accompanies(name, owners)]
 
 
 def _accompanies(name: str, owners: set[str]) -> bool:

@@ -47,5 +47,5 @@ def suggested_category(sites: Sequence[SiteFindings]) -> Category | None:
 
 def _has_abnormal_sound(site: SiteFindings) -> bool:
     alarms = any(each.alarm and not each.kind.endswith("murmur") and site.decision(each) for each in site.proposed)
-    fixed_split = site.fixed_split and "split S2" in site.sounds
+    fixed_split = site.notable_split == "fixed" and "split S2" in site.sounds
     return alarms or fixed_split or any(kind in _ABNORMAL_SOUNDS for kind in site.sounds)

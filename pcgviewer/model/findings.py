@@ -96,7 +96,7 @@ def standing(verdict: Verdict, review: Review) -> Verdict:
 def nothing_stands(verdict: Verdict, left: Verdict) -> bool:
     """Whether the person rejected all but a normal split. What is ``left`` would read as the machine's all-clear."""
     rejected = {each.kind for each in verdict.findings} - {each.kind for each in left.findings}
-    notable = any(each.kind != "split S2" or left.s2_split == "fixed" for each in left.findings)
+    notable = any(each.kind != "split S2" or left.notable_split for each in left.findings)
     return (bool(rejected) or verdict.murmur != left.murmur) and not notable and left.murmur != "present"
 
 

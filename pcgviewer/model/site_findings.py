@@ -10,7 +10,7 @@ from pcgviewer.model.murmurs import MURMUR_PHASES, as_heard, machine_murmurs, mu
 from pcgviewer.model.patient import Take, standing_site
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Call, HeardMurmur, MarkKind, Review
-from pcgviewer.model.verdict import Finding, Verdict
+from pcgviewer.model.verdict import Finding, NotableSplit, Verdict
 
 SiteState = Literal["clear", "findings", "abnormal", "undecided", "not cleared", "not assessable", "unread"]
 """``abnormal`` and ``not assessable`` are the person's word, with no finding. ``not cleared`` is the machine's doubt,
@@ -61,14 +61,14 @@ class SiteFindings:
 
     @cached_property
     def undecided(self) -> tuple[Finding, ...]:
-        """A split of S2 that is not fixed is normal, and needs no decision."""
+        """A split of S2 that is neither fixed nor wide is normal, and needs no decision."""
         return tuple(
-            f for f in self.proposed if self.decision(f) is None and (f.kind != "split S2" or self.fixed_split)
+            f for f in self.proposed if self.decision(f) is None and (f.kind != "split S2" or self.notable_split)
         )
 
     @property
-    def fixed_split(self) -> bool:
-        return self.verdict is not None and self.verdict.s2_split == "fixed"
+    def notable_split(self) -> NotableSplit | None:
+        return self.verdict.notable_split if self.verdict else None
 
     @cached_property
     def murmurs(self) -> tuple[HeardMurmur, ...]:
@@ -114,7 +114,7 @@ class SiteFindings:
         call, verdict = self.call, self.standing_verdict
         if self.undecided:
             return "undecided"
-        if self.murmurs or any(kind != "split S2" or self.fixed_split for kind in self.sounds):
+        if self.murmurs or any(kind != "split S2" or self.notable_split for kind in self.sounds):
             return "findings"
         if call.outcome == "abnormal":
             return "abnormal"

@@ -17,6 +17,7 @@ Grade = Literal["soft", "loud"]
 ExtraSound = Literal["S3", "S4", "click", "snap"]
 Rhythm = Literal["regular", "ectopic", "irregular", "unknown"]
 SplitBehaviour = Literal["fixed", "variable"]
+NotableSplit = Literal["fixed", "wide"]
 SignalWarning = Literal["gain control", "gated", "echo", "clipped", "coarse", "narrow band", "tone"]
 MurmurKind = Literal["systolic murmur", "diastolic murmur", "continuous murmur"]
 # A plain "murmur" is one whose phase cannot be told.
@@ -25,6 +26,8 @@ Span = tuple[float, float]
 
 # Under these a faint murmur can be lost, so "no murmur" must carry the warning.
 MAY_HIDE_A_MURMUR: tuple[SignalWarning, ...] = get_args(SignalWarning)
+# A normal split reaches this only at the top of a breath.
+WIDE_SPLIT_MS = 50
 
 
 @dataclass(frozen=True)
@@ -93,6 +96,13 @@ class Verdict:
     signal: tuple[SignalWarning, ...] = ()
     doubtful: bool = False
     findings: tuple[Finding, ...] = ()
+
+    @property
+    def notable_split(self) -> NotableSplit | None:
+        """Why the split of S2 is not plain normal: it is fixed, or it is wide and was not seen to vary."""
+        if self.s2_split == "fixed":
+            return "fixed"
+        return "wide" if self.s2_split is None and (self.s2_split_ms or 0) >= WIDE_SPLIT_MS else None
 
     def compact(self) -> "Verdict":
         """Without all that grows with the recording's length: for lists, tables and files."""

@@ -14,10 +14,10 @@ from pcgviewer.wording.plain import capitalised, sentence, sentences
 from pcgviewer.wording.verdict import (
     SIGNAL_WARNINGS,
     call_words,
-    finding_name,
     finding_title,
     headline,
     machine_patient_words,
+    unmeasured_name,
 )
 from pcgviewer.wording.visit import heard_murmur, places, recordings_at, sound_name
 
@@ -34,7 +34,7 @@ def site_and_posture(site: Site | None, posture: Posture | None) -> str:
 def own_site_words(site: SiteFindings) -> str:
     """All that the person described, accepted or marked at one site. Empty if they have said nothing."""
     murmurs = [heard_murmur(replace(murmur, loudest=None, radiates=())) for murmur in site.murmurs]
-    sounds = [capitalised(sound_name(kind, site.fixed_split)) for kind in site.sounds]
+    sounds = [capitalised(sound_name(kind, site.notable_split)) for kind in site.sounds]
     # Beside a named finding, "no abnormal sound" would read as a denial of it.
     call = "" if murmurs else call_words(replace(site.call, outcome=None) if sounds else site.call)
     return ". ".join(filter(None, (*murmurs, *sounds, call)))
@@ -77,7 +77,7 @@ def machine_visit_words(sites: Sequence[SiteFindings]) -> str:
             assert site.verdict
             decision = site.decision(finding)
             said = "found" if decision is None and finding not in site.undecided else DECISIONS[decision]
-            name = finding_name(finding, replace(site.verdict, s2_split_ms=None))
+            name = unmeasured_name(finding, site.verdict)
             found.setdefault(name, {}).setdefault(said, []).append(site)
     lines = [
         f"{name}: " + "; ".join(f"{said} {_where(having, sites)}".strip() for said, having in decisions.items())

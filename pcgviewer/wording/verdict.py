@@ -217,6 +217,11 @@ def finding_name(finding: Finding, verdict: Verdict, segmentation: Segmentation 
     return capitalised(name)
 
 
+def unmeasured_name(finding: Finding, verdict: Verdict) -> str:
+    """Without what differs from site to site: a split's width, and a click's place."""
+    return capitalised(_name(finding, verdict))
+
+
 def character(finding: Finding, verdict: Verdict) -> str:
     """What follows its name. A murmur that is only possible is not described."""
     if finding.kind == "split S2" and verdict.s2_split_ms:
@@ -248,6 +253,8 @@ def significance(finding: Finding, verdict: Verdict) -> str:
         return finding.murmur.typical_of
     if finding.kind == "split S2" and verdict.s2_split == "fixed":
         return "A split that breathing does not change is typical of an atrial septal defect."
+    if finding.kind == "split S2" and verdict.notable_split == "wide":
+        return "Wide, and not seen to vary. Listen over several breaths to tell whether it is fixed."
     if finding.kind == "early beat" and finding.alarm:
         return "They are frequent. Only an ECG shows where they arise."
     return _SIGNIFICANCE.get(finding.kind, "")
@@ -313,8 +320,8 @@ def _is_murmur(finding: Finding) -> bool:
 
 
 def _notable(verdict: Verdict) -> list[Finding]:
-    """What is no alarm, but must not read "no abnormal sound" either. Only a split that varies is plain normal."""
-    return [each for each in verdict.findings if each.kind != "split S2" or verdict.s2_split == "fixed"]
+    """What is no alarm, but must not read "no abnormal sound" either. Only a split can be plain normal."""
+    return [each for each in verdict.findings if each.kind != "split S2" or verdict.notable_split]
 
 
 def _name(finding: Finding, verdict: Verdict) -> str:
@@ -323,8 +330,8 @@ def _name(finding: Finding, verdict: Verdict) -> str:
         name = "murmur"  # the segments are too unsure to say in which phase
     elif finding.murmur and finding.kind != "continuous murmur" and not is_possible(finding):
         name = timed(finding.murmur.timing, name)
-    elif finding.kind == "split S2" and verdict.s2_split == "fixed":
-        name = f"fixed {name}"
+    elif finding.kind == "split S2" and verdict.notable_split:
+        name = f"{verdict.notable_split} {name}"
     elif finding.kind == "early beat" and finding.alarm:
         name = f"frequent {name}"
     return f"possible {name}" if is_possible(finding) else name
@@ -332,7 +339,8 @@ def _name(finding: Finding, verdict: Verdict) -> str:
 
 def _murmur_names(verdict: Verdict) -> list[str]:
     names = list(dict.fromkeys(_name(finding, verdict) for finding in verdict.findings if _is_murmur(finding)))
-    if len(names) == 2 and not names[1].startswith("possible"):
+    # In "mid-systolic and diastolic murmurs", the first one's timing would seem to hold for both.
+    if len(names) == 2 and not names[1].startswith("possible") and (names[0] in _NAMES or names[1] not in _NAMES):
         names = [f"{names[0].removesuffix(' murmur')} and {names[1]}s"]
     if names:
         return names

@@ -10,6 +10,7 @@ from pcgviewer.model.patient import Category, Recommendation, Take
 from pcgviewer.model.recording import SITE_NAMES, SITES, Site
 from pcgviewer.model.review import HeardMurmur, MarkKind
 from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.model.verdict import NotableSplit
 from pcgviewer.model.visit_murmurs import VisitMurmur, visit_murmurs
 from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences
 from pcgviewer.wording.verdict import Tone, headline, timed, warnings
@@ -132,8 +133,8 @@ def recordings_at(sites: Sequence[SiteFindings]) -> str:
     return f"the recording{'s' * (len(sites) > 1)} at {where}" if where else counted(len(sites), "recording")
 
 
-def sound_name(kind: MarkKind, fixed_split: bool = False) -> str:
-    return "fixed split S2" if kind == "split S2" and fixed_split else _SOUNDS.get(kind, kind)
+def sound_name(kind: MarkKind, split: NotableSplit | None = None) -> str:
+    return f"{split} split S2" if kind == "split S2" and split else _SOUNDS.get(kind, kind)
 
 
 def sound_lines(sites: Sequence[SiteFindings]) -> list[str]:
@@ -141,7 +142,8 @@ def sound_lines(sites: Sequence[SiteFindings]) -> list[str]:
     lines = []
     for kind in dict.fromkeys(kind for site in sites for kind in site.sounds):
         having = [site for site in sites if kind in site.sounds]
-        name = sound_name(kind, any(site.fixed_split for site in having))
+        splits = {site.notable_split for site in having}
+        name = sound_name(kind, "fixed" if "fixed" in splits else "wide" if "wide" in splits else None)
         where = "" if kind in _OF_THE_RHYTHM else places(site.site for site in having)
         lines.append(capitalised(f"{name} at {where}" if where else name))
     return lines

@@ -74,6 +74,7 @@ def test_a_visit_that_the_machine_cleared_is_drafted_as_normal():
         replace(CLEAR, signal=("gated",)),
         replace(CLEAR, findings=(Finding("S3", ((1, 1.1),), 0.9),)),
         replace(CLEAR, s2_split="fixed", findings=(Finding("split S2", ((1, 1.1),)),)),
+        replace(CLEAR, s2_split_ms=60, findings=(Finding("split S2", ((1, 1.06),)),)),
     ],
 )
 def test_one_site_that_is_not_cleared_bars_a_normal_signature_unasked(verdict):
@@ -186,3 +187,10 @@ def test_a_signature_that_users_have_stored_still_holds(version, stored):
     fixtures = Path(__file__).parents[1] / "fixtures"
     visit, review = read_visit(fixtures / "visit-v1.json", Path()), read_review(fixtures / f"review-v{version}.json")
     assert basis(visit, visit.conclusions[0], {visit.counted[0].path: review_digest(review)}) == stored
+
+
+def test_an_accepted_wide_split_is_named_and_leaves_the_category_to_the_person():
+    wide = accepted(site("PV", replace(CLEAR, s2_split_ms=60, findings=(Finding("split S2", ((1, 1.06),)),))))
+    _, draft = concluded(wide)
+    assert draft.category is None and "Wide split S2 at the pulmonary area" in draft.impression
+    assert "Wide split S2: accepted" in wording.machine_visit_words([wide])

@@ -12,6 +12,8 @@ from pcgviewer.model.segmentation import CYCLE_STATES
 from pcgviewer.model.types import Floats
 
 ENVELOPE_FLOOR_DB = -60.0
+# Free height over the peak, as a share of that under it. The title would otherwise hide S2, an S3 or a snap.
+TITLE_ROOM = 0.3
 
 
 class _BeatPlot(Graph):
@@ -37,7 +39,8 @@ class EnvelopePlot(_BeatPlot):
         beat, times_ms, ink = self.beat, 1000 * self.beat.times_s, self.colours.signal
         lower, upper = self.level(beat.lower_quartile), self.level(beat.upper_quartile)
         lowest = min(float(lower.min()), -10)
-        self.set_extent((times_ms[0], times_ms[-1]), (1.2 * lowest, 3.0) if self.decibels else (-0.2, 1.12))
+        bottom, peak = (1.2 * lowest, 0.0) if self.decibels else (-0.2, 1.0)
+        self.set_extent((times_ms[0], times_ms[-1]), (bottom, peak + TITLE_ROOM * (peak - bottom)))
         for state, (start_s, end_s) in zip(CYCLE_STATES, pairwise(beat.boundaries_s), strict=True):
             self.add_state(1000 * start_s, 1000 * end_s, state)
         self.add_spread(times_ms, lower, upper, ink)

@@ -72,3 +72,17 @@ def test_the_average_beat_zooms_and_pans_with_its_spectrogram_and_comes_back(lau
     QTest.mouseDClick(viewport, LEFT, NO_KEY, start)
     QTest.mouseRelease(viewport, LEFT, NO_KEY, start)
     assert (graph.shown[0], tab.spectrogram.shown[0]) == (pytest.approx(whole), pytest.approx(whole))
+
+
+def test_the_title_of_the_average_beat_stands_clear_of_the_curve(launch, heart_file):
+    driver = launch(["measure"], size=(1366, 728))
+    tab = driver.workspace.features["measure"].beat
+    driver.workspace.panes.show_tab(tab)
+    driver.open(heart_file())
+    graph = tab.envelope
+    for graph.decibels in (True, False):
+        graph.redraw()
+        driver.window.repaint()
+        (title,) = graph._captions
+        peak_px = graph.position(0, graph.level(graph.beat.envelope).max()).y()
+        assert title.textItem.sceneBoundingRect().bottom() - 2 <= peak_px  # 2 px of it are margin

@@ -257,3 +257,9 @@ def test_damage_gives_a_recording_or_a_clear_error(tmp_path, damaged, name, inta
             assert np.isfinite(recording.samples).all() and len(recording.samples) < 10_000
             opened += 1
     assert 0 < opened < len(copies)
+
+
+def test_a_sets_own_tables_are_not_told_as_passed_over(tmp_path):
+    for name in ("1_AV.wav", "labels.csv", "training_data.csv", "other.csv"):
+        (tmp_path / name).write_text("record,murmur\n1_AV,absent\n")
+    assert search([tmp_path]).notes() == ["Passed over, as no recording: other.csv."]

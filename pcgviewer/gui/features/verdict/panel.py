@@ -59,7 +59,9 @@ class VerdictPanel(QWidget):
         else:
             self._show_waiting()
         rate_bpm = analysis.heart_rate_bpm if analysis else None
-        set_text(self.rate, wording.rate_and_rhythm(rate_bpm, left, self._workspace.patients.age_years))
+        rhythm_has_a_row = any(each.kind in ("early beat", "irregular rhythm") for each in left.findings)
+        rhythm_of = None if rhythm_has_a_row else left
+        set_text(self.rate, wording.rate_and_rhythm(rate_bpm, rhythm_of, self._workspace.patients.age_years))
         set_text(self.warnings, "\n".join(wording.warnings(verdict)))
         set_text(self._caveat, wording.caveat(left))
         self._figures.show_verdict(verdict)

@@ -198,3 +198,10 @@ def test_an_accepted_finding_keeps_its_row_when_the_machine_no_longer_names_it(o
     assert list(driver.panel.rows) == ["S3"] and "not among the machine's findings" in words(driver.panel)
     click(driver.panel.rows["S3"].accept)
     assert not driver.panel.rows and driver.document.review.findings == ()
+
+
+def test_a_rhythm_that_has_a_row_is_not_said_again_beside_the_rate(open_with):
+    irregular = Finding("irregular rhythm", ((0.5, 4.0),), 0.95, True)
+    verdict = Verdict("absent", outcome="abnormal", rhythm="irregular", findings=(irregular,))
+    panel = open_with(lambda judged: replace(judged, verdict=verdict)).panel
+    assert panel.headline.text() == "Irregular rhythm" and panel.rate.text().endswith(" bpm")

@@ -140,3 +140,9 @@ def test_a_neural_model_of_version_1_still_gives_its_verdict():
     found = analysis.run(recording, engine)
     assert (len(found.cycles), found.verdict.phase) == (12, "systolic")
     assert found.verdict.murmur_probability == pytest.approx(0.983, abs=0.01)
+
+
+def test_a_neural_model_that_names_findings_still_names_them():
+    engine = load_engine(models=[read_model(FIXTURE.with_name("neural-findings-v1.pcgmodel"))])
+    verdict = analysis.run(synthesise(Heart(murmurs=(MurmurSound(),), extra_sounds=("S3",)))[0], engine).verdict
+    assert (verdict.timing, verdict.extra_sounds, verdict.rhythm) == ("holo", ("S3",), "regular")

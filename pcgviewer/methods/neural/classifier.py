@@ -59,6 +59,8 @@ class NeuralClassifier:
         # A beat that noise hides or mimics would look like an arrhythmia.
         unreadable = intervals_s is None and verdict.reason in (NO_HEART, TOO_NOISY)
         found = FoundRhythm("unknown") if unreadable else find_rhythm(intervals, cycles, self._rhythm)
+        if found.rhythm == "ectopic" and verdict.doubtful and intervals_s is None:  # one false S1 would do it
+            found = FoundRhythm("unknown")
         chance = max(verdict.abnormal_probability or 0.0, found.irregular_probability)
         verdict = without_what_processing_distorts(verdict)
         named = replace(verdict, rhythm=found.rhythm, findings=verdict.findings + found.findings)

@@ -105,7 +105,9 @@ def murmur_verdict(
         unplaced = replace(likeliest, kind="murmur", murmur=MurmurDescription(grade=grade))
         reason = "too noisy to tell S1 from S2, and so the murmur's phase"
         return replace(verdict, label="murmur", reason=reason, grade=grade, findings=(unplaced,))
-    findings = tuple(_with_lesions(finding, recording, confidence >= DOUBTFUL_BELOW) for finding in _joined(found))
+    # Beside a diastolic murmur, a systolic one is no longer typical of what it would be alone, such as a flow murmur.
+    *others, last = _joined(found)
+    findings = (*others, _with_lesions(last, recording, confidence >= DOUBTFUL_BELOW))
     label = "systolic and diastolic murmur" if phase == "both" else f"{phase} murmur"
     return _summarised(replace(verdict, phase=phase, label=label, findings=findings))
 

@@ -16,7 +16,7 @@ from pcgviewer.model.segmentation import Cycle, State
 from pcgviewer.model.verdict import SignalWarning
 
 # Of the cycles' time, the share that the network finds no heart in.
-NO_HEART_FROM = 0.5
+NO_HEART_FROM = 0.3
 # Even odds, since processed clips weigh double in the fit.
 NAMED_FROM_LOGIT = float(np.log(2))
 CLIPPED_SHARE = 0.01

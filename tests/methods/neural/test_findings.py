@@ -118,6 +118,15 @@ def test_one_early_beat_is_marked_and_is_no_alarm_even_if_it_is_soft_or_has_no_s
     )
 
 
+def test_doubtful_segments_name_no_early_beat():
+    recording, truth = synthesise(Heart(duration_s=20, rhythm="ectopic beats"))
+    doubtful = Segmentation.from_intervals([i._replace(confidence=0.6) for i in truth], truth.duration_s)
+    assert [analysis.judge(recording, each, ENGINE).verdict.rhythm for each in (truth, doubtful)] == [
+        "ectopic",
+        "unknown",
+    ]
+
+
 @pytest.mark.parametrize(
     ("timing", "shape"), [("early", "decrescendo"), ("mid", "diamond"), ("late", "crescendo"), ("holo", "plateau")]
 )
@@ -136,6 +145,7 @@ def test_two_murmurs_are_each_described_and_one_that_runs_through_s2_is_continuo
         ("systolic murmur", "mid"),
         ("diastolic murmur", "early"),
     ]
+    assert [bool(each.murmur.typical_of) for each in both.findings] == [False, True]
     machinery = MurmurSound("systolic", "holo", "crescendo", "high", -8), replace(leak, timing="holo", level_db=-8)
     continuous = analysed(murmurs=machinery)[0].verdict
     assert ([each.kind for each in continuous.findings], continuous.phase) == (["continuous murmur"], "both")

@@ -79,8 +79,8 @@ def test_tapping_gets_no_verdict_from_any_classifier(classifier):
     assert (result.verdict.murmur, result.verdict.outcome, result.heart_rate_bpm) == ("unknown", "unsure", None)
 
 
-@pytest.mark.parametrize("segmenter", ["neural", "springer"])
-def test_sounds_that_people_took_for_hearts_are_refused(data, segmenter):
+@pytest.mark.parametrize(("segmenter", "classifier"), [("neural", "neural"), ("neural", "gal"), ("springer", "voting")])
+def test_sounds_that_people_took_for_hearts_are_refused(data, segmenter, classifier):
     paths = sorted((data / "formats/reported/no_heart").iterdir())
-    verdicts = [pcgviewer.analyze(path, segmenter=segmenter).verdict for path in paths]
+    verdicts = [pcgviewer.analyze(path, segmenter=segmenter, classifier=classifier).verdict for path in paths]
     assert [(verdict.murmur, verdict.outcome) for verdict in verdicts] == [("unknown", "unsure")] * 7

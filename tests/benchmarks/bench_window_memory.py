@@ -1,6 +1,5 @@
 """The window's memory over 300 recordings opened and corrected in turn, and then with an hour at 44.1 kHz."""
 
-import shutil
 import time
 from pathlib import Path
 
@@ -25,9 +24,8 @@ def main():
     with private_folder() as folder:
         window = show_window()
         workspace, used_mb = window.workspace, []
-        sources = [write_heart(folder / f"source-{seed}.wav", 8 + seed, seed) for seed in range(5)]
         for number in range(RECORDINGS):
-            show(workspace, shutil.copy(sources[number % len(sources)], folder / f"{number}_MV.wav"))
+            show(workspace, write_heart(folder / f"{number}_MV.wav", 8 + number % 5, number))
             workspace.document.set_cursor(3.0)
             workspace.actions["segments.swap"].trigger()
             used_mb.append(megabytes("VmRSS"))

@@ -14,6 +14,13 @@ from tools.neural.hearts import synthetic_clip
 torch = pytest.importorskip("torch", reason="PyTorch is not installed: run bootstrap.py setup fit")
 
 
+@pytest.fixture(autouse=True)
+def keep_subnormal_numbers():
+    """A fit flushes them to zero for the whole thread, and Hypothesis would then draw no floats in later tests."""
+    yield
+    torch.set_flush_denormal(False)
+
+
 @pytest.mark.parametrize("architecture", [MAIN_NETWORK, SPECIALIST, SCREENING], ids=["main", "specialist", "screening"])
 def test_pytorch_and_numpy_give_the_same_outputs(architecture):
     from tools.neural import optimiser

@@ -105,17 +105,10 @@ def _summarising_murmurs(verdict: Verdict) -> Verdict:
     phases = {_PHASES.get(finding.kind) for finding in murmurs}
     first = (murmurs[0].murmur if murmurs else None) or MurmurDescription()
     return replace(
-        verdict,
+        verdict.describing(first),
         murmur="present" if murmurs else "absent",
         murmur_probability=max((each.probability for each in murmurs if each.probability is not None), default=None),
         phase="both" if len(phases) > 1 else phases.pop() if phases else "none",
-        timing=first.timing,
-        shape=first.shape,
-        pitch=first.pitch,
-        grade=first.grade,
-        loudness_re_s1_db=first.loudness_re_s1_db,
-        loudness_re_s2_db=first.loudness_re_s2_db,
-        typical_of=first.typical_of,
         label="",
     )
 

@@ -109,6 +109,19 @@ class Verdict:
         findings = tuple(replace(finding, spans_s=()) for finding in self.findings)
         return replace(self, evidence=None, cycle_votes=(), findings=findings)
 
+    def describing(self, murmur: MurmurDescription) -> "Verdict":
+        """With the columns that describe a murmur taken from this one."""
+        return replace(
+            self,
+            timing=murmur.timing,
+            shape=murmur.shape,
+            pitch=murmur.pitch,
+            grade=murmur.grade,
+            loudness_re_s1_db=murmur.loudness_re_s1_db,
+            loudness_re_s2_db=murmur.loudness_re_s2_db,
+            typical_of=murmur.typical_of,
+        )
+
     @staticmethod
     def unknown(reason: str) -> "Verdict":
         return Verdict(murmur="unknown", outcome="unsure", reason=reason)

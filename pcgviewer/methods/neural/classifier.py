@@ -52,15 +52,7 @@ class NeuralClassifier:
     def conclude(
         self, verdict: Verdict, recording: Recording, cycles: Sequence[Cycle], intervals_s: Floats | None
     ) -> Verdict:
-        if intervals_s is None:
-            intervals = Intervals.of_cycles(self._ensemble.predict(recording), cycles)
-        else:
-            intervals = Intervals.of_ecg(intervals_s)
-        # A beat that noise hides or mimics would look like an arrhythmia.
-        unreadable = intervals_s is None and verdict.reason in (NO_HEART, TOO_NOISY)
-        found = FoundRhythm("unknown") if unreadable else find_rhythm(intervals, cycles, self._rhythm)
-        if found.rhythm == "ectopic" and verdict.doubtful and intervals_s is None:  # one false S1 would do it
-            found = FoundRhythm("unknown")
+        found = self._rhythm_of(verdict, recording, cycles, intervals_s)
         chance = max(verdict.abnormal_probability or 0.0, found.irregular_probability)
         verdict = without_what_processing_distorts(verdict)
         named = replace(verdict, rhythm=found.rhythm, findings=verdict.findings + found.findings)
@@ -69,6 +61,17 @@ class NeuralClassifier:
             return concluded
         outcome = "abnormal" if verdict.label == "abnormal" else "unsure" if concluded.outcome == "unsure" else "normal"
         return replace(concluded, outcome=outcome, abnormal_probability=verdict.abnormal_probability)  # type: ignore[arg-type]
+
+    def _rhythm_of(
+        self, verdict: Verdict, recording: Recording, cycles: Sequence[Cycle], intervals_s: Floats | None
+    ) -> FoundRhythm:
+        if intervals_s is not None:
+            return find_rhythm(Intervals.of_ecg(intervals_s), cycles, self._rhythm)
+        if verdict.reason in (NO_HEART, TOO_NOISY):  # a beat that noise hides or mimics would look like an arrhythmia
+            return FoundRhythm("unknown")
+        found = find_rhythm(Intervals.of_cycles(self._ensemble.predict(recording), cycles), cycles, self._rhythm)
+        # On doubtful segments, one false S1 would make an early beat.
+        return FoundRhythm("unknown") if found.rhythm == "ectopic" and verdict.doubtful else found
 
 
 def _with_other_sounds(

@@ -129,16 +129,7 @@ def without_what_processing_distorts(verdict: Verdict) -> Verdict:
 def _summarised(verdict: Verdict) -> Verdict:
     """The columns are those of the first murmur. Timing and shape are given only for a systolic one."""
     first, systolic = verdict.findings[0].murmur or MurmurDescription(), verdict.findings[0].kind == "systolic murmur"
-    return replace(
-        verdict,
-        timing=first.timing if systolic else None,
-        shape=first.shape if systolic else None,
-        pitch=first.pitch,
-        grade=first.grade,
-        loudness_re_s1_db=first.loudness_re_s1_db,
-        loudness_re_s2_db=first.loudness_re_s2_db,
-        typical_of=first.typical_of,
-    )
+    return verdict.describing(first if systolic else replace(first, timing=None, shape=None))
 
 
 def _overall(stretches: Sequence[_Stretch], thresholds: Thresholds) -> Probabilities:

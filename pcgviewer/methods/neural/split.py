@@ -10,6 +10,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Floats
 from pcgviewer.model.verdict import Span, SplitBehaviour
+from pcgviewer.synth.noise import gain
 
 WINDOW_S = 0.256
 POINTS = 128
@@ -77,15 +78,15 @@ def parts_of_s2(recording: Recording, cycles: Sequence[Cycle]) -> Floats:
     gaps_s, top = STEP_S * np.abs(points - louder[:, None]), envelope[rows, louder, None]
     lower = np.minimum(envelope, top)
     least = np.maximum(
-        _gain(SOFTER_PART_DB) * top, _gain(OVER_BACKGROUND_DB) * np.quantile(envelope, 0.25, axis=1)[:, None]
+        gain(SOFTER_PART_DB) * top, gain(OVER_BACKGROUND_DB) * np.quantile(envelope, 0.25, axis=1)[:, None]
     )
     # Neither part may be a burst of a murmur that runs up to S2, or starts with it.
     before = times_s < spans_s[:, :1] - BEFORE_S / 2
-    least = np.maximum(least, _gain(OVER_MURMUR_DB) * (envelope * before).max(axis=1, keepdims=True))
+    least = np.maximum(least, gain(OVER_MURMUR_DB) * (envelope * before).max(axis=1, keepdims=True))
     least = np.maximum(
-        least, _gain(OVER_MURMUR_DB) * 2 * np.median(envelope[:, -POINTS // 5 : -POINTS // 12], axis=1)[:, None]
+        least, gain(OVER_MURMUR_DB) * 2 * np.median(envelope[:, -POINTS // 5 : -POINTS // 12], axis=1)[:, None]
     )
-    others = peaks & (GAP_S[0] <= gaps_s) & (gaps_s <= GAP_S[1]) & (lower >= least) & (dips <= _gain(DIP_DB) * lower)
+    others = peaks & (GAP_S[0] <= gaps_s) & (gaps_s <= GAP_S[1]) & (lower >= least) & (dips <= gain(DIP_DB) * lower)
     both = np.sort(np.column_stack([louder, (envelope * others).argmax(axis=1)]), axis=1)
     return np.where(others.any(axis=1)[:, None], np.take_along_axis(times_s, both, axis=1), np.nan)
 
@@ -106,7 +107,3 @@ def _envelopes(recording: Recording, starts_s: Floats) -> Floats:
         np.pad(power, ((0, 0), (len(kernel) // 2,) * 2), "edge"), len(kernel), axis=1
     )
     return np.asarray(np.sqrt(smoothed @ kernel))
-
-
-def _gain(decibels: float) -> float:
-    return float(10 ** (decibels / 20))

@@ -7,7 +7,7 @@ from types import ModuleType
 import pytest
 
 import pcgviewer
-from pcgviewer.io.demo import write_demo
+from pcgviewer.io.signals.demo import write_demo
 from pcgviewer.methods import registry
 from pcgviewer.methods.neural.lesions import PATTERNS
 

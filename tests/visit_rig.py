@@ -5,18 +5,18 @@ from dataclasses import replace
 from pcgviewer.export.case import load_case
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.export.visit_cases import read_visit, read_visits
-from pcgviewer.io.review_file import audio_sha256, write_review
-from pcgviewer.io.review_store import review_path
 from pcgviewer.methods.registry import load_engine
-from pcgviewer.model.clinic import change_details, set_conclusion
-from pcgviewer.model.patient import Conclusion
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import State
-from pcgviewer.model.site_edits import accept_all
 from pcgviewer.model.types import no_progress
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
-from pcgviewer.worklist.records import Records
-from pcgviewer.worklist.signing import sign, signed_review
+from pcgviewer.store.review_file import audio_sha256, write_review
+from pcgviewer.store.review_store import review_path
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.clinic import change_details, set_conclusion
+from pcgviewer.visits.patient import Conclusion
+from pcgviewer.visits.signing import sign, signed_review
+from pcgviewer.visits.site_edits import accept_all
 
 CLEAR = Verdict("absent", 0.02, "none", outcome="normal", rhythm="regular", extra_sounds=())
 
@@ -35,7 +35,7 @@ class Rig:
 
     def __init__(self, paths, reviewer="Reviewer A", methods=("springer", "voting")):
         self.paths, self.reviewer, self.verdicts, self.blind = list(paths), reviewer, {}, False
-        self.records, self._engine, self._unreviewed = Records(self.paths), load_engine(*methods), {}
+        self.records, self._engine, self._unreviewed = VisitRepository(self.paths), load_engine(*methods), {}
 
     def load(self, path, progress=no_progress):
         review = SavedReviews().read(path, self.reviewer)

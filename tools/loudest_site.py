@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 from pcgviewer import read_labels
-from pcgviewer.io.audio_file import find_recordings, read_recording
+from pcgviewer.io.signals.audio_file import find_recordings, read_recording
 from pcgviewer.measure.murmur_level import murmur_level_db
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.verdict import JudgedCycle

@@ -14,16 +14,16 @@ import soundfile
 
 from pcgviewer.dsp.resample import resample
 from pcgviewer.gui.report.pages import write_report
-from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
-from pcgviewer.io.demo import DEMO, write_demo
+from pcgviewer.io.signals.audio_stream import SYNTHETIC_COMMENT
+from pcgviewer.io.signals.demo import DEMO, write_demo
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER
 from pcgviewer.model import edits
 from pcgviewer.model.call import change_call
-from pcgviewer.model.clinic import change_details
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
+from pcgviewer.visits.clinic import change_details
 from tests.benchmarks.window_rig import private_folder, show_window
 from tests.gui.conftest import Driver
 from tests.sound_server import RATE_HZ, running
@@ -49,7 +49,7 @@ def mark_the_murmur(driver, grade):
     driver.document.select(*driver.document.segmentation.cycles[1].span_s(State.SYSTOLE))
     for action in ("marks.mark_murmur", "marks.repeat", "call.accept"):
         driver.trigger(action)
-    driver.workspace.features["call"].panel.answer("levine_grade", grade)
+    driver.workspace.features["assessment"].panel.answer("levine_grade", grade)
     driver.document.set_cursor(0)
 
 
@@ -81,7 +81,7 @@ def reviewing(driver, folder):
         if grade == "flag":
             driver.trigger("worklist.flag")
         else:
-            features["call"].panel.answer("levine_grade", grade)
+            features["assessment"].panel.answer("levine_grade", grade)
         driver.trigger("worklist.next" if grade == "flag" else "call.accept_and_sign_off")
         driver.settle()
     mark_the_murmur(driver, 3)

@@ -9,7 +9,6 @@ from pcgviewer.api.arguments import ANSWERS, PathLike, as_number, as_path, as_ra
 from pcgviewer.api.recordings import as_recording
 from pcgviewer.errors import PcgError
 from pcgviewer.io import labels as label_files
-from pcgviewer.io import review_file
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit
 from pcgviewer.io.labels.rows import MAX_TIME_S, Faults, Row, interpret
 from pcgviewer.io.labels.words import MEANINGS, understand
@@ -18,6 +17,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 from pcgviewer.model.verdict import Analysis
+from pcgviewer.store import review_file
 
 _SEGMENTS = "a result's segmentation, what read_labels gives, or rows of (start_s, end_s, state)"
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from pcgviewer.api.arguments import ANSWERS, PathLike, as_channel, as_path, as_rate, wrong_type
 from pcgviewer.errors import PcgError
-from pcgviewer.io import audio_file
 from pcgviewer.io.questions import answering
+from pcgviewer.io.signals import audio_file
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Progress, no_progress
 
@@ -68,7 +68,7 @@ def _is_as_read(recording: Recording) -> bool:
 
 
 def _from_array(source: Any, rate_hz: float | None, channel: int | None) -> Recording:
-    from pcgviewer.io.arrays.in_memory import read_array
+    from pcgviewer.io.signals.arrays.in_memory import read_array
 
     if isinstance(source, tuple) and len(source) == 2 and sum(np.ndim(part) == 0 for part in source) == 1:
         raise TypeError("Pass the samples and their rate apart: analyze(samples, rate_hz=rate).")

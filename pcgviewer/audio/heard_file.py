@@ -12,7 +12,7 @@ from pcgviewer.audio.settings import SMALL_SPEAKER_SHIFT_HZ, Listening
 from pcgviewer.audio.voice import Voice
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.io.audio_stream import PROCESSED_COMMENT
+from pcgviewer.io.signals.audio_stream import PROCESSED_COMMENT
 from pcgviewer.model.types import Progress, no_progress
 
 RATE_HZ = 44_100

@@ -9,11 +9,11 @@ from tqdm import tqdm
 from pcgviewer.cli.reading_options import ANSWERS, add_label_arguments, label_options, sample_rate
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.batch import Batch, Options
-from pcgviewer.io.audio_file import search
-from pcgviewer.io.held_sound import MAX_RATE_HZ, MIN_RATE_HZ
 from pcgviewer.io.labels import ReadOptions
 from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.io.questions import WhichRate
+from pcgviewer.io.signals.audio_file import search
+from pcgviewer.io.signals.held_sound import MAX_RATE_HZ, MIN_RATE_HZ
 from pcgviewer.methods.choosing import choose_methods
 from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS
 

@@ -12,8 +12,6 @@ from typing import NamedTuple
 from pcgviewer.cli.reading_options import ANSWERS, add_label_arguments, label_options, sample_rate
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.atomic import WriteError
-from pcgviewer.io.audio_file import read_recording, search, walk_visible
-from pcgviewer.io.circor_patient import is_patient_file
 from pcgviewer.io.labels import read_labels, write_labels
 from pcgviewer.io.labels.beside import labelled_stem, recording_beside
 from pcgviewer.io.labels.content import WhichRecord, WhichUnit
@@ -21,8 +19,10 @@ from pcgviewer.io.labels.folder import RESULT_TABLES
 from pcgviewer.io.labels.formats import FORMATS, READ_SUFFIXES, WFDB_SUFFIXES, format_of, is_review, is_wfdb, records_in
 from pcgviewer.io.labels.record_names import record_stem
 from pcgviewer.io.questions import WhichRate, answering
-from pcgviewer.io.review_file import read_review
+from pcgviewer.io.signals.audio_file import read_recording, search, walk_visible
+from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.model.recording import Recording
+from pcgviewer.store.review_file import read_review
 
 _ANSWERS = {
     **ANSWERS,

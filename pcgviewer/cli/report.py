@@ -14,15 +14,15 @@ from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.export.visit_cases import VisitCases, read_visits
 from pcgviewer.export.visit_table import VisitTable
 from pcgviewer.gui.drawing.headless import start_qt
-from pcgviewer.io.audio_file import find_recordings
-from pcgviewer.io.review_index import last_edited_first
-from pcgviewer.io.review_store import reviewer_key
+from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine
-from pcgviewer.model.clinic import Clinic
-from pcgviewer.model.patient import Visit
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress
-from pcgviewer.worklist.records import Records
+from pcgviewer.store.review_index import last_edited_first
+from pcgviewer.store.review_store import reviewer_key
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.clinic import Clinic
+from pcgviewer.visits.patient import Visit
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -49,7 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     paths = find_recordings(path.absolute() for path in arguments.paths)
     if not paths:
         raise PcgError(f"There are no recordings in {arguments.paths[0]}.")
-    clinic = Records(paths, _warn).clinic
+    clinic = VisitRepository(paths, _warn).clinic
     reviews = _Reviews(clinic, paths, arguments.reviewer)
     engine = load_engine(arguments.segmenter, arguments.classifier)
 

@@ -29,8 +29,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise UsageError(f"The screenshot must be a .png file, not {arguments.screenshot}.")
     proposals = None
     if arguments.proposals:
-        from pcgviewer.io.audio_file import find_recordings
         from pcgviewer.io.labels.folder import LabelFolder
+        from pcgviewer.io.signals.audio_file import find_recordings
 
         proposals = LabelFolder(arguments.proposals, None, find_recordings(arguments.paths))
     try:

@@ -16,12 +16,12 @@ from pcgviewer.export.summary import Result as Result
 from pcgviewer.export.summary import Visits, model_text, summary_row
 from pcgviewer.export.summary import write_tables as write_tables
 from pcgviewer.io.atomic import WriteError, write_atomically
-from pcgviewer.io.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, read_recording
-from pcgviewer.io.circor_tsv import format_tsv
-from pcgviewer.io.ecg_channel import obvious_ecg_channel, with_ecg_channel
+from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.io.labels.record_names import unique_stems
 from pcgviewer.io.questions import Answers, answering
+from pcgviewer.io.signals.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, read_recording
+from pcgviewer.io.signals.ecg_channel import obvious_ecg_channel, with_ecg_channel
 from pcgviewer.io.table import format_csv, write_csv_text
 from pcgviewer.methods.given import with_segments
 from pcgviewer.methods.registry import Engine, EngineChoice, load_engine

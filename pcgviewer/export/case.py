@@ -5,12 +5,12 @@ from pathlib import Path
 
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.call import is_given
-from pcgviewer.model.patient import Take, Visit, standing_site
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Call, MethodVersion, Review
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Analysis, Verdict
-from pcgviewer.worklist.loading import analyse
+from pcgviewer.store.cases import analyse
+from pcgviewer.visits.patient import Take, Visit, resolved_site
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ def load_case(
 ) -> Case:
     """The verdict is worked out afresh on the reviewer's segments, so it always belongs to the version named."""
     take = visit.take(path) if visit else Take(path)
-    review = review and replace(review, site=standing_site(take, review.site))
+    review = review and replace(review, site=resolved_site(take, review.site))
     recording, found = analyse(path, review, engine, progress, take.site)
     segmenter = review.segmenter if review else engine.segmenter_version
     return Case(path, recording, review, found, segmenter, engine.classifier_version, blind)

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from pcgviewer.io.table import write_csv
-from pcgviewer.model.clinic import Clinic
-from pcgviewer.model.patient import Visit, VisitKey, age_range_years, day_number
+from pcgviewer.visits.clinic import Clinic
+from pcgviewer.visits.patient import Visit, VisitKey, age_range_years, day_number
 
 Row = dict[str, object]
 

@@ -17,18 +17,18 @@ from pcgviewer.export.results import Exported, each_result
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.export.visit_cases import visits_holding
 from pcgviewer.io.atomic import WriteError, patiently, write_atomically
-from pcgviewer.io.audio_file import read_recording
-from pcgviewer.io.circor_tsv import format_tsv
-from pcgviewer.io.sound_export import write_flac
+from pcgviewer.io.labels.circor_tsv import format_tsv
+from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.io.signals.sound_export import write_flac
 from pcgviewer.io.table import write_csv
 from pcgviewer.model.impossible import export_warnings
-from pcgviewer.model.names import patient_key
-from pcgviewer.model.patient import Visit, VisitKey
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress
-from pcgviewer.worklist.records import Records
-from pcgviewer.worklist.visit_names import unique_names
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.names import patient_key
+from pcgviewer.visits.patient import Visit, VisitKey
+from pcgviewer.visits.visit_names import unique_names
 
 FOLDS = 5
 LABEL_COLUMNS = (
@@ -66,7 +66,7 @@ def write_labelled_set(
 
     A recording that is set aside is left out.
     """
-    clinic = Records(paths).clinic
+    clinic = VisitRepository(paths).clinic
     visits = {take.path: visit for visit in visits_holding(clinic, paths) for take in visit.counted}
     paths = [path for path in paths if path in visits]
     saved, names = SavedReviews(), _Names(anonymous, visits)

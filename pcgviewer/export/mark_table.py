@@ -8,10 +8,10 @@ from pcgviewer.export.cells import yes_or_no
 from pcgviewer.export.identity import Identities, Row
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.export.visit_cases import each_visit, visits_holding
-from pcgviewer.model.clinic import Clinic
-from pcgviewer.model.patient import Take, standing_site
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.visits.clinic import Clinic
+from pcgviewer.visits.patient import Take, resolved_site
 
 MARK_COLUMNS = (
     *("patient_id", "name", "visit_number", "visit_date", "record", "recording_number", "site", "posture"),
@@ -52,7 +52,7 @@ def _mark_rows(take: Take, review: Review | None) -> Iterator[Row]:
         number = bisect_right(cycles, middle_s, key=lambda cycle: cycle.start_s)
         yield {
             "record": take.path.stem,
-            "site": standing_site(take, review.site),
+            "site": resolved_site(take, review.site),
             "posture": take.posture,
             "kind": mark.kind,
             "start_s": round(mark.start_s, 4),

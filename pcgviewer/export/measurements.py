@@ -13,9 +13,9 @@ from pcgviewer.export.visit_table import FINDING_COLUMNS, finding_columns
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.cycles import QUANTITIES, measure
 from pcgviewer.model.impossible import export_warnings
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.wording import heard_murmur
 
 _NAMES = ("record", "patient", "site")

@@ -6,10 +6,10 @@ from contextlib import suppress
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.review_file import audio_sha256, read_review
-from pcgviewer.io.review_index import ReviewIndex
-from pcgviewer.io.review_names import reviewer_key
 from pcgviewer.model.review import Review
+from pcgviewer.store.review_file import audio_sha256, read_review
+from pcgviewer.store.review_index import ReviewIndex
+from pcgviewer.store.review_names import reviewer_key
 
 
 class SavedReviews:

@@ -8,13 +8,13 @@ from pathlib import Path
 from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.io.table import write_csv
 from pcgviewer.methods.registry import Engine
-from pcgviewer.model.patient import Take, Visit
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Warn, no_warning
 from pcgviewer.model.verdict import Analysis, PatientVerdict, Verdict
-from pcgviewer.worklist.records import Records
-from pcgviewer.worklist.visit_names import unique_names
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.patient import Take, Visit
+from pcgviewer.visits.visit_names import unique_names
 
 SUMMARY_FILE, PATIENTS_FILE = "summary.csv", "patients.csv"
 SUMMARY_COLUMNS = (
@@ -63,7 +63,7 @@ class Visits:
     """The visits of some recordings, which ``records`` gives with their unique names."""
 
     def __init__(self, records: Mapping[Path, str], warn: Warn = no_warning) -> None:
-        clinic = Records(records, warn).clinic
+        clinic = VisitRepository(records, warn).clinic
         self._visits = {path: visit for path in records if (visit := clinic.visit_of(path))}
         self._names = unique_names(self._visits.values(), records)
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.export.case import Case
-from pcgviewer.model.clinic import Clinic
-from pcgviewer.model.patient import Patient, Take, Visit, VisitKey
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.types import Progress
-from pcgviewer.worklist.conclusion import StandingConclusion, site_findings, standing_conclusion
+from pcgviewer.visits.clinic import Clinic
+from pcgviewer.visits.draft import StandingConclusion, site_findings, standing_conclusion
+from pcgviewer.visits.patient import Patient, Take, Visit, VisitKey
+from pcgviewer.visits.site_findings import SiteFindings
 
 Loader = Callable[[Path, Progress], Case]
 

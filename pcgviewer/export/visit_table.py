@@ -10,9 +10,9 @@ from pcgviewer.export.identity import Identities, Row
 from pcgviewer.export.results import Exported
 from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.model.patient_verdict import patient_verdict
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.worklist.conclusion import StandingConclusion
+from pcgviewer.visits.draft import StandingConclusion
+from pcgviewer.visits.site_findings import SiteFindings
 
 FINDING_COLUMNS = ("marks", "accepted_findings", "rejected_findings", "unconfirmed_findings", "machine_findings")
 VISIT_COLUMNS = (

@@ -109,7 +109,7 @@ def run_window(
         window.workspace.analyst.use_proposals(proposals)
     application.commitDataRequest.connect(lambda _: window.workspace.autosave.flush())  # logging out
     for each in _quitting_signals():
-        signal.signal(each, lambda *_: QTimer.singleShot(0, window, window.workspace.departure.insist))
+        signal.signal(each, lambda *_: QTimer.singleShot(0, window, window.workspace.quit_guard.insist))
     launch = Launch(window, paths, demo)
     application.file_handed_over.connect(launch.open)
     window.show()
@@ -157,6 +157,6 @@ def _close_when_idle(window: MainWindow, launch: Launch, before_closing: Callabl
 
 
 def _is_recording(path: Path) -> bool:
-    from pcgviewer.io.audio_file import AUDIO_SUFFIXES
+    from pcgviewer.io.signals.audio_file import AUDIO_SUFFIXES
 
     return path.suffix.lower() in AUDIO_SUFFIXES and not os.path.isdir(path)  # noqa: PTH112 (never raises)

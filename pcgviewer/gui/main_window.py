@@ -59,7 +59,7 @@ class MainWindow(QMainWindow):
         if self._closed:
             return
         event.ignore()  # first, so that even an unexpected error in saving keeps the window open
-        if not workspace.autosave.may_leave(self.close) or not workspace.departure.allowed():
+        if not workspace.autosave.may_leave(self.close) or not workspace.quit_guard.allowed():
             return
         event.accept()
         self._closed = True

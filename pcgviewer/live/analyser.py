@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from pcgviewer.audio.messages import FEED_RATE_HZ
 from pcgviewer.audio.stethoscope import Stethoscope
-from pcgviewer.live.reading import Reading
+from pcgviewer.live.status import LiveStatus
 from pcgviewer.model.recording import Site
 
 if TYPE_CHECKING:
@@ -23,7 +23,7 @@ class Analyser:
     """``reading`` is always the newest. If the analysis fails, ``fault`` says why, and listening goes on without it."""
 
     def __init__(self, stethoscope: Stethoscope, load_engine: Callable[[], "Engine"]) -> None:
-        self.reading = Reading()
+        self.reading = LiveStatus()
         self.fault = ""
         self.site: Site | None = None
         self._stopping = threading.Event()
@@ -46,4 +46,4 @@ class Analyser:
                     rest_s = max(SHORTEST_REST_S, STEP_S - (time.monotonic() - began))
         except Exception as error:
             self.fault = f"The live analysis has stopped: {error}"
-        self.reading = Reading(intervals=self.reading.intervals)
+        self.reading = LiveStatus(intervals=self.reading.intervals)

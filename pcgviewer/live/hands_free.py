@@ -2,7 +2,7 @@
 
 import math
 
-from pcgviewer.live.reading import Reading, count_good_cycles
+from pcgviewer.live.status import LiveStatus, count_good_cycles
 from pcgviewer.model.recording import Site
 
 ENOUGH_BEATS = 15
@@ -24,7 +24,7 @@ class HandsFree:
         self._taken_site: Site | None = None
         self._taken_s = -math.inf
 
-    def call_for(self, site: Site | None, reading: Reading, now_s: float, *, by_person: bool = False) -> None:
+    def call_for(self, site: Site | None, reading: LiveStatus, now_s: float, *, by_person: bool = False) -> None:
         """Nothing heard before now is part of its take. A retake that the person asks for starts where they are."""
         self._site, self._called_s = site, now_s
         had_a_heart = any(each.end_s > self._taken_s for each in reading.intervals)
@@ -34,14 +34,14 @@ class HandsFree:
     def began(self, start_s: float) -> None:
         self._taken_site, self._taken_s = self._site, start_s
 
-    def must_lift(self, reading: Reading) -> bool:
+    def must_lift(self, reading: LiveStatus) -> bool:
         """Until the chestpiece is lifted, the heart is the last site's, and must not be given the next one's name.
 
         A retake waits only for the heart to be lost, or else a lasting fault would be recorded again and again.
         """
         return (reading.lost_at_s if self._site == self._taken_site else reading.lifted_at_s) < self._taken_s
 
-    def start_s(self, reading: Reading) -> float | None:
+    def start_s(self, reading: LiveStatus) -> float | None:
         """From when to record, once the contact is good. The beats that proved it are part of the take."""
         if reading.quality != "good" or reading.contact_s is None or self.must_lift(reading):
             return None
@@ -49,13 +49,13 @@ class HandsFree:
         earliest_s = max(self._called_s, reading.lost_at_s, reading.lifted_at_s)
         return max(reading.contact_s - LEAD_IN_S, earliest_s + 0.001) if reading.up_to_s > earliest_s else None
 
-    def overdue(self, reading: Reading) -> bool:
+    def overdue(self, reading: LiveStatus) -> bool:
         return reading.up_to_s - max(self._called_s, reading.lifted_at_s) > PATIENCE_S
 
-    def good_beats(self, reading: Reading) -> int:
+    def good_beats(self, reading: LiveStatus) -> int:
         return count_good_cycles(reading.intervals, self._taken_s)
 
-    def should_stop(self, reading: Reading, now_s: float) -> bool:
+    def should_stop(self, reading: LiveStatus, now_s: float) -> bool:
         """With enough beats, or once the heart is lost, since what follows could be another site."""
         length_s, beats = now_s - self._taken_s, self.good_beats(reading)
         gone = reading.contact_s is None and reading.up_to_s - reading.lost_at_s > REGAINED_WITHIN_S

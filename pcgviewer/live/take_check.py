@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 from pcgviewer import analysis, wording
 from pcgviewer.audio.recorder import Saved
-from pcgviewer.io.audio_file import read_recording
-from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT
+from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.live.status import CYCLES_FOR_A_VERDICT
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.verdict import Analysis, SignalWarning
 

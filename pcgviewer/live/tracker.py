@@ -14,7 +14,7 @@ from pcgviewer import analysis
 from pcgviewer.audio.ring import Ring
 from pcgviewer.audio.stethoscope import CLIPPING_FROM
 from pcgviewer.live.judge import Judge
-from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality, Reading, count_good_cycles
+from pcgviewer.live.status import CYCLES_FOR_A_VERDICT, LiveStatus, Quality, count_good_cycles
 from pcgviewer.methods.common.signal_check import NO_HEART, signal_fault
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Recording, Site
@@ -59,7 +59,7 @@ class Tracker:
         self._site: Site | None = None
         self._site_since_s = 0.0
 
-    def step(self, gaps_s: Sequence[tuple[float, float]] = (), site: Site | None = None) -> Reading:
+    def step(self, gaps_s: Sequence[tuple[float, float]] = (), site: Site | None = None) -> LiveStatus:
         """``gaps_s`` is lost input, which is never analysed across. A new ``site`` starts afresh."""
         now_s = self._ring.written / self._rate_hz
         if site != self._site:
@@ -109,8 +109,8 @@ class Tracker:
             contact_s=self._contact_s,
         )
 
-    def _searching(self, now_s: float, quality: Quality) -> Reading:
-        lasting = Reading(lost_at_s=self._lost_at_s, lifted_at_s=self._lifted_at_s, warnings=self._warnings)
+    def _searching(self, now_s: float, quality: Quality) -> LiveStatus:
+        lasting = LiveStatus(lost_at_s=self._lost_at_s, lifted_at_s=self._lifted_at_s, warnings=self._warnings)
         return replace(lasting, up_to_s=now_s, quality=quality, intervals=self._intervals)
 
     def _recording(self, start_s: float, end_s: float) -> Recording:

@@ -7,8 +7,8 @@ from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
-from pcgviewer.model.patient import Conclusion, Visit
 from pcgviewer.model.review import Review
+from pcgviewer.visits.patient import Conclusion, Visit
 
 
 def review_digest(review: Review | None) -> str:

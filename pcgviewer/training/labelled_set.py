@@ -8,11 +8,11 @@ from pathlib import Path
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.named_table import Row, read_table
-from pcgviewer.io.signal_answers import SignalAnswers
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.recording import SITES, Recording, patient_and_site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Warn, no_warning
+from pcgviewer.store.signal_answers import SignalAnswers
 from pcgviewer.training import published
 from pcgviewer.training.reviewed import with_reviews
 from pcgviewer.training.set_files import SetFiles

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.circor_patient import find_patient
 from pcgviewer.io.named_table import Row, read_table
+from pcgviewer.io.signals.circor_patient import find_patient
 from pcgviewer.methods.common.class_names import NORMAL
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.recording import Site, patient_and_site

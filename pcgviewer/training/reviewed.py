@@ -6,11 +6,11 @@ from functools import cache, partial
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.review_file import audio_sha256, read_review
-from pcgviewer.io.review_index import ReviewIndex
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Warn
+from pcgviewer.store.review_file import audio_sha256, read_review
+from pcgviewer.store.review_index import ReviewIndex
 
 
 def with_reviews(examples: Sequence[Example], warn: Warn) -> list[Example]:

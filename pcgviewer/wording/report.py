@@ -8,8 +8,8 @@ from pcgviewer.model.murmurs import MURMUR_PHASES
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, Finding, Rhythm, Verdict
+from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.wording.plain import capitalised, sentence, sentences
 from pcgviewer.wording.verdict import (
     SIGNAL_WARNINGS,

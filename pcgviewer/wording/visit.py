@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 from pcgviewer.model.findings import MARK_OF
 from pcgviewer.model.murmurs import MURMUR_PHASES
 from pcgviewer.model.normal_rates import AgeRange, rate_for_age
-from pcgviewer.model.patient import Category, Recommendation, Take
 from pcgviewer.model.recording import SITE_NAMES, SITES, Site
 from pcgviewer.model.review import HeardMurmur, MarkKind
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import NotableSplit
-from pcgviewer.model.visit_murmurs import VisitMurmur, visit_murmurs
+from pcgviewer.visits.patient import Category, Recommendation, Take
+from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.visits.visit_murmurs import VisitMurmur, visit_murmurs
 from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences
 from pcgviewer.wording.verdict import Tone, headline, timed, warnings
 
@@ -86,7 +86,7 @@ def take_name(take: Take, site: Site | None) -> str:
 
 def site_line(site: SiteFindings) -> tuple[str, Tone]:
     """What stands for a recording, beside the machine's findings, which have lines of their own."""
-    verdict, state = site.standing_verdict, site.state
+    verdict, state = site.effective_verdict, site.state
     if site.error:
         return site.error, "danger"
     if state == "unread":

@@ -11,16 +11,16 @@ from typing import Any
 import platformdirs
 
 from pcgviewer import __version__
-from pcgviewer.io.audio_file import WFDB_HEADER_SUFFIX
-from pcgviewer.io.file_kinds import SIGNAL_SUFFIXES
-from pcgviewer.io.signal_answers import noted
-from pcgviewer.io.typed_json import decode, encode
-from pcgviewer.io.wfdb_record import signal_files
+from pcgviewer.io.signals.audio_file import WFDB_HEADER_SUFFIX
+from pcgviewer.io.signals.file_kinds import SIGNAL_SUFFIXES
+from pcgviewer.io.signals.wfdb_record import signal_files
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.marks import artefacts
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Review
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.store.signal_answers import noted
+from pcgviewer.store.typed_json import decode, encode
 from pcgviewer.worklist.entry import Result
 
 MAX_ROWS = 400_000

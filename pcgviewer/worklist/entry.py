@@ -8,15 +8,15 @@ from typing import Self
 
 import numpy as np
 
-from pcgviewer.io.audio_file import find_recordings
+from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.model.call import is_given
 from pcgviewer.model.hedging import not_normal_without_murmur
-from pcgviewer.model.patient import Take, Visit, VisitKey, standing_site
 from pcgviewer.model.recording import SITES, Site, patient_and_site
 from pcgviewer.model.review import Call, Review, Status
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.signature import review_digest
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.patient import Take, Visit, VisitKey, resolved_site
 
 VisitOrName = VisitKey | tuple[str, str]
 
@@ -112,7 +112,7 @@ class Entry:
         if visit is None:
             return self
         take = visit.take(self.path)
-        site = standing_site(take, None if self.status == "new" else self.site)
+        site = resolved_site(take, None if self.status == "new" else self.site)
         return replace(self, patient=visit.patient.id, site=site, visit=visit, take=take)
 
     def hidden(self, blind: bool) -> bool:

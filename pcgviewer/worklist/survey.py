@@ -4,16 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.review_file import audio_sha256
-from pcgviewer.io.review_index import DivergedReviews, ReviewIndex
-from pcgviewer.io.review_names import reviewer_key
-from pcgviewer.io.signal_answers import duration_as_answered_s
 from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
+from pcgviewer.store.cases import with_review
+from pcgviewer.store.review_file import audio_sha256
+from pcgviewer.store.review_index import DivergedReviews, ReviewIndex
+from pcgviewer.store.review_names import reviewer_key
+from pcgviewer.store.signal_answers import duration_as_answered_s
 from pcgviewer.worklist.cache import Cache, file_key, result_key, sound_key
 from pcgviewer.worklist.entry import Entry, Result
-from pcgviewer.worklist.loading import with_review
 from pcgviewer.worklist.worker import Worker, WorkerError
 
 

@@ -3,19 +3,19 @@
 from dataclasses import dataclass, replace
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.review_file import audio_sha256, describe_audio
-from pcgviewer.io.review_store import ReviewStore
-from pcgviewer.io.signal_answers import duration_as_answered_s
 from pcgviewer.measure.average_beat import AverageBeat, average_beat
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.marks import artefacts
-from pcgviewer.model.patient import Take, standing_site
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Analysis
+from pcgviewer.store.cases import analyse
+from pcgviewer.store.review_file import audio_sha256, describe_audio
+from pcgviewer.store.review_store import ReviewStore
+from pcgviewer.store.signal_answers import duration_as_answered_s
+from pcgviewer.visits.patient import Take, resolved_site
 from pcgviewer.worklist.cache import file_key
-from pcgviewer.worklist.loading import analyse
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ def load_site(
         raise PcgError("The audio has changed since its review was saved. Open the recording to settle that.")
     if review is None and known and known.review.status == "new":
         review = known.review
-    review = review and replace(review, site=standing_site(take, review.site))
+    review = review and replace(review, site=resolved_site(take, review.site))
     if review and known and _judged_part(review) == _judged_part(known.review):
         recording, found, beat = known.recording, known.analysis, known.beat
     else:

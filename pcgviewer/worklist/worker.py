@@ -11,8 +11,8 @@ from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
+from pcgviewer.store.cases import analyse
 from pcgviewer.worklist.entry import Result
-from pcgviewer.worklist.loading import analyse
 
 NICENESS = 5
 

@@ -1,7 +1,7 @@
 import pytest
 
 import pcgviewer
-from pcgviewer.io.demo import write_demo
+from pcgviewer.io.signals.demo import write_demo
 
 
 @pytest.fixture(scope="session")

@@ -12,9 +12,9 @@ import pcgviewer
 from pcgviewer import PcgError, State
 from pcgviewer.api.recordings import as_recording
 from pcgviewer.cli.main import main
-from pcgviewer.io.review_file import write_review
 from pcgviewer.model.review import CycleChoice, Mark, MethodVersion, Review
 from pcgviewer.resources import resource_path
+from pcgviewer.store.review_file import write_review
 
 NOISE = np.random.default_rng(0).normal(size=4000)
 

@@ -11,7 +11,7 @@ from pcgviewer.audio.recorder import Recorder
 from pcgviewer.audio.recovery import Note, interrupted_recordings
 from pcgviewer.audio.ring import Ring
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.signals.audio_file import read_recording
 
 
 def marked(path):

@@ -98,10 +98,10 @@ def quit_during(name, folder):
 
     def act(workspace):
         wait(lambda: workspace.document.analysis and not workspace.tasks.busy())
-        workspace.features["call"].panel.texts["comment"].textEdited.emit(name)
+        workspace.features["assessment"].panel.texts["comment"].textEdited.emit(name)
         wait(WORK[name](workspace, folder))
         if workspace.editing():
-            workspace.features["call"].panel.texts["comment"].textEdited.emit(f"{name}, {COMMENT}")
+            workspace.features["assessment"].panel.texts["comment"].textEdited.emit(f"{name}, {COMMENT}")
         print(time.time(), workspace.document.review.call.comment if workspace.editing() else name, flush=True)
         workspace.actions["file.quit"].trigger()
         if workspace.window.isVisible():  # it offers to finish the export first
@@ -118,8 +118,8 @@ def quit_during(name, folder):
 
 
 def seconds_to_quit(name, folder):
-    from pcgviewer.io.review_file import read_review
-    from pcgviewer.io.review_store import find_reviews
+    from pcgviewer.store.review_file import read_review
+    from pcgviewer.store.review_store import find_reviews
 
     # The output ends only when every process that the window started has ended too.
     command = [sys.executable, "-m", __spec__.name, "--child", name, folder]

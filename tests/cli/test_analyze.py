@@ -13,12 +13,12 @@ import soundfile
 
 from pcgviewer.cli.main import main
 from pcgviewer.export.batch import Result, write_tables
-from pcgviewer.io.demo import write_demo
+from pcgviewer.io.signals.demo import write_demo
 from pcgviewer.methods.registry import shipped_model
-from pcgviewer.model.clinic import change_details, change_takes
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.resources import resource_path
-from pcgviewer.worklist.records import Records
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.clinic import change_details, change_takes
 
 VERDICT = ("murmur", "phase", "timing", "outcome", "label")
 
@@ -95,7 +95,7 @@ def test_patients_are_grouped_as_in_the_window_and_no_name_is_written(demo, tmp_
     for name, which in names.items():
         (tmp_path / "in" / name).parent.mkdir(exist_ok=True, parents=True)
         shutil.copy(demo[which], tmp_path / "in" / f"{name}.wav")
-    records = Records([murmur := tmp_path / "in/2024-09-01/7 Aortic.wav"])
+    records = VisitRepository([murmur := tmp_path / "in/2024-09-01/7 Aortic.wav"])
     records.apply("Set aside", lambda clinic: change_takes(clinic, [murmur], set_aside=True), "A")
     records.apply("Name", lambda clinic: change_details(clinic, clinic.visit_of(murmur).key, name="Secret"), "A")
     assert analyze(tmp_path / "in", "--out", tmp_path / "out") == 0

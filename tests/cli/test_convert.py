@@ -6,10 +6,10 @@ import pytest
 import soundfile
 
 from pcgviewer.cli.main import main
-from pcgviewer.io.review_file import write_review
-from pcgviewer.io.review_store import review_path
 from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Interval, Segmentation, State
+from pcgviewer.store.review_file import write_review
+from pcgviewer.store.review_store import review_path
 
 
 def convert(*words):

@@ -14,7 +14,7 @@ import soundfile
 from pcgviewer.audio.recovery import interrupted_recordings
 from pcgviewer.audio.whereabouts import rescue_folder
 from pcgviewer.cli.main import main
-from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.signals.audio_file import read_recording
 from tests.sound_server import amplitude_at, serve, tone, wait_for
 
 server = pytest.fixture(serve)

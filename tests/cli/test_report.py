@@ -10,10 +10,10 @@ import pytest
 import soundfile
 
 from pcgviewer.cli.main import main
-from pcgviewer.io.review_file import audio_sha256, write_review
-from pcgviewer.io.review_store import review_path
 from pcgviewer.methods.registry import shipped_model
 from pcgviewer.model.review import Call, LogEntry, Mark, MethodVersion, Review
+from pcgviewer.store.review_file import audio_sha256, write_review
+from pcgviewer.store.review_store import review_path
 from pcgviewer.synth.heart import Heart, synthesise
 from tests.visit_rig import Rig
 

@@ -6,7 +6,7 @@ import pytest
 from pcgviewer import analysis
 from pcgviewer.ecg.pairing import r_peaks_of
 from pcgviewer.ecg.prior import with_r_peaks
-from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.measure.cycles import measure
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods.decoder import Durations, decode

@@ -3,10 +3,10 @@ import csv
 import pytest
 import soundfile
 
-from pcgviewer.io.review_file import audio_sha256, write_review
-from pcgviewer.io.review_store import review_path
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.review import MethodVersion, Review
+from pcgviewer.store.review_file import audio_sha256, write_review
+from pcgviewer.store.review_store import review_path
 from pcgviewer.synth.heart import Heart, synthesise
 
 

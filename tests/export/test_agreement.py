@@ -2,7 +2,7 @@ import pytest
 
 from pcgviewer.errors import PcgError
 from pcgviewer.export.agreement import Side, compare_folder, write_agreement
-from pcgviewer.io.circor_tsv import format_tsv
+from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.model.review import Call
 from pcgviewer.model.segmentation import Interval, State
 from pcgviewer.model.verdict import Verdict

@@ -6,11 +6,11 @@ import soundfile
 
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.export.labelled_set import write_labelled_set
-from pcgviewer.io.circor_tsv import format_tsv
-from pcgviewer.model.clinic import change_takes
+from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.model.review import Call, Mark
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.worklist.records import Records
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.clinic import change_takes
 
 MURMUR = Call("present", "abnormal", "systolic", "holo", diagnosis="=Secret()", comment="Secret")
 
@@ -79,7 +79,7 @@ def test_a_refused_or_cancelled_export_leaves_nothing(reviewed, tmp_path):
 def test_a_patients_recordings_stay_in_one_fold_whatever_their_names(reviewed, rows_of, tmp_path):
     names = ("MR_002_sit_Mit.wav", "MR_002_sup_Aor.wav", "MR_002_sup_Tri.wav", "2024-03-01/MR_002_sit_Mit.wav")
     paths = [reviewed(name, call=MURMUR) for name in names]
-    Records(paths).apply("Set aside", partial(change_takes, paths=paths[2:3], set_aside=True), "Reviewer A")
+    VisitRepository(paths).apply("Set aside", partial(change_takes, paths=paths[2:3], set_aside=True), "Reviewer A")
     write_labelled_set(paths, "Reviewer A", out := tmp_path / "set")
     assert [(row["record"], row["patient"], row["group"]) for row in rows_of(out / "labels.csv")] == [
         ("MR_002_2024-03-01_sit_Mit", "MR_002_2024-03-01", "MR_002"),

@@ -9,11 +9,11 @@ from pcgviewer.export.mark_table import write_marks
 from pcgviewer.export.measurements import write_measurements
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.export.visit_table import VisitTable
-from pcgviewer.model.clinic import link_visits
 from pcgviewer.model.findings import reject_finding
 from pcgviewer.model.marks import add_mark
 from pcgviewer.model.review import Mark
 from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.visits.clinic import link_visits
 from tests.visit_rig import CLEAR, Rig, with_murmur_and_s3
 
 NAMES = ("2023-03-01/Secret_MV.wav", "2024-04-11/Secret apex sitting.wav", "2024-04-11/Secret aortic.wav", "b/8_MV.wav")

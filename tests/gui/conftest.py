@@ -139,7 +139,7 @@ def launch(qapp):
     yield start
     for window in windows:
         window.workspace.autosave.attach(None, stored=False)  # a test may leave a review that cannot be saved
-        window.workspace.departure.insist()
+        window.workspace.quit_guard.insist()
         window.workspace.tasks.join(60)
         window.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)

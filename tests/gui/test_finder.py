@@ -3,7 +3,7 @@ import sys
 
 import pytest
 
-from pcgviewer.io.demo import write_demo
+from pcgviewer.io.signals.demo import write_demo
 
 HANDED_OVER = """
 import sys

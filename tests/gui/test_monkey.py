@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog
 
 from pcgviewer import analysis
 from pcgviewer.gui.features import FEATURES
-from pcgviewer.io.review_file import audio_sha256, read_review
-from pcgviewer.io.review_store import find_review
+from pcgviewer.store.review_file import audio_sha256, read_review
+from pcgviewer.store.review_store import find_review
 from pcgviewer.synth.murmur import MurmurSound
 from tests.sound_server import serve
 

@@ -8,10 +8,10 @@ import pytest
 from pcgviewer.gui.features.worklist.entry_text import machine_words
 from pcgviewer.gui.report.sentences import verdict_details
 from pcgviewer.model.hedging import machine_answer, own_answer
-from pcgviewer.model.patient import Take
 from pcgviewer.model.patient_verdict import patient_verdict
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.patient import Take
+from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.wording import (
     ABNORMAL_CAVEAT,
     NORMAL_CAVEAT,

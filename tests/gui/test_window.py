@@ -41,12 +41,12 @@ from pcgviewer.gui.features import FEATURES
 from pcgviewer.gui.features.help.feature import HINT
 from pcgviewer.gui.features.help.shortcuts import shortcuts_markdown
 from pcgviewer.io.model_file import write_model
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_store import find_reviews
 from pcgviewer.methods.registry import shipped_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_store import find_reviews
 from pcgviewer.synth.murmur import MurmurSound
 
 SHORTCUTS_PAGE = Path(__file__).parents[2] / "docs" / "shortcuts.md"
@@ -118,7 +118,7 @@ def test_the_waveform_is_there_before_the_segments_and_segmenting_can_be_cancell
 
 
 def test_a_slow_file_covers_the_last_recording_and_no_key_reaches_that(launch, heart_file, monkeypatch):
-    window = launch(["call", "marks"])
+    window = launch(["assessment", "marks"])
     window.open(first := heart_file())
     monkeypatch.setattr(opener, "prepare", endless)
     window.workspace.open(heart_file("slow.wav"))

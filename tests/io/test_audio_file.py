@@ -12,8 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pcgviewer.errors import Cancelled, PcgError
-from pcgviewer.io import audio_stream, held_sound
-from pcgviewer.io.audio_file import find_recordings, probe_duration_s, read_recording
+from pcgviewer.io.signals import audio_stream, held_sound
+from pcgviewer.io.signals.audio_file import find_recordings, probe_duration_s, read_recording
 from pcgviewer.synth.heart import Heart, synthesise
 
 RATE_HZ = 8000
@@ -220,7 +220,7 @@ def test_a_drive_that_fails_half_way_is_an_error_and_not_a_shorter_recording(tmp
             raise OSError(errno.EIO, "Input/output error")
         return io.FileIO.readinto(file, buffer)
 
-    monkeypatch.setattr("pcgviewer.io.wav_repair._Patched.readinto", failing)
+    monkeypatch.setattr("pcgviewer.io.signals.wav_repair._Patched.readinto", failing)
     with pytest.raises(PcgError, match="Input/output error"):
         read_recording(written(tmp_path / "heart.wav", np.tile(HEART, 3)))
 

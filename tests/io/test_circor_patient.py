@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.circor_patient import find_patient, is_patient_file, read_patient
+from pcgviewer.io.signals.circor_patient import find_patient, is_patient_file, read_patient
 
 
 def test_a_published_patient_has_its_recordings_age_and_sex(data):

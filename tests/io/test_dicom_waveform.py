@@ -7,9 +7,9 @@ import pytest
 from pydicom.sr.codedict import codes
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import find_recordings, read_recording
 from pcgviewer.io.labels import Labels
 from pcgviewer.io.labels.dicom_export import write_dicom
+from pcgviewer.io.signals.audio_file import find_recordings, read_recording
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Interval, State

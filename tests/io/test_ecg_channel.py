@@ -7,8 +7,8 @@ import soundfile
 from pcgviewer.cli.main import main
 from pcgviewer.ecg.pairing import r_peaks_of
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
-from pcgviewer.io.ecg_channel import obvious_ecg_channel, with_ecg_channel
+from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.io.signals.ecg_channel import obvious_ecg_channel, with_ecg_channel
 from tests.synthetic_ecg import heart_with_ecg
 
 HEART, _, PEAKS_S = heart_with_ecg(rate_hz=4000)

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.labels import Labels, write_labels
 from pcgviewer.io.labels.edf_annotations import write_edf
+from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Interval, State

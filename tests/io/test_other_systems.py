@@ -7,8 +7,9 @@ from pathlib import Path
 import pytest
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io import atomic, audio_stream
-from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io import atomic
+from pcgviewer.io.signals import audio_stream
+from pcgviewer.io.signals.audio_file import read_recording
 
 
 @pytest.mark.parametrize(("refusals", "content"), [(2, b"new"), (3, b"old")])

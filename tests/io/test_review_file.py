@@ -8,10 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io import review_file
 from pcgviewer.io.atomic import WriteError
-from pcgviewer.io.review_file import DamagedReview, NewerReview, read_review, write_review
-from pcgviewer.io.review_store import ReviewStore, find_reviews, reviewer_key
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import (
@@ -28,6 +25,9 @@ from pcgviewer.model.review import (
 )
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
+from pcgviewer.store import review_file
+from pcgviewer.store.review_file import DamagedReview, NewerReview, read_review, write_review
+from pcgviewer.store.review_store import ReviewStore, find_reviews, reviewer_key
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "review-v1.json"
 VERSION_2 = VERSION_1.with_name("review-v2.json")

@@ -12,15 +12,15 @@ import numpy as np
 import pytest
 import soundfile
 
-from pcgviewer.io import review_index
-from pcgviewer.io.audio_file import read_recording
-from pcgviewer.io.review_file import audio_sha256, describe_audio, read_review, write_review
-from pcgviewer.io.review_index import DivergedReviews, ReviewIndex
-from pcgviewer.io.review_store import ReviewStore, find_review, find_reviews, review_path
+from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.model.call import change_call
-from pcgviewer.model.history import History
 from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.store import review_index
+from pcgviewer.store.review_file import audio_sha256, describe_audio, read_review, write_review
+from pcgviewer.store.review_index import DivergedReviews, ReviewIndex
+from pcgviewer.store.review_store import ReviewStore, find_review, find_reviews, review_path
+from pcgviewer.visits.history import History
 
 BLANK = Segmentation.blank(0.1)
 SEEDS_THAT_FOUND_FAULTS = (389, 576, 954)

@@ -3,8 +3,8 @@ import pytest
 import soundfile
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
-from pcgviewer.io.sound_export import write_selection
+from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.io.signals.sound_export import write_selection
 
 
 @pytest.mark.parametrize(

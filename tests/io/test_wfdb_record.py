@@ -5,8 +5,8 @@ import pytest
 import wfdb
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
-from pcgviewer.io.wfdb_record import ecg_beside
+from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.io.signals.wfdb_record import ecg_beside
 
 
 def write_record(folder, storage="16", bits=16, names=("ECG", "PCG"), count=3001):
@@ -37,7 +37,7 @@ def test_a_published_record_has_the_sound_and_the_ecg_that_wfdb_reads(data):
     [("16", 16), ("24", 24), ("32", 32), ("80", 8), ("212", 12), ("508", 8), ("516", 16), ("524", 24)],
 )
 def test_each_storage_format_gives_the_samples_that_wfdb_wrote(tmp_path, monkeypatch, storage, bits):
-    monkeypatch.setattr("pcgviewer.io.signal_record.BLOCK_SAMPLES", 777)
+    monkeypatch.setattr("pcgviewer.io.signals.signal_record.BLOCK_SAMPLES", 777)
     path, digits = write_record(tmp_path, storage, bits, names=("II", "PCG", "resp"))
     recording = read_recording(path)
     assert np.allclose(recording.samples, digits[:, 1] / 2 ** (bits - 1), atol=1e-7)
@@ -63,8 +63,8 @@ def test_signals_at_different_rates_share_a_file(tmp_path):
 
 
 def test_a_fast_ecg_is_held_at_2_khz_with_no_seam(tmp_path, monkeypatch):
-    monkeypatch.setattr("pcgviewer.io.signal_record.BLOCK_SAMPLES", 777)
-    monkeypatch.setattr("pcgviewer.io.wfdb_record.BLOCK_SAMPLES", 100)
+    monkeypatch.setattr("pcgviewer.io.signals.signal_record.BLOCK_SAMPLES", 777)
+    monkeypatch.setattr("pcgviewer.io.signals.wfdb_record.BLOCK_SAMPLES", 100)
     wave = 9000 * np.sin(np.arange(8000) / 100)
     np.column_stack([-wave, wave]).astype("<i2").tofile(tmp_path / "r.dat")
     (tmp_path / "r.hea").write_text("r 2 8000\nr.dat 16 1 16 0 0 0 0 PCG\nr.dat 16 9000 16 0 0 0 0 ECG\n")

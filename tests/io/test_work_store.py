@@ -5,9 +5,9 @@ import os
 import pytest
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io import work_store
 from pcgviewer.io.atomic import WriteError, write_atomically
-from pcgviewer.io.work_store import WorkStore, fallback_folder, fitting_name
+from pcgviewer.store import work_store
+from pcgviewer.store.work_store import WorkStore, fallback_folder, fitting_name
 
 
 def read(path):

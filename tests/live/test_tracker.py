@@ -9,7 +9,7 @@ from pcgviewer.analysis import run
 from pcgviewer.audio.ring import Ring
 from pcgviewer.live.analyser import STEP_S
 from pcgviewer.live.hands_free import HandsFree
-from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Reading
+from pcgviewer.live.status import CYCLES_FOR_A_VERDICT, LiveStatus
 from pcgviewer.live.tracker import Tracker
 from pcgviewer.methods.common.signal_check import NO_HEART
 from pcgviewer.methods.protocols import SoundReport
@@ -151,10 +151,10 @@ def test_a_take_starts_on_contact_stops_with_enough_and_the_next_site_waits_for_
 
 def test_a_take_with_no_heart_in_it_needs_no_lift():
     pacing = HandsFree()
-    pacing.call_for("AV", Reading(), 0.0)
+    pacing.call_for("AV", LiveStatus(), 0.0)
     pacing.began(1.0)
-    pacing.call_for("PV", Reading(9.0), 9.0)
-    assert pacing.start_s(Reading(14.0, "good", contact_s=11.0)) == pytest.approx(10.85)
+    pacing.call_for("PV", LiveStatus(9.0), 9.0)
+    assert pacing.start_s(LiveStatus(14.0, "good", contact_s=11.0)) == pytest.approx(10.85)
 
 
 def test_signal_warnings_outlast_the_contact():

@@ -6,12 +6,12 @@ import pytest
 from pcgviewer.analysis import heart_rate_bpm
 from pcgviewer.dsp.resample import resample
 from pcgviewer.measure.follow_up import FOLLOWED, change, site_measures
-from pcgviewer.model.patient import Take
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.site_series import site_series
 from pcgviewer.model.verdict import Analysis, Finding, JudgedCycle, Verdict
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
+from pcgviewer.visits.patient import Take
+from pcgviewer.visits.site_series import site_series
 
 BY_KEY = {quantity.key: quantity for quantity in FOLLOWED}
 

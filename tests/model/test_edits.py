@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from pcgviewer.errors import PcgError
 from pcgviewer.model import edits
 from pcgviewer.model.doubts import doubtful_spans
-from pcgviewer.model.history import REOPENED, History
 from pcgviewer.model.imports import corrections_under
 from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
+from pcgviewer.visits.history import REOPENED, History
 
 DURATION_S = 5.0
 OFFSETS_S = (0.0, 0.1, 0.3, 0.4, 0.8)

@@ -1,6 +1,6 @@
 import pytest
 
-from pcgviewer.model.names import Name, parse_folder_name, parse_name
+from pcgviewer.visits.names import Name, parse_folder_name, parse_name
 
 
 @pytest.mark.parametrize(

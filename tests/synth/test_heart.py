@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from pcgviewer.io.audio_file import read_recording
-from pcgviewer.io.demo import write_demo
+from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.io.signals.demo import write_demo
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound

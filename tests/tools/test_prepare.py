@@ -7,7 +7,7 @@ import soundfile
 
 from pcgviewer import analysis
 from pcgviewer.ecg.detection import detect_r_peaks
-from pcgviewer.io.circor_tsv import format_tsv
+from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.model.recording import Trace
 from pcgviewer.synth.heart import Heart, synthesise

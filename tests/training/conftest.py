@@ -1,7 +1,7 @@
 import pytest
 import soundfile
 
-from pcgviewer.io.circor_tsv import format_tsv
+from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
 

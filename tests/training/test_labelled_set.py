@@ -8,10 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.review_file import audio_sha256, write_review
-from pcgviewer.io.review_store import review_path
 from pcgviewer.model.review import Call, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.store.review_file import audio_sha256, write_review
+from pcgviewer.store.review_store import review_path
 from pcgviewer.training.labelled_set import load, read_labelled_set
 
 TABLE = "record,patient,fold,site,outcome,diagnosis\na,P1,0,MV,normal,Šelest\nb,P2,1,,abnormal,AS\n"

@@ -4,20 +4,20 @@ from pathlib import Path
 import pytest
 
 from pcgviewer import wording
-from pcgviewer.io.review_file import read_review, write_review
-from pcgviewer.io.visit_file import read_visit
-from pcgviewer.model.clinic import Clinic, change_details, change_takes
 from pcgviewer.model.findings import reject_finding
 from pcgviewer.model.murmurs import with_murmurs
-from pcgviewer.model.patient import Conclusion, Patient, Take, Visit, VisitKey
 from pcgviewer.model.review import Call, HeardMurmur, Mark, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.signature import basis, review_digest
-from pcgviewer.model.site_edits import accept_all
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
-from pcgviewer.worklist.conclusion import standing_conclusion
-from pcgviewer.worklist.signing import concerns, obstacle, sign, signed_review
+from pcgviewer.store.review_file import read_review, write_review
+from pcgviewer.store.visit_file import read_visit
+from pcgviewer.visits.clinic import Clinic, change_details, change_takes
+from pcgviewer.visits.draft import standing_conclusion
+from pcgviewer.visits.patient import Conclusion, Patient, Take, Visit, VisitKey
+from pcgviewer.visits.signing import concerns, obstacle, sign, signed_review
+from pcgviewer.visits.site_edits import accept_all
+from pcgviewer.visits.site_findings import SiteFindings
 
 CLEAR = Verdict("absent", 0.02, "none", outcome="normal", rhythm="regular", extra_sounds=())
 KEY = VisitKey(Path("ward"), "0" * 12)

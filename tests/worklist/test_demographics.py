@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcgviewer.worklist.demographics import TABLE_NAME, find_demographics
+from pcgviewer.store.demographics import TABLE_NAME, find_demographics
 
 TABLE = "Patient ID,Locations,Age,Sex,Murmur\n7,AV+MV,Child,Female,Present\n8,AV,nan,Male,Absent\n"
 

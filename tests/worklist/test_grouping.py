@@ -2,11 +2,11 @@ import csv
 
 import pytest
 
-from pcgviewer.io.audio_file import find_recordings
+from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.model.recording import patient_and_site
-from pcgviewer.worklist.grouping import group_by_name
-from pcgviewer.worklist.records import Records
-from pcgviewer.worklist.visit_names import unique_names
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.grouping import group_by_name
+from pcgviewer.visits.visit_names import unique_names
 
 
 def grouped(folder, *names, warn=print):
@@ -49,7 +49,7 @@ def test_a_table_comes_before_the_names(tmp_path, encoding):
 
 def test_one_id_in_two_dated_folders_is_offered_and_not_linked(tmp_path):
     paths = [tmp_path / name for name in ("2024-03-01/17_AV.wav", "2024-09-01/17_AV.wav", "a/9_AV.wav", "b/9_MV.wav")]
-    clinic = Records(paths).clinic
+    clinic = VisitRepository(paths).clinic
     first, second, *_ = visits = [clinic.visit_of(path) for path in paths]
     assert (clinic.namesakes(first), clinic.visits_of(first.patient)) == ([second], [first])
     assert list(unique_names(visits).values()) == ["17_2024-03-01", "17_2024-09-01", "9", "9~2"]

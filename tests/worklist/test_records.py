@@ -5,14 +5,14 @@ from pathlib import Path
 import pytest
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io import work_store
 from pcgviewer.io.atomic import WriteError
-from pcgviewer.io.audio_file import find_recordings
-from pcgviewer.io.visit_file import encode_visit, read_visit
-from pcgviewer.model import clinic as edits
-from pcgviewer.model.patient import Conclusion, Patient, Take, Visit, VisitKey, age_range_years, age_text
+from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.model.review import LogEntry
-from pcgviewer.worklist.records import ChangedElsewhere, Records, file_new_take
+from pcgviewer.store import work_store
+from pcgviewer.store.visit_file import encode_visit, read_visit
+from pcgviewer.store.visit_repository import ChangedElsewhere, VisitRepository, file_new_take
+from pcgviewer.visits import clinic as edits
+from pcgviewer.visits.patient import Conclusion, Patient, Take, Visit, VisitKey, age_range_years, age_text
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "visit-v1.json"
 
@@ -27,7 +27,7 @@ def ward(tmp_path):
 
 
 def opened(folder, warn=pytest.fail):
-    return Records(find_recordings([folder]), warn)
+    return VisitRepository(find_recordings([folder]), warn)
 
 
 def visit(records, path):

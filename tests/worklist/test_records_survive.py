@@ -9,9 +9,9 @@ from pathlib import Path
 
 import pytest
 
-from pcgviewer.io.visit_file import read_visit
-from pcgviewer.model.clinic import change_details
-from pcgviewer.worklist.records import ChangedElsewhere, Records
+from pcgviewer.store.visit_file import read_visit
+from pcgviewer.store.visit_repository import ChangedElsewhere, VisitRepository
+from pcgviewer.visits.clinic import change_details
 from tests.io.test_review_store import Disk, Killed, sound
 
 SEEDS_THAT_FOUND_FAULTS = (60, 298)
@@ -35,7 +35,7 @@ class World:
     def save(self):
         which = self.random.random() < 0.2
         if which not in self.windows:
-            self.windows[which] = Records(self.audio), self.audio[0]
+            self.windows[which] = VisitRepository(self.audio), self.audio[0]
         (records, path), history = self.windows[which], f"work {next(self.numbers)}"
         self.acceptable.add(history)
         try:
@@ -54,7 +54,7 @@ class World:
         self.windows.clear()
 
     def choose(self):
-        store = Records(self.audio).store
+        store = VisitRepository(self.audio).store
         for key, paths in store.rivals().items():
             chosen = self.random.choice(paths)
             self.acceptable = {read_visit(chosen, key.folder).patient.history}
@@ -86,7 +86,7 @@ def test_whatever_happens_the_last_saved_record_opens_or_is_offered(tmp_path, mo
     world = World(tmp_path, Disk(monkeypatch), seed)
     for _ in range(20):
         world.step()
-    records = Records(world.audio)
+    records = VisitRepository(world.audio)
     visit = records.clinic.visit_of(world.audio[0])
     offered = [read_visit(path, visit.key.folder) for path in records.store.rivals().get(visit.key, ())]
     assert world.acceptable & {each.patient.history for each in (visit, *offered)}

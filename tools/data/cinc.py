@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.named_table import Row
+from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.io.signals.wfdb_record import ecg_beside
 from pcgviewer.io.table import write_csv
-from pcgviewer.io.wfdb_record import ecg_beside
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.types import Warn
 from pcgviewer.training.published import cinc_appendix

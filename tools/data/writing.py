@@ -11,7 +11,7 @@ import soundfile
 
 from pcgviewer.dsp.resample import resample
 from pcgviewer.errors import PcgError
-from pcgviewer.io.circor_tsv import format_tsv
+from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.table import write_csv
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.recording import Recording, Trace

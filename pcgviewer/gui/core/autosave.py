@@ -13,8 +13,8 @@ from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, StatusBar
 from pcgviewer.gui.widgets.controls import plain_tip, set_tone
-from pcgviewer.io.review_store import ReviewStore
 from pcgviewer.model.review import Review
+from pcgviewer.store.review_store import ReviewStore
 
 DELAY_MS = 400
 RETRY_MS = 3000

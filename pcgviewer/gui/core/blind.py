@@ -7,7 +7,7 @@ from pcgviewer.gui.core.opener import Opener
 from pcgviewer.gui.settings import Settings
 from pcgviewer.model.call import is_given
 from pcgviewer.model.review import Review
-from pcgviewer.worklist.seen import SeenVerdicts
+from pcgviewer.store.seen import SeenVerdicts
 
 _SETTING = "review/blind"
 

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.history import History
 from pcgviewer.model.marks import artefacts
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.review import Edit, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Analysis
+from pcgviewer.visits.history import History
 
 
 class Span(NamedTuple):

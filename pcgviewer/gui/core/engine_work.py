@@ -79,7 +79,7 @@ def judge(
 
 
 def in_channel(recording: Recording, channel: int, progress: Progress) -> Recording:
-    from pcgviewer.io.audio_file import read_recording
+    from pcgviewer.io.signals.audio_file import read_recording
 
     if recording.channel == channel or not recording.path:
         return recording

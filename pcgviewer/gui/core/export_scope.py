@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 
 from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.io.audio_file import recordings_among
-from pcgviewer.io.review_file import audio_sha256
+from pcgviewer.io.signals.audio_file import recordings_among
 from pcgviewer.methods.given import engine_for_files
-from pcgviewer.model.clinic import Clinic
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress
+from pcgviewer.store.review_file import audio_sha256
+from pcgviewer.visits.clinic import Clinic
 from pcgviewer.wording import counted
 
 if TYPE_CHECKING:
@@ -59,9 +59,9 @@ def clinic_reader(workspace: Workspace, paths: Sequence[Path]) -> Callable[[], C
     clinic = workspace.patients.clinic
 
     def read() -> Clinic:
-        from pcgviewer.worklist.records import Records
+        from pcgviewer.store.visit_repository import VisitRepository
 
-        return clinic if all(map(clinic.visit_of, paths)) else Records(paths).clinic
+        return clinic if all(map(clinic.visit_of, paths)) else VisitRepository(paths).clinic
 
     return read
 

@@ -16,7 +16,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from pcgviewer import __version__
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.model.history import now
+from pcgviewer.visits.history import now
 
 MAX_LOG_BYTES = 2**20
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.widgets.dialogs import CheckedForm
-from pcgviewer.io.review_names import review_path, reviewer_key
+from pcgviewer.store.review_names import review_path, reviewer_key
 from pcgviewer.wording import counted
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Naming:
 
     def offer_earlier_work(self, paths: Sequence[Path]) -> None:
         """For a new list: another folder may hold reviews from before the name was given."""
-        from pcgviewer.worklist.handover import left_under
+        from pcgviewer.store.handover import left_under
 
         workspace, name = self._workspace, self._opener.reviewer
         workspace.banner.dismiss(_MESSAGE)
@@ -61,7 +61,7 @@ class Naming:
                 workspace.tasks.start(_MESSAGE, lambda _: left_under(paths, old, name), offer, per_document=False)
 
     def _name(self, name: str, carry_over: bool) -> None:
-        from pcgviewer.worklist.handover import left_under
+        from pcgviewer.store.handover import left_under
 
         workspace, old = self._workspace, self._opener.reviewer
         if carry_over and reviewer_key(name) != reviewer_key(old):
@@ -90,7 +90,7 @@ class Naming:
 
     def _hand_over(self, paths: Sequence[Path], old: str, name: str) -> None:
         """What cannot be passed on stays as it is, and is offered again."""
-        from pcgviewer.worklist.handover import hand_over_conclusions, hand_over_review
+        from pcgviewer.store.handover import hand_over_conclusions, hand_over_review
 
         workspace, faults = self._workspace, []
         for path in paths:

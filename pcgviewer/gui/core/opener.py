@@ -19,16 +19,16 @@ from pcgviewer.gui.core.review_words import work_words
 from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.settings import Settings
 from pcgviewer.io.questions import Question
-from pcgviewer.io.review_file import DamagedReview, audio_sha256, describe_audio, read_review
-from pcgviewer.io.review_store import ReviewStore
 from pcgviewer.model.imports import fitted_to
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import AudioFile, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.store.review_file import DamagedReview, audio_sha256, describe_audio, read_review
+from pcgviewer.store.review_store import ReviewStore
 
 if TYPE_CHECKING:
-    from pcgviewer.io.signal_answers import SignalAnswers
+    from pcgviewer.store.signal_answers import SignalAnswers
 
 OPENING = "open"
 
@@ -120,7 +120,7 @@ class Opener(QObject):
 
     def _fail(self, path: Path, answers: "SignalAnswers | None", fault: Exception) -> None:
         if isinstance(fault, Question) and self.close():
-            from pcgviewer.io.signal_answers import recall
+            from pcgviewer.store.signal_answers import recall
 
             self.failed.emit(path, "")  # with no reason, so that a worklist waits for the answer
             self.asked.emit(path, fault, answers or recall(path, self.reviewer))
@@ -203,7 +203,7 @@ class Opener(QObject):
         return as_reviewed and review.fits(audio.recording) and (not by_header or self._same_samples(review))
 
     def _open_as_reviewed(self, audio: Prepared, review: Review) -> None:
-        from pcgviewer.io.signal_answers import SignalAnswers
+        from pcgviewer.store.signal_answers import SignalAnswers
 
         if audio.recording.path:
             self.open(audio.recording.path, answers=SignalAnswers.of(review))
@@ -293,7 +293,7 @@ def prepare(
     path: Path, progress: Progress = no_progress, reviewer: str = "", answers: "SignalAnswers | None" = None
 ) -> Prepared:
     """Read a recording as the window shows it. Safe on a worker thread."""
-    from pcgviewer.io.signal_answers import SignalAnswers, note, recall
+    from pcgviewer.store.signal_answers import SignalAnswers, note, recall
 
     try:
         recording = (answers or SignalAnswers()).read(path, progress)

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QAbstractButton, QFrame, QHBoxLayout, QToolButton,
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.widgets.controls import ElidedLabel, described, plain_tip
-from pcgviewer.model.patient import Take, Visit, age_text
 from pcgviewer.model.recording import Site
+from pcgviewer.visits.patient import Take, Visit, age_text
 
 HEIGHT_PX = 34
 # In pixels from the top of the sternum. The patient's left is on the viewer's right.

@@ -10,13 +10,13 @@ from PySide6.QtCore import QObject, Signal
 
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.actions import Override
-from pcgviewer.model.clinic import Clinic, ClinicEdit, change_takes
 from pcgviewer.model.normal_rates import AgeRange
-from pcgviewer.model.patient import Take, Visit, VisitKey, age_range_years, standing_site
+from pcgviewer.visits.clinic import Clinic, ClinicEdit, change_takes
+from pcgviewer.visits.patient import Take, Visit, VisitKey, age_range_years, resolved_site
 
 if TYPE_CHECKING:
     from pcgviewer.gui.core.workspace import Workspace
-    from pcgviewer.worklist.records import Records
+    from pcgviewer.store.visit_repository import VisitRepository
 
 T = TypeVar("T")
 
@@ -55,7 +55,7 @@ class Patients(QObject):
     def __init__(self, workspace: "Workspace") -> None:
         super().__init__(workspace)
         self._workspace, self._document = workspace, workspace.document
-        self._records: Records | None = None
+        self._records: VisitRepository | None = None
         self._done: list[UndoStep] = []
         self._undone: list[UndoStep] = []
         self._moment = 0
@@ -114,7 +114,7 @@ class Patients(QObject):
     def offer(self, action_name: str, words: str) -> None:
         self.offered[action_name] = words
 
-    def use(self, records: "Records") -> None:
+    def use(self, records: "VisitRepository") -> None:
         self._records = records
         self.changed.emit()
         self._ask_about_rivals()
@@ -161,8 +161,8 @@ class Patients(QObject):
         if self._records:
             self.use(self._records.read_again(self._warn))
 
-    def _write(self, change: Callable[["Records", str], T]) -> T:
-        from pcgviewer.worklist.records import ChangedElsewhere
+    def _write(self, change: Callable[["VisitRepository", str], T]) -> T:
+        from pcgviewer.store.visit_repository import ChangedElsewhere
 
         if self._records is None:
             raise PcgError("No patient's record is open.")
@@ -210,7 +210,7 @@ class Patients(QObject):
 
     def _give_site(self) -> None:
         take, review = self.take, self._document.review
-        if take and review and (site := standing_site(take, review.site)) != review.site:
+        if take and review and (site := resolved_site(take, review.site)) != review.site:
             self._document.set_site(site)
 
     def _ask_about_rivals(self) -> None:

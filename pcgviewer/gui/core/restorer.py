@@ -13,12 +13,12 @@ from PySide6.QtCore import QObject
 
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.review_words import work_words
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_headers import read_header
-from pcgviewer.io.review_names import is_review_name, reviewer_key
-from pcgviewer.io.review_store import ReviewStore
 from pcgviewer.model.imports import RESTORING, as_unsigned, has_work_beyond, restore
 from pcgviewer.model.review import Review
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_headers import read_header
+from pcgviewer.store.review_names import is_review_name, reviewer_key
+from pcgviewer.store.review_store import ReviewStore
 
 if TYPE_CHECKING:
     from pcgviewer.gui.core.workspace import Workspace

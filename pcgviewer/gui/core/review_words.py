@@ -5,8 +5,8 @@ from datetime import datetime
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.work_store import data_folder
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.work_store import data_folder
 from pcgviewer.wording import describe_murmur
 
 

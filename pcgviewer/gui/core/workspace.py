@@ -13,13 +13,13 @@ from pcgviewer.gui.core.analyst import Analyst
 from pcgviewer.gui.core.arrangement import Arrangement
 from pcgviewer.gui.core.autosave import Autosave
 from pcgviewer.gui.core.blind import BlindMode
-from pcgviewer.gui.core.departure import Departure
 from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, StatusBar
 from pcgviewer.gui.core.naming import MAX_NAME_CHARACTERS, Naming
 from pcgviewer.gui.core.opener import OPENING, Opener, Prepared
 from pcgviewer.gui.core.panes import Panes
 from pcgviewer.gui.core.patients import Patients
+from pcgviewer.gui.core.quit_guard import QuitGuard
 from pcgviewer.gui.core.restorer import Restorer
 from pcgviewer.gui.core.services import ListedRecordings, NothingListed, Sound
 from pcgviewer.gui.core.tasks import Tasks
@@ -59,7 +59,7 @@ class Workspace(QObject):
         self.status = StatusBar(self.tasks)
         self.document = Document(self)
         self.autosave = Autosave(self.document, self.banner, self.status)
-        self.departure = Departure(self.document, self.tasks, self.banner, window.close)
+        self.quit_guard = QuitGuard(self.document, self.tasks, self.banner, window.close)
         self.opener = Opener(self.document, self.tasks, self.autosave, self.banner, self.settings)
         self.analyst = Analyst(self.document, self.tasks, self.banner, self.settings, self.opener.new_review)
         self.timeline = Timeline(self.document, self.theme)
@@ -111,7 +111,7 @@ class Workspace(QObject):
 
     def open_paths(self, paths: Sequence[Path]) -> None:
         """Open what the person chose, dropped or named: recordings, folders, or files that a feature knows."""
-        from pcgviewer.io.audio_file import find_recordings
+        from pcgviewer.io.signals.audio_file import find_recordings
 
         left = [path.absolute() for path in paths]
         if left:

@@ -13,7 +13,7 @@ CORE_FEATURES = ("correct", "files", "help", "plots", "verdict")
 """Part of the first frame."""
 
 FEATURES = (
-    "call",
+    "assessment",
     "ecg",
     "exchange",
     "follow_up",

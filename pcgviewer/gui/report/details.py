@@ -13,7 +13,7 @@ from pcgviewer.gui.report.figures import RULER_MM, STRIP_S, Strips, draw_average
 from pcgviewer.gui.report.sheet import GAP_MM, HEADING, NOTE, SMALL, STRONG, WIDTH_MM, Cell, Sheet, Style
 from pcgviewer.measure.average_beat import average_beat
 from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
-from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.visits.site_findings import SiteFindings
 
 _TEXT = Style(7.5)
 _NAME_MM, _TEXT_MM, _BEAT_MM = 20.0, 108.0, 72.0

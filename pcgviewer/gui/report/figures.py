@@ -33,7 +33,7 @@ from pcgviewer.model.findings import MARK_OF
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import CYCLE_STATES
-from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.visits.site_findings import SiteFindings
 
 SPEED_MM_PER_S = 50.0
 STRIP_S = WIDTH_MM / SPEED_MM_PER_S

@@ -9,12 +9,12 @@ from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.model.call import overrules
 from pcgviewer.model.impossible import export_warnings
-from pcgviewer.model.patient import Visit, age_range_years, age_text
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.visits.draft import StandingConclusion
+from pcgviewer.visits.patient import Visit, age_range_years, age_text
+from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.wording import ABNORMAL_CAVEAT, capitalised, caveat, counted, percent, sentence, sentences
-from pcgviewer.worklist.conclusion import StandingConclusion
 
 HIDDEN = "Hidden: blind mode is on, and the reviewer has given no call."
 NOT_EXCLUDED = "Heart sounds alone do not exclude heart disease."
@@ -86,7 +86,7 @@ def site_title(site: SiteFindings) -> str:
 
 
 def rate(site: SiteFindings, visit: Visit) -> str:
-    return wording.rate_and_rhythm(site.rate_bpm, site.standing_verdict, age_range_years(visit))
+    return wording.rate_and_rhythm(site.rate_bpm, site.effective_verdict, age_range_years(visit))
 
 
 def strip_caption(site: SiteFindings) -> str:

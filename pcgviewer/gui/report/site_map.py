@@ -9,8 +9,8 @@ from pcgviewer.gui.drawing.chest import HEIGHT, PLACES, WIDTH, draw_body
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, Sheet
 from pcgviewer.model.recording import Site
-from pcgviewer.model.site_findings import SiteState
-from pcgviewer.worklist.conclusion import StandingConclusion
+from pcgviewer.visits.draft import StandingConclusion
+from pcgviewer.visits.site_findings import SiteState
 
 MAP_WIDTH_MM = 50.0
 

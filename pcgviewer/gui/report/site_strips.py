@@ -8,7 +8,7 @@ from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.gui.report import sentences
 from pcgviewer.gui.report.figures import RULER_MM, SCALE, SPEED_MM_PER_S, STRIP_S, Strips
 from pcgviewer.gui.report.sheet import BODY, NOTE, SMALL, STRONG, WIDTH_MM, Sheet, Style
-from pcgviewer.model.site_findings import SiteFindings
+from pcgviewer.visits.site_findings import SiteFindings
 
 MIN_ROOM_MM = 40.0
 

@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.arrays import matlab_elements as mat
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.rows import MAX_ROWS, Faults, Row, interpret, refuse_too_many
 from pcgviewer.io.reading import read_bytes
+from pcgviewer.io.signals.arrays import matlab_elements as mat
 from pcgviewer.io.text import MAX_TEXT_BYTES
 
 CINC_RATE_HZ = 2000.0

@@ -8,10 +8,10 @@ from pydicom.uid import ExplicitVRLittleEndian, GeneralAudioWaveformStorage, gen
 
 from pcgviewer import __version__
 from pcgviewer.io.atomic import replacing
-from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
 from pcgviewer.io.labels.content import Labels
 from pcgviewer.io.labels.words import text_spans
-from pcgviewer.io.pcm import as_int16
+from pcgviewer.io.signals.audio_stream import SYNTHETIC_COMMENT
+from pcgviewer.io.signals.pcm import as_int16
 from pcgviewer.io.text import one_line
 from pcgviewer.model.recording import SITE_NAMES, Recording, patient_and_site
 

@@ -10,12 +10,12 @@ import numpy as np
 from pcgviewer.dsp.resample import resample
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import replacing
-from pcgviewer.io.audio_stream import SYNTHETIC_COMMENT
-from pcgviewer.io.edf_record import END_ANNOTATION, edf_duration_s, opened_edf
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.rows import Faults, Row, interpret
 from pcgviewer.io.labels.words import text_spans, understand, vocabulary
-from pcgviewer.io.pcm import as_int16
+from pcgviewer.io.signals.audio_stream import SYNTHETIC_COMMENT
+from pcgviewer.io.signals.edf_record import END_ANNOTATION, edf_duration_s, opened_edf
+from pcgviewer.io.signals.pcm import as_int16
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import State
 

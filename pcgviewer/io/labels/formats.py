@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError, UsageError
-from pcgviewer.io.circor_patient import is_patient_file
 from pcgviewer.io.labels import delimited, label_studio, textgrid, wfdb_annotations, xml_layers
 from pcgviewer.io.labels.cinc_states import read_cinc_states
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.reading import read_bytes, reading
-from pcgviewer.io.review_file import FORMAT_NAME, read_review
-from pcgviewer.io.review_store import REVIEW_SUFFIX
+from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.io.text import MAX_TEXT_BYTES, one_line, read_text
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import SAME_LENGTH_S
 from pcgviewer.model.segmentation import State
+from pcgviewer.store.review_file import FORMAT_NAME, read_review
+from pcgviewer.store.review_store import REVIEW_SUFFIX
 
 WFDB_SUFFIXES = (".atr", ".ann")
 READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".eaf", ".svl", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
@@ -135,7 +135,7 @@ def write_labels(labels: Labels, path: Path, recording: Recording | None = None)
 
 
 def _write_with_sound(recording: Recording, labels: Labels, path: Path) -> None:
-    from pcgviewer.io.sound_export import refuse_own_source
+    from pcgviewer.io.signals.sound_export import refuse_own_source
 
     refuse_own_source(recording, path)
     if path.suffix.lower() == ".edf":

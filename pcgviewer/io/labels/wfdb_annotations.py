@@ -15,8 +15,8 @@ from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
 from pcgviewer.io.labels.words import text_spans, understand, vocabulary
 from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.reading import read_bytes
+from pcgviewer.io.signals.wfdb_header import read_header
 from pcgviewer.io.text import MAX_TEXT_BYTES, decode
-from pcgviewer.io.wfdb_header import read_header
 from pcgviewer.model.segmentation import State
 
 MAX_NOTE_BYTES = 255

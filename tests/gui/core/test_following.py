@@ -17,11 +17,11 @@ from PySide6.QtWidgets import QFileDialog
 
 from pcgviewer.cli.main import main
 from pcgviewer.gui.core import autosave
-from pcgviewer.io import work_store
 from pcgviewer.io.atomic import WriteError, write_atomically
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_store import review_path
 from pcgviewer.model import edits
+from pcgviewer.store import work_store
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_store import review_path
 
 # Quick methods, on whose exact answers nothing here depends.
 SETTINGS = {"segmenter": "springer", "classifier": "voting"}
@@ -35,7 +35,7 @@ def audio(heart_file, tmp_path):
 
 @pytest.fixture
 def window(launch, audio):
-    driver = launch(["call", "exchange"], SETTINGS)
+    driver = launch(["assessment", "exchange"], SETTINGS)
     driver.open(audio)
     return driver
 
@@ -55,7 +55,7 @@ def read_only(monkeypatch):
 
 
 def call(driver, answer):
-    QTest.mouseClick(driver.workspace.features["call"].panel.choices["murmur"].buttons[answer], Qt.LeftButton)
+    QTest.mouseClick(driver.workspace.features["assessment"].panel.choices["murmur"].buttons[answer], Qt.LeftButton)
     driver.press("Ctrl+S")
 
 

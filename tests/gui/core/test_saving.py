@@ -12,11 +12,11 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 
 from pcgviewer.gui.core import autosave
-from pcgviewer.io import work_store
 from pcgviewer.io.atomic import WriteError, write_atomically
-from pcgviewer.io.review_file import read_review, write_review
-from pcgviewer.io.review_store import find_review, find_reviews, review_path
 from pcgviewer.model import edits
+from pcgviewer.store import work_store
+from pcgviewer.store.review_file import read_review, write_review
+from pcgviewer.store.review_store import find_review, find_reviews, review_path
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ import scipy.io
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QComboBox, QLineEdit
 
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.work_store import data_folder
 from pcgviewer.model.status import set_flag
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.work_store import data_folder
 from pcgviewer.synth.heart import Heart, synthesise
 
 QUICK = {"segmenter": "springer", "classifier": "voting"}

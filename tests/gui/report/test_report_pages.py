@@ -9,12 +9,12 @@ import soundfile
 
 from pcgviewer.gui.report.details import share_out
 from pcgviewer.gui.report.pages import write_report
-from pcgviewer.model.clinic import change_takes
 from pcgviewer.model.findings import reject_finding
 from pcgviewer.model.marks import add_mark
 from pcgviewer.model.review import Mark
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.visits.clinic import change_takes
 from tests.cli.test_report import poppler, text_of
 from tests.visit_rig import CLEAR, Rig, with_murmur_and_s3
 

@@ -6,11 +6,11 @@ import pytest
 
 from pcgviewer.gui.drawing.clearest import clearest_start_s
 from pcgviewer.gui.report.sentences import strip_caption
-from pcgviewer.model.patient import Take
 from pcgviewer.model.review import Mark
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Finding, JudgedCycle, Verdict
 from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.visits.patient import Take
+from pcgviewer.visits.site_findings import SiteFindings
 
 
 @pytest.mark.parametrize(

@@ -10,9 +10,9 @@ import scipy.io
 import soundfile
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording, search
 from pcgviewer.io.questions import WhichRate, WhichSignal
-from pcgviewer.io.sound_export import write_selection
+from pcgviewer.io.signals.audio_file import read_recording, search
+from pcgviewer.io.signals.sound_export import write_selection
 from pcgviewer.synth.heart import Heart, synthesise
 
 RATE_HZ = 2000

@@ -11,10 +11,10 @@ import pytest
 import wfdb
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.labels.content import WhichRecord, WhichTier, WhichUnit, WhichWords
 from pcgviewer.io.labels.folder import LabelFolder, NoLabels
+from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.model.recording import Recording
 
 SOUNDS = [

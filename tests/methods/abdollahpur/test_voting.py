@@ -11,8 +11,8 @@ from scipy import stats
 from pcgviewer import analysis
 from pcgviewer.dsp.resample import resample
 from pcgviewer.errors import PcgError
-from pcgviewer.io.audio_file import read_recording
 from pcgviewer.io.labels import read_labels
+from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.measure.matching import match_sounds, pooled
 from pcgviewer.methods.abdollahpur.classifier import Voters, VotingClassifier
 from pcgviewer.methods.abdollahpur.envelopes import preprocess

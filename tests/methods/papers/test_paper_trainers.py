@@ -6,7 +6,7 @@ import pytest
 import soundfile
 
 from pcgviewer import analysis
-from pcgviewer.io.circor_tsv import format_tsv
+from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.model_file import read_model, write_model
 from pcgviewer.methods.common.cycle_trainer import MAX_CYCLES, balanced_cycles
 from pcgviewer.methods.common.example import Example

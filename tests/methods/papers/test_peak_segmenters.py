@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pcgviewer import analysis
 from pcgviewer.dsp.resample import resample
 from pcgviewer.errors import Cancelled
-from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods.protocols import Guidance
 from pcgviewer.methods.registry import load_engine

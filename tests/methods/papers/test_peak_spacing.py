@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from pcgviewer.io.audio_file import read_recording
+from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.methods.lubaib.peak_spacing import analyse_rhythm
 from pcgviewer.methods.lubaib.segmenter import EnergySegmenter
 from pcgviewer.model.segmentation import Cycle

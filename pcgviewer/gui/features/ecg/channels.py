@@ -161,13 +161,13 @@ def _add_switch(menu: QMenu, words: str, checked: bool, run: Callable[[], object
 
 
 def _read_channel(recording: Recording, channel: int, progress: Progress) -> Trace:
-    from pcgviewer.io.ecg_channel import read_channel
+    from pcgviewer.io.signals.ecg_channel import read_channel
 
     return read_channel(recording, channel, progress)
 
 
 def _ecg_in(recording: Recording, channel: int, progress: Progress) -> Trace | None:
-    from pcgviewer.io.ecg_channel import read_lead
+    from pcgviewer.io.signals.ecg_channel import read_lead
 
     return read_lead(recording, channel, progress)
 
@@ -180,6 +180,6 @@ def _r_peaks_in(recording: Recording, channel: int | None, progress: Progress) -
 
 
 def _obvious_channel(recording: Recording, progress: Progress) -> int | None:
-    from pcgviewer.io.ecg_channel import obvious_ecg_channel
+    from pcgviewer.io.signals.ecg_channel import obvious_ecg_channel
 
     return obvious_ecg_channel(recording)

@@ -33,7 +33,7 @@ def export_labels(workspace: Workspace) -> None:
 
 
 def export_selection(workspace: Workspace) -> None:
-    from pcgviewer.io.sound_export import write_selection
+    from pcgviewer.io.signals.sound_export import write_selection
 
     recording, path, selection = workspace.document.recording, workspace.document.path, workspace.document.selection
     if not recording or not path or not selection:

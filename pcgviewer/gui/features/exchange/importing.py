@@ -14,13 +14,13 @@ from pcgviewer.gui.core.restorer import is_review_file
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import label
 from pcgviewer.gui.widgets.dialogs import Form
-from pcgviewer.io.circor_patient import is_patient_file
-from pcgviewer.io.file_kinds import SIGNAL_SUFFIXES
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside, recording_beside
 from pcgviewer.io.labels.content import Question
 from pcgviewer.io.labels.formats import READ_SUFFIXES
 from pcgviewer.io.questions import WhichRate
+from pcgviewer.io.signals.circor_patient import is_patient_file
+from pcgviewer.io.signals.file_kinds import SIGNAL_SUFFIXES
 from pcgviewer.model.imports import corrections_under, import_labels
 from pcgviewer.model.segmentation import State
 from pcgviewer.wording import counted
@@ -170,7 +170,7 @@ class Importer(QObject):
 
 
 def _is_signal(path: Path) -> bool:
-    from pcgviewer.io.signal_file import holds_signal
+    from pcgviewer.io.signals.signal_file import holds_signal
 
     try:
         return path.suffix.lower() in SIGNAL_SUFFIXES and holds_signal(path)

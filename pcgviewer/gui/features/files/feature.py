@@ -96,7 +96,7 @@ class Files(QObject):
             self._workspace.timeline.setFocus()
 
     def _choose_files(self) -> None:
-        from pcgviewer.io.file_kinds import RECORDING_SUFFIXES
+        from pcgviewer.io.signals.file_kinds import RECORDING_SUFFIXES
 
         suffixes = sorted(RECORDING_SUFFIXES)
         patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)
@@ -143,7 +143,7 @@ def open_demo(workspace: Workspace, others: Sequence[Path] = ()) -> None:
 
 
 def _write_demo(progress: Progress) -> list[Path]:
-    from pcgviewer.io.demo import write_demo
+    from pcgviewer.io.signals.demo import write_demo
 
     return write_demo(platformdirs.user_data_path("pcgviewer", appauthor=False) / "demo")
 

@@ -16,8 +16,8 @@ from pcgviewer.model.types import Progress
 from pcgviewer.wording import counted
 
 if TYPE_CHECKING:
-    from pcgviewer.io.audio_file import Search
-    from pcgviewer.io.signal_answers import SignalAnswers
+    from pcgviewer.io.signals.audio_file import Search
+    from pcgviewer.store.signal_answers import SignalAnswers
 
 _QUESTION, _GIVEN, _PASSED_OVER = "signal question", "given rate", "passed over"
 
@@ -50,7 +50,7 @@ class SignalQuestions(QObject):
 
     def _ask_rate(self, sentence: str, then: Callable[[float], object]) -> Form:
         """Only the last answer is suggested, since a wrong rate gives a wrong heart rate and verdict without a word."""
-        from pcgviewer.io.held_sound import MAX_RATE_HZ, MIN_RATE_HZ
+        from pcgviewer.io.signals.held_sound import MAX_RATE_HZ, MIN_RATE_HZ
 
         form = Form(self._workspace.window, "Which sample rate?", sentence, "Open")
         field = described(QLineEdit(), "Sample rate", "Samples a second, as the recording device was set")
@@ -82,7 +82,7 @@ class SignalQuestions(QObject):
         opener, recording = self._workspace.opener, self._workspace.document.recording
         if not recording or not recording.path or not opener.answered:
             return
-        from pcgviewer.io.signal_answers import SignalAnswers
+        from pcgviewer.store.signal_answers import SignalAnswers
 
         signal = f"signal {recording.channel + 1} of {recording.channel_count}" if recording.channel_count > 1 else ""
         rate = f"{recording.given_rate_hz:.10g} Hz" if recording.given_rate_hz else ""
@@ -116,7 +116,7 @@ class SignalQuestions(QObject):
 
 
 def _note_rate(paths: Sequence[Path], rate_hz: float, progress: Progress) -> None:
-    from pcgviewer.io.signal_answers import note, recall
+    from pcgviewer.store.signal_answers import note, recall
 
     for done, path in enumerate(paths):
         progress(done / len(paths))

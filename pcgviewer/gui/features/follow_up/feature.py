@@ -8,8 +8,8 @@ from PySide6.QtCore import QObject
 
 from pcgviewer.gui.core.actions import Override
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.model.clinic import link_visits
-from pcgviewer.model.patient import Visit
+from pcgviewer.visits.clinic import link_visits
+from pcgviewer.visits.patient import Visit
 
 if TYPE_CHECKING:
     from pcgviewer.gui.features.follow_up.page import FollowUpPage

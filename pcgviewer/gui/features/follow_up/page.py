@@ -18,8 +18,8 @@ from pcgviewer.gui.features.follow_up.switch import SoundSwitch
 from pcgviewer.gui.features.follow_up.visit_heading import VisitHeading
 from pcgviewer.gui.widgets.controls import ElidedLabel, action_button, described, label, set_text
 from pcgviewer.measure.follow_up import LEVELS, RATE
-from pcgviewer.model.patient import Visit
 from pcgviewer.model.segmentation import State
+from pcgviewer.visits.patient import Visit
 
 LOADING = "follow-up"
 SIDE_WIDTH_PX = 370

@@ -13,9 +13,9 @@ from pcgviewer.gui.features.follow_up.readings import STRIP_S, SiteHistory
 from pcgviewer.gui.widgets.graph import Graph
 from pcgviewer.measure.cycles import Quantity
 from pcgviewer.measure.follow_up import LEVELS, LOWEST_LEVEL_DB
-from pcgviewer.model.patient import Visit, day_number
 from pcgviewer.model.segmentation import CYCLE_STATES, State
 from pcgviewer.model.types import Floats
+from pcgviewer.visits.patient import Visit, day_number
 
 STRIP_COLUMNS = 1200
 # A trend's axis spans at least this, so that a trifle does not look like a leap.

@@ -13,13 +13,13 @@ from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.measure.follow_up import SiteMeasures, site_measures
 from pcgviewer.model.findings import nothing_stands
 from pcgviewer.model.murmurs import MURMUR_PHASES
-from pcgviewer.model.patient import Take, Visit
 from pcgviewer.model.recording import Posture, Site, Trace
 from pcgviewer.model.segmentation import Cycle, Interval, State
-from pcgviewer.model.site_findings import SiteFindings
-from pcgviewer.model.site_series import site_series
 from pcgviewer.model.types import Floats, Progress
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.patient import Take, Visit
+from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.visits.site_series import site_series
 
 STRIP_S = 3.0
 _PHASES = {"systolic": {State.SYSTOLE}, "diastolic": {State.DIASTOLE}}
@@ -109,7 +109,7 @@ def _beat_count(reading: Reading) -> int:
 
 
 def _reading(site: SiteFindings, case: Case | None) -> Reading:
-    take, verdict = replace(site.take, site=site.site), site.standing_verdict
+    take, verdict = replace(site.take, site=site.site), site.effective_verdict
     if case is None:
         return Reading(take, site.error, SiteMeasures({}))
     measures = site_measures(case.recording, case.analysis, verdict)
@@ -124,7 +124,7 @@ def _words(site: SiteFindings) -> str:
         return f"You: {own}"
     if site.verdict is None:
         return "Hidden until you have given your call"
-    left = site.standing_verdict or site.verdict
+    left = site.effective_verdict or site.verdict
     return wording.ALL_REJECTED if nothing_stands(site.verdict, left) else f"Machine: {wording.headline(left)}"
 
 

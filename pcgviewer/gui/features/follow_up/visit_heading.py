@@ -10,7 +10,7 @@ from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.follow_up.pair import EARLIER
 from pcgviewer.gui.features.follow_up.plots import side_colour
 from pcgviewer.gui.widgets.controls import DropDown, ElidedLabel, described, label, plain_tip
-from pcgviewer.model.patient import Visit, age_text
+from pcgviewer.visits.patient import Visit, age_text
 
 _KEY_PX = 26
 

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.listen.aftermath import Aftermath
 from pcgviewer.gui.features.listen.focus import Focus
 from pcgviewer.gui.features.listen.focus_controls import FocusControls
 from pcgviewer.gui.features.listen.live import Live
 from pcgviewer.gui.features.listen.playback import Playback
 from pcgviewer.gui.features.listen.playback_controls import PlaybackControls
 from pcgviewer.gui.features.listen.preferences import Preferences
+from pcgviewer.gui.features.listen.recovery_prompt import RecoveryPrompt
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class Listen:
     controls: PlaybackControls
     focus: FocusControls
     live: Live
-    aftermath: Aftermath
+    aftermath: RecoveryPrompt
 
 
 def install(workspace: Workspace) -> Listen:
@@ -27,4 +27,4 @@ def install(workspace: Workspace) -> Listen:
     playback = Playback(workspace, preferences)
     controls = PlaybackControls(workspace, playback, preferences)
     focus = FocusControls(workspace, Focus(workspace, playback), playback, preferences)
-    return Listen(preferences, playback, controls, focus, Live(workspace, preferences), Aftermath(workspace))
+    return Listen(preferences, playback, controls, focus, Live(workspace, preferences), RecoveryPrompt(workspace))

@@ -12,8 +12,8 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.playback import NOTICE, PLAYHEAD_MS
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
-from pcgviewer.live.reading import Reading
 from pcgviewer.live.scope import Scope
+from pcgviewer.live.status import LiveStatus
 from pcgviewer.model.recording import Trace
 
 
@@ -21,7 +21,7 @@ from pcgviewer.model.recording import Trace
 class Frozen:
     trace: Trace
     scope: Scope
-    reading: Reading
+    reading: LiveStatus
 
     @property
     def span(self) -> Span:
@@ -62,7 +62,7 @@ class Freeze(QObject):
         scope = Scope(ring, FEED_RATE_HZ)
         scope.catch_up()
         trace = Trace(ring.read(ring.oldest, ring.written), FEED_RATE_HZ, ring.oldest / FEED_RATE_HZ)
-        self.frozen = Frozen(trace, scope, analyser.reading if analyser else Reading())
+        self.frozen = Frozen(trace, scope, analyser.reading if analyser else LiveStatus())
         self.changed.emit()
 
     def thaw(self) -> None:

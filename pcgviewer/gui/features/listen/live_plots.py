@@ -12,13 +12,13 @@ from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.colour_ramp import colour_ramp
 from pcgviewer.gui.drawing.theme import Theme, translucent
-from pcgviewer.gui.features.listen.aftermath import draw_gaps
 from pcgviewer.gui.features.listen.freeze import Freeze, Frozen
 from pcgviewer.gui.features.listen.frozen_tools import Calipers, RecentAxis
+from pcgviewer.gui.features.listen.recovery_prompt import draw_gaps
 from pcgviewer.gui.features.listen.session import Session
 from pcgviewer.gui.widgets.lane import ZOOM_PER_NOTCH, Lane
-from pcgviewer.live.reading import Reading
 from pcgviewer.live.scope import TOP_HZ, Scope
+from pcgviewer.live.status import LiveStatus
 from pcgviewer.model.segmentation import Segmentation
 
 FRAME_MS = 28
@@ -54,7 +54,7 @@ class LivePlots(QWidget):
         self._width_s = WIDTH_S
         self._clock_offset_s = 0.0
         self._beat_height = 1.0
-        self._intervals = Reading().intervals
+        self._intervals = LiveStatus().intervals
         self._bands = Segmentation.blank(1.0)
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
@@ -135,7 +135,7 @@ class LivePlots(QWidget):
             lane.refresh()
         self._redraw()
 
-    def _show_bands(self, reading: Reading) -> None:
+    def _show_bands(self, reading: LiveStatus) -> None:
         if reading.intervals is not self._intervals:
             last_s = reading.intervals[-1].end_s if reading.intervals else 0.0
             self._intervals = reading.intervals
@@ -152,7 +152,7 @@ class LivePlots(QWidget):
             change = scope.beat_height(end_s) / self._beat_height
             if abs(change - 1) > _SCALE_SLACK:
                 self._beat_height *= change**_SCALE_PULL
-        self._show_bands(self._session.analyser.reading if self._session.analyser else Reading())
+        self._show_bands(self._session.analyser.reading if self._session.analyser else LiveStatus())
         self.waveform.set_value_range(-HEADROOM * self._beat_height, HEADROOM * self._beat_height)
         self.envelope.set_value_range(0.0, HEADROOM * self._beat_height)
         self.segments.refresh()

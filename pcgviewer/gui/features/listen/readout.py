@@ -7,7 +7,7 @@ from pcgviewer import wording as words
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.session import Session
 from pcgviewer.gui.widgets.controls import described, label, set_tone
-from pcgviewer.live.reading import CYCLES_FOR_A_VERDICT, Quality
+from pcgviewer.live.status import CYCLES_FOR_A_VERDICT, Quality
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.wording import Tone, verdict_tone
 

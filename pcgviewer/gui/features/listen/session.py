@@ -11,8 +11,8 @@ from pcgviewer.audio.stethoscope import Stethoscope
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.live.analyser import Analyser
-from pcgviewer.live.reading import Reading
 from pcgviewer.live.scope import Scope
+from pcgviewer.live.status import LiveStatus
 
 if TYPE_CHECKING:
     from pcgviewer.model.recording import Site
@@ -58,8 +58,8 @@ class Session(QObject):
         return self.stethoscope.captured_s if self.stethoscope else 0.0
 
     @property
-    def reading(self) -> Reading:
-        return self.analyser.reading if self.analyser and self.live else Reading()
+    def reading(self) -> LiveStatus:
+        return self.analyser.reading if self.analyser and self.live else LiveStatus()
 
     def start(self) -> None:
         """Open the input afresh. The monitor is always muted at first."""

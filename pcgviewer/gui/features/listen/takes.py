@@ -15,8 +15,8 @@ from pcgviewer.gui.core.file_dialogs import ask_for_folder
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
-from pcgviewer.model.clinic import Standing
 from pcgviewer.model.recording import Posture, Site
+from pcgviewer.visits.clinic import TakeRole
 
 NOTICE = "recording"
 
@@ -74,8 +74,8 @@ class Takes(QObject):
     def keep(self, *, held: bool) -> None:
         self._begin(partial(self._session.keep, held=held), self._open)
 
-    def file(self, path: Path, subject: Subject, standing: Standing) -> None:
-        from pcgviewer.worklist.records import file_new_take
+    def file(self, path: Path, subject: Subject, standing: TakeRole) -> None:
+        from pcgviewer.store.visit_repository import file_new_take
 
         warn = partial(self._workspace.banner.post, level="warning", per_document=False)
         who, patient = self._workspace.opener.reviewer, subject.patient

@@ -57,13 +57,13 @@ class Teaching(QObject):
         except PcgError as error:
             self._workspace.banner.post(str(error), "error")
         else:
-            self._workspace.departure.note_saved(_UNSAVED)
+            self._workspace.quit_guard.note_saved(_UNSAVED)
             self._workspace.banner.dismiss(TASK)
             self._workspace.status.hint(f"Saved the model as {path.name}.")
 
     def _forget_if_dropped(self) -> None:
         if not self.model:
-            self._workspace.departure.note_saved(_UNSAVED)
+            self._workspace.quit_guard.note_saved(_UNSAVED)
 
     def _adopt(self, result: tuple[FittedModel, str]) -> None:
         model, news = result
@@ -71,7 +71,7 @@ class Teaching(QObject):
         leading = analyst.choice.classifier
         analyst.use_model(model)
         analyst.choose_classifier(leading)  # teaching GAL does not make its verdict the headline
-        self._workspace.departure.note_unsaved(_UNSAVED, self.ask_where_to_save)
+        self._workspace.quit_guard.note_unsaved(_UNSAVED, self.ask_where_to_save)
         text = f"{news} Save the model to keep this after you quit."
         buttons = {"Save model…": self.ask_where_to_save}
         self._workspace.banner.post(text, "info", key=TASK, buttons=buttons, per_document=False)

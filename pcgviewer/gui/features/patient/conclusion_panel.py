@@ -11,10 +11,10 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.reading import Reading
 from pcgviewer.gui.widgets.chips import Chips
 from pcgviewer.gui.widgets.controls import action_button, described, label, set_text, set_tone
-from pcgviewer.model.clinic import MAX_TEXT_LENGTH
-from pcgviewer.model.patient import VisitKey
-from pcgviewer.worklist.conclusion import StandingConclusion
-from pcgviewer.worklist.signing import obstacle
+from pcgviewer.visits.clinic import MAX_TEXT_LENGTH
+from pcgviewer.visits.draft import StandingConclusion
+from pcgviewer.visits.patient import VisitKey
+from pcgviewer.visits.signing import obstacle
 
 TYPING_PAUSE_MS = 1000
 _RECOMMENDATIONS = {"none": "None", "follow-up": "Follow-up", "echo": "Echo", "repeat": "Repeat"}

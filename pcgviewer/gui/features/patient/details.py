@@ -5,8 +5,8 @@ from PySide6.QtWidgets import QComboBox, QPlainTextEdit
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import CheckedForm
-from pcgviewer.model.clinic import change_details
-from pcgviewer.model.patient import Visit
+from pcgviewer.visits.clinic import change_details
+from pcgviewer.visits.patient import Visit
 
 _SEXES = ("", "Female", "Male", "Other")
 

@@ -12,12 +12,12 @@ from pcgviewer.gui.core.actions import Override
 from pcgviewer.gui.core.opener import Prepared
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.details import ask_for_details
-from pcgviewer.model.clinic import set_conclusion
 from pcgviewer.model.murmurs import LEVINE_SCALE
-from pcgviewer.model.patient import Category, Conclusion
-from pcgviewer.model.site_edits import SiteCall
+from pcgviewer.visits.clinic import set_conclusion
+from pcgviewer.visits.patient import Category, Conclusion
+from pcgviewer.visits.signing import obstacle
+from pcgviewer.visits.site_edits import SiteCall
 from pcgviewer.worklist.cache import file_key
-from pcgviewer.worklist.signing import obstacle
 
 if TYPE_CHECKING:
     from pcgviewer.gui.features.patient.page import PatientPage

@@ -12,8 +12,8 @@ from pcgviewer.gui.widgets.chest import Chest
 from pcgviewer.gui.widgets.controls import described, plain_tip
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Radiation
-from pcgviewer.model.site_findings import SiteFindings
-from pcgviewer.model.visit_murmurs import VisitMurmur
+from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.visits.visit_murmurs import VisitMurmur
 
 HEIGHT_PX = 190
 RADIUS = 9.5

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QVBoxLayout
 from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import DropDown, ElidedLabel, action_button, described, plain_tip, set_tone
-from pcgviewer.model.clinic import link_visits
-from pcgviewer.model.patient import Visit, age_text, same_reviewer
+from pcgviewer.visits.clinic import link_visits
+from pcgviewer.visits.patient import Visit, age_text, same_reviewer
 
 
 class Header(QFrame):

@@ -7,10 +7,10 @@ from pcgviewer import wording
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.reading import Reading
-from pcgviewer.model import site_edits
 from pcgviewer.model.hedging import is_possible
 from pcgviewer.model.verdict import Finding
-from pcgviewer.model.visit_murmurs import VisitMurmur
+from pcgviewer.visits import site_edits
+from pcgviewer.visits.visit_murmurs import VisitMurmur
 
 
 class Judging:

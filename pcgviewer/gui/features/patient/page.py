@@ -17,9 +17,9 @@ from pcgviewer.gui.features.patient.reading import MAX_RECORDINGS, Reading
 from pcgviewer.gui.features.patient.signing import Signing
 from pcgviewer.gui.features.patient.site_card import SiteCard
 from pcgviewer.gui.widgets.murmur_editor import MurmurEditor
-from pcgviewer.model.clinic import change_takes
-from pcgviewer.model.patient import VisitKey
 from pcgviewer.model.recording import POSTURES, SITE_NAMES, Site
+from pcgviewer.visits.clinic import change_takes
+from pcgviewer.visits.patient import VisitKey
 from pcgviewer.wording import capitalised
 
 SIDE_WIDTH_PX = 300

@@ -14,13 +14,13 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.review_writer import write_reviews
 from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import EngineChoice
-from pcgviewer.model.clinic import ClinicEdit
-from pcgviewer.model.patient import Take, Visit, VisitKey
 from pcgviewer.model.review import Review
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.visits.clinic import ClinicEdit
+from pcgviewer.visits.draft import StandingConclusion, rewrite, site_findings, standing_conclusion
+from pcgviewer.visits.patient import Take, Visit, VisitKey
+from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.worklist.cache import file_key
-from pcgviewer.worklist.conclusion import StandingConclusion, rewrite, site_findings, standing_conclusion
 from pcgviewer.worklist.visit_sites import LoadedSite, load_site, same_work
 
 LOADING, AHEAD = "patient", "next patient"

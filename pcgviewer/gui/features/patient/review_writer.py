@@ -8,9 +8,9 @@ from pathlib import Path
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.io.review_store import ReviewStore
-from pcgviewer.model.history import History
 from pcgviewer.model.review import Review
+from pcgviewer.store.review_store import ReviewStore
+from pcgviewer.visits.history import History
 from pcgviewer.worklist.cache import file_key
 from pcgviewer.worklist.entry import Result
 from pcgviewer.worklist.visit_sites import same_work, saved_review

@@ -10,9 +10,9 @@ from PySide6.QtCore import QObject
 from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.reading import Reading
-from pcgviewer.model.patient import VisitKey
-from pcgviewer.worklist.conclusion import StandingConclusion
-from pcgviewer.worklist.signing import concerns, obstacle, sign, signed_review
+from pcgviewer.visits.draft import StandingConclusion
+from pcgviewer.visits.patient import VisitKey
+from pcgviewer.visits.signing import concerns, obstacle, sign, signed_review
 
 # A key that comes sooner than this after a visit appears was meant for the one before it.
 LEAST_LOOK_S = 0.6

@@ -13,10 +13,10 @@ from pcgviewer.gui.features.patient.strip import Strip
 from pcgviewer.gui.widgets.beat_plots import EnvelopePlot
 from pcgviewer.gui.widgets.chips import Chips
 from pcgviewer.gui.widgets.controls import ElidedLabel, described, label, plain_tip, set_enabled, set_text, set_tone
-from pcgviewer.model.patient import Take
-from pcgviewer.model.site_edits import SiteCall, site_call
-from pcgviewer.model.site_findings import SiteFindings
 from pcgviewer.model.verdict import Analysis, Finding
+from pcgviewer.visits.patient import Take
+from pcgviewer.visits.site_edits import SiteCall, site_call
+from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.worklist.visit_sites import LoadedSite
 
 TEXT_WIDTH_PX = 232

@@ -11,8 +11,8 @@ from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.report.whose import ask_whose
 from pcgviewer.gui.widgets.dialogs import Form
-from pcgviewer.model.patient import VisitKey
 from pcgviewer.model.types import Progress
+from pcgviewer.visits.patient import VisitKey
 
 Codes = dict[VisitKey, str]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pcgviewer.gui.core.export_scope import is_blind
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.dialogs import Form
-from pcgviewer.model.patient import same_reviewer
+from pcgviewer.visits.patient import same_reviewer
 
 
 def ask_whose(workspace: Workspace, form: Form) -> Callable[[], str]:

@@ -11,9 +11,9 @@ from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import Form
-from pcgviewer.io.review_store import reviewer_key
 from pcgviewer.measure.agreement import cohens_kappa
 from pcgviewer.model.types import Progress
+from pcgviewer.store.review_store import reviewer_key
 from pcgviewer.wording import capitalised, counted
 
 _TITLE = "Agreement"

@@ -17,12 +17,12 @@ from pcgviewer.gui.features.second_opinion.sources import (
     opinions_of,
 )
 from pcgviewer.io.labels import Labels
-from pcgviewer.io.review_names import is_review_name
 from pcgviewer.measure.agreement import SLIGHT_S, Disagreement, SegmentAgreement, compare_segments, disagreements
 from pcgviewer.model.edits import paint
 from pcgviewer.model.imports import import_findings
 from pcgviewer.model.review import Call, Mark
 from pcgviewer.model.segmentation import Interval, State
+from pcgviewer.store.review_names import is_review_name
 
 MAX_TOLERANCE_MS = 200
 _TASK = "second opinion"

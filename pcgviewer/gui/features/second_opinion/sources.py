@@ -7,11 +7,11 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside
 from pcgviewer.io.labels.content import Question
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_index import ReviewIndex
-from pcgviewer.io.review_names import reviewer_key
 from pcgviewer.model.review import Call, Mark, Review
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_index import ReviewIndex
+from pcgviewer.store.review_names import reviewer_key
 
 MACHINE = "machine"
 

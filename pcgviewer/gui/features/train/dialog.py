@@ -172,7 +172,7 @@ class TrainingDialog(QDialog):
         self.chart.setWidget(ConfusionChart(confusion, self._workspace.theme))
         self._show_warnings(warnings)
         self._say("The model is not saved yet.", "warning")
-        self._workspace.departure.note_unsaved(_UNSAVED, self._ask_where_to_save)
+        self._workspace.quit_guard.note_unsaved(_UNSAVED, self._ask_where_to_save)
         self._announce("Training has finished.")
 
     def _show_warnings(self, warnings: list[str]) -> None:
@@ -203,7 +203,7 @@ class TrainingDialog(QDialog):
             self._say(str(error), "danger")
             self._announce(str(error))
         else:
-            self._workspace.departure.note_saved(_UNSAVED)
+            self._workspace.quit_guard.note_saved(_UNSAVED)
             self._say(f"Saved {path.name}.", "good")
 
     def _use(self) -> None:

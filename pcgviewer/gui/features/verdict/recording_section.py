@@ -10,8 +10,8 @@ from pcgviewer.gui.core.patient_banner import PatientBanner
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_enabled, set_tone
-from pcgviewer.model.clinic import change_takes
 from pcgviewer.model.recording import POSTURES, SITE_NAMES, SITES, Posture, Site
+from pcgviewer.visits.clinic import change_takes
 from pcgviewer.wording import capitalised
 
 _SITES: dict[Site | None, str] = {None: "Site not known", **{site: SITE_NAMES[site] for site in SITES}}

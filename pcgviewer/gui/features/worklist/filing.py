@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QMenu
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.worklist.panel import WorklistPanel
 from pcgviewer.gui.widgets.dialogs import CheckedForm
-from pcgviewer.model.clinic import Clinic, assign, change_takes, link_visits, merge_visits, split_off
-from pcgviewer.model.patient import Visit, VisitKey
 from pcgviewer.model.recording import POSTURES, SITE_NAMES
+from pcgviewer.visits.clinic import Clinic, assign, change_takes, link_visits, merge_visits, split_off
+from pcgviewer.visits.patient import Visit, VisitKey
 from pcgviewer.wording import capitalised, counted, listed
 
 _OFFER = "namesakes"

@@ -9,11 +9,11 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.model.patient import Conclusion, Visit
 from pcgviewer.model.review import Review
 from pcgviewer.model.signature import signature_holds
+from pcgviewer.visits.patient import Conclusion, Visit
+from pcgviewer.worklist.background import BackgroundAnalyzer
 from pcgviewer.worklist.entry import Entry, Result, by_visit
-from pcgviewer.worklist.fill import Fill
 from pcgviewer.worklist.order import Query, arrange
 
 COLLECT_MS = 100
@@ -43,7 +43,7 @@ class Listing(QObject):
         self.query = Query(blind=self._blind.on)
         self.current: int | None = None
         """The recording that is open, is being opened, or has just failed to."""
-        self.fill: Fill | None = None
+        self.fill: BackgroundAnalyzer | None = None
         self.held = False
         """The pointer is over the list, where a row must not move from under it."""
         self._indices: dict[Path, int] = {}
@@ -210,7 +210,7 @@ class Listing(QObject):
 
     def _restart_fill(self, paused: bool = False) -> None:
         self._close()
-        self.fill = Fill(self.entries, self._workspace.opener.reviewer, self._methods)
+        self.fill = BackgroundAnalyzer(self.entries, self._workspace.opener.reviewer, self._methods)
         for index in {self.current, self._open}:
             if index is not None:
                 self.fill.forget(index)

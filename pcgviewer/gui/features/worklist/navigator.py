@@ -14,14 +14,14 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.worklist.listing import Listing
 from pcgviewer.gui.features.worklist.places import Places
 from pcgviewer.gui.features.worklist.read_ahead import ReadAhead
-from pcgviewer.io.audio_file import Search
-from pcgviewer.io.circor_patient import is_patient_file, read_patient
 from pcgviewer.io.model_file import MODEL_SUFFIX
-from pcgviewer.io.signal_answers import search_as_answered
+from pcgviewer.io.signals.audio_file import Search
+from pcgviewer.io.signals.circor_patient import is_patient_file, read_patient
 from pcgviewer.model.types import Progress
+from pcgviewer.store.signal_answers import search_as_answered
+from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.wording import counted
 from pcgviewer.worklist.entry import Entry, by_visit, entries_for
-from pcgviewer.worklist.records import Records
 
 LISTING, RECORDS = "list", "records"
 BY_PATIENT_SETTING = "worklist/by_patient"
@@ -192,7 +192,7 @@ class Navigator(QObject):
 
 class _Found(NamedTuple):
     entries: list[Entry]
-    records: Records
+    records: VisitRepository
     warnings: list[str]
     search: Search
 
@@ -205,6 +205,6 @@ def _find(roots: Sequence[Path], progress: Progress) -> _Found:
     entries, warnings = entries_for(found.recordings), list[str]()
     if not entries and not found.without_rate:
         raise PcgError(" ".join([f"There are no recordings in {roots[0]}.", *found.notes()]))
-    records = Records([entry.path for entry in entries], warnings.append)
+    records = VisitRepository([entry.path for entry in entries], warnings.append)
     entries = [entry.filed(records.clinic.visit_of(entry.path)) for entry in entries]
     return _Found([entries[index] for group in by_visit(entries) for index in group], records, warnings, found)

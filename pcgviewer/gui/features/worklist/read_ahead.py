@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject
 from pcgviewer.gui.core.opener import Prepared, prepare
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.worklist.listing import Listing
-from pcgviewer.io.audio_file import probe_duration_s
+from pcgviewer.io.signals.audio_file import probe_duration_s
 from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.types import Progress
 from pcgviewer.worklist.cache import file_key

@@ -12,12 +12,12 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QTreeWidget
 
 from pcgviewer.gui.core.opener import prepare
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_store import find_reviews
 from pcgviewer.model.edits import held_intervals
 from pcgviewer.model.review import MethodVersion
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.status import sign_off
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_store import find_reviews
 from pcgviewer.synth.heart import Heart, synthesise
 
 TRUTH = synthesise(Heart(duration_s=8.0), 0)[1]

@@ -43,7 +43,7 @@ def test_the_view_as_a_picture_and_as_a_drawing(start, heart_file, tmp_path):
 def test_measurements_of_a_folder_name_what_could_not_be_read(start, heart_file, tmp_path):
     heart_file("b_AV.wav", heart_rate_bpm=90)
     (tmp_path / "c.wav").write_text("not sound")
-    driver, hands = start("call", "exchange")
+    driver, hands = start("assessment", "exchange")
     driver.press("Ctrl+B")
     driver.open(heart_file("a_MV.wav", heart_rate_bpm=60))
     driver.trigger("exchange.measurements")
@@ -57,7 +57,7 @@ def test_measurements_of_a_folder_name_what_could_not_be_read(start, heart_file,
 
 def test_a_call_is_not_blind_once_a_report_has_shown_the_verdict(start, heart_file, tmp_path):
     other = heart_file("1_AV.wav", seed=1)
-    driver, hands = start("call", "exchange", "report")
+    driver, hands = start("assessment", "exchange", "report")
     driver.open(heart_file("1_MV.wav"))
     driver.press("Ctrl+P")
     hands.fill()

@@ -3,9 +3,9 @@
 from pcgviewer.cli.main import main
 from pcgviewer.gui.core.export_scope import case_loader
 from pcgviewer.gui.report.sentences import call_details
-from pcgviewer.io.review_store import find_reviews
 from pcgviewer.model.edits import move_boundary
 from pcgviewer.model.types import no_progress
+from pcgviewer.store.review_store import find_reviews
 
 NAMED = "not confirmed: a 5 ms systole at"
 

@@ -8,10 +8,10 @@ import pytest
 from pcgviewer.gui.core.export_scope import case_loader
 from pcgviewer.io.labels import Labels, write_labels
 from pcgviewer.io.labels.folder import LabelFolder
-from pcgviewer.io.review_file import read_review
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.segmentation import Interval, State
 from pcgviewer.model.types import no_progress
+from pcgviewer.store.review_file import read_review
 
 PHASES_S = ((0.0, 0.12), (0.12, 0.3), (0.3, 0.4), (0.4, 0.75))
 
@@ -123,7 +123,7 @@ def test_one_answer_serves_the_whole_folder(start, heart_file, tmp_path):
 
 
 def test_two_recordings_of_one_name_get_their_own_labels(heart_file, tmp_path):
-    from pcgviewer.io.audio_file import read_recording
+    from pcgviewer.io.signals.audio_file import read_recording
 
     recording = read_recording(heart_file())
     paths = [tmp_path / visit / "x.wav" for visit in ("first", "second")]

@@ -5,12 +5,12 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
-from pcgviewer.io.review_file import write_review
-from pcgviewer.io.review_store import review_path
 from pcgviewer.model.call import change_call
 from pcgviewer.model.edits import delete_beat, move_boundary, relabel, swap_sounds
 from pcgviewer.model.review import Call, Mark
 from pcgviewer.model.segmentation import State
+from pcgviewer.store.review_file import write_review
+from pcgviewer.store.review_store import review_path
 
 
 @pytest.fixture

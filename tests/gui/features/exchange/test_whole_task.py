@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QDialog, QLabel, QLineEdit
 
 from pcgviewer.gui.features import FEATURES
 from pcgviewer.training.labelled_set import load, read_labelled_set
-from pcgviewer.worklist.fill import Fill
+from pcgviewer.worklist.background import BackgroundAnalyzer
 
 KEYS = {"present": "Ctrl+1", "absent": "Ctrl+2", "abnormal": "Ctrl+4", "normal": "Ctrl+5"}
 CALLS_OF_A = {
@@ -69,7 +69,9 @@ def review_the_folder(driver, hands, calls, correct):
 
 
 def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path, shared, monkeypatch):
-    monkeypatch.setattr(Fill, "start", Fill.pause)  # the list's own analysis would only slow the test
+    monkeypatch.setattr(
+        BackgroundAnalyzer, "start", BackgroundAnalyzer.pause
+    )  # the list's own analysis would only slow the test
     driver, hands = start(*FEATURES)
     document = driver.document
     driver.press("Ctrl+B")

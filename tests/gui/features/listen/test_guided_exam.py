@@ -9,9 +9,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from pcgviewer.dsp.resample import resample
+from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
-from pcgviewer.worklist.records import Records
 from tests.cli.test_report import text_of
 from tests.gui.features.exchange.conftest import Hands
 from tests.gui.features.listen.hands import click, go_live, listen_for
@@ -26,7 +26,7 @@ def heart(seconds):
 
 
 def filed(folder):
-    (visit,) = Records(folder.glob("17*.wav")).clinic.visits.values()
+    (visit,) = VisitRepository(folder.glob("17*.wav")).clinic.visits.values()
     assert (visit.patient.id, visit.date) == ("17", date.today().isoformat())
     return {take.path.stem: (take.site, take.posture, take.set_aside) for take in visit.takes}
 

@@ -143,7 +143,7 @@ def test_devices_are_chosen_and_remembered_and_quitting_finishes_a_recording(sta
 
 
 def test_blind_mode_hides_the_provisional_verdict(start):
-    driver = start("call", **{"review/blind": True})
+    driver = start("assessment", **{"review/blind": True})
     driver.press("Ctrl+L")
     assert driver.listen.live.page.verdict.headline.text() == "Hidden"
 

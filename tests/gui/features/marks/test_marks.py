@@ -4,16 +4,16 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_store import review_path
 from pcgviewer.model.findings import accept_finding, reopen_finding
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.verdict import Finding
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_store import review_path
 
 
 @pytest.fixture
 def driver(launch, heart_file):
-    driver = launch(["call", "marks"])
+    driver = launch(["assessment", "marks"])
     driver.open(heart_file())
     driver.marking = driver.workspace.features["marks"]
     driver.systole = driver.document.segmentation.cycles[1].span_s(State.SYSTOLE)

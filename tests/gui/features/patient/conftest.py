@@ -11,7 +11,7 @@ from pcgviewer import analysis
 from pcgviewer.gui.features.patient import signing
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.worklist.fill import Fill
+from pcgviewer.worklist.background import BackgroundAnalyzer
 
 CLEAR = Verdict("absent", 0.02, "none", outcome="normal", rhythm="regular", extra_sounds=())
 
@@ -102,10 +102,10 @@ class Clinician:
 @pytest.fixture
 def attend(launch, monkeypatch):
     """``attend(folder)`` opens it, as a person does who looks before they press a key."""
-    monkeypatch.setattr(Fill, "start", Fill.pause)
+    monkeypatch.setattr(BackgroundAnalyzer, "start", BackgroundAnalyzer.pause)
     monkeypatch.setattr(signing, "LEAST_LOOK_S", 0.0)
 
-    def attend(folder, features=("worklist", "call", "patient"), size=(1366, 728), **settings):
+    def attend(folder, features=("worklist", "assessment", "patient"), size=(1366, 728), **settings):
         clinician = Clinician(launch(features, {"worklist/by_patient": True, **settings}, size))
         clinician.driver.open(folder)
         clinician.rest()

@@ -4,12 +4,12 @@ from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMenu
 
 from pcgviewer.export.labelled_set import write_labelled_set
-from pcgviewer.worklist.records import Records
+from pcgviewer.store.visit_repository import VisitRepository
 
 
 def visits(folder):
     """As a later run would read them."""
-    clinic = Records(sorted(folder.rglob("*.wav"))).clinic
+    clinic = VisitRepository(sorted(folder.rglob("*.wav"))).clinic
     return sorted(
         (v.patient.id, v.date, *sorted(t.path.stem for t in v.takes)) for v in clinic.visits.values() if v.takes
     )

@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QComboBox
 
 from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.features.patient import listening, signing
-from pcgviewer.io.review_file import read_review, write_review
-from pcgviewer.io.review_store import review_path
-from pcgviewer.model.clinic import change_details
 from pcgviewer.model.review import Call
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
-from pcgviewer.worklist.records import Records
+from pcgviewer.store.review_file import read_review, write_review
+from pcgviewer.store.review_store import review_path
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.clinic import change_details
 
 SIGN = "Ctrl+Return"
 HOLO = Finding("systolic murmur", (), 0.95, True, MurmurDescription(timing="holo", shape="plateau"))
@@ -127,10 +127,10 @@ def test_own_words_stay_are_saved_on_leaving_and_are_questioned_once_outdated(at
 def test_typing_is_not_lost_to_a_colleague_who_saved_the_visit_meanwhile(attend, ward):
     doctor = attend(ward)
     doctor.type(doctor.page.conclusion.diagnosis, "Mine")
-    theirs = Records([path := ward / "1_AV.wav"])
+    theirs = VisitRepository([path := ward / "1_AV.wav"])
     theirs.apply("Edit", partial(change_details, key=theirs.clinic.visit_of(path).key, name="Theirs"), "Reviewer B")
     doctor.click_rows("Patient 2")
-    visit = Records([path]).clinic.visit_of(path)
+    visit = VisitRepository([path]).clinic.visit_of(path)
     assert (visit.patient.name, visit.conclusion_by("Reviewer A").diagnosis) == ("Theirs", "Mine")
 
 

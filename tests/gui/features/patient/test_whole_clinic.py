@@ -8,8 +8,8 @@ import soundfile
 from PySide6.QtCore import Qt
 
 from pcgviewer.gui.features import FEATURES
-from pcgviewer.io.review_file import audio_sha256, read_review
-from pcgviewer.io.review_store import review_path
+from pcgviewer.store.review_file import audio_sha256, read_review
+from pcgviewer.store.review_store import review_path
 from tests.cli.test_report import text_of
 from tests.gui.features.exchange.conftest import Hands
 

@@ -10,9 +10,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from pcgviewer import analysis
-from pcgviewer.model.clinic import change_details
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
+from pcgviewer.visits.clinic import change_details
 
 MURMUR_FROM_S = 4.0
 
@@ -75,7 +75,7 @@ def test_each_finding_has_a_row_and_is_drawn_where_it_is(open_with):
 
 
 def test_a_finding_is_accepted_as_marks_or_rejected_and_either_is_undone(open_with):
-    driver = open_with(features=["call"])
+    driver = open_with(features=["assessment"])
     rows, document = driver.panel.rows, driver.document
     click(rows["S3"].accept)
     assert tuple((mark.start_s, mark.end_s) for mark in document.review.findings) == rows["S3"].finding.spans_s
@@ -115,7 +115,7 @@ def test_findings_follow_a_correction_and_keep_their_decision(open_with):
 
 
 def test_blind_mode_hides_every_trace_of_a_finding(open_with):
-    driver = open_with(features=["call", "methods"])
+    driver = open_with(features=["assessment", "methods"])
     rhythm = driver.workspace.features["methods"].rhythm
     driver.workspace.panes.show_tab(rhythm)
     driver.document.select(3, 8)

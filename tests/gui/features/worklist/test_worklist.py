@@ -5,15 +5,15 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
-from pcgviewer.io.review_file import read_review
-from pcgviewer.io.review_store import review_path
-from pcgviewer.model.history import REOPENED
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_store import review_path
 from pcgviewer.synth.murmur import MurmurSound
+from pcgviewer.visits.history import REOPENED
+from pcgviewer.worklist.background import BackgroundAnalyzer
 from pcgviewer.worklist.entry import Result
-from pcgviewer.worklist.fill import Fill
 
-FEATURES = ["worklist", "call", "patient"]
+FEATURES = ["worklist", "assessment", "patient"]
 
 
 @pytest.fixture
@@ -28,7 +28,7 @@ def folder(heart_file, tmp_path):
 @pytest.fixture
 def unanalysed(monkeypatch):
     """Spares a test the start of the analysing process, as if Cancel had been pressed at once."""
-    monkeypatch.setattr(Fill, "start", Fill.pause)
+    monkeypatch.setattr(BackgroundAnalyzer, "start", BackgroundAnalyzer.pause)
 
 
 def opened(launch, path, **settings):

@@ -1,0 +1,51 @@
+"""The category and the recommendation that a visit's findings suggest."""
+
+from collections.abc import Sequence
+
+from pcgviewer.model.review import HeardMurmur, MarkKind
+from pcgviewer.visits.patient import Category, Recommendation
+from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.visits.visit_murmurs import visit_murmurs
+
+RECOMMENDED: dict[Category, Recommendation] = {
+    "normal": "none",
+    "innocent murmur": "none",
+    "pathological": "echo",
+    "not assessable": "repeat",
+}
+_ABNORMAL_SOUNDS: tuple[MarkKind, ...] = ("S4", "click", "opening snap", "rub", "irregular rhythm")
+
+
+def cannot_be_innocent(murmur: HeardMurmur) -> bool:
+    """The usual signs. A continuous murmur counts, though it may be a venous hum: that is for the person to say."""
+    return (
+        murmur.phase in ("diastolic", "continuous")
+        or murmur.timing in ("holo", "late")
+        or (murmur.grade or 0) >= 3
+        or murmur.quality == "harsh"
+    )
+
+
+def suggested_category(sites: Sequence[SiteFindings]) -> Category | None:
+    """``None`` where only the person can say. No murmur is innocent but on their word."""
+    states = [site.state for site in sites]
+    with_findings = [site for site in sites if site.murmurs or site.state == "findings"]
+    held_normal = all(site.call.outcome == "normal" for site in with_findings)
+    murmurs = visit_murmurs(sites)
+    signs = any(cannot_be_innocent(each.murmur) for each in murmurs) or any(map(_has_abnormal_sound, sites))
+    if any(site.call.outcome == "abnormal" for site in sites) or (signs and not held_normal):
+        return "pathological"
+    if signs or not held_normal or "undecided" in states or "unread" in states:
+        return None
+    if "not cleared" in states:
+        no_answer = all(site.verdict is None or site.verdict.murmur == "unknown" for site in sites)
+        return "not assessable" if no_answer and not {"clear", "findings"} & set(states) else None
+    if 2 * states.count("not assessable") >= len(states):
+        return None if with_findings else "not assessable"
+    return "innocent murmur" if murmurs else "normal"
+
+
+def _has_abnormal_sound(site: SiteFindings) -> bool:
+    alarms = any(each.alarm and not each.kind.endswith("murmur") and site.decision(each) for each in site.proposed)
+    fixed_split = site.notable_split == "fixed" and "split S2" in site.sounds
+    return alarms or fixed_split or any(kind in _ABNORMAL_SOUNDS for kind in site.sounds)

@@ -1,0 +1,90 @@
+"""The murmurs of a visit. One that is heard at several sites is one murmur, described where it is loudest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from pcgviewer.model.recording import Site
+from pcgviewer.model.review import HeardMurmur, Radiation
+from pcgviewer.visits.site_findings import SiteFindings
+
+_RADIATION_TO: dict[Site | None, Radiation] = {"Carotid": "carotids", "Axilla": "axilla"}
+_PHASE_ORDER = ("systolic", "diastolic", "continuous", None)
+
+
+class Hearing(NamedTuple):
+    """``place`` is among the murmurs of that recording."""
+
+    findings: SiteFindings
+    place: int
+
+    @property
+    def murmur(self) -> HeardMurmur:
+        return self.findings.murmurs[self.place]
+
+    @property
+    def level_db(self) -> float | None:
+        return self.findings.diastolic_level_db if self.murmur.phase == "diastolic" else self.findings.level_db
+
+
+@dataclass(frozen=True)
+class VisitMurmur:
+    """``hearings`` has the loudest first. ``murmur.loudest`` is ``None`` where that cannot be told.
+
+    ``by_level`` says that only the recorded levels make it loudest there.
+    """
+
+    murmur: HeardMurmur
+    hearings: tuple[Hearing, ...]
+    by_level: bool = False
+
+    @property
+    def heard_at(self) -> tuple[Site, ...]:
+        return tuple(dict.fromkeys(site for each in self.hearings if (site := each.findings.site)))
+
+
+def visit_murmurs(sites: Sequence[SiteFindings]) -> tuple[VisitMurmur, ...]:
+    """Murmurs of one phase are kept apart if they share a recording, or are said to be loudest at different sites."""
+    hearings = [Hearing(site, place) for site in sites for place in range(len(site.murmurs))]
+    groups: list[list[Hearing]] = []
+    for hearing in sorted(hearings, key=lambda each: (each.murmur.phase is None, each.murmur.loudest is None)):
+        group = next((each for each in groups if all(_may_be_one(hearing, other) for other in each)), None)
+        groups.append([hearing]) if group is None else group.append(hearing)
+    compared = len({site.site for site in sites if not site.error}) > 1
+    murmurs = [_as_one(group, compared) for group in groups]
+    return tuple(sorted(murmurs, key=lambda each: _PHASE_ORDER.index(each.murmur.phase)))
+
+
+def _may_be_one(one: Hearing, other: Hearing) -> bool:
+    pairs = ((one.murmur.phase, other.murmur.phase), (one.murmur.loudest, other.murmur.loudest))
+    return one.findings is not other.findings and all(a == b or None in (a, b) for a, b in pairs)
+
+
+def _as_one(group: list[Hearing], compared: bool) -> VisitMurmur:
+    """Loudest is where the person says, then where they graded it highest, and then where it was recorded loudest."""
+    said = next((each.murmur.loudest for each in group if each.murmur.loudest), None)
+
+    def loudness(each: Hearing) -> tuple[bool, bool, int, float]:
+        site, level_db = each.findings.site, each.level_db
+        on_precordium = site not in _RADIATION_TO
+        return (
+            bool(said) and site == said,
+            on_precordium,
+            each.murmur.grade or 0,
+            -999 if level_db is None else level_db,
+        )
+
+    ranked = sorted(group, key=loudness, reverse=True)
+    first = ranked[0]
+    tied = any(loudness(each) == loudness(first) and each.findings.site != first.findings.site for each in ranked)
+    loudest = said or (first.findings.site if compared and not tied else None)
+    phase = next((each.murmur.phase for each in ranked if each.murmur.phase), None)
+    graded = max((each.murmur for each in ranked), key=lambda each: each.grade or 0)
+    radiates = [where for each in ranked for where in each.murmur.radiates]
+    if first.findings.site not in _RADIATION_TO:
+        radiates += [_RADIATION_TO[each.findings.site] for each in ranked if each.findings.site in _RADIATION_TO]
+    murmur = replace(first.murmur, phase=phase, grade=graded.grade, scale=graded.scale, loudest=loudest)
+    rivals = [each for each in ranked if each.findings.site != loudest and loudness(each)[:3] == loudness(first)[:3]]
+    return VisitMurmur(
+        replace(murmur, radiates=tuple(dict.fromkeys(radiates))), tuple(ranked), bool(loudest and rivals)
+    )

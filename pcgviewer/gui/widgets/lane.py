@@ -13,6 +13,7 @@ from pcgviewer.gui.drawing.axis import TimeAxis, ticks
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.lettering import Lettering
 from pcgviewer.gui.drawing.theme import Theme, translucent
+from pcgviewer.gui.widgets.overrides import reports_exceptions
 
 GUTTER_PX = 68
 RIGHT_MARGIN_PX = 8
@@ -148,6 +149,7 @@ class Lane(QWidget):
         self._draw_surroundings(canvas)
         self._draw_plot(canvas)
 
+    @reports_exceptions
     def paintEvent(self, event: QPaintEvent) -> None:
         ratio = self.devicePixelRatioF()
         if self._picture is None or self._picture.size() != self.size() * ratio:
@@ -174,6 +176,7 @@ class Lane(QWidget):
             return True
         return super().event(event)
 
+    @reports_exceptions
     def mousePressEvent(self, event: QMouseEvent) -> None:
         if event.button() == Qt.MouseButton.MiddleButton:
             self._pan_from_x = event.position().x()
@@ -182,12 +185,14 @@ class Lane(QWidget):
             pointer = self.pointer(event.position(), event.modifiers())
             self._active = next((tool for tool in self._tools if tool.press(pointer)), None)
 
+    @reports_exceptions
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         pointer = self.pointer(event.position(), event.modifiers())
         left = event.button() == Qt.MouseButton.LeftButton and event.position().x() >= GUTTER_PX
         if not (left and any(tool.double_click(pointer) for tool in self._tools)):
             self.mousePressEvent(event)
 
+    @reports_exceptions
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         pointer = self.pointer(event.position(), event.modifiers())
         if self._pan_from_x is not None:
@@ -200,6 +205,7 @@ class Lane(QWidget):
             self.setCursor(next((shape for shape in shapes if shape is not None), Qt.CursorShape.ArrowCursor))
         self.hovered.emit(pointer)
 
+    @reports_exceptions
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         self._pan_from_x = None
         if event.button() == Qt.MouseButton.LeftButton and (tool := self._active):
@@ -209,6 +215,7 @@ class Lane(QWidget):
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(None)
 
+    @reports_exceptions
     def wheelEvent(self, event: QWheelEvent) -> None:
         across, along = event.angleDelta().x() / 120, event.angleDelta().y() / 120
         if event.modifiers() & Qt.KeyboardModifier.ShiftModifier or abs(across) > abs(along):

@@ -6,6 +6,7 @@ from PySide6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from pcgviewer.gui.drawing.axis import TimeAxis
 from pcgviewer.gui.drawing.theme import Theme, translucent
 from pcgviewer.gui.widgets.lane import GRIP_PX, Lane, Pointer, Tool
+from pcgviewer.gui.widgets.overrides import reports_exceptions
 
 HEIGHT_PX = 34
 _TIP = "The whole recording. Drag the frame to move, or its edges to zoom. Bars mark findings, and triangles doubts."
@@ -24,6 +25,7 @@ class Overview(Lane):
     def shown_s(self) -> tuple[float, float]:
         return 0.0, self.axis.duration_s
 
+    @reports_exceptions
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         colours, rect = self._theme.colours, self.plot_rect

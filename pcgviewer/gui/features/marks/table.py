@@ -11,6 +11,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.widgets.controls import DropDown, described, plain_tip, set_enabled
+from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import ROOT, Index, RowTable
 from pcgviewer.model.marks import MARK_KINDS
 from pcgviewer.model.review import Mark
@@ -40,6 +41,7 @@ class MarksModel(QAbstractTableModel):
             else None
         )
 
+    @reports_exceptions
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         mark, segmentation = self.all[index.row()], self._document.segmentation
         if role == Qt.ItemDataRole.ToolTipRole:

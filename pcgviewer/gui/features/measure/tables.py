@@ -11,6 +11,7 @@ from pcgviewer.gui.core.cycle_rows import CycleRows
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.controls import described, label
+from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import ROOT, Index
 from pcgviewer.measure.cycles import QUANTITIES, Measurements, measure
 from pcgviewer.model.recording import Recording
@@ -49,6 +50,7 @@ class MeasurementModel(QAbstractTableModel):
             ]
         return None
 
+    @reports_exceptions
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role == Qt.ItemDataRole.TextAlignmentRole:
             return _RIGHT

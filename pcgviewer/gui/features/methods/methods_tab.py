@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.methods.results import MethodResult, ask
 from pcgviewer.gui.widgets.controls import described, plain_tip
+from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import Index, show_as_rows
 from pcgviewer.methods.registry import CLASSIFIERS
 
@@ -109,6 +110,7 @@ class _VoteStrip(QStyledItemDelegate):
         super().__init__(table)
         self._theme = workspace.theme
 
+    @reports_exceptions
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         votes: Sequence[str] = index.data(Qt.ItemDataRole.UserRole) or ()
         cell, rest = QRectF(option.rect), QStyleOptionViewItem(option)

@@ -10,6 +10,7 @@ from pcgviewer.gui.core.cycle_rows import CycleRows
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.controls import described
+from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import ROOT, Index
 from pcgviewer.model import edits
 from pcgviewer.model.segmentation import CYCLE_STATES
@@ -68,6 +69,7 @@ class _Cycles(QAbstractTableModel):
     def flags(self, index: Index) -> Qt.ItemFlag:
         return _TICKABLE if index.column() == USED else _PLAIN
 
+    @reports_exceptions
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         judged, column = self.cycles[index.row()], index.column()
         if role == _Role.DisplayRole:

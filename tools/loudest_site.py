@@ -21,14 +21,14 @@ def systolic_level_db(path: Path) -> float:
 
 def main(folder: Path) -> None:
     named = {path: patient_and_site(path.stem) for path in find_recordings([folder])}
-    agreed, chances = [], []
+    agreed, guess_probabilities = [], []
     for row in csv.DictReader((folder / "training_data.csv").read_text("utf-8").splitlines()):
         sites = set(row["Murmur locations"].split("+")) & {"AV", "PV", "TV", "MV"}
         paths = [path for path, (patient, site) in named.items() if patient == row["Patient ID"] and site in sites]
         if len(sites) > 1:
             agreed.append(named[max(paths, key=systolic_level_db)][1] == row["Most audible location"])
-            chances.append(1 / len(sites))
-    print(f"{sum(agreed)} of {len(agreed)} patients; a guess would get {statistics.mean(chances):.0%}")
+            guess_probabilities.append(1 / len(sites))
+    print(f"{sum(agreed)} of {len(agreed)} patients; a guess would get {statistics.mean(guess_probabilities):.0%}")
 
 
 if __name__ == "__main__":

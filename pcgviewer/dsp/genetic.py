@@ -9,7 +9,7 @@ Genome = tuple[int, ...]
 
 POPULATION = 16
 GENERATIONS = 10
-MUTATION_CHANCE = 0.3
+MUTATION_PROBABILITY = 0.3
 MUTATION_SPREAD = 0.15
 
 
@@ -32,5 +32,5 @@ def evolve(fitness: Callable[[Genome], float], sizes: Sequence[int], first: Geno
         mothers, fathers = population[np.where(scores[ones] >= scores[others], ones, others)]
         children = np.where(random.random(shape) < 0.5, mothers, fathers)
         steps = random.normal(0, np.maximum(1, MUTATION_SPREAD * limits), shape).round().astype(int)
-        population = np.clip(children + steps * (random.random(shape) < MUTATION_CHANCE), 0, limits - 1)
+        population = np.clip(children + steps * (random.random(shape) < MUTATION_PROBABILITY), 0, limits - 1)
     return best

@@ -95,18 +95,18 @@ def test_damage_inside_an_array_gives_arrays_that_can_be_used_or_a_clear_error(t
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_any_weight_or_setting_gives_a_result_or_a_clear_error(method):
     shipped, (recording, truth) = shipped_model(method), synthesise(Heart(duration_s=3, rate_hz=2000))
-    chance, loaded = random.Random(0), 0
+    rng, loaded = random.Random(0), 0
     for _ in range(60):
         arrays, options = dict(shipped.arrays), dict(shipped.card.get("estimator", {}))
-        name = chance.choice([*arrays, *options])
+        name = rng.choice([*arrays, *options])
         if name in options:
-            options[name] = chance.choice([0, -1, 1e308, 10**30, "x", None, []])
-        elif chance.random() < 0.3:
-            arrays[name] = chance.choice([arrays[name].astype(str), arrays[name][None], np.zeros(arrays[name].shape)])
+            options[name] = rng.choice([0, -1, 1e308, 10**30, "x", None, []])
+        elif rng.random() < 0.3:
+            arrays[name] = rng.choice([arrays[name].astype(str), arrays[name][None], np.zeros(arrays[name].shape)])
         else:
             arrays[name] = arrays[name].copy()
             values = [0, -1, 99] + [1e38, 1e-38, np.inf] * (arrays[name].dtype.kind == "f")
-            arrays[name].flat[chance.choice([0, -1])] = chance.choice(values)
+            arrays[name].flat[rng.choice([0, -1])] = rng.choice(values)
         model = FittedModel(method, arrays, {"estimator": options})
         try:
             engine = load_engine(*((method, "gal") if method in SEGMENTERS else ("energy", method)), [model])

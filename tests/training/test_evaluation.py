@@ -32,19 +32,19 @@ ANSWERS = {
 
 def write_poor_results(folder, rows, out):
     """Random answers, and segments that are shifted, dropped, swapped or missing altogether."""
-    chance = random.Random(0)
+    rng = random.Random(0)
     summary = []
     for row in rows:
-        if chance.random() < 0.05:
+        if rng.random() < 0.05:
             continue
-        summary.append({"record": row["record"]} | {name: chance.choice(some) for name, some in ANSWERS.items()})
+        summary.append({"record": row["record"]} | {name: rng.choice(some) for name, some in ANSWERS.items()})
         reference, lines = folder / f"{row['record']}.tsv", []
         for start, end, state in map(str.split, reference.read_text().splitlines() if reference.exists() else []):
-            shift_s, state = chance.gauss(0, 0.03), chance.choice([state] * 12 + ["0", "1", "3"])
+            shift_s, state = rng.gauss(0, 0.03), rng.choice([state] * 12 + ["0", "1", "3"])
             lines.append(f"{float(start) + shift_s:.3f}\t{float(end) + shift_s:.3f}\t{state}\n")
         (out / reference.name).write_text("".join(lines))
     write_csv(out / "summary.csv", ["record", *ANSWERS], summary)
-    patients = [{"patient": row["patient"], "murmur": chance.choice(ANSWERS["murmur"])} for row in rows[::3]]
+    patients = [{"patient": row["patient"], "murmur": rng.choice(ANSWERS["murmur"])} for row in rows[::3]]
     write_csv(out / "patients.csv", ["patient", "murmur"], patients)
 
 
@@ -84,15 +84,15 @@ def test_the_figures_equal_those_of_the_reference_scorers(shared, data, tmp_path
 
 
 def test_the_measures_equal_scikit_learns():
-    chance = random.Random(0)
-    truth, said = ([chance.choice("abc") for _ in range(200)] for _ in range(2))
+    rng = random.Random(0)
+    truth, said = ([rng.choice("abc") for _ in range(200)] for _ in range(2))
     confusion = Confusion.of(zip(truth, said, strict=True))
     assert [list(row.values()) for row in confusion.counts.values()] == metrics.confusion_matrix(truth, said).tolist()
     assert list(map(confusion.f1, "abc")) == pytest.approx(metrics.f1_score(truth, said, average=None))
     assert confusion.specificity("a") == pytest.approx(
         metrics.recall_score([one != "a" for one in truth], [one != "a" for one in said])
     )
-    pairs = [(one == "a", chance.randrange(9)) for one in truth]
+    pairs = [(one == "a", rng.randrange(9)) for one in truth]
     assert auroc(pairs) == pytest.approx(metrics.roc_auc_score(*zip(*pairs, strict=True)))
 
 

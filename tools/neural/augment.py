@@ -56,66 +56,66 @@ def with_residue(random: Generator, samples: Floats) -> Floats:
 
 
 def disturb(random: Generator, clip: Clip, background: Floats | None, strength: float) -> None:
-    """Add noise and distortion, each kind with a chance that grows with ``strength``, from 0 to 1."""
+    """Add noise and distortion, each kind with a probability that grows with ``strength``, from 0 to 1."""
 
-    def chance(share: float) -> bool:
-        return random.random() < share * strength
+    def with_probability(probability: float) -> bool:
+        return random.random() < probability * strength
 
     count = len(clip.samples)
-    if chance(0.8):
+    if with_probability(0.8):
         clip.samples = other_microphone(random, clip.samples)
     loudness = clip.loudness()
     added = np.zeros(count)
-    if chance(0.5):
+    if with_probability(0.5):
         added += gain(random.uniform(-45, -8)) * noise.room_noise(random, count, RATE_HZ)
-    if chance(0.4):
+    if with_probability(0.4):
         added += gain(random.uniform(-35, -7)) * pick(random, DISTURBANCES)(random, count, RATE_HZ)
-    if background is not None and chance(0.35):
+    if background is not None and with_probability(0.35):
         added += gain(random.uniform(-22, -1)) * noise.unit_power(np.resize(background, count))
-    if chance(0.25):
+    if with_probability(0.25):
         added += gain(random.uniform(-6, 18)) * noise.knocks(random, count, RATE_HZ)
-    if chance(0.05):
+    if with_probability(0.05):
         added += gain(random.uniform(-25, 5)) * noise.hum(random, count, RATE_HZ)
     clip.samples = clip.samples + loudness * added
     if added.any() and not clip.poor:
         clip.poor = UNKNOWN
-    if chance(0.1):
+    if with_probability(0.1):
         limit = float(np.quantile(np.abs(clip.samples), random.uniform(0.9, 0.995)))
         clip.samples = (
             limit * np.tanh(clip.samples / limit) if random.random() < 0.5 else clip.samples.clip(-limit, limit)
         )
-    if chance(0.08):
+    if with_probability(0.08):
         clip.samples = lossy_codec(random, clip.samples)
 
 
 def process(random: Generator, clip: Clip, strength: float) -> None:
-    """Pass the clip through a room and a device, each step with a chance that grows with ``strength``."""
+    """Pass the clip through a room and a device, each step with a probability that grows with ``strength``."""
 
-    def chance(share: float) -> bool:
-        return random.random() < share * strength
+    def with_probability(probability: float) -> bool:
+        return random.random() < probability * strength
 
     def named(amount: float, limits: tuple[float, float]) -> int:
         return 0 if amount < limits[0] else UNKNOWN if amount < limits[1] else 1
 
     done: dict[SignalWarning, int] = {}
-    if chance(0.2):
+    if with_probability(0.2):
         clip.samples, late_db = processing.reverberation(random, clip.samples)
         done["echo"] = named(late_db, LATE_ECHO_DB)
-    if chance(0.15):
+    if with_probability(0.15):
         clip.samples = processing.resonance(random, clip.samples)
     for step in (processing.tones, processing.narrow_band):
-        if chance(0.08):
+        if with_probability(0.08):
             clip.samples = step(random, clip.samples)
-    if chance(0.1):
+    if with_probability(0.1):
         clip.samples, done["gated"] = processing.noise_suppression(random, clip.samples), 1
-    elif chance(0.1):
+    elif with_probability(0.1):
         clip.samples, done["gated"] = clip.samples * processing.noise_gate(random, clip.samples), 1
-    if chance(0.08 if "gated" in done else 0.36):
+    if with_probability(0.08 if "gated" in done else 0.36):
         gains = processing.automatic_gain(random, clip.samples)
         clip.samples, done["gain control"] = clip.samples * gains, named(processing.swing_db(gains), GAIN_SWING_DB)
     if "gated" in done:  # a gate hides the signs of the others
         done = dict.fromkeys(done, UNKNOWN) | {"gated": 1}
-    if chance(0.1):
+    if with_probability(0.1):
         clip.samples = processing.coarse_samples(random, clip.samples)
     clip.processing = done
 

@@ -71,10 +71,10 @@ def calibration(cases: Sequence[Case]) -> list[str]:
         for c in cases
         if c.truth("murmur") != "unknown"
     ]
-    truth, chance = np.array([pair for pair in pairs if pair[1] is not None], float).T
-    which = np.digitize(chance, CALIBRATION_EDGES)
+    truth, probability = np.array([pair for pair in pairs if pair[1] is not None], float).T
+    which = np.digitize(probability, CALIBRATION_EDGES)
     return [
-        f"from {(0, *CALIBRATION_EDGES)[i]}: n {np.sum(which == i)}, said {chance[which == i].mean():.2f}, "
+        f"from {(0, *CALIBRATION_EDGES)[i]}: n {np.sum(which == i)}, said {probability[which == i].mean():.2f}, "
         f"true {truth[which == i].mean():.2f}"
         for i in np.unique(which)
     ]

@@ -203,13 +203,13 @@ def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads
     ]
     thresholds = Thresholds(
         murmur=_lowest(np.array([probabilities(heads, one).murmur for one in healthy]), MAX_HEALTHY_MURMUR),
-        unclear=max(_lowest(chances, MAX_READABLE_REFUSED, 0.8) for chances in unclear),
+        unclear=max(_lowest(each, MAX_READABLE_REFUSED, 0.8) for each in unclear),
         s3=_lowest(extra[:, 0], MAX_HEALTHY_S3),
         extra_sound=_lowest(extra[:, 1:].max(axis=1), MAX_HEALTHY_EXTRA_SOUND),
     )
     return replace(heads, thresholds=thresholds)
 
 
-def _lowest(chances: Floats, most_over: float, highest: float = 0.5) -> float:
+def _lowest(probabilities: Floats, most_over: float, highest: float = 0.5) -> float:
     candidates = np.arange(LOWEST_THRESHOLD, highest, 0.05).round(2).tolist()
-    return next((float(each) for each in candidates if np.mean(chances >= each) <= most_over), highest)
+    return next((float(each) for each in candidates if np.mean(probabilities >= each) <= most_over), highest)

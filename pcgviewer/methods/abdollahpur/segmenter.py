@@ -52,9 +52,9 @@ class SpringerSegmenter:
 
         def decode_piece(span_s: tuple[float, float], held: Sequence[Interval]) -> list[Interval]:
             intervals, predictors = propose(features, scores, self._timing, span_s, held, guidance.heart_rate_bpm)
-            chances = special.expit(_affine(predictors, self._confidence))
+            probabilities = special.expit(_affine(predictors, self._confidence))
             confidences = np.maximum(
-                np.minimum(chances, _contrast_confidence(recording, intervals)), MIN_CONFIDENCE
+                np.minimum(probabilities, _contrast_confidence(recording, intervals)), MIN_CONFIDENCE
             ).tolist()
             fixed = set(held)
             return [

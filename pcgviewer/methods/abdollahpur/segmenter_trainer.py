@@ -80,7 +80,7 @@ def _fit_timing(recordings: Sequence[Annotated]) -> Timing:
 
 
 def _fit_confidence(recordings: Sequence[Annotated], emission: Floats, timing: Timing, progress: Progress) -> Floats:
-    """The chance that a decoded interval's centre has that state in the reference."""
+    """Fit the probability that a decoded interval's centre has the same state in the reference."""
     predictors, right = [], []
     for done, (features, states, _) in enumerate(recordings):
         progress(done / len(recordings))

@@ -53,10 +53,10 @@ class NeuralClassifier:
         self, verdict: Verdict, recording: Recording, cycles: Sequence[Cycle], intervals_s: Floats | None
     ) -> Verdict:
         found = self._rhythm_of(verdict, recording, cycles, intervals_s)
-        chance = max(verdict.abnormal_probability or 0.0, found.irregular_probability)
+        probability = max(verdict.abnormal_probability or 0.0, found.irregular_probability)
         verdict = without_what_processing_distorts(verdict)
         named = replace(verdict, rhythm=found.rhythm, findings=verdict.findings + found.findings)
-        concluded = with_outcome(replace(named, abnormal_probability=chance), len(cycles))
+        concluded = with_outcome(replace(named, abnormal_probability=probability), len(cycles))
         if not self._has_own_outcome or verdict.label not in ("normal", "abnormal"):
             return concluded
         outcome = "abnormal" if verdict.label == "abnormal" else "unsure" if concluded.outcome == "unsure" else "normal"

@@ -42,18 +42,18 @@ class Beats(NamedTuple):
 def find_extra_sounds(
     recording: Recording, outputs: FrameOutputs, cycles: Sequence[Cycle], thresholds: Thresholds
 ) -> list[Finding]:
-    """One for each kind, however unlikely. It has spans only if it is named."""
+    """Return a finding for each kind of extra sound, however unlikely. Only one over its threshold has spans."""
     stretches = by_stretch(recording, cycles, (beats_of, outputs), lambda own, _: beats_of(outputs, own))
     beats = Beats(*map(np.concatenate, zip(*stretches, strict=True)))
     means, counts = np.array([each.means() for each in stretches]), [len(each.weights) for each in stretches]
     surest = means[np.array(counts) >= MIN_CYCLES_ALONE].max(axis=0, initial=0)
-    chances = np.where(surest >= SURE_IN_ONE_STRETCH, surest, beats.means())
+    probabilities = np.where(surest >= SURE_IN_ONE_STRETCH, surest, beats.means())
     marked = (beats.probabilities >= MARKED_FROM) & np.repeat(means >= MARKED_FROM, counts, axis=0)
     findings = []
-    for column, (kind, chance) in enumerate(zip(EXTRA_SOUNDS, chances.tolist(), strict=True)):
+    for column, (kind, probability) in enumerate(zip(EXTRA_SOUNDS, probabilities.tolist(), strict=True)):
         least = thresholds.s3 if kind == "S3" else thresholds.extra_sound
-        times_s, half_s = beats.times_s[marked[:, column] & (chance >= least), column], LENGTHS_S[kind] / 2
-        findings.append(Finding(kind, tuple((max(0.0, t - half_s), t + half_s) for t in times_s.tolist()), chance))
+        times_s, half_s = beats.times_s[marked[:, column] & (probability >= least), column], LENGTHS_S[kind] / 2
+        findings.append(Finding(kind, tuple((max(0.0, t - half_s), t + half_s) for t in times_s.tolist()), probability))
     return findings
 
 

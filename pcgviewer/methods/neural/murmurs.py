@@ -44,12 +44,12 @@ class _Stretch:
 
     cycles: Sequence[Cycle]
     edges_s: Floats
-    chances: Probabilities
+    probabilities: Probabilities
     by_cycle: Floats
     course: Floats
 
-    def chance(self, state: State) -> float:
-        return self.chances.systolic if state == State.SYSTOLE else self.chances.diastolic
+    def probability(self, state: State) -> float:
+        return self.probabilities.systolic if state == State.SYSTOLE else self.probabilities.diastolic
 
 
 def murmur_verdict(
@@ -67,39 +67,41 @@ def murmur_verdict(
         )
 
     stretches = by_stretch(recording, cycles, (murmur_verdict, outputs, *heads.by_name.values()), judge)
-    chances, thresholds = _overall(stretches, heads.thresholds), heads.thresholds
+    probabilities, thresholds = _overall(stretches, heads.thresholds), heads.thresholds
     if own is not None:
-        scale = own / max(chances.murmur, 1e-9)
-        chances = replace(chances, systolic=chances.systolic * scale, diastolic=chances.diastolic * scale)
+        scale = own / max(probabilities.murmur, 1e-9)
+        probabilities = replace(
+            probabilities, systolic=probabilities.systolic * scale, diastolic=probabilities.diastolic * scale
+        )
         thresholds = replace(thresholds, murmur=0.5)
     # Wrong segments smear a murmur over both phases, so a hint of one can then be neither ruled out nor placed.
     confidence = sum(cycle.confidence for cycle in cycles) / len(cycles)
-    if confidence < MIN_MEAN_CONFIDENCE and chances.murmur >= MURMUR_HINT:
-        chances = replace(chances, unclear=1.0)
-    murmur = chances.murmur_answer(thresholds)
+    if confidence < MIN_MEAN_CONFIDENCE and probabilities.murmur >= MURMUR_HINT:
+        probabilities = replace(probabilities, unclear=1.0)
+    murmur = probabilities.murmur_answer(thresholds)
     evidence = recording.derived(
         (Trace, outputs), lambda: Trace(sigmoid(outputs.murmur), FRAME_RATE_HZ, 0.5 / FRAME_RATE_HZ)
     )
-    verdict = Verdict(murmur=murmur, murmur_probability=chances.murmur, evidence=evidence)
+    verdict = Verdict(murmur=murmur, murmur_probability=probabilities.murmur, evidence=evidence)
     if murmur == "unknown":
-        return replace(verdict, label="unknown", reason=_why_unknown(recording, chances, thresholds))
+        return replace(verdict, label="unknown", reason=_why_unknown(recording, probabilities, thresholds))
     loudest = np.concatenate([stretch.by_cycle.max(axis=0) for stretch in stretches]).tolist()
     verdict = replace(verdict, cycle_votes=tuple("murmur" if share >= 0.5 else "no murmur" for share in loudest))
     if murmur == "absent":
         return replace(verdict, phase="none", label="no murmur")
 
-    phase = chances.phase(thresholds)
+    phase = probabilities.phase(thresholds)
     found = {
-        state: _finding(outputs, stretches, state, chance, heads)
-        for state, name, chance in zip(
-            _PHASES, ("systolic", "diastolic"), (chances.systolic, chances.diastolic), strict=True
+        state: _finding(outputs, stretches, state, probability, heads)
+        for state, name, probability in zip(
+            _PHASES, ("systolic", "diastolic"), (probabilities.systolic, probabilities.diastolic), strict=True
         )
         if phase in (name, "both")
     }
     if phase == "systolic" and _is_inaudible(found[State.SYSTOLE]):
-        faint = min(chances.murmur, thresholds.murmur / 2)
+        faint = min(probabilities.murmur, thresholds.murmur / 2)
         return replace(verdict, murmur="absent", murmur_probability=faint, phase="none", label="no murmur")
-    if chances.unclear >= thresholds.unclear and confidence < DOUBTFUL_BELOW:
+    if probabilities.unclear >= thresholds.unclear and confidence < DOUBTFUL_BELOW:
         likeliest = max(found.values(), key=lambda finding: finding.probability or 0)
         grade = likeliest.murmur.grade if likeliest.murmur else None
         unplaced = replace(likeliest, kind="murmur", murmur=MurmurDescription(grade=grade))
@@ -135,9 +137,11 @@ def _summarised(verdict: Verdict) -> Verdict:
 def _overall(stretches: Sequence[_Stretch], thresholds: Thresholds) -> Probabilities:
     """The mean over the clear stretches, unless one of them is sure of a murmur by itself."""
     if len(stretches) == 1:
-        return stretches[0].chances
-    counts = np.array([stretch.chances.cycle_count for stretch in stretches])
-    rows = np.array([(c.systolic, c.diastolic, c.unclear, c.no_heartbeat) for c in (s.chances for s in stretches)])
+        return stretches[0].probabilities
+    counts = np.array([stretch.probabilities.cycle_count for stretch in stretches])
+    rows = np.array(
+        [(p.systolic, p.diastolic, p.unclear, p.no_heartbeat) for p in (s.probabilities for s in stretches)]
+    )
     clear = (rows[:, 2] < thresholds.unclear) & (rows[:, 3] < thresholds.no_heartbeat)
     means = sigmoid(np.average(logit(rows), axis=0, weights=counts))
     if 2 * counts[clear].sum() >= counts.sum():
@@ -149,10 +153,10 @@ def _overall(stretches: Sequence[_Stretch], thresholds: Thresholds) -> Probabili
 
 
 def _finding(
-    outputs: FrameOutputs, stretches: Sequence[_Stretch], state: State, chance: float, heads: Heads
+    outputs: FrameOutputs, stretches: Sequence[_Stretch], state: State, probability: float, heads: Heads
 ) -> Finding:
-    row, best = _PHASES.index(state), max(stretch.chance(state) for stretch in stretches)
-    likely = np.array([stretch.chance(state) >= min(0.5, best / 2) for stretch in stretches])
+    row, best = _PHASES.index(state), max(stretch.probability(state) for stretch in stretches)
+    likely = np.array([stretch.probability(state) >= min(0.5, best / 2) for stretch in stretches])
     least = MARKED_SHARE * np.quantile(
         np.concatenate([each.by_cycle[row] for each in compress(stretches, likely)]), 0.8
     )
@@ -168,7 +172,7 @@ def _finding(
     phases_s = np.concatenate([stretch.edges_s for stretch in own])[marked, state - 1 : state + 1]
     phases_s = phases_s[phases_s[:, 1] > phases_s[:, 0]]
     spans_s = tuple(zip(*(phases_s[:, :1] + np.diff(phases_s) * (first, last)).T.tolist(), strict=True))
-    return Finding(_KINDS[state], spans_s, chance, alarm=True, murmur=murmur)
+    return Finding(_KINDS[state], spans_s, probability, alarm=True, murmur=murmur)
 
 
 def _is_inaudible(finding: Finding) -> bool:
@@ -179,7 +183,7 @@ def _is_inaudible(finding: Finding) -> bool:
 
 
 def _clearest_run(evidence: Floats, marked: Ints) -> Ints:
-    """Of the marked cycles, those in a row with the most evidence."""
+    """Return the run of consecutive marked cycles that has the most evidence."""
     length = min(len(marked), MOST_DESCRIBED_CYCLES)
     return marked[int(np.convolve(evidence[marked], np.ones(length), "valid").argmax()) :][:length]
 
@@ -206,12 +210,12 @@ def _with_lesions(finding: Finding, recording: Recording, segments_are_sure: boo
     return replace(finding, murmur=replace(finding.murmur, typical_of=lesions))
 
 
-def _why_unknown(recording: Recording, chances: Probabilities, thresholds: Thresholds) -> str:
-    if chances.cycle_count < MIN_CYCLES and recording.duration_s < SHORT_RECORDING_S:
+def _why_unknown(recording: Recording, probabilities: Probabilities, thresholds: Thresholds) -> str:
+    if probabilities.cycle_count < MIN_CYCLES and recording.duration_s < SHORT_RECORDING_S:
         return f"too short: a verdict needs {MIN_CYCLES} heartbeats or more"
-    if chances.no_heartbeat >= thresholds.no_heartbeat:
+    if probabilities.no_heartbeat >= thresholds.no_heartbeat:
         return NO_HEART
-    if chances.cycle_count < MIN_CYCLES:
+    if probabilities.cycle_count < MIN_CYCLES:
         return ONE_USABLE_CYCLE
     if recording.clipped_share > NOTICEABLE_CLIPPING:
         return "clipped: the sound is distorted; lower the gain"

@@ -24,7 +24,7 @@ def whole_features(outputs: FrameOutputs, cycles: Sequence[Cycle]) -> Floats:
 class OwnClasses:
     """The probability of each class. It is empty for a shipped model."""
 
-    chances: dict[str, float]
+    probabilities: dict[str, float]
 
     @classmethod
     def of(cls, heads: Heads, outputs: FrameOutputs, cycles: Sequence[Cycle]) -> "OwnClasses":
@@ -34,20 +34,20 @@ class OwnClasses:
 
     @property
     def murmur(self) -> float | None:
-        """If the classes are those of the murmur's column."""
-        if not {"present", "absent"} <= self.chances.keys() <= {"present", "absent", "unknown"}:
+        """The probability of a murmur, or ``None`` unless the classes are those of the murmur's column."""
+        if not {"present", "absent"} <= self.probabilities.keys() <= {"present", "absent", "unknown"}:
             return None
-        return self.chances["present"] / (self.chances["present"] + self.chances["absent"] + 1e-12)
+        return self.probabilities["present"] / (self.probabilities["present"] + self.probabilities["absent"] + 1e-12)
 
     @property
     def abnormal(self) -> float | None:
-        return self.chances["abnormal"] if self.chances.keys() == {"normal", "abnormal"} else None
+        return self.probabilities["abnormal"] if self.probabilities.keys() == {"normal", "abnormal"} else None
 
     def labelled(self, verdict: Verdict) -> Verdict:
         """A recording that cannot be judged gets none of the classes."""
-        if not self.chances or verdict.murmur == "unknown":
+        if not self.probabilities or verdict.murmur == "unknown":
             return verdict
-        label = max(self.chances, key=self.chances.__getitem__)
+        label = max(self.probabilities, key=self.probabilities.__getitem__)
         if self.murmur is not None and label == "unknown" and verdict.murmur == "absent":
             return replace(verdict, murmur="unknown", phase=None, label=label, reason=NOT_SURE)
         if self.murmur is not None:

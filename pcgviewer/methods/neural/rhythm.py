@@ -108,16 +108,16 @@ def find_rhythm(intervals: Intervals, cycles: Sequence[Cycle], head: Head) -> Fo
             for (each, _), own in zip(judged, likely, strict=True)
             if own
         ]
-        chance = float(irregular[likely].mean())
-        return FoundRhythm("irregular", (Finding("irregular rhythm", _merged(spans_s), chance),), chance)
+        probability = float(irregular[likely].mean())
+        return FoundRhythm("irregular", (Finding("irregular rhythm", _merged(spans_s), probability),), probability)
     uneven = (regular < 0.5) & (ectopic > np.minimum(0.5, 1 - regular - ectopic))
     early_s = [t for (each, _), own in zip(judged, uneven, strict=True) if own for t in early_beats_s(each).tolist()]
-    chance = float(irregular.mean())
+    probability = float(irregular.mean())
     if early_s:
         finding = Finding("early beat", _sounds_at(early_s, cycles), float(ectopic[uneven].max()))
-        return FoundRhythm("ectopic", (finding,), chance)
+        return FoundRhythm("ectopic", (finding,), probability)
     even = 2 * np.count_nonzero(regular >= SURE_FROM) > len(stretches)
-    return FoundRhythm("regular" if even else "unknown", (), chance)
+    return FoundRhythm("regular" if even else "unknown", (), probability)
 
 
 @lru_cache(maxsize=512)

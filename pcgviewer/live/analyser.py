@@ -20,10 +20,10 @@ SHORTEST_REST_S = 0.1
 
 
 class Analyser:
-    """``reading`` is always the newest. If the analysis fails, ``fault`` says why, and listening goes on without it."""
+    """``status`` is always the newest. If the analysis fails, ``fault`` says why, and listening goes on without it."""
 
     def __init__(self, stethoscope: Stethoscope, load_engine: Callable[[], "Engine"]) -> None:
-        self.reading = LiveStatus()
+        self.status = LiveStatus()
         self.fault = ""
         self.site: Site | None = None
         self._stopping = threading.Event()
@@ -42,8 +42,8 @@ class Analyser:
                 rest_s = 0.0
                 while not self._stopping.wait(rest_s) and not stethoscope.fault:
                     began = time.monotonic()
-                    self.reading = tracker.step(stethoscope.gaps_s, self.site)
+                    self.status = tracker.step(stethoscope.gaps_s, self.site)
                     rest_s = max(SHORTEST_REST_S, STEP_S - (time.monotonic() - began))
         except Exception as error:
             self.fault = f"The live analysis has stopped: {error}"
-        self.reading = LiveStatus(intervals=self.reading.intervals)
+        self.status = LiveStatus(intervals=self.status.intervals)

@@ -16,7 +16,7 @@ PATIENCE_S = 12.0
 
 
 class HandsFree:
-    """Times are in seconds since the input opened, so a new input needs a new one of these."""
+    """Times are in seconds since the input opened, so each new input needs a new instance."""
 
     def __init__(self) -> None:
         self._site: Site | None = None
@@ -24,40 +24,40 @@ class HandsFree:
         self._taken_site: Site | None = None
         self._taken_s = -math.inf
 
-    def call_for(self, site: Site | None, reading: LiveStatus, now_s: float, *, by_person: bool = False) -> None:
+    def call_for(self, site: Site | None, status: LiveStatus, now_s: float, *, by_person: bool = False) -> None:
         """Nothing heard before now is part of its take. A retake that the person asks for starts where they are."""
         self._site, self._called_s = site, now_s
-        had_a_heart = any(each.end_s > self._taken_s for each in reading.intervals)
+        had_a_heart = any(each.end_s > self._taken_s for each in status.intervals)
         if not had_a_heart or (by_person and site == self._taken_site):
             self._taken_s = -math.inf
 
     def began(self, start_s: float) -> None:
         self._taken_site, self._taken_s = self._site, start_s
 
-    def must_lift(self, reading: LiveStatus) -> bool:
+    def must_lift(self, status: LiveStatus) -> bool:
         """Until the chestpiece is lifted, the heart is the last site's, and must not be given the next one's name.
 
         A retake waits only for the heart to be lost, or else a lasting fault would be recorded again and again.
         """
-        return (reading.lost_at_s if self._site == self._taken_site else reading.lifted_at_s) < self._taken_s
+        return (status.lost_at_s if self._site == self._taken_site else status.lifted_at_s) < self._taken_s
 
-    def start_s(self, reading: LiveStatus) -> float | None:
-        """From when to record, once the contact is good. The beats that proved it are part of the take."""
-        if reading.quality != "good" or reading.contact_s is None or self.must_lift(reading):
+    def start_s(self, status: LiveStatus) -> float | None:
+        """Return the time to record from, once the contact is good. The take includes the beats that proved it."""
+        if status.quality != "good" or status.contact_s is None or self.must_lift(status):
             return None
         # The loss of the last contact must not count as one during this take.
-        earliest_s = max(self._called_s, reading.lost_at_s, reading.lifted_at_s)
-        return max(reading.contact_s - LEAD_IN_S, earliest_s + 0.001) if reading.up_to_s > earliest_s else None
+        earliest_s = max(self._called_s, status.lost_at_s, status.lifted_at_s)
+        return max(status.contact_s - LEAD_IN_S, earliest_s + 0.001) if status.up_to_s > earliest_s else None
 
-    def overdue(self, reading: LiveStatus) -> bool:
-        return reading.up_to_s - max(self._called_s, reading.lifted_at_s) > PATIENCE_S
+    def overdue(self, status: LiveStatus) -> bool:
+        return status.up_to_s - max(self._called_s, status.lifted_at_s) > PATIENCE_S
 
-    def good_beats(self, reading: LiveStatus) -> int:
-        return count_good_cycles(reading.intervals, self._taken_s)
+    def good_beats(self, status: LiveStatus) -> int:
+        return count_good_cycles(status.intervals, self._taken_s)
 
-    def should_stop(self, reading: LiveStatus, now_s: float) -> bool:
-        """With enough beats, or once the heart is lost, since what follows could be another site."""
-        length_s, beats = now_s - self._taken_s, self.good_beats(reading)
-        gone = reading.contact_s is None and reading.up_to_s - reading.lost_at_s > REGAINED_WITHIN_S
-        lost = reading.lifted_at_s > self._taken_s or (gone and reading.lost_at_s > self._taken_s)
+    def should_stop(self, status: LiveStatus, now_s: float) -> bool:
+        """A take stops with enough beats, or once the heart is lost, since what follows could be another site."""
+        length_s, beats = now_s - self._taken_s, self.good_beats(status)
+        gone = status.contact_s is None and status.up_to_s - status.lost_at_s > REGAINED_WITHIN_S
+        lost = status.lifted_at_s > self._taken_s or (gone and status.lost_at_s > self._taken_s)
         return (lost and beats > 0) or length_s >= (SHORTEST_TAKE_S if beats >= ENOUGH_BEATS else LONGEST_TAKE_S)

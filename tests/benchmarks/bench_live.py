@@ -75,8 +75,8 @@ def measure(server, folder, seconds):
     server.play(sound)
     run(lambda: stethoscope.peak > 0)
     contact_s = stethoscope.captured_s + QUIET_S
-    run(lambda: session.reading.heart_rate_bpm or stethoscope.captured_s > contact_s + WARM_UP_S)
-    rate_after_s, rate_bpm = stethoscope.captured_s - contact_s, session.reading.heart_rate_bpm
+    run(lambda: session.status.heart_rate_bpm or stethoscope.captured_s > contact_s + WARM_UP_S)
+    rate_after_s, rate_bpm = stethoscope.captured_s - contact_s, session.status.heart_rate_bpm
     run(lambda: stethoscope.captured_s > contact_s + WARM_UP_S - QUIET_S)
 
     frames, lags_s, memory_mb = [], [], []
@@ -84,7 +84,7 @@ def measure(server, folder, seconds):
 
     def count_frame():
         frames.append(time.monotonic())
-        intervals = session.reading.intervals
+        intervals = session.status.intervals
         lags_s.append(stethoscope.captured_s - (intervals[-1].end_s if intervals else 0))
 
     actions["listen.record"].trigger()

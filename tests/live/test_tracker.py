@@ -127,13 +127,13 @@ def takes_of(found, sites=("AV", "PV")):
     """The spans that a hands-free exam records, if each passes its check."""
     pacing, sites, spans, start_s = HandsFree(), iter(sites), [], None
     pacing.call_for(next(sites), found[0], 0.0)
-    for reading in found:
-        if start_s is None and (start_s := pacing.start_s(reading)) is not None:
+    for status in found:
+        if start_s is None and (start_s := pacing.start_s(status)) is not None:
             pacing.began(start_s)
-        elif start_s is not None and pacing.should_stop(reading, reading.up_to_s):
-            spans.append((start_s, reading.up_to_s))
+        elif start_s is not None and pacing.should_stop(status, status.up_to_s):
+            spans.append((start_s, status.up_to_s))
             start_s = None
-            pacing.call_for(next(sites, None), reading, reading.up_to_s)
+            pacing.call_for(next(sites, None), status, status.up_to_s)
     return spans + [(start_s, None)] * (start_s is not None)
 
 

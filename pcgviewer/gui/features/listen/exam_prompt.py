@@ -72,7 +72,7 @@ class ExamPrompt(QFrame):
         self.keep_button.setVisible(self._guide.between_takes and exam.site in exam.failed)
 
     def _prompt(self, exam: Exam) -> Prompt:
-        guide, reading, site = self._guide, self._session.reading, exam.site
+        guide, status, site = self._guide, self._session.status, exam.site
         if site is None:
             left = [SITE_NAMES[each].lower() for each in SITE_LANDMARKS if each not in exam.takes]
             title = f"No good take: {', '.join(left)}" if left else "Every site has its take"
@@ -80,21 +80,21 @@ class ExamPrompt(QFrame):
             return Prompt(title, advice, "warning" if left else "good")
         name, automatic = SITE_NAMES[site], guide.hands_free and not guide.halted
         if self._session.take:
-            beats, enough = guide.pacing.good_beats(reading), hands_free.ENOUGH_BEATS
+            beats, enough = guide.pacing.good_beats(status), hands_free.ENOUGH_BEATS
             self.beats.setMaximum(enough)
             self.beats.setValue(min(beats, enough))
             ending = "It stops by itself." if automatic else f"Press Stop at about {enough}."
             return Prompt(f"{name}: recording, {wording.counted(beats, 'good beat')}", f"Hold still. {ending}")
         if guide.checking:
             return Prompt(f"{name}: checking the take…", "One moment.")
-        lift = automatic and guide.pacing.must_lift(reading)
+        lift = automatic and guide.pacing.must_lift(status)
         if site in exam.failed:
             again = "Lift the chestpiece for 3 s, then put it back." if lift else "It starts again by itself."
             advice = f"{exam.failed[site].fault} {again if automatic else 'Press Record to try again.'}"
             return Prompt(f"Retake {name.lower()}", advice, "warning")
         if lift:
             return Prompt(f"Lift the chestpiece. Next: {name.lower()}", "Keep it off the chest until this changes.")
-        if automatic and guide.pacing.overdue(reading):
+        if automatic and guide.pacing.overdue(status):
             return Prompt(f"{name}: no clear heartbeat yet", NO_CONTACT, "warning")
         starting = "Recording starts by itself." if automatic else "Then press Record."
         return Prompt(name, f"Put the chestpiece on {SITE_LANDMARKS[site]}. {starting}")
@@ -117,7 +117,7 @@ class SignalWarnings(QFrame):
         self.hide()
 
     def _show(self) -> None:
-        warnings = self._session.reading.warnings
+        warnings = self._session.status.warnings
         lines = [wording.SIGNAL_WARNINGS[warning] for warning in warnings]
         if {"gain control", "gated"} & set(warnings):
             lines.append(WHERE_TO_SWITCH_OFF)

@@ -21,7 +21,7 @@ from pcgviewer.model.recording import Trace
 class Frozen:
     trace: Trace
     scope: Scope
-    reading: LiveStatus
+    status: LiveStatus
 
     @property
     def span(self) -> Span:
@@ -62,7 +62,7 @@ class Freeze(QObject):
         scope = Scope(ring, FEED_RATE_HZ)
         scope.catch_up()
         trace = Trace(ring.read(ring.oldest, ring.written), FEED_RATE_HZ, ring.oldest / FEED_RATE_HZ)
-        self.frozen = Frozen(trace, scope, analyser.reading if analyser else LiveStatus())
+        self.frozen = Frozen(trace, scope, analyser.status if analyser else LiveStatus())
         self.changed.emit()
 
     def thaw(self) -> None:

@@ -102,22 +102,22 @@ class GuidedExam(QObject):
     def _call_for_site(self, *, by_person: bool = False) -> None:
         if self.exam:
             self.halted = False
-            self.pacing.call_for(self.exam.site, self._session.reading, self._session.now_s, by_person=by_person)
+            self.pacing.call_for(self.exam.site, self._session.status, self._session.now_s, by_person=by_person)
             self._takes.describe(site=self.exam.site)
         self.changed.emit()
 
     def _step(self) -> None:
-        session, reading = self._session, self._session.reading
+        session, status = self._session, self._session.status
         if not (self.exam and self.exam.site and session.live):
             return
         # A new site makes the tracker start afresh, which would hide the lift.
-        if self._takes.idle and not self.pacing.must_lift(reading):
+        if self._takes.idle and not self.pacing.must_lift(status):
             session.set_site(self.exam.site)
         if not self.hands_free or self.halted or self.checking:
             return
-        if self._takes.idle and (start_s := self.pacing.start_s(reading)) is not None:
+        if self._takes.idle and (start_s := self.pacing.start_s(status)) is not None:
             self.record(start_s)
-        elif not self._takes.idle and not self._stopping and self.pacing.should_stop(reading, session.now_s):
+        elif not self._takes.idle and not self._stopping and self.pacing.should_stop(status, session.now_s):
             self._stopping = True
             session.stop_recording()
 

@@ -127,7 +127,7 @@ class LivePlots(QWidget):
         frozen, axis = self._freeze.frozen, self.axis
         if frozen and frozen is not self._frozen:
             axis.earliest_s, axis.duration_s = min(frozen.span.start_s, axis.start_s), frozen.span.end_s
-            self._show_bands(frozen.reading)
+            self._show_bands(frozen.status)
             axis.set_range(axis.start_s, axis.end_s)
         self._frozen = frozen
         for lane in self._lanes:
@@ -135,11 +135,11 @@ class LivePlots(QWidget):
             lane.refresh()
         self._redraw()
 
-    def _show_bands(self, reading: LiveStatus) -> None:
-        if reading.intervals is not self._intervals:
-            last_s = reading.intervals[-1].end_s if reading.intervals else 0.0
-            self._intervals = reading.intervals
-            self._bands = Segmentation.from_intervals(reading.intervals, last_s + 2 * MAX_WIDTH_S)
+    def _show_bands(self, status: LiveStatus) -> None:
+        if status.intervals is not self._intervals:
+            last_s = status.intervals[-1].end_s if status.intervals else 0.0
+            self._intervals = status.intervals
+            self._bands = Segmentation.from_intervals(status.intervals, last_s + 2 * MAX_WIDTH_S)
 
     def _redraw(self) -> None:
         if self._frozen:
@@ -152,7 +152,7 @@ class LivePlots(QWidget):
             change = scope.beat_height(end_s) / self._beat_height
             if abs(change - 1) > _SCALE_SLACK:
                 self._beat_height *= change**_SCALE_PULL
-        self._show_bands(self._session.analyser.reading if self._session.analyser else LiveStatus())
+        self._show_bands(self._session.analyser.status if self._session.analyser else LiveStatus())
         self.waveform.set_value_range(-HEADROOM * self._beat_height, HEADROOM * self._beat_height)
         self.envelope.set_value_range(0.0, HEADROOM * self._beat_height)
         self.segments.refresh()

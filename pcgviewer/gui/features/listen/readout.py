@@ -45,7 +45,7 @@ class SignalReadout(QWidget):
         self.light.setText(f"{_MARKS[tone]} {state}")
         set_tone(self.light, tone)
         self.advice.setText(advice)
-        rate_bpm = self._session.reading.heart_rate_bpm
+        rate_bpm = self._session.status.heart_rate_bpm
         self.heart_rate.setText(f"{rate_bpm:.0f}" if rate_bpm else "–")
 
     def _light(self) -> tuple[str, Tone, str]:
@@ -60,10 +60,10 @@ class SignalReadout(QWidget):
             return "Too loud", "danger", "Hold the chestpiece still, or lower the input's level in the sound settings."
         if analyser and analyser.fault:
             return "Not analysed", "warning", analyser.fault
-        reading = self._session.reading
-        if reading.quality == "good" and reading.warnings:
+        status = self._session.status
+        if status.quality == "good" and status.warnings:
             return "Altered sound", "warning", "The contact is good. See the warning above the plots."
-        return _LIGHTS[reading.quality]
+        return _LIGHTS[status.quality]
 
 
 class VerdictReadout(QWidget):
@@ -82,14 +82,14 @@ class VerdictReadout(QWidget):
         session.changed.connect(self._show)
 
     def _show(self) -> None:
-        reading = self._session.reading
+        status = self._session.status
         tone: Tone = ""
         if self._document.hides_verdict_of(None):
             headline, detail = "Hidden", "Blind mode is on."
-        elif reading.verdict:
-            headline, tone, detail = _words(reading.verdict)
+        elif status.verdict:
+            headline, tone, detail = _words(status.verdict)
         else:
-            counted = min(reading.good_cycles, CYCLES_FOR_A_VERDICT)
+            counted = min(status.good_cycles, CYCLES_FOR_A_VERDICT)
             headline, detail = "Not yet", f"{counted} of {CYCLES_FOR_A_VERDICT} good cycles heard."
         self.headline.setText(headline)
         set_tone(self.headline, tone)

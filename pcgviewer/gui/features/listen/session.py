@@ -58,8 +58,8 @@ class Session(QObject):
         return self.stethoscope.captured_s if self.stethoscope else 0.0
 
     @property
-    def reading(self) -> LiveStatus:
-        return self.analyser.reading if self.analyser and self.live else LiveStatus()
+    def status(self) -> LiveStatus:
+        return self.analyser.status if self.analyser and self.live else LiveStatus()
 
     def start(self) -> None:
         """Open the input afresh. The monitor is always muted at first."""

@@ -43,7 +43,7 @@ def test_a_murmur_recorded_through_the_window_matches_its_file(start, server, he
     page, colours = driver.page, driver.workspace.theme.colours
 
     click(page.bar.record_button)
-    driver.wait(lambda: any(folder.iterdir()) and driver.session.reading.up_to_s)
+    driver.wait(lambda: any(folder.iterdir()) and driver.session.status.up_to_s)
     patient = server.play(murmur_file)
     driver.wait(lambda: page.verdict.headline.text() != "Not yet" or patient.poll() is not None)
     assert "systolic murmur" in page.verdict.headline.text().lower()

@@ -11,10 +11,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pcgviewer.api.figures import save_figure as save_figure
     from pcgviewer.api.labels import read_labels as read_labels
-    from pcgviewer.api.labels import read_review as read_review
     from pcgviewer.api.labels import write_labels as write_labels
     from pcgviewer.api.recordings import read_recording as read_recording
     from pcgviewer.api.results import analyze as analyze
+    from pcgviewer.api.reviews import read_review as read_review
     from pcgviewer.errors import PcgError as PcgError
     from pcgviewer.model.recording import Recording as Recording
     from pcgviewer.model.segmentation import State as State
@@ -28,7 +28,7 @@ _HOMES = {
     "analyze": "api.results",
     "read_labels": "api.labels",
     "read_recording": "api.recordings",
-    "read_review": "api.labels",
+    "read_review": "api.reviews",
     "save_figure": "api.figures",
     "write_labels": "api.labels",
 }

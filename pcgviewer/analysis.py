@@ -17,10 +17,11 @@ from pcgviewer.methods.common.signal_check import (
 )
 from pcgviewer.methods.protocols import NO_GUIDANCE, Concluder, Guidance, SoundReport
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.ecg_agreement import S2_ON_R_PEAK
 from pcgviewer.model.r_peaks import S1_EARLIEST_S, S1_LATEST_S, RPeaks
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import CycleChoice, Mark
+from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import Cycle, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.model.verdict import Analysis, JudgedCycle, Span, Verdict

@@ -187,7 +187,7 @@ def listening(driver, folder):
         chest.kill()
         driver.wait(lambda: listen.live.page.prompt.title.text() == "Pulmonary")
         server.play(sound)
-        press("monitor", lambda: session.take and session.reading.verdict)
+        press("monitor", lambda: session.take and session.status.verdict)
         save(driver, "listening")
         driver.trigger("listen.live")
 

@@ -8,7 +8,7 @@ import notices
 
 sys.path.insert(0, str(contents.ROOT))
 from pcgviewer import __version__
-from pcgviewer.io.signals.audio_file import AUDIO_SUFFIXES
+from pcgviewer.io.suffixes import AUDIO_SUFFIXES
 
 ICON = str(Path(workpath).parent / "pcgviewer.png")
 LINUX, WINDOWS, MACOS = (sys.platform == name for name in ("linux", "win32", "darwin"))

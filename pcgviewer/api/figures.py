@@ -4,13 +4,10 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from pcgviewer.api.arguments import PathLike, as_number, as_path, wrong_type
+from pcgviewer.api.drawing import drawn
 from pcgviewer.api.results import Result
-from pcgviewer.errors import PcgError
 from pcgviewer.export.figure import DPI_RANGE, SIZE_RANGE_MM, Figure, figure_format
-from pcgviewer.gui.drawing.headless import borrowed_qt
 from pcgviewer.io.atomic import write_atomically
-
-NOTEBOOK_DPI = 130
 
 
 def save_figure(
@@ -55,22 +52,7 @@ def save_figure(
         dpi=as_number(dpi, "dpi", "dots to an inch", *DPI_RANGE),
         colour_bar=bool(colour_bar),
     )
-    write_atomically(out, _drawn(figure, figure_format(out)))
-
-
-def notebook_picture(result: Result) -> bytes | None:
-    """With no Qt or no font, the notebook shows the result's text."""
-    try:
-        return _drawn(Figure.planned(result.recording, result, result.marks, dpi=NOTEBOOK_DPI), ".png")
-    except PcgError:
-        return None
-
-
-def _drawn(figure: Figure, suffix: str) -> bytes:
-    with borrowed_qt():
-        from pcgviewer.gui.report.figure_file import figure_bytes
-
-        return figure_bytes(figure, suffix)
+    write_atomically(out, drawn(figure, figure_format(out)))
 
 
 def _pair(value: Any, name: str, wanted: str, low: float, high: float) -> tuple[float, float] | None:

@@ -1,4 +1,4 @@
-"""Label files and review files."""
+"""Label files."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -17,7 +17,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 from pcgviewer.model.verdict import Analysis
-from pcgviewer.store import review_file
+from pcgviewer.store.label_files import read_labels_or_review
 
 _SEGMENTS = "a result's segmentation, what read_labels gives, or rows of (start_s, end_s, state)"
 
@@ -61,7 +61,7 @@ def read_labels(
     if recording is not None:
         options = options.for_recording(as_recording(recording))
     with answering(ANSWERS):
-        labels = label_files.read_labels(as_path(path), options)
+        labels = read_labels_or_review(as_path(path), options)
     warn_caller(labels.warnings)
     return labels.segmentation()
 
@@ -86,20 +86,6 @@ def write_labels(
     labels = as_labels(segments, None)
     sound = None if recording is None else as_recording(recording)
     warn_caller([*labels.warnings, *label_files.write_labels(labels, as_path(path), sound)])
-
-
-def read_review(path: PathLike) -> Review:
-    """Read one person's work on one recording, from the ``.review.json`` file that the window saves beside it.
-
-    Returns:
-        A review with ``segmentation`` (as corrected), ``proposal`` (the machine's), ``findings`` (each with ``kind``,
-        ``start_s``, ``end_s`` and ``text``), ``call`` (``murmur``, ``outcome``, ``diagnosis``, ``comment`` and so
-        on), ``status`` (new, in progress, flagged or signed off) and ``reviewer``.
-
-    Raises:
-        PcgError: The file is missing, damaged, no review, or from a later version of the program.
-    """
-    return review_file.read_review(as_path(path))
 
 
 def as_labels(segments: Any, recording: Recording | None) -> Labels:

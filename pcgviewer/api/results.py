@@ -10,19 +10,23 @@ from numpy.typing import ArrayLike
 
 from pcgviewer import analysis
 from pcgviewer.api.arguments import ANSWERS, PathLike, as_path, as_text, warn_caller
+from pcgviewer.api.drawing import NOTEBOOK_DPI, drawn
 from pcgviewer.api.labels import as_labels
 from pcgviewer.api.recordings import as_recording
 from pcgviewer.errors import PcgError
 from pcgviewer.export import summary
-from pcgviewer.io.labels import Labels, ReadOptions, read_labels
+from pcgviewer.export.figure import Figure
+from pcgviewer.io.labels import Labels, ReadOptions
 from pcgviewer.io.questions import answering
 from pcgviewer.methods.choosing import choose_methods
 from pcgviewer.methods.given import with_segments
 from pcgviewer.methods.registry import load_engine
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import SAME_LENGTH_S, Mark, Review
+from pcgviewer.model.review import SAME_LENGTH_S, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Analysis
+from pcgviewer.store.label_files import read_labels_or_review
 
 
 @dataclass(frozen=True, repr=False, kw_only=True, eq=False)
@@ -71,9 +75,11 @@ class Result(Analysis):
         return f"<pcgviewer result: {', '.join(parts)}>"
 
     def _repr_png_(self) -> bytes | None:
-        from pcgviewer.api.figures import notebook_picture
-
-        return notebook_picture(self)
+        """With no Qt or no font, the notebook shows the result's text."""
+        try:
+            return drawn(Figure.planned(self.recording, self, self.marks, dpi=NOTEBOOK_DPI), ".png")
+        except PcgError:
+            return None
 
 
 def analyze(
@@ -127,17 +133,17 @@ def analyze(
         engine = with_segments(engine, review.segmentation if review else labels.segmentation(sound.duration_s))
     if review:
         sound, proposal = replace(sound, site=review.site), analysis.segment(sound, engine)
-        found = analysis.judge(sound, proposal, engine, review.cycle_choices, review.findings, review.r_peaks)
+        found = analysis.judge(sound, proposal, engine, review.cycle_choices, review.marks, review.r_peaks)
     else:
         found = analysis.run(sound, engine)
-    marks = review.findings if review else ()
+    marks = review.marks if review else ()
     return Result(**vars(found), recording=sound, model=summary.model_text(engine), marks=marks)
 
 
 def _labels_for(recording: Recording, segments: object) -> Labels:
     if isinstance(segments, str | os.PathLike):
         with answering(ANSWERS):
-            return read_labels(as_path(segments), ReadOptions().for_recording(recording))
+            return read_labels_or_review(as_path(segments), ReadOptions().for_recording(recording))
     labels = as_labels(segments, recording)
     end_s = max((interval.end_s for interval in labels.labelled), default=0.0)
     if end_s <= recording.duration_s + SAME_LENGTH_S:

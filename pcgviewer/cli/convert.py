@@ -12,16 +12,18 @@ from typing import NamedTuple
 from pcgviewer.cli.reading_options import ANSWERS, add_label_arguments, label_options, sample_rate
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.atomic import WriteError
-from pcgviewer.io.labels import read_labels, write_labels
+from pcgviewer.io.labels import write_labels
 from pcgviewer.io.labels.beside import labelled_stem, recording_beside
 from pcgviewer.io.labels.content import WhichRecord, WhichUnit
 from pcgviewer.io.labels.folder import RESULT_TABLES
-from pcgviewer.io.labels.formats import FORMATS, READ_SUFFIXES, WFDB_SUFFIXES, format_of, is_review, is_wfdb, records_in
+from pcgviewer.io.labels.formats import FORMATS, READ_SUFFIXES, WFDB_SUFFIXES, format_of, is_wfdb, records_in
 from pcgviewer.io.labels.record_names import record_stem
+from pcgviewer.io.own_files import is_review
 from pcgviewer.io.questions import WhichRate, answering
 from pcgviewer.io.signals.audio_file import read_recording, search, walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.model.recording import Recording
+from pcgviewer.store.label_files import read_labels_or_review
 from pcgviewer.store.review_file import read_review
 
 _ANSWERS = {
@@ -126,7 +128,7 @@ def _convert(job: _Job, arguments: argparse.Namespace) -> None:
         raise UsageError(f"{chosen.title} holds the sound too. Name the recording with --recording FILE.")
     options = replace(label_options(arguments), rate_hz=arguments.rate, record=job.record)
     with answering(_ANSWERS):
-        labels = read_labels(source, options.for_recording(recording) if recording else options)
+        labels = read_labels_or_review(source, options.for_recording(recording) if recording else options)
     for warning in (*labels.warnings, *write_labels(labels, out, recording)):
         print(f"warning: {warning}", file=sys.stderr)
 

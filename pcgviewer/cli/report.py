@@ -3,25 +3,23 @@
 import argparse
 import sys
 from collections.abc import Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from pcgviewer.errors import PcgError, UsageError
-from pcgviewer.export.case import Case, load_case
 from pcgviewer.export.identity import Identities
+from pcgviewer.export.issued import IssuedLetter, issue_letters
 from pcgviewer.export.mark_table import write_marks
-from pcgviewer.export.reviews import SavedReviews
-from pcgviewer.export.visit_cases import VisitCases, read_visits
+from pcgviewer.export.visit_cases import CaseReader
 from pcgviewer.export.visit_table import VisitTable
 from pcgviewer.gui.drawing.headless import start_qt
 from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine
-from pcgviewer.model.review import Review
-from pcgviewer.model.types import Progress, no_progress
-from pcgviewer.store.review_index import last_edited_first
-from pcgviewer.store.review_store import reviewer_key
+from pcgviewer.model.types import no_progress
+from pcgviewer.store.cases import FolderReviews
+from pcgviewer.store.review_names import reviewer_key
 from pcgviewer.store.visit_repository import VisitRepository
-from pcgviewer.visits.clinic import Clinic
+from pcgviewer.visits.clinic import Clinic, WholeFolders, visits_holding
 from pcgviewer.visits.patient import Visit
 
 
@@ -33,6 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--de-identify", action="store_true", help="leave names, IDs, dates and typed text out of the tables"
     )
+    parser.add_argument("--earlier", action="store_true", help="also print the signed letters that were amended")
     parser.add_argument("--institution", metavar="TEXT", help="heads the report; default: as last given in the window")
     parser.add_argument(
         "--paper", type=str.title, choices=("A4", "Letter"), help="default: the usual size where you are"
@@ -47,24 +46,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     _check_outputs(arguments)
     paths = find_recordings(path.absolute() for path in arguments.paths)
+    paths = WholeFolders(paths) if all(path.is_dir() for path in arguments.paths) else paths
     if not paths:
         raise PcgError(f"There are no recordings in {arguments.paths[0]}.")
     clinic = VisitRepository(paths, _warn).clinic
-    reviews = _Reviews(clinic, paths, arguments.reviewer)
-    engine = load_engine(arguments.segmenter, arguments.classifier)
-
-    def load(path: Path, progress: Progress) -> Case:
-        return load_case(path, reviews.read(path), engine, visit=clinic.visit_of(path), progress=progress)
-
+    whose = _Whose(clinic, paths, arguments.reviewer)
+    engine = cache(partial(load_engine, arguments.segmenter, arguments.classifier))
+    reader = CaseReader(clinic, engine, whose.reviewer_of, reviews=whose.saved)
     identities = Identities(clinic, {} if arguments.de_identify else None)
-    table, visits = VisitTable(identities), read_visits(clinic, paths, reviews.reviewer_of, load, no_progress)
+    table, visits = VisitTable(identities), issue_letters(reader, paths, no_progress, _warn, earlier=arguments.earlier)
     faults: list[str] = []
     if arguments.out:
         faults += _write_pdf(map(table.add, visits), arguments)
     if arguments.visits:
         faults += table.write(arguments.visits, visits).faults
     if arguments.marks:
-        faults += write_marks(clinic, paths, reviews.read, identities, arguments.marks).faults
+        faults += write_marks(clinic, paths, reader.review, identities, arguments.marks).faults
     for fault in dict.fromkeys(faults):
         print(fault, file=sys.stderr)
     return 1 if faults else 0
@@ -85,7 +82,7 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
             raise PcgError(f"Cannot write {out}: there is no folder {out.parent}.")
 
 
-def _write_pdf(visits: Iterable[VisitCases], arguments: argparse.Namespace) -> Sequence[str]:
+def _write_pdf(visits: Iterable[IssuedLetter], arguments: argparse.Namespace) -> Sequence[str]:
     """Returns the faults."""
     _application = start_qt()
     from pcgviewer.gui.report.pages import write_report
@@ -103,33 +100,30 @@ def _warn(text: str) -> None:
     print(f"warning: {text}", file=sys.stderr)
 
 
-class _Reviews:
-    """Those of ``reviewer``. With none named, those of whoever concluded the visit, or else the last saved of each."""
+class _Whose:
+    """The work of ``reviewer``. With none named, that of whoever concluded the visit, or else the last saved."""
 
     def __init__(self, clinic: Clinic, paths: Sequence[Path], reviewer: str | None) -> None:
-        self._clinic, self._reviewer, self._saved = clinic, reviewer, SavedReviews()
+        self._reviewer, self.saved = reviewer, FolderReviews()
         self._warn = cache(_warn)
-        if reviewer and not any(reviewer_key(reviewer) in self._saved.files(path) for path in paths):
-            known = ", ".join(self._saved.reviewers(paths)) or "nobody"
-            raise PcgError(f"{reviewer} has reviewed none of these recordings. They were reviewed by {known}.")
+        concluded = (own.reviewer for visit in visits_holding(clinic, paths) for own in visit.concluded)
+        known = dict.fromkeys([*self.saved.reviewers(paths), *concluded]) if reviewer else {}
+        if reviewer and reviewer_key(reviewer) not in map(reviewer_key, known):
+            others = ", ".join(known) or "nobody"
+            raise PcgError(f"{reviewer} has reviewed none of these recordings. They were reviewed by {others}.")
 
-    def reviewer_of(self, visit: Visit) -> str:
-        """Empty where nobody is named and nobody has concluded."""
-        if self._reviewer or not visit.conclusions:
-            return self._reviewer or ""
-        name = max(reversed(visit.conclusions), key=lambda each: each.signed_at).reviewer
-        if len(visit.conclusions) > 1:
-            note = f"The visit of {visit.takes[0].path.name} has {len(visit.conclusions)} conclusions."
-            self._warn(f"{note} The last is shown, by {name}. Choose another with --reviewer.")
-        return name
-
-    def read(self, path: Path) -> Review | None:
-        visit, saved = self._clinic.visit_of(path), self._saved
-        if reviewer := self.reviewer_of(visit) if visit else self._reviewer:
-            return saved.read(path, reviewer)
-        files = last_edited_first(saved.files(path).values())
-        review = saved.read(path, saved.read_file(path, files[0]).reviewer) if files else None
-        if review and len(files) > 1:
-            note = f"{path.name} has {len(files)} reviews. The last saved is shown, by {review.reviewer}."
+    def reviewer_of(self, visit: Visit, path: Path | None) -> str:
+        """Return whose conclusion to show, or whose review of ``path``. Empty if there is none."""
+        if self._reviewer:
+            return self._reviewer
+        if concluded := visit.concluded:
+            name = max(concluded, key=lambda own: max((each.signed_at for each in own.latest), default="")).reviewer
+            if len(concluded) > 1 and visit.takes:
+                note = f"The visit of {visit.takes[0].path.name} has {len(concluded)} conclusions."
+                self._warn(f"{note} That by {name} is shown. Choose another with --reviewer.")
+            return name
+        names = self.saved.reviewers_of(path) if path else []
+        if path and len(names) > 1:
+            note = f"{path.name} has {len(names)} reviews. The last saved is shown, by {names[0]}."
             self._warn(f"{note} Choose another with --reviewer.")
-        return review
+        return next(iter(names), "")

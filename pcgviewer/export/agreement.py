@@ -8,16 +8,17 @@ from typing import Literal
 from pcgviewer.errors import PcgError
 from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.export.results import each_result
-from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.agreement import SegmentAgreement, cohens_kappa, compare_segments, pooled_agreement
-from pcgviewer.model.call import is_given
 from pcgviewer.model.recording import patient_and_site
-from pcgviewer.model.review import Call, Review
+from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.store.cases import FolderReviews
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, summary_of
 
 QUESTIONS = ("murmur", "outcome")
 ALL_RECORDINGS = "(all)"
@@ -42,7 +43,7 @@ class Side:
 class Rating:
     name: str
     segmentation: Segmentation
-    call: Call
+    summary: AssessmentSummary = NOT_ASSESSED
 
 
 @dataclass(frozen=True)
@@ -69,7 +70,9 @@ class Agreement:
 
     def answers(self, question: str) -> list[tuple[str, str]]:
         """The two sides' answers, in the recordings where both gave one."""
-        pairs = ((getattr(each.first.call, question), getattr(each.second.call, question)) for each in self.recordings)
+        pairs = (
+            (getattr(each.first.summary, question), getattr(each.second.summary, question)) for each in self.recordings
+        )
         return [(first, second) for first, second in pairs if first and second]
 
 
@@ -82,23 +85,30 @@ def compare_folder(
     blind: bool = False,
     progress: Progress = no_progress,
 ) -> Agreement:
-    """Over the recordings of which both sides have an opinion. With ``blind``, a call shows only beside the first's."""
-    saved = SavedReviews()
+    """Compare where both sides have an opinion. With ``blind``, an answer shows only beside the first's."""
+    saved, clinic = FolderReviews(), VisitRepository(paths).clinic
     faults: list[str] = []
 
+    def finished(path: Path, name: str) -> Review | None:
+        review = saved.read(path, name)
+        return review if review and (review.status == "signed off" or not signed_off_only) else None
+
+    def rating(path: Path, review: Review) -> Rating:
+        return Rating(review.reviewer, review.segmentation, summary_of(review, clinic.visit_of(path)))
+
     def compare(path: Path, _: Progress) -> Compared | None:
-        if not (review := saved.finished(path, reviewer, signed_off_only)):
+        if not (review := finished(path, reviewer)):
             return None
         if other.kind == "reviewer":
-            theirs = saved.finished(path, other.reviewer, signed_off_only)
-            second = Rating(theirs.reviewer, theirs.segmentation, theirs.call) if theirs else None
+            theirs = finished(path, other.reviewer)
+            second = rating(path, theirs) if theirs else None
         else:
             second = _machine(review) if other.kind == "machine" else _label_file(path, review, faults)
         if second is None:
             return None
-        if blind and not is_given(review.call):
-            second = Rating(second.name, second.segmentation, Call())
-        first = Rating(review.reviewer, review.segmentation, review.call)
+        first = rating(path, review)
+        if blind and not first.summary.is_given:
+            second = Rating(second.name, second.segmentation)
         return Compared(path, review.site, first, second, compare_segments(first.segmentation, second.segmentation))
 
     recordings = tuple(each_result(paths, compare, progress, faults))
@@ -121,9 +131,9 @@ def write_agreement(agreement: Agreement, out: Path) -> None:
         row = {"record": each.path.stem, "patient": patient_and_site(each.path.stem)[0], "site": each.site}
         cells = row | _segment_cells(each.segments)
         for side, opinion in (("first", each.first), ("second", each.second)):
-            cells |= {side: opinion.name, f"blind_{side}": yes_or_no(opinion.call.blind)}
+            cells |= {side: opinion.name, f"blind_{side}": yes_or_no(opinion.summary.blind)}
             cells[f"corrected_{side}"] = yes_or_no(bool(opinion.segmentation.by_person.any()))
-            cells |= {f"{question}_{side}": getattr(opinion.call, question) for question in QUESTIONS}
+            cells |= {f"{question}_{side}": getattr(opinion.summary, question) for question in QUESTIONS}
         rows.append(cells)
     write_csv(out, COLUMNS, rows)
 
@@ -144,7 +154,9 @@ def _segment_cells(segments: SegmentAgreement) -> dict[str, object]:
 
 def _machine(review: Review) -> Rating:
     verdict = review.machine_verdict
-    return Rating("machine", review.proposal, Call(verdict.murmur, verdict.outcome) if verdict else Call())
+    return Rating(
+        "machine", review.proposal, AssessmentSummary(verdict.murmur, verdict.outcome) if verdict else NOT_ASSESSED
+    )
 
 
 def _label_file(audio: Path, review: Review, faults: list[str]) -> Rating | None:
@@ -157,5 +169,5 @@ def _label_file(audio: Path, review: Review, faults: list[str]) -> Rating | None
             continue
         faults += labels.warnings
         if labels.labelled:
-            return Rating(path.name, labels.segmentation(duration_s), Call())
+            return Rating(path.name, labels.segmentation(duration_s))
     return None

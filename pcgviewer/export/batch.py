@@ -20,8 +20,9 @@ from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.io.labels.record_names import unique_stems
 from pcgviewer.io.questions import Answers, answering
-from pcgviewer.io.signals.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, read_recording
+from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.io.signals.ecg_channel import obvious_ecg_channel, with_ecg_channel
+from pcgviewer.io.suffixes import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
 from pcgviewer.io.table import format_csv, write_csv_text
 from pcgviewer.methods.given import with_segments
 from pcgviewer.methods.registry import Engine, EngineChoice, load_engine

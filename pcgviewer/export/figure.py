@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import Mark
 from pcgviewer.model.verdict import Analysis, Span
 
 FIGURE_FORMATS = {".pdf": "PDF", ".svg": "SVG drawing", ".png": "PNG picture"}

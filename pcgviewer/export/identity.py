@@ -32,7 +32,7 @@ class Identities:
 
     def columns_of(self, visit: Visit) -> Row:
         patient = visit.patient
-        visits = self._clinic.visits_of(patient) if self._clinic.has_other_visits(visit) else [visit]
+        visits = self._clinic.visits_of(patient) if visit.takes and self._clinic.has_other_visits(visit) else [visit]
         day, first_day = day_number(visit), day_number(visits[0])
         least, most = age_range_years(visit) or (None, None)
         years = least if least == most else None

@@ -14,20 +14,23 @@ from pathlib import Path
 from pcgviewer.errors import PcgError
 from pcgviewer.export.cells import yes_or_no
 from pcgviewer.export.results import Exported, each_result
-from pcgviewer.export.reviews import SavedReviews
-from pcgviewer.export.visit_cases import visits_holding
 from pcgviewer.io.atomic import WriteError, patiently, write_atomically
 from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.io.signals.sound_export import write_flac
 from pcgviewer.io.table import write_csv
+from pcgviewer.model.assessment import Assessment
 from pcgviewer.model.impossible import export_warnings
+from pcgviewer.model.marks import add_marks
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress
+from pcgviewer.store.cases import FolderReviews
 from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.clinic import visits_holding
 from pcgviewer.visits.names import patient_key
 from pcgviewer.visits.patient import Visit, VisitKey
+from pcgviewer.visits.summary import AssessmentSummary, summary_of
 from pcgviewer.visits.visit_names import unique_names
 
 FOLDS = 5
@@ -51,6 +54,7 @@ class _Item:
     patient: str
     group: str
     review: Review
+    summary: AssessmentSummary
 
 
 def write_labelled_set(
@@ -62,21 +66,21 @@ def write_labelled_set(
     signed_off_only: bool = True,
     progress: Progress = no_progress,
 ) -> Exported:
-    """``out`` must be new or empty, and is filled completely or not at all. Only the person's calls become labels.
+    """``out`` must be new or empty, and is filled completely or not at all. Only the person's word becomes a label.
 
     A recording that is set aside is left out.
     """
     clinic = VisitRepository(paths).clinic
     visits = {take.path: visit for visit in visits_holding(clinic, paths) for take in visit.counted}
     paths = [path for path in paths if path in visits]
-    saved, names = SavedReviews(), _Names(anonymous, visits)
+    saved, names = FolderReviews(), _Names(anonymous, visits)
     faults: list[str] = []
 
     def read(path: Path, report: Progress) -> tuple[Path, Review, Recording] | None:
-        if not (review := saved.finished(path, reviewer, signed_off_only)):
+        if not (review := saved.read(path, reviewer)) or (signed_off_only and review.status != "signed off"):
             return None
         recording = read_recording(path, review.channel, report, rate_hz=review.given_rate_hz)
-        return path, _without_free_text(review) if anonymous else review, recording
+        return path, review, recording
 
     with _new_folder(out) as draft:
         items = []
@@ -119,7 +123,10 @@ class _Names:
             stem = patient + stem.removeprefix(prefix)
         record = self._free("records", stem, "_" if review.site else "~")
         group = self._groups.setdefault(patient_key(visit.patient.id) or visit.patient.uid, patient)
-        return _Item(record, patient, group, review)
+        summary = summary_of(review, visit)
+        if self._anonymous:
+            review, summary = _without_free_text(review), replace(summary, diagnosis="", comment="")
+        return _Item(record, patient, group, review, summary)
 
     def _free(self, kind: str, name: str, joint: str) -> str:
         """Names that differ only in case are one file on Windows and macOS."""
@@ -130,61 +137,61 @@ class _Names:
 
 
 def _without_free_text(review: Review) -> Review:
-    findings = tuple(replace(finding, text="") for finding in review.findings if finding.kind != "note")
-    return replace(review, reviewer="", findings=findings, call=replace(review.call, diagnosis="", comment=""), log=())
+    kept = [replace(mark, text="") for mark in review.marks if mark.kind != "note"]
+    return add_marks(replace(review, reviewer="", assessment=Assessment(), notes=(), log=()), kept)
 
 
 def _write_tables(items: Sequence[_Item], folder: Path) -> None:
     folds = _folds(items)
     outcomes: defaultdict[str, set[str | None]] = defaultdict(set)
     for item in items:
-        outcomes[item.patient].add(item.review.call.outcome)
+        outcomes[item.patient].add(item.summary.outcome)
     labels = [_label_row(item, folds[item.group], outcomes[item.patient] - {None}) for item in items]
     write_csv(folder / "labels.csv", LABEL_COLUMNS, labels)
     write_csv(folder / "reviews.csv", REVIEW_COLUMNS, map(_review_row, items))
     findings = (
         (item.record, round(finding.start_s, 6), round(finding.end_s, 6), finding.kind, finding.text)
         for item in items
-        for finding in item.review.findings
+        for finding in item.review.marks
     )
     write_csv(folder / "findings.csv", FINDING_COLUMNS, (dict(zip(FINDING_COLUMNS, r, strict=True)) for r in findings))
 
 
 def _folds(items: Sequence[_Item]) -> dict[str, int]:
     """Groups are dealt out in turn, those with a murmur first, so that each fold gets its share of both."""
-    murmurs = Counter(item.group for item in items if item.review.call.murmur == "present")
+    murmurs = Counter(item.group for item in items if item.summary.murmur == "present")
     groups = {item.group for item in items}
     order = sorted(groups, key=lambda group: (not murmurs[group], hashlib.sha256(group.encode()).digest()))
     return {group: place % FOLDS for place, group in enumerate(order)}
 
 
 def _label_row(item: _Item, fold: int, patient_outcomes: set[str | None]) -> dict[str, object]:
-    call = item.review.call
+    own = item.summary
     return {
         "record": item.record,
         "patient": item.patient,
         "group": item.group,
         "fold": fold,
         "site": item.review.site,
-        "murmur": call.murmur,
-        "phase": "none" if call.murmur == "absent" else call.phase,
-        "timing": call.timing if call.phase in ("systolic", "both") else None,
+        "murmur": own.murmur,
+        "phase": "none" if own.murmur == "absent" else own.phase,
+        "timing": own.timing if own.phase in ("systolic", "both") else None,
         "outcome": "abnormal" if "abnormal" in patient_outcomes else "normal" if patient_outcomes == {"normal"} else "",
-        "diagnosis": call.diagnosis,
+        "diagnosis": own.diagnosis,
     }
 
 
 def _review_row(item: _Item) -> dict[str, object]:
-    review, call = item.review, item.review.call
+    review, own = item.review, item.summary
     return {
         "record": item.record,
         "reviewer": review.reviewer,
         "status": review.status,
-        "blind": yes_or_no(call.blind),
+        "blind": yes_or_no(own.blind),
         "segmenter": f"{review.segmenter.name} {review.segmenter.version}",
         "corrected": yes_or_no(bool(review.segmentation.by_person.any())),
-        "murmur_quality": call.quality,
-        **{name: getattr(call, name) for name in ("outcome", "shape", "pitch", "levine_grade", "comment")},
+        "murmur_quality": own.quality,
+        **{name: getattr(own, name) for name in ("outcome", "shape", "pitch", "levine_grade", "comment")},
     }
 
 

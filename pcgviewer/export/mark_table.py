@@ -7,10 +7,9 @@ from pathlib import Path
 from pcgviewer.export.cells import yes_or_no
 from pcgviewer.export.identity import Identities, Row
 from pcgviewer.export.results import Exported, each_result
-from pcgviewer.export.visit_cases import each_visit, visits_holding
 from pcgviewer.model.review import Review
-from pcgviewer.model.types import Progress, no_progress
-from pcgviewer.visits.clinic import Clinic
+from pcgviewer.model.types import Progress, each_in_turn, no_progress
+from pcgviewer.visits.clinic import Clinic, visits_holding
 from pcgviewer.visits.patient import Take, resolved_site
 
 MARK_COLUMNS = (
@@ -32,7 +31,7 @@ def write_marks(
     asked, count = set(paths), 0
     rows: list[Row] = []
     faults: list[str] = []
-    for visit, report in each_visit(visits_holding(clinic, paths), progress):
+    for visit, report in each_in_turn(visits_holding(clinic, paths), progress):
         who, own = identities.columns_of(visit), [take.path for take in visit.takes if take.path in asked]
         for path, review in each_result(own, lambda path, _: (path, read_review(path)), report, faults):
             count += 1
@@ -47,7 +46,7 @@ def _mark_rows(take: Take, review: Review | None) -> Iterator[Row]:
     if review is None:
         return
     segmentation, cycles = review.segmentation, review.segmentation.cycles
-    for mark in review.findings:
+    for mark in review.marks:
         middle_s = (mark.start_s + mark.end_s) / 2
         number = bisect_right(cycles, middle_s, key=lambda cycle: cycle.start_s)
         yield {

@@ -1,26 +1,36 @@
-"""Measurements as CSV: a row for each cycle, or a row for each recording with the calls beside it."""
+"""Measurements as CSV: a row for each cycle, or a row for each recording with the assessment beside it."""
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.export.case import Case
 from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.export.cycle_table import CYCLE_COLUMNS, cycle_rows
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.export.summary import Result, Visits, summary_row
-from pcgviewer.export.visit_table import FINDING_COLUMNS, finding_columns
+from pcgviewer.export.visit_columns import FINDING_COLUMNS, finding_columns
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.cycles import QUANTITIES, measure
 from pcgviewer.model.impossible import export_warnings
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.visits.site_findings import Case, SiteFindings
 from pcgviewer.wording import heard_murmur
 
 _NAMES = ("record", "patient", "site")
 _KEYS = tuple(quantity.key for quantity in QUANTITIES)
-_CALL = ("murmur", "phase", "timing", "shape", "pitch", "quality", "levine_grade", "outcome", "diagnosis", "comment")
+_ASSESSED = (
+    "murmur",
+    "phase",
+    "timing",
+    "shape",
+    "pitch",
+    "quality",
+    "levine_grade",
+    "outcome",
+    "diagnosis",
+    "comment",
+)
 _MACHINE = ("murmur", "murmur_probability", "outcome", "abnormal_probability")
 _NAMED_BY_MACHINE = ("extra_sounds", "s2_split_ms", "rhythm", "grade", "signal")
 
@@ -33,7 +43,7 @@ RECORDING_COLUMNS = (
     "reviewer",
     "status",
     "blind",
-    *_CALL,
+    *_ASSESSED,
     *(f"machine_{name}" for name in _MACHINE),
     "machine_model",
     "path",
@@ -44,7 +54,7 @@ RECORDING_COLUMNS = (
 
 def write_measurements(
     paths: Sequence[Path],
-    load: Callable[[Path, Progress], Case],
+    load: Callable[[Path, Progress], tuple[Case, SiteFindings]],
     out: Path,
     *,
     by_cycle: bool,
@@ -54,14 +64,13 @@ def write_measurements(
     warnings: list[str] = []
     rows: list[dict[str, object]] = []
     visits = Visits({path: path.stem for path in paths})
-    for case in each_result(paths, load, progress, faults):
-        result = visits.placed(Result(case.path, case.path.stem, case.verdict or Verdict()))
-        site = SiteFindings(result.take, case.review, case.verdict)
+    for case, site in each_result(paths, load, progress, faults):
+        result = visits.placed(Result(case.path, case.path.stem, site.verdict or Verdict()))
         names = {"record": result.record, "patient": result.patient, "site": site.site}
         own = (
-            cycle_rows(case.recording, case.analysis, with_evidence=bool(case.verdict))
+            cycle_rows(case.recording, case.analysis, with_evidence=bool(site.verdict))
             if by_cycle
-            else [_recording_row(case) | _findings_row(result, site)]
+            else [_recording_row(case, site) | _findings_row(result, site)]
         )
         rows += [names | row | {"path": str(case.path)} for row in own]
         warnings += export_warnings(case.review, case.path.name)
@@ -81,7 +90,7 @@ def _findings_row(result: Result, site: SiteFindings) -> dict[str, object]:
     }
 
 
-def _recording_row(case: Case) -> dict[str, object]:
+def _recording_row(case: Case, site: SiteFindings) -> dict[str, object]:
     cycles = case.analysis.cycles
     row: dict[str, object] = {
         "duration_s": round(case.recording.duration_s, 3),
@@ -95,9 +104,9 @@ def _recording_row(case: Case) -> dict[str, object]:
             for part, value in (("", spread.median), ("_q1", spread.lower_quartile), ("_q3", spread.upper_quartile)):
                 row[quantity.key + part] = rounded(value, quantity.decimals + 1)
     if case.review:
-        row |= {"reviewer": case.review.reviewer, "blind": yes_or_no(case.call.blind)}
-        row |= {name: getattr(case.call, name) for name in _CALL}
-    if verdict := case.verdict:
+        row |= {"reviewer": case.review.reviewer, "blind": yes_or_no(site.summary.blind)}
+        row |= {name: getattr(site.summary, name) for name in _ASSESSED}
+    if verdict := site.verdict:
         answers = {name: getattr(verdict, name) for name in _MACHINE}
         row |= {f"machine_{name}": round(a, 4) if isinstance(a, float) else a for name, a in answers.items()}
         row["machine_model"] = f"{case.classifier.name} {case.classifier.version}"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.types import Progress
+from pcgviewer.model.types import Progress, each_in_turn
 
 T = TypeVar("T")
 
@@ -23,12 +23,7 @@ def each_result(
     paths: Sequence[Path], work: Callable[[Path, Progress], T | None], progress: Progress, faults: list[str]
 ) -> Iterator[T]:
     """Skips a recording whose work gives ``None``, and notes in ``faults`` one whose work is refused."""
-    for done, path in enumerate(paths):
-
-        def report(share: float, done: int = done) -> None:
-            progress((done + share) / len(paths))
-
-        report(0.0)
+    for path, report in each_in_turn(paths, progress):
         try:
             result = work(path, report)
         except PcgError as error:

@@ -145,9 +145,10 @@ def _close_when_idle(window: MainWindow, launch: Launch, before_closing: Callabl
     def look() -> None:
         nonlocal idle_ms
         workspace = window.workspace
-        idle_ms = idle_ms + timer.interval() if launch.finished and not workspace.tasks.busy() else 0
+        idle_ms = idle_ms + timer.interval() if launch.finished and not workspace.busy else 0
         # A worklist may go on for an hour, so it gets only a few seconds.
-        if idle_ms >= (5000 if workspace.worklist.busy else 300):
+        listed = workspace.navigator.recordings
+        if idle_ms >= (5000 if listed and listed.busy else 300):
             timer.stop()
             before_closing()
             window.close()
@@ -157,6 +158,6 @@ def _close_when_idle(window: MainWindow, launch: Launch, before_closing: Callabl
 
 
 def _is_recording(path: Path) -> bool:
-    from pcgviewer.io.signals.audio_file import AUDIO_SUFFIXES
+    from pcgviewer.io.suffixes import AUDIO_SUFFIXES
 
     return path.suffix.lower() in AUDIO_SUFFIXES and not os.path.isdir(path)  # noqa: PTH112 (never raises)

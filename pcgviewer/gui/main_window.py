@@ -38,6 +38,7 @@ class MainWindow(QMainWindow):
         # Or the first list on the toolbar would have the keys, and a letter would change its choice.
         (workspace.timeline if workspace.viewing() else workspace.panes.page).setFocus()
         workspace.analyst.start()
+        workspace.visits.start()
         workspace.ready.emit()
         workspace.document.announce()
 
@@ -66,8 +67,8 @@ class MainWindow(QMainWindow):
         workspace.settings.set("window/geometry", bytes(self.saveGeometry().data()).hex())
         workspace.quitting.emit()
         workspace.tasks.close()
-        workspace.opener.release()
         workspace.autosave.close()
+        workspace.visits.close()
         workspace.settings.sync()
 
     def _restore_geometry(self) -> None:

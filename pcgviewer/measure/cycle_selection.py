@@ -6,10 +6,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.impossible import unconfirmed
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import CycleChoice, Mark
+from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import Cycle, Segmentation, State
 
 EXCLUDED_BY_PERSON = "excluded by the reviewer"

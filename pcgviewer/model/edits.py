@@ -140,7 +140,7 @@ def choose_cycle(review: Review, cycle: Cycle, included: bool) -> Review:
 
 
 def revert(review: Review) -> Review:
-    """Go back to the machine's proposal. Findings and the person's call stay."""
+    """Go back to the machine's proposal. The assessment and its marks stay."""
     return replace(review, segmentation=review.proposal, cycle_choices=(), heart_rate_hint_bpm=None)
 
 

@@ -1,25 +1,10 @@
-"""The person's word on each finding that the machine names. It goes by kind, so it outlasts a corrected boundary."""
+"""The machine's findings, as they stand once a person's assessment is laid over them."""
 
-from bisect import bisect_left
 from dataclasses import replace
 
-from pcgviewer.model.marks import SAME_PLACE_S, fitted, with_marks
-from pcgviewer.model.review import Decision, Mark, MarkKind, Review
+from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, Assessment, MurmurPhase
 from pcgviewer.model.verdict import Finding, FindingKind, MurmurDescription, Phase, Verdict
 
-MARK_OF: dict[FindingKind, MarkKind] = {
-    "systolic murmur": "murmur",
-    "diastolic murmur": "murmur",
-    "continuous murmur": "murmur",
-    "murmur": "murmur",
-    "S3": "S3",
-    "S4": "S4",
-    "click": "click",
-    "snap": "opening snap",
-    "split S2": "split S2",
-    "early beat": "ectopic beat",
-    "irregular rhythm": "irregular rhythm",
-}
 _PHASES: dict[FindingKind, Phase] = {
     "systolic murmur": "systolic",
     "diastolic murmur": "diastolic",
@@ -27,57 +12,46 @@ _PHASES: dict[FindingKind, Phase] = {
 }
 
 
-def decision_on(review: Review, kind: FindingKind) -> bool | None:
-    """True if it is accepted, False if it is rejected, and ``None`` while it is open."""
-    return next((each.accepted for each in review.decisions if each.finding == kind), None)
+def proposed_findings(verdict: Verdict) -> tuple[Finding, ...]:
+    """Return all that the machine names, murmurs first. For a method that only sums up a murmur, they are made."""
+    murmurs = [finding for finding in verdict.findings if finding.kind in MURMUR_PHASES]
+    if not murmurs and verdict.murmur == "present":
+        kinds = {phase: kind for kind, phase in MURMUR_PHASES.items()}
+        first, *others = phases_in(verdict.phase)
+        measured = MurmurDescription(None, verdict.timing, verdict.shape, verdict.pitch, verdict.grade)
+        murmurs = [
+            Finding(kinds[phase], (), verdict.murmur_probability, True, measured if phase == first else None)
+            for phase in (first, *others)
+        ]
+    return (*murmurs, *(finding for finding in verdict.findings if finding.kind not in MURMUR_PHASES))
 
 
-def accepted_findings(review: Review, verdict: Verdict) -> list[Finding]:
-    named = [finding for finding in verdict.findings if decision_on(review, finding.kind)]
-    return named + accepted_but_not_named(review, verdict)
+def phases_in(phase: Phase | None) -> tuple[MurmurPhase | None, ...]:
+    """Return the phase of each murmur that a table's column stands for."""
+    if phase == "both":
+        return "systolic", "diastolic"
+    return (None if phase == "none" else phase,)
 
 
-def accepted_but_not_named(review: Review, verdict: Verdict) -> list[Finding]:
+def accepted_but_not_named(assessment: Assessment, verdict: Verdict) -> list[Finding]:
     """The person's word outlasts the verdict that it was given on. These lie where their marks do."""
-    named = {finding.kind for finding in verdict.findings}
+    named = proposed_findings(verdict)
     return [
         Finding(
-            kind,
-            tuple((mark.start_s, mark.end_s) for mark in review.findings if mark.finding == kind),
-            alarm=MARK_OF[kind] in ("murmur", "irregular rhythm"),
+            kind, tuple((s.start_s, s.end_s) for s in each.spans), alarm=each.kind in ("murmur", "irregular rhythm")
         )
-        for kind in (each.finding for each in review.decisions if each.accepted and each.finding not in named)
+        for each in assessment.standing
+        if each.origin == "machine" and (kind := each.machine_kind) and not any(each.covers(f.kind) for f in named)
     ]
 
 
-def accept_finding(review: Review, finding: Finding) -> Review:
-    """Mark it in each beat that has it and no such mark yet."""
-    kind, duration_s = MARK_OF[finding.kind], review.segmentation.duration_s
-    text = finding.kind.removesuffix("murmur").strip() if kind == "murmur" else ""
-    taken_s = sorted((mark.start_s + mark.end_s) / 2 for mark in review.findings if mark.kind == kind)
-    marks = [
-        fitted(Mark(kind, start_s, end_s, text, finding.kind), duration_s)
-        for start_s, end_s in finding.spans_s
-        if bisect_left(taken_s, start_s - SAME_PLACE_S) == bisect_left(taken_s, end_s + SAME_PLACE_S)
-    ]
-    return _decided(with_marks(review, [*review.findings, *marks]), finding.kind, True)
-
-
-def reject_finding(review: Review, kind: FindingKind) -> Review:
-    return _decided(reopen_finding(review, kind), kind, False)
-
-
-def reopen_finding(review: Review, kind: FindingKind) -> Review:
-    """Take back the decision, and the marks that accepting made. Marks that the person placed stay."""
-    return _decided(with_marks(review, (mark for mark in review.findings if mark.finding != kind)), kind, None)
-
-
-def standing(verdict: Verdict, review: Review) -> Verdict:
-    """The verdict without what the person rejected. A rejected rhythm becomes unknown, not regular."""
-    kept = tuple(finding for finding in verdict.findings if decision_on(review, finding.kind) is not False)
-    if len(kept) == len(verdict.findings):
+def effective_verdict(verdict: Verdict, assessment: Assessment) -> Verdict:
+    """Return the verdict without what the person rejected. A rejected rhythm becomes unknown, not regular."""
+    proposed = proposed_findings(verdict) if assessment.findings or assessment.answer else ()
+    gone = [finding for finding in proposed if assessment.decision_on(finding.kind) is False]
+    if not gone:
         return verdict
-    gone = [finding for finding in verdict.findings if finding not in kept]
+    kept = tuple(finding for finding in proposed if finding not in gone)
     kinds = {finding.kind for finding in gone}
     extra_sounds = verdict.extra_sounds and tuple(each for each in verdict.extra_sounds if each not in kinds)
     verdict = replace(verdict, findings=kept, extra_sounds=extra_sounds)
@@ -85,9 +59,9 @@ def standing(verdict: Verdict, review: Review) -> Verdict:
         verdict = replace(verdict, s2_split_ms=None, s2_split=None)
     if kinds & {"early beat", "irregular rhythm"}:
         verdict = replace(verdict, rhythm="unknown")
-    if any(MARK_OF[kind] == "murmur" for kind in kinds):
+    if any(SOUND_OF[kind] == "murmur" for kind in kinds):
         verdict = _summarising_murmurs(verdict)
-    if any(finding.alarm for finding in gone) and not any(finding.alarm for finding in kept):
+    if any(each.alarm or each.kind in MURMUR_PHASES for each in gone) and not any(finding.alarm for finding in kept):
         outcome = {"present": verdict.outcome, "unknown": "unsure"}.get(verdict.murmur or "", "normal")
         verdict = replace(verdict, outcome=outcome, abnormal_probability=None, label="")
     return verdict
@@ -101,7 +75,7 @@ def nothing_stands(verdict: Verdict, left: Verdict) -> bool:
 
 
 def _summarising_murmurs(verdict: Verdict) -> Verdict:
-    murmurs = [finding for finding in verdict.findings if MARK_OF[finding.kind] == "murmur"]
+    murmurs = [finding for finding in verdict.findings if SOUND_OF[finding.kind] == "murmur"]
     phases = {_PHASES.get(finding.kind) for finding in murmurs}
     first = (murmurs[0].murmur if murmurs else None) or MurmurDescription()
     return replace(
@@ -111,9 +85,3 @@ def _summarising_murmurs(verdict: Verdict) -> Verdict:
         phase="both" if len(phases) > 1 else phases.pop() if phases else "none",
         label="",
     )
-
-
-def _decided(review: Review, kind: FindingKind, accepted: bool | None) -> Review:
-    others = [each for each in review.decisions if each.finding != kind]
-    decisions = others if accepted is None else [*others, Decision(kind, accepted)]
-    return replace(review, decisions=tuple(sorted(decisions, key=lambda each: each.finding)))

@@ -1,8 +1,7 @@
 """How firmly a verdict may be put. Its words, its colour, the list's order and accepting it all go by these rules."""
 
-from typing import Literal, get_args
+from typing import Literal, Protocol, get_args
 
-from pcgviewer.model.review import Call
 from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, ExtraSound, Finding, Murmur, Outcome, PatientVerdict, Verdict
 
 Answer = Murmur | Outcome | Literal["possible", "possibly abnormal", "possibly absent", ""]
@@ -10,6 +9,16 @@ Answer = Murmur | Outcome | Literal["possible", "possibly abnormal", "possibly a
 
 LIKELY_FROM = 0.5
 _CLEARLY_ABNORMAL = 0.75
+
+
+class Judged(Protocol):
+    """A verdict, or the summary of an assessment."""
+
+    @property
+    def murmur(self) -> Murmur | None: ...
+
+    @property
+    def outcome(self) -> Outcome | None: ...
 
 
 def only_possible(verdict: Verdict) -> bool:
@@ -32,7 +41,7 @@ def only_possibly_abnormal(verdict: Verdict) -> bool:
     return weak or verdict.murmur in ("absent", "unknown")
 
 
-def not_normal_without_murmur(verdict: Verdict | PatientVerdict | Call) -> bool:
+def not_normal_without_murmur(verdict: Judged) -> bool:
     """Such a recording is not cleared, whatever the probabilities."""
     return verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure")
 
@@ -41,7 +50,7 @@ def may_hide_a_murmur(verdict: Verdict) -> bool:
     return verdict.doubtful or any(warning in MAY_HIDE_A_MURMUR for warning in verdict.signal)
 
 
-def own_answer(judged: Call | Verdict | PatientVerdict) -> Answer:
+def own_answer(judged: Judged) -> Answer:
     """Unhedged, as a person's is. An outcome that is not normal replaces "no murmur", which would read as cleared."""
     murmur = None if not_normal_without_murmur(judged) else judged.murmur
     return murmur or judged.outcome or ""

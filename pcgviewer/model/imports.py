@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.edits import held_intervals, paint
-from pcgviewer.model.marks import fitted, with_marks
-from pcgviewer.model.review import Mark, Review
+from pcgviewer.model.marks import add_marks
+from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import SOUNDS, Segmentation, State
 
 RESTORING = "Restore from "
@@ -13,12 +14,12 @@ RESTORING = "Restore from "
 _ROUNDING_S = 0.001
 
 
-def import_labels(review: Review, segments: Segmentation, findings: Iterable[Mark]) -> Review:
+def import_labels(review: Review, segments: Segmentation, marks: Iterable[Mark]) -> Review:
     """The file's segments take the place of the machine's. Where it has none, what the person set stays."""
     if labelled := [interval for interval in segments if interval.state != State.UNLABELLED]:
         own = Segmentation.from_intervals(held_intervals(review.segmentation), review.segmentation.duration_s)
         review = paint(replace(review, segmentation=own), labelled)
-    return import_findings(review, findings)
+    return import_marks(review, marks)
 
 
 def restore(review: Review, saved: Review) -> Review:
@@ -43,7 +44,7 @@ def has_work_beyond(review: Review, other: Review) -> bool:
 
 def as_unsigned(saved: Review) -> Review:
     """A colleague's work as it may be taken over: their sign-off and their blindness are not the taker's."""
-    return replace(saved, status="in progress", call=replace(saved.call, blind=False))
+    return replace(saved, status="in progress", assessment=replace(saved.assessment, blind=False))
 
 
 def fitted_to(review: Review, duration_s: float) -> Review:
@@ -54,11 +55,11 @@ def fitted_to(review: Review, duration_s: float) -> Review:
     return replace(review, proposal=proposal, segmentation=own)
 
 
-def import_findings(review: Review, findings: Iterable[Mark]) -> Review:
-    """Those that the review has already are not doubled."""
-    merged = {_identity(mark): fitted(mark, review.segmentation.duration_s) for mark in findings}
-    merged |= {_identity(mark): mark for mark in review.findings}
-    return with_marks(review, [*merged.values(), *review.findings])
+def import_marks(review: Review, marks: Iterable[Mark]) -> Review:
+    """Add marks. Those that the review has already are not doubled."""
+    new = {_identity(mark): mark for mark in marks}
+    known = set(map(_identity, review.marks))
+    return add_marks(review, (mark for identity, mark in new.items() if identity not in known))
 
 
 def corrections_under(review: Review, segments: Segmentation) -> int:

@@ -1,44 +1,69 @@
-"""Edits of the marks that a person puts on a recording. They are kept in order of time."""
+"""Edits of the marks that a person puts on a recording. A finding's marks are its spans."""
 
-from collections.abc import Iterable
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import get_args
 
 import numpy as np
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.review import Mark, MarkKind, Review
-from pcgviewer.model.segmentation import Cycle
+from pcgviewer.model.assessment import MURMUR_PHASES, HeardFinding, HeardMurmur, Mark, MarkedSpan, MarkKind, MurmurPhase
+from pcgviewer.model.review import Review
+from pcgviewer.model.segmentation import Cycle, Segmentation, State
 
 MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 # These fill a share of their phase. Any other sound keeps its length when the heart speeds up.
 _STRETCHING_KINDS = ("murmur", "rub")
 # Marks of one kind that lie this close are the same sound.
 SAME_PLACE_S = 0.02
-
-
-def artefacts(review: Review) -> tuple[Mark, ...]:
-    """The marks that bear on the verdict."""
-    return tuple(mark for mark in review.findings if mark.kind == "artefact")
+_PHASES: dict[State, MurmurPhase] = {State.SYSTOLE: "systolic", State.DIASTOLE: "diastolic"}
+_ANY_PHASE = (None, "continuous")
 
 
 def add_mark(review: Review, mark: Mark) -> Review:
-    return with_marks(review, [*review.findings, fitted(mark, review.segmentation.duration_s)])
+    return add_marks(review, [mark])
 
 
-def remove_marks(review: Review, findings: Iterable[Mark]) -> Review:
-    gone = set(findings)
-    return replace(review, findings=tuple(mark for mark in review.findings if mark not in gone))
+def add_marks(review: Review, marks: Iterable[Mark], place: int | None = None) -> Review:
+    """Give each mark to the finding of its kind, which then stands, or to the one at ``place`` among the findings."""
+    findings, notes = list(review.assessment.findings), set(review.notes)
+    added: defaultdict[int, set[MarkedSpan]] = defaultdict(set)
+    for mark in (fitted(each, review.segmentation.duration_s) for each in marks):
+        if mark.kind in ("artefact", "note"):
+            notes.add(mark)
+            continue
+        phase = _phase_of(mark, review.segmentation)
+        index = _owner(findings, mark.kind, phase) if place is None else place
+        if index is None:
+            index = len(findings)
+            findings.append(HeardFinding(mark.kind, HeardMurmur(phase), origin="mark"))
+        added[index].add(MarkedSpan(mark.start_s, mark.end_s, mark.text, mark.finding is not None))
+    for index, spans in added.items():
+        findings[index] = replace(
+            findings[index], spans=tuple(sorted({*findings[index].spans, *spans})), rejected=False
+        )
+    in_order = tuple(sorted(notes, key=lambda mark: (mark.start_s, mark.end_s, mark.kind, mark.text)))
+    return replace(review, notes=in_order, assessment=review.assessment.with_findings(findings))
+
+
+def remove_marks(review: Review, marks: Iterable[Mark]) -> Review:
+    """A finding that was only ever marked goes with its last mark."""
+    gone, findings = set(marks), []
+    for each in review.assessment.findings:
+        kept = tuple(
+            span for span, mark in zip(each.spans, each.marks, strict=True) if each.rejected or mark not in gone
+        )
+        if kept or each.origin != "mark":
+            findings.append(replace(each, spans=kept))
+    notes = tuple(mark for mark in review.notes if mark not in gone)
+    return replace(review, notes=notes, assessment=review.assessment.with_findings(findings))
 
 
 def change_mark(review: Review, old: Mark, new: Mark) -> Review:
-    return add_mark(remove_marks(review, [old]), new) if old in review.findings else review
-
-
-def with_marks(review: Review, findings: Iterable[Mark]) -> Review:
-    """These and no others, each once."""
-    in_order = sorted(set(findings), key=lambda mark: (mark.start_s, mark.end_s, mark.kind, mark.text))
-    return replace(review, findings=tuple(in_order))
+    if old not in review.marks or new == old:
+        return review
+    return remove_marks(add_marks(review, [new], _place_of(review, old) if new.kind == old.kind else None), [old])
 
 
 def fitted(mark: Mark, duration_s: float) -> Mark:
@@ -58,7 +83,7 @@ def repeat_mark(review: Review, mark: Mark) -> Review:
         raise PcgError("This mark is longer than its heart cycle, so it cannot be repeated in each.")
     if not source.complete and middle_s >= source.diastole_start_s:
         source = _with_usual_diastole(source, cycles)
-    taken_s = np.array([(each.start_s, each.end_s) for each in (mark, *review.findings) if each.kind == mark.kind])
+    taken_s = np.array([(each.start_s, each.end_s) for each in (mark, *review.marks) if each.kind == mark.kind])
     copies = []
     for cycle in cycles:
         copy = _carried(mark, source, cycle if cycle.complete else _with_usual_diastole(cycle, cycles))
@@ -66,7 +91,30 @@ def repeat_mark(review: Review, mark: Mark) -> Review:
         marked = np.any((taken_s[:, 0] - SAME_PLACE_S <= centre_s) & (centre_s <= taken_s[:, 1] + SAME_PLACE_S))
         if centre_s < cycle.end_s and not marked:
             copies.append(fitted(copy, review.segmentation.duration_s))
-    return with_marks(review, [*review.findings, *copies])
+    return add_marks(review, copies, _place_of(review, mark))
+
+
+def _place_of(review: Review, mark: Mark) -> int | None:
+    findings = enumerate(review.assessment.findings)
+    return next((index for index, each in findings if not each.rejected and mark in each.marks), None)
+
+
+def _phase_of(mark: Mark, segmentation: Segmentation) -> MurmurPhase | None:
+    if mark.kind != "murmur":
+        return None
+    state = segmentation[segmentation.index_at((mark.start_s + mark.end_s) / 2)].state
+    return MURMUR_PHASES.get(mark.finding or "murmur") or _PHASES.get(state)
+
+
+def _owner(findings: Sequence[HeardFinding], kind: MarkKind, phase: MurmurPhase | None) -> int | None:
+    """Return the finding that such a mark belongs to. One that stands comes before one that was rejected."""
+    fitting = [
+        (each.rejected, each.murmur.phase != phase, index)
+        for index, each in enumerate(findings)
+        if each.kind == kind
+        and (each.murmur.phase == phase or (not each.rejected and (not phase or each.murmur.phase in _ANY_PHASE)))
+    ]
+    return min(fitting)[2] if fitting else None
 
 
 def _carried(mark: Mark, source: Cycle, target: Cycle) -> Mark:

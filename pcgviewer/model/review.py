@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
+from pcgviewer.model.assessment import NO_ASSESSMENT, Assessment, Mark
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.model.verdict import FindingKind, Murmur, Outcome, Phase, Pitch, Shape, Timing, Verdict
+from pcgviewer.model.verdict import Verdict
 
 # Two decoders of one compressed file may differ this much in its length.
 SAME_LENGTH_S = 0.1
@@ -15,23 +17,6 @@ SAME_LENGTH_S = 0.1
 IMPORTED = "imported"
 
 Status = Literal["new", "in progress", "signed off", "flagged"]
-Quality = Literal["blowing", "harsh", "musical", "rumbling"]
-MurmurPhase = Literal["systolic", "diastolic", "continuous"]
-Radiation = Literal["carotids", "axilla", "back", "apex", "left sternal border"]
-MarkKind = Literal[
-    "murmur",
-    "S3",
-    "S4",
-    "click",
-    "opening snap",
-    "split S1",
-    "split S2",
-    "rub",
-    "ectopic beat",
-    "irregular rhythm",
-    "artefact",
-    "note",
-]
 
 
 @dataclass(frozen=True)
@@ -63,61 +48,6 @@ class CycleChoice:
 
 
 @dataclass(frozen=True)
-class Mark:
-    """A span, or a point if it ends where it starts. ``finding`` is the machine's, if accepting that made the mark."""
-
-    kind: MarkKind
-    start_s: float
-    end_s: float
-    text: str = ""
-    finding: FindingKind | None = None
-
-
-@dataclass(frozen=True)
-class Decision:
-    """The person has accepted or rejected one of the machine's findings."""
-
-    finding: FindingKind
-    accepted: bool
-
-
-@dataclass(frozen=True)
-class HeardMurmur:
-    """One murmur as a person describes it. ``grade`` is out of ``scale``, which is 6 or 4."""
-
-    phase: MurmurPhase | None = None
-    grade: int | None = None
-    scale: int | None = None
-    timing: Timing | None = None
-    shape: Shape | None = None
-    pitch: Pitch | None = None
-    quality: Quality | None = None
-    loudest: Site | None = None
-    radiates: tuple[Radiation, ...] = ()
-
-
-@dataclass(frozen=True)
-class Call:
-    """The person's own verdict. ``blind`` records that the machine's was hidden until this one was given.
-
-    Read its murmurs through ``murmurs.murmurs_of``.
-    """
-
-    murmur: Murmur | None = None
-    outcome: Outcome | None = None
-    phase: Phase | None = None
-    timing: Timing | None = None
-    shape: Shape | None = None
-    pitch: Pitch | None = None
-    quality: Quality | None = None
-    levine_grade: int | None = None
-    diagnosis: str = ""
-    comment: str = ""
-    blind: bool = False
-    murmurs: tuple[HeardMurmur, ...] = ()
-
-
-@dataclass(frozen=True)
 class LogEntry:
     """``when`` is ISO 8601 with its offset."""
 
@@ -136,8 +66,27 @@ class AudioFile:
 
 
 @dataclass(frozen=True)
+class SoundId:
+    """A sound is known by the checksum of its samples. That of its file proves the same with no decoding.
+
+    A review of format 1 knows only the file's, and so does a file that cannot be decoded.
+    """
+
+    file_sha256: str
+    samples_sha256: str = ""
+
+    def is_same(self, other: "SoundId") -> bool:
+        if self.samples_sha256 and other.samples_sha256:
+            return self.samples_sha256 == other.samples_sha256
+        return self.file_sha256 == other.file_sha256
+
+
+@dataclass(frozen=True)
 class Review:
-    """``proposal`` is the machine's segmentation, and ``segmentation`` the current one. An edit makes a new review."""
+    """``proposal`` is the machine's segmentation, and ``segmentation`` the current one. An edit makes a new review.
+
+    ``notes`` are the marks that are no finding: artefacts and notes.
+    """
 
     reviewer: str
     audio_sha256: str
@@ -149,26 +98,40 @@ class Review:
     heart_rate_hint_bpm: float | None = None
     segmenter_settings: tuple[Setting, ...] = ()
     cycle_choices: tuple[CycleChoice, ...] = ()
-    findings: tuple[Mark, ...] = ()
-    call: Call = Call()
+    assessment: Assessment = NO_ASSESSMENT
+    notes: tuple[Mark, ...] = ()
     status: Status = "new"
     classifier: MethodVersion | None = None
     machine_verdict: Verdict | None = None
     log: tuple[LogEntry, ...] = ()
     audio: AudioFile | None = None
-    decisions: tuple[Decision, ...] = ()
     r_peaks: RPeaks | None = None
     given_rate_hz: float | None = None
+
+    @property
+    def sound(self) -> SoundId:
+        return SoundId(self.audio_sha256, self.audio.samples_sha256 if self.audio else "")
+
+    @cached_property
+    def marks(self) -> tuple[Mark, ...]:
+        """The notes, and the places of the findings that stand, in order of time."""
+        marks = (*self.notes, *(mark for finding in self.assessment.standing for mark in finding.marks))
+        return tuple(sorted(marks, key=lambda mark: (mark.start_s, mark.end_s, mark.kind, mark.text)))
+
+    @property
+    def artefacts(self) -> tuple[Mark, ...]:
+        """The marks that bear on the verdict."""
+        return tuple(mark for mark in self.notes if mark.kind == "artefact")
+
+    @property
+    def judged_part(self) -> tuple[object, ...]:
+        """All that the verdict depends on."""
+        return self.segmentation, self.cycle_choices, self.artefacts, self.site, self.channel, self.r_peaks
 
     def fits(self, recording: Recording) -> bool:
         """Whether the recording has this review's length and channel."""
         same_length = abs(self.segmentation.duration_s - recording.duration_s) < SAME_LENGTH_S
         return same_length and self.channel < recording.channel_count
-
-    def is_of_same_sound(self, other: "Review") -> bool:
-        """Whether the two were made for the same file, or for the same samples in any format."""
-        same_samples = self.audio and other.audio and self.audio.samples_sha256 == other.audio.samples_sha256
-        return self.audio_sha256 == other.audio_sha256 or bool(same_samples)
 
 
 Edit = Callable[[Review], Review]

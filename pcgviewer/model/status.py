@@ -1,4 +1,4 @@
-"""Edits of where a review stands. ``History`` reopens a signed-off review at the next edit."""
+"""Edits of where a review stands. ``visits.history`` reopens a signed-off review at the next edit."""
 
 from dataclasses import replace
 
@@ -6,11 +6,11 @@ from pcgviewer.model.impossible import named, unconfirmed
 from pcgviewer.model.review import Review
 
 
-def sign_off_concerns(review: Review, needs_call: bool = True) -> list[str]:
+def sign_off_concerns(review: Review, needs_answer: bool = True) -> list[str]:
     """Sentences that the person must be shown, and agree to, before a sign-off. With none, it needs no question."""
-    call, concerns = review.call, []
-    if needs_call and call.murmur is None:
-        concerns.append("You have given no call on a murmur." if call.outcome else "You have given no call.")
+    concerns = []
+    if needs_answer and review.assessment.murmur is None:
+        concerns.append("You have not said whether there is a murmur.")
     if found := unconfirmed(review.segmentation, review.cycle_choices, review.r_peaks):
         concerns.append(f"Impossible segments are not confirmed, and are left out of the verdict: {named(found)}.")
     return concerns

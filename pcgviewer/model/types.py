@@ -1,10 +1,13 @@
 """Aliases used in every layer."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
+
+T = TypeVar("T")
 
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
@@ -24,3 +27,10 @@ Warn = Callable[[str], None]
 
 def no_warning(sentence: str) -> None:
     """The warning callback of a caller that does not listen."""
+
+
+def each_in_turn(items: Sequence[T], progress: Progress) -> Iterator[tuple[T, Progress]]:
+    """Yield each item with its share of the progress."""
+    for done, item in enumerate(items):
+        progress(done / len(items))
+        yield item, partial(lambda done, share: progress((done + share) / len(items)), done)

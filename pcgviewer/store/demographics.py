@@ -12,8 +12,8 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.named_table import read_table
 from pcgviewer.io.signals.circor_patient import find_patient
 from pcgviewer.io.text import one_line
+from pcgviewer.store.sounds import file_stamp
 from pcgviewer.visits.patient import Visit
-from pcgviewer.worklist.cache import file_key
 
 TABLE_NAME = "training_data.csv"
 _BLANKS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
@@ -48,7 +48,7 @@ def _has_any(folder: Path) -> bool:
         names = os.listdir(folder)  # noqa: PTH208 (names only)
         if TABLE_NAME in names or any(name.lower().endswith(".txt") for name in names):
             return True
-    return file_key(folder.parent / TABLE_NAME) is not None
+    return bool(file_stamp(folder.parent / TABLE_NAME))
 
 
 def find_demographics(folder: Path, patient: str) -> Demographics:
@@ -56,7 +56,7 @@ def find_demographics(folder: Path, patient: str) -> Demographics:
     if (own := find_patient(folder, patient)) and (own.age or own.sex):
         return _cleaned(own.age, own.sex)
     for table in (folder / TABLE_NAME, folder.parent / TABLE_NAME):
-        if (version := file_key(table)) and (found := _read_table(table, version).get(patient)):
+        if (version := file_stamp(table)) and (found := _read_table(table, version).get(patient)):
             return found
     return Demographics()
 

@@ -4,6 +4,7 @@ import json
 import os
 import re
 from contextlib import suppress
+from dataclasses import astuple
 from functools import lru_cache
 from itertools import count, takewhile
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import NamedTuple
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.io.reading import read_bytes, reading
+from pcgviewer.model.review import SoundId
 from pcgviewer.store.review_file import read_review
 from pcgviewer.store.work_store import data_folder, fitting_name
 
@@ -19,15 +21,25 @@ _HEAD_BYTES = 4096
 _MAX_PLACES = 20
 _VERSION = re.compile(rb'"format_version": ([0-9]+)')
 _CHECKSUM = re.compile(rb'"audio_sha256": "([0-9a-f]{64})"')
-_AUDIO = re.compile(rb'"audio": (?:null|.*"size_bytes": ([0-9]{1,20}), "samples_sha256": "([0-9a-f]{64})")')
+_TEXT = rb'("(?:[^"\\]|\\.)*")'
+_REVIEWER = re.compile(rb'\n "reviewer": ' + _TEXT)
+_AUDIO = re.compile(
+    rb'"audio": (?:null|\{"name": ' + _TEXT + rb', "size_bytes": ([0-9]{1,20}), "samples_sha256": "([0-9a-f]{64})")'
+)
 
 
 class Header(NamedTuple):
-    """A review of format 1 knows only the first."""
+    """A review of format 1 knows only the first two."""
 
+    reviewer: str
     audio_sha256: str
+    audio_name: str = ""
     size_bytes: int | None = None
     samples_sha256: str = ""
+
+    @property
+    def sound(self) -> SoundId:
+        return SoundId(self.audio_sha256, self.samples_sha256)
 
 
 def read_header(path: Path) -> Header | None:
@@ -41,18 +53,18 @@ def read_header(path: Path) -> Header | None:
 
 @lru_cache(maxsize=50_000)
 def _header(path: Path, stamp: object) -> Header | None:
-    with suppress(PcgError):
+    with suppress(PcgError, ValueError):
         with reading(path), path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
-        checksum, audio, version = (pattern.search(head) for pattern in (_CHECKSUM, _AUDIO, _VERSION))
-        if checksum and audio and audio[1]:
-            return Header(checksum[1].decode(), int(audio[1]), audio[2].decode())
-        if checksum and (audio or (version and version[1] == b"1")):
-            return Header(checksum[1].decode())
+        who, checksum, audio, version = (each.search(head) for each in (_REVIEWER, _CHECKSUM, _AUDIO, _VERSION))
+        if who and checksum and audio and audio[1]:
+            return Header(
+                json.loads(who[1]), checksum[1].decode(), json.loads(audio[1]), int(audio[2]), audio[3].decode()
+            )
+        if who and checksum and (audio or (version and version[1] == b"1")):
+            return Header(json.loads(who[1]), checksum[1].decode())
         review = read_review(path)  # an editor has laid it out anew
-        if review.audio:
-            return Header(review.audio_sha256, review.audio.size_bytes, review.audio.samples_sha256)
-        return Header(review.audio_sha256)
+        return Header(review.reviewer, review.audio_sha256, *(astuple(review.audio) if review.audio else ()))
     return None
 
 

@@ -5,9 +5,10 @@ import unicodedata
 from functools import lru_cache
 from pathlib import Path
 
-from pcgviewer.store.work_store import KEPT_ENDING, fitting_name, text_digest
+from pcgviewer.io.own_files import REVIEW_SUFFIX
+from pcgviewer.store.work_store import fitting_name, text_digest
 
-REVIEW_SUFFIX = ".review.json"
+_KEY = re.compile(r"[a-z0-9_-]+")
 
 
 @lru_cache(maxsize=256)
@@ -28,14 +29,8 @@ def review_path(audio: Path, reviewer: str) -> Path:
 
 
 def audio_name_and_key(file_name: str) -> tuple[str, str]:
-    """Both are empty for a file that is not named as a review is, such as one that was set aside."""
+    """Both are empty for a file that is not named as a review is, such as a syncing program's conflict copy."""
     if not file_name.endswith(REVIEW_SUFFIX):
         return "", ""
     audio_name, _, key = file_name.removesuffix(REVIEW_SUFFIX).rpartition(".")
-    return (audio_name, key) if audio_name else ("", "")
-
-
-def is_review_name(name: str) -> bool:
-    """Also that of a file which was set aside."""
-    named = name.endswith(REVIEW_SUFFIX) or (".kept-" in name and KEPT_ENDING.search(name) is not None)
-    return named and not name.startswith("._")
+    return (audio_name, key) if audio_name and _KEY.fullmatch(key) else ("", "")

@@ -4,36 +4,33 @@ from contextlib import suppress
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.review import Review
+from pcgviewer.model.review import Review, SoundId
 from pcgviewer.store.lineage import Version, latest, read_version
-from pcgviewer.store.review_file import audio_sha256, encode_review, read_review
+from pcgviewer.store.review_file import encode_review, read_review
 from pcgviewer.store.review_headers import note_place, read_header
 from pcgviewer.store.review_index import ReviewIndex, last_edited_first, review_follows
-from pcgviewer.store.review_names import REVIEW_SUFFIX, audio_name_and_key, review_path, reviewer_key
+from pcgviewer.store.review_names import audio_name_and_key, review_path, reviewer_key
+from pcgviewer.store.sounds import Sound
 from pcgviewer.store.work_store import WorkStore, fallback_folder, free_name
-
-__all__ = ["REVIEW_SUFFIX", "ReviewStore", "find_review", "find_reviews", "review_path", "reviewer_key"]
-
-
-def find_reviews(audio: Path) -> list[Path]:
-    """The review files of one recording, one for each reviewer. For many recordings, keep a ``ReviewIndex``."""
-    return sorted(ReviewIndex(audio.parent).files(audio).values())
-
-
-def find_review(audio: Path, reviewer: str, sha256: str = "") -> Path | None:
-    return ReviewIndex(audio.parent).files(audio, sha256).get(reviewer_key(reviewer))
 
 
 class ReviewStore(WorkStore[Review]):
     """``sha256`` is the audio's checksum. A review of other audio is loaded only if there is none of this."""
 
-    def __init__(self, audio: Path, reviewer: str, sha256: str = "") -> None:
+    def __init__(self, audio: Path, reviewer: str, sha256: str = "", index: ReviewIndex | None = None) -> None:
         beside = review_path(audio, reviewer)
         super().__init__(beside, fallback_folder(audio.parent) / beside.name, read_review, encode_review)
         self._audio, self._key, self._sha256 = audio, reviewer_key(reviewer), sha256
+        self._index = index
         self._checksums: set[str] = set()
         self.colleagues: list[Path] = []
         """After ``load``: the other reviewers' reviews of this recording."""
+
+    @property
+    def is_current(self) -> bool:
+        """Whether nobody else has saved this review since it was loaded."""
+        header = read_header(self.beside)
+        return self._replaceable(self.beside) or (header is not None and header.audio_sha256 != self._sha256)
 
     def load(self) -> Review | None:
         review = super().load()
@@ -41,7 +38,8 @@ class ReviewStore(WorkStore[Review]):
         return review
 
     def candidates(self) -> list[Path]:
-        found = ReviewIndex(self._audio.parent).candidates(self._audio, self._sha256)
+        index, self._index = self._index or ReviewIndex(self._audio.parent), None  # a shared one is soon out of date
+        found = index.candidates(self._audio, self._sha256)
         self.colleagues = [last_edited_first(paths)[0] for key, paths in sorted(found.items()) if key != self._key]
         # Those in the review's own two places are asked for by name too, since a folder may refuse to be listed.
         paths = found.get(self._key) or super().candidates()
@@ -63,17 +61,16 @@ class ReviewStore(WorkStore[Review]):
                 self._make_room()
         return super().write_back()
 
-    def offers(self, samples_sha256: str) -> list[Path]:
+    def offers(self, sound: SoundId) -> list[Path]:
         """This person's work on the same sound that is not part of the loaded review, the last edited first.
 
         It may be under a copy's name, in another folder, or of the same samples in another format. Takes a while.
         """
         own = [read_version(path) for path in (self.path, *self.rivals) if path]
         others = []
-        for path in ReviewIndex(self._audio.parent).same_sound(self._sha256, samples_sha256):
-            with suppress(PcgError):
-                if reviewer_key(read_review(path).reviewer) == self._key:
-                    others.append(read_version(path))
+        for path in ReviewIndex(self._audio.parent).same_sound(sound):
+            if (header := read_header(path)) and reviewer_key(header.reviewer) == self._key:
+                others.append(read_version(path))
         known = {version.digest for version in own}
         return last_edited_first(v.path for v in latest([*own, *others], review_follows) if v.digest not in known)
 
@@ -90,14 +87,14 @@ class ReviewStore(WorkStore[Review]):
 
     def _is_twin(self, other: Path) -> bool:
         with suppress(PcgError):
-            return audio_sha256(other) == self._sha256
+            return Sound(other).file_sha256 == self._sha256
         return False
 
     def _make_room(self) -> None:
         """After audio files have exchanged names, the review of another may lie here. Its checksum will find it."""
         for path in (self.beside, self.fallback):
             header = read_header(path)
-            if header and header.audio_sha256 not in self._checksums:
+            if header and not {header.audio_sha256, header.samples_sha256} & self._checksums:
                 kept = free_name(path)
                 # Noted by its own name, since a search by number would stop at an earlier one that has gone.
                 for checksum in filter(None, (header.audio_sha256, header.samples_sha256)):
@@ -112,4 +109,4 @@ class ReviewStore(WorkStore[Review]):
 
 
 def _checksums(review: Review) -> set[str]:
-    return {review.audio_sha256, review.audio.samples_sha256} if review.audio else {review.audio_sha256}
+    return {review.sound.file_sha256, review.sound.samples_sha256} - {""}

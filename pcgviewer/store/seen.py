@@ -1,10 +1,10 @@
-"""Which verdicts a reviewer has been shown. A call on one of those can never again count as blind."""
+"""Which verdicts a reviewer has been shown. An assessment of one of those can never again count as blind."""
 
 from contextlib import suppress
 
 import platformdirs
 
-from pcgviewer.store.review_store import reviewer_key
+from pcgviewer.store.review_names import reviewer_key
 
 _DIGEST_LENGTH = 16
 

@@ -1,8 +1,8 @@
-"""Typed values as JSON that a person can read: what the review file and the visit file are made of."""
+"""Typed values as JSON that a person can read: what every file of a person's work is made of."""
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import MISSING, fields, is_dataclass
 from functools import cache
 from types import NoneType
@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 import numpy as np
 
+from pcgviewer import __version__
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.store.lineage import HISTORY_MEMBER
 
@@ -18,13 +19,17 @@ _STATE_LABELS = [state.label for state in State]
 _SETTERS = ["machine", "person"]
 
 
-def format_document(document: dict[str, Any], history: Sequence[str] | None) -> bytes:
+def format_document(document: dict[str, Any], history: Sequence[str] | None = None) -> bytes:
     # Short values first, then each list with a row to a line: a person can read it, and a diff shows each change.
     members = sorted(document.items(), key=lambda member: isinstance(member[1], list))
     lines = [f' "{name}": {_layout(value)}' for name, value in members]
     text = ",\n".join(lines if history is None else [*lines, f' "{HISTORY_MEMBER}": {json.dumps(list(history))}'])
     # A lone surrogate, as in a badly encoded name, becomes its JSON escape.
     return f"{{\n{text}\n}}\n".encode(errors="backslashreplace")
+
+
+def file_header(name: str, version: int) -> dict[str, Any]:
+    return {"format": name, "format_version": version, "program_version": __version__}
 
 
 def _layout(value: Any) -> str:
@@ -48,37 +53,51 @@ def encode(value: Any) -> Any:
 
 def decode(value: Any, kind: Any, name: str) -> Any:
     """Turn parsed JSON into the annotated type ``kind``, or raise ``ValueError``."""
-    options = get_args(kind)
-    if NoneType in options:
-        return None if value is None else decode(value, options[0], name)
-    if get_origin(kind) is Literal and value in options:
-        return value
-    if get_origin(kind) is tuple and isinstance(value, list):
-        kinds = options[:1] * len(value) if options[-1] is ... else options
-        if len(kinds) == len(value):
-            return tuple(decode(item, each, name) for item, each in zip(value, kinds, strict=True))
-    if kind is Segmentation and isinstance(value, list):
-        return _decode_segmentation(value, name)
-    if is_dataclass(kind) and kind is not Segmentation and isinstance(value, dict):
-        return _decode_record(value, kind, name)
-    if kind is float and type(value) in (int, float) and math.isfinite(value):
-        return float(value)
-    if kind in (str, int, bool) and type(value) is kind:
-        return value
-    raise ValueError(f"{name} has a value of the wrong kind")
-
-
-def _decode_record(stored: dict[str, Any], kind: Any, name: str) -> Any:
-    for each in fields(kind):
-        if each.default is MISSING and each.name not in stored:
-            raise ValueError(f"{name} lacks '{each.name}'")
-    hints = _stored_fields(kind)
-    return kind(**{key: decode(stored[key], hint, f"'{key}'") for key, hint in hints.items() if key in stored})
+    return _decoder(kind)(value, name)
 
 
 @cache
-def _stored_fields(kind: type) -> dict[str, Any]:
-    return {name: hint for name, hint in get_type_hints(kind).items() if name not in _NOT_STORED}
+def _decoder(kind: Any) -> Callable[[Any, str], Any]:
+    """A folder has thousands of files, so what a type needs is worked out only once."""
+    options, origin = get_args(kind), get_origin(kind)
+    if NoneType in options:
+        given = _decoder(options[0])
+        return lambda value, name: None if value is None else given(value, name)
+
+    def decode_one(value: Any, name: str) -> Any:
+        if (origin is Literal and value in options) or (type(value) is kind and kind in (str, int, bool)):
+            return value
+        if kind is float and type(value) in (int, float) and math.isfinite(value):
+            return float(value)
+        if origin is tuple and isinstance(value, list):
+            if options[-1] is ...:
+                each = _decoder(options[0])
+                return tuple([each(item, name) for item in value])
+            if len(options) == len(value):
+                return tuple([_decoder(each)(item, name) for item, each in zip(value, options, strict=True)])
+        if kind is Segmentation and isinstance(value, list):
+            return _decode_segmentation(value, name)
+        if isinstance(value, dict) and is_dataclass(kind) and kind is not Segmentation:
+            return _decode_record(value, kind, name)
+        raise ValueError(f"{name} has a value of the wrong kind")
+
+    return decode_one
+
+
+def _decode_record(stored: dict[str, Any], kind: Any, name: str) -> Any:
+    values = {}
+    for key, quoted, required, decode_field in _stored_fields(kind):
+        if key in stored:
+            values[key] = decode_field(stored[key], quoted)
+        elif required:
+            raise ValueError(f"{name} lacks {quoted}")
+    return kind(**values)
+
+
+@cache
+def _stored_fields(kind: Any) -> list[tuple[str, str, bool, Callable[[Any, str], Any]]]:
+    hints, stored = get_type_hints(kind), (each for each in fields(kind) if each.name not in _NOT_STORED)
+    return [(each.name, f"'{each.name}'", each.default is MISSING, _decoder(hints[each.name])) for each in stored]
 
 
 def _decode_segmentation(rows: list[Any], name: str) -> Segmentation:

@@ -1,98 +1,224 @@
-"""The clinic of some recordings: what their names tell, under what people have recorded. Editing it, with undo."""
+"""The visits of some recordings: loading them, and saving what has changed."""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import reduce
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.signals.audio_file import recording_names
 from pcgviewer.model.recording import Posture, Site
-from pcgviewer.model.review import LogEntry
+from pcgviewer.model.review import Review
 from pcgviewer.model.types import Warn, no_warning
-from pcgviewer.store.demographics import with_demographics
-from pcgviewer.store.visit_file import fingerprint
-from pcgviewer.store.visit_store import VisitStore
-from pcgviewer.visits.clinic import Clinic, ClinicEdit, TakeRole, file_take, in_exam_order, new_uid
-from pcgviewer.visits.grouping import group_by_name
-from pcgviewer.visits.history import now
-from pcgviewer.visits.patient import Patient, Take, Visit, VisitKey
-
-
-class ChangedElsewhere(PcgError):
-    """Someone else has saved the visit since it was read. Read it again, and then repeat the edit."""
-
-
-class Step(NamedTuple):
-    """One edit: the visits that it changed, as they were before and after."""
-
-    description: str
-    before: tuple[Visit, ...]
-    after: tuple[Visit, ...]
+from pcgviewer.store.facts import Facts
+from pcgviewer.store.record_files import (
+    NewFile,
+    conclusion_file,
+    is_away,
+    record_names,
+    report_file,
+    visit_file,
+    write_files,
+)
+from pcgviewer.store.records import (
+    CONCLUSION_KINDS,
+    PATIENT_FIELDS,
+    ConclusionRecord,
+    Entries,
+    FiledSound,
+    VisitRecord,
+    new_take_id,
+    relative_name,
+    take_values,
+    visit_values,
+)
+from pcgviewer.store.review_names import reviewer_key
+from pcgviewer.store.sound_finder import SoundFinder
+from pcgviewer.store.sounds import Sound
+from pcgviewer.store.typed_json import encode
+from pcgviewer.store.visit_loader import VisitLoader
+from pcgviewer.visits.clinic import Clinic, TakeRole, file_take, new_uid
+from pcgviewer.visits.conclusion import Conclusion
+from pcgviewer.visits.history import step_between, take_step
+from pcgviewer.visits.patient import Visit, VisitKey
+from pcgviewer.visits.work import Work
 
 
 class VisitRepository:
-    """The clinic of every recording in the folders of ``paths``. Each edit is logged and saved before it counts.
+    """``clinic`` has every recording in the folders of ``paths``, as it was last loaded or saved."""
 
-    A description goes into the log, so it must hold no name, ID or date.
-    """
+    def __init__(self, paths: Iterable[Path] = (), warn: Warn = no_warning, left_in: Iterable[Path] = ()) -> None:
+        self.paths, self.left_in = list(paths), set(left_in)
+        loader = VisitLoader(with_siblings(self.paths), warn, sorted(self.left_in))
+        self.clinic, self._records, self._names = loader.clinic, loader.records, loader.names
+        self._untouched = {key: visit for key, visit in self.clinic.visits.items() if key not in self._records}
+        self._named = loader.named
+        self._lock = threading.Lock()
 
-    def __init__(self, paths: Iterable[Path] = (), warn: Warn = no_warning) -> None:
-        self.store = VisitStore()
-        self._paths = list(paths)
-        named = with_demographics(group_by_name(with_siblings(self._paths), warn))
-        self.clinic = _combined(named, self.store, warn)
-
-    def read_again(self, warn: Warn = no_warning) -> "VisitRepository":
-        return VisitRepository(self._paths, warn)
-
-    def apply(self, description: str, edit: ClinicEdit, who: str, warn: Warn = no_warning) -> Step | None:
-        """``None`` if nothing changed."""
-        old = self.clinic.visits
-        after = [v for key, v in edit(self.clinic).visits.items() if v is not old.get(key) and v != old.get(key)]
-        if not after:
-            return None
-        before = tuple(old.get(visit.key) or replace(visit, takes=(), conclusions=()) for visit in after)
-        self._save(after, description, who, warn)
-        return Step(description, before, tuple(self.clinic.visits[visit.key] for visit in after))
-
-    def undo(self, step: Step, who: str, warn: Warn = no_warning) -> None:
-        self._restore(step.before, step.after, f"Undo: {step.description}", who, warn)
-
-    def redo(self, step: Step, who: str, warn: Warn = no_warning) -> None:
-        self._restore(step.after, step.before, f"Redo: {step.description}", who, warn)
-
-    def _restore(self, visits: Sequence[Visit], expected: Sequence[Visit], what: str, who: str, warn: Warn) -> None:
-        present = [self.clinic.visits.get(visit.key) or replace(visit, takes=(), conclusions=()) for visit in expected]
-        if list(map(_content, present)) != list(map(_content, expected)):
-            raise PcgError("This visit has changed since, so the step cannot be taken back.")
-        revision = 1 + max(visit.patient.revision for visit in (*present, *visits))
-        restored = [
-            replace(
-                visit,
-                patient=replace(visit.patient, revision=revision),
-                takes=_sites_back(visit, current),
-                log=current.log,
-            )
-            for visit, current in zip(visits, present, strict=True)
+    @property
+    def away(self) -> list[VisitKey]:
+        """The visits that have a file outside their own folder."""
+        return [
+            key
+            for key, each in self._records.items()
+            if each.paths and any(p.parent != each.folder for p in _files(each))
         ]
-        self._save(restored, what, who, warn)
 
-    def _save(self, visits: Sequence[Visit], what: str, who: str, warn: Warn) -> None:
-        if any(map(self.store.changed_elsewhere, visits)):
-            raise ChangedElsewhere("Someone else has changed this visit meanwhile.")
-        entry, old = LogEntry(now(), who, what), self.clinic.visits
-        saved: list[Visit] = []
-        # Those that gain recordings go first: a crash then leaves a recording in two visits, and never in none.
-        for visit in sorted(visits, key=lambda v: len(old[v.key].takes if v.key in old else ()) - len(v.takes)):
-            takes = tuple(replace(take, fingerprint=fingerprint(take.path) or take.fingerprint) for take in visit.takes)
-            saved.append(replace(visit, takes=takes, log=(*visit.log, entry)))
-            if notice := self.store.save(saved[-1]):
-                warn(notice)
-        self.clinic = self.clinic.with_visits(*saved)
+    def save(
+        self, clinic: Clinic, who: str, warn: Warn = no_warning, heard: Iterable[tuple[Path, Review]] = ()
+    ) -> None:
+        """Save every change, or raise ``PcgError`` and save none.
+
+        ``heard`` are the reviews in view. They say which sound the person meant, whatever its file holds by now.
+        """
+        with self._lock:
+            old, reviews = self.clinic.visits, dict(heard)
+            changed = [
+                visit for key, visit in clinic.visits.items() if visit is not old.get(key) and self._needs_record(visit)
+            ]
+            records = {visit.key: self._updated(visit, who or "someone", reviews) for visit in changed}
+            self._write(self._with_details(records, clinic, who or "someone"), warn)
+            self.clinic = clinic
+
+    def bring_home(self) -> bool:
+        """Move the records that lie in the data folder, or in another, to their own, and say if all are there."""
+        with self._lock:
+            for key in self.away:
+                with suppress(PcgError):
+                    self._write({key: self._records[key]}, no_warning, homing=True)
+            return not self.away
+
+    def is_current(self, visit: Visit) -> bool:
+        """Return whether nobody else has saved this visit, and no file of it holds other sound, since it was read."""
+        with self._lock:
+            record, folder = self._records.get(visit.key), visit.key.folder
+            named_as = record.named_as if record else self._named_as(visit)
+            known, found = (
+                {name for name in names if named_as in name}
+                for names in (self._names.get(folder, ()), record_names(folder))
+            )
+            finder = SoundFinder(())
+            return known == found and (
+                record is None or all(finder.holds(path, record.sounds[name]) for name, path in record.paths.items())
+            )
+
+    def _named_as(self, visit: Visit) -> str:
+        first = self._untouched.get(visit.key)
+        named = self._named.visit_of(first.takes[0].path) if first else None
+        return (named or visit).key.uid
+
+    def _needs_record(self, visit: Visit) -> bool:
+        """A visit that its names alone give needs no record of losing a recording."""
+        first = self._untouched.get(visit.key)
+        if visit.key in self._records or first is None or not visit.takes:
+            return visit.key in self._records or bool(visit.takes)
+        same = replace(visit, takes=first.takes, log=(), offered_to=first.offered_to) == first
+        return not (same and set(visit.takes) <= set(first.takes))
+
+    def _updated(self, visit: Visit, who: str, heard: Mapping[Path, Review]) -> VisitRecord:
+        record = self._records.get(visit.key) or self._first_record(visit, heard)
+        before = self.clinic.visits.get(visit.key)
+        names = {path: name for name, path in record.paths.items()}
+        values = {key: value for key, value in visit_values(visit).items() if key not in PATIENT_FIELDS}
+        paths, upgraded = {}, dict[str, Any]()
+        for take in visit.takes:
+            name = names.get(take.path) or new_uid()[:8]
+            sound = record.sounds.get(name)
+            if sound is None or not sound.file_sha256:
+                sound = _filed(take.path, record.folder, heard)
+                upgraded |= {f"sound/{name}": encode(sound)} if name in record.sounds else {}
+            values |= take_values(name, take, sound)
+            paths[name] = take.path
+        missing = {take.path for take in visit.missing}
+        for name, sound in record.sounds.items():
+            if name not in paths and (name in record.paths or sound.path_from(record.folder) not in missing):
+                values[f"sound/{name}"] = None
+        facts = record.facts.changed(upgraded, "").changed(values, who, _settled(before, visit))
+        record = replace(record, entries=replace(record.entries, facts=facts, log=visit.log), paths=paths)
+        conclusions = dict(record.conclusions)
+        for own in visit.conclusions:
+            was = before.conclusion_by(own.reviewer) if before else None
+            if own != was:
+                key = reviewer_key(own.reviewer)
+                conclusions[key] = _updated_conclusion(
+                    conclusions.get(key) or ConclusionRecord(own.reviewer), own, _settled(was, own)
+                )
+        return replace(record, conclusions=conclusions)
+
+    def _first_record(self, visit: Visit, heard: Mapping[Path, Review]) -> VisitRecord:
+        """It starts from what the names tell, so that two people's first changes both replace the same facts."""
+        first, values, paths = self._untouched.get(visit.key), {}, dict[str, Path]()
+        if first:
+            values = visit_values(first)
+            for take in first.takes:
+                sound = _filed(take.path, visit.key.folder, heard)
+                paths[name := new_take_id(sound.file_sha256, paths)] = take.path
+                values |= take_values(name, take, sound)
+        entries = Entries(Facts().changed(values, ""))
+        return VisitRecord(visit.key.folder, new_uid(), self._named_as(visit), entries, paths=paths)
+
+    def _with_details(
+        self, records: dict[VisitKey, VisitRecord], clinic: Clinic, who: str
+    ) -> dict[VisitKey, VisitRecord]:
+        """A patient's details are changed once, and every one of their visits gets the same facts."""
+        by_patient: dict[str, list[VisitKey]] = {}
+        for key in records:
+            by_patient.setdefault(clinic.visits[key].patient.uid, []).append(key)
+        for keys in by_patient.values():
+            patient, settled = clinic.visits[keys[0]].patient, set[str]()
+            for key in keys:
+                before = self.clinic.visits.get(key)
+                settled |= (
+                    _settled(before, clinic.visits[key])
+                    if before and before.patient.uid == patient.uid
+                    else set(PATIENT_FIELDS)
+                )
+            details = reduce(Facts.merged, (records[key].facts.only(PATIENT_FIELDS) for key in keys))
+            details = details.changed({name: getattr(patient, name) for name in PATIENT_FIELDS}, who, settled)
+            records |= {
+                key: records[key].with_facts(Facts({**records[key].facts.heads, **details.heads})) for key in keys
+            }
+        return records
+
+    def _write(self, records: Mapping[VisitKey, VisitRecord], warn: Warn, *, homing: bool = False) -> None:
+        """Visits that gain recordings go first, and a signed report last: a crash then loses and claims nothing."""
+        files: dict[tuple[VisitKey, str, str], NewFile] = {}
+        for key, record in sorted(
+            records.items(), key=lambda each: not any(t.startswith("filed/") for t in each[1].facts.heads)
+        ):
+            old = self._records.get(key)
+            if homing or old is None or not old.entries.files or record.entries != old.entries:
+                files[key, "", ""] = visit_file(record)
+            for name, own in record.conclusions.items():
+                known = old.conclusions.get(name) if old else None
+                if (homing and own.entries.files) or own.entries != (known.entries if known else Entries()):
+                    files[key, name, ""] = conclusion_file(record, own)
+                for report, path in own.reports:
+                    if report.letter.recordings and (path is None or (homing and path.parent != record.folder)):
+                        files[key, name, report.uid] = report_file(record, report, [path] if path else [])
+        written = dict(zip(files, write_files(list(files.values()), warn, only_at_home=homing), strict=True))
+        for part, path in written.items():
+            names = self._names.setdefault(files[part].folder, set())
+            if path.parent == files[part].folder:
+                names -= {old.name for old in files[part].supersedes if not os.path.lexists(old)}
+                names.add(path.name)
+        for key, record in records.items():
+            conclusions = {
+                name: ConclusionRecord(
+                    own.reviewer,
+                    _now_in(own.entries, written.get((key, name, ""))),
+                    tuple((report, written.get((key, name, report.uid), path)) for report, path in own.reports),
+                )
+                for name, own in record.conclusions.items()
+            }
+            self._records[key] = replace(
+                record, entries=_now_in(record.entries, written.get((key, "", ""))), conclusions=conclusions
+            )
 
 
 def file_new_take(
@@ -103,17 +229,17 @@ def file_new_take(
     who: str = "",
     warn: Warn = no_warning,
     *,
-    standing: TakeRole = "retake",
+    role: TakeRole = "retake",
     day: str = "",
 ) -> None:
     """Put a recording that was just made into its patient's visit of ``day``, which is today unless given."""
-    records = VisitRepository([path], warn)
-    # A visit that its name alone has put it in needs no record of losing it.
-    if (named := records.clinic.visit_of(path)) and not named.log:
-        others = tuple(take for take in named.takes if take.path != path)
-        records.clinic = records.clinic.with_visits(replace(named, takes=others))
-    filed = file_take(records.clinic, path, patient_id, day or date.today().isoformat(), site, posture, standing)
-    records.apply("Record a take", lambda _: filed, who, warn)
+    repository = VisitRepository([path], warn)
+    before = Work(who, repository.clinic)
+    after = replace(
+        before, clinic=file_take(before.clinic, path, patient_id, day or date.today().isoformat(), site, posture, role)
+    )
+    if step := step_between("Record a take", before, after):
+        repository.save(take_step(before, step, step.description).clinic, who, warn)
 
 
 def with_siblings(paths: Iterable[Path]) -> list[Path]:
@@ -128,98 +254,36 @@ def with_siblings(paths: Iterable[Path]) -> list[Path]:
     return list(given)
 
 
-def _sites_back(restored: Visit, current: Visit) -> tuple[Take, ...]:
-    """A review may have taken on the site that is being undone, so the earlier one must come before the review's."""
-    sites = {take.path: take.site for take in current.takes}
-    return tuple(
-        take if sites.get(take.path, take.site) == take.site else replace(take, site_by_person=True)
-        for take in restored.takes
-    )
+def _filed(path: Path, folder: Path, heard: Mapping[Path, Review]) -> FiledSound:
+    name = relative_name(path, folder)
+    if (review := heard.get(path)) and review.audio:
+        return FiledSound(name, review.audio.size_bytes, review.audio_sha256, review.audio.samples_sha256)
+    try:
+        sound = Sound(path)
+        return FiledSound(name, sound.audio_file.size_bytes, sound.file_sha256, sound.samples_sha256)
+    except PcgError:  # it has gone, or may not be read
+        return FiledSound(name)
 
 
-def _content(visit: Visit) -> Visit:
-    takes = tuple(replace(take, fingerprint="", site_by_person=False) for take in visit.takes)
-    return replace(visit, patient=replace(visit.patient, revision=0), takes=takes, log=())
+def _updated_conclusion(record: ConclusionRecord, own: Conclusion, settled: set[str]) -> ConclusionRecord:
+    facts = record.entries.facts.changed({name: getattr(own, name) for name in CONCLUSION_KINDS}, own.reviewer, settled)
+    on_disk = {report.uid: (report, path) for report, path in record.reports if path}
+    reports = tuple(on_disk.get(report.uid, (report, None)) for report in own.reports)
+    return ConclusionRecord(own.reviewer, replace(record.entries, facts=facts, log=own.log), reports)
 
 
-def _combined(named: list[Visit], store: VisitStore, warn: Warn) -> Clinic:
-    folders = {visit.key.folder for visit in named} | {take.path.parent for visit in named for take in visit.takes}
-    stored = [visit for folder in sorted(folders) for visit in store.load(folder, warn)]
-    if not stored:
-        return Clinic({visit.key: visit for visit in named})
-    free = _FreeFiles([take.path for visit in named for take in visit.takes])
-    visits = _with_latest_details(_find_takes(stored, free, warn))
-    for visit in named:
-        if takes := tuple(take for take in visit.takes if take.path in free.paths):
-            own = visits.get(visit.key)
-            if own is None:
-                visits[visit.key] = replace(visit, takes=takes)
-            elif own.takes:
-                visits[visit.key] = replace(own, takes=in_exam_order((*own.takes, *takes)))
-            else:  # its recordings have gone, so these may be another person's under the same ID
-                key = VisitKey(visit.key.folder, new_uid())
-                visits[key] = replace(visit, key=key, takes=takes)
-    return Clinic(visits)
+def _settled(before: Visit | Conclusion | None, after: Visit | Conclusion) -> set[str]:
+    return {each.key for each in before.disputes} - {each.key for each in after.disputes} if before else set()
 
 
-class _FreeFiles:
-    """The recordings that no stored visit has claimed yet."""
-
-    def __init__(self, paths: Collection[Path]) -> None:
-        self.paths = set(paths)
-        self._fingerprints: dict[Path, str] = {}
-        self._indexes: dict[Path, dict[str, list[Path]]] = {}
-
-    def fingerprint(self, path: Path) -> str:
-        if path not in self._fingerprints:
-            self._fingerprints[path] = fingerprint(path)
-        return self._fingerprints[path]
-
-    def unchanged(self, take: Take) -> Path | None:
-        return take.path if take.path in self.paths and self.fingerprint(take.path) == take.fingerprint else None
-
-    def renamed(self, take: Take) -> Path | None:
-        return self._first(take, f"/{take.fingerprint}") if take.fingerprint else None
-
-    def saved_again(self, take: Take) -> Path | None:
-        return self._first(take, take.path.stem)
-
-    def _first(self, take: Take, key: str) -> Path | None:
-        folder = take.path.parent
-        if folder not in self._indexes:
-            index = self._indexes[folder] = {}
-            for path in sorted(path for path in self.paths if path.parent == folder):
-                index.setdefault(f"/{self.fingerprint(path)}", []).append(path)
-                index.setdefault(path.stem, []).append(path)
-        return next((path for path in self._indexes[folder].get(key, []) if path in self.paths), None)
+def _now_in(entries: Entries, path: Path | None) -> Entries:
+    """A file that could not be removed, as from a read-only folder, is tried again with the next save."""
+    left = (old for old in entries.files if path and is_away(path) and os.path.lexists(old))
+    return replace(entries, files=(*left, path)) if path else entries
 
 
-def _find_takes(stored: list[Visit], free: _FreeFiles, warn: Warn) -> list[Visit]:
-    """A take follows its sound before its name."""
-    stored = sorted(stored, key=lambda visit: visit.log[-1].when if visit.log else "", reverse=True)
-    found: dict[tuple[VisitKey, Path], Path] = {}
-    for find in (free.unchanged, free.renamed, free.saved_again):
-        for visit in stored:
-            for take in visit.takes:
-                if (visit.key, take.path) not in found and (path := find(take)):
-                    found[visit.key, take.path] = path
-                    free.paths.remove(path)
-                    if take.fingerprint and free.fingerprint(path) != take.fingerprint:
-                        warn(f"{path.name} has changed since it was filed. Check that it is still this patient's.")
-    claimed = set(found.values())
-    visits = []
-    for visit in stored:
-        takes = [replace(t, path=found[visit.key, t.path]) for t in visit.takes if (visit.key, t.path) in found]
-        others = [t for t in visit.takes if (visit.key, t.path) not in found and t.path not in claimed]
-        elsewhere = [t for t in others if takes and t.fingerprint and free.fingerprint(t.path) == t.fingerprint]
-        missing = tuple(take for take in others if take not in elsewhere)
-        visits.append(replace(visit, takes=in_exam_order([*takes, *elsewhere]), missing=missing))
-    return visits
-
-
-def _with_latest_details(visits: list[Visit]) -> dict[VisitKey, Visit]:
-    """Each visit holds a copy of the patient, and one may have been away when the details were edited."""
-    latest: dict[str, Patient] = {}
-    for visit in sorted(visits, key=lambda visit: visit.patient.revision):
-        latest[visit.patient.uid] = visit.patient
-    return {visit.key: replace(visit, patient=latest[visit.patient.uid]) for visit in visits}
+def _files(record: VisitRecord) -> Iterator[Path]:
+    yield from record.entries.files
+    for own in record.conclusions.values():
+        yield from own.entries.files
+        yield from (path for _, path in own.reports if path)

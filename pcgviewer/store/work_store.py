@@ -3,8 +3,9 @@
 import hashlib
 import os
 import re
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from itertools import count
 from pathlib import Path
 from typing import Generic, TypeVar
@@ -29,6 +30,7 @@ T = TypeVar("T")
 MAX_NAME_BYTES = 255
 KEPT_ENDING = re.compile(r"\.kept-[0-9]+$")
 _SHORT_NAME_BYTES = 120
+_GUARD_TRIES, _GUARD_WAIT_S = 150, 0.02
 
 
 class Displaced(PcgError):
@@ -178,9 +180,10 @@ class WorkStore(Generic[T]):
     def _write_beside(self, content: bytes) -> None:
         if not os.path.isdir(self.beside.parent):  # noqa: PTH112 (never raises)
             raise Displaced(f"The folder {self.beside.parent} was renamed, moved or disconnected.")
-        if not self._replaceable(self.beside):
-            raise Displaced(f"{self.beside.name} was changed by another program, so it was not overwritten.")
-        write_atomically(self.beside, content)
+        with _exclusively(self.beside):
+            if not self._replaceable(self.beside):
+                raise Displaced(f"{self.beside.name} was changed by another program, so it was not overwritten.")
+            write_atomically(self.beside, content)
         self._note_written(self.beside, content)
         for copy in set(self._copies) - {self.beside}:
             if self.owns(copy) and self._replaceable(copy):
@@ -207,6 +210,26 @@ class WorkStore(Generic[T]):
 
     def _replaceable(self, path: Path) -> bool:
         return not os.path.lexists(path) or file_digest(path) in self._history
+
+
+@contextmanager
+def _exclusively(path: Path) -> Iterator[None]:
+    """Keep another computer from saving between our look and our write. One that never lets go has crashed."""
+    guard = path.with_name(f".{text_digest(path.name.casefold())}.lock")
+    for _ in range(_GUARD_TRIES):
+        try:
+            guard.mkdir()  # atomic on network shares too
+        except FileExistsError:
+            time.sleep(_GUARD_WAIT_S)
+            continue
+        except OSError:
+            pass  # the write will say why
+        break
+    try:
+        yield
+    finally:
+        with suppress(OSError):
+            guard.rmdir()
 
 
 def free_name(path: Path) -> Path:

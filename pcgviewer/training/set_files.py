@@ -4,7 +4,8 @@ import unicodedata
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.signals.audio_file import AUDIO_SUFFIXES, recording_names, walk_visible
+from pcgviewer.io.signals.audio_file import recording_names, walk_visible
+from pcgviewer.io.suffixes import AUDIO_SUFFIXES
 
 CINC_ENDING = "_StateAns.mat"
 SEGMENT_ENDINGS = (".tsv", ".TextGrid", CINC_ENDING)

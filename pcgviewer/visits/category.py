@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from pcgviewer.model.review import HeardMurmur, MarkKind
-from pcgviewer.visits.patient import Category, Recommendation
+from pcgviewer.model.assessment import HeardMurmur, MarkKind
+from pcgviewer.visits.letter import Category, Recommendation
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import visit_murmurs
 
@@ -27,13 +27,13 @@ def cannot_be_innocent(murmur: HeardMurmur) -> bool:
 
 
 def suggested_category(sites: Sequence[SiteFindings]) -> Category | None:
-    """``None`` where only the person can say. No murmur is innocent but on their word."""
+    """``None`` where only the person can say. A murmur is innocent only on their word."""
     states = [site.state for site in sites]
     with_findings = [site for site in sites if site.murmurs or site.state == "findings"]
-    held_normal = all(site.call.outcome == "normal" for site in with_findings)
+    held_normal = all(site.assessment.earlier_outcome == "normal" for site in with_findings)
     murmurs = visit_murmurs(sites)
     signs = any(cannot_be_innocent(each.murmur) for each in murmurs) or any(map(_has_abnormal_sound, sites))
-    if any(site.call.outcome == "abnormal" for site in sites) or (signs and not held_normal):
+    if any(site.assessment.earlier_outcome == "abnormal" for site in sites) or (signs and not held_normal):
         return "pathological"
     if signs or not held_normal or "undecided" in states or "unread" in states:
         return None

@@ -11,14 +11,15 @@ from typing import Any, Literal
 
 from pcgviewer.errors import PcgError
 from pcgviewer.model.recording import POSTURES, SITES, Posture, Site
+from pcgviewer.visits.conclusion import Conclusion, same_reviewer
 from pcgviewer.visits.names import date_named, patient_key
-from pcgviewer.visits.patient import Conclusion, Patient, Take, Visit, VisitKey, same_reviewer
+from pcgviewer.visits.patient import Patient, Take, Visit, VisitKey, own_patient_uid
 
 TakeRole = Literal["retake", "additional", "set aside"]
-"""Of a new take: a retake sets aside the earlier ones of its site and posture, and the others leave them be."""
+"""What a new recording is to its visit. Only a retake sets aside the earlier ones of its site and posture."""
 
 MAX_TEXT_LENGTH = 20_000
-_DETAILS = ("id", "name", "birth_date", "sex", "history")
+_DETAILS = ("id", "name", "birth_date", "sex")
 _SITE_ORDER = {site: rank for rank, site in enumerate((*SITES, None))}
 _POSTURE_ORDER = {posture: rank for rank, posture in enumerate((None, *POSTURES))}
 
@@ -45,12 +46,31 @@ class Clinic:
         others = self._by_id.get(patient_key(visit.patient.id), []) if visit.patient.id else []
         return [other for other in others if other.patient.uid != visit.patient.uid]
 
+    @property
+    def without_sounds(self) -> list[Visit]:
+        """The visits that were signed, and none of whose sounds are there any more."""
+        return [
+            each for each in self.visits.values() if not each.takes and any(own.reports for own in each.conclusions)
+        ]
+
+    def offers_to(self, visit: Visit) -> list[Visit]:
+        """Return the visits of new or changed sounds that bear this one's names."""
+        return self._offers.get(visit.key, [])
+
     def with_visits(self, *visits: Visit) -> "Clinic":
         return Clinic({**self.visits, **{visit.key: visit for visit in visits}})
 
     @cached_property
     def _by_path(self) -> dict[Path, Visit]:
         return {take.path: visit for visit in self.visits.values() for take in visit.takes}
+
+    @cached_property
+    def _offers(self) -> dict[VisitKey, list[Visit]]:
+        offers: dict[VisitKey, list[Visit]] = {}
+        for visit in self.visits.values():
+            if visit.offered_to and visit.takes:
+                offers.setdefault(visit.offered_to, []).append(visit)
+        return offers
 
     @cached_property
     def _visit_counts(self) -> Counter[str]:
@@ -77,6 +97,10 @@ def in_exam_order(takes: Iterable[Take]) -> tuple[Take, ...]:
     return tuple(sorted(takes, key=lambda take: (_POSTURE_ORDER[take.posture], _SITE_ORDER[take.site], take.path.name)))
 
 
+def as_filed(takes: Iterable[Take]) -> tuple[Take, ...]:
+    return tuple(replace(take, filed=True) for take in takes)
+
+
 def checked_date(text: str, what: str) -> str:
     """As ISO 8601. Empty stays empty."""
     if not text.strip():
@@ -87,18 +111,18 @@ def checked_date(text: str, what: str) -> str:
 
 
 def change_details(clinic: Clinic, key: VisitKey, **changes: str) -> Clinic:
-    """Set the visit's ``date`` and ``age``, and any of the patient's details, which all their visits share."""
+    """Set the visit's ``date``, ``age`` and ``history``, and the patient's details, which all their visits share."""
     visit = clinic.visits[key]
     changes = {name: text.strip() for name, text in changes.items()}
     if any(len(text) > MAX_TEXT_LENGTH for text in changes.values()):
         raise PcgError(f"A text can have at most {MAX_TEXT_LENGTH:,} characters.")
     day = checked_date(changes.pop("date", visit.date), "date of the visit")
-    age = changes.pop("age", visit.age)
-    patient = replace(visit.patient, **changes)  # type: ignore[arg-type]
+    age, history = changes.pop("age", visit.age), changes.pop("history", visit.history)
+    patient = replace(visit.patient, **changes)
     patient = replace(patient, birth_date=checked_date(patient.birth_date, "birth date"))
     if patient.birth_date > (day or date.today().isoformat()):
         raise PcgError("The birth date lies after the visit." if day else "The birth date lies in the future.")
-    clinic = clinic.with_visits(replace(visit, date=day, age=age))
+    clinic = clinic.with_visits(replace(visit, date=day, age=age, history=history))
     return clinic if patient == visit.patient else _with_patient(clinic, [visit.patient], patient)
 
 
@@ -118,11 +142,17 @@ def move_takes(clinic: Clinic, paths: Collection[Path], key: VisitKey) -> Clinic
     sources = [visit for visit in _visits_holding(clinic, paths) if visit.key != key]
     moved = [take for visit in sources for take in visit.takes if take.path in paths]
     left = [replace(visit, takes=tuple(t for t in visit.takes if t.path not in paths)) for visit in sources]
-    return clinic.with_visits(*left, replace(target, takes=in_exam_order([*target.takes, *moved])))
+    missing = tuple(take for take in target.missing if take.path not in paths)
+    return clinic.with_visits(
+        *left, replace(target, takes=in_exam_order([*target.takes, *as_filed(moved)]), missing=missing)
+    )
 
 
 def assign(clinic: Clinic, paths: Sequence[Path], patient_id: str, day: str = "") -> Clinic:
-    """Give recordings to the patient with this ID, or to a new one, in their visit of that date, or a new one."""
+    """Give recordings to the patient with this ID, or to a new one, in their visit of that date, or a new one.
+
+    A whole visit takes its details and its conclusions along.
+    """
     patient_id, day = patient_id.strip(), checked_date(day, "date of the visit")
     if not patient_id:
         raise PcgError("Enter the patient's ID.")
@@ -133,11 +163,14 @@ def assign(clinic: Clinic, paths: Sequence[Path], patient_id: str, day: str = ""
     if len({visit.patient.uid for visit in known}) > 1:
         raise PcgError("Several patients have this ID. Select the right one with the recordings, and merge them.")
     target = next((visit for visit in known if visit.date == day), None)
+    sources = _visits_holding(clinic, paths)
+    if len(sources) == 1 and len(sources[0].takes) == len(paths):
+        return _reassigned(clinic, sources[0], patient_id, day, target or next(iter(known), None))
     if target is None:
-        target = Visit(
-            VisitKey(folder, new_uid()), known[0].patient if known else Patient(new_uid(), patient_id), (), day
-        )
-    return move_takes(clinic.with_visits(target), paths, target.key)
+        target = Visit(VisitKey(folder, new_uid()), Patient(new_uid(), patient_id), (), day)
+        clinic = clinic.with_visits(target)
+        clinic = link_visits(clinic, [known[0].key, target.key]) if known else clinic
+    return move_takes(clinic, paths, target.key)
 
 
 def link_visits(clinic: Clinic, keys: Sequence[VisitKey]) -> Clinic:
@@ -148,42 +181,57 @@ def link_visits(clinic: Clinic, keys: Sequence[VisitKey]) -> Clinic:
     details = {"id": next((each.id for each in patients if each.id), "")}
     for name in _DETAILS[1:]:
         values = list({getattr(each, name).casefold(): getattr(each, name) for each in reversed(patients)}.values())
-        values = [value for value in reversed(values) if value]
-        if len(values) > 1 and name != "history":
+        values = [value for value in values if value]
+        if len(values) > 1:
             raise PcgError(f"These patients differ in {name.replace('_', ' ')}. If they are one, correct that first.")
-        details[name] = "\n".join(values)
-    return _with_patient(clinic, patients, replace(patients[0], **details))  # type: ignore[arg-type]
+        details[name] = "".join(values)
+    alone = {own_patient_uid(key) for key in clinic.visits}
+    shared = (each.uid for each in patients if each.uid not in alone)
+    return _with_patient(clinic, patients, Patient(next(shared, None) or new_uid(), **details))
 
 
 def merge_visits(clinic: Clinic, keys: Sequence[VisitKey]) -> Clinic:
-    """Make one visit of several, which is the first that has a conclusion, or else the first."""
-    visits = sorted((clinic.visits[key] for key in keys), key=lambda visit: not visit.conclusions)
+    """Make one visit of several, with the first one's ID. It is the one that has a conclusion, or else the first."""
+    visits = sorted((clinic.visits[key] for key in keys), key=lambda visit: not visit.concluded)
     if len({visit.date for visit in visits} - {""}) > 1:
         raise PcgError("These visits have different dates. Link them as one patient's visits, or correct a date first.")
-    reviewers = [" ".join(each.reviewer.casefold().split()) for visit in visits for each in visit.conclusions]
-    if len(set(reviewers)) < len(reviewers):
-        raise PcgError("More than one of these visits has a conclusion. Clear all but one, and then merge them.")
-    clinic = link_visits(clinic, [visit.key for visit in visits])
+    if sum(bool(visit.concluded) for visit in visits) > 1:
+        raise PcgError("More than one of these visits has a conclusion, and merging would hide one. Link them instead.")
+    clinic = link_visits(clinic, keys)
     target = replace(
         clinic.visits[visits[0].key],
         date=max(visit.date for visit in visits),
         age=next((visit.age for visit in visits if visit.age), ""),
-        conclusions=tuple(each for visit in visits for each in visit.conclusions),
+        history="\n".join(dict.fromkeys(visit.history for visit in visits if visit.history)),
+        takes=as_filed(visits[0].takes),
     )
     return move_takes(clinic.with_visits(target), {take.path for visit in visits for take in visit.takes}, target.key)
+
+
+def accept_offer(clinic: Clinic, key: VisitKey) -> Clinic:
+    """Add the recordings of this visit to the one that they are offered to."""
+    target = clinic.visits[key].offered_to
+    return merge_visits(clinic, [target, key]) if target else clinic
+
+
+def decline_offer(clinic: Clinic, key: VisitKey) -> Clinic:
+    """Keep the recordings of this visit apart from the one whose names they bear."""
+    visit = clinic.visits[key]
+    return clinic.with_visits(replace(visit, takes=as_filed(visit.takes), offered_to=None))
 
 
 def split_off(clinic: Clinic, paths: Sequence[Path], *, same_patient: bool) -> Clinic:
     """Make a visit of these recordings: another of the same patient, or a new patient's with only the ID."""
     sources = _visits_holding(clinic, paths)
     source = sources[0]
-    patient = source.patient if same_patient else Patient(new_uid(), source.patient.id)
+    patient = Patient(new_uid(), source.patient.id)
     if len(sources) == 1 and len(source.takes) == len(paths):
         if same_patient or len(clinic.visits_of(source.patient)) == 1:
             raise PcgError("These are all the recordings of their visit. Select the ones that do not belong.")
         return clinic.with_visits(replace(source, patient=patient))
     visit = Visit(VisitKey(paths[0].parent, new_uid()), patient, date="" if same_patient else source.date)
-    return move_takes(clinic.with_visits(visit), paths, visit.key)
+    clinic = clinic.with_visits(visit)
+    return move_takes(link_visits(clinic, [source.key, visit.key]) if same_patient else clinic, paths, visit.key)
 
 
 def file_take(
@@ -193,39 +241,53 @@ def file_take(
     day: str,
     site: Site | None,
     posture: Posture | None,
-    standing: TakeRole = "retake",
+    role: TakeRole = "retake",
 ) -> Clinic:
-    """Put a new recording in its patient's visit of that day."""
+    """Put a new recording in its patient's visit of that day, or in another if that one is signed."""
     source = clinic.visit_of(path)
     filed_before = source is not None and (source.date, source.patient.id) == (day, patient_id)
     if source:  # by its name, it may have joined an earlier visit
         clinic = clinic.with_visits(replace(source, takes=tuple(t for t in source.takes if t.path != path)))
     known = [visit for visit in _with_id(clinic, patient_id, path.parent) if visit.key.folder == path.parent]
-    known = [clinic.visits[source.key]] if source and filed_before else known
-    visit = next((each for each in known if each.date == day), None)
+    known = [clinic.visits[source.key]] if source and filed_before and not source.offered_to else known
+    unsigned = [each for each in known if not any(conclusion.signed for conclusion in each.conclusions)]
+    visit = next((each for each in unsigned if each.date == day), None)
     if visit is None:
         one_patient = len({each.patient.uid for each in known}) == 1
-        patient = known[0].patient if one_patient else Patient(new_uid(), patient_id)
-        visit = Visit(VisitKey(path.parent, new_uid()), patient, date=day)
-    replaces = site is not None and standing == "retake"
+        visit = Visit(VisitKey(path.parent, new_uid()), Patient(new_uid(), patient_id), date=day)
+        clinic = clinic.with_visits(visit)
+        clinic = link_visits(clinic, [known[0].key, visit.key]) if one_patient else clinic
+        visit = clinic.visits[visit.key]
+    replaces = site is not None and role == "retake"
     earlier = (
         replace(take, set_aside=True) if replaces and (take.site, take.posture) == (site, posture) else take
         for take in visit.takes
     )
     takes = in_exam_order(
-        [*earlier, Take(path, site, posture, standing == "set aside", site_by_person=site is not None)]
+        [*earlier, Take(path, site, posture, role == "set aside", site_by_person=site is not None, filed=True)]
     )
     return clinic.with_visits(replace(visit, takes=takes))
 
 
 def set_conclusion(clinic: Clinic, key: VisitKey, conclusion: Conclusion) -> Clinic:
-    """In place of the same reviewer's. One with nothing in it is removed."""
-    if max(len(conclusion.impression), len(conclusion.diagnosis)) > MAX_TEXT_LENGTH:
-        raise PcgError(f"A text can have at most {MAX_TEXT_LENGTH:,} characters.")
+    """Put a conclusion in place of the same reviewer's."""
     visit = clinic.visits[key]
+    if conclusion == visit.conclusion_by(conclusion.reviewer):
+        return clinic
     others = tuple(each for each in visit.conclusions if not same_reviewer(each.reviewer, conclusion.reviewer))
-    own = () if conclusion == Conclusion(conclusion.reviewer) else (conclusion,)
-    return clinic.with_visits(replace(visit, conclusions=(*others, *own)))
+    return clinic.with_visits(replace(visit, conclusions=(*others, conclusion)))
+
+
+def _reassigned(clinic: Clinic, visit: Visit, patient_id: str, day: str, known: Visit | None) -> Clinic:
+    """Give a whole visit another ID or date. ``known`` is a visit of the patient who has that ID already."""
+    same = known is not None and known.patient.uid == visit.patient.uid
+    alone = not clinic.has_other_visits(visit)
+    patient = visit.patient if same else replace(visit.patient, uid=visit.patient.uid if alone else new_uid())
+    moved = replace(visit, patient=patient, date=day, takes=as_filed(visit.takes), offered_to=None)
+    clinic = change_details(clinic.with_visits(moved), visit.key, id=patient_id)
+    if known is None or known.key == visit.key:
+        return clinic
+    return (merge_visits if known.date == day else link_visits)(clinic, [known.key, visit.key])
 
 
 def _visits_holding(clinic: Clinic, paths: Iterable[Path]) -> list[Visit]:
@@ -240,5 +302,31 @@ def _with_id(clinic: Clinic, patient_id: str, folder: Path) -> list[Visit]:
 
 
 def _with_patient(clinic: Clinic, old: Sequence[Patient], new: Patient) -> Clinic:
-    uids, new = {each.uid for each in old}, replace(new, revision=1 + max(each.revision for each in old))
+    uids = {each.uid for each in old}
     return clinic.with_visits(*(replace(v, patient=new) for v in clinic.visits.values() if v.patient.uid in uids))
+
+
+def hand_over_conclusions(clinic: Clinic, old: str, new: str) -> Clinic:
+    """Pass conclusions to another name of the same person. A signature is of one name, so it does not pass."""
+    for visit in [each for each in clinic.visits.values() if each.conclusions]:
+        own = visit.conclusion_by(old)
+        if not own.is_empty and not own.reports and visit.conclusion_by(new).is_empty:
+            clinic = set_conclusion(clinic, visit.key, replace(own, reviewer=new, disputes=()))
+            clinic = set_conclusion(clinic, visit.key, Conclusion(old, log=own.log))
+    return clinic
+
+
+class WholeFolders(list[Path]):
+    """All the recordings of some folders. A signed visit whose sounds have gone is a part of those too."""
+
+
+def visits_holding(clinic: Clinic, paths: Sequence[Path]) -> list[Visit]:
+    """In the order of the paths, but with each patient's visits together and the earliest first."""
+    by_patient: dict[str, dict[VisitKey, Visit]] = {}
+    visits = [
+        clinic.visit_of(path) or Visit(VisitKey(path.parent, path.name), Patient(str(path), path.stem), (Take(path),))
+        for path in paths
+    ]
+    for visit in (*visits, *(clinic.without_sounds if isinstance(paths, WholeFolders) else ())):
+        by_patient.setdefault(visit.patient.uid, {})[visit.key] = visit
+    return [visit for own in by_patient.values() for visit in sorted(own.values(), key=lambda v: (v.date, v.key))]

@@ -1,10 +1,19 @@
-"""Undo and redo over reviews, and the log of who did what."""
+"""The steps of a reviewer's work: what each changed, its entry in the logs, and taking it back."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import datetime
+from pathlib import Path
+from typing import TypeVar
 
-from pcgviewer.model.review import Edit, LogEntry, Review
+from pcgviewer.errors import PcgError
+from pcgviewer.model.review import LogEntry, Review
+from pcgviewer.visits.conclusion import Conclusion, same_reviewer
+from pcgviewer.visits.patient import Visit, VisitKey
+from pcgviewer.visits.work import SIGNED, Signed, Work
+
+K = TypeVar("K")
+V = TypeVar("V")
 
 REOPENED = "Reopened by an edit after sign-off"
 
@@ -14,93 +23,143 @@ def now() -> str:
 
 
 @dataclass(frozen=True)
-class _Step:
+class Step:
+    """What one edit changed: each review and visit as it was before, and after."""
+
     description: str
-    review: Review
+    reviews: Mapping[Path, tuple[Review, Review]]
+    visits: Mapping[VisitKey, tuple[Visit, Visit]]
+
+    def reversed(self) -> "Step":
+        reviews = {path: (new, old) for path, (old, new) in self.reviews.items()}
+        return Step(self.description, reviews, {key: (new, old) for key, (old, new) in self.visits.items()})
+
+    def followed_by(self, later: "Step") -> "Step":
+        return Step(later.description, _joined(self.reviews, later.reviews), _joined(self.visits, later.visits))
 
 
+@dataclass
 class History:
-    """The current review, and every one before it. The log only ever grows: an undo is logged like any other change.
+    """The steps that can be undone and redone in one visit, whichever view they were made in."""
 
-    An edit puts a new or signed-off review in progress, unless the edit itself sets the status. One that restores
-    other work brings that work's log and status with it.
+    done: list[Step] = field(default_factory=list)
+    undone: list[Step] = field(default_factory=list)
+    gesture: Hashable = None
+
+    def push(self, step: Step, gesture: Hashable = None) -> None:
+        """Steps in a row with one ``gesture``, such as typing, become one."""
+        lean = replace(step, reviews={path: (_lean(old), _lean(new)) for path, (old, new) in step.reviews.items()})
+        self.done.append(self.done.pop().followed_by(lean) if self.continues(gesture) else lean)
+        self.undone.clear()
+        self.gesture = gesture
+
+    def continues(self, gesture: Hashable) -> bool:
+        return gesture is not None and gesture == self.gesture
+
+
+def step_between(description: str, before: Work, after: Work) -> Step | None:
+    """Return what has changed, if anything has. Raises ``Signed`` if that is a signed visit or one of its reviews."""
+    reviews = {
+        p: (old, new) for p, new in after.reviews.items() if (old := before.reviews[p]) is not new and old != new
+    }
+    visits = {}
+    for key, visit in after.clinic.visits.items() if after.clinic is not before.clinic else ():
+        known = before.clinic.visits.get(key)
+        if visit is not known and visit != known:
+            visits[key] = known or replace(visit, takes=(), conclusions=()), visit
+    if any(before.conclusion(path).signed and after.conclusion(path).signed for path in reviews):
+        raise Signed(SIGNED)
+    for was, visit in visits.values():
+        locked = was.conclusion_by(before.reviewer).signed and visit.conclusion_by(before.reviewer).signed
+        # The patient's details are shared with their other visits, and the signed letter has its own copy.
+        if locked and replace(visit, patient=was.patient, disputes=was.disputes) != was:
+            raise Signed(SIGNED)
+    return Step(description, reviews, visits) if reviews or visits else None
+
+
+def in_progress(before: Work, after: Work, paths: Iterable[Path]) -> Work:
+    """Put each of these reviews in progress if an edit changed it, unless the edit set its status or restored it."""
+    reviews = {}
+    for path in paths:
+        old, new = before.reviews[path], after.reviews[path]
+        if old is not new and old != new and new.status == old.status != "flagged" and not _restores(old, new):
+            reviews[path] = replace(new, status="in progress")
+    return after.with_reviews(reviews)
+
+
+def noting_blindness(before: Work, after: Work, unseen: Callable[[Path], bool]) -> Work:
+    """An assessment is blind if its murmur and its outcome were last changed before the verdict was ever shown."""
+    reviews = {}
+    for path, review in after.reviews.items():
+        old, new = before.summary(path), after.summary(path)
+        if (old.murmur, old.outcome) != (new.murmur, new.outcome) and not _restores(before.reviews[path], review):
+            blind = new.murmur is not None and unseen(path)
+            reviews[path] = replace(review, assessment=replace(review.assessment, blind=blind))
+    return after.with_reviews(reviews)
+
+
+def take_step(work: Work, step: Step, what: str, *, repeats: bool = False) -> Work:
+    """Make the step's changes, and log them as ``what``. A step that ``repeats`` the last takes its entry.
+
+    The logs only ever grow: an undo is logged like any other change.
     """
+    entry, reviews, visits = LogEntry(now(), work.reviewer, what), {}, []
 
-    def __init__(self, review: Review, clock: Callable[[], str] = now) -> None:
-        self.review = review
-        self._clock = clock
-        self._done: list[_Step] = []
-        self._undone: list[_Step] = []
-        self._gesture: Hashable = None
+    def logged(log: tuple[LogEntry, ...], *first: LogEntry) -> tuple[LogEntry, ...]:
+        repeated = repeats and log and log[-1].what[:_VERB_LENGTH] == what[:_VERB_LENGTH]
+        return *(log[:-1] if repeated else log), *first, entry
 
-    @property
-    def undo_description(self) -> str | None:
-        return self._done[-1].description if self._done else None
+    for path, (old, new) in step.reviews.items():
+        present = work.reviews.get(path)
+        if present is None or not same_work(present, old):
+            raise PcgError(f"The review of {path.name} has changed since, so nothing was done.")
+        reopened = (present.status, new.status) == ("signed off", "in progress") and what == step.description
+        log = logged(new.log if _restores(present, new) else present.log, *[replace(entry, what=REOPENED)] * reopened)
+        current = present.judged_part == new.judged_part
+        machine = (present.machine_verdict, present.classifier) if current else (None, None)
+        reviews[path] = replace(new, log=log, machine_verdict=machine[0], classifier=machine[1])
+    for key, (was, visit) in step.visits.items():
+        known = work.clinic.visits.get(key) or was
+        if _facts(known) != _facts(was) or _words(known, work.reviewer) != _words(was, work.reviewer):
+            raise PcgError("This visit has changed since, so nothing was done.")
+        conclusions = list(visit.conclusions)
+        for place, each in enumerate(conclusions):
+            present_own = known.conclusion_by(each.reviewer)
+            changed = _words(visit, each.reviewer) != _words(was, each.reviewer)
+            conclusions[place] = replace(each, log=logged(present_own.log)) if changed else present_own
+        for each in known.conclusions:
+            if not any(same_reviewer(each.reviewer, other.reviewer) for other in conclusions):
+                own = same_reviewer(each.reviewer, work.reviewer)
+                conclusions.append(Conclusion(each.reviewer, log=logged(each.log)) if own else each)
+        log = known.log if _facts(visit) == _facts(was) else logged(known.log)
+        visits.append(replace(visit, conclusions=tuple(conclusions), log=log))
+    return replace(work, clinic=work.clinic.with_visits(*visits) if visits else work.clinic).with_reviews(reviews)
 
-    @property
-    def redo_description(self) -> str | None:
-        return self._undone[-1].description if self._undone else None
 
-    def apply(self, description: str, edit: Edit, gesture: Hashable = None) -> bool:
-        """Make one undo step, and say whether anything changed. Edits in a row with one ``gesture`` share a step."""
-        before = self.review
-        after = edit(before)
-        if after == before:
-            return False
-        entries = [description]
-        restored = len(after.log) > len(before.log) and after.log[: len(before.log)] == before.log
-        if not restored and after.status == before.status and before.status in ("new", "signed off"):
-            after = replace(after, status="in progress")
-            entries = [REOPENED, description] if before.status == "signed off" else entries
-        if gesture is not None and gesture == self._gesture:
-            self._done[-1] = replace(self._done[-1], description=description)
-            self.review = self._logged(replace(after, log=before.log[:-1]), *entries)
-        else:
-            self._done.append(_Step(description, _lean(before)))
-            self.review = self._logged(after if restored else replace(after, log=before.log), *entries)
-        self._undone.clear()
-        self._gesture = gesture
-        return True
+def same_work(one: Review, other: Review) -> bool:
+    """Return whether the person did the same in both, whatever the machine has noted."""
+    return one is other or all(getattr(one, name) == getattr(other, name) for name in _WORK)
 
-    def put(self, description: str, review: Review) -> bool:
-        """As ``apply``, for a review whose status is to be taken as it is."""
-        reopened = (self.review.status, review.status) == ("signed off", "in progress")
-        self._done.append(_Step(description, _lean(self.review)))
-        self.review = self._logged(replace(review, log=self.review.log), *[REOPENED] * reopened, description)
-        self._undone.clear()
-        self._gesture = None
-        return True
 
-    def undo(self) -> bool:
-        return self._travel(self._done, self._undone, "Undo")
+_WORK = ("reviewer", "channel", "segmentation", "cycle_choices", "assessment", "notes", "status")
+_VERB_LENGTH = 6
 
-    def redo(self) -> bool:
-        return self._travel(self._undone, self._done, "Redo")
 
-    def note(self, what: str, reopen: bool = False) -> bool:
-        """Log something that is no edit, and so cannot be undone."""
-        self._gesture = None
-        if reopen and self.review.status == "signed off":
-            self.review = self._logged(replace(self.review, status="in progress"), REOPENED)
-        self.review = self._logged(self.review, what)
-        return True
+def _restores(old: Review, new: Review) -> bool:
+    """Return whether ``new`` is other work, which brings its own log and status."""
+    return len(new.log) > len(old.log) and new.log[: len(old.log)] == old.log
 
-    def amend(self, edit: Edit) -> None:
-        """Keep the machine's verdict up to date, with no undo step and no log entry."""
-        self.review = edit(self.review)
 
-    def _travel(self, source: list[_Step], destination: list[_Step], verb: str) -> bool:
-        if not source:
-            return False
-        step, left = source.pop(), self.review
-        destination.append(_Step(step.description, _lean(left)))
-        self._gesture = None
-        earlier = replace(step.review, log=left.log, classifier=left.classifier, machine_verdict=left.machine_verdict)
-        self.review = self._logged(earlier, f"{verb}: {step.description}")
-        return True
+def _facts(visit: Visit) -> Visit:
+    return replace(visit, conclusions=(), log=())
 
-    def _logged(self, review: Review, *entries: str) -> Review:
-        return replace(review, log=(*review.log, *(LogEntry(self._clock(), review.reviewer, what) for what in entries)))
+
+def _words(visit: Visit, reviewer: str) -> Conclusion:
+    return replace(visit.conclusion_by(reviewer), reviewer="", log=())
+
+
+def _joined(first: Mapping[K, tuple[V, V]], then: Mapping[K, tuple[V, V]]) -> dict[K, tuple[V, V]]:
+    return {key: (first.get(key, pair)[0], pair[1]) for key, pair in {**first, **then}.items()}
 
 
 def _lean(review: Review) -> Review:

@@ -1,17 +1,14 @@
-"""A patient, a visit with its recordings, and the conclusion that a reviewer draws from it."""
+"""A patient, and a visit with its recordings."""
 
 import re
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from pcgviewer.model.recording import Posture, Site
 from pcgviewer.model.review import LogEntry
-
-Category = Literal["normal", "innocent murmur", "pathological", "not assessable"]
-Recommendation = Literal["none", "follow-up", "echo", "repeat"]
-ConclusionField = Literal["category", "impression", "diagnosis", "recommendation"]
+from pcgviewer.visits.conclusion import Conclusion, Dispute, same_reviewer
 
 DAYS_IN_A_YEAR = 365.25
 # CirCor gives an age as one of these groups.
@@ -29,25 +26,20 @@ _UNITS_YEARS = {"y": 1.0, "m": 1 / 12, "w": 7 / DAYS_IN_A_YEAR, "d": 1 / DAYS_IN
 
 @dataclass(frozen=True)
 class Patient:
-    """``uid`` is random, and is what makes two visits one patient's. All else is optional; dates are ISO 8601.
-
-    ``revision`` counts the edits, so that the latest details win among the copies that the visits hold.
-    """
+    """``uid`` is what makes two visits one patient's. All else is optional, and dates are ISO 8601."""
 
     uid: str
     id: str = ""
     name: str = ""
     birth_date: str = ""
     sex: str = ""
-    history: str = ""
-    revision: int = 0
 
 
 @dataclass(frozen=True)
 class Take:
     """One recording of a visit. One that is set aside is kept, and counts towards nothing.
 
-    ``site_by_person`` puts this site before that of a review. ``fingerprint`` finds the file again after a rename.
+    ``site_by_person`` puts this site before that of a review. ``filed`` says that a person put it in this visit.
     """
 
     path: Path
@@ -55,26 +47,7 @@ class Take:
     posture: Posture | None = None
     set_aside: bool = False
     site_by_person: bool = False
-    fingerprint: str = ""
-
-
-@dataclass(frozen=True)
-class Conclusion:
-    """The fields that are not in ``edited`` follow the draft until it is signed.
-
-    ``basis`` is a digest of what was signed for. The signature holds only while that stays the same. ``drafted``
-    is a digest of the findings as they were when the person last edited the impression.
-    """
-
-    reviewer: str = ""
-    category: Category | None = None
-    impression: str = ""
-    diagnosis: str = ""
-    recommendation: Recommendation | None = None
-    edited: tuple[ConclusionField, ...] = ()
-    signed_at: str = ""
-    basis: str = ""
-    drafted: str = ""
+    filed: bool = False
 
 
 class VisitKey(NamedTuple):
@@ -86,7 +59,8 @@ class VisitKey(NamedTuple):
 class Visit:
     """``age`` is as typed, for a patient with no birth date. Each reviewer has their own conclusion.
 
-    ``missing`` holds the takes whose files are not there now.
+    ``missing`` holds the takes whose sounds are not there now. ``offered_to`` is a visit that a person has touched,
+    and whose names these recordings bear without being its sounds.
     """
 
     key: VisitKey
@@ -97,6 +71,9 @@ class Visit:
     conclusions: tuple[Conclusion, ...] = ()
     missing: tuple[Take, ...] = ()
     log: tuple[LogEntry, ...] = ()
+    history: str = ""
+    disputes: tuple[Dispute, ...] = ()
+    offered_to: VisitKey | None = None
 
     @property
     def counted(self) -> tuple[Take, ...]:
@@ -107,16 +84,22 @@ class Visit:
 
     def conclusion_by(self, reviewer: str) -> Conclusion:
         own = (each for each in self.conclusions if same_reviewer(each.reviewer, reviewer))
-        return next(own, Conclusion(reviewer))
+        return next(own, None) or Conclusion(reviewer)
+
+    @property
+    def concluded(self) -> tuple[Conclusion, ...]:
+        """The conclusions that hold anything."""
+        return tuple(each for each in self.conclusions if not each.is_empty)
+
+
+def own_patient_uid(key: VisitKey) -> str:
+    """Return the uid of a patient who has only this visit."""
+    return f"{key.folder}/{key.uid}"
 
 
 def resolved_site(take: Take, reviewed: Site | None) -> Site | None:
     """What a person put in the visit's record comes before a review's site, and that before the file's name."""
     return take.site if take.site_by_person else reviewed or take.site
-
-
-def same_reviewer(one: str, other: str) -> bool:
-    return one.casefold().split() == other.casefold().split()
 
 
 def day_number(visit: Visit) -> int | None:

@@ -1,113 +1,153 @@
-"""Edits that keep a recording's call and its decisions on findings in step. Each gives the new review."""
+"""The edits of findings across a visit. A murmur is described once, and the sites say where it is heard.
 
+Each takes the work, and the ``sites`` as the person sees them, with the verdicts that are on screen.
+"""
+
+import math
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal
 
-from pcgviewer.model.call import change_call
-from pcgviewer.model.findings import accept_finding, decision_on, reject_finding, reopen_finding
-from pcgviewer.model.murmurs import MURMUR_PHASES, described, set_murmurs
-from pcgviewer.model.review import HeardMurmur, Review
-from pcgviewer.model.verdict import Finding
+from pcgviewer.model.assessing import (
+    SHARED_WORDS,
+    accept_finding,
+    add_murmur,
+    answer_no_murmur,
+    as_heard,
+    describe_murmur,
+    reject_finding,
+    remove_murmur,
+    reopen_finding,
+)
+from pcgviewer.model.assessment import MURMUR_PHASES, Assessment, HeardMurmur, MurmurPhase, NoMurmur
+from pcgviewer.model.hedging import is_possible
+from pcgviewer.model.verdict import Finding, FindingKind
 from pcgviewer.visits.site_findings import SiteFindings
-from pcgviewer.visits.visit_murmurs import VisitMurmur
+from pcgviewer.visits.visit_murmurs import VisitMurmur, visit_murmurs
+from pcgviewer.visits.work import Work, on_review
 
-SiteCall = Literal["normal", "murmur", "cannot tell"]
-_ANSWERS: dict[SiteCall | None, dict[str, Any]] = {
-    "normal": {"murmur": "absent", "outcome": "normal"},
-    "murmur": {"murmur": "present", "outcome": None},
-    "cannot tell": {"murmur": "unknown", "outcome": "unsure"},
-    None: {"murmur": None, "outcome": None},
-}
+SiteAnswer = Literal[NoMurmur, "murmur"]
 
 
-def site_call(site: SiteFindings) -> SiteCall | None:
-    if site.murmurs:
-        return "murmur"
-    if (site.call.murmur, site.call.outcome) == ("absent", "normal"):
+def site_answer(assessment: Assessment) -> SiteAnswer | None:
+    return "murmur" if assessment.murmurs else assessment.answer
+
+
+def give_answer(work: Work, site: SiteFindings, answer: SiteAnswer | None) -> Work:
+    """An answer of "murmur" is the one that was last rejected here, or else the visit's, and is not yet described."""
+    path, review = site.take.path, work.reviews[site.take.path]
+    if answer != "murmur":
+        return work.with_reviews({path: answer_no_murmur(review, answer)})
+    if review.assessment.murmurs:
+        return work
+    rejected = [each.murmur for each in review.assessment.findings if each.kind == "murmur"]
+    known = _heard_elsewhere(work, path, rejected[-1].phase if rejected else None)
+    murmur = _shared(known.murmur) if known else HeardMurmur(rejected[-1].phase if rejected else None)
+    return work.with_reviews({path: add_murmur(review, murmur)})
+
+
+def decide(work: Work, site: SiteFindings, finding: Finding, accepted: bool | None) -> Work:
+    """Accept one of the machine's findings, reject it, or with ``None`` leave it open again."""
+    path, review = site.take.path, work.reviews[site.take.path]
+    if accepted is None:
+        return work.with_reviews({path: reopen_finding(review, finding.kind)})
+    if not accepted:
+        return work.with_reviews({path: reject_finding(review, finding.kind, site.proposed)})
+    own = as_heard(finding)
+    known = _heard_elsewhere(work, path, own.phase) if finding.kind in MURMUR_PHASES else None
+    if known and any(getattr(known.murmur, name) for name in SHARED_WORDS):
+        return work.with_reviews({path: accept_finding(review, finding, _shared(known.murmur))})
+    if known and own.phase:
+        work = describe_everywhere(work, known, **{name: getattr(own, name) for name in ("phase", *SHARED_WORDS)})
+    return work.with_reviews({path: accept_finding(review, finding)})
+
+
+def accept_all(work: Work, sites: Sequence[SiteFindings]) -> Work:
+    """Accept every open finding. A murmur takes its words from the site where it is surely heard, and loudest."""
+
+    def claim(each: tuple[SiteFindings, Finding]) -> tuple[bool, float]:
+        site, finding = each
+        level_db = site.diastolic_level_db if finding.kind == "diastolic murmur" else site.level_db
+        return is_possible(finding), math.inf if level_db is None else -level_db
+
+    undecided = [(site, each) for site in sites for each in site.undecided]
+    for site, finding in sorted(undecided, key=claim):
+        work = decide(work, site, finding, True)
+    return work
+
+
+def machine_site_answer(site: SiteFindings) -> NoMurmur | None:
+    """Return the answer that accepting the verdict would give, where the person has given none."""
+    verdict = site.verdict
+    if verdict is None or site.assessment.murmur or verdict.murmur == "present":
+        return None
+    if verdict.outcome == "normal":
         return "normal"
-    return "cannot tell" if site.call.murmur == "unknown" else None
+    return "no murmur" if verdict.murmur == "absent" else "cannot tell" if verdict.murmur else None
 
 
-def give_call(site: SiteFindings, answer: SiteCall | None, *, unseen: bool = False) -> Review:
-    """A call of "murmur" accepts the machine's first that is not rejected. ``unseen`` is as in ``change_call``."""
-    assert site.review
-    review = site.review
-    for kind in MURMUR_PHASES:
-        review = reopen_finding(review, kind) if decision_on(review, kind) else review
-    review = change_call(review, unseen=unseen, **_ANSWERS[answer])
-    for finding in site.proposed:
-        if answer == "murmur" and finding.kind in MURMUR_PHASES and decision_on(review, finding.kind) is None:
-            return _accepting(replace(review, call=replace(review.call, murmur=None)), finding)
-    return review
+def accept_verdict(work: Work, site: SiteFindings) -> Work:
+    """Take what the machine heard in one recording. What that means for the patient stays the person's to say."""
+    work, answer = accept_all(work, [site]), machine_site_answer(site)
+    return give_answer(work, site, answer) if answer else work
 
 
-def decide(site: SiteFindings, finding: Finding, accepted: bool | None) -> Review:
-    """Accept a finding, reject it, or with ``None`` leave it open again. The latest word overrules the call."""
-    assert site.review
-    review, phase = site.review, MURMUR_PHASES.get(finding.kind)
-    if finding.kind in MURMUR_PHASES and review.call.murmur:
-        kept = [each for each in site.murmurs if accepted or (phase and each.phase not in (phase, None))]
-        review = set_murmurs(change_call(review, murmur=None, outcome=review.call.outcome if kept else None), kept)
-    if accepted:
-        return _accepting(review, finding)
-    return reopen_finding(review, finding.kind) if accepted is None else reject_finding(review, finding.kind)
-
-
-def accept_all(site: SiteFindings) -> Review:
-    assert site.review
-    review = site.review
-    for finding in site.undecided:
-        review = _accepting(review, finding)
-    return review
-
-
-def describe(site: SiteFindings, murmurs: Sequence[HeardMurmur], *, unseen: bool = False) -> Review:
-    """These murmurs and no others. An accepted one whose phase is no longer among them is rejected."""
-    assert site.review
-    review, phases = site.review, {each.phase for each in murmurs}
-    accepted = [each.finding for each in review.decisions if each.accepted and each.finding in MURMUR_PHASES]
-    for kind in accepted:
-        if not murmurs or MURMUR_PHASES[kind] not in (*phases, None):
-            review = reject_finding(review, kind)
-    for kind, phase in MURMUR_PHASES.items():
-        if phase and phase in phases and decision_on(review, kind) is False:  # the person now hears it after all
-            review = reopen_finding(review, kind)
-    if bool(murmurs) != bool(site.murmurs) and review.call.murmur:
-        review = change_call(review, unseen=unseen, outcome=None)  # it was given on other findings
-    return (
-        set_murmurs(review, murmurs, unseen=unseen) if murmurs else change_call(review, unseen=unseen, murmur="absent")
-    )
-
-
-def describe_everywhere(murmur: VisitMurmur, **changes: Any) -> dict[Path, Review]:
+def describe_everywhere(work: Work, murmur: VisitMurmur, **changes: Any) -> Work:
     """Set fields at each site that has the murmur. A grade is the loudest site's, and no other is left above it."""
-    reviews = {}
-    for rank, hearing in enumerate(murmur.hearings):
-        own = dict(changes)
-        if rank and "grade" in own and (hearing.murmur.grade or 0) <= (own["grade"] or 0):
+    shared = {name: getattr(murmur.murmur, name) for name in ("phase", *SHARED_WORDS)}
+    for rank, (site, place) in enumerate(murmur.hearings):
+        own = shared | changes
+        if rank and "grade" in own and (site.murmurs[place].grade or 0) <= (own["grade"] or 0):
             del own["grade"]
-        murmurs = list(hearing.findings.murmurs)
-        murmurs[hearing.place] = described(replace(hearing.murmur, phase=murmur.murmur.phase), **own)
-        reviews[hearing.findings.take.path] = describe(hearing.findings, murmurs)
-    return reviews
+        work = on_review(site.take.path, partial(describe_murmur, place=place, **own))(work)
+    return work
 
 
-def remove_everywhere(murmur: VisitMurmur) -> dict[Path, Review]:
-    return {
-        site.take.path: describe(site, [each for index, each in enumerate(site.murmurs) if index != place])
-        for site, place in murmur.hearings
-    }
+def describe_here(work: Work, path: Path, place: int, **changes: Any) -> Work:
+    """Describe a murmur of one recording. Its grade is this site's, and every other word is the visit's."""
+    if "grade" in changes:
+        return on_review(path, partial(describe_murmur, place=place, **changes))(work)
+    murmurs = visit_murmurs(work.sites(path))
+    return describe_everywhere(work, murmurs[place_among(murmurs, path, place) or 0], **changes)
 
 
-def another_murmur(murmurs: Sequence[HeardMurmur]) -> HeardMurmur:
-    """Beside a systolic murmur, a second one is most often diastolic."""
-    phases = {each.phase for each in murmurs}
-    return HeardMurmur("diastolic" if "systolic" in phases and "diastolic" not in phases else "systolic")
+def remove_everywhere(work: Work, murmur: VisitMurmur) -> Work:
+    for site, place in murmur.hearings:
+        work = on_review(site.take.path, partial(remove_murmur, place=place))(work)
+    return work
 
 
-def _accepting(review: Review, finding: Finding) -> Review:
-    """An outcome of normal that was given before the finding does not speak for it."""
-    review = change_call(review, outcome=None) if review.call.outcome == "normal" else review
-    return accept_finding(review, finding)
+def add_another_murmur(work: Work, path: Path) -> Work:
+    """Add a murmur that the visit does not have yet. Beside a systolic one, that is most often diastolic."""
+    phases = {each.phase for site in work.sites(path) for each in site.murmurs}
+    new = HeardMurmur("diastolic" if phases - {"diastolic"} and "diastolic" not in phases else "systolic")
+    return on_review(path, partial(add_murmur, murmur=new))(work)
+
+
+def only_possible_kinds(sites: Sequence[SiteFindings]) -> list[FindingKind]:
+    """Return the open findings that the machine holds only possible, at every site that has them."""
+    firm = {each.kind for site in sites for each in site.proposed if not is_possible(each)}
+    return list(dict.fromkeys(each.kind for site in sites for each in site.undecided if each.kind not in firm))
+
+
+def decision_words(finding: Finding, accepted: bool | None) -> str:
+    """Return the decision as the log has it."""
+    return f"{'Reopen' if accepted is None else 'Accept' if accepted else 'Reject'} the finding: {finding.kind}"
+
+
+def place_among(murmurs: Sequence[VisitMurmur], path: Path, place: int) -> int | None:
+    """Return which of a visit's murmurs has this murmur of one recording."""
+    held = ([(each.findings.take.path, each.place) for each in murmur.hearings] for murmur in murmurs)
+    return next((index for index, hearings in enumerate(held) if (path, place) in hearings), None)
+
+
+def _heard_elsewhere(work: Work, path: Path, phase: MurmurPhase | None) -> VisitMurmur | None:
+    """Return the visit's murmur of this phase, if it has just one and this recording does not have it yet."""
+    fitting = [each for each in visit_murmurs(work.sites(path)) if not phase or each.murmur.phase in (phase, None)]
+    here = any(hearing.findings.take.path == path for each in fitting for hearing in each.hearings)
+    return fitting[0] if len(fitting) == 1 and not here else None
+
+
+def _shared(murmur: HeardMurmur) -> HeardMurmur:
+    return HeardMurmur(murmur.phase, **{name: getattr(murmur, name) for name in SHARED_WORDS})

@@ -2,21 +2,35 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from pathlib import Path
 
-from pcgviewer.model.findings import MARK_OF, decision_on, reject_finding, standing
+from pcgviewer.measure.murmur_level import murmur_level_db
+from pcgviewer.model.assessment import NO_ASSESSMENT, Assessment, HeardMurmur, SoundKind
+from pcgviewer.model.findings import effective_verdict, proposed_findings
 from pcgviewer.model.hedging import machine_answer, may_hide_a_murmur
-from pcgviewer.model.murmurs import MURMUR_PHASES, as_heard, machine_murmurs, murmurs_of, with_heard
-from pcgviewer.model.recording import Site
-from pcgviewer.model.review import Call, HeardMurmur, MarkKind, Review
-from pcgviewer.model.verdict import Finding, NotableSplit, Verdict
-from pcgviewer.visits.patient import Take, resolved_site
+from pcgviewer.model.recording import Recording, Site
+from pcgviewer.model.review import MethodVersion, Review, SoundId
+from pcgviewer.model.verdict import Analysis, Finding, NotableSplit, Verdict
+from pcgviewer.visits.letter import SiteState
+from pcgviewer.visits.patient import Take, Visit, resolved_site
+from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, summary_of
 
-SiteState = Literal["clear", "findings", "abnormal", "undecided", "not cleared", "not assessable", "unread"]
-"""``abnormal`` and ``not assessable`` are the person's word, with no finding. ``not cleared`` is the machine's doubt,
-and ``undecided`` its finding, that the person has not answered. ``unread`` has neither a verdict nor a call."""
 
-_NO_FINDING: tuple[MarkKind, ...] = ("murmur", "artefact", "note")
+@dataclass(frozen=True)
+class Case:
+    """A recording with its review and its analysis. ``review`` is ``None`` if nobody has worked on it."""
+
+    take: Take
+    sound: SoundId
+    recording: Recording
+    review: Review | None
+    analysis: Analysis
+    segmenter: MethodVersion
+    classifier: MethodVersion
+
+    @property
+    def path(self) -> Path:
+        return self.take.path
 
 
 @dataclass(frozen=True)
@@ -29,35 +43,46 @@ class SiteFindings:
     take: Take
     review: Review | None = None
     verdict: Verdict | None = None
+    summary: AssessmentSummary = NOT_ASSESSED
     rate_bpm: float | None = None
     level_db: float | None = None
-    error: str = ""
     diastolic_level_db: float | None = None
+    error: str = ""
+
+    @staticmethod
+    def of(case: Case, visit: Visit | None, *, blind: bool = False) -> "SiteFindings":
+        summary, found = summary_of(case.review, visit), case.analysis
+        verdict = None if blind and not summary.is_given else found.verdict
+        site = SiteFindings(case.take, case.review, verdict, summary, found.heart_rate_bpm)
+        if not (site.murmurs or found.verdict.murmur == "present") or found.verdict.doubtful:
+            return site  # noise would pass for the loudest murmur
+        systolic_db, diastolic_db = (
+            murmur_level_db(case.recording, found.cycles, p) for p in ("systolic", "diastolic")
+        )
+        return replace(site, level_db=systolic_db, diastolic_level_db=diastolic_db)
 
     @property
     def site(self) -> Site | None:
         return resolved_site(self.take, self.review.site if self.review else None)
 
     @property
-    def call(self) -> Call:
-        return self.review.call if self.review else Call()
+    def assessment(self) -> Assessment:
+        return self.review.assessment if self.review else NO_ASSESSMENT
+
+    @property
+    def murmurs(self) -> tuple[HeardMurmur, ...]:
+        return self.assessment.murmurs
+
+    @property
+    def sounds(self) -> tuple[SoundKind, ...]:
+        return self.assessment.sounds
 
     @cached_property
     def proposed(self) -> tuple[Finding, ...]:
-        """All that the machine names, also where its method only sums up a murmur."""
-        if self.verdict is None:
-            return ()
-        return (*machine_murmurs(self.verdict), *(f for f in self.verdict.findings if f.kind not in MURMUR_PHASES))
+        return proposed_findings(self.verdict) if self.verdict else ()
 
     def decision(self, finding: Finding) -> bool | None:
-        """A call on the murmur decides the machine's murmurs too."""
-        if finding.kind in MURMUR_PHASES and self.call.murmur in ("absent", "unknown"):
-            return False
-        phase, heard = MURMUR_PHASES.get(finding.kind), murmurs_of(self.call)
-        decision = decision_on(self.review, finding.kind) if self.review else None
-        if decision is None and finding.kind in MURMUR_PHASES:
-            return any(not phase or each.phase in (phase, None, "continuous") for each in heard) or None
-        return decision
+        return self.assessment.decision_on(finding.kind)
 
     @cached_property
     def undecided(self) -> tuple[Finding, ...]:
@@ -71,60 +96,32 @@ class SiteFindings:
         return self.verdict.notable_split if self.verdict else None
 
     @cached_property
-    def murmurs(self) -> tuple[HeardMurmur, ...]:
-        """Those that the person has described, accepted or marked."""
-        if self.review is None or self.call.murmur in ("absent", "unknown"):
-            return ()
-        murmurs, proposed = murmurs_of(self.call), {finding.kind: finding for finding in self.proposed}
-        for kind in MURMUR_PHASES:
-            if decision_on(self.review, kind) and all(each.phase != MURMUR_PHASES[kind] for each in murmurs):
-                murmurs = with_heard(murmurs, as_heard(proposed.get(kind) or Finding(kind, ())))
-        marked = any(mark.kind == "murmur" for mark in self.review.findings)
-        return murmurs or ((HeardMurmur(),) if marked else ())
-
-    @cached_property
-    def sounds(self) -> tuple[MarkKind, ...]:
-        """All but murmurs that the person has accepted or marked."""
-        if self.review is None:
-            return ()
-        accepted = [MARK_OF[each.finding] for each in self.review.decisions if each.accepted]
-        kinds = dict.fromkeys([*accepted, *(mark.kind for mark in self.review.findings)])
-        return tuple(kind for kind in kinds if kind not in _NO_FINDING)
-
-    @cached_property
     def effective_verdict(self) -> Verdict | None:
-        """The machine's, without what the person has rejected or overruled."""
-        if self.verdict is None or self.review is None:
-            return self.verdict
-        review = replace(self.review, findings=())
-        for finding in self.proposed:
-            review = reject_finding(review, finding.kind) if self.decision(finding) is False else review
-        proposed = tuple(replace(f, alarm=True) if f.kind in MURMUR_PHASES else f for f in self.proposed)
-        return standing(replace(self.verdict, findings=proposed), review)
+        return self.verdict and effective_verdict(self.verdict, self.assessment)
 
     @property
     def murmur_ruled_out(self) -> bool:
         verdict = self.effective_verdict
-        if self.murmurs or self.call.murmur or verdict is None:
-            return self.call.murmur == "absent"
+        if self.assessment.murmur or verdict is None:
+            return self.assessment.murmur == "absent"
         return verdict.murmur == "absent" and not may_hide_a_murmur(verdict)
 
     @cached_property
     def state(self) -> SiteState:
-        call, verdict = self.call, self.effective_verdict
+        answer, earlier, verdict = self.assessment.answer, self.assessment.earlier_outcome, self.effective_verdict
         if self.undecided:
             return "undecided"
         if self.murmurs or any(kind != "split S2" or self.notable_split for kind in self.sounds):
             return "findings"
-        if call.outcome == "abnormal":
+        if earlier == "abnormal":
             return "abnormal"
-        if self.error or call.murmur == "unknown" or call.outcome == "unsure":
+        if self.error or answer == "cannot tell" or earlier == "unsure":
             return "not assessable"
-        if call.outcome == "normal":
+        if "normal" in (answer, earlier):
             return "clear"
         if verdict is None:
-            return "unread"
-        answer = machine_answer(verdict)
-        if call.murmur == "absent":  # which leaves only what the machine holds abnormal for another reason
-            return "not cleared" if answer in ("abnormal", "possibly abnormal") else "clear"
-        return "clear" if answer == "absent" else "not cleared"
+            return "clear" if answer else "unread"
+        machine = machine_answer(verdict)
+        if answer:  # which leaves only what the machine holds abnormal for another reason
+            return "not cleared" if machine in ("abnormal", "possibly abnormal") else "clear"
+        return "clear" if machine == "absent" else "not cleared"

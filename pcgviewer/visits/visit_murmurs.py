@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
+from pcgviewer.model.assessment import HeardMurmur, Radiation
 from pcgviewer.model.recording import Site
-from pcgviewer.model.review import HeardMurmur, Radiation
 from pcgviewer.visits.site_findings import SiteFindings
 
 _RADIATION_TO: dict[Site | None, Radiation] = {"Carotid": "carotids", "Axilla": "axilla"}

@@ -28,3 +28,21 @@ def sentences(*texts: str) -> str:
 def listed(names: Iterable[str]) -> str:
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last
+
+
+def clock(time_s: float, decimals: int = 3, minutes: bool | None = None) -> str:
+    """``12.345 s``, or ``2:03.456`` from a minute on."""
+    time_s = round(time_s, decimals)
+    if not (time_s >= 60 if minutes is None else minutes):
+        return f"{time_s:.{decimals}f} s"
+    return f"{int(time_s // 60)}:{time_s % 60:0{decimals + 3 if decimals else 2}.{decimals}f}"
+
+
+def typed(text: str) -> str:
+    """Isolate what a person typed, so that a right-to-left script does not reorder the words around it."""
+    return text and f"\u2068{text}\u2069"
+
+
+def moment(iso: str) -> str:
+    """Return an ISO 8601 time to the minute, as its own clock showed it."""
+    return iso[:16].replace("T", " ")

@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pcgviewer.model.assessing import SHARED_WORDS, as_heard
+from pcgviewer.model.assessment import MURMUR_PHASES
 from pcgviewer.model.hedging import may_hide_a_murmur
-from pcgviewer.model.murmurs import MURMUR_PHASES
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
@@ -13,15 +14,15 @@ from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.wording.plain import capitalised, sentence, sentences
 from pcgviewer.wording.verdict import (
     SIGNAL_WARNINGS,
-    call_words,
+    assessment_words,
     finding_title,
     headline,
     machine_patient_words,
     unmeasured_name,
 )
-from pcgviewer.wording.visit import heard_murmur, places, recordings_at, sound_name
+from pcgviewer.wording.visit import heard_murmur, own_murmur, places, recordings_at, sound_name
 
-HIDDEN_FROM_THE_REPORT = "Hidden: blind mode is on, and the reviewer has not given every call."
+HIDDEN_FROM_THE_REPORT = "Hidden: blind mode is on, and the reviewer has not answered at every site."
 # The other rhythms are findings, and are told as those are.
 UNNAMED_RHYTHMS: dict[Rhythm | None, str] = {"regular": "Regular rhythm", "unknown": "Rhythm unclear"}
 DECISIONS = {True: "accepted", False: "rejected", None: "not yet reviewed"}
@@ -36,8 +37,8 @@ def own_site_words(site: SiteFindings) -> str:
     murmurs = [heard_murmur(replace(murmur, loudest=None, radiates=())) for murmur in site.murmurs]
     sounds = [capitalised(sound_name(kind, site.notable_split)) for kind in site.sounds]
     # Beside a named finding, "no abnormal sound" would read as a denial of it.
-    call = "" if murmurs else call_words(replace(site.call, outcome=None) if sounds else site.call)
-    return ". ".join(filter(None, (*murmurs, *sounds, call)))
+    answer = "" if murmurs else assessment_words(replace(site.summary, outcome=None) if sounds else site.summary)
+    return ". ".join(filter(None, (*murmurs, *sounds, answer)))
 
 
 def own_judgement(site: SiteFindings) -> str:
@@ -45,14 +46,14 @@ def own_judgement(site: SiteFindings) -> str:
     if not site.murmurs and not site.sounds:
         return ""
     normal = "Judged innocent" if site.murmurs else "Judged normal"
-    return {"normal": normal, "abnormal": "Judged abnormal", "unsure": "Outcome unsure", None: ""}[site.call.outcome]
+    return {"normal": normal, "abnormal": "Judged abnormal", "unsure": "Outcome unsure", None: ""}[site.summary.outcome]
 
 
 def decided_finding(site: SiteFindings, finding: Finding, segmentation: Segmentation | None = None) -> str:
     """Such as "S3 (rejected)". A normal split, which needs no decision, stands bare."""
     assert site.verdict
-    decision, title = site.decision(finding), finding_title(finding, site.verdict, segmentation)
-    return title if decision is None and finding not in site.undecided else f"{title} ({DECISIONS[decision]})"
+    said, title = _decision(site, finding), finding_title(finding, site.verdict, segmentation)
+    return f"{title} ({said})" if said else title
 
 
 def machine_site_words(site: SiteFindings, segmentation: Segmentation | None = None) -> str:
@@ -75,8 +76,7 @@ def machine_visit_words(sites: Sequence[SiteFindings]) -> str:
     for site in sites:
         for finding in site.proposed:
             assert site.verdict
-            decision = site.decision(finding)
-            said = "found" if decision is None and finding not in site.undecided else DECISIONS[decision]
+            said = _decision(site, finding) or "found"
             name = unmeasured_name(finding, site.verdict)
             found.setdefault(name, {}).setdefault(said, []).append(site)
     lines = [
@@ -111,6 +111,17 @@ def sound_quality_words(sites: Sequence[SiteFindings]) -> str:
     lines = [sentence(f"{fault} {_where(having, sites)}".strip()) for fault, having in found.items()]
     hiding = any(warning in MAY_HIDE_A_MURMUR for _, verdict in verdicts for warning in verdict.signal)
     return sentences(*lines, "a faint murmur can be missed there" * hiding)
+
+
+def _decision(site: SiteFindings, finding: Finding) -> str:
+    """A murmur that the person describes otherwise is not what they accepted."""
+    decision, own, named = site.decision(finding), own_murmur(site, finding), as_heard(finding)
+    if own and any(getattr(named, word) not in (None, getattr(own, word)) for word in ("phase", *SHARED_WORDS)):
+        if not any(getattr(own, word) for word in SHARED_WORDS) and own.phase in (None, named.phase):
+            return "heard, but not described"
+        words = heard_murmur(own)
+        return f"described instead as {words[0].lower()}{words[1:]}"
+    return "" if decision is None and finding not in site.undecided else DECISIONS[decision]
 
 
 def _headlines(sites: Sequence[SiteFindings]) -> list[str]:

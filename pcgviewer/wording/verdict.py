@@ -1,10 +1,10 @@
-"""A recording's verdict, findings and call in words. How firmly they may be put is decided in ``model.hedging``."""
+"""A recording's verdict, findings and assessment in words. ``model.hedging`` says how firmly they may be put."""
 
 import statistics
 from bisect import bisect_right
 from typing import Literal, NamedTuple
 
-from pcgviewer.model.call import LEVINE_GRADES
+from pcgviewer.model.assessment import SOUND_OF, Assessment, SoundKind
 from pcgviewer.model.hedging import (
     Answer,
     is_possible,
@@ -13,7 +13,6 @@ from pcgviewer.model.hedging import (
     only_possibly_abnormal,
 )
 from pcgviewer.model.normal_rates import AgeRange, rate_for_age
-from pcgviewer.model.review import Call
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import (
     Finding,
@@ -25,6 +24,7 @@ from pcgviewer.model.verdict import (
     Timing,
     Verdict,
 )
+from pcgviewer.visits.summary import AssessmentSummary, differing_words, overrules
 from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences
 
 Tone = Literal["", "good", "warning", "danger"]
@@ -34,6 +34,7 @@ NORMAL_CAVEAT = "This does not exclude heart disease."
 ABNORMAL_CAVEAT = "With no finding to show, this is weak evidence. An unfamiliar stethoscope alone can cause it."
 DOUBTFUL = "Most cycles are doubtful. Check the segments, or record again."
 
+LEVINE_GRADES = {1: "I/VI", 2: "II/VI", 3: "III/VI", 4: "IV/VI", 5: "V/VI", 6: "VI/VI"}
 ALL_REJECTED = "You rejected what was found"
 
 OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal sound", "unsure": "outcome unsure", None: ""}
@@ -271,30 +272,40 @@ def loudness(murmur: MurmurDescription | Verdict) -> str:
     )
 
 
-# The person's call, and a patient
+# The person's assessment, and a patient
 
 
-def describe_murmur(call: Call) -> str:
+def dictated_murmur(own: AssessmentSummary) -> str:
     """As it is dictated: "III/VI harsh high-pitched plateau holosystolic murmur". Empty with no answer."""
-    if call.murmur != "present":
-        return {"absent": "No murmur", "unknown": "Murmur cannot be judged"}.get(call.murmur or "", "")
-    phase = {"both": "systolic and diastolic", "none": ""}.get(call.phase or "none", call.phase)
+    if own.murmur != "present":
+        return {"absent": "No murmur", "unknown": "Murmur cannot be judged"}.get(own.murmur or "", "")
+    phase = {"both": "systolic and diastolic", "none": ""}.get(own.phase or "none", own.phase)
     words = (
-        LEVINE_GRADES.get(call.levine_grade or 0),
-        call.quality,
-        call.pitch and f"{call.pitch}-pitched",
-        call.shape,
-        timed(call.timing, phase) if phase else call.timing,
+        LEVINE_GRADES.get(own.levine_grade or 0),
+        own.quality,
+        own.pitch and f"{own.pitch}-pitched",
+        own.shape,
+        timed(own.timing, phase) if phase else own.timing,
         "murmur",
     )
     return capitalised(" ".join(filter(None, words)))
 
 
-def call_words(call: Call) -> str:
+def assessment_words(own: AssessmentSummary) -> str:
     """A murmur that the person holds to be normal is an innocent one."""
-    innocent = (call.murmur, call.outcome) == ("present", "normal")
-    outcome = "judged innocent" if innocent else OUTCOMES[call.outcome]
-    return capitalised(", ".join(filter(None, (describe_murmur(call), outcome))))
+    innocent = (own.murmur, own.outcome) == ("present", "normal")
+    outcome = "judged innocent" if innocent else OUTCOMES[own.outcome]
+    return capitalised(", ".join(filter(None, (dictated_murmur(own), outcome))))
+
+
+def agreement_remark(assessment: Assessment, own: AssessmentSummary, verdict: Verdict) -> str:
+    """Say how the assessment stands to the verdict. Empty if they answer no question in common."""
+    if overrules(assessment, own, verdict):
+        return "You overrule the machine."
+    if differing := differing_words(own, verdict):
+        return f"You and the machine both hear a murmur, but differ on its {listed(differing)}."
+    answered = (own.murmur and verdict.murmur) or (own.outcome and verdict.outcome)
+    return "You agree with the machine." if answered else ""
 
 
 def machine_patient_words(verdict: PatientVerdict) -> str:
@@ -377,3 +388,8 @@ def _at_sites(verdict: PatientVerdict, answer: Answer) -> str:
     murmur = "Possible murmur" if answer == "possible" else murmurs[verdict.murmur]
     exception = {"abnormal": answer, "possibly abnormal": answer, "unsure": "unsure if normal"}.get(answer)
     return f"{murmur}, but {exception} at one site or more" if exception else murmur
+
+
+def short_sound(kind: SoundKind) -> str:
+    """Name a person's finding, for a column of about ten letters."""
+    return next((_NAMES[named].short for named, sound in SOUND_OF.items() if sound == kind), capitalised(kind))

@@ -1,19 +1,22 @@
 """A visit's findings and conclusion, as a cardiologist dictates them."""
 
+import re
 import statistics
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
-from pcgviewer.model.findings import MARK_OF
-from pcgviewer.model.murmurs import MURMUR_PHASES
+from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, HeardMurmur, MarkKind
 from pcgviewer.model.normal_rates import AgeRange, rate_for_age
 from pcgviewer.model.recording import SITE_NAMES, SITES, Site
-from pcgviewer.model.review import HeardMurmur, MarkKind
-from pcgviewer.model.verdict import NotableSplit
-from pcgviewer.visits.patient import Category, Recommendation, Take
+from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.verdict import Finding, NotableSplit, Verdict
+from pcgviewer.visits.draft import Draft
+from pcgviewer.visits.letter import Category, Recommendation
+from pcgviewer.visits.patient import Take, Visit, age_range_years, age_text
 from pcgviewer.visits.site_findings import SiteFindings
-from pcgviewer.visits.visit_murmurs import VisitMurmur, visit_murmurs
-from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences
-from pcgviewer.wording.verdict import Tone, headline, timed, warnings
+from pcgviewer.visits.visit_murmurs import VisitMurmur
+from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences, typed
+from pcgviewer.wording.verdict import Tone, finding_name, headline, timed, warnings
 
 CATEGORIES: dict[Category, str] = {
     "normal": "Normal",
@@ -79,6 +82,29 @@ def places(sites: Iterable[Site | None]) -> str:
     return listed(names) if names else ""
 
 
+def patient_facts(visit: Visit) -> str:
+    """Return what a letter says under the patient's name."""
+    known = visit.patient
+    number = known.name and known.id and f"ID {typed(known.id)}"
+    return ", ".join(
+        filter(None, (number, known.birth_date and f"born {known.birth_date}", age_text(visit), known.sex))
+    )
+
+
+def own_murmur(site: SiteFindings, finding: Finding) -> HeardMurmur | None:
+    """Return the person's own words for a murmur of the machine's that they accepted."""
+    heard = [each.murmur for each in site.assessment.standing if each.kind == "murmur" and each.covers(finding.kind)]
+    heard.sort(key=lambda murmur: murmur.phase != MURMUR_PHASES.get(finding.kind))
+    return replace(heard[0], grade=None, loudest=None, radiates=()) if heard and site.decision(finding) else None
+
+
+def finding_label(site: SiteFindings, finding: Finding, segmentation: Segmentation | None = None) -> str:
+    """Name a finding in its row. A tick is beside the person's words, which may no longer be the machine's."""
+    if own := own_murmur(site, finding):
+        return heard_murmur(HeardMurmur(own.phase, timing=own.timing))
+    return finding_name(finding, site.verdict or Verdict(), segmentation)
+
+
 def take_name(take: Take, site: Site | None) -> str:
     """Such as "Mitral, sitting". One with no site goes by its file's name."""
     return ", ".join(filter(None, (SITE_NAMES[site] if site else take.path.stem, take.posture)))
@@ -90,9 +116,9 @@ def site_line(site: SiteFindings) -> tuple[str, Tone]:
     if site.error:
         return site.error, "danger"
     if state == "unread":
-        return "The machine's verdict is hidden until you give your call.", ""
+        return "The machine's verdict is hidden until you give your answer.", ""
     if state == "findings":
-        named = {MARK_OF[each.kind] for each in site.proposed if site.decision(each)}
+        named = {SOUND_OF[each.kind] for each in site.proposed if site.decision(each)}
         brief = [HeardMurmur(each.phase, each.grade, each.scale) for each in site.murmurs]
         phases = {
             MURMUR_PHASES[each.kind] for each in site.proposed if each.kind in MURMUR_PHASES and site.decision(each)
@@ -102,10 +128,10 @@ def site_line(site: SiteFindings) -> tuple[str, Tone]:
     if state == "not cleared" and verdict:
         return " ".join([sentence(headline(verdict)), *warnings(verdict)]), "warning"
     if state == "clear":
-        return headline(verdict) if verdict and not site.call.murmur and not site.call.outcome else "No murmur", "good"
+        return headline(verdict) if verdict and not site.assessment.answer else "No murmur", "good"
     if state == "undecided":
         return " ".join(warnings(verdict)) if verdict else "", "warning"
-    return ("Abnormal, by your call", "danger") if state == "abnormal" else ("Not assessable", "warning")
+    return ("Abnormal, by your word", "danger") if state == "abnormal" else ("Not assessable", "warning")
 
 
 def site_mark(site: SiteFindings) -> tuple[str, Tone]:
@@ -114,7 +140,7 @@ def site_mark(site: SiteFindings) -> tuple[str, Tone]:
         return max(map(grade_words, site.murmurs)) or "M", "danger"
     if site.undecided:
         return (
-            f"{'M' if site.undecided[0].kind.endswith('murmur') else _letters(MARK_OF[site.undecided[0].kind])}?",
+            f"{'M' if site.undecided[0].kind.endswith('murmur') else _letters(SOUND_OF[site.undecided[0].kind])}?",
             "warning",
         )
     if site.state == "findings":
@@ -156,16 +182,17 @@ def visit_rate_bpm(sites: Sequence[SiteFindings]) -> float | None:
     return statistics.median(rates) if rates else None
 
 
-def impression(sites: Sequence[SiteFindings], category: Category | None, age_years: AgeRange | None = None) -> str:
-    """The draft. It tells only what the person accepted or the machine cleared, and names what is neither."""
-    murmurs, sounds = visit_murmurs(sites), sound_lines(sites)
+def drafted_findings(draft: Draft) -> str:
+    """Tell only what the person accepted or the machine cleared, and name what is neither."""
+    sites, murmurs, category = draft.sites, draft.murmurs, draft.category
+    sounds = sound_lines(sites)
 
     def about(state: str, template: str) -> str:
         having = [site for site in sites if site.state == state]
         return template.format(recordings_at(having)) if having else ""
 
     return sentences(
-        _rate(sites, age_years),
+        _rate(sites, age_range_years(draft.visit)),
         *map(visit_murmur, murmurs),
         *sounds,
         _negatives(sites, bool(murmurs), bool(sounds), category),
@@ -196,6 +223,17 @@ def _negatives(sites: Sequence[SiteFindings], murmur: bool, sounds: bool, catego
     if not cleared:
         return ""
     where = places(site.site for site in cleared)
-    judged = all(s.call.outcome == "normal" or (s.verdict and s.verdict.extra_sounds is not None) for s in cleared)
+    judged = all(
+        "normal" in (s.assessment.answer, s.assessment.earlier_outcome)
+        or (s.verdict and s.verdict.extra_sounds is not None)
+        for s in cleared
+    )
     plain = judged and not sounds and category != "pathological" and all(site.state == "clear" for site in cleared)
     return ("no murmur or added sound" if plain else "no murmur") + (f" at {where}" if where else "")
+
+
+def own_words(remarks: str, findings: str) -> str:
+    """Return the remarks without any sentence of the findings, which an edited draft of visit format 1 repeats."""
+    for each in re.split(r"(?<=\.) ", findings) if findings else ():
+        remarks = re.sub(rf"(?:^|(?<=[.\n] )|(?<=\n)){re.escape(each)} ?", "", remarks)
+    return remarks.strip()

@@ -10,6 +10,16 @@ CLEARED: tuple[Answer, ...] = ("absent", "normal")
 
 
 def answer(entry: Entry, blind: bool) -> Answer:
-    """The person's if they gave one, and otherwise the machine's."""
-    verdict = entry.verdict(blind)
-    return own_answer(entry.call) or (machine_answer(verdict) if verdict else "")
+    """Return the person's answer, or else the machine's without what they rejected."""
+    verdict = entry.effective_verdict(blind)
+    return person_answer(entry, blind) or (machine_answer(verdict) if verdict else "")
+
+
+def person_answer(entry: Entry, blind: bool) -> Answer:
+    """A word on the murmur alone does not hide another finding, whether that stands or is still open."""
+    own, verdict = own_answer(entry.summary), entry.effective_verdict(blind)
+    if entry.summary.outcome or own not in ("absent", ""):
+        return own
+    if entry.assessment.has_notable_finding:
+        return "" if verdict and verdict.murmur == "present" else "abnormal"
+    return "" if verdict and machine_answer(verdict) in ABNORMAL else own

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 from pcgviewer.errors import Cancelled
 from pcgviewer.methods.registry import EngineChoice
-from pcgviewer.worklist.cache import Cache, cache_path
 from pcgviewer.worklist.entry import Entry, Result
 from pcgviewer.worklist.survey import Surveyor
 from pcgviewer.worklist.worker import Worker, WorkerError
@@ -119,17 +118,15 @@ class BackgroundAnalyzer:
         if earlier:
             earlier.join()
         self._rest()
-        cache = Cache(cache_path())
         rested_s = time.monotonic()
         try:
             while job := self._next_job():
-                self._do(*job, cache)
+                self._do(*job)
                 if time.monotonic() - rested_s > STRETCH_S:
                     self._rest()
                     rested_s = time.monotonic()
         finally:
             self._worker.close()
-            cache.close()
 
     def _rest(self) -> None:
         self._closed.wait(max(REST_S, self._quiet_until_s - time.monotonic()))
@@ -144,11 +141,11 @@ class BackgroundAnalyzer:
             self._in_hand, known = queue.popitem(last=False)
             return self._in_hand, analyse, known
 
-    def _do(self, index: int, analyse: bool, known: Result | None, cache: Cache) -> None:
+    def _do(self, index: int, analyse: bool, known: Result | None) -> None:
         path = self._paths[index]
         entry: Entry | None = None
         try:
-            entry = self._surveyor.read(path, cache, self._worker if analyse else None)
+            entry = self._surveyor.read(path, self._worker if analyse else None)
             if known and not (entry.result or entry.error):
                 entry = replace(entry, result=known)
         except Cancelled:

@@ -9,37 +9,43 @@ from typing import Self
 import numpy as np
 
 from pcgviewer.io.signals.audio_file import find_recordings
-from pcgviewer.model.call import is_given
+from pcgviewer.model.assessment import NO_ASSESSMENT, Assessment
+from pcgviewer.model.findings import effective_verdict
 from pcgviewer.model.hedging import not_normal_without_murmur
 from pcgviewer.model.recording import SITES, Site, patient_and_site
-from pcgviewer.model.review import Call, Review, Status
+from pcgviewer.model.review import Review, SoundId, Status
 from pcgviewer.model.segmentation import Segmentation, State
-from pcgviewer.model.signature import review_digest
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.patient import Take, Visit, VisitKey, resolved_site
+from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, overrules, summarise, summary_of
 
 VisitOrName = VisitKey | tuple[str, str]
 
-NO_CALL = Call()
+_NO_CONCLUSION = Conclusion()
 _DIGITS = re.compile(r"[0-9]+")
 _SITE_ORDER = {site: rank for rank, site in enumerate((*SITES, None))}
 
 
 @dataclass(frozen=True, slots=True)
 class Result:
-    """The machine's verdict without its evidence, and the share of time that the segmenter doubts or refused."""
+    """The machine's verdict without its evidence, and the share of time that the segmenter doubts or refused.
+
+    ``samples_sha256`` shows where one sound is listed twice.
+    """
 
     verdict: Verdict
     segment_doubt: float
+    samples_sha256: str = ""
 
     @classmethod
-    def of(cls, verdict: Verdict, segmentation: Segmentation) -> Self:
+    def of(cls, verdict: Verdict, segmentation: Segmentation, sound: SoundId | None = None) -> Self:
         refused = (segmentation.states == State.UNUSABLE) & ~segmentation.by_person
         unsure_s = float(np.diff(segmentation.boundaries_s)[refused].sum())
         unsure_s += sum(cycle.duration_s for cycle in segmentation.cycles if cycle.doubtful)
         sure_s = sum(cycle.duration_s for cycle in segmentation.cycles if not cycle.doubtful)
         doubt = unsure_s / (unsure_s + sure_s) if sure_s else 1.0
-        return cls(verdict.compact(), doubt)
+        return cls(verdict.compact(), doubt, sound.samples_sha256 if sound else "")
 
     @property
     def verdict_doubt(self) -> float:
@@ -65,7 +71,7 @@ class Result:
 class Entry:
     """``error`` says why the audio cannot be read, and ``review_error`` why its saved review cannot be used.
 
-    ``digest`` is that of its review, for the visit's signature. ``visit`` and ``take`` are there once it is ``filed``.
+    ``visit``, ``take`` and the reviewer's ``conclusion`` are there once it is ``filed``.
     """
 
     path: Path
@@ -75,13 +81,14 @@ class Entry:
     duration_s: float | None = None
     audio_sha256: str = ""
     status: Status = "new"
-    call: Call = NO_CALL
+    assessment: Assessment = NO_ASSESSMENT
+    summary: AssessmentSummary = NOT_ASSESSED
     result: Result | None = None
     error: str = ""
     review_error: str = ""
-    digest: str = ""
     visit: Visit | None = None
     take: Take | None = None
+    conclusion: Conclusion = _NO_CONCLUSION
 
     @classmethod
     def named(cls, path: Path) -> Self:
@@ -100,27 +107,43 @@ class Entry:
     @property
     def waiting(self) -> bool:
         """Whether there is still work to do on it. A flagged recording has been put aside."""
-        return self.status in ("new", "in progress") and not self.error and not self.set_aside
+        unfinished = self.status in ("new", "in progress") and not self.error and not self.conclusion.signed
+        return (unfinished or self.conclusion.amending) and not self.set_aside
+
+    @property
+    def finished(self) -> bool:
+        """Whether it is signed off, and its visit is not being amended."""
+        return self.status == "signed off" and not self.conclusion.amending
 
     def reviewed(self, review: Review) -> Self:
         duration_s = review.segmentation.duration_s
-        work = {"status": review.status, "call": review.call, "digest": review_digest(review)}
+        work = {"status": review.status, "assessment": review.assessment, "summary": summary_of(review, self.visit)}
         return replace(self, site=review.site, duration_s=duration_s, **work)  # type: ignore[arg-type]
 
-    def filed(self, visit: Visit | None) -> Self:
+    def filed(self, visit: Visit | None, reviewer: str) -> Self:
         """With the patient and the site that the visit's record gives it."""
         if visit is None:
             return self
         take = visit.take(self.path)
         site = resolved_site(take, None if self.status == "new" else self.site)
-        return replace(self, patient=visit.patient.id, site=site, visit=visit, take=take)
+        own = visit.conclusion_by(reviewer) if visit.conclusions else _NO_CONCLUSION
+        summary = NOT_ASSESSED if self.status == "new" and own.is_empty else summarise(self.assessment, reviewer, visit)
+        return replace(
+            self, patient=visit.patient.id, site=site, visit=visit, take=take, conclusion=own, summary=summary
+        )
 
     def hidden(self, blind: bool) -> bool:
-        return blind and not is_given(self.call)
+        return blind and not self.summary.is_given
 
     def verdict(self, blind: bool) -> Verdict | None:
         """The verdict, if there is one and it may be shown."""
         return self.result.verdict if self.result and not self.hidden(blind) else None
+
+    def effective_verdict(self, blind: bool) -> Verdict | None:
+        return (verdict := self.verdict(blind)) and effective_verdict(verdict, self.assessment)
+
+    def is_overruled(self, blind: bool) -> bool:
+        return (verdict := self.verdict(blind)) is not None and overrules(self.assessment, self.summary, verdict)
 
     def doubt(self, blind: bool) -> float | None:
         """While the verdict is hidden only the segments count, or the order of the list would give it away."""

@@ -4,7 +4,6 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from pcgviewer.model.call import overrules
 from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.worklist.answer import ABNORMAL, CLEARED, MURMURS, UNDECIDED, answer
 from pcgviewer.worklist.entry import Entry
@@ -14,24 +13,19 @@ _STATUS_ORDER = ("flagged", "in progress", "new", "signed off")
 _ANSWER_ORDER = (*MURMURS, *ABNORMAL, *UNDECIDED, *CLEARED, "")
 
 
-def is_overruled(entry: Entry, blind: bool) -> bool:
-    verdict = entry.verdict(blind)
-    return verdict is not None and overrules(entry.call, verdict)
-
-
 # Each is given an entry, and whether the review is blind.
 FILTERS: dict[str, Callable[[Entry, bool], bool]] = {
     "All": lambda entry, blind: True,
     "To do": lambda entry, blind: entry.waiting,
     "New": lambda entry, blind: entry.status == "new",
     "In progress": lambda entry, blind: entry.status == "in progress",
-    "Signed off": lambda entry, blind: entry.status == "signed off",
+    "Signed off": lambda entry, blind: entry.finished,
     "Flagged": lambda entry, blind: entry.status == "flagged",
     "Murmur": lambda entry, blind: answer(entry, blind) in MURMURS,
     "Other abnormal": lambda entry, blind: answer(entry, blind) in ABNORMAL,
     "No murmur": lambda entry, blind: answer(entry, blind) == "absent",
     "Unknown": lambda entry, blind: answer(entry, blind) in UNDECIDED,
-    "Overruled": is_overruled,
+    "Overruled": Entry.is_overruled,
     "Set aside": lambda entry, blind: entry.set_aside,
     "Unreadable": lambda entry, blind: bool(entry.error or entry.review_error),
 }
@@ -79,5 +73,7 @@ def arrange(
 def _matches(entry: Entry, words: list[str]) -> bool:
     site = SITE_NAMES[entry.site] if entry.site else ""
     visit = f"{entry.visit.patient.name} {entry.visit.date}" if entry.visit else ""
-    text = f"{entry.path.name} {entry.patient} {visit} {site} {entry.call.diagnosis} {entry.call.comment}".casefold()
+    text = (
+        f"{entry.path.name} {entry.patient} {visit} {site} {entry.summary.diagnosis} {entry.summary.comment}".casefold()
+    )
     return all(word in text for word in words)

@@ -11,7 +11,8 @@ from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
-from pcgviewer.store.cases import analyse
+from pcgviewer.store.cases import load_case
+from pcgviewer.visits.patient import Take
 from pcgviewer.worklist.entry import Result
 
 NICENESS = 5
@@ -28,7 +29,7 @@ class Worker:
     """For one thread. The process starts when it is first needed, and again after a file has brought it down."""
 
     def __init__(self, methods: EngineChoice, cancelled: threading.Event) -> None:
-        self._methods, self._cancelled = methods, cancelled
+        self.methods, self._cancelled = methods, cancelled
         self._worker: processes.Worker[_Job, Result | None] | None = None
 
     def analyse(self, path: Path, review: Review | None) -> Result:
@@ -50,7 +51,7 @@ class Worker:
         if self._cancelled.is_set():
             raise Cancelled
         try:
-            self._worker = processes.Worker(_Analysis(self._methods), cancelled=self._cancelled, niceness=NICENESS)
+            self._worker = processes.Worker(ListAnalysis(self.methods), cancelled=self._cancelled, niceness=NICENESS)
             self._ask(None)
         except processes.WorkerDied as error:
             raise WorkerError("The analysis cannot start: its process ended at once.") from error
@@ -68,7 +69,7 @@ class Worker:
             raise
 
 
-class _Analysis:
+class ListAnalysis:
     def __init__(self, methods: EngineChoice) -> None:
         self._methods = methods
         self._engine: Engine | None = None
@@ -79,8 +80,8 @@ class _Analysis:
             return None
         path, review = job
         try:
-            _, found = analyse(path, review, self._engine)
-            return Result.of(found.verdict, found.segmentation)
+            case = load_case(Take(path), review, self._engine)
+            return Result.of(case.analysis.verdict, case.analysis.segmentation, case.sound)
         except PcgError:
             raise
         except Exception as error:  # one odd file must not stop the rest

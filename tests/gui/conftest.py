@@ -15,6 +15,7 @@ from PySide6.QtWidgets import QApplication, QDialog, QLabel, QPushButton
 from pcgviewer.gui.main_window import MainWindow
 from pcgviewer.gui.settings import Settings
 from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.worklist.worker import ListAnalysis, Worker
 
 NO_KEY = Qt.KeyboardModifier.NoModifier
 LEFT = Qt.MouseButton.LeftButton
@@ -37,7 +38,7 @@ class Driver:
 
     def settle(self):
         """Wait until no background task is left."""
-        self.wait(lambda: not self.workspace.tasks.busy())
+        self.wait(lambda: not self.workspace.busy)
 
     def open(self, path):
         self.workspace.open_paths([path])
@@ -138,7 +139,7 @@ def launch(qapp):
     qapp.setStyle("Fusion")
     yield start
     for window in windows:
-        window.workspace.autosave.attach(None, stored=False)  # a test may leave a review that cannot be saved
+        window.workspace.autosave.discard()  # a test may leave work that cannot be saved
         window.workspace.quit_guard.insist()
         window.workspace.tasks.join(60)
         window.deleteLater()
@@ -164,3 +165,9 @@ def heart_file(tmp_path):
 def circor_file(data, tmp_path):
     """A real recording with a systolic murmur, copied to where its review can be written."""
     return shutil.copy(data / "formats" / "same" / "clean.wav", tmp_path / "33151_MV.wav")
+
+
+@pytest.fixture
+def analysis_in_this_process(monkeypatch):
+    """The list is analysed on its own thread as ever, but with no process to start, and sees what a test patches."""
+    monkeypatch.setattr(Worker, "analyse", lambda worker, path, review: ListAnalysis(worker.methods)((path, review)))

@@ -32,16 +32,8 @@ class Command:
     enabled: Callable[[], bool] | None
     checked: Callable[[], bool] | None
     why_not: str
-
-
-@dataclass(frozen=True)
-class Override:
-    """Another meaning of an action, while ``applies`` holds: Space and Undo on a page with a subject of its own."""
-
-    applies: Callable[[], bool]
-    run: Callable[[], object]
-    text: Callable[[], str]
-    enabled: Callable[[], bool] = lambda: True
+    label: Callable[[], str] | None
+    visit_button: str
 
 
 class Actions(QObject):
@@ -54,8 +46,6 @@ class Actions(QObject):
         self._choices: dict[str, QActionGroup] = {}
         self._reasons: dict[str, str] = {}
         self._unmet = ""
-        self._overrides: dict[str, list[Override]] = {}
-        self._replaced_texts: dict[str, tuple[str, str]] = {}
         self._running = False
         self._soon = QTimer(self, singleShot=True)
         self._soon.timeout.connect(self.refresh)
@@ -100,6 +90,8 @@ class Actions(QObject):
         enabled: Callable[[], bool] | None = None,
         why_not: str = "",
         checked: Callable[[], bool] | None = None,
+        label: Callable[[], str] | None = None,
+        visit_button: str = "",
     ) -> QAction:
         """Register an action, or raise ``ValueError`` if its name or one of its keys is taken.
 
@@ -108,7 +100,8 @@ class Actions(QObject):
         whose ``run`` must change that answer. Switches with the same ``one_of`` are shown as a choice of one.
         ``welcome`` is the place and the text of a button for it in the empty window. An action that is enabled only
         on its own ``page`` may use a key of the review page. ``why_not`` tells the person why ``enabled`` is false,
-        unless a ``require`` within it has said so.
+        unless a ``require`` within it has said so. ``label`` gives a text that changes. ``visit_button`` is the text
+        of a button for it in the patient view.
         """
         sequences = [QKeySequence(key) for key in ([keys] if isinstance(keys, str) else keys) if key]
         self._claim(name, [sequence.toString() for sequence in sequences], page)
@@ -117,9 +110,22 @@ class Actions(QObject):
         action.setShortcuts(sequences)
         action.setCheckable(checked is not None)
         action.setIconVisibleInMenu(False)
-        action.triggered.connect(lambda: self._run(own.run if (own := self._override(name)) else run))
+        action.triggered.connect(lambda: self._run(run))
         self._commands[name] = Command(
-            name, text, tip, menu, submenu, group, self.owner, welcome, action, enabled, checked, why_not
+            name,
+            text,
+            tip,
+            menu,
+            submenu,
+            group,
+            self.owner,
+            welcome,
+            action,
+            enabled,
+            checked,
+            why_not,
+            label,
+            visit_button,
         )
         self.menu(menu, submenu, group)
         self._menus[menu, submenu][1].insert(action, group, self.owner)
@@ -144,10 +150,6 @@ class Actions(QObject):
         owners = (each for each in self._commands.values() if keys in each.action.shortcuts())
         return next((f"{each.text.rstrip('…')}: {why}" for each in owners if (why := self._reasons[each.name])), "")
 
-    def override(self, name: str, override: Override) -> None:
-        """The action need not be registered yet, nor ever."""
-        self._overrides.setdefault(name, []).append(override)
-
     def menu(self, menu: Menu, submenu: str = "", group: int = 50) -> QMenu:
         """A menu, for entries that come and go, such as recent files or devices."""
         if (menu, submenu) not in self._menus:
@@ -171,7 +173,9 @@ class Actions(QObject):
         self._soon.stop()
         answers: dict[Callable[[], bool], str | None] = {}  # most actions share one of a few questions
         for command in self._commands.values():
-            if enabled := self._follow_override(command) if command.name in self._overrides else command.enabled:
+            if command.label:
+                command.action.setText(command.label().replace("&", "&&"))
+            if enabled := command.enabled:
                 if enabled not in answers:
                     answers[enabled] = self._ask(enabled)
                 self._enable(command, answers[enabled])
@@ -202,19 +206,6 @@ class Actions(QObject):
         widget.setToolTipsVisible(True)
         widget.aboutToShow.connect(self.refresh)
         self._menus[menu, submenu] = (widget, Grouped(widget))
-
-    def _override(self, name: str) -> Override | None:
-        return next((each for each in self._overrides.get(name, ()) if each.applies()), None)
-
-    def _follow_override(self, command: Command) -> Callable[[], bool] | None:
-        """Show the text that holds now, and return the question that says whether the action is enabled."""
-        action, override = command.action, self._override(command.name)
-        own, shown = self._replaced_texts.pop(command.name, ("", ""))
-        own = own if action.text() == shown else action.text()
-        action.setText(override.text().replace("&", "&&") if override else own)
-        if override:
-            self._replaced_texts[command.name] = own, action.text()
-        return override.enabled if override else command.enabled
 
     def _claim(self, name: str, keys: list[str], page: str) -> None:
         if name in self._commands:

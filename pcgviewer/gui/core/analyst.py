@@ -12,7 +12,6 @@ from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.engine_work import Decoded, Proposal, decode, first_proposal, in_channel, judge
 from pcgviewer.gui.core.messages import Banner
 from pcgviewer.gui.core.tasks import Tasks
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.settings import Settings
 from pcgviewer.methods import registry
 from pcgviewer.methods.given import with_segments
@@ -23,6 +22,7 @@ from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.review import IMPORTED, MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Span
+from pcgviewer.wording.plain import clock
 
 if TYPE_CHECKING:
     from pcgviewer.io.labels.folder import LabelFolder

@@ -1,19 +1,21 @@
-"""The open recording, its review and its analysis, and where the person is in it."""
+"""The open recording and its analysis, and where the person is in it. Its review is the visit controller's."""
 
-from collections.abc import Callable, Hashable
-from dataclasses import replace
+from collections.abc import Hashable
 from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 
-from pcgviewer.errors import PcgError
-from pcgviewer.model.marks import artefacts
-from pcgviewer.model.recording import Recording, Site
+from pcgviewer.gui.core.blind import BlindMode
+from pcgviewer.gui.core.visit_controller import VisitController
+from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Edit, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Analysis
-from pcgviewer.visits.history import History
+from pcgviewer.visits.patient import Take, Visit
+from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.visits.summary import AssessmentSummary, summary_of
+from pcgviewer.visits.work import WorkEdit, on_review
 
 
 class Span(NamedTuple):
@@ -27,35 +29,33 @@ class Document(QObject):
     ``recording`` comes first, ``review`` once there are segments, and ``analysis`` last. Each is ``None`` until then.
     """
 
-    closing = Signal()
-    """The recording is about to go."""
     opened = Signal()
-    """Another recording, or none. Every signal below but ``edited`` and ``refused`` follows it."""
+    """Another recording, or none. Every signal below but ``refused`` follows it."""
     recording_changed = Signal()
     """As ``opened``, and also when the same file is held with another channel or site."""
     review_changed = Signal()
+    """Also when its visit's conclusion changes, or whether it may be edited."""
     segmentation_changed = Signal()
     """The segments to draw, which follow the pointer during a drag."""
     analysis_changed = Signal()
     """Also when ``verdict_hidden`` or ``analysis_is_current`` changes."""
     selection_changed = Signal()
     """The cursor or the selection."""
-    edited = Signal()
-    """The person changed the review, or undid a change."""
     refused = Signal(str)
 
-    def __init__(self, parent: QObject) -> None:
-        super().__init__(parent)
+    def __init__(self, visits: VisitController, blind: BlindMode) -> None:
+        super().__init__(visits)
+        self._visits, self._blind = visits, blind
         self.recording: Recording | None = None
-        self.audio_sha256 = ""
         self.analysis: Analysis | None = None
         self.analysis_is_current = False
         self.cursor_s = 0.0
         self.selection: Span | None = None
-        self.read_only_reason = ""
-        self.history: History | None = None
+        self._announced: tuple[Review | None, bool, object] = None, False, None
         self._preview: Segmentation | None = None
-        self.hides_verdict_of: Callable[[Review | None], bool] = lambda review: False
+        for signal in (visits.reviews_changed, visits.clinic_changed, visits.reviewer_changed, blind.changed):
+            signal.connect(self._follow)
+        self.analysis_changed.connect(self._note_shown_verdict)
 
     @property
     def path(self) -> Path | None:
@@ -63,7 +63,29 @@ class Document(QObject):
 
     @property
     def review(self) -> Review | None:
-        return self.history.review if self.history else None
+        return self._visits.review(self.path)
+
+    @property
+    def summary(self) -> AssessmentSummary:
+        return summary_of(self.review, self.visit)
+
+    @property
+    def visit(self) -> Visit | None:
+        return self._visits.visit_of(self.path)
+
+    @property
+    def take(self) -> Take | None:
+        return self.visit.take(self.path) if self.visit and self.path else None
+
+    @property
+    def site(self) -> SiteFindings:
+        """The person's word on it, under the verdict that is on screen."""
+        verdict = self.analysis.verdict if self.analysis and not self.verdict_hidden else None
+        return SiteFindings(self.take or Take(self.path or Path()), self.review, verdict, self.summary)
+
+    @property
+    def read_only_reason(self) -> str:
+        return self._visits.read_only_reason(self.path)
 
     @property
     def segmentation(self) -> Segmentation | None:
@@ -83,38 +105,26 @@ class Document(QObject):
 
     @property
     def editable(self) -> bool:
-        return self.history is not None and not self.read_only_reason
+        return self.review is not None and not self.read_only_reason
 
     @property
     def verdict_hidden(self) -> bool:
         """If so, show nothing that gives away the machine's verdict: no words, votes or evidence."""
-        return self.hides_verdict_of(self.review)
-
-    def hide_verdict_when(self, rule: Callable[[Review | None], bool]) -> None:
-        """Call it again whenever the rule's answer changes for a reason outside the review."""
-        self.hides_verdict_of = rule
-        self.analysis_changed.emit()
+        return self._blind.hides(self.summary)
 
     def apply(self, description: str, edit: Edit, gesture: Hashable = None) -> bool:
         """Make one undo step, logged and saved, and say whether it was made. A refusal is shown to the person.
 
         Edits in a row with the same ``gesture`` share a step.
         """
-        return self._change(lambda history: history.apply(description, edit, gesture))
+        return self.apply_to_visit(description, on_review(self.path or Path(), edit), gesture)
 
-    def put(self, description: str, review: Review) -> bool:
-        """As ``apply``, for a review whose status is to be taken as it is."""
-        return self._change(lambda history: history.put(description, review))
-
-    def note(self, what: str, reopen: bool = False) -> bool:
-        """Log and save something that cannot be undone. With ``reopen``, a sign-off no longer stands."""
-        return self._change(lambda history: history.note(what, reopen))
-
-    def undo(self) -> bool:
-        return self._change(History.undo)
-
-    def redo(self) -> bool:
-        return self._change(History.redo)
+    def apply_to_visit(self, description: str, edit: WorkEdit, gesture: Hashable = None) -> bool:
+        """As ``apply``, for an edit that may reach the visit's other recordings. Their sign-offs stand."""
+        if not self.path or not self.editable:
+            self.refused.emit(self.read_only_reason or "There is nothing to change until a recording is segmented.")
+            return False
+        return self._visits.apply(description, edit, gesture, [self.path])
 
     def set_cursor(self, time_s: float) -> None:
         """Move the cursor, and select nothing."""
@@ -135,13 +145,11 @@ class Document(QObject):
 
     # The rest is for the opener and the analyst.
 
-    def load(
-        self, recording: Recording | None, sha256: str = "", review: Review | None = None, read_only_reason: str = ""
-    ) -> None:
-        self.recording, self.audio_sha256, self.read_only_reason = recording, sha256, read_only_reason
-        self.history = History(review) if review else None
+    def load(self, recording: Recording | None) -> None:
+        """Its review must be held already."""
+        self.recording = recording
         self.analysis, self.analysis_is_current, self._preview = None, False, None
-        self.cursor_s, self.selection = 0.0, None
+        self.cursor_s, self.selection, self._announced = 0.0, None, self._state()
         self.announce()
 
     def announce(self) -> None:
@@ -152,7 +160,8 @@ class Document(QObject):
         self.selection_changed.emit()
 
     def begin_review(self, review: Review) -> None:
-        self.history, self._preview = History(review), None
+        self._visits.begin(review, self.path or Path())
+        self._preview, self._announced = None, self._state()
         self._outdate_analysis()
         self.review_changed.emit()
         self.segmentation_changed.emit()
@@ -164,56 +173,43 @@ class Document(QObject):
         self.recording_changed.emit()
         self.analysis_changed.emit()
 
-    def set_site(self, site: Site | None) -> None:
-        """Follow the visit's record. That is no edit of the review, so a sign-off stands."""
-        if self.history:
-            self.history.amend(lambda review: replace(review, site=site))
-            self._outdate_analysis()
-            self.review_changed.emit()
-            self.analysis_changed.emit()
-
     def set_analysis(self, analysis: Analysis | None, classifier: MethodVersion | None = None) -> None:
         self.analysis, self.analysis_is_current = analysis, analysis is not None
-        self._record_verdict(analysis, classifier)
+        if self.path and (review := self.review):
+            # A saved review holds the verdict on its own segments, or none. Doubts and the sign-off need the R peaks.
+            verdict, r_peaks = (
+                analysis and analysis.verdict.compact(),
+                review.r_peaks or (analysis and analysis.r_peaks),
+            )
+            self._visits.annotate(self.path, machine_verdict=verdict, classifier=classifier, r_peaks=r_peaks)
+            self._announced = self.review, *self._announced[1:]
         self.analysis_changed.emit()
-
-    def _change(self, step: Callable[[History], bool]) -> bool:
-        if not self.history or self.read_only_reason:
-            self.refused.emit(self.read_only_reason or "There is nothing to change until a recording is segmented.")
-            return False
-        before, was_hidden = self.history.review, self.verdict_hidden
-        try:
-            if not step(self.history):
-                return False
-        except PcgError as error:
-            self.refused.emit(str(error))
-            return False
-        after, self._preview = self.history.review, None
-        outdated = _judged_part(after) != _judged_part(before)
-        if outdated:
-            self._outdate_analysis()
-        self.review_changed.emit()
-        self.segmentation_changed.emit()
-        if outdated or was_hidden != self.verdict_hidden:
-            self.analysis_changed.emit()
-        self.edited.emit()
-        return True
 
     def _outdate_analysis(self) -> None:
         self.analysis_is_current = False
-        self._record_verdict(None, None)
+        if self.path:
+            self._visits.annotate(self.path, machine_verdict=None, classifier=None)
 
-    def _record_verdict(self, analysis: Analysis | None, classifier: MethodVersion | None) -> None:
-        # A saved review holds the verdict on its own segments, or none.
-        if self.history:
-            verdict = analysis.verdict.compact() if analysis else None
-            self.history.amend(lambda review: replace(review, machine_verdict=verdict, classifier=classifier))
-            if analysis and analysis.r_peaks:  # doubts and the sign-off need them, and have only the review
-                self.history.amend(lambda review: replace(review, r_peaks=review.r_peaks or analysis.r_peaks))
+    def _state(self) -> tuple[Review | None, bool, object]:
+        return self.review, self.verdict_hidden, (self.visit, self.read_only_reason, self._blind.on)
+
+    def _follow(self) -> None:
+        (before, was_hidden, beyond), self._announced = self._announced, self._state()
+        after, hidden, _ = self._announced
+        if after is before and beyond == self._announced[2]:
+            return
+        outdated = (before and before.judged_part) != (after and after.judged_part)
+        self.analysis_is_current &= not outdated
+        self.review_changed.emit()
+        if after is not before:
+            self._preview = None
+            self.segmentation_changed.emit()
+        if outdated or hidden != was_hidden:
+            self.analysis_changed.emit()
+
+    def _note_shown_verdict(self) -> None:
+        if (review := self.review) and not self.verdict_hidden and (self.analysis or self._blind.on):
+            self._blind.seen.add(review.audio_sha256)
 
     def _inside(self, time_s: float) -> float:
         return min(max(float(time_s), 0.0), self.recording.duration_s if self.recording else 0.0)
-
-
-def _judged_part(review: Review) -> tuple[object, ...]:
-    return review.segmentation, review.cycle_choices, artefacts(review), review.site, review.channel, review.r_peaks

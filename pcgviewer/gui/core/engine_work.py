@@ -72,9 +72,7 @@ def judge(
     from pcgviewer import analysis
 
     engine = choice.load()
-    judged = analysis.judge(
-        recording, review.segmentation, engine, review.cycle_choices, review.findings, review.r_peaks
-    )
+    judged = analysis.judge(recording, review.segmentation, engine, review.cycle_choices, review.marks, review.r_peaks)
     return judged, engine.classifier_version
 
 

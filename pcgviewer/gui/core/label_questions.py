@@ -8,10 +8,11 @@ from pathlib import Path
 from pcgviewer.errors import Cancelled
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.dialogs import Form
-from pcgviewer.io.labels import Labels, ReadOptions, read_labels
+from pcgviewer.io.labels import Labels, ReadOptions
 from pcgviewer.io.labels.content import Meaning, Unit, WhichRecord, WhichTier, WhichUnit, WhichWords
 from pcgviewer.io.labels.words import MEANINGS, quoted
 from pcgviewer.model.recording import Recording
+from pcgviewer.store.label_files import read_labels_or_review
 
 MAX_WORDS_ASKED = 10
 _COMMON_RATES_HZ = (1000, 2000, 4000)
@@ -38,7 +39,7 @@ def _read(workspace: Workspace, path: Path, then: Callable[[Labels], object], op
             then(labels)
 
     workspace.tasks.start(
-        _TASK, lambda _: read_labels(path, options), done, failed=questions.ask, label="Reading labels"
+        _TASK, lambda _: read_labels_or_review(path, options), done, failed=questions.ask, label="Reading labels"
     )
 
 

@@ -36,7 +36,7 @@ class PatientBanner(QFrame):
         self.edit.setText("Details…")
         self.edit.setAutoRaise(True)
         self.chest = described(_SmallChest(workspace.theme), "Sites", "The sites of this visit. Click to see them all")
-        self._buttons: dict[str, QAbstractButton] = {"patient.details": self.edit, "exam.show": self.chest}
+        self._buttons: dict[str, QAbstractButton] = {"patient.details": self.edit, "patient.show": self.chest}
         for name, button in self._buttons.items():
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             button.clicked.connect(lambda _, name=name: workspace.actions[name].trigger())
@@ -59,7 +59,7 @@ class PatientBanner(QFrame):
             facts.append("set aside" if take and take.set_aside else "")
         self.name.set_text("  ·  ".join(filter(None, names)) or otherwise)
         self.facts.set_text("  ·  ".join(filter(None, facts)))
-        self.setToolTip(plain_tip(visit.patient.history) if visit else "")
+        self.setToolTip(plain_tip(visit.history) if visit else "")
         self.chest.recorded = {each.site for each in visit.counted} if visit else set()
         self.chest.current = take.site if take else None
         self.chest.update()

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from pcgviewer.gui.core.document import Document
 from pcgviewer.gui.core.messages import Banner, Buttons
 from pcgviewer.gui.core.tasks import Task, Tasks
+from pcgviewer.gui.core.visit_controller import VisitController
 
 _MESSAGE = "departure"
 
@@ -14,7 +15,9 @@ _MESSAGE = "departure"
 class QuitGuard(QObject):
     """It objects once, in the banner. Quitting again while that shows is taken as the answer."""
 
-    def __init__(self, document: Document, tasks: Tasks, banner: Banner, close: Callable[[], object]) -> None:
+    def __init__(
+        self, document: Document, visits: VisitController, tasks: Tasks, banner: Banner, close: Callable[[], object]
+    ) -> None:
         super().__init__(document)
         self._tasks, self._banner, self._close = tasks, banner, close
         self._unsaved: dict[str, Callable[[], object]] = {}
@@ -22,7 +25,7 @@ class QuitGuard(QObject):
         self._said = ""
         self._insisted = False
         tasks.changed.connect(self._close_if_done)
-        for signal in (document.edited, document.opened):
+        for signal in (visits.edited, document.opened):
             signal.connect(self._stay)  # the person has gone back to work
 
     def note_unsaved(self, what: str, save: Callable[[], object]) -> None:

@@ -1,27 +1,28 @@
 """Other reviews of the open sound: says whose there are, offers the person's own, and restores one whole."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
 from pcgviewer.errors import PcgError
+from pcgviewer.gui.core.autosave import Autosave
+from pcgviewer.gui.core.document import Document
+from pcgviewer.gui.core.messages import Banner
+from pcgviewer.gui.core.navigator import Navigator
 from pcgviewer.gui.core.review_words import work_words
+from pcgviewer.gui.core.tasks import Tasks
+from pcgviewer.gui.core.visit_controller import VisitController
+from pcgviewer.io.own_files import is_review
 from pcgviewer.model.imports import RESTORING, as_unsigned, has_work_beyond, restore
 from pcgviewer.model.review import Review
 from pcgviewer.store.review_file import read_review
 from pcgviewer.store.review_headers import read_header
-from pcgviewer.store.review_names import is_review_name, reviewer_key
+from pcgviewer.store.review_names import reviewer_key
 from pcgviewer.store.review_store import ReviewStore
-
-if TYPE_CHECKING:
-    from pcgviewer.gui.core.workspace import Workspace
 
 _SEARCH, _OFFER, _COLLEAGUES = "other reviews", "offer a review", "colleagues"
 
@@ -33,14 +34,22 @@ class _Found:
 
 
 class Restorer(QObject):
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
-        self._workspace, self._document = workspace, workspace.document
+    def __init__(
+        self,
+        document: Document,
+        visits: VisitController,
+        navigator: Navigator,
+        autosave: Autosave,
+        tasks: Tasks,
+        banner: Banner,
+    ) -> None:
+        super().__init__(document)
+        self._document, self._visits, self._navigator = document, visits, navigator
+        self._autosave, self._tasks, self._banner = autosave, tasks, banner
         self._searched = False
         self._opened_for: tuple[Path, Path] | None = None
         self._document.opened.connect(self._forget)
         self._document.review_changed.connect(self._search)
-        workspace.add_path_handler(self._take_review_file, 5)
 
     def restore_file(self, path: Path) -> None:
         """Put a saved review in the open one's place, in one undo step. Whatever would be lost is asked about."""
@@ -52,53 +61,55 @@ class Restorer(QObject):
             if not saved.fits(document.recording):
                 raise PcgError(f"{path.name} is the review of another recording{_named_audio(saved)}.")
         except PcgError as error:
-            self._workspace.banner.post(str(error), "error")
+            self._banner.post(str(error), "error")
             return
         concerns = []
-        if not saved.is_of_same_sound(document.review):
+        if not saved.sound.is_same(document.review.sound):
             concerns.append(f"{path.name} was made for other audio of the same length{_named_audio(saved)}.")
         if reviewer_key(saved.reviewer) != reviewer_key(document.review.reviewer):
-            concerns.append(f"The segments, marks and call of {saved.reviewer} would become yours, not signed off.")
+            concerns.append(
+                f"The segments, marks and assessment of {saved.reviewer} would become yours, not signed off."
+            )
         if concerns:
             saved = as_unsigned(saved)
         if has_work_beyond(document.review, saved):
             concerns.append("It would take the place of your present work, which is then kept in another file.")
         take = partial(self._restore, path, saved)
         if concerns:
-            self._workspace.confirm("Restore a review", " ".join(concerns), "Restore it", take)
+            self._navigator.confirm("Restore a review", " ".join(concerns), "Restore it", take)
         else:
             take()
 
     def _restore(self, path: Path, saved: Review) -> None:
-        workspace, present = self._workspace, self._document.review
-        store, outcome = workspace.autosave.store, f"The whole review is restored from {path.name}."
-        if not store or not present:
-            workspace.status.hint(self._document.read_only_reason)
+        held, present = self._visits.held(self._document.path), self._document.review
+        if not held or not present or not self._document.editable:
+            self._document.refused.emit(self._document.read_only_reason)
             return
-        workspace.autosave.flush()
+        self._autosave.flush()
+        store, outcome = held.saved.store, f"The whole review is restored from {path.name}."
         if has_work_beyond(present, saved):
             try:
                 outcome += f" Your work until now is kept as {store.keep_copy(present).name}."
             except PcgError as error:
-                workspace.banner.post(f"Nothing was restored, as your present work cannot be kept. {error}", "error")
+                self._banner.post(f"Nothing was restored, as your present work cannot be kept. {error}", "error")
                 return
         if reviewer_key(saved.reviewer) == reviewer_key(present.reviewer):
             store.take_over(path)
         if not self._document.apply(RESTORING + path.name, partial(restore, saved=saved)):
             outcome = f"The review has all that is in {path.name} already."
-        workspace.banner.post(outcome, key=_OFFER)
+        self._banner.post(outcome, key=_OFFER)
 
     def _forget(self) -> None:
         self._searched = False
 
     def _search(self) -> None:
         audio, review = self._document.path, self._document.review
-        if self._searched or not audio or not review:
+        if self._searched or not audio or not review or not self._document.visit:
             return
         self._searched = True
         opened_for, self._opened_for = self._opened_for, None
         chosen = opened_for[1] if opened_for and opened_for[0] == audio else None
-        self._workspace.tasks.start(_SEARCH, lambda _: _find(audio, review), partial(self._tell, chosen))
+        self._tasks.start(_SEARCH, lambda _: _find(audio, review), partial(self._tell, chosen))
 
     def _tell(self, chosen: Path | None, found: _Found) -> None:
         audio, review = self._document.path, self._document.review
@@ -106,7 +117,7 @@ class Restorer(QObject):
             return
         if found.colleagues:
             text = f"This recording also has a review by {' and one by '.join(found.colleagues)}."
-            self._workspace.banner.post(text, key=_COLLEAGUES)
+            self._banner.post(text, key=_COLLEAGUES)
         if self._document.editable:
             self._offer_own([path for path, saved in found.own if has_work_beyond(saved, review)], audio.parent)
         if chosen:
@@ -119,18 +130,18 @@ class Restorer(QObject):
         if len(paths) > 1:
             buttons[f"Next of {len(paths)}"] = partial(self._offer_own, [*paths[1:], paths[0]], folder)
         text = f"You have reviewed this same sound before: {work_words(paths[0], folder)}."
-        self._workspace.banner.post(text, "warning", key=_OFFER, buttons=buttons)
+        self._banner.post(text, "warning", key=_OFFER, buttons=buttons)
 
     def _offer_file(self, path: Path) -> None:
-        store = self._workspace.autosave.store
-        if store and path in (store.path, store.beside):
+        held = self._visits.held(self._document.path)
+        if held and not held.problem and path in (held.saved.store.path, held.saved.store.beside):
             return  # it is the open review
         buttons: dict[str, Callable[[], object]] = {"Restore it": partial(self.restore_file, path)}
-        if compare_with := self._workspace.compare_with:
-            buttons["Compare"] = partial(compare_with, path)
-        self._workspace.banner.post(f"{path.name} is a saved review.", key=_OFFER, buttons=buttons)
+        if comparer := self._navigator.comparer:
+            buttons["Compare"] = partial(comparer.compare_with, path)
+        self._banner.post(f"{path.name} is a saved review.", key=_OFFER, buttons=buttons)
 
-    def _take_review_file(self, paths: list[Path]) -> list[Path]:
+    def take_review_file(self, paths: list[Path]) -> list[Path]:
         """A review that is opened or dropped by itself brings up its recording, or is offered for the open one."""
         from pcgviewer.io.labels.beside import recording_beside
 
@@ -138,7 +149,7 @@ class Restorer(QObject):
         if len(paths) > 1 or not is_review_file(path):
             return paths
         saved, audio = read_review(path), recording_beside(path)
-        if not audio and saved.audio and not (review and saved.is_of_same_sound(review)):
+        if not audio and saved.audio and not (review and saved.sound.is_same(review.sound)):
             audio = next(filter(Path.is_file, [path.parent / Path(saved.audio.name).name]), None)
         if audio and audio != self._document.path:
             self._opened_for = audio, path
@@ -150,7 +161,7 @@ class Restorer(QObject):
 
 
 def is_review_file(path: Path) -> bool:
-    return (is_review_name(path.name) or path.suffix.lower() == ".json") and read_header(path) is not None
+    return is_review(path) and read_header(path) is not None
 
 
 def _find(audio: Path, review: Review) -> _Found:
@@ -162,9 +173,9 @@ def _find(audio: Path, review: Review) -> _Found:
     for path in store.colleagues:
         with suppress(PcgError):
             theirs = read_review(path)
-            if theirs.is_of_same_sound(review):
+            if theirs.sound.is_same(review.sound):
                 found.colleagues.append(f"{theirs.reviewer} ({theirs.status})")
-    for path in store.offers(review.audio.samples_sha256) if review.audio else ():
+    for path in store.offers(review.sound) if review.audio else ():
         with suppress(PcgError):
             found.own.append((path, read_review(path)))
     return found

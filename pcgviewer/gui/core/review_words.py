@@ -7,7 +7,8 @@ from pathlib import Path
 from pcgviewer.errors import PcgError
 from pcgviewer.store.review_file import read_review
 from pcgviewer.store.work_store import data_folder
-from pcgviewer.wording import describe_murmur
+from pcgviewer.visits.summary import summary_of
+from pcgviewer.wording import dictated_murmur
 
 
 def work_words(path: Path, audio_folder: Path) -> str:
@@ -21,8 +22,8 @@ def work_words(path: Path, audio_folder: Path) -> str:
         review = read_review(path)
     except PcgError:
         return place
-    murmur = describe_murmur(review.call)
-    facts = [review.status, murmur if review.call.levine_grade else murmur.lower()]
+    own = summary_of(review)
+    facts = [review.status, dictated_murmur(own) if own.levine_grade else dictated_murmur(own).lower()]
     with suppress(IndexError, ValueError):
         facts.append(f"last changed {datetime.fromisoformat(review.log[-1].when):%Y-%m-%d %H:%M}")
     return f"{place} ({', '.join(filter(None, facts))})"

@@ -1,6 +1,5 @@
-"""What one feature provides and others use. Each works, doing nothing, in a window that lacks its provider."""
+"""Playback, which one feature provides and others use."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from PySide6.QtCore import QObject, Signal
@@ -43,7 +42,7 @@ class TraceFilter(NamedTuple):
     band_hz: tuple[float, float]
 
 
-class Sound(QObject):
+class SoundOutput(QObject):
     """Playback of the open recording. ``player`` is ``None`` until a feature provides it, so ask when you need it."""
 
     changed = Signal()
@@ -64,25 +63,3 @@ class Sound(QObject):
     @property
     def playing(self) -> Trace | None:
         return self.player.trace if self.player else None
-
-
-class ListedRecordings(Protocol):
-    @property
-    def paths(self) -> list[Path]:
-        """Every listed recording, whatever the filter."""
-
-    @property
-    def count(self) -> int: ...
-
-    @property
-    def busy(self) -> bool:
-        """The list is still being analysed."""
-
-
-class NothingListed:
-    count = 0
-    busy = False
-
-    @property
-    def paths(self) -> list[Path]:
-        return []

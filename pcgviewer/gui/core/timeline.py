@@ -8,11 +8,12 @@ from PySide6.QtGui import QColor, QPainter, QResizeEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from pcgviewer.gui.core.document import Document
-from pcgviewer.gui.drawing.axis import TimeAxis, clock, ticks
+from pcgviewer.gui.drawing.axis import TimeAxis, ticks
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import Theme, translucent
 from pcgviewer.gui.widgets.lane import DRAG_THRESHOLD_PX, Lane, Pointer, Tool
 from pcgviewer.gui.widgets.overview import Overview
+from pcgviewer.wording.plain import clock
 
 FIRST_PIXELS_PER_S = 180
 FIRST_WIDTH_RANGE_S = (4.0, 6.0)

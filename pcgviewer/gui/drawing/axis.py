@@ -56,11 +56,3 @@ def ticks(low: float, high: float, at_most: float, steps: tuple[float, ...] = ()
     suiting = [step for step in steps if least <= step < 3 * least]
     step = min(suiting or [power * each for each in (1, 2, 5, 10) if power * each >= least])
     return [index * step for index in range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1)], step
-
-
-def clock(time_s: float, decimals: int = 3, minutes: bool | None = None) -> str:
-    """``12.345 s``, or ``2:03.456`` from a minute on."""
-    time_s = round(time_s, decimals)
-    if not (time_s >= 60 if minutes is None else minutes):
-        return f"{time_s:.{decimals}f} s"
-    return f"{int(time_s // 60)}:{time_s % 60:0{decimals + 3 if decimals else 2}.{decimals}f}"

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from pcgviewer.measure.band import RATE_HZ, heart_band
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Floats
 from pcgviewer.model.verdict import JudgedCycle

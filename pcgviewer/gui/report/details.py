@@ -1,19 +1,16 @@
-"""What follows the first page: each recording with its calls and average beat, the measurements and the methods."""
+"""What follows the first page: each recording's assessment and average beat, the measurements and the methods."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol
 
 from pcgviewer import wording
-from pcgviewer.export.case import Case
-from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.gui.drawing.theme import LIGHT
-from pcgviewer.gui.report import first_page, sentences
+from pcgviewer.gui.report import first_page
 from pcgviewer.gui.report.figures import RULER_MM, STRIP_S, Strips, draw_average_beat
-from pcgviewer.gui.report.sheet import GAP_MM, HEADING, NOTE, SMALL, STRONG, WIDTH_MM, Cell, Sheet, Style
+from pcgviewer.gui.report.sheet import GAP_MM, HEADING, NOTE, SMALL, STRONG, WARNING, WIDTH_MM, Cell, Sheet, Style
 from pcgviewer.measure.average_beat import average_beat
-from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
-from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.visits.letter import Letter, LetterRecording
 
 _TEXT = Style(7.5)
 _NAME_MM, _TEXT_MM, _BEAT_MM = 20.0, 108.0, 72.0
@@ -24,7 +21,6 @@ _MAX_OVERVIEW_MM = 22.0
 _LONG_TEXT_LINES = 4
 _ROW_MM = 4.2
 _FIRST_COLUMN_MM = 44.0
-_SHORT_TITLES = {"systole_diastole_ratio": "Systole/\ndiastole", "s1_s2_amplitude_ratio": "S1/S2\namplitude"}
 
 
 class Part(Protocol):
@@ -36,18 +32,20 @@ class Part(Protocol):
     def draw(self, sheet: Sheet, extra_mm: float) -> None: ...
 
 
-def detail_parts(sheet: Sheet, read: VisitCases) -> list[Part]:
-    cases = [(site, case) for site in read.sites if (case := read.cases.get(site.take.path))]
-    aside = ", ".join(take.path.name for take in read.visit.takes if take.set_aside)
+def detail_parts(sheet: Sheet, letter: Letter, strips: Mapping[int, Strips]) -> list[Part]:
+    """``strips`` go by the place of their recording in the letter. One whose sound has gone has none."""
+    shown = {place: each for place, each in enumerate(letter.recordings) if not each.error}
     notes = (
-        ("History", read.visit.patient.history * first_page.history_is_cut(sheet, read)),
-        ("Set aside", aside),
-        *(("Left out", fault) for fault in read.faults[first_page.MAX_FAULTS :]),
-        ("Methods", sentences.methods([case for _, case in cases])),
+        ("History", letter.history * first_page.history_is_cut(sheet, letter)),
+        *(("Left out", fault) for fault in letter.faults[first_page.MAX_FAULTS :]),
+        *letter.notes,
     )
     return [
-        *([_Measurements(cases)] if any(case.analysis.heart_rate_bpm for _, case in cases) else []),
-        *(_Recording(sheet, site, case) for site, case in cases),
+        *([_Measurements(list(shown.values()))] if any(each.has_beats for each in shown.values()) else []),
+        *(
+            _Recording(sheet, strips[place]) if place in strips else _without_sound(sheet, each)
+            for place, each in shown.items()
+        ),
         _Notes(sheet, [_field(name, text, WIDTH_MM) for name, text in notes if text]),
     ]
 
@@ -90,6 +88,20 @@ def _field(name: str, text: str, width: float, style: Style = _TEXT) -> list[Cel
     return [(name, _NAME_MM, NOTE), (text, width - _NAME_MM, style)]
 
 
+def _style(name: str, shown: LetterRecording) -> Style:
+    return replace(_TEXT, bold=name == "Reviewer" and shown.reviewed) if name else SMALL
+
+
+def _without_sound(sheet: Sheet, shown: LetterRecording) -> Part:
+    heading = [
+        (shown.title, 70.0, replace(STRONG, points=9.5)),
+        (shown.source, WIDTH_MM - 70, replace(NOTE, align="right")),
+    ]
+    words = [("", f"{shown.rate}. {shown.caption}".strip(". ")), *shown.details]
+    rows = [_field(name, text, WIDTH_MM, _style(name, shown)) for name, text in words]
+    return _Notes(sheet, [heading, *rows, _field("", wording.SOUND_IS_GONE, WIDTH_MM, WARNING)])
+
+
 class _Notes:
     grows = False
 
@@ -109,22 +121,9 @@ class _Measurements:
 
     grows = False
 
-    def __init__(self, cases: Sequence[tuple[SiteFindings, Case]]) -> None:
-        summaries = [measure(case.recording, case.analysis.cycles).summary for _, case in cases]
-        # The heart rate is the verdict's, as everywhere else.
-        quantities = [each for each in QUANTITIES if each.key != "heart_rate_bpm"]
-        quantities += [each for each in ECG_QUANTITIES if any(each.key in summary for summary in summaries)]
-        self._titles = ["Beats\nused", "Rate\nbpm"]
-        self._titles += [_SHORT_TITLES.get(each.key, f"{each.title}\n{each.unit}") for each in quantities]
-        self._rows = []
-        for (site, case), summary in zip(cases, summaries, strict=True):
-            cycles, rate_bpm = case.analysis.cycles, case.analysis.heart_rate_bpm
-            cells = [f"{sum(each.included for each in cycles)}/{len(cycles)}", f"{rate_bpm:.0f}" if rate_bpm else "–"]
-            for each in quantities:
-                spread = summary.get(each.key) if rate_bpm else None
-                varies = f" ({each.format(spread.half_range)})" if spread and each.unit else ""
-                cells.append(each.format(spread.median) + varies if spread else "–")
-            self._rows.append((sentences.site_title(site), cells))
+    def __init__(self, recordings: Sequence[LetterRecording]) -> None:
+        self._titles = list(dict.fromkeys(title for each in recordings for title, _ in each.measurements))
+        self._rows = [(e.title, [dict(e.measurements).get(title, "–") for title in self._titles]) for e in recordings]
         self.min_mm = 2 * NOTE.line_mm + 0.5 + _ROW_MM * len(self._rows) + SMALL.line_mm + GAP_MM + _BELOW_MM
 
     def draw(self, sheet: Sheet, extra_mm: float) -> None:
@@ -141,7 +140,7 @@ class _Measurements:
             for place, text in enumerate(cells):
                 sheet.label(text, _FIRST_COLUMN_MM + place * width, sheet.y + 0.6, width, _TEXT, "right")
             sheet.y += _ROW_MM
-        sheet.row([(sentences.NOT_NORMAL_VALUES, WIDTH_MM, SMALL)])
+        sheet.row([(wording.MEASUREMENTS_NOTE, WIDTH_MM, SMALL)])
         sheet.y += _BELOW_MM
 
 
@@ -150,22 +149,15 @@ class _Recording:
 
     grows = True
 
-    def __init__(self, sheet: Sheet, site: SiteFindings, case: Case) -> None:
-        self._site, self._case, self._strips = site, case, Strips(case, site)
-        beat = average_beat(case.recording, case.analysis.cycles) if case.analysis.heart_rate_bpm else None
+    def __init__(self, sheet: Sheet, strips: Strips) -> None:
+        self._strips, shown = strips, strips.shown
+        beat = average_beat(strips.recording, strips.cycles) if shown.has_beats else None
         self._beat = beat if beat and len(beat.times_s) > 1 else None
         self._beside: list[list[Cell]] = []
         self._below: list[list[Cell]] = []
         width = _TEXT_MM if self._beat else WIDTH_MM
-        for name, text, style in (
-            ("Reviewer", sentences.call_summary(site), replace(_TEXT, bold=bool(case.review))),
-            ("", sentences.call_details(case), SMALL),
-            ("Diagnosis", case.call.diagnosis, _TEXT),
-            ("Comment", case.call.comment, _TEXT),
-            ("Marks", sentences.marks(case.review.findings) if case.review else "", _TEXT),
-            ("Automatic", sentences.verdict_details(site, case.analysis.segmentation), _TEXT),
-            ("Warning", " ".join(case.recording.warnings), _TEXT),
-        ):
+        for name, text in shown.details:
+            style = _style(name, shown)
             long = name in ("Diagnosis", "Comment", "Marks")
             if long and sheet.line_count(text, width - _NAME_MM - 2, style) > _LONG_TEXT_LINES:
                 self._below.append(_field(name, text, WIDTH_MM, style))
@@ -174,7 +166,7 @@ class _Recording:
         self._words_mm = max(sum(map(sheet.row_mm, self._beside)), _MIN_BEAT_MM * bool(self._beat))
         self._strip_mm = self._strips.lanes_mm(with_ecg=True) + RULER_MM + _MIN_WAVE_MM
         # The first page has no room for an ECG, so one strip with it is always here.
-        self._min_strips = int(case.recording.ecg is not None)
+        self._min_strips = int(strips.recording.ecg is not None)
         self._upper_mm = _TITLE_MM + self._words_mm + _OVERVIEW_MM + self._min_strips * self._strip_mm
         self.min_mm = self._upper_mm + sum(map(sheet.row_mm, self._below)) + _BELOW_MM
 
@@ -188,8 +180,8 @@ class _Recording:
 
         sheet.need(self._upper_mm)
         sheet.rule(sheet.y, colour=LIGHT.muted)
-        sheet.label(sentences.site_title(self._site), 0, sheet.y + 1.5, 70, replace(STRONG, points=9.5))
-        sheet.label(sentences.source(self._case), 70, sheet.y + 2, WIDTH_MM - 70, NOTE, "right")
+        sheet.label(self._strips.shown.title, 0, sheet.y + 1.5, 70, replace(STRONG, points=9.5))
+        sheet.label(self._strips.shown.source, 70, sheet.y + 2, WIDTH_MM - 70, NOTE, "right")
         sheet.y += _TITLE_MM
         top, page = sheet.y, sheet.pages
         if self._beat:

@@ -4,9 +4,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QColor, QPen
 
-from pcgviewer import wording
-from pcgviewer.export.case import Case
-from pcgviewer.gui.drawing.axis import clock, ticks
+from pcgviewer.gui.drawing.axis import ticks
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.clearest import GRID_S, clearest_start_s
 from pcgviewer.gui.drawing.peaks import outline
@@ -29,11 +27,11 @@ from pcgviewer.gui.report.painters import (
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, WIDTH_MM, Sheet
 from pcgviewer.measure.average_beat import AverageBeat, over_background
 from pcgviewer.measure.band import RATE_HZ, heart_band
-from pcgviewer.model.findings import MARK_OF
-from pcgviewer.model.recording import Trace
-from pcgviewer.model.review import Mark
-from pcgviewer.model.segmentation import CYCLE_STATES
-from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.model.assessment import Mark
+from pcgviewer.model.recording import Recording, Trace
+from pcgviewer.model.segmentation import CYCLE_STATES, Segmentation
+from pcgviewer.visits.letter import LetterRecording
+from pcgviewer.wording.plain import clock
 
 SPEED_MM_PER_S = 50.0
 STRIP_S = WIDTH_MM / SPEED_MM_PER_S
@@ -49,39 +47,34 @@ _BAND_MM, _ECG_MM, _MARKS_MM = 3.2, 12.0, 4.0
 class Strips:
     """One recording at 50 mm/s. Under it lie the marks, and the machine's findings that were not rejected."""
 
-    def __init__(self, case: Case, site: SiteFindings) -> None:
-        self._case, self._sound = case, Trace(heart_band(case.recording), RATE_HZ)
-        self._marks = list(case.review.findings if case.review else ())
-        self._spans = [NamedSpan(mark.start_s, mark.end_s, mark.kind) for mark in self._marks]
-        marked = {mark.kind for mark in self._marks}
-        for finding in site.proposed:
-            is_open, kind = finding in site.undecided, MARK_OF[finding.kind]
-            if is_open or (site.decision(finding) and kind not in marked):
-                name = f"{wording.short_name(finding).rstrip('?')}?" if is_open else kind
-                colour = LIGHT.warning if is_open else LIGHT.person
-                self._spans += [NamedSpan(*span_s, name, colour) for span_s in finding.spans_s]
-                self._marks += [Mark(kind, *span_s) for span_s in finding.spans_s]
+    def __init__(self, shown: LetterRecording, recording: Recording) -> None:
+        self.shown, self.recording, self.cycles = shown, recording, shown.cycles
+        self._sound = Trace(heart_band(recording), RATE_HZ)
+        self._marks = [Mark(span.kind, span.start_s, span.end_s) for span in shown.spans]
+        self._spans = [
+            NamedSpan(s.start_s, s.end_s, s.label, LIGHT.warning if s.open else LIGHT.person) for s in shown.spans
+        ]
 
     @property
     def max_rows(self) -> int:
         """How many strips of the page's width the recording fills."""
-        return max(1, round(self._case.recording.duration_s / STRIP_S + 0.2))
+        return max(1, round(self.recording.duration_s / STRIP_S + 0.2))
 
     def lanes_mm(self, *, with_ecg: bool) -> float:
         """The height of a strip, but for its waveform."""
-        ecg = with_ecg and self._case.recording.ecg is not None
+        ecg = with_ecg and self.recording.ecg is not None
         return _BAND_MM + _ECG_MM * ecg + _MARKS_MM * bool(self._spans)
 
     def clearest_s(self, length_s: float) -> tuple[float, float]:
-        start_s = clearest_start_s(self._case.recording, self._case.analysis.cycles, length_s, self._marks)
+        start_s = clearest_start_s(self.recording, self.cycles, length_s, self._marks)
         return start_s, start_s + length_s
 
     def reach(self, shown_s: tuple[float, float]) -> float:
-        return full_scale(self._case.analysis.cycles, self._sound, *shown_s)
+        return full_scale(self.cycles, self._sound, *shown_s)
 
     def draw_overview(self, sheet: Sheet, y: float, height_mm: float, shown_s: tuple[float, float] | None) -> None:
         """The whole recording, with a line under each mark and finding."""
-        duration_s = self._case.recording.duration_s
+        duration_s = self.recording.duration_s
         reach = self.reach((0, duration_s))
         canvas = sheet.canvas(sheet.box(0, y, WIDTH_MM, height_mm - 1), (0, duration_s), (-reach, reach))
         if shown_s:
@@ -102,24 +95,24 @@ class Strips:
         with_ecg: bool = False,
     ) -> Canvas:
         """Returns its lowest lane."""
-        (x, y), width, analysis = corner, SPEED_MM_PER_S * (times_s[1] - times_s[0]), self._case.analysis
+        (x, y), width = corner, SPEED_MM_PER_S * (times_s[1] - times_s[0])
 
         def lane(height_mm: float, values: tuple[float, float] = (0, 1)) -> Canvas:
             nonlocal y
             y += height_mm
             return sheet.canvas(sheet.box(x, y - height_mm, width, height_mm), times_s, values)
 
-        segmentation = analysis.segmentation
+        segmentation = self.shown.segmentation or Segmentation.blank(self.recording.duration_s)
         shown = segmentation.intervals[segmentation.index_at(times_s[0]) : segmentation.index_at(times_s[1]) + 1]
         parts = [(interval.start_s, interval.end_s, interval.state) for interval in shown]
         draw_bands(sheet, lane(_BAND_MM), parts)
         canvas = lane(wave_mm, (-reach, reach))
         tint(canvas, parts)
         _draw_on_grid(canvas, self._sound)
-        for judged in analysis.cycles:
+        for judged in self.cycles:
             if not judged.included and (box := visible(canvas, judged.cycle.start_s, judged.cycle.end_s)):
                 label_in(sheet, "left out", box.adjusted(0, box.height() - 3 * DOTS_PER_MM, 0, 0), LIGHT.muted)
-        if with_ecg and (ecg := self._case.recording.ecg) is not None:
+        if with_ecg and (ecg := self.recording.ecg) is not None:
             values = outline(ecg, *times_s, 500)[1]
             low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
             margin = 0.05 * (high - low) or 1.0

@@ -11,8 +11,8 @@ from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPen
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, Surface
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.recording import Trace
-from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import SOUNDS, State
 from pcgviewer.model.verdict import JudgedCycle
 

@@ -9,8 +9,7 @@ from pcgviewer.gui.drawing.chest import HEIGHT, PLACES, WIDTH, draw_body
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, Sheet
 from pcgviewer.model.recording import Site
-from pcgviewer.visits.draft import StandingConclusion
-from pcgviewer.visits.site_findings import SiteState
+from pcgviewer.visits.letter import Letter, SiteState
 
 MAP_WIDTH_MM = 50.0
 
@@ -33,16 +32,15 @@ _BY_WEIGHT = (_FINDING, _OPEN, _UNKNOWN, _CLEAR)
 _LOOKS: dict[SiteState, _Look] = {"findings": _FINDING, "abnormal": _FINDING, "undecided": _OPEN, "clear": _CLEAR}
 
 
-def draw_site_map(sheet: Sheet, conclusion: StandingConclusion, x: float, y: float) -> float:
+def draw_site_map(sheet: Sheet, letter: Letter, x: float, y: float) -> float:
     """Returns its height, which is 0 if no site is known. Of several takes at a site, the weightiest shows."""
     looks: dict[Site, _Look] = {}
-    for each in conclusion.sites:
-        if each.site and each.site in PLACES:
-            look = _FINDING if each.murmurs else _LOOKS.get(each.state, _UNKNOWN)
-            looks[each.site] = min(look, looks.get(each.site, _CLEAR), key=_BY_WEIGHT.index)
+    for site, state in letter.chest:
+        if site and site in PLACES:
+            looks[site] = min(_LOOKS.get(state, _UNKNOWN), looks.get(site, _CLEAR), key=_BY_WEIGHT.index)
     if not looks:
         return 0.0
-    loudest = {each.murmur.loudest for each in conclusion.murmurs} & looks.keys()
+    loudest = looks.keys() & letter.loudest
     painter, mm_per_unit = sheet.painter, MAP_WIDTH_MM / WIDTH
     painter.save()
     painter.translate(sheet.box(x + MAP_WIDTH_MM / 2, y, 0, 0).topLeft())

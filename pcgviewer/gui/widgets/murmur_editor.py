@@ -10,9 +10,9 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QVBoxLayout
 from pcgviewer import wording
 from pcgviewer.gui.widgets.chips import Chips
 from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_enabled
-from pcgviewer.model.murmurs import LEVINE_SCALE, MAX_MURMURS, usual_scale
+from pcgviewer.model.assessing import usual_scale
+from pcgviewer.model.assessment import LEVINE_SCALE, MAX_MURMURS, HeardMurmur, MurmurPhase, Quality, Radiation
 from pcgviewer.model.recording import SITE_NAMES
-from pcgviewer.model.review import HeardMurmur, MurmurPhase, Quality, Radiation
 from pcgviewer.model.verdict import Pitch, Shape, Timing
 
 _SHORT = {"crescendo": "cresc.", "decrescendo": "decresc.", "carotids": "neck", "left sternal border": "LSB"}

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from pcgviewer.io.signals.audio_file import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
-from pcgviewer.store.review_store import REVIEW_SUFFIX
+from pcgviewer.io.own_files import REVIEW_SUFFIX
+from pcgviewer.io.suffixes import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
 
 _CINC_ENDINGS = ("_StateAns.mat", "_StateAns0.mat")
 _ENDINGS = (".tsv", *_CINC_ENDINGS, ".TextGrid", ".txt", ".csv", ".eaf", ".svl", ".json", ".atr", ".ann")

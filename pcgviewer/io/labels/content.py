@@ -7,9 +7,10 @@ from typing import Literal
 
 from pcgviewer.io.cells import Unit as Unit
 from pcgviewer.io.questions import Question as Question
+from pcgviewer.model.assessment import Mark, MarkKind
 from pcgviewer.model.impossible import export_warnings
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import Mark, MarkKind, Review
+from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import PAUSE_BETWEEN, Interval, Segmentation, State
 
 Meaning = State | MarkKind | Literal["ignore"]
@@ -35,7 +36,7 @@ class Labels:
         """Neighbours of one state, which differ only in who set them, become one interval."""
         runs = (list(run) for _, run in groupby(review.segmentation, key=lambda interval: interval.state))
         intervals = tuple(Interval(run[0].start_s, run[-1].end_s, run[0].state) for run in runs)
-        return Labels(intervals, review.findings, review.segmentation.duration_s, export_warnings(review))
+        return Labels(intervals, review.marks, review.segmentation.duration_s, export_warnings(review))
 
     @property
     def labelled(self) -> list[Interval]:

@@ -14,10 +14,10 @@ from pcgviewer.io.labels.beside import label_names
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.formats import READ_SUFFIXES, read_labels, records_in
 from pcgviewer.io.labels.record_names import names_for, record_stem, unique_stems
+from pcgviewer.io.own_files import REVIEW_SUFFIX
 from pcgviewer.io.signals.audio_file import walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.model.recording import Recording
-from pcgviewer.store.review_store import REVIEW_SUFFIX
 
 # These name recordings too, but hold results.
 RESULT_TABLES = ("summary.csv", "patients.csv", "cycles.csv")

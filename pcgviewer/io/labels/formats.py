@@ -9,19 +9,16 @@ from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.labels import delimited, label_studio, textgrid, wfdb_annotations, xml_layers
 from pcgviewer.io.labels.cinc_states import read_cinc_states
 from pcgviewer.io.labels.content import Labels, ReadOptions
-from pcgviewer.io.reading import read_bytes, reading
+from pcgviewer.io.own_files import is_review
+from pcgviewer.io.reading import read_bytes
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.io.text import MAX_TEXT_BYTES, one_line, read_text
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import SAME_LENGTH_S
 from pcgviewer.model.segmentation import State
-from pcgviewer.store.review_file import FORMAT_NAME, read_review
-from pcgviewer.store.review_store import REVIEW_SUFFIX
 
 WFDB_SUFFIXES = (".atr", ".ann")
 READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".eaf", ".svl", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
 
-_REVIEW_HEAD_BYTES = 4096
 _NO_OPTIONS = ReadOptions()
 
 
@@ -57,10 +54,7 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
 
         return read_edf_annotations(path, options)
     if is_review(path):
-        labels = Labels.of(read_review(path))
-        if options.duration_s and abs(labels.end_s - options.duration_s) > SAME_LENGTH_S:
-            raise PcgError(f"{path.name} is the review of another recording, which lasts {labels.end_s:.1f} s.")
-        return labels
+        raise PcgError(f"{path.name} is a review, and no label file.")
     if is_patient_file(path):
         raise PcgError(f"{path.name} is a CirCor patient file. The labels are in the .tsv files that it lists.")
     text, guessed = read_text(path, options.encoding)
@@ -93,14 +87,6 @@ def is_wfdb(path: Path) -> bool:
     if known or not path.suffix or not os.path.isfile(path.with_suffix(".hea")):  # noqa: PTH113 (never raises)
         return path.suffix.lower() in WFDB_SUFFIXES
     return read_bytes(path, MAX_TEXT_BYTES).endswith(bytes(2))
-
-
-def is_review(path: Path) -> bool:
-    """Whether it is one of our review files, under whatever name, and not JSON from another program."""
-    if path.suffix.lower() != ".json" or path.name.endswith(REVIEW_SUFFIX):
-        return path.name.endswith(REVIEW_SUFFIX)
-    with reading(path), path.open("rb") as file:
-        return f'"{FORMAT_NAME}"'.encode() in file.read(_REVIEW_HEAD_BYTES)
 
 
 def _parser(text: str, suffix: str) -> Callable[[str, str, ReadOptions], Labels]:

@@ -9,7 +9,7 @@ from urllib.parse import unquote
 from pcgviewer.io.labels.content import ReadOptions, WhichRecord
 from pcgviewer.io.labels.rows import Faults
 from pcgviewer.io.labels.words import listed, quoted
-from pcgviewer.io.signals.file_kinds import RECORDING_SUFFIXES
+from pcgviewer.io.suffixes import RECORDING_SUFFIXES
 
 # Label Studio puts this before the name of a file that is uploaded.
 _UPLOAD_PREFIX = re.compile(r"^[0-9a-f]{8}-")

@@ -11,7 +11,7 @@ from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, Whic
 from pcgviewer.io.labels.points import USUAL_LENGTH_S, sounds_around
 from pcgviewer.io.labels.words import folded, quoted, understand, vocabulary
 from pcgviewer.io.questions import WhichRate
-from pcgviewer.model.review import Mark
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, TIME_EPSILON_S, Interval, State
 
 MAX_ROWS = 200_000

@@ -14,7 +14,7 @@ from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
 from pcgviewer.io.labels.tiers import Tier, refuse_too_many_tiers, rows_of_tiers
 from pcgviewer.io.labels.words import finding_label, quoted
-from pcgviewer.model.review import Mark
+from pcgviewer.model.assessment import Mark
 
 STATES_TIER = "heart"
 SPANS_TIER = "findings"

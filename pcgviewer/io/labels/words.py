@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from pcgviewer.io.labels.content import Labels, Meaning
 from pcgviewer.io.text import one_line
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.marks import MARK_KINDS
-from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import State
 
 MEANINGS: dict[str, Meaning] = {

@@ -7,14 +7,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.own_files import own_format
 from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.reading import reading
 from pcgviewer.io.signals.audio_stream import MAX_FILE_BYTES, open_audio
 from pcgviewer.io.signals.circor_patient import read_patient
-from pcgviewer.io.signals.file_kinds import ARRAY_KINDS, SIGNAL_SUFFIXES, kind_of
-from pcgviewer.io.signals.file_kinds import AUDIO_SUFFIXES as AUDIO_SUFFIXES
-from pcgviewer.io.signals.file_kinds import WFDB_HEADER_SUFFIX as WFDB_HEADER_SUFFIX
+from pcgviewer.io.signals.file_kinds import ARRAY_KINDS, kind_of
 from pcgviewer.io.signals.held_sound import check_duration, read_stream
+from pcgviewer.io.suffixes import AUDIO_SUFFIXES, SIGNAL_SUFFIXES, WFDB_HEADER_SUFFIX
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Progress, no_progress
 
@@ -99,7 +99,8 @@ def _search_folder(folder: Path, names: Sequence[str], rate_given: bool, found: 
             found.without_rate.append(folder / name)
     passed = (name for name in rest if name not in taken and name not in without_rate)
     owners = {part for name in taken for part in (name.partition(".")[0], name.partition("_")[0])}
-    found.others += [folder / name for name in passed if name not in _SET_TABLES and not _accompanies(name, owners)]
+    others = (folder / name for name in passed if name not in _SET_TABLES and not _accompanies(name, owners))
+    found.others += [path for path in others if not own_format(path)]
 
 
 def _accompanies(name: str, owners: set[str]) -> bool:

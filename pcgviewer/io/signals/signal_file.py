@@ -10,8 +10,9 @@ from pcgviewer.io.signals.arrays.matlab import read_matlab
 from pcgviewer.io.signals.arrays.numpy_file import read_numpy
 from pcgviewer.io.signals.arrays.text_table import parse_text_table, read_text_table
 from pcgviewer.io.signals.audio_stream import container_of
-from pcgviewer.io.signals.file_kinds import ARRAY_KINDS, Kind, kind_of
+from pcgviewer.io.signals.file_kinds import ARRAY_KINDS, kind_of
 from pcgviewer.io.signals.held_sound import MIN_RATE_HZ
+from pcgviewer.io.suffixes import Kind
 from pcgviewer.io.text import decode
 from pcgviewer.model.types import Progress, no_progress
 

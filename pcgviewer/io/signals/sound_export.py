@@ -13,11 +13,12 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.io.reading import reading
 from pcgviewer.io.signals.audio_stream import SYNTHETIC_COMMENT, AudioStream, open_audio
-from pcgviewer.io.signals.file_kinds import ARRAY_KINDS, WFDB_HEADER_SUFFIX, kind_of
+from pcgviewer.io.signals.file_kinds import ARRAY_KINDS, kind_of
 from pcgviewer.io.signals.signal_file import open_arrays
 from pcgviewer.io.signals.signal_record import channel_stream, heart_sounds
 from pcgviewer.io.signals.wfdb_header import read_header
 from pcgviewer.io.signals.wfdb_record import signal_files, wfdb_signals
+from pcgviewer.io.suffixes import WFDB_HEADER_SUFFIX
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Floats, Progress, no_progress
 

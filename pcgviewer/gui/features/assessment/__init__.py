@@ -1,1 +1,1 @@
-"""The person's own verdict, and blind mode."""
+"""The person's own word beside the plots, and blind mode."""

@@ -1,33 +1,33 @@
-"""Puts the person's call and the switch for blind mode in the window."""
+"""Puts the person's assessment and the switch for blind mode in the window."""
 
 from functools import partial
 
+from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.assessment.call_panel import ANSWERS, CallPanel
-from pcgviewer.wording import capitalised
+from pcgviewer.gui.features.assessment.panel import ANSWERS, AssessmentPanel
 
 
-class Calling:
+class Assessing:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self.panel = CallPanel(workspace)
+        self.panel = AssessmentPanel(workspace)
         self._add_actions()
-        workspace.panes.side.add_section("Your call", self.panel, 10)
+        workspace.panes.side.add_section("Your word", self.panel, 10)
 
     def _add_actions(self) -> None:
-        workspace, call = self._workspace, self.panel
+        workspace, panel = self._workspace, self.panel
         add = partial(workspace.actions.add, menu="Review", group=20, enabled=workspace.editing)
-        tip = "Fill what you left empty with the machine's verdict"
+        tip = "Take what the machine heard, where you have said nothing"
         add(
-            "call.accept",
+            "assessment.accept",
             "Accept the verdict",
-            lambda: call.accept(),
+            lambda: panel.accept(),
             tip=tip,
             keys="Shift+A",
             enabled=self._can_accept,
         )
         add(
-            "call.accept_and_sign_off",
+            "assessment.accept_and_sign_off",
             "Accept, sign off and go on",
             self._accept_and_sign_off,
             tip=f"{tip}, finish this review, and open the next",
@@ -35,21 +35,17 @@ class Calling:
             group=10,
             enabled=self._can_accept,
         ).setAutoRepeat(False)
-        answers = [(question, answer) for question in ANSWERS for answer in ANSWERS[question]]
-        for number, (question, answer) in enumerate(answers, 1):
-            add(
-                f"call.{answer}",
-                f"{capitalised(question)} {answer}",
-                partial(call.answer, question, answer),
-                tip=f"Give your call: {question} {answer}",
-                submenu="Your call",
-                keys=f"Ctrl+{number}",
-            )
+        for number, murmur in enumerate(ANSWERS, 1):
+            run, tip = partial(panel.answer, murmur), f"Your answer on this recording: murmur {murmur}"
+            add(f"assessment.{murmur}", f"Murmur {murmur}", run, tip=tip, submenu="Your word", keys=f"Ctrl+{number}")
+        for number, (category, name) in enumerate(wording.CATEGORIES.items(), len(ANSWERS) + 1):
+            conclude, tip = partial(panel.conclude, category), f"Conclude that this visit is: {category}"
+            add(f"assessment.{category}", name, conclude, tip=tip, submenu="Your word", keys=f"Ctrl+{number}")
         add(
             "review.blind",
             "Blind mode",
             lambda: workspace.blind.switch(not workspace.blind.on),
-            tip="Hide the machine's verdict on each recording until you have given your call",
+            tip="Hide the machine's verdict on each recording until you have given your own",
             group=60,
             keys="Ctrl+B",
             icon="mdi6.eye-off-outline",
@@ -63,8 +59,8 @@ class Calling:
         return self._workspace.editing() and self.panel.can_accept
 
     def _accept_and_sign_off(self) -> None:
-        self.panel.accept(then=self._workspace.sign_off)
+        self.panel.accept(then=self._workspace.sign_off.run)
 
 
-def install(workspace: Workspace) -> Calling:
-    return Calling(workspace)
+def install(workspace: Workspace) -> Assessing:
+    return Assessing(workspace)

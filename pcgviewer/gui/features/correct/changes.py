@@ -13,6 +13,7 @@ from pcgviewer.gui.drawing.theme import translucent
 from pcgviewer.measure.changes import changes
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Span
+from pcgviewer.visits.history import Step
 
 _MESSAGE = "changes"
 _BAR_PX = 5
@@ -26,7 +27,7 @@ class ChangesShown(QObject):
         self._edges_s = np.empty(0)
         self._before: Segmentation | None = None
         self._after: Segmentation | None = None
-        self._step: str | None = None
+        self._step: Step | None = None
         self.lane = timeline.add_lane("Before", "The segments as they were before the last decoding.", 21, height=20)
         self.lane.add_layer(self._draw_before, 10)
         self.lane.hide()
@@ -44,17 +45,17 @@ class ChangesShown(QObject):
 
     def _show(self, before: Segmentation, limited: bool) -> None:
         """Moved boundaries get a passing remark. Changed beats get a message that stays, with ways to go on."""
-        workspace, history = self._workspace, self._document.history
-        if not history:
+        workspace, review = self._workspace, self._document.review
+        if not review:
             return
         self.clear()
-        self._before, self._after, self._step = before, history.review.segmentation, history.undo_description
+        self._before, self._after, self._step = before, review.segmentation, self._last_step()
         found = changes(before, self._after)
         self.spans_s, self._edges_s = found.spans_s, np.ravel(found.spans_s)
         text = f"{'In the selection' if limited else 'Over the whole recording'}: {found}."
         buttons: dict[str, Callable[[], object]] = {}
         if found.spans_s:
-            buttons["Undo"] = self._document.undo
+            buttons["Undo"] = workspace.visits.undo
         if limited:
             buttons["Decode everywhere"] = workspace.analyst.decode_rest
         if found.changes_beats or limited:
@@ -66,11 +67,14 @@ class ChangesShown(QObject):
         workspace.timeline.refresh()
 
     def _follow(self) -> None:
-        history = self._document.history
-        if not history or history.review.segmentation != self._after:
+        review = self._document.review
+        if not review or review.segmentation != self._after:
             self.clear()
-        elif history.undo_description != self._step:
+        elif self._last_step() is not self._step:
             self._workspace.banner.dismiss(_MESSAGE)  # its Undo would now take back something else
+
+    def _last_step(self) -> Step | None:
+        return next(reversed(self._workspace.visits.history.done), None)
 
     def _draw_before(self, canvas: Canvas) -> None:
         if self._before is not None:

@@ -5,12 +5,12 @@ from functools import partial
 
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.document import Document, Span
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.correct.drag import Grip, grip_at
 from pcgviewer.model import edits
 from pcgviewer.model.impossible import Impossibility, named, unconfirmed
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import SOUNDS, Cycle, Segmentation, State
+from pcgviewer.wording.plain import clock
 
 ON_BOUNDARY_S = 1e-4
 

@@ -9,7 +9,6 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor
 
 from pcgviewer.gui.core.document import Document
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.drawing.bands import distinct_intervals
 from pcgviewer.gui.drawing.canvas import Canvas, premultiplied
 from pcgviewer.gui.drawing.theme import translucent
@@ -17,6 +16,7 @@ from pcgviewer.gui.widgets.lane import DRAG_THRESHOLD_PX, GRIP_PX, Pointer, Tool
 from pcgviewer.model import edits
 from pcgviewer.model.review import Edit
 from pcgviewer.model.segmentation import SOUNDS, Segmentation, State
+from pcgviewer.wording.plain import clock
 
 SNAP_PX = 5
 MAX_SNAP_S = 0.020

@@ -1,9 +1,11 @@
 """Offers the corrections in the menus, on the keys and under the mouse."""
 
+import heapq
 from functools import partial
 
 from PySide6.QtCore import QObject, QPoint
 
+from pcgviewer.gui.core.navigator import Role
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.correct.changes import ChangesShown
 from pcgviewer.gui.features.correct.commands import Commands
@@ -12,6 +14,7 @@ from pcgviewer.gui.features.correct.log_dialog import show_log
 from pcgviewer.gui.features.correct.navigation import Navigation
 from pcgviewer.gui.features.correct.reveal import RevealEdits
 from pcgviewer.gui.widgets.lane import Pointer
+from pcgviewer.model.review import LogEntry
 from pcgviewer.model.segmentation import CYCLE_STATES, State
 
 NUDGE_S = 0.005
@@ -41,51 +44,49 @@ class Correcting(QObject):
             if command.menu == "Segments":
                 command.action.setAutoRepeat(False)
         self._add_nudges()
-        workspace.document.review_changed.connect(self._name_history)
 
     def _add_history(self) -> None:
-        document = self._workspace.document
-        for verb, run, tip, keys in (
-            ("undo", document.undo, "Take back the last change", ["Ctrl+Z"]),
-            ("redo", document.redo, "Make the change again", ["Ctrl+Shift+Z", "Ctrl+Y"]),
+        visits = self._workspace.visits
+        for verb, role, tip, keys in (
+            ("undo", Role.UNDO, "Take back the last change to this visit", ["Ctrl+Z"]),
+            ("redo", Role.REDO, "Make the change again", ["Ctrl+Shift+Z", "Ctrl+Y"]),
         ):
+            shared = self._workspace.navigator.shared(role, verb.capitalize())
             self._workspace.actions.add(
                 f"edit.{verb}",
                 verb.capitalize(),
-                run,
+                shared.run,
                 tip=tip,
                 menu="Edit",
                 group=10,
                 keys=keys,
                 icon=f"mdi6.{verb}",
                 toolbar=50,
-                enabled=partial(lambda verb: self._workspace.editing() and bool(self._next_step(verb)), verb),
-                why_not=f"There is nothing to {verb}.",
+                enabled=shared.enabled,
+                label=shared.text,
             )
 
         self._workspace.actions.add(
             "edit.log",
             "Log of changes…",
-            lambda: show_log(self._workspace.window, document.review.log if document.review else ()),
-            tip="See who changed what in this review, and when",
+            lambda: show_log(self._workspace.window, self._log()),
+            tip="See who changed what in this review and its visit, and when",
             menu="Edit",
             group=10,
-            enabled=lambda: document.review is not None,
+            enabled=lambda: visits.path is not None,
             why_not="Open a recording first.",
         )
 
-    def _next_step(self, verb: str) -> str | None:
-        history = self._workspace.document.history
-        if not history:
-            return None
-        return history.undo_description if verb == "undo" else history.redo_description
-
-    def _name_history(self) -> None:
-        for verb in ("undo", "redo"):
-            step = (self._next_step(verb) or "").replace("&", "&&")[:70]
-            self._workspace.actions[f"edit.{verb}"].setText(
-                f"{verb.capitalize()}: {step}" if step else verb.capitalize()
-            )
+    def _log(self) -> tuple[LogEntry, ...]:
+        visits, visit = self._workspace.visits, self._workspace.visits.visit
+        paths = (
+            [take.path for take in visit.takes]
+            if visit and self._workspace.navigator.in_visit_view()
+            else [visits.path]
+        )
+        logs = [review.log for path in paths if (review := visits.review(path))]
+        logs += [visit.log, visit.conclusion_by(visits.reviewer).log] if visit else []
+        return tuple(heapq.merge(*logs, key=lambda entry: entry.when))
 
     def _add_corrections(self) -> None:
         workspace, commands = self._workspace, self._commands

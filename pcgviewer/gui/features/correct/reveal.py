@@ -14,13 +14,13 @@ class RevealEdits(QObject):
         self._before: Review | None = None
         self._now: Review | None = None
         self._document.review_changed.connect(self._remember)
-        self._document.edited.connect(self._reveal)
+        workspace.visits.edited.connect(self._reveal)
 
     def _remember(self) -> None:
         self._before, self._now = self._now, self._document.review
 
     def _reveal(self) -> None:
-        if not self._before or not self._now or not self._now.log:
+        if not self._before or not self._now or not self._now.log or not self._workspace.viewing():
             return
         axis, what = self._workspace.timeline.axis, self._now.log[-1].what
         spans_s = _changed_spans_s(self._before, self._now)
@@ -29,12 +29,11 @@ class RevealEdits(QObject):
         )
         if unseen:
             axis.centre_on(sum(spans_s[0]) / 2)
-        if unseen or what.startswith(("Undo: ", "Redo: ")):
             self._workspace.status.hint(f"{what}.")
 
 
 def _changed_spans_s(before: Review, after: Review) -> list[tuple[float, float]]:
-    spans_s = [(mark.start_s, mark.end_s) for mark in set(before.findings) ^ set(after.findings)]
+    spans_s = [(mark.start_s, mark.end_s) for mark in set(before.marks) ^ set(after.marks)]
     spans_s += [(choice.time_s, choice.time_s) for choice in set(before.cycle_choices) ^ set(after.cycle_choices)]
     if before.segmentation is not after.segmentation:
         sides = before.segmentation, after.segmentation

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.review import Review
+from pcgviewer.wording.plain import clock
 
 SNAP_S = 0.04
 BASELINE_S = 0.3

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.export.results import Exported
-from pcgviewer.gui.core.export_scope import case_loader, folder_recordings, save_first, scopes
+from pcgviewer.gui.core.export_scope import case_reader, folder_recordings, save_first, scopes
 from pcgviewer.gui.core.exports import EXPORT_MESSAGE, run_export, tell
 from pcgviewer.gui.core.file_dialogs import ask_for_new_folder, ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
@@ -63,16 +63,16 @@ def export_measurements(workspace: Workspace) -> None:
     sentence = "A CSV table of durations, ratios and heart rate, from your segments."
     form = Form(workspace.window, "Export measurements", sentence, "Export…")
     scope = form.add_choice("Recordings", "Which recordings to measure", scopes(workspace))
-    layouts = {"Each cycle": True, "Each recording, with your call and the machine's verdict": False}
+    layouts = {"Each cycle": True, "Each recording, with your word and the machine's verdict": False}
     layout = form.add_choice("A row for", "What one row of the table stands for", layouts)
 
     def save(paths: list[Path], by_cycle: bool, out: Path) -> None:
-        load = case_loader(workspace)
+        reader = case_reader(workspace, paths)
 
         def work(progress: Progress) -> Exported:
             from pcgviewer.export.measurements import write_measurements
 
-            return write_measurements(paths, load, out, by_cycle=by_cycle, progress=progress)
+            return write_measurements(paths, reader().read, out, by_cycle=by_cycle, progress=progress)
 
         run_export(workspace, out, work)
 
@@ -86,8 +86,8 @@ def export_measurements(workspace: Workspace) -> None:
 
 
 def export_labelled_set(workspace: Workspace) -> None:
-    paths, reviewer = folder_recordings(workspace), workspace.opener.reviewer
-    sentence = f"The recordings that {reviewer} has reviewed, with their segments and calls, as a set for training."
+    paths, reviewer = folder_recordings(workspace), workspace.visits.reviewer
+    sentence = f"The recordings that {reviewer} has reviewed, with segments and labels, as a set for training."
     form = Form(workspace.window, "Export a labelled set", sentence, "Export…")
     signed = form.add_switch("Only recordings that are signed off", "Leave out work in progress and flagged", True)
     tip = "Also drops notes, diagnoses, comments and reviewer names. Speech in the sound itself stays."

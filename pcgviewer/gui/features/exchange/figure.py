@@ -63,7 +63,7 @@ def _usual_figure(workspace: Workspace) -> Figure | None:
         analysis = replace(analysis, verdict=replace(analysis.verdict, evidence=None))
     span_s: Span = document.selection or (max(0.0, axis.start_s), axis.end_s)
     try:
-        return Figure.planned(document.recording, analysis, document.review.findings, span_s=span_s)
+        return Figure.planned(document.recording, analysis, document.review.marks, span_s=span_s)
     except PcgError:
         workspace.status.hint("The selection is too short to draw.")
         return None

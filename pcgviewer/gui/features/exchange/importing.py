@@ -20,7 +20,7 @@ from pcgviewer.io.labels.content import Question
 from pcgviewer.io.labels.formats import READ_SUFFIXES
 from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.signals.circor_patient import is_patient_file
-from pcgviewer.io.signals.file_kinds import SIGNAL_SUFFIXES
+from pcgviewer.io.suffixes import SIGNAL_SUFFIXES
 from pcgviewer.model.imports import corrections_under, import_labels
 from pcgviewer.model.segmentation import State
 from pcgviewer.wording import counted
@@ -39,7 +39,7 @@ class Importer(QObject):
         self._opened_for: tuple[Path, Path] | None = None
         workspace.document.opened.connect(self._forget)
         workspace.document.review_changed.connect(self._look_beside)
-        workspace.document.edited.connect(lambda: workspace.tasks.cancel(_OFFER))
+        workspace.visits.edited.connect(lambda: workspace.tasks.cancel(_OFFER))
         workspace.add_path_handler(self._take_label_file, 10)
 
     def choose_file(self) -> None:
@@ -144,8 +144,8 @@ class Importer(QObject):
             for path in paths[::-1]
         }
         buttons = dict(reversed(buttons.items()))
-        if compare_with := self._workspace.compare_with:
-            buttons["Compare"] = partial(compare_with, paths[0])
+        if comparer := self._workspace.navigator.comparer:
+            buttons["Compare"] = partial(comparer.compare_with, paths[0])
         names = ", ".join(path.name for path in paths)
         self._workspace.banner.post(f"There are labels for this recording in {names}.", key=_OFFER, buttons=buttons)
 

@@ -66,7 +66,7 @@ class Files(QObject):
         add(
             "file.reviewer",
             "Reviewer's name…",
-            workspace.ask_reviewer,
+            workspace.naming.ask_for_another,
             tip="Say whose review this is. Each reviewer has their own",
         )
         add = partial(add, group=90)
@@ -96,7 +96,7 @@ class Files(QObject):
             self._workspace.timeline.setFocus()
 
     def _choose_files(self) -> None:
-        from pcgviewer.io.signals.file_kinds import RECORDING_SUFFIXES
+        from pcgviewer.io.suffixes import RECORDING_SUFFIXES
 
         suffixes = sorted(RECORDING_SUFFIXES)
         patterns = " ".join(f"*{suffix} *{suffix.upper()}" for suffix in suffixes)

@@ -30,7 +30,7 @@ class SignalQuestions(QObject):
         workspace.opener.asked.connect(self._ask)
         workspace.document.opened.connect(self._say_answers)
         workspace.searched.connect(self._say_passed_over)
-        for moved_on in (workspace.paths_chosen, workspace.signed_off):
+        for moved_on in (workspace.paths_chosen, workspace.navigator.recording_signed):
             moved_on.connect(lambda *_: workspace.banner.dismiss(_PASSED_OVER))
 
     def _ask(self, path: Path, question: Question, answers: "SignalAnswers") -> None:

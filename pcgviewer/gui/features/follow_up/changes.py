@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTab
 
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.follow_up.pair import Pair
-from pcgviewer.gui.features.follow_up.readings import Reading
+from pcgviewer.gui.features.follow_up.readings import SiteSummary
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.gui.widgets.row_table import show_as_rows
 from pcgviewer.measure.cycles import Quantity
@@ -74,7 +74,7 @@ class ChangeTable(QTableWidget):
                     self.setItem(row, column, item)
 
 
-def _figure(reading: Reading | None, quantity: Quantity) -> str:
+def _figure(reading: SiteSummary | None, quantity: Quantity) -> str:
     spread = reading.measures.values.get(quantity.key) if reading else None
     if reading is None or spread is None:
         looked_for = quantity is SPLIT and reading and reading.verdict and reading.verdict.extra_sounds is not None
@@ -83,7 +83,7 @@ def _figure(reading: Reading | None, quantity: Quantity) -> str:
     return f"({text})" if _is_background(reading, quantity) else text
 
 
-def _is_background(reading: Reading | None, quantity: Quantity) -> bool:
+def _is_background(reading: SiteSummary | None, quantity: Quantity) -> bool:
     return bool(reading and quantity in LEVELS and reading.lacks_murmur_in(LEVELS[quantity].phase))
 
 

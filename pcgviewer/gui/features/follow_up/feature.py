@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
 
-from pcgviewer.gui.core.actions import Override
+from pcgviewer.gui.core.navigator import PageAction, Role
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.visits.clinic import link_visits
 from pcgviewer.visits.patient import Visit
@@ -21,7 +21,7 @@ class FollowUp(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace
-        self._exam_left: Path | None = None
+        self._visit_left: Path | None = None
         workspace.actions.add(
             "follow_up.show",
             "Follow-up",
@@ -31,6 +31,7 @@ class FollowUp(QObject):
             keys="Shift+F",
             enabled=lambda: self._showing() or self._can_follow(),
             checked=self._showing,
+            visit_button="Follow-up",
         )
         workspace.actions.add(
             "follow_up.switch",
@@ -43,9 +44,6 @@ class FollowUp(QObject):
             page="follow-up",
             enabled=self._can_switch,
         )
-        workspace.patients.offer("follow_up.show", "Follow-up")
-        play = Override(self._showing, lambda: self.page.sound.toggle(), lambda: "Play or stop", self._can_play)
-        workspace.actions.override("listen.play", play)
 
     @cached_property
     def page(self) -> "FollowUpPage":
@@ -53,14 +51,17 @@ class FollowUp(QObject):
 
         page = FollowUpPage(self._workspace)
         page.left.connect(self._go_back)
+        self._workspace.navigator.own(
+            page, Role.PLAY, PageAction(page.sound.toggle, self._can_play, lambda: "Play or stop")
+        )
         return page
 
     def _showing(self) -> bool:
         return "page" in vars(self) and self.page.showing
 
     def _can_follow(self) -> bool:
-        workspace, visit, clinic = self._workspace, self._workspace.patients.visit, self._workspace.patients.clinic
-        if not (workspace.patients.in_exam() or workspace.viewing()):
+        workspace, visit, clinic = self._workspace, self._workspace.visits.visit, self._workspace.visits.clinic
+        if not (workspace.navigator.in_visit_view() or workspace.viewing()):
             return False
         return workspace.actions.require(
             visit and (clinic.namesakes(visit) or clinic.has_other_visits(visit)), ONE_VISIT
@@ -80,19 +81,19 @@ class FollowUp(QObject):
         )
 
     def _toggle(self) -> None:
-        patients, visit = self._workspace.patients, self._workspace.patients.visit
+        controller, visit = self._workspace.visits, self._workspace.visits.visit
         if self._showing():
             self._go_back()
-        elif visit and patients.clinic.has_other_visits(visit):
-            self._exam_left = visit.takes[0].path if patients.in_exam() else None
+        elif visit and controller.clinic.has_other_visits(visit):
+            self._visit_left = visit.takes[0].path if self._workspace.navigator.in_visit_view() else None
             self.page.show_visit(visit)
         elif visit:
             self._offer_to_link(visit)
 
     def _offer_to_link(self, visit: Visit) -> None:
         """One ID may be two people, so the person has to say."""
-        patients = self._workspace.patients
-        visits = sorted([visit, *patients.clinic.namesakes(visit)], key=lambda each: (each.date, each.key))
+        controller = self._workspace.visits
+        visits = sorted([visit, *controller.clinic.namesakes(visit)], key=lambda each: (each.date, each.key))
         lines = [
             ", ".join(filter(None, (each.date or "No date", each.patient.name, f"in {each.key.folder.name}")))
             for each in visits
@@ -101,15 +102,14 @@ class FollowUp(QObject):
 
         def link() -> None:
             keys = list(dict.fromkeys([visit.key, *(each.key for each in visits)]))
-            if patients.apply("Link visits", partial(link_visits, keys=keys)):
-                self._toggle()
+            controller.file("Link visits", partial(link_visits, keys=keys), self._toggle)
 
-        self._workspace.confirm("Follow-up", question, "Link and compare", link)
+        self._workspace.navigator.confirm("Follow-up", question, "Link and compare", link)
 
     def _go_back(self) -> None:
         workspace = self._workspace
-        if self._exam_left and workspace.patients.show_exam:
-            workspace.patients.show_exam(self._exam_left)
+        if self._visit_left:
+            workspace.navigator.show_visit(self._visit_left)
         else:
             workspace.panes.show_page()
             workspace.timeline.setFocus()

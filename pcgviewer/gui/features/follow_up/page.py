@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QCheckBox, QFrame, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
-from pcgviewer.gui.core.export_scope import case_loader
+from pcgviewer.gui.core.export_scope import case_reader
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.follow_up.changes import LEGEND, ChangeTable
 from pcgviewer.gui.features.follow_up.pair import EARLIER, LATER, SIDES, Pair
@@ -62,9 +62,9 @@ class FollowUpPage(QWidget):
         self.sound.changed.connect(self._show_playing)
         self.sound.moved.connect(self._show_playhead)
         workspace.panes.page_changed.connect(self._drop_if_left)
-        for signal in (workspace.patients.changed, workspace.blind.changed):
+        for signal in (workspace.visits.clinic_changed, workspace.blind.changed):
             signal.connect(self._load_again)
-        for signal in (workspace.opener.reviewer_changed, workspace.analyst.choice_changed):
+        for signal in (workspace.visits.reviewer_changed, workspace.analyst.choice_changed):
             signal.connect(self._load_again)
 
     @property
@@ -74,7 +74,7 @@ class FollowUpPage(QWidget):
     def show_visit(self, visit: Visit) -> None:
         """Beside the visit before it. The first visit is put beside the latest."""
         workspace = self._workspace
-        self._origin, self.visits = visit, workspace.patients.clinic.visits_of(visit.patient)
+        self._origin, self.visits = visit, workspace.visits.clinic.visits_of(visit.patient)
         place = [each.key for each in self.visits].index(visit.key)
         self.compared = [place - 1, place] if place else [0, len(self.visits) - 1]
         patient = visit.patient
@@ -85,7 +85,8 @@ class FollowUpPage(QWidget):
         workspace.panes.show_page(self, whole_width=True)
         self.setFocus()
         self._take(Course(), "Reading the recordings…")
-        work = partial(read_course, self.visits, workspace.opener.reviewer, case_loader(workspace))
+        reader = case_reader(workspace, [take.path for each in self.visits for take in each.takes])
+        work = partial(read_course, self.visits, reader)
         workspace.tasks.start(
             LOADING, work, self._take, failed=self._fail, label="Reading the visits", per_document=False
         )
@@ -129,8 +130,8 @@ class FollowUpPage(QWidget):
 
     def _load_again(self) -> None:
         if self.showing and self._origin:
-            visit = self._workspace.patients.visit_of(self._origin.takes[0].path)
-            followed = visit and self._workspace.patients.clinic.has_other_visits(visit)
+            visit = self._workspace.visits.visit_of(self._origin.takes[0].path)
+            followed = visit and self._workspace.visits.clinic.has_other_visits(visit)
             self.show_visit(visit) if visit and followed else self.left.emit()
 
     def _drop_if_left(self) -> None:
@@ -184,7 +185,7 @@ class FollowUpPage(QWidget):
 
     def _open(self, row: SiteRow, side: int) -> None:
         if reading := row.pair.readings[side]:
-            self._workspace.open(reading.take.path)
+            self._workspace.navigator.show_recording(reading.take.path)
 
     def _show_playing(self) -> None:
         for side, heading in zip(SIDES, self.headings, strict=True):

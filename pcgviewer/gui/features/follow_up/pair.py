@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pcgviewer.gui.features.follow_up.readings import Excerpt, Reading
+from pcgviewer.gui.features.follow_up.readings import Excerpt, SiteSummary
 from pcgviewer.measure.follow_up import RATE
 from pcgviewer.model.segmentation import State
 
@@ -18,7 +18,7 @@ SIMILAR_RATE = 0.15
 class Pair:
     """``matched`` makes the heart sounds equally loud at both visits. Otherwise each is as it was recorded."""
 
-    readings: tuple[Reading | None, Reading | None]
+    readings: tuple[SiteSummary | None, SiteSummary | None]
     matched: bool = True
 
     def excerpt(self, side: int) -> Excerpt | None:

@@ -1,24 +1,24 @@
 """What the follow-up keeps of each recording. It is read on a worker, and no whole recording is held."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer import wording
-from pcgviewer.export.case import Case
-from pcgviewer.export.visit_cases import Loader, VisitCases, each_visit, read_visit
+from pcgviewer.export.visit_cases import CaseReader
 from pcgviewer.gui.drawing.clearest import clearest_start_s
 from pcgviewer.measure.average_beat import LEAD_IN_S, AverageBeat, average_beat
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.measure.follow_up import SiteMeasures, site_measures
+from pcgviewer.model.assessment import MURMUR_PHASES
 from pcgviewer.model.findings import nothing_stands
-from pcgviewer.model.murmurs import MURMUR_PHASES
 from pcgviewer.model.recording import Posture, Site, Trace
 from pcgviewer.model.segmentation import Cycle, Interval, State
-from pcgviewer.model.types import Floats, Progress
+from pcgviewer.model.types import Floats, Progress, each_in_turn
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.patient import Take, Visit
-from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.visits.site_findings import Case, SiteFindings
 from pcgviewer.visits.site_series import site_series
 
 STRIP_S = 3.0
@@ -40,7 +40,7 @@ class Excerpt:
 
 
 @dataclass(frozen=True)
-class Reading:
+class SiteSummary:
     """``verdict`` is the machine's without what was rejected, and ``None`` while it is hidden.
 
     ``murmur_in`` holds the phases that have a murmur, or is ``None`` if nobody has said.
@@ -65,7 +65,7 @@ class SiteHistory:
 
     site: Site | None
     posture: Posture | None
-    readings: tuple[Reading | None, ...]
+    readings: tuple[SiteSummary | None, ...]
 
     @property
     def title(self) -> str:
@@ -80,16 +80,16 @@ class Course:
     conclusions: Sequence[str] = ()
 
 
-def read_course(visits: Sequence[Visit], reviewer: str, load: Loader, progress: Progress) -> Course:
+def read_course(visits: Sequence[Visit], make_reader: Callable[[], CaseReader], progress: Progress) -> Course:
     """Of several takes at a site, the one with the most included beats stands for its visit."""
-    readings: dict[Path, Reading] = {}
-    conclusions = []
-    for visit, report in each_visit(visits, progress):
-        read = read_visit(visit, reviewer, load, report)
+    readings: dict[Path, SiteSummary] = {}
+    conclusions, reader = [], make_reader()
+    for visit, report in each_in_turn(visits, progress):
+        read = reader.read_visit(visit, report)
         readings |= {site.take.path: _reading(site, read.cases.get(site.take.path)) for site in read.sites}
-        conclusions.append(_conclusion_words(read))
+        conclusions.append(_conclusion_words(read.draft.own))
 
-    def best(takes: Sequence[Take]) -> Reading | None:
+    def best(takes: Sequence[Take]) -> SiteSummary | None:
         found = max((readings[take.path] for take in takes), key=_beat_count, default=None)
         return found and replace(found, take_count=len(takes))
 
@@ -97,25 +97,25 @@ def read_course(visits: Sequence[Visit], reviewer: str, load: Loader, progress: 
     return Course([SiteHistory(each.site, each.posture, tuple(map(best, each.takes))) for each in series], conclusions)
 
 
-def _conclusion_words(read: VisitCases) -> str:
-    conclusion = read.conclusion
-    if not conclusion.signed_at or not conclusion.category:
-        return "Changed since it was signed" if conclusion.lapsed else "Not signed"
-    return wording.sentences(wording.CATEGORIES[conclusion.category], conclusion.diagnosis, conclusion.impression)
+def _conclusion_words(own: Conclusion) -> str:
+    letter = own.signed.letter if own.signed else None
+    if not letter or not letter.category:
+        return "Being amended" if own.amending else "Not signed"
+    return wording.sentences(wording.CATEGORIES[letter.category], letter.diagnosis, letter.findings, letter.remarks)
 
 
-def _beat_count(reading: Reading) -> int:
+def _beat_count(reading: SiteSummary) -> int:
     return reading.beat.cycle_count if reading.beat else 0
 
 
-def _reading(site: SiteFindings, case: Case | None) -> Reading:
+def _reading(site: SiteFindings, case: Case | None) -> SiteSummary:
     take, verdict = replace(site.take, site=site.site), site.effective_verdict
     if case is None:
-        return Reading(take, site.error, SiteMeasures({}))
+        return SiteSummary(take, site.error, SiteMeasures({}))
     measures = site_measures(case.recording, case.analysis, verdict)
     beat = average_beat(case.recording, case.analysis.cycles) if measures.values else None
     beat = beat if beat and len(beat.times_s) > 1 else None
-    return Reading(take, _words(site), measures, verdict, _murmur_phases(site), beat, _excerpt(case))
+    return SiteSummary(take, _words(site), measures, verdict, _murmur_phases(site), beat, _excerpt(case))
 
 
 def _words(site: SiteFindings) -> str:
@@ -123,7 +123,7 @@ def _words(site: SiteFindings) -> str:
     if own := wording.own_site_words(site):
         return f"You: {own}"
     if site.verdict is None:
-        return "Hidden until you have given your call"
+        return "Hidden until you have given your own"
     left = site.effective_verdict or site.verdict
     return wording.ALL_REJECTED if nothing_stands(site.verdict, left) else f"Machine: {wording.headline(left)}"
 

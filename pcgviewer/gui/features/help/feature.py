@@ -24,7 +24,7 @@ class Help(QObject):
         add("help.about", "About pcgviewer", partial(show_about, workspace.window), tip="Version, licences and credit")
         for signal in (workspace.document.opened, workspace.panes.page_changed):
             signal.connect(self._offer_hint)
-        workspace.document.edited.connect(self._retire_hint)
+        workspace.visits.edited.connect(self._retire_hint)
 
     def _offer_hint(self) -> None:
         workspace = self._workspace

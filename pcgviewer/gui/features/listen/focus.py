@@ -152,7 +152,7 @@ class Focus(QObject):
 
     def _extra_sounds_s(self) -> list[tuple[float, float]]:
         document = self._document
-        marks = document.review.findings if document.review else ()
+        marks = document.review.marks if document.review else ()
         findings = document.analysis.verdict.findings if document.analysis and not document.verdict_hidden else ()
         return [
             *((mark.start_s, mark.end_s) for mark in marks if mark.kind in _EXTRA_SOUNDS),

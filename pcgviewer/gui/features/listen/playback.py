@@ -74,7 +74,7 @@ class Playback(QObject):
         self._document.recording_changed.connect(self._forget)
         self._document.selection_changed.connect(self._selection_moved)
         self._document.review_changed.connect(self._follow_segments)
-        self._document.edited.connect(self._note_edit)
+        workspace.visits.edited.connect(self._note_edit)
         self._axis.changed.connect(self._note_view)
         preferences.sound_changed.connect(self._configure)
         workspace.panes.page_changed.connect(self.stop)

@@ -7,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSlider, QToolButton, QWidget
 
 from pcgviewer.audio.settings import BANDS_HZ, MAINS_HZ, MAX_GAIN_DB, MIN_GAIN_DB, SMALL_SPEAKER_SHIFT_HZ
+from pcgviewer.gui.core.navigator import PageAction, Role
 from pcgviewer.gui.core.services import TraceFilter
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.playback import Playback, cycle_at, segment_at
@@ -50,15 +51,23 @@ class PlaybackControls:
 
         add = partial(self._add, group=10)
         tip = "Play the selection, or from the cursor; or pause"
+        navigator = self._workspace.navigator
+        navigator.own(
+            self._workspace.panes.review_page,
+            Role.PLAY,
+            PageAction(playback.play_or_pause, viewing, lambda: "Play or pause"),
+        )
+        shared = navigator.shared(Role.PLAY, "Play or pause")
         add(
             "listen.play",
             "Play or pause",
-            playback.play_or_pause,
+            shared.run,
             tip=tip,
             keys="Space",
             icon="mdi6.play",
             toolbar=TOOLBAR_PLACE,
-            enabled=viewing,
+            enabled=shared.enabled,
+            label=shared.text,
         )
         for name, find, keys in (("cycle", cycle_at, "Shift+Space"), ("segment", segment_at, "Ctrl+Shift+Space")):
             tip = f"Play the {name} at the cursor"

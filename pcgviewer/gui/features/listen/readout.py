@@ -69,7 +69,7 @@ class SignalReadout(QWidget):
 class VerdictReadout(QWidget):
     def __init__(self, workspace: Workspace, session: Session) -> None:
         super().__init__()
-        self._document, self._session = workspace.document, session
+        self._blind, self._session = workspace.blind, session
         tip = "From the last seconds at this place. Record to get a verdict that you can check and correct."
         self.headline = described(label(role="title", wrap=True), "Provisional verdict", tip)
         self.detail = _lines(2)
@@ -84,7 +84,7 @@ class VerdictReadout(QWidget):
     def _show(self) -> None:
         status = self._session.status
         tone: Tone = ""
-        if self._document.hides_verdict_of(None):
+        if self._blind.on:
             headline, detail = "Hidden", "Blind mode is on."
         elif status.verdict:
             headline, tone, detail = _words(status.verdict)

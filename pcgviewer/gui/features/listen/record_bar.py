@@ -3,12 +3,12 @@
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.listen.level_meter import LevelMeter
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
 from pcgviewer.gui.widgets.controls import action_button, described, label, plain_tip, set_tone
 from pcgviewer.wording import counted
+from pcgviewer.wording.plain import clock
 
 MUTED_WORDS = "Muted. Put on headphones first: through loudspeakers the stethoscope can howl."
 MONITORING_WORDS = "You are hearing the stethoscope, with the filter and gain on the toolbar."

@@ -8,8 +8,8 @@ from PySide6.QtGui import QBrush, QColor
 from pcgviewer.audio.growing_wav import read_gaps_s
 from pcgviewer.audio.recovery import Interrupted, interrupted_recordings
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.drawing.canvas import Canvas
+from pcgviewer.wording.plain import clock
 
 OFFER = "interrupted recording"
 _GAPS_NAMED = 5

@@ -74,19 +74,28 @@ class Takes(QObject):
     def keep(self, *, held: bool) -> None:
         self._begin(partial(self._session.keep, held=held), self._open)
 
-    def file(self, path: Path, subject: Subject, standing: TakeRole) -> None:
-        from pcgviewer.store.visit_repository import file_new_take
+    def file(self, path: Path, subject: Subject, role: TakeRole) -> None:
+        who, notices = self._workspace.visits.reviewer, list[str]()
 
-        warn = partial(self._workspace.banner.post, level="warning", per_document=False)
-        who, patient = self._workspace.opener.reviewer, subject.patient
-        try:
-            file_new_take(path, patient, subject.site, subject.posture, who, warn, standing=standing, day=subject.day)
-        except PcgError as error:
-            warn(f"{path.name} is saved, but could not be filed in the patient's visit. {error}")
+        def write() -> list[str]:
+            from pcgviewer.store.visit_repository import file_new_take
+
+            file_new_take(
+                path, subject.patient, subject.site, subject.posture, who, notices.append, role=role, day=subject.day
+            )
+            return notices
+
+        def done(fault: Exception | None) -> None:
+            if fault:
+                text = f"{path.name} is saved, but could not be filed in the patient's visit. {fault}"
+                self._workspace.banner.post(text, "warning", per_document=False)
+
+        self._workspace.autosave.run(write, done)
 
     def show_patient(self, paths: list[Path]) -> None:
-        show = self._workspace.show_patient
-        show(paths[0]) if show else self._workspace.open_paths(paths)
+        self._workspace.autosave.finish()  # they must be filed before they are listed
+        listed = self._workspace.navigator.recordings
+        listed.show_new(paths[0]) if listed else self._workspace.open_paths(paths)
 
     def choose_folder(self) -> None:
         preferences = self._preferences

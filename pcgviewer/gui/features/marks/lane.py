@@ -11,7 +11,7 @@ from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import translucent
 from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.widgets.lane import DRAG_THRESHOLD_PX, GRIP_PX, Pointer, Tool
-from pcgviewer.model.review import Mark
+from pcgviewer.model.assessment import Mark
 from pcgviewer.wording import capitalised
 
 MAX_DRAWN_SINGLY = 150

@@ -7,10 +7,10 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
+from pcgviewer.model.assessment import Mark, MarkKind
 from pcgviewer.model.marks import add_mark, change_mark, fitted, remove_marks, repeat_mark
-from pcgviewer.model.review import Mark, MarkKind
 from pcgviewer.wording import capitalised, counted
+from pcgviewer.wording.plain import clock
 
 
 class Marks(QObject):
@@ -31,7 +31,7 @@ class Marks(QObject):
 
     @property
     def all(self) -> tuple[Mark, ...]:
-        return self._document.review.findings if self._document.review else ()
+        return self._document.review.marks if self._document.review else ()
 
     def can_change(self) -> bool:
         return self._workspace.editing() and self.chosen is not None
@@ -92,12 +92,12 @@ class Marks(QObject):
 
     def delete(self) -> None:
         if self.chosen:
-            self._document.apply(f"Delete {_named(self.chosen)}", partial(remove_marks, findings=[self.chosen]))
+            self._document.apply(f"Delete {_named(self.chosen)}", partial(remove_marks, marks=[self.chosen]))
 
     def delete_kind(self) -> None:
         if self.chosen:
             alike = [mark for mark in self.all if mark.kind == self.chosen.kind]
-            self._document.apply(f"Delete every {self.chosen.kind} mark", partial(remove_marks, findings=alike))
+            self._document.apply(f"Delete every {self.chosen.kind} mark", partial(remove_marks, marks=alike))
 
     def step(self, by: int) -> None:
         marks, cursor_s = self.all, self._document.cursor_s

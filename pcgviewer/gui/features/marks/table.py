@@ -8,14 +8,14 @@ from PySide6.QtWidgets import QHBoxLayout, QTableView, QToolButton, QVBoxLayout,
 
 from pcgviewer.gui.core.text_field import TextField
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.widgets.controls import DropDown, described, plain_tip, set_enabled
 from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import ROOT, Index, RowTable
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.marks import MARK_KINDS
-from pcgviewer.model.review import Mark
 from pcgviewer.wording import capitalised
+from pcgviewer.wording.plain import clock
 
 _COLUMNS = ("Mark", "Start", "Length", "In", "Note")
 _NO_MARKS = "To mark a murmur or an extra sound, select it or click on it in the plots, and choose Mark."

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QGridLayout, QHeaderView, QWidget
 
 from pcgviewer.gui.core.cycle_rows import CycleRows
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import ROOT, Index
@@ -18,6 +17,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Progress
 from pcgviewer.model.verdict import Analysis
 from pcgviewer.wording import counted
+from pcgviewer.wording.plain import clock
 
 MEASURING = "measure"
 NOTHING = Measurements((), {})

@@ -43,7 +43,7 @@ def ask(choice: EngineChoice, method: str, recording: Recording, review: Review)
         engine = registry.load_engine(choice.segmenter, method, [own for own in choice.models if own.method == method])
         card = model_in_use(choice, method).card if registry.CLASSIFIERS[method].fitted else {}
         result = analysis.judge(
-            recording, review.segmentation, engine, review.cycle_choices, review.findings, review.r_peaks
+            recording, review.segmentation, engine, review.cycle_choices, review.marks, review.r_peaks
         )
     except PcgError as error:
         return MethodResult("Could not run", str(error))

@@ -15,7 +15,7 @@ from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.widgets.controls import label, set_tone
 from pcgviewer.gui.widgets.graph import Graph
 from pcgviewer.methods.lubaib.peak_spacing import PeakSpacing, analyse_rhythm
-from pcgviewer.model.findings import standing
+from pcgviewer.model.findings import effective_verdict
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Finding, FindingKind
 
@@ -99,7 +99,10 @@ class RhythmTab(QWidget):
         document = self._document
         found: dict[FindingKind, Finding] = {}
         if self.isVisible() and document.analysis and document.review and not document.verdict_hidden:
-            found = {each.kind: each for each in standing(document.analysis.verdict, document.review).findings}
+            found = {
+                each.kind: each
+                for each in effective_verdict(document.analysis.verdict, document.review.assessment).findings
+            }
         self.graph.set_findings([found[kind] for kind in ("early beat", "irregular rhythm") if kind in found])
         self.split.set_split(found.get("split S2"), document.recording.duration_s if document.recording else 1.0)
         self.split.setVisible("split S2" in found)

@@ -13,7 +13,8 @@ from pcgviewer.methods import registry
 from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import Call, Review
+from pcgviewer.model.review import Review
+from pcgviewer.visits.summary import AssessmentSummary
 
 METHOD = "gal"
 TASK = "teach gal"
@@ -37,9 +38,10 @@ class Teaching(QObject):
         recording, review = workspace.document.recording, workspace.document.review
         choice = workspace.analyst.choice
         if recording and review:
+            own = workspace.document.summary
             workspace.tasks.start(
                 TASK,
-                lambda progress: _learn(choice, recording, review),
+                lambda progress: _learn(choice, recording, review, own),
                 self._adopt,
                 failed=lambda fault: workspace.banner.post(str(fault) or "GAL learnt nothing.", "warning", key=TASK),
                 label="Teaching GAL",
@@ -77,31 +79,31 @@ class Teaching(QObject):
         self._workspace.banner.post(text, "info", key=TASK, buttons=buttons, per_document=False)
 
 
-def class_of_call(call: Call, target: str) -> str:
-    """The person's call, in the terms that the model was fitted in."""
+def class_of(own: AssessmentSummary, target: str) -> str:
+    """Return the person's word, in the terms that the model was fitted in."""
     if target in ("phase", "murmur_type"):
-        label = "normal" if call.murmur == "absent" else call.phase if call.murmur == "present" else None
+        label = "normal" if own.murmur == "absent" else own.phase if own.murmur == "present" else None
         if label not in ("normal", "systolic", "diastolic"):
-            raise PcgError("GAL learns from your call. Say that there is no murmur, or a systolic or a diastolic one.")
+            raise PcgError("GAL learns from your word. Say that there is no murmur, or a systolic or a diastolic one.")
         return str(label)
     column = target if target in ("murmur", "outcome") else "diagnosis"
-    given = (getattr(call, column) or "").strip()
+    given = (getattr(own, column) or "").strip()
     if given in ("", "unknown", "unsure"):
-        raise PcgError(f"This GAL model learns from the {column} in your call. Give one first.")
+        raise PcgError(f"This GAL model learns from your {column}. Give one first.")
     return str(given)
 
 
-def _learn(choice: EngineChoice, recording: Recording, review: Review) -> tuple[FittedModel, str]:
+def _learn(
+    choice: EngineChoice, recording: Recording, review: Review, own: AssessmentSummary
+) -> tuple[FittedModel, str]:
     from pcgviewer import analysis
     from pcgviewer.methods.gupta.classifier import learn_recording
 
     model = model_in_use(choice, METHOD)
     engine = registry.load_engine(choice.segmenter, METHOD, [model])
-    label = class_of_call(review.call, str(model.card.get("target", "")))
+    label = class_of(own, str(model.card.get("target", "")))
     label = next((name for name in map(str, model.arrays["classes"]) if name.casefold() == label.casefold()), label)
-    judged = analysis.judge(
-        recording, review.segmentation, engine, review.cycle_choices, review.findings, review.r_peaks
-    )
+    judged = analysis.judge(recording, review.segmentation, engine, review.cycle_choices, review.marks, review.r_peaks)
     cycles = [one.cycle for one in judged.cycles if one.vote]
     if not cycles:
         raise PcgError(f"GAL has nothing to learn from: {judged.verdict.reason}.")

@@ -7,13 +7,14 @@ from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import CheckedForm
 from pcgviewer.visits.clinic import change_details
 from pcgviewer.visits.patient import Visit
+from pcgviewer.visits.work import on_clinic
 
 _SEXES = ("", "Female", "Male", "Other")
 
 
 def ask_for_details(workspace: Workspace, visit: Visit) -> None:
-    patient, visits = visit.patient, len(workspace.patients.clinic.visits_of(visit.patient))
-    shared = f" The patient's details hold for all their {visits} visits." if visits > 1 else ""
+    patient, visits = visit.patient, len(workspace.visits.clinic.visits_of(visit.patient))
+    shared = f" Name, ID, birth date and sex hold for all {visits} visits, but change no signed letter." * (visits > 1)
     form = CheckedForm(workspace.window, "Patient's details", f"Each is optional. No file is renamed.{shared}", "Save")
     lines = {
         "name": form.add_text("Name", "As it should stand in the report", patient.name),
@@ -26,15 +27,17 @@ def ask_for_details(workspace: Workspace, visit: Visit) -> None:
     sex.setCurrentText(patient.sex)
     form.rows.addRow(label("Sex"), sex)
     history = described(QPlainTextEdit(), "History", "Why the patient is seen, and what is known")
-    history.setPlainText(patient.history)
+    history.setPlainText(visit.history)
     history.setTabChangesFocus(True)
     history.setFixedHeight(90)
-    form.rows.addRow(label("History"), history)
+    form.rows.addRow(label("History at this visit"), history)
     lines["date"] = form.add_text("Date of this visit", "Year-month-day", visit.date)
 
     def save() -> None:
         typed = {name: line.text() for name, line in lines.items()}
         typed |= {"sex": sex.currentText(), "history": history.toPlainText()}
-        workspace.patients.edit("Edit the patient's details", lambda clinic: change_details(clinic, visit.key, **typed))
+        workspace.visits.commit(
+            "Edit the patient's details", on_clinic(lambda clinic: change_details(clinic, visit.key, **typed))
+        )
 
     form.attempt(save)

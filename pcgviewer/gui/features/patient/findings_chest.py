@@ -10,8 +10,8 @@ from pcgviewer.gui.drawing.chest import PLACES
 from pcgviewer.gui.drawing.theme import Theme, translucent
 from pcgviewer.gui.widgets.chest import Chest
 from pcgviewer.gui.widgets.controls import described, plain_tip
+from pcgviewer.model.assessment import Radiation
 from pcgviewer.model.recording import Site
-from pcgviewer.model.review import Radiation
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import VisitMurmur
 

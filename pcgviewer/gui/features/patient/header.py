@@ -1,5 +1,6 @@
 """The top of the patient view: who this is, their other visits, and what can be done with the visit as a whole."""
 
+from collections.abc import Sequence
 from functools import partial
 
 from PySide6.QtCore import Qt
@@ -9,13 +10,14 @@ from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import DropDown, ElidedLabel, action_button, described, plain_tip, set_tone
 from pcgviewer.visits.clinic import link_visits
-from pcgviewer.visits.patient import Visit, age_text, same_reviewer
+from pcgviewer.visits.conclusion import same_reviewer
+from pcgviewer.visits.patient import Visit, age_text
 
 
 class Header(QFrame):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._patients = workspace, workspace.patients
+        self._workspace, self._controller = workspace, workspace.visits
         self._visits: list[Visit] = []
         self.setObjectName("patient")
         self.name, self.facts, self.notice = ElidedLabel("title"), ElidedLabel("muted"), ElidedLabel()
@@ -42,22 +44,22 @@ class Header(QFrame):
         column.addLayout(self._row)
         column.addLayout(below)
 
-    def show_visit(self, visit: Visit) -> None:
-        patient, clinic = visit.patient, self._patients.clinic
+    def show_visit(self, visit: Visit, twins: Sequence[str]) -> None:
+        patient, clinic = visit.patient, self._controller.clinic
         self.name.set_text(patient.name or f"Patient {patient.id or 'with no ID'}")
         facts = (patient.name and patient.id and f"ID {patient.id}", age_text(visit), patient.sex)
-        facts = (*facts, visit.date and f"visit {visit.date}", patient.history)  # type: ignore[assignment]
+        facts = (*facts, visit.date and f"visit {visit.date}", visit.history)  # type: ignore[assignment]
         self.facts.set_text("  ·  ".join(filter(None, facts)) or "No details yet")
-        self.facts.setToolTip(plain_tip(patient.history))
+        self.facts.setToolTip(plain_tip(visit.history))
         self._visits = clinic.visits_of(patient)
         self.visit_box.clear()
         self.visit_box.addItems([f"Visit {n}: {each.date or 'no date'}" for n, each in enumerate(self._visits, 1)])
         self.visit_box.setCurrentIndex(self._visits.index(visit))
         self.visit_box.setVisible(len(self._visits) > 1)
         namesakes = clinic.namesakes(visit)
-        notices = [f"Not found any more: {take.path.name}" for take in visit.missing[:3]]
-        reviewer = self._workspace.opener.reviewer
-        if others := [each.reviewer for each in visit.conclusions if not same_reviewer(each.reviewer, reviewer)]:
+        notices = [*(f"Not found any more: {take.path.name}" for take in visit.missing[:3]), *twins]
+        reviewer = self._controller.reviewer
+        if others := [each.reviewer for each in visit.concluded if not same_reviewer(each.reviewer, reviewer)]:
             notices.append(f"There is also a conclusion by {wording.listed(others)}")
         if namesakes:
             where = wording.listed(each.date or each.key.folder.name for each in namesakes[:3])
@@ -65,21 +67,23 @@ class Header(QFrame):
         self.notice.set_text(wording.sentences(*notices))
         self.notice.setVisible(bool(notices))
         self.link.setVisible(bool(namesakes))
-        self._add_offered_buttons()
+        if not self.buttons:
+            self._add_offered_buttons()
 
     def _add_offered_buttons(self) -> None:
         actions = self._workspace.actions
-        for name, words in sorted(self._patients.offered.items(), key=lambda each: not each[0].startswith("patient.")):
-            if name not in self.buttons and name in actions:
-                button = self.buttons[name] = action_button(actions[name], words)
+        for command in sorted(
+            (each for each in actions if each.visit_button), key=lambda each: each.owner != "patient"
+        ):
+            if command.name not in self.buttons:
+                button = self.buttons[command.name] = action_button(command.action, command.visit_button)
                 button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
                 self._row.addWidget(button)
 
     def _go_to(self, place: int) -> None:
-        if self._patients.show_exam:
-            self._patients.show_exam(self._visits[place].takes[0].path)
+        self._workspace.navigator.show_visit(self._visits[place].takes[0].path)
 
     def _link(self) -> None:
-        if visit := self._patients.visit:
-            keys = [visit.key, *(each.key for each in self._patients.clinic.namesakes(visit))]
-            self._patients.apply("Link visits as one patient's", partial(link_visits, keys=keys))
+        if visit := self._controller.visit:
+            keys = [visit.key, *(each.key for each in self._controller.clinic.namesakes(visit))]
+            self._controller.file("Link visits as one patient's", partial(link_visits, keys=keys))

@@ -4,76 +4,59 @@ from functools import partial
 from pathlib import Path
 
 from pcgviewer import wording
-from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.patient.reading import Reading
-from pcgviewer.model.hedging import is_possible
+from pcgviewer.gui.features.patient.open_visit import OpenVisit
 from pcgviewer.model.verdict import Finding
 from pcgviewer.visits import site_edits
 from pcgviewer.visits.visit_murmurs import VisitMurmur
 
 
 class Judging:
-    def __init__(self, workspace: Workspace, reading: Reading) -> None:
-        self._workspace, self._reading = workspace, reading
+    def __init__(self, workspace: Workspace, open_visit: OpenVisit) -> None:
+        self._workspace, self._visits, self._open = workspace, workspace.visits, open_visit
 
     @property
     def murmurs(self) -> tuple[VisitMurmur, ...]:
-        return self._reading.conclusion.murmurs if self._reading.conclusion else ()
+        return self._open.draft.murmurs if self._open.draft else ()
 
-    def give_call(self, path: Path, answer: site_edits.SiteCall | None) -> None:
-        site = self._reading.sites[path]
-        assert site.review
-        unseen = site.verdict is None and site.review.audio_sha256 not in self._workspace.blind.seen
-        description = f"Call: {answer or 'none'}{' (blind)' * unseen}"
-        self._reading.edit(description, {path: site_edits.give_call(site, answer, unseen=unseen)})
+    def give_answer(self, path: Path, answer: site_edits.SiteAnswer | None) -> None:
+        blind = " (blind)" * self._workspace.blind.is_unseen(self._visits.work, path)
+        edit = partial(site_edits.give_answer, site=self._open.sites[path], answer=answer)
+        self._visits.apply(f"Answer: {answer or 'none'}{blind}", edit)
 
     def decide(self, path: Path, finding: Finding, accepted: bool | None) -> None:
-        verb = {True: "Accept", False: "Reject", None: "Reopen"}[accepted]
-        review = site_edits.decide(self._reading.sites[path], finding, accepted)
-        self._reading.edit(f"{verb} the finding: {finding.kind}", {path: review})
+        edit = partial(site_edits.decide, site=self._open.sites[path], finding=finding, accepted=accepted)
+        self._visits.apply(site_edits.decision_words(finding, accepted), edit)
 
     def accept_all(self) -> None:
         """What the machine holds only possible, at every site that has it, is asked about first."""
-        sites = [site for site in self._reading.sites.values() if site.undecided]
-        firm = {each.kind for site in self._reading.sites.values() for each in site.proposed if not is_possible(each)}
-        hedged = list(dict.fromkeys(each.kind for site in sites for each in site.undecided if each.kind not in firm))
-        reviews = {site.take.path: site_edits.accept_all(site) for site in sites}
-        if not hedged:
-            self._reading.edit("Accept the findings", reviews)
-            return
-        sentence = f"The machine holds the {wording.listed(hedged)} only possible. Accepting says that you hear it."
-        accept = partial(self._reading.edit, "Accept the findings, of which some were only possible", reviews)
-        self._workspace.confirm("Accept the findings", sentence, "Accept", accept)
+        sites = list(self._open.sites.values())
+        hedged, edit = site_edits.only_possible_kinds(sites), partial(site_edits.accept_all, sites=sites)
+        accept = partial(
+            self._visits.apply, "Accept the findings" + ", of which some were only possible" * bool(hedged), edit
+        )
+        self._workspace.navigator.confirm(
+            "Accept the findings", wording.only_possible_words(hedged), "Accept", accept
+        ) if hedged else accept()
 
     def describe(self, place: int, field: str, value: object) -> int:
-        """Returns the murmur's place afterwards."""
-        site, within = self.murmurs[place].hearings[0]
+        """Return the murmur's place afterwards."""
+        murmur = self.murmurs[place]
+        site, within = murmur.hearings[0]
         if field == "loudest" and value is None and site.murmurs[within].loudest is None:
-            value = self.murmurs[place].murmur.loudest  # a click on the drafted site confirms it
-        try:
-            reviews = site_edits.describe_everywhere(self.murmurs[place], **{field: value})
-        except PcgError as error:
-            self._workspace.status.hint(str(error))
-        else:
-            self._reading.edit(f"Describe the murmur: {field}", reviews)
-        return self.place_of(site.take.path, within) or 0
+            value = murmur.murmur.loudest  # a click on the drafted site confirms it
+        self._visits.apply(
+            f"Describe the murmur: {field}", lambda work: site_edits.describe_everywhere(work, murmur, **{field: value})
+        )
+        return site_edits.place_among(self.murmurs, site.take.path, within) or 0
 
     def remove_murmur(self, place: int) -> None:
-        self._reading.edit("Remove a murmur", site_edits.remove_everywhere(self.murmurs[place]))
+        self._visits.apply("Remove a murmur", partial(site_edits.remove_everywhere, murmur=self.murmurs[place]))
 
-    def add_murmur(self, beside: int) -> int | None:
-        """In the recording where another is loudest. Returns its place among the visit's murmurs."""
-        site = self.murmurs[beside].hearings[0].findings
-        try:
-            review = site_edits.describe(site, [*site.murmurs, site_edits.another_murmur(site.murmurs)])
-        except PcgError as error:
-            self._workspace.status.hint(str(error))
-            return None
-        self._reading.edit("Add a murmur", {site.take.path: review})
-        return self.place_of(site.take.path, len(site.murmurs))
-
-    def place_of(self, path: Path, place: int) -> int | None:
-        """Which of the visit's murmurs has this murmur of one recording."""
-        held = ([(each.findings.take.path, each.place) for each in murmur.hearings] for murmur in self.murmurs)
-        return next((index for index, hearings in enumerate(held) if (path, place) in hearings), None)
+    def add_murmur(self, path: Path) -> int | None:
+        """Add one that is heard in this recording, and return its place among the visit's murmurs."""
+        if not (site := self._open.sites.get(path)) or not site.review:
+            self._workspace.status.hint("Choose the recording in which you hear it first.")
+        elif self._visits.apply("Add a murmur", partial(site_edits.add_another_murmur, path=path)):
+            return site_edits.place_among(self.murmurs, path, len(site.murmurs))
+        return None

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from pcgviewer import wording
 from pcgviewer.audio.passage import Passage
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.patient.reading import Reading
+from pcgviewer.gui.features.patient.open_visit import OpenVisit
 from pcgviewer.gui.features.patient.strip import clearest_s
 from pcgviewer.model.recording import Trace
 
@@ -21,9 +21,9 @@ class Listening(QObject):
     """Another site is playing, or none."""
     moved = Signal(Path, float)
 
-    def __init__(self, workspace: Workspace, reading: Reading) -> None:
+    def __init__(self, workspace: Workspace, open_visit: OpenVisit) -> None:
         super().__init__(workspace)
-        self._sound, self._reading = workspace.sound, reading
+        self._sound, self._open = workspace.sound, open_visit
         self.path: Path | None = None
         self._trace: Trace | None = None
         self._queue: list[Path] = []
@@ -32,7 +32,7 @@ class Listening(QObject):
         self._playhead = QTimer(self, interval=PLAYHEAD_MS)
         self._playhead.timeout.connect(self._tick)
         self._sound.changed.connect(self._follow_player)
-        workspace.patients.exam_changed.connect(self.stop)
+        workspace.navigator.visit_changed.connect(self.stop)
 
     @property
     def busy(self) -> bool:
@@ -40,14 +40,14 @@ class Listening(QObject):
 
     def play_in_turn(self, first: Path | None) -> None:
         """The clearest seconds of each site, going round from ``first``."""
-        paths = [path for path in self._reading.sites if self._reading.loaded_site(path)]
+        paths = [path for path in self._open.sites if self._open.loaded_site(path)]
         place = paths.index(first) if first in paths else 0
         self._queue = paths[place:] + paths[:place]
         self._play_next()
 
     def play_site(self, path: Path, from_s: float = 0.0) -> None:
         self._queue = []
-        if site := self._reading.loaded_site(path):
+        if site := self._open.loaded_site(path):
             self._play(path, 0.0, site.recording.duration_s, from_s)
 
     def stop(self) -> None:
@@ -59,13 +59,13 @@ class Listening(QObject):
 
     def _play_next(self) -> None:
         path = self._queue.pop(0) if self._queue else None
-        if path and (site := self._reading.loaded_site(path)):
+        if path and (site := self._open.loaded_site(path)):
             duration_s = site.recording.duration_s
             start_s = max(0.0, min(clearest_s(site), duration_s - IN_TURN_S))
             self._play(path, start_s, min(start_s + IN_TURN_S, duration_s), start_s)
 
     def _play(self, path: Path, start_s: float, end_s: float, from_s: float) -> None:
-        site, findings, player = self._reading.loaded_site(path), self._reading.sites.get(path), self._sound.player
+        site, findings, player = self._open.loaded_site(path), self._open.sites.get(path), self._sound.player
         if not site or not findings or not player:
             return
         self._gap.stop()

@@ -4,22 +4,27 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QPoint, Qt, Signal
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QMenu, QScrollArea, QVBoxLayout, QWidget
 
+from pcgviewer.gui.core.gathering import MAX_RECORDINGS
+from pcgviewer.gui.core.opener import Prepared
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.conclusion_panel import ConclusionPanel
 from pcgviewer.gui.features.patient.findings_chest import FindingsChest
 from pcgviewer.gui.features.patient.header import Header
 from pcgviewer.gui.features.patient.judging import Judging
 from pcgviewer.gui.features.patient.listening import Listening
-from pcgviewer.gui.features.patient.reading import MAX_RECORDINGS, Reading
+from pcgviewer.gui.features.patient.open_visit import OpenVisit
 from pcgviewer.gui.features.patient.signing import Signing
 from pcgviewer.gui.features.patient.site_card import SiteCard
+from pcgviewer.gui.widgets.controls import set_enabled
 from pcgviewer.gui.widgets.murmur_editor import MurmurEditor
 from pcgviewer.model.recording import POSTURES, SITE_NAMES, Site
+from pcgviewer.store.sounds import file_stamp
 from pcgviewer.visits.clinic import change_takes
 from pcgviewer.visits.patient import VisitKey
+from pcgviewer.visits.work import SIGNED
 from pcgviewer.wording import capitalised
 
 SIDE_WIDTH_PX = 300
@@ -28,22 +33,19 @@ SIDE_WIDTH_PX = 300
 class PatientPage(QWidget):
     """``chosen`` is the recording that the keys act on."""
 
-    opened = Signal(Path, object)
-    """The person steps into a recording, at a time or ``None``."""
-
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self.reading = reading = Reading(workspace)
-        self.judging, self.signing = Judging(workspace, reading), Signing(workspace, reading)
-        self.listening = Listening(workspace, reading)
+        self.open_visit = open_visit = OpenVisit(workspace)
+        self.judging, self.signing = Judging(workspace, open_visit), Signing(workspace, open_visit)
+        self.listening = Listening(workspace, open_visit)
         self.chosen: Path | None = None
         self._key: VisitKey | None = None
         self._all_cards: list[SiteCard] = []
         self.cards: list[SiteCard] = []
         self.header = Header(workspace)
         self.chest = FindingsChest(workspace.theme)
-        self.conclusion = ConclusionPanel(workspace, reading)
+        self.conclusion = ConclusionPanel(workspace, open_visit)
         self.murmurs = MurmurEditor(columns=2)
         self._murmur_section, self._area, self._card_column = QFrame(), QScrollArea(), QVBoxLayout()
         self._lay_out()
@@ -53,10 +55,9 @@ class PatientPage(QWidget):
         self.murmurs.removed.connect(self.judging.remove_murmur)
         self.murmurs.added.connect(self._add_murmur)
         self.chest.site_clicked.connect(self._play_at)
-        self.conclusion.done_typing.connect(self.setFocus)
         self.listening.changed.connect(self._show_playing)
         self.listening.moved.connect(self._follow_sound)
-        reading.changed.connect(self._show)
+        open_visit.changed.connect(self._show)
 
     def choose(self, path: Path | None) -> None:
         self.chosen = path
@@ -64,7 +65,7 @@ class PatientPage(QWidget):
             card.show_current(card.take is not None and card.take.path == path)
             if card.current:
                 self._area.ensureWidgetVisible(card, 0, 0)
-        site = self.reading.sites.get(path) if path else None
+        site = self.open_visit.sites.get(path) if path else None
         self.chest.show_current(site.site if site else None)
         self._workspace.actions.refresh_soon()
 
@@ -83,27 +84,41 @@ class PatientPage(QWidget):
         if path:
             self.listening.stop() if self.listening.path == path else self.listening.play_site(path)
 
+    def step_into(self, path: Path, time_s: float | None = None) -> None:
+        """Open a recording's plots. What has been read of it here is not read again."""
+        site, prepared = self.open_visit.loaded_site(path), None
+        if (
+            site
+            and not self._workspace.analyst.choice.proposals
+            and site.sound.stamp == file_stamp(path)
+            and site.recording.channel_count == 1
+        ):
+            prepared = Prepared(site.recording, site.sound, site.proposal.proposal, site.proposal.segmenter)
+        self._workspace.navigator.show_recording(path, prepared, time_s, from_visit=True)
+
     def _show(self) -> None:
-        reading, visit = self.reading, self.reading.visit
+        open_visit, visit = self.open_visit, self.open_visit.visit
         if visit is None:
             return
         if visit.key != self._key:
             self._key, self.murmurs.chosen = visit.key, 0
             self._area.verticalScrollBar().setValue(0)
-        self.header.show_visit(visit)
+        self.header.show_visit(visit, open_visit.twin_sentences())
         self.setWindowTitle(f"Patient {visit.patient.id}".strip())
-        takes = sorted(visit.takes, key=lambda take: take.set_aside)[: 2 * MAX_RECORDINGS * (not reading.fault)]
+        takes = sorted(visit.takes, key=lambda take: take.set_aside)[: 2 * MAX_RECORDINGS * (not open_visit.fault)]
         while len(self._all_cards) < len(takes):
             self._add_card()
         self.cards = self._all_cards[: len(takes)]
         for card, take in zip(self.cards, takes, strict=True):
-            card.show_site(take, reading.sites.get(take.path), reading.loaded_site(take.path))
+            card.show_site(take, open_visit.sites.get(take.path), open_visit.loaded_site(take.path))
+            card.set_read_only(self._workspace.visits.read_only_reason(take.path))
         for card in self._all_cards:
             card.setVisible(card in self.cards)
-        murmurs = reading.conclusion.murmurs if reading.conclusion else ()
+        murmurs = open_visit.draft.murmurs if open_visit.draft else ()
         self.murmurs.show_murmurs([each.murmur for each in murmurs])
         self._murmur_section.setVisible(bool(murmurs))
-        self.chest.show_findings(list(reading.sites.values()), murmurs)
+        set_enabled(self.murmurs, SIGNED if self._workspace.visits.conclusion(visit.takes[0].path).signed else "")
+        self.chest.show_findings(list(open_visit.sites.values()), murmurs)
         paths = [take.path for take in takes]
         if self.chosen not in paths or not any(
             card.current and card.take and card.take.path == self.chosen for card in self.cards
@@ -121,17 +136,17 @@ class PatientPage(QWidget):
 
         card.chosen.connect(lambda: self.choose(path()))
         card.decided.connect(lambda finding, accepted: self.judging.decide(path(), finding, accepted))
-        card.call.clicked.connect(lambda answer, down: self.judging.give_call(path(), answer if down else None))
+        card.answers.clicked.connect(lambda answer, down: self.judging.give_answer(path(), answer if down else None))
         card.play.clicked.connect(lambda: self.play_or_stop(path()))
-        card.open.clicked.connect(lambda: self.opened.emit(path(), None))
+        card.open.clicked.connect(lambda: self.step_into(path()))
         card.more.clicked.connect(lambda: self._show_menu(card))
         card.strip.clicked.connect(lambda time_s: self.listening.play_site(path(), time_s))
-        card.strip.double_clicked.connect(lambda time_s: self.opened.emit(path(), time_s))
+        card.strip.double_clicked.connect(lambda time_s: self.step_into(path(), time_s))
         card.strip.painted.connect(lambda: self.signing.note_shown(path()))
 
     def _show_menu(self, card: SiteCard) -> None:
         assert card.take
-        take, patients, menu = card.take, self._workspace.patients, QMenu(self)
+        take, visits, menu = card.take, self._workspace.visits, QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         choices = {"site": SITE_NAMES, "posture": {each: capitalised(each) for each in POSTURES}}
         for field, names in choices.items():
@@ -139,20 +154,20 @@ class PatientPage(QWidget):
             for value, name in {**names, None: "Not known"}.items():  # type: ignore[dict-item]
                 changes: dict[str, Any] = {field: value}
                 edit = partial(change_takes, paths=[take.path], **changes)
-                action = submenu.addAction(name, partial(patients.apply, f"Set the {field} to {name.lower()}", edit))
+                action = submenu.addAction(name, partial(visits.file, f"Set the {field} to {name.lower()}", edit))
                 action.setCheckable(True)
                 action.setChecked(getattr(take, field) == value)
         words = "Count it again" if take.set_aside else "Set aside as a bad take"
-        menu.addAction(words, partial(patients.set_aside, [take.path], not take.set_aside))
+        menu.addAction(words, partial(visits.set_aside, [take.path], not take.set_aside))
         menu.popup(card.more.mapToGlobal(QPoint(0, card.more.height())))
 
     def _add_murmur(self) -> None:
-        if (place := self.judging.add_murmur(self.murmurs.chosen)) is not None:
+        if self.chosen and (place := self.judging.add_murmur(self.chosen)) is not None:
             self.murmurs.choose(place)
 
     def _play_at(self, site: Site) -> None:
         """Each click takes the next recording of that site."""
-        paths = [path for path, each in self.reading.sites.items() if each.site == site]
+        paths = [path for path, each in self.open_visit.sites.items() if each.site == site]
         playing = self.listening.path
         self.play_or_stop(paths[(paths.index(playing) + 1) % len(paths) if playing in paths else 0])
 

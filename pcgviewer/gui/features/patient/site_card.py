@@ -1,7 +1,6 @@
 """One recording in the patient view: what was found, the person's word on it, its sound and its average beat."""
 
 from functools import partial
-from typing import get_args
 
 from PySide6.QtCore import QSize, Qt, Signal
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
@@ -9,16 +8,17 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QToolButton, QVB
 
 from pcgviewer import wording
 from pcgviewer.gui.drawing.theme import Theme
+from pcgviewer.gui.features.patient.open_visit import LoadedSite
 from pcgviewer.gui.features.patient.strip import Strip
 from pcgviewer.gui.widgets.beat_plots import EnvelopePlot
 from pcgviewer.gui.widgets.chips import Chips
 from pcgviewer.gui.widgets.controls import ElidedLabel, described, label, plain_tip, set_enabled, set_text, set_tone
 from pcgviewer.model.verdict import Analysis, Finding
 from pcgviewer.visits.patient import Take
-from pcgviewer.visits.site_edits import SiteCall, site_call
+from pcgviewer.visits.site_edits import SiteAnswer, site_answer
 from pcgviewer.visits.site_findings import SiteFindings
-from pcgviewer.worklist.visit_sites import LoadedSite
 
+_ANSWERS: tuple[SiteAnswer, ...] = ("normal", "murmur", "cannot tell")
 TEXT_WIDTH_PX = 232
 BEAT_FROM_WIDTH_PX = 720
 
@@ -42,9 +42,9 @@ class FindingLine(QWidget):
 
     def show_finding(self, finding: Finding, site: SiteFindings, analysis: Analysis) -> None:
         self.finding, decision, verdict = finding, site.decision(finding), analysis.verdict
-        self.name.set_text(wording.finding_name(finding, verdict, analysis.segmentation))
+        self.name.set_text(wording.finding_label(site, finding, analysis.segmentation))
         whole = wording.finding_title(finding, verdict, analysis.segmentation), wording.significance(finding, verdict)
-        self.name.setToolTip(plain_tip(wording.sentences(*whole)))
+        self.name.setToolTip(plain_tip(f"The machine: {wording.sentences(*whole)}"))
         font = self.name.font()
         font.setStrikeOut(decision is False)
         self.name.setFont(font)
@@ -69,7 +69,7 @@ class SiteCard(QFrame):
         self.title = ElidedLabel("strong")
         self.state = label(wrap=True)
         self.lines: list[FindingLine] = []
-        self.call = Chips("Your call", {each: each.capitalize() for each in get_args(SiteCall)})
+        self.answers = Chips("Your answer", {each: each.capitalize() for each in _ANSWERS})
         self.strip, self.beat = Strip(theme), EnvelopePlot(theme, "Average beat")
         self._lines = QVBoxLayout()
         self._lay_out()
@@ -84,7 +84,7 @@ class SiteCard(QFrame):
         words, tone = wording.site_line(site) if site else ("Set aside" if take.set_aside else "Reading…", "")
         set_text(self.state, words)
         set_tone(self.state, tone)
-        for widget in (self.call, self.strip):
+        for widget in (self.answers, self.strip):
             widget.setVisible(loaded is not None)
         set_enabled(self.play, "" if loaded else words)
         self.setMaximumHeight(260 if loaded and site and len(site.proposed) < 5 else 16_000)
@@ -93,12 +93,20 @@ class SiteCard(QFrame):
         )
         self._show_findings(site, loaded)
         if site and loaded:
-            self.call.show_chosen(site_call(site))
+            answer = site_answer(site.assessment)
+            # Beside another finding, "Normal" would deny it.
+            other = site.assessment.has_notable_finding and not site.murmurs
+            self.answers.buttons["normal"].setText("No murmur" if other else "Normal")
+            self.answers.show_chosen("normal" if other and answer == "no murmur" else answer)
             self.strip.show_site(loaded, [each for each in site.proposed if site.decision(each) is not False])
             if loaded.analysis is not self._analysis:
                 self.beat.set_beat(loaded.beat)
         self._analysis = loaded.analysis if loaded else None
         self._fit()
+
+    def set_read_only(self, why: str) -> None:
+        for chips in (self.answers, *(line.answers for line in self.lines)):
+            set_enabled(chips, why)
 
     def show_playing(self, playing: bool) -> None:
         self._playing = playing
@@ -166,7 +174,7 @@ class SiteCard(QFrame):
         column.addLayout(self._lines)
         column.addWidget(self.state)
         column.addStretch(1)
-        column.addWidget(self.call)
+        column.addWidget(self.answers)
         self.beat.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
         row = QHBoxLayout(self)
         row.setContentsMargins(10, 4, 6, 4)

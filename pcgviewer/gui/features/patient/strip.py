@@ -13,18 +13,20 @@ from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.clearest import clearest_start_s
 from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_brackets
 from pcgviewer.gui.drawing.theme import Theme
+from pcgviewer.gui.features.patient.open_visit import LoadedSite
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.verdict import Finding
-from pcgviewer.worklist.visit_sites import LoadedSite
 
 STRIP_S = 4.0
 _STATES_PX, _AXIS_PX = 13, 13
 
 
 def clearest_s(site: LoadedSite) -> float:
-    return clearest_start_s(site.recording, site.analysis.cycles, STRIP_S, site.review.findings)
+    return clearest_start_s(
+        site.recording, site.analysis.cycles, STRIP_S, site.case.review.marks if site.case.review else ()
+    )
 
 
 class Strip(QWidget):

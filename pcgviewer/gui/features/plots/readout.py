@@ -3,9 +3,9 @@
 from PySide6.QtCore import QObject
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.lane import Pointer
 from pcgviewer.model.segmentation import State
+from pcgviewer.wording.plain import clock
 
 
 class Readout(QObject):

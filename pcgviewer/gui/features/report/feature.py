@@ -13,8 +13,14 @@ def install(workspace: Workspace) -> Tables:
     workspace.actions.menu("File", "Export", 40)  # in the same place, whichever feature asks for it first
     add = partial(workspace.actions.add, menu="File", group=40, enabled=partial(has_recordings, workspace))
     tip = "Save a report on this recording, the visit or the whole folder"
-    add("report.pdf", "Report as PDF…", partial(ask_for_report, workspace), tip=tip, keys="Ctrl+P")
-    workspace.patients.offer("report.pdf", "Report…")
+    add(
+        "report.pdf",
+        "Report as PDF…",
+        partial(ask_for_report, workspace),
+        tip=tip,
+        keys="Ctrl+P",
+        visit_button="Report…",
+    )
     add = partial(add, submenu="Export", group=39)
     tip = "Save a CSV table with a row for each visit: the conclusion, the diagnosis and the findings"
     add("report.visits", "Table of patients and visits…", tables.ask_for_visits, tip=tip)

@@ -8,7 +8,7 @@ from typing import get_args
 from PySide6.QtWidgets import QPlainTextEdit
 
 from pcgviewer.export.results import Exported
-from pcgviewer.gui.core.export_scope import clinic_reader, is_blind, scopes, visit_reader
+from pcgviewer.gui.core.export_scope import case_reader, scopes
 from pcgviewer.gui.core.exports import run_export
 from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
@@ -28,8 +28,8 @@ def ask_for_report(workspace: Workspace) -> None:
         "Each visit gets a first page that can be sent by itself, and then the detail. "
         "A visit that is not signed is printed as a draft."
     )
-    if is_blind(workspace):
-        sentence += " Blind mode is on, so the verdict is left out wherever you have given no call."
+    if workspace.blind.on:
+        sentence += " Blind mode is on, so the verdict is left out wherever you have given no answer."
     form, settings = Form(workspace.window, "Report", sentence, "Save…"), workspace.settings
     options = scopes(workspace)
     scope = form.add_choice("Report on", "Which recordings the report covers", options)
@@ -40,6 +40,13 @@ def ask_for_report(workspace: Workspace) -> None:
     institution.setPlaceholderText("Name, and the address on further lines")
     institution.setFixedHeight(3 * institution.fontMetrics().lineSpacing() + 12)
     form.rows.addRow(label("Institution"), institution)
+    amended = any(
+        own.reports[1:] or own.amending
+        for visit in workspace.visits.clinic.visits.values()
+        for own in visit.conclusions
+    )
+    tip = "After each visit's present letter, those that it replaces or is to replace"
+    earlier = form.add_switch("Also print the letters that were amended", tip, False) if amended else None
     papers: dict[str, Paper] = {name: name for name in get_args(Paper)}
     paper = form.add_choice("Paper", "The size of the pages", papers)
     paper.setCurrentText(settings.get(_PAPER_SETTING, usual_paper()))
@@ -47,29 +54,32 @@ def ask_for_report(workspace: Workspace) -> None:
     def choose_file() -> None:
         settings.set(_PAPER_SETTING, paper.value)
         settings.set(INSTITUTION_SETTING, institution.toPlainText().strip()[:_MAX_INSTITUTION_CHARACTERS])
-        then = partial(_save, workspace, scope.value, whose(), paper.value)
+        then = partial(_save, workspace, scope.value, whose(), paper.value, bool(earlier and earlier.isChecked()))
         ask_to_save(workspace, "Save the report", _suggestion(workspace, scope.value), {".pdf": "PDF"}, then)
 
     form.ask(choose_file)
 
 
 def _suggestion(workspace: Workspace, paths: list[Path]) -> Path:
-    visits = [visit for path in paths if (visit := workspace.patients.visit_of(path))]
+    visits = [visit for path in paths if (visit := workspace.visits.visit_of(path))]
     ids, days = {each.patient.id for each in visits}, {each.date for each in visits}
     subject = [ids.pop(), days.pop() if len(days) == 1 else ""] if len(ids) == 1 else []
     parts = [paths[0].stem] if len(paths) == 1 else [_UNSAFE_IN_A_NAME.sub("_", each)[:80] for each in subject if each]
     return paths[0].with_name("_".join([*parts, "report"]))
 
 
-def _save(workspace: Workspace, paths: list[Path], reviewer: str, paper: Paper, out: Path) -> None:
-    read_clinic, read = clinic_reader(workspace, paths), visit_reader(workspace, paths, reviewer)
+def _save(workspace: Workspace, paths: list[Path], reviewer: str, paper: Paper, earlier: bool, out: Path) -> None:
+    reader = case_reader(workspace, paths, reviewer)
     institution = workspace.settings.get(INSTITUTION_SETTING, "")
 
     # Painting on a PDF is one of the few things that Qt allows off the GUI thread.
     def work(progress: Progress) -> Exported:
+        from pcgviewer.export.issued import issue_letters
         from pcgviewer.gui.report.pages import write_report
 
-        exported, warnings = write_report(read(read_clinic(), progress), out, paper, institution)
-        return Exported(exported.count, (*exported.faults, *warnings))
+        notes: list[str] = []
+        letters = issue_letters(reader(), paths, progress, notes.append, earlier=earlier)
+        exported, warnings = write_report(letters, out, paper, institution)
+        return Exported(exported.count, (*notes, *exported.faults, *warnings))
 
     run_export(workspace, out, work)

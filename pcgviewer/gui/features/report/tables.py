@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from pcgviewer.export.results import Exported
-from pcgviewer.gui.core.export_scope import clinic_reader, review_loader, scopes, visit_reader
+from pcgviewer.gui.core.export_scope import case_reader, scopes
 from pcgviewer.gui.core.exports import run_export
 from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
@@ -50,25 +50,28 @@ class Tables:
         form.ask(choose_file)
 
     def _save_visits(self, paths: list[Path], reviewer: str, codes: Codes | None, out: Path) -> None:
-        read_clinic, read = clinic_reader(self._workspace, paths), visit_reader(self._workspace, paths, reviewer)
+        make_reader = case_reader(self._workspace, paths, reviewer)
 
         def work(progress: Progress) -> Exported:
             from pcgviewer.export.identity import Identities
+            from pcgviewer.export.issued import issue_letters
             from pcgviewer.export.visit_table import VisitTable
 
-            clinic = read_clinic()
-            return VisitTable(Identities(clinic, codes)).write(out, read(clinic, progress))
+            reader, notes = make_reader(), list[str]()
+            letters = issue_letters(reader, paths, progress, notes.append)
+            exported = VisitTable(Identities(reader.clinic, codes)).write(out, letters)
+            return Exported(exported.count, (*exported.faults, *notes))
 
         run_export(self._workspace, out, work)
 
     def _save_marks(self, paths: list[Path], reviewer: str, codes: Codes | None, out: Path) -> None:
-        read_clinic, read_review = clinic_reader(self._workspace, paths), review_loader(self._workspace, reviewer)
+        make_reader = case_reader(self._workspace, paths, reviewer)
 
         def work(progress: Progress) -> Exported:
             from pcgviewer.export.identity import Identities
             from pcgviewer.export.mark_table import write_marks
 
-            clinic = read_clinic()
-            return write_marks(clinic, paths, read_review, Identities(clinic, codes), out, progress)
+            reader = make_reader()
+            return write_marks(reader.clinic, paths, reader.review, Identities(reader.clinic, codes), out, progress)
 
         run_export(self._workspace, out, work)

@@ -4,8 +4,7 @@ from functools import partial
 from pathlib import Path
 
 from pcgviewer.export.agreement import QUESTIONS, Agreement, Side, compare_folder, write_agreement
-from pcgviewer.export.reviews import SavedReviews
-from pcgviewer.gui.core.export_scope import folder_recordings, is_blind, save_first
+from pcgviewer.gui.core.export_scope import folder_recordings, save_first
 from pcgviewer.gui.core.exports import run_export
 from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
@@ -13,7 +12,8 @@ from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import Form
 from pcgviewer.measure.agreement import cohens_kappa
 from pcgviewer.model.types import Progress
-from pcgviewer.store.review_store import reviewer_key
+from pcgviewer.store.cases import FolderReviews
+from pcgviewer.store.review_names import reviewer_key
 from pcgviewer.wording import capitalised, counted
 
 _TITLE = "Agreement"
@@ -22,13 +22,13 @@ _TITLE = "Agreement"
 def ask_for_agreement(workspace: Workspace) -> None:
     if not save_first(workspace):
         return
-    paths, own = folder_recordings(workspace), workspace.opener.reviewer
-    reviewers = SavedReviews().reviewers(paths)
+    paths, own = folder_recordings(workspace), workspace.visits.reviewer
+    reviewers = FolderReviews().reviewers(paths)
     if not reviewers:
         workspace.banner.post("Nobody has reviewed a recording in this folder yet, so there is nothing to compare.")
         return
     # In blind mode two colleagues' calls would show what is still hidden, so the first side is the person.
-    blind = is_blind(workspace)
+    blind = workspace.blind.on
     names = sorted(reviewers, key=lambda name: reviewer_key(name) != reviewer_key(own))
     titles = {name: f"{name} ({counted(reviewers[name], 'review')})" for name in names}
     firsts = {own: own} if blind else {title: name for name, title in titles.items()}

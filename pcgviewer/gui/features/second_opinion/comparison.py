@@ -1,6 +1,5 @@
 """Which other opinion is on show, where it differs from the person's, and settling those places."""
 
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -17,12 +16,15 @@ from pcgviewer.gui.features.second_opinion.sources import (
     opinions_of,
 )
 from pcgviewer.io.labels import Labels
+from pcgviewer.io.own_files import is_review
 from pcgviewer.measure.agreement import SLIGHT_S, Disagreement, SegmentAgreement, compare_segments, disagreements
+from pcgviewer.model.assessing import take_murmurs
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.edits import paint
-from pcgviewer.model.imports import import_findings
-from pcgviewer.model.review import Call, Mark
+from pcgviewer.model.imports import import_marks
 from pcgviewer.model.segmentation import Interval, State
-from pcgviewer.store.review_names import is_review_name
+from pcgviewer.visits.summary import AssessmentSummary, summary_of
+from pcgviewer.visits.work import Work, conclude, on_review
 
 MAX_TOLERANCE_MS = 200
 _TASK = "second opinion"
@@ -63,16 +65,16 @@ class Comparison(QObject):
 
     @property
     def hidden(self) -> bool:
-        """A colleague's call and findings would sway a blind reviewer as much as the machine's verdict."""
+        """A colleague's word and marks would sway a blind reviewer as much as the machine's verdict."""
         return self._document.verdict_hidden
 
     @property
-    def call(self) -> Call:
-        return self.opinion.call if self.opinion and not self.hidden else Call()
+    def summary(self) -> AssessmentSummary:
+        return summary_of(self.opinion.review if self.opinion and not self.hidden else None, self._document.visit)
 
     @property
-    def findings(self) -> tuple[Mark, ...]:
-        return self.opinion.findings if self.opinion and not self.hidden else ()
+    def marks(self) -> tuple[Mark, ...]:
+        return self.opinion.marks if self.opinion and not self.hidden else ()
 
     @property
     def current(self) -> Disagreement | None:
@@ -105,7 +107,7 @@ class Comparison(QObject):
 
     def compare_with(self, path: Path) -> None:
         review = self._document.review
-        if review and (path.suffix.lower() == ".json" or is_review_name(path.name)):
+        if review and (path.suffix.lower() == ".json" or is_review(path)):
             self._workspace.tasks.start(f"{_TASK} file", lambda _: colleague(str(path), path, review), self._add)
         else:
             read_asking(self._workspace, path, partial(self._add_file, path))
@@ -143,26 +145,26 @@ class Comparison(QObject):
             self.changed.emit()
             self.step(1)
 
-    def take_call(self) -> None:
-        """The person's own comment stays. A call that is taken over is not a blind one."""
-        if opinion := self.opinion:
-            theirs = replace(self.call, blind=False)
-            self._document.apply(
-                f"Take the call of {opinion.name}",
-                lambda review: replace(
-                    review,
-                    call=replace(
-                        theirs, comment=review.call.comment, diagnosis=review.call.diagnosis or theirs.diagnosis
-                    ),
-                ),
+    def take_answer(self) -> None:
+        """The person's own comment and diagnosis stay. An answer that is taken over is not a blind one."""
+        opinion, path, visit = self.opinion, self._document.path, self._document.visit
+        if not opinion or not (theirs := opinion.review) or not path or not visit:
+            return
+        concluded, own = visit.conclusion_by(theirs.reviewer), self._workspace.visits.conclusion(path)
+
+        def take(work: Work) -> Work:
+            work = on_review(path, partial(take_murmurs, theirs=theirs.assessment))(work)
+            if len(visit.counted) > 1 or not concluded.effective_category:
+                return work
+            return conclude(
+                work, path, category=concluded.effective_category, diagnosis=own.diagnosis or concluded.diagnosis
             )
 
-    def take_findings(self) -> None:
+        self._document.apply_to_visit(f"Take the answer of {opinion.name}", take)
+
+    def take_marks(self) -> None:
         if opinion := self.opinion:
-            findings = self.findings
-            self._document.apply(
-                f"Take the findings of {opinion.name}", lambda review: import_findings(review, findings)
-            )
+            self._document.apply(f"Take the marks of {opinion.name}", partial(import_marks, marks=self.marks))
 
     def _refresh_actions(self) -> None:
         if self.on:

@@ -25,15 +25,15 @@ class SecondOpinion:
         tip = "The second opinion's segments. A red bar marks where they differ from yours."
         self.lane = workspace.timeline.add_lane("Theirs", tip, 21, height=24)
         self.lane.add_layer(self._draw_bands, 10)
-        self.findings_lane = workspace.timeline.add_lane("Marked", "The second opinion's findings.", 22, height=18)
-        self.findings_lane.add_layer(self._draw_findings, 10)
+        self.marks_lane = workspace.timeline.add_lane("Marked", "The second opinion's marks.", 22, height=18)
+        self.marks_lane.add_layer(self._draw_marks, 10)
         workspace.timeline.overview.add_layer(self._draw_disagreements, 60)
         self.panel = Panel(workspace, comparison)
         workspace.panes.add_tab("Second opinion", self.panel, 70)
         self._was_on = False
         comparison.changed.connect(self._follow)
         workspace.panes.tabs.currentChanged.connect(self._start_from_tab)
-        workspace.compare_with = comparison.compare_with
+        workspace.navigator.provide(comparer=comparison)
 
     def _add_actions(self) -> None:
         workspace, comparison = self._workspace, self.comparison
@@ -100,20 +100,20 @@ class SecondOpinion:
             why_not="Go to a disagreement with a second opinion first.",
         )
         add(
-            "second_opinion.call",
-            "Take their call",
-            comparison.take_call,
-            tip="Make their murmur, its description and their outcome yours",
-            enabled=lambda: workspace.editing() and bool(comparison.call.murmur or comparison.call.outcome),
-            why_not="No second opinion with a call is shown.",
+            "second_opinion.answer",
+            "Take their answer",
+            comparison.take_answer,
+            tip="Make their word on the murmur yours, and their conclusion if the visit has only this recording",
+            enabled=lambda: workspace.editing() and bool(comparison.summary.murmur),
+            why_not="No second opinion with an answer is shown.",
         )
         add(
-            "second_opinion.findings",
-            "Take their findings",
-            comparison.take_findings,
-            tip="Add their findings to yours",
-            enabled=lambda: workspace.editing() and bool(comparison.findings),
-            why_not="No second opinion with findings is shown.",
+            "second_opinion.marks",
+            "Take their marks",
+            comparison.take_marks,
+            tip="Add their marks to yours",
+            enabled=lambda: workspace.editing() and bool(comparison.marks),
+            why_not="No second opinion with marks is shown.",
         )
         add(
             "second_opinion.agreement",
@@ -151,7 +151,7 @@ class SecondOpinion:
         # With no colleague at this recording, the machine's proposal must not pass for one who agrees.
         self.lane.title = comparison.opinion.kind if comparison.opinion else ""
         self.lane.setVisible(comparison.on)
-        self.findings_lane.setVisible(bool(comparison.findings))
+        self.marks_lane.setVisible(bool(comparison.marks))
         if comparison.on or self._workspace.panes.tabs.currentWidget() is self.panel:
             self._workspace.timeline.refresh()
 
@@ -167,8 +167,8 @@ class SecondOpinion:
                 colour = canvas.colours.muted if self.comparison.is_kept(each) else canvas.colours.danger
                 canvas.painter.fillRect(QRectF(box.left(), box.top(), max(box.width(), 2), _MARK_PX), QColor(colour))
 
-    def _draw_findings(self, canvas: Canvas) -> None:
-        for mark in self.comparison.findings:
+    def _draw_marks(self, canvas: Canvas) -> None:
+        for mark in self.comparison.marks:
             if canvas.shows(mark.start_s, mark.end_s):
                 box, colour = canvas.box(mark.start_s, mark.end_s), canvas.colours.muted
                 canvas.painter.fillRect(QRectF(box.left(), box.bottom() - 3, box.width(), 3), QColor(colour))

@@ -13,20 +13,20 @@ from PySide6.QtWidgets import (
 )
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.second_opinion.comparison import Comparison
 from pcgviewer.gui.widgets.controls import DropDown, described, label, plain_tip, set_tone
 from pcgviewer.measure.agreement import Disagreement
 from pcgviewer.model.segmentation import Interval
-from pcgviewer.wording import call_words, counted
+from pcgviewer.wording import assessment_words, counted
+from pcgviewer.wording.plain import clock
 
 _BUTTONS = {
     "previous": "Previous",
     "next": "Next",
     "theirs": "Take theirs",
     "own": "Keep mine",
-    "call": "Take call",
-    "findings": "Take findings",
+    "answer": "Take answer",
+    "marks": "Take marks",
 }
 _NAMED_STATES = 4
 _TOLERANCES_MS = (0, 10, 20, 30, 40, 50, 60, 80, 100, 150)
@@ -40,7 +40,7 @@ class Panel(QWidget):
         self.source.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.source.setMinimumContentsLength(12)
         self.source.activated.connect(lambda index: comparison.choose(comparison.opinions[index]))
-        self.summary, self.call = label(role="muted", wrap=True), label(wrap=True)
+        self.summary, self.theirs = label(role="muted", wrap=True), label(wrap=True)
         self.places = described(QListWidget(), "Disagreements", "Where the segments differ. Choose one to go to it.")
         self.places.setUniformItemSizes(True)
         self.places.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -60,7 +60,7 @@ class Panel(QWidget):
         words = QVBoxLayout()
         words.setSpacing(4)
         words.addWidget(self.source)
-        for each in (self.call, self.summary):
+        for each in (self.theirs, self.summary):
             each.setAlignment(Qt.AlignmentFlag.AlignTop)
             each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Maximum)
             words.addWidget(each)
@@ -96,7 +96,7 @@ class Panel(QWidget):
             self.source.clear()
             self.source.addItems(names)
         self.source.setCurrentIndex([each.key for each in comparison.opinions].index(opinion.key) if opinion else -1)
-        self._show_call()
+        self._show_theirs()
         notes = opinion.notes if opinion else ()
         self.summary.setText(" ".join(filter(None, (self._figures(), *notes[:1]))))
         self.summary.setToolTip(plain_tip("\n".join(notes[:20])))
@@ -109,23 +109,19 @@ class Panel(QWidget):
             self.places.blockSignals(False)
         self._follow_cursor()
 
-    def _show_call(self) -> None:
-        comparison, review = self._comparison, self._workspace.document.review
-        theirs = comparison.call
+    def _show_theirs(self) -> None:
+        comparison, mine = self._comparison, self._workspace.document.summary
+        theirs = comparison.summary
         if comparison.opinion and comparison.opinion.status and comparison.hidden:
-            text = "Their call and findings are hidden until you give your call."
+            text = "Their word and marks are hidden until you give your own."
         else:
-            text = call_words(theirs) and f"Their call: {call_words(theirs)}."
-        pairs = (
-            zip((review.call.murmur, review.call.outcome), (theirs.murmur, theirs.outcome), strict=True)
-            if review
-            else ()
-        )
+            text = assessment_words(theirs) and f"They say: {assessment_words(theirs)}."
+        pairs = ((mine.murmur, theirs.murmur), (mine.outcome, theirs.outcome))
         differs = any(own and other and own != other for own, other in pairs)
-        self.call.setText(f"{text} Yours differs." if differs else text)
-        self.call.setToolTip(plain_tip("\n".join(filter(None, (theirs.diagnosis, theirs.comment)))[:1000]))
-        self.call.setVisible(bool(text))
-        set_tone(self.call, "warning" if differs else "")
+        self.theirs.setText(f"{text} Yours differs." if differs else text)
+        self.theirs.setToolTip(plain_tip("\n".join(filter(None, (theirs.diagnosis, theirs.comment)))[:1000]))
+        self.theirs.setVisible(bool(text))
+        set_tone(self.theirs, "warning" if differs else "")
 
     def _figures(self) -> str:
         comparison, agreement = self._comparison, self._comparison.agreement

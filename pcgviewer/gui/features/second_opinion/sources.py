@@ -1,13 +1,14 @@
 """The other opinions that there are of a recording."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside
 from pcgviewer.io.labels.content import Question
-from pcgviewer.model.review import Call, Mark, Review
+from pcgviewer.model.assessment import Mark
+from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.store.review_file import read_review
 from pcgviewer.store.review_index import ReviewIndex
@@ -26,11 +27,14 @@ class Opinion:
     key: str
     name: str
     segmentation: Segmentation | None = None
-    findings: tuple[Mark, ...] = ()
-    call: Call = field(default_factory=Call)
-    status: str = ""
+    marks: tuple[Mark, ...] = ()
+    review: Review | None = None
     notes: tuple[str, ...] = ()
     ask_about: Path | None = None
+
+    @property
+    def status(self) -> str:
+        return self.review.status if self.review else ""
 
     @property
     def kind(self) -> str:
@@ -40,7 +44,7 @@ class Opinion:
 
 def opinions_of(audio: Path, own: Review, options: ReadOptions) -> list[Opinion]:
     """Other reviewers, then label files, then the machine."""
-    files = ReviewIndex(audio.parent, thorough=True).files(audio, own.audio_sha256)
+    files = ReviewIndex(audio.parent).files(audio, own.audio_sha256)
     colleagues = [colleague(key, path, own) for key, path in sorted(files.items()) if key != reviewer_key(own.reviewer)]
     labels = filter(None, (_label_file(audio, path, own, options) for path in label_files_beside(audio)))
     return [*colleagues, *labels, machine_opinion(own)]
@@ -61,11 +65,11 @@ def colleague(key: str, path: Path, own: Review) -> Opinion:
         review = read_review(path)
     except PcgError as error:
         return Opinion(key, path.name, notes=(str(error),))
-    if not review.is_of_same_sound(own):
+    if not review.sound.is_same(own.sound):
         return Opinion(key, review.reviewer, notes=(f"The audio has changed since {review.reviewer} reviewed it.",))
     notes = (f"They used channel {review.channel + 1}.",) if review.channel != own.channel else ()
     segmentation = Segmentation.from_intervals(review.segmentation, own.segmentation.duration_s)
-    return Opinion(key, review.reviewer, segmentation, review.findings, review.call, review.status, notes)
+    return Opinion(key, review.reviewer, segmentation, review.marks, review, notes)
 
 
 def _label_file(audio: Path, path: Path, own: Review, options: ReadOptions) -> Opinion | None:

@@ -8,7 +8,6 @@ from PySide6.QtGui import QColor
 
 from pcgviewer.gui.core.cycle_rows import CycleRows
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import ROOT, Index
@@ -16,6 +15,7 @@ from pcgviewer.model import edits
 from pcgviewer.model.segmentation import CYCLE_STATES
 from pcgviewer.model.verdict import JudgedCycle
 from pcgviewer.wording import percent
+from pcgviewer.wording.plain import clock
 
 COLUMNS = (
     "Cycle",

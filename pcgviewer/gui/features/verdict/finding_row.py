@@ -1,6 +1,7 @@
 """One finding in the panel: its words, which lead to it, and buttons to hear, accept and reject it."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
@@ -12,6 +13,7 @@ from pcgviewer.gui.drawing.finding_marks import finding_colour
 from pcgviewer.gui.drawing.theme import translucent
 from pcgviewer.gui.features.verdict.findings import Findings
 from pcgviewer.gui.widgets.controls import described, label, set_enabled, set_text
+from pcgviewer.model.assessing import as_heard
 from pcgviewer.model.verdict import Analysis, Finding
 
 NOT_FROM_A_SELECTION = "That would reject it in the whole recording. Use its row below."
@@ -48,7 +50,8 @@ class FindingRow(QWidget):
     def show_finding(self, finding: Finding, analysis: Analysis, *, of_selection: bool = False) -> None:
         self.finding, workspace, colours = finding, self._workspace, self._workspace.theme.colours
         decision, playing = self._findings.decision(finding), self._findings.is_playing(finding)
-        self.title.setText(wording.finding_name(finding, analysis.verdict, analysis.segmentation))
+        site = replace(workspace.document.site, verdict=analysis.verdict)
+        self.title.setText(wording.finding_label(site, finding, analysis.segmentation))
         self.setAccessibleName(self.title.text())
         font = self.title.font()
         font.setStrikeOut(decision is False)
@@ -56,13 +59,18 @@ class FindingRow(QWidget):
         extent = wording.finding_extent(finding, sum(each.included for each in analysis.cycles))
         if all(each is not finding for each in analysis.verdict.findings):
             extent = "not among the machine's findings now"
+        own = wording.own_murmur(site, finding)  # which is described above, in the person's words
         level = wording.loudness(finding.murmur) if finding.murmur and decision is not False else ""
         set_text(self.extent, " · ".join(filter(None, (_DECISIONS[decision], extent))))
         set_text(
             self.character,
-            "" if decision is False else wording.capitalised(wording.character(finding, analysis.verdict)),
+            "" if decision is False or own else wording.capitalised(wording.character(finding, analysis.verdict)),
         )
-        meaning = "" if decision is False else wording.significance(finding, analysis.verdict)
+        meaning = (
+            ""
+            if decision is False or (own and own != as_heard(finding))
+            else wording.significance(finding, analysis.verdict)
+        )
         set_text(self.meaning, "\n".join(filter(None, (level, meaning))))
         for button, icon, down in (
             (self.hear, "mdi6.stop" if playing else "mdi6.play", playing),

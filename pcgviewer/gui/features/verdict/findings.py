@@ -11,8 +11,9 @@ from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_brackets, draw_overview_bars
 from pcgviewer.gui.features.verdict.selection import JudgedSelection
 from pcgviewer.gui.widgets.lane import LEGEND_PX
-from pcgviewer.model.findings import accept_finding, accepted_but_not_named, decision_on, reject_finding, reopen_finding
+from pcgviewer.model.findings import accepted_but_not_named
 from pcgviewer.model.verdict import Finding, FindingKind
+from pcgviewer.visits import site_edits
 
 
 class Findings(QObject):
@@ -42,7 +43,7 @@ class Findings(QObject):
         return by_claim[0] if by_claim else None
 
     def decision(self, finding: Finding) -> bool | None:
-        return decision_on(self._document.review, finding.kind) if self._document.review else None
+        return self._document.review.assessment.decision_on(finding.kind) if self._document.review else None
 
     def is_playing(self, finding: Finding) -> bool:
         player = self._workspace.sound.player
@@ -68,13 +69,9 @@ class Findings(QObject):
 
     def decide(self, finding: Finding, accepted: bool) -> None:
         """The same answer again takes it back."""
-        kind = finding.kind
-        if self.decision(finding) is accepted:
-            self._document.apply(f"Reopen the finding: {kind}", partial(reopen_finding, kind=kind))
-        elif accepted:
-            self._document.apply(f"Accept the finding: {kind}", partial(accept_finding, finding=finding))
-        else:
-            self._document.apply(f"Reject the finding: {kind}", partial(reject_finding, kind=kind))
+        word = None if self.decision(finding) is accepted else accepted
+        edit = partial(site_edits.decide, site=self._document.site, finding=finding, accepted=word)
+        self._document.apply_to_visit(site_edits.decision_words(finding, word), edit)
         self._choose(finding)
 
     def _choose(self, finding: Finding) -> None:
@@ -94,7 +91,7 @@ class Findings(QObject):
         document = self._document
         analysis, review = None if document.verdict_hidden else document.analysis, document.review
         whole = analysis.verdict.findings if analysis else ()
-        self.all = (*whole, *accepted_but_not_named(review, analysis.verdict)) if analysis and review else ()
+        self.all = (*whole, *accepted_but_not_named(review.assessment, analysis.verdict)) if analysis and review else ()
         extra = self._selection.analysis.verdict.findings if analysis and self._selection.analysis else ()
         named = (*whole, *(each for each in extra if all(each.kind != other.kind for other in whole)))
         kept = {id(each.finding): each for each in self.drawn}

@@ -11,8 +11,9 @@ from pcgviewer.gui.features.verdict.finding_row import FindingRow
 from pcgviewer.gui.features.verdict.findings import Findings
 from pcgviewer.gui.features.verdict.selection import TASK, JudgedSelection
 from pcgviewer.gui.widgets.controls import described, label, set_text, set_tone
-from pcgviewer.model.findings import nothing_stands, standing
+from pcgviewer.model.findings import effective_verdict, nothing_stands
 from pcgviewer.model.verdict import Analysis, FindingKind, Verdict
+from pcgviewer.visits.patient import age_range_years
 from pcgviewer.wording import Tone
 
 
@@ -39,7 +40,7 @@ class VerdictPanel(QWidget):
         column.addWidget(self._figures)
         column.addWidget(self._caveat)
         workspace.arrangement.only_in_research(self._figures.setVisible)
-        for signal in (findings.changed, workspace.theme.changed, workspace.patients.changed):
+        for signal in (findings.changed, workspace.theme.changed, workspace.visits.clinic_changed):
             signal.connect(self._show)
         workspace.tasks.changed.connect(self._show_waiting)
 
@@ -49,7 +50,7 @@ class VerdictPanel(QWidget):
         self.setEnabled(self._source.analysis_is_current or not analysis)
         told = None if document.verdict_hidden else analysis
         verdict = told.verdict if told else Verdict()
-        left = standing(verdict, document.review) if document.review else verdict
+        left = effective_verdict(verdict, document.review.assessment) if document.review else verdict
         if document.verdict_hidden:
             self._say("Hidden", "The machine's verdict shows once you have given yours.")
         elif told and nothing_stands(verdict, left):
@@ -61,7 +62,10 @@ class VerdictPanel(QWidget):
         rate_bpm = analysis.heart_rate_bpm if analysis else None
         rhythm_has_a_row = any(each.kind in ("early beat", "irregular rhythm") for each in left.findings)
         rhythm_of = None if rhythm_has_a_row else left
-        set_text(self.rate, wording.rate_and_rhythm(rate_bpm, rhythm_of, self._workspace.patients.age_years))
+        set_text(
+            self.rate,
+            wording.rate_and_rhythm(rate_bpm, rhythm_of, age_range_years(document.visit) if document.visit else None),
+        )
         set_text(self.warnings, "\n".join(wording.warnings(verdict)))
         set_text(self._caveat, wording.caveat(left))
         self._figures.show_verdict(verdict)

@@ -1,6 +1,5 @@
 """What the recording is, and what only the person can say of it: its site, posture and channel."""
 
-from dataclasses import replace
 from functools import partial
 
 from PySide6.QtWidgets import QFormLayout, QPushButton, QSizePolicy, QWidget
@@ -8,11 +7,11 @@ from PySide6.QtWidgets import QFormLayout, QPushButton, QSizePolicy, QWidget
 from pcgviewer.gui.core.choosers import Chooser
 from pcgviewer.gui.core.patient_banner import PatientBanner
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_enabled, set_tone
 from pcgviewer.model.recording import POSTURES, SITE_NAMES, SITES, Posture, Site
 from pcgviewer.visits.clinic import change_takes
 from pcgviewer.wording import capitalised
+from pcgviewer.wording.plain import clock
 
 _SITES: dict[Site | None, str] = {None: "Site not known", **{site: SITE_NAMES[site] for site in SITES}}
 _POSTURES: dict[Posture | None, str] = {None: "Posture not known", **{each: capitalised(each) for each in POSTURES}}
@@ -25,7 +24,7 @@ class RecordingSection(QWidget):
         self._audio = label(wrap=True)
         self._reviewer = described(QPushButton(), "Reviewer", "Whose review this is. Click to work as someone else")
         self._reviewer.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._reviewer.clicked.connect(workspace.ask_reviewer)
+        self._reviewer.clicked.connect(workspace.naming.ask_for_another)
         self._synthetic = described(label("Synthetic"), "Synthetic", "Made by the program, not from a patient")
         set_tone(self._synthetic, "warning")
         self.site: Chooser[Site | None] = Chooser(
@@ -68,8 +67,8 @@ class RecordingSection(QWidget):
         for signal in (
             self._document.recording_changed,
             self._document.review_changed,
-            workspace.opener.reviewer_changed,
-            workspace.patients.changed,
+            workspace.visits.reviewer_changed,
+            workspace.visits.clinic_changed,
         ):
             signal.connect(self._show)
 
@@ -85,19 +84,17 @@ class RecordingSection(QWidget):
         return self._document.recording.channel_count if self._document.recording else 1
 
     def _posture(self) -> Posture | None:
-        return take.posture if (take := self._workspace.patients.take) else None
+        return take.posture if (take := self._document.take) else None
 
     def _set_site(self, site: Site | None) -> None:
         description = f"Set the site to {SITE_NAMES[site].lower() if site else 'not known'}"
-        if take := self._workspace.patients.take:
-            self._workspace.patients.apply(description, partial(change_takes, paths=[take.path], site=site))
-        else:
-            self._document.apply(description, lambda review: replace(review, site=site))
+        if take := self._document.take:
+            self._workspace.visits.file(description, partial(change_takes, paths=[take.path], site=site))
 
     def _set_posture(self, posture: Posture | None) -> None:
-        if take := self._workspace.patients.take:
+        if take := self._document.take:
             edit = partial(change_takes, paths=[take.path], posture=posture)
-            self._workspace.patients.apply(f"Set the posture to {posture or 'not known'}", edit)
+            self._workspace.visits.file(f"Set the posture to {posture or 'not known'}", edit)
 
     def _show(self) -> None:
         if not (recording := self._document.recording):
@@ -105,17 +102,16 @@ class RecordingSection(QWidget):
         rate_khz = (recording.source_rate_hz or recording.rate_hz) / 1000
         self._audio.setText(f"{clock(recording.duration_s, 1)} at {rate_khz:g} kHz")
         self._audio.setToolTip(plain_tip(str(recording.path)))
-        self._reviewer.setText(self._workspace.opener.reviewer.replace("&", "&&"))
+        self._reviewer.setText(self._workspace.visits.reviewer.replace("&", "&&"))
         self._synthetic.setVisible(recording.synthetic)
         self._form.setRowVisible(self.channel.box, recording.channel_count > 1)
         self.channel.show(
             {index: f"{index + 1} of {recording.channel_count}" for index in range(recording.channel_count)}
         )
-        patients = self._workspace.patients
-        self.banner.show_visit(patients.visit, patients.take, recording.path.name if recording.path else "")
+        self.banner.show_visit(self._document.visit, self._document.take, recording.path.name if recording.path else "")
         self.site.show()
         self.posture.show()
-        self.posture.box.setVisible(patients.take is not None)
+        self.posture.box.setVisible(self._document.take is not None)
         why_not = "" if self._document.editable else self._document.read_only_reason or "Wait for the segments."
-        for box in (self.site.box, self.channel.box):
+        for box in (self.site.box, self.posture.box, self.channel.box):
             set_enabled(box, why_not)

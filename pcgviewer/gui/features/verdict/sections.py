@@ -5,13 +5,13 @@ from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.drawing.axis import clock
 from pcgviewer.gui.features.verdict.findings import Findings
 from pcgviewer.gui.features.verdict.panel import VerdictPanel
 from pcgviewer.gui.features.verdict.selection import JudgedSelection
 from pcgviewer.gui.widgets.controls import described, label, set_text
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS
 from pcgviewer.model.doubts import doubtful_spans
+from pcgviewer.wording.plain import clock
 
 OTHER_METHOD = "This is not the standard analysis. View > Research shows which method is in use."
 

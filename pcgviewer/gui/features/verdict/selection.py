@@ -68,4 +68,4 @@ def _judge_span(recording: Recording, review: Review, choice: EngineChoice, span
     from pcgviewer.analysis import judge_span
 
     engine, choices = choice.load(), review.cycle_choices
-    return judge_span(recording, review.segmentation, engine, span, choices, review.findings, review.r_peaks)
+    return judge_span(recording, review.segmentation, engine, span, choices, review.marks, review.r_peaks)

@@ -1,15 +1,20 @@
 """The words and colours for an entry in the list."""
 
+from collections.abc import Sequence
+from pathlib import Path
+
 from pcgviewer.gui.drawing.theme import Colours
 from pcgviewer.model.hedging import Answer
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.wording import (
     answer_tone,
-    call_words,
     capitalised,
     summary,
     warnings,
 )
+from pcgviewer.wording.signing import same_sound
+from pcgviewer.wording.verdict import assessment_words
+from pcgviewer.wording.visit import sound_name
 from pcgviewer.worklist.entry import Entry
 
 _SHORT_SITES: dict[Site | None, str] = {None: "–", "Axilla": "Ax", "Carotid": "Car"}
@@ -43,24 +48,33 @@ def site_name(entry: Entry) -> str:
 def machine_words(entry: Entry, blind: bool) -> str:
     verdict = entry.verdict(blind)
     if verdict is None:
-        return "Hidden until you give your call" if entry.hidden(blind) else "Not analysed yet"
+        return "Hidden until you give your own" if entry.hidden(blind) else "Not analysed yet"
     return " ".join([summary(verdict), *warnings(verdict)])
 
 
-def describe(entry: Entry, blind: bool) -> list[str]:
+def describe(entry: Entry, blind: bool, twins: Sequence[Path] = ()) -> list[str]:
     """All that is known of an entry, a fact to a line: its tooltip, and what a screen reader says."""
     if entry.error:
         return [entry.path.name, entry.error]
-    doubt, call = entry.doubt(blind), call_words(entry.call)
+    doubt, own = (
+        entry.doubt(blind),
+        ", ".join(filter(None, (assessment_words(entry.summary), *map(sound_name, entry.assessment.sounds)))),
+    )
     posture = entry.take.posture if entry.take else None
     status = "set aside" if entry.set_aside else entry.status
     lines = (
         entry.path.name,
         ", ".join(filter(None, (site_name(entry), posture, length(entry.duration_s), status))),
         entry.review_error,
-        call and f"Your call: {call}",
-        entry.call.diagnosis[:200],
+        same_sound(path.name for path in (entry.path, *twins[:4])) if twins else "",
+        own and f"You: {own}",
+        entry.summary.diagnosis[:200],
         f"Machine: {machine_words(entry, blind)}",
         "" if doubt is None else f"Doubt{' in the segments' if entry.hidden(blind) else ''}: {doubt:.0%}",
     )
     return [line for line in lines if line]
+
+
+def visit_state(entry: Entry) -> str:
+    """Return what a visit's heading must say before its finding, if anything."""
+    return "Amending" if entry.conclusion.amending else "New sound" if entry.visit and entry.visit.offered_to else ""

@@ -5,10 +5,11 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject
 
+from pcgviewer.gui.core.navigator import Role
 from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.worklist.browser import BY_PATIENT_SETTING, Browser
 from pcgviewer.gui.features.worklist.filing import Filing
 from pcgviewer.gui.features.worklist.listing import Listing
-from pcgviewer.gui.features.worklist.navigator import BY_PATIENT_SETTING, Navigator
 from pcgviewer.gui.features.worklist.panel import WorklistPanel
 from pcgviewer.model.status import set_flag
 
@@ -18,18 +19,18 @@ class Worklist(QObject):
         super().__init__(workspace)
         self._workspace = workspace
         self.listing = listing = Listing(workspace)
-        self.navigator = Navigator(workspace, listing)
+        self.browser = Browser(workspace, listing)
         self.panel = WorklistPanel(workspace, listing)
         workspace.panes.set_left(self.panel)
-        self.panel.recording_chosen.connect(self.navigator.open)
-        self.panel.patient_chosen.connect(lambda index: self.navigator.show_visit(listing.entries[index].path))
-        self.navigator.listed.connect(self._show_list)
-        workspace.worklist = self
-        workspace.signed_off.connect(self.navigator.advance)
+        self.panel.recording_chosen.connect(self.browser.open)
+        self.panel.patient_chosen.connect(lambda index: workspace.navigator.show_visit(listing.entries[index].path))
+        self.browser.listed.connect(self._show_list)
+        workspace.navigator.provide(recordings=self)
+        workspace.navigator.recording_signed.connect(self.browser.advance)
         self._add_status_actions()
         self._add_list_actions()
         self.filing = Filing(workspace, self.panel)
-        self.navigator.listed.connect(self.filing.offer_links)
+        self.browser.listed.connect(self.filing.offer_links)
 
     @property
     def paths(self) -> list[Path]:
@@ -43,7 +44,17 @@ class Worklist(QObject):
     def busy(self) -> bool:
         return self.listing.busy
 
+    def next_waiting_visit(self, path: Path) -> Path | None:
+        return self.listing.other_visit(path, 1, waiting=True)
+
+    def twins_of(self, path: Path) -> list[Path]:
+        return self.listing.twins_of(path)
+
+    def show_new(self, path: Path) -> None:
+        self.browser.show_new(path)
+
     def _add_status_actions(self) -> None:
+        sign = self._workspace.navigator.shared(Role.SIGN, "Sign off and go on")
         add = partial(self._workspace.actions.add, menu="Review", group=10, toolbar=80, enabled=self._workspace.editing)
         add(
             "worklist.flag",
@@ -59,21 +70,23 @@ class Worklist(QObject):
         add(
             "worklist.sign_off",
             "Sign off and go on",
-            self._workspace.sign_off,
+            sign.run,
             tip="Finish this review, and open the next recording that needs one",
             keys=["Ctrl+Return", "Ctrl+Enter", "F12"],
             icon="mdi6.check-circle-outline",
             word="Sign off",
+            enabled=sign.enabled,
+            label=sign.text,
         ).setAutoRepeat(False)
 
     def _add_list_actions(self) -> None:
-        workspace, navigator, panes = self._workspace, self.navigator, self._workspace.panes
+        workspace, browser, panes = self._workspace, self.browser, self._workspace.panes
         add = partial(
             workspace.actions.add, menu="Go", group=50, enabled=self._is_a_list, why_not="Open a folder first."
         )
         for name, step, key in (("next", 1, "PgDown"), ("previous", -1, "PgUp")):
             tip = f"Open the {name} recording in the list. In the patient view, the {name} visit"
-            add(f"worklist.{name}", f"{name.capitalize()} recording", partial(navigator.step, step), tip=tip, keys=key)
+            add(f"worklist.{name}", f"{name.capitalize()} recording", partial(browser.step, step), tip=tip, keys=key)
         tip = "Find by patient, date, file name, site, diagnosis or comment"
         add("worklist.search", "Search the worklist", self.panel.begin_search, tip=tip, keys="Ctrl+F")
         add = partial(add, menu="View", enabled=lambda: bool(self.listing.entries))
@@ -94,7 +107,7 @@ class Worklist(QObject):
             checked=lambda: workspace.settings.get(BY_PATIENT_SETTING, True),
         )
         tip = "Look again for recordings and reviews that have come or gone"
-        add("worklist.refresh", "Refresh the worklist", navigator.list_again, tip=tip, keys="F5")
+        add("worklist.refresh", "Refresh the worklist", browser.list_again, tip=tip, keys="F5")
         add(
             "worklist.analyse",
             "Analyse the worklist in the background",

@@ -11,8 +11,9 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.worklist.panel import WorklistPanel
 from pcgviewer.gui.widgets.dialogs import CheckedForm
 from pcgviewer.model.recording import POSTURES, SITE_NAMES
-from pcgviewer.visits.clinic import Clinic, assign, change_takes, link_visits, merge_visits, split_off
+from pcgviewer.visits.clinic import Clinic, ClinicEdit, assign, change_takes, link_visits, merge_visits, split_off
 from pcgviewer.visits.patient import Visit, VisitKey
+from pcgviewer.visits.work import on_clinic
 from pcgviewer.wording import capitalised, counted, listed
 
 _OFFER = "namesakes"
@@ -22,7 +23,7 @@ _MOST_IDS_NAMED = 8
 class Filing(QObject):
     def __init__(self, workspace: Workspace, panel: WorklistPanel) -> None:
         super().__init__(workspace)
-        self._workspace, self._patients, self._panel = workspace, workspace.patients, panel
+        self._workspace, self._controller, self._panel = workspace, workspace.visits, panel
         self._add_actions()
         panel.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         panel.view.customContextMenuRequested.connect(self._show_menu)
@@ -31,23 +32,24 @@ class Filing(QObject):
     @property
     def paths(self) -> list[Path]:
         """The selected rows. With the list out of sight, the visit or the recording in view."""
-        patients = self._patients
+        visit, take = self._controller.visit, self._workspace.document.take
         if self._panel.isVisible():
             return [entry.path for entry in self._panel.selected if entry.visit]
-        takes = patients.visit.takes if patients.in_exam() and patients.visit else [patients.take]
-        return [take.path for take in takes if take and (patients.in_exam() or self._workspace.viewing())]
+        if visit and self._workspace.navigator.in_visit_view():
+            return [each.path for each in visit.takes]
+        return [take.path] if take and self._workspace.viewing() else []
 
     @property
     def visits(self) -> list[Visit]:
-        return list({visit.key: visit for path in self.paths if (visit := self._patients.visit_of(path))}.values())
+        return list({visit.key: visit for path in self.paths if (visit := self._controller.visit_of(path))}.values())
 
     def offer_links(self) -> None:
         """One ID on several dates is most likely one patient, but only a person can say."""
-        groups, banner = _dated_namesakes(self._patients.clinic), self._workspace.banner
+        groups, banner = _dated_namesakes(self._controller.clinic), self._workspace.banner
         banner.dismiss(_OFFER)
         if not groups:
             return
-        ids = [self._patients.clinic.visits[keys[0]].patient.id for keys in groups]
+        ids = [self._controller.clinic.visits[keys[0]].patient.id for keys in groups]
         named = f"ID {listed(ids)}" if len(ids) <= _MOST_IDS_NAMED else f"{len(ids):,} IDs"
         text = f"There are visits on several dates under {named}. Is each ID one patient?"
         banner.post(text, key=_OFFER, buttons={"Yes, link their visits": self._link_namesakes}, per_document=False)
@@ -58,7 +60,7 @@ class Filing(QObject):
                 clinic = link_visits(clinic, keys)
             return clinic
 
-        self._patients.apply("Link visits as one patient's", link)
+        self._controller.try_to_commit("Link visits as one patient's", on_clinic(link), undoable=False)
 
     def _add_actions(self) -> None:
         require = self._workspace.actions.require
@@ -96,13 +98,15 @@ class Filing(QObject):
         add(
             "filing.set_aside",
             "Set aside as a bad take",
-            lambda: self._patients.set_aside(self.paths, not self._are_set_aside()),
+            lambda: self._controller.set_aside(
+                self.paths, not self._are_set_aside(), partial(self._show, self.paths[0])
+            ),
             tip="Keep the selected recordings, but count them towards nothing; or count them again",
             checked=self._are_set_aside,
         )
 
     def _are_set_aside(self) -> bool:
-        takes = [visit.take(path) for path in self.paths if (visit := self._patients.visit_of(path))]
+        takes = [visit.take(path) for path in self.paths if (visit := self._controller.visit_of(path))]
         return bool(takes) and all(take.set_aside for take in takes)
 
     def _show_menu(self, at: QPoint) -> None:
@@ -117,14 +121,14 @@ class Filing(QObject):
 
     def _change(self, description: str, **changes: object) -> None:
         paths = set(self.paths)
-        self._patients.apply(description, lambda clinic: change_takes(clinic, paths, **changes))
+        self._file(description, lambda clinic: change_takes(clinic, paths, **changes))
 
     def _join(self, description: str, edit: Callable[[Clinic, list[VisitKey]], Clinic]) -> None:
         keys = [visit.key for visit in self.visits]
-        self._patients.apply(description, lambda clinic: edit(clinic, keys))
+        self._file(description, lambda clinic: edit(clinic, keys))
 
     def _split(self, text: str, same_patient: bool) -> None:
-        self._patients.apply(f"Split off {text}", partial(split_off, paths=self.paths, same_patient=same_patient))
+        self._file(f"Split off {text}", partial(split_off, paths=self.paths, same_patient=same_patient))
 
     def _ask_patient(self) -> None:
         paths, first = self.paths, self.visits[0]
@@ -132,11 +136,22 @@ class Filing(QObject):
         form = CheckedForm(self._workspace.window, "Assign to a patient", f"{sentence} No file is renamed.", "Assign")
         patient_id = form.add_text("Patient ID", "A known ID, or a new one", first.patient.id)
         day = form.add_text("Date of the visit", "Year-month-day, if known", first.date)
-        form.attempt(
-            lambda: self._patients.edit(
-                "Assign to a patient", lambda clinic: assign(clinic, paths, patient_id.text(), day.text())
-            )
-        )
+
+        def save() -> None:
+            edit = partial(assign, paths=paths, patient_id=patient_id.text(), day=day.text())
+            self._controller.commit("Assign to a patient", on_clinic(edit), partial(self._show, paths[0]))
+
+        form.attempt(save)
+
+    def _file(self, description: str, edit: ClinicEdit) -> None:
+        self._controller.file(description, edit, partial(self._show, self.paths[0]))
+
+    def _show(self, path: Path) -> None:
+        """Bring what was filed into view, where the step can be undone."""
+        visit, navigator = self._controller.visit_of(path), self._workspace.navigator
+        last = self._controller.history.done[-1:]
+        if visit and not (last and visit.key in last[0].visits):
+            navigator.show_visit(path) if navigator.in_visit_view() else navigator.show_recording(path)
 
 
 def _dated_namesakes(clinic: Clinic) -> list[list[VisitKey]]:

@@ -9,9 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.model.review import Review
-from pcgviewer.model.signature import signature_holds
-from pcgviewer.visits.patient import Conclusion, Visit
+from pcgviewer.visits.patient import Visit
 from pcgviewer.worklist.background import BackgroundAnalyzer
 from pcgviewer.worklist.entry import Entry, Result, by_visit
 from pcgviewer.worklist.order import Query, arrange
@@ -35,19 +33,20 @@ class Listing(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._blind = workspace, workspace.blind
+        self._visits = workspace.visits
         self.entries: list[Entry] = []
         self.groups: list[list[int]] = []
         self.patients: dict[Hashable, list[int]] = {}
         """The entries of each visit, whatever the filter."""
-        self._signed: dict[Hashable, Conclusion | None] = {}
         self.query = Query(blind=self._blind.on)
         self.current: int | None = None
         """The recording that is open, is being opened, or has just failed to."""
-        self.fill: BackgroundAnalyzer | None = None
+        self.analyzer: BackgroundAnalyzer | None = None
         self.held = False
         """The pointer is over the list, where a row must not move from under it."""
         self._indices: dict[Path, int] = {}
         self._open: int | None = None
+        self._by_sound: dict[str, list[Path]] | None = None
         self._live_result: Result | None = None
         self._out_of_order = False
         self._arrange_at_s = 0.0
@@ -55,18 +54,19 @@ class Listing(QObject):
         self._timer.timeout.connect(self._collect)
 
         document = workspace.document
-        for signal in (document.closing, document.segmentation_changed, workspace.timeline.axis.changed):
+        for signal in (workspace.autosave.leaving, document.segmentation_changed, workspace.timeline.axis.changed):
             signal.connect(self.give_way)
         document.opened.connect(self._follow_opening)
         document.review_changed.connect(self._follow_review)
         document.analysis_changed.connect(self._follow_review)
         workspace.opener.started.connect(self._point_at)
         workspace.opener.failed.connect(self._note_failure)
-        workspace.opener.reviewer_changed.connect(self._forget_reviews)
+        workspace.visits.reviewer_changed.connect(self._forget_reviews)
         workspace.analyst.choice_changed.connect(self._follow_methods)
         workspace.analyst.gave_up.connect(self._withdraw_verdict)
-        workspace.patients.changed.connect(self._follow_records)
-        workspace.patients.reviews_changed.connect(self._follow_saved_reviews)
+        workspace.visits.clinic_changed.connect(self._follow_records)
+        workspace.visits.reviews_changed.connect(self._follow_held_reviews)
+        workspace.autosave.saved.connect(self._follow_saved_reviews)
         workspace.quitting.connect(self._quit)
         self._blind.changed.connect(lambda: self.ask(replace(self.query, blind=self._blind.on)))
         self._methods = workspace.analyst.choice
@@ -77,12 +77,12 @@ class Listing(QObject):
 
     @property
     def paused(self) -> bool:
-        return self.fill is not None and self.fill.paused
+        return self.analyzer is not None and self.analyzer.paused
 
     @property
     def by_visit(self) -> bool:
         """Whether a visit is in view, and not the open recording."""
-        return self._workspace.patients.in_exam()
+        return self._workspace.navigator.in_visit_view()
 
     def index_of(self, path: Path | None) -> int | None:
         return self._indices.get(path) if path else None
@@ -94,13 +94,14 @@ class Listing(QObject):
         self._timer.setInterval(max(COLLECT_MS, len(entries) // ENTRIES_PER_COLLECT_MS))
         self._group()
         self.current, self._open = self.index_of(first), None
-        self._restart_fill()
-        self.ask(replace(self.query, search="", filter="All"))
+        self._start_over(entries, replace(self.query, search="", filter="All"), paused=False)
 
     def ask(self, query: Query) -> None:
         started_s = time.monotonic()
         self.query, self._out_of_order = query, False
-        keep = self._workspace.patients.exam_path or (None if self.current is None else self.entries[self.current].path)
+        keep = self._workspace.navigator.visit_path or (
+            None if self.current is None else self.entries[self.current].path
+        )
         self.groups = arrange(self.entries, query, keep, (i for group in self.patients.values() for i in group))
         self.arranged.emit()
         self._arrange_at_s = started_s + max(ARRANGE_EVERY_S, (time.monotonic() - started_s) / ARRANGING_SHARE)
@@ -130,23 +131,25 @@ class Listing(QObject):
         return [each for index in self.patients[entry.patient_key] if not (each := self.entries[index]).set_aside]
 
     def shares_id(self, visit: Visit) -> bool:
-        clinic = self._workspace.patients.clinic
+        clinic = self._visits.clinic
         return bool(clinic.namesakes(visit)) or clinic.has_other_visits(visit)
 
-    def signed(self, entry: Entry) -> Conclusion | None:
-        """The reviewer's conclusion on its visit, if that is signed and nothing has changed since."""
-        visit, reviewer = entry.visit, self._workspace.opener.reviewer
-        if visit is None or not visit.conclusions:
-            return None
-        if visit.key not in self._signed:
-            holds = signature_holds(visit, reviewer, {each.path: each.digest for each in self.counted(entry)})
-            self._signed[visit.key] = visit.conclusion_by(reviewer) if holds else None
-        return self._signed[visit.key]
+    def twins_of(self, path: Path) -> list[Path]:
+        """Return the other recordings that the analysis has found to hold the same sound."""
+        if self._by_sound is None:
+            self._by_sound = {}
+            for entry in self.entries:
+                if entry.result and entry.result.samples_sha256:
+                    self._by_sound.setdefault(entry.result.samples_sha256, []).append(entry.path)
+        result = self.entries[self._indices[path]].result if path in self._indices else None
+        return [each for each in self._by_sound.get(result.samples_sha256, ()) if each != path] if result else []
 
     def visit_waits(self, entry: Entry) -> bool:
         counted = self.counted(entry)
         flagged = any(each.status == "flagged" for each in counted)
-        return not flagged and any(not each.error for each in counted) and not self.signed(entry)
+        return not entry.conclusion.signed and (
+            entry.conclusion.amending or (not flagged and any(not e.error for e in counted))
+        )
 
     def other_visit(self, path: Path, step: int, *, waiting: bool = False) -> Path | None:
         """A recording of the visit shown after or before that of ``path``. The search for ``waiting`` goes round."""
@@ -160,14 +163,14 @@ class Listing(QObject):
         return next((e.path for e in onward if e.patient_key != key and (not waiting or self.visit_waits(e))), None)
 
     def set_paused(self, paused: bool) -> None:
-        if self.fill:
-            self.fill.pause() if paused else self.fill.start()
+        if self.analyzer:
+            self.analyzer.pause() if paused else self.analyzer.start()
             self._timer.start()
             self.updated.emit()
 
     def give_way(self) -> None:
-        if self.fill:
-            self.fill.give_way()
+        if self.analyzer:
+            self.analyzer.give_way()
 
     def follow_document(self) -> None:
         """For a new list that holds the recording which is already open."""
@@ -181,56 +184,68 @@ class Listing(QObject):
 
     def _group(self) -> None:
         self.patients = {self.entries[group[0]].patient_key: group for group in by_visit(self.entries)}
-        self._signed.clear()
 
     def _put(self, index: int, entry: Entry) -> None:
-        self.entries[index] = entry = entry if entry.visit else entry.filed(self.entries[index].visit)
-        self._signed.pop(entry.patient_key, None)
+        """A review that is in memory is newer than any that the background has read."""
+        old, held = self.entries[index], self._visits.held(entry.path)
+        entry = entry if entry.visit else entry.filed(old.visit, self._visits.reviewer)
+        if held and held.review and not held.problem:
+            entry = entry.reviewed(review := held.review)
+            if review.machine_verdict and index != self._open:
+                entry = replace(
+                    entry, result=entry.result or Result.of(review.machine_verdict, review.segmentation, review.sound)
+                )
+        if (old.result and old.result.samples_sha256) != (entry.result and entry.result.samples_sha256):
+            self._by_sound = None
+        self.entries[index] = entry
 
     def _follow_records(self) -> None:
-        clinic, regrouped = self._workspace.patients.clinic, False
+        clinic, regrouped = self._visits.clinic, False
         for index, old in enumerate(self.entries):
             if (visit := clinic.visit_of(old.path)) and visit is not old.visit:
-                self._put(index, old.filed(visit))
+                self._put(index, old.filed(visit, self._visits.reviewer))
                 regrouped |= _place(old) != _place(self.entries[index])
         if regrouped:
             self._group()
             self.ask(self.query)
         self.updated.emit()
 
-    def _follow_saved_reviews(self, saved: list[tuple[Path, Review, Result | None]]) -> None:
-        for path, review, result in saved:
-            if (index := self.index_of(path)) is not None:
-                self._put(index, replace(self.entries[index].reviewed(review), result=result))
-                self._hand_back(index, result)
+    def _follow_held_reviews(self, paths: list[Path]) -> None:
+        for index in (self._indices[path] for path in paths if path in self._indices):
+            self._put(index, self.entries[index])
         self.updated.emit()
+
+    def _follow_saved_reviews(self, paths: list[Path]) -> None:
+        for index in (self._indices[path] for path in paths if path in self._indices):
+            if index != self._open:
+                self._hand_back(index)
 
     def _order(self) -> list[int]:
         return [index for group in self.groups for index in group]
 
-    def _restart_fill(self, paused: bool = False) -> None:
+    def _restart_analyzer(self, paused: bool = False) -> None:
         self._close()
-        self.fill = BackgroundAnalyzer(self.entries, self._workspace.opener.reviewer, self._methods)
+        self.analyzer = BackgroundAnalyzer(self.entries, self._visits.reviewer, self._methods)
         for index in {self.current, self._open}:
             if index is not None:
-                self.fill.forget(index)
-                self.fill.prefer(self.patients[self.entries[index].patient_key])
+                self.analyzer.forget(index)
+                self.analyzer.prefer(self.patients[self.entries[index].patient_key])
         self.set_paused(paused)
 
     def _close(self) -> None:
         self._timer.stop()
-        if self.fill:
-            self.fill.close()
+        if self.analyzer:
+            self.analyzer.close()
 
     def _quit(self) -> None:
         self._close()
-        if self.fill:
-            self.fill.join(QUIT_PATIENCE_S)
+        if self.analyzer:
+            self.analyzer.join(QUIT_PATIENCE_S)
 
     def _collect(self) -> None:
-        assert self.fill
-        finished = not self.fill.busy
-        for index, entry in self.fill.take().items():
+        assert self.analyzer
+        finished = not self.analyzer.busy
+        for index, entry in self.analyzer.take().items():
             self._put(index, entry)
             self._out_of_order |= self.query != Query(blind=self.query.blind)
         if self._out_of_order and not self.held and (finished or time.monotonic() >= self._arrange_at_s):
@@ -242,17 +257,23 @@ class Listing(QObject):
     def _follow_methods(self) -> None:
         if self._workspace.analyst.choice != self._methods:
             self._methods = self._workspace.analyst.choice
-            self._start_over([replace(entry, result=None) for entry in self.entries])
+            self._restart([replace(entry, result=None) for entry in self.entries])
 
     def _forget_reviews(self) -> None:
-        self._start_over([replace(Entry.named(e.path), duration_s=e.duration_s).filed(e.visit) for e in self.entries])
+        reviewer = self._visits.reviewer
+        self._restart(
+            [replace(Entry.named(e.path), duration_s=e.duration_s).filed(e.visit, reviewer) for e in self.entries]
+        )
 
-    def _start_over(self, entries: list[Entry]) -> None:
-        if self.fill:
-            self.entries = entries
-            self._signed.clear()
-            self._restart_fill(self.fill.paused and not self.fill.fault)
-            self.ask(self.query)
+    def _restart(self, entries: list[Entry]) -> None:
+        if self.analyzer:
+            self._start_over(entries, self.query, paused=self.analyzer.paused and not self.analyzer.fault)
+
+    def _start_over(self, entries: list[Entry], query: Query, *, paused: bool) -> None:
+        """The rows are made again before anything else can paint, since they hold indices into the entries."""
+        self.entries, self._by_sound = entries, None
+        self.ask(query)
+        self._restart_analyzer(paused)
 
     def _point_at(self, path: Path | None) -> None:
         left, self.current = self.current, self.index_of(path)
@@ -266,27 +287,29 @@ class Listing(QObject):
         if left != self._open:
             self._hand_back(left, self._live_result)
         self._live_result = None
-        if self.fill and self._open is not None:
-            self.fill.forget(self._open)
-            self.fill.prefer(self.patients[self.entries[self._open].patient_key])
+        if self.analyzer and self._open is not None:
+            self.analyzer.forget(self._open)
+            self.analyzer.prefer(self.patients[self.entries[self._open].patient_key])
         if path:
             self._point_at(path)
 
     def _hand_back(self, index: int | None, known: Result | None = None) -> None:
         """Leave to the background what the window did not get to finish. What is on disk is the truth again."""
-        if self.fill and index is not None and len(self.entries) > 1:
-            self.fill.request(index, known)
+        if self.analyzer and index is not None and len(self.entries) > 1:
+            self.analyzer.request(index, known)
             self._timer.start()
 
     def _follow_review(self) -> None:
         document = self._workspace.document
-        if self._open is None or not document.recording or not document.review:
+        if self._open is None or not (held := self._visits.held(document.path)) or not document.review:
             return
         entry = self.entries[self._open].reviewed(document.review)
-        entry = replace(entry, audio_sha256=document.audio_sha256, error="", review_error=document.read_only_reason)
+        entry = replace(entry, audio_sha256=document.review.audio_sha256, error="", review_error=held.problem)
         self._live_result = None
         if document.analysis and document.analysis_is_current:
-            self._live_result = Result.of(document.analysis.verdict, document.analysis.segmentation)
+            self._live_result = Result.of(
+                document.analysis.verdict, document.analysis.segmentation, document.review.sound
+            )
             entry = replace(entry, result=self._live_result)
         if entry != self.entries[self._open]:
             self._put(self._open, entry)

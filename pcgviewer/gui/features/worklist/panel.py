@@ -76,7 +76,7 @@ class WorklistPanel(QWidget):
         listing.arranged.connect(self._show_rows)
         listing.updated.connect(self._show_progress)
         listing.current_changed.connect(self.reveal_current)
-        workspace.patients.exam_changed.connect(self.reveal_current)
+        workspace.navigator.visit_changed.connect(self.reveal_current)
         workspace.document.opened.connect(self._give_up_focus)
         self.search.installEventFilter(self)
         self.view.installEventFilter(self)
@@ -111,7 +111,7 @@ class WorklistPanel(QWidget):
 
     def _select_current(self) -> QModelIndex:
         """The visit in the patient view, or else the open recording."""
-        in_view = self._listing.index_of(self._workspace.patients.exam_path)
+        in_view = self._listing.index_of(self._workspace.navigator.visit_path)
         index = self.model.find(self._listing.current) if in_view is None else self.model.heading_of(in_view)
         self.view.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         return index
@@ -199,12 +199,12 @@ class WorklistPanel(QWidget):
 
     def _show_rows(self) -> None:
         query, scrolled = self._listing.query, self.view.verticalScrollBar().value()
+        self.model.rebuild()
         if self.search.text() != query.search:
             self.search.setText(query.search)
         self.filter.blockSignals(True)
         self.filter.setCurrentText(query.filter)
         self.filter.blockSignals(False)
-        self.model.rebuild()
         self.view.setAutoScroll(False)
         self._select_current()
         self.view.setAutoScroll(True)
@@ -212,23 +212,27 @@ class WorklistPanel(QWidget):
         self._show_progress()
 
     def _show_progress(self) -> None:
-        entries, fill = self._listing.entries, self._listing.fill
-        statuses = [entry.status for entry in entries if not (entry.take and entry.take.set_aside)]
-        signed = statuses.count("signed off")
+        entries, analyzer = self._listing.entries, self._listing.analyzer
+        statuses = [
+            entry.status == "signed off" and entry.finished
+            for entry in entries
+            if not (entry.take and entry.take.set_aside)
+        ]
+        signed = sum(statuses)
         shown = len(self.model.rows) - len(self._listing.groups)
         tally = f"{signed:,} of {len(statuses):,} signed off"
-        by_whom = f"{tally} by {self._workspace.opener.reviewer}" if self._workspace.naming.known else tally
+        by_whom = f"{tally} by {self._workspace.visits.reviewer}" if self._workspace.naming.known else tally
         self.tally.setText(f"{tally}, {shown:,} listed" if shown < len(entries) else by_whom)
         self.progress.setRange(0, max(1, len(statuses)))
         self.progress.setValue(signed)
-        left = min(fill.remaining, sum(not (entry.result or entry.error) for entry in entries)) if fill else 0
+        left = min(analyzer.remaining, sum(not (entry.result or entry.error) for entry in entries)) if analyzer else 0
         self.analysing.setVisible(bool(left))
         self.pause.setVisible(bool(left))
-        if fill:
+        if analyzer:
             self.analysing.setText(
-                fill.fault or (f"{left:,} not analysed" if fill.paused else f"Analysing: {left:,} to go")
+                analyzer.fault or (f"{left:,} not analysed" if analyzer.paused else f"Analysing: {left:,} to go")
             )
-            self.analysing.setToolTip(plain_tip(fill.fault))
-            self.pause.setText("Resume" if fill.paused else "Cancel")
+            self.analysing.setToolTip(plain_tip(analyzer.fault))
+            self.pause.setText("Resume" if analyzer.paused else "Cancel")
         self.view.viewport().update()
         self.headings.update()

@@ -22,7 +22,9 @@ class Places(QObject):
         self._roots: list[str] = []
         self._to_restore: Any = None
         workspace.document.opened.connect(self._arrive)
-        workspace.patients.exam_changed.connect(lambda: self._remember() if workspace.patients.in_exam() else None)
+        workspace.navigator.visit_changed.connect(
+            lambda: self._remember() if workspace.navigator.in_visit_view() else None
+        )
         workspace.quitting.connect(self._remember)
 
     def last_roots(self) -> list[Path]:
@@ -54,7 +56,7 @@ class Places(QObject):
 
     def _remember(self) -> None:
         document, axis = self._workspace.document, self._workspace.timeline.axis
-        path = self._workspace.patients.exam_path or document.path
+        path = self._workspace.navigator.visit_path or document.path
         view = (axis.start_s, axis.end_s, document.cursor_s) if path == document.path else (0, axis.width_s, 0)
         if path and any(path.is_relative_to(root) or path.parent == Path(root).parent for root in self._roots):
             place = [self._roots, str(path), list(map(float, view))]

@@ -14,7 +14,7 @@ from pcgviewer.gui.features.worklist.listing import Listing
 from pcgviewer.io.signals.audio_file import probe_duration_s
 from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.types import Progress
-from pcgviewer.worklist.cache import file_key
+from pcgviewer.store.sounds import file_stamp
 
 PREFETCHING = "prefetch"
 LONGEST_PREFETCH_S = 300.0
@@ -47,7 +47,7 @@ class ReadAhead(QObject):
         self._ahead = []
 
     def _conditions(self, path: Path) -> tuple[object, ...]:
-        return file_key(path), self._workspace.analyst.choice
+        return file_stamp(path), self._workspace.analyst.choice
 
     def _find(self, path: Path) -> _Ahead | None:
         return next((each for each in self._ahead if each[:2] == (path, self._conditions(path))), None)

@@ -11,15 +11,16 @@ from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPi
 from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
 
 from pcgviewer.gui.drawing.theme import Theme
-from pcgviewer.gui.features.worklist.entry_text import answer_colour, length, short_error, short_place
+from pcgviewer.gui.features.worklist.entry_text import answer_colour, length, short_error, short_place, visit_state
 from pcgviewer.gui.features.worklist.rows import RowModel
 from pcgviewer.gui.widgets.controls import described
+from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import Index
-from pcgviewer.model.hedging import own_answer
+from pcgviewer.model.assessment import SPLITS
 from pcgviewer.wording import SHORT_ANSWERS, SHORT_CATEGORIES, short_headline
-from pcgviewer.worklist.answer import answer
+from pcgviewer.wording.verdict import short_sound
+from pcgviewer.worklist.answer import answer, person_answer
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.order import is_overruled
 
 ICON_PX = 15
 HIGH_DOUBT = 0.5
@@ -62,12 +63,12 @@ class RowPainter(QStyledItemDelegate):
         self._model, self._theme = model, theme
         self._icons: dict[tuple[str, bool, float], QPixmap] = {}
 
+    @reports_exceptions
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         style: Any = option
         row, colours, rect = self._model.rows[index.row()], self._theme.colours, style.rect
         entry = self._model.listing.entries[row.entry]
         columns = Columns.of(rect, style.fontMetrics.horizontalAdvance("0"))
-        painter.save()
         painter.setFont(style.font)
         if style.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(rect, _colour(colours.selected))
@@ -79,13 +80,14 @@ class RowPainter(QStyledItemDelegate):
             if row.entry == self._model.listing.current and not self._model.listing.by_visit:
                 painter.fillRect(rect.left(), rect.top(), 3, rect.height(), _colour(colours.accent))
             self._paint_recording(painter, entry, columns)
-        painter.restore()
 
     def _paint_patient(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
         colours, font = self._theme.colours, painter.font()
-        if (signed := self._model.listing.signed(entry)) and signed.category:
-            words, icon = SHORT_CATEGORIES[signed.category], "signed off"
-            colour = colours.danger if signed.category == "pathological" else colours.muted
+        if (signed := entry.conclusion.signed) and (category := signed.letter.category):
+            words, icon = SHORT_CATEGORIES[category], "signed off"
+            colour = colours.danger if category == "pathological" else colours.muted
+        elif state := visit_state(entry):
+            words, icon, colour = state, "", colours.warning
         else:
             found, own = self._model.patient_answer(entry)
             words, icon, colour = SHORT_ANSWERS[found], "person" if own else "", answer_colour(found, colours)
@@ -110,13 +112,21 @@ class RowPainter(QStyledItemDelegate):
         if entry.error:
             _write(painter, columns.length.united(columns.doubt), short_error(entry), colours.danger, _ELIDE_END)
             return
-        _write(painter, columns.length, length(entry.duration_s), colours.muted)
+        twin = self._model.listing.twins_of(entry.path)
+        _write(
+            painter,
+            columns.length,
+            "Copy" if twin else length(entry.duration_s),
+            colours.warning if twin else colours.muted,
+        )
         self._model.listing.note_shown(entry)
         if found := answer(entry, blind):
-            own = own_answer(entry.call)
-            icon = "overruled" if is_overruled(entry, blind) else "person" if own else ""
-            verdict = None if own else entry.verdict(blind)
+            own = person_answer(entry, blind)
+            icon = "overruled" if entry.is_overruled(blind) else "person" if own else ""
+            verdict = None if own else entry.effective_verdict(blind)
             words = short_headline(verdict) if verdict else SHORT_ANSWERS[found]
+            if own == "abnormal" and not entry.summary.outcome:  # they have named a sound, and not judged it
+                words = short_sound(next(kind for kind in entry.assessment.sounds if kind not in SPLITS))
             self._paint_words(painter, columns.answer, words, answer_colour(found, colours), icon)
         else:
             label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"

@@ -4,14 +4,15 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractListModel, QModelIndex, Qt
 
-from pcgviewer.gui.features.worklist.entry_text import describe
+from pcgviewer.gui.features.worklist.entry_text import describe, visit_state
 from pcgviewer.gui.features.worklist.listing import Listing
 from pcgviewer.gui.widgets.controls import plain_tip
+from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import ROOT, Index
 from pcgviewer.model.hedging import Answer, machine_answer, own_answer
 from pcgviewer.wording import SHORT_ANSWERS
+from pcgviewer.worklist.answer import ABNORMAL, answer
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.order import is_overruled
 from pcgviewer.worklist.patient import machine_verdict, own_verdict
 
 
@@ -75,8 +76,13 @@ class RowModel(QAbstractListModel):
         if len(entries) < 2:
             return "", False  # the row below says it
         if own := own_answer(own_verdict(entries)):
+            own = (
+                "abnormal"
+                if own == "absent" and any(answer(e, listing.query.blind) in ABNORMAL for e in entries)
+                else own
+            )
             return own, True
-        if any(is_overruled(each, listing.query.blind) for each in entries):
+        if any(each.is_overruled(listing.query.blind) for each in entries):
             return "", False
         verdict = machine_verdict(entries, listing.query.blind)
         return machine_answer(verdict) if verdict else "", False
@@ -84,16 +90,18 @@ class RowModel(QAbstractListModel):
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
 
+    @reports_exceptions
     def data(self, index: Index, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if role not in (Qt.ItemDataRole.DisplayRole, Qt.ItemDataRole.ToolTipRole) or not index.isValid():
             return None
         row = self.rows[index.row()]
         entry = self.listing.entries[row.entry]
         if row.is_patient:
-            signed = self.listing.signed(entry)
-            found = f"Signed: {signed.category}" if signed else SHORT_ANSWERS[self.patient_answer(entry)[0]]
+            signed = entry.conclusion.signed
+            found = f"Signed: {signed.letter.category}" if signed else SHORT_ANSWERS[self.patient_answer(entry)[0]]
+            found = visit_state(entry) or found
             lines = [f"Patient {self.patient_name(entry)}", found]
             lines = [*filter(None, lines), "Click to read and conclude the visit"]
         else:
-            lines = describe(entry, self.listing.query.blind)
+            lines = describe(entry, self.listing.query.blind, self.listing.twins_of(entry.path))
         return plain_tip("\n".join(lines)) if role == Qt.ItemDataRole.ToolTipRole else ". ".join(lines)

@@ -11,13 +11,12 @@ from pcgviewer import analysis
 from pcgviewer.gui.features.patient import signing
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.worklist.background import BackgroundAnalyzer
 
 CLEAR = Verdict("absent", 0.02, "none", outcome="normal", rhythm="regular", extra_sounds=())
 
 
 @pytest.fixture
-def verdicts(monkeypatch):
+def verdicts(monkeypatch, analysis_in_this_process):
     """By a file's stem: a verdict, or findings, which are then laid in every systole. Any other file is clear."""
     given, judge = {}, analysis.judge
 
@@ -46,19 +45,27 @@ class Clinician:
         self.panel = driver.workspace.features["worklist"].panel
 
     @property
-    def conclusion(self):
-        return self.page.reading.conclusion
+    def draft(self):
+        return self.page.open_visit.draft
+
+    @property
+    def signed(self):
+        return self.draft.own.signed
+
+    @property
+    def findings(self):
+        return self.page.conclusion.findings.toPlainText()
 
     @property
     def patient(self):
-        return self.workspace.patients.visit.patient.id
+        return self.workspace.visits.visit.patient.id
 
     @property
     def rows(self):
         return [self.panel.model.index(row).data() for row in range(self.panel.model.rowCount())]
 
     def rest(self):
-        self.driver.wait(lambda: not self.workspace.tasks.busy() and not self.workspace.worklist.busy)
+        self.driver.wait(lambda: not self.workspace.busy and not self.workspace.navigator.recordings.busy)
         self.driver.window.repaint()
 
     def press(self, *keys):
@@ -102,7 +109,6 @@ class Clinician:
 @pytest.fixture
 def attend(launch, monkeypatch):
     """``attend(folder)`` opens it, as a person does who looks before they press a key."""
-    monkeypatch.setattr(BackgroundAnalyzer, "start", BackgroundAnalyzer.pause)
     monkeypatch.setattr(signing, "LEAST_LOOK_S", 0.0)
 
     def attend(folder, features=("worklist", "assessment", "patient"), size=(1366, 728), **settings):

@@ -27,21 +27,19 @@ LISTING, RECORDS = "list", "records"
 BY_PATIENT_SETTING = "worklist/by_patient"
 
 
-class Navigator(QObject):
+class Browser(QObject):
     listed = Signal()
 
     def __init__(self, workspace: Workspace, listing: Listing) -> None:
         super().__init__(workspace)
-        self._workspace, self._listing = workspace, listing
+        self._workspace, self._navigator, self._listing = workspace, workspace.navigator, listing
         self._places = Places(workspace)
-        workspace.show_patient = self._show_patient
         self._read_ahead = ReadAhead(workspace, listing)
         self._chosen_for_them: Path | None = None
         self.roots: list[Path] = []
         """The folders and files that the list was made from."""
         workspace.add_path_handler(self._take_paths, 50)
-        workspace.patients.concluded.connect(self._advance_from_visit)
-        workspace.patients.next_waiting = lambda path: listing.other_visit(path, 1, waiting=True)
+        workspace.navigator.visit_signed.connect(self._advance_from_visit)
         workspace.started_empty.connect(self._resume)
         workspace.document.opened.connect(self._follow_opening)
         workspace.opener.failed.connect(self._pass_over)
@@ -54,12 +52,12 @@ class Navigator(QObject):
         if path == self._workspace.document.path and index == self._listing.current:
             self._workspace.panes.show_page()
             return
-        self._workspace.open(path, self._read_ahead.take(path))
+        self._navigator.show_recording(path, self._read_ahead.take(path))
 
     def step(self, by: int) -> None:
-        if path := self._workspace.patients.exam_path:
+        if path := self._navigator.visit_path:
             if other := self._listing.other_visit(path, by):
-                self.show_visit(other)
+                self._navigator.show_visit(other)
             else:
                 self._workspace.status.hint(f"This is the {'last' if by > 0 else 'first'} visit in the list.")
             return
@@ -70,9 +68,9 @@ class Navigator(QObject):
 
     def advance(self) -> None:
         """Go to the next recording that needs work, or say that none does."""
-        patients, path = self._workspace.patients, self._workspace.document.path
-        if path and path == patients.stepped_into:
-            self.show_visit(path)
+        path = self._workspace.document.path
+        if path and path == self._navigator.stepped_into:
+            self._navigator.show_visit(path)
             return
         index, entries = self._listing.next_waiting(), self._listing.entries
         if index is None and len(entries) > 1:
@@ -85,76 +83,70 @@ class Navigator(QObject):
             self._workspace.banner.post(text, key=LISTING)
         self.open(index, by_person=False)
 
-    def show_visit(self, path: Path) -> None:
-        show = self._workspace.patients.show_exam
-        show(path) if show else self.open(self._listing.index_of(path))
-
     def list_again(self) -> None:
-        in_view = self._workspace.patients.exam_path
-        self._list(self.roots, in_view or self._workspace.document.path, in_exam=bool(in_view))
+        in_view = self._navigator.visit_path
+        self._list(self.roots, in_view or self._workspace.document.path, by_visit=bool(in_view))
 
     def _advance_from_visit(self, path: Path) -> None:
         listing = self._listing
         if other := listing.other_visit(path, 1, waiting=True):
-            self.show_visit(other)
+            self._navigator.show_visit(other)
         elif len(listing.patients) > 1:
             firsts = (listing.entries[group[0]] for group in listing.patients.values())
-            left = sum(not listing.signed(entry) for entry in firsts)
+            left = sum(not entry.conclusion.signed for entry in firsts)
             text = f"The list is done. Not signed: {counted(left, 'visit')}, flagged, unreadable or filtered out."
             self._workspace.banner.post(text if left else "Every visit is signed.", key=LISTING)
 
-    def _show_patient(self, path: Path) -> None:
+    def show_new(self, path: Path) -> None:
         listed = any(root in path.parents for root in self.roots)
-        self._list(self.roots if listed else [path.parent], path, in_exam=True)
+        self._list(self.roots if listed else [path.parent], path, by_visit=True)
 
     def _take_paths(self, paths: list[Path]) -> list[Path]:
         models = [path for path in paths if path.suffix == MODEL_SUFFIX]
         roots = [path for path in paths if path.suffix != MODEL_SUFFIX]
         if len(roots) == 1 and not os.path.isdir(roots[0]) and not is_patient_file(roots[0]):  # noqa: PTH112 (never raises)
             self._workspace.tasks.cancel(LISTING)
-            self._workspace.open(roots[0])  # the list stays, unless this opens and is no part of it
+            self._navigator.show_recording(roots[0])  # the list stays, unless this opens and is no part of it
         elif roots:
-            self._list(roots, in_exam=None)
+            self._list(roots, by_visit=None)
         return models
 
     def _resume(self) -> None:
         if roots := self._places.last_roots():
             # A folder that has gone is no fault of this launch.
-            self._list(roots, failed=lambda fault: None, in_exam=None)
+            self._list(roots, failed=lambda fault: None, by_visit=None)
 
     def _list(
         self,
         roots: list[Path],
         first: Path | None = None,
         failed: Callable[[Exception], object] | None = None,
-        in_exam: bool | None = False,
+        by_visit: bool | None = False,
     ) -> None:
-        """Where ``in_exam`` is ``None``, the person's setting and the kind of list decide."""
+        """Where ``by_visit`` is ``None``, the person's setting and the kind of list decide."""
 
         def done(found: _Found) -> None:
-            if not in_exam:
+            if not by_visit:
                 self._workspace.searched.emit(found.search, partial(self._list, roots))
-            if not found.entries:
-                return
-            self._use_records(found)
-            shown = self._show(roots, first, found.entries)
-            if in_exam or (in_exam is None and self._is_read_by_patient(shown)):
-                self.show_visit(shown)
+            if found.entries:
+                self._workspace.visits.use(found.repository, partial(show, found))
 
-        self._workspace.tasks.cancel(RECORDS)
-        work = partial(_find, [*roots, first] if first else roots)
+        def show(found: _Found) -> None:
+            self._workspace.naming.offer_earlier_work([entry.path for entry in found.entries])
+            if found.warnings:
+                tell(self._workspace, "Patients:", found.warnings, RECORDS)
+            shown = self._show(roots, first, found.entries)
+            if by_visit or (by_visit is None and self._is_read_by_patient(shown)):
+                self._navigator.show_visit(shown)
+
+        self._workspace.autosave.flush()
+        work = partial(_find, [*roots, first] if first else roots, self._workspace.visits.reviewer)
         self._workspace.tasks.start(LISTING, work, done, failed=failed, label="Listing", per_document=False)
 
     def _is_read_by_patient(self, path: Path) -> bool:
-        workspace, visit = self._workspace, self._workspace.patients.visit_of(path)
+        workspace, visit = self._workspace, self._workspace.visits.visit_of(path)
         wanted = workspace.settings.get(BY_PATIENT_SETTING, True) and not workspace.arrangement.research
-        return wanted and workspace.patients.show_exam is not None and visit is not None and len(visit.takes) > 1
-
-    def _use_records(self, found: "_Found") -> None:
-        self._workspace.patients.use(found.records)
-        self._workspace.naming.offer_earlier_work([entry.path for entry in found.entries])
-        if found.warnings:
-            tell(self._workspace, "Patients:", found.warnings, RECORDS)
+        return wanted and self._navigator.has_visit_view and visit is not None and len(visit.takes) > 1
 
     def _show(self, roots: list[Path], first: Path | None, entries: list[Entry]) -> Path:
         workspace, listing = self._workspace, self._listing
@@ -175,7 +167,7 @@ class Navigator(QObject):
 
     def _pass_over(self, path: Path, reason: str) -> None:
         """An unreadable file that the person did not ask for must not halt them. Its row says what is wrong."""
-        if reason and path == self._chosen_for_them and not self._workspace.patients.in_exam():
+        if reason and path == self._chosen_for_them and not self._navigator.in_visit_view():
             self.open(self._listing.next_waiting(), by_person=False)
 
     def _follow_opening(self) -> None:
@@ -186,18 +178,19 @@ class Navigator(QObject):
         if any(root in path.parents for root in self.roots):
             self.list_again()
         else:
-            self._show([path], path, [Entry.named(path)])
-            self._workspace.tasks.start(RECORDS, partial(_find, [path]), self._use_records, per_document=False)
+            visits = self._workspace.visits
+            self._show([path], path, [Entry.named(path).filed(visits.visit_of(path), visits.reviewer)])
+            self._workspace.naming.offer_earlier_work([path])
 
 
 class _Found(NamedTuple):
     entries: list[Entry]
-    records: VisitRepository
+    repository: VisitRepository
     warnings: list[str]
     search: Search
 
 
-def _find(roots: Sequence[Path], progress: Progress) -> _Found:
+def _find(roots: Sequence[Path], reviewer: str, progress: Progress) -> _Found:
     paths: list[Path] = []
     for root in roots:
         paths += [each.path for each in read_patient(root).recordings] if is_patient_file(root) else [root]
@@ -205,6 +198,6 @@ def _find(roots: Sequence[Path], progress: Progress) -> _Found:
     entries, warnings = entries_for(found.recordings), list[str]()
     if not entries and not found.without_rate:
         raise PcgError(" ".join([f"There are no recordings in {roots[0]}.", *found.notes()]))
-    records = VisitRepository([entry.path for entry in entries], warnings.append)
-    entries = [entry.filed(records.clinic.visit_of(entry.path)) for entry in entries]
-    return _Found([entries[index] for group in by_visit(entries) for index in group], records, warnings, found)
+    repository = VisitRepository([entry.path for entry in entries], warnings.append)
+    entries = [entry.filed(repository.clinic.visit_of(entry.path), reviewer) for entry in entries]
+    return _Found([entries[index] for group in by_visit(entries) for index in group], repository, warnings, found)

@@ -1,0 +1,171 @@
+"""Composing a visit's letter from its draft. Once it is signed, nothing here runs for it again."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import fields, replace
+
+from pcgviewer import wording
+from pcgviewer.analysis import MISSING
+from pcgviewer.export.visit_cases import VisitCases
+from pcgviewer.export.visit_columns import visit_columns
+from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
+from pcgviewer.model.assessment import SOUND_OF, Mark
+from pcgviewer.visits.clinic import set_conclusion
+from pcgviewer.visits.letter import Fields, Letter, LetterRecording, LetterSpan, SignedReport
+from pcgviewer.visits.patient import Visit
+from pcgviewer.visits.signing import settle, sign
+from pcgviewer.visits.site_findings import Case, SiteFindings
+from pcgviewer.visits.summary import summary_of
+from pcgviewer.visits.visit_murmurs import visit_murmurs
+from pcgviewer.visits.work import Work
+
+_SHORT_TITLES = {"systole_diastole_ratio": "Systole/\ndiastole", "s1_s2_amplitude_ratio": "S1/S2\namplitude"}
+
+
+def compose(read: VisitCases, *, signed: bool = False) -> Letter:
+    draft, visit, findings = read.draft, read.draft.visit, wording.drafted_findings(read.draft)
+    cases = [case for site in read.sites if (case := read.cases.get(site.take.path))]
+    summary = (
+        (
+            "Sound quality",
+            " ".join(filter(None, (wording.sound_quality_words(draft.sites), *twins_among(read.cases.values())))),
+        ),
+        ("Automatic", wording.machine_visit_words(draft.sites)),
+        ("Recordings", wording.coverage(draft, read.sites)),
+    )
+    notes = (
+        ("Set aside", ", ".join(take.path.name for take in visit.takes if take.set_aside)),
+        ("Methods", wording.method_versions(cases)),
+    )
+    return Letter(
+        visit.patient.id,
+        visit.patient.name,
+        wording.patient_facts(visit),
+        visit.date,
+        visit.history,
+        draft.category,
+        draft.diagnosis,
+        findings,
+        wording.own_words(draft.own.remarks, findings),
+        draft.recommendation,
+        wording.RECOMMENDATIONS[draft.recommendation] if draft.recommendation else "",
+        tuple((site.site, "findings" if site.murmurs else site.state) for site in draft.sites),
+        tuple(each.murmur.loudest for each in draft.murmurs if each.murmur.loudest),
+        _filled(summary),
+        _filled(notes),
+        any(case.recording.synthetic for case in cases),
+        tuple(_recording(site, read.cases.get(site.take.path), visit) for site in read.sites),
+        visit_columns(draft, signed=signed),
+    )
+
+
+def sign_visit(work: Work, read: VisitCases) -> Work:
+    """An edit: settle the recordings, and freeze the letter that they then give."""
+    draft = read.draft
+    work = settle(work, draft)
+    # The outcome of each recording follows from the category, which until now may only have been drafted.
+    chosen = replace(draft.own, category=draft.category)
+    visit = set_conclusion(work.clinic, draft.visit.key, chosen).visits[draft.visit.key]
+    reviews = {site.take.path: site.review and work.reviews[site.take.path] for site in draft.sites}
+    sites = tuple(replace(s, review=(own := reviews[s.take.path]), summary=summary_of(own, visit)) for s in draft.sites)
+    settled = VisitCases(replace(draft, sites=sites, murmurs=visit_murmurs(sites)), sites, read.cases)
+    # The words are those that were on screen.
+    letter = replace(compose(settled, signed=True), findings=wording.drafted_findings(draft))
+    return sign(work, draft.visit.key, letter)
+
+
+def completed(report: SignedReport, read: VisitCases) -> Letter:
+    """Return the whole letter of a report of visit format 1, which froze only its words.
+
+    The rest comes from the reviews, which have not changed since, and from the verdicts that were saved in them.
+    """
+    sites = tuple(_as_signed(site, read.cases.get(site.take.path)) for site in read.draft.sites)
+    whole = compose(VisitCases(replace(read.draft, sites=sites), sites, read.cases), signed=True)
+    words = {each.name: getattr(report.letter, each.name) for each in fields(Letter) if each.default is MISSING}
+    return replace(whole, **words, recommendation_words=report.letter.recommendation_words)
+
+
+def twins_among(cases: Iterable[Case]) -> list[str]:
+    """Return a sentence on each sound that several of the files hold."""
+    names: dict[str, list[str]] = {}
+    for case in cases:
+        names.setdefault(case.sound.samples_sha256 or case.sound.file_sha256, []).append(case.path.name)
+    return [wording.same_sound(each) for each in names.values() if len(each) > 1]
+
+
+def _as_signed(site: SiteFindings, case: Case | None) -> SiteFindings:
+    review = site.review
+    if not (case and review and review.machine_verdict and site.verdict) or review.classifier == case.classifier:
+        return site
+    return replace(site, verdict=review.machine_verdict)
+
+
+def _recording(site: SiteFindings, case: Case | None, visit: Visit) -> LetterRecording:
+    named = LetterRecording(
+        wording.site_title(site), site.site, site.state, bool(site.murmurs), site.error, site.take.path.name
+    )
+    if case is None:
+        return named
+    found, marks = case.analysis, site.review.marks if site.review else ()
+    details = (
+        ("Reviewer", wording.reviewer_summary(site)),
+        ("", wording.reviewer_details(site, found.cycles)),
+        ("Diagnosis", site.assessment.earlier_diagnosis or ""),
+        ("Comment", site.assessment.comment),
+        ("Marks", wording.mark_lines(marks)),
+        ("Automatic", wording.verdict_details(site, found.segmentation)),
+        ("Warning", " ".join(case.recording.warnings)),
+    )
+    return replace(
+        named,
+        sound=case.sound,
+        channel=case.recording.channel,
+        given_rate_hz=case.recording.given_rate_hz,
+        source=wording.source_words(case),
+        rate=wording.site_rate(site, visit),
+        caption=wording.strip_caption(site),
+        reviewed=site.review is not None,
+        details=_filled(details),
+        measurements=_measurements(case),
+        has_beats=bool(found.heart_rate_bpm),
+        segmentation=found.segmentation,
+        left_out_s=tuple(each.cycle.start_s for each in found.cycles if not each.included),
+        spans=_spans(site, marks),
+    )
+
+
+def _spans(site: SiteFindings, marks: Sequence[Mark]) -> tuple[LetterSpan, ...]:
+    """Return the marks, and the machine's findings that are neither marked nor rejected."""
+    spans, marked = [LetterSpan(m.start_s, m.end_s, m.kind, m.kind) for m in marks], {mark.kind for mark in marks}
+    for finding in site.proposed:
+        is_open, kind = finding in site.undecided, SOUND_OF[finding.kind]
+        if is_open or (site.decision(finding) and kind not in marked):
+            label = f"{wording.short_name(finding).rstrip('?')}?" if is_open else kind
+            spans += [
+                LetterSpan(float(start_s), float(end_s), kind, label, is_open) for start_s, end_s in finding.spans_s
+            ]
+    return tuple(spans)
+
+
+def _measurements(case: Case) -> Fields:
+    cycles, rate_bpm = case.analysis.cycles, case.analysis.heart_rate_bpm
+    summary = measure(case.recording, cycles).summary
+    cells = [
+        ("Beats\nused", f"{sum(each.included for each in cycles)}/{len(cycles)}"),
+        ("Rate\nbpm", f"{rate_bpm:.0f}" if rate_bpm else "–"),
+    ]
+    # The heart rate is the verdict's, as everywhere else.
+    quantities = [each for each in QUANTITIES if each.key != "heart_rate_bpm"]
+    for each in (*quantities, *(each for each in ECG_QUANTITIES if each.key in summary)):
+        spread = summary.get(each.key) if rate_bpm else None
+        varies = f" ({each.format(spread.half_range)})" if spread and each.unit else ""
+        cells.append(
+            (
+                _SHORT_TITLES.get(each.key, f"{each.title}\n{each.unit}"),
+                each.format(spread.median) + varies if spread else "–",
+            )
+        )
+    return tuple(cells)
+
+
+def _filled(named: Iterable[tuple[str, str]]) -> Fields:
+    return tuple((name, text) for name, text in named if text)

@@ -1,0 +1,20 @@
+"""The endings of the names of recordings."""
+
+from typing import Literal
+
+Kind = Literal["audio", "wfdb", "edf", "dicom", "matlab", "numpy", "text"]
+VIDEO_SUFFIXES = frozenset({".mp4", ".m4v", ".mov", ".mkv", ".avi", ".wmv", ".3g2", ".mpg", ".mpeg", ".ogv"})
+AUDIO_SUFFIXES = frozenset(
+    {".wav", ".wave", ".bwf", ".w64", ".rf64", ".flac", ".aif", ".aiff", ".aifc", ".caf", ".au", ".snd", ".sph"}
+    | {".mp3", ".mp2", ".ogg", ".oga", ".opus", ".m4a", ".m4b", ".aac", ".webm", ".weba", ".mka", ".wma", ".asf"}
+    | {".amr", ".awb", ".3gp", ".3gpp", ".edf", ".bdf", *VIDEO_SUFFIXES}
+)
+WFDB_HEADER_SUFFIX = ".hea"
+# A file with one of these may be a signal, or labels, results or a picture. Only its content tells.
+SIGNAL_SUFFIXES: dict[str, Kind] = {
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".dat", ".asc", ".lvm"), "text"),
+    **dict.fromkeys((".npy", ".npz"), "numpy"),
+    **dict.fromkeys((".dcm", ".dicom"), "dicom"),
+    ".mat": "matlab",
+}
+RECORDING_SUFFIXES = frozenset({*AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, *SIGNAL_SUFFIXES})

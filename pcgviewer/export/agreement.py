@@ -18,7 +18,8 @@ from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Progress, no_progress
 from pcgviewer.store.cases import FolderReviews
 from pcgviewer.store.visit_repository import VisitRepository
-from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, summary_of
+from pcgviewer.visits.conclusion import Conclusion
+from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, is_given, summary_of
 
 QUESTIONS = ("murmur", "outcome")
 ALL_RECORDINGS = "(all)"
@@ -107,7 +108,8 @@ def compare_folder(
         if second is None:
             return None
         first = rating(path, review)
-        if blind and not first.summary.is_given:
+        visit = clinic.visit_of(path)
+        if blind and not is_given(first.summary, visit.conclusion_by(reviewer) if visit else Conclusion()):
             second = Rating(second.name, second.segmentation)
         return Compared(path, review.site, first, second, compare_segments(first.segmentation, second.segmentation))
 

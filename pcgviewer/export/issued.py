@@ -19,6 +19,8 @@ from pcgviewer.visits.clinic import visits_holding
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.letter import Letter, LetterRecording, SignedReport
 from pcgviewer.visits.patient import Take, Visit
+from pcgviewer.visits.signing import amend
+from pcgviewer.visits.work import Work, WorkEdit, conclude
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,21 @@ def issue_letters(
 
 def whole_letter(reader: CaseReader, visit: Visit, report: SignedReport, progress: Progress = no_progress) -> Letter:
     return report.letter if report.letter.recordings else completed(report, reader.read_visit(visit, progress))
+
+
+def amending(reader: CaseReader, visit: Visit, report: SignedReport, progress: Progress = no_progress) -> WorkEdit:
+    """Return the edit that reopens a visit signed under visit format 1. Its letter is frozen whole first."""
+    read = reader.read_visit(visit, progress)
+    whole, remarks = (
+        completed(report, read),
+        wording.own_words(read.draft.own.remarks, wording.drafted_findings(read.draft)),
+    )
+
+    def edit(work: Work) -> Work:
+        work = amend(work, visit.key, whole)
+        return conclude(work, visit.takes[0].path, remarks=remarks)
+
+    return edit
 
 
 def _signed(

@@ -53,8 +53,8 @@ class VisitRepository:
     """``clinic`` has every recording in the folders of ``paths``, as it was last loaded or saved."""
 
     def __init__(self, paths: Iterable[Path] = (), warn: Warn = no_warning, left_in: Iterable[Path] = ()) -> None:
-        self.paths, self.left_in = list(paths), set(left_in)
-        loader = VisitLoader(with_siblings(self.paths), warn, sorted(self.left_in))
+        self.paths = list(paths)
+        loader = VisitLoader(with_siblings(self.paths), warn, sorted(left_in))
         self.clinic, self._records, self._names = loader.clinic, loader.records, loader.names
         self._untouched = {key: visit for key, visit in self.clinic.visits.items() if key not in self._records}
         self._named = loader.named

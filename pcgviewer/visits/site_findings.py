@@ -11,9 +11,10 @@ from pcgviewer.model.hedging import machine_answer, may_hide_a_murmur
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.review import MethodVersion, Review, SoundId
 from pcgviewer.model.verdict import Analysis, Finding, NotableSplit, Verdict
+from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.letter import SiteState
 from pcgviewer.visits.patient import Take, Visit, resolved_site
-from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, summary_of
+from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, is_given, summary_of
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ class SiteFindings:
     @staticmethod
     def of(case: Case, visit: Visit | None, *, blind: bool = False) -> "SiteFindings":
         summary, found = summary_of(case.review, visit), case.analysis
-        verdict = None if blind and not summary.is_given else found.verdict
+        conclusion = visit.conclusion_by(case.review.reviewer) if visit and case.review else Conclusion()
+        verdict = None if blind and not is_given(summary, conclusion) else found.verdict
         site = SiteFindings(case.take, case.review, verdict, summary, found.heart_rate_bpm)
         if not (site.murmurs or found.verdict.murmur == "present") or found.verdict.doubtful:
             return site  # noise would pass for the loudest murmur
@@ -120,7 +122,7 @@ class SiteFindings:
         if "normal" in (answer, earlier):
             return "clear"
         if verdict is None:
-            return "clear" if answer else "unread"
+            return "unread"
         machine = machine_answer(verdict)
         if answer:  # which leaves only what the machine holds abnormal for another reason
             return "not cleared" if machine in ("abnormal", "possibly abnormal") else "clear"

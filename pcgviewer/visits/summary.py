@@ -41,11 +41,6 @@ class AssessmentSummary:
     blind: bool = False
     murmurs: tuple[HeardMurmur, ...] = ()
 
-    @property
-    def is_given(self) -> bool:
-        """Whether both of the questions that the machine answers have the person's answer."""
-        return self.murmur is not None and self.outcome is not None
-
 
 NOT_ASSESSED = AssessmentSummary()
 
@@ -72,6 +67,11 @@ def summarise(assessment: Assessment, reviewer: str = "", visit: Visit | None = 
         assessment.blind,
         murmurs,
     )
+
+
+def is_given(own: AssessmentSummary, conclusion: Conclusion) -> bool:
+    """Return whether the person has answered all that the machine does, so that its verdict can no longer sway them."""
+    return own.murmur is not None and (own.outcome is not None or conclusion.effective_category is not None)
 
 
 def overrules(assessment: Assessment, summary: AssessmentSummary, verdict: Verdict) -> bool:

@@ -18,7 +18,7 @@ from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.patient import Take, Visit, VisitKey, resolved_site
-from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, overrules, summarise, summary_of
+from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, is_given, overrules, summarise, summary_of
 
 VisitOrName = VisitKey | tuple[str, str]
 
@@ -133,7 +133,7 @@ class Entry:
         )
 
     def hidden(self, blind: bool) -> bool:
-        return blind and not self.summary.is_given
+        return blind and not is_given(self.summary, self.conclusion)
 
     def verdict(self, blind: bool) -> Verdict | None:
         """The verdict, if there is one and it may be shown."""

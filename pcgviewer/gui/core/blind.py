@@ -8,7 +8,8 @@ from PySide6.QtCore import QObject, Signal
 from pcgviewer.gui.core.open_work import OpenWork
 from pcgviewer.gui.settings import Settings
 from pcgviewer.store.seen import SeenVerdicts
-from pcgviewer.visits.summary import AssessmentSummary
+from pcgviewer.visits.conclusion import Conclusion
+from pcgviewer.visits.summary import AssessmentSummary, is_given
 from pcgviewer.visits.work import Work
 
 _SETTING = "review/blind"
@@ -27,14 +28,18 @@ class BlindMode(QObject):
     def seen(self) -> SeenVerdicts:
         return self._seen(self._work.reviewer)
 
-    def hides(self, own: AssessmentSummary) -> bool:
+    def hides(self, own: AssessmentSummary, conclusion: Conclusion) -> bool:
         """Return whether a recording's verdict must be kept from the person whose word on it this is."""
-        return self.on and not own.is_given
+        return self.on and not is_given(own, conclusion)
 
     def is_unseen(self, work: Work, path: Path) -> bool:
         """Return whether an answer on this recording would be blind."""
         review = work.reviews.get(path)
-        return review is not None and self.hides(work.summary(path)) and review.audio_sha256 not in self.seen
+        return (
+            review is not None
+            and self.hides(work.summary(path), work.conclusion(path))
+            and review.audio_sha256 not in self.seen
+        )
 
     def switch(self, on: bool) -> None:
         self.on = on

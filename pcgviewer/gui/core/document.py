@@ -110,7 +110,7 @@ class Document(QObject):
     @property
     def verdict_hidden(self) -> bool:
         """If so, show nothing that gives away the machine's verdict: no words, votes or evidence."""
-        return self._blind.hides(self.summary)
+        return self._blind.on and self._blind.hides(self.summary, self._visits.conclusion(self.path))
 
     def apply(self, description: str, edit: Edit, gesture: Hashable = None) -> bool:
         """Make one undo step, logged and saved, and say whether it was made. A refusal is shown to the person.

@@ -1,6 +1,5 @@
 """Reading what is saved of a visit as it comes into view. Safe on a worker thread."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -28,21 +27,26 @@ class Gathered(NamedTuple):
 
 
 def gather(
-    known: "VisitRepository | None", clinic: Clinic, path: Path, reviewer: str, found_in: Iterable[Path | None]
+    known: "VisitRepository | None", clinic: Clinic, path: Path, reviewer: str, left_in: Path | None
 ) -> Gathered:
-    """``found_in`` are the folders where reviews were found. Audio that was moved has left its visit there too."""
+    """``left_in`` is the folder that the open recording's review was found in, if its audio has moved."""
+    from pcgviewer.store.record_files import record_names
     from pcgviewer.store.visit_repository import VisitRepository
 
     repository, warnings, visit = None, list[str](), clinic.visit_of(path)
-    left_in = {folder for folder in found_in if folder} if not (visit and visit.concluded) else set()
-    if not known or not visit or not known.is_current(visit) or not left_in <= known.left_in:
-        listed = known.paths if known and any(each.parent == path.parent for each in known.paths) else []
-        repository = VisitRepository([*filter(Path.exists, listed), path], warnings.append, left_in)
+    listed = known.paths if known and any(each.parent == path.parent for each in known.paths) else []
+    if not known or not visit or not known.is_current(visit):
+        repository = VisitRepository([*filter(Path.exists, listed), path], warnings.append)
         visit = repository.clinic.visit_of(path)
     reviews, index = [], cache(ReviewIndex)
     for take in visit.takes[: 2 * MAX_RECORDINGS] if visit else ():
         with suppress(PcgError):  # the view that reads its sound says what is wrong with it
             reviews.append(identified(load_review(Sound(take.path), reviewer, index(take.path.parent))))
+    # Audio that was moved without its reviews has left its visit behind too.
+    folders = {folder for folder in (left_in, *(each.found_in for each in reviews)) if folder and record_names(folder)}
+    if folders and visit and not visit.log and not visit.conclusions:
+        moved = VisitRepository([*filter(Path.exists, listed), path], left_in=folders)
+        repository = moved if moved.away else repository
     return Gathered(repository, warnings, reviews)
 
 

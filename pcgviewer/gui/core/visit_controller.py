@@ -1,6 +1,6 @@
 """The visit in view, for both of its views: every edit comes here, and there is one history to undo them."""
 
-from collections.abc import Callable, Collection, Hashable, Iterable
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -15,6 +15,7 @@ from pcgviewer.gui.core.gathering import GATHERING, Gathered, gather
 from pcgviewer.gui.core.messages import Banner
 from pcgviewer.gui.core.open_work import HeldReview, OpenWork
 from pcgviewer.gui.core.tasks import Tasks
+from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Review
 from pcgviewer.store.cases import SavedReview
 from pcgviewer.store.sounds import file_stamp
@@ -334,7 +335,8 @@ class VisitController(QObject):
         for path in step.reviews:
             if held := self.held(path):
                 held.review, held.edited = work.reviews[path], True
-        moved = [path for path in self._work.held if self._give_site(path)]
+        sites = {take.path: take.site for was, _ in step.visits.values() for take in was.takes}
+        moved = [path for path in self._work.held if self._give_site(path, sites)]
         self._keep_history()
         self._autosave.schedule()
         if self.visit and {take.path for take in self.visit.takes} - {take.path for take in takes or ()}:
@@ -345,16 +347,21 @@ class VisitController(QObject):
             self.reviews_changed.emit(list({*step.reviews, *moved}))
         self.edited.emit()
 
-    def _give_site(self, path: Path) -> bool:
-        """Follow the visit's record. That is no edit of the review, so a sign-off stands."""
+    def _give_site(self, path: Path, earlier: Mapping[Path, Site | None] | None = None) -> bool:
+        """Follow the visit's record. That is no edit of the review, so a sign-off stands.
+
+        A review may have taken on the ``earlier`` site, and must let go of it when that is undone.
+        """
         held, visit = self._work.held[path], self.visit_of(path)
-        if (
-            not held.review
-            or not visit
-            or (site := resolved_site(visit.take(path), held.review.site)) == held.review.site
-        ):
+        if not held.review or not visit:
+            return False
+        take = visit.take(path)
+        changed = earlier is not None and earlier.get(path, take.site) != take.site
+        site = take.site if changed else resolved_site(take, held.review.site)
+        if site == held.review.site:
             return False
         held.review = replace(held.review, site=site, machine_verdict=None, classifier=None)
+        held.edited |= changed and held.saved.found is not None and not held.problem and held.take_lock()
         return True
 
     def _follow_visit(self) -> None:
@@ -383,7 +390,7 @@ class VisitController(QObject):
         self.ready = False
         self._tasks.cancel(GATHERING)
         if self.path and self._started:
-            found_in = [held.saved.found_in for held in self._work.held.values()]
+            found_in = held.saved.found_in if (held := self.held(self.open_path)) else None
             work = partial(gather, self._work.repository, self.clinic, self.path, self.reviewer, found_in)
             self._tasks.start(
                 GATHERING, lambda _: work(), partial(self._take_gathered, self._revision), per_document=False

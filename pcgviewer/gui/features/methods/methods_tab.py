@@ -83,7 +83,7 @@ class MethodsTab(QTableWidget):
 
     def _write(self) -> None:
         hidden, leading = self._document.verdict_hidden, self._workspace.analyst.choice.classifier
-        blank = MethodResult("Hidden until your call" if hidden else "…" if self._document.review else "")
+        blank = MethodResult("Hidden until you give your own" if hidden else "…" if self._document.review else "")
         for row, (name, method) in enumerate(CLASSIFIERS.items()):
             answer = blank if hidden else self.answers.get(name, blank)
             cells = (

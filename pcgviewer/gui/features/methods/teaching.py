@@ -1,4 +1,4 @@
-"""Lets Grow and Learn take the open recording, with the person's own call as its class."""
+"""Lets Grow and Learn take the open recording, with the person's own word as its class."""
 
 from pathlib import Path
 

@@ -6,8 +6,8 @@ from functools import partial
 from pcgviewer.gui.core.export_scope import case_reader
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.model.types import Progress
-from pcgviewer.visits.letter import Letter
 from pcgviewer.visits.signing import amend
+from pcgviewer.visits.work import WorkEdit
 
 _TASK = "amend"
 
@@ -25,19 +25,18 @@ def _amend(workspace: Workspace, then: Callable[[], object]) -> None:
     if not visit or not (report := visit.conclusion_by(visits.reviewer).signed):
         return
 
-    def reopen(whole: Letter | None) -> None:
+    def reopen(edit: WorkEdit) -> None:
         if visits.visit and visits.visit.key == visit.key:
-            visits.try_to_commit("Amend the visit", partial(amend, key=visit.key, whole=whole), then)
+            visits.try_to_commit("Amend the visit", edit, then)
 
     if report.letter.recordings:
-        reopen(None)
+        reopen(partial(amend, key=visit.key))
         return
     reader = case_reader(workspace, [take.path for take in visit.takes])
 
-    def complete(progress: Progress) -> Letter:
-        """A letter of visit format 1 is frozen whole before its reviews can change."""
-        from pcgviewer.export.issued import whole_letter
+    def prepare(progress: Progress) -> WorkEdit:
+        from pcgviewer.export.issued import amending
 
-        return whole_letter(reader(), visit, report, progress)
+        return amending(reader(), visit, report, progress)
 
-    workspace.tasks.start(_TASK, complete, reopen, label="Keeping the signed letter", per_document=False)
+    workspace.tasks.start(_TASK, prepare, reopen, label="Keeping the signed letter", per_document=False)

@@ -147,8 +147,15 @@ class OpenVisit(QObject):
         self._give_reviews()
         self._asked = self.visit and self._to_judge(self.visit)
         self._refresh()
+        self._separate_own_words()
         self._read_ahead()
         self.loaded.emit()
+
+    def _separate_own_words(self) -> None:
+        """In visit format 1 the person typed into the draft. Its sentences must not outlast their findings."""
+        if (draft := self.draft) and draft.own.remarks and not draft.own.log and not draft.own.signed:
+            own = wording.own_words(draft.own.remarks, wording.drafted_findings(draft))
+            self._visits.conclude("Keep own words apart from the draft", remarks=own)
 
     def _give_reviews(self) -> None:
         for path, site in self._sites.items():

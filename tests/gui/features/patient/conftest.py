@@ -74,6 +74,11 @@ class Clinician:
             self.driver.press(each)
             self.rest()
 
+    def trigger(self, name):
+        self.actions += 1
+        self.driver.trigger(name)
+        self.rest()
+
     def click(self, button):
         self.actions += 1
         assert button.isVisible() and button.isEnabled()

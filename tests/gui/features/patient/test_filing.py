@@ -20,21 +20,27 @@ def test_rows_are_assigned_merged_and_split_with_undo_and_no_audio_is_touched(at
     audio, first = {path: path.read_bytes() for path in ward.glob("*.wav")}, visits(ward)
     doctor = attend(ward)
     doctor.click_rows("odd.wav", "2_MV")
-    doctor.driver.trigger("filing.assign")
+    doctor.trigger("filing.assign")
     doctor.answer("Assign", **{"Patient ID": "9", "Date of the visit": "soon"})
     assert "year-month-day" in doctor.driver.question.fault.text()
     doctor.answer("Assign", **{"Date of the visit": "2024-03-01"})
     assert visits(ward)[1:] == [("2", "", "2_AV"), ("9", "2024-03-01", "2_MV", "odd")]
     assert doctor.rows[5].startswith("Patient 9 · 2024-03-01")
     doctor.click_rows("Patient 1", "2_AV")
-    doctor.driver.trigger("filing.merge")
+    doctor.trigger("filing.merge")
     assert visits(ward)[0] == ("1", "", "1_AV", "1_MV", "2_AV")
     doctor.rest()
-    assert len(doctor.conclusion.sites) == 3
+    assert len(doctor.draft.sites) == 3
     doctor.click_rows("1_MV")
-    doctor.driver.trigger("filing.split_visit")
+    doctor.trigger("filing.split_visit")
     assert visits(ward)[:2] == [("1", "", "1_AV", "2_AV"), ("1", "", "1_MV")]
-    doctor.press("P", "Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
+    doctor.press("P", "Ctrl+Z")
+    doctor.workspace.autosave.flush()
+    assert visits(ward)[0] == ("1", "", "1_AV", "1_MV", "2_AV")
+    doctor.press("Ctrl+Z")
+    doctor.click_rows("Patient 9")
+    doctor.press("Ctrl+Z")
+    doctor.workspace.autosave.flush()
     assert visits(ward) == first and audio == {path: path.read_bytes() for path in ward.glob("*.wav")}
 
 
@@ -46,13 +52,13 @@ def test_site_posture_and_setting_aside_show_everywhere_and_can_be_undone(attend
     assert {each.objectName().split(".")[0] for each in menu.actions()} == {"filing", ""}
     menu.close()
     for name in ("site.Erb", "posture.left lateral"):
-        doctor.driver.trigger(f"filing.{name}")
+        doctor.trigger(f"filing.{name}")
     assert "Erb's point, left lateral" in doctor.rows[2] and doctor.driver.document.review.site == "Erb"
     doctor.press("Ctrl+Z", "Ctrl+Z")
     assert "Mitral, 0:05" in doctor.rows[2] and doctor.driver.document.review.site == "MV"
-    doctor.driver.trigger("filing.set_aside")
+    doctor.trigger("filing.set_aside")
     doctor.press("P")
-    assert doctor.conclusion.impression.endswith("at the aortic area.")
+    assert doctor.findings.endswith("at the aortic area.")
     assert doctor.page.cards[1].state.text() == "Set aside" and "0 of 3" in doctor.panel.tally.text()
 
 
@@ -69,9 +75,7 @@ def test_one_id_in_two_dated_folders_is_offered_as_two_visits(attend, ward):
     assert len(visits(ward)) == 2
 
 
-def test_details_are_checked_void_a_signature_and_stay_out_of_logs_and_anonymous_exports(
-    attend, ward, tmp_path_factory
-):
+def test_details_are_checked_and_stay_out_of_logs_and_anonymous_exports(attend, ward, tmp_path_factory):
     for site in ("AV", "MV"):
         (ward / f"1_{site}.wav").rename(ward / f"Aname {site} 2024-03-01.wav")
     doctor = attend(ward)
@@ -81,20 +85,16 @@ def test_details_are_checked_void_a_signature_and_stay_out_of_logs_and_anonymous
     assert doctor.driver.question.fault.text() == "The birth date lies after the visit."
     doctor.answer("Save", **{"Birth date": "1984-02-03"})
     assert (doctor.page.header.name.text(), "40 years" in doctor.page.header.facts.whole) == ("<i>Bname</i>", True)
-    doctor.type(doctor.page.conclusion.impression, "Bname is well")
+    doctor.type(doctor.page.conclusion.remarks, "Bname is well")
     doctor.press("Ctrl+Return")
     doctor.click_rows("Patient Aname")
-    assert doctor.conclusion.signed_at and doctor.conclusion.impression == "Bname is well"
+    assert doctor.signed.letter.remarks == "Bname is well"
 
-    out, visit = tmp_path_factory.mktemp("export") / "set", doctor.workspace.patients.visit
+    out, visit = tmp_path_factory.mktemp("export") / "set", doctor.workspace.visits.visit
     write_labelled_set([take.path for take in visit.takes], "Reviewer A", out, anonymous=True, signed_off_only=True)
-    logs = [*visit.log, *(entry for site in doctor.conclusion.sites for entry in site.review.log)]
+    logs = [*visit.log, *doctor.draft.own.log, *(entry for site in doctor.draft.sites for entry in site.review.log)]
     public = b" ".join(
         [*(entry.what.encode() for entry in logs), *(p.name.encode() + p.read_bytes() for p in out.iterdir())]
     )
     assert not [word for word in (b"Aname", b"Bname", b"1984-02", b"2024-03") if word in public]
     assert len(list(out.glob("*.flac"))) == 2
-
-    doctor.press("F2")
-    doctor.answer("Save", Name="Cname")
-    assert doctor.conclusion.lapsed

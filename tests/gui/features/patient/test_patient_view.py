@@ -1,6 +1,5 @@
 import shutil
 from dataclasses import replace
-from functools import partial
 
 import pytest
 from PySide6.QtCore import Qt
@@ -9,10 +8,10 @@ from PySide6.QtWidgets import QComboBox
 
 from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.features.patient import listening, signing
-from pcgviewer.model.review import Call
+from pcgviewer.model.assessment import Assessment
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
 from pcgviewer.store.review_file import read_review, write_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store.review_names import review_path
 from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.visits.clinic import change_details
 
@@ -25,30 +24,26 @@ def saved(folder, stem, reviewer="Reviewer A"):
     return read_review(review_path(folder / f"{stem}.wav", reviewer))
 
 
-def test_a_normal_patient_takes_one_key_and_one_undo_takes_it_back(attend, ward):
+def test_a_normal_patient_takes_one_key(attend, ward):
     doctor = attend(ward)
-    assert (doctor.patient, doctor.conclusion.category) == ("1", "normal")
+    assert (doctor.patient, doctor.draft.category) == ("1", "normal")
     assert not list(ward.glob("*.json"))
     doctor.press(SIGN)
     assert (doctor.actions, doctor.patient, doctor.driver.question) == (1, "2", None)
     assert "Signed: normal" in doctor.rows[0]
     for stem in ("1_AV", "1_MV"):
-        assert (saved(ward, stem).status, saved(ward, stem).call) == ("signed off", Call("absent", "normal"))
-    doctor.press("Ctrl+Z")
-    assert (doctor.patient, doctor.conclusion.signed_at, saved(ward, "1_MV").call) == ("1", "", Call())
-    doctor.press("Ctrl+Y")
-    assert doctor.conclusion.signed_at
-    doctor.press(SIGN, SIGN)
+        assert (saved(ward, stem).status, saved(ward, stem).assessment) == ("signed off", Assessment(answer="normal"))
+    doctor.press(SIGN)
     assert doctor.driver.said == "Every visit is signed."
     doctor.driver.window.close()
-    assert attend(ward).conclusion.signed_at
+    assert attend(ward).signed
 
 
 @pytest.mark.parametrize(
     ("finding", "category", "words"),
     [
         (HOLO, "pathological", "Grade 2/6 plateau holosystolic murmur, loudest at the apex."),
-        (SOFT, "innocent murmur", "Grade 2/6 mid-systolic murmur, loudest at the apex. The findings are those of an"),
+        (SOFT, "innocent murmur", "Grade 2/6 systolic murmur, loudest at the apex. The findings are those of an"),
     ],
 )
 def test_a_murmur_patient_takes_at_most_five_actions(attend, ward, verdicts, finding, category, words):
@@ -63,8 +58,8 @@ def test_a_murmur_patient_takes_at_most_five_actions(attend, ward, verdicts, fin
     doctor.press(SIGN)
     assert (doctor.actions, doctor.patient) == (5 if finding is SOFT else 3, "2")
     doctor.press("PgUp")
-    assert doctor.conclusion.signed_at and doctor.conclusion.category == category
-    assert words in doctor.page.conclusion.impression.toPlainText()
+    assert doctor.signed and doctor.draft.category == category
+    assert words in doctor.findings
     assert doctor.page.chest.marks == {"AV": ("✓", "good"), "MV": ("2/6", "danger")}
     assert not doctor.page.murmurs.findChildren(QComboBox)
 
@@ -81,12 +76,12 @@ def test_the_key_does_not_sign_what_the_machine_could_not_clear(attend, ward, ve
         doctor.press("Ctrl+1", SIGN)
     if doctor.driver.question:
         QTest.keyClick(doctor.driver.question.focusWidget(), Qt.Key.Key_Return)  # a stray Return says no
-    assert (doctor.patient, doctor.conclusion.signed_at, list(ward.glob("*.review.json"))) == ("1", "", [])
+    assert (doctor.patient, doctor.signed, list(ward.glob("*.review.json"))) == ("1", None, [])
 
 
-def test_the_key_does_not_sign_what_was_not_shown(attend, ward, monkeypatch):
+def test_the_key_does_not_sign_what_was_not_shown(attend, ward, heart_file, monkeypatch):
     for number in range(2, 10):
-        shutil.copy(ward / "1_MV.wav", ward / f"1_MV_{number}.wav")
+        heart_file(f"1_MV_{number}.wav", 10 + number, duration_s=5.0)
     doctor = attend(ward)
     doctor.press(SIGN)
     assert "neither seen nor heard the recordings at the apex" in doctor.answer("Cancel")
@@ -94,41 +89,36 @@ def test_the_key_does_not_sign_what_was_not_shown(attend, ward, monkeypatch):
     assert doctor.patient == "2"
     monkeypatch.setattr(signing, "LEAST_LOOK_S", 3600.0)
     doctor.press(SIGN)
-    assert not doctor.conclusion.signed_at
+    assert not doctor.signed
 
 
-def test_stepping_into_a_recording_and_changing_it_voids_the_signature(attend, ward):
+def test_own_words_stay_apart_from_the_drafted_findings(attend, ward):
     doctor = attend(ward)
-    doctor.press(SIGN, "PgUp", "Down", "Return")
-    assert doctor.workspace.viewing() and doctor.driver.document.path.name == "1_MV.wav"
-    doctor.press("Ctrl+1")
-    assert "Signed: " not in doctor.rows[0]
-    doctor.press(SIGN)  # signing off the recording leads back, and does not sign the visit
-    assert (doctor.workspace.patients.in_exam(), doctor.patient) == (True, "1")
-    assert (doctor.conclusion.lapsed, doctor.conclusion.category) == (True, None)
-    assert "Changed since you signed" in doctor.page.conclusion.status.text()
-    assert "Murmur, loudest at the apex" in doctor.conclusion.impression
-
-
-def test_own_words_stay_are_saved_on_leaving_and_are_questioned_once_outdated(attend, ward):
-    doctor = attend(ward)
-    doctor.type(doctor.page.conclusion.impression, "<b>Normal</b> 1 N M")
-    doctor.type(doctor.page.conclusion.diagnosis, "=none")
+    panel = doctor.page.conclusion
+    doctor.type(panel.remarks, "<b>Well</b> 1 N M")
+    doctor.type(panel.diagnosis, "=none")
     doctor.click_rows("Patient 2")
-    assert doctor.conclusion.impression.startswith("Heart rate") and not doctor.conclusion.diagnosis
+    assert not panel.remarks.toPlainText() and not panel.diagnosis.text()
     doctor.press("PgUp", "M", "Ctrl+3")
-    assert (doctor.conclusion.impression, doctor.conclusion.diagnosis) == ("<b>Normal</b> 1 N M", "=none")
-    doctor.press(SIGN)
-    assert "changed since you wrote the impression" in doctor.answer("Cancel")
-    doctor.click(doctor.page.conclusion.redraft)
-    assert "Murmur, loudest at the aortic area" in doctor.page.conclusion.impression.toPlainText()
+    assert "Murmur, loudest at the aortic area" in doctor.findings
+    doctor.press("N")
+    assert "Murmur" not in doctor.findings and doctor.draft.category == "pathological"
+    doctor.click(panel.redraft)
+    assert (doctor.draft.category, panel.remarks.toPlainText(), panel.diagnosis.text()) == (
+        "normal",
+        "<b>Well</b> 1 N M",
+        "=none",
+    )
+    panel.remarks.setFocus()
+    doctor.press(*["Ctrl+Z"] * 5)
+    assert (panel.remarks.toPlainText(), panel.diagnosis.text()) == ("<b>Well</b> 1 N M", "")
 
 
 def test_typing_is_not_lost_to_a_colleague_who_saved_the_visit_meanwhile(attend, ward):
     doctor = attend(ward)
     doctor.type(doctor.page.conclusion.diagnosis, "Mine")
     theirs = VisitRepository([path := ward / "1_AV.wav"])
-    theirs.apply("Edit", partial(change_details, key=theirs.clinic.visit_of(path).key, name="Theirs"), "Reviewer B")
+    theirs.save(change_details(theirs.clinic, theirs.clinic.visit_of(path).key, name="Theirs"), "Reviewer B")
     doctor.click_rows("Patient 2")
     visit = VisitRepository([path]).clinic.visit_of(path)
     assert (visit.patient.name, visit.conclusion_by("Reviewer A").diagnosis) == ("Theirs", "Mine")
@@ -142,30 +132,33 @@ def test_findings_are_decided_site_by_site_and_a_second_murmur_is_added(attend, 
         doctor.click(line.answers.buttons[accepted])
     editor = doctor.page.murmurs
     doctor.click(editor.fields["radiates"].buttons["axilla"])
+    doctor.press("Down")
     doctor.click(editor.add)
     doctor.click(editor.fields["quality"].buttons["rumbling"])
     doctor.press("5", "3")
-    assert doctor.conclusion.impression.split(". ")[1:] == [
+    assert doctor.findings.split(". ")[1:] == [
         "Plateau holosystolic murmur, loudest at the apex, radiating to the axilla",
         "Grade 3/4 rumbling diastolic murmur, loudest at the apex",
         "S3 at the apex.",
     ]
     doctor.click(mitral.lines[0].answers.buttons[False])
     doctor.click(editor.remove)
-    assert not doctor.conclusion.murmurs and {mark.kind for mark in saved(ward, "1_MV").findings} == {"S3"}
+    doctor.workspace.autosave.flush()
+    assert not doctor.draft.murmurs and {mark.kind for mark in saved(ward, "1_MV").marks} == {"S3"}
 
 
 def test_a_review_that_is_changed_or_held_elsewhere_is_not_written_over(attend, ward):
     doctor = attend(ward)
-    doctor.press("Down", "U")
+    doctor.press("Down", "U", "PgDown", "PgUp", "Down")
     place = review_path(ward / "1_MV.wav", "Reviewer A")
-    write_review(replace(read_review(place), call=Call("absent", "normal", comment="elsewhere")), place)
+    write_review(replace(read_review(place), assessment=Assessment(answer="normal", comment="elsewhere")), place)
     doctor.press("M")
-    assert "changed meanwhile" in doctor.driver.said and doctor.conclusion.sites[1].call.comment == "elsewhere"
+    assert "changed meanwhile" in doctor.workspace.status.currentMessage()
+    assert doctor.draft.sites[1].assessment.comment == "elsewhere"
     lock = lock_review(place)
     doctor.press(SIGN)
     lock.unlock()
-    assert "another window" in doctor.driver.said and not doctor.conclusion.signed_at
+    assert "another window" in doctor.driver.said and not doctor.signed
     assert not review_path(ward / "1_AV.wav", "Reviewer A").exists()
 
 
@@ -174,27 +167,28 @@ def test_blind_mode_shows_nothing_of_the_verdict_and_needs_a_call_at_each_site(a
     doctor = attend(ward, **{"review/blind": True})
     assert not any(card.lines for card in doctor.page.cards) and set(doctor.page.chest.marks.values()) == {("", "")}
     doctor.press("Ctrl+1", SIGN)
-    assert not doctor.conclusion.signed_at
+    assert not doctor.signed
     doctor.press("Down", "N")
-    assert saved(ward, "1_MV").call == Call("absent", "normal", blind=True)
+    doctor.workspace.autosave.flush()
+    assert saved(ward, "1_MV").assessment == Assessment(answer="normal", blind=True)
 
 
 def test_the_name_is_asked_once_and_earlier_work_goes_with_it(attend, ward, tmp_path_factory):
     doctor = attend(ward, reviewer="")
-    login = doctor.workspace.opener.reviewer
+    login = doctor.workspace.visits.reviewer
     doctor.press("PgDown", "M", "Ctrl+3", "PgUp")
     elsewhere = shutil.copytree(ward, tmp_path_factory.mktemp("other") / "ward")
     doctor.press(SIGN)
     doctor.answer("Go on", Name="  ")
     assert doctor.driver.question.fault.text() == "Enter your name."
     doctor.answer("Go on", Name="Reviewer B")
-    assert (doctor.patient, doctor.conclusion.category, len(doctor.conclusion.murmurs)) == ("2", "pathological", 1)
+    assert (doctor.patient, doctor.draft.category, len(doctor.draft.murmurs)) == ("2", "pathological", 1)
     doctor.press(SIGN)
-    assert (doctor.driver.question, doctor.conclusion.reviewer) == (None, "Reviewer B")
-    assert saved(ward, "1_AV", "Reviewer B").status == "signed off" and not list(ward.glob(f"*.{login}.*"))
+    assert (doctor.driver.question, doctor.draft.own.reviewer) == (None, "Reviewer B")
+    assert saved(ward, "1_AV", "Reviewer B").status == "signed off" and not list(ward.glob(f"*.{login}.review.json"))
     doctor.driver.open(elsewhere)
     doctor.driver.choose("They are mine")
-    assert saved(elsewhere, "2_AV", "Reviewer B").call.murmur == "present"
+    assert saved(elsewhere, "2_AV", "Reviewer B").assessment.murmur == "present"
 
 
 def test_the_name_is_asked_before_a_recording_is_signed_off_too(attend, ward):
@@ -203,7 +197,7 @@ def test_the_name_is_asked_before_a_recording_is_signed_off_too(attend, ward):
     doctor.answer("Go on", Name="Reviewer B")
     doctor.workspace.autosave.flush()
     review = saved(ward, "1_AV", "Reviewer B")
-    assert (review.status, review.call.murmur) == ("signed off", "absent")
+    assert (review.status, review.assessment.murmur) == ("signed off", "absent")
 
 
 class Player:

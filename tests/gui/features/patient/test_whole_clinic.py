@@ -8,8 +8,9 @@ import soundfile
 from PySide6.QtCore import Qt
 
 from pcgviewer.gui.features import FEATURES
-from pcgviewer.store.review_file import audio_sha256, read_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_names import review_path
+from pcgviewer.store.sounds import Sound
 from tests.cli.test_report import text_of
 from tests.gui.features.exchange.conftest import Hands
 
@@ -27,7 +28,7 @@ def lay_out(data, clinic):
         (clinic / name).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(data / f"{source}.flac", clinic / f"{name}.flac")
     soundfile.write(old := clinic / "old_MV.wav", [[0.1, 0.2], [-0.1, 0.0]] * 2000, 2000)
-    stored = VERSION_1.read_text("utf-8").replace(read_review(VERSION_1).audio_sha256, audio_sha256(old))
+    stored = VERSION_1.read_text("utf-8").replace(read_review(VERSION_1).audio_sha256, Sound(old).file_sha256)
     review_path(old, "Reviewer A").write_text(stored, "utf-8")
 
 
@@ -39,7 +40,7 @@ def read_and_sign(doctor, row, diagnosis, *murmurs):
         for line in card.lines:
             if line.isVisible():
                 doctor.click(line.answers.buttons[False])
-        doctor.click(card.call.buttons["murmur"])
+        doctor.click(card.answers.buttons["murmur"])
     for number, words in enumerate(murmurs):
         if number:
             doctor.click(page.murmurs.add)
@@ -74,10 +75,10 @@ def test_circor_and_bmdhs_patients_to_the_signed_report_and_the_tables(attend, q
         read_and_sign(doctor, f"Patient 36327 · {day}", "Followed up", {"phase": "systolic", "grade": grade})
 
     assert doctor.patient == "old"
-    before, opened = read_review(VERSION_1), doctor.conclusion.sites[0].review
-    for part in ("segmentation", "proposal", "findings", "cycle_choices", "call", "status", "log", "channel"):
+    before, opened = read_review(VERSION_1), doctor.draft.sites[0].review
+    for part in ("segmentation", "proposal", "marks", "cycle_choices", "assessment", "status", "log", "channel"):
         assert getattr(opened, part) == getattr(before, part)
-    assert "Grade 3/6 blowing, high-pitched, plateau holosystolic murmur" in doctor.conclusion.impression
+    assert "Grade 3/6 blowing, high-pitched, plateau holosystolic murmur" in doctor.findings
     doctor.press(SIGN)
     assert driver.said == "Every visit is signed."
 

@@ -7,10 +7,9 @@ from PySide6.QtTest import QTest
 
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.store.review_file import read_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store.review_names import review_path
 from pcgviewer.synth.murmur import MurmurSound
 from pcgviewer.visits.history import REOPENED
-from pcgviewer.worklist.background import BackgroundAnalyzer
 from pcgviewer.worklist.entry import Result
 
 FEATURES = ["worklist", "assessment", "patient"]
@@ -25,12 +24,6 @@ def folder(heart_file, tmp_path):
     return tmp_path
 
 
-@pytest.fixture
-def unanalysed(monkeypatch):
-    """Spares a test the start of the analysing process, as if Cancel had been pressed at once."""
-    monkeypatch.setattr(BackgroundAnalyzer, "start", BackgroundAnalyzer.pause)
-
-
 def opened(launch, path, **settings):
     driver = launch(FEATURES, settings)
     driver.worklist = driver.workspace.features["worklist"]
@@ -41,7 +34,7 @@ def opened(launch, path, **settings):
 
 
 def rest(driver):
-    driver.wait(lambda: not driver.workspace.tasks.busy() and not driver.worklist.listing.busy)
+    driver.wait(lambda: not driver.workspace.busy and not driver.worklist.listing.busy)
 
 
 def rows(driver):
@@ -85,11 +78,12 @@ def test_a_folder_fills_in_and_blind_mode_hides_it(launch, folder):
     assert driver.workspace.viewing()
 
 
-def test_sign_off_goes_to_the_next_that_needs_work(launch, folder, unanalysed):
+def test_sign_off_goes_to_the_next_that_needs_work(launch, folder, analysis_in_this_process):
     driver = opened(launch, folder)
     press(driver, "PgDown", "F", "PgUp", "Ctrl+2")
     driver.press("Ctrl+Return")
-    assert driver.document.path.name == "2_AV.wav"  # at once, since it was read ahead, and past the flagged one
+    driver.settle()
+    assert driver.document.path.name == "2_AV.wav"  # past the flagged one
     assert driver.document.segmentation.cycles
     assert read_review(review_path(folder / "1_AV.wav", "Reviewer A")).status == "signed off"
     press(driver, "Ctrl+2", "F12")
@@ -102,7 +96,9 @@ def test_sign_off_goes_to_the_next_that_needs_work(launch, folder, unanalysed):
     assert REOPENED in [entry.what for entry in driver.document.review.log]
 
 
-def test_sorted_by_doubt_the_next_is_the_most_doubtful_that_is_left(launch, folder, heart_file, unanalysed):
+def test_sorted_by_doubt_the_next_is_the_most_doubtful_that_is_left(
+    launch, folder, heart_file, analysis_in_this_process
+):
     heart_file("3_AV.wav")
     driver = opened(launch, folder)
     entries, headings = driver.worklist.listing.entries, driver.panel.headings
@@ -115,14 +111,16 @@ def test_sorted_by_doubt_the_next_is_the_most_doubtful_that_is_left(launch, fold
         assert driver.document.path.stem == expected
 
 
-def test_a_recording_that_changed_after_it_was_read_ahead_is_read_again(launch, folder, heart_file, unanalysed):
+def test_a_recording_that_changed_after_it_was_read_ahead_is_read_again(
+    launch, folder, heart_file, analysis_in_this_process
+):
     driver = opened(launch, folder)
     heart_file("1_MV.wav", duration_s=5.0)
     press(driver, "PgDown")
     assert driver.document.recording.duration_s == 5
 
 
-def test_an_unreadable_recording_does_not_block_the_way(launch, folder, unanalysed):
+def test_an_unreadable_recording_does_not_block_the_way(launch, folder, analysis_in_this_process):
     for name in ("0_AV.wav", "1_PV.wav"):
         (folder / name).touch()
     driver = opened(launch, folder)
@@ -134,7 +132,7 @@ def test_an_unreadable_recording_does_not_block_the_way(launch, folder, unanalys
     assert driver.document.path.name == "1_MV.wav"
 
 
-def test_the_program_reopens_where_it_was_left(launch, folder, unanalysed):
+def test_the_program_reopens_where_it_was_left(launch, folder, analysis_in_this_process):
     driver = opened(launch, folder)
     press(driver, "Ctrl+2", "Ctrl+Return")
     driver.timeline.axis.set_range(2.0, 5.0)
@@ -144,7 +142,7 @@ def test_the_program_reopens_where_it_was_left(launch, folder, unanalysed):
     assert driver.document.path.name == "1_MV.wav"
     assert (driver.timeline.axis.start_s, driver.timeline.axis.end_s) == (2, 5)
     assert "signed off" in rows(driver)[1]
-    driver.workspace.opener.set_reviewer("Reviewer B")
+    driver.workspace.naming.work_as("Reviewer B")
     rest(driver)
     assert driver.panel.tally.text() == "0 of 3 signed off by Reviewer B"
 
@@ -155,7 +153,7 @@ def test_a_place_that_is_gone_or_garbled_is_forgotten_quietly(launch, places):
     assert (driver.document.recording, driver.workspace.banner.texts) == (None, [])
 
 
-def test_search_and_filter_from_the_keyboard(launch, folder, unanalysed):
+def test_search_and_filter_from_the_keyboard(launch, folder, analysis_in_this_process):
     driver = opened(launch, folder)
     press(driver, "Ctrl+F")
     QTest.keyClicks(driver.window.focusWidget(), "mitral")
@@ -169,7 +167,7 @@ def test_search_and_filter_from_the_keyboard(launch, folder, unanalysed):
 def test_the_analysis_can_be_cancelled_and_resumed(launch, folder):
     driver = launch(FEATURES)
     worklist = driver.worklist = driver.workspace.features["worklist"]
-    worklist.navigator.listed.connect(lambda: QTest.mouseClick(worklist.panel.pause, Qt.MouseButton.LeftButton))
+    worklist.browser.listed.connect(lambda: QTest.mouseClick(worklist.panel.pause, Qt.MouseButton.LeftButton))
     driver.open(folder)
     rest(driver)
     assert (worklist.panel.analysing.text(), worklist.panel.pause.text()) == ("2 not analysed", "Resume")
@@ -179,7 +177,7 @@ def test_the_analysis_can_be_cancelled_and_resumed(launch, folder):
     assert not worklist.panel.pause.isVisible()
 
 
-def test_a_published_patient_with_all_sites_together(launch, data, tmp_path, unanalysed):
+def test_a_published_patient_with_all_sites_together(launch, data, tmp_path, analysis_in_this_process):
     for path in (data / "formats" / "as_published").glob("33151*"):
         shutil.copy(path, tmp_path)
     driver = opened(launch, tmp_path / "33151.txt")
@@ -193,7 +191,9 @@ def test_a_published_patient_with_all_sites_together(launch, data, tmp_path, una
     assert (driver.document.path.name, driver.workspace.viewing()) == ("33151_TV.wav", True)
 
 
-def test_the_list_survives_a_bad_file_and_takes_in_a_new_recording(launch, folder, heart_file, unanalysed):
+def test_the_list_survives_a_bad_file_and_takes_in_a_new_recording(
+    launch, folder, heart_file, analysis_in_this_process
+):
     driver = opened(launch, folder)
     driver.open(folder.parent / "missing.wav")
     driver.open(heart_file("3_TV.wav"))

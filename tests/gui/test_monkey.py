@@ -12,9 +12,10 @@ from PySide6.QtWidgets import QApplication, QDialog, QFileDialog
 
 from pcgviewer import analysis
 from pcgviewer.gui.features import FEATURES
-from pcgviewer.store.review_file import audio_sha256, read_review
-from pcgviewer.store.review_store import find_review
+from pcgviewer.store.review_file import read_review
+from pcgviewer.store.sounds import Sound
 from pcgviewer.synth.murmur import MurmurSound
+from tests.gui.saved_reviews import find_review
 from tests.sound_server import serve
 
 server = pytest.fixture(serve)
@@ -72,7 +73,7 @@ class Monkey:
         self.driver.wheel(*self.place(), self.random.randint(-6, 5))
 
     def open(self):
-        self.driver.workspace.open(self.random.choice(self.paths))
+        self.driver.workspace.navigator.show_recording(self.random.choice(self.paths))
 
     def tab(self):
         tabs = self.driver.workspace.panes.tabs
@@ -110,11 +111,12 @@ def test_random_actions_break_nothing_and_what_is_saved_is_what_is_shown(
         heart_file("1_AV.wav", duration_s=7.0, artefacts_s=((2.0, 3.5),)),
         heart_file("2.wav", duration_s=8.0, heart_rate_bpm=130),
     ]
-    checksums = {path: audio_sha256(path) for path in paths}
+    checksums = {path: Sound(path).file_sha256 for path in paths}
     driver = launch(FEATURES, research=True)
     workspace, document, last_shown = driver.workspace, driver.document, {}
     driver.open(paths[0].parent)
-    document.edited.connect(lambda: last_shown.update({document.path: document.review}))
+    visits = workspace.visits
+    visits.edited.connect(lambda: last_shown.update(visits.work.reviews))
     monkey = Monkey(driver, paths)
     for _ in range(STEPS):
         monkey.step()

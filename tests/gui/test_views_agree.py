@@ -6,7 +6,6 @@ from pathlib import Path
 import pytest
 
 from pcgviewer.gui.features.worklist.entry_text import machine_words
-from pcgviewer.gui.report.sentences import verdict_details
 from pcgviewer.model.hedging import machine_answer, own_answer
 from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.verdict import Verdict
@@ -21,6 +20,7 @@ from pcgviewer.wording import (
     machine_patient_words,
     verdict_tone,
 )
+from pcgviewer.wording.letter import verdict_details
 from pcgviewer.worklist.entry import Entry, Result
 
 

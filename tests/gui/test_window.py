@@ -46,8 +46,8 @@ from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.store.review_file import read_review
-from pcgviewer.store.review_store import find_reviews
 from pcgviewer.synth.murmur import MurmurSound
+from tests.gui.saved_reviews import find_reviews
 
 SHORTCUTS_PAGE = Path(__file__).parents[2] / "docs" / "shortcuts.md"
 
@@ -108,7 +108,7 @@ def test_no_bad_file_reads_normal_or_leaves_the_last_verdict_on_screen(window, d
 def test_the_waveform_is_there_before_the_segments_and_segmenting_can_be_cancelled(launch, heart_file, monkeypatch):
     monkeypatch.setattr(analysis, "segment", endless)
     window = launch()
-    window.workspace.open(heart_file())
+    window.workspace.navigator.show_recording(heart_file())
     window.wait(window.workspace.status.cancel_button.isVisible)
     assert (window.pixels(window.timeline.waveform)[:, 80:].sum(axis=-1) < 400).any(axis=0).mean() > 0.5
     assert "Analysing" in panel_text(window) and not window.document.editable
@@ -120,8 +120,8 @@ def test_the_waveform_is_there_before_the_segments_and_segmenting_can_be_cancell
 def test_a_slow_file_covers_the_last_recording_and_no_key_reaches_that(launch, heart_file, monkeypatch):
     window = launch(["assessment", "marks"])
     window.open(first := heart_file())
-    monkeypatch.setattr(opener, "prepare", endless)
-    window.workspace.open(heart_file("slow.wav"))
+    monkeypatch.setattr(opener, "prepare", lambda path, progress, *_: endless(progress))
+    window.workspace.navigator.show_recording(heart_file("slow.wav"))
     window.press("Ctrl+1")
     window.wait(window.workspace.status.cancel_button.isVisible)
     window.wait(lambda: not window.workspace.viewing())
@@ -188,7 +188,7 @@ def test_the_panel_shows_every_part_of_a_verdict_unless_it_is_hidden(window):
     quiet, loud = (blue[round(lane.position(a).x()) : round(lane.position(a + 0.8).x())] for a in (2.1, 3.1))
     assert loud.mean() < quiet.mean() - 30
 
-    window.document.hide_verdict_when(lambda review: True)
+    window.workspace.blind.switch(True)
     assert [words for words in expected if words in panel_text(window)] == [] and lane.isHidden()
     assert "bpm" in panel_text(window)
 
@@ -225,7 +225,8 @@ def test_the_site_reaches_the_recording_and_is_undone(window):
     window.settle()
     assert window.document.recording.site == "AV" and window.document.analysis_is_current
     window.press("Ctrl+Z")
-    assert window.document.recording.site == "MV"
+    window.settle()
+    assert window.document.take.site == window.document.review.site == window.document.recording.site == "MV"
 
 
 def test_another_channel_is_segmented_saved_and_undone(launch, heart_file, tmp_path):

@@ -21,7 +21,8 @@ from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.model import edits
 from pcgviewer.store import work_store
 from pcgviewer.store.review_file import read_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store.review_names import review_path
+from pcgviewer.store.sounds import Sound
 
 # Quick methods, on whose exact answers nothing here depends.
 SETTINGS = {"segmenter": "springer", "classifier": "voting"}
@@ -54,46 +55,46 @@ def read_only(monkeypatch):
     return folders
 
 
-def call(driver, answer):
-    QTest.mouseClick(driver.workspace.features["assessment"].panel.choices["murmur"].buttons[answer], Qt.LeftButton)
+def answer(driver, word):
+    QTest.mouseClick(driver.workspace.features["assessment"].panel.murmur.buttons[word], Qt.LeftButton)
     driver.press("Ctrl+S")
 
 
 def murmur(driver):
-    return driver.document.review.call.murmur
+    return driver.document.review.assessment.murmur
 
 
-def test_a_touched_old_review_does_not_replace_the_newer_call(window, audio, read_only):
-    call(window, "present")
+def test_a_touched_old_review_does_not_replace_the_newer_answer(window, audio, read_only):
+    answer(window, "present")
     read_only.add(audio.parent)
-    call(window, "absent")
+    answer(window, "absent")
     window.workspace.opener.close()
     os.utime(review_path(audio, "Reviewer A"), (4e9, 4e9))
     window.open(audio)
-    window.press("Ctrl+5")
+    window.press("Ctrl+4")
     window.open(audio)
-    assert (murmur(window), window.document.review.call.outcome) == ("absent", "normal")
+    assert (murmur(window), window.document.summary.outcome) == ("absent", "normal")
 
 
 def test_the_review_is_written_back_once_the_folder_allows_it(window, audio, read_only, monkeypatch):
     monkeypatch.setattr(autosave, "WRITE_BACK_MS", 20)
     read_only.add(audio.parent)
-    call(window, "absent")
+    answer(window, "absent")
     assert "instead" in window.said
     read_only.clear()
     window.wait(lambda: not window.said)
-    assert read_review(review_path(audio, "Reviewer A")).call.murmur == "absent"
+    assert read_review(review_path(audio, "Reviewer A")).assessment.murmur == "absent"
     assert not list(work_store.data_folder("reviews").rglob("*.json"))
 
 
 @pytest.mark.parametrize("looks", [0, 1])
 def test_diverged_reviews_are_both_kept_and_the_person_chooses(window, audio, read_only, looks):
     beside = review_path(audio, "Reviewer A")
-    window.press("Ctrl+4")
-    call(window, "present")
+    window.press("Ctrl+6")
+    answer(window, "present")
     from_the_laptop = beside.read_bytes().replace(b'"comment": ""', b'"comment": "from the laptop"')
     read_only.add(audio.parent)
-    call(window, "absent")
+    answer(window, "absent")
     window.workspace.opener.close()
     read_only.clear()
     beside.write_bytes(from_the_laptop)
@@ -105,23 +106,23 @@ def test_diverged_reviews_are_both_kept_and_the_person_chooses(window, audio, re
     chosen = murmur(window)
     window.choose("Go on with this one")
     kept = read_review(Path(window.said.removeprefix("The other work is kept as ").removesuffix(".")))
-    assert {chosen, kept.call.murmur} == {"present", "absent"}
+    assert {chosen, kept.assessment.murmur} == {"present", "absent"}
     window.open(audio)
-    assert (murmur(window), read_review(beside).call.murmur, window.said) == (chosen, chosen, "")
+    assert (murmur(window), read_review(beside).assessment.murmur, window.said) == (chosen, chosen, "")
 
 
 def test_work_goes_on_in_a_folder_that_is_renamed_while_open(window, audio, tmp_path):
-    call(window, "present")
+    answer(window, "present")
     moved = audio.parent.rename(tmp_path / "done") / audio.name
-    call(window, "absent")
+    answer(window, "absent")
     assert "renamed" in window.said
     window.open(moved)
-    assert murmur(window) == read_review(review_path(moved, "Reviewer A")).call.murmur == "absent"
+    assert murmur(window) == read_review(review_path(moved, "Reviewer A")).assessment.murmur == "absent"
 
 
 def test_renamed_audio_keeps_its_review_in_the_window_and_the_commands(window, audio, tmp_path):
     window.document.apply("Delete a beat", partial(edits.delete_beat, time_s=2.0))
-    call(window, "absent")
+    answer(window, "absent")
     corrected = window.document.review.segmentation
     window.workspace.opener.close()
     renamed = audio.rename(audio.with_name("2_MV.wav"))
@@ -133,9 +134,9 @@ def test_renamed_audio_keeps_its_review_in_the_window_and_the_commands(window, a
 
 
 def test_the_same_samples_in_another_format_are_offered_the_review(window, audio):
-    call(window, "absent")
-    window.press("Ctrl+5")
-    window.workspace.sign_off()
+    answer(window, "absent")
+    window.press("Ctrl+4")
+    window.workspace.sign_off.run()
     flac = audio.with_name("converted.flac")
     soundfile.write(flac, *soundfile.read(audio, dtype="int16"))
     window.open(flac)
@@ -147,16 +148,16 @@ def test_the_same_samples_in_another_format_are_offered_the_review(window, audio
     assert (murmur(window), window.said) == ("absent", "")
 
 
-def test_a_colleagues_work_is_named_but_their_call_is_not_given_away(window):
-    call(window, "present")
-    window.workspace.opener.set_reviewer("Reviewer B")
+def test_a_colleagues_work_is_named_but_their_answer_is_not_given_away(window):
+    answer(window, "present")
+    window.workspace.naming.work_as("Reviewer B")
     window.settle()
     assert window.said == "This recording also has a review by Reviewer A (in progress)."
 
 
 def test_the_longest_file_name_still_saves(window, audio):
     window.open(audio := audio.rename(audio.with_name("x" * 251 + ".wav")))
-    call(window, "absent")
+    answer(window, "absent")
     window.open(audio)
     assert (murmur(window), window.said, len(list(audio.parent.iterdir()))) == ("absent", "", 2)
 
@@ -166,8 +167,8 @@ def rescued(window, audio, read_only, tmp_path, private_home, monkeypatch):
     """The review as it was when no folder took it, and its rescue copy. The recording is open again without it."""
     read_only.update((audio.parent, private_home))
     window.document.apply("Delete a beat", partial(edits.delete_beat, time_s=2.0))
-    call(window, "absent")
-    window.workspace.sign_off()
+    answer(window, "absent")
+    window.workspace.sign_off.run()
     window.settle()
     review, copy = window.document.review, tmp_path / "rescue.json"
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(copy), ""))
@@ -184,12 +185,12 @@ def test_a_rescue_copy_restores_the_whole_review(window, audio, rescued):
     window.workspace.features["exchange"].import_file(copy)
     window.open(audio)
     restored = window.document.review
-    assert (restored.call, restored.status, restored.log[:-1]) == (review.call, "signed off", review.log)
+    assert (restored.assessment, restored.status, restored.log[:-1]) == (review.assessment, "signed off", review.log)
     assert restored.segmentation == review.segmentation and not restored.segmentation.by_person.all()
 
 
 def test_restoring_asks_before_it_replaces_other_work_and_keeps_that(window, audio, rescued):
-    call(window, "present")
+    answer(window, "present")
     window.open(rescued[1])
     window.choose("Restore it")
     assert "present work" in window.answer("Cancel") and murmur(window) == "present"
@@ -198,11 +199,11 @@ def test_restoring_asks_before_it_replaces_other_work_and_keeps_that(window, aud
     window.answer("Restore it")
     window.open(audio)
     assert (murmur(window), window.said) == ("absent", "")
-    assert read_review(*audio.parent.glob("*.kept-1")).call.murmur == "present"
+    assert read_review(*audio.parent.glob("*.kept-1")).assessment.murmur == "present"
 
 
 def test_a_colleagues_review_is_taken_only_on_consent_and_without_their_sign_off(window, rescued):
-    window.workspace.opener.set_reviewer("Reviewer B")
+    window.workspace.naming.work_as("Reviewer B")
     window.settle()
     window.workspace.features["exchange"].import_file(rescued[1])
     assert "Reviewer A would become yours" in window.answer("Restore it")
@@ -221,10 +222,10 @@ def test_a_review_of_format_1_opens_whole_and_follows_a_rename(window, audio):
     saved, audio = read_review(old), audio.with_name("3_MV.wav")
     soundfile.write(audio, [[0.1, 0.2], [-0.1, 0.0]] * round(saved.segmentation.duration_s * 1000), 2000)
     window.open(audio)
-    checksum = window.document.audio_sha256
+    checksum = Sound(audio).file_sha256
     review_path(audio, "Reviewer A").write_text(old.read_text().replace(saved.audio_sha256, checksum))
     window.open(Path(shutil.move(audio, audio.with_name("4_MV.wav"))))
-    for part in ("segmentation", "proposal", "findings", "cycle_choices", "call", "status", "log", "channel"):
+    for part in ("segmentation", "proposal", "marks", "cycle_choices", "assessment", "status", "log", "channel"):
         assert getattr(window.document.review, part) == getattr(saved, part)
 
 
@@ -233,14 +234,14 @@ import sys
 from pathlib import Path
 from pcgviewer.gui import app
 from pcgviewer.gui.core import autosave, document
-from pcgviewer.model.call import change_call
+from pcgviewer.model.assessing import set_comment
 
 autosave.DELAY_MS = 600_000
 set_analysis = document.Document.set_analysis
 
 def edit(self, *arguments):
     set_analysis(self, *arguments)
-    self.apply("Call", lambda review: change_call(review, comment="unsaved"))
+    self.apply("Comment", lambda review: set_comment(review, "unsaved"))
     print(flush=True)
 
 document.Document.set_analysis = edit
@@ -257,4 +258,4 @@ def test_a_closed_terminal_saves_the_review(window, audio):
         child.stdout.readline()
         child.send_signal(signal.SIGHUP)
         assert child.wait(60) == 0
-    assert read_review(review_path(audio, "Reviewer A")).call.comment == "unsaved"
+    assert read_review(review_path(audio, "Reviewer A")).assessment.comment == "unsaved"

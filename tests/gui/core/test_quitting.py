@@ -5,7 +5,7 @@ import threading
 import pytest
 
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.features.exchange.exporting import run_export
+from pcgviewer.gui.core.exports import run_export
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_quitting_again_does_not_wait(exporting):
 
 
 def test_going_back_to_work_calls_off_the_quitting(exporting, heart_file):
-    exporting.workspace.open(heart_file())
+    exporting.workspace.navigator.show_recording(heart_file())
     exporting.wait(lambda: exporting.document.recording)
     exporting.finish()
     assert exporting.window.isVisible()

@@ -16,7 +16,8 @@ from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.model import edits
 from pcgviewer.store import work_store
 from pcgviewer.store.review_file import read_review, write_review
-from pcgviewer.store.review_store import find_review, find_reviews, review_path
+from pcgviewer.store.review_names import review_path
+from tests.gui.saved_reviews import find_review, find_reviews
 
 
 @pytest.fixture
@@ -67,10 +68,11 @@ def test_a_saved_review_never_holds_the_verdict_on_earlier_segments(window, audi
 
 def test_each_reviewer_has_their_own_review(window, audio):
     correct(window)
-    window.workspace.opener.set_reviewer("Reviewer B")
+    window.workspace.naming.work_as("Reviewer B")
     window.settle()
     assert not window.document.review.log and correct(window, 4.0)
-    window.workspace.opener.set_reviewer("Reviewer A")
+    window.workspace.naming.work_as("Reviewer A")
+    window.settle()
     assert [entry.who for entry in window.document.review.log] == ["Reviewer A"]
     assert [read_review(path).reviewer for path in find_reviews(audio)] == ["Reviewer A", "Reviewer B"]
 
@@ -112,17 +114,18 @@ def test_a_copy_can_be_saved_elsewhere_before_leaving(window, tmp_path, monkeypa
     refuse_writes(monkeypatch, errno.ENOSPC)
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "copy.json"), ""))
     correct(window)
+    corrected = window.document.review.segmentation
     window.window.close()
     window.choose("Save a copy…")
     assert not window.window.isVisible()
-    assert read_review(tmp_path / "copy.json").segmentation == window.document.review.segmentation
+    assert read_review(tmp_path / "copy.json").segmentation == corrected
 
 
 @pytest.mark.parametrize(
     ("spoil", "words"),
     [
         (lambda content: content[:300], "is damaged"),
-        (lambda content: content.replace(b'"format_version": 2', b'"format_version": 9'), "Update pcgviewer"),
+        (lambda content: content.replace(b'"format_version": 3', b'"format_version": 9'), "Update pcgviewer"),
     ],
 )
 def test_a_review_that_cannot_be_read_is_left_alone(window, audio, reviewed, spoil, words):
@@ -164,10 +167,21 @@ def test_a_second_window_only_looks_until_the_first_has_left(launch, window, aud
     assert len(second.document.review.log) == 1 and correct(second, 4.0)
 
 
-def test_a_review_changed_from_another_machine_is_not_overwritten(window, audio, reviewed):
+def test_a_review_changed_before_the_first_edit_is_read_again_in_place_of_that_edit(window, audio, reviewed):
     window.open(audio)
     write_review(theirs := replace(read_review(reviewed), status="flagged"), reviewed)
-    correct(window, 4.0)
+    assert not correct(window, 4.0) and "changed meanwhile" in window.workspace.status.currentMessage()
+    window.settle()
+    assert read_review(reviewed) == theirs and window.document.review.status == "flagged"
+    assert correct(window, 4.0) and window.workspace.autosave.flush() and not window.said
+    assert read_review(reviewed).log[:-1] == theirs.log
+
+
+def test_a_review_changed_from_another_machine_is_not_overwritten(window, audio, reviewed):
+    window.open(audio)
+    assert correct(window, 4.0) and window.workspace.autosave.flush()
+    write_review(theirs := replace(read_review(reviewed), status="flagged"), reviewed)
+    assert correct(window, 6.0)
     assert window.workspace.autosave.flush()
     assert "changed by another program" in window.said and read_review(reviewed) == theirs
     window.open(audio)
@@ -176,20 +190,21 @@ def test_a_review_changed_from_another_machine_is_not_overwritten(window, audio,
 
 EDIT_FOR_EVER = """
 import itertools, sys
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from PySide6.QtCore import QTimer
 from pcgviewer.gui.app import create_application
 from pcgviewer.gui.main_window import MainWindow
-from pcgviewer.model.review import Call
+from pcgviewer.model.assessing import set_comment
 
 application, window, numbers = create_application(), MainWindow(), itertools.count(1)
-window.workspace.open(Path(sys.argv[1]))
+window.finish_launch(())
+window.workspace.navigator.show_recording(Path(sys.argv[1]))
 
 def edit():
     if window.workspace.document.editable:
         number = next(numbers)
-        window.workspace.document.apply("Comment", lambda review: replace(review, call=Call(comment=str(number))))
+        window.workspace.document.apply("Comment", partial(set_comment, text=str(number)))
         print(number, flush=True)
 
 timer = QTimer(interval=20, timeout=edit)
@@ -211,4 +226,4 @@ def test_a_killed_program_leaves_a_recent_review_and_no_lock(window, audio, revi
             child.kill()
     window.open(audio)
     # A hundred edits take at least two seconds.
-    assert window.document.editable and int(window.document.review.call.comment) >= 150 - 100
+    assert window.document.editable and int(window.document.review.assessment.comment) >= 150 - 100

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QComboBox, QLineEdit
 
 from pcgviewer.model.status import set_flag
 from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_names import review_path
 from pcgviewer.store.work_store import data_folder
 from pcgviewer.synth.heart import Heart, synthesise
 
@@ -42,7 +43,7 @@ def test_a_rate_is_asked_for_once_and_travels_with_the_review(launch, sound, tmp
     driver.open(path)
     assert not driver.question and driver.document.recording.duration_s == 6.0
     flag(driver)
-    assert read_review(driver.workspace.autosave.store.path).given_rate_hz == sound.rate_hz
+    assert read_review(review_path(driver.document.path, "Reviewer A")).given_rate_hz == sound.rate_hz
 
     shutil.rmtree(data_folder("signals"))  # as on another computer
     driver.open(path)

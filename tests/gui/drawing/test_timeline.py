@@ -3,9 +3,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pcgviewer.gui.drawing.axis import clock, ticks
+from pcgviewer.gui.drawing.axis import ticks
 from pcgviewer.gui.drawing.peaks import outline
 from pcgviewer.model.recording import Trace
+from pcgviewer.wording.plain import clock
 
 RATE_HZ = 4000
 SPIKE_S = 123.4565

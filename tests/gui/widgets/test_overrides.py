@@ -6,6 +6,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QApplication
 
 from pcgviewer.gui.drawing.axis import TimeAxis
+from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.features.marks.table import MarksModel
 from pcgviewer.gui.features.measure.tables import MeasurementModel
 from pcgviewer.gui.features.methods.methods_tab import VOTES, MethodsTab
@@ -70,7 +71,7 @@ def test_a_layer_that_raises_leaves_the_lane_paintable(launch, heart_file, qtbot
 def test_a_row_that_has_gone_is_reported(launch, qtbot, monkeypatch, model_class):
     monkeypatch.setattr(model_class, "rowCount", lambda self, parent=None: 1)
     workspace, table = launch().workspace, RowTable()
-    model = MarksModel(workspace, None) if model_class is MarksModel else model_class(workspace)
+    model = MarksModel(workspace, Marks(workspace)) if model_class is MarksModel else model_class(workspace)
     table.setModel(model)
     with qtbot.captureExceptions() as exceptions:
         table.grab()

@@ -17,15 +17,15 @@ from pcgviewer.model.review import MethodVersion
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.status import sign_off
 from pcgviewer.store.review_file import read_review
-from pcgviewer.store.review_store import find_reviews
 from pcgviewer.synth.heart import Heart, synthesise
+from tests.gui.saved_reviews import find_reviews
 
 TRUTH = synthesise(Heart(duration_s=8.0), 0)[1]
 
 
 def open_with(driver, path, proposal=TRUTH):
     prepared = replace(prepare(path), proposal=proposal, segmenter=MethodVersion("springer", "test"))
-    driver.workspace.open(path, prepared)
+    driver.workspace.navigator.show_recording(path, prepared)
     driver.settle()
     return driver
 

@@ -87,9 +87,12 @@ def test_swapping_a_disagreement_loses_no_real_sound(circor):
     ends.append(Interval(turned[-1].end_s, later[0].start_s, State.DIASTOLE))
     slipped = Segmentation.from_intervals(turned + later + ends, truth.duration_s)
     path = window.document.path
-    window.workspace.open(path, replace(prepare(path), proposal=slipped, segmenter=MethodVersion("neural", "test")))
+    window.workspace.opener.close()
+    window.workspace.navigator.show_recording(
+        path, replace(prepare(path), proposal=slipped, segmenter=MethodVersion("neural", "test"))
+    )
     window.settle()
-    assert match_sounds(truth, slipped).f1 < 0.5
+    assert window.document.review.proposal == slipped and match_sounds(truth, slipped).f1 < 0.5
 
     after = type_keys(window, "O", "G", "W", "Ctrl+R")
     assert not match_sounds(truth, after).missed

@@ -6,6 +6,7 @@ import soundfile
 from PySide6.QtGui import QImage
 
 from pcgviewer.io.labels import read_labels
+from pcgviewer.visits.summary import AssessmentSummary
 
 
 def test_labels_and_the_selection(start, heart_file, tmp_path):
@@ -55,7 +56,7 @@ def test_measurements_of_a_folder_name_what_could_not_be_read(start, heart_file,
     assert "2 recordings. c.wav is not a sound file" in driver.workspace.banner.texts[0]
 
 
-def test_a_call_is_not_blind_once_a_report_has_shown_the_verdict(start, heart_file, tmp_path):
+def test_an_answer_is_not_blind_once_a_report_has_shown_the_verdict(start, heart_file, tmp_path):
     other = heart_file("1_AV.wav", seed=1)
     driver, hands = start("assessment", "exchange", "report")
     driver.open(heart_file("1_MV.wav"))
@@ -64,5 +65,6 @@ def test_a_call_is_not_blind_once_a_report_has_shown_the_verdict(start, heart_fi
     hands.name_file(tmp_path / "report.pdf")
     driver.press("Ctrl+B")
     driver.open(other)
-    driver.trigger("call.absent")
-    assert (driver.document.review.call.murmur, driver.document.review.call.blind) == ("absent", False)
+    driver.trigger("assessment.absent")
+    driver.trigger("assessment.normal")
+    assert driver.document.summary == AssessmentSummary("absent", "normal", blind=False)

@@ -28,9 +28,9 @@ def test_labels_beside_a_recording_are_offered_and_import_is_one_undo_step(start
     hands.click_banner("Import")
     hands.fill()
     assert labelled(driver) == clean and driver.document.review.segmentation.cycles[1].checked
-    assert [mark.text for mark in driver.document.review.findings] == ['souffle "râpeux" → aisselle']
+    assert [mark.text for mark in driver.document.review.marks] == ['souffle "râpeux" → aisselle']
     driver.press("Ctrl+Z")
-    assert (driver.document.review.segmentation, driver.document.review.findings) == (proposal, ())
+    assert (driver.document.review.segmentation, driver.document.review.marks) == (proposal, ())
     driver.open(circor_file)
     assert driver.workspace.banner.texts == []
 

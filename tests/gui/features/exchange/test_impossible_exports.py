@@ -1,11 +1,10 @@
 """Every export names the impossible segments that it carries."""
 
 from pcgviewer.cli.main import main
-from pcgviewer.gui.core.export_scope import case_loader
-from pcgviewer.gui.report.sentences import call_details
+from pcgviewer.gui.core.export_scope import case_reader
 from pcgviewer.model.edits import move_boundary
-from pcgviewer.model.types import no_progress
-from pcgviewer.store.review_store import find_reviews
+from pcgviewer.wording.letter import reviewer_details
+from tests.gui.saved_reviews import find_reviews
 
 NAMED = "not confirmed: a 5 ms systole at"
 
@@ -29,7 +28,8 @@ def test_an_impossible_segment_is_named_at_each_export_until_it_is_confirmed(sta
     hands.fill({"Only recordings": False})
     hands.name_file(tmp_path / "labelled")
     assert "labelled" in driver.said and NAMED in driver.said
-    assert NAMED in call_details(case_loader(driver.workspace)(path, no_progress))
+    case, site = case_reader(driver.workspace, [path])().read(path)
+    assert NAMED in reviewer_details(site, case.analysis.cycles)
     assert main(["convert", str(*find_reviews(path)), str(tmp_path / "out.txt")]) == 0
     assert NAMED in capsys.readouterr().err
 

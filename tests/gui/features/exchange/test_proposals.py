@@ -5,13 +5,13 @@ from dataclasses import replace
 
 import pytest
 
-from pcgviewer.gui.core.export_scope import case_loader
+from pcgviewer.gui.core.export_scope import case_reader
 from pcgviewer.io.labels import Labels, write_labels
 from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.segmentation import Interval, State
-from pcgviewer.model.types import no_progress
 from pcgviewer.store.review_file import read_review
+from pcgviewer.store.review_names import review_path
 
 PHASES_S = ((0.0, 0.12), (0.12, 0.3), (0.3, 0.4), (0.4, 0.75))
 
@@ -59,7 +59,7 @@ def test_a_programs_labels_become_the_proposal_and_keep_their_doubts(start, hear
     driver.settle()
     assert [each.cycle.checked for each in driver.document.analysis.cycles] == [beat == 4 for beat in range(9)]
     driver.workspace.autosave.flush()
-    saved = read_review(driver.workspace.autosave.store.path)
+    saved = read_review(review_path(driver.document.path, "Reviewer A"))
     assert labelled(saved.proposal) == steady() and saved.segmenter == review.segmenter
     for _ in range(3):
         driver.press("Ctrl+Z")
@@ -82,7 +82,8 @@ def test_a_folder_of_proposals_serves_the_window_the_list_and_the_exports(start,
     driver.wait(lambda: not listing.busy)
     assert listing.entries[1].result.segment_doubt == pytest.approx(1 / 5, abs=0.1)
     assert "no labels for c.wav" in listing.entries[2].error
-    assert labelled(case_loader(driver.workspace)(copy, no_progress).analysis.segmentation) == steady()[:20]
+    exported, _ = case_reader(driver.workspace, [copy])().read(copy)
+    assert labelled(exported.analysis.segmentation) == steady()[:20]
 
     driver.press("PgDown")
     driver.settle()

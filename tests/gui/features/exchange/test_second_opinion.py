@@ -5,25 +5,34 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
-from pcgviewer.model.call import change_call
+from pcgviewer.model.assessment import Assessment, HeardFinding, HeardMurmur, Mark
 from pcgviewer.model.edits import delete_beat, move_boundary, relabel, swap_sounds
-from pcgviewer.model.review import Call, Mark
+from pcgviewer.model.marks import add_mark
 from pcgviewer.model.segmentation import State
 from pcgviewer.store.review_file import write_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store.review_names import review_path
+from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.summary import AssessmentSummary
+from pcgviewer.visits.work import Work, conclude
+
+SYSTOLIC = HeardMurmur("systolic")
 
 
 @pytest.fixture
 def compared(start, heart_file):
     """Reviewer B has deleted the second beat and swapped the sounds of the sixth."""
-    driver, _ = start("exchange", "second_opinion")
+    driver, _ = start("assessment", "exchange", "second_opinion")
     driver.open(path := heart_file())
     review = driver.document.review
     deleted, swapped = review.segmentation.cycles[1], review.segmentation.cycles[5]
     theirs = swap_sounds(delete_beat(review, deleted.start_s + 0.01), swapped.start_s, swapped.diastole_start_s)
-    call = Call("present", "abnormal", "systolic", comment="theirs", blind=True)
-    theirs = replace(theirs, reviewer="Reviewer B", call=call, findings=(Mark("S3", 1, 1),), status="signed off")
-    write_review(theirs, review_path(path, "Reviewer B"))
+    assessment = Assessment((HeardFinding("murmur", SYSTOLIC),), comment="theirs", blind=True)
+    theirs = replace(theirs, reviewer="Reviewer B", assessment=assessment, status="signed off")
+    write_review(add_mark(theirs, Mark("S3", 1, 1)), review_path(path, "Reviewer B"))
+    records = VisitRepository([path])
+    work = conclude(Work("Reviewer B", records.clinic), path, category="pathological")
+    records.save(work.clinic, "Reviewer B", print)
+    driver.open(path)
     driver.press("O")
     driver.settle()
     return driver, driver.workspace.features["second_opinion"], deleted
@@ -53,20 +62,21 @@ def test_stepping_through_and_taking_either_side(compared):
     assert driver.document.review.segmentation == before and len(comparison.disagreements) == 2
 
 
-def test_their_call_and_findings_wait_for_a_blind_reviewers_own(compared):
+def test_their_word_and_marks_wait_for_a_blind_reviewers_own(compared):
     driver, feature, _ = compared
-    driver.document.hide_verdict_when(lambda review: not (review and review.call.outcome))
-    assert "hidden" in feature.panel.call.text() and "theirs" not in feature.panel.call.toolTip()
-    assert not feature.findings_lane.isVisible() and not driver.workspace.actions["second_opinion.call"].isEnabled()
+    driver.workspace.blind.switch(True)
+    assert "hidden" in feature.panel.theirs.text() and "theirs" not in feature.panel.theirs.toolTip()
+    assert not feature.marks_lane.isVisible() and not driver.workspace.actions["second_opinion.answer"].isEnabled()
 
-    driver.document.apply(
-        "Call", lambda r: change_call(r, unseen=True, murmur="absent", outcome="normal", comment="mine")
+    blind = Assessment(answer="normal", comment="mine", blind=True)
+    driver.document.apply("Answer", lambda review: replace(review, assessment=blind))
+    assert feature.panel.theirs.text() == "They say: Systolic murmur, abnormal sound. Yours differs."
+    driver.trigger("second_opinion.answer")
+    driver.trigger("second_opinion.marks")
+    assert driver.document.summary == AssessmentSummary(
+        "present", "abnormal", "systolic", comment="mine", blind=False, murmurs=(SYSTOLIC,)
     )
-    assert feature.panel.call.text() == "Their call: Systolic murmur, abnormal sound. Yours differs."
-    driver.trigger("second_opinion.call")
-    driver.trigger("second_opinion.findings")
-    assert driver.document.review.call == Call("present", "abnormal", "systolic", comment="mine", blind=False)
-    assert driver.document.review.findings == (Mark("S3", 1, 1),)
+    assert driver.document.review.marks == (Mark("S3", 1, 1),)
 
 
 def test_the_next_recording_never_shows_the_last_ones_opinion(compared, heart_file):
@@ -74,7 +84,7 @@ def test_the_next_recording_never_shows_the_last_ones_opinion(compared, heart_fi
     driver.open(heart_file("next.wav", seed=1))
     assert [opinion.key for opinion in feature.comparison.opinions] == ["machine"]
     assert feature.lane.title == "Machine"
-    assert feature.comparison.disagreements == [] and not feature.panel.call.isVisible()
+    assert feature.comparison.disagreements == [] and not feature.panel.theirs.isVisible()
 
 
 def test_a_review_of_other_audio_is_named_but_not_drawn(compared, heart_file):
@@ -94,12 +104,14 @@ def test_an_offered_label_file_can_be_compared_without_changing_the_review(start
     assert feature.comparison.agreement.matched > 15 and not driver.document.review.log
 
 
-def test_a_review_sent_from_elsewhere_brings_its_call(compared, tmp_path):
+def test_a_review_sent_from_elsewhere_brings_its_answer(compared, tmp_path):
     driver, feature, _ = compared
-    write_review(replace(driver.document.review, reviewer="C", call=Call("absent")), tmp_path / "sent.json")
+    write_review(
+        replace(driver.document.review, reviewer="C", assessment=Assessment(answer="no murmur")), tmp_path / "sent.json"
+    )
     feature.comparison.compare_with(tmp_path / "sent.json")
     driver.settle()
-    assert (feature.comparison.opinion.name, feature.panel.call.text()) == ("C", "Their call: No murmur.")
+    assert (feature.comparison.opinion.name, feature.panel.theirs.text()) == ("C", "They say: No murmur.")
 
 
 def test_a_tolerance_passes_over_near_boundaries_and_the_largest_can_come_first(compared):

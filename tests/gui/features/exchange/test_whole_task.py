@@ -13,25 +13,24 @@ from PySide6.QtWidgets import QDialog, QLabel, QLineEdit
 
 from pcgviewer.gui.features import FEATURES
 from pcgviewer.training.labelled_set import load, read_labelled_set
-from pcgviewer.worklist.background import BackgroundAnalyzer
 
-KEYS = {"present": "Ctrl+1", "absent": "Ctrl+2", "abnormal": "Ctrl+4", "normal": "Ctrl+5"}
-CALLS_OF_A = {
-    "47002_AV": ("absent", "normal"),
-    "47002_MV": ("present", "abnormal"),
+KEYS = {"present": "Ctrl+1", "absent": "Ctrl+2", "normal": "Ctrl+4", "pathological": "Ctrl+6"}
+WORDS_OF_A = {
+    "47002_AV": ("absent", "pathological"),
+    "47002_MV": ("present", "pathological"),
     "49987_AV": ("absent", "normal"),
     "49987_MV": ("absent", "normal"),
-    "49989_PV": ("present", "abnormal"),
-    "49989_MV": ("absent", "normal"),
+    "49989_PV": ("present", "pathological"),
+    "49989_MV": ("absent", "pathological"),
 }
-CALLS_OF_B = CALLS_OF_A | {"49989_PV": ("absent", "abnormal")}
+WORDS_OF_B = WORDS_OF_A | {"49989_PV": ("absent", "pathological")}
 CORRECTED = "49987_AV"
 
 
 @pytest.fixture
 def folder(data, tmp_path):
     (folder := tmp_path / "clinic").mkdir()
-    for name in [f"{record}.flac" for record in CALLS_OF_A] + [f"{CORRECTED}.tsv", "training_data.csv"]:
+    for name in [f"{record}.flac" for record in WORDS_OF_A] + [f"{CORRECTED}.tsv", "training_data.csv"]:
         shutil.copyfile(data / "circor" / name, folder / name)
     return folder
 
@@ -51,27 +50,24 @@ def report_text(driver, hands, out):
     return " ".join(subprocess.run(["pdftotext", out, "-"], capture_output=True, check=True).stdout.decode().split())
 
 
-def review_the_folder(driver, hands, calls, correct):
-    for _ in calls:
+def review_the_folder(driver, hands, words, correct):
+    for _ in words:
         driver.wait(lambda: driver.document.analysis_is_current and driver.document.review.status == "new")
         driver.settle()
         record = driver.document.path.stem
-        assert driver.document.verdict_hidden and "Their call:" not in on_screen(driver)
+        assert driver.document.verdict_hidden and "They say:" not in on_screen(driver)
         if record == CORRECTED:
             hands.click_banner("Import")
             hands.fill()
             correct()
-        for answer in calls[record]:
+        for answer in words[record]:
             driver.press(KEYS[answer])
         driver.settle()
         assert not driver.document.verdict_hidden
         driver.press("Ctrl+Return")
 
 
-def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path, shared, monkeypatch):
-    monkeypatch.setattr(
-        BackgroundAnalyzer, "start", BackgroundAnalyzer.pause
-    )  # the list's own analysis would only slow the test
+def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path, shared, analysis_in_this_process):
     driver, hands = start(*FEATURES)
     document = driver.document
     driver.press("Ctrl+B")
@@ -89,7 +85,7 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
         driver.click(driver.timeline.spectrogram, cycle.s2_start_s - 0.03)
         driver.press("Del")
 
-    review_the_folder(driver, hands, CALLS_OF_A, mark_an_s3)
+    review_the_folder(driver, hands, WORDS_OF_A, mark_an_s3)
 
     driver.trigger("file.reviewer")
     field = hands.dialog(QDialog).findChild(QLineEdit)
@@ -97,7 +93,7 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
     QTest.keyClick(field, Qt.Key.Key_Return)
     driver.settle()
     driver.press("O")
-    review_the_folder(driver, hands, CALLS_OF_B, delete_a_beat)
+    review_the_folder(driver, hands, WORDS_OF_B, delete_a_beat)
 
     driver.trigger("second_opinion.agreement")
     hands.fill({"Compare": "Reviewer B", "With": "Reviewer A (6"})
@@ -112,11 +108,11 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
     assert [row["record"] for row in rows if float(row["f1"]) < 1] == [CORRECTED]
     assert {row[f"blind_{side}"] for row in rows for side in ("first", "second")} == {"yes"}
 
-    driver.workspace.open(folder / f"{CORRECTED}.flac")
+    driver.workspace.navigator.show_recording(folder / f"{CORRECTED}.flac")
     driver.settle()
     for keys in ("G", "T"):
         driver.press(keys)
-    driver.trigger("second_opinion.findings")
+    driver.trigger("second_opinion.marks")
     assert document.review.status == "in progress"
     driver.press("Ctrl+Return")
 
@@ -124,9 +120,11 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
     hands.fill({"Replace patient IDs": True})
     hands.name_file(out := tmp_path / "set")
     examples = read_labelled_set(out)
-    assert sorted(example.labels["murmur"] for example in examples) == sorted(call[0] for call in CALLS_OF_B.values())
+    assert sorted(example.labels["murmur"] for example in examples) == sorted(
+        murmur for murmur, _ in WORDS_OF_B.values()
+    )
     assert len({example.patient for example in examples}) == 3
-    assert not any(record.split("_")[0] in path.stem.split("_") for record in CALLS_OF_A for path in out.iterdir())
+    assert not any(record.split("_")[0] in path.stem.split("_") for record in WORDS_OF_A for path in out.iterdir())
     (finding,) = rows_of(out / "findings.csv")
     corrected = next(example for example in examples if example.path.stem == finding["record"])
     published = [line.split() for line in (folder / f"{CORRECTED}.tsv").read_text().splitlines()]
@@ -136,8 +134,9 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
     scored = subprocess.run([sys.executable, shared / "tools/score.py", out, out], capture_output=True, check=True)
     assert json.loads(scored.stdout)["segmentation"]["recordings"] == 6
 
-    driver.workspace.open(folder / "47002_AV.flac")
+    driver.workspace.navigator.show_recording(folder / "47002_AV.flac")
     driver.settle()
     report = report_text(driver, hands, tmp_path / "report.pdf")
     assert report.count("Given blind") == report.count("Probability") == report.count("Reviewer B") == 2
-    assert "murmur, " in report and "Hidden" not in report and "This conclusion has not been signed" in report
+    assert all(words in report for words in ("Pathological (draft)", "No murmur.", "Murmur. Judged abnormal."))
+    assert "Hidden" not in report and "This conclusion has not been signed" in report

@@ -35,7 +35,7 @@ class SilentPlayer:
 
 
 @pytest.fixture
-def start(launch, tmp_path):
+def start(launch, tmp_path, analysis_in_this_process):
     def start(visits=VISITS, **settings):
         for day, rate_bpm, level_db, gain, sites in visits:
             heart = Heart(duration_s=8, heart_rate_bpm=rate_bpm, murmurs=(MurmurSound(level_db=level_db),))
@@ -43,10 +43,9 @@ def start(launch, tmp_path):
             for site in sites:
                 soundfile.write(path := tmp_path / day / f"17_{site}.wav", gain * synthesise(heart)[0].samples, 4000)
         driver = launch(["follow_up", "listen", "worklist"], settings)
-        driver.workspace.features["worklist"].listing.set_paused(True)
         driver.player = SilentPlayer(driver.workspace.sound)
         driver.open(tmp_path)
-        driver.workspace.open(path)
+        driver.workspace.navigator.show_recording(path)
         driver.settle()
         return driver
 
@@ -107,7 +106,7 @@ def test_blind_mode_hides_the_machine_and_an_unreadable_take_is_named(start, tmp
     (tmp_path / "2023-03-01/17_AV.wav").write_bytes(b"")
     page = linked(driver)
     aortic, mitral = page.rows
-    assert {words.whole for words in mitral.words} == {"Hidden until you have given your call"}
+    assert {words.whole for words in mitral.words} == {"Hidden until you have given your own"}
     assert "17_AV.wav" in aortic.words[0].whole and not any("(" in text for text in cells(page, "Diastolic against"))
     driver.press("Esc")
     assert driver.workspace.viewing()

@@ -32,9 +32,9 @@ def filed(folder):
 
 
 def patient_view(driver):
-    driver.wait(driver.workspace.patients.in_exam)
-    reading = driver.workspace.features["patient"].page.reading
-    driver.wait(lambda: reading.conclusion and not driver.workspace.tasks.busy())
+    driver.wait(driver.workspace.navigator.in_visit_view)
+    reading = driver.workspace.features["patient"].page.open_visit
+    driver.wait(lambda: reading.draft and not driver.workspace.busy)
     assert reading.visit.patient.id == "17"
     return reading
 
@@ -84,15 +84,15 @@ def test_a_hands_free_exam_asks_for_a_retake_after_noise_and_ends_in_a_signed_re
     assert panel.patient.text() == "" and guide.exam is None
 
     reading = patient_view(driver)
-    assert [site.take.path.stem for site in reading.conclusion.sites] == ["17_TV", "17_MV_2"]
+    assert [site.take.path.stem for site in reading.draft.sites] == ["17_TV", "17_MV_2"]
     driver.press("Shift+A")
-    driver.wait(lambda: reading.conclusion.category == "pathological")
+    driver.wait(lambda: reading.draft.category == "pathological")
     looked_until = time.monotonic() + 1  # a key that comes at once does not sign
     driver.wait(lambda: time.monotonic() > looked_until)
     driver.press("Ctrl+Return")
     if driver.question:
         driver.answer("Sign anyway")
-    driver.wait(lambda: reading.conclusion and reading.conclusion.signed_at)
+    driver.wait(lambda: reading.draft and reading.draft.own.signed)
     driver.press("Ctrl+P")
     hands = Hands(driver)
     hands.fill({})
@@ -156,5 +156,5 @@ def test_what_is_kept_is_filed_with_its_site_and_posture_beside_the_earlier_take
         choose(panel.posture, "Leaning forward")
         listen_for(driver, 0.3)
         click(driver.page.bar.keep_button)
-        assert len(patient_view(driver).conclusion.sites) == 1 + again
+        assert len(patient_view(driver).draft.sites) == 1 + again
     assert filed(folder) == dict.fromkeys(("17_Erb", "17_Erb_2"), ("Erb", "leaning forward", False))

@@ -4,11 +4,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor
 from PySide6.QtTest import QTest
 
-from pcgviewer.model.findings import accept_finding, reopen_finding
+from pcgviewer.model.assessing import accept_finding, reopen_finding
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.verdict import Finding
 from pcgviewer.store.review_file import read_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store.review_names import review_path
 
 
 @pytest.fixture
@@ -33,9 +33,9 @@ def test_a_murmur_is_marked_repeated_drawn_and_undone(driver):
     assert tuple(driver.pixels(lane)[at.y(), at.x()]) == QColor(driver.workspace.theme.colours.person).getRgb()[:3]
     driver.press("Shift+R")
     systoles = [cycle.span_s(State.SYSTOLE) for cycle in driver.document.segmentation.cycles]
-    assert np.allclose([(each.start_s, each.end_s) for each in driver.document.review.findings], systoles)
+    assert np.allclose([(each.start_s, each.end_s) for each in driver.document.review.marks], systoles)
     driver.press("Ctrl+Z")
-    assert len(driver.document.review.findings) == 1
+    assert len(driver.document.review.marks) == 1
     driver.press("Ctrl+Z")
     assert not lane.isVisible()
 
@@ -47,7 +47,7 @@ def test_a_mark_is_stretched_and_moved_with_the_mouse(driver):
     driver.drag(lane, end_s, end_s + 1)
     driver.drag(lane, end_s + 1, 5.0, release=False)
     driver.press("Esc")
-    (finding,) = driver.document.review.findings
+    (finding,) = driver.document.review.marks
     assert (finding.start_s, finding.end_s) == pytest.approx((start_s + 1, end_s + 1.3), abs=0.02)
 
 
@@ -55,7 +55,7 @@ def test_delete_takes_the_chosen_mark_and_leaves_the_beat(driver):
     before = driver.document.segmentation
     mark_murmur(driver)
     driver.press("Del")
-    assert (driver.document.review.findings, driver.document.segmentation) == ((), before)
+    assert (driver.document.review.marks, driver.document.segmentation) == ((), before)
 
 
 def test_a_note_is_saved_as_typed_and_is_one_undo_step(driver):
@@ -63,10 +63,10 @@ def test_a_note_is_saved_as_typed_and_is_one_undo_step(driver):
     driver.press("N")
     QTest.keyClicks(driver.window.focusWidget(), "<b>cough</b> = 1 m")
     driver.workspace.autosave.flush()
-    (note,) = read_review(review_path(driver.document.path, "Reviewer A")).findings
+    (note,) = read_review(review_path(driver.document.path, "Reviewer A")).marks
     assert (note.kind, note.text, note.start_s) == ("note", "<b>cough</b> = 1 m", note.end_s)
     driver.press("Ctrl+Z")
-    assert [each.text for each in driver.document.review.findings] == [""]
+    assert [each.text for each in driver.document.review.marks] == [""]
 
 
 def test_the_table_goes_to_a_mark_and_changes_its_kind(driver):
@@ -82,7 +82,7 @@ def test_the_table_goes_to_a_mark_and_changes_its_kind(driver):
     )
     assert driver.timeline.axis.end_s > 7.5
     QTest.keyClick(tab.kind, Qt.Key.Key_Down)
-    assert [each.kind for each in driver.document.review.findings] == ["S3", "S4"]
+    assert [each.kind for each in driver.document.review.marks] == ["S3", "S4"]
 
 
 def test_a_mark_that_the_person_changed_outlasts_the_finding_that_made_it(driver):
@@ -91,4 +91,4 @@ def test_a_mark_that_the_person_changed_outlasts_the_finding_that_made_it(driver
     driver.settle()
     driver.drag(driver.marking.lane, 1.15, 1.35)
     driver.document.apply("Take back", lambda review: reopen_finding(review, "S3"))
-    assert [mark.start_s for mark in driver.document.review.findings] == [pytest.approx(1.2, abs=0.01)]
+    assert [mark.start_s for mark in driver.document.review.marks] == [pytest.approx(1.2, abs=0.01)]

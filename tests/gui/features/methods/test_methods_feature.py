@@ -1,4 +1,4 @@
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
@@ -6,7 +6,8 @@ import pytest
 from pcgviewer.gui.features.methods.results import measured_accuracy
 from pcgviewer.io.model_file import read_model
 from pcgviewer.methods.registry import CLASSIFIERS, shipped_model
-from pcgviewer.model.review import Call
+from pcgviewer.model.assessing import add_murmur
+from pcgviewer.model.assessment import HeardMurmur
 from pcgviewer.synth.murmur import MurmurSound
 
 MURMUR = (MurmurSound(level_db=-6, pitch="high"),)
@@ -80,7 +81,7 @@ def test_the_rhythm_view(opened, rhythm, finding):
     driver.click_graph(methods.rhythm.graph, 20.0, 100)
     assert driver.document.cursor_s == pytest.approx(20, abs=0.1)
     assert driver.timeline.axis.start_s < 20 < driver.timeline.axis.end_s
-    driver.document.hide_verdict_when(lambda review: True)
+    driver.workspace.blind.switch(True)
     assert methods.rhythm.finding.text() == "Hidden"
 
 
@@ -88,13 +89,13 @@ def test_the_panel_asks_all_classifiers_only_when_it_is_seen_and_not_blind(opene
     driver, methods = opened(murmurs=MURMUR)
     table, headline = methods.table, driver.document.analysis
     assert table.answers == {}
-    driver.document.hide_verdict_when(lambda review: True)
+    driver.workspace.blind.switch(True)
     driver.press("Shift+C")
     driver.settle()
-    assert set(column(table, 1).values()) == {"Hidden until your call"}
+    assert set(column(table, 1).values()) == {"Hidden until you give your own"}
     assert table.answers == {}
 
-    driver.document.hide_verdict_when(lambda review: False)
+    driver.workspace.blind.switch(False)
     driver.settle()
     assert list(table.answers) == list(CLASSIFIERS)
     assert "Could not run" not in column(table, 1).values()
@@ -103,18 +104,18 @@ def test_the_panel_asks_all_classifiers_only_when_it_is_seen_and_not_blind(opene
     assert column(table, 3)["gal"].startswith(f"{shipped_model('gal').card['scores']['unseen']['mean_recall']:.0%}")
     assert driver.document.analysis is headline
 
-    driver.document.hide_verdict_when(lambda review: True)
+    driver.workspace.blind.switch(True)
     assert set(column(table, 2).values()) == {""}
 
 
-def test_gal_learns_the_persons_call_and_the_model_can_be_saved(opened, tmp_path):
+def test_gal_learns_the_persons_word_and_the_model_can_be_saved(opened, tmp_path):
     driver, methods = opened(murmurs=MURMUR)
     driver.trigger("methods.teach")
     driver.settle()
-    assert "learns from your call" in driver.workspace.banner.texts[-1]
+    assert "learns from your word" in driver.workspace.banner.texts[-1]
     assert methods.teaching.model is None
 
-    driver.document.apply("Call", lambda review: replace(review, call=Call(murmur="present", phase="diastolic")))
+    driver.document.apply("Add a murmur", partial(add_murmur, murmur=HeardMurmur("diastolic")))
     driver.trigger("methods.teach")
     driver.trigger("methods.table")
     driver.settle()

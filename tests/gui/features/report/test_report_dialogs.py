@@ -5,8 +5,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPlainTextEdit
 
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.marks import add_mark
-from pcgviewer.model.review import Mark
 from tests.cli.test_report import text_of
 from tests.gui.features.exchange.conftest import SETTINGS, Hands
 from tests.visit_rig import Rig

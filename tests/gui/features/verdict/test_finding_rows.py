@@ -78,8 +78,8 @@ def test_a_finding_is_accepted_as_marks_or_rejected_and_either_is_undone(open_wi
     driver = open_with(features=["assessment"])
     rows, document = driver.panel.rows, driver.document
     click(rows["S3"].accept)
-    assert tuple((mark.start_s, mark.end_s) for mark in document.review.findings) == rows["S3"].finding.spans_s
-    assert {mark.kind for mark in document.review.findings} == {"S3"} and "Accepted" in words(rows["S3"])
+    assert tuple((mark.start_s, mark.end_s) for mark in document.review.marks) == rows["S3"].finding.spans_s
+    assert {mark.kind for mark in document.review.marks} == {"S3"} and "Accepted" in words(rows["S3"])
 
     click(rows["systolic murmur"].reject)
     assert (driver.panel.headline.text(), driver.panel.headline.property("tone")) == ("S3, no murmur", "")
@@ -89,10 +89,10 @@ def test_a_finding_is_accepted_as_marks_or_rejected_and_either_is_undone(open_wi
 
     driver.press("Shift+X")
     driver.press("Shift+A")
-    assert document.review.call.murmur == "absent"
+    assert document.review.assessment.murmur == "absent"
     driver.press("E")
     driver.press("Shift+Y")
-    assert document.review.findings == ()
+    assert document.review.marks == ()
 
 
 def test_rejecting_all_but_a_normal_split_is_no_all_clear_of_the_machines(open_with):
@@ -180,12 +180,13 @@ def test_an_all_clear_with_a_warning_is_not_green_and_says_what_to_do(open_with,
 
 def test_the_rate_is_shown_once_and_against_the_age_where_that_is_known(open_with):
     driver = open_with(features=["worklist", "measure"], heart_rate_bpm=120)
-    patients = driver.workspace.patients
-    driver.wait(lambda: patients.visit)
+    visits = driver.workspace.visits
+    driver.wait(lambda: visits.visit)
     driver.workspace.panes.show_tab(driver.workspace.features["measure"].summary)
     assert words(driver.window).count("bpm") == 1 and "for the age" not in driver.panel.rate.text()
     for age, pace in (("40", "fast for the age, "), ("2", "")):
-        patients.apply("Edit", partial(change_details, key=patients.visit.key, age=age, name="<b>Demo</b>"))
+        visits.file("Edit", partial(change_details, key=visits.visit.key, age=age, name="<b>Demo</b>"))
+        driver.settle()
         assert driver.panel.rate.text().endswith(f" bpm, {pace}regular")
     driver.settle()
     assert "<b>Demo</b>  ·  ID demo | 2 years" in words(driver.verdict.recording.banner)
@@ -197,7 +198,7 @@ def test_an_accepted_finding_keeps_its_row_when_the_machine_no_longer_names_it(o
     driver.document.set_analysis(replace(driver.document.analysis, verdict=Verdict("absent", outcome="normal")))
     assert list(driver.panel.rows) == ["S3"] and "not among the machine's findings" in words(driver.panel)
     click(driver.panel.rows["S3"].accept)
-    assert not driver.panel.rows and driver.document.review.findings == ()
+    assert not driver.panel.rows and driver.document.review.marks == ()
 
 
 def test_a_rhythm_that_has_a_row_is_not_said_again_beside_the_rate(open_with):

@@ -12,7 +12,9 @@ import pcgviewer
 from pcgviewer import PcgError, State
 from pcgviewer.api.recordings import as_recording
 from pcgviewer.cli.main import main
-from pcgviewer.model.review import CycleChoice, Mark, MethodVersion, Review
+from pcgviewer.model.assessment import Mark
+from pcgviewer.model.marks import add_mark
+from pcgviewer.model.review import CycleChoice, MethodVersion, Review
 from pcgviewer.resources import resource_path
 from pcgviewer.store.review_file import write_review
 
@@ -61,7 +63,7 @@ def test_given_segments_are_judged_with_their_confidences(result, tmp_path):
 def test_a_review_is_read_and_judged_as_the_person_left_it(result, tmp_path):
     choice, mark = CycleChoice(result.cycles[1].cycle.s2_start_s, False), Mark("S3", 1.0, 1.0)
     review = Review("A", "0" * 64, result.segmentation, result.segmentation, MethodVersion("x", "1"))
-    write_review(replace(review, cycle_choices=(choice,), findings=(mark,), status="flagged"), tmp_path / "x.json")
+    write_review(add_mark(replace(review, cycle_choices=(choice,), status="flagged"), mark), tmp_path / "x.json")
     read = pcgviewer.read_review(str(tmp_path / "x.json"))
     assert (read.findings, read.status, read.call.murmur) == ((mark,), "flagged", None)
     assert pcgviewer.analyze(result.recording, segments=read).cycle_table()["included"][:3] == ["yes", "no", "yes"]

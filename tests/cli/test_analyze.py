@@ -96,8 +96,8 @@ def test_patients_are_grouped_as_in_the_window_and_no_name_is_written(demo, tmp_
         (tmp_path / "in" / name).parent.mkdir(exist_ok=True, parents=True)
         shutil.copy(demo[which], tmp_path / "in" / f"{name}.wav")
     records = VisitRepository([murmur := tmp_path / "in/2024-09-01/7 Aortic.wav"])
-    records.apply("Set aside", lambda clinic: change_takes(clinic, [murmur], set_aside=True), "A")
-    records.apply("Name", lambda clinic: change_details(clinic, clinic.visit_of(murmur).key, name="Secret"), "A")
+    records.save(change_takes(records.clinic, [murmur], set_aside=True), "A")
+    records.save(change_details(records.clinic, records.clinic.visit_of(murmur).key, name="Secret"), "A")
     assert analyze(tmp_path / "in", "--out", tmp_path / "out") == 0
     patients = {name: row["murmur"] for name, row in table(tmp_path / "out/patients.csv", "patient").items()}
     assert patients == {"MR_2": "absent", "7_2024-03-01": "absent", "7_2024-09-01": "absent"}

@@ -9,7 +9,7 @@ from pcgviewer.cli.main import main
 from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 from pcgviewer.store.review_file import write_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store.review_names import review_path
 
 
 def convert(*words):

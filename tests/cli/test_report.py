@@ -4,6 +4,7 @@ import subprocess
 import sys
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import pytest
@@ -11,11 +12,15 @@ import soundfile
 
 from pcgviewer.cli.main import main
 from pcgviewer.methods.registry import shipped_model
-from pcgviewer.model.review import Call, LogEntry, Mark, MethodVersion, Review
-from pcgviewer.store.review_file import audio_sha256, write_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.model.assessment import Assessment, HeardMurmur, Mark
+from pcgviewer.model.marks import add_marks
+from pcgviewer.model.review import LogEntry, MethodVersion, Review
+from pcgviewer.store.review_file import write_review
+from pcgviewer.store.review_names import review_path
+from pcgviewer.store.sounds import Sound
 from pcgviewer.synth.heart import Heart, synthesise
-from tests.visit_rig import Rig
+from pcgviewer.visits.work import conclude
+from tests.visit_rig import Rig, hearing, save_conclusion
 
 METHODS = ["--segmenter", "springer", "--classifier", "voting"]
 
@@ -38,10 +43,10 @@ def report(qapp):
 def reviewed(tmp_path):
     recording, truth = synthesise(Heart(duration_s=8, heart_rate_bpm=60, breathing_variation=0))
     soundfile.write(path := tmp_path / "Иванов_MV.wav", recording.samples, 4000)
-    review = Review("Reviewer A", audio_sha256(path), truth, truth, MethodVersion("springer", "1"), site="MV")
+    review = Review("Reviewer A", Sound(path).file_sha256, truth, truth, MethodVersion("springer", "1"), site="MV")
 
-    def save(**changes):
-        changed = replace(review, **changes)
+    def save(marks=(), **changes):
+        changed = add_marks(replace(review, **changes), marks)
         write_review(changed, review_path(path, changed.reviewer))
         return path
 
@@ -65,9 +70,10 @@ def test_a_published_patient_with_no_display(data, tmp_path):
 
 
 def test_what_was_typed_stays_text_and_a_long_comment_runs_over_the_page(report, reviewed, tmp_path):
-    call = Call("present", "abnormal", "systolic", "holo", levine_grade=3, diagnosis="<b>MR</b> &amp; Σ", blind=True)
-    findings = tuple(Mark("S3", t, t, "<img src=x>") for t in (1.0, 2.0))
-    path = reviewed(call=replace(call, comment="word " * 3000 + "last"), findings=findings, status="signed off")
+    assessment = hearing(HeardMurmur("systolic", 3, 6, "holo"), comment="word " * 3000 + "last", blind=True)
+    marks = [Mark("S3", t, t, "<img src=x>") for t in (1.0, 2.0)]
+    path = reviewed(assessment=assessment, marks=marks, status="signed off")
+    save_conclusion(path, category="pathological", diagnosis="<b>MR</b> &amp; Σ")
     assert report(path, "--out", tmp_path / "r.pdf", "--paper", "A4") == 0
     text = text_of(tmp_path / "r.pdf")
     for wanted in (
@@ -93,9 +99,9 @@ def test_the_strip_is_drawn_at_50_mm_a_second(report, reviewed, tmp_path, paper)
 
 
 def test_with_several_reviews_it_says_whose_is_shown(report, reviewed, tmp_path, capsys):
-    reviewed(call=Call(comment="first"), log=(LogEntry("2026-01-01T10:00:00+02:00", "Reviewer A", "Call"),))
+    reviewed(assessment=Assessment(comment="first"), log=(LogEntry("2026-01-01T10:00:00+02:00", "Reviewer A", "Call"),))
     later = (LogEntry("2026-01-01T09:00:00+00:00", "Reviewer B", "Call"),)
-    path = reviewed(reviewer="Reviewer B", call=Call(comment="second"), log=later)
+    path = reviewed(reviewer="Reviewer B", assessment=Assessment(comment="second"), log=later)
     os.utime(review_path(path, "Reviewer B"), (0, 0))
     out = tmp_path / "r.pdf"
     assert report(path, "--out", out) == 0
@@ -106,7 +112,7 @@ def test_with_several_reviews_it_says_whose_is_shown(report, reviewed, tmp_path,
 
 
 def test_a_letter_that_no_font_has_is_named(report, reviewed, tmp_path, capsys):
-    assert report(reviewed(call=Call(comment="\U00030001")), "--out", tmp_path / "r.pdf") == 0
+    assert report(reviewed(assessment=Assessment(comment="\U00030001")), "--out", tmp_path / "r.pdf") == 0
     assert "No font on this computer has" in capsys.readouterr().err
 
 
@@ -121,7 +127,7 @@ def test_recordings_with_no_verdict_and_unreadable_ones(report, data, tmp_path, 
 
 
 def test_the_tables_and_the_signer_need_no_window(report, reviewed, tmp_path, capsys):
-    path = reviewed(findings=(Mark("S3", 1.0, 1.0),))
+    path = reviewed(marks=(Mark("S3", 1.0, 1.0),))
     Rig([path]).sign(path, category="pathological")
     reviewed(reviewer="Reviewer B", log=(LogEntry("2999-01-01T09:00:00+00:00", "Reviewer B", "Call"),))
     out, visits, marks = (tmp_path / name for name in ("r.pdf", "visits.csv", "marks.csv"))
@@ -133,3 +139,45 @@ def test_the_tables_and_the_signer_need_no_window(report, reviewed, tmp_path, ca
     assert code == same and ",S3," in marks.read_text()
     for wrong in ((), ("--out", out, "--de-identify"), ("--marks", out), ("--marks", marks, "--visits", marks)):
         assert report(path, *wrong) == 2
+
+
+def test_earlier_also_prints_the_letters_that_were_amended(report, reviewed, tmp_path):
+    path, out, visits = reviewed(), tmp_path / "r.pdf", tmp_path / "visits.csv"
+    rig = Rig([path])
+    rig.sign(path, category="pathological", diagnosis="First thought")
+    first = rig.visit(path).conclusion_by("Reviewer A").signed
+    rig.amend(path)
+    rig.change(path, partial(conclude, path=path, category="normal", diagnosis="Second thought"))
+    assert report(path, "--out", out, "--earlier") == 0
+    in_order = ("DRAFT amendment", "Second thought", "This letter is being amended", "First thought")
+    assert re.findall("|".join(in_order), text_of(out)) == list(in_order)
+
+    rig.sign(path)
+    second = rig.visit(path).conclusion_by("Reviewer A").signed
+    assert report(path, "--out", out) == 0
+    assert f"It replaces letter {first.uid}" in text_of(out) and "First thought" not in text_of(out)
+    assert report(path, "--out", out, "--visits", visits, "--earlier") == 0
+    in_order = ("Amended letter", "Second thought", f"Replaced by letter {second.uid}", "First thought")
+    assert re.findall("|".join(in_order), text_of(out)) == list(in_order) and "DRAFT" not in text_of(out)
+    _, row = visits.read_text("utf-8").splitlines()
+    assert ",signed,normal," in row
+
+
+def test_the_report_reads_conflict_copies(report, reviewed, tmp_path, capsys):
+    path = reviewed(assessment=Assessment(answer="normal", comment="In the review"))
+    Rig([path]).describe(path, name="In the visit")
+    save_conclusion(path, diagnosis="In the conclusion")
+    for file in list(tmp_path.glob("*.json")):
+        file.rename(file.with_stem(f"{file.stem} (Ann's conflicted copy 2026-01-02)"))
+    assert report(tmp_path, "--out", out := tmp_path / "r.pdf") == 0
+    assert all(f"In the {each}" in text_of(out) for each in ("review", "visit", "conclusion"))
+    assert not capsys.readouterr().err
+
+
+def test_a_signed_letter_is_printed_after_its_sound_has_gone(report, reviewed, tmp_path):
+    path = reviewed()
+    Rig([path]).sign(path, category="normal", remarks="Nothing to add.")
+    soundfile.write(path, synthesise(Heart(duration_s=4), 1)[0].samples, 4000)
+    report(tmp_path, "--out", out := tmp_path / "r.pdf")
+    for wanted in ("Nothing to add.", "Signed by Reviewer A", "The signature does not cover it", "no longer there"):
+        assert wanted in text_of(out)

@@ -3,12 +3,15 @@ import pytest
 from pcgviewer.errors import PcgError
 from pcgviewer.export.agreement import Side, compare_folder, write_agreement
 from pcgviewer.io.labels.circor_tsv import format_tsv
-from pcgviewer.model.review import Call
+from pcgviewer.model.assessment import Assessment
 from pcgviewer.model.segmentation import Interval, State
 from pcgviewer.model.verdict import Verdict
+from tests.visit_rig import hearing
+
+ANSWERS = {"present": hearing(), "absent": Assessment(answer="no murmur"), None: Assessment()}
 
 
-def test_the_table_pools_sounds_and_gives_kappa_on_the_calls(reviewed, rows_of, tmp_path):
+def test_the_table_pools_sounds_and_gives_kappa_on_the_answers(reviewed, rows_of, tmp_path):
     answers = [
         ("present", "present"),
         ("present", "absent"),
@@ -20,8 +23,10 @@ def test_the_table_pools_sounds_and_gives_kappa_on_the_calls(reviewed, rows_of, 
     missing = reviewed.truth.overlaid([Interval(sound.start_s, sound.end_s, State.SYSTOLE, by_person=True)])
     paths = []
     for number, (first, second) in enumerate(answers):
-        paths.append(reviewed(f"{number}_MV.wav", call=Call(first)))
-        reviewed(f"{number}_MV.wav", "=B", call=Call(second), segmentation=reviewed.truth if number else missing)
+        paths.append(reviewed(f"{number}_MV.wav", assessment=ANSWERS[first]))
+        reviewed(
+            f"{number}_MV.wav", "=B", assessment=ANSWERS[second], segmentation=reviewed.truth if number else missing
+        )
     paths.append(reviewed("unfinished.wav"))
     reviewed("unfinished.wav", "=B", status="in progress")
 
@@ -41,7 +46,7 @@ def test_label_files_and_the_machine_can_be_the_other_side(reviewed):
     path.with_suffix(".tsv").write_text(format_tsv(reviewed.truth) + "x\n")
     agreement = compare_folder([path], "Reviewer A", Side("label files"))
     assert agreement.segments.f1 == 1 and "'x' is not a time" in agreement.faults[0]
-    calls = [
-        compare_folder([path], "Reviewer A", Side("machine"), blind=b).recordings[0].second.call for b in (False, True)
+    seconds = [
+        compare_folder([path], "Reviewer A", Side("machine"), blind=b).recordings[0].second for b in (False, True)
     ]
-    assert [call.murmur for call in calls] == ["present", None]
+    assert [each.summary.murmur for each in seconds] == ["present", None]

@@ -7,29 +7,34 @@ import soundfile
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.export.labelled_set import write_labelled_set
 from pcgviewer.io.labels.circor_tsv import format_tsv
-from pcgviewer.model.review import Call, Mark
+from pcgviewer.model.assessment import Assessment, HeardFinding, HeardMurmur, Mark, MarkedSpan
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.visits.clinic import change_takes
+from pcgviewer.visits.work import on_clinic
+from tests.visit_rig import hearing, save_conclusion, save_edit
 
-MURMUR = Call("present", "abnormal", "systolic", "holo", diagnosis="=Secret()", comment="Secret")
+MURMUR = hearing(HeardMurmur("systolic", timing="holo"), comment="Secret")
+PATHOLOGICAL = {"category": "pathological", "diagnosis": "=Secret()"}
 
 
-def test_the_set_has_the_published_layout_and_only_the_persons_calls(reviewed, rows_of, tmp_path, data):
+def test_the_set_has_the_published_layout_and_only_the_persons_word(reviewed, rows_of, tmp_path, data):
     paths = [
-        reviewed("7_MV.wav", call=MURMUR),
-        reviewed("7_AV.wav", call=Call("absent", "normal")),
+        reviewed("7_MV.wav", assessment=MURMUR),
+        reviewed("7_AV.wav", assessment=Assessment(answer="normal"), conclusion=PATHOLOGICAL),
         reviewed("=8.wav", machine_verdict=Verdict("present", outcome="abnormal")),
         reviewed("9_MV.wav", status="in progress"),
         reviewed("10_MV.wav", "Reviewer B"),
-        reviewed("visit/7_MV.wav", call=Call("absent", "unsure")),
+        reviewed(
+            "visit/7_MV.wav", assessment=Assessment(answer="no murmur"), conclusion={"category": "not assessable"}
+        ),
     ]
     out = tmp_path / "set"
     assert write_labelled_set(paths, "reviewer a", out).count == 4
     rows = rows_of(out / "labels.csv")
     assert list(rows[0]) == list(rows_of(data / "circor/labels.csv")[0])
     assert [",".join(value for name, value in row.items() if name != "fold") for row in rows] == [
-        "7_AV,7,7,AV,absent,none,,abnormal,,",
+        "7_AV,7,7,AV,absent,none,,abnormal,,'=Secret()",
         "7_MV,7,7,MV,present,systolic,holo,abnormal,,'=Secret()",
         "7~2_MV,7~2,7,MV,absent,none,,,,",
         "_8,_8,_8,,,,,,,",
@@ -41,9 +46,11 @@ def test_the_set_has_the_published_layout_and_only_the_persons_calls(reviewed, r
 
 
 def test_anonymising_leaves_no_name_or_free_text_in_any_byte(reviewed, rows_of, tmp_path):
-    findings = (Mark("note", 1, 1, "Secret"), Mark("S3", 2, 2, "Secret"))
+    marks = (Mark("note", 1, 1, "Secret"), Mark("S3", 2, 2, "Secret"))
     names = ("Secret_MV.wav", "Secret_MV_2.wav", "Secret other.wav")
-    paths = [reviewed(name, "Secret", call=MURMUR, findings=findings) for name in names]
+    paths = [reviewed(name, "Secret", assessment=MURMUR, marks=marks) for name in names]
+    for path in paths:
+        save_conclusion(path, "Secret", **PATHOLOGICAL, remarks="Secret")
     write_labelled_set(paths, "Secret", out := tmp_path / "set", anonymous=True)
     assert len(list(out.iterdir())) == 9
     assert not any(b"secret" in (path.name.encode() + path.read_bytes()).lower() for path in out.iterdir())
@@ -78,11 +85,20 @@ def test_a_refused_or_cancelled_export_leaves_nothing(reviewed, tmp_path):
 
 def test_a_patients_recordings_stay_in_one_fold_whatever_their_names(reviewed, rows_of, tmp_path):
     names = ("MR_002_sit_Mit.wav", "MR_002_sup_Aor.wav", "MR_002_sup_Tri.wav", "2024-03-01/MR_002_sit_Mit.wav")
-    paths = [reviewed(name, call=MURMUR) for name in names]
-    VisitRepository(paths).apply("Set aside", partial(change_takes, paths=paths[2:3], set_aside=True), "Reviewer A")
+    paths = [reviewed(name, assessment=MURMUR) for name in names]
+    save_edit(VisitRepository(paths), on_clinic(partial(change_takes, paths=paths[2:3], set_aside=True)))
     write_labelled_set(paths, "Reviewer A", out := tmp_path / "set")
     assert [(row["record"], row["patient"], row["group"]) for row in rows_of(out / "labels.csv")] == [
         ("MR_002_2024-03-01_sit_Mit", "MR_002_2024-03-01", "MR_002"),
         ("MR_002_sit_Mit", "MR_002", "MR_002"),
         ("MR_002_sup_Aor", "MR_002", "MR_002"),
     ]
+
+
+def test_a_rejected_murmur_is_no_label_and_leaves_no_mark(reviewed, rows_of, tmp_path):
+    rejected = HeardFinding("murmur", HeardMurmur("systolic", timing="holo"), (MarkedSpan(1, 1.2),), "machine", True)
+    path = reviewed("1_MV.wav", assessment=Assessment((rejected,), "no murmur"), conclusion={"category": "normal"})
+    write_labelled_set([path], "Reviewer A", out := tmp_path / "set")
+    (row,) = rows_of(out / "labels.csv")
+    assert [row[name] for name in ("murmur", "phase", "timing", "outcome")] == ["absent", "none", "", "normal"]
+    assert rows_of(out / "findings.csv") == []

@@ -1,14 +1,18 @@
+from functools import partial
+
 import pytest
 
-from pcgviewer.export.case import load_case
 from pcgviewer.export.measurements import write_measurements
-from pcgviewer.export.reviews import SavedReviews
+from pcgviewer.export.visit_cases import CaseReader
 from pcgviewer.methods.registry import load_engine
-from pcgviewer.model.review import Call, CycleChoice
+from pcgviewer.model.assessment import Assessment
+from pcgviewer.model.review import CycleChoice
+from pcgviewer.store.visit_repository import VisitRepository
 
 
 def load_blind(path, progress):
-    return load_case(path, SavedReviews().read(path, "Reviewer A"), load_engine("springer", "voting"), blind=True)
+    engine = partial(load_engine, "springer", "voting")
+    return CaseReader(VisitRepository([path]).clinic, engine, lambda *_: "Reviewer A", blind=True).read(path, progress)
 
 
 def test_each_cycle_is_measured_on_the_reviewers_segments(reviewed, rows_of, tmp_path):
@@ -21,8 +25,8 @@ def test_each_cycle_is_measured_on_the_reviewers_segments(reviewed, rows_of, tmp
     assert (rows[1]["included"], rows[1]["site"], rows[-1]["heart_rate_bpm"]) == ("no", "AV", "")
 
 
-def test_in_blind_mode_the_verdict_stands_only_beside_a_call(reviewed, rows_of, tmp_path):
-    paths = [reviewed("1.wav", call=Call("absent", "normal", comment="@SUM(1)")), reviewed("2.wav")]
+def test_in_blind_mode_the_verdict_stands_only_beside_an_answer(reviewed, rows_of, tmp_path):
+    paths = [reviewed("1.wav", assessment=Assessment(answer="normal", comment="@SUM(1)")), reviewed("2.wav")]
     write_measurements(paths, load_blind, tmp_path / "m.csv", by_cycle=False)
     called, waiting = rows_of(tmp_path / "m.csv")
     assert (

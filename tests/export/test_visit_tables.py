@@ -7,11 +7,10 @@ import soundfile
 from pcgviewer.export.identity import Identities
 from pcgviewer.export.mark_table import write_marks
 from pcgviewer.export.measurements import write_measurements
-from pcgviewer.export.reviews import SavedReviews
 from pcgviewer.export.visit_table import VisitTable
-from pcgviewer.model.findings import reject_finding
+from pcgviewer.model.assessing import reject_finding
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.marks import add_mark
-from pcgviewer.model.review import Mark
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.visits.clinic import link_visits
 from tests.visit_rig import CLEAR, Rig, with_murmur_and_s3
@@ -45,7 +44,7 @@ def rig(tmp_path):
 
 
 def tables(rig, folder, rows_of, codes=None):
-    identities, read = Identities(rig.records.clinic, codes), partial(SavedReviews().read, reviewer=rig.reviewer)
+    identities, read = Identities(rig.records.clinic, codes), rig.reader().review
     VisitTable(identities).write(folder / "visits.csv", rig.visits())
     write_marks(rig.records.clinic, rig.paths, read, identities, folder / "marks.csv")
     return rows_of(folder / "visits.csv"), rows_of(folder / "marks.csv")
@@ -78,6 +77,7 @@ def test_a_row_for_each_visit_and_for_each_mark(rig, tmp_path, rows_of):
     has(apex, patient="Secret_2024-04-11", site="MV", posture="sitting", machine_extra_sounds="S3")
     assert f"S3: {len(s3)}" in apex["marks"]
 
+    rig.amend(rig.paths[1])
     rig.edit(rig.paths[1], partial(add_mark, mark=Mark("S4", 3, 3)))
     has(tables(rig, tmp_path, rows_of)[0][1], status="changed since signing", conclusion="", signed_at="")
 
@@ -94,7 +94,7 @@ def test_de_identified_tables_hold_no_name_or_date_and_can_be_joined(rig, tmp_pa
     assert {row["kind"] for row in marks} == {"murmur", "S3", "click"}
 
 
-def test_blind_mode_keeps_the_machine_out_of_a_visit_with_no_call(rig, tmp_path, rows_of):
+def test_blind_mode_keeps_the_machine_out_of_a_visit_with_no_answer(rig, tmp_path, rows_of):
     rig.blind, rig.verdicts[rig.paths[0]] = True, with_murmur_and_s3
     first, second, _ = tables(rig, tmp_path, rows_of)[0]
     assert second["machine_findings"] and not [text for text in first.values() if "murmur" in text or "S3" in text]

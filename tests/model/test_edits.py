@@ -12,7 +12,7 @@ from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.model.imports import corrections_under
 from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
-from pcgviewer.visits.history import REOPENED, History
+from tests.visit_rig import Editor
 
 DURATION_S = 5.0
 OFFSETS_S = (0.0, 0.1, 0.3, 0.4, 0.8)
@@ -211,33 +211,6 @@ def test_doubts_are_settled_by_confirming_or_choosing():
     assert doubtful_spans(review) == [(4.5, 4.6)]
 
 
-def test_undo_is_logged_and_erases_nothing():
-    history = History(REGULAR, clock=lambda: "noon")
-    history.apply("Delete", partial(edits.delete_beat, time_s=1.0))
-    history.undo()
-    history.redo()
-    assert [entry.what for entry in history.review.log] == ["Delete", "Undo: Delete", "Redo: Delete"]
-    assert {(entry.who, entry.when) for entry in history.review.log} == {("Reviewer A", "noon")}
-
-
-def test_an_edit_after_sign_off_reopens_the_review():
-    history = History(REGULAR)
-    history.apply("Sign off", lambda review: replace(review, status="signed off"))
-    history.apply("Delete", partial(edits.delete_beat, time_s=1.0))
-    assert history.review.status == "in progress"
-    assert [entry.what for entry in history.review.log] == ["Sign off", REOPENED, "Delete"]
-
-
-def test_one_gesture_is_one_step_and_no_change_is_none():
-    history = History(REGULAR)
-    assert not history.apply("Nothing", lambda review: review)
-    for time_s in (0.31, 0.32, 0.33):
-        history.apply(f"Nudge to {time_s}", partial(edits.move_boundary, index=2, time_s=time_s), gesture="nudge")
-    assert [entry.what for entry in history.review.log] == ["Nudge to 0.33"]
-    assert history.undo() and not history.undo()
-    assert history.review.segmentation == REGULAR.segmentation
-
-
 times = st.floats(-0.5, DURATION_S + 0.5) | st.sampled_from(REGULAR.segmentation.boundaries_s.tolist())
 places = st.floats(0, 1, exclude_max=True)
 
@@ -267,19 +240,19 @@ any_edit = st.one_of(
 @settings(max_examples=200)
 @given(st.sampled_from([REGULAR, review_of([])]), st.lists(any_edit, min_size=1, max_size=15))
 def test_any_edits_leave_valid_segments_and_undoing_them_all_restores_the_first(first, sequence):
-    history = History(first)
+    editor = Editor(first)
     for edit in sequence:
         try:
-            history.apply("Edit", edit)
+            editor.apply("Edit", edit)
         except PcgError:
             continue
-        boundaries_s = history.review.segmentation.boundaries_s
+        boundaries_s = editor.review.segmentation.boundaries_s
         assert boundaries_s[0] == 0 and boundaries_s[-1] == DURATION_S and (np.diff(boundaries_s) > 0).all()
-        assert history.review.proposal == first.proposal
-    last = replace(history.review, log=())
-    while history.undo():
+        assert editor.review.proposal == first.proposal
+    last = replace(editor.review, log=())
+    while editor.undo():
         pass
-    assert replace(history.review, log=()) == first
-    while history.redo():
+    assert replace(editor.review, log=()) == first
+    while editor.redo():
         pass
-    assert replace(history.review, log=()) == last
+    assert replace(editor.review, log=()) == last

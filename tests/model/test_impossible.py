@@ -5,24 +5,27 @@ import pytest
 
 from pcgviewer.measure.cycle_selection import IN_ARTEFACT, select_cycles
 from pcgviewer.model import edits
+from pcgviewer.model.assessment import Assessment, Mark
 from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.model.impossible import impossibilities
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.review import Call, Mark, MethodVersion, Review
+from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
 from pcgviewer.model.status import sign_off_concerns
 
 OFFSETS_S = (0.0, 0.1, 0.3, 0.4, 1.0)
 BEATS = [Interval(t + OFFSETS_S[s - 1], t + OFFSETS_S[s], s) for t in range(1, 9) for s in CYCLE_STATES]
 REGULAR = Segmentation.from_intervals(BEATS, 10)
-REVIEW = Review("Reviewer A", "", REGULAR, REGULAR, MethodVersion("test", "1"), call=Call("absent"))
+REVIEW = Review(
+    "Reviewer A", "", REGULAR, REGULAR, MethodVersion("test", "1"), assessment=Assessment(answer="no murmur")
+)
 HISS = np.random.default_rng(0).normal(0, 0.01, 10_000)
 
 
 def left_out(review, samples=HISS):
     segmentation = review.segmentation
     none = [""] * len(segmentation.cycles)
-    whys = select_cycles(Recording(samples, 1000), segmentation, none, review.cycle_choices, review.findings)
+    whys = select_cycles(Recording(samples, 1000), segmentation, none, review.cycle_choices, review.marks)
     return {round(cycle.start_s): why for cycle, why in zip(segmentation.cycles, whys, strict=True) if why}
 
 
@@ -65,7 +68,7 @@ def test_a_doubtful_cycle_is_left_out_inside_an_artefact_and_only_there():
     doubted = [each._replace(confidence=0.5) if int(each.start_s) in (3, 6) else each for each in BEATS]
     review = replace(REVIEW, segmentation=Segmentation.from_intervals(doubted, 10))
     assert left_out(review) == {}
-    assert left_out(replace(review, findings=(Mark("artefact", 2.2, 4.5),))) == {3: IN_ARTEFACT}
+    assert left_out(replace(review, notes=(Mark("artefact", 2.2, 4.5),))) == {3: IN_ARTEFACT}
     burst = HISS * np.where(np.abs(np.arange(10_000) - 6500) < 1000, 10, 1)
     assert left_out(review, burst) == {6: IN_ARTEFACT}
     assert left_out(edits.confirm(review, 6, 7), burst) == {}

@@ -4,8 +4,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.marks import MARK_KINDS, add_mark, change_mark, remove_marks, repeat_mark
-from pcgviewer.model.review import Mark, MethodVersion, Review
+from pcgviewer.model.assessing import answer_no_murmur, describe_murmur
+from pcgviewer.model.assessment import HeardMurmur, Mark
+from pcgviewer.model.marks import MARK_KINDS, add_mark, add_marks, change_mark, remove_marks, repeat_mark
+from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation
 
 
@@ -19,7 +21,7 @@ def uneven_review():
 
 def repeated(mark):
     review = repeat_mark(add_mark(uneven_review(), mark), mark)
-    return [(round(each.start_s, 3), round(each.end_s, 3)) for each in review.findings]
+    return [(round(each.start_s, 3), round(each.end_s, 3)) for each in review.marks]
 
 
 def test_a_murmur_fills_the_same_share_of_each_systole():
@@ -46,16 +48,36 @@ def test_what_has_no_place_in_a_cycle_is_refused(mark, why):
 
 def test_marks_are_kept_in_order_and_inside_the_recording():
     review = add_mark(add_mark(uneven_review(), Mark("rub", 9, 4)), Mark("note", -1, -1, "cough"))
-    assert review.findings == (Mark("note", 0, 0, "cough"), Mark("rub", 4, 5))
-    review = change_mark(review, review.findings[0], Mark("click", 4.5, 4.5))
-    assert remove_marks(review, [Mark("rub", 4, 5)]).findings == (Mark("click", 4.5, 4.5),)
+    assert review.marks == (Mark("note", 0, 0, "cough"), Mark("rub", 4, 5))
+    review = change_mark(review, review.marks[0], Mark("click", 4.5, 4.5))
+    assert remove_marks(review, [Mark("rub", 4, 5)]).marks == (Mark("click", 4.5, 4.5),)
 
 
 @given(st.sampled_from(MARK_KINDS), st.floats(1, 4.5), st.floats(0, 0.5))
 def test_repeating_gives_valid_marks_and_adds_nothing_the_second_time(kind, start_s, length_s):
     mark = Mark(kind, start_s, start_s + length_s)
     once = repeat_mark(add_mark(uneven_review(), mark), mark)
-    assert mark in once.findings
-    assert 3 <= len(once.findings) <= 4
-    assert all(0 <= each.start_s <= each.end_s <= 5 for each in once.findings)
+    assert mark in once.marks
+    assert 3 <= len(once.marks) <= 4
+    assert all(0 <= each.start_s <= each.end_s <= 5 for each in once.marks)
     assert repeat_mark(once, mark) == once
+
+
+def test_a_marked_finding_stands_for_as_long_as_it_is_marked():
+    systolic, diastolic = Mark("murmur", 1.15, 1.25), Mark("murmur", 1.5, 1.7)
+    review = add_marks(uneven_review(), [systolic, diastolic, Mark("S3", 2.6, 2.6), Mark("artefact", 3, 4)])
+    assert [each.phase for each in review.assessment.murmurs] == ["systolic", "diastolic"]
+    assert (review.assessment.sounds, review.notes) == (("S3",), (Mark("artefact", 3, 4),))
+    assert remove_marks(review, review.marks) == uneven_review()
+
+
+def test_a_murmur_that_was_described_outlasts_its_marks():
+    review = describe_murmur(add_mark(uneven_review(), Mark("murmur", 1.15, 1.25)), 0, pitch="low")
+    assert remove_marks(review, review.marks).assessment.murmurs == (HeardMurmur("systolic", pitch="low"),)
+
+
+@pytest.mark.parametrize(
+    ("kind", "answer"), [("murmur", None), ("S3", "no murmur"), ("split S2", "normal"), ("note", "normal")]
+)
+def test_an_earlier_answer_gives_way_to_a_mark(kind, answer):
+    assert add_mark(answer_no_murmur(uneven_review(), "normal"), Mark(kind, 1.15, 1.25)).assessment.answer == answer

@@ -9,32 +9,29 @@ from hypothesis import strategies as st
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import WriteError
+from pcgviewer.model.assessment import Assessment, HeardFinding, HeardMurmur, Mark, MarkedSpan
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Trace
-from pcgviewer.model.review import (
-    AudioFile,
-    Call,
-    CycleChoice,
-    Decision,
-    HeardMurmur,
-    LogEntry,
-    Mark,
-    MethodVersion,
-    Review,
-    Setting,
-)
+from pcgviewer.model.review import AudioFile, CycleChoice, LogEntry, MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
 from pcgviewer.store import review_file
+from pcgviewer.store.cases import FolderReviews
 from pcgviewer.store.review_file import DamagedReview, NewerReview, read_review, write_review
-from pcgviewer.store.review_store import ReviewStore, find_reviews, reviewer_key
+from pcgviewer.store.review_names import reviewer_key
+from pcgviewer.store.review_store import ReviewStore
+from tests.store.damage import json_values, routes, with_value
 
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "review-v1.json"
 VERSION_2 = VERSION_1.with_name("review-v2.json")
+VERSION_3 = VERSION_1.with_name("review-v3.json")
 
 PROPOSAL = Segmentation(
     [0, 0.2, 0.3, 0.5, 0.6, 1.0, 2.0], [0, 1, 2, 3, 4, 5], [False] * 6, [1, 0.9, 0.75, 0.5, 0, 1]
 )  # fmt: skip
+HEARD = HeardMurmur("systolic", 3, 6, "holo", "plateau", "high", "blowing")
+MARKED = HeardFinding("murmur", HEARD, (MarkedSpan(0.3, 0.5, 'souffle <b>"net"</b>\n心雑音'),))
+S3 = HeardFinding("S3", spans=(MarkedSpan(0.75, 0.75),), origin="mark")
 FULL_IN_VERSION_1 = Review(
     reviewer="Reviewer A",
     audio_sha256="ab" * 32,
@@ -46,8 +43,7 @@ FULL_IN_VERSION_1 = Review(
     heart_rate_hint_bpm=75.0,
     segmenter_settings=(Setting("threshold", 0.35),),
     cycle_choices=(CycleChoice(0.4, False),),
-    findings=(Mark("murmur", 0.3, 0.5, 'souffle <b>"net"</b>\n心雑音'), Mark("S3", 0.75, 0.75)),
-    call=Call("present", "abnormal", "systolic", "holo", "plateau", "high", "blowing", 3, "MR", "=1+1", True),
+    assessment=Assessment((MARKED, S3), None, "=1+1", True, "abnormal", "MR"),
     status="signed off",
     classifier=MethodVersion("neural", "ba9876543210"),
     machine_verdict=Verdict(
@@ -55,38 +51,47 @@ FULL_IN_VERSION_1 = Review(
     ),
     log=(LogEntry("2026-01-02T03:04:05+01:00", "Reviewer A", "Sign off"),),
 )
-HEARD = HeardMurmur("systolic", 3, 6, "holo", "plateau", "high", "blowing", "MV", ("axilla",))
+PLACED = replace(MARKED, murmur=replace(HEARD, loudest="MV", radiates=("axilla",)))
+ACCEPTED = HeardFinding("S3", spans=(MarkedSpan(0.75, 0.75, proposed=True),), origin="machine")
 MURMUR = Finding("systolic murmur", (), 0.9, True, MurmurDescription((0.1, 0.5, 0.9), "mid", "diamond"))
-FULL = replace(
+FULL_IN_VERSION_2 = replace(
     FULL_IN_VERSION_1,
     cycle_choices=(CycleChoice(0.4, True, (0.3, 0.5)),),
-    call=replace(FULL_IN_VERSION_1.call, murmurs=(HEARD,)),
+    assessment=replace(FULL_IN_VERSION_1.assessment, findings=(PLACED, ACCEPTED)),
     machine_verdict=replace(FULL_IN_VERSION_1.machine_verdict, extra_sounds=("S3",), findings=(MURMUR,)),
     audio=AudioFile("33151_MV.wav", 16044, "cd" * 32),
-    findings=(FULL_IN_VERSION_1.findings[0], Mark("S3", 0.75, 0.75, finding="S3")),
     r_peaks=RPeaks((0.17, 0.97), ((0.17, 0.97),), channel=0, corrected=True),
-    decisions=(Decision("S3", True),),
+)
+REJECTED = HeardFinding("click", spans=(MarkedSpan(0.4, 0.42, proposed=True),), origin="machine", rejected=True)
+FULL = replace(
+    FULL_IN_VERSION_2,
+    assessment=replace(FULL_IN_VERSION_1.assessment, findings=(PLACED, ACCEPTED, REJECTED)),
+    notes=(Mark("artefact", 1.0, 1.5), Mark("note", 1.6, 1.6, "cough")),
+    given_rate_hz=4000.0,
 )
 
 
-def test_every_field_survives(tmp_path):
-    full = replace(FULL, given_rate_hz=4000.0)
+@pytest.mark.parametrize("assessment", [FULL.assessment, Assessment((REJECTED,), "cannot tell")])
+def test_every_field_survives(tmp_path, assessment):
+    full = replace(FULL, assessment=assessment)
     assert all(getattr(full, field.name) != field.default for field in fields(Review)), "give it the new field"
     write_review(full, tmp_path / "review.json")
     assert read_review(tmp_path / "review.json") == full
 
 
-def test_a_file_of_every_version_always_opens(tmp_path):
-    assert read_review(VERSION_2) == FULL
-    assert read_review(VERSION_1) == FULL_IN_VERSION_1
-    write_review(read_review(VERSION_1), tmp_path / "review.json")
-    assert json.loads((tmp_path / "review.json").read_bytes())["format_version"] == 2
-    assert read_review(tmp_path / "review.json") == FULL_IN_VERSION_1
+@pytest.mark.parametrize(
+    ("path", "review"), [(VERSION_1, FULL_IN_VERSION_1), (VERSION_2, FULL_IN_VERSION_2), (VERSION_3, FULL)]
+)
+def test_a_file_of_every_version_always_opens(tmp_path, path, review):
+    assert read_review(path) == review
+    write_review(read_review(path), tmp_path / "review.json")
+    assert json.loads((tmp_path / "review.json").read_bytes())["format_version"] == 3
+    assert read_review(tmp_path / "review.json") == review
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_review_saved_again_by_an_editor_opens(tmp_path, encoding):
-    (tmp_path / "review.json").write_text(VERSION_2.read_text("utf-8"), encoding, newline="\r\n")
+    (tmp_path / "review.json").write_text(VERSION_3.read_text("utf-8"), encoding, newline="\r\n")
     assert read_review(tmp_path / "review.json") == FULL
 
 
@@ -112,12 +117,27 @@ def test_a_classifiers_odd_values_do_not_stop_the_save(tmp_path):
         (VERSION_1.read_bytes()[:400], DamagedReview, "damaged"),
         (b"[" * 100_000, DamagedReview, "damaged"),
         (b'{"a": 1}', DamagedReview, "not a pcgviewer review"),
-        (VERSION_1.read_bytes().replace(b'"format_version": 1', b'"format_version": 3'), NewerReview, "Update"),
+        (VERSION_1.read_bytes().replace(b'"format_version": 1', b'"format_version": 4'), NewerReview, "Update"),
         (VERSION_1.read_bytes().replace(b"[0.3, 0.5,", b"[0.31, 0.5,"), DamagedReview, "not valid intervals"),
         (VERSION_1.read_bytes().replace(b"[1.0, 2.0,", b"[1.0, 1e300,"), DamagedReview, "longer than any"),
         (VERSION_1.read_bytes().replace(b'"end_s": 0.75', b'"end_s": 1e300'), DamagedReview, "outside any"),
+        (VERSION_3.read_bytes().replace(b'"end_s": 0.42', b'"end_s": 1e300'), DamagedReview, "outside any"),
+        (VERSION_3.read_bytes().replace(b'"answer": null', b'"answer": "normal"'), DamagedReview, "contradicts"),
+        (VERSION_3.read_bytes().replace(b'"kind": "note"', b'"kind": "S4"'), DamagedReview, "among the notes"),
     ],
-    ids=["empty", "cut short", "deep", "foreign", "newer", "gap", "endless", "endless finding"],
+    ids=[
+        "empty",
+        "cut short",
+        "deep",
+        "foreign",
+        "newer",
+        "gap",
+        "endless",
+        "endless finding",
+        "endless span",
+        "contradictory",
+        "finding as note",
+    ],
 )
 def test_a_bad_file_is_refused_by_name(tmp_path, content, kind, words):
     (tmp_path / "bad.json").write_bytes(content)
@@ -170,33 +190,19 @@ def reads_or_refuses(path):
     assert read_review(path) == review
 
 
-json_values = st.recursive(
-    st.none() | st.booleans() | st.integers() | st.just(10**400) | st.floats() | st.text(max_size=5),
-    lambda inner: st.lists(inner, max_size=5) | st.dictionaries(st.text(max_size=5), inner, max_size=3),
-    max_leaves=6,
-)
-
-
 @settings(max_examples=300)
-@given(st.lists(st.integers(0, 50), min_size=1, max_size=3), json_values | st.just(...))
-def test_any_value_anywhere_gives_a_review_or_a_clear_error(tmp_path, route, value):
-    stored = child = json.loads(VERSION_2.read_bytes())
-    for step in route:
-        if child and isinstance(child, dict | list):
-            parent, key = child, (list(child) if isinstance(child, dict) else range(len(child)))[step % len(child)]
-            child = parent[key]
-    if value is ...:
-        del parent[key]
-    else:
-        parent[key] = value
-    (tmp_path / "review.json").write_text(json.dumps(stored))
+@given(routes, json_values | st.just(...))
+@pytest.mark.parametrize("fixture", [VERSION_2, VERSION_3], ids=["2", "3"])
+def test_any_value_anywhere_gives_a_review_or_a_clear_error(tmp_path, fixture, route, value):
+    (tmp_path / "review.json").write_text(with_value(fixture.read_bytes(), route, value))
     reads_or_refuses(tmp_path / "review.json")
 
 
 @settings(max_examples=200)
-@given(st.integers(0, 2000), st.integers(0, 20), st.binary(max_size=6))
-def test_any_damaged_bytes_give_a_review_or_a_clear_error(tmp_path, at, lost, added):
-    content = VERSION_2.read_bytes()
+@given(st.integers(0, 3000), st.integers(0, 20), st.binary(max_size=6))
+@pytest.mark.parametrize("fixture", [VERSION_2, VERSION_3], ids=["2", "3"])
+def test_any_damaged_bytes_give_a_review_or_a_clear_error(tmp_path, fixture, at, lost, added):
+    content = fixture.read_bytes()
     (tmp_path / "review.json").write_bytes(content[:at] + added + content[at + lost :])
     reads_or_refuses(tmp_path / "review.json")
 
@@ -206,6 +212,6 @@ def test_each_reviewer_has_a_file_of_their_own_and_no_name_is_a_path(tmp_path):
     (tmp_path / "x.y.wav").touch()
     for name in names:
         ReviewStore(tmp_path / "x.y.wav", name).save(replace(FULL, reviewer=name))
-    assert sorted(read_review(path).reviewer for path in find_reviews(tmp_path / "x.y.wav")) == sorted(names)
+    assert sorted(FolderReviews().reviewers_of(tmp_path / "x.y.wav")) == sorted(names)
     assert len(list(tmp_path.iterdir())) == len(names) + 1
     assert reviewer_key(" reviewer  A") == reviewer_key("Reviewer A") == "reviewer-a"

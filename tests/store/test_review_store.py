@@ -6,21 +6,24 @@ import os
 import random
 import shutil
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 import soundfile
 
-from pcgviewer.io.signals.audio_file import read_recording
-from pcgviewer.model.call import change_call
-from pcgviewer.model.review import MethodVersion, Review
+from pcgviewer.io.signals.audio_file import search
+from pcgviewer.model.assessing import set_comment
+from pcgviewer.model.review import LogEntry, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.store import review_index
-from pcgviewer.store.review_file import audio_sha256, describe_audio, read_review, write_review
-from pcgviewer.store.review_index import DivergedReviews, ReviewIndex
-from pcgviewer.store.review_store import ReviewStore, find_review, find_reviews, review_path
-from pcgviewer.visits.history import History
+from pcgviewer.store.cases import DivergedReviews, FolderReviews, OtherSound, load_review
+from pcgviewer.store.review_file import read_review, write_review
+from pcgviewer.store.review_index import ReviewIndex
+from pcgviewer.store.review_names import review_path
+from pcgviewer.store.sounds import Sound
+from tests.store.sharing import CONFLICT_NAMES, at_one_instant
 
 BLANK = Segmentation.blank(0.1)
 SEEDS_THAT_FOUND_FAULTS = (389, 576, 954)
@@ -36,31 +39,32 @@ class Sitting:
     """What the window does with a store. Every log entry bears the same time, so no clock can help."""
 
     def __init__(self, audio, reviewer="A"):
-        self.audio, checksum = describe_audio(audio, read_recording(audio)), audio_sha256(audio)
-        self.store = ReviewStore(audio, reviewer, checksum)
-        review = self.store.load()
-        if review and review.audio_sha256 != checksum:
+        saved = load_review(Sound(audio), reviewer)
+        self.sound, self.store, review = saved.sound.id, saved.store, saved.found
+        if isinstance(saved.fault, OtherSound):
             self.store.set_aside(self.store.path)
             review = self.store.load()
         self.store.write_back()
-        new = Review(reviewer, checksum, BLANK, BLANK, MethodVersion("test", "1"), audio=self.audio)
-        self.history = History(review if review and review.audio_sha256 == checksum else new, lambda: "2026-01-01")
+        if not (review and review.sound.is_same(self.sound)):
+            review = Review(reviewer, "", BLANK, BLANK, MethodVersion("test", "1"))
+        self.review = replace(review, audio_sha256=self.sound.file_sha256, audio=saved.sound.audio_file)
 
     @property
     def comment(self):
-        return self.history.review.call.comment
+        return self.review.assessment.comment
 
     @property
     def offered(self):
-        paths = [*self.store.rivals, *self.store.offers(self.audio.samples_sha256)]
-        return [read_review(path).call.comment for path in paths]
+        paths = [*self.store.rivals, *self.store.offers(self.sound)]
+        return [read_review(path).assessment.comment for path in paths]
 
     def edit(self, comment):
-        self.history.apply("Comment", lambda review: change_call(review, comment=comment))
+        entry = LogEntry("2026-01-01", self.review.reviewer, "Comment")
+        self.review = replace(set_comment(self.review, comment), log=(*self.review.log, entry))
 
     def save(self, comment):
         self.edit(comment)
-        return self.store.save(self.history.review)
+        return self.store.save(self.review)
 
 
 class Killed(BaseException):
@@ -100,7 +104,7 @@ def audio(tmp_path):
 
 
 def found_by_commands(audio):
-    return read_review(ReviewIndex(audio.parent, thorough=True).file(audio, "a")).call.comment
+    return FolderReviews().read(audio, "A").assessment.comment
 
 
 def test_touching_an_old_review_does_not_bring_it_back(audio, disk):
@@ -111,16 +115,16 @@ def test_touching_an_old_review_does_not_bring_it_back(audio, disk):
     assert Sitting(audio).comment == found_by_commands(audio) == "new"
     disk.read_only.clear()
     store = Sitting(audio).store
-    assert read_review(store.beside).call.comment == "new" and not store.fallback.exists()
+    assert read_review(store.beside).assessment.comment == "new" and not store.fallback.exists()
 
 
 def test_files_with_no_history_are_ordered_by_their_logs(audio):
     sitting = Sitting(audio)
     sitting.edit("old")
-    old = sitting.history.review
+    old = sitting.review
     sitting.edit("new")
     sitting.store.fallback.parent.mkdir(parents=True)
-    write_review(sitting.history.review, sitting.store.fallback)
+    write_review(sitting.review, sitting.store.fallback)
     write_review(old, sitting.store.beside)
     assert found_by_commands(audio) == "new"
     write_review(replace(old, log=(replace(old.log[0], what="Flag"),)), sitting.store.beside)
@@ -132,7 +136,7 @@ def test_a_review_follows_renamed_audio_and_takes_its_name(audio):
     Sitting(audio).save("mine")
     Sitting(audio, "B").save("theirs")
     renamed = audio.rename(audio.with_name("2_MV.wav"))
-    assert len(find_reviews(renamed)) == 2 and found_by_commands(renamed) == "mine"
+    assert sorted(FolderReviews().reviewers_of(renamed)) == ["A", "B"] and found_by_commands(renamed) == "mine"
     sitting = Sitting(renamed)
     assert sitting.comment == "mine" and read_review(*sitting.store.colleagues).reviewer == "B"
     assert review_path(renamed, "A").exists() and not review_path(audio, "A").exists()
@@ -143,8 +147,8 @@ def test_work_is_found_after_the_folder_was_renamed_while_open(audio):
     sitting.save("before")
     moved = audio.parent.rename(audio.parent.with_name("done")) / audio.name
     assert "renamed" in str(sitting.save("after"))
-    assert read_review(find_review(moved, "A")).call.comment == Sitting(moved).comment == "after"
-    assert read_review(review_path(moved, "A")).call.comment == "after"
+    assert found_by_commands(moved) == Sitting(moved).comment == "after"
+    assert read_review(review_path(moved, "A")).assessment.comment == "after"
 
 
 def test_audio_that_is_moved_without_its_review_finds_it(audio, tmp_path):
@@ -181,17 +185,61 @@ def test_the_longest_name_still_saves_beside_its_audio(tmp_path):
     sound(tmp_path / f"{'心' * 83}_2.wav", seed=1)
     sitting = Sitting(audio)
     assert sitting.save("mine") is None
-    assert find_reviews(audio) == [sitting.store.beside] and Sitting(audio).comment == "mine"
+    assert ReviewIndex(tmp_path).files(audio) == {"a": sitting.store.beside} and Sitting(audio).comment == "mine"
     assert sitting.store.set_aside(sitting.store.beside).exists()
 
 
-def test_a_folder_whose_reviews_bear_their_names_is_listed_without_opening_a_file(audio, monkeypatch):
+def test_a_folder_whose_reviews_bear_their_names_is_listed_by_their_heads_alone(audio, monkeypatch):
     Sitting(audio).save("mine")
-    unreviewed = sound(audio.with_name("2_MV.wav"), seed=1)
-    for name in ("read_header", "read_version", "read_review", "audio_sha256"):
+    soundfile.write(unreviewed := audio.with_name("2_MV.wav"), np.zeros(300), 2000)
+    for name in ("read_version", "read_review"):
         monkeypatch.setattr(review_index, name, None)
+    monkeypatch.setattr(Sound, "samples_sha256", property(lambda _: pytest.fail("a sound was decoded")))
     index = ReviewIndex(audio.parent)
     assert (index.files(audio), index.files(unreviewed)) == ({"a": review_path(audio, "A")}, {})
+
+
+def test_a_renamed_recording_keeps_its_review_when_new_sound_takes_its_name(audio):
+    Sitting(audio).save("first patient")
+    renamed = audio.rename(audio.with_name("smith.wav"))
+    sound(audio, seed=1)
+    assert FolderReviews().read(audio, "A") is None
+    Sitting(audio).save("next patient")
+    assert (found_by_commands(renamed), found_by_commands(audio)) == ("first patient", "next patient")
+
+
+def test_the_review_of_one_memory_card_is_not_that_of_the_next(audio, disk, tmp_path):
+    disk.read_only.add(audio.parent)
+    Sitting(audio).save("first card")
+    first_card = Path(shutil.move(audio.parent, tmp_path / "first card"))
+    assert Sitting(sound(audio, seed=1)).comment == ""
+    assert found_by_commands(first_card / audio.name) == "first card"
+
+
+@pytest.mark.parametrize("renamed", CONFLICT_NAMES.values(), ids=CONFLICT_NAMES)
+def test_a_conflict_copy_is_used_if_it_is_later_and_asked_about_if_it_has_diverged(audio, tmp_path, renamed):
+    Sitting(audio).save("first")
+    laptop = shutil.copytree(audio.parent, tmp_path / "laptop") / audio.name
+    Sitting(laptop).save("on the laptop")
+    copy = shutil.copy(review_path(laptop, "A"), renamed(review_path(audio, "A")))
+    assert found_by_commands(audio) == "on the laptop" and search([audio.parent]).notes() == []
+    copy.unlink()
+    Sitting(audio).save("at the desk")
+    shutil.move(review_path(laptop, "A"), copy)
+    with pytest.raises(DivergedReviews):
+        found_by_commands(audio)
+    Sitting(audio).store.choose(copy)
+    assert found_by_commands(audio) == "on the laptop" and search([audio.parent]).notes() == []
+    assert any("at the desk" in path.read_text() for path in audio.parent.glob("*.kept-*"))
+
+
+def test_two_windows_that_save_at_one_instant_lose_neither_review(tmp_path):
+    for round_ in range(10):
+        audio = sound(tmp_path / str(round_) / "1_MV.wav", seed=round_)
+        Sitting(audio).save("first")
+        at_one_instant(partial(Sitting(audio).save, "one"), partial(Sitting(audio).save, "other"))
+        sitting = Sitting(audio)
+        assert {sitting.comment, *sitting.offered} == {"one", "other"}
 
 
 class World:
@@ -253,8 +301,8 @@ class World:
         store = Sitting(self.audio[which]).store
         if store.rivals:
             chosen = self.random.choice([store.path, *store.rivals])
-            self.acceptable[which] = {read_review(chosen).call.comment}
-            self.standing[which] -= {read_review(kept).call.comment for kept in store.choose(chosen)}
+            self.acceptable[which] = {read_review(chosen).assessment.comment}
+            self.standing[which] -= {read_review(kept).assessment.comment for kept in store.choose(chosen)}
 
     def touch(self, _):
         for path in sorted([*self.root.rglob("*.json"), *Path(os.environ["XDG_DATA_HOME"]).rglob("*.json")]):

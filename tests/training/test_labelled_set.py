@@ -8,11 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.review import Call, MethodVersion, Review
+from pcgviewer.model.assessment import Assessment, HeardMurmur
+from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.store.review_file import audio_sha256, write_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store.review_file import write_review
+from pcgviewer.store.review_names import review_path
+from pcgviewer.store.sounds import Sound
 from pcgviewer.training.labelled_set import load, read_labelled_set
+from tests.visit_rig import hearing, save_conclusion
 
 TABLE = "record,patient,fold,site,outcome,diagnosis\na,P1,0,MV,normal,Šelest\nb,P2,1,,abnormal,AS\n"
 
@@ -27,10 +30,12 @@ def summary(folder, *columns):
     return [(one.record, one.patient, *map(one.label, columns)) for one in read_labelled_set(folder)]
 
 
-def review(audio, segmentation, reviewer="Reviewer A", status="signed off", **call):
+def review(audio, segmentation, assessment, reviewer="Reviewer A", status="signed off", category=None):
     blank, version = Segmentation.blank(segmentation.duration_s), MethodVersion("springer", "0")
-    made = Review(reviewer, audio_sha256(audio), blank, segmentation, version)
-    write_review(replace(made, status=status, call=Call(**call)), review_path(audio, reviewer))
+    made = Review(reviewer, Sound(audio).file_sha256, blank, segmentation, version)
+    write_review(replace(made, status=status, assessment=assessment), review_path(audio, reviewer))
+    if category:
+        save_conclusion(audio, reviewer, category=category)
 
 
 @pytest.mark.parametrize(
@@ -188,11 +193,11 @@ def test_a_missing_patient_is_not_one_patient_and_a_float_is_the_same_id(tmp_pat
 
 def test_only_signed_off_reviews_of_the_same_audio_count(tmp_path, write_heart):
     truths = {name: write_heart(tmp_path / f"{name}.wav", seed) for seed, name in enumerate("abcdefgh")}
-    review(tmp_path / "a.wav", truths["a"], murmur="absent", outcome="normal")
-    review(tmp_path / "b.wav", truths["b"], murmur="present", phase="systolic", outcome="abnormal")
-    review(tmp_path / "b.wav", truths["b"], "Reviewer B", murmur="present", outcome="normal")
-    review(tmp_path / "c.wav", truths["c"], status="in progress", murmur="absent")
-    review(tmp_path / "d.wav", truths["d"], murmur="absent")
+    review(tmp_path / "a.wav", truths["a"], Assessment(answer="normal"))
+    review(tmp_path / "b.wav", truths["b"], hearing(HeardMurmur("systolic")), category="pathological")
+    review(tmp_path / "b.wav", truths["b"], hearing(), "Reviewer B", category="innocent murmur")
+    review(tmp_path / "c.wav", truths["c"], Assessment(answer="no murmur"), status="in progress")
+    review(tmp_path / "d.wav", truths["d"], Assessment(answer="no murmur"))
     write_heart(tmp_path / "d.wav", seed=99)
     for path in tmp_path.glob("*.tsv"):
         path.unlink()
@@ -203,4 +208,4 @@ def test_only_signed_off_reviews_of_the_same_audio_count(tmp_path, write_heart):
         ("b", "systolic", ""),
     ]
     assert load(examples[0])[1].boundaries_s == pytest.approx(truths["a"].boundaries_s)
-    assert ["other audio" in warning or "disagree on outcome" in warning for warning in warnings] == [True, True]
+    assert len(warnings) == 2 and "d.wav has changed" in warnings[0] and "disagree on outcome" in warnings[1]

@@ -1,16 +1,18 @@
 import csv
+from functools import partial
 
 import pytest
 
 from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.model.recording import patient_and_site
+from pcgviewer.store.labels_table import read_labels_table
 from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.visits.grouping import group_by_name
 from pcgviewer.visits.visit_names import unique_names
 
 
 def grouped(folder, *names, warn=print):
-    visits = group_by_name([folder / name for name in names], warn)
+    visits = group_by_name([folder / name for name in names], partial(read_labels_table, warn=warn))
     return [(visit.patient.id, visit.date, [take.site for take in visit.takes]) for visit in visits]
 
 
@@ -66,7 +68,7 @@ def test_the_published_sets_group_alike_with_and_without_their_tables(data, tmp_
         truth = {row["record"]: (row["patient"], row["site"] or None) for row in csv.DictReader(table)}
 
     def places(paths):
-        visits = group_by_name(paths)
+        visits = group_by_name(paths, partial(read_labels_table, warn=pytest.fail))
         names = unique_names(visits)
         return {take.path.stem: (names[visit.key], take.site) for visit in visits for take in visit.takes}
 

@@ -11,15 +11,19 @@ from pcgviewer import analysis
 from pcgviewer.errors import PcgError
 from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, EngineChoice, load_engine
-from pcgviewer.model.review import Call, MethodVersion, Review
+from pcgviewer.model.assessment import Assessment
+from pcgviewer.model.review import MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.store.cases import analyse
-from pcgviewer.store.review_file import audio_sha256, write_review
-from pcgviewer.store.review_store import review_path
+from pcgviewer.store import cache
+from pcgviewer.store.cases import load_case
+from pcgviewer.store.review_file import write_review
+from pcgviewer.store.review_names import review_path
+from pcgviewer.store.sounds import Sound
 from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.visits.patient import Take
 from pcgviewer.worklist.background import BackgroundAnalyzer
-from pcgviewer.worklist.cache import Cache, cache_path, result_key
+from pcgviewer.worklist.cache import cached_result, keep_result, result_key
 from pcgviewer.worklist.entry import Result, list_entries
 from pcgviewer.worklist.worker import Worker
 
@@ -38,29 +42,29 @@ def write_heart(path, seed=0):
 
 def save_review(audio, reviewer="Reviewer A", **fields):
     blank = Segmentation.blank(6.0)
-    review = Review(reviewer, audio_sha256(audio), blank, blank, MethodVersion("test", "1"), **fields)
+    review = Review(reviewer, Sound(audio).file_sha256, blank, blank, MethodVersion("test", "1"), **fields)
     write_review(review, review_path(audio, reviewer))
 
 
-def finish(fill):
-    fill.join(200)
-    return {entry.path.stem: entry for entry in fill.take().values()}
+def finish(analyzer):
+    analyzer.join(200)
+    return {entry.path.stem: entry for entry in analyzer.take().values()}
 
 
 def survey(folder, methods=METHODS):
     """All that can be learnt without analysing."""
-    fill = BackgroundAnalyzer(list_entries([folder]), "Reviewer A", methods)
-    fill.pause()
-    return finish(fill)
+    analyzer = BackgroundAnalyzer(list_entries([folder]), "Reviewer A", methods)
+    analyzer.pause()
+    return finish(analyzer)
 
 
 def test_results_are_those_of_the_analysis_and_are_cached_until_something_changes(tmp_path):
     first, second, corrected = (write_heart(tmp_path / f"{n}_AV.wav", n) for n in (1, 2, 3))
     (tmp_path / "0_AV.wav").write_text("<html>Not found</html>")
     save_review(corrected, status="flagged")
-    fill = BackgroundAnalyzer(list_entries([tmp_path]), "Reviewer A", METHODS)
-    fill.start()
-    entries = finish(fill)
+    analyzer = BackgroundAnalyzer(list_entries([tmp_path]), "Reviewer A", METHODS)
+    analyzer.start()
+    entries = finish(analyzer)
     expected = analysis.analyze(read_recording(first)).verdict
     assert entries["1_AV"].result.verdict.murmur_probability == pytest.approx(expected.murmur_probability, abs=1e-4)
     assert entries["3_AV"].result.verdict == Verdict.unknown("no heartbeat found")  # by the person's blank segments
@@ -81,48 +85,48 @@ def test_two_records_with_the_same_header_do_not_share_a_result(tmp_path):
         (tmp_path / name).mkdir()
         (tmp_path / name / "r.hea").write_text("r 1 4000\nr.dat 16\n")
         digits.tofile(tmp_path / name / "r.dat")
-    fill = BackgroundAnalyzer(list_entries([tmp_path]), "Reviewer A", EngineChoice("energy", "gal"))
-    fill.start()
-    fill.join(200)
-    assert [entry.result.verdict.murmur for _, entry in sorted(fill.take().items())] == ["absent", "unknown"]
+    analyzer = BackgroundAnalyzer(list_entries([tmp_path]), "Reviewer A", EngineChoice("energy", "gal"))
+    analyzer.start()
+    analyzer.join(200)
+    assert [entry.result.verdict.murmur for _, entry in sorted(analyzer.take().items())] == ["absent", "unknown"]
 
 
 def test_a_review_of_another_length_is_not_judged(tmp_path):
     audio, blank = write_heart(tmp_path / "a.wav"), Segmentation.blank(9.0)
     with pytest.raises(PcgError, match="no longer as long"):
-        analyse(audio, Review("Reviewer A", "", blank, blank, MethodVersion("test", "1")), load_engine())
+        load_case(Take(audio), Review("Reviewer A", "", blank, blank, MethodVersion("test", "1")), load_engine())
 
 
-def test_other_weights_have_other_results():
-    engine = load_engine()
+def test_other_weights_have_other_results(tmp_path):
+    engine, sound = load_engine(), Sound(write_heart(tmp_path / "a.wav"))
     refitted = replace(engine, classifier_version=MethodVersion(DEFAULT_CLASSIFIER, "other"))
-    assert result_key("abc", "AV", None, engine) != result_key("abc", "AV", None, refitted)
+    assert result_key(sound, "AV", None, engine) != result_key(sound, "AV", None, refitted)
 
 
 def test_status_comes_from_this_reviewers_valid_reviews(tmp_path):
     own, others, damaged, changed = (
-        write_heart(tmp_path / f"{n}.wav") for n in ("own", "others", "damaged", "changed")
+        write_heart(tmp_path / f"{n}.wav", seed) for seed, n in enumerate(("own", "others", "damaged", "changed"))
     )
-    save_review(own, status="signed off", call=Call("absent"), site="TV")
+    save_review(own, status="signed off", assessment=Assessment(answer="no murmur"), site="TV")
     save_review(others, "Reviewer B", status="signed off")
     review_path(damaged, "Reviewer A").write_text("{")
     save_review(changed, status="signed off")
-    write_heart(changed, seed=1)
+    write_heart(changed, seed=9)
     entries = survey(tmp_path)
     assert [name for name, entry in entries.items() if entry.status != "new"] == ["own"]
-    assert (entries["own"].call.murmur, entries["own"].site, entries["own"].duration_s) == ("absent", "TV", 6)
+    assert (entries["own"].summary.murmur, entries["own"].site, entries["own"].duration_s) == ("absent", "TV", 6)
     assert "damaged" in entries["damaged"].review_error
     assert "has changed" in entries["changed"].review_error
 
 
 def test_cancelling_ends_the_process_and_keeps_the_work_for_later(tmp_path):
-    fill = BackgroundAnalyzer(list_entries([write_heart(tmp_path / "a.wav")]), "Reviewer A", METHODS)
-    fill.start()
-    while fill.busy and not workers():
+    analyzer = BackgroundAnalyzer(list_entries([write_heart(tmp_path / "a.wav")]), "Reviewer A", METHODS)
+    analyzer.start()
+    while analyzer.busy and not workers():
         time.sleep(0.001)
-    fill.pause()
-    assert finish(fill)["a"].result is None
-    assert (fill.remaining, workers()) == (1, [])
+    analyzer.pause()
+    assert finish(analyzer)["a"].result is None
+    assert (analyzer.remaining, workers()) == (1, [])
 
 
 def test_a_process_that_dies_costs_only_its_recording(tmp_path):
@@ -136,22 +140,21 @@ def test_a_process_that_dies_costs_only_its_recording(tmp_path):
     worker.close()
 
 
-def test_a_method_that_cannot_load_stops_the_fill_and_blames_no_recording(tmp_path):
-    fill = BackgroundAnalyzer(
+def test_a_method_that_cannot_load_stops_the_analysis_and_blames_no_recording(tmp_path):
+    analyzer = BackgroundAnalyzer(
         list_entries([write_heart(tmp_path / "a.wav")]), "Reviewer A", EngineChoice("nothing", "neural")
     )
-    fill.start()
-    assert not finish(fill)["a"].error
-    assert fill.paused
-    assert "no method 'nothing'" in fill.fault
+    analyzer.start()
+    assert not finish(analyzer)["a"].error
+    assert analyzer.paused
+    assert "no method 'nothing'" in analyzer.fault
 
 
 def test_a_damaged_cache_is_replaced():
     result = Result(Verdict("absent", 0.0), 0.0)
-    cache_path().parent.mkdir(parents=True)
-    cache_path().write_bytes(b"not a database" * 100)
+    cache.cache_path().parent.mkdir(parents=True)
+    cache.cache_path().write_bytes(b"not a database" * 100)
     for expected in (None, result):
-        cache = Cache(cache_path())
-        cache.store_result("key", result)
-        assert cache.result("key") == expected
-        cache.close()
+        cache._database.cache_clear()  # as at the next start
+        keep_result("key", result)
+        assert cached_result("key") == expected

@@ -3,19 +3,32 @@ from pathlib import Path
 
 import pytest
 
-from pcgviewer.model.review import Call
+from pcgviewer.model.assessment import Assessment, HeardFinding, HeardMurmur
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.conclusion import Conclusion
+from pcgviewer.visits.grouping import group_by_name
+from pcgviewer.visits.letter import Letter, SignedReport
+from pcgviewer.visits.summary import summarise
 from pcgviewer.worklist.entry import Entry, Result, list_entries
 from pcgviewer.worklist.order import FILTERS, SORTS, Query, arrange
 from pcgviewer.worklist.patient import machine_verdict, own_verdict
+from tests.visit_rig import hearing
+
+NO_MURMUR = Assessment(answer="no murmur")
 
 
-def entry(name, probability=None, segment_doubt=0.0, **fields):
+def entry(name, probability=None, segment_doubt=0.0, said=None, concluded=None, **fields):
+    """``said`` is the person's assessment, and ``concluded`` has the fields of their conclusion."""
     if probability is not None:
         murmur = "present" if probability > 0.5 else "absent"
         fields["result"] = Result(Verdict(murmur, probability), segment_doubt)
-    return replace(Entry.named(Path("ward", f"{name}.wav")), **fields)
+    made = replace(Entry.named(Path("ward", f"{name}.wav")), **fields)
+    if said:
+        (visit,) = group_by_name([made.path])
+        visit = replace(visit, conclusions=(Conclusion("A", **concluded or {}),))
+        made = replace(made, assessment=said, summary=summarise(said, "A", visit))
+    return made
 
 
 def names(entries, **query):
@@ -60,7 +73,7 @@ def test_the_most_doubtful_patient_comes_first_and_stays_together():
 
 def test_search_and_filter():
     entries = [
-        entry("1_AV", 0.9, call=Call("absent", diagnosis="Still's")),
+        entry("1_AV", 0.9, said=NO_MURMUR, concluded={"diagnosis": "Still's"}),
         entry("1_MV", 0.9, status="signed off"),
         entry("2_MV", error="empty"),
     ]
@@ -78,7 +91,7 @@ def test_filters_and_order_go_by_the_finding_that_a_row_shows():
         judged("cleared", "normal"),
         judged("unsure", "unsure"),
         judged("odd", "abnormal"),
-        entry("gallop", 0.02, call=Call("absent", "abnormal")),
+        entry("gallop", 0.02, said=Assessment((HeardFinding("S3"),), "no murmur")),
         entry("faint", result=Result(Verdict("present", 0.4), 0.0)),
         entry("loud", 0.9),
     ]
@@ -93,22 +106,38 @@ def test_filters_and_order_go_by_the_finding_that_a_row_shows():
 
 @pytest.mark.parametrize("sort", SORTS)
 def test_in_blind_mode_no_order_or_filter_depends_on_the_verdict(sort):
-    half_given = Call("present")
-    one = [entry("1_AV", 0.99), entry("2_AV", 0.45), entry("3_AV", 0.02, call=half_given)]
-    other = [entry("1_AV", 0.4), entry("2_AV", 0.97), entry("3_AV", 0.6, call=half_given)]
+    half_given = hearing()
+    one = [entry("1_AV", 0.99), entry("2_AV", 0.45), entry("3_AV", 0.02, said=half_given)]
+    other = [entry("1_AV", 0.4), entry("2_AV", 0.97), entry("3_AV", 0.6, said=half_given)]
     for each in FILTERS:
         assert names(one, sort=sort, filter=each, blind=True) == names(other, sort=sort, filter=each, blind=True)
 
 
 def test_the_patient_verdict_waits_for_every_site():
-    given = Call("present", "abnormal")
-    sites = [entry("1_AV", 0.99, call=given), entry("1_TV", 0.99), entry("1_MV", 0.01)]
+    given = {"said": hearing(), "concluded": {"category": "pathological"}}
+    sites = [entry("1_AV", 0.99, **given), entry("1_TV", 0.99), entry("1_MV", 0.01)]
     assert machine_verdict(sites, blind=False).murmur == "present"
     assert machine_verdict(sites, blind=True) is None
     assert machine_verdict([*sites, entry("1_PV")], blind=False) is None
 
 
 def test_the_person_finds_no_murmur_only_after_every_site():
-    clear, graded = entry("1_AV", call=Call("absent")), entry("1_PV", call=Call("present", levine_grade=2))
+    clear, graded = entry("1_AV", said=NO_MURMUR), entry("1_PV", said=hearing(HeardMurmur(grade=2, scale=6)))
     answers = [own_verdict([clear, other]).murmur for other in (entry("1_MV"), clear, graded)]
     assert answers == [None, "absent", "present"]
+
+
+def test_a_rejected_murmur_is_no_murmur_in_the_list():
+    rejected = entry("1_AV", 0.9, said=Assessment((HeardFinding("murmur", origin="machine", rejected=True),)))
+    assert [each for each in ("Murmur", "No murmur", "Overruled") if names([rejected], filter=each)] == [
+        "No murmur",
+        "Overruled",
+    ]
+    assert machine_verdict([rejected], blind=False).murmur == "absent"
+
+
+@pytest.mark.parametrize(("amends", "shown_in"), [("", ["Signed off"]), ("first", ["To do"])])
+def test_an_amendment_is_to_do_until_it_is_signed(amends, shown_in):
+    report = SignedReport("first", "A", "", Letter("1", "", "", "", "", "normal", "", "", "", "none"))
+    signed = entry("1_AV", status="signed off", conclusion=Conclusion("A", amends=amends, reports=(report,)))
+    assert [each for each in ("To do", "Signed off") if names([signed], filter=each)] == shown_in

@@ -9,9 +9,9 @@ import soundfile
 
 from pcgviewer.gui.report.details import share_out
 from pcgviewer.gui.report.pages import write_report
-from pcgviewer.model.findings import reject_finding
+from pcgviewer.model.assessing import reject_finding
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.marks import add_mark
-from pcgviewer.model.review import Mark
 from pcgviewer.model.verdict import Verdict
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.visits.clinic import change_takes
@@ -26,8 +26,8 @@ PLACES = [f"{site}_{posture}" for posture in ("supine", "sitting", "standing") f
 def visit(tmp_path, qapp):
     def make(count):
         paths = [tmp_path / f"17_{place}.wav" for place in PLACES[:count]]
-        for path in paths:
-            soundfile.write(path, synthesise(Heart(duration_s=4))[0].samples, 4000)
+        for seed, path in enumerate(paths):
+            soundfile.write(path, synthesise(Heart(duration_s=4), seed)[0].samples, 4000)
         rig = Rig(paths)
         rig.verdicts = {path: lambda _: CLEAR for path in paths}
         return rig
@@ -62,9 +62,10 @@ def test_the_first_page_stands_by_itself(visit, tmp_path):
         assert wanted in text
     assert "draft" not in text_of(out).lower() and "voting" not in text and "Classifier voting" in text_of(out)
 
+    rig.amend(apex)
     rig.edit(apex, partial(add_mark, mark=Mark("S4", 1, 1)))
     text = first_page(rig, out)
-    assert "changed after it was signed" in text and "Signed by" not in text and "Pathological (draft)" in text
+    assert "DRAFT amendment, not yet signed" in text and "Signed by" not in text and "Pathological (draft)" in text
     assert "DRAFT" in text_of(out, "-f", 2)
 
 
@@ -107,3 +108,13 @@ def test_no_page_is_half_empty_and_the_first_has_every_site_and_the_signature(vi
 def test_parts_are_shared_out_evenly():
     assert share_out([50] * 6, 260) == [[0, 1, 2], [3, 4, 5]]
     assert share_out([20, 600, 50], 260) == [[0, 1, 2]]
+
+
+def test_a_signed_letter_prints_the_same_under_a_later_model(visit, tmp_path):
+    rig = visit(2)
+    rig.verdicts[rig.paths[0]] = with_murmur_and_s3
+    rig.sign(rig.paths[0], remarks="See again in a year.")
+    first_page(rig, then := tmp_path / "then.pdf")
+    first_page(Rig(rig.paths, methods=("energy", "gal")), later := tmp_path / "later.pdf")
+    assert "See again in a year." in text_of(then) and text_of(later) == text_of(then)
+    assert poppler("pdftoppm", "-r", 40, later) == poppler("pdftoppm", "-r", 40, then)

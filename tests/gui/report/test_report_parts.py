@@ -5,12 +5,12 @@ from pathlib import Path
 import pytest
 
 from pcgviewer.gui.drawing.clearest import clearest_start_s
-from pcgviewer.gui.report.sentences import strip_caption
-from pcgviewer.model.review import Mark
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.verdict import Finding, JudgedCycle, Verdict
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.visits.patient import Take
 from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.wording.letter import strip_caption
 
 
 @pytest.mark.parametrize(

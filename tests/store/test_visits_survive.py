@@ -1,20 +1,29 @@
 """The patient's record is held to the same promise as a review: the last saved work opens, or is offered."""
 
 import itertools
+import json
 import os
 import random
 import shutil
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import pytest
 
-from pcgviewer.store.visit_file import read_visit
-from pcgviewer.store.visit_repository import ChangedElsewhere, VisitRepository
+from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.visits.clinic import change_details
-from tests.io.test_review_store import Disk, Killed, sound
+from pcgviewer.visits.work import settle_dispute
+from tests.store.test_review_store import Disk, Killed, sound
+from tests.visit_rig import save_edit
 
 SEEDS_THAT_FOUND_FAULTS = (60, 298)
+
+
+def histories(visit):
+    """Return the history that is shown, and those that are offered in its place."""
+    offered = (value for each in visit.disputes if each.field == "history" for _, value in each.options)
+    return {visit.history, *map(json.loads, offered)}
 
 
 class World:
@@ -38,13 +47,8 @@ class World:
             self.windows[which] = VisitRepository(self.audio), self.audio[0]
         (records, path), history = self.windows[which], f"work {next(self.numbers)}"
         self.acceptable.add(history)
-        try:
-            key = records.clinic.visit_of(path).key
-            records.apply("Edit", lambda clinic: change_details(clinic, key, history=history), "A")
-            self.acceptable = {history}
-        except ChangedElsewhere:  # the person is told, and sees the other window's work
-            self.acceptable.remove(history)
-            del self.windows[which]
+        records.save(change_details(records.clinic, records.clinic.visit_of(path).key, history=history), "A")
+        self.acceptable = {history}
 
     def kill(self):
         self.disk.steps_left = self.random.randrange(4)
@@ -54,11 +58,12 @@ class World:
         self.windows.clear()
 
     def choose(self):
-        store = VisitRepository(self.audio).store
-        for key, paths in store.rivals().items():
-            chosen = self.random.choice(paths)
-            self.acceptable = {read_visit(chosen, key.folder).patient.history}
-            store.choose(key, chosen)
+        records = VisitRepository(self.audio)
+        visit = records.clinic.visit_of(self.audio[0])
+        for dispute in (each for each in visit.disputes if each.field == "history"):
+            chosen = self.random.choice(sorted(histories(visit)))
+            self.acceptable = {chosen}
+            save_edit(records, partial(settle_dispute, key=visit.key, dispute=dispute, value=chosen))
 
     def touch(self):
         for path in sorted([*self.root.rglob("*.json"), *Path(os.environ["XDG_DATA_HOME"]).rglob("*.json")]):
@@ -88,6 +93,5 @@ def test_whatever_happens_the_last_saved_record_opens_or_is_offered(tmp_path, mo
         world.step()
     records = VisitRepository(world.audio)
     visit = records.clinic.visit_of(world.audio[0])
-    offered = [read_visit(path, visit.key.folder) for path in records.store.rivals().get(visit.key, ())]
-    assert world.acceptable & {each.patient.history for each in (visit, *offered)}
+    assert world.acceptable & histories(visit)
     assert {take.path for take in visit.takes} == set(world.audio)

@@ -18,16 +18,17 @@ from pcgviewer.io.signals.audio_stream import SYNTHETIC_COMMENT
 from pcgviewer.io.signals.demo import DEMO, write_demo
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER
 from pcgviewer.model import edits
-from pcgviewer.model.call import change_call
+from pcgviewer.model.assessment import LEVINE_SCALE, HeardMurmur
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import State
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
 from pcgviewer.visits.clinic import change_details
+from pcgviewer.visits.work import on_clinic
 from tests.benchmarks.window_rig import private_folder, show_window
 from tests.gui.conftest import Driver
 from tests.sound_server import RATE_HZ, running
-from tests.visit_rig import Rig
+from tests.visit_rig import Rig, hearing
 
 HERE = Path(__file__).resolve().parent
 SIZE = (1366, 820)
@@ -47,9 +48,9 @@ def save(driver, name, widget=None):
 
 def mark_the_murmur(driver, grade):
     driver.document.select(*driver.document.segmentation.cycles[1].span_s(State.SYSTOLE))
-    for action in ("marks.mark_murmur", "marks.repeat", "call.accept"):
+    for action in ("marks.mark_murmur", "marks.repeat", "assessment.accept"):
         driver.trigger(action)
-    driver.workspace.features["assessment"].panel.answer("levine_grade", grade)
+    driver.workspace.features["assessment"].panel.describe(0, "grade", grade)
     driver.document.set_cursor(0)
 
 
@@ -80,9 +81,10 @@ def reviewing(driver, folder):
     for grade in (None, None, None, None, 1, "flag", 2):
         if grade == "flag":
             driver.trigger("worklist.flag")
-        else:
-            features["assessment"].panel.answer("levine_grade", grade)
-        driver.trigger("worklist.next" if grade == "flag" else "call.accept_and_sign_off")
+        elif grade:
+            driver.trigger("assessment.accept")
+            features["assessment"].panel.describe(0, "grade", grade)
+        driver.trigger("worklist.next" if grade == "flag" else "assessment.accept_and_sign_off")
         driver.settle()
     mark_the_murmur(driver, 3)
     workspace.panes.show_tab(features["measure"].beat)
@@ -103,11 +105,11 @@ def reviewing(driver, folder):
 def patient(driver, folder):
     write_clinic(folder)
     driver.open(folder)
-    feature, patients = driver.workspace.features["patient"], driver.workspace.patients
-    feature.show_visit(path := folder / "demo-2_MV.wav")
+    feature, visits = driver.workspace.features["patient"], driver.workspace.visits
+    driver.workspace.navigator.show_visit(path := folder / "demo-2_MV.wav")
     driver.settle()
     details = {"date": "2024-03-01", "history": "Murmur heard at a sports check. No symptoms."}
-    patients.apply("Edit the details", partial(change_details, key=patients.visit.key, **details))
+    visits.apply("Edit the details", on_clinic(partial(change_details, key=visits.visit.key, **details)))
     driver.trigger("patient.accept")
     if driver.question:
         driver.answer("Accept")
@@ -120,7 +122,7 @@ def patient(driver, folder):
 
 def second_opinion(driver, folder):
     workspace, document = driver.workspace, driver.document
-    workspace.opener.set_reviewer("Reviewer B")
+    workspace.naming.work_as("Reviewer B")
     driver.open(write_demo(folder)[0])
     mark_the_murmur(driver, 3)
     second, fourth = document.segmentation.cycles[1:4:2]
@@ -128,7 +130,7 @@ def second_opinion(driver, folder):
     document.apply("Move", partial(edits.move_boundary, index=index, time_s=second.systole_start_s + 0.06))
     document.apply("Swap", lambda review: edits.swap_sounds(review, fourth.start_s, fourth.diastole_start_s))
     driver.trigger("worklist.sign_off")
-    workspace.opener.set_reviewer("Reviewer A")
+    workspace.naming.work_as("Reviewer A")
     driver.settle()
     driver.trigger("second_opinion.show")
     driver.settle()
@@ -160,7 +162,9 @@ def report(driver, folder):
     write_clinic(folder)
     rig = Rig(paths := sorted(folder.glob("demo-2_*.wav")), methods=(DEFAULT_SEGMENTER, DEFAULT_CLASSIFIER))
     rig.describe(paths[0], date="2024-03-01", history="Murmur heard at a sports check. No symptoms.")
-    rig.edit(folder / "demo-2_MV.wav", partial(change_call, phase="systolic", timing="holo", levine_grade=3))
+    rig.edit(
+        folder / "demo-2_MV.wav", partial(replace, assessment=hearing(HeardMurmur("systolic", 3, LEVINE_SCALE, "holo")))
+    )
     rig.sign(paths[0], diagnosis="Suspected mitral regurgitation")
     write_report(rig.visits(), folder / "report.pdf", "A4", "Example clinic")
     subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", "100", folder / "report.pdf", HERE / "report"], check=True)
@@ -225,7 +229,7 @@ def main(names):
     with private_folder() as home:
         driver = Driver(show_window())
         driver.window.resize(*SIZE)
-        driver.workspace.opener.set_reviewer("Reviewer A")
+        driver.workspace.naming.work_as("Reviewer A")
         driver.workspace.settings.set("worklist/by_patient", False)
         for name in names:
             (home / name).mkdir()

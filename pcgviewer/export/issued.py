@@ -104,13 +104,13 @@ def amending(reader: CaseReader, visit: Visit, report: SignedReport, progress: P
 def _signed(
     reader: CaseReader, visit: Visit, own: Conclusion, report: SignedReport, progress: Progress
 ) -> IssuedLetter:
-    letter, come = (
-        whole_letter(reader, visit, report, progress),
-        sum(len(e.takes) for e in reader.clinic.offers_to(visit)),
-    )
-    for each in letter.recordings:
-        if each.sound:
-            reader.shown(each.sound)
+    letter = whole_letter(reader, visit, report, progress)
+    signed = [each.sound for each in letter.recordings if each.sound]
+    for sound in signed:
+        reader.shown(sound)
+    present = (Sound(take.path) for take in visit.counted if report.letter.recordings)
+    added = sum(not any(map(sound.matches, signed)) and bool(sound.samples_sha256) for sound in present)
+    come = added + sum(len(each.takes) for each in reader.clinic.offers_to(visit))
     return IssuedLetter(
         visit, own, letter, partial(_signed_sound, visit), report, wording.not_covered(come) if come else ""
     )

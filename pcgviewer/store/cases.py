@@ -2,8 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -79,10 +80,13 @@ def load_review(sound: Sound, reviewer: str, index: ReviewIndex | None = None) -
 
 
 class FolderReviews:
-    """The saved reviews of many recordings, found with one listing of each folder."""
+    """The saved reviews of many recordings, found with one listing of each folder.
 
-    def __init__(self) -> None:
-        self.index = cache(ReviewIndex)
+    ``thorough`` reads every recording, and so finds a review that its audio left in another folder.
+    """
+
+    def __init__(self, *, thorough: bool = True) -> None:
+        self.index, self._thorough = cache(ReviewIndex), thorough
 
     def saved(self, audio: Path, reviewer: str) -> SavedReview:
         return load_review(Sound(audio), reviewer, self.index(audio.parent))
@@ -105,7 +109,10 @@ class FolderReviews:
         return {spelt[key]: count for key, count in Counter(map(reviewer_key, names)).most_common()}
 
     def _files(self, audio: Path) -> dict[str, Path]:
-        return self.index(audio.parent).files(audio)
+        checksum = ""
+        with suppress(PcgError):
+            checksum = Sound(audio).file_sha256 if self._thorough else ""
+        return self.index(audio.parent).files(audio, checksum)
 
 
 def load_case(
@@ -127,11 +134,10 @@ def load_case(
     ):
         return replace(known, take=take, review=review)
     if review is None:
-        recording = read_as_answered(path, progress)
-        sound = Sound(path, recording).id
+        recording, heard = Sound.read(path, partial(read_as_answered, path, progress))
         recording = replace(recording, site=take.site) if take.site else recording
         found = analysis.run(recording, engine, progress)
-        return Case(take, sound, recording, None, found, engine.segmenter_version, engine.classifier_version)
+        return Case(take, heard.id, recording, None, found, engine.segmenter_version, engine.classifier_version)
     recording = replace(SignalAnswers.of(review).read(path, progress), site=review.site)
     if not review.fits(recording):
         raise PcgError(f"{path.name} is no longer as long as when its review was saved.")

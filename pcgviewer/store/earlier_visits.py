@@ -30,9 +30,8 @@ from pcgviewer.store.records import (
     take_values,
 )
 from pcgviewer.store.review_file import read_review_and_digest
-from pcgviewer.store.review_headers import read_header
 from pcgviewer.store.review_index import ReviewIndex
-from pcgviewer.store.review_names import review_path, reviewer_key
+from pcgviewer.store.review_names import reviewer_key
 from pcgviewer.store.typed_json import decode
 from pcgviewer.store.work_store import text_digest
 from pcgviewer.visits.letter import Category, Letter, Recommendation, SignedReport
@@ -113,10 +112,8 @@ class EarlierVisit:
         facts = Facts(_patient_facts(stored.patient, told)).changed({LINK: stored.patient.uid} | values, told)
         for name, (take, sound) in self._takes.items():
             path = sound.path_from(folder)
-            reviews = map(read_header, index(path.parent).named(path))
-            sound = replace(
-                sound, samples_sha256=next((h.samples_sha256 for h in reviews if h and h.samples_sha256), "")
-            )
+            reviews = index(path.parent).earlier_reviews(path).values()
+            sound = replace(sound, samples_sha256=next((h.samples_sha256 for h in reviews if h.samples_sha256), ""))
             known = Take(path, take.site, take.posture, take.set_aside, take.site_by_person, filed)
             by_person = filed or take.site_by_person or take.set_aside or "Set the posture" in who
             facts = facts.changed(take_values(name, known, sound), author if by_person else "")
@@ -154,10 +151,14 @@ class EarlierVisit:
 
     def _holds(self, signed: _Conclusion, record: VisitRecord, index: Callable[[Path], ReviewIndex]) -> bool:
         def digest(name: str, sound: FiledSound) -> str:
-            path = record.paths.get(name) or sound.path_from(record.folder)
-            found = index(path.parent).files(path).get(reviewer_key(signed.reviewer))
+            was, key = sound.path_from(record.folder), reviewer_key(signed.reviewer)
+            path = record.paths.get(name)
+            found = [index(path.parent).files(path).get(key)] if path else []
+            found += [
+                each for each, h in index(was.parent).earlier_reviews(was).items() if reviewer_key(h.reviewer) == key
+            ]
             with suppress(PcgError):
-                return read_review_and_digest(found or review_path(path, signed.reviewer))[1]()
+                return next((read_review_and_digest(each)[1]() for each in found if each), "")
             return ""
 
         stored, patient = self._stored, self._stored.patient

@@ -19,7 +19,7 @@ from pcgviewer.store.work_store import data_folder, fitting_name
 
 _HEAD_BYTES = 4096
 _MAX_PLACES = 20
-_VERSION = re.compile(rb'"format_version": ([0-9]+)')
+_VERSION = re.compile(rb'"format_version": ([0-9]{1,9})')
 _CHECKSUM = re.compile(rb'"audio_sha256": "([0-9a-f]{64})"')
 _TEXT = rb'("(?:[^"\\]|\\.)*")'
 _REVIEWER = re.compile(rb'\n "reviewer": ' + _TEXT)
@@ -29,8 +29,9 @@ _AUDIO = re.compile(
 
 
 class Header(NamedTuple):
-    """A review of format 1 knows only the first two."""
+    """A review of format 1 knows only the first three."""
 
+    version: int
     reviewer: str
     audio_sha256: str
     audio_name: str = ""
@@ -53,18 +54,20 @@ def read_header(path: Path) -> Header | None:
 
 @lru_cache(maxsize=50_000)
 def _header(path: Path, stamp: object) -> Header | None:
-    with suppress(PcgError, ValueError):
+    with suppress(PcgError, ValueError, OSError):
         with reading(path), path.open("rb") as file:
             head = file.read(_HEAD_BYTES)
         who, checksum, audio, version = (each.search(head) for each in (_REVIEWER, _CHECKSUM, _AUDIO, _VERSION))
-        if who and checksum and audio and audio[1]:
+        number = int(version[1]) if version else 0
+        if number and who and checksum and audio and audio[1]:
             return Header(
-                json.loads(who[1]), checksum[1].decode(), json.loads(audio[1]), int(audio[2]), audio[3].decode()
+                number, json.loads(who[1]), checksum[1].decode(), json.loads(audio[1]), int(audio[2]), audio[3].decode()
             )
-        if who and checksum and (audio or (version and version[1] == b"1")):
-            return Header(json.loads(who[1]), checksum[1].decode())
+        if number and who and checksum and (audio or number == 1):
+            return Header(number, json.loads(who[1]), checksum[1].decode())
         review = read_review(path)  # an editor has laid it out anew
-        return Header(review.reviewer, review.audio_sha256, *(astuple(review.audio) if review.audio else ()))
+        number = json.loads(path.read_bytes())["format_version"]
+        return Header(number, review.reviewer, review.audio_sha256, *(astuple(review.audio) if review.audio else ()))
     return None
 
 

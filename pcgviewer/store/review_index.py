@@ -42,9 +42,9 @@ class ReviewIndex:
             name = audio_name_and_key(path.name)[0]
             self._named[self._audio_names.get(name, name)].append(path)
 
-    def named(self, audio: Path) -> list[Path]:
-        """Return the reviews that bear this name, whether or not such audio is there."""
-        return self._named.get(audio.name, [])
+    def earlier_reviews(self, audio: Path) -> dict[Path, Header]:
+        """Return the reviews of formats 1 and 2 that were saved for audio of this name, also if they were set aside."""
+        return self._earlier.get(audio.name, {})
 
     def files(self, audio: Path, sha256: str = "") -> dict[str, Path]:
         """Each reviewer's latest review, by ``reviewer_key``. Of diverged ones it is the one that was edited last."""
@@ -55,7 +55,7 @@ class ReviewIndex:
         if sha256:
             self._checksums[audio.name] = sha256
         found: dict[str, list[Path]] = defaultdict(list)
-        named = self.named(audio)
+        named = self._named.get(audio.name, [])
         for path in dict.fromkeys([*named, *self._found_by_checksum(audio)]):
             with suppress(PcgError):  # a stray that cannot be read must not stand in the way
                 header = read_header(path) if path in named or read_review(path) else None
@@ -71,12 +71,17 @@ class ReviewIndex:
         return [path for path in paths if (header := read_header(path)) and header.sound.is_same(sound)]
 
     def holds_sound_of(self, review: Review) -> bool:
-        """Return whether the review's sound is in this folder, under any name."""
+        """Return whether the review's sound is in this folder under another name, and has no review there."""
         if review.audio and is_header(Path(review.audio.name)):
             return False
         paths = (self._folder / name for name in set(self._audio_names.values()) if not may_be_own(name))
         sized = (path for path in paths if not review.audio or _size(path) == review.audio.size_bytes)
-        return any(self._checksum(path) == review.audio_sha256 for path in sized)
+        holders = (path for path in sized if self._checksum(path) == review.audio_sha256)
+        return any(not self._has_own(path, review.reviewer, review.audio_sha256) for path in holders)
+
+    def _has_own(self, audio: Path, reviewer: str, checksum: str) -> bool:
+        headers = filter(None, map(read_header, self._named.get(audio.name, [])))
+        return (reviewer_key(reviewer), checksum) in ((reviewer_key(h.reviewer), h.audio_sha256) for h in headers)
 
     def _found_by_checksum(self, audio: Path) -> list[Path]:
         """The audio is read only if some review may be of it."""
@@ -92,7 +97,10 @@ class ReviewIndex:
     def _is_free_for(self, audio: Path, path: Path, checksum: str) -> bool:
         """Of two copies of a sound in one folder, each keeps the review that bears its name."""
         name = self._audio_names.get(audio_name_and_key(path.name)[0] or self._headers[path].audio_name)
-        return name in (None, audio.name) or self._checksum(self._folder / str(name)) != checksum
+        if name in (None, audio.name):
+            return True
+        other_sound = self._checksum(self._folder / str(name)) != checksum
+        return other_sound and not self._has_own(audio, self._headers[path].reviewer, checksum)
 
     def _was_left_behind(self, path: Path, checksum: str) -> bool:
         header, name = read_header(path), audio_name_and_key(path.name)[0]
@@ -117,6 +125,14 @@ class ReviewIndex:
         others = [root / name for name in _names_in(root) if name != self._fallback.name]
         paths = [*self._here, *(path for folder in others for path in _reviews_among(folder, _names_in(folder)))]
         return {path: header for path in paths if (header := read_header(path))}
+
+    @cached_property
+    def _earlier(self) -> dict[str, dict[Path, Header]]:
+        found: dict[str, dict[Path, Header]] = defaultdict(dict)
+        for path in self._here:
+            if (header := self._headers.get(path)) and header.version < 3:
+                found[audio_name_and_key(path.name)[0] or header.audio_name][path] = header
+        return found
 
     @cached_property
     def _sizes(self) -> set[int | None]:

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import stat
+from collections.abc import Callable
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -30,6 +31,16 @@ class Sound:
     def __init__(self, path: Path, recording: Recording | None = None) -> None:
         self.path, self._recording = path, recording
         self.stamp = file_stamp(path)
+
+    @staticmethod
+    def read(path: Path, read: Callable[[], Recording]) -> tuple[Recording, "Sound"]:
+        """Read a recording with its identity. Raises ``PcgError`` if its file changes meanwhile."""
+        stamp, recording = file_stamp(path), read()
+        sound = Sound(path, recording)
+        _ = sound.file_sha256, sound.audio_file
+        if file_stamp(path) != stamp:
+            raise PcgError(f"{path.name} is still being written. Try again when it is complete.")
+        return recording, sound
 
     @property
     def is_cached(self) -> bool:

@@ -130,7 +130,8 @@ class VisitLoader:
         if any(own.reports for own in record.conclusions.values()):
             return record
         for name in moved:
-            self._warn(f"labels.csv now gives {paths.pop(name).name} to another visit than the one that was worked on.")
+            self._finder.free.add(path := paths.pop(name))
+            self._warn(f"labels.csv now gives {path.name} to another visit than the one that was worked on.")
         for name in unfiled:
             take = now[name].take(record.paths[name])
             changes[f"posture/{name}"] = take.posture

@@ -196,7 +196,9 @@ def merge_visits(clinic: Clinic, keys: Sequence[VisitKey]) -> Clinic:
     if len({visit.date for visit in visits} - {""}) > 1:
         raise PcgError("These visits have different dates. Link them as one patient's visits, or correct a date first.")
     if sum(bool(visit.concluded) for visit in visits) > 1:
-        raise PcgError("More than one of these visits has a conclusion, and merging would hide one. Link them instead.")
+        raise PcgError(
+            "More than one of these visits has a conclusion, and merging would hide one. Clear all but one first."
+        )
     clinic = link_visits(clinic, keys)
     target = replace(
         clinic.visits[visits[0].key],

@@ -86,6 +86,10 @@ class Visit:
         own = (each for each in self.conclusions if same_reviewer(each.reviewer, reviewer))
         return next(own, None) or Conclusion(reviewer)
 
+    def outgrows(self, own: Conclusion) -> bool:
+        """Return whether more recordings count than a signed letter has, as when a colleague has added one."""
+        return own.signed is not None and 0 < len(own.signed.letter.recordings) < len(self.counted)
+
     @property
     def concluded(self) -> tuple[Conclusion, ...]:
         """The conclusions that hold anything."""

@@ -97,13 +97,9 @@ def _outcome(assessment: Assessment, category: Category | None, *, alone: bool) 
         return _OUTCOMES[category]
     if assessment.answer != "no murmur":
         return _OUTCOMES.get(assessment.answer)
-    return (
-        "normal"
-        if _OUTCOMES.get(category) == "normal"
-        else "abnormal"
-        if category == "pathological" and assessment.standing
-        else None
-    )
+    if category == "pathological":  # of a clear site of such a visit, the person has said neither
+        return "abnormal" if assessment.standing else None
+    return "normal" if _OUTCOMES.get(category) == "normal" else None
 
 
 def _overall_phase(murmurs: Sequence[HeardMurmur]) -> Phase | None:

@@ -108,12 +108,16 @@ class Entry:
     def waiting(self) -> bool:
         """Whether there is still work to do on it. A flagged recording has been put aside."""
         unfinished = self.status in ("new", "in progress") and not self.error and not self.conclusion.signed
-        return (unfinished or self.conclusion.amending) and not self.set_aside
+        return (unfinished or self.to_sign_again) and not self.set_aside
 
     @property
     def finished(self) -> bool:
-        """Whether it is signed off, and its visit is not being amended."""
-        return self.status == "signed off" and not self.conclusion.amending
+        return self.status == "signed off" and not self.to_sign_again
+
+    @property
+    def to_sign_again(self) -> bool:
+        """Whether its visit is being amended, or has gained a recording since it was signed."""
+        return self.conclusion.amending or (self.visit is not None and self.visit.outgrows(self.conclusion))
 
     def reviewed(self, review: Review) -> Self:
         duration_s = review.segmentation.duration_s

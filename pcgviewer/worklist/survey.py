@@ -20,13 +20,13 @@ class Surveyor:
         """Recordings that may have gained a review since their folder was listed."""
         self._reviewer, self._methods = reviewer, methods
         self._engine: Engine | PcgError | None = None
-        self._reviews = FolderReviews()
+        self._reviews = FolderReviews(thorough=False)
 
     def read(self, path: Path, worker: Worker | None) -> Entry:
         entry, sound = Entry.named(path), Sound(path)
         if path in self.changed:
             self.changed.clear()
-            self._reviews = FolderReviews()
+            self._reviews = FolderReviews(thorough=False)
         try:
             entry, review = replace(entry, duration_s=duration_s(sound)), None
             try:

@@ -44,21 +44,27 @@ def exporting(workspace, folder, work):
 
 def table(workspace, folder):
     from pcgviewer.export.measurements import write_measurements
-    from pcgviewer.gui.core.export_scope import case_loader
+    from pcgviewer.gui.core.export_scope import case_reader
 
-    paths, load = sorted((folder / "clinic").glob("*.wav")), case_loader(workspace)
+    reader = case_reader(workspace, paths := sorted((folder / "clinic").glob("*.wav")))
     return exporting(
-        workspace, folder, lambda out, progress: write_measurements(paths, load, out, by_cycle=True, progress=progress)
+        workspace,
+        folder,
+        lambda out, progress: write_measurements(paths, reader().read, out, by_cycle=True, progress=progress),
     )
 
 
 def report(workspace, folder):
-    from pcgviewer.gui.core.export_scope import clinic_reader, visit_reader
+    from pcgviewer.export.issued import issue_letters
+    from pcgviewer.gui.core.export_scope import case_reader
     from pcgviewer.gui.report.pages import write_report
 
-    paths = sorted((folder / "clinic").glob("*.wav"))
-    read_clinic, read = clinic_reader(workspace, paths), visit_reader(workspace, paths, workspace.opener.reviewer)
-    return exporting(workspace, folder, lambda out, progress: write_report(read(read_clinic(), progress), out, "A4"))
+    reader = case_reader(workspace, paths := sorted((folder / "clinic").glob("*.wav")))
+    return exporting(
+        workspace,
+        folder,
+        lambda out, progress: write_report(issue_letters(reader(), paths, progress, print), out, "A4"),
+    )
 
 
 def playing(workspace, folder):
@@ -98,11 +104,11 @@ def quit_during(name, folder):
 
     def act(workspace):
         wait(lambda: workspace.document.analysis and not workspace.tasks.busy())
-        workspace.features["assessment"].panel.texts["comment"].textEdited.emit(name)
+        workspace.features["assessment"].panel.comment.textEdited.emit(name)
         wait(WORK[name](workspace, folder))
         if workspace.editing():
-            workspace.features["assessment"].panel.texts["comment"].textEdited.emit(f"{name}, {COMMENT}")
-        print(time.time(), workspace.document.review.call.comment if workspace.editing() else name, flush=True)
+            workspace.features["assessment"].panel.comment.textEdited.emit(f"{name}, {COMMENT}")
+        print(time.time(), workspace.document.review.assessment.comment if workspace.editing() else name, flush=True)
         workspace.actions["file.quit"].trigger()
         if workspace.window.isVisible():  # it offers to finish the export first
             workspace.actions["file.quit"].trigger()
@@ -119,14 +125,14 @@ def quit_during(name, folder):
 
 def seconds_to_quit(name, folder):
     from pcgviewer.store.review_file import read_review
-    from pcgviewer.store.review_store import find_reviews
+    from tests.gui.saved_reviews import find_reviews
 
     # The output ends only when every process that the window started has ended too.
     command = [sys.executable, "-m", __spec__.name, "--child", name, folder]
     said = subprocess.run(command, stdout=subprocess.PIPE, text=True, check=True).stdout
     ended_s = time.time()
     pressed_s, comment = said.strip().split(" ", 1)
-    assert read_review(*find_reviews(folder / "clinic" / "0_MV.wav")).call.comment == comment
+    assert read_review(*find_reviews(folder / "clinic" / "0_MV.wav")).assessment.comment == comment
     assert not list(folder.rglob("*.part*")) and not (folder / "out").exists()
     if name == "recording":
         assert soundfile.info(*(folder / "takes").glob("*.wav")).duration > 0.9

@@ -90,14 +90,14 @@ def plain_scroll_ms(rows, size):
     return frames
 
 
-def move_ms(workspace, move, give_call=False):
+def move_ms(workspace, move, answer=False):
     """The medians until the next recording is painted with its segments, and until its verdict is there too."""
     document, painted, on_screen, judged = workspace.document, [], [], []
     workspace.timeline.waveform.painted.connect(lambda: painted.append(document.review and document.path))
     for step in range(STEPS):
         wait(lambda: not workspace.tasks.busy())  # the person listens meanwhile
-        if give_call:  # or signing off would ask
-            workspace.actions["call.absent"].trigger()
+        if answer:  # or signing off would ask
+            workspace.actions["assessment.absent"].trigger()
             wait(lambda: not workspace.autosave.unsaved)
         left = document.path
         asked_ms = timed(lambda step=step: move(step))
@@ -111,23 +111,23 @@ def next_visit_ms(workspace):
     from PySide6.QtWidgets import QDialog
 
     feature, times = workspace.features["patient"], []
-    feature.show_visit(workspace.worklist.paths[40])
+    workspace.navigator.show_visit(workspace.navigator.recordings.paths[40])
     page = feature.page
 
     def sign(left):
         workspace.actions["patient.sign"].trigger()
         if question := workspace.window.findChild(QDialog):
             question.accept()
-        wait(lambda: workspace.patients.exam_path != left and page.reading.conclusion)
+        wait(lambda: workspace.navigator.visit_path != left and page.open_visit.draft)
         page.repaint()
 
     for _ in range(STEPS):
         wait(lambda: not workspace.tasks.busy())
-        for path in page.reading.sites:
-            page.judging.give_call(path, "normal")
+        for path in list(page.open_visit.sites):
+            page.judging.give_answer(path, "normal")
         ready_s = time.perf_counter() + 1  # the person looks meanwhile
         wait(lambda ready_s=ready_s: time.perf_counter() > ready_s)
-        times.append(timed(lambda: sign(workspace.patients.exam_path)))
+        times.append(timed(lambda: sign(workspace.navigator.visit_path)))
     workspace.panes.show_page()
     return statistics.median(times)
 
@@ -143,7 +143,7 @@ def measure(home):
     window.show()
     window.finish_launch()
     workspace = window.workspace
-    workspace.opener.set_reviewer("Reviewer A")
+    workspace.naming.work_as("Reviewer A")
     workspace.settings.set("worklist/by_patient", False)
     worklist = workspace.features["worklist"]
     listing = worklist.listing
@@ -152,8 +152,8 @@ def measure(home):
     print(f"3,000 listed: {list_ms(workspace, small, 3_000):.0f} ms (target 1000; list and stat alone {walk_ms:.0f})")
 
     wait(lambda: listing.entries[STEPS].result)  # the analysis of the list is under way
-    ahead = move_ms(workspace, lambda step: workspace.actions["worklist.sign_off"].trigger(), give_call=True)
-    cold = move_ms(workspace, lambda step: worklist.navigator.open(100 + 10 * step))
+    ahead = move_ms(workspace, lambda step: workspace.actions["worklist.sign_off"].trigger(), answer=True)
+    cold = move_ms(workspace, lambda step: worklist.browser.open(100 + 10 * step))
     print(f"Sign off to the next on screen: {ahead[0]:.0f} ms (target 150; not read ahead {cold[0]:.0f})")
     print(f"  and with its verdict: {ahead[1]:.0f} ms (not read ahead {cold[1]:.0f})")
     print(f"Sign a visit of four to the next on screen: {next_visit_ms(workspace):.0f} ms")
@@ -168,7 +168,7 @@ def measure(home):
     )
     print(f"30,000 sorted by doubt: {timed(lambda: worklist.panel.sort.setCurrentText('Most doubtful')):.0f} ms")
     window.close()
-    listing.fill.join(10)
+    listing.analyzer.join(10)
     application.quit()
 
 

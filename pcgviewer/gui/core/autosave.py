@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog
@@ -24,6 +24,8 @@ from pcgviewer.wording.letter import unsaved_words
 
 if TYPE_CHECKING:
     from pcgviewer.store.visit_repository import VisitRepository
+
+T = TypeVar("T")
 
 DELAY_MS = 400
 RETRY_MS = 3000
@@ -87,6 +89,11 @@ class Autosave(QObject):
         """Have the writer save what is not in view, after all that is. ``write`` returns what to warn of."""
         self.flush()
         self._submit({}, write, then)
+
+    def run_and_wait(self, write: Callable[[], T]) -> T:
+        """As ``run``, for a rare write that the next step rests on. Raises what that raises."""
+        self.flush()
+        return self._writer.submit(write).result()
 
     def flush(self) -> bool:
         """Save now, and say whether everything is on disk."""

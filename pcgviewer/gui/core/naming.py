@@ -128,7 +128,7 @@ class Naming:
             try:
                 if lock is None:
                     raise PcgError(f"The review of {path.name} is open in another window.")
-                hand_over_review(path, old, name)
+                self._autosave.run_and_wait(partial(hand_over_review, path, old, name))
             except PcgError as error:
                 faults.append(str(error))
         edit = on_clinic(partial(hand_over_conclusions, old=old, new=name))

@@ -224,8 +224,9 @@ class Opener(QObject):
             self._settle(lambda: f"The old review is kept as {saved.store.set_aside(path).name}.")
 
     def _settle(self, change_files: Callable[[], str]) -> None:
+        """``change_files`` returns what to tell the person."""
         try:
-            said = change_files()
+            said = self._autosave.run_and_wait(change_files)
         except PcgError as error:
             said = str(error)
         self._reopen(said)
@@ -256,15 +257,13 @@ def prepare(
     from pcgviewer.store.signal_answers import SignalAnswers, note, recall
 
     try:
-        recording = (answers or SignalAnswers()).read(path, progress)
+        recording, sound = Sound.read(path, partial((answers or SignalAnswers()).read, path, progress))
     except Question:
         if answers:
             raise
         answers = recall(path, reviewer)
-        recording = answers.read(path, progress)
+        recording, sound = Sound.read(path, partial(answers.read, path, progress))
     if answers:
         with suppress(PcgError):  # the person is then asked again next time
             note(path, answers)
-    sound = Sound(path, recording)
-    _ = sound.file_sha256, sound.audio_file  # so that the GUI thread need not work them out
     return Prepared(recording, sound, answered=answers is not None)

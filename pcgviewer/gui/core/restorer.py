@@ -89,7 +89,8 @@ class Restorer(QObject):
         store, outcome = held.saved.store, f"The whole review is restored from {path.name}."
         if has_work_beyond(present, saved):
             try:
-                outcome += f" Your work until now is kept as {store.keep_copy(present).name}."
+                kept = self._autosave.run_and_wait(partial(store.keep_copy, present))
+                outcome += f" Your work until now is kept as {kept.name}."
             except PcgError as error:
                 self._banner.post(f"Nothing was restored, as your present work cannot be kept. {error}", "error")
                 return

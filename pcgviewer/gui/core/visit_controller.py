@@ -279,6 +279,12 @@ class VisitController(QObject):
             held.review = review
             self._give_site(path)
 
+    def drop_proposals(self) -> None:
+        """Forget the segments that nobody has worked on, but for the open recording's."""
+        for path, held in self._work.held.items():
+            if path != self.open_path and not held.edited and not held.saved.found:
+                held.review = None
+
     def is_current(self) -> Callable[[], bool]:
         """Return a function, safe on any thread, that says whether the visit in view is still so on disk."""
         repository, visit = self._work.repository, self.visit

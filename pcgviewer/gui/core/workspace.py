@@ -81,6 +81,7 @@ class Workspace(QObject):
         navigator.own(self.panes.review_page, Role.SIGN, signing)
 
         self.tasks.refused.connect(lambda text: self.banner.post(text, "error"))
+        self.analyst.choice_changed.connect(visits.drop_proposals)
         for refused in (document.refused, visits.refused):
             refused.connect(self.status.hint)
         visits.travelled.connect(lambda _, what: self.status.hint(what))

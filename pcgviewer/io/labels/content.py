@@ -22,11 +22,11 @@ _LONGEST_S = {State.SYSTOLE: 0.6, State.DIASTOLE: 1.8}
 class Labels:
     """``intervals`` rise and do not overlap, but may leave gaps. ``duration_s`` is the recording's, where known.
 
-    Each of ``warnings`` names a line. Rows with ``unknown_words`` are among the findings, as notes.
+    Each of ``warnings`` names a line. Rows with ``unknown_words`` are among the marks, as notes.
     """
 
     intervals: tuple[Interval, ...] = ()
-    findings: tuple[Mark, ...] = ()
+    marks: tuple[Mark, ...] = ()
     duration_s: float | None = None
     warnings: tuple[str, ...] = ()
     unknown_words: tuple[str, ...] = ()
@@ -45,7 +45,7 @@ class Labels:
     @property
     def end_s(self) -> float:
         """The end of the recording, or else of the last label."""
-        return max([self.duration_s or 0.0, *(i.end_s for i in self.intervals), *(f.end_s for f in self.findings)])
+        return max([self.duration_s or 0.0, *(i.end_s for i in self.intervals), *(m.end_s for m in self.marks)])
 
     @property
     def sounds_only(self) -> bool:

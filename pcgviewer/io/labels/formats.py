@@ -59,7 +59,7 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
         raise PcgError(f"{path.name} is a CirCor patient file. The labels are in the .tsv files that it lists.")
     text, guessed = read_text(path, options.encoding)
     labels = _parser(text, suffix)(text, path.name, options)
-    doubtful = next((finding.text for finding in labels.findings if guessed and not finding.text.isascii()), None)
+    doubtful = next((mark.text for mark in labels.marks if guessed and not mark.text.isascii()), None)
     if doubtful:
         warning = (
             f"{path.name} is not UTF-8, and was read as Western European (Windows-1252). "
@@ -136,11 +136,11 @@ def _write_with_sound(recording: Recording, labels: Labels, path: Path) -> None:
 
 def _losses(labels: Labels, chosen: Format) -> list[str]:
     losses = []
-    if chosen.suffix == ".tsv" and labels.findings:
-        losses.append(f"CirCor's format has no place for findings and notes: {len(labels.findings)} left out.")
+    if chosen.suffix == ".tsv" and labels.marks:
+        losses.append(f"CirCor's format has no place for findings and notes: {len(labels.marks)} left out.")
     if chosen.suffix == ".tsv" and any(interval.state == State.UNUSABLE for interval in labels.intervals):
         losses.append("CirCor's format has no number for unusable time, so it became state 0.")
     limit = {".atr": 230, ".dcm": 1000}.get(chosen.suffix)
-    if limit and any(len(finding.text.encode(errors="replace")) > limit for finding in labels.findings):
+    if limit and any(len(mark.text.encode(errors="replace")) > limit for mark in labels.marks):
         losses.append(f"The format holds about {limit} bytes of each note. Longer ones were cut short.")
     return losses

@@ -77,7 +77,7 @@ def interpret(
     full_confidence = _full_confidence(rows, faults)
     spans: list[tuple[Interval, int]] = []
     points: dict[float, tuple[Interval, int]] = {}
-    findings: list[Mark] = []
+    marks: list[Mark] = []
     for row, meaning, text in meant:
         start_s, end_s = row.start / per_second, row.end / per_second
         if meaning == "ignore" or not _lies_in_recording(row.line, start_s, end_s, meaning, options, faults):
@@ -99,15 +99,15 @@ def interpret(
         else:
             if meaning is None and not row.free:
                 faults.add(row.line, f"{quoted(row.label)} is not a known label; kept as a note")
-            findings.append(Mark(meaning or "note", start_s, end_s, ": ".join(filter(None, (text, row.text)))))
-    findings.sort(key=lambda mark: (mark.start_s, mark.end_s))
+            marks.append(Mark(meaning or "note", start_s, end_s, ": ".join(filter(None, (text, row.text)))))
+    marks.sort(key=lambda mark: (mark.start_s, mark.end_s))
     spans += _grown(sorted(points.values()), faults, options, onsets)
     intervals = _without_overlaps(spans, faults)
     # CirCor marks a recording that nobody could segment with one row of no length.
     is_placeholder = len(rows) == 1 and rows[0].end == 0 and _is_no_word(rows[0].label)
-    if not (intervals or findings or is_placeholder):
+    if not (intervals or marks or is_placeholder):
         raise PcgError(" ".join([f"{faults.name} holds no labels that can be used.", *faults.warnings()[:3]]))
-    return Labels(intervals, tuple(findings), options.duration_s, faults.warnings(), unknown)
+    return Labels(intervals, tuple(marks), options.duration_s, faults.warnings(), unknown)
 
 
 def refuse_too_many(count: int, name: str) -> None:

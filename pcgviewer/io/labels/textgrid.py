@@ -13,7 +13,7 @@ from pcgviewer.io.atomic import replacing
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
 from pcgviewer.io.labels.tiers import Tier, refuse_too_many_tiers, rows_of_tiers
-from pcgviewer.io.labels.words import finding_label, quoted
+from pcgviewer.io.labels.words import mark_label, quoted
 from pcgviewer.model.assessment import Mark
 
 STATES_TIER = "heart"
@@ -51,12 +51,12 @@ def write_textgrid(labels: Labels, path: Path) -> None:
     grid = textgrid.Textgrid(0, end_s)
     states = [(round(i.start_s, 6), round(i.end_s, 6), i.state.label) for i in labels.labelled]
     grid.addTier(textgrid.IntervalTier(STATES_TIER, [state for state in states if state[0] < state[1]], 0, end_s))
-    rounded = [replace(f, start_s=round(f.start_s, 6), end_s=round(f.end_s, 6)) for f in labels.findings]
+    rounded = [replace(m, start_s=round(m.start_s, 6), end_s=round(m.end_s, 6)) for m in labels.marks]
     for number, lane in enumerate(_lanes([f for f in rounded if f.end_s > f.start_s]), start=1):
-        spans = [(mark.start_s, mark.end_s, finding_label(mark)) for mark in lane]
+        spans = [(mark.start_s, mark.end_s, mark_label(mark)) for mark in lane]
         grid.addTier(textgrid.IntervalTier(_numbered(SPANS_TIER, number), spans, 0, end_s))
     for number, lane in enumerate(_lanes([f for f in rounded if f.end_s == f.start_s]), start=1):
-        points = [(mark.start_s, finding_label(mark)) for mark in lane]
+        points = [(mark.start_s, mark_label(mark)) for mark in lane]
         grid.addTier(textgrid.PointTier(_numbered(POINTS_TIER, number), points, 0, end_s))
     with replacing(path) as draft:
         grid.save(str(draft), "long_textgrid", includeBlankSpaces=True, minimumIntervalLength=None)
@@ -66,9 +66,9 @@ def _numbered(name: str, number: int) -> str:
     return name if number == 1 else f"{name}{number}"
 
 
-def _lanes(findings: Sequence[Mark]) -> list[list[Mark]]:
+def _lanes(marks: Sequence[Mark]) -> list[list[Mark]]:
     lanes: list[list[Mark]] = []
-    for mark in sorted(findings, key=lambda mark: mark.start_s):
+    for mark in sorted(marks, key=lambda mark: mark.start_s):
         free = (lane for lane in lanes if lane[-1].end_s <= mark.start_s and lane[-1].start_s < mark.start_s)
         if lane := next(free, None):
             lane.append(mark)

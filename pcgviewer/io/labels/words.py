@@ -69,7 +69,7 @@ def understand(label: str, words: Mapping[str, Meaning] = _KNOWN) -> tuple[Meani
     return (meaning, text.strip()) if isinstance(meaning, str) else (None, label.strip())
 
 
-def finding_label(mark: Mark) -> str:
+def mark_label(mark: Mark) -> str:
     """The kind always comes first, so free text is never taken for a state, or by a spreadsheet for a formula."""
     return f"{mark.kind}: {mark.text}" if mark.text else mark.kind
 
@@ -77,7 +77,7 @@ def finding_label(mark: Mark) -> str:
 def text_spans(labels: Labels) -> list[tuple[float, float, str]]:
     """The start, end and one line of text of each labelled interval, and then of each mark."""
     states = [(interval.start_s, interval.end_s, interval.state.label) for interval in labels.labelled]
-    return states + [(mark.start_s, mark.end_s, one_line(finding_label(mark))) for mark in labels.findings]
+    return states + [(mark.start_s, mark.end_s, one_line(mark_label(mark))) for mark in labels.marks]
 
 
 def quoted(text: str) -> str:

@@ -126,9 +126,9 @@ def test_unknown_words_are_asked_about(read):
 
 def test_a_stray_word_is_kept_as_a_note_and_named(read):
     labels = read(PLAIN + "0.7,0.8,cough\n")
-    assert (rows(labels), labels.findings) == (BEATS, (Mark("note", 0.7, 0.8, "cough"),))
+    assert (rows(labels), labels.marks) == (BEATS, (Mark("note", 0.7, 0.8, "cough"),))
     assert labels.unknown_words == ("cough",) and "line 7" in labels.warnings[0]
-    assert read(PLAIN + "0.7,0.8,cough\n", words={"cough": "ignore"}).findings == ()
+    assert read(PLAIN + "0.7,0.8,cough\n", words={"cough": "ignore"}).marks == ()
 
 
 def test_states_numbered_from_zero_are_asked_about(read):
@@ -148,19 +148,19 @@ def test_sounds_alone_are_joined_into_cycles_but_not_across_a_long_gap(read):
 
 def test_text_may_span_lines_and_a_stray_quote_costs_nothing(read):
     labels = read('start,end,label,text\n1,2,note,"two\nlines, ""quoted"""\n3,4,note,"open\n5,6,S3,\nx,1,S1,\n')
-    assert [mark.text for mark in labels.findings] == ['two\nlines, "quoted"', '"open', ""]
+    assert [mark.text for mark in labels.marks] == ['two\nlines, "quoted"', '"open', ""]
     assert "line 6" in labels.warnings[0]
 
 
 def test_accents_that_macos_saved_apart_are_joined(read):
-    assert read(PLAIN + "1,1,note: ra\u0302peux \u1112\u1161\u11ab\n").findings[0].text == "râpeux 한"
+    assert read(PLAIN + "1,1,note: ra\u0302peux \u1112\u1161\u11ab\n").marks[0].text == "râpeux 한"
 
 
 def test_a_code_page_is_named_as_a_guess_and_can_be_given(read):
     content = (PLAIN + "1,1,note: шум\n").encode("cp1251")
     assert "Windows-1252" in read(content).warnings[0]
     labels = read(content, encoding="cp1251")
-    assert (labels.findings[0].text, labels.warnings) == ("шум", ())
+    assert (labels.marks[0].text, labels.warnings) == ("шум", ())
 
 
 @pytest.mark.parametrize(

@@ -69,7 +69,7 @@ def test_segments_and_findings_survive_the_round_trip(tmp_path, marked, suffix):
     assert labels.warnings == ()
     assert np.allclose([i[:3] for i in labels.intervals], [i[:3] for i in marked.intervals], atol=1e-9)
     described = [
-        {(f.kind, round(f.start_s, 3), round(f.end_s, 3), f.text) for f in x.findings} for x in (labels, marked)
+        {(f.kind, round(f.start_s, 3), round(f.end_s, 3), f.text) for f in x.marks} for x in (labels, marked)
     ]
     assert described[0] == described[1]
 
@@ -82,7 +82,7 @@ def test_whatever_is_typed_comes_back_as_the_text_of_one_note(tmp_path, marked, 
     labels = read_labels(tmp_path / f"x{suffix}")
     assert (len(labels.intervals), labels.warnings) == (len(marked.intervals), ())
     # A leading apostrophe is a spreadsheet's own mark for text.
-    assert [one_line(f.text).lstrip("' ") for f in labels.findings] == [one_line(text).lstrip("' ")]
+    assert [one_line(f.text).lstrip("' ") for f in labels.marks] == [one_line(text).lstrip("' ")]
 
 
 def test_circor_output_has_no_gaps_and_says_what_it_lost(tmp_path, marked):
@@ -118,7 +118,7 @@ def test_we_read_annotations_that_wfdb_wrote(tmp_path):
         read_labels(tmp_path / "x.atr")
     labels = read_labels(tmp_path / "x.atr", ReadOptions(rate_hz=2000))
     assert [i[:3] for i in labels.intervals] == [(0.1, 0.2, State.S1), (0.2, 0.45, State.SYSTOLE)]
-    assert labels.findings == (Mark("ectopic beat", 0.25, 0.25, "V"),)
+    assert labels.marks == (Mark("ectopic beat", 0.25, 0.25, "V"),)
     assert "annotation 5" in labels.warnings[1]
 
 

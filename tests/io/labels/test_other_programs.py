@@ -147,7 +147,7 @@ POINTS = {
 @pytest.mark.parametrize("name", SPANS)
 def test_each_way_of_saving_gives_this_recordings_sounds(read, name):
     labels = read(SPANS[name], name, recording=OURS)
-    assert (rows(labels), labels.findings, labels.warnings) == (SOUNDS, (), ())
+    assert (rows(labels), labels.marks, labels.warnings) == (SOUNDS, (), ())
 
 
 @pytest.mark.parametrize("name", POINTS)

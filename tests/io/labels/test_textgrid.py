@@ -5,7 +5,7 @@ import pytest
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import read_labels, write_labels
 from pcgviewer.io.labels.content import WhichTier, WhichWords
-from pcgviewer.io.labels.words import finding_label
+from pcgviewer.io.labels.words import mark_label
 from pcgviewer.model.review import Mark
 from pcgviewer.model.segmentation import State
 
@@ -53,12 +53,12 @@ def test_praat_reads_what_we_write_and_we_read_what_it_saves(tmp_path, marked):
     listed = subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout
     seen = [(float(a), float(b), text) for a, b, text in (line.split("\t") for line in listed.splitlines()) if text]
     wanted = [(i.start_s, i.end_s, i.state.label) for i in marked.intervals]
-    assert sorted(seen) == sorted(wanted + [(f.start_s, f.end_s, finding_label(f)) for f in marked.findings])
+    assert sorted(seen) == sorted(wanted + [(f.start_s, f.end_s, mark_label(f)) for f in marked.marks])
     for name in ("long", "short"):
         labels = read_labels(tmp_path / f"{name}.TextGrid")
-        assert (labels.intervals, set(labels.findings), labels.duration_s) == (
+        assert (labels.intervals, set(labels.marks), labels.duration_s) == (
             marked.intervals,
-            set(marked.findings),
+            set(marked.marks),
             3,
         )
     for name in ("binary", "chronological"):
@@ -72,7 +72,7 @@ def test_rival_tiers_are_asked_about_and_shared_ones_are_merged(read):
         read(rivals, "x.TextGrid")
     assert asked.value.tiers == ("A", "B")
     chosen = read(rivals, "x.TextGrid", tier="B")
-    assert ([i.start_s for i in chosen.intervals], chosen.findings) == ([0.05], ())
+    assert ([i.start_s for i in chosen.intervals], chosen.marks) == ([0.05], ())
     shared = read(grid(("first", [(0, 0.1, "S1")]), ("second", [(0.4, 0.5, "S2")])), "x.TextGrid")
     assert [i.state for i in shared.intervals] == [State.S1, State.S2]
 
@@ -81,7 +81,7 @@ def test_unknown_words_are_asked_about_only_where_they_would_be_the_segments(rea
     with pytest.raises(WhichWords):
         read(grid(("heart", [(0, 0.1, "lub")])), "x.TextGrid")
     labels = read(grid(("empty", []), ("heart", [(0, 0.1, "S1")]), ("notes", [(0, 2, "two\nlines")])), "x.txt")
-    assert (labels.findings, labels.warnings) == ((Mark("note", 0, 2, "two\nlines"),), ())
+    assert (labels.marks, labels.warnings) == ((Mark("note", 0, 2, "two\nlines"),), ())
 
 
 def test_a_faulty_interval_and_a_cut_file_cost_only_themselves(read):

@@ -112,7 +112,7 @@ class AssessmentPanel(QWidget):
             )
         elif uncleared:
             sentence = f"{wording.headline(site.verdict)}. Accepting says that you hear no murmur yourself."
-            self._workspace.navigator.confirm("Accept the verdict", sentence, "Call it absent", take)
+            self._workspace.navigator.confirm("Accept the verdict", sentence, "Say no murmur", take)
         else:
             take()
 

@@ -61,7 +61,7 @@ class Importer(QObject):
 
     def _confirm(self, path: Path, labels: Labels) -> None:
         review = self._workspace.document.review
-        if not review or not (labels.labelled or labels.findings):
+        if not review or not (labels.labelled or labels.marks):
             tell(
                 self._workspace,
                 f"There is nothing to import from {path.name}.",
@@ -96,9 +96,9 @@ class Importer(QObject):
             return
         segments = labels.segmentation(review.segmentation.duration_s)
         workspace.analyst.use_segments(f"Take {path.name} as the proposal", segments)
-        if labels.findings:  # marks are the person's own word, so a program's are added only when asked for
-            text = f"{path.name} also has {counted(len(labels.findings), 'finding')}."
-            add = partial(self._import, path, Labels(findings=labels.findings))
+        if labels.marks:  # marks are the person's own word, so a program's are added only when asked for
+            text = f"{path.name} also has {counted(len(labels.marks), 'finding')}."
+            add = partial(self._import, path, Labels(marks=labels.marks))
             workspace.banner.post(text, key=_OFFER, buttons={"Add to my marks": add})
         if labels.warnings:
             tell(workspace, f"The proposal is now {path.name}.", labels.warnings, _IMPORT, lasting=False)
@@ -108,10 +108,10 @@ class Importer(QObject):
         if not document.review:
             return
         segments = labels.segmentation(document.review.segmentation.duration_s)
-        if not document.apply(f"Import {path.name}", lambda review: import_labels(review, segments, labels.findings)):
+        if not document.apply(f"Import {path.name}", lambda review: import_labels(review, segments, labels.marks)):
             workspace.status.hint(document.read_only_reason or f"The review has all that is in {path.name} already.")
             return
-        parts = ((len(labels.labelled), "interval"), (len(labels.findings), "finding"))
+        parts = ((len(labels.labelled), "interval"), (len(labels.marks), "finding"))
         outcome = f"Imported {' and '.join(counted(*part) for part in parts if part[0])} from {path.name}."
         if labels.sounds_only:
             outcome += " It marks only S1 and S2, so systole and diastole were filled in between them."
@@ -184,7 +184,7 @@ def usable_label_files(audio: Path, options: ReadOptions) -> list[Path]:
     for path in label_files_beside(audio):
         try:
             labels = read_labels(path, options)
-            if labels.labelled or labels.findings or labels.warnings:
+            if labels.labelled or labels.marks or labels.warnings:
                 usable.append(path)
         except Question:
             usable.append(path)

@@ -19,7 +19,7 @@ class Listen:
     controls: PlaybackControls
     focus: FocusControls
     live: Live
-    aftermath: RecoveryPrompt
+    recovery_prompt: RecoveryPrompt
 
 
 def install(workspace: Workspace) -> Listen:

@@ -1,4 +1,4 @@
-"""What a recording's troubles leave behind: one that was cut short is offered, and lost input is shown."""
+"""Offers a recording that was cut short, and shows where input was lost."""
 
 from functools import partial
 

@@ -64,7 +64,7 @@ class Methods(QObject):
             "methods.teach",
             "Teach GAL this recording",
             self.teaching.learn,
-            tip="Grow and Learn takes these cycles as examples of your call",
+            tip="Grow and Learn takes these cycles as examples of your assessment",
             group=55,
             enabled=lambda: workspace.viewing() and workspace.document.review is not None,
             why_not="Wait for the segments.",

@@ -91,7 +91,7 @@ class RhythmTab(QWidget):
     def _write(self) -> None:
         rhythm, hidden = self.rhythm, self._document.verdict_hidden
         self.finding.setText("" if not rhythm else "Hidden" if hidden else rhythm.finding.capitalize())
-        self.detail.setText("" if not rhythm else "Give your own call first." if hidden else rhythm.detail)
+        self.detail.setText("" if not rhythm else "Give your own assessment first." if hidden else rhythm.detail)
         set_tone(self.finding, "warning" if rhythm and not hidden and rhythm.finding.startswith("irregular") else "")
         self._draw_findings()
 

@@ -99,6 +99,8 @@ class ConclusionPanel(QWidget):
 
 def _status(draft: Draft) -> tuple[str, wording.Tone]:
     state = wording.signature_words(draft.own)
+    if draft.visit.outgrows(draft.own):
+        return f"{state} A recording has been added since. Amend the visit to sign for it too.", "warning"
     if draft.own.signed:
         return state, "good"
     why_not = wording.obstacle(draft)

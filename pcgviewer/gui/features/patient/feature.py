@@ -117,7 +117,7 @@ class PatientFeature(QObject):
             )
 
         def has_murmur() -> bool:
-            return self._is_editable() and require(self.page.judging.murmurs, "Accept or call a murmur first.")
+            return self._is_editable() and require(self.page.judging.murmurs, "Accept or add a murmur first.")
 
         add = partial(workspace.actions.add, menu="Patient", group=30, page="patient", enabled=self._is_editable)
         accept = lambda: self.page.judging.accept_all()  # noqa: E731

@@ -23,11 +23,11 @@ def ask_for_agreement(workspace: Workspace) -> None:
     if not save_first(workspace):
         return
     paths, own = folder_recordings(workspace), workspace.visits.reviewer
-    reviewers = FolderReviews().reviewers(paths)
+    reviewers = FolderReviews(thorough=False).reviewers(paths)
     if not reviewers:
         workspace.banner.post("Nobody has reviewed a recording in this folder yet, so there is nothing to compare.")
         return
-    # In blind mode two colleagues' calls would show what is still hidden, so the first side is the person.
+    # In blind mode two colleagues' assessments would show what is still hidden, so the first side is the person.
     blind = workspace.blind.on
     names = sorted(reviewers, key=lambda name: reviewer_key(name) != reviewer_key(own))
     titles = {name: f"{name} ({counted(reviewers[name], 'review')})" for name in names}
@@ -103,5 +103,5 @@ def _figures(agreement: Agreement) -> dict[str, str]:
         kappa = cohens_kappa(pairs)
         strength = "kappa is undefined, as only one answer was given" if kappa is None else f"Cohen's kappa {kappa:.2f}"
         same = f"the same in {sum(a == b for a, b in pairs)} of {len(pairs)}"
-        figures[question.capitalize()] = f"{capitalised(strength)}; {same}" if pairs else "No call from both sides"
+        figures[question.capitalize()] = f"{capitalised(strength)}; {same}" if pairs else "No answer from both sides"
     return figures

@@ -56,7 +56,7 @@ def machine_opinion(own: Review) -> Opinion:
 
 def from_labels(audio: Path, path: Path, labels: Labels, own: Review) -> Opinion:
     segmentation = labels.segmentation(own.segmentation.duration_s)
-    return Opinion(_file_key(audio, path), path.name, segmentation, labels.findings, notes=labels.warnings)
+    return Opinion(_file_key(audio, path), path.name, segmentation, labels.marks, notes=labels.warnings)
 
 
 def colleague(key: str, path: Path, own: Review) -> Opinion:

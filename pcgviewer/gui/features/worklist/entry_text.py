@@ -76,5 +76,7 @@ def describe(entry: Entry, blind: bool, twins: Sequence[Path] = ()) -> list[str]
 
 
 def visit_state(entry: Entry) -> str:
-    """Return what a visit's heading must say before its finding, if anything."""
-    return "Amending" if entry.conclusion.amending else "New sound" if entry.visit and entry.visit.offered_to else ""
+    """Return what a visit's heading must say in place of its finding, if anything."""
+    if entry.conclusion.amending:
+        return "Amending"
+    return "New sound" if entry.to_sign_again or (entry.visit and entry.visit.offered_to) else ""

@@ -146,10 +146,8 @@ class Listing(QObject):
 
     def visit_waits(self, entry: Entry) -> bool:
         counted = self.counted(entry)
-        flagged = any(each.status == "flagged" for each in counted)
-        return not entry.conclusion.signed and (
-            entry.conclusion.amending or (not flagged and any(not e.error for e in counted))
-        )
+        readable = any(not each.error for each in counted) and all(each.status != "flagged" for each in counted)
+        return entry.to_sign_again or (readable and not entry.conclusion.signed)
 
     def other_visit(self, path: Path, step: int, *, waiting: bool = False) -> Path | None:
         """A recording of the visit shown after or before that of ``path``. The search for ``waiting`` goes round."""

@@ -213,11 +213,7 @@ class WorklistPanel(QWidget):
 
     def _show_progress(self) -> None:
         entries, analyzer = self._listing.entries, self._listing.analyzer
-        statuses = [
-            entry.status == "signed off" and entry.finished
-            for entry in entries
-            if not (entry.take and entry.take.set_aside)
-        ]
+        statuses = [entry.finished for entry in entries if not (entry.take and entry.take.set_aside)]
         signed = sum(statuses)
         shown = len(self.model.rows) - len(self._listing.groups)
         tally = f"{signed:,} of {len(statuses):,} signed off"

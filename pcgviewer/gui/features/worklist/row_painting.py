@@ -83,11 +83,11 @@ class RowPainter(QStyledItemDelegate):
 
     def _paint_patient(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
         colours, font = self._theme.colours, painter.font()
-        if (signed := entry.conclusion.signed) and (category := signed.letter.category):
+        if state := visit_state(entry):
+            words, icon, colour = state, "", colours.warning
+        elif (signed := entry.conclusion.signed) and (category := signed.letter.category):
             words, icon = SHORT_CATEGORIES[category], "signed off"
             colour = colours.danger if category == "pathological" else colours.muted
-        elif state := visit_state(entry):
-            words, icon, colour = state, "", colours.warning
         else:
             found, own = self._model.patient_answer(entry)
             words, icon, colour = SHORT_ANSWERS[found], "person" if own else "", answer_colour(found, colours)

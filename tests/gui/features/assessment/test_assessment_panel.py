@@ -208,7 +208,7 @@ def test_what_the_machine_could_not_clear_is_not_signed_off_as_normal_by_one_key
     driver = start()
     judged(driver, Verdict("absent", 0.05, "none", outcome="normal", signal=("gated",)))
     driver.press("Ctrl+Shift+Return")
-    assert driver.document.summary == NOT_ASSESSED and "the sound is altered" in driver.answer("Call it absent")
+    assert driver.document.summary == NOT_ASSESSED and "the sound is altered" in driver.answer("Say no murmur")
     assert (saved_word(driver), saved(driver).status) == (AssessmentSummary("absent", "normal"), "signed off")
 
 

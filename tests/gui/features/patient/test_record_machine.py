@@ -112,7 +112,7 @@ class Clinic(RuleBasedStateMachine):
             path = self.folder / f"{stem}.wav"
             before = self.visits.review(path).assessment.decision_on("systolic murmur")
             if side == "plots":
-                row = self.doctor.workspace.features["verdict"].panel.rows["systolic murmur"]
+                row = self.doctor.workspace.features["verdict"].panel.verdict.rows["systolic murmur"]
                 self.click(row.accept if accepted else row.reject)
             else:
                 card = next(card for card in self.doctor.page.cards if card.take.path == path)

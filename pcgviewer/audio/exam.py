@@ -64,9 +64,6 @@ class Exam:
         takes = {site: each.path for site, each in self.failed.items()} | self.takes
         return [takes[site] for site in EXAM_SITES if site in takes]
 
-    def next_path(self, folder: Path) -> Path:
-        return take_path(folder, self.patient, self.site)
-
     def accept(self, site: Site, path: Path) -> None:
         self.takes[site] = path
         self.failed.pop(site, None)

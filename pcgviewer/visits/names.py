@@ -114,7 +114,7 @@ def site_named(text: str) -> Site | None:
 
 
 def posture_named(text: str) -> Posture | None:
-    return _take_word(text, _POSTURE, _POSTURE_WORDS)[1]
+    return _take_word(unicodedata.normalize("NFKC", text), _POSTURE, _POSTURE_WORDS)[1]
 
 
 def date_named(text: str) -> str:

@@ -126,7 +126,7 @@ def add_another_murmur(work: Work, path: Path) -> Work:
 
 
 def only_possible_kinds(sites: Sequence[SiteFindings]) -> list[FindingKind]:
-    """Return the open findings that the machine holds only possible, at every site that has them."""
+    """Return the open findings that the machine is not sure of at any site."""
     firm = {each.kind for site in sites for each in site.proposed if not is_possible(each)}
     return list(dict.fromkeys(each.kind for site in sites for each in site.undecided if each.kind not in firm))
 

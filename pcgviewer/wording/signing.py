@@ -40,7 +40,9 @@ def concerns(draft: Draft) -> list[str]:
     visit, sites, category = draft.visit, draft.sites, draft.category
     reassuring = category in ("normal", "innocent murmur")
     doubts = {
-        "The machine could not clear {}.": [s for s in sites if reassuring and s.state == "not cleared"],
+        "The machine could not rule out an abnormality in {}.": [
+            s for s in sites if reassuring and s.state == "not cleared"
+        ],
         "You called {} abnormal.": [s for s in sites if reassuring and s.assessment.earlier_outcome == "abnormal"],
         "{} cannot be read.": [s for s in sites if s.error],
         "You flagged {} for another look.": [s for s in sites if s.review and s.review.status == "flagged"],
@@ -82,7 +84,7 @@ def _has_impossible(site: SiteFindings) -> bool:
 
 
 def only_possible_words(kinds: Sequence[FindingKind]) -> str:
-    return f"The machine holds the {listed(kinds)} only possible. Accepting says that you hear it."
+    return f"Possible {listed(kinds)}: the machine is not sure. Accepting says that you hear it yourself."
 
 
 def signature_words(own: Conclusion) -> str:

@@ -10,7 +10,6 @@ from pcgviewer.model.hedging import (
     is_possible,
     machine_answer,
     only_possible,
-    only_possibly_abnormal,
 )
 from pcgviewer.model.normal_rates import AgeRange, rate_for_age
 from pcgviewer.model.segmentation import Segmentation
@@ -42,7 +41,7 @@ SHORT_ANSWERS: dict[Answer, str] = {
     "present": "Murmur",
     "possible": "Murmur?",
     "absent": "No murmur",
-    "possibly absent": "Not cleared",
+    "possibly absent": "Not ruled out",
     "unknown": "Cannot tell",
     "abnormal": "Abnormal",
     "possibly abnormal": "Abnormal?",
@@ -194,10 +193,6 @@ def rate_and_rhythm(rate_bpm: float | None, verdict: Verdict | None = None, age_
     rhythm = _RHYTHMS.get(verdict.rhythm or "", "") if verdict else ""
     parts = (f"{rate_bpm:.0f} bpm" if rate_bpm else "", pace and f"{pace} for the age", rhythm)
     return capitalised(", ".join(filter(None, parts)))
-
-
-def outcome_words(verdict: Verdict) -> str:
-    return "Possibly abnormal sound" if only_possibly_abnormal(verdict) else capitalised(OUTCOMES[verdict.outcome])
 
 
 # One finding

@@ -8,7 +8,6 @@ from typing import Self
 
 import numpy as np
 
-from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.model.assessment import NO_ASSESSMENT, Assessment
 from pcgviewer.model.findings import effective_verdict
 from pcgviewer.model.hedging import not_normal_without_murmur
@@ -156,12 +155,8 @@ class Entry:
         return self.result.segment_doubt if self.hidden(blind) else self.result.doubt
 
 
-def list_entries(paths: Iterable[Path]) -> list[Entry]:
-    """The recordings under the paths, by folder, patient and site, with 9 before 10. No recording is opened."""
-    return entries_for(find_recordings(paths))
-
-
 def entries_for(recordings: Iterable[Path]) -> list[Entry]:
+    """Return the entries by folder, patient and site, with 9 before 10. No recording is opened."""
     return sorted(map(Entry.named, recordings), key=_natural_order)
 
 

@@ -1,13 +1,13 @@
 import pytest
 
-from pcgviewer.audio.exam import Exam, checked_patient_id
+from pcgviewer.audio.exam import Exam, checked_patient_id, take_path
 from pcgviewer.audio.file_names import free_path
 from pcgviewer.errors import PcgError
 from pcgviewer.model.recording import patient_and_site
 
 
 def take(exam, folder):
-    path = exam.next_path(folder)
+    path = take_path(folder, exam.patient, exam.site)
     path.touch()
     exam.accept(exam.site, path)
 
@@ -29,7 +29,7 @@ def test_retake_and_skip(tmp_path):
 @pytest.mark.parametrize("patient", ["17", "Nováková 3", "a.b", "x_AV", "=1+1", "李"])
 def test_names_lead_back_to_the_patient_and_the_site(tmp_path, patient):
     for _ in range(2):
-        path = Exam(patient).next_path(tmp_path / "new")
+        path = take_path(tmp_path / "new", Exam(patient).patient, "AV")
         path.touch(exist_ok=False)
         assert patient_and_site(path.stem) == (patient, "AV")
 

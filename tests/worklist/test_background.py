@@ -9,7 +9,7 @@ import soundfile
 
 from pcgviewer import analysis
 from pcgviewer.errors import PcgError
-from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.io.signals.audio_file import find_recordings, read_recording
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, EngineChoice, load_engine
 from pcgviewer.model.assessment import Assessment
 from pcgviewer.model.review import MethodVersion, Review
@@ -24,7 +24,7 @@ from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.visits.patient import Take
 from pcgviewer.worklist.background import BackgroundAnalyzer
 from pcgviewer.worklist.cache import cached_result, keep_result, result_key
-from pcgviewer.worklist.entry import Result, list_entries
+from pcgviewer.worklist.entry import Result, entries_for
 from pcgviewer.worklist.worker import Worker
 
 METHODS = EngineChoice(DEFAULT_SEGMENTER, DEFAULT_CLASSIFIER)
@@ -53,7 +53,7 @@ def finish(analyzer):
 
 def survey(folder, methods=METHODS):
     """All that can be learnt without analysing."""
-    analyzer = BackgroundAnalyzer(list_entries([folder]), "Reviewer A", methods)
+    analyzer = BackgroundAnalyzer(entries_for(find_recordings([folder])), "Reviewer A", methods)
     analyzer.pause()
     return finish(analyzer)
 
@@ -62,7 +62,7 @@ def test_results_are_those_of_the_analysis_and_are_cached_until_something_change
     first, second, corrected = (write_heart(tmp_path / f"{n}_AV.wav", n) for n in (1, 2, 3))
     (tmp_path / "0_AV.wav").write_text("<html>Not found</html>")
     save_review(corrected, status="flagged")
-    analyzer = BackgroundAnalyzer(list_entries([tmp_path]), "Reviewer A", METHODS)
+    analyzer = BackgroundAnalyzer(entries_for(find_recordings([tmp_path])), "Reviewer A", METHODS)
     analyzer.start()
     entries = finish(analyzer)
     expected = analysis.analyze(read_recording(first)).verdict
@@ -85,7 +85,7 @@ def test_two_records_with_the_same_header_do_not_share_a_result(tmp_path):
         (tmp_path / name).mkdir()
         (tmp_path / name / "r.hea").write_text("r 1 4000\nr.dat 16\n")
         digits.tofile(tmp_path / name / "r.dat")
-    analyzer = BackgroundAnalyzer(list_entries([tmp_path]), "Reviewer A", EngineChoice("energy", "gal"))
+    analyzer = BackgroundAnalyzer(entries_for(find_recordings([tmp_path])), "Reviewer A", EngineChoice("energy", "gal"))
     analyzer.start()
     analyzer.join(200)
     assert [entry.result.verdict.murmur for _, entry in sorted(analyzer.take().items())] == ["absent", "unknown"]
@@ -120,7 +120,9 @@ def test_status_comes_from_this_reviewers_valid_reviews(tmp_path):
 
 
 def test_cancelling_ends_the_process_and_keeps_the_work_for_later(tmp_path):
-    analyzer = BackgroundAnalyzer(list_entries([write_heart(tmp_path / "a.wav")]), "Reviewer A", METHODS)
+    analyzer = BackgroundAnalyzer(
+        entries_for(find_recordings([write_heart(tmp_path / "a.wav")])), "Reviewer A", METHODS
+    )
     analyzer.start()
     while analyzer.busy and not workers():
         time.sleep(0.001)
@@ -142,7 +144,7 @@ def test_a_process_that_dies_costs_only_its_recording(tmp_path):
 
 def test_a_method_that_cannot_load_stops_the_analysis_and_blames_no_recording(tmp_path):
     analyzer = BackgroundAnalyzer(
-        list_entries([write_heart(tmp_path / "a.wav")]), "Reviewer A", EngineChoice("nothing", "neural")
+        entries_for(find_recordings([write_heart(tmp_path / "a.wav")])), "Reviewer A", EngineChoice("nothing", "neural")
     )
     analyzer.start()
     assert not finish(analyzer)["a"].error

@@ -3,6 +3,7 @@ from pathlib import Path
 
 import pytest
 
+from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.model.assessment import Assessment, HeardFinding, HeardMurmur
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, Segmentation, State
 from pcgviewer.model.verdict import Verdict
@@ -10,7 +11,7 @@ from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.grouping import group_by_name
 from pcgviewer.visits.letter import Letter, SignedReport
 from pcgviewer.visits.summary import summarise
-from pcgviewer.worklist.entry import Entry, Result, list_entries
+from pcgviewer.worklist.entry import Entry, Result, entries_for
 from pcgviewer.worklist.order import FILTERS, SORTS, Query, arrange
 from pcgviewer.worklist.patient import machine_verdict, own_verdict
 from tests.visit_rig import hearing
@@ -39,7 +40,7 @@ def test_listing_is_by_patient_and_site_and_passes_over_strays(tmp_path):
     (tmp_path / "later").mkdir()
     for name in ("10_AV.wav", "9_MV.wav", "9_PV.flac", "._9_AV.wav", "9_MV.tsv", "Thumbs.db", "later/9_AV.wav"):
         (tmp_path / name).touch()
-    assert names(list_entries([tmp_path])) == [["9_PV", "9_MV"], ["10_AV"], ["9_AV"]]
+    assert names(entries_for(find_recordings([tmp_path]))) == [["9_PV", "9_MV"], ["10_AV"], ["9_AV"]]
 
 
 @pytest.mark.parametrize(

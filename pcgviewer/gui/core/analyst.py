@@ -128,9 +128,9 @@ class Analyst(QObject):
 
     def decode_rest(self, within_s: Span | None = None) -> None:
         """Segment again around what the person has set: everywhere, or in one span."""
-        where = f"{clock(within_s[0])} to {clock(within_s[1])}" if within_s else "the rest"
+        where = f" from {clock(within_s[0])} to {clock(within_s[1])}" if within_s else ""
         ours = f" with {SEGMENTERS[self.segmenter].title}" if self.imported else ""
-        self._segment_again(f"Decode {where} again{ours}", self.segmenter, within_s=within_s)
+        self._segment_again(f"Redo the automatic segments{where}{ours}", self.segmenter, within_s=within_s)
 
     def give_heart_rate(self, rate_bpm: float | None) -> None:
         description = f"Give the heart rate as {rate_bpm:g}" if rate_bpm else "Let the segmenter find the heart rate"
@@ -216,7 +216,7 @@ class Analyst(QObject):
             if document.apply(description, edit) or within_s:
                 self.segmented_again.emit(before.segmentation, within_s is not None)
                 if self.imported and not propose:
-                    text = "That was decoded by our segmenter. The proposal is still the other program's."
+                    text = "That was redone by our segmenter. The proposal is still the other program's."
                     self._banner.post(text, key=SEGMENTING)
             else:
                 document.refused.emit("The segmenter found nothing to change.")

@@ -28,7 +28,7 @@ class ChangesShown(QObject):
         self._before: Segmentation | None = None
         self._after: Segmentation | None = None
         self._step: Step | None = None
-        self.lane = timeline.add_lane("Before", "The segments as they were before the last decoding.", 21, height=20)
+        self.lane = timeline.add_lane("Before", "The segments as they were before they were last redone.", 21, height=20)
         self.lane.add_layer(self._draw_before, 10)
         self.lane.hide()
         for lane in (timeline.waveform, timeline.overview):
@@ -57,7 +57,7 @@ class ChangesShown(QObject):
         if found.spans_s:
             buttons["Undo"] = workspace.visits.undo
         if limited:
-            buttons["Decode everywhere"] = workspace.analyst.decode_rest
+            buttons["Redo them everywhere"] = workspace.analyst.decode_rest
         if found.changes_beats or limited:
             level: Level = "warning" if found.swapped else "info"
             workspace.banner.post(text, level, key=_MESSAGE, buttons=buttons, dismissed=self.clear)

@@ -107,7 +107,7 @@ class Correcting(QObject):
         add("segments.confirm", "Confirm as correct", self._confirm, tip=tip, keys="Y")
         add(
             "segments.decode_rest",
-            "Decode the rest again",
+            "Redo the automatic segments",
             partial(commands.decode_again, workspace.analyst.decode_rest),
             tip="Segment again around what you have set. A selection of more than that beat limits it",
             keys="Ctrl+R",

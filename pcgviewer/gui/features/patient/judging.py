@@ -29,7 +29,7 @@ class Judging:
         self._visits.apply(site_edits.decision_words(finding, accepted), edit)
 
     def accept_all(self) -> None:
-        """What the machine holds only possible, at every site that has it, is asked about first."""
+        """Accept every open finding. Ask first about one that the machine is not sure of at any site."""
         sites = list(self._open.sites.values())
         hedged, edit = site_edits.only_possible_kinds(sites), partial(site_edits.accept_all, sites=sites)
         accept = partial(

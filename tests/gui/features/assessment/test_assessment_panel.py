@@ -200,7 +200,7 @@ def test_a_possible_murmur_is_called_present_only_when_the_person_says_so(start)
     QTest.keyClick(driver.question.focusWidget(), Qt.Key.Key_Return)  # a second, stray Return
     assert (driver.question, driver.document.summary, driver.document.review.status) == (None, NOT_ASSESSED, "new")
     driver.press("Ctrl+Shift+Return")
-    assert "only possible" in driver.answer("Accept")
+    assert "the machine is not sure" in driver.answer("Accept")
     assert (saved_word(driver).murmur, saved(driver).status) == ("present", "signed off")
 
 

@@ -43,8 +43,8 @@ def test_a_selection_limits_it(circor):
     assert len(outside) > 200 and set(outside) <= set(after)
     assert "In the selection: " in window.said
     assert all(17.0 < start_s < end_s < 22.0 for start_s, end_s in window.workspace.features["correct"].changes.spans_s)
-    window.choose("Decode everywhere")
-    assert window.document.review.log[-1].what == "Decode the rest again"
+    window.choose("Redo them everywhere")
+    assert window.document.review.log[-1].what == "Redo the automatic segments"
 
 
 def test_a_swap_that_is_carried_against_the_evidence_is_shown_counted_and_doubted(launch, heart_file):

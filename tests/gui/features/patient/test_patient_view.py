@@ -51,7 +51,7 @@ def test_a_murmur_patient_takes_at_most_five_actions(attend, ward, verdicts, fin
     doctor = attend(ward)
     doctor.press("Shift+A")
     if finding is SOFT:
-        assert "only possible" in doctor.answer("Accept")
+        assert "the machine is not sure" in doctor.answer("Accept")
     doctor.click(doctor.page.murmurs.fields["grade"].buttons[2])
     if finding is SOFT:
         doctor.press("Ctrl+2")

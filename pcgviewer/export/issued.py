@@ -67,7 +67,7 @@ def issue_letters(
             )
         else:
             continue
-        for warning in _warnings(issued):
+        for warning in _warnings(issued, blind=reader.blind):
             warn(warning)
         for each in issued.letter.recordings:
             if each.sound:
@@ -116,17 +116,15 @@ def _signed(
     )
 
 
-def _warnings(issued: IssuedLetter) -> Iterator[str]:
+def _warnings(issued: IssuedLetter, *, blind: bool) -> Iterator[str]:
     visit, letter = issued.visit, issued.letter
     where = f"The visit of {next(iter((*visit.takes, *visit.missing)), Take(visit.key.folder)).path.name}"
     if issued.report and issued.notice:
         yield f"{where}: {issued.notice}"
-    if (letter.patient_id, letter.name, letter.facts) != (
-        visit.patient.id,
-        visit.patient.name,
-        wording.patient_facts(visit),
-    ):
+    if wording.names_otherwise(letter, visit):
         yield f"{where} was signed under other details than the patient has now. Amend it to correct its letter."
+    if not blind and (others := wording.signed_otherwise(visit, issued.own.reviewer, letter.category)):
+        yield f"{where}: {others}"
     for dispute in (*visit.disputes, *issued.own.disputes):
         yield f"{where} has two versions of the {wording.disputed_field(dispute)}. Choose one in the window."
 

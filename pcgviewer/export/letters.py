@@ -1,10 +1,9 @@
 """Composing a visit's letter from its draft. Once it is signed, nothing here runs for it again."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields, replace
+from dataclasses import MISSING, fields, replace
 
 from pcgviewer import wording
-from pcgviewer.analysis import MISSING
 from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.export.visit_columns import visit_columns
 from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
@@ -55,6 +54,9 @@ def compose(read: VisitCases, *, signed: bool = False) -> Letter:
         any(case.recording.synthetic for case in cases),
         tuple(_recording(site, read.cases.get(site.take.path), visit) for site in read.sites),
         visit_columns(draft, signed=signed),
+        visit.patient.birth_date,
+        visit.age,
+        visit.patient.sex,
     )
 
 

@@ -61,6 +61,7 @@ def effective_verdict(verdict: Verdict, assessment: Assessment) -> Verdict:
         verdict = replace(verdict, rhythm="unknown")
     if any(SOUND_OF[kind] == "murmur" for kind in kinds):
         verdict = _summarising_murmurs(verdict)
+        verdict = replace(verdict, murmur="unknown", phase=None) if assessment.answer == "cannot tell" else verdict
     if any(each.alarm or each.kind in MURMUR_PHASES for each in gone) and not any(finding.alarm for finding in kept):
         outcome = {"present": verdict.outcome, "unknown": "unsure"}.get(verdict.murmur or "", "normal")
         verdict = replace(verdict, outcome=outcome, abnormal_probability=None, label="")

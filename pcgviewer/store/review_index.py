@@ -91,16 +91,24 @@ class ReviewIndex:
         checksum = self._checksum(audio)
         paths = [path for path in self._by_checksum.get(checksum, ()) if self._is_free_for(audio, path, checksum)]
         paths += [path for path in places_of(checksum) if self._was_left_behind(path, checksum)]
+        paths = [path for path in paths if not self._is_of_a_copy(audio, path)]
         # Two patients' WFDB headers can be the same to the byte.
         return [path for path in paths if not is_header(audio) or self._is_here(path)]
 
     def _is_free_for(self, audio: Path, path: Path, checksum: str) -> bool:
         """Of two copies of a sound in one folder, each keeps the review that bears its name."""
         name = self._audio_names.get(audio_name_and_key(path.name)[0] or self._headers[path].audio_name)
-        if name in (None, audio.name):
-            return True
-        other_sound = self._checksum(self._folder / str(name)) != checksum
-        return other_sound and not self._has_own(audio, self._headers[path].reviewer, checksum)
+        return name in (None, audio.name) or self._checksum(self._folder / str(name)) != checksum
+
+    def _is_of_a_copy(self, audio: Path, path: Path) -> bool:
+        """Work on a copy under another name, which may be another patient's, never rivals a recording's own review."""
+        header = read_header(path)
+        if not header or (audio_name_and_key(path.name)[0] or header.audio_name) in (
+            audio.name,
+            short_stem(audio.name),
+        ):
+            return False
+        return self._has_own(audio, header.reviewer, header.audio_sha256)
 
     def _was_left_behind(self, path: Path, checksum: str) -> bool:
         header, name = read_header(path), audio_name_and_key(path.name)[0]

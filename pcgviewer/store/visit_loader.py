@@ -7,6 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from pcgviewer.model.recording import SITE_NAMES
 from pcgviewer.model.types import Warn
 from pcgviewer.store.demographics import with_demographics
 from pcgviewer.store.earlier_visits import EarlierVisit, latest_earlier
@@ -95,6 +96,7 @@ class VisitLoader:
         visits = {key: record.visit(key) for key, record in self.records.items()}
         touched: dict[VisitKey, list[Visit]] = {}
         for key, record in self.records.items():
+            self._warn_of_new_names(record, visits[key])
             if record.sounds:
                 touched.setdefault(VisitKey(record.folder, record.named_as), []).append(visits[key])
         for named in self.named.visits.values():
@@ -106,6 +108,20 @@ class VisitLoader:
                 patient = replace(named.patient, uid=own_patient_uid(key))
                 visits[key] = replace(named, key=key, patient=patient, takes=takes, offered_to=offered_to)
         return Clinic(visits)
+
+    def _warn_of_new_names(self, record: VisitRecord, visit: Visit) -> None:
+        """Whoever renames a file to correct its patient or its site must learn that the record has not followed."""
+        for path in (record.paths[name] for name in sorted(record.renamed) if name in record.paths):
+            if not (named := self.named.visit_of(path)):
+                continue
+            site = visit.take(path).site
+            others = any(take.path not in record.paths.values() for take in named.takes)
+            if (others and named.key.uid != record.named_as) or named.take(path).site not in (None, site):
+                whose = f"patient {visit.patient.id}'s" + (f" {SITE_NAMES[site].lower()}" if site else "")
+                self._warn(
+                    f"{path.name} was renamed, and is still {whose} recording. If the new name is right, "
+                    "correct its patient or site in the Patient menu."
+                )
 
     def _as_listed(self, record: VisitRecord) -> VisitRecord:
         """Follow ``labels.csv`` in all that no person has said. A recording that it gives to another visit goes."""

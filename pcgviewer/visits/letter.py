@@ -87,6 +87,9 @@ class Letter:
     synthetic: bool = False
     recordings: tuple[LetterRecording, ...] = ()
     columns: Fields = ()
+    birth_date: str = ""
+    age: str = ""
+    sex: str = ""
 
     @property
     def faults(self) -> list[str]:

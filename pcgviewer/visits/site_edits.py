@@ -3,7 +3,6 @@
 Each takes the work, and the ``sites`` as the person sees them, with the verdicts that are on screen.
 """
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
@@ -54,26 +53,28 @@ def decide(work: Work, site: SiteFindings, finding: Finding, accepted: bool | No
         return work.with_reviews({path: reopen_finding(review, finding.kind)})
     if not accepted:
         return work.with_reviews({path: reject_finding(review, finding.kind, site.proposed)})
-    own = as_heard(finding)
+    return _accept(work, path, finding, as_heard(finding))
+
+
+def _accept(work: Work, path: Path, finding: Finding, own: HeardMurmur) -> Work:
+    """A murmur that the visit has already keeps its description."""
+    review = work.reviews[path]
     known = _heard_elsewhere(work, path, own.phase) if finding.kind in MURMUR_PHASES else None
     if known and any(getattr(known.murmur, name) for name in SHARED_WORDS):
         return work.with_reviews({path: accept_finding(review, finding, _shared(known.murmur))})
     if known and own.phase:
         work = describe_everywhere(work, known, **{name: getattr(own, name) for name in ("phase", *SHARED_WORDS)})
-    return work.with_reviews({path: accept_finding(review, finding)})
+    return work.with_reviews({path: accept_finding(review, finding, own)})
 
 
 def accept_all(work: Work, sites: Sequence[SiteFindings]) -> Work:
-    """Accept every open finding. A murmur takes its words from the site where it is surely heard, and loudest."""
-
-    def claim(each: tuple[SiteFindings, Finding]) -> tuple[bool, float]:
-        site, finding = each
-        level_db = site.diastolic_level_db if finding.kind == "diastolic murmur" else site.level_db
-        return is_possible(finding), math.inf if level_db is None else -level_db
-
+    """Accept every open finding. A murmur takes only the words that all of the sites which describe it agree on."""
     undecided = [(site, each) for site in sites for each in site.undecided]
-    for site, finding in sorted(undecided, key=claim):
-        work = decide(work, site, finding, True)
+    for site, finding in undecided:
+        described = [as_heard(each) for _, each in undecided if each.kind == finding.kind]
+        words = {name: {getattr(each, name) for each in described} - {None} for name in SHARED_WORDS}
+        agreed = {name: said.pop() for name, said in words.items() if len(said) == 1}
+        work = _accept(work, site.take.path, finding, HeardMurmur(as_heard(finding).phase, **agreed))
     return work
 
 

@@ -56,7 +56,8 @@ class SiteFindings:
         conclusion = visit.conclusion_by(case.review.reviewer) if visit and case.review else Conclusion()
         verdict = None if blind and not is_given(summary, conclusion) else found.verdict
         site = SiteFindings(case.take, case.review, verdict, summary, found.heart_rate_bpm)
-        if not (site.murmurs or found.verdict.murmur == "present") or found.verdict.doubtful:
+        unclear = found.verdict.doubtful or machine_answer(found.verdict) == "possible"
+        if unclear or not (site.murmurs or found.verdict.murmur == "present"):
             return site  # noise would pass for the loudest murmur
         systolic_db, diastolic_db = (
             murmur_level_db(case.recording, found.cycles, p) for p in ("systolic", "diastolic")

@@ -46,7 +46,11 @@ def amendment_line(report: SignedReport, own: Conclusion) -> str:
     """Say which letters a signed one replaces, if any."""
     replaced = [each for each in own.reports if each.uid in report.replaces]
     names = signed_letters(replaced) if replaced else listed(f"letter {uid}" for uid in report.replaces or [""])
-    return f"Amended letter. It replaces {names}." if report.replaces else ""
+    now = report.letter
+    was = [e.letter for e in replaced if (e.letter.patient_id, e.letter.name) != (now.patient_id, now.name)]
+    whose = [typed(", ".join(filter(None, (each.name, each.patient_id and f"ID {each.patient_id}")))) for each in was]
+    named = f", which was written for {listed(whose)}" if any(whose) else ""
+    return f"Amended letter. It replaces {names}{named}." if report.replaces else ""
 
 
 def signed_letters(reports: Iterable[SignedReport]) -> str:

@@ -116,11 +116,14 @@ def sound_quality_words(sites: Sequence[SiteFindings]) -> str:
 def _decision(site: SiteFindings, finding: Finding) -> str:
     """A murmur that the person describes otherwise is not what they accepted."""
     decision, own, named = site.decision(finding), own_murmur(site, finding), as_heard(finding)
-    if own and any(getattr(named, word) not in (None, getattr(own, word)) for word in ("phase", *SHARED_WORDS)):
-        if not any(getattr(own, word) for word in SHARED_WORDS) and own.phase in (None, named.phase):
-            return "heard, but not described"
+    pairs = [(getattr(named, word), getattr(own, word)) for word in ("phase", *SHARED_WORDS)] if own else []
+    if own and any(machine and said and machine != said for machine, said in pairs):
         words = heard_murmur(own)
         return f"described instead as {words[0].lower()}{words[1:]}"
+    if own and named.timing and not own.timing:
+        return "heard, but its timing is not confirmed"
+    if finding.kind in MURMUR_PHASES and site.assessment.answer == "cannot tell":
+        return "could not be confirmed"
     return "" if decision is None and finding not in site.undecided else DECISIONS[decision]
 
 

@@ -6,12 +6,13 @@ from pcgviewer.model.impossible import unconfirmed
 from pcgviewer.model.normal_rates import rate_for_age
 from pcgviewer.model.verdict import FindingKind
 from pcgviewer.visits.category import cannot_be_innocent, suggested_category
-from pcgviewer.visits.conclusion import Conclusion, Dispute
+from pcgviewer.visits.conclusion import Conclusion, Dispute, same_reviewer
 from pcgviewer.visits.draft import Draft
-from pcgviewer.visits.patient import age_range_years
+from pcgviewer.visits.letter import Category, Letter
+from pcgviewer.visits.patient import Visit, age_range_years
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.wording.plain import capitalised, listed, moment, sentences
-from pcgviewer.wording.visit import recordings_at, sound_lines, visit_rate_bpm
+from pcgviewer.wording.visit import patient_facts, places, recordings_at, sound_lines, visit_rate_bpm
 
 _FIELDS = {
     "id": "ID",
@@ -61,6 +62,7 @@ def concerns(draft: Draft) -> list[str]:
         lines.append(sentences(*sound_lines(sites), "that is seldom normal"))
     elif category == "pathological" and not any(site.state in ("findings", "abnormal") for site in sites):
         lines.append("The conclusion is pathological, but no finding stands.")
+    lines += filter(None, [loudest_where_unheard(draft)])
     rate_bpm = visit_rate_bpm(sites)
     if reassuring and rate_bpm and (pace := rate_for_age(rate_bpm, age_range_years(visit))):
         lines.append(f"The heart rate, {rate_bpm:.0f} bpm, is {pace} for the age.")
@@ -92,3 +94,29 @@ def signature_words(own: Conclusion) -> str:
     if report := own.signed:
         return f"Signed by {report.reviewer}, {moment(report.signed_at)}."
     return f"Amending what you signed on {moment(own.latest[0].signed_at)}." if own.latest else ""
+
+
+def names_otherwise(letter: Letter, visit: Visit) -> bool:
+    """Return whether the patient's details have changed since this letter was written."""
+    now = visit.patient.id, visit.patient.name, patient_facts(visit), visit.date
+    return (letter.patient_id, letter.name, letter.facts, letter.date) != now
+
+
+def colleagues_words(visit: Visit, reviewer: str) -> str:
+    """Say who else has signed the visit or begun a conclusion, and nothing of what they found."""
+    others = [each for each in visit.concluded if not same_reviewer(each.reviewer, reviewer)]
+    return sentences(*(f"{each.reviewer} has {'signed this visit' if each.signed else 'a draft'}" for each in others))
+
+
+def signed_otherwise(visit: Visit, reviewer: str, category: Category | None) -> str:
+    """Say which colleagues have signed the visit with another conclusion."""
+    reports = [each.signed for each in visit.conclusions if each.signed and not same_reviewer(each.reviewer, reviewer)]
+    differing = [each for each in reports if category and each.letter.category != category]
+    return sentences(*(f"{each.reviewer} has signed this visit as {each.letter.category}" for each in differing))
+
+
+def loudest_where_unheard(draft: Draft) -> str:
+    """Say where a murmur is described as loudest, though no recording that was judged there has it."""
+    judged = {site.site for site in draft.sites if site.state != "not assessable"}
+    sites = [m.murmur.loudest for m in draft.murmurs if m.murmur.loudest in judged - {None, *m.heard_at}]
+    return f"A murmur is described as loudest at {places(sites)}, but is not marked as heard there." if sites else ""

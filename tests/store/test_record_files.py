@@ -70,6 +70,9 @@ LETTER = Letter(
     synthetic=True,
     recordings=(RECORDING, LetterRecording("Site not known", None, "not assessable", error="y.wav is empty.")),
     columns=(("murmur", "present"),),
+    birth_date="2017-05-06",
+    age="6",
+    sex="Female",
 )
 REPORT = SignedReport("00112233aabb", "Reviewer A", WHEN, LETTER, ("00112233aaaa",))
 CONCLUSION = Conclusion(

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import pcgviewer
+from pcgviewer import wording
 from pcgviewer.cli.main import main
 from pcgviewer.export.issued import amending
 from pcgviewer.export.labelled_set import write_labelled_set
@@ -113,9 +114,10 @@ def test_a_migrated_review_is_saved_whole(clinic):
 
 
 @pytest.mark.parametrize("released", [RELEASED / "b5fc3c0"])
-def test_what_was_signed_keeps_its_words_under_another_model_and_after_an_amendment(released, clinic):
+def test_what_was_signed_keeps_its_words_under_another_model_and_after_an_amendment(released, clinic, monkeypatch):
+    monkeypatch.setattr(wording.visit, "_rate", lambda *_: "reworded since")
     signed = [row for row in rows(released / "expected" / "visits.csv", "folder") if row["status"] == "signed"]
-    text = report(clinic, "--classifier", "voting").replace(" Remarks ", " ")
+    text = report(clinic, "--classifier", "voting")
     assert len(signed) == 5 and all(row["impression"] in text for row in signed)
     assert [row for row in rows(clinic.parent / "visits.csv", "folder") if row["status"] == "signed"] == signed
 
@@ -129,4 +131,4 @@ def test_what_was_signed_keeps_its_words_under_another_model_and_after_an_amendm
     own = VisitRepository([path]).clinic.visit_of(path).conclusion_by("Reviewer A")
     assert own.amending and len(own.reports[0].letter.recordings) == 2
     assert own.remarks and "murmur" not in own.remarks
-    assert next(row for row in signed if row["patient_id"] == "2")["impression"] in report(clinic, "--earlier").replace(" Remarks ", " ")
+    assert next(row for row in signed if row["patient_id"] == "2")["impression"] in report(clinic, "--earlier")

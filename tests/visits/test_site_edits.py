@@ -81,10 +81,10 @@ def test_accepting_a_verdict_of_no_murmur_says_no_more_than_it_does(verdict, sai
     assert summary_of(with_verdict_accepted(site("MV", verdict))) == said
 
 
-def test_a_murmur_is_described_once_from_where_it_is_loudest():
+def test_a_murmur_is_described_once_in_the_words_that_its_sites_agree_on():
     sites = site("AV", murmur("mid"), -30), site("MV", murmur("holo"), -20)
     work = site_edits.accept_all(work_on(*sites), sites)
-    assert murmurs_of(work) == [(HeardMurmur("systolic", timing="holo", pitch="high"),)] * 2
+    assert murmurs_of(work) == [(HeardMurmur("systolic", pitch="high"),)] * 2
     work = site_edits.describe_here(work, sites[0].take.path, 0, timing="late")
     work = site_edits.describe_here(work, sites[1].take.path, 0, grade=3)
     assert [(each.timing, each.grade) for (each,) in murmurs_of(work)] == [("late", None), ("late", 3)]

@@ -128,8 +128,7 @@ class Autosave(QObject):
     def write_back(self) -> None:
         """Try to move what had to go to the data folder, or was left in another, to its own place."""
         stores = [each.saved.store for each in self._work.held.values() if each.lock and not each.problem]
-        if not self._jobs:
-            self._submit({}, partial(_write_back, stores, self._work.repository, self._said), None)
+        self._submit({}, partial(_write_back, stores, self._work.repository, self._said), None)
 
     def may_leave(self, then: Callable[[], object]) -> bool:
         """Save before the work goes. If that fails, the person must choose, and ``then`` runs once they have."""

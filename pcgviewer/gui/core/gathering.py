@@ -26,10 +26,7 @@ class Gathered(NamedTuple):
     reviews: list[SavedReview]
 
 
-def gather(
-    known: "VisitRepository | None", clinic: Clinic, path: Path, reviewer: str, left_in: Path | None
-) -> Gathered:
-    """``left_in`` is the folder that the open recording's review was found in, if its audio has moved."""
+def gather(known: "VisitRepository | None", clinic: Clinic, path: Path, reviewer: str) -> Gathered:
     from pcgviewer.store.record_files import record_names
     from pcgviewer.store.visit_repository import VisitRepository
 
@@ -43,7 +40,7 @@ def gather(
         with suppress(PcgError):  # the view that reads its sound says what is wrong with it
             reviews.append(identified(load_review(Sound(take.path), reviewer, index(take.path.parent))))
     # Audio that was moved without its reviews has left its visit behind too.
-    folders = {folder for folder in (left_in, *(each.found_in for each in reviews)) if folder and record_names(folder)}
+    folders = {each.found_in for each in reviews if each.found_in and record_names(each.found_in)}
     if folders and visit and not visit.log and not visit.conclusions:
         moved = VisitRepository([*filter(Path.exists, listed), path], left_in=folders)
         repository = moved if moved.away else repository

@@ -68,18 +68,20 @@ class Banner(QWidget):
         key: str = "",
         buttons: Buttons | None = None,
         per_document: bool = True,
+        of_the_plots: bool = False,
         dismissed: Callable[[], object] | None = None,
     ) -> None:
         """Show plain text in place of any message with the same ``key``. Each button also dismisses it.
 
-        A ``per_document`` message goes when another recording opens. ``dismissed`` runs if the person closes it.
+        A ``per_document`` message goes when another recording opens. One ``of_the_plots`` never shows over another
+        page, which may be another patient's. ``dismissed`` runs if the person closes it.
         """
         key = key or text
         self.dismiss(key)
         if len(self._messages) >= MAX_MESSAGES:
             self.dismiss(min(self._messages, key=lambda each: self._messages[each].level == "error"))
         message = self._messages[key] = _Message(text, level, per_document)
-        message.of_the_plots = per_document and self._over_plots and level != "error"
+        message.of_the_plots = of_the_plots or (per_document and self._over_plots and level != "error")
         for name, run in (buttons or {}).items():
             button = described(QPushButton(name.replace("&", "&&")), name, name)
             button.clicked.connect(partial(self._choose, key, run))
@@ -90,7 +92,7 @@ class Banner(QWidget):
         close.clicked.connect(partial(self._choose, key, dismissed))
         message.row.addWidget(close)
         self._column.addWidget(message)
-        message.show()
+        message.setVisible(self._over_plots or not message.of_the_plots)
 
     def dismiss(self, key: str) -> None:
         if message := self._messages.pop(key, None):

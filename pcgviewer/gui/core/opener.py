@@ -153,11 +153,11 @@ class Opener(QObject):
             self._visits.begin(review, saved.sound.path)
         held.problem = problem and f"{problem} Nothing can be changed for now."
         if audio.recording.warnings:
-            self._banner.post(" ".join(audio.recording.warnings), "warning")
+            self._banner.post(" ".join(audio.recording.warnings), "warning", of_the_plots=True)
         if said:
             self._banner.post(said)
         if problem:
-            self._banner.post(held.problem, "error", key=OPENING, buttons=remedies)
+            self._banner.post(held.problem, "error", key=OPENING, buttons=remedies, of_the_plots=True)
         self._document.load(audio.recording)
 
     def _problem(self, saved: SavedReview, audio: Prepared) -> tuple[str, Buttons]:
@@ -192,8 +192,9 @@ class Opener(QObject):
             text = f"Your review was found by its sound, in {store.path.name}. It takes this recording's name."
             if audio.recording.site not in (None, review.site):
                 text += f" Its site is still {review.site or 'not given'}, though the name says {audio.recording.site}."
-        self._banner.post(text)
-        self._autosave.write_back()
+        self._banner.post(text, of_the_plots=True)
+        if not held.saved.found_in:  # or else it shows the way to its visit, and goes once that is read
+            self._autosave.write_back()
 
     def _ask_which(self, held: HeldReview, shown: Review, paths: list[Path]) -> None:
         """Show the first of ``paths``, which have diverged, and change nothing until the person has chosen."""
@@ -215,7 +216,9 @@ class Opener(QObject):
             for title, path in zip(("Shown", "Other"), paths, strict=False)
         )
         buttons = {"Go on with this one": keep, "Show the other": show_next}
-        self._banner.post(f"{held.problem} {both} Both are kept.", "error", key=OPENING, buttons=buttons)
+        self._banner.post(
+            f"{held.problem} {both} Both are kept.", "error", key=OPENING, buttons=buttons, of_the_plots=True
+        )
         self._tasks.drop_document_tasks()
         self._document.load(self._audio.recording if self._audio else None)
 

@@ -118,7 +118,7 @@ class Restorer(QObject):
             return
         if found.colleagues:
             text = f"This recording also has a review by {' and one by '.join(found.colleagues)}."
-            self._banner.post(text, key=_COLLEAGUES)
+            self._banner.post(text, key=_COLLEAGUES, of_the_plots=True)
         if self._document.editable:
             self._offer_own([path for path, saved in found.own if has_work_beyond(saved, review)], audio.parent)
         if chosen:
@@ -131,7 +131,7 @@ class Restorer(QObject):
         if len(paths) > 1:
             buttons[f"Next of {len(paths)}"] = partial(self._offer_own, [*paths[1:], paths[0]], folder)
         text = f"You have reviewed this same sound before: {work_words(paths[0], folder)}."
-        self._banner.post(text, "warning", key=_OFFER, buttons=buttons)
+        self._banner.post(text, "warning", key=_OFFER, buttons=buttons, of_the_plots=True)
 
     def _offer_file(self, path: Path) -> None:
         held = self._visits.held(self._document.path)

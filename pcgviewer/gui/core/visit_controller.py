@@ -396,8 +396,7 @@ class VisitController(QObject):
         self.ready = False
         self._tasks.cancel(GATHERING)
         if self.path and self._started:
-            found_in = held.saved.found_in if (held := self.held(self.open_path)) else None
-            work = partial(gather, self._work.repository, self.clinic, self.path, self.reviewer, found_in)
+            work = partial(gather, self._work.repository, self.clinic, self.path, self.reviewer)
             self._tasks.start(
                 GATHERING, lambda _: work(), partial(self._take_gathered, self._revision), per_document=False
             )
@@ -419,6 +418,8 @@ class VisitController(QObject):
                     self.open_sound_changed.emit(path)
             elif not (held and revision != self._revision) and self.hold(saved) is not held:
                 changed.append(path)
+        if any(each.found_in for each in found.reviews):
+            self._autosave.write_back()
         self.ready = True
         self.reviews_changed.emit(changed)
         self.gathered.emit()

@@ -94,6 +94,7 @@ class Workspace(QObject):
         self.arrangement.changed.connect(self.actions.refresh)
         self.tasks.changed.connect(self.actions.refresh_soon)
         self.panes.page_changed.connect(self._follow_page)
+        document.opened.connect(self._follow_page)
 
     @property
     def busy(self) -> bool:

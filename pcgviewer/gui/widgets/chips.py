@@ -37,11 +37,18 @@ class Chips(QWidget):
             grid.addWidget(button, row, column)
             grid.setColumnStretch(column, 1 if columns else len(words) + 3)
 
-    def show_chosen(self, *values: object) -> None:
+    def show_chosen(self, *values: object, suggested: bool = False) -> None:
+        """What is only ``suggested`` is outlined, and the person's own choice is filled."""
         self._chosen = values
+        if suggested != bool(self.property("suggested")):
+            self.setProperty("suggested", suggested)
+            for button in self.buttons.values():
+                button.style().polish(button)
         for value, button in self.buttons.items():
             button.setChecked(value in values)
 
     def _click(self, value: object, down: bool) -> None:
-        self.show_chosen(*self._chosen)  # a click that is refused must not leave its button down
+        self.show_chosen(
+            *self._chosen, suggested=bool(self.property("suggested"))
+        )  # a click that is refused must not leave its button down
         self.clicked.emit(value, down)

@@ -68,9 +68,7 @@ def test_segments_and_findings_survive_the_round_trip(tmp_path, marked, suffix):
     labels = read_labels(tmp_path / f"x{suffix}")
     assert labels.warnings == ()
     assert np.allclose([i[:3] for i in labels.intervals], [i[:3] for i in marked.intervals], atol=1e-9)
-    described = [
-        {(f.kind, round(f.start_s, 3), round(f.end_s, 3), f.text) for f in x.marks} for x in (labels, marked)
-    ]
+    described = [{(f.kind, round(f.start_s, 3), round(f.end_s, 3), f.text) for f in x.marks} for x in (labels, marked)]
     assert described[0] == described[1]
 
 

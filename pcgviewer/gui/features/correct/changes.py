@@ -28,7 +28,7 @@ class ChangesShown(QObject):
         self._before: Segmentation | None = None
         self._after: Segmentation | None = None
         self._step: Step | None = None
-        self.lane = timeline.add_lane("Before", "The segments as they were before they were last redone.", 21, height=20)
+        self.lane = timeline.add_lane("Before", "The segments before they were last redone.", 21, height=20)
         self.lane.add_layer(self._draw_before, 10)
         self.lane.hide()
         for lane in (timeline.waveform, timeline.overview):

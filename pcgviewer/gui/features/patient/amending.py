@@ -12,15 +12,15 @@ from pcgviewer.visits.work import WorkEdit
 _TASK = "amend"
 
 
-def ask_to_amend(workspace: Workspace, then: Callable[[], object] = lambda: None) -> None:
+def ask_to_amend(workspace: Workspace) -> None:
     sentence = (
         "The signed letter is kept as it is. The visit goes back to To do, and the letter that you sign next "
         "will say that it replaces this one."
     )
-    workspace.navigator.confirm("Amend the visit", sentence, "Amend", partial(_amend, workspace, then))
+    workspace.navigator.confirm("Amend the visit", sentence, "Amend", partial(amend_visit, workspace))
 
 
-def _amend(workspace: Workspace, then: Callable[[], object]) -> None:
+def amend_visit(workspace: Workspace, then: Callable[[], object] = lambda: None) -> None:
     visits, visit = workspace.visits, workspace.visits.visit
     if not visit or not (report := visit.conclusion_by(visits.reviewer).signed):
         return

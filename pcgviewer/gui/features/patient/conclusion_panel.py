@@ -66,8 +66,8 @@ class ConclusionPanel(QWidget):
             self.findings.setPlainText(findings)
         self.remarks.show_text(letter.remarks if letter else own.remarks)
         self.diagnosis.show_text(said.diagnosis if said else own.diagnosis)
-        self.category.show_chosen(said and said.category)
-        self.recommendation.show_chosen(said and said.recommendation)
+        self.category.show_chosen(said and said.category, suggested=not (letter or own.category))
+        self.recommendation.show_chosen(said and said.recommendation, suggested=not (letter or own.recommendation))
         why_not = SIGNED if letter else "" if draft else "Wait for the recordings."
         for chips in (self.category, self.recommendation):
             set_enabled(chips, why_not)
@@ -101,9 +101,17 @@ def _status(draft: Draft) -> tuple[str, wording.Tone]:
     state = wording.signature_words(draft.own)
     if draft.visit.outgrows(draft.own):
         return f"{state} A recording has been added since. Amend the visit to sign for it too.", "warning"
+    if (report := draft.own.signed) and wording.names_otherwise(report.letter, draft.visit):
+        named = ", ".join(
+            filter(None, (report.letter.name or f"patient {report.letter.patient_id}", report.letter.facts))
+        )
+        return (
+            f"{state} The letter is for {named}. The details have changed since: amend it if they are right.",
+            "danger",
+        )
     if draft.own.signed:
         return state, "good"
-    why_not = wording.obstacle(draft)
+    why_not = wording.obstacle(draft) or wording.loudest_where_unheard(draft)
     caveat = wording.NORMAL_CAVEAT if draft.category == "normal" else ""
     if any(each.by_level for each in draft.murmurs):
         caveat = "The loudest site goes by the recorded level. Check it by ear."

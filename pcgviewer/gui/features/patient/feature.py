@@ -183,9 +183,7 @@ class PatientFeature(QObject):
             self.page.step_into(chosen)
 
     def _edit_details(self) -> None:
-        if self._visits.conclusion(self._visits.path).signed:
-            ask_to_amend(self._workspace, self._edit_details)
-        elif visit := self._visits.visit:
+        if visit := self._visits.visit:
             ask_for_details(self._workspace, visit)
 
     def _play_in_turn(self) -> None:

@@ -10,7 +10,6 @@ from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import DropDown, ElidedLabel, action_button, described, plain_tip, set_tone
 from pcgviewer.visits.clinic import link_visits
-from pcgviewer.visits.conclusion import same_reviewer
 from pcgviewer.visits.patient import Visit, age_text
 
 
@@ -56,13 +55,16 @@ class Header(QFrame):
         self.visit_box.addItems([f"Visit {n}: {each.date or 'no date'}" for n, each in enumerate(self._visits, 1)])
         self.visit_box.setCurrentIndex(self._visits.index(visit))
         self.visit_box.setVisible(len(self._visits) > 1)
-        namesakes = clinic.namesakes(visit)
-        notices = [*(f"Not found any more: {take.path.name}" for take in visit.missing[:3]), *twins]
-        reviewer = self._controller.reviewer
-        if others := [each.reviewer for each in visit.concluded if not same_reviewer(each.reviewer, reviewer)]:
-            notices.append(f"There is also a conclusion by {wording.listed(others)}")
+        # What is offered to a visit has a message of its own.
+        namesakes = [each for each in clinic.namesakes(visit) if not (each.offered_to or visit.offered_to)]
+        gone = [
+            f"{'Now other sound' if clinic.visit_of(t.path) else 'Not found any more'}: {t.path.name}"
+            for t in visit.missing[:3]
+        ]
+        notices = [*gone, *twins, wording.colleagues_words(visit, self._controller.reviewer)]
+        notices = list(filter(None, notices))
         if namesakes:
-            where = wording.listed(each.date or each.key.folder.name for each in namesakes[:3])
+            where = wording.listed(each.date or f"undated, in {each.key.folder.name}" for each in namesakes[:3])
             notices.append(f"This ID also has {wording.counted(len(namesakes), 'other visit')}: {where}")
         self.notice.set_text(wording.sentences(*notices))
         self.notice.setVisible(bool(notices))

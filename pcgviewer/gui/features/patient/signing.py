@@ -81,6 +81,8 @@ class Signing(QObject):
         lines = [f"You have neither seen nor heard {wording.recordings_at(unseen)}."] if unseen else []
         if offered := sum(len(each.takes) for each in self._workspace.visits.clinic.offers_to(draft.visit)):
             lines.append(f"Left out: {wording.counted(offered, 'recording')} that came or changed later.")
+        if not self._workspace.blind.on:
+            lines += filter(None, [wording.signed_otherwise(draft.visit, draft.own.reviewer, draft.category)])
         return [*lines, *self._open.twin_sentences()]
 
     def _sign_when_read(self, key: VisitKey) -> None:

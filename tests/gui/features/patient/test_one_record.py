@@ -282,3 +282,94 @@ def test_a_conclusion_follows_audio_that_is_moved_without_its_files(attend, ward
     attend(moved).driver.window.close()
     own = VisitRepository([moved / "1_AV.wav"]).clinic.visit_of(moved / "1_AV.wav").conclusion_by("Reviewer A")
     assert (own.category, own.diagnosis) == ("pathological", "AS")
+
+
+def test_accepting_all_takes_no_word_that_the_sites_differ_on(attend, ward, verdicts, printed):
+    verdicts.update({"1_AV": [MID], "1_MV": [HOLO]})
+    doctor = attend(ward)
+    doctor.press("Shift+A")
+    assert [card.lines[0].name.whole for card in doctor.page.cards] == ["Systolic murmur"] * 2
+    assert doctor.draft.category is None
+    assert "described instead" not in printed(doctor, ward / "1_AV.wav")[0]
+
+
+def test_cannot_tell_is_never_told_as_no_murmur(attend, ward, verdicts, printed):
+    verdicts["1_AV"] = [HOLO, Finding("S3", (), 0.9)]
+    doctor = attend(ward)
+    doctor.press("U", "Return")
+    assert "no murmur" not in doctor.driver.window.findChildren(VerdictPanel)[0].headline.text().lower()
+    assert "Holosystolic murmur: could not be confirmed" in printed(doctor, ward / "1_AV.wav")[0]
+
+
+def test_a_murmur_that_is_loudest_where_it_is_not_heard_is_asked_about(attend, ward, verdicts):
+    verdicts["1_AV"] = [HOLO]
+    doctor = attend(ward)
+    doctor.press("Shift+A")
+    doctor.click(doctor.page.murmurs.fields["loudest"].buttons["MV"])
+    assert "loudest at the apex, but" in doctor.page.conclusion.status.text()
+    doctor.press(SIGN)
+    assert "loudest at the apex, but" in doctor.answer("Cancel")
+
+
+def test_work_on_a_misfiled_copy_that_is_deleted_leaves_the_owner_alone(attend, ward):
+    doctor = attend(ward)
+    doctor.press(SIGN)
+    shutil.copy(ward / "1_MV.wav", copy := ward / "2_TV.wav")
+    doctor.press("F5")
+    doctor.click_rows(copy.name)
+    doctor.press("Ctrl+1")
+    doctor.click_rows("1_AV.wav")
+    copy.unlink()
+    doctor.press("F5", "P")
+    assert doctor.signed and [(s.error, s.assessment.answer) for s in doctor.draft.sites] == [("", "normal")] * 2
+
+
+def test_a_signature_stays_with_the_patient_whom_the_letter_names(attend, ward, printed):
+    doctor = attend(ward)
+    doctor.press(SIGN)
+    theirs = VisitRepository([path := ward / "1_AV.wav"])
+    theirs.save(change_details(theirs.clinic, theirs.clinic.visit_of(path).key, id="7", name="Other"), "Reviewer B")
+    doctor.press("F5")
+    doctor.click_rows("1_AV.wav")
+    doctor.press("P")
+    assert "The letter is for patient 1." in doctor.page.conclusion.status.text()
+    text, (row,) = printed(doctor, path)
+    assert "Other" not in text and (row["patient_id"], row["name"], row["status"]) == ("1", "", "signed")
+
+
+def test_details_amend_a_signed_visit_only_once_they_are_changed(attend, ward, printed):
+    doctor = attend(ward)
+    doctor.press(SIGN, "PgUp", "F2")
+    doctor.answer("Amend and save")
+    assert doctor.signed
+    doctor.press("F2")
+    doctor.answer("Amend and save", ID="11")
+    assert doctor.draft.own.amending and doctor.patient == "11"
+    doctor.press(SIGN)
+    assert "which was written for ID 1." in printed(doctor, ward / "1_AV.wav")[0]
+
+
+def test_a_colleagues_other_conclusion_is_named_before_signing_and_never_over_another_patient(
+    attend, ward, capsys, printed
+):
+    first = attend(ward)
+    first.press("M", "Ctrl+3", SIGN)
+    first.driver.window.close()
+    doctor = attend(ward, reviewer="Reviewer B")
+    doctor.click_rows("1_AV.wav")
+    doctor.press("P")
+    assert "Reviewer A has signed this visit." in doctor.page.header.notice.whole
+    doctor.press(SIGN)
+    assert "Reviewer A has signed this visit as pathological" in doctor.answer("Sign anyway")
+    assert doctor.patient == "2" and "Reviewer A" not in doctor.driver.said
+    printed(doctor, ward / "1_AV.wav", "--reviewer", "Reviewer B")
+    assert "Reviewer A has signed this visit as pathological" in capsys.readouterr().err
+
+
+def test_a_new_name_that_tells_of_another_patient_is_pointed_out(attend, ward):
+    doctor = attend(ward)
+    doctor.press("Ctrl+3")
+    doctor.workspace.autosave.flush()
+    (ward / "1_MV.wav").rename(ward / "2_TV.wav")
+    doctor.press("F5")
+    assert "2_TV.wav was renamed, and is still patient 1's mitral recording" in doctor.driver.said

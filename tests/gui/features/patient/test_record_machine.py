@@ -3,7 +3,9 @@
 import csv
 import itertools
 import os
+from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 
 import hypothesis
 import pytest
@@ -392,18 +394,39 @@ def plant(monkeypatch, fault):
         monkeypatch.setattr(reviewed, "summary_of", lambda review, visit: summary_of(review))
 
 
-@pytest.mark.timeout(900)
-@pytest.mark.parametrize(
-    "fault",
-    [
-        "the list misses a change",
-        "a save overwrites what a colleague saved",
-        "a signed letter is composed again",
-        "a sound joins a visit by its name",
-        "the labels ignore the conclusion",
-    ],
-)
-def test_it_finds_a_planted_fault(attend, verdicts, tmp_path_factory, monkeypatch, fault):
+FAULTS = [
+    "the list misses a change",
+    "a save overwrites what a colleague saved",
+    "a signed letter is composed again",
+    "a sound joins a visit by its name",
+    "the labels ignore the conclusion",
+]
+
+
+if "PCG_SEEDS" in os.environ:  # each search takes a minute or two
+
+    @pytest.mark.timeout(900)
+    @pytest.mark.parametrize("fault", FAULTS)
+    def test_the_search_finds_a_planted_fault(attend, verdicts, tmp_path_factory, monkeypatch, fault):
+        plant(monkeypatch, fault)
+        with pytest.raises(AssertionError):
+            run(attend, verdicts, tmp_path_factory, monkeypatch, 12)
+
+
+@pytest.mark.parametrize("fault", [None, *FAULTS])
+def test_one_fixed_run_fails_on_each_planted_fault(attend, verdicts, tmp_path, monkeypatch, fault):
     plant(monkeypatch, fault)
-    with pytest.raises(AssertionError):
-        run(attend, verdicts, tmp_path_factory, monkeypatch, 12)
+    verdicts.update(FOUND)
+    clinic = Clinic(attend, tmp_path)
+    steps = (
+        partial(clinic.conclude, stem="1_AV", side="plots", category="normal"),
+        partial(clinic.work_on_a_second_computer, stem="1_AV", field="diagnosis"),
+        partial(clinic.conclude, stem="1_AV", side="patient view", category="pathological"),
+        partial(clinic.sign, stem="1_AV"),
+        partial(clinic.work_on_a_second_computer, stem="1_AV", field="history"),
+        partial(clinic.replace_audio, stem="1_MV"),
+    )
+    with pytest.raises(AssertionError) if fault else nullcontext():
+        for step in steps:
+            step()
+            clinic.every_account_agrees()

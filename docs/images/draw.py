@@ -114,6 +114,7 @@ def patient(driver, folder):
     if driver.question:
         driver.answer("Accept")
     driver.trigger("patient.grade.3")
+    feature.page.describe(0, "timing", "holo")
     feature.page.describe(0, "radiates", ("axilla",))
     feature.page.choose(path)
     save(driver, "patient")
@@ -148,7 +149,7 @@ def follow_up(driver, folder):
             )
             write_synthetic(path := folder / day / f"demo_{site}.wav", heart, seed)
     driver.open(folder)
-    driver.workspace.open(path)
+    driver.workspace.navigator.show_recording(path)
     driver.settle()
     driver.trigger("follow_up.show")
     driver.answer("Link and compare")

@@ -4,6 +4,7 @@ Each takes the work, and the ``sites`` as the person sees them, with the verdict
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal
@@ -124,6 +125,24 @@ def add_another_murmur(work: Work, path: Path) -> Work:
     phases = {each.phase for site in work.sites(path) for each in site.murmurs}
     new = HeardMurmur("diastolic" if phases - {"diastolic"} and "diastolic" not in phases else "systolic")
     return on_review(path, partial(add_murmur, murmur=new))(work)
+
+
+def join_marked_murmurs(before: Work, after: Work) -> Work:
+    """Give a murmur that a mark has just begun the words that the visit has for it at other sites."""
+    for path, review in after.reviews.items():
+        old = before.reviews.get(path)
+        if old is None or len(review.assessment.murmurs) <= len(old.assessment.murmurs):
+            continue
+        findings = tuple(
+            replace(each, murmur=_shared(known.murmur))
+            if (each.kind, each.origin, each.rejected) == ("murmur", "mark", False)
+            and (known := _heard_elsewhere(before, path, each.murmur.phase))
+            and known.murmur.phase == each.murmur.phase
+            else each
+            for each in review.assessment.findings
+        )
+        after = after.with_reviews({path: replace(review, assessment=replace(review.assessment, findings=findings))})
+    return after
 
 
 def only_possible_kinds(sites: Sequence[SiteFindings]) -> list[FindingKind]:

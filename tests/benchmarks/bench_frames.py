@@ -88,7 +88,7 @@ def opening_ms(workspace, paths):
     for path in paths:
         wait(lambda: not workspace.tasks.busy())
         began = time.perf_counter()
-        workspace.open(path)
+        workspace.navigator.show_recording(path)
         wait(lambda path=path: path in painted)
         drawn_ms.append(1000 * (time.perf_counter() - began))
         wait(lambda: document.analysis)
@@ -100,7 +100,7 @@ def main():
     with private_folder() as folder:
         window = show_window()
         workspace = window.workspace
-        workspace.open(write_heart(folder / "long.wav", 600))
+        workspace.navigator.show_recording(write_heart(folder / "long.wav", 600))
         wait(lambda: workspace.document.analysis and not workspace.tasks.busy())
         recording, segmentation = workspace.document.recording, workspace.document.segmentation
         figures, size = ours(window), workspace.timeline.size()

@@ -19,12 +19,12 @@ COMMENT = "typed just before quitting"
 
 
 def reading(workspace, folder):
-    workspace.open(folder / "hour-44k.wav")
+    workspace.navigator.show_recording(folder / "hour-44k.wav")
     return lambda: workspace.tasks.share("open") > 0.05
 
 
 def analysing(workspace, folder):
-    workspace.open(folder / "hour-4k.wav")
+    workspace.navigator.show_recording(folder / "hour-4k.wav")
     return lambda: workspace.tasks.share("segment") > 0
 
 

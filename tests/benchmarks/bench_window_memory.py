@@ -16,7 +16,7 @@ def megabytes(field):
 
 
 def show(workspace, path):
-    workspace.open(path)
+    workspace.navigator.show_recording(path)
     wait(lambda: workspace.document.path == path and workspace.document.analysis and not workspace.tasks.busy())
 
 

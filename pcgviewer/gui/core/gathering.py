@@ -31,7 +31,7 @@ def gather(known: "VisitRepository | None", clinic: Clinic, path: Path, reviewer
     from pcgviewer.store.visit_repository import VisitRepository
 
     repository, warnings, visit = None, list[str](), clinic.visit_of(path)
-    listed = known.paths if known and any(each.parent == path.parent for each in known.paths) else []
+    listed = known.paths if known else []
     if not known or not visit or not known.is_current(visit):
         repository = VisitRepository([*filter(Path.exists, listed), path], warnings.append)
         visit = repository.clinic.visit_of(path)

@@ -237,6 +237,8 @@ class Navigator(QObject):
         if self._arrival and self._arrival[0] == path:
             self._arrival = None
             self._panes.show_page()
+        if not self.in_visit_view() and not self._visits.visit:
+            self._focus_on_plots()
 
     def _leave_if_gone(self) -> None:
         if self.visit_path and self._visits.visit_of(self.visit_path) is None:

@@ -23,6 +23,7 @@ from pcgviewer.visits.clinic import Clinic, ClinicEdit, change_takes
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.history import History, Step, in_progress, noting_blindness, step_between, take_step
 from pcgviewer.visits.patient import Visit, VisitKey, resolved_site
+from pcgviewer.visits.site_edits import join_marked_murmurs
 from pcgviewer.visits.work import SIGNED, Work, WorkEdit, conclude, on_clinic
 
 if TYPE_CHECKING:
@@ -108,7 +109,9 @@ class VisitController(QObject):
         """Take the visits of a new list, once what is unsaved of the old has been settled."""
         if self._autosave.may_leave(partial(self.use, repository, then)):
             self._take(repository)
-            self._gather()
+            self._tasks.cancel(GATHERING)
+            if self.visit:  # or else one of the new list is about to take its place
+                self._gather()
             then()
 
     def focus(self, path: Path | None) -> None:
@@ -298,7 +301,7 @@ class VisitController(QObject):
         if self._autosave.committing:
             self._autosave.finish()
         before = self.work
-        after = edit(before)
+        after = join_marked_murmurs(before, edit(before))
         after = in_progress(before, after, before.reviews if reopens is None else reopens)
         step = step_between(
             description, before, noting_blindness(before, after, partial(self._blind.is_unseen, before))

@@ -13,6 +13,7 @@ from pcgviewer.gui.features import FEATURES
 from pcgviewer.gui.features.verdict.panel import VerdictPanel
 from pcgviewer.io.atomic import WriteError
 from pcgviewer.methods.common.example import Example
+from pcgviewer.model.segmentation import State
 from pcgviewer.model.verdict import Finding, MurmurDescription
 from pcgviewer.store import record_files
 from pcgviewer.store.visit_repository import VisitRepository
@@ -373,3 +374,25 @@ def test_a_new_name_that_tells_of_another_patient_is_pointed_out(attend, ward):
     (ward / "1_MV.wav").rename(ward / "2_TV.wav")
     doctor.press("F5")
     assert "2_TV.wav was renamed, and is still patient 1's mitral recording" in doctor.driver.said
+
+
+def test_a_murmur_that_is_marked_at_another_site_keeps_the_visits_description(attend, ward, verdicts):
+    verdicts["1_AV"] = [HOLO]
+    doctor = attend(ward, ("worklist", "assessment", "patient", "marks"))
+    doctor.press("Shift+A", "Down", "Return")
+    doctor.driver.document.select(*doctor.driver.document.segmentation.cycles[1].span_s(State.SYSTOLE))
+    doctor.trigger("marks.mark_murmur")
+    doctor.press("P")
+    assert [site.summary.timing for site in doctor.draft.sites] == ["holo", "holo"]
+
+
+def test_the_recording_that_is_left_does_not_take_the_new_lists_visits_with_it(attend, ward, tmp_path_factory):
+    other = tmp_path_factory.mktemp("other")
+    for day, stem in (("2024-03-01", "2_AV"), ("2024-09-01", "2_MV")):
+        (other / day).mkdir()
+        (ward / f"{stem}.wav").rename(other / day / "7_AV.wav")
+    doctor = attend(ward)
+    doctor.driver.open(other)
+    doctor.workspace.visits.focus(ward / "1_AV.wav")
+    doctor.rest()
+    assert all(map(doctor.workspace.visits.visit_of, other.rglob("*.wav")))

@@ -33,7 +33,7 @@ class ReviewIndex:
     def __init__(self, folder: Path) -> None:
         self._folder, self._fallback = folder, fallback_folder(folder)
         names = _names_in(folder)
-        self._audio_names = {name: name for name in names}
+        self._audio_names = dict(zip(names, names, strict=True))
         self._audio_names |= {short_stem(name): name for name in names if len(name) >= _LONG_NAME}
         self._here = [*_reviews_among(folder, names), *_reviews_among(self._fallback, _names_in(self._fallback))]
         self._named: dict[str, list[Path]] = defaultdict(list)

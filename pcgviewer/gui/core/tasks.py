@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal
+from PySide6.QtCore import QCoreApplication, QEvent, QObject, Qt, QTimer, Signal
 
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.model.types import Progress
@@ -47,7 +47,7 @@ class Tasks(QObject):
         self._unbegun: list[tuple[Task, Callable[[Progress], object]]] = []
         self._closed = False
         self._after_frame = QTimer(self, singleShot=True)
-        self._after_frame.timeout.connect(self.begin)
+        self._after_frame.timeout.connect(self._paint_and_begin)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -128,6 +128,10 @@ class Tasks(QObject):
         for thread in self._threads.values():
             thread.join(max(0.0, deadline_s - time.monotonic()))
         return not any(thread.is_alive() for thread in self._threads.values())
+
+    def _paint_and_begin(self) -> None:
+        QCoreApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)  # the timer may come before the frame
+        self.begin()
 
     def _work(self, task: Task, work: Callable[[Progress], object], earlier: threading.Thread | None) -> None:
         if earlier:

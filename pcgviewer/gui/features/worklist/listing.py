@@ -60,6 +60,7 @@ class Listing(QObject):
         document.review_changed.connect(self._follow_review)
         document.analysis_changed.connect(self._follow_review)
         workspace.opener.started.connect(self._point_at)
+        workspace.opener.started.connect(lambda: self.give_way())
         workspace.opener.failed.connect(self._note_failure)
         workspace.visits.reviewer_changed.connect(self._forget_reviews)
         workspace.analyst.choice_changed.connect(self._follow_methods)

@@ -30,9 +30,9 @@ _CENTRES_HZ: dict[Pitch, tuple[float, float]] = {"low": (42, 120), "medium": (12
 
 @dataclass(frozen=True)
 class MurmurSound:
-    """``level_db`` is the murmur's power at its loudest, against that of S1."""
+    """``level_db`` is the murmur's power at its loudest, against that of S1. A continuous one has no timing or shape."""
 
-    phase: Literal["systolic", "diastolic"] = "systolic"
+    phase: Literal["systolic", "diastolic", "continuous"] = "systolic"
     timing: Timing = "holo"
     shape: Shape = "plateau"
     pitch: Pitch = "medium"
@@ -48,6 +48,8 @@ def murmur_envelope(
     random: Generator, cycles: Sequence[Cycle], murmur: MurmurSound, count: int, rate_hz: float
 ) -> Floats:
     """About 1 where the murmur is loudest, and 0 where there is none."""
+    if murmur.phase == "continuous":
+        return _continuous_envelope(random, cycles, count, rate_hz)
     envelope = np.zeros(count)
     extent = np.array(_EXTENTS[murmur.timing]) + random.uniform(-0.07, 0.07, 2)
     if (murmur.phase, murmur.timing) == ("diastolic", "late"):  # the atrium contracts only just before S1
@@ -61,6 +63,17 @@ def murmur_envelope(
         inside = np.arange(max(0, a), min(count, b))
         envelope[inside] = random.lognormal(0, 0.1) * np.interp((inside - a) / max(1, b - a), knots, outline)
     return envelope
+
+
+def _continuous_envelope(random: Generator, cycles: Sequence[Cycle], count: int, rate_hz: float) -> Floats:
+    """It swells to a peak near S2, and dies down through diastole without stopping."""
+    floor, peak_after_s2_s, decay = random.uniform(0.05, 0.5), random.uniform(-0.03, 0.06), random.uniform(0.5, 1)
+    times_s, levels = [], []
+    for cycle in cycles:
+        peak_s = min(cycle.s2_start_s + peak_after_s2_s, cycle.diastole_start_s)
+        times_s += [cycle.start_s + 0.02, peak_s, peak_s + decay * (cycle.end_s - peak_s) / 2]
+        levels += [floor, random.lognormal(0, 0.1), floor + 0.35 * (1 - floor)]
+    return np.asarray(np.interp(np.arange(count) / rate_hz, [*times_s, cycles[-1].end_s + 0.02], [*levels, floor]))
 
 
 def turbulence(random: Generator, murmur: MurmurSound, count: int, rate_hz: float) -> Floats:

@@ -35,7 +35,8 @@ _KINDS: dict[ExtraSound, _Kind] = {
 # Within this of a sound's centre it is surely there, and beyond the second it surely is not.
 SURE_S, NEAR_S = 0.015, 0.045
 # A copy of the heart's own sound has its microphone, so the network cannot tell it by being synthetic.
-COPY_SHARE = 0.5
+COPY_SHARE = 0.4
+LOUD_GALLOP_SHARE = 0.45
 
 
 def add_extra_sound(random: Generator, clip: Clip, kind: ExtraSound) -> None:
@@ -44,8 +45,11 @@ def add_extra_sound(random: Generator, clip: Clip, kind: ExtraSound) -> None:
     centres_s = _centres_s(random, clip, cycles, kind)
     if 2 * sum(centre_s is not None for centre_s in centres_s) <= len(cycles):
         return
-    shape, peak = _KINDS[kind], _typical_peak(clip, cycles) * gain(random.uniform(-19, 6 if kind == "snap" else 3))
+    shape, level_db = _KINDS[kind], random.uniform(-19, 6 if kind == "snap" else 3)
     made = thud(random, RATE_HZ, log_uniform(random, *shape.pitch_hz), random.uniform(*shape.length_s))
+    if kind in ("S3", "S4") and random.random() < LOUD_GALLOP_SHARE:
+        made, level_db = _loud_gallop(random, log_uniform(random, *shape.pitch_hz)), random.uniform(-9, 6)
+    peak = _typical_peak(clip, cycles) * gain(level_db)
     if kind in ("click", "snap") and random.random() < 0.4:  # a crackle, and no tone
         pitch_hz = log_uniform(random, *shape.pitch_hz)
         made = np.hanning(len(made) + 8) * band_noise(random, len(made) + 8, RATE_HZ, pitch_hz / 1.8, pitch_hz * 1.8)
@@ -64,6 +68,19 @@ def add_extra_sound(random: Generator, clip: Clip, kind: ExtraSound) -> None:
         clip.extra[distance_s < SURE_S] = 1 + EXTRA_SOUNDS.index(kind)
     clip.samples = clip.samples + track
     clip.added_sounds += (kind,)
+
+
+def _loud_gallop(random: Generator, pitch_hz: float) -> Floats:
+    """A thud that rings on at a falling pitch, and buzzes at its height. It is as long as a short rumble."""
+    length_s = random.uniform(0.11, 0.26)
+    position = np.linspace(0, 1, round(length_s * RATE_HZ))
+    envelope = np.sin(np.pi * position ** random.uniform(0.4, 0.85)).clip(0) ** random.uniform(1.5, 3)
+    turns = 1.25 * pitch_hz * length_s * (position - random.uniform(0.05, 0.35) * position**2) + random.random()
+    sound = envelope * np.sin(2 * np.pi * turns)
+    buzz = band_noise(random, len(sound), RATE_HZ, pitch_hz, log_uniform(random, 100, 500))
+    sound = np.tanh(log_uniform(random, 0.3, 2.5) * sound)
+    sound = sound / np.abs(sound).max() + gain(random.uniform(-40, -14)) * envelope**2 * buzz
+    return np.asarray(sound / np.abs(sound).max())
 
 
 def add_split(random: Generator, clip: Clip, state: State) -> None:
@@ -94,8 +111,8 @@ def _centres_s(random: Generator, clip: Clip, cycles: Sequence[Cycle], kind: Ext
             centre_s = next_s - (0.08 + 0.08 * share) * pace
             fits = cycle.complete and centre_s - s2_s > 0.15
         else:
-            centre_s = s2_s + pace * (0.11 + 0.09 * share if kind == "S3" else 0.065 + 0.055 * share)
-            fits = next_s - centre_s > 0.12
+            centre_s = s2_s + pace * (0.11 + 0.1 * share if kind == "S3" else 0.065 + 0.055 * share)
+            fits = next_s - centre_s > 0.11
         centres_s.append(centre_s + random.normal(0, 0.003) if fits else None)
     return centres_s
 

@@ -15,6 +15,7 @@ from pcgviewer.synth.noise import gain, log_uniform
 from tools.neural import processing
 from tools.neural.clip import CLIP_SAMPLES, UNKNOWN, Clip
 from tools.neural.draws import pick
+from tools.neural.lungs import diseased_breath
 from tools.neural.other_sounds import DISTURBANCES, off_the_chest
 
 # Under the first of each pair the processing does no harm, and from the second it is named.
@@ -72,6 +73,8 @@ def disturb(random: Generator, clip: Clip, background: Floats | None, strength: 
         added += gain(random.uniform(-35, -7)) * pick(random, DISTURBANCES)(random, count, RATE_HZ)
     if background is not None and with_probability(0.35):
         added += gain(random.uniform(-22, -1)) * noise.unit_power(np.resize(background, count))
+    if with_probability(0.05):
+        added += gain(random.uniform(-10, 3)) * diseased_breath(random, count, RATE_HZ)
     if with_probability(0.25):
         added += gain(random.uniform(-6, 18)) * noise.knocks(random, count, RATE_HZ)
     if with_probability(0.05):

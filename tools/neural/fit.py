@@ -26,8 +26,6 @@ from tools.neural.heads import fit_doubt, fit_heads, fit_outcome, probabilities
 from tools.neural.networks import Fit, Networks, Weights, fitted_networks
 from tools.neural.observations import Observation, observe_seen, observe_unseen
 
-STEPS = 8_000
-
 
 def fold_model_path(work: Path, fold: int, method: str = "neural") -> Path:
     return work / f"{method}-{fold}{MODEL_SUFFIX}"
@@ -86,11 +84,11 @@ def parser(description: str | None) -> argparse.ArgumentParser:
 def main() -> None:
     options = parser(__doc__)
     options.add_argument("--seed", type=int, default=0)
-    options.add_argument("--steps", type=int, default=STEPS)
+    options.add_argument("--scale", type=float, default=1.0, help="under 1 for a trial with fewer clips and steps")
     options.add_argument("--out", type=Path, default=resource_path("models"), help="the folder for the two models")
     arguments = options.parse_args()
-    fit = Fit(arguments.data.resolve(), arguments.work.resolve(), arguments.seed, arguments.steps)
-    command = f"python -m tools.neural.fit DATA --work DIR --seed {fit.seed} --steps {fit.steps}"
+    fit = Fit(arguments.data.resolve(), arguments.work.resolve(), arguments.seed, arguments.scale)
+    command = f"python -m tools.neural.fit DATA --work DIR --seed {fit.seed}" + f" --scale {fit.scale}" * (fit.scale != 1)
     card = {"data": [{"name": name} for name in FITTED_SETS], "seed": fit.seed, "command": command}
     held_out, shipped = fitted_networks(fit, arguments.jobs)
     observations = observations_of(fit, held_out, arguments.jobs)

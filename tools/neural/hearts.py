@@ -42,10 +42,22 @@ def random_murmurs(random: Generator, level_db: float) -> tuple[MurmurSound, ...
     patterns += [(replace(systolic, timing="holo", shape="plateau"),), (replace(systolic, timing="late"),)]
     patterns += [(replace(rumble, shape="decrescendo"), presystolic), (ejection, leak), (systolic, diastolic)]
     patterns += [(presystolic,), (replace(rumble, level_db=rumble.level_db - 8), presystolic)]
-    rising, falling = replace(systolic, timing="holo", shape="crescendo"), replace(leak, pitch=systolic.pitch)
-    patterns += [(rising, falling), (replace(rumble, pitch="low"),), (replace(systolic, timing="early"),), (leak,)]
+    continuous = replace(systolic, phase="continuous", pitch=pick(random, ("low", "medium", "medium", "high")))
+    patterns += [(continuous,), (replace(rumble, pitch="low"),), (replace(systolic, timing="early"),), (leak,)]
     patterns += [(ejection, replace(leak, level_db=max(-28, leak.level_db - random.uniform(5, 22))))] * 2
     return pick(random, patterns)
+
+
+def loud_murmurs(random: Generator) -> tuple[MurmurSound, ...]:
+    """Murmurs that are louder than S1 and S2. Their own ends can pass for the heart sounds."""
+    loud = MurmurSound(pitch=pick(random, ("low", "medium", "medium", "high", "high")), level_db=random.uniform(2, 16))
+    systolic = replace(loud, timing=pick(random, ("holo", "holo", "mid")), shape=pick(random, get_args(Shape)))
+    ejection = replace(systolic, shape="diamond", level_db=loud.level_db + random.uniform(-14, 2))
+    leak = replace(loud, phase="diastolic", timing=pick(random, ("early", "holo", "holo")))
+    leak = replace(leak, shape=pick(random, ("decrescendo", "decrescendo", "plateau", "diamond")))
+    leak = replace(leak, musical=random.random() < 0.15, level_db=leak.level_db - 3)
+    continuous = replace(loud, phase="continuous")
+    return pick(random, [(systolic,)] * 5 + [(leak,), (leak,), (ejection, leak), (continuous,), (continuous,)])
 
 
 def random_extra_sounds(random: Generator, murmurs: Sequence[MurmurSound]) -> tuple[ExtraSound, ...]:
@@ -60,26 +72,26 @@ def random_extra_sounds(random: Generator, murmurs: Sequence[MurmurSound]) -> tu
 
 
 def synthetic_clip(random: Generator, count: int = CLIP_SAMPLES) -> Clip:
-    buried = random.random() < 0.1  # a murmur so loud that S1 and S2 are all but lost under it and the noise
-    noise_db = random.uniform(-14, 2) if buried else random.uniform(-80, -16)
-    level_db = random.uniform(3, 16) if buried else random.uniform(max(-30, noise_db + 9), 4)
+    buried = random.random() < 0.16  # a murmur so loud that S1 and S2 are all but lost under it and the noise
+    noise_db = random.uniform(-14, 2) if buried and random.random() < 0.55 else random.uniform(-80, -16)
+    level_db = random.uniform(max(-30, min(noise_db, -16) + 9), 4)
     if noise_db < -52 and random.random() < 0.3:  # it stands out of silent gaps, and may or may not be heard
         level_db = random.uniform(max(-52, noise_db + 4), -26)
-    murmurs = random_murmurs(random, level_db) if buried or random.random() < 0.48 else ()
-    if buried and random.random() < 0.75:
-        murmurs = (replace(murmurs[0], phase="systolic", timing=pick(random, ("holo", "holo", "mid"))),)
-    heart_rate_bpm = log_uniform(random, 30, 220) if random.random() < 0.35 else log_uniform(random, 55, 105)
-    s1_pitch_hz = log_uniform(random, 35, 130) if random.random() < 0.85 else log_uniform(random, 130, 260)
+    murmurs = loud_murmurs(random) if buried else random_murmurs(random, level_db) if random.random() < 0.46 else ()
+    heart_rate_bpm = log_uniform(random, 30, 220) if random.random() < 0.35 else log_uniform(random, 48, 105)
+    # A mechanical valve, or a thin diaphragm, leaves only the high part of a sound.
+    s1_pitch_hz = log_uniform(random, 35, 130) if random.random() < 0.82 else log_uniform(random, 130, 380)
+    is_slow = heart_rate_bpm < 90
     heart = Heart(
         duration_s=count / RATE_HZ,
         rate_hz=RATE_HZ,
         heart_rate_bpm=heart_rate_bpm,
         rhythm=pick(random, _RHYTHMS),
         breathing_variation=0.12 * random.random() ** 2,
-        systole_scale=random.uniform(0.6 if heart_rate_bpm < 90 and random.random() < 0.25 else 0.85, 1.15),
+        systole_scale=random.uniform(*((0.6, 1.3) if is_slow and random.random() < 0.35 else (0.85, 1.15))),
         first_s1_s=-random.uniform(0, 60 / heart_rate_bpm),
         s1_pitch_hz=s1_pitch_hz,
-        s2_pitch_hz=s1_pitch_hz * log_uniform(random, 0.9, 1.8),
+        s2_pitch_hz=min(s1_pitch_hz * log_uniform(random, 0.9, 1.8), 450),
         sharpness=log_uniform(random, 0.7, 2.2),
         s2_level_db=random.uniform(-35, -12) if murmurs and random.random() < 0.1 else random.normal(-1, 6),
         s1_split_s=random.uniform(0.03, 0.06) if random.random() < 0.15 else random.uniform(0.005, 0.03),
@@ -92,7 +104,7 @@ def synthetic_clip(random: Generator, count: int = CLIP_SAMPLES) -> Clip:
     clip = replace(Clip.without_findings(samples, states), added_murmurs=murmurs)
     _mark(clip, envelope)
     if not buried:
-        _add_sounds(random, clip, random_extra_sounds(random, murmurs), 0.1 * (heart.s2_split_s < 0.03))
+        _add_sounds(random, clip, random_extra_sounds(random, murmurs), 0.15 * (heart.s2_split_s < 0.03))
     return clip
 
 
@@ -104,6 +116,8 @@ def add_lesion(random: Generator, clip: Clip, real_murmur: Sequence[Floats]) -> 
     loudness = clip.loudness()
     background_db = 20 * np.log10(np.std(clip.samples[clip.states % 2 == 0]) / loudness + 1e-3)
     murmurs = random_murmurs(random, random.uniform(min(background_db - 1, -3), 4)) if random.random() < 0.5 else ()
+    if murmurs and random.random() < 0.12:
+        murmurs = tuple(replace(murmur, level_db=murmur.level_db - 3) for murmur in loud_murmurs(random))
     clip.added_murmurs = murmurs
     clip.murmur[_outside_cycles(clip)] = UNKNOWN
     sounds = random_extra_sounds(random, murmurs)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from joblib import Memory, Parallel, delayed
+from numpy.typing import NDArray
 
 from pcgviewer.io.atomic import replacing
 from pcgviewer.methods.neural.ensemble import SEGMENTING_PREFIX, SPECIALIST_PREFIX
@@ -17,17 +18,26 @@ from tools.neural.pool import read_pool, shard_paths, write_shards
 from tools.neural.screening_pool import screening_pool
 from tools.neural.specialist_pool import SpecialistPool, specialist_pool
 
-SCREENING_STEPS, SPECIALIST_STEPS = 3000, 2500
+POOL_CLIPS, SCREENING_CLIPS = 72_000, 32_000
+MAIN_STEPS, FURTHER_STEPS, SCREENING_STEPS, SPECIALIST_STEPS = 12_000, 7_000, 3000, 2500
 
 Weights = dict[str, Floats]
 
 
 @dataclass(frozen=True)
 class Fit:
+    """``scale`` multiplies every count of clips and steps. A small one tries the whole of the fit in a short time."""
+
     data: Path
     work: Path
-    seed: int
-    steps: int
+    seed: int = 0
+    scale: float = 1.0
+
+    def scaled(self, count: int) -> int:
+        return max(1, round(count * self.scale))
+
+    def pool(self) -> NDArray[np.void]:
+        return read_pool(self.work, self.seed, self.scaled(POOL_CLIPS))
 
     def corpus(self) -> list[Source]:
         return list(Memory(self.work / "cache", verbose=0).cache(read_corpus)(self.data))
@@ -51,7 +61,9 @@ class Networks(NamedTuple):
 def fitted_networks(fit: Fit, jobs: int) -> tuple[Networks, Networks]:
     """The networks that never met the held-out folds, and those fitted on all folds."""
     fit.work.mkdir(parents=True, exist_ok=True)
-    missing = [number for number, path in enumerate(shard_paths(fit.work, fit.seed)) if not path.exists()]
+    fit.corpus()  # read once, and not by every job at the same time
+    shards = shard_paths(fit.work, fit.seed, fit.scaled(POOL_CLIPS))
+    missing = [number for number, path in enumerate(shards) if not path.exists()]
     with Parallel(jobs) as parallel:
         parallel(delayed(write_pool)(fit, missing[job::jobs]) for job in range(min(jobs, len(missing))))
         parallel(delayed(write)(fit) for write in (write_screening_pool, write_specialist_pool))
@@ -68,10 +80,11 @@ def main_without(fit: Fit, held_out: Sequence[int]) -> Weights:
     """The network of all folds goes on from the one that held some out, which halves the time."""
     from tools.neural.network_fitting import fit_segmenting
 
-    pool, checkpoint = read_pool(fit.work, fit.seed), fit.checkpoint(f"main-{fit.steps}", held_out)
+    pool, checkpoint = fit.pool(), fit.checkpoint("main", held_out)
     allowed = np.flatnonzero(~np.isin(pool["fold"], held_out))
-    start_from = None if held_out else fit.checkpoint(f"main-{fit.steps}", HELD_OUT)
-    return fit_segmenting(pool, allowed, fit.steps, _seed(fit, held_out), checkpoint, _printer(checkpoint), start_from)
+    start_from = None if held_out else fit.checkpoint("main", HELD_OUT)
+    steps = fit.scaled(MAIN_STEPS if held_out else FURTHER_STEPS)
+    return fit_segmenting(pool, allowed, steps, _seed(fit, held_out), checkpoint, _printer(checkpoint), start_from)
 
 
 def screening_without(fit: Fit, held_out: Sequence[int]) -> Weights:
@@ -79,20 +92,21 @@ def screening_without(fit: Fit, held_out: Sequence[int]) -> Weights:
 
     pool, checkpoint = np.load(_screening_path(fit)), fit.checkpoint("screening", held_out)
     allowed = np.flatnonzero(~np.isin(pool["fold"], held_out))
-    return fit_screening(pool, allowed, SCREENING_STEPS, _seed(fit, held_out), checkpoint, _printer(checkpoint))
+    steps = fit.scaled(SCREENING_STEPS)
+    return fit_screening(pool, allowed, steps, _seed(fit, held_out), checkpoint, _printer(checkpoint))
 
 
 def specialist_without(fit: Fit, held_out: Sequence[int]) -> Weights:
     from tools.neural.specialist_fitting import fit_specialist
 
     with np.load(_specialist_path(fit)) as stored:
-        pools = SpecialistPool(**stored), read_pool(fit.work, fit.seed)
-    checkpoint = fit.checkpoint("specialist", held_out)
-    return fit_specialist(pools, held_out, SPECIALIST_STEPS, _seed(fit, held_out), checkpoint, _printer(checkpoint))
+        pools = SpecialistPool(**stored), fit.pool()
+    checkpoint, steps = fit.checkpoint("specialist", held_out), fit.scaled(SPECIALIST_STEPS)
+    return fit_specialist(pools, held_out, steps, _seed(fit, held_out), checkpoint, _printer(checkpoint))
 
 
 def write_pool(fit: Fit, numbers: Sequence[int]) -> None:
-    write_shards(fit.corpus(), fit.work, fit.seed, numbers)
+    write_shards(fit.corpus(), fit.work, fit.seed, fit.scaled(POOL_CLIPS), numbers)
 
 
 def write_specialist_pool(fit: Fit) -> None:
@@ -104,7 +118,7 @@ def write_specialist_pool(fit: Fit) -> None:
 
 def write_screening_pool(fit: Fit) -> None:
     if not _screening_path(fit).exists():
-        pool = screening_pool(fit.corpus(), fit.seed)
+        pool = screening_pool(fit.corpus(), fit.seed, fit.scaled(SCREENING_CLIPS))
         with replacing(_screening_path(fit)) as draft:
             np.save(draft, pool)
 

@@ -149,7 +149,7 @@ def _labels_of(clip: Clip) -> dict[str, str]:
     whole = clip.at(np.arange(len(clip.samples) // HOP * HOP))
     if clip.added_murmurs and not np.any(frame_targets(whole, band_levels(whole.samples))[1] == 1):  # it is inaudible
         return {}
-    phases = {murmur.phase for murmur in clip.added_murmurs}
+    phases = {"both" if murmur.phase == "continuous" else murmur.phase for murmur in clip.added_murmurs}
     return {
         "murmur": "present" if phases else "absent",
         "phase": "both" if len(phases) == 2 else next(iter(phases), "none"),

@@ -11,8 +11,9 @@ from pcgviewer.model.types import Floats
 from pcgviewer.synth import noise
 from pcgviewer.synth.noise import band_noise, gain, log_uniform, unit_power, wander
 from tools.neural.draws import pick
+from tools.neural.lungs import diseased_breath
 
-DISTURBANCES = (noise.breath, noise.voice, noise.rubbing)
+DISTURBANCES = (noise.breath, diseased_breath, noise.voice, noise.rubbing)
 
 
 def off_the_chest(random: Generator, count: int) -> Floats:
@@ -24,8 +25,13 @@ def off_the_chest(random: Generator, count: int) -> Floats:
 
 
 def no_heart(random: Generator, count: int) -> Floats:
-    maker = pick(random, (off_the_chest, tapping, tapping, drumming, melody, noise_bursts, speech, speech, ecg))
+    makers = off_the_chest, tapping, tapping, drumming, melody, noise_bursts, speech, speech, ecg, *[lungs] * 3
+    maker = pick(random, makers)
     return unit_power(maker(random, count) + gain(random.uniform(-60, -12)) * noise.room_noise(random, count, RATE_HZ))
+
+
+def lungs(random: Generator, count: int) -> Floats:
+    return diseased_breath(random, count, RATE_HZ)
 
 
 def tapping(random: Generator, count: int) -> Floats:

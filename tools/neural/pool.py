@@ -26,7 +26,7 @@ from tools.neural.hearts import add_lesion, synthetic_clip
 from tools.neural.other_sounds import no_heart
 from tools.neural.retiming import looped, with_early_beats, with_fast_rate, with_new_rhythm
 
-SHARDS, SHARD_CLIPS = 30, 2000
+SHARD_CLIPS = 2000
 STEPS_PER_BEL = 16
 FRAME_TARGETS = ("state", "murmur", "extra", "legible")
 # Targets are as in ``Clip``, but a state is a column of the network's outputs. ``whole`` is ``poor`` and
@@ -37,18 +37,18 @@ CLIP_RECORD = np.dtype(
     + [("fold", np.int8), ("murmur_phase", np.int8), ("whole", np.int8, 1 + len(PROCESSING))]
 )
 SHARES = {
-    "children": 0.29,
+    "children": 0.275,
     "murmur": 0.105,
     "unclear": 0.012,
     "poor": 0.015,
     "adults": 0.15,
     "adult murmur": 0.013,
     "lesion": 0.145,
-    "synthetic": 0.175,
+    "synthetic": 0.18,
     "manikin": 0.02,
     "lung": 0.01,
     "other sound": 0.028,
-    "made noise": 0.037,
+    "made noise": 0.047,
 }
 PROCESSED_SHARE = 0.36
 LOOPED_SHARES = {"synthetic": 0.25, "murmur": 0.06, "lesion": 0.06, "children": 0.02, "adults": 0.02}
@@ -84,7 +84,7 @@ class FoldClips:
             clip = Clip.without_findings(no_heart(random, count), np.full(count, State.UNUSABLE, np.int8))
         elif kind == "synthetic":
             clip = synthetic_clip(random, count)
-            if random.random() < 0.08:
+            if random.random() < 0.12:
                 clip = with_early_beats(random, clip)
         else:
             clip = self._real_clip(random, kind, count)
@@ -110,11 +110,11 @@ class FoldClips:
         clip = cut(random, pick(random, self.kinds[kind]), speed, kind == "unclear", count)
         if kind in ("children", "murmur", "adults", "lesion"):
             draw = random.random()
-            if draw < 0.05:
+            if draw < 0.07:
                 clip = with_early_beats(random, clip)
-            elif draw < 0.07 and kind != "lesion":
+            elif draw < 0.09 and kind != "lesion":
                 clip = with_fast_rate(random, clip)
-            elif draw < (0.4 if kind == "lesion" else 0.16):
+            elif draw < (0.4 if kind == "lesion" else 0.18):
                 clip = with_new_rhythm(random, clip)
         if kind == "lesion":
             moved = murmur_pieces(cut(random, pick(random, self.loud_murmurs), speed)) if random.random() < 0.4 else []
@@ -127,21 +127,21 @@ class FoldClips:
         return cut(random, pick(random, sounds), log_uniform(random, 0.8, 1.2)).samples
 
 
-def shard_paths(folder: Path, seed: int) -> list[Path]:
-    return [folder / f"pool-{seed}-{number}.npy" for number in range(SHARDS)]
+def shard_paths(folder: Path, seed: int, clips: int) -> list[Path]:
+    return [folder / f"pool-{seed}-{number}.npy" for number in range(-(-clips // SHARD_CLIPS))]
 
 
-def write_shards(sources: Sequence[Source], folder: Path, seed: int, numbers: Sequence[int]) -> None:
+def write_shards(sources: Sequence[Source], folder: Path, seed: int, clips: int, numbers: Sequence[int]) -> None:
     folds = [FoldClips([source for source in sources if source.fold == fold]) for fold in FOLDS]
     for number in numbers:
         random = np.random.default_rng([seed, number])
-        records = [_random_record(random, folds) for _ in range(SHARD_CLIPS)]
-        with replacing(shard_paths(folder, seed)[number]) as draft:
+        records = [_random_record(random, folds) for _ in range(min(clips, SHARD_CLIPS))]
+        with replacing(shard_paths(folder, seed, clips)[number]) as draft:
             np.save(draft, np.array(records, CLIP_RECORD))
 
 
-def read_pool(folder: Path, seed: int) -> NDArray[np.void]:
-    return np.concatenate([np.load(path, mmap_mode="r") for path in shard_paths(folder, seed)])
+def read_pool(folder: Path, seed: int, clips: int) -> NDArray[np.void]:
+    return np.concatenate([np.load(path, mmap_mode="r") for path in shard_paths(folder, seed, clips)])
 
 
 def stored_levels(bands: Bands) -> Floats:

@@ -32,8 +32,8 @@ def with_new_rhythm(random: Generator, clip: Clip) -> Clip:
 def with_early_beats(random: Generator, clip: Clip, every: int | None = None) -> Clip:
     """One beat in ``every`` comes early, before a pause. It may be far softer than the others, or have no S2."""
     cycles, clip = clip.cycles(), clip.at(np.arange(len(clip.samples)))
-    every = every or int(random.choice([2, 3, 4, 5, 7]))
-    s1_gain, s2_gain = gain(random.uniform(-14, 4)), gain(random.uniform(-12, 0)) * (random.random() < 0.6)
+    every = every or int(random.choice([2, 2, 3, 4, 5, 7]))
+    s1_gain, s2_gain = gain(random.uniform(-14, 4)), gain(random.uniform(-12, 0)) * (random.random() < 0.55)
     earliness, compensation = random.uniform(0.2, 0.45), random.uniform(0.4, 1.1)
     changes = []
     for index in range(1 + int(random.integers(min(every, 4))), len(cycles), every):

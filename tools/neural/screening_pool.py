@@ -15,7 +15,6 @@ from tools.neural.draws import pick
 from tools.neural.hearts import synthetic_clip
 from tools.neural.pool import FoldClips, stored_levels
 
-CLIPS = 32_000
 SCREENING_RECORD = np.dtype([("levels", np.int8, (CLIP_FRAMES, BAND_COUNT)), ("fold", np.int8), ("abnormal", np.int8)])
 NO_FOLD = -1
 SHARES = {
@@ -32,7 +31,7 @@ UNTOUCHED_SHARE = 0.4
 MAX_DISTURBANCE = 0.5
 
 
-def screening_pool(sources: Sequence[Source], seed: int, count: int = CLIPS) -> NDArray[np.void]:
+def screening_pool(sources: Sequence[Source], seed: int, count: int) -> NDArray[np.void]:
     random = np.random.default_rng([seed, 0, 2])
     real = {kind: [source for source in sources if _kind(source) == kind] for kind in SHARES}
     children = [FoldClips([s for s in sources if s.fold == fold]) for fold in FOLDS]

@@ -88,7 +88,9 @@ def main() -> None:
     options.add_argument("--out", type=Path, default=resource_path("models"), help="the folder for the two models")
     arguments = options.parse_args()
     fit = Fit(arguments.data.resolve(), arguments.work.resolve(), arguments.seed, arguments.scale)
-    command = f"python -m tools.neural.fit DATA --work DIR --seed {fit.seed}" + f" --scale {fit.scale}" * (fit.scale != 1)
+    command = f"python -m tools.neural.fit DATA --work DIR --seed {fit.seed}" + f" --scale {fit.scale}" * (
+        fit.scale != 1
+    )
     card = {"data": [{"name": name} for name in FITTED_SETS], "seed": fit.seed, "command": command}
     held_out, shipped = fitted_networks(fit, arguments.jobs)
     observations = observations_of(fit, held_out, arguments.jobs)

@@ -18,8 +18,8 @@ from tools.neural.pool import read_pool, shard_paths, write_shards
 from tools.neural.screening_pool import screening_pool
 from tools.neural.specialist_pool import SpecialistPool, specialist_pool
 
-POOL_CLIPS, SCREENING_CLIPS = 72_000, 32_000
-MAIN_STEPS, FURTHER_STEPS, SCREENING_STEPS, SPECIALIST_STEPS = 12_000, 7_000, 3000, 2500
+POOL_CLIPS, SCREENING_CLIPS = 96_000, 32_000
+MAIN_STEPS, FURTHER_STEPS, SCREENING_STEPS, SPECIALIST_STEPS = 22_000, 12_000, 3000, 2500
 
 Weights = dict[str, Floats]
 

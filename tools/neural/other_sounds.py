@@ -25,7 +25,7 @@ def off_the_chest(random: Generator, count: int) -> Floats:
 
 
 def no_heart(random: Generator, count: int) -> Floats:
-    makers = off_the_chest, tapping, tapping, drumming, melody, noise_bursts, speech, speech, ecg, *[lungs] * 3
+    makers = off_the_chest, tapping, tapping, drumming, melody, noise_bursts, speech, speech, ecg, *[lungs] * 6
     maker = pick(random, makers)
     return unit_power(maker(random, count) + gain(random.uniform(-60, -12)) * noise.room_noise(random, count, RATE_HZ))
 

@@ -37,7 +37,7 @@ CLIP_RECORD = np.dtype(
     + [("fold", np.int8), ("murmur_phase", np.int8), ("whole", np.int8, 1 + len(PROCESSING))]
 )
 SHARES = {
-    "children": 0.275,
+    "children": 0.265,
     "murmur": 0.105,
     "unclear": 0.012,
     "poor": 0.015,
@@ -48,7 +48,7 @@ SHARES = {
     "manikin": 0.02,
     "lung": 0.01,
     "other sound": 0.028,
-    "made noise": 0.047,
+    "made noise": 0.057,
 }
 PROCESSED_SHARE = 0.36
 LOOPED_SHARES = {"synthetic": 0.25, "murmur": 0.06, "lesion": 0.06, "children": 0.02, "adults": 0.02}
@@ -107,6 +107,8 @@ class FoldClips:
         speed = 1.0 if random.random() < 0.3 else log_uniform(random, 0.8, 1.2)
         if kind == "other sound":
             speed = log_uniform(random, 0.6, 1.3)
+        elif kind == "lung":
+            speed = log_uniform(random, 0.8, 2.2)
         clip = cut(random, pick(random, self.kinds[kind]), speed, kind == "unclear", count)
         if kind in ("children", "murmur", "adults", "lesion"):
             draw = random.random()

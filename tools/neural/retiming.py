@@ -33,8 +33,8 @@ def with_early_beats(random: Generator, clip: Clip, every: int | None = None) ->
     """One beat in ``every`` comes early, before a pause. It may be far softer than the others, or have no S2."""
     cycles, clip = clip.cycles(), clip.at(np.arange(len(clip.samples)))
     every = every or int(random.choice([2, 2, 3, 4, 5, 7]))
-    s1_gain, s2_gain = gain(random.uniform(-14, 4)), gain(random.uniform(-12, 0)) * (random.random() < 0.55)
-    earliness, compensation = random.uniform(0.2, 0.45), random.uniform(0.4, 1.1)
+    s1_gain, s2_gain = gain(random.triangular(-16, 0, 5)), gain(random.uniform(-12, 0)) * (random.random() < 0.55)
+    earliness, compensation = random.uniform(0.12, 0.5), random.uniform(0.4, 1.1)
     changes = []
     for index in range(1 + int(random.integers(min(every, 4))), len(cycles), every):
         before, early = cycles[index - 1 : index + 1]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pcgviewer.dsp.resample import resample
+from pcgviewer.errors import PcgError
 from pcgviewer.io.named_table import read_table
 from pcgviewer.methods.neural.filterbank import RATE_HZ
 from pcgviewer.model.recording import Recording
@@ -83,6 +84,8 @@ class Source:
 
 
 def read_corpus(data: Path, set_names: Sequence[str] = FITTED_SETS, folds: Sequence[int] = FOLDS) -> list[Source]:
+    if missing := [name for name in set_names if not (data / name).is_dir()]:
+        raise PcgError(f"{data} lacks {', '.join(missing)}. See docs/data.md.")
     sources = []
     for set_name in set_names:
         examples = [example for example in read_labelled_set(data / set_name) if example.fold in folds]
@@ -94,7 +97,12 @@ def read_corpus(data: Path, set_names: Sequence[str] = FITTED_SETS, folds: Seque
             details = patients.get(example.patient, {})
             labels = {column: example.label(column) for column in _COLUMNS}
             labels |= {name: details.get(f"systolic murmur {name}", "").lower() for name in _MURMUR_DETAILS}
-            labels |= {"record": example.record, "patient": example.patient, "fold": str(example.fold)}
+            labels |= {
+                "site": example.site or "",
+                "record": example.record,
+                "patient": example.patient,
+                "fold": str(example.fold),
+            }
             labels["loudest"] = "yes" if example.site and details.get("most audible location") == example.site else ""
             labels |= notes.get(example.record, {})
             if set_name == "cinc2016" and (timing := _LOUD_LESIONS.get(example.label("diagnosis"))):

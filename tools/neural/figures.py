@@ -2,7 +2,8 @@
 
 A fold of a fitted set is analysed with the model that never met it, and the other sets with the shipped model. What was
 measured is copied to ``DIR/sets/PART`` and its results go to ``DIR/results/PART``, where ``pcgviewer evaluate`` scores
-them. ``--conditions`` is a folder of labelled sets, each made from fold 0 of a fitted set by some processing.
+them. ``--conditions`` is a folder of labelled sets, each made from fold 0 of a fitted set by some processing. A set
+that ``DATA`` lacks is passed over.
 """
 
 import csv
@@ -10,33 +11,44 @@ import json
 import shutil
 from collections import Counter, defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from pcgviewer import analysis
+from pcgviewer.errors import PcgError
 from pcgviewer.export.batch import Batch, Result, write_tables
 from pcgviewer.io.model_file import read_model
-from pcgviewer.methods.registry import EngineChoice
+from pcgviewer.methods.registry import EngineChoice, load_engine
 from pcgviewer.training.evaluation import Figures, evaluate
 from pcgviewer.training.labelled_set import read_labelled_set
 from pcgviewer.training.results import Case, paired
+from tools.ecg_figures import good_recordings
 from tools.neural import reviewing
 from tools.neural.corpus import FOLDS, HELD_OUT, notes_on_murmurs
-from tools.neural.fit import fold_model_path, parser
+from tools.neural.description_scores import against_annotators, against_lesions
+from tools.neural.fit import fold_model_path, parser, run_tool
 
 # The networks are taught nothing from ``rhythm``, and no extra sound from ``hls``, so all their folds are measured.
 MEASURED_FOLDS = {"circor": HELD_OUT, "cinc2016": HELD_OUT, "not_heart": HELD_OUT, "hls": FOLDS, "rhythm": FOLDS}
-OTHER_SETS = ("pascal", "yaseen", "michigan", "teaching", "bmdhs")
-PARTS = (*MEASURED_FOLDS, *OTHER_SETS, "screening-cinc2016", "screening-pascal", "reviewing")
+OTHER_SETS = ("pascal", "yaseen", "michigan", "teaching", "lessons", "bmdhs")
+PARTS = (*MEASURED_FOLDS, *OTHER_SETS, "screening-cinc2016", "screening-pascal", "descriptions", "early-beats", "reviewing")
+_SETS_OF_PARTS = {"descriptions": "circor", "early-beats": "cinc2016_ecg", "reviewing": "circor"}
 CALIBRATION_EDGES = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
-def copy_folds(folder: Path, folds: Sequence[int], to: Path) -> Path:
+def copy_folds(folder: Path, folds: Sequence[int], to: Path, *, only_murmurs: bool = False) -> Path:
     to.mkdir(parents=True, exist_ok=True)
     with (folder / "labels.csv").open(newline="", encoding="utf-8-sig") as file:
         rows = [row for row in csv.DictReader(file) if int(row["fold"]) in folds]
+    if only_murmurs:
+        wanted = {one.record for one in read_labelled_set(folder) if one.label("patient_murmur") == "present"}
+        rows = [row for row in rows if row["record"] in wanted]
+    if not rows:
+        raise PcgError(f"{folder} has no recording to measure in folds {folds}.")
     records = {row["record"] for row in rows}
     for path in folder.iterdir():
         if path.stem in records or path.suffix == ".csv":
@@ -103,6 +115,7 @@ def by_lesion(cases: Sequence[Case]) -> dict[str, dict[str, int]]:
             murmur=any(site.said("murmur") == "present" for site in sites),
             diastolic=any(site.said("phase") in ("diastolic", "both") for site in sites),
             alarm="abnormal" in outcomes,
+            snap=any("snap" in site.row("extra_sounds") for site in sites),
             cleared=outcomes == {"normal"},
         )
     return {diagnosis: {name: int(count) for name, count in own.items()} for diagnosis, own in counts.items()}
@@ -112,17 +125,39 @@ def figures_of(part: str, data: Path, work: Path, jobs: int) -> Figures:
     if part == "reviewing":
         with threadpool_limits(1):
             return reviewing.figures(data, work)
+    if part == "descriptions":  # the networks are taught no word, so every fold has heads that never met it
+        folder = copy_folds(data / "circor", FOLDS, work / "sets" / part, only_murmurs=True)
+        cases = measure(folder, work / "results" / part, work, jobs)[1]
+        return against_annotators(cases, folder, work / "results" / part)
+    if part == "early-beats":
+        with threadpool_limits(1):
+            return against_the_ecg(data, work)
     name, classifier = part.removeprefix("screening-"), "screening" if part.startswith("screening-") else "neural"
     fitted = name in MEASURED_FOLDS
     folder = copy_folds(data / name, MEASURED_FOLDS[name], work / "sets" / part) if fitted else data / name
     figures, cases = measure(folder, work / "results" / part, work if fitted else None, jobs, classifier)
     if part == "circor":
         figures["calibration"] = calibration(cases)
+        figures["descriptions"] = against_annotators(cases, folder, work / "results" / part)
     elif part == "cinc2016":
         figures["database_b"] = adult_murmurs(cases, folder)
     elif part == "bmdhs":
         figures["by_lesion"] = by_lesion(cases)
+    if part in ("bmdhs", "yaseen"):
+        figures["descriptions"] = against_lesions(cases, work / "results" / part)
     return figures
+
+
+def against_the_ecg(data: Path, work: Path) -> Figures:
+    """Count the rhythm by sound alone, for each rhythm by the same recording's ECG."""
+    said = defaultdict[str, Counter[str]](Counter)
+    for fold in FOLDS:
+        engine = load_engine(models=[read_model(fold_model_path(work, fold))])
+        for recording, _, r_peaks in good_recordings(data, fold):
+            if r_peaks.usable:
+                by_ecg, by_sound = (analysis.run(each, engine) for each in (recording, replace(recording, ecg=None)))
+                said[by_ecg.verdict.rhythm or "unknown"][by_sound.verdict.rhythm or "unknown"] += 1
+    return dict(said)
 
 
 def _rounded(value: Any) -> Any:
@@ -131,13 +166,20 @@ def _rounded(value: Any) -> Any:
     return round(value, 4) if isinstance(value, float) else value
 
 
-def main() -> None:
+def main(words: Sequence[str] | None = None) -> None:
     options = parser(__doc__)
     options.add_argument("parts", nargs="*", metavar="PART", help=f"default: all of {', '.join(PARTS)}")
     options.add_argument("--conditions", type=Path, metavar="DIR")
-    arguments = options.parse_intermixed_args()
+    arguments = options.parse_intermixed_args(words)
     work, jobs = arguments.work, arguments.jobs
+    if unknown := [part for part in arguments.parts if part not in PARTS]:
+        options.error(f"there is no part {unknown[0]}")
+    if not fold_model_path(work, HELD_OUT[0]).exists():
+        options.error(f"{work} holds no fit: run tools.neural.fit with it first")
     for part in arguments.parts or (() if arguments.conditions else PARTS):
+        if not (arguments.data / _SETS_OF_PARTS.get(part, part.removeprefix("screening-"))).is_dir():
+            print(f"{part}: passed over, since {arguments.data} lacks its set", flush=True)
+            continue
         print(part, json.dumps(_rounded(figures_of(part, arguments.data, work, jobs))), flush=True)
     for folder in sorted(arguments.conditions.iterdir()) if arguments.conditions else ():
         figures = measure(folder, work / "results" / folder.name, work, jobs)[0]
@@ -145,4 +187,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    run_tool(main)

@@ -6,7 +6,8 @@ have a second set, fitted on all folds. An interrupted run goes on from the chec
 """
 
 import argparse
-from collections.abc import Sequence
+import sys
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -15,6 +16,7 @@ from typing import Any
 from joblib import Memory, Parallel, delayed
 from threadpoolctl import threadpool_limits
 
+from pcgviewer.errors import PcgError
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
 from pcgviewer.methods.neural.ensemble import Ensemble
 from pcgviewer.methods.neural.heads import Heads
@@ -25,6 +27,9 @@ from tools.neural.corpus import FITTED_SETS, FOLDS, HELD_OUT
 from tools.neural.heads import fit_doubt, fit_heads, fit_outcome, probabilities
 from tools.neural.networks import Fit, Networks, Weights, fitted_networks
 from tools.neural.observations import Observation, observe_seen, observe_unseen
+
+# Even a trial needs made examples of every class.
+LEAST_MADE_SCALE = 0.05
 
 
 def fold_model_path(work: Path, fold: int, method: str = "neural") -> Path:
@@ -40,7 +45,12 @@ def observations_of(fit: Fit, networks: Networks, jobs: int) -> list[Observation
 def _observed(fit: Fit, fold: int, arrays: Weights) -> list[Observation]:
     observe = observe_unseen if fold in HELD_OUT else observe_seen
     with threadpool_limits(1):
-        return observe(Ensemble(FittedModel("neural", arrays)), [s for s in fit.corpus() if s.fold == fold], fit.seed)
+        return observe(
+            Ensemble(FittedModel("neural", arrays)),
+            [s for s in fit.corpus() if s.fold == fold],
+            fit.seed,
+            max(fit.scale, LEAST_MADE_SCALE),
+        )
 
 
 def models_of(networks: Networks, observations: Sequence[Observation], card: dict[str, Any]) -> list[FittedModel]:
@@ -81,17 +91,25 @@ def parser(description: str | None) -> argparse.ArgumentParser:
     return options
 
 
-def main() -> None:
+def run_tool(main: Callable[[], None]) -> None:
+    try:
+        main()
+    except PcgError as error:
+        sys.exit(str(error))
+
+
+def main(words: Sequence[str] | None = None) -> None:
     options = parser(__doc__)
     options.add_argument("--seed", type=int, default=0)
     options.add_argument("--scale", type=float, default=1.0, help="under 1 for a trial with fewer clips and steps")
     options.add_argument("--out", type=Path, default=resource_path("models"), help="the folder for the two models")
-    arguments = options.parse_args()
+    arguments = options.parse_args(words)
     fit = Fit(arguments.data.resolve(), arguments.work.resolve(), arguments.seed, arguments.scale)
     command = f"python -m tools.neural.fit DATA --work DIR --seed {fit.seed}" + f" --scale {fit.scale}" * (
         fit.scale != 1
     )
     card = {"data": [{"name": name} for name in FITTED_SETS], "seed": fit.seed, "command": command}
+    arguments.out.mkdir(parents=True, exist_ok=True)
     held_out, shipped = fitted_networks(fit, arguments.jobs)
     observations = observations_of(fit, held_out, arguments.jobs)
     with threadpool_limits(1):
@@ -105,4 +123,4 @@ def main() -> None:
 
 if __name__ == "__main__":
     # The cache is kept by module name, which must not be ``__main__``.
-    import_module("tools.neural.fit").main()
+    run_tool(import_module("tools.neural.fit").main)

@@ -7,10 +7,12 @@ from operator import attrgetter
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike
 
 from pcgviewer.methods.neural.head import Head
 from pcgviewer.methods.neural.head_fitting import layered_head, linear_head
 from pcgviewer.methods.neural.heads import Heads, Probabilities, Thresholds
+from pcgviewer.methods.neural.heart_sounds import APEX, BASE
 from pcgviewer.methods.neural.rhythm import (
     MIN_INTERVALS,
     MIN_INTERVALS_IRREGULAR,
@@ -20,15 +22,16 @@ from pcgviewer.methods.neural.rhythm import (
 )
 from pcgviewer.model.types import Floats, Ints
 from pcgviewer.synth.noise import log_uniform
+from tools.neural.describing_heads import fit_describing_heads
 from tools.neural.observations import MADE, OTHER_MICROPHONE, PROCESSED, Observation
 
 # An observation's class and weight for one head, or nothing if it has none.
 Teaching = Callable[[Observation], tuple[str | bool, float] | None]
 
-MAX_READABLE_REFUSED = 0.05
-# The shares of healthy hearts that may be given each. An S3 is no alarm.
-MAX_HEALTHY_MURMUR, MAX_HEALTHY_S3, MAX_HEALTHY_EXTRA_SOUND = 0.05, 0.05, 0.005
-LOWEST_THRESHOLD = 0.25
+MAX_READABLE_REFUSED = 0.04
+# The shares of healthy hearts that may be given each. An S3 is no alarm, and nor is a loud or a soft S1.
+MAX_HEALTHY_MURMUR, MAX_HEALTHY_S3, MAX_HEALTHY_EXTRA_SOUND = 0.03, 0.025, 0.005
+MAX_HEALTHY_FAINT_SNAP, MAX_HEALTHY_ALTERED_S1 = 0.005, 0.005
 OUTCOME_PENALTY = 0.3
 OUTCOME_EPOCHS = 25
 DOUBT_PENALTY, DOUBT_EPOCHS = 0.3, 4
@@ -40,7 +43,7 @@ RHYTHM_PENALTY, RHYTHM_EPOCHS, RHYTHM_WINDOWS = 0.05, 40, 6
 # How much each rhythm weighs in all. Most hearts are regular, and a false "irregular" is an alarm.
 RHYTHM_WEIGHTS = {"regular": 2.5, "ectopic": 1.0, "irregular": 0.6}
 BREATHING_HEARTS = 400
-NO_CYCLES = Probabilities(0, 0.0, 0.0, 1.0, 1.0)
+NO_CYCLES = Probabilities(0, 0.0, 0.0, 1.0)
 
 
 def fit_doubt(observations: Sequence[Observation], seed: int) -> Head:
@@ -70,10 +73,9 @@ def fit_heads(observations: Sequence[Observation], seed: int) -> Heads:
         "systolic": linear_head(*_lessons(judged, attrgetter("features.systolic"), _systolic), strength=0.05),
         "diastolic": linear_head(*_lessons(judged, attrgetter("features.diastolic"), _diastolic), strength=0.05),
         "unclear": linear_head(*_lessons(judged, attrgetter("features.quality"), _unclear)),
-        "grade": fit_grade(observations),
         "rhythm": fit_rhythm(observations, seed),
     }
-    return _with_thresholds(Heads(heads), unseen)
+    return _with_thresholds(Heads(heads | fit_describing_heads(observations, seed)), unseen)
 
 
 def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
@@ -88,19 +90,6 @@ def fit_outcome(observations: Sequence[Observation], seed: int) -> Head:
     return layered_head(
         *_lessons(observations, lambda one: one.outcome, teaching), seed, OUTCOME_PENALTY, OUTCOME_EPOCHS
     )
-
-
-def fit_grade(observations: Sequence[Observation]) -> Head:
-    """CirCor grades a patient's systolic murmur where it is loudest. Soft and loud weigh the same."""
-    grades = {"i/vi": False, "ii/vi": False, "iii/vi": True}
-    graded = [one for one in observations if one.grade is not None and one.labels["grading"] in grades]
-    counts = Counter(grades[one.labels["grading"]] for one in graded)
-
-    def teaching(one: Observation) -> tuple[bool, float]:
-        loud = grades[one.labels["grading"]]
-        return loud, counts.total() / 2 / counts[loud]
-
-    return linear_head(*_lessons(graded, lambda one: one.grade, teaching), strength=0.2)
 
 
 def fit_rhythm(observations: Sequence[Observation], seed: int) -> Head:
@@ -193,23 +182,29 @@ def _lessons(
 
 
 def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads:
-    """Each is as low, and so as safe, as it can be while few healthy hearts get an alarm and few are refused."""
-    real = [one for one in observations if one.origin in ("circor", "cinc2016", PROCESSED)]
-    healthy = [one for one in real if one.labels["heard_outcome"] == "normal" and one.extra_sounds is not None]
+    """Each is the quantile that gives the stated share of healthy hearts a finding, or refuses that of readable ones."""
+    real = [one for one in observations if one.is_real or one.origin == PROCESSED]
+    healthy = [one for one in real if one.is_real and one.is_healthy and one.features]
     extra = np.array([one.extra_sounds for one in healthy])
     unclear = [
-        np.array([probabilities(heads, one).unclear for one in real if one.origin == origin and _is_readable(one)])
+        [probabilities(heads, one).unclear for one in real if one.origin == origin and _is_readable(one)]
         for origin in {one.origin for one in real}
     ]
+    snaps = [float(heads.by_name["snap"].probability(one.snap)) for one in healthy if one.snap is not None]
+    # The copies through other microphones count too, since a microphone favours the pitch of one sound or the other.
+    anywhere = [one for one in real if one.is_healthy and one.features and "gain" not in one.labels.get("processing", "")]
+    at_base, at_apex = ([o.s1_re_s2_db or 0 for o in anywhere if o.labels["site"] in sites] for sites in (BASE, APEX))
     thresholds = Thresholds(
-        murmur=_lowest(np.array([probabilities(heads, one).murmur for one in healthy]), MAX_HEALTHY_MURMUR),
-        unclear=max(_lowest(each, MAX_READABLE_REFUSED, 0.8) for each in unclear),
-        s3=_lowest(extra[:, 0], MAX_HEALTHY_S3),
-        extra_sound=_lowest(extra[:, 1:].max(axis=1), MAX_HEALTHY_EXTRA_SOUND),
+        murmur=_passed_by([probabilities(heads, one).murmur for one in healthy], MAX_HEALTHY_MURMUR),
+        unclear=max(_passed_by(each, MAX_READABLE_REFUSED) for each in unclear),
+        s3=_passed_by(extra[:, 0], MAX_HEALTHY_S3),
+        extra_sound=_passed_by(extra[:, 1:].max(axis=1), MAX_HEALTHY_EXTRA_SOUND),
+        faint_snap=_passed_by(snaps, MAX_HEALTHY_FAINT_SNAP),
+        loud_s1_db=_passed_by(at_base, MAX_HEALTHY_ALTERED_S1),
+        soft_s1_db=_passed_by(at_apex, 1 - MAX_HEALTHY_ALTERED_S1),
     )
     return replace(heads, thresholds=thresholds)
 
 
-def _lowest(probabilities: Floats, most_over: float, highest: float = 0.5) -> float:
-    candidates = np.arange(LOWEST_THRESHOLD, highest, 0.05).round(2).tolist()
-    return next((float(each) for each in candidates if np.mean(probabilities >= each) <= most_over), highest)
+def _passed_by(values: ArrayLike, share: float) -> float:
+    return round(float(np.quantile(np.asarray(values, float), 1 - share)), 3)

@@ -80,6 +80,8 @@ class FoldClips:
 
     def clip(self, random: Generator, kind: str, count: int = CLIP_SAMPLES) -> Clip:
         """Of one of ``SHARES``, or for ``count`` samples as much of that as its recording has."""
+        if not self.kinds.get(kind, True):  # a smaller copy of the sets may lack a rare kind in this fold
+            kind = "children"
         if kind == "made noise":
             clip = Clip.without_findings(no_heart(random, count), np.full(count, State.UNUSABLE, np.int8))
         elif kind == "synthetic":
@@ -119,14 +121,15 @@ class FoldClips:
             elif draw < (0.4 if kind == "lesion" else 0.18):
                 clip = with_new_rhythm(random, clip)
         if kind == "lesion":
-            moved = murmur_pieces(cut(random, pick(random, self.loud_murmurs), speed)) if random.random() < 0.4 else []
+            use_real = random.random() < 0.4 and self.loud_murmurs
+            moved = murmur_pieces(cut(random, pick(random, self.loud_murmurs), speed)) if use_real else []
             add_lesion(random, clip, moved)
         return clip
 
-    def _background(self, random: Generator) -> Floats:
+    def _background(self, random: Generator) -> Floats | None:
         """Lungs, or the sounds of a room. An ECG's beat would be a second heart."""
         sounds = pick(random, (self.kinds["lung"], self.room_sounds))
-        return cut(random, pick(random, sounds), log_uniform(random, 0.8, 1.2)).samples
+        return cut(random, pick(random, sounds), log_uniform(random, 0.8, 1.2)).samples if sounds else None
 
 
 def shard_paths(folder: Path, seed: int, clips: int) -> list[Path]:

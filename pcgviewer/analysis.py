@@ -13,6 +13,7 @@ from pcgviewer.methods.common.signal_check import (
     NO_HEART,
     ONE_USABLE_CYCLE,
     SHORT_RECORDING_S,
+    STEADY_NOISE,
     signal_fault,
 )
 from pcgviewer.methods.protocols import NO_GUIDANCE, Concluder, Guidance, SoundReport
@@ -22,7 +23,7 @@ from pcgviewer.model.ecg_agreement import S2_ON_R_PEAK
 from pcgviewer.model.r_peaks import S1_EARLIEST_S, S1_LATEST_S, RPeaks
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
-from pcgviewer.model.segmentation import Cycle, Interval, Segmentation, State
+from pcgviewer.model.segmentation import Cycle, Interval, Segmentation, State, mostly_checked
 from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.model.verdict import Analysis, JudgedCycle, Span, Verdict
 
@@ -74,6 +75,7 @@ def judge(
     r_peaks = r_peaks or r_peaks_of(recording)
     cycles = segmentation.cycles
     fault = signal_fault(recording)
+    fault = None if fault and fault.reason == STEADY_NOISE and mostly_checked(cycles) else fault
     usable = bool(cycles) and not (fault and fault.hides_beats)
     rejections = engine.classifier.rejections(recording, cycles) if usable else [""] * len(cycles)
     rejections = select_cycles(recording, segmentation, rejections, choices, marks, r_peaks)
@@ -103,7 +105,7 @@ def judge(
         JudgedCycle(cycle, why, "" if why else next(votes, ""), r_peak_s)
         for cycle, why, r_peak_s in zip(cycles, rejections, peaks_s, strict=True)
     )
-    rate_bpm = None if verdict.reason == NO_HEART else heart_rate_bpm(included)
+    rate_bpm = None if verdict.reason == NO_HEART else heart_rate_bpm(included, verdict)
     return Analysis(segmentation, judged, rate_bpm, verdict, r_peaks)
 
 
@@ -134,7 +136,7 @@ def _classified(
 ) -> Verdict:
     """Whatever the classifier: no verdict with no heart, and no "normal" on part of the band or of the time."""
     sound = engine.sound_check.check(recording, included) if engine.sound_check else SoundReport(True, ())
-    if not sound.has_heart:
+    if not sound.has_heart and not mostly_checked(included):
         return Verdict.unknown(NO_HEART)
     if (recording.source_rate_hz or recording.rate_hz) < MURMUR_BAND_RATE_HZ and "narrow band" not in sound.warnings:
         sound = SoundReport(True, (*sound.warnings, "narrow band"))
@@ -170,11 +172,22 @@ def judge_span(
     return selected if inside else replace(selected, verdict=Verdict.unknown("too short: no whole beat is selected"))
 
 
-def heart_rate_bpm(cycles: Sequence[Cycle]) -> float | None:
-    """Beats a minute over the complete cycles, leaving out any that spans a missed beat or half of one."""
-    lengths_s = [cycle.duration_s for cycle in cycles if cycle.complete]
-    if not lengths_s:
+def heart_rate_bpm(cycles: Sequence[Cycle], verdict: Verdict | None = None) -> float | None:
+    """Return beats a minute over the complete cycles, leaving out any that spans a missed beat or half of one.
+
+    With early beats, such lengths are real, and each early beat counts, whether or not it has a cycle of its own.
+    """
+    complete = [cycle for cycle in cycles if cycle.complete]
+    if not complete:
         return None
+    lengths_s = [cycle.duration_s for cycle in complete]
+    early_s = [
+        s for each in (verdict.findings if verdict else ()) if each.kind == "early beat" for s, _ in each.spans_s
+    ]
+    if early_s:
+        edges_s = [time_s for cycle in complete for time_s in (cycle.s2_start_s, cycle.end_s - 1e-6)]
+        lone_count = int((np.searchsorted(edges_s, early_s) % 2).sum())
+        return 60 * (len(complete) + lone_count) / sum(lengths_s)
     typical_s = statistics.median_low(lengths_s)
     return 60 / statistics.fmean(length_s for length_s in lengths_s if 0.55 < length_s / typical_s < 1.8)
 

@@ -25,8 +25,11 @@ def excerpts(samples: Floats, rate_hz: float, centres_s: Floats) -> Floats:
     return np.asarray(samples.take(starts[:, None] + np.arange(count), mode="clip"))
 
 
-def is_coarse(sounds: Floats, pauses: Floats) -> bool:
+def is_coarse(sounds: Floats, pauses: Floats, sticking_step: float | None = None) -> bool:
+    """``sticking_step`` is the file's own, where resampling has smoothed its steps away."""
     height = np.quantile(np.ptp(sounds, axis=1), 0.75) / 2
+    if sticking_step:
+        return bool(height < COARSE_STEPS * sticking_step)
     return bool(height < COARSE_STEPS * _step(sounds) and np.mean(np.diff(pauses) == 0) > COARSE_REPEATS)
 
 

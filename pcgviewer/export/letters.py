@@ -9,6 +9,7 @@ from pcgviewer.export.visit_columns import visit_columns
 from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
 from pcgviewer.model.assessment import SOUND_OF, Mark
 from pcgviewer.visits.clinic import set_conclusion
+from pcgviewer.visits.heart import one_heart
 from pcgviewer.visits.letter import Fields, Letter, LetterRecording, LetterSpan, SignedReport
 from pcgviewer.visits.patient import Visit
 from pcgviewer.visits.signing import settle, sign
@@ -28,7 +29,7 @@ def compose(read: VisitCases, *, signed: bool = False) -> Letter:
             "Sound quality",
             " ".join(filter(None, (wording.sound_quality_words(draft.sites), *twins_among(read.cases.values())))),
         ),
-        ("Automatic", wording.machine_visit_words(draft.sites)),
+        ("Automatic", wording.machine_visit_words(draft)),
         ("Recordings", wording.coverage(draft, read.sites)),
     )
     notes = (
@@ -81,7 +82,8 @@ def completed(report: SignedReport, read: VisitCases) -> Letter:
     The rest comes from the reviews, which have not changed since, and from the verdicts that were saved in them.
     """
     sites = tuple(_as_signed(site, read.cases.get(site.take.path)) for site in read.draft.sites)
-    whole = compose(VisitCases(replace(read.draft, sites=sites), sites, read.cases), signed=True)
+    draft = replace(read.draft, sites=sites, heart=one_heart(site.heard for site in sites))
+    whole = compose(VisitCases(draft, sites, read.cases), signed=True)
     words = {each.name: getattr(report.letter, each.name) for each in fields(Letter) if each.default is MISSING}
     return replace(whole, **words, recommendation_words=report.letter.recommendation_words)
 
@@ -132,6 +134,7 @@ def _recording(site: SiteFindings, case: Case | None, visit: Visit) -> LetterRec
         segmentation=found.segmentation,
         left_out_s=tuple(each.cycle.start_s for each in found.cycles if not each.included),
         spans=_spans(site, marks),
+        courses=site.courses,
     )
 
 

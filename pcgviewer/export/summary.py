@@ -8,11 +8,11 @@ from pathlib import Path
 from pcgviewer.export.cells import rounded, yes_or_no
 from pcgviewer.io.table import write_csv
 from pcgviewer.methods.registry import Engine
-from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Warn, no_warning
-from pcgviewer.model.verdict import Analysis, PatientVerdict, Verdict
+from pcgviewer.model.verdict import Analysis, Verdict
 from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.visits.heart import Heard, one_heart
 from pcgviewer.visits.patient import Take, Visit
 from pcgviewer.visits.visit_names import unique_names
 
@@ -22,8 +22,12 @@ SUMMARY_COLUMNS = (
     *("outcome", "abnormal_probability", "label", "reason", "error", "path"),
     *("extra_sounds", "s2_split_ms", "rhythm", "grade", "signal", "channel", "model"),
     *("posture", "visit_date", "set_aside"),
+    *("shape", "pitch", "murmur_peak", "s1_re_s2_db", "snap_delay_ms"),
 )
-PATIENT_COLUMNS = ("patient", "murmur", "murmur_probability", "patient_id", "visit_date")
+PATIENT_COLUMNS = (
+    *("patient", "murmur", "murmur_probability", "patient_id", "visit_date"),
+    *("phase", "timing", "shape", "pitch", "murmur_peak", "loudest_site", "extra_sounds", "rhythm", "heart_rate_bpm"),
+)
 
 
 @dataclass(frozen=True)
@@ -82,26 +86,33 @@ def write_tables(folder: Path, results: Sequence[Result]) -> None:
 
 def _visit_row(results: Sequence[Result]) -> dict[str, object]:
     counted = (result for result in results if not result.take.set_aside)
-    verdict = patient_verdict(Verdict.unknown(each.error) if each.error else each.verdict for each in counted)
+    heart = one_heart(
+        Heard(
+            Verdict.unknown(each.error) if each.error else each.verdict,
+            each.take.site,
+            each.take.posture,
+            each.heart_rate_bpm,
+        )
+        for each in counted
+    )
     visit = results[0].visit
     known = {"patient_id": visit.patient.id, "visit_date": visit.date} if visit else {}
-    return _patient_row(results[0].patient, verdict) | known
+    return (
+        _shared_cells(results[0].patient, heart.verdict, heart.rate.bpm) | known | {"loudest_site": heart.loudest_site}
+    )
 
 
 def summary_row(result: Result) -> dict[str, object]:
     verdict = result.verdict
-    return _patient_row(result.patient, verdict) | {
+    return _shared_cells(result.patient, verdict, result.heart_rate_bpm) | {
         "record": result.record,
         "site": result.take.site,
         "duration_s": rounded(result.duration_s, 3),
-        "heart_rate_bpm": rounded(result.heart_rate_bpm, 1),
         "abnormal_probability": rounded(verdict.abnormal_probability, 4),
-        **{name: getattr(verdict, name) for name in ("phase", "timing", "outcome", "label", "reason")},
+        **{name: getattr(verdict, name) for name in ("outcome", "label", "reason")},
         "error": result.error,
         "path": result.path and str(result.path),
-        "extra_sounds": None if verdict.extra_sounds is None else "+".join(verdict.extra_sounds) or "none",
         "s2_split_ms": rounded(verdict.s2_split_ms, 1),
-        "rhythm": verdict.rhythm,
         "grade": verdict.grade,
         "signal": "+".join(verdict.signal),
         "channel": None if result.channel is None else result.channel + 1,
@@ -109,6 +120,8 @@ def summary_row(result: Result) -> dict[str, object]:
         "posture": result.take.posture,
         "visit_date": result.visit and result.visit.date,
         "set_aside": yes_or_no(result.take.set_aside),
+        "s1_re_s2_db": rounded(verdict.s1_re_s2_db, 1),
+        "snap_delay_ms": rounded(verdict.snap_delay_ms, 0),
     }
 
 
@@ -118,5 +131,13 @@ def model_text(engine: Engine) -> str:
     return "+".join(f"{method.name}:{method.version}" for method in methods)
 
 
-def _patient_row(patient: str, verdict: Verdict | PatientVerdict) -> dict[str, object]:
-    return {"patient": patient, "murmur": verdict.murmur, "murmur_probability": rounded(verdict.murmur_probability, 4)}
+def _shared_cells(patient: str, verdict: Verdict, rate_bpm: float | None) -> dict[str, object]:
+    """Return the cells that a recording and a visit both have."""
+    return {
+        "patient": patient,
+        "heart_rate_bpm": rounded(rate_bpm, 1),
+        "murmur_probability": rounded(verdict.murmur_probability, 4),
+        **{name: getattr(verdict, name) for name in ("murmur", "phase", "timing", "shape", "pitch", "rhythm")},
+        "murmur_peak": rounded(verdict.murmur_peak, 2),
+        "extra_sounds": None if verdict.extra_sounds is None else "+".join(verdict.extra_sounds) or "none",
+    }

@@ -74,4 +74,5 @@ class CaseReader:
                 site = SiteFindings(take, error=str(error))
             sites.append(site)
         draft = draft_of(visit, self.reviewer_of(visit, None), sites)
-        return VisitCases(draft, tuple(site for site in sites if site.take.path in asked), cases)
+        counting = {site.take.path: site for site in draft.sites}
+        return VisitCases(draft, tuple(counting.get(s.take.path, s) for s in sites if s.take.path in asked), cases)

@@ -6,16 +6,12 @@ from collections.abc import Sequence
 from pcgviewer import wording
 from pcgviewer.export.cells import joined, rounded
 from pcgviewer.export.identity import Row
-from pcgviewer.model.patient_verdict import patient_verdict
-from pcgviewer.model.verdict import Verdict
 from pcgviewer.visits.draft import Draft
+from pcgviewer.visits.heart import Heart
 from pcgviewer.visits.letter import Fields
 from pcgviewer.visits.site_findings import SiteFindings
 
 FINDING_COLUMNS = ("marks", "accepted_findings", "rejected_findings", "unconfirmed_findings", "machine_findings")
-
-
-_RHYTHMS_BY_WEIGHT = ("irregular", "ectopic", "regular", "unknown")
 
 
 def finding_columns(sites: Sequence[SiteFindings]) -> Row:
@@ -39,9 +35,9 @@ def visit_columns(draft: Draft, *, signed: bool) -> Fields:
     row = {
         **_murmur_columns(draft, signed),
         "other_findings": "; ".join(wording.sound_lines(sites)),
-        "heart_rate_bpm": rounded(wording.visit_rate_bpm(sites), 1),
+        "heart_rate_bpm": rounded(draft.heart.rate.bpm, 1),
         **finding_columns(sites),
-        **({} if _is_hidden(sites) else _machine_columns(sites)),
+        **({} if _is_hidden(sites) else _machine_columns(draft.heart)),
         "recordings": len(sites),
         "unreadable_recordings": sum(bool(site.error) for site in sites),
         "sites": joined(site.site for site in sites),
@@ -69,14 +65,12 @@ def _murmur_columns(draft: Draft, signed: bool) -> Row:
     }
 
 
-def _machine_columns(sites: Sequence[SiteFindings]) -> Row:
-    verdicts = [site.verdict or Verdict.unknown(site.error) for site in sites]
-    overall, rhythms = patient_verdict(verdicts), {verdict.rhythm for verdict in verdicts}
+def _machine_columns(heart: Heart) -> Row:
     return {
-        "machine_murmur": overall.murmur,
-        "machine_murmur_probability": rounded(overall.murmur_probability, 4),
-        "machine_rhythm": next((rhythm for rhythm in _RHYTHMS_BY_WEIGHT if rhythm in rhythms), None),
-        "machine_signal": joined(warning for verdict in verdicts for warning in verdict.signal),
+        "machine_murmur": heart.verdict.murmur,
+        "machine_murmur_probability": rounded(heart.verdict.murmur_probability, 4),
+        "machine_rhythm": heart.verdict.rhythm,
+        "machine_signal": joined(warning for each in heart.recordings for warning in each.verdict.signal),
     }
 
 

@@ -7,7 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pcgviewer.measure.band import RATE_HZ, heart_band
+from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.measure.cycles import QUANTITIES, Quantity, Spread, measure
+from pcgviewer.measure.murmur_course import MurmurCourse
+from pcgviewer.measure.snap_delay import snap_delays_ms
+from pcgviewer.model.hedging import only_possible
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import CYCLE_STATES, Cycle, State
 from pcgviewer.model.types import Floats
@@ -20,7 +24,7 @@ LOWEST_LEVEL_DB = -60.0
 # With fewer beats, quartiles say nothing of how much the beats vary.
 MIN_BEATS_FOR_A_SPREAD = 5
 # Boundaries lie on frames of 10 or 20 ms, so steady beats can differ by a frame with no spread at all.
-MIN_CHANGES = {"bpm": 5.0, "ms": 20.0, "dB": 3.0}
+MIN_CHANGES = {"bpm": 5.0, "ms": 20.0, "dB": 3.0, "%": 8.0}
 MIN_SPLIT_CHANGE_MS = 10.0
 SILENCE_DB = -160.0
 
@@ -45,7 +49,10 @@ LEVELS = {
     for sound in (State.S1, State.S2)
 }
 _DURATIONS = tuple(quantity for quantity in QUANTITIES if quantity.unit == "ms")
-FOLLOWED = (RATE, S1_TO_S2, *_DURATIONS, SPLIT, *LEVELS)
+SNAP = Quantity("snap_delay_ms", "S2 to snap", "ms", 0, "From the start of S2 to an opening snap")
+S1_RE_S2 = Quantity("s1_re_s2_db", "S1 against S2", "dB", 0, "Their peaks over any murmur, from 60 to 680 Hz")
+PEAK = Quantity("murmur_peak", "Murmur's peak", "%", 0, "Of the time from the start of S1 to the start of S2")
+FOLLOWED = (RATE, S1_TO_S2, *_DURATIONS, SPLIT, SNAP, S1_RE_S2, PEAK, *LEVELS)
 
 
 @dataclass(frozen=True)
@@ -68,7 +75,7 @@ class Change(NamedTuple):
 
 
 def site_measures(recording: Recording, analysis: Analysis, verdict: Verdict | None) -> SiteMeasures:
-    """The split is ``verdict``'s, so that one which is hidden or rejected is not measured."""
+    """What needs a finding is ``verdict``'s, so that one which is hidden or rejected is not measured."""
     cycles = [judged.cycle for judged in analysis.cycles if judged.included]
     # With no rate there was no heart, whatever the segmenter drew.
     if not cycles or analysis.heart_rate_bpm is None:
@@ -78,9 +85,10 @@ def site_measures(recording: Recording, analysis: Analysis, verdict: Verdict | N
     values[S1_TO_S2.key] = Spread.of([1000 * (cycle.s2_start_s - cycle.start_s) for cycle in cycles])
     values[RATE.key] = _centred_on(analysis.heart_rate_bpm, summary[RATE.key])
     if verdict and verdict.s2_split_ms:
-        spans_s = [span_s for each in verdict.findings if each.kind == "split S2" for span_s in each.spans_s]
+        spans_s = verdict.split_finding.spans_s if verdict.split_finding else ()
         splits = Spread.of([1000 * (end_s - start_s) for start_s, end_s in spans_s] or [verdict.s2_split_ms])
         values[SPLIT.key] = _centred_on(verdict.s2_split_ms, splits)
+    values |= _valve_measures(recording, cycles, verdict) if verdict else {}
     loudest_db = {state: _loudest_slice_db(heart_band(recording), cycles, state) for state in CYCLE_STATES}
     for quantity, (phase, sound) in LEVELS.items():
         levels_db = loudest_db[phase] - loudest_db[sound]
@@ -97,8 +105,22 @@ def change(earlier: SiteMeasures, later: SiteMeasures, quantity: Quantity) -> Ch
         return None
     difference = round(after.median, quantity.decimals) - round(before.median, quantity.decimals)
     apart = before.upper_quartile < after.lower_quartile or after.upper_quartile < before.lower_quartile
-    large = abs(difference) >= (MIN_SPLIT_CHANGE_MS if quantity is SPLIT else MIN_CHANGES[quantity.unit])
+    large = abs(difference) >= (MIN_SPLIT_CHANGE_MS if quantity in (SPLIT, SNAP) else MIN_CHANGES[quantity.unit])
     return Change(difference, apart and large and min(before.count, after.count) >= MIN_BEATS_FOR_A_SPREAD)
+
+
+def _valve_measures(recording: Recording, cycles: Sequence[Cycle], verdict: Verdict) -> dict[str, Spread]:
+    beat, values = BandBeat.of(recording, cycles), {}
+    if verdict.s1_re_s2_db is not None:
+        values[S1_RE_S2.key] = _centred_on(verdict.s1_re_s2_db, Spread.of(beat.s1_re_s2_db(beat.each)))
+    if verdict.murmur_peak is not None and not only_possible(verdict):
+        peaks = MurmurCourse(beat, State.SYSTOLE).peak_of_each()
+        values[PEAK.key] = _centred_on(100 * verdict.murmur_peak, Spread.of(100 * peaks))
+    if verdict.snap_delay_ms is not None:
+        values[SNAP.key] = _centred_on(
+            verdict.snap_delay_ms, Spread.of(snap_delays_ms(verdict, cycles) or [verdict.snap_delay_ms])
+        )
+    return values
 
 
 def _centred_on(value: float, beats: Spread) -> Spread:

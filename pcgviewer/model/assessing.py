@@ -18,6 +18,7 @@ from pcgviewer.model.assessment import (
     Mark,
     MurmurPhase,
     NoMurmur,
+    SoundKind,
 )
 from pcgviewer.model.hedging import is_possible
 from pcgviewer.model.marks import SAME_PLACE_S, add_marks
@@ -134,6 +135,15 @@ def take_murmurs(review: Review, theirs: Assessment) -> Review:
     murmurs = [replace(each, spans=kept.pop(each.murmur.phase, ())) for each in murmurs]
     new = review.assessment.with_findings([*review.assessment.findings, *murmurs])
     return replace(review, assessment=replace(new, blind=False))
+
+
+def set_sound(review: Review, kind: SoundKind, heard: bool) -> Review:
+    """Say that a finding other than a murmur is heard, without marking it; or take that back, which rejects it."""
+    findings = list(review.assessment.findings)
+    if all(each.kind != kind for each in findings):
+        return _with(review, [*findings, HeardFinding(kind)]) if heard else review
+    findings = [replace(_asserted(each), rejected=not heard) if each.kind == kind else each for each in findings]
+    return _with(review, [each for each in findings if each != HeardFinding(kind, rejected=True)])
 
 
 def set_comment(review: Review, text: str) -> Review:

@@ -12,7 +12,24 @@ Quality = Literal["blowing", "harsh", "musical", "rumbling"]
 MurmurPhase = Literal["systolic", "diastolic", "continuous"]
 Radiation = Literal["carotids", "axilla", "back", "apex", "left sternal border"]
 SoundKind = Literal[
-    "murmur", "S3", "S4", "click", "opening snap", "split S1", "split S2", "rub", "ectopic beat", "irregular rhythm"
+    "murmur",
+    "S3",
+    "S4",
+    "click",
+    "opening snap",
+    "split S1",
+    "split S2",
+    "rub",
+    "ectopic beat",
+    "irregular rhythm",
+    "split S2 or snap",
+    "prosthetic click",
+    "loud S1",
+    "soft S1",
+    "soft A2",
+    "absent A2",
+    "loud P2",
+    "buried S2",
 ]
 MarkKind = Literal[SoundKind, "artefact", "note"]
 Origin = Literal["machine", "person", "mark"]
@@ -32,6 +49,11 @@ SOUND_OF: dict[FindingKind, SoundKind] = {
     "click": "click",
     "snap": "opening snap",
     "split S2": "split S2",
+    "split or snap": "split S2 or snap",
+    "loud S1": "loud S1",
+    "soft S1": "soft S1",
+    "soft A2": "soft A2",
+    "buried S2": "buried S2",
     "early beat": "ectopic beat",
     "irregular rhythm": "irregular rhythm",
 }
@@ -42,6 +64,15 @@ MURMUR_PHASES: dict[FindingKind, MurmurPhase | None] = {
     "murmur": None,
 }
 SPLITS: tuple[SoundKind, ...] = ("split S1", "split S2")
+ALTERED_SOUNDS: tuple[SoundKind, ...] = ("loud S1", "soft S1", "soft A2", "absent A2", "loud P2", "buried S2")
+"""What is said of S1 or S2 itself, and so needs no mark."""
+# To hear one of these is also to hear the machine's vaguer finding.
+_ALSO_HEARD_AS: dict[FindingKind, tuple[SoundKind, ...]] = {
+    "split or snap": ("split S2", "opening snap"),
+    "soft A2": ("absent A2",),
+    "buried S2": ("soft A2", "absent A2"),
+}
+_RIVALS: tuple[set[SoundKind], ...] = ({"loud S1", "soft S1"}, {"soft A2", "absent A2"})
 _MACHINE_KINDS = {(sound, MURMUR_PHASES.get(kind)): kind for kind, sound in SOUND_OF.items()}
 
 
@@ -109,6 +140,8 @@ class HeardFinding:
 
     def covers(self, kind: FindingKind) -> bool:
         """Return whether to hear this is to hear the machine's finding of that kind."""
+        if self.kind in _ALSO_HEARD_AS.get(kind, ()):
+            return True
         phase = MURMUR_PHASES.get(kind)
         return self.kind == SOUND_OF[kind] and (phase is None or self.murmur.phase in (phase, None, "continuous"))
 
@@ -133,6 +166,8 @@ class Assessment:
         rejected = {each.machine_kind for each in self.findings if each.rejected}
         if len(set(sounds)) < len(sounds) or any(each.machine_kind in rejected - {None} for each in self.standing):
             raise ValueError("a finding is assessed twice")
+        if any(rivals <= set(self.sounds) for rivals in _RIVALS):
+            raise ValueError("two findings contradict each other")
         if any(each.kind != "murmur" and each.murmur != HeardMurmur() for each in self.findings):
             raise ValueError("a finding that is no murmur is described as one")
         if (self.answer and self.murmurs) or (self.answer == "normal" and self.has_notable_finding):
@@ -171,6 +206,9 @@ class Assessment:
     def with_findings(self, findings: Iterable[HeardFinding]) -> "Assessment":
         """Return the assessment with these findings. They are the later word, so an answer against them gives way."""
         findings = tuple(findings)
+        new = {each.kind for each in findings if not each.rejected} - set(self.sounds)
+        ousted = {kind for rivals in _RIVALS if rivals & new for kind in rivals & set(self.sounds)}
+        findings = tuple(replace(each, rejected=True) if each.kind in ousted else each for each in findings)
         standing = [each for each in findings if not each.rejected]
         heard = {each.machine_kind for each in standing} - {None}
         findings = tuple(each for each in findings if not each.rejected or each.machine_kind not in heard)

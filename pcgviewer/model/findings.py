@@ -1,5 +1,6 @@
 """The machine's findings, as they stand once a person's assessment is laid over them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, Assessment, MurmurPhase
@@ -53,8 +54,11 @@ def effective_verdict(verdict: Verdict, assessment: Assessment) -> Verdict:
         return verdict
     kept = tuple(finding for finding in proposed if finding not in gone)
     kinds = {finding.kind for finding in gone}
+    kinds |= {"snap", "split S2"} if "split or snap" in kinds else set()
     extra_sounds = verdict.extra_sounds and tuple(each for each in verdict.extra_sounds if each not in kinds)
     verdict = replace(verdict, findings=kept, extra_sounds=extra_sounds)
+    if "snap" in kinds:
+        verdict = replace(verdict, snap_delay_ms=None)
     if "split S2" in kinds:
         verdict = replace(verdict, s2_split_ms=None, s2_split=None)
     if kinds & {"early beat", "irregular rhythm"}:
@@ -75,14 +79,18 @@ def nothing_stands(verdict: Verdict, left: Verdict) -> bool:
     return (bool(rejected) or verdict.murmur != left.murmur) and not notable and left.murmur != "present"
 
 
+def phase_of(findings: Iterable[Finding]) -> Phase | None:
+    """Return the table's column for these findings' murmurs, or ``None`` if their phase cannot be told."""
+    phases = {_PHASES.get(finding.kind) for finding in findings if finding.kind in MURMUR_PHASES}
+    return "both" if len(phases - {None}) > 1 else next(iter(phases - {None}), None) if phases else "none"
+
+
 def _summarising_murmurs(verdict: Verdict) -> Verdict:
     murmurs = [finding for finding in verdict.findings if SOUND_OF[finding.kind] == "murmur"]
-    phases = {_PHASES.get(finding.kind) for finding in murmurs}
-    first = (murmurs[0].murmur if murmurs else None) or MurmurDescription()
     return replace(
-        verdict.describing(first),
+        verdict.with_findings(verdict.findings),
         murmur="present" if murmurs else "absent",
         murmur_probability=max((each.probability for each in murmurs if each.probability is not None), default=None),
-        phase="both" if len(phases) > 1 else phases.pop() if phases else "none",
+        phase=phase_of(murmurs),
         label="",
     )

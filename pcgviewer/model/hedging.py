@@ -2,7 +2,7 @@
 
 from typing import Literal, Protocol, get_args
 
-from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, ExtraSound, Finding, Murmur, Outcome, PatientVerdict, Verdict
+from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, ExtraSound, Finding, Murmur, Outcome, Verdict
 
 Answer = Murmur | Outcome | Literal["possible", "possibly abnormal", "possibly absent", ""]
 """A recording or a patient in one word."""
@@ -28,7 +28,8 @@ def only_possible(verdict: Verdict) -> bool:
 
 def is_possible(finding: Finding) -> bool:
     """Whether a murmur or an extra sound is named below even odds."""
-    return (finding.kind.endswith("murmur") or finding.kind in get_args(ExtraSound)) and _unlikely(finding.probability)
+    hedged = finding.kind.endswith("murmur") or finding.kind in (*get_args(ExtraSound), "split or snap")
+    return hedged and _unlikely(finding.probability)
 
 
 def only_possibly_abnormal(verdict: Verdict) -> bool:
@@ -56,8 +57,7 @@ def own_answer(judged: Judged) -> Answer:
     return murmur or judged.outcome or ""
 
 
-def machine_answer(judged: Verdict | PatientVerdict) -> Answer:
-    verdict = judged if isinstance(judged, Verdict) else judged.as_verdict()
+def machine_answer(verdict: Verdict) -> Answer:
     if verdict.murmur == "present" and not only_possible(verdict):
         return "present"
     firmly_abnormal = verdict.outcome == "abnormal" and not only_possibly_abnormal(verdict)

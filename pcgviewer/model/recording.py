@@ -65,7 +65,8 @@ class Recording:
     ``rate_hz`` is the rate of ``samples``. A file faster than 8 kHz is held at 8 kHz, and one slower than 1 kHz at
     2 kHz; ``source_rate_hz`` is its own. ``given_rate_hz`` is the rate that a person gave for a file that states none.
     ``missing_s`` holds the start and end of each stretch where the file has no samples, which a straight line bridges.
-    ``processed`` marks a file that "Save what I hear" wrote.
+    ``processed`` marks a file that "Save what I hear" wrote. ``sticking_step`` is what the samples of a resampled
+    file were rounded to, if most of them repeated the last.
     """
 
     samples: Floats
@@ -82,6 +83,7 @@ class Recording:
     missing_s: tuple[tuple[float, float], ...] = ()
     given_rate_hz: float | None = None
     processed: bool = False
+    sticking_step: float | None = None
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property

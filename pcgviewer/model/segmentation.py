@@ -1,6 +1,6 @@
 """A recording cut into S1, systole, S2 and diastole."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from functools import cached_property
@@ -211,3 +211,8 @@ class Segmentation:
                 Cycle(times[i], times[i + 1], times[i + 2], times[i + 3], times[end], complete, touched, sureness)
             )
         return tuple(cycles)
+
+
+def mostly_checked(cycles: Sequence[Cycle]) -> bool:
+    """Return whether a person has vouched for these being heartbeats. That overrules the machine's doubt."""
+    return 2 * sum(cycle.checked for cycle in cycles) > len(cycles)

@@ -20,9 +20,14 @@ SplitBehaviour = Literal["fixed", "variable"]
 NotableSplit = Literal["fixed", "wide"]
 SignalWarning = Literal["gain control", "gated", "echo", "clipped", "coarse", "narrow band", "tone"]
 MurmurKind = Literal["systolic murmur", "diastolic murmur", "continuous murmur"]
+AlteredSound = Literal["loud S1", "soft S1", "soft A2", "buried S2"]
 # A plain "murmur" is one whose phase cannot be told.
-FindingKind = Literal[MurmurKind, "murmur", ExtraSound, "split S2", "early beat", "irregular rhythm"]
+FindingKind = Literal[
+    MurmurKind, "murmur", ExtraSound, "split S2", "split or snap", AlteredSound, "early beat", "irregular rhythm"
+]
 Span = tuple[float, float]
+Course = tuple[float, float, float]
+"""A murmur's start, peak and end: 0 is the start of S1, 1 that of S2, and 2 the next S1."""
 
 # Under these a faint murmur can be lost, so "no murmur" must carry the warning.
 MAY_HIDE_A_MURMUR: tuple[SignalWarning, ...] = get_args(SignalWarning)
@@ -32,12 +37,13 @@ WIDE_SPLIT_MS = 50
 
 @dataclass(frozen=True)
 class MurmurDescription:
-    """One murmur, as measured in the average beat. What could not be measured is ``None`` or empty.
+    """One murmur, as measured in the median beat. What could not be measured, or is not sure, is ``None`` or empty.
 
-    ``extent`` is its start, peak and end, as shares of its phase. ``typical_of`` names lesions that give this pattern.
+    ``clarity_db`` is how far it stands over the background, and ``loudness_db`` compares it with other sites.
+    ``word_probabilities`` has every word that was weighed, sure or not. ``typical_of`` names lesions of this pattern.
     """
 
-    extent: tuple[float, float, float] | None = None
+    course: Course | None = None
     timing: Timing | None = None
     shape: Shape | None = None
     pitch: Pitch | None = None
@@ -45,6 +51,9 @@ class MurmurDescription:
     loudness_re_s1_db: float | None = None
     loudness_re_s2_db: float | None = None
     typical_of: str = ""
+    clarity_db: float | None = None
+    loudness_db: float | None = None
+    word_probabilities: tuple[tuple[str, float], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -68,9 +77,10 @@ class Verdict:
 
     ``label`` is the classifier's own class, and ``cycle_votes`` holds one for each cycle that it was given. ``reason``
     says why an answer is unknown or unsure. ``evidence`` is the probability of a murmur over time. ``typical_of`` is a
-    sentence on the lesions that give this pattern. ``timing`` to ``loudness_re_s2_db``, and ``grade``, are those of the
-    systolic murmur if there is one; ``findings`` describes each murmur by itself. ``signal`` is what was done to the
-    sound. ``doubtful`` says that most cycles are doubtful, so that the answer must not be shown as a plain all-clear.
+    sentence on the lesions that give this pattern. ``timing`` to ``loudness_re_s2_db``, ``grade`` and ``murmur_peak``
+    are those of the systolic murmur if there is one; ``findings`` describes each murmur by itself. ``signal`` is what
+    was done to the sound. ``doubtful`` says that most cycles are doubtful, so that the answer must not be shown as a
+    plain all-clear. ``snap_delay_ms`` is from the start of S2.
     """
 
     murmur: Murmur | None = None
@@ -96,6 +106,9 @@ class Verdict:
     signal: tuple[SignalWarning, ...] = ()
     doubtful: bool = False
     findings: tuple[Finding, ...] = ()
+    murmur_peak: float | None = None
+    s1_re_s2_db: float | None = None
+    snap_delay_ms: float | None = None
 
     @property
     def notable_split(self) -> NotableSplit | None:
@@ -104,17 +117,31 @@ class Verdict:
             return "fixed"
         return "wide" if self.s2_split is None and (self.s2_split_ms or 0) >= WIDE_SPLIT_MS else None
 
+    @property
+    def split_finding(self) -> Finding | None:
+        """The finding whose spans run from the first part of S2 to what may be its second."""
+        kinds = ("split S2", "split or snap") if self.s2_split_ms else ()
+        return next((each for each in self.findings if each.kind in kinds), None)
+
     def compact(self) -> "Verdict":
         """Without all that grows with the recording's length: for lists, tables and files."""
         findings = tuple(replace(finding, spans_s=()) for finding in self.findings)
         return replace(self, evidence=None, cycle_votes=(), findings=findings)
 
-    def describing(self, murmur: MurmurDescription) -> "Verdict":
-        """With the columns that describe a murmur taken from this one."""
+    def with_findings(self, findings: tuple[Finding, ...]) -> "Verdict":
+        """Return the verdict with these findings, and the columns of their first murmur.
+
+        The timing, the shape and the peak are given only for a systolic one.
+        """
+        first = next((each for each in findings if each.kind.endswith("murmur")), None)
+        murmur = (first and first.murmur) or MurmurDescription()
+        systolic = murmur if first and first.kind == "systolic murmur" else MurmurDescription()
         return replace(
             self,
-            timing=murmur.timing,
-            shape=murmur.shape,
+            findings=findings,
+            timing=systolic.timing,
+            shape=systolic.shape,
+            murmur_peak=systolic.course[1] if systolic.course else None,
             pitch=murmur.pitch,
             grade=murmur.grade,
             loudness_re_s1_db=murmur.loudness_re_s1_db,
@@ -125,18 +152,6 @@ class Verdict:
     @staticmethod
     def unknown(reason: str) -> "Verdict":
         return Verdict(murmur="unknown", outcome="unsure", reason=reason)
-
-
-@dataclass(frozen=True)
-class PatientVerdict:
-    """``outcome`` is given only where the patient has no murmur and a site is not normal all the same."""
-
-    murmur: Murmur | None
-    murmur_probability: float | None
-    outcome: Outcome | None = None
-
-    def as_verdict(self) -> Verdict:
-        return Verdict(self.murmur, self.murmur_probability, outcome=self.outcome)
 
 
 @dataclass(frozen=True)

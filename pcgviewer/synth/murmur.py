@@ -30,7 +30,7 @@ _CENTRES_HZ: dict[Pitch, tuple[float, float]] = {"low": (42, 120), "medium": (12
 
 @dataclass(frozen=True)
 class MurmurSound:
-    """``level_db`` is the murmur's power at its loudest, against that of S1. A continuous one has no timing or shape."""
+    """``level_db`` is the murmur's power at its loudest, against that of S1. A continuous one has its own course."""
 
     phase: Literal["systolic", "diastolic", "continuous"] = "systolic"
     timing: Timing = "holo"

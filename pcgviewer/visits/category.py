@@ -13,7 +13,16 @@ RECOMMENDED: dict[Category, Recommendation] = {
     "pathological": "echo",
     "not assessable": "repeat",
 }
-_ABNORMAL_SOUNDS: tuple[MarkKind, ...] = ("S4", "click", "opening snap", "rub", "irregular rhythm")
+_ABNORMAL_SOUNDS: tuple[MarkKind, ...] = (
+    "S4",
+    "click",
+    "opening snap",
+    "rub",
+    "irregular rhythm",
+    "prosthetic click",
+    "absent A2",
+    "buried S2",
+)
 
 
 def cannot_be_innocent(murmur: HeardMurmur) -> bool:
@@ -47,5 +56,5 @@ def suggested_category(sites: Sequence[SiteFindings]) -> Category | None:
 
 def _has_abnormal_sound(site: SiteFindings) -> bool:
     alarms = any(each.alarm and not each.kind.endswith("murmur") and site.decision(each) for each in site.proposed)
-    fixed_split = site.notable_split == "fixed" and "split S2" in site.sounds
+    fixed_split = site.notable_split == "fixed" and bool({"split S2", "split S2 or snap"} & set(site.sounds))
     return alarms or fixed_split or any(kind in _ABNORMAL_SOUNDS for kind in site.sounds)

@@ -1,10 +1,11 @@
 """A visit's conclusion as it stands now: the person's choices, over what the findings suggest."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pcgviewer.visits.category import RECOMMENDED, suggested_category
 from pcgviewer.visits.conclusion import Conclusion
+from pcgviewer.visits.heart import Heart, one_heart
 from pcgviewer.visits.letter import Category, Recommendation
 from pcgviewer.visits.patient import Visit
 from pcgviewer.visits.site_findings import SiteFindings
@@ -14,7 +15,11 @@ from pcgviewer.visits.work import diagnosis_of
 
 @dataclass(frozen=True)
 class Draft:
-    """``category`` is ``None`` where the person has still to choose. ``sites`` are the recordings that count."""
+    """``category`` is ``None`` where the person has still to choose. ``sites`` are the recordings that count.
+
+    ``heart`` is what the machine proposes from them, and ``murmurs`` are the person's. A site's murmur has the heart's
+    words, so that no view describes one murmur in several ways.
+    """
 
     visit: Visit
     own: Conclusion
@@ -23,13 +28,17 @@ class Draft:
     category: Category | None
     recommendation: Recommendation | None
     diagnosis: str
+    heart: Heart
 
 
 def draft_of(visit: Visit, reviewer: str, findings: Iterable[SiteFindings]) -> Draft:
     """``findings`` should have each recording that counts, with this reviewer's review. Any other is passed over."""
     by_path = {each.take.path: each for each in findings}
     sites = tuple(by_path.get(take.path) or SiteFindings(take) for take in visit.counted)
-    own = visit.conclusion_by(reviewer)
+    heart, own = one_heart(site.heard for site in sites), visit.conclusion_by(reviewer)
+    sites = tuple(
+        replace(site, verdict=heart.worded(place)) if site.verdict else site for place, site in enumerate(sites)
+    )
     category = own.effective_category or suggested_category(sites)
     recommendation = own.recommendation or (category and RECOMMENDED[category])
-    return Draft(visit, own, sites, visit_murmurs(sites), category, recommendation, diagnosis_of(own, sites))
+    return Draft(visit, own, sites, visit_murmurs(sites), category, recommendation, diagnosis_of(own, sites), heart)

@@ -7,7 +7,7 @@ from pcgviewer.model.assessment import MarkKind
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import SoundId
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.model.verdict import JudgedCycle
+from pcgviewer.model.verdict import Course, JudgedCycle
 
 Category = Literal["normal", "innocent murmur", "pathological", "not assessable"]
 Recommendation = Literal["none", "follow-up", "echo", "repeat"]
@@ -55,6 +55,7 @@ class LetterRecording:
     segmentation: Segmentation | None = None
     left_out_s: tuple[float, ...] = ()
     spans: tuple[LetterSpan, ...] = ()
+    courses: tuple[Course, ...] = ()
 
     @property
     def cycles(self) -> tuple[JudgedCycle, ...]:

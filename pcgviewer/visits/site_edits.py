@@ -3,7 +3,7 @@
 Each takes the work, and the ``sites`` as the person sees them, with the verdicts that are on screen.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -19,10 +19,21 @@ from pcgviewer.model.assessing import (
     reject_finding,
     remove_murmur,
     reopen_finding,
+    set_sound,
 )
-from pcgviewer.model.assessment import MURMUR_PHASES, Assessment, HeardMurmur, MurmurPhase, NoMurmur
+from pcgviewer.model.assessment import (
+    MURMUR_PHASES,
+    SOUND_OF,
+    Assessment,
+    HeardMurmur,
+    MurmurPhase,
+    NoMurmur,
+    SoundKind,
+)
 from pcgviewer.model.hedging import is_possible
 from pcgviewer.model.verdict import Finding, FindingKind
+from pcgviewer.visits.heart import HeartFinding, one_heart
+from pcgviewer.visits.heart_murmurs import standing
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import VisitMurmur, visit_murmurs
 from pcgviewer.visits.work import Work, on_review
@@ -57,26 +68,51 @@ def decide(work: Work, site: SiteFindings, finding: Finding, accepted: bool | No
     return _accept(work, path, finding, as_heard(finding))
 
 
-def _accept(work: Work, path: Path, finding: Finding, own: HeardMurmur) -> Work:
-    """A murmur that the visit has already keeps its description."""
+def heart_decision(sites: Sequence[SiteFindings], found: HeartFinding) -> bool | None:
+    """Return ``None`` while the finding is open at any of its sites, and otherwise whether it stands at any."""
+    decisions = [sites[source.place].decision(source.finding) for source in found.sources]
+    return None if None in decisions else any(decisions)
+
+
+def decide_for_heart(work: Work, sites: Sequence[SiteFindings], found: HeartFinding, accepted: bool | None) -> Work:
+    """Give one word on a finding at all of its sites. Accepting passes over a site at which it was ruled out."""
+    if not accepted:
+        for source in found.sources:
+            work = decide(work, sites[source.place], source.finding, accepted)
+        return work
+    own = replace(as_heard(found.finding), loudest=found.loudest if found.apart else None)
+    paths = [sites[source.place].take.path for source in found.sources]
+    for source in standing(found.sources):
+        finding = replace(source.finding, kind=found.finding.kind)
+        work = _accept(work, sites[source.place].take.path, finding, own, paths if found.apart else ())
+    return work
+
+
+def _accept(work: Work, path: Path, finding: Finding, own: HeardMurmur, among: Collection[Path] = ()) -> Work:
+    """A murmur that the visit has already keeps its description. With ``among``, only one that is heard there does."""
     review = work.reviews[path]
-    known = _heard_elsewhere(work, path, own.phase) if finding.kind in MURMUR_PHASES else None
+    known = _heard_elsewhere(work, path, own.phase, among) if finding.kind in MURMUR_PHASES else None
     if known and any(getattr(known.murmur, name) for name in SHARED_WORDS):
-        return work.with_reviews({path: accept_finding(review, finding, _shared(known.murmur))})
+        said = next((each.murmur.loudest for each in known.hearings if each.murmur.loudest), own.loudest)
+        return work.with_reviews({path: accept_finding(review, finding, replace(_shared(known.murmur), loudest=said))})
     if known and own.phase:
         work = describe_everywhere(work, known, **{name: getattr(own, name) for name in ("phase", *SHARED_WORDS)})
     return work.with_reviews({path: accept_finding(review, finding, own)})
 
 
 def accept_all(work: Work, sites: Sequence[SiteFindings]) -> Work:
-    """Accept every open finding. A murmur takes only the words that all of the sites which describe it agree on."""
-    undecided = [(site, each) for site in sites for each in site.undecided]
-    for site, finding in undecided:
-        described = [as_heard(each) for _, each in undecided if each.kind == finding.kind]
-        words = {name: {getattr(each, name) for each in described} - {None} for name in SHARED_WORDS}
-        agreed = {name: said.pop() for name, said in words.items() if len(said) == 1}
-        work = _accept(work, site.take.path, finding, HeardMurmur(as_heard(finding).phase, **agreed))
+    """Accept every finding of the heart that is still open."""
+    for found in one_heart(site.heard for site in sites).findings:
+        if heart_decision(sites, found) is None:
+            work = decide_for_heart(work, sites, found, True)
     return work
+
+
+def hear_sound(work: Work, site: SiteFindings, kind: SoundKind, heard: bool) -> Work:
+    """Say whether a finding other than a murmur is heard in one recording, whether or not the machine named it."""
+    if named := next((each for each in site.proposed if SOUND_OF[each.kind] == kind), None):
+        return decide(work, site, named, heard)
+    return on_review(site.take.path, partial(set_sound, kind=kind, heard=heard))(work)
 
 
 def machine_site_answer(site: SiteFindings) -> NoMurmur | None:
@@ -156,15 +192,22 @@ def decision_words(finding: Finding, accepted: bool | None) -> str:
     return f"{'Reopen' if accepted is None else 'Accept' if accepted else 'Reject'} the finding: {finding.kind}"
 
 
+def hearing_words(kind: SoundKind, heard: bool) -> str:
+    return f"{'Add' if heard else 'Remove'} the finding: {kind}"
+
+
 def place_among(murmurs: Sequence[VisitMurmur], path: Path, place: int) -> int | None:
     """Return which of a visit's murmurs has this murmur of one recording."""
     held = ([(each.findings.take.path, each.place) for each in murmur.hearings] for murmur in murmurs)
     return next((index for index, hearings in enumerate(held) if (path, place) in hearings), None)
 
 
-def _heard_elsewhere(work: Work, path: Path, phase: MurmurPhase | None) -> VisitMurmur | None:
+def _heard_elsewhere(
+    work: Work, path: Path, phase: MurmurPhase | None, among: Collection[Path] = ()
+) -> VisitMurmur | None:
     """Return the visit's murmur of this phase, if it has just one and this recording does not have it yet."""
     fitting = [each for each in visit_murmurs(work.sites(path)) if not phase or each.murmur.phase in (phase, None)]
+    fitting = [each for each in fitting if not among or any(h.findings.take.path in among for h in each.hearings)]
     here = any(hearing.findings.take.path == path for each in fitting for hearing in each.hearings)
     return fitting[0] if len(fitting) == 1 and not here else None
 

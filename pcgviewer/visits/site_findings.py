@@ -1,17 +1,17 @@
 """What stands for one recording of a visit, once the person's word is laid over the machine's."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from pcgviewer.measure.murmur_level import murmur_level_db
 from pcgviewer.model.assessment import NO_ASSESSMENT, Assessment, HeardMurmur, SoundKind
 from pcgviewer.model.findings import effective_verdict, proposed_findings
-from pcgviewer.model.hedging import machine_answer, may_hide_a_murmur
+from pcgviewer.model.hedging import is_possible, machine_answer, may_hide_a_murmur
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.review import MethodVersion, Review, SoundId
-from pcgviewer.model.verdict import Analysis, Finding, NotableSplit, Verdict
+from pcgviewer.model.verdict import Analysis, Course, Finding, NotableSplit, Verdict
 from pcgviewer.visits.conclusion import Conclusion
+from pcgviewer.visits.heart import Heard
 from pcgviewer.visits.letter import SiteState
 from pcgviewer.visits.patient import Take, Visit, resolved_site
 from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, is_given, summary_of
@@ -36,18 +36,13 @@ class Case:
 
 @dataclass(frozen=True)
 class SiteFindings:
-    """``verdict`` is ``None`` while blind mode hides it, and for a recording that cannot be read, as ``error`` says.
-
-    ``level_db`` and ``diastolic_level_db`` are those of systole and of diastole, against full scale.
-    """
+    """``verdict`` is ``None`` while blind mode hides it, and for a recording that cannot be read, as ``error`` says."""
 
     take: Take
     review: Review | None = None
     verdict: Verdict | None = None
     summary: AssessmentSummary = NOT_ASSESSED
     rate_bpm: float | None = None
-    level_db: float | None = None
-    diastolic_level_db: float | None = None
     error: str = ""
 
     @staticmethod
@@ -55,14 +50,7 @@ class SiteFindings:
         summary, found = summary_of(case.review, visit), case.analysis
         conclusion = visit.conclusion_by(case.review.reviewer) if visit and case.review else Conclusion()
         verdict = None if blind and not is_given(summary, conclusion) else found.verdict
-        site = SiteFindings(case.take, case.review, verdict, summary, found.heart_rate_bpm)
-        unclear = found.verdict.doubtful or machine_answer(found.verdict) == "possible"
-        if unclear or not (site.murmurs or found.verdict.murmur == "present"):
-            return site  # noise would pass for the loudest murmur
-        systolic_db, diastolic_db = (
-            murmur_level_db(case.recording, found.cycles, p) for p in ("systolic", "diastolic")
-        )
-        return replace(site, level_db=systolic_db, diastolic_level_db=diastolic_db)
+        return SiteFindings(case.take, case.review, verdict, summary, found.heart_rate_bpm)
 
     @property
     def site(self) -> Site | None:
@@ -101,6 +89,20 @@ class SiteFindings:
     @cached_property
     def effective_verdict(self) -> Verdict | None:
         return self.verdict and effective_verdict(self.verdict, self.assessment)
+
+    @property
+    def courses(self) -> tuple[Course, ...]:
+        """The start, peak and end of each murmur that the machine is sure of, and the person has not rejected."""
+        firm = (each for each in self.proposed if self.decision(each) is not False and not is_possible(each))
+        return tuple(each.murmur.course for each in firm if each.murmur and each.murmur.course)
+
+    @property
+    def heard(self) -> Heard:
+        """What this recording adds to the visit's heart. A verdict that is hidden adds nothing."""
+        verdict = self.verdict or (Verdict.unknown(self.error) if self.error else Verdict())
+        rejected = frozenset(each.kind for each in self.proposed if self.decision(each) is False)
+        rate_bpm = None if self.state == "not assessable" else self.rate_bpm
+        return Heard(verdict, self.site, self.take.posture, rate_bpm, rejected)
 
     @property
     def murmur_ruled_out(self) -> bool:

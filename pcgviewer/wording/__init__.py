@@ -1,5 +1,6 @@
 """Every sentence that tells a finding: the one source for panel, list, live page, report and tables."""
 
+from pcgviewer.wording.heart import *  # noqa: F403
 from pcgviewer.wording.letter import *  # noqa: F403
 from pcgviewer.wording.plain import *  # noqa: F403
 from pcgviewer.wording.report import *  # noqa: F403

@@ -6,18 +6,19 @@ from dataclasses import replace
 from pcgviewer.model.assessing import SHARED_WORDS, as_heard
 from pcgviewer.model.assessment import MURMUR_PHASES
 from pcgviewer.model.hedging import may_hide_a_murmur
-from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, Finding, Rhythm, Verdict
+from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, Finding, Rhythm
+from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.wording.heart import heart_headline, posture_words, rhythm_disagreement
 from pcgviewer.wording.plain import capitalised, sentence, sentences
 from pcgviewer.wording.verdict import (
     SIGNAL_WARNINGS,
     assessment_words,
     finding_title,
+    has_unexplained_doubt,
     headline,
-    machine_patient_words,
     unmeasured_name,
 )
 from pcgviewer.wording.visit import heard_murmur, own_murmur, places, recordings_at, sound_name
@@ -68,33 +69,35 @@ def machine_site_words(site: SiteFindings, segmentation: Segmentation | None = N
     return ". ".join(lines)
 
 
-def machine_visit_words(sites: Sequence[SiteFindings]) -> str:
-    """Each named finding once, with where it was accepted, rejected or left open. Then the rhythm, if it is regular."""
+def machine_visit_words(draft: Draft) -> str:
+    """Each finding of the heart once, with where it was accepted, rejected or left open. Then the rhythm."""
+    sites, heart = draft.sites, draft.heart
     if any(site.verdict is None and not site.error for site in sites):
         return HIDDEN_FROM_THE_REPORT
-    found: dict[str, dict[str, list[SiteFindings]]] = {}
-    for site in sites:
-        for finding in site.proposed:
-            assert site.verdict
-            said = _decision(site, finding) or "found"
-            name = unmeasured_name(finding, site.verdict)
-            found.setdefault(name, {}).setdefault(said, []).append(site)
-    lines = [
-        f"{name}: " + "; ".join(f"{said} {_where(having, sites)}".strip() for said, having in decisions.items())
-        for name, decisions in found.items()
-    ]
-    verdicts = [site.verdict or Verdict.unknown(site.error) for site in sites]
-    if not any(finding.kind in MURMUR_PHASES for site in sites for finding in site.proposed):
-        overall = patient_verdict(verdicts)
+    lines = []
+    for found in heart.findings:
+        decisions: dict[str, list[SiteFindings]] = {}
+        for source in found.sources:
+            site = sites[source.place]
+            own = next(each for each in site.proposed if each.kind == source.finding.kind)
+            decisions.setdefault(_decision(site, own), []).append(site)
+        said = "; ".join(f"{words} {_where(having, sites)}".strip() for words, having in decisions.items())
+        lines += [f"{unmeasured_name(found.finding, heart.verdict)}: {said}", posture_words(found)]
+    if heart.verdict.murmur is None:
+        lines[:0] = _headlines(sites)
+    elif heart.verdict.murmur != "present":
         unsure = [site for site in sites if site.verdict and may_hide_a_murmur(site.verdict)]
-        if overall.murmur is None:
-            lines[:0] = _headlines(sites)
-        elif overall.murmur == "absent" and not overall.outcome and unsure:
+        if heart.verdict.murmur == "absent" and unsure:
             lines.insert(0, f"No murmur heard, but one is not ruled out {_where(unsure, sites)}".strip())
+        elif lines:
+            lines.insert(
+                0, "No murmur" if heart.verdict.murmur == "absent" else "Cannot tell whether there is a murmur"
+            )
         else:
-            lines.insert(0, machine_patient_words(replace(overall, outcome=None) if lines else overall))
-    regular = {verdict.rhythm for verdict in verdicts} - {None, "unknown"} == {"regular"}
-    return sentences(*lines, UNNAMED_RHYTHMS["regular"] * regular)
+            lines.append(heart_headline(heart) if heart.verdict.outcome != "normal" else "No murmur")
+    return sentences(
+        *lines, rhythm_disagreement(heart), UNNAMED_RHYTHMS["regular"] * (heart.verdict.rhythm == "regular")
+    )
 
 
 def sound_quality_words(sites: Sequence[SiteFindings]) -> str:
@@ -103,7 +106,7 @@ def sound_quality_words(sites: Sequence[SiteFindings]) -> str:
     verdicts = [(site, site.verdict) for site in sites if site.verdict]
     for site, verdict in verdicts:
         faults = [SIGNAL_WARNINGS[warning].partition(".")[0] for warning in verdict.signal]
-        faults += ["Most beats are unclear"] * verdict.doubtful
+        faults += ["Most beats are unclear"] * has_unexplained_doubt(verdict)
         if verdict.murmur == "unknown" and not faults:
             faults.append(f"No automatic verdict ({verdict.reason})" if verdict.reason else "No automatic verdict")
         for fault in faults:

@@ -12,7 +12,7 @@ from pcgviewer.visits.letter import Category, Letter
 from pcgviewer.visits.patient import Visit, age_range_years
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.wording.plain import capitalised, listed, moment, sentences
-from pcgviewer.wording.visit import patient_facts, places, recordings_at, sound_lines, visit_rate_bpm
+from pcgviewer.wording.visit import patient_facts, places, recordings_at, sound_lines
 
 _FIELDS = {
     "id": "ID",
@@ -63,7 +63,7 @@ def concerns(draft: Draft) -> list[str]:
     elif category == "pathological" and not any(site.state in ("findings", "abnormal") for site in sites):
         lines.append("The conclusion is pathological, but no finding stands.")
     lines += filter(None, [loudest_where_unheard(draft)])
-    rate_bpm = visit_rate_bpm(sites)
+    rate_bpm = draft.heart.rate.bpm
     if reassuring and rate_bpm and (pace := rate_for_age(rate_bpm, age_range_years(visit))):
         lines.append(f"The heart rate, {rate_bpm:.0f} bpm, is {pace} for the age.")
     return lines

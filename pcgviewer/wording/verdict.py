@@ -17,7 +17,6 @@ from pcgviewer.model.verdict import (
     Finding,
     FindingKind,
     MurmurDescription,
-    PatientVerdict,
     SignalWarning,
     Span,
     Timing,
@@ -75,11 +74,20 @@ _NAMES: dict[FindingKind, _Names] = {
     "click": _Names("systolic click", "Click"),
     "snap": _Names("opening snap", "Snap"),
     "split S2": _Names("split S2", "Split S2"),
+    "split or snap": _Names("wide split of S2 or opening snap", "Split/snap"),
+    "loud S1": _Names("loud S1", "Loud S1"),
+    "soft S1": _Names("soft S1", "Soft S1"),
+    "soft A2": _Names("soft A2", "Soft A2"),
+    "buried S2": _Names("S2 lost in the murmur", "S2 lost"),
     "early beat": _Names("early beats", "Early beat"),
     "irregular rhythm": _Names("irregular rhythm", "Irregular"),
 }
 _SIGNIFICANCE: dict[FindingKind, str] = {
     "S3": "Can be normal in the young and in pregnancy, but seldom after 40.",
+    "loud S1": "S1 is far louder than S2 at the base, as in mitral stenosis or a fast, forceful heart.",
+    "soft S1": "S1 is far softer than S2 at the apex, as in mitral regurgitation, a long PR interval or a weak heart.",
+    "soft A2": "S2 is far softer than S1 at the base. With an ejection murmur, that suggests a rigid aortic valve.",
+    "buried S2": "No S2 stands out of the murmur, as in severe aortic stenosis. Its place is estimated.",
     "early beat": "A few can be normal. Only an ECG shows where they arise.",
     "irregular rhythm": "No pattern, as in atrial fibrillation. Confirm it with an ECG.",
 }
@@ -141,11 +149,16 @@ def answer_tone(answer: Answer) -> Tone:
 
 def warnings(verdict: Verdict) -> list[str]:
     """Why the answer is unknown or unsure, and what was done to the sound, each with its remedy."""
-    lines = [SIGNAL_WARNINGS[warning] for warning in verdict.signal] + [DOUBTFUL] * verdict.doubtful
+    lines = [SIGNAL_WARNINGS[warning] for warning in verdict.signal] + [DOUBTFUL] * has_unexplained_doubt(verdict)
     said_below = (*verdict.signal, "processed", "most cycles are doubtful") if lines else ()
     if verdict.reason and verdict.reason.partition(":")[0] not in said_below:
         lines.insert(0, sentence(verdict.reason))
     return lines
+
+
+def has_unexplained_doubt(verdict: Verdict) -> bool:
+    """Where a murmur buries S2, the doubt is that finding, and recording again would not mend it."""
+    return verdict.doubtful and all(each.kind != "buried S2" for each in verdict.findings)
 
 
 def caveat(verdict: Verdict) -> str:
@@ -222,6 +235,9 @@ def character(finding: Finding, verdict: Verdict) -> str:
     """What follows its name. A murmur that is only possible is not described."""
     if finding.kind == "split S2" and verdict.s2_split_ms:
         return _SPLITS[verdict.s2_split]
+    if finding.kind in ("snap", "split or snap") and verdict.snap_delay_ms:
+        fixed = "fixed, " * (finding.kind == "split or snap" and verdict.s2_split == "fixed")
+        return f"{fixed}{verdict.snap_delay_ms:.0f} ms after the start of S2"
     return ", ".join(_character(finding.murmur)) if finding.murmur and not is_possible(finding) else ""
 
 
@@ -247,6 +263,11 @@ def significance(finding: Finding, verdict: Verdict) -> str:
     """What the finding may mean, or nothing where that cannot be said."""
     if finding.murmur:
         return finding.murmur.typical_of
+    if finding.kind == "split or snap":
+        return (
+            "The two cannot be told apart here. A snap is typical of mitral stenosis, and a fixed split of an atrial "
+            "septal defect. A snap is heard best towards the apex, and a split at the pulmonary area."
+        )
     if finding.kind == "split S2" and verdict.s2_split == "fixed":
         return "A split that breathing does not change is typical of an atrial septal defect."
     if finding.kind == "split S2" and verdict.notable_split == "wide":
@@ -267,7 +288,7 @@ def loudness(murmur: MurmurDescription | Verdict) -> str:
     )
 
 
-# The person's assessment, and a patient
+# The person's assessment
 
 
 def dictated_murmur(own: AssessmentSummary) -> str:
@@ -301,10 +322,6 @@ def agreement_remark(assessment: Assessment, own: AssessmentSummary, verdict: Ve
         return f"You and the machine both hear a murmur, but differ on its {listed(differing)}."
     answered = (own.murmur and verdict.murmur) or (own.outcome and verdict.outcome)
     return "You agree with the machine." if answered else ""
-
-
-def machine_patient_words(verdict: PatientVerdict) -> str:
-    return _at_sites(verdict, machine_answer(verdict))
 
 
 # The ECG, and what the rest share
@@ -376,13 +393,6 @@ def _click_timing(click: Finding, segmentation: Segmentation) -> Timing | None:
         return None
     share = statistics.median(shares)
     return "early" if share <= _EARLY_CLICK_UP_TO else "late" if share >= _LATE_CLICK_FROM else "mid"
-
-
-def _at_sites(verdict: PatientVerdict, answer: Answer) -> str:
-    murmurs = {"present": "Murmur present", "absent": "No murmur", "unknown": "Cannot tell", None: ""}
-    murmur = "Possible murmur" if answer == "possible" else murmurs[verdict.murmur]
-    exception = {"abnormal": answer, "possibly abnormal": answer, "unsure": "unsure if normal"}.get(answer)
-    return f"{murmur}, but {exception} at one site or more" if exception else murmur
 
 
 def short_sound(kind: SoundKind) -> str:

@@ -1,13 +1,12 @@
 """A visit's findings and conclusion, as a cardiologist dictates them."""
 
 import re
-import statistics
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, HeardMurmur, MarkKind
-from pcgviewer.model.normal_rates import AgeRange, rate_for_age
-from pcgviewer.model.recording import SITE_NAMES, SITES, Site
+from pcgviewer.model.normal_rates import rate_for_age
+from pcgviewer.model.recording import SITE_NAMES, SITES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Finding, NotableSplit, Verdict
 from pcgviewer.visits.draft import Draft
@@ -16,7 +15,7 @@ from pcgviewer.visits.patient import Take, Visit, age_range_years, age_text
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import VisitMurmur
 from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences, typed
-from pcgviewer.wording.verdict import Tone, finding_name, headline, timed, warnings
+from pcgviewer.wording.verdict import Tone, finding_name, headline, timed, unmeasured_name, warnings
 
 CATEGORIES: dict[Category, str] = {
     "normal": "Normal",
@@ -41,7 +40,21 @@ PLACES: dict[Site, str] = {
     "Carotid": "the carotids",
     "Phc": "another site",
 }
-_SOUNDS: dict[MarkKind, str] = {"click": "systolic click", "rub": "friction rub", "ectopic beat": "early beats"}
+_SOUNDS: dict[MarkKind, str] = {
+    "click": "systolic click",
+    "rub": "friction rub",
+    "ectopic beat": "early beats",
+    "split S2 or snap": "wide split of S2 or opening snap",
+    "buried S2": "S2 lost in the murmur",
+}
+_POSTURE_PREPOSITIONS: dict[Posture, str] = {
+    "left lateral": "in",
+    "inspiration": "on",
+    "expiration": "on",
+    "Valsalva": "during",
+    "handgrip": "during",
+    "after exercise": "",
+}
 _OF_THE_RHYTHM: tuple[MarkKind, ...] = ("ectopic beat", "irregular rhythm")
 
 
@@ -67,9 +80,15 @@ def visit_murmur(murmur: VisitMurmur) -> str:
     described = murmur.murmur
     spoken_for = {described.loudest, *(("Carotid", "Axilla") if described.radiates else ())}
     others = places(site for site in murmur.heard_at if site not in spoken_for)
-    if others and described.loudest:
-        return f"{heard_murmur(described)}; also heard at {others}"
-    return f"{heard_murmur(described)}, heard at {others}" if others else heard_murmur(described)
+    words = heard_murmur(described)
+    if others:
+        words += f"; also heard at {others}" if described.loudest else f", heard at {others}"
+    return f"{words}; heard only {listed(map(in_posture, murmur.only_in))}" if murmur.only_in else words
+
+
+def in_posture(posture: Posture) -> str:
+    """Such as "when sitting", or "on inspiration"."""
+    return f"{_POSTURE_PREPOSITIONS.get(posture, 'when')} {posture}".strip()
 
 
 def places(sites: Iterable[Site | None]) -> str:
@@ -111,26 +130,23 @@ def take_name(take: Take, site: Site | None) -> str:
 
 
 def site_line(site: SiteFindings) -> tuple[str, Tone]:
-    """What stands for a recording, beside the machine's findings, which have lines of their own."""
+    """Say what is heard in one recording. The visit describes each finding, so here it is only named."""
     verdict, state = site.effective_verdict, site.state
     if site.error:
         return site.error, "danger"
     if state == "unread":
         return "The machine's verdict is hidden until you give your answer.", ""
+    own = [heard_murmur(HeardMurmur(each.phase, each.grade, each.scale)) for each in site.murmurs]
+    own += [sound_name(kind, site.notable_split) for kind in site.sounds]
     if state == "findings":
-        named = {SOUND_OF[each.kind] for each in site.proposed if site.decision(each)}
-        brief = [HeardMurmur(each.phase, each.grade, each.scale) for each in site.murmurs]
-        phases = {
-            MURMUR_PHASES[each.kind] for each in site.proposed if each.kind in MURMUR_PHASES and site.decision(each)
-        }
-        own = [heard_murmur(each) for each in brief if each.grade or each.phase not in phases]
-        return sentences(*own, *(sound_name(kind) for kind in site.sounds if kind not in named)), ""
+        return sentences(*own), ""
     if state == "not cleared" and verdict:
         return " ".join([sentence(headline(verdict)), *warnings(verdict)]), "warning"
     if state == "clear":
         return headline(verdict) if verdict and not site.assessment.answer else "No murmur", "good"
-    if state == "undecided":
-        return " ".join(warnings(verdict)) if verdict else "", "warning"
+    if state == "undecided" and verdict:
+        named = [f"{capitalised(unmeasured_name(replace(each, murmur=None), verdict))}?" for each in site.undecided]
+        return " ".join(filter(None, [sentences(*own), *named, *warnings(verdict)])), "warning"
     return ("Abnormal, by your word", "danger") if state == "abnormal" else ("Not assessable", "warning")
 
 
@@ -150,7 +166,8 @@ def site_mark(site: SiteFindings) -> tuple[str, Tone]:
 
 
 def _letters(kind: MarkKind) -> str:
-    return {"S3": "S3", "S4": "S4", "click": "C", "opening snap": "OS", "split S2": "S2"}.get(kind, "!")
+    named = next((sound for sound in ("S1", "S2", "S3", "S4", "A2", "P2") if sound in kind), "!")
+    return {"click": "C", "prosthetic click": "C", "opening snap": "OS"}.get(kind, named)
 
 
 def recordings_at(sites: Sequence[SiteFindings]) -> str:
@@ -171,15 +188,12 @@ def sound_lines(sites: Sequence[SiteFindings]) -> list[str]:
         splits = {site.notable_split for site in having}
         name = sound_name(kind, "fixed" if "fixed" in splits else "wide" if "wide" in splits else None)
         where = "" if kind in _OF_THE_RHYTHM else places(site.site for site in having)
+        if kind == "irregular rhythm" and any(
+            s.verdict and s.verdict.rhythm == "regular" for s in sites if s not in having
+        ):
+            name += f" in {len(having)} of {counted(len(sites), 'recording')}"
         lines.append(capitalised(f"{name} at {where}" if where else name))
     return lines
-
-
-def visit_rate_bpm(sites: Sequence[SiteFindings]) -> float | None:
-    """The median over the recordings that could be judged."""
-    usable = [s for s in sites if s.state != "not assessable" and not (s.verdict and s.verdict.murmur == "unknown")]
-    rates = [site.rate_bpm for site in usable if site.rate_bpm]
-    return statistics.median(rates) if rates else None
 
 
 def drafted_findings(draft: Draft) -> str:
@@ -192,7 +206,7 @@ def drafted_findings(draft: Draft) -> str:
         return template.format(recordings_at(having)) if having else ""
 
     return sentences(
-        _rate(sites, age_range_years(draft.visit)),
+        _rate(draft),
         *map(visit_murmur, murmurs),
         *sounds,
         _negatives(sites, bool(murmurs), bool(sounds), category),
@@ -205,14 +219,26 @@ def drafted_findings(draft: Draft) -> str:
     )
 
 
-def _rate(sites: Sequence[SiteFindings], age_years: AgeRange | None) -> str:
-    if (rate_bpm := visit_rate_bpm(sites)) is None:
+def _rate(draft: Draft) -> str:
+    sites, heart = draft.sites, draft.heart
+    if (rate_bpm := heart.rate.bpm) is None:
         return ""
-    pace = rate_for_age(rate_bpm, age_years)
-    rhythms = {site.verdict.rhythm for site in sites if site.verdict} - {None, "unknown"}
-    regular = rhythms == {"regular"} and not any(kind in _OF_THE_RHYTHM for site in sites for kind in site.sounds)
+    pace = rate_for_age(rate_bpm, age_range_years(draft.visit))
+    regular = heart.verdict.rhythm == "regular" and not any(k in _OF_THE_RHYTHM for site in sites for k in site.sounds)
     parts = (f"heart rate {rate_bpm:.0f} bpm", pace and f"{pace} for the age", "regular" if regular else "")
-    return ", ".join(filter(None, parts))
+    return sentences(", ".join(filter(None, parts)), rate_disagreement(draft))
+
+
+def rate_disagreement(draft: Draft) -> str:
+    """Name the recordings whose rate is far from the visit's, or nothing."""
+    odd = [draft.sites[place] for place in draft.heart.rate.outliers]
+    named = [
+        f"{site.rate_bpm:.0f} bpm in {take_name(site.take, site.site).lower()}"
+        if site.site
+        else f"{site.rate_bpm:.0f} bpm in another"
+        for site in odd
+    ]
+    return f"the recordings disagree on the rate: {'; '.join(named)}" if odd else ""
 
 
 def _negatives(sites: Sequence[SiteFindings], murmur: bool, sounds: bool, category: Category | None) -> str:

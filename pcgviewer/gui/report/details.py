@@ -7,16 +7,16 @@ from typing import Protocol
 from pcgviewer import wording
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report import first_page
-from pcgviewer.gui.report.figures import RULER_MM, STRIP_S, Strips, draw_average_beat
+from pcgviewer.gui.report.figures import BY_BAND_FROM_MM, RULER_MM, STRIP_S, Strips, draw_average_beat
 from pcgviewer.gui.report.sheet import GAP_MM, HEADING, NOTE, SMALL, STRONG, WARNING, WIDTH_MM, Cell, Sheet, Style
-from pcgviewer.measure.average_beat import average_beat
+from pcgviewer.measure.band_beat import included_beat
 from pcgviewer.visits.letter import Letter, LetterRecording
 
 _TEXT = Style(7.5)
 _NAME_MM, _TEXT_MM, _BEAT_MM = 20.0, 108.0, 72.0
 _TITLE_MM, _OVERVIEW_MM, _BELOW_MM = 6.5, 7.0, 2.0
 _MIN_BEAT_MM, _MAX_BEAT_MM = 29.0, 55.0
-_MIN_WAVE_MM, _MAX_WAVE_MM = 13.0, 34.0
+_MIN_WAVE_MM, _MAX_WAVE_MM = BY_BAND_FROM_MM, 34.0
 _MAX_OVERVIEW_MM = 22.0
 _LONG_TEXT_LINES = 4
 _ROW_MM = 4.2
@@ -151,8 +151,7 @@ class _Recording:
 
     def __init__(self, sheet: Sheet, strips: Strips) -> None:
         self._strips, shown = strips, strips.shown
-        beat = average_beat(strips.recording, strips.cycles) if shown.has_beats else None
-        self._beat = beat if beat and len(beat.times_s) > 1 else None
+        self._beat = included_beat(strips.recording, strips.cycles) if shown.has_beats else None
         self._beside: list[list[Cell]] = []
         self._below: list[list[Cell]] = []
         width = _TEXT_MM if self._beat else WIDTH_MM
@@ -185,10 +184,10 @@ class _Recording:
         sheet.y += _TITLE_MM
         top, page = sheet.y, sheet.pages
         if self._beat:
-            sheet.label(
-                f"Average beat of {wording.counted(self._beat.cycle_count, 'cycle')}", _TEXT_MM + 9, top, 60, SMALL
-            )
-            draw_average_beat(sheet, self._beat, _TEXT_MM, top + 3.2, _BEAT_MM, min(words_mm, _MAX_BEAT_MM) - 3.2)
+            courses, size_mm = self._strips.shown.courses, (_BEAT_MM, min(words_mm, _MAX_BEAT_MM) - 3.2)
+            title = f"Average beat of {wording.counted(len(self._beat.each), 'cycle')}"
+            sheet.label(title + ". Red: murmur's start, peak, end" * bool(courses), _TEXT_MM + 10, top, 62, SMALL)
+            draw_average_beat(sheet, self._beat, courses, (_TEXT_MM, top + 3.2), size_mm)
         for row in self._beside:
             sheet.row(row)
         sheet.y = max(sheet.y, top + words_mm) if sheet.pages == page else sheet.y

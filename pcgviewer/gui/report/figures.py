@@ -1,10 +1,13 @@
 """The report's drawings: the strip to scale, the overview that places it, and the average beat."""
 
+from collections.abc import Sequence
+
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QLineF, QRectF
 from PySide6.QtGui import QColor, QPen
 
 from pcgviewer.gui.drawing.axis import ticks
+from pcgviewer.gui.drawing.band_beat import band_lanes, draw_band_beat
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.clearest import GRID_S, clearest_start_s
 from pcgviewer.gui.drawing.peaks import outline
@@ -20,16 +23,17 @@ from pcgviewer.gui.report.painters import (
     frame,
     full_scale,
     label_in,
-    points_of,
     tint,
     visible,
 )
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, WIDTH_MM, Sheet
-from pcgviewer.measure.average_beat import AverageBeat, over_background
 from pcgviewer.measure.band import RATE_HZ, heart_band
+from pcgviewer.measure.band_beat import BandBeat
+from pcgviewer.measure.phonocardiogram import PITCH_BANDS, band_traces
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import CYCLE_STATES, Segmentation
+from pcgviewer.model.verdict import Course
 from pcgviewer.visits.letter import LetterRecording
 from pcgviewer.wording.plain import clock
 
@@ -37,11 +41,13 @@ SPEED_MM_PER_S = 50.0
 STRIP_S = WIDTH_MM / SPEED_MM_PER_S
 SCALE = (
     f"Strips are at {SPEED_MM_PER_S:g} mm/s ({1000 * GRID_S:g} ms to a square) when printed at 100%. "
-    "Each shows 25 to 800 Hz, with its own gain."
+    "Each trace has its own gain. A single one is 25 to 800 Hz; high is 220 to 680, medium 100 to 220, low 30 to 100."
 )
 RULER_MM = 4.0
+BY_BAND_FROM_MM = 15.0
 
 _BAND_MM, _ECG_MM, _MARKS_MM = 3.2, 12.0, 4.0
+_BAND_NAMES_MM = 10.0
 
 
 class Strips:
@@ -108,7 +114,12 @@ class Strips:
         draw_bands(sheet, lane(_BAND_MM), parts)
         canvas = lane(wave_mm, (-reach, reach))
         tint(canvas, parts)
-        _draw_on_grid(canvas, self._sound)
+        if wave_mm < BY_BAND_FROM_MM:
+            _draw_on_grid(canvas, self._sound)
+        else:
+            _draw_on_grid(canvas, *band_traces(self.recording, *times_s))
+            for band_lane, band in zip(band_lanes(canvas), PITCH_BANDS, strict=True):
+                sheet.label(band.name, x + 0.5, band_lane.rect.top() / DOTS_PER_MM - 0.2, _BAND_NAMES_MM, SMALL)
         for judged in self.cycles:
             if not judged.included and (box := visible(canvas, judged.cycle.start_s, judged.cycle.end_s)):
                 label_in(sheet, "left out", box.adjusted(0, box.height() - 3 * DOTS_PER_MM, 0, 0), LIGHT.muted)
@@ -135,35 +146,25 @@ class Strips:
             y += self.lanes_mm(with_ecg=True) + wave_mm + RULER_MM
 
 
-def draw_average_beat(sheet: Sheet, beat: AverageBeat, x: float, y: float, width: float, height: float) -> None:
-    """The median envelope between its quartiles, over the mean spectrogram in grey, where dark stands out."""
-    times_s = float(beat.times_s[0]), float(beat.times_s[-1])
-    x, width, envelope_mm = x + 9, width - 9, (height - _BAND_MM - RULER_MM) / 2
-    parts = list(zip(beat.boundaries_s, beat.boundaries_s[1:], CYCLE_STATES, strict=False))
+def draw_average_beat(
+    sheet: Sheet, beat: BandBeat, courses: Sequence[Course], corner: tuple[float, float], size_mm: tuple[float, float]
+) -> None:
+    """The median beat by band, with each murmur's start, peak and end."""
+    (x, y), (width, height), times_s = corner, size_mm, (0.0, float(beat.boundaries_s[-1]))
+    x, width = x + _BAND_NAMES_MM, width - _BAND_NAMES_MM
+    parts = list(zip(beat.boundaries_s.tolist(), beat.boundaries_s[1:].tolist(), CYCLE_STATES, strict=False))
     draw_bands(sheet, sheet.canvas(sheet.box(x, y, width, _BAND_MM), times_s), parts)
-    top = max(1.05, min(1.5, float(beat.upper_quartile.max())))
-    canvas = sheet.canvas(sheet.box(x, y + _BAND_MM, width, envelope_mm), times_s, (0, top))
+    canvas = sheet.canvas(sheet.box(x, y + _BAND_MM, width, height - _BAND_MM - RULER_MM), times_s)
     tint(canvas, parts)
-    spread = points_of(
-        canvas, np.r_[beat.times_s, beat.times_s[::-1]], np.r_[beat.upper_quartile, beat.lower_quartile[::-1]]
-    )
-    canvas.painter.setPen(Qt.PenStyle.NoPen)
-    canvas.painter.setBrush(QColor(GRID_BOLD))
-    canvas.painter.drawPolygon(spread)
-    draw_line(canvas, beat.times_s, beat.envelope, 0.25)
+    draw_band_beat(canvas, beat, courses, 0.2 * DOTS_PER_MM)
     frame(canvas)
-
-    high_hz = float(beat.frequencies_hz[-1])
-    canvas = sheet.canvas(sheet.box(x, y + _BAND_MM + envelope_mm, width, envelope_mm), times_s, (0, high_hz))
-    grey = (255 * (1 - over_background(beat)[::-1])).astype(np.uint32)
-    canvas.image((0xFF000000 + grey * 0x010101).astype(np.uint32), canvas.rect)
-    frame(canvas)
-    for hz in (200, 600):
-        sheet.label(f"{hz} Hz", x - 10, canvas.y(float(hz)) / DOTS_PER_MM - 1.4, 9.3, SMALL, "right")
+    for lane, band in zip(band_lanes(canvas), PITCH_BANDS, strict=True):
+        sheet.label(band.name, x - _BAND_NAMES_MM - 1, lane.y(0.0) / DOTS_PER_MM - 0.8, _BAND_NAMES_MM, SMALL, "right")
     draw_ruler(sheet, canvas, {t: f"{1000 * t:.0f} ms" for t in ticks(*times_s, width / 14)[0]})
 
 
-def _draw_on_grid(canvas: Canvas, trace: Trace) -> None:
+def _draw_on_grid(canvas: Canvas, *traces: Trace) -> None:
+    """Draw one trace, or one for each of ``PITCH_BANDS``."""
     rect, square = canvas.rect, GRID_S * canvas.pixels_per_s
     for step in range(round(canvas.start_s / GRID_S), int(canvas.end_s / GRID_S + 1e-6) + 1):
         canvas.painter.setPen(QPen(QColor(GRID if step % 5 else GRID_BOLD), 1))
@@ -172,5 +173,6 @@ def _draw_on_grid(canvas: Canvas, trace: Trace) -> None:
     for step in range(-int(rect.height() / 2 // square), int(rect.height() / 2 // square) + 1):
         y = rect.center().y() + step * square
         canvas.painter.drawLine(QLineF(rect.left(), y, rect.right(), y))
-    draw_line(canvas, *outline(trace, canvas.start_s, canvas.end_s, 2 * canvas.columns), 0.14)
+    for lane, trace in zip(band_lanes(canvas) if len(traces) > 1 else [canvas], traces, strict=True):
+        draw_line(lane, *outline(trace, canvas.start_s, canvas.end_s, 2 * canvas.columns), 0.14)
     frame(canvas)

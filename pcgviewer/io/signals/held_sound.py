@@ -53,7 +53,8 @@ def read_stream(path: Path, stream: AudioStream, channel: int | None, progress: 
     if meter.missing[channel] == meter.frames:
         raise PcgError(f"{path.name} holds no sound: every sample is missing or not a number.")
     samples = kept.release()
-    samples /= full_scale(float(meter.peak[channel]))
+    samples /= (scale := full_scale(float(meter.peak[channel])))
+    step = meter.sticking_step(channel) if rate_hz != stream.rate_hz else None
     return Recording(
         samples,
         rate_hz,
@@ -67,6 +68,7 @@ def read_stream(path: Path, stream: AudioStream, channel: int | None, progress: 
         processed=stream.comment.startswith(PROCESSED_COMMENT),
         warnings=(*stream.warnings, *_limits(meter, channel)),
         missing_s=meter.gaps_s(channel),
+        sticking_step=step and step / scale,
     )
 
 

@@ -12,6 +12,7 @@ MIN_DURATION_S = 1.0
 SHORT_RECORDING_S = 3.0
 ONE_USABLE_CYCLE = "too short: only one cycle is usable"
 NO_HEART = "no heartbeat: what is heard does not sound like a heart"
+STEADY_NOISE = "no heartbeat: only steady noise"
 NARROW_BAND = "narrow band: the pitches of a murmur were not recorded; use a higher sample rate and no filter"
 PROCESSED = "processed for listening: its speed, pitch or murmur may be changed; open the original"
 MAX_CLIPPED_SHARE = 0.15
@@ -42,7 +43,7 @@ def _find_fault(recording: Recording) -> SignalFault | None:
         return SignalFault("no heartbeat: the recording is silent")
     count = max(1, int(recording.duration_s / EXCERPT_S))
     if not any(_pulses(excerpt, recording.rate_hz) for excerpt in np.array_split(samples, count)):
-        return SignalFault("no heartbeat: only steady noise")
+        return SignalFault(STEADY_NOISE)
     if recording.processed:
         return SignalFault(PROCESSED, hides_beats=False)
     if recording.clipped_share > MAX_CLIPPED_SHARE:

@@ -20,8 +20,6 @@ SLICES = 12
 STRETCH_S = 0.08
 MURMUR_FEATURE_COUNT = 3
 QUALITY_FEATURE_COUNT = 9
-# Among the quality features, the logit of the share of the cycles' own time that holds no heart sound.
-NO_HEARTBEAT_FEATURE = 4
 _BAND_GROUPS = (0, 2, 5, 8, 11, 14, 17, 19)
 _GROUP_COUNT = len(_BAND_GROUPS) - 1
 _FINE, _EVERY_OTHER = slice(0, len(CENTRES_HZ)), slice(0, len(CENTRES_HZ), 2)
@@ -105,10 +103,6 @@ class BeatProfile:
         contrasts = min(contrast[:3].mean(), 2.0), min(contrast[3:].mean(), 2.0)
         poor = np.average(self.slices[..., _POOR].mean(axis=2), weights=self.lengths_s)
         return np.array([*logit(np.array(shares)), *contrasts, poor])
-
-    def murmur_course(self, state: State) -> Floats:
-        """The evidence in each slice of the typical beat, from 0 to 1."""
-        return self.typical(state)[:, _MURMUR_SHARE]
 
     def outcome_features(self) -> Floats:
         """The typical beat, how much it varies, and the rhythm. All levels are over the recording's own baseline."""

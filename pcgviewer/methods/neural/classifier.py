@@ -1,15 +1,17 @@
 """The default classifier: murmurs, extra sounds, a split S2 and the rhythm, and the outcome that follows from them."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import replace
 
-from pcgviewer.methods.common.signal_check import NO_HEART
+from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.methods.neural.ensemble import Ensemble, FrameOutputs, names_findings
-from pcgviewer.methods.neural.extra_sounds import find_extra_sounds
-from pcgviewer.methods.neural.heads import Heads, Thresholds
+from pcgviewer.methods.neural.extra_sounds import MOST_MEASURED_CYCLES, find_extra_sounds, with_faint_snap
+from pcgviewer.methods.neural.heads import Heads
+from pcgviewer.methods.neural.heart_sounds import with_heart_sounds, with_split_or_snap, without_untrusted_levels
 from pcgviewer.methods.neural.main_network import EXTRA_SOUNDS
 from pcgviewer.methods.neural.murmurs import TOO_NOISY, murmur_verdict, without_what_processing_distorts
-from pcgviewer.methods.neural.outcome import ALARMS, with_outcome
+from pcgviewer.methods.neural.outcome import ALARMS, are_frequent, with_outcome
 from pcgviewer.methods.neural.own_classes import OwnClasses
 from pcgviewer.methods.neural.rejection import unfit_cycles
 from pcgviewer.methods.neural.rhythm import FoundRhythm, Intervals, find_rhythm
@@ -18,7 +20,7 @@ from pcgviewer.methods.neural.split import find_split
 from pcgviewer.methods.protocols import Classifier
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
-from pcgviewer.model.segmentation import Cycle
+from pcgviewer.model.segmentation import Cycle, mostly_checked
 from pcgviewer.model.types import Floats
 from pcgviewer.model.verdict import Finding, Verdict
 
@@ -46,7 +48,7 @@ class NeuralClassifier:
         verdict = murmur_verdict(recording, outputs, cycles, self._heads, own.murmur)
         verdict = replace(verdict, abnormal_probability=verdict.murmur_probability)
         if verdict.murmur != "unknown" and verdict.phase is not None:
-            verdict = _with_other_sounds(verdict, recording, outputs, cycles, self._heads.thresholds)
+            verdict = _with_other_sounds(verdict, recording, outputs, cycles, self._heads)
         return own.labelled(verdict)
 
     def conclude(
@@ -54,7 +56,7 @@ class NeuralClassifier:
     ) -> Verdict:
         found = self._rhythm_of(verdict, recording, cycles, intervals_s)
         probability = max(verdict.abnormal_probability or 0.0, found.irregular_probability)
-        verdict = without_what_processing_distorts(verdict)
+        verdict = _without_early_beats_as_s3(without_untrusted_levels(without_what_processing_distorts(verdict)), found)
         named = replace(verdict, rhythm=found.rhythm, findings=verdict.findings + found.findings)
         concluded = with_outcome(replace(named, abnormal_probability=probability), len(cycles))
         if not self._has_own_outcome or verdict.label not in ("normal", "abnormal"):
@@ -67,17 +69,34 @@ class NeuralClassifier:
     ) -> FoundRhythm:
         if intervals_s is not None:
             return find_rhythm(Intervals.of_ecg(intervals_s), cycles, self._rhythm)
-        if verdict.reason in (NO_HEART, TOO_NOISY):  # a beat that noise hides or mimics would look like an arrhythmia
+        # A beat that noise hides or mimics would look like an arrhythmia.
+        if verdict.reason == TOO_NOISY and not mostly_checked(cycles):
             return FoundRhythm("unknown")
         found = find_rhythm(Intervals.of_cycles(self._ensemble.predict(recording), cycles), cycles, self._rhythm)
         # On doubtful segments, one false S1 would make an early beat.
-        return FoundRhythm("unknown") if found.rhythm == "ectopic" and verdict.doubtful else found
+        by_chance = found.rhythm == "ectopic" and verdict.doubtful and not are_frequent(found.findings[0], len(cycles))
+        return FoundRhythm("unknown") if by_chance else found
+
+
+def _without_early_beats_as_s3(verdict: Verdict, found: FoundRhythm) -> Verdict:
+    """An early beat that has no S2 comes where an S3 would."""
+    s3 = next((each for each in verdict.findings if each.kind == "S3"), None)
+    edges_s = sorted(
+        time_s for each in found.findings if each.kind == "early beat" for span in each.spans_s for time_s in span
+    )
+    if not s3 or 2 * sum(bisect(edges_s, sum(span_s) / 2) % 2 for span_s in s3.spans_s) <= len(s3.spans_s):
+        return verdict
+    extra_sounds = tuple(each for each in verdict.extra_sounds or () if each != "S3")
+    return replace(
+        verdict, findings=tuple(each for each in verdict.findings if each is not s3), extra_sounds=extra_sounds
+    )
 
 
 def _with_other_sounds(
-    verdict: Verdict, recording: Recording, outputs: FrameOutputs, cycles: Sequence[Cycle], thresholds: Thresholds
+    verdict: Verdict, recording: Recording, outputs: FrameOutputs, cycles: Sequence[Cycle], heads: Heads
 ) -> Verdict:
-    candidates = find_extra_sounds(recording, outputs, cycles, thresholds)
+    beat = BandBeat.of(recording, cycles, MOST_MEASURED_CYCLES)
+    candidates = with_faint_snap(find_extra_sounds(recording, outputs, cycles, heads.thresholds), beat, cycles, heads)
     named = [finding for finding in candidates if finding.spans_s]
     if any(
         each.kind == "diastolic murmur" and each.murmur and each.murmur.timing == "late" for each in verdict.findings
@@ -92,5 +111,5 @@ def _with_other_sounds(
     )
     if split := find_split(recording, cycles, [span_s for finding in named for span_s in finding.spans_s]):
         findings = (*verdict.findings, Finding("split S2", split.spans_s))
-        return replace(verdict, s2_split_ms=split.median_ms, s2_split=split.behaviour, findings=findings)
-    return verdict
+        verdict = replace(verdict, s2_split_ms=split.median_ms, s2_split=split.behaviour, findings=findings)
+    return with_heart_sounds(with_split_or_snap(verdict, cycles), beat, cycles, recording.site, heads.thresholds)

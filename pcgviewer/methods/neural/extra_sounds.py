@@ -5,12 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.methods.neural.ensemble import FrameOutputs
 from pcgviewer.methods.neural.filterbank import FRAME_RATE_HZ
-from pcgviewer.methods.neural.heads import Thresholds
+from pcgviewer.methods.neural.heads import Heads, Thresholds
 from pcgviewer.methods.neural.main_network import EXTRA_SOUNDS
 from pcgviewer.methods.neural.pooling import edges_of, frames_of
+from pcgviewer.methods.neural.snap import bump_after_s2
 from pcgviewer.methods.neural.stretches import MIN_CYCLES_ALONE, SURE_IN_ONE_STRETCH, by_stretch
+from pcgviewer.model.hedging import LIKELY_FROM
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Floats
@@ -18,6 +21,7 @@ from pcgviewer.model.verdict import ExtraSound, Finding
 
 MARKED_FROM = 0.25
 MIN_BEATS = 2
+MOST_MEASURED_CYCLES = 24
 # From the middle of S2, and for an S4 to the middle of S1.
 SNAP_DELAY_S, S3_DELAY_S, S4_LEAD_S = (0.03, 0.13), (0.07, 0.3), (0.03, 0.25)
 # What lies this near to the middle of S1 or S2 is that sound.
@@ -55,6 +59,18 @@ def find_extra_sounds(
         times_s, half_s = beats.times_s[marked[:, column] & (probability >= least), column], LENGTHS_S[kind] / 2
         findings.append(Finding(kind, tuple((max(0.0, t - half_s), t + half_s) for t in times_s.tolist()), probability))
     return findings
+
+
+def with_faint_snap(found: list[Finding], beat: BandBeat, cycles: Sequence[Cycle], heads: Heads) -> list[Finding]:
+    """Add a snap that shows only in the median beat. No beat shows it by itself, so it is never more than possible."""
+    bump = None if any(each.spans_s for each in found if each.kind in ("S3", "snap")) else bump_after_s2(beat)
+    probability = float(heads.by_name["snap"].probability(bump.features)) if bump else 0.0
+    if not bump or probability < heads.thresholds.faint_snap:
+        return found
+    half_s = LENGTHS_S["snap"] / 2
+    times_s = [time_s for cycle in cycles if (time_s := cycle.s2_start_s + bump.delay_s) + half_s < cycle.end_s]
+    snap = Finding("snap", tuple((t - half_s, t + half_s) for t in times_s), probability * LIKELY_FROM * 0.99)
+    return [snap if each.kind == "snap" else each for each in found]
 
 
 def beats_of(outputs: FrameOutputs, cycles: Sequence[Cycle]) -> Beats:

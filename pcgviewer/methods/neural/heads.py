@@ -1,11 +1,14 @@
 """The fitted heads and thresholds of a neural model, and the decision on a murmur that they make."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from typing import Self
 
-from pcgviewer.methods.neural import beat_profile, murmur_description, rhythm
+from pcgviewer.methods.neural import beat_profile, rhythm
 from pcgviewer.methods.neural.beat_profile import BeatProfile
-from pcgviewer.methods.neural.head import Head, sigmoid
+from pcgviewer.methods.neural.head import Head
+from pcgviewer.methods.neural.murmur_description import DESCRIBING_HEADS
+from pcgviewer.methods.neural.snap import SNAP_FEATURE_COUNT
+from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, shipped_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.segmentation import State
 from pcgviewer.model.types import Floats
@@ -18,9 +21,10 @@ REQUIRED_HEADS = {
     "diastolic": beat_profile.MURMUR_FEATURE_COUNT,
     "unclear": beat_profile.QUALITY_FEATURE_COUNT,
 }
+# These read the sound and not the networks, so a model from before they existed takes the shipped ones.
+MEASURING_HEADS = {name: count for name, (_, count) in DESCRIBING_HEADS.items()} | {"snap": SNAP_FEATURE_COUNT}
 # Only a screening model has ``outcome``. ``label`` is for a user's own classes.
 OPTIONAL_HEADS = {
-    "grade": murmur_description.GRADE_FEATURE_COUNT,
     "rhythm": rhythm.FEATURE_COUNT,
     "outcome": beat_profile.OUTCOME_FEATURE_COUNT,
     "label": beat_profile.OUTCOME_FEATURE_COUNT,
@@ -44,15 +48,17 @@ class Features:
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Probabilities. The last two are for a screening model."""
+    """Probabilities, and two levels of S1 against S2. ``abnormal`` and the next are for a screening model."""
 
     murmur: float = 0.5
     unclear: float = 0.5
-    no_heartbeat: float = 0.2
     s3: float = 0.5
     extra_sound: float = 0.5
     abnormal: float = 0.5
     abnormal_through_noise: float = 0.9
+    faint_snap: float = 1.0
+    loud_s1_db: float | None = None
+    soft_s1_db: float | None = None
 
 
 @dataclass(frozen=True)
@@ -61,18 +67,14 @@ class Probabilities:
     systolic: float
     diastolic: float
     unclear: float
-    no_heartbeat: float
 
     @property
     def murmur(self) -> float:
         return max(self.systolic, self.diastolic)
 
-    def hears_a_heart(self, thresholds: Thresholds) -> bool:
-        return self.cycle_count >= MIN_CYCLES and self.no_heartbeat < thresholds.no_heartbeat
-
     def murmur_answer(self, thresholds: Thresholds) -> Murmur:
         """Noise can hide a murmur, so it stops "absent"; a murmur that is likelier than not is reported through it."""
-        if not self.hears_a_heart(thresholds):
+        if self.cycle_count < MIN_CYCLES:
             return "unknown"
         if self.unclear >= thresholds.unclear:
             return "present" if self.murmur >= max(0.5, thresholds.murmur) else "unknown"
@@ -101,10 +103,11 @@ class Heads:
         heads = {name: Head.load(model.arrays, name, count) for name, count in (REQUIRED_HEADS | present).items()}
         if any("yes" not in heads[name].classes for name in heads.keys() - {"label", "rhythm"}):
             raise ValueError("a head has the wrong classes")
-        stored = {name: float(value) for name, value in dict(model.card["thresholds"]).items()}
-        if "heartless" in stored:  # its name in released model files
-            stored["no_heartbeat"] = stored.pop("heartless")
-        thresholds = Thresholds(**stored)
+        measuring = model if "snap.classes" in model.arrays else shipped_model(DEFAULT_CLASSIFIER)
+        heads |= {name: Head.load(measuring.arrays, name, count) for name, count in MEASURING_HEADS.items()}
+        # Released model files also hold a threshold for "no heart", which is now the sound check's.
+        stored, known = dict(model.card["thresholds"]), [each.name for each in fields(Thresholds)]
+        thresholds = Thresholds(**{name: float(stored[name]) for name in known if stored.get(name) is not None})
         if not 0 <= (share := float(model.card["screening_share"])) <= 1:
             raise ValueError("the screening share must lie between 0 and 1")
         return cls(heads, thresholds, share)
@@ -122,5 +125,4 @@ class Heads:
             return float(self.by_name[name].probability(values))
 
         systolic, diastolic = yes("systolic", features.systolic), yes("diastolic", features.diastolic)
-        no_heartbeat = float(sigmoid(features.quality[beat_profile.NO_HEARTBEAT_FEATURE]))
-        return Probabilities(features.cycle_count, systolic, diastolic, yes("unclear", features.quality), no_heartbeat)
+        return Probabilities(features.cycle_count, systolic, diastolic, yes("unclear", features.quality))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from pcgviewer.model.verdict import Finding, FindingKind, Verdict
 
-# An S3, a split S2 and a few early beats can all be normal.
+# An S3, a split S2, a loud or soft heart sound and a few early beats can all be normal.
 ALARMS: tuple[FindingKind, ...] = (
     "systolic murmur",
     "diastolic murmur",
@@ -17,10 +17,11 @@ ALARMS: tuple[FindingKind, ...] = (
 )
 FREQUENT_EARLY_BEATS, FREQUENT_SHARE = 4, 0.2
 GATED = "gated: a soft murmur would have been silenced with the gaps"
+COARSE = "coarse: a soft murmur would have been rounded away"
 
 
 def with_outcome(verdict: Verdict, beat_count: int) -> Verdict:
-    findings = tuple(replace(finding, alarm=_is_alarm(finding, beat_count)) for finding in verdict.findings)
+    findings = tuple(replace(finding, alarm=_is_alarm(finding, verdict, beat_count)) for finding in verdict.findings)
     verdict = replace(verdict, findings=findings)
     if alarms := [finding.probability or 0.0 for finding in findings if finding.alarm]:
         return replace(
@@ -30,10 +31,16 @@ def with_outcome(verdict: Verdict, beat_count: int) -> Verdict:
         return replace(verdict, outcome="unsure")
     if "gated" in verdict.signal:
         return replace(verdict, outcome="unsure", reason=GATED)
+    if "coarse" in verdict.signal:
+        return replace(verdict, outcome="unsure", reason=COARSE)
     return replace(verdict, outcome="normal")
 
 
-def _is_alarm(finding: Finding, beat_count: int) -> bool:
-    if finding.kind == "early beat":
-        return len(finding.spans_s) >= max(FREQUENT_EARLY_BEATS, FREQUENT_SHARE * beat_count)
-    return finding.kind in ALARMS
+def are_frequent(early_beats: Finding, beat_count: int) -> bool:
+    return len(early_beats.spans_s) >= max(FREQUENT_EARLY_BEATS, FREQUENT_SHARE * beat_count)
+
+
+def _is_alarm(finding: Finding, verdict: Verdict, beat_count: int) -> bool:
+    if finding.kind == "split or snap":
+        return "snap" in (verdict.extra_sounds or ())
+    return are_frequent(finding, beat_count) if finding.kind == "early beat" else finding.kind in ALARMS

@@ -31,6 +31,11 @@ EARLY, PAUSE = 0.85, 0.87
 # A pause after an early beat makes up for it, so the two intervals take about this many usual ones.
 DOUBLE = (1.55, 2.25)
 LONE_RE_SOUNDS_DB, LONE_OVER_QUIET_DB, AFTER_S2_FRAMES = -18.0, 12.0, 4
+# From the start of S1 to that of S2, at 60 a minute, and the power of the beat's length by which it changes.
+SYSTOLE_AT_60_S, SYSTOLE_EXPONENT = 0.32, 0.5
+SHORTEST_PAIR_S = 1.0
+# In every band. An S3 lacks the higher ones.
+LIKE_S1_DB = -8.0
 # What an early beat's sounds take, where it is no cycle of the segments.
 USUAL_BEAT_S, BEFORE_PEAK_S = 0.3, 0.05
 
@@ -71,16 +76,29 @@ class Intervals(NamedTuple):
 
 
 def _lone_beats(outputs: FrameOutputs, edges_s: Floats) -> tuple[Ints, Floats]:
-    """An early beat with no S2 is no cycle, and hides in one of double length. Return those cycles, and its times."""
+    """An early beat with no S2 is no cycle, and hides in one of double length. Return those cycles, and its times.
+
+    In bigeminy every cycle is double, and only systole tells the true length. The sound must then be much like S1.
+    """
     lengths_s, found = edges_s[:, 4] - edges_s[:, 0], {}
-    usual_s = np.median(lengths_s) if len(lengths_s) >= MIN_INTERVALS else np.inf
-    for index in np.flatnonzero((lengths_s > DOUBLE[0] * usual_s) & (lengths_s < DOUBLE[1] * usual_s)).tolist():
-        first, _, _, diastole, end = (edges_s[index] * FRAME_RATE_HZ).astype(int).tolist()
-        levels_db, diastole = outputs.short_db[first:end, :3].max(axis=1), diastole - first + AFTER_S2_FRAMES
-        early_db = levels_db[diastole : round(usual_s * FRAME_RATE_HZ)]
+    if len(lengths_s) < MIN_INTERVALS:
+        return np.zeros(0, int), np.zeros(0)
+    usual_s = float(np.median(lengths_s))
+    implied_s = float(np.median(edges_s[:, 2] - edges_s[:, 0]) / SYSTOLE_AT_60_S) ** (1 / SYSTOLE_EXPONENT)
+    all_double = usual_s > max(DOUBLE[0] * implied_s, SHORTEST_PAIR_S)
+    single_s = usual_s / 2 if all_double else usual_s
+    for index in np.flatnonzero((lengths_s > DOUBLE[0] * single_s) & (lengths_s < DOUBLE[1] * single_s)).tolist():
+        first, systole, _, diastole, end = (edges_s[index] * FRAME_RATE_HZ).astype(int).tolist()
+        bands_db, diastole = outputs.short_db[first:end, :4], diastole - first + AFTER_S2_FRAMES
+        levels_db = bands_db[:, :3].max(axis=1)
+        early_db = levels_db[diastole : round(single_s * FRAME_RATE_HZ)]
         least_db = max(levels_db[:diastole].max() + LONE_RE_SOUNDS_DB, np.median(levels_db) + LONE_OVER_QUIET_DB)
-        if len(early_db) and early_db.max() >= least_db:
-            found[index] = (first + diastole + int(early_db.argmax()) + 0.5) / FRAME_RATE_HZ
+        if not len(early_db) or early_db.max() < least_db:
+            continue
+        at = diastole + int(early_db.argmax())
+        re_s1_db = bands_db[at - 3 : at + 4].max(axis=0) - bands_db[: systole - first + 1].max(axis=0)
+        if not all_double or re_s1_db.min() >= LIKE_S1_DB:
+            found[index] = (first + at + 0.5) / FRAME_RATE_HZ
     return np.array(list(found), int), np.array(list(found.values()))
 
 

@@ -8,7 +8,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcgviewer.methods.common.signal_check import NO_HEART
 from pcgviewer.methods.neural.ensemble import Ensemble, FrameOutputs, names_findings
 from pcgviewer.methods.neural.head import logit, sigmoid
 from pcgviewer.methods.neural.heads import MIN_CYCLES, Heads, Thresholds
@@ -43,8 +42,8 @@ class ScreeningClassifier:
         score = float(sigmoid(from_head + self._heads.screening_share * (mean_over(logits, cycles) - from_head)))
         # A murmur is an abnormal sound, so the one is never less likely than the other.
         abnormal = max(score, verdict.murmur_probability or 0.0)
-        has_heart = len(cycles) >= MIN_CYCLES and verdict.reason != NO_HEART
-        outcome = screening_outcome(verdict.murmur, abnormal, self._heads.thresholds) if has_heart else "unsure"
+        enough = len(cycles) >= MIN_CYCLES
+        outcome = screening_outcome(verdict.murmur, abnormal, self._heads.thresholds) if enough else "unsure"
         return replace(verdict, outcome=outcome, abnormal_probability=abnormal)
 
     def _predict(self, recording: Recording) -> tuple[FrameOutputs, Floats]:

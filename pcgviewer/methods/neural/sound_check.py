@@ -38,7 +38,7 @@ class NeuralSoundCheck:
         sounds, pauses = (
             signal_quality.excerpts(recording.samples, recording.rate_hz, at_s) for at_s in (sounds_s, pauses_s)
         )
-        coarse = signal_quality.is_coarse(sounds, pauses)
+        coarse = signal_quality.is_coarse(sounds, pauses, recording.sticking_step)
         found: dict[SignalWarning, bool] = {
             **{warning: logit > NAMED_FROM_LOGIT for warning, logit in logits.items()},
             "gated": logits["gated"] > NAMED_FROM_LOGIT and not coarse,  # coarse samples silence the gaps too

@@ -13,7 +13,9 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.chips import Chips
 from pcgviewer.gui.widgets.controls import described, label, set_tone
 from pcgviewer.gui.widgets.murmur_editor import MurmurEditor
+from pcgviewer.gui.widgets.sound_menu import sound_menu
 from pcgviewer.model.assessing import remove_murmur, set_comment
+from pcgviewer.model.assessment import SoundKind
 from pcgviewer.model.hedging import may_hide_a_murmur
 from pcgviewer.model.verdict import Murmur
 from pcgviewer.visits import site_edits
@@ -39,6 +41,7 @@ class AssessmentPanel(QWidget):
         self._workspace, self._document, self._visits = workspace, workspace.document, workspace.visits
         self.murmur = Chips("Murmur", {each: each.capitalize() for each in ANSWERS})
         self.murmurs = MurmurEditor()
+        self.sounds = self._button("Also heard…", "A loud or soft heart sound, a click, a rub or an early beat")
         self.comment = TextField(workspace, "Comment", "Your comment on this recording", self._type_comment)
         tips = {
             each: f"Conclude on the whole visit: {each}. Click again to take it back" for each in wording.CATEGORIES
@@ -55,6 +58,7 @@ class AssessmentPanel(QWidget):
         self.amend.clicked.connect(lambda: workspace.actions["patient.amend"].trigger())
         self.murmur.clicked.connect(lambda value, down: self.answer(value if down else None))
         self.category.clicked.connect(lambda value, down: self.conclude(value if down else None))
+        self.sounds.clicked.connect(self._offer_sounds)
         self.murmurs.edited.connect(self.describe)
         self.murmurs.added.connect(self._add_murmur)
         self.murmurs.removed.connect(
@@ -116,6 +120,15 @@ class AssessmentPanel(QWidget):
         else:
             take()
 
+    def hear_sound(self, kind: SoundKind, heard: bool) -> None:
+        edit = partial(site_edits.hear_sound, site=self._document.site, kind=kind, heard=heard)
+        self._document.apply_to_visit(site_edits.hearing_words(kind, heard), edit)
+
+    def _offer_sounds(self) -> None:
+        menu = sound_menu(self._document.site.sounds, self.hear_sound, self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.popup(self.sounds.mapToGlobal(self.sounds.rect().bottomLeft()))
+
     def _is_unseen(self) -> bool:
         return self._document.path is not None and self._workspace.blind.is_unseen(
             self._visits.work, self._document.path
@@ -156,9 +169,10 @@ class AssessmentPanel(QWidget):
         questions.addWidget(label("Murmur", "small"), 0, 0)
         questions.addWidget(self.murmur, 0, 1)
         questions.addWidget(self.murmurs, 1, 0, 1, 2)
-        questions.addWidget(self.comment, 2, 0, 1, 2)
-        questions.addWidget(label("Visit", "small"), 3, 0)
-        questions.addWidget(self.category, 3, 1)
+        questions.addWidget(self.sounds, 2, 0, 1, 2)
+        questions.addWidget(self.comment, 3, 0, 1, 2)
+        questions.addWidget(label("Visit", "small"), 4, 0)
+        questions.addWidget(self.category, 4, 1)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(3)
@@ -170,10 +184,12 @@ class AssessmentPanel(QWidget):
         document, site, own = self._document, self._document.site, self._visits.conclusion(self._document.path)
         self.murmur.show_chosen(site.summary.murmur)
         self.category.show_chosen(own.effective_category)
+        heard = ", ".join(map(wording.sound_name, site.sounds))
+        self.sounds.setText(f"Also heard: {heard}" if heard else "Also heard…")
         self.comment.show_text(site.summary.comment)
         sites = self._visits.work.sites(document.path) if document.path else []
         self.diagnosis.show_text(own.signed.letter.diagnosis if own.signed else diagnosis_of(own, sites))
-        for widget in (self.murmur, self.murmurs, self.comment, self.category, self.diagnosis):
+        for widget in (self.murmur, self.murmurs, self.sounds, self.comment, self.category, self.diagnosis):
             widget.setEnabled(document.editable)
         if site.murmurs:
             self.murmurs.show_murmurs(site.murmurs)

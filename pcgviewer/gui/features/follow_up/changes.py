@@ -10,7 +10,7 @@ from pcgviewer.gui.features.follow_up.readings import SiteSummary
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.gui.widgets.row_table import show_as_rows
 from pcgviewer.measure.cycles import Quantity
-from pcgviewer.measure.follow_up import FOLLOWED, LEVELS, SPLIT, change
+from pcgviewer.measure.follow_up import FOLLOWED, LEVELS, SNAP, SPLIT, change
 
 LEGEND = (
     "Bold: more than the beats vary within a visit. In brackets: no murmur was found, so this is the background. "
@@ -77,7 +77,9 @@ class ChangeTable(QTableWidget):
 def _figure(reading: SiteSummary | None, quantity: Quantity) -> str:
     spread = reading.measures.values.get(quantity.key) if reading else None
     if reading is None or spread is None:
-        looked_for = quantity is SPLIT and reading and reading.verdict and reading.verdict.extra_sounds is not None
+        looked_for = (
+            quantity in (SPLIT, SNAP) and reading and reading.verdict and reading.verdict.extra_sounds is not None
+        )
         return "none" if looked_for and reading and reading.measures.values else NOT_MEASURED
     text = _minus(str(round(spread.median)))
     return f"({text})" if _is_background(reading, quantity) else text

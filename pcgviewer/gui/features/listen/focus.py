@@ -23,7 +23,7 @@ TASK = "single out a sound"
 CLEAREST = "clearest beats"
 PARTS: dict[str, "Part"] = {"murmur alone": "murmur", "heart sounds alone": "heart sounds"}
 
-_EXTRA_SOUNDS = (*get_args(ExtraSound), "opening snap")
+_EXTRA_SOUNDS = (*get_args(ExtraSound), "opening snap", "split or snap", "prosthetic click")
 
 
 class Focus(QObject):

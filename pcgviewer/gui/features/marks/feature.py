@@ -8,6 +8,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.marks.lane import MarksLane
 from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.features.marks.table import MarksTab
+from pcgviewer.model.assessment import ALTERED_SOUNDS
 from pcgviewer.model.marks import MARK_KINDS
 from pcgviewer.wording import capitalised
 
@@ -28,7 +29,7 @@ class Marking(QObject):
     def _add_actions(self) -> None:
         workspace, marks = self._workspace, self.marks
         add = partial(workspace.actions.add, menu="Review", group=30, enabled=workspace.editing)
-        for kind in MARK_KINDS:
+        for kind in (each for each in MARK_KINDS if each not in ALTERED_SOUNDS):
             tip = f"Mark the selection, or the place of the cursor: {kind}"
             name = f"marks.mark_{kind.lower().replace(' ', '_')}"
             add(

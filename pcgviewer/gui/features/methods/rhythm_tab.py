@@ -17,7 +17,7 @@ from pcgviewer.gui.widgets.graph import Graph
 from pcgviewer.methods.lubaib.peak_spacing import PeakSpacing, analyse_rhythm
 from pcgviewer.model.findings import effective_verdict
 from pcgviewer.model.segmentation import Segmentation
-from pcgviewer.model.verdict import Finding, FindingKind
+from pcgviewer.model.verdict import Finding, Verdict
 
 TASK = "rhythm"
 SERIES = ("cycle", "S1 to S2", "S2 to S1")  # longer than the tables' systole and diastole, which leave out the sounds
@@ -97,15 +97,12 @@ class RhythmTab(QWidget):
 
     def _draw_findings(self) -> None:
         document = self._document
-        found: dict[FindingKind, Finding] = {}
+        verdict = Verdict()
         if self.isVisible() and document.analysis and document.review and not document.verdict_hidden:
-            found = {
-                each.kind: each
-                for each in effective_verdict(document.analysis.verdict, document.review.assessment).findings
-            }
-        self.graph.set_findings([found[kind] for kind in ("early beat", "irregular rhythm") if kind in found])
-        self.split.set_split(found.get("split S2"), document.recording.duration_s if document.recording else 1.0)
-        self.split.setVisible("split S2" in found)
+            verdict = effective_verdict(document.analysis.verdict, document.review.assessment)
+        self.graph.set_findings([each for each in verdict.findings if each.kind in ("early beat", "irregular rhythm")])
+        self.split.set_split(verdict.split_finding, document.recording.duration_s if document.recording else 1.0)
+        self.split.setVisible(verdict.split_finding is not None)
 
     def _go_to(self, time_s: float) -> None:
         self._document.set_cursor(time_s)

@@ -39,7 +39,6 @@ class ConclusionPanel(QWidget):
         self.redraft.setObjectName("chip")
         self.redraft.clicked.connect(workspace.actions["patient.redraft"].trigger)
         self.status = label(role="small", wrap=True)
-        self.accept_all = action_button(workspace.actions["patient.accept"], "Accept all findings (Shift+A)")
         self.amend = action_button(workspace.actions["patient.amend"], "Amend…")
         self.sign = action_button(workspace.actions["patient.sign"], primary=True)
         self._lay_out()
@@ -48,7 +47,7 @@ class ConclusionPanel(QWidget):
         self.recommendation.clicked.connect(
             lambda value, _: self._visits.conclude(f"Recommend: {value}", recommendation=value)
         )
-        for button in (self.redraft, self.accept_all, self.amend, self.sign):
+        for button in (self.redraft, self.amend, self.sign):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         open_visit.changed.connect(self._show)
 
@@ -74,7 +73,6 @@ class ConclusionPanel(QWidget):
         for field in (self.remarks, self.diagnosis):
             field.setReadOnly(bool(why_not))
         self.redraft.setVisible(not why_not and bool(own.category or own.recommendation))
-        self.accept_all.setVisible(not letter and any(site.undecided for site in self._open.sites.values()))
         self.amend.setVisible(letter is not None)
         self.sign.setText("Go on (Ctrl+Return)" if letter else "Sign and go on (Ctrl+Return)")
         words, tone = _status(draft) if draft else (self._open.fault or "Reading the recordings…", "")
@@ -93,7 +91,7 @@ class ConclusionPanel(QWidget):
         column.addWidget(self.remarks, 1)
         for widget in (self.diagnosis, label("RECOMMENDATION", "heading"), self.recommendation, self.status):
             column.addWidget(widget)
-        for button in (self.accept_all, self.amend, self.sign):
+        for button in (self.amend, self.sign):
             column.addWidget(button)
 
 

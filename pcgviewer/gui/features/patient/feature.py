@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from pcgviewer.gui.features.patient.page import PatientPage
 
 
+BY_BAND_SETTING = "patient/by_band"
 _ANSWER_KEYS: dict[SiteAnswer, str] = {"normal": "N", "murmur": "M", "cannot tell": "U"}
 
 
@@ -27,6 +28,7 @@ class PatientFeature(QObject):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._visits, self._navigator = workspace, workspace.visits, workspace.navigator
+        self._by_band = workspace.settings.get(BY_BAND_SETTING, True)
         self._navigator.provide(visit_view=self)
         self._add_ways_in()
         self._add_site_actions()
@@ -36,7 +38,7 @@ class PatientFeature(QObject):
     def page(self) -> "PatientPage":
         from pcgviewer.gui.features.patient.page import PatientPage
 
-        page = PatientPage(self._workspace)
+        page = PatientPage(self._workspace, self._is_by_band())
         navigator = self._navigator
         navigator.give_undo(page)
         navigator.own(page, Role.PLAY, PageAction(self._play_in_turn, self._can_play, lambda: "Play all sites"))
@@ -93,6 +95,15 @@ class PatientFeature(QObject):
         for name, by, key in (("next", 1, "Down"), ("previous", -1, "Up")):
             step = partial(lambda by: self.page.step(by), by)
             add(f"patient.{name}_site", f"{name.capitalize()} site", step, tip=f"Choose the {name} recording", keys=key)
+        tip = "Draw each strip as a classical phonocardiogram: a high, a medium and a low band, each at its own gain"
+        add(
+            "patient.bands",
+            "Strips by band",
+            self._toggle_bands,
+            tip=tip,
+            checked=self._is_by_band,
+            visit_button="Bands",
+        )
         tip = "Open the chosen recording, to correct or mark it"
         add("patient.open", "Open this site", self._toggle, tip=tip, keys=["Return", "Enter"]).setAutoRepeat(False)
         for answer, key in _ANSWER_KEYS.items():
@@ -174,6 +185,14 @@ class PatientFeature(QObject):
         draft = self.page.open_visit.draft if self._is_read() else None
         why_not = wording.obstacle(draft) if draft and not draft.own.signed else ""
         return draft is not None and self._workspace.actions.require(not why_not, why_not)
+
+    def _is_by_band(self) -> bool:
+        return self._by_band
+
+    def _toggle_bands(self) -> None:
+        self._by_band = not self._by_band
+        self._workspace.settings.set(BY_BAND_SETTING, self._by_band)
+        self.page.show_by_band(self._by_band)
 
     def _toggle(self) -> None:
         path = self._workspace.document.path

@@ -6,8 +6,9 @@ from pathlib import Path
 from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.open_visit import OpenVisit
-from pcgviewer.model.verdict import Finding
+from pcgviewer.model.assessment import SoundKind
 from pcgviewer.visits import site_edits
+from pcgviewer.visits.heart import HeartFinding
 from pcgviewer.visits.visit_murmurs import VisitMurmur
 
 
@@ -24,9 +25,15 @@ class Judging:
         edit = partial(site_edits.give_answer, site=self._open.sites[path], answer=answer)
         self._visits.apply(f"Answer: {answer or 'none'}{blind}", edit)
 
-    def decide(self, path: Path, finding: Finding, accepted: bool | None) -> None:
-        edit = partial(site_edits.decide, site=self._open.sites[path], finding=finding, accepted=accepted)
-        self._visits.apply(site_edits.decision_words(finding, accepted), edit)
+    def decide(self, found: HeartFinding, accepted: bool | None) -> None:
+        sites = list(self._open.sites.values())
+        edit = partial(site_edits.decide_for_heart, sites=sites, found=found, accepted=accepted)
+        self._visits.apply(site_edits.decision_words(found.finding, accepted), edit)
+
+    def hear_sound(self, path: Path, kind: SoundKind, heard: bool) -> None:
+        if site := self._open.sites.get(path):
+            edit = partial(site_edits.hear_sound, site=site, kind=kind, heard=heard)
+            self._visits.apply(site_edits.hearing_words(kind, heard), edit)
 
     def accept_all(self) -> None:
         """Accept every open finding. Ask first about one that the machine is not sure of at any site."""

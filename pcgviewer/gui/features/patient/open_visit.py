@@ -12,7 +12,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.gui.core.gathering import MAX_RECORDINGS
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.measure.average_beat import AverageBeat, average_beat
+from pcgviewer.measure.band_beat import BandBeat, included_beat
 from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import EngineChoice
 from pcgviewer.model.recording import Recording
@@ -35,7 +35,7 @@ class LoadedSite:
     case: Case
     sound: Sound
     proposal: Review
-    beat: AverageBeat | None
+    beat: BandBeat | None
     conditions: tuple[object, ...]
 
     @property
@@ -191,6 +191,7 @@ class OpenVisit(QObject):
                 else:
                     self.sites[take.path] = SiteFindings(take, error=str(self._sites[take.path]))
             self.draft = draft_of(visit, self._visits.reviewer, self.sites.values())
+            self.sites = {site.take.path: site for site in self.draft.sites}
         self.changed.emit()
         self._workspace.actions.refresh()
 
@@ -215,7 +216,7 @@ def _load(
             case = load_case(take, review, engine, report, earlier.case if earlier else None)
             same = earlier if earlier and earlier.analysis is case.analysis else None
             sound = same.sound if same else Sound(take.path, None if review else case.recording)
-            beat = same.beat if same else average_beat(case.recording, case.analysis.cycles)
+            beat = same.beat if same else included_beat(case.recording, case.analysis.cycles)
             proposal = review or new_review(reviewer, sound, case.recording, case.analysis.segmentation, case.segmenter)
             sites[take.path] = LoadedSite(case, sound, proposal, beat, conditions)
         except PcgError as error:

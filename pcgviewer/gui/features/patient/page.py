@@ -13,6 +13,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.conclusion_panel import ConclusionPanel
 from pcgviewer.gui.features.patient.findings_chest import FindingsChest
 from pcgviewer.gui.features.patient.header import Header
+from pcgviewer.gui.features.patient.heart_panel import HeartPanel
 from pcgviewer.gui.features.patient.judging import Judging
 from pcgviewer.gui.features.patient.listening import Listening
 from pcgviewer.gui.features.patient.open_visit import OpenVisit
@@ -20,22 +21,24 @@ from pcgviewer.gui.features.patient.signing import Signing
 from pcgviewer.gui.features.patient.site_card import SiteCard
 from pcgviewer.gui.widgets.controls import set_enabled
 from pcgviewer.gui.widgets.murmur_editor import MurmurEditor
+from pcgviewer.gui.widgets.sound_menu import sound_menu
 from pcgviewer.model.recording import POSTURES, SITE_NAMES, Site
 from pcgviewer.store.sounds import file_stamp
 from pcgviewer.visits.clinic import change_takes
+from pcgviewer.visits.heart import HeartFinding
 from pcgviewer.visits.patient import VisitKey
 from pcgviewer.visits.work import SIGNED
 from pcgviewer.wording import capitalised
 
-SIDE_WIDTH_PX = 300
+SIDE_WIDTH_PX = 320
 
 
 class PatientPage(QWidget):
     """``chosen`` is the recording that the keys act on."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, by_band: bool) -> None:
         super().__init__()
-        self._workspace = workspace
+        self._workspace, self._by_band = workspace, by_band
         self.open_visit = open_visit = OpenVisit(workspace)
         self.judging, self.signing = Judging(workspace, open_visit), Signing(workspace, open_visit)
         self.listening = Listening(workspace, open_visit)
@@ -45,6 +48,7 @@ class PatientPage(QWidget):
         self.cards: list[SiteCard] = []
         self.header = Header(workspace)
         self.chest = FindingsChest(workspace.theme)
+        self.heart = HeartPanel(workspace)
         self.conclusion = ConclusionPanel(workspace, open_visit)
         self.murmurs = MurmurEditor(columns=2)
         self._murmur_section, self._area, self._card_column = QFrame(), QScrollArea(), QVBoxLayout()
@@ -54,6 +58,8 @@ class PatientPage(QWidget):
         self.murmurs.edited.connect(self.describe)
         self.murmurs.removed.connect(self.judging.remove_murmur)
         self.murmurs.added.connect(self._add_murmur)
+        self.heart.decided.connect(self.judging.decide)
+        self.heart.played.connect(self._play_finding)
         self.chest.site_clicked.connect(self._play_at)
         self.listening.changed.connect(self._show_playing)
         self.listening.moved.connect(self._follow_sound)
@@ -83,6 +89,11 @@ class PatientPage(QWidget):
     def play_or_stop(self, path: Path | None) -> None:
         if path:
             self.listening.stop() if self.listening.path == path else self.listening.play_site(path)
+
+    def show_by_band(self, by_band: bool) -> None:
+        self._by_band = by_band
+        for card in self._all_cards:
+            card.strip.show_by_band(by_band)
 
     def step_into(self, path: Path, time_s: float | None = None) -> None:
         """Open a recording's plots. What has been read of it here is not read again."""
@@ -117,7 +128,9 @@ class PatientPage(QWidget):
         murmurs = open_visit.draft.murmurs if open_visit.draft else ()
         self.murmurs.show_murmurs([each.murmur for each in murmurs])
         self._murmur_section.setVisible(bool(murmurs))
-        set_enabled(self.murmurs, SIGNED if self._workspace.visits.conclusion(visit.takes[0].path).signed else "")
+        read_only = SIGNED if self._workspace.visits.conclusion(visit.takes[0].path).signed else ""
+        set_enabled(self.murmurs, read_only)
+        self.heart.show_draft(open_visit.draft, read_only)
         self.chest.show_findings(list(open_visit.sites.values()), murmurs)
         paths = [take.path for take in takes]
         if self.chosen not in paths or not any(
@@ -129,13 +142,13 @@ class PatientPage(QWidget):
         card = SiteCard(self._workspace.theme)
         self._card_column.insertWidget(len(self._all_cards), card, 1)
         self._all_cards.append(card)
+        card.strip.show_by_band(self._by_band)
 
         def path() -> Path:
             assert card.take
             return card.take.path
 
         card.chosen.connect(lambda: self.choose(path()))
-        card.decided.connect(lambda finding, accepted: self.judging.decide(path(), finding, accepted))
         card.answers.clicked.connect(lambda answer, down: self.judging.give_answer(path(), answer if down else None))
         card.play.clicked.connect(lambda: self.play_or_stop(path()))
         card.open.clicked.connect(lambda: self.step_into(path()))
@@ -148,6 +161,10 @@ class PatientPage(QWidget):
         assert card.take
         take, visits, menu = card.take, self._workspace.visits, QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if (site := self.open_visit.sites.get(take.path)) and site.review:
+            sounds = sound_menu(site.sounds, partial(self.judging.hear_sound, take.path), menu)
+            sounds.setEnabled(not visits.read_only_reason(take.path))
+            menu.addMenu(sounds)
         choices = {"site": SITE_NAMES, "posture": {each: capitalised(each) for each in POSTURES}}
         for field, names in choices.items():
             submenu = menu.addMenu(field.capitalize())
@@ -164,6 +181,10 @@ class PatientPage(QWidget):
     def _add_murmur(self) -> None:
         if self.chosen and (place := self.judging.add_murmur(self.chosen)) is not None:
             self.murmurs.choose(place)
+
+    def _play_finding(self, found: HeartFinding) -> None:
+        if draft := self.open_visit.draft:
+            self.play_or_stop(draft.sites[found.clearest.place].take.path)
 
     def _play_at(self, site: Site) -> None:
         """Each click takes the next recording of that site."""
@@ -204,7 +225,8 @@ class PatientPage(QWidget):
         left.addWidget(self._area, 1)
         left.addWidget(self._murmur_section)
         right.addWidget(self.chest)
-        right.addWidget(self.conclusion, 1)
+        right.addWidget(self.heart, 3)
+        right.addWidget(self.conclusion, 2)
         body.addLayout(left, 1)
         body.addWidget(side)
         whole.addWidget(self.header)

@@ -1,13 +1,15 @@
-"""A few seconds of one site, with its segments and findings, drawn as on the timeline."""
+"""A few seconds of one site, with its segments and findings: whole, or as the classical phonocardiogram."""
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from pcgviewer.gui.drawing.band_beat import band_lanes
 from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.clearest import clearest_start_s
@@ -16,17 +18,26 @@ from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.patient.open_visit import LoadedSite
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.measure.band import RATE_HZ, heart_band
+from pcgviewer.measure.phonocardiogram import PITCH_BANDS, band_traces
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.verdict import Finding
 
 STRIP_S = 4.0
-_STATES_PX, _AXIS_PX = 13, 13
+STATES_PX, AXIS_PX = 13, 13
+_BRACKETS_PX, _BAND_NAMES_PX = 4, 42
+_LEAST_HEIGHTS_PX = {False: 80, True: 104}
 
 
 def clearest_s(site: LoadedSite) -> float:
     return clearest_start_s(
         site.recording, site.analysis.cycles, STRIP_S, site.case.review.marks if site.case.review else ()
     )
+
+
+def small_font(widget: QWidget) -> QFont:
+    font = widget.font()
+    font.setPointSizeF(max(font.pointSizeF() - 1.5, 7))
+    return font
 
 
 class Strip(QWidget):
@@ -43,7 +54,9 @@ class Strip(QWidget):
         self._home_s, self._reach = 0.0, 1.0
         self.start_s = 0.0
         self.playhead_s: float | None = None
-        self.setMinimumSize(160, 80)
+        self._bands: tuple[float, list[Trace]] | None = None
+        self.setMinimumWidth(160)
+        self.show_by_band(True)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         tip = "The clearest seconds, on one time scale at every site. Click to listen, and double-click to correct"
         described(self, "Sound", tip)
@@ -51,10 +64,16 @@ class Strip(QWidget):
     def show_site(self, site: LoadedSite, findings: Sequence[Finding]) -> None:
         if not self._site or self._site.analysis is not site.analysis:
             self._trace, self.playhead_s = Trace(heart_band(site.recording), RATE_HZ), None
+            self._bands = None
             self.start_s = self._home_s = clearest_s(site)
             shown = self._trace.values[round(self.start_s * RATE_HZ) :][: round(STRIP_S * RATE_HZ)]
             self._reach = 1.15 * float(np.percentile(np.abs(shown), 99.97) if len(shown) else 0) or 1.0
         self._site, self._findings = site, [DrawnFinding(each) for each in findings if each.spans_s]
+        self.update()
+
+    def show_by_band(self, by_band: bool) -> None:
+        self.by_band = by_band
+        self.setMinimumHeight(_LEAST_HEIGHTS_PX[by_band])
         self.update()
 
     def set_playhead(self, time_s: float | None) -> None:
@@ -78,12 +97,10 @@ class Strip(QWidget):
             self._site.analysis.segmentation,
             (self.start_s, self.start_s + STRIP_S),
         )
-        plot = QRectF(self.rect()).adjusted(0, 0, -1, -_STATES_PX - _AXIS_PX)
-        states = QRectF(plot.left(), plot.bottom(), plot.width(), _STATES_PX)
-        font = self.font()
-        font.setPointSizeF(max(font.pointSizeF() - 1.5, 7))
+        plot = QRectF(self.rect()).adjusted(self._left_px, 0, -1, -STATES_PX - AXIS_PX)
+        states = QRectF(plot.left(), plot.bottom(), plot.width(), STATES_PX)
         with QPainter(self) as painter:
-            painter.setFont(font)
+            painter.setFont(small_font(self))
             painter.fillRect(plot, QColor(colours.plot))
             canvas = Canvas(painter, plot, *span_s, -self._reach, self._reach, colours)
             painter.setPen(QColor(colours.muted))
@@ -91,10 +108,14 @@ class Strip(QWidget):
                 painter.drawLine(
                     round(canvas.x(second)), round(states.bottom()), round(canvas.x(second)), self.height() - 8
                 )
-                canvas.write(canvas.x(second) + 3, states.bottom() + _AXIS_PX / 2, f"{second} s")
+                canvas.write(canvas.x(second) + 3, states.bottom() + AXIS_PX / 2, f"{second} s")
+            lanes = band_lanes(replace(canvas, rect=plot.adjusted(0, _BRACKETS_PX, 0, 0))) if self.by_band else []
+            for lane, band in zip(lanes, PITCH_BANDS, strict=False):
+                lane.write(plot.left() - 3 - lane.text_width(band.name), lane.y(0.0), band.name)
             painter.setClipRect(plot)
             draw_tint(canvas, segmentation)
-            canvas.trace(self._trace, colours.signal)
+            for lane, trace in zip(lanes, self._band_traces(), strict=True) if lanes else [(canvas, self._trace)]:
+                lane.trace(trace, colours.signal)
             draw_brackets(canvas, self._findings, plot.top())
             if self.playhead_s is not None:
                 canvas.vline(self.playhead_s, colours.accent, 2)
@@ -108,4 +129,15 @@ class Strip(QWidget):
             self.painted.emit()
 
     def _time_s(self, event: QMouseEvent) -> float:
-        return self.start_s + STRIP_S * event.position().x() / self.width()
+        return self.start_s + STRIP_S * max(0, event.position().x() - self._left_px) / (self.width() - self._left_px)
+
+    @property
+    def _left_px(self) -> int:
+        return _BAND_NAMES_PX * self.by_band
+
+    def _band_traces(self) -> list[Trace]:
+        """Only what is shown is filtered, so an hour costs no more than a minute."""
+        assert self._site
+        if self._bands is None or self._bands[0] != self.start_s:
+            self._bands = self.start_s, band_traces(self._site.recording, self.start_s, self.start_s + STRIP_S)
+        return self._bands[1]

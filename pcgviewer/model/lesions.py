@@ -1,9 +1,11 @@
 """The lesions that a pattern of murmur is typical of. A teaching aid, and never a diagnosis."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from pcgviewer.model.recording import Site
-from pcgviewer.model.verdict import FindingKind, MurmurDescription, Pitch, Timing
+from pcgviewer.model.verdict import Finding, FindingKind, MurmurDescription, Pitch, Timing
 
 
 class Pattern(NamedTuple):
@@ -15,6 +17,9 @@ class Pattern(NamedTuple):
     sites: tuple[Site, ...]
     lesions: str
 
+
+# Lesions are named only for a murmur that is at least this likely.
+CLEAR_MURMUR = 0.8
 
 _SYSTOLIC: FindingKind = "systolic murmur"
 _DIASTOLIC: FindingKind = "diastolic murmur"
@@ -34,6 +39,7 @@ PATTERNS = (
     Pattern(_DIASTOLIC, ("early", "holo"), _BLOWING, (), "aortic or pulmonary regurgitation"),
     Pattern(_DIASTOLIC, ("mid", "late"), ("low", "medium"), ("MV",), "mitral stenosis"),
     Pattern(_DIASTOLIC, ("mid", "late"), ("low", "medium"), (), "mitral or tricuspid stenosis"),
+    Pattern(_DIASTOLIC, ("holo",), ("low",), (), "mitral or tricuspid stenosis"),
     Pattern("continuous murmur", (), (), (), "a patent ductus arteriosus, a venous hum or a fistula"),
 )
 
@@ -45,3 +51,11 @@ def typical_of(kind: FindingKind, murmur: MurmurDescription, site: Site | None) 
         if rule.kind == kind and all(not wanted or value in wanted for value, wanted in found):
             return f"This pattern is typical of {rule.lesions}. It is not a diagnosis."
     return ""
+
+
+def with_lesions(murmurs: Sequence[Finding], site: Site | None) -> tuple[Finding, ...]:
+    """Name the last one's lesions. Beside a diastolic murmur, a systolic one is not typical of what it is alone."""
+    *others, last = murmurs
+    if last.murmur and (last.probability or 0) >= CLEAR_MURMUR:
+        last = replace(last, murmur=replace(last.murmur, typical_of=typical_of(last.kind, last.murmur, site)))
+    return (*others, last)

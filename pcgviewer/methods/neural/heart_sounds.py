@@ -1,0 +1,67 @@
+"""What is unusual in S1 and S2 themselves, and what lies just after S2."""
+
+import statistics
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pcgviewer.measure.band_beat import BandBeat
+from pcgviewer.measure.snap_delay import snap_delays_ms
+from pcgviewer.methods.neural.heads import Thresholds
+from pcgviewer.model.hedging import is_possible
+from pcgviewer.model.recording import Site
+from pcgviewer.model.segmentation import Cycle, State
+from pcgviewer.model.verdict import WIDE_SPLIT_MS, AlteredSound, Finding, Verdict
+
+BASE: tuple[Site, ...] = ("AV", "PV")
+APEX: tuple[Site, ...] = ("MV",)
+# A murmur's own unevenness reaches about this.
+DISTINCT_DB = 4.0
+# The second part of S2 is seldom later than this after its start.
+LATEST_SPLIT_MS = 120
+
+
+def with_heart_sounds(
+    verdict: Verdict, beat: BandBeat, cycles: Sequence[Cycle], site: Site | None, thresholds: Thresholds
+) -> Verdict:
+    """Measure S1 against S2, and name what few healthy hearts have at that site."""
+    firm = {each.kind for each in verdict.findings if not is_possible(each)}
+    systolic = "systolic murmur" in firm
+    if (systolic or "continuous murmur" in firm) and beat.prominence_db(State.S2) < DISTINCT_DB:
+        return _with(verdict, "buried S2", cycles, State.S2)
+    level_db = float(beat.s1_re_s2_db())
+    verdict = replace(verdict, s1_re_s2_db=level_db)
+    if site in BASE and thresholds.loud_s1_db is not None and level_db >= thresholds.loud_s1_db:
+        # The ratio cannot say which of the two has changed. Under a murmur at the base, it is most often A2.
+        return _with(verdict, "soft A2", cycles, State.S2) if systolic else _with(verdict, "loud S1", cycles, State.S1)
+    if site in APEX and thresholds.soft_s1_db is not None and level_db <= thresholds.soft_s1_db:
+        return _with(verdict, "soft S1", cycles, State.S1)
+    return verdict
+
+
+def without_untrusted_levels(verdict: Verdict) -> Verdict:
+    """On doubtful segments S1 and S2 may be swapped, and some processing alters their levels."""
+    if not verdict.doubtful and not {"gain control", "clipped", "narrow band"} & set(verdict.signal):
+        return verdict
+    kept = tuple(each for each in verdict.findings if each.kind not in ("loud S1", "soft S1", "soft A2"))
+    return replace(verdict, findings=kept, s1_re_s2_db=None)
+
+
+def with_split_or_snap(verdict: Verdict, cycles: Sequence[Cycle]) -> Verdict:
+    """Measure a snap's delay. Name as both what could be a snap or the second part of a wide split.
+
+    A split that varies with breathing is a split. A sound before a diastolic murmur, or beside a split, is a snap.
+    """
+    named = {each.kind: each for each in verdict.findings}
+    snap, split, either = named.get("snap"), named.get("split S2"), None
+    if snap and not split and "diastolic murmur" not in named:
+        either = snap if statistics.median(snap_delays_ms(verdict, cycles)) <= LATEST_SPLIT_MS else None
+    elif split and not snap and verdict.s2_split != "variable" and (verdict.s2_split_ms or 0) >= WIDE_SPLIT_MS:
+        either = split
+    findings = tuple(replace(each, kind="split or snap") if each is either else each for each in verdict.findings)
+    verdict = replace(verdict, findings=findings)
+    delays_ms = snap_delays_ms(verdict, cycles)
+    return replace(verdict, snap_delay_ms=round(statistics.median(delays_ms))) if delays_ms else verdict
+
+
+def _with(verdict: Verdict, kind: AlteredSound, cycles: Sequence[Cycle], state: State) -> Verdict:
+    return replace(verdict, findings=(*verdict.findings, Finding(kind, tuple(c.span_s(state) for c in cycles))))

@@ -1,0 +1,98 @@
+"""What the machine proposes for a visit as one heart, with the person's word on it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from pcgviewer.model.hedging import is_possible
+from pcgviewer.model.recording import Site
+from pcgviewer.model.verdict import Rhythm
+from pcgviewer.visits.draft import Draft
+from pcgviewer.visits.heart import Heart, HeartFinding
+from pcgviewer.visits.heart_murmurs import standing
+from pcgviewer.visits.patient import age_range_years
+from pcgviewer.visits.site_edits import heart_decision
+from pcgviewer.visits.visit_murmurs import VisitMurmur
+from pcgviewer.wording.plain import capitalised, counted, listed, sentences
+from pcgviewer.wording.verdict import character, headline, rate_and_rhythm, unmeasured_name
+from pcgviewer.wording.visit import heard_murmur, in_posture, places, rate_disagreement
+
+_RHYTHM_WORDS: dict[Rhythm, str] = {"irregular": "irregular", "ectopic": "with early beats", "regular": "regular"}
+
+
+def heart_headline(heart: Heart) -> str:
+    """Return the headline of a visit in which no finding is proposed."""
+    verdict = heart.verdict
+    if verdict.murmur == "absent" and verdict.doubtful:
+        return "No murmur heard, but half of the recordings or more could hide one"
+    return headline(verdict)
+
+
+def heart_finding_title(found: HeartFinding, heart: Heart) -> str:
+    """Such as "Mid-systolic murmur, crescendo–decrescendo, loud"."""
+    parts = unmeasured_name(found.finding, heart.verdict), character(found.finding, heart.verdict)
+    return ", ".join(filter(None, parts))
+
+
+def heart_finding_label(found: HeartFinding, draft: Draft) -> str:
+    """Name a finding in its row. A tick is beside the person's words, which may no longer be the machine's."""
+    if own := _own_murmur(found, draft):
+        return heard_murmur(replace(own.murmur, loudest=None, radiates=()))
+    return heart_finding_title(found, draft.heart)
+
+
+def heart_finding_where(found: HeartFinding, draft: Draft) -> str:
+    """Say where it is heard and loudest, and how it changes with posture."""
+    sources, own = standing(found.sources), _own_murmur(found, draft)
+    count = len(draft.sites)
+    if found.finding.kind in ("early beat", "irregular rhythm") or not found.sites:
+        return f"In {len(sources)} of {counted(count, 'recording')}." if count > 1 else ""
+    firm = {each.site for each in sources if not is_possible(each.finding)} or set(found.sites)
+    heard: Sequence[Site] = own.heard_at if own else [site for site in found.sites if site in firm]
+    loudest = own.murmur.loudest if own else found.loudest
+    others, faint = (
+        places(s for s in heard if s != loudest),
+        places(s for s in found.sites if s not in heard and not own),
+    )
+    parts = (
+        loudest and f"loudest at {places([loudest])}",
+        others and f"{'also ' * bool(loudest)}at {others}",
+        faint and f"possibly at {faint}",
+    )
+    return sentences("; ".join(filter(None, parts)), posture_words(found))
+
+
+def posture_words(found: HeartFinding) -> str:
+    if not (change := found.posture) or is_possible(found.finding):
+        return ""
+    if change.louder:
+        return f"recorded louder {in_posture(change.louder)}"
+    return f"much the same {listed(change.postures)}"
+
+
+def heart_rate_and_rhythm(draft: Draft) -> str:
+    """Return one rate and one rhythm, and say so where the recordings disagree on either."""
+    heart, age_years = draft.heart, age_range_years(draft.visit)
+    named = any(each.finding.kind in ("early beat", "irregular rhythm") for each in heart.findings)
+    line = rate_and_rhythm(heart.rate.bpm, None if named else heart.verdict, age_years)
+    return sentences(line, rate_disagreement(draft), rhythm_disagreement(heart))
+
+
+def rhythm_disagreement(heart: Heart) -> str:
+    """Early beats come and go, but fibrillation does not."""
+    counts = heart.rhythms
+    if not (counts["irregular"] and counts["regular"]):
+        return ""
+    said = (f"{words} in {counts[rhythm]}" for rhythm, words in _RHYTHM_WORDS.items() if counts[rhythm])
+    return capitalised(f"the recordings disagree on the rhythm: {', '.join(said)}")
+
+
+def _own_murmur(found: HeartFinding, draft: Draft) -> VisitMurmur | None:
+    if not found.finding.kind.endswith("murmur") or not heart_decision(draft.sites, found):
+        return None
+    paths = {draft.sites[source.place].take.path for source in standing(found.sources)}
+    fitting = [
+        each
+        for each in draft.murmurs
+        if any(h.findings.take.path in paths for h in each.hearings) and each.covers(found.finding.kind)
+    ]
+    return min(fitting, key=lambda each: f"{each.murmur.phase} murmur" != found.finding.kind, default=None)

@@ -2,13 +2,15 @@
 
 from typing import Literal, Protocol, get_args
 
-from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, ExtraSound, Finding, Murmur, Outcome, Verdict
+from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, ExtraSound, Finding, FindingKind, Murmur, Outcome, Verdict
 
 Answer = Murmur | Outcome | Literal["possible", "possibly abnormal", "possibly absent", ""]
 """A recording or a patient in one word."""
 
 LIKELY_FROM = 0.5
 _CLEARLY_ABNORMAL = 0.75
+# The chest wall and the microphone change these levels nearly as much as a valve does.
+BY_LEVEL: tuple[FindingKind, ...] = ("loud S1", "soft S1", "soft A2")
 
 
 class Judged(Protocol):
@@ -27,7 +29,9 @@ def only_possible(verdict: Verdict) -> bool:
 
 
 def is_possible(finding: Finding) -> bool:
-    """Whether a murmur or an extra sound is named below even odds."""
+    """Whether a murmur or an extra sound is named below even odds, or a finding rests on S1's level against S2's."""
+    if finding.kind in BY_LEVEL:
+        return True
     hedged = finding.kind.endswith("murmur") or finding.kind in (*get_args(ExtraSound), "split or snap")
     return hedged and _unlikely(finding.probability)
 

@@ -378,7 +378,7 @@ def timed(timing: Timing | None, phase: str) -> str:
 
 
 def _character(murmur: MurmurDescription) -> list[str]:
-    pitch = f"{murmur.pitch}-pitched" if murmur.pitch in ("low", "high") else ""
+    pitch = murmur.pitch and f"{murmur.pitch}-pitched"
     return [part for part in (_SHAPES.get(murmur.shape or "", murmur.shape), pitch, murmur.grade) if part]
 
 

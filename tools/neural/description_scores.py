@@ -19,13 +19,17 @@ MIN_PATIENTS_OF_A_WORD = 5
 def against_annotators(cases: Sequence[Case], folder: Path, results: Path) -> Figures:
     """For CirCor. A murmur that is missed, or a word that is left out, counts as wrong."""
     details, said = circor_patients(SetFiles(folder)), _by_patient(cases, results)
-    pairs = [(details[name], row) for name, (_, row) in said.items() if "systolic murmur timing" in details.get(name, {})]
+    pairs = [
+        (details[name], row) for name, (_, row) in said.items() if "systolic murmur timing" in details.get(name, {})
+    ]
     figures: Figures = {
         word: _recalls([(_word(truth.get(f"systolic murmur {word}", "")), row(word)) for truth, row in pairs])
         for word in ("timing", "shape", "pitch")
     }
     several = [(truth, row) for truth, row in pairs if "+" in truth.get("murmur locations", "")]
-    figures["loudest_site"] = _share(row("loudest_site") == truth.get("most audible location") for truth, row in several)
+    figures["loudest_site"] = _share(
+        row("loudest_site") == truth.get("most audible location") for truth, row in several
+    )
     return figures
 
 

@@ -35,7 +35,15 @@ from tools.neural.fit import fold_model_path, parser, run_tool
 # The networks are taught nothing from ``rhythm``, and no extra sound from ``hls``, so all their folds are measured.
 MEASURED_FOLDS = {"circor": HELD_OUT, "cinc2016": HELD_OUT, "not_heart": HELD_OUT, "hls": FOLDS, "rhythm": FOLDS}
 OTHER_SETS = ("pascal", "yaseen", "michigan", "teaching", "lessons", "bmdhs")
-PARTS = (*MEASURED_FOLDS, *OTHER_SETS, "screening-cinc2016", "screening-pascal", "descriptions", "early-beats", "reviewing")
+PARTS = (
+    *MEASURED_FOLDS,
+    *OTHER_SETS,
+    "screening-cinc2016",
+    "screening-pascal",
+    "descriptions",
+    "early-beats",
+    "reviewing",
+)
 _SETS_OF_PARTS = {"descriptions": "circor", "early-beats": "cinc2016_ecg", "reviewing": "circor"}
 CALIBRATION_EDGES = (0.05, 0.25, 0.5, 0.75, 0.95)
 

@@ -31,7 +31,7 @@ Teaching = Callable[[Observation], tuple[str | bool, float] | None]
 MAX_READABLE_REFUSED = 0.04
 # The shares of healthy hearts that may be given each. An S3 is no alarm, and nor is a loud or a soft S1.
 MAX_HEALTHY_MURMUR, MAX_HEALTHY_S3, MAX_HEALTHY_EXTRA_SOUND = 0.03, 0.025, 0.005
-MAX_HEALTHY_FAINT_SNAP, MAX_HEALTHY_ALTERED_S1 = 0.005, 0.005
+MAX_HEALTHY_FAINT_SNAP, MAX_HEALTHY_ALTERED_S1 = 0.005, 0.025
 OUTCOME_PENALTY = 0.3
 OUTCOME_EPOCHS = 25
 DOUBT_PENALTY, DOUBT_EPOCHS = 0.3, 4
@@ -191,9 +191,9 @@ def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads
         for origin in {one.origin for one in real}
     ]
     snaps = [float(heads.by_name["snap"].probability(one.snap)) for one in healthy if one.snap is not None]
-    # The copies through other microphones count too, since a microphone favours the pitch of one sound or the other.
-    anywhere = [one for one in real if one.is_healthy and one.features and "gain" not in one.labels.get("processing", "")]
-    at_base, at_apex = ([o.s1_re_s2_db or 0 for o in anywhere if o.labels["site"] in sites] for sites in (BASE, APEX))
+    # An adult's S1 is louder than a child's, and the adults' sites are not known, so they count at every site.
+    levels = [(one.labels["site"], one.s1_re_s2_db or 0) for one in healthy]
+    at_base, at_apex = ([db for site, db in levels if site in (*sites, "")] for sites in (BASE, APEX))
     thresholds = Thresholds(
         murmur=_passed_by([probabilities(heads, one).murmur for one in healthy], MAX_HEALTHY_MURMUR),
         unclear=max(_passed_by(each, MAX_READABLE_REFUSED) for each in unclear),

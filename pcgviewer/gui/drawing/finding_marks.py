@@ -79,6 +79,16 @@ def draw_brackets(canvas: Canvas, findings: Sequence[DrawnFinding], top: float) 
             canvas.text(place, words, colour)
 
 
+def draw_named_rows(canvas: Canvas, findings: Sequence[DrawnFinding]) -> None:
+    """Give each finding a row of bars, with its name to the left of the lane, so that nothing covers the signal."""
+    height = canvas.rect.height() / max(1, len(findings))
+    for row, drawn in enumerate(findings):
+        name, middle = wording.short_name(drawn.finding), canvas.rect.top() + (row + 0.5) * height
+        canvas.painter.setPen(QColor(finding_colour(drawn.finding.kind, canvas.colours)))
+        canvas.write(canvas.rect.left() - 3 - canvas.text_width(name), middle, name)
+        drawn.draw_bar(canvas, middle - _BAR_PX / 2)
+
+
 def draw_overview_bars(canvas: Canvas, findings: Sequence[DrawnFinding]) -> None:
     for row, drawn in enumerate(findings, 1):
         drawn.draw_bar(canvas, canvas.rect.bottom() - 3 - row * (_BAR_PX + 1))

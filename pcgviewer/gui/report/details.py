@@ -186,7 +186,7 @@ class _Recording:
         if self._beat:
             courses, size_mm = self._strips.shown.courses, (_BEAT_MM, min(words_mm, _MAX_BEAT_MM) - 3.2)
             title = f"Average beat of {wording.counted(len(self._beat.each), 'cycle')}"
-            sheet.label(title + ". Red: murmur's start, peak, end" * bool(courses), _TEXT_MM + 10, top, 62, SMALL)
+            sheet.label(title + ". Murmur in red" * bool(courses), _TEXT_MM + 10, top, 62, SMALL)
             draw_average_beat(sheet, self._beat, courses, (_TEXT_MM, top + 3.2), size_mm)
         for row in self._beside:
             sheet.row(row)

@@ -41,7 +41,7 @@ SPEED_MM_PER_S = 50.0
 STRIP_S = WIDTH_MM / SPEED_MM_PER_S
 SCALE = (
     f"Strips are at {SPEED_MM_PER_S:g} mm/s ({1000 * GRID_S:g} ms to a square) when printed at 100%. "
-    "Each trace has its own gain. A single one is 25 to 800 Hz; high is 220 to 680, medium 100 to 220, low 30 to 100."
+    "Each trace has its own gain. A single one is 25 to 800 Hz; H is 220 to 680 Hz, M 100 to 220, and L 30 to 100."
 )
 RULER_MM = 4.0
 BY_BAND_FROM_MM = 15.0
@@ -119,7 +119,7 @@ class Strips:
         else:
             _draw_on_grid(canvas, *band_traces(self.recording, *times_s))
             for band_lane, band in zip(band_lanes(canvas), PITCH_BANDS, strict=True):
-                sheet.label(band.name, x + 0.5, band_lane.rect.top() / DOTS_PER_MM - 0.2, _BAND_NAMES_MM, SMALL)
+                sheet.label(band.name[0].upper(), x - 3.6, band_lane.y(0.0) / DOTS_PER_MM - 1.4, 3, SMALL, "right")
         for judged in self.cycles:
             if not judged.included and (box := visible(canvas, judged.cycle.start_s, judged.cycle.end_s)):
                 label_in(sheet, "left out", box.adjusted(0, box.height() - 3 * DOTS_PER_MM, 0, 0), LIGHT.muted)

@@ -23,6 +23,10 @@ class SidePanel(QScrollArea):
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setMinimumWidth(240)
 
+    def add_whole(self, widget: QWidget) -> None:
+        """Append a part that brings its own heading and margins."""
+        self._sections.insertWidget(self._sections.count() - 1, widget)
+
     def add_section(self, title: str, widget: QWidget, order: int = 50) -> QWidget:
         """Lower ``order`` stands higher; the findings are at 5. Returns the section, so that it can be hidden."""
         section = QFrame()

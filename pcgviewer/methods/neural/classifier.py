@@ -8,7 +8,12 @@ from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.methods.neural.ensemble import Ensemble, FrameOutputs, names_findings
 from pcgviewer.methods.neural.extra_sounds import MOST_MEASURED_CYCLES, find_extra_sounds, with_faint_snap
 from pcgviewer.methods.neural.heads import Heads
-from pcgviewer.methods.neural.heart_sounds import with_heart_sounds, with_split_or_snap, without_untrusted_levels
+from pcgviewer.methods.neural.heart_sounds import (
+    with_heart_sounds,
+    with_split,
+    with_split_or_snap,
+    without_untrusted_levels,
+)
 from pcgviewer.methods.neural.main_network import EXTRA_SOUNDS
 from pcgviewer.methods.neural.murmurs import TOO_NOISY, murmur_verdict, without_what_processing_distorts
 from pcgviewer.methods.neural.outcome import ALARMS, are_frequent, with_outcome
@@ -22,7 +27,7 @@ from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle, mostly_checked
 from pcgviewer.model.types import Floats
-from pcgviewer.model.verdict import Finding, Verdict
+from pcgviewer.model.verdict import WIDE_SPLIT_MS, Verdict
 
 
 def load_classifier(model: FittedModel) -> Classifier:
@@ -96,7 +101,10 @@ def _with_other_sounds(
     verdict: Verdict, recording: Recording, outputs: FrameOutputs, cycles: Sequence[Cycle], heads: Heads
 ) -> Verdict:
     beat = BandBeat.of(recording, cycles, MOST_MEASURED_CYCLES)
-    candidates = with_faint_snap(find_extra_sounds(recording, outputs, cycles, heads.thresholds), beat, cycles, heads)
+    candidates = find_extra_sounds(recording, outputs, cycles, heads.thresholds)
+    split = find_split(recording, cycles, [span_s for finding in candidates for span_s in finding.spans_s])
+    if not split or split.median_ms < WIDE_SPLIT_MS:  # the second part of a wide one would pass for a snap
+        candidates = with_faint_snap(candidates, beat, cycles, heads)
     named = [finding for finding in candidates if finding.spans_s]
     if any(
         each.kind == "diastolic murmur" and each.murmur and each.murmur.timing == "late" for each in verdict.findings
@@ -109,7 +117,5 @@ def _with_other_sounds(
         findings=(*verdict.findings, *named),
         abnormal_probability=max(verdict.abnormal_probability or 0.0, *alarming),
     )
-    if split := find_split(recording, cycles, [span_s for finding in named for span_s in finding.spans_s]):
-        findings = (*verdict.findings, Finding("split S2", split.spans_s))
-        verdict = replace(verdict, s2_split_ms=split.median_ms, s2_split=split.behaviour, findings=findings)
-    return with_heart_sounds(with_split_or_snap(verdict, cycles), beat, cycles, recording.site, heads.thresholds)
+    verdict = with_split_or_snap(with_split(verdict, split) if split else verdict, recording, cycles)
+    return with_heart_sounds(verdict, beat, cycles, recording.site, heads.thresholds)

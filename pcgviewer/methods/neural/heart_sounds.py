@@ -7,8 +7,9 @@ from dataclasses import replace
 from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.measure.snap_delay import snap_delays_ms
 from pcgviewer.methods.neural.heads import Thresholds
-from pcgviewer.model.hedging import is_possible
-from pcgviewer.model.recording import Site
+from pcgviewer.methods.neural.split import GAP_S, Split, find_split
+from pcgviewer.model.hedging import BY_LEVEL, is_possible
+from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import Cycle, State
 from pcgviewer.model.verdict import WIDE_SPLIT_MS, AlteredSound, Finding, Verdict
 
@@ -16,8 +17,8 @@ BASE: tuple[Site, ...] = ("AV", "PV")
 APEX: tuple[Site, ...] = ("MV",)
 # A murmur's own unevenness reaches about this.
 DISTINCT_DB = 4.0
-# The second part of S2 is seldom later than this after its start.
-LATEST_SPLIT_MS = 120
+# From the start of S2: the 30 ms to its first peak, and the widest split.
+LATEST_SPLIT_MS = 30 + 1000 * GAP_S[1]
 
 
 def with_heart_sounds(
@@ -42,11 +43,16 @@ def without_untrusted_levels(verdict: Verdict) -> Verdict:
     """On doubtful segments S1 and S2 may be swapped, and some processing alters their levels."""
     if not verdict.doubtful and not {"gain control", "clipped", "narrow band"} & set(verdict.signal):
         return verdict
-    kept = tuple(each for each in verdict.findings if each.kind not in ("loud S1", "soft S1", "soft A2"))
+    kept = tuple(each for each in verdict.findings if each.kind not in BY_LEVEL)
     return replace(verdict, findings=kept, s1_re_s2_db=None)
 
 
-def with_split_or_snap(verdict: Verdict, cycles: Sequence[Cycle]) -> Verdict:
+def with_split(verdict: Verdict, split: Split) -> Verdict:
+    findings = (*verdict.findings, Finding("split S2", split.spans_s))
+    return replace(verdict, s2_split_ms=split.median_ms, s2_split=split.behaviour, findings=findings)
+
+
+def with_split_or_snap(verdict: Verdict, recording: Recording, cycles: Sequence[Cycle]) -> Verdict:
     """Measure a snap's delay. Name as both what could be a snap or the second part of a wide split.
 
     A split that varies with breathing is a split. A sound before a diastolic murmur, or beside a split, is a snap.
@@ -57,7 +63,10 @@ def with_split_or_snap(verdict: Verdict, cycles: Sequence[Cycle]) -> Verdict:
         either = snap if statistics.median(snap_delays_ms(verdict, cycles)) <= LATEST_SPLIT_MS else None
     elif split and not snap and verdict.s2_split != "variable" and (verdict.s2_split_ms or 0) >= WIDE_SPLIT_MS:
         either = split
-    findings = tuple(replace(each, kind="split or snap") if each is either else each for each in verdict.findings)
+    both = either and replace(either, kind="split or snap")
+    if both and either is snap and (as_split := find_split(recording, cycles, ())):
+        verdict, both = replace(verdict, s2_split_ms=as_split.median_ms), replace(both, spans_s=as_split.spans_s)
+    findings = tuple(both if both and each is either else each for each in verdict.findings)
     verdict = replace(verdict, findings=findings)
     delays_ms = snap_delays_ms(verdict, cycles)
     return replace(verdict, snap_delay_ms=round(statistics.median(delays_ms))) if delays_ms else verdict

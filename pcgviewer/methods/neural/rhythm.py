@@ -31,9 +31,8 @@ EARLY, PAUSE = 0.85, 0.87
 # A pause after an early beat makes up for it, so the two intervals take about this many usual ones.
 DOUBLE = (1.55, 2.25)
 LONE_RE_SOUNDS_DB, LONE_OVER_QUIET_DB, AFTER_S2_FRAMES = -18.0, 12.0, 4
-# From the start of S1 to that of S2, at 60 a minute, and the power of the beat's length by which it changes.
-SYSTOLE_AT_60_S, SYSTOLE_EXPONENT = 0.32, 0.5
-SHORTEST_PAIR_S = 1.0
+# A beat and an early one take at least this long, and the early one comes later after S2's start than a snap.
+SHORTEST_PAIR_S, AFTER_A_SNAP_S = 1.0, 0.15
 # In every band. An S3 lacks the higher ones.
 LIKE_S1_DB = -8.0
 # What an early beat's sounds take, where it is no cycle of the segments.
@@ -78,27 +77,28 @@ class Intervals(NamedTuple):
 def _lone_beats(outputs: FrameOutputs, edges_s: Floats) -> tuple[Ints, Floats]:
     """An early beat with no S2 is no cycle, and hides in one of double length. Return those cycles, and its times.
 
-    In bigeminy every cycle is double, and only systole tells the true length. The sound must then be much like S1.
+    In bigeminy every cycle is double, so none stands out. Most of them must then hold a sound much like S1.
     """
     lengths_s, found = edges_s[:, 4] - edges_s[:, 0], {}
     if len(lengths_s) < MIN_INTERVALS:
         return np.zeros(0, int), np.zeros(0)
-    usual_s = float(np.median(lengths_s))
-    implied_s = float(np.median(edges_s[:, 2] - edges_s[:, 0]) / SYSTOLE_AT_60_S) ** (1 / SYSTOLE_EXPONENT)
-    all_double = usual_s > max(DOUBLE[0] * implied_s, SHORTEST_PAIR_S)
-    single_s = usual_s / 2 if all_double else usual_s
-    for index in np.flatnonzero((lengths_s > DOUBLE[0] * single_s) & (lengths_s < DOUBLE[1] * single_s)).tolist():
-        first, systole, _, diastole, end = (edges_s[index] * FRAME_RATE_HZ).astype(int).tolist()
-        bands_db, diastole = outputs.short_db[first:end, :4], diastole - first + AFTER_S2_FRAMES
+    ratios = lengths_s / np.median(lengths_s)
+    double = (ratios > DOUBLE[0]) & (ratios < DOUBLE[1])
+    for index in np.flatnonzero(double | (lengths_s > SHORTEST_PAIR_S)).tolist():
+        first, systole, s2, diastole, end = (edges_s[index] * FRAME_RATE_HZ).astype(int).tolist()
+        bands_db = outputs.short_db[first:end, :4]
         levels_db = bands_db[:, :3].max(axis=1)
-        early_db = levels_db[diastole : round(single_s * FRAME_RATE_HZ)]
-        least_db = max(levels_db[:diastole].max() + LONE_RE_SOUNDS_DB, np.median(levels_db) + LONE_OVER_QUIET_DB)
+        earliest = max(diastole + AFTER_S2_FRAMES, s2 + round(AFTER_A_SNAP_S * FRAME_RATE_HZ)) - first
+        early_db = levels_db[earliest : len(levels_db) // 2]
+        least_db = max(levels_db[:earliest].max() + LONE_RE_SOUNDS_DB, np.median(levels_db) + LONE_OVER_QUIET_DB)
         if not len(early_db) or early_db.max() < least_db:
             continue
-        at = diastole + int(early_db.argmax())
+        at = earliest + int(early_db.argmax())
         re_s1_db = bands_db[at - 3 : at + 4].max(axis=0) - bands_db[: systole - first + 1].max(axis=0)
-        if not all_double or re_s1_db.min() >= LIKE_S1_DB:
+        if double[index] or re_s1_db.min() >= LIKE_S1_DB:
             found[index] = (first + at + 0.5) / FRAME_RATE_HZ
+    if 2 * len(found) < len(lengths_s):
+        found = {index: time_s for index, time_s in found.items() if double[index]}
     return np.array(list(found), int), np.array(list(found.values()))
 
 

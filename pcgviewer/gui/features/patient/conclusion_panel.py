@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHBoxLayout, QPlainTextEdit, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from pcgviewer import wording
 from pcgviewer.gui.core.text_field import TextBox, TextField
@@ -18,16 +18,18 @@ _RECOMMENDATIONS = {"none": "None", "follow-up": "Follow-up", "echo": "Echo", "r
 
 
 class ConclusionPanel(QWidget):
+    """``footer`` holds the signature, and is placed apart, so that it stays in view while the rest scrolls."""
+
     def __init__(self, workspace: Workspace, open_visit: OpenVisit) -> None:
         super().__init__()
         self._workspace, self._visits, self._open = workspace, workspace.visits, open_visit
         tips = {each: f"Conclude: {each} (Ctrl+{key})" for key, each in enumerate(wording.CATEGORIES, 1)}
         self.category = Chips("Conclusion", wording.CATEGORIES, tips, columns=2)
         tip = "Drafted from what you accept and describe. To change it, change the findings"
-        self.findings = described(QPlainTextEdit(readOnly=True), "Findings", tip)
+        self.findings = described(label(wrap=True), "Findings", tip)
         self.findings.setObjectName("drafted")
+        self.findings.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.findings.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.findings.setMinimumHeight(56)
         self.remarks = TextBox(
             workspace, "Your own words", "Printed after the findings", partial(self._type, "remarks")
         )
@@ -41,6 +43,7 @@ class ConclusionPanel(QWidget):
         self.status = label(role="small", wrap=True)
         self.amend = action_button(workspace.actions["patient.amend"], "Amend…")
         self.sign = action_button(workspace.actions["patient.sign"], primary=True)
+        self.footer = QWidget()
         self._lay_out()
 
         self.category.clicked.connect(lambda value, _: workspace.actions[f"patient.conclude.{value}"].trigger())
@@ -61,8 +64,7 @@ class ConclusionPanel(QWidget):
         letter = own.signed.letter if own.signed else None
         said = letter or draft
         findings = letter.findings if letter else wording.drafted_findings(draft) if draft else ""
-        if findings != self.findings.toPlainText():
-            self.findings.setPlainText(findings)
+        set_text(self.findings, findings)
         self.remarks.show_text(letter.remarks if letter else own.remarks)
         self.diagnosis.show_text(said.diagnosis if said else own.diagnosis)
         self.category.show_chosen(said and said.category, suggested=not (letter or own.category))
@@ -83,16 +85,24 @@ class ConclusionPanel(QWidget):
         heading, column = QHBoxLayout(), QVBoxLayout(self)
         heading.addWidget(label("CONCLUSION", "heading"), 1)
         heading.addWidget(self.redraft)
-        column.setContentsMargins(12, 8, 12, 10)
+        column.setContentsMargins(12, 8, 12, 2)
         column.setSpacing(5)
         column.addLayout(heading)
         column.addWidget(self.category)
-        column.addWidget(self.findings, 2)
-        column.addWidget(self.remarks, 1)
-        for widget in (self.diagnosis, label("RECOMMENDATION", "heading"), self.recommendation, self.status):
+        self.remarks.setFixedHeight(48)
+        for widget in (
+            label("RECOMMENDATION", "heading"),
+            self.recommendation,
+            self.findings,
+            self.remarks,
+            self.diagnosis,
+        ):
             column.addWidget(widget)
-        for button in (self.amend, self.sign):
-            column.addWidget(button)
+        below = QVBoxLayout(self.footer)
+        below.setContentsMargins(12, 4, 12, 10)
+        below.setSpacing(5)
+        for widget in (self.status, self.amend, self.sign):
+            below.addWidget(widget)
 
 
 def _status(draft: Draft) -> tuple[str, wording.Tone]:

@@ -1,7 +1,7 @@
 """What was heard in the visit as one heart. Each finding is there once, to hear, accept or reject."""
 
 from PySide6.QtCore import QSize, Qt, Signal
-from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QVBoxLayout, QWidget
 
 from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
@@ -55,7 +55,7 @@ class HeartRow(QWidget):
         self.play.setIcon(self._theme.icon("mdi6.play", colour=self._theme.colours.text))
 
 
-class HeartPanel(QScrollArea):
+class HeartPanel(QWidget):
     decided = Signal(object, object)
     """The heart's finding, and True, False, or ``None`` to leave it open again."""
     played = Signal(object)
@@ -74,24 +74,16 @@ class HeartPanel(QScrollArea):
         policy = self.accept_all.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.accept_all.setSizePolicy(policy)
-        content, heading = QWidget(), QHBoxLayout()
-        content.setObjectName("side")
+        heading = QHBoxLayout()
         heading.addWidget(label("WHAT WAS HEARD", "heading"), 1)
         heading.addWidget(self.accept_all)
-        self._column = column = QVBoxLayout(content)
+        self._column = column = QVBoxLayout(self)
         column.setContentsMargins(12, 2, 10, 0)
         column.setSpacing(4)
         column.addLayout(heading)
         column.addWidget(self.rate)
         column.addWidget(self.headline)
-        column.addStretch(1)
         self.setAccessibleName("What was heard")
-        self.setWidget(content)
-        self.setWidgetResizable(True)
-        self.setFrameShape(QFrame.Shape.NoFrame)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setMinimumHeight(110)
 
     def show_draft(self, draft: Draft | None, read_only: str) -> None:
         findings = draft.heart.findings if draft else ()
@@ -116,4 +108,4 @@ class HeartPanel(QScrollArea):
         self._all_rows.append(row := HeartRow(self._theme))
         row.answers.clicked.connect(lambda accepted, down: self.decided.emit(row.found, accepted if down else None))
         row.play.clicked.connect(lambda: self.played.emit(row.found))
-        self._column.insertWidget(self._column.count() - 1, row)
+        self._column.addWidget(row)

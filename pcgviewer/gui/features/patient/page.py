@@ -21,6 +21,7 @@ from pcgviewer.gui.features.patient.signing import Signing
 from pcgviewer.gui.features.patient.site_card import SiteCard
 from pcgviewer.gui.widgets.controls import set_enabled
 from pcgviewer.gui.widgets.murmur_editor import MurmurEditor
+from pcgviewer.gui.widgets.side_panel import SidePanel
 from pcgviewer.gui.widgets.sound_menu import sound_menu
 from pcgviewer.model.recording import POSTURES, SITE_NAMES, Site
 from pcgviewer.store.sounds import file_stamp
@@ -224,9 +225,11 @@ class PatientPage(QWidget):
         left, right, body, whole = QVBoxLayout(), QVBoxLayout(side), QHBoxLayout(), QVBoxLayout(self)
         left.addWidget(self._area, 1)
         left.addWidget(self._murmur_section)
-        right.addWidget(self.chest)
-        right.addWidget(self.heart, 3)
-        right.addWidget(self.conclusion, 2)
+        record = SidePanel("Findings and conclusion")
+        for part in (self.chest, self.heart, self.conclusion):
+            record.add_whole(part)
+        right.addWidget(record, 1)
+        right.addWidget(self.conclusion.footer)
         body.addLayout(left, 1)
         body.addWidget(side)
         whole.addWidget(self.header)

@@ -13,7 +13,7 @@ from pcgviewer.gui.drawing.band_beat import band_lanes
 from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.clearest import clearest_start_s
-from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_brackets
+from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_named_rows
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.patient.open_visit import LoadedSite
 from pcgviewer.gui.widgets.controls import described
@@ -24,8 +24,8 @@ from pcgviewer.model.verdict import Finding
 
 STRIP_S = 4.0
 STATES_PX, AXIS_PX = 13, 13
-_BRACKETS_PX, _BAND_NAMES_PX = 4, 42
-_LEAST_HEIGHTS_PX = {False: 80, True: 104}
+_FINDING_PX, _NAMES_PX = 11, 58
+_LEAST_HEIGHTS_PX = {False: 80, True: 96}
 
 
 def clearest_s(site: LoadedSite) -> float:
@@ -69,11 +69,11 @@ class Strip(QWidget):
             shown = self._trace.values[round(self.start_s * RATE_HZ) :][: round(STRIP_S * RATE_HZ)]
             self._reach = 1.15 * float(np.percentile(np.abs(shown), 99.97) if len(shown) else 0) or 1.0
         self._site, self._findings = site, [DrawnFinding(each) for each in findings if each.spans_s]
-        self.update()
+        self.show_by_band(self.by_band)
 
     def show_by_band(self, by_band: bool) -> None:
         self.by_band = by_band
-        self.setMinimumHeight(_LEAST_HEIGHTS_PX[by_band])
+        self.setMinimumHeight(_LEAST_HEIGHTS_PX[by_band] + _FINDING_PX * len(self._findings))
         self.update()
 
     def set_playhead(self, time_s: float | None) -> None:
@@ -97,7 +97,7 @@ class Strip(QWidget):
             self._site.analysis.segmentation,
             (self.start_s, self.start_s + STRIP_S),
         )
-        plot = QRectF(self.rect()).adjusted(self._left_px, 0, -1, -STATES_PX - AXIS_PX)
+        plot = QRectF(self.rect()).adjusted(_NAMES_PX, _FINDING_PX * len(self._findings), -1, -STATES_PX - AXIS_PX)
         states = QRectF(plot.left(), plot.bottom(), plot.width(), STATES_PX)
         with QPainter(self) as painter:
             painter.setFont(small_font(self))
@@ -109,14 +109,14 @@ class Strip(QWidget):
                     round(canvas.x(second)), round(states.bottom()), round(canvas.x(second)), self.height() - 8
                 )
                 canvas.write(canvas.x(second) + 3, states.bottom() + AXIS_PX / 2, f"{second} s")
-            lanes = band_lanes(replace(canvas, rect=plot.adjusted(0, _BRACKETS_PX, 0, 0))) if self.by_band else []
+            lanes = band_lanes(canvas) if self.by_band else []
             for lane, band in zip(lanes, PITCH_BANDS, strict=False):
                 lane.write(plot.left() - 3 - lane.text_width(band.name), lane.y(0.0), band.name)
+            draw_named_rows(replace(canvas, rect=QRectF(plot.left(), 0, plot.width(), plot.top())), self._findings)
             painter.setClipRect(plot)
             draw_tint(canvas, segmentation)
             for lane, trace in zip(lanes, self._band_traces(), strict=True) if lanes else [(canvas, self._trace)]:
                 lane.trace(trace, colours.signal)
-            draw_brackets(canvas, self._findings, plot.top())
             if self.playhead_s is not None:
                 canvas.vline(self.playhead_s, colours.accent, 2)
             painter.setClipRect(states)
@@ -129,11 +129,7 @@ class Strip(QWidget):
             self.painted.emit()
 
     def _time_s(self, event: QMouseEvent) -> float:
-        return self.start_s + STRIP_S * max(0, event.position().x() - self._left_px) / (self.width() - self._left_px)
-
-    @property
-    def _left_px(self) -> int:
-        return _BAND_NAMES_PX * self.by_band
+        return self.start_s + STRIP_S * max(0, event.position().x() - _NAMES_PX) / (self.width() - _NAMES_PX)
 
     def _band_traces(self) -> list[Trace]:
         """Only what is shown is filtered, so an hour costs no more than a minute."""

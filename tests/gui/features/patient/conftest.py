@@ -54,7 +54,7 @@ class Clinician:
 
     @property
     def findings(self):
-        return self.page.conclusion.findings.toPlainText()
+        return self.page.conclusion.findings.text()
 
     @property
     def patient(self):

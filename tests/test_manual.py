@@ -9,7 +9,7 @@ import pytest
 import pcgviewer
 from pcgviewer.io.signals.demo import write_demo
 from pcgviewer.methods import registry
-from pcgviewer.methods.neural.lesions import PATTERNS
+from pcgviewer.model.lesions import PATTERNS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from pcgviewer.measure.band import RATE_HZ, heart_band
-from pcgviewer.measure.band_beat import SMOOTHING_S, BandBeat, bands_between, smoothed
+from pcgviewer.measure.band_beat import SMOOTHING_S, BandBeat, bands_between, opened, smoothed
+from pcgviewer.measure.murmur_course import SHORTEST_MURMUR_S
 from pcgviewer.model.recording import Recording, Trace
+from pcgviewer.model.segmentation import State
 from pcgviewer.model.types import Floats
 
 
@@ -48,7 +50,8 @@ def band_envelopes(beat: BandBeat) -> Floats:
     for band in PITCH_BANDS:
         own = bands_between(band.low_hz, band.high_hz)
         amplitude = np.sqrt(smoothed(beat.power[own].sum(axis=0), SMOOTHING_S))
-        murmur, background = np.sqrt(beat.sustained[own].sum(axis=0).max()), np.sqrt(beat.background[own].sum())
+        lasting, background = opened(amplitude, SHORTEST_MURMUR_S), np.sqrt(beat.background[own].sum())
+        murmur = max(lasting[beat.part(state)].max() for state in (State.SYSTOLE, State.DIASTOLE))
         reach = min(amplitude.max(), murmur / LEAST_MURMUR) if murmur > 2 * background else amplitude.max()
         envelopes.append((amplitude / max(reach, background / MOST_BACKGROUND)).clip(0, 1))
     return np.array(envelopes)

@@ -54,6 +54,8 @@ class MurmurDescription:
     clarity_db: float | None = None
     loudness_db: float | None = None
     word_probabilities: tuple[tuple[str, float], ...] = ()
+    # Only in verdicts that reviews of format 2 stored: the start, peak and end as shares of the phase's segment.
+    extent: tuple[float, float, float] | None = None
 
 
 @dataclass(frozen=True)

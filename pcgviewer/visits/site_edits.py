@@ -46,15 +46,16 @@ def site_answer(assessment: Assessment) -> SiteAnswer | None:
 
 
 def give_answer(work: Work, site: SiteFindings, answer: SiteAnswer | None) -> Work:
-    """An answer of "murmur" is the one that was last rejected here, or else the visit's, and is not yet described."""
+    """An answer of "murmur" is the first that was rejected here, or else the visit's, and is not yet described."""
     path, review = site.take.path, work.reviews[site.take.path]
     if answer != "murmur":
         return work.with_reviews({path: answer_no_murmur(review, answer)})
     if review.assessment.murmurs:
         return work
     rejected = [each.murmur for each in review.assessment.findings if each.kind == "murmur"]
-    known = _heard_elsewhere(work, path, rejected[-1].phase if rejected else None)
-    murmur = _shared(known.murmur) if known else HeardMurmur(rejected[-1].phase if rejected else None)
+    phase = rejected[0].phase if rejected else None
+    known = _heard_elsewhere(work, path, phase)
+    murmur = _shared(known.murmur) if known else HeardMurmur(phase)
     return work.with_reviews({path: add_murmur(review, murmur)})
 
 

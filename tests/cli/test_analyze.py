@@ -67,9 +67,11 @@ def test_the_columns_are_a_contract(demo, tmp_path):
     assert (tmp_path / "summary.csv").read_text().splitlines()[0] == (
         "record,patient,site,duration_s,heart_rate_bpm,murmur,murmur_probability,phase,timing,outcome,"
         "abnormal_probability,label,reason,error,path,extra_sounds,s2_split_ms,rhythm,grade,signal,channel,model,"
-        "posture,visit_date,set_aside"
+        "posture,visit_date,set_aside,shape,pitch,murmur_peak,s1_re_s2_db,snap_delay_ms"
     )
-    assert (tmp_path / "patients.csv").read_text().startswith("patient,murmur,murmur_probability,")
+    header = (tmp_path / "patients.csv").read_text().splitlines()[0]
+    assert header.startswith("patient,murmur,murmur_probability,")
+    assert header.endswith(",phase,timing,shape,pitch,murmur_peak,loudest_site,extra_sounds,rhythm,heart_rate_bpm")
 
 
 def test_named_findings_fill_their_columns(tmp_path):

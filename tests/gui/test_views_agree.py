@@ -7,8 +7,8 @@ import pytest
 
 from pcgviewer.gui.features.worklist.entry_text import machine_words
 from pcgviewer.model.hedging import machine_answer, own_answer
-from pcgviewer.model.patient_verdict import patient_verdict
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.heart import Heard, one_heart
 from pcgviewer.visits.patient import Take
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.wording import (
@@ -17,7 +17,6 @@ from pcgviewer.wording import (
     SHORT_ANSWERS,
     caveat,
     headline,
-    machine_patient_words,
     verdict_tone,
 )
 from pcgviewer.wording.letter import verdict_details
@@ -62,19 +61,18 @@ def test_a_row_reads_as_cleared_only_if_the_panel_does(murmur, outcome, row):
 
 
 @pytest.mark.parametrize(
-    ("odd_site", "own", "machine", "words"),
+    ("odd_site", "own", "machine"),
     [
-        (abnormal("absent", 0.9), "abnormal", "possibly abnormal", "No murmur, but {} at one site or more"),
-        (abnormal("unknown", 0.9), "abnormal", "possibly abnormal", "No murmur, but {} at one site or more"),
-        (Verdict("absent", outcome="unsure"), "unsure", "unsure", "No murmur, but {} if normal at one site or more"),
-        (Verdict.unknown("too noisy"), "absent", "absent", "No murmur"),
-        (abnormal("present", 0.9), "present", "present", "Murmur present"),
+        (abnormal("absent", 0.9), "abnormal", "possibly abnormal"),
+        (abnormal("unknown", 0.9), "abnormal", "possibly abnormal"),
+        (Verdict("absent", outcome="unsure"), "unsure", "unsure"),
+        (Verdict.unknown("too noisy"), "absent", "absent"),
+        (abnormal("present", 0.9), "present", "present"),
     ],
 )
-def test_two_normal_sites_do_not_clear_a_patient_whose_third_is_not(odd_site, own, machine, words):
-    patient = patient_verdict([Verdict("absent", outcome="normal")] * 2 + [odd_site])
+def test_two_normal_sites_do_not_clear_a_patient_whose_third_is_not(odd_site, own, machine):
+    patient = one_heart(map(Heard, [Verdict("absent", outcome="normal")] * 2 + [odd_site])).verdict
     assert (own_answer(patient), machine_answer(patient)) == (own, machine)
-    assert machine_patient_words(patient) == words.format(machine)
 
 
 def test_a_method_that_judges_only_outcomes_is_hedged_by_its_probability():

@@ -3,9 +3,10 @@ from pathlib import Path
 
 import pytest
 
-from pcgviewer.analysis import heart_rate_bpm
+from pcgviewer.analysis import heart_rate_bpm, judge
 from pcgviewer.dsp.resample import resample
 from pcgviewer.measure.follow_up import FOLLOWED, change, site_measures
+from pcgviewer.methods.registry import load_engine
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.verdict import Analysis, Finding, JudgedCycle, Verdict
 from pcgviewer.synth.heart import Heart, synthesise
@@ -78,3 +79,16 @@ def test_a_site_is_divided_by_posture_only_where_a_visit_has_several():
     ]
     unnoted = site_series([first[:2], takes(("MV", None))])
     assert [(each.posture, list(map(len, each.takes))) for each in unnoted] == [("supine", [1, 1]), ("sitting", [1, 1])]
+
+
+def test_a_later_peak_a_softer_s2_and_an_earlier_snap_are_followed():
+    def visit(timing, shape, s2_level_db, snap_ms):
+        murmur = MurmurSound("systolic", timing, shape)
+        recording, truth = synthesise(Heart(duration_s=12, s2_level_db=s2_level_db, murmurs=(murmur,)))
+        found = judge(recording, truth, load_engine())
+        return site_measures(recording, found, replace(found.verdict, snap_delay_ms=snap_ms))
+
+    before, after = visit("early", "decrescendo", 0, 110), visit("mid", "diamond", -8, 80)
+    assert change(before, after, BY_KEY["murmur_peak"]) == (pytest.approx(25, abs=8), True)
+    assert change(before, after, BY_KEY["s1_re_s2_db"]) == (pytest.approx(8, abs=2), True)
+    assert change(before, after, BY_KEY["snap_delay_ms"]).difference == -30

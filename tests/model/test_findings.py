@@ -35,7 +35,7 @@ def test_the_verdict_that_stands_describes_the_murmur_that_is_left():
     review = reject_finding(reject_finding(REVIEW, "systolic murmur", VERDICT.findings), "S3")
     left = effective_verdict(VERDICT, review.assessment)
     assert (left.murmur, left.murmur_probability, left.outcome) == ("present", 0.7, "abnormal")
-    assert (left.phase, left.timing, left.grade, left.extra_sounds) == ("diastolic", "early", "soft", ())
+    assert (left.phase, left.timing, left.grade, left.extra_sounds) == ("diastolic", None, "soft", ())
 
 
 def test_there_is_no_murmur_once_every_proposed_one_is_rejected():

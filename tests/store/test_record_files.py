@@ -50,6 +50,7 @@ RECORDING = LetterRecording(
     segmentation=PROPOSAL,
     left_out_s=(0.2,),
     spans=(LetterSpan(0.3, 0.5, "murmur", "murmur"), LetterSpan(0.7, 0.75, "S3", "S3?", True)),
+    courses=((0.2, 0.55, 0.9),),
 )
 LETTER = Letter(
     patient_id="17",

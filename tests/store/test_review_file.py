@@ -53,7 +53,7 @@ FULL_IN_VERSION_1 = Review(
 )
 PLACED = replace(MARKED, murmur=replace(HEARD, loudest="MV", radiates=("axilla",)))
 ACCEPTED = HeardFinding("S3", spans=(MarkedSpan(0.75, 0.75, proposed=True),), origin="machine")
-MURMUR = Finding("systolic murmur", (), 0.9, True, MurmurDescription((0.1, 0.5, 0.9), "mid", "diamond"))
+MURMUR = Finding("systolic murmur", (), 0.9, True, MurmurDescription(None, "mid", "diamond", extent=(0.1, 0.5, 0.9)))
 FULL_IN_VERSION_2 = replace(
     FULL_IN_VERSION_1,
     cycle_choices=(CycleChoice(0.4, True, (0.3, 0.5)),),

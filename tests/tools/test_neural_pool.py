@@ -62,10 +62,9 @@ def test_a_clip_mixes_only_recordings_of_the_fold_that_it_carries(tmp_path, monk
     used, measure = [set()], pool.band_levels
     monkeypatch.setattr(pool, "cut", lambda random, one, *a, **k: used[-1].add(one.fold) or cut(random, one, *a, **k))
     monkeypatch.setattr(pool, "band_levels", lambda samples: used.append(set()) or measure(samples))
-    monkeypatch.setattr(pool, "SHARDS", 1)
     monkeypatch.setattr(pool, "SHARD_CLIPS", 120)
-    pool.write_shards(sources, tmp_path, 0, [0])
-    clips = pool.read_pool(tmp_path, 0)
+    pool.write_shards(sources, tmp_path, 0, 120, [0])
+    clips = pool.read_pool(tmp_path, 0, 120)
     assert sum(map(bool, used)) > 80
     assert all(folds <= {fold} for folds, fold in zip(used[:-1], clips["fold"].tolist(), strict=True))
 

@@ -29,15 +29,16 @@ from tests.visit_rig import CLEAR, hearing
 KEY = VisitKey(Path("ward"), "0" * 12)
 
 
-def murmur(timing):
-    finding = Finding("systolic murmur", ((0.2, 0.4),), 0.9, True, MurmurDescription(timing=timing, pitch="high"))
+def murmur(timing, loudness_db=None):
+    described = MurmurDescription(timing=timing, pitch="high", loudness_db=loudness_db)
+    finding = Finding("systolic murmur", ((0.2, 0.4),), 0.9, True, described)
     return replace(CLEAR, murmur="present", phase="systolic", outcome="abnormal", findings=(finding,))
 
 
-def site(name, verdict=CLEAR, level_db=-40.0, **fields):
+def site(name, verdict=CLEAR, **fields):
     segments = Segmentation.from_intervals([], 5.0)
     review = Review("a", name, segments, segments, MethodVersion("m", "1"), site=name, **fields)
-    return SiteFindings(Take(Path("ward", f"7_{name}.wav"), name), review, verdict, rate_bpm=80.0, level_db=level_db)
+    return SiteFindings(Take(Path("ward", f"7_{name}.wav"), name), review, verdict, rate_bpm=80.0)
 
 
 def work_on(*sites, age="", **own):
@@ -112,7 +113,7 @@ def test_a_varying_split_and_a_rejected_murmur_leave_it_normal():
 
 
 def test_accepted_murmurs_are_one_and_are_told_where_loudest():
-    sites = [accepted(site(name, murmur("holo"), db)) for name, db in (("TV", -30), ("MV", -20), ("Axilla", -10))]
+    sites = [accepted(site(name, murmur("holo", db))) for name, db in (("TV", -30), ("MV", -20), ("Axilla", -10))]
     draft = concluded(site("AV"), *sites)
     assert (draft.category, draft.recommendation, draft.murmurs[0].by_level) == ("pathological", "echo", True)
     assert drafted_findings(draft).endswith(
@@ -238,4 +239,4 @@ def test_an_accepted_wide_split_is_named_and_leaves_the_category_to_the_person()
     wide = accepted(site("PV", replace(CLEAR, s2_split_ms=60, findings=(Finding("split S2", ((1, 1.06),)),))))
     draft = concluded(wide)
     assert draft.category is None and "Wide split S2 at the pulmonary area" in drafted_findings(draft)
-    assert "Wide split S2: accepted" in wording.machine_visit_words([wide])
+    assert "Wide split S2: accepted" in wording.machine_visit_words(concluded(wide))

@@ -82,7 +82,7 @@ def test_accepting_a_verdict_of_no_murmur_says_no_more_than_it_does(verdict, sai
 
 
 def test_a_murmur_is_described_once_in_the_words_that_its_sites_agree_on():
-    sites = site("AV", murmur("mid"), -30), site("MV", murmur("holo"), -20)
+    sites = site("AV", murmur("mid")), site("MV", murmur("holo"))
     work = site_edits.accept_all(work_on(*sites), sites)
     assert murmurs_of(work) == [(HeardMurmur("systolic", pitch="high"),)] * 2
     work = site_edits.describe_here(work, sites[0].take.path, 0, timing="late")

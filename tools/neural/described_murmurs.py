@@ -43,6 +43,8 @@ SYSTOLIC = (
     Course("early", "decrescendo", (0.05, 0.25), (0.6, 0.85), (0.05, 0.3), (0.5, 1.0), _FAINT),
     Course("mid", "diamond", (0.12, 0.35), (0.82, 1.08), (0.35, 0.65), _FAINT, _FAINT),
     Course("mid", "diamond", (0.12, 0.35), (0.82, 1.08), (0.35, 0.65), _FAINT, _FAINT),
+    # A tight stenosis peaks late, and its murmur dies away where S2 would be.
+    Course("mid", "diamond", (0.15, 0.35), (1.05, 1.3), (0.4, 0.62), _FAINT, _FAINT),
     Course("late", "crescendo", (0.45, 0.7), (1.0, 1.18), (0.7, 0.95), (0.1, 0.5), _FULL),
     Course("late", "plateau", (0.52, 0.75), (1.0, 1.15), (0.2, 0.8), (0.6, 1.0), (0.5, 1.0)),
     Course("holo", "plateau", (0.03, 0.2), (1.03, 1.2), (0.2, 0.8), _FULL, _FULL),
@@ -57,6 +59,8 @@ DIASTOLIC = (
     Course("holo", "plateau", (1.05, 1.25), (1.95, 2.03), (0.2, 0.8), _FULL, _FULL),
     Course("holo", "decrescendo", (1.03, 1.14), (1.95, 2.03), (0.02, 0.2), _FULL, _HALF),
 )
+# The share of murmurs that are timed from the end of one heart sound to the next, and hardly reach under either.
+BETWEEN_THE_SOUNDS = 0.25
 _RAMP = 0.06
 MIN_CYCLES = 3
 
@@ -106,7 +110,13 @@ def _add_murmurs(random: Generator, clip: Clip) -> dict[str, str]:
         if kind in (phase, "both"):
             course = pick(random, courses)
             labels |= {f"{phase} timing": course.timing, f"{phase} shape": course.shape, f"{phase} pitch": pitch}
-            envelopes.append(_envelope(random, clip, course) * (gain(random.uniform(-15, 0)) if envelopes else 1))
+            between = replace(sound, phase=phase, timing=course.timing, shape=course.shape)  # type: ignore[arg-type]
+            envelope = (
+                murmur_envelope(random, clip.cycles(), between, count, RATE_HZ)
+                if random.random() < BETWEEN_THE_SOUNDS
+                else _envelope(random, clip, course)
+            )
+            envelopes.append(envelope * (gain(random.uniform(-15, 0)) if envelopes else 1))
     if labels.get("systolic timing") == "late" and random.random() < 0.5:
         add_extra_sound(random, clip, "click")
     for envelope in envelopes:

@@ -18,6 +18,8 @@ COURSE_PENALTY, COURSE_EPOCHS = 0.3, 60
 MADE_PITCH_WEIGHT = 0.3
 # A word with fewer real patients than this is taught by made murmurs alone.
 MIN_PATIENTS = 5
+# A wrong "early" reads as innocent, so that word needs more evidence than the others.
+WORD_WEIGHTS = {("systolic timing", "early"): 0.6}
 _GRADES = {"i/vi": "soft", "ii/vi": "soft", "iii/vi": "loud"}
 
 Lesson = tuple[Observation, str]
@@ -57,7 +59,7 @@ def _annotated(one: Observation, word: str) -> str:
 def _balanced(
     name: str, state: State | None, sources: Sequence[tuple[Sequence[Lesson], float]]
 ) -> tuple[Floats, list[str], Floats]:
-    """Every word weighs the same in all, and a recording counts by how clearly its murmur stands out."""
+    """Each word has a fixed weight in all, and a recording counts by how clearly its murmur stands out."""
     rows, labels, weights = [], [], []
     for lessons, share in sources:
         clear = [(one, label, one.clarity_db[state] if state else MEASURABLE_DB) for one, label in lessons]
@@ -70,11 +72,8 @@ def _balanced(
                 labels.append(label)
                 weights.append(share * clarity / totals[label])
     by_word = {word: sum(w for w, label in zip(weights, labels, strict=True) if label == word) for word in set(labels)}
-    return (
-        np.array(rows),
-        labels,
-        np.array([100 * w / by_word[label] for w, label in zip(weights, labels, strict=True)]),
-    )
+    scales = {word: 100 * WORD_WEIGHTS.get((name, word), 1.0) / total for word, total in by_word.items()}
+    return np.array(rows), labels, np.array(weights) * [scales[label] for label in labels]
 
 
 def _fit_snap(observations: Sequence[Observation]) -> Head:

@@ -182,7 +182,7 @@ def _lessons(
 
 
 def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads:
-    """Each is the quantile that gives the stated share of healthy hearts a finding, or refuses that of readable ones."""
+    """Each is the quantile that flags the stated share of healthy hearts, or refuses that of readable ones."""
     real = [one for one in observations if one.is_real or one.origin == PROCESSED]
     healthy = [one for one in real if one.is_real and one.is_healthy and one.features]
     extra = np.array([one.extra_sounds for one in healthy])

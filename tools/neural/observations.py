@@ -33,7 +33,7 @@ from tools.neural.retiming import with_early_beats
 
 MADE, DESCRIBED, OTHER_MICROPHONE, PROCESSED = "made", "described", "other microphone", "processed"
 MADE_CLIPS = {"synthetic": 200, "lesion": 120, "made noise": 60}
-EARLY_BEAT_CLIPS, DESCRIBED_CLIPS, FAINT_SNAP_CLIPS = 80, 600, 100
+EARLY_BEAT_CLIPS, DESCRIBED_CLIPS, FAINT_SNAP_CLIPS = 80, 1000, 100
 COPY_SAMPLES = 15 * RATE_HZ
 PROCESSED_SHARE = 0.5
 

@@ -9,10 +9,9 @@ from hypothesis import strategies as st
 import pcgviewer
 from pcgviewer import analysis
 from pcgviewer.methods.neural.heads import Heads
-from pcgviewer.methods.neural.lesions import typical_of
 from pcgviewer.methods.neural.screening import screening_outcome
 from pcgviewer.methods.registry import load_engine, shipped_model
-from pcgviewer.model.patient_verdict import patient_verdict
+from pcgviewer.model.lesions import typical_of
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
 from pcgviewer.model.segmentation import CYCLE_STATES, Segmentation, State
@@ -122,14 +121,6 @@ def test_a_lesion_rule_is_skipped_without_the_site_or_the_timing_that_it_needs()
     assert "mitral or tricuspid regurgitation" in typical_of("systolic murmur", holo, None)
     assert typical_of("systolic murmur", MurmurDescription(), "MV") == ""
     assert typical_of("diastolic murmur", MurmurDescription(timing="early", pitch="low"), "MV") == ""
-
-
-@pytest.mark.parametrize(
-    ("sites", "expected"),
-    [("absent present unknown", "present"), ("absent absent unknown", "absent"), ("absent unknown", "unknown")],
-)
-def test_a_patient_has_a_murmur_if_any_site_has(sites, expected):
-    assert patient_verdict(Verdict(murmur=site) for site in sites.split()).murmur == expected
 
 
 def test_doubtful_segments_give_a_murmur_no_phase():

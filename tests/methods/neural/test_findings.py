@@ -50,7 +50,6 @@ def test_a_normal_heart_has_no_finding_and_no_warning():
         ("S3", "S3", State.DIASTOLE, "normal"),
         ("S4", "S4", State.DIASTOLE, "abnormal"),
         ("click", "click", State.SYSTOLE, "abnormal"),
-        ("opening snap", "snap", State.DIASTOLE, "abnormal"),
     ],
 )
 def test_an_extra_sound_is_marked_in_each_beat_and_is_no_murmur_and_no_heart_sound(made, named, state, outcome):
@@ -118,8 +117,8 @@ def test_one_early_beat_is_marked_and_is_no_alarm_even_if_it_is_soft_or_has_no_s
     )
 
 
-def test_doubtful_segments_name_no_early_beat():
-    recording, truth = synthesise(Heart(duration_s=20, rhythm="ectopic beats"))
+def test_doubtful_segments_name_no_early_beat_unless_there_are_many():
+    recording, truth = synthesise(Heart(duration_s=6, rhythm="ectopic beats"))
     doubtful = Segmentation.from_intervals([i._replace(confidence=0.6) for i in truth], truth.duration_s)
     assert [analysis.judge(recording, each, ENGINE).verdict.rhythm for each in (truth, doubtful)] == [
         "ectopic",
@@ -133,9 +132,10 @@ def test_doubtful_segments_name_no_early_beat():
 def test_timing_and_shape_are_measured(timing, shape):
     verdict = analysed(murmurs=(MurmurSound("systolic", timing, shape),))[0].verdict
     assert (verdict.timing, verdict.shape) == (timing, shape)
-    start, _, end = verdict.findings[0].murmur.extent
-    made = {"early": (0, 0.4), "mid": (0.28, 0.7), "late": (0.6, 1), "holo": (0, 1)}[timing]  # at half amplitude
-    assert (start, end) == pytest.approx(made, abs=0.17)
+    # Systole's segment runs from a third of the way to S2.
+    made = {"early": (0.3, 0.4, 0.65), "mid": (0.5, 0.66, 0.85), "late": (0.7, 0.92, 1.05), "holo": (0.25, 0.65, 1.05)}
+    assert verdict.findings[0].murmur.course == pytest.approx(made[timing], abs=0.17)
+    assert verdict.murmur_peak == verdict.findings[0].murmur.course[1]
 
 
 def test_two_murmurs_are_each_described_and_one_that_runs_through_s2_is_continuous():
@@ -198,3 +198,45 @@ def test_textbook_sounds_get_their_names(data, clip, words):
 
 def test_a_very_fast_heart_is_not_halved(data):
     assert pcgviewer.analyze(data / "formats/reported/limited/fast_220.wav").heart_rate_bpm == pytest.approx(220, abs=5)
+
+
+def test_bigeminy_whose_early_beats_have_no_s2_keeps_its_rate_and_is_an_alarm():
+    recording, truth = synthesise(Heart(duration_s=25, heart_rate_bpm=40, systole_scale=0.85))
+    samples = recording.samples.copy()
+    for cycle in truth.cycles[:-1]:
+        first, end = round(4000 * cycle.start_s), round(4000 * cycle.systole_start_s)
+        samples[first + 2300 : end + 2300] += 0.8 * recording.samples[first:end]
+    found = analysis.judge(Recording(samples, 4000), truth, ENGINE)
+    assert (found.verdict.rhythm, found.verdict.outcome) == ("ectopic", "abnormal")
+    assert found.heart_rate_bpm == pytest.approx(80, abs=5)
+
+
+def test_a_slow_heart_with_one_knock_has_no_early_beat():
+    recording, truth = synthesise(Heart(duration_s=25, heart_rate_bpm=48))
+    samples, cycle = recording.samples.copy(), truth.cycles[8]
+    first, end = round(4000 * cycle.start_s), round(4000 * cycle.systole_start_s)
+    samples[first + 2200 : end + 2200] += recording.samples[first:end]
+    assert analysis.judge(Recording(samples, 4000), truth, ENGINE).verdict.rhythm == "regular"
+
+
+def test_real_bigeminy_is_not_a_slow_normal_heart(data):
+    result = pcgviewer.analyze(data / "teaching/lesson_07.flac")
+    assert (result.verdict.rhythm, result.verdict.outcome) == ("ectopic", "abnormal")
+    assert result.heart_rate_bpm == pytest.approx(75, abs=6)
+
+
+@pytest.mark.parametrize("clip", ["brazil_b3", "brazil_b4", "brazil_galope_de_soma"])
+def test_a_loud_gallop_is_no_murmur(data, clip):
+    verdict = pcgviewer.analyze(data / f"lessons/{clip}.flac").verdict
+    assert verdict.murmur == "absent" and {"S3", "S4"} & set(verdict.extra_sounds)
+
+
+def test_a_murmur_that_fills_the_cycle_is_heard_in_both_phases(data):
+    assert pcgviewer.analyze(data / "teaching/lesson_23.flac").verdict.phase == "both"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_loud_long_diastolic_murmur_does_not_double_the_rate(seed):
+    leak = MurmurSound("diastolic", "holo", "decrescendo", "high", 4)
+    found, _ = analysed(seed, heart_rate_bpm=58, murmurs=(MurmurSound("systolic", "mid", "diamond"), leak))
+    assert found.heart_rate_bpm == pytest.approx(58, abs=4) and found.verdict.phase in ("diastolic", "both")

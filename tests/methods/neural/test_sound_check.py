@@ -84,3 +84,11 @@ def test_sounds_that_people_took_for_hearts_are_refused(data, segmenter, classif
     paths = sorted((data / "formats/reported/no_heart").iterdir())
     verdicts = [pcgviewer.analyze(path, segmenter=segmenter, classifier=classifier).verdict for path in paths]
     assert [(verdict.murmur, verdict.outcome) for verdict in verdicts] == [("unknown", "unsure")] * 7
+
+
+@pytest.mark.parametrize("rate_hz", [2000, 4000, 44_100])
+@pytest.mark.parametrize("steps", [3, 20])
+def test_sound_that_is_rounded_to_a_few_steps_is_never_normal(tmp_path, rate_hz, steps):
+    samples = soxr.resample(synthesise(Heart())[0].samples, RATE_HZ, rate_hz)
+    soundfile.write(tmp_path / "a.wav", np.round(samples / np.abs(samples).max() * steps).astype(np.int16), rate_hz)
+    assert pcgviewer.analyze(tmp_path / "a.wav").verdict.outcome != "normal"

@@ -101,8 +101,8 @@ class ConclusionPanel(QWidget):
         below = QVBoxLayout(self.footer)
         below.setContentsMargins(12, 4, 12, 10)
         below.setSpacing(5)
-        for widget in (self.status, self.amend, self.sign):
-            below.addWidget(widget)
+        for part in (self.status, self.amend, self.sign):
+            below.addWidget(part)
 
 
 def _status(draft: Draft) -> tuple[str, wording.Tone]:

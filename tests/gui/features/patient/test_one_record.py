@@ -74,7 +74,7 @@ def test_a_murmur_is_described_once_and_every_row_and_the_letter_follow(attend, 
     doctor = attend(ward)
     doctor.press("Shift+A")
     doctor.click(doctor.page.murmurs.fields["timing"].buttons["mid"])
-    assert [card.lines[0].name.whole for card in doctor.page.cards] == ["Mid-systolic murmur"] * 2
+    assert [row.name.text() for row in doctor.page.heart.rows] == ["Plateau mid-systolic murmur"]
     doctor.press("Return")
     doctor.click(side(doctor).murmurs.fields["shape"].buttons["diamond"])
     assert (
@@ -289,7 +289,7 @@ def test_accepting_all_takes_no_word_that_the_sites_differ_on(attend, ward, verd
     verdicts.update({"1_AV": [MID], "1_MV": [HOLO]})
     doctor = attend(ward)
     doctor.press("Shift+A")
-    assert [card.lines[0].name.whole for card in doctor.page.cards] == ["Systolic murmur"] * 2
+    assert [row.name.text() for row in doctor.page.heart.rows] == ["Plateau systolic murmur"]
     assert doctor.draft.category is None
     assert "described instead" not in printed(doctor, ward / "1_AV.wav")[0]
 

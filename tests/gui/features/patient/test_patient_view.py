@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QApplication, QComboBox
 
 from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.features.patient import listening, signing
@@ -124,12 +124,13 @@ def test_typing_is_not_lost_to_a_colleague_who_saved_the_visit_meanwhile(attend,
     assert (visit.patient.name, visit.conclusion_by("Reviewer A").diagnosis) == ("Theirs", "Mine")
 
 
-def test_findings_are_decided_site_by_site_and_a_second_murmur_is_added(attend, ward, verdicts):
+def test_each_finding_is_decided_once_a_site_can_differ_and_a_second_murmur_is_added(attend, ward, verdicts):
     verdicts.update({"1_AV": [HOLO], "1_MV": [HOLO, Finding("S3", (), 0.9)]})
     doctor = attend(ward)
-    aortic, mitral = doctor.page.cards
-    for line, accepted in ((aortic.lines[0], False), (mitral.lines[0], True), (mitral.lines[1], True)):
-        doctor.click(line.answers.buttons[accepted])
+    murmur, s3 = doctor.page.heart.rows
+    doctor.click(doctor.page.cards[0].answers.buttons["normal"])
+    for row in (murmur, s3):
+        doctor.click(row.answers.buttons[True])
     editor = doctor.page.murmurs
     doctor.click(editor.fields["radiates"].buttons["axilla"])
     doctor.press("Down")
@@ -141,7 +142,7 @@ def test_findings_are_decided_site_by_site_and_a_second_murmur_is_added(attend, 
         "Grade 3/4 rumbling diastolic murmur, loudest at the apex",
         "S3 at the apex.",
     ]
-    doctor.click(mitral.lines[0].answers.buttons[False])
+    doctor.click(murmur.answers.buttons[False])
     doctor.click(editor.remove)
     doctor.workspace.autosave.flush()
     assert not doctor.draft.murmurs and {mark.kind for mark in saved(ward, "1_MV").marks} == {"S3"}
@@ -165,7 +166,7 @@ def test_a_review_that_is_changed_or_held_elsewhere_is_not_written_over(attend, 
 def test_blind_mode_shows_nothing_of_the_verdict_and_needs_a_call_at_each_site(attend, ward, verdicts):
     verdicts["1_MV"] = [HOLO]
     doctor = attend(ward, **{"review/blind": True})
-    assert not any(card.lines for card in doctor.page.cards) and set(doctor.page.chest.marks.values()) == {("", "")}
+    assert not doctor.page.heart.rows and set(doctor.page.chest.marks.values()) == {("", "")}
     doctor.press("Ctrl+1", SIGN)
     assert not doctor.signed
     doctor.press("Down", "N")
@@ -233,3 +234,46 @@ def test_the_sites_play_in_turn_and_one_from_the_chest(attend, ward, monkeypatch
     assert player.titles[2:] == ["Aortic"]
     doctor.press("PgDown")
     assert player.trace is None
+
+
+def test_accepting_takes_only_words_that_the_row_shows(attend, ward, verdicts):
+    verdicts["1_MV"] = [replace(HOLO, murmur=replace(HOLO.murmur, pitch="medium"))]
+    doctor = attend(ward)
+    (row,) = doctor.page.heart.rows
+    assert row.name.text() == "Holosystolic murmur, plateau, medium-pitched"
+    doctor.click(row.answers.buttons[True])
+    assert "Medium-pitched, plateau holosystolic murmur, loudest at the apex." in doctor.findings
+
+
+def test_every_finding_is_in_view_on_a_small_screen(attend, ward, verdicts):
+    verdicts["1_MV"] = [HOLO, *(Finding(kind, (), 0.9) for kind in ("S3", "click", "buried S2"))]
+    rows = attend(ward).page.heart.rows
+    assert [row.visibleRegion().boundingRect() == row.rect() for row in rows] == [True] * 4
+
+
+def test_a_sound_that_the_machine_cannot_name_is_recorded_from_the_sites_menu(attend, ward):
+    doctor = attend(ward)
+
+    def choose(name):
+        doctor.click(doctor.page.cards[0].more)
+        menu = QApplication.activePopupWidget()
+        next(each for each in menu.actions()[0].menu().actions() if each.text() == name).trigger()
+        menu.close()
+        doctor.rest()
+
+    for name in ("Soft A2", "Absent A2", "Loud P2"):
+        choose(name)
+    assert "Absent A2 at the aortic area. Loud P2 at the aortic area." in doctor.findings
+    assert "Soft" not in doctor.findings and doctor.draft.category == "pathological"
+    choose("Absent A2")
+    doctor.workspace.autosave.flush()
+    assert saved(ward, "1_AV").assessment.sounds == ("loud P2",)
+
+
+def test_the_bands_can_be_turned_off_and_stay_so(attend, ward):
+    doctor = attend(ward)
+    by_band = doctor.page.cards[0].strip.grab().toImage()
+    doctor.click(doctor.page.header.buttons["patient.bands"])
+    assert doctor.page.cards[0].strip.grab().toImage() != by_band
+    doctor.driver.window.close()
+    assert not any(card.strip.by_band for card in attend(ward).page.cards)

@@ -117,8 +117,10 @@ class Clinic(RuleBasedStateMachine):
                 row = self.doctor.workspace.features["verdict"].panel.verdict.rows["systolic murmur"]
                 self.click(row.accept if accepted else row.reject)
             else:
-                card = next(card for card in self.doctor.page.cards if card.take.path == path)
-                self.click(card.lines[0].answers.buttons[accepted])
+                row = self.doctor.page.heart.rows[0]
+                # One word for the heart leaves a site at which the murmur was ruled out as it is.
+                before = accepted if before is False or row.answers.buttons[accepted].isChecked() else before
+                self.click(row.answers.buttons[accepted])
             assert before is accepted or self.visits.review(path).assessment.decision_on("systolic murmur") is accepted
 
     @rule(
@@ -316,12 +318,9 @@ class Clinic(RuleBasedStateMachine):
         )
         if not own.signed:
             assert (row["murmur"] == "present") == any(summaries[take.path].murmurs for take in visit.counted)
-            for card, site in zip(doctor.page.cards, doctor.draft.sites, strict=False):
-                timings = {each.timing for each in site.murmurs}
-                for line in (
-                    line for line in card.lines if line.isVisible() and line.answers.buttons[True].isChecked()
-                ):
-                    assert "murmur" not in line.finding.kind or ("Holo" in line.name.whole) <= ("holo" in timings)
+            timings = {each.timing for site in doctor.draft.sites for each in site.murmurs}
+            for line in (each for each in doctor.page.heart.rows if each.answers.buttons[True].isChecked()):
+                assert ("holo" in line.name.text().lower()) <= ("holo" in timings)
 
     def check_the_signed_letters(self, reader):
         reports = {

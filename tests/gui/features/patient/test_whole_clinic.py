@@ -36,10 +36,9 @@ def read_and_sign(doctor, row, diagnosis, *murmurs):
     """Whatever the machine finds, the doctor hears these murmurs at each site."""
     page = doctor.page
     doctor.click_rows(row)
+    for line in page.heart.rows:
+        doctor.click(line.answers.buttons[False])
     for card in page.cards:
-        for line in card.lines:
-            if line.isVisible():
-                doctor.click(line.answers.buttons[False])
         doctor.click(card.answers.buttons["murmur"])
     for number, words in enumerate(murmurs):
         if number:

@@ -85,8 +85,12 @@ def test_one_word_accepts_a_murmur_at_all_of_its_sites_but_one_that_was_ruled_ou
 
 @pytest.mark.parametrize(
     ("sitting", "words"),
-    [(murmur(5, mid=1), "recorded louder when sitting"), (murmur(1, mid=1), "much the same supine and sitting")]
-    + [(CLEAR, "recorded louder when supine"), (NOISY, "")],
+    [
+        (murmur(5, mid=1), "recorded louder when sitting"),
+        (murmur(1, mid=1), "much the same supine and sitting"),
+        (CLEAR, "recorded louder when supine"),
+        (NOISY, ""),
+    ],
 )
 def test_posture_is_compared_at_the_same_site(sitting, words):
     found = one_heart([Heard(murmur(mid=1), "AV", "supine"), Heard(sitting, "AV", "sitting")])

@@ -51,7 +51,7 @@ def test_an_unusual_level_is_named_only_at_the_site_where_it_means_something(sit
 
 
 def test_a_murmur_that_buries_s2_is_a_finding_and_no_fault_of_the_recording():
-    verdict = verdict_at("AV", s2_level_db=-40, noise_db=-30, murmurs=(MurmurSound(level_db=2),))
+    verdict = verdict_at("AV", s2_level_db=-40, noise_db=-30, murmurs=(MurmurSound(shape="diamond", level_db=2),))
     assert kinds(verdict) == ["systolic murmur", "buried S2"] and verdict.s1_re_s2_db is None
     assert wording.warnings(replace(verdict, doubtful=True, signal=())) == []
 

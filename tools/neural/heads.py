@@ -196,7 +196,7 @@ def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads
     at_base, at_apex = ([db for site, db in levels if site in (*sites, "")] for sites in (BASE, APEX))
     thresholds = Thresholds(
         murmur=_passed_by([probabilities(heads, one).murmur for one in healthy], MAX_HEALTHY_MURMUR),
-        unclear=max(_passed_by(each, MAX_READABLE_REFUSED) for each in unclear),
+        unclear=max(_passed_by(each, MAX_READABLE_REFUSED) for each in unclear if each),
         s3=_passed_by(extra[:, 0], MAX_HEALTHY_S3),
         extra_sound=_passed_by(extra[:, 1:].max(axis=1), MAX_HEALTHY_EXTRA_SOUND),
         faint_snap=_passed_by(snaps, MAX_HEALTHY_FAINT_SNAP),

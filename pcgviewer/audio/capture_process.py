@@ -96,7 +96,7 @@ class _Server:
             case messages.Record(path, start_s, length_s, held):
                 start = round(start_s * capture.rate_hz)
                 stop = None if length_s is None else start + round(length_s * capture.rate_hz)
-                ring, stop = (self._held, self._held.written) if held else (capture.ring, stop)
+                ring, stop = (self._held, min(stop or 0, self._held.written)) if held else (capture.ring, stop)
                 self._recorders.append(Recorder(path, ring, capture.gaps, capture.rate_hz, start, stop))
                 if self._input_fault:
                     self._recorders[-1].stop(self._input_fault)

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from pcgviewer.audio.file_names import free_path
 from pcgviewer.errors import PcgError
-from pcgviewer.model.recording import Site
+from pcgviewer.model.recording import STANDARD_SITES, Site
 
-EXAM_SITES: tuple[Site, ...] = ("AV", "PV", "TV", "MV")
 MAX_PATIENT_ID_LENGTH = 50
 
 _NOT_IN_FILE_NAMES = '<>:"/\\|?*'
@@ -49,7 +48,7 @@ class Exam:
     """
 
     patient: str
-    site: Site | None = EXAM_SITES[0]
+    site: Site | None = STANDARD_SITES[0]
     takes: dict[Site, Path] = field(default_factory=dict)
     failed: dict[Site, FailedTake] = field(default_factory=dict)
     skipped: set[Site] = field(default_factory=set)
@@ -62,7 +61,7 @@ class Exam:
     def paths(self) -> list[Path]:
         """A failed take stands for its site until there is a better one."""
         takes = {site: each.path for site, each in self.failed.items()} | self.takes
-        return [takes[site] for site in EXAM_SITES if site in takes]
+        return [takes[site] for site in STANDARD_SITES if site in takes]
 
     def accept(self, site: Site, path: Path) -> None:
         self.takes[site] = path
@@ -81,4 +80,4 @@ class Exam:
 
     def _leave(self, site: Site) -> None:
         self.last = site
-        self.site = next((each for each in EXAM_SITES if each not in self.takes and each not in self.skipped), None)
+        self.site = next((each for each in STANDARD_SITES if each not in self.takes and each not in self.skipped), None)

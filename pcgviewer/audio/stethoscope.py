@@ -105,10 +105,11 @@ class Stethoscope:
         self._send(Hold(max(0.0, self._held_until_s - KEPT_S), self._held_until_s))
         return self.ring.snapshot(max(0, stop - KEPT_S * FEED_RATE_HZ), stop)
 
-    def keep(self, path: Path, *, held: bool = False) -> None:
-        """Save the last ``KEPT_S``, or those that were last held."""
-        end_s = self._held_until_s if held else self.captured_s
-        self._start(Record(path, max(0.0, end_s - KEPT_S), min(end_s, KEPT_S), held))
+    def keep(self, path: Path, span_s: tuple[float, float], *, held: bool = False) -> None:
+        """Save a span of the last ``KEPT_S``, or of those that were last held."""
+        end_s = min(span_s[1], self._held_until_s if held else self.captured_s)
+        start_s = max(span_s[0], (self._held_until_s if held else self.captured_s) - KEPT_S)
+        self._start(Record(path, start_s, max(0.0, end_s - start_s), held))
 
     def stop_recording(self, path: Path) -> None:
         self._send(StopRecording(path))

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from pcgviewer.audio.messages import FEED_RATE_HZ
@@ -46,4 +47,4 @@ class Analyser:
                     rest_s = max(SHORTEST_REST_S, STEP_S - (time.monotonic() - began))
         except Exception as error:
             self.fault = f"The live analysis has stopped: {error}"
-        self.status = LiveStatus(intervals=self.status.intervals)
+        self.status = replace(self.status, quality="none", heart_rate_bpm=None, verdict=None, contact_s=None)

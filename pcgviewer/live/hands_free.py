@@ -2,13 +2,12 @@
 
 import math
 
-from pcgviewer.live.status import LiveStatus, count_good_cycles
+from pcgviewer.live.status import LEAD_IN_S, LiveStatus, count_good_cycles
 from pcgviewer.model.recording import Site
 
 ENOUGH_BEATS = 15
 SHORTEST_TAKE_S = 10.0
 LONGEST_TAKE_S = 30.0
-LEAD_IN_S = 0.15
 # Finding a heart takes longer, so one that is back by then has never stopped.
 REGAINED_WITHIN_S = 1.0
 # After so long with no good contact, the person is told what else can be done.

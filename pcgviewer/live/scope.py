@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from pcgviewer.audio.ring import Ring
+from pcgviewer.dsp.display import MIN_OVER_BACKGROUND_DB, background_db
 from pcgviewer.model.types import Floats
 
 HELD_S = 30
@@ -15,6 +17,7 @@ TOP_HZ = 800.0
 LOWEST_HZ = 25.0
 OFFSET_WINDOW_S = 0.08
 QUIETEST_SCALE = 1e-3
+BACKGROUND_OF_S, BACKGROUND_EVERY_S = 6.0, 0.5
 
 
 class Scope:
@@ -28,6 +31,8 @@ class Scope:
         columns = round(HELD_S / HOP_S)
         self._waveform, self._envelope = Ring(HELD_S * rate_hz), Ring(columns)
         self._amplitudes = Ring(columns * self._bins)
+        self._floors_db: Floats = np.zeros(self._bins)
+        self._span_db, self._background_at_s = MIN_OVER_BACKGROUND_DB, -math.inf
 
     def catch_up(self) -> None:
         """Column ``n`` is centred on the time ``n * HOP_S``."""
@@ -64,6 +69,19 @@ class Scope:
         amplitudes = self._amplitudes.read(first * self._bins, stop * self._bins).reshape(-1, self._bins)
         return (first - 0.5) * HOP_S, (stop - 0.5) * HOP_S, amplitudes
 
+    def shades(self, amplitudes: Floats) -> NDArray[np.uint8]:
+        """Return 0 to 255: each frequency against its own recent background, as in a file's spectrogram."""
+        now_s = self._envelope.written * HOP_S
+        if now_s - self._background_at_s >= BACKGROUND_EVERY_S:
+            levels_db = _decibels(self.spectrogram(now_s - BACKGROUND_OF_S, now_s)[2][::3])
+            peak_db = max(float(np.percentile(levels_db.max(axis=1), 97)), 20 * math.log10(QUIETEST_SCALE))
+            floors_db, span_db = background_db(levels_db, peak_db, MIN_OVER_BACKGROUND_DB)
+            # Half a step at a time, so that the picture does not flicker.
+            share = 0.5 if math.isfinite(self._background_at_s) else 1.0
+            self._floors_db = self._floors_db + share * (floors_db - self._floors_db)
+            self._span_db, self._background_at_s = self._span_db + share * (span_db - self._span_db), now_s
+        return (255 * np.clip((_decibels(amplitudes) - self._floors_db) / self._span_db, 0, 1)).astype(np.uint8)
+
     def beat_height(self, end_s: float, seconds: int = 5) -> float:
         """The peak of a typical recent second: a scale on which one knock does not flatten the beats."""
         stop = min(round(end_s * self._rate_hz), self._waveform.written)
@@ -81,3 +99,7 @@ class Scope:
         samples = self._source.read(start - half, stop + half)
         totals = np.cumsum(samples, dtype=float)
         self._waveform.write_at(start, samples[half:-half] - (totals[2 * half :] - totals[: -2 * half]) / (2 * half))
+
+
+def _decibels(amplitudes: Floats) -> Floats:
+    return np.asarray(20 * np.log10(amplitudes + 1e-9))

@@ -52,7 +52,7 @@ class Tracker:
         self._engine, self._ring, self._rate_hz = engine, ring, rate_hz
         self._intervals: tuple[Interval, ...] = ()
         self._contact_s: float | None = None
-        self._lost_at_s = self._lifted_at_s = -math.inf
+        self._found_at_s = self._lost_at_s = self._lifted_at_s = -math.inf
         self._last_beat: _Beat | None = None
         self._warnings: tuple[SignalWarning, ...] = ()
         self._judge = Judge(engine, judging)
@@ -91,7 +91,7 @@ class Tracker:
             return self._searching(now_s, "poor" if beating else "none")
 
         if self._contact_s is None:
-            self._contact_s = start_s + sure[0].start_s
+            self._contact_s = self._found_at_s = start_s + sure[0].start_s
         self._last_beat = _typical_beat(window, sure)
         self._extend(segmentation, start_s, now_s - SETTLED_AFTER_S if following else self._contact_s)
         judged_from_s = max(self._contact_s, now_s - VERDICT_WINDOW_S)
@@ -110,8 +110,15 @@ class Tracker:
         )
 
     def _searching(self, now_s: float, quality: Quality) -> LiveStatus:
-        lasting = LiveStatus(lost_at_s=self._lost_at_s, lifted_at_s=self._lifted_at_s, warnings=self._warnings)
-        return replace(lasting, up_to_s=now_s, quality=quality, intervals=self._intervals)
+        return LiveStatus(
+            now_s,
+            quality,
+            self._intervals,
+            found_at_s=self._found_at_s,
+            lost_at_s=self._lost_at_s,
+            lifted_at_s=self._lifted_at_s,
+            warnings=self._warnings,
+        )
 
     def _recording(self, start_s: float, end_s: float) -> Recording:
         samples = self._ring.read(round(start_s * self._rate_hz), round(end_s * self._rate_hz))
@@ -148,7 +155,7 @@ class Tracker:
         if good_cycles < CYCLES_FOR_A_VERDICT or now_s - start_s < SHORTEST_VERDICT_S:
             self._judge.forget()
             return None
-        verdict = self._judge.verdict(now_s, lambda: self._recording(start_s, now_s))
+        verdict = self._judge.verdict(start_s, now_s, lambda: self._recording(start_s, now_s))
         if verdict and verdict.reason != NO_HEART:
             self._warnings = verdict.signal
         return verdict

@@ -12,6 +12,7 @@ T = TypeVar("T")
 
 Site = Literal["AV", "PV", "Erb", "TV", "MV", "Axilla", "Carotid", "Phc"]
 SITES: tuple[Site, ...] = get_args(Site)
+STANDARD_SITES: tuple[Site, ...] = ("AV", "PV", "TV", "MV")
 SITE_NAMES: dict[Site, str] = {
     "AV": "Aortic",
     "PV": "Pulmonary",

@@ -112,7 +112,7 @@ def test_after_a_pulled_cable_the_recording_is_whole_and_the_last_seconds_can_be
     assert next_event(stethoscope, Saved).duration_s == soundfile.info(tmp_path / "take.wav").duration > 0.8
     assert [each.path.name for each in interrupted_recordings()] == ["take.wav"]
 
-    stethoscope.keep(tmp_path / "kept.wav")
+    stethoscope.keep(tmp_path / "kept.wav", (0.0, 99.0))
     kept = next_event(stethoscope, Saved)
     assert not kept.fault and kept.duration_s == pytest.approx(stethoscope.captured_s, abs=0.05)
 

@@ -1,8 +1,12 @@
 import numpy as np
 import pytest
+from scipy import signal
 
 from pcgviewer.audio.ring import Ring
 from pcgviewer.live.scope import FRAME_S, Scope
+from pcgviewer.model.segmentation import State
+from pcgviewer.synth.heart import Heart, synthesise
+from pcgviewer.synth.murmur import MurmurSound
 from tests.sound_server import tone
 
 RATE_HZ = 4000
@@ -44,3 +48,18 @@ def test_before_any_sound_there_is_nothing_to_draw():
     scope = scope_of(np.zeros(10), 10)
     assert len(scope.waveform(-6.2, -0.2, 500)[0]) == len(scope.envelope(-6.2, -0.2)[0]) == 0
     assert len(scope.spectrogram(-6.2, -0.2)[2]) == 0 and scope.beat_height(-0.2) == 1
+
+
+def test_the_spectrogram_shows_a_murmur_through_a_steep_stethoscope_at_any_gain():
+    recording, truth = synthesise(Heart(murmurs=(MurmurSound(pitch="high", level_db=-12),)))
+    muffled = signal.lfilter(*signal.butter(2, 90, fs=4000), recording.samples)
+    for gain in (1.0, 0.03):
+        ring = Ring(len(muffled))
+        ring.append((gain * muffled).astype(np.float32))
+        scope, cycle = Scope(ring, 4000), truth.cycles[8]
+        scope.catch_up()
+        systole, diastole = (
+            np.median(scope.shades(scope.spectrogram(*cycle.span_s(state))[2])[:, 16:22])
+            for state in (State.SYSTOLE, State.DIASTOLE)
+        )
+        assert systole > 90 and diastole < 45

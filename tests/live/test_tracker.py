@@ -179,3 +179,24 @@ def test_what_a_file_would_refuse_as_no_heart_gets_no_rate_no_bands_and_no_green
         assert (each.quality, each.heart_rate_bpm, each.intervals) == ("none", None, ())
         assert (each.verdict and each.verdict.reason) == (NO_HEART if refused_from_s else None)
     assert bool(takes_of(found)) == bool(refused_from_s)
+
+
+def test_only_the_present_contact_is_there_to_keep():
+    murmur, healthy = heart(14, murmurs=(MurmurSound(),))[0].samples, heart(11)[0].samples
+    found = readings(room(2), murmur, room(5), healthy, room(22))
+
+    def span_at(now_s):
+        return next(each for each in found if each.up_to_s >= now_s).contact_span_s(now_s)
+
+    assert span_at(1) == (0, 1)
+    assert span_at(15) == (pytest.approx(2.5, abs=1), 15)
+    assert span_at(20.5) == (pytest.approx(2.5, abs=1), pytest.approx(18, abs=2))
+    assert span_at(31.5) == (pytest.approx(21.7, abs=1), 31.5)
+    assert span_at(53) == (pytest.approx(34, abs=2), 53)
+
+
+def test_the_findings_lie_on_the_streams_clock():
+    recording, truth = heart(26, murmurs=(MurmurSound(),))
+    (found,) = readings(room(7), recording.samples)[-1].verdict.findings
+    assert {truth[truth.index_at(sum(span_s) / 2 - 7)].state for span_s in found.spans_s} == {State.SYSTOLE}
+    assert found.spans_s[-1][0] > 29

@@ -69,10 +69,11 @@ def draw_brackets(canvas: Canvas, findings: Sequence[DrawnFinding], top: float) 
             painter.fillRect(QRectF(box.left(), top, box.width(), _BAR_PX), QColor(colour))
             labels.append((box.center().x(), wording.span_label(drawn.finding, span_s), colour))
     taken: list[QRectF] = []
+    row_px = max(_ROW_PX, painter.fontMetrics().ascent())
     for centre, words, colour in labels:
         width = canvas.text_width(words) + 4
         left = min(max(centre - width / 2, rect.left()), rect.right() - width)
-        places = (QRectF(left, top + _BAR_PX + row * _ROW_PX, width, _ROW_PX) for row in range(_MOST_ROWS))
+        places = (QRectF(left, top + _BAR_PX + row * row_px, width, row_px) for row in range(_MOST_ROWS))
         if place := next((each for each in places if not any(map(each.intersects, taken))), None):
             taken.append(place)
             painter.fillRect(place, translucent(canvas.colours.plot, 0.85))

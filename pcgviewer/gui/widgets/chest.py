@@ -8,9 +8,9 @@ from pcgviewer.audio.exam import Exam
 from pcgviewer.gui.drawing.chest import HEIGHT, PLACES, WIDTH, draw_body
 from pcgviewer.gui.drawing.theme import Theme, translucent
 from pcgviewer.gui.widgets.controls import described
-from pcgviewer.model.recording import Site
+from pcgviewer.model.recording import STANDARD_SITES, Site
 
-SITE_PLACES: dict[Site, tuple[float, float]] = {site: PLACES[site] for site in ("AV", "PV", "TV", "MV")}
+SITE_PLACES: dict[Site, tuple[float, float]] = {site: PLACES[site] for site in STANDARD_SITES}
 SITE_RADIUS = 12.5
 
 

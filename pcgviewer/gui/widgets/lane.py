@@ -16,6 +16,7 @@ from pcgviewer.gui.drawing.theme import Theme, translucent
 from pcgviewer.gui.widgets.overrides import reports_exceptions
 
 GUTTER_PX = 68
+LARGE_PT = 18.0
 RIGHT_MARGIN_PX = 8
 LEGEND_PX = 20
 GRIP_PX = 5
@@ -73,6 +74,7 @@ class Lane(QWidget):
         super().__init__()
         self.title, self.unit, self.axis = title, unit, axis
         self.low, self.high = 0.0, 1.0
+        self._large = False
         self.scaled = False
         """Has a scale in the gutter and its title in the plot. Otherwise the title is in the gutter."""
         self.legend: list[tuple[str, str]] = []
@@ -231,10 +233,16 @@ class Lane(QWidget):
         value = self.low + (rect.bottom() - position.y()) * pixel_value
         return Pointer(self, time_s, value, pixel_s, pixel_value, modifiers)
 
+    def set_large(self, large: bool) -> None:
+        """Large lettering leaves no room for the scale or the legend."""
+        self._large = large
+        vars(self).pop("_lettering", None)
+        self.refresh()
+
     @cached_property
     def _lettering(self) -> Lettering:
         font = self.font()
-        font.setPointSizeF(max(font.pointSizeF() - 1, 8.0))
+        font.setPointSizeF(LARGE_PT if self._large else max(font.pointSizeF() - 1, 8.0))
         return Lettering(font)
 
     def _canvas(self, painter: QPainter, lettering: Lettering | None) -> Canvas:
@@ -244,7 +252,7 @@ class Lane(QWidget):
     def _redraw(self, painter: QPainter) -> None:
         """Over the last picture, whose gutter is still right after a pan, a zoom or an edit."""
         canvas = self._canvas(painter, self._lettering)
-        surroundings = (self.title, self.low, self.high, self._theme.dark)
+        surroundings = (self.title, self.low, self.high, self._theme.dark, self._large)
         if surroundings != self._surroundings:
             self._surroundings = surroundings
             self._draw_surroundings(canvas)
@@ -254,6 +262,8 @@ class Lane(QWidget):
         painter, rect = canvas.painter, canvas.rect
         painter.fillRect(self.rect(), QColor(canvas.colours.window))
         painter.fillRect(QRectF(rect.left(), rect.bottom(), rect.width(), 1), QColor(canvas.colours.border))
+        if self._large:
+            return
         if self.scaled:
             self._draw_scale(canvas)
         else:
@@ -271,7 +281,7 @@ class Lane(QWidget):
                     layer(canvas)
                 finally:
                     painter.restore()
-            if self.scaled and (self.legend or not self.self_evident):
+            if self.scaled and not self._large and (self.legend or not self.self_evident):
                 self._draw_legend(canvas)
         finally:
             painter.restore()

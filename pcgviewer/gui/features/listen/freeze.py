@@ -12,6 +12,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.playback import NOTICE, PLAYHEAD_MS
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
+from pcgviewer.gui.features.listen.takes import Heard, Takes
 from pcgviewer.live.scope import Scope
 from pcgviewer.live.status import LiveStatus
 from pcgviewer.model.recording import Trace
@@ -22,6 +23,7 @@ class Frozen:
     trace: Trace
     scope: Scope
     status: LiveStatus
+    heard: Heard
 
     @property
     def span(self) -> Span:
@@ -33,8 +35,9 @@ class Freeze(QObject):
     """``frozen``, ``selection`` or ``replaying``."""
     playhead_moved = Signal(object)
 
-    def __init__(self, workspace: Workspace, session: Session, preferences: Preferences) -> None:
+    def __init__(self, workspace: Workspace, session: Session, takes: Takes, preferences: Preferences) -> None:
         super().__init__(workspace)
+        self._takes = takes
         self._workspace, self._session, self._preferences = workspace, session, preferences
         self.frozen: Frozen | None = None
         self.selection: Span | None = None
@@ -50,6 +53,11 @@ class Freeze(QObject):
     def replaying(self) -> bool:
         return self._playhead.isActive()
 
+    @property
+    def status(self) -> LiveStatus:
+        """What belongs with the trace on screen."""
+        return self.frozen.status if self.frozen else self._session.status
+
     def can_toggle(self) -> bool:
         return bool(self.frozen or (self._session.stethoscope and self._session.stethoscope.can_keep))
 
@@ -62,7 +70,7 @@ class Freeze(QObject):
         scope = Scope(ring, FEED_RATE_HZ)
         scope.catch_up()
         trace = Trace(ring.read(ring.oldest, ring.written), FEED_RATE_HZ, ring.oldest / FEED_RATE_HZ)
-        self.frozen = Frozen(trace, scope, analyser.status if analyser else LiveStatus())
+        self.frozen = Frozen(trace, scope, analyser.status if analyser else LiveStatus(), self._takes.just_heard())
         self.changed.emit()
 
     def thaw(self) -> None:

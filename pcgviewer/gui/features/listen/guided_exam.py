@@ -24,6 +24,7 @@ _HANDS_FREE = "listen/hands_free"
 
 class GuidedExam(QObject):
     changed = Signal()
+    began = Signal()
 
     def __init__(self, workspace: Workspace, session: Session, takes: Takes) -> None:
         super().__init__(workspace)
@@ -53,6 +54,7 @@ class GuidedExam(QObject):
         self._waived, self._failed = set(), {}
         self._takes.describe(day=date.today().isoformat())
         self._start_afresh()
+        self.began.emit()
 
     def set_hands_free(self, hands_free: bool) -> None:
         self.hands_free = hands_free

@@ -35,7 +35,7 @@ class Live(QObject):
         self.session = Session(workspace, preferences)
         self.takes = Takes(workspace, self.session, preferences)
         self.guide = GuidedExam(workspace, self.session, self.takes)
-        self.freeze = Freeze(workspace, self.session, preferences)
+        self.freeze = Freeze(workspace, self.session, self.takes, preferences)
         self.devices = DeviceList(workspace, preferences)
         self._page: LivePage | None = None
         self._add_actions()
@@ -46,6 +46,7 @@ class Live(QObject):
         self.session.polled.connect(self._notice_sound)
         self.freeze.changed.connect(workspace.actions.refresh)
         self.guide.changed.connect(self._exam_moved_on)
+        self.guide.began.connect(self.freeze.thaw)
         self.takes.subject_changed.connect(self._follow_the_site)
         workspace.panes.page_changed.connect(self._follow_the_page)
         workspace.quitting.connect(self.session.stop)
@@ -107,6 +108,13 @@ class Live(QObject):
         axis = self.page.plots.axis
         self.freeze.stop_replay() if self.freeze.replaying else self.freeze.replay(Span(axis.start_s, axis.end_s))
 
+    def _show_to_a_class(self) -> None:
+        from pcgviewer.gui.features.listen.class_view import ClassView
+
+        view = ClassView(self._workspace, self.session, self.freeze, self.page.plots)
+        view.showFullScreen()
+        view.activateWindow()
+
     def _ask_where_to_draw(self) -> None:
         from pcgviewer.gui.drawing.picture_file import save_picture
 
@@ -159,9 +167,9 @@ class Live(QObject):
         )
         add(
             "listen.keep",
-            f"Keep the last {KEPT_S} s",
-            lambda: takes.keep(held=self.freeze.frozen is not None),
-            tip="Save what was just heard, or what is frozen, and open it for review",
+            "Keep what was just heard",
+            lambda: takes.keep(self.freeze.frozen.heard if self.freeze.frozen else None),
+            tip=f"Save up to {KEPT_S} s of this contact, or of the frozen one, and open it for review",
             keys="K",
             enabled=lambda: takes.can_keep() and not self.guide.exam,  # in an exam it may hold another site
             why_not="Listen live first, outside an exam.",
@@ -173,6 +181,15 @@ class Live(QObject):
             tip="Look for devices again, and reopen the input",
             enabled=lambda: self.shown() and takes.idle,
             why_not="Only on the live page, while nothing is being recorded.",
+        )
+        add(
+            "listen.class_view",
+            "Full screen for a class",
+            self._show_to_a_class,
+            tip="Fill the screen with the live trace, the rate and the findings in large type. Esc comes back",
+            keys="F11",
+            enabled=self.shown,
+            why_not="Start listening live first.",
         )
         add("listen.folder", "Folder for recordings…", takes.choose_folder, tip="Choose where recordings are saved")
 

@@ -2,16 +2,17 @@
 
 import time
 
-import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QHideEvent, QPainter, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
+from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.axis import ticks
 from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.colour_ramp import colour_ramp
-from pcgviewer.gui.drawing.theme import Theme, translucent
+from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_brackets
+from pcgviewer.gui.drawing.theme import translucent
 from pcgviewer.gui.features.listen.freeze import Freeze, Frozen
 from pcgviewer.gui.features.listen.frozen_tools import Calipers, RecentAxis
 from pcgviewer.gui.features.listen.recovery_prompt import draw_gaps
@@ -20,13 +21,13 @@ from pcgviewer.gui.widgets.lane import ZOOM_PER_NOTCH, Lane
 from pcgviewer.live.scope import TOP_HZ, Scope
 from pcgviewer.live.status import LiveStatus
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.verdict import Verdict
 
 FRAME_MS = 28
 WIDTH_S, MIN_WIDTH_S, MAX_WIDTH_S = 6.0, 2.0, 15.0
 # Sound reaches the plots in bursts. Their right edge stays this far behind it, and so can move evenly.
 EDGE_LAG_S = 0.17
 HEADROOM = 1.4
-SPECTRUM_RANGE_DB = 55.0
 
 _CLOCK_PULL, _SCALE_PULL = 0.05, 0.08
 _CLOCK_RESET_S = 0.3
@@ -44,9 +45,11 @@ class _ScrollingLane(Lane):
 
 
 class LivePlots(QWidget):
-    def __init__(self, session: Session, freeze: Freeze, theme: Theme) -> None:
+    def __init__(self, workspace: Workspace, session: Session, freeze: Freeze) -> None:
         super().__init__()
-        self._session, self._freeze, self._theme = session, freeze, theme
+        self._session, self._freeze, self._theme, self._blind = session, freeze, workspace.theme, workspace.blind
+        self._verdict: Verdict | None = None
+        self._findings: list[DrawnFinding] = []
         self._frozen: Frozen | None = None
         self._lanes: list[_ScrollingLane] = []
         self.axis = RecentAxis(self)
@@ -63,13 +66,16 @@ class LivePlots(QWidget):
         self.segments = self._add_lane("Segments", "S1 and S2 as they are found, up to a second behind.", height=24)
         self.waveform = self._add_lane("Waveform", "The input, scaled to its beats. The wheel zooms.", stretch=5)
         self.envelope = self._add_lane("Envelope", "Loudness over time.", stretch=2)
-        self.spectrogram = self._add_lane("Spectrogram", "Loudness by frequency.", stretch=3, unit="Hz")
+        self.spectrogram = self._add_lane(
+            "Spectrogram", "Each frequency against its own background.", stretch=3, unit="Hz"
+        )
         self.ruler = self._add_lane("Time", "Seconds before now.", height=22)
         self.spectrogram.set_value_range(0.0, TOP_HZ)
         self.segments.add_layer(lambda canvas: draw_strip(canvas, self._bands))
         for lane in (self.waveform, self.envelope):
             lane.add_layer(lambda canvas: draw_tint(canvas, self._bands), 10)
         self.waveform.add_layer(self._draw_waveform, 20)
+        self.waveform.add_layer(self._draw_findings, 30)
         self.waveform.add_layer(self._draw_marks, 40)
         self.envelope.add_layer(self._draw_envelope, 20)
         self.spectrogram.add_layer(self._draw_spectrogram, 20)
@@ -93,6 +99,13 @@ class LivePlots(QWidget):
             painter.translate(lane.pos())
             lane.draw(painter)
             painter.restore()
+
+    def set_large(self, large: bool) -> None:
+        """For a class: large labels on the bands and the findings, and no envelope or scales."""
+        self.segments.setFixedHeight(48 if large else 24)
+        self.envelope.setVisible(not large)
+        for lane in (self.segments, self.waveform):
+            lane.set_large(large)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._timer.start()
@@ -170,6 +183,11 @@ class LivePlots(QWidget):
                 *scope.waveform(canvas.start_s, canvas.end_s, round(canvas.rect.width())), canvas.colours.signal
             )
 
+    def _draw_findings(self, canvas: Canvas) -> None:
+        if (verdict := None if self._blind.on else self._freeze.status.verdict) is not self._verdict:
+            self._verdict, self._findings = verdict, list(map(DrawnFinding, verdict.findings if verdict else ()))
+        draw_brackets(canvas, self._findings, canvas.rect.top())
+
     def _draw_marks(self, canvas: Canvas) -> None:
         if stethoscope := self._session.stethoscope:
             draw_gaps(canvas, stethoscope.gaps_s[-100:])
@@ -188,8 +206,7 @@ class LivePlots(QWidget):
         start_s, end_s, amplitudes = scope.spectrogram(canvas.start_s, canvas.end_s)
         if not len(amplitudes):
             return
-        loudness = 1 + 20 * np.log10(amplitudes / self._beat_height + 1e-9) / SPECTRUM_RANGE_DB
-        shades = (255 * np.clip(loudness, 0, 1)).astype(np.uint8)
+        shades = scope.shades(amplitudes)
         pixels = colour_ramp(self._theme.dark).take(shades[:, ::-1].T)
         corners = (
             QPointF(canvas.x(start_s), canvas.y(scope.top_hz)),

@@ -5,10 +5,10 @@ from PySide6.QtWidgets import QHBoxLayout, QLabel, QVBoxLayout, QWidget
 
 from pcgviewer import wording as words
 from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.listen.freeze import Freeze
 from pcgviewer.gui.features.listen.session import Session
 from pcgviewer.gui.widgets.controls import described, label, set_tone
-from pcgviewer.live.status import CYCLES_FOR_A_VERDICT, Quality
-from pcgviewer.model.verdict import Verdict
+from pcgviewer.live.status import CYCLES_FOR_A_VERDICT, LiveStatus, Quality
 from pcgviewer.wording import Tone, verdict_tone
 
 # The mark differs as well as the colour.
@@ -21,9 +21,9 @@ _LIGHTS: dict[Quality, tuple[str, Tone, str]] = {
 
 
 class SignalReadout(QWidget):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Session, freeze: Freeze) -> None:
         super().__init__()
-        self._session = session
+        self._session, self._freeze = session, freeze
         self.light = described(label(role="title"), "Signal quality", "Whether heart cycles can be told apart")
         self.heart_rate = described(label(), "Heart rate", "Beats a minute, over the last few seconds")
         self.heart_rate.setStyleSheet("font-size: 22pt; font-weight: 600;")
@@ -45,7 +45,7 @@ class SignalReadout(QWidget):
         self.light.setText(f"{_MARKS[tone]} {state}")
         set_tone(self.light, tone)
         self.advice.setText(advice)
-        rate_bpm = self._session.status.heart_rate_bpm
+        rate_bpm = self._freeze.status.heart_rate_bpm
         self.heart_rate.setText(f"{rate_bpm:.0f}" if rate_bpm else "–")
 
     def _light(self) -> tuple[str, Tone, str]:
@@ -67,9 +67,9 @@ class SignalReadout(QWidget):
 
 
 class VerdictReadout(QWidget):
-    def __init__(self, workspace: Workspace, session: Session) -> None:
+    def __init__(self, workspace: Workspace, session: Session, freeze: Freeze) -> None:
         super().__init__()
-        self._blind, self._session = workspace.blind, session
+        self._blind, self._freeze = workspace.blind, freeze
         tip = "From the last seconds at this place. Record to get a verdict that you can check and correct."
         self.headline = described(label(role="title", wrap=True), "Provisional verdict", tip)
         self.detail = _lines(2)
@@ -82,22 +82,19 @@ class VerdictReadout(QWidget):
         session.changed.connect(self._show)
 
     def _show(self) -> None:
-        status = self._session.status
-        tone: Tone = ""
-        if self._blind.on:
-            headline, detail = "Hidden", "Blind mode is on."
-        elif status.verdict:
-            headline, tone, detail = _words(status.verdict)
-        else:
-            counted = min(status.good_cycles, CYCLES_FOR_A_VERDICT)
-            headline, detail = "Not yet", f"{counted} of {CYCLES_FOR_A_VERDICT} good cycles heard."
+        headline, tone, detail = verdict_words(self._freeze.status, self._blind.on)
         self.headline.setText(headline)
         set_tone(self.headline, tone)
-        self.detail.setText(detail)
+        self.detail.setText(f"Of the frozen trace. {detail}" if self._freeze.frozen else detail)
 
 
-def _words(verdict: Verdict) -> tuple[str, Tone, str]:
-    """Never green: a few seconds that nobody has checked are no reassurance."""
+def verdict_words(status: LiveStatus, blind: bool) -> tuple[str, Tone, str]:
+    """Return the headline, its tone and the detail. It is never green: a few unchecked seconds are no reassurance."""
+    if blind:
+        return "Hidden", "", "Blind mode is on."
+    if not (verdict := status.verdict):
+        counted = min(status.good_cycles, CYCLES_FOR_A_VERDICT)
+        return "Not yet", "", f"{counted} of {CYCLES_FOR_A_VERDICT} good cycles heard."
     tone, headline = verdict_tone(verdict), words.headline(verdict)
     lines = [line.removeprefix(f"{headline}, ") for line in words.finding_lines(verdict) if line != headline]
     warnings = [line for line in words.warnings(verdict) if line not in words.SIGNAL_WARNINGS.values()]  # shown above

@@ -3,9 +3,11 @@
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
 from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.features.listen.freeze import Freeze
 from pcgviewer.gui.features.listen.level_meter import LevelMeter
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.features.listen.session import Session
+from pcgviewer.gui.features.listen.takes import Takes
 from pcgviewer.gui.widgets.controls import action_button, described, label, plain_tip, set_tone
 from pcgviewer.wording import counted
 from pcgviewer.wording.plain import clock
@@ -15,8 +17,11 @@ MONITORING_WORDS = "You are hearing the stethoscope, with the filter and gain on
 
 
 class RecordBar(QWidget):
-    def __init__(self, workspace: Workspace, session: Session, preferences: Preferences) -> None:
+    def __init__(
+        self, workspace: Workspace, session: Session, takes: Takes, freeze: Freeze, preferences: Preferences
+    ) -> None:
         super().__init__()
+        self._takes, self._freeze = takes, freeze
         self._session, self._preferences, actions = session, preferences, workspace.actions
         self.meter = LevelMeter(workspace.theme)
         self.meter.setFixedWidth(210)
@@ -29,6 +34,7 @@ class RecordBar(QWidget):
         self.monitor_words = label(role="muted")
         self.record_button = action_button(actions["listen.record"], primary=True)
         self.keep_button = action_button(actions["listen.keep"])
+        self.keep_button.setFixedWidth(self.fontMetrics().horizontalAdvance("Keep the frozen 30 s") + 32)
         self.destination = label(role="muted")
         for words in (self.monitor_words, self.destination):
             words.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -77,5 +83,8 @@ class RecordBar(QWidget):
         lost = len(stethoscope.gaps_s) if stethoscope else 0
         self.losses.setText(f"Input lost {counted(lost, 'time')}" if lost else "No input lost")
         set_tone(self.losses, "warning" if lost else "")
+        frozen = self._freeze.frozen
+        heard = frozen.heard if frozen else self._takes.just_heard()
+        self.keep_button.setText(f"Keep the {'frozen' if frozen else 'last'} {heard.duration_s:.0f} s")
         recorded_s = int(stethoscope.captured_s - session.take_began_s) if stethoscope else 0
         self.record_button.setText(f"Stop  {clock(recorded_s, 0, minutes=True)}" if session.take else "Record")

@@ -13,6 +13,7 @@ from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.live.analyser import Analyser
 from pcgviewer.live.scope import Scope
 from pcgviewer.live.status import LiveStatus
+from pcgviewer.model.verdict import Span
 
 if TYPE_CHECKING:
     from pcgviewer.model.recording import Site
@@ -105,9 +106,9 @@ class Session(QObject):
             self.stethoscope.record(path, from_s=start_s)
             self._begin_take(path, start_s)
 
-    def keep(self, path: Path, *, held: bool = False) -> None:
+    def keep(self, path: Path, span_s: Span, *, held: bool = False) -> None:
         if self.stethoscope:
-            self.stethoscope.keep(path, held=held)
+            self.stethoscope.keep(path, span_s, held=held)
             self._begin_take(path, self.stethoscope.captured_s)
 
     def stop_recording(self) -> None:
@@ -142,6 +143,8 @@ class Session(QObject):
                 self._workspace.banner.post(event.text, "error", key=NOTICE, buttons=buttons)
             if isinstance(event, Opened | InputFailed):
                 self.settled.emit()
+            if isinstance(event, Opened):
+                self._workspace.banner.dismiss(NOTICE)
             if isinstance(event, Saved):
                 self._announce(event)
             self.changed.emit()

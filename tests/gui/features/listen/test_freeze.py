@@ -1,8 +1,12 @@
 import numpy as np
 import pytest
-from PySide6.QtGui import QImage
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QImage
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
+from pcgviewer.gui.features.listen.class_view import ClassView
+from pcgviewer.synth.murmur import MurmurSound
 from tests.gui.features.listen.hands import click, go_live, listen_for
 from tests.sound_server import amplitude_at, tone
 
@@ -56,3 +60,22 @@ def test_a_frozen_trace_is_measured_replayed_drawn_and_kept_while_the_capture_go
         assert bar.scroll_bar.isVisible() == frozen
     listen_for(driver, 0.5)
     assert plots.axis.end_s == pytest.approx(driver.session.now_s, abs=0.5)
+
+
+def test_a_class_sees_the_marked_murmur_and_a_freeze_holds_its_verdict(start, server, heart_file):
+    chest = server.play(heart_file(duration_s=40, heart_rate_bpm=110, murmurs=(MurmurSound(),)))
+    driver = go_live(start())
+    page, red = driver.page, QColor(driver.workspace.theme.colours.danger).getRgb()[:3]
+    driver.wait(lambda: "murmur" in page.verdict.headline.text())
+    driver.press("F11")
+    view = driver.window.findChild(ClassView)
+    driver.wait(lambda: view.isFullScreen() and "murmur" in view.headline.text())
+    driver.wait(lambda: view.isActiveWindow() and page.plots.waveform.height() > 100)
+    assert page.plots.window() is view and (driver.pixels(page.plots.waveform) == red).all(axis=2).any()
+    QTest.keyClick(view, Qt.Key.Key_Space)
+    chest.kill()
+    driver.wait(lambda: driver.session.status.verdict is None)
+    assert "murmur" in view.headline.text() and view.detail.text().startswith("Frozen")
+    QTest.keyClick(view, Qt.Key.Key_Escape)
+    driver.wait(lambda: page.plots.window() is driver.window and page.plots.isVisible())
+    assert "murmur" in page.verdict.headline.text() and page.signal.heart_rate.text().isdigit()

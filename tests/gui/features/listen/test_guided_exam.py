@@ -5,6 +5,7 @@ from datetime import date
 
 import numpy as np
 import pytest
+import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
@@ -15,7 +16,7 @@ from pcgviewer.synth.murmur import MurmurSound
 from tests.cli.test_report import text_of
 from tests.gui.features.exchange.conftest import Hands
 from tests.gui.features.listen.hands import click, go_live, listen_for
-from tests.sound_server import RATE_HZ, brown_noise, tone
+from tests.sound_server import RATE_HZ, amplitude_at, brown_noise, tone
 
 pytestmark = pytest.mark.realtime
 
@@ -31,11 +32,11 @@ def filed(folder):
     return {take.path.stem: (take.site, take.posture, take.set_aside) for take in visit.takes}
 
 
-def patient_view(driver):
+def patient_view(driver, patient="17"):
     driver.wait(driver.workspace.navigator.in_visit_view)
     reading = driver.workspace.features["patient"].page.open_visit
     driver.wait(lambda: reading.draft and not driver.workspace.busy)
-    assert reading.visit.patient.id == "17"
+    assert reading.visit.patient.id == patient
     return reading
 
 
@@ -158,3 +159,38 @@ def test_what_is_kept_is_filed_with_its_site_and_posture_beside_the_earlier_take
         click(driver.page.bar.keep_button)
         assert len(patient_view(driver).draft.sites) == 1 + again
     assert filed(folder) == dict.fromkeys(("17_Erb", "17_Erb_2"), ("Erb", "leaning forward", False))
+
+
+def test_keep_holds_nothing_from_before_the_patient_changed(start, server, folder):
+    first = server.play(tone(200, 60))
+    driver = go_live(start("worklist", "patient"))
+    QTest.keyClicks(driver.page.exam.patient, "17")
+    listen_for(driver, 1.5)
+    first.kill()
+    server.play(tone(600, 60))
+    listen_for(driver, 1)
+    driver.page.exam.patient.setText("18")
+    driver.trigger("listen.keep")
+    assert "Nothing has been heard since" in driver.workspace.banner.texts[0]
+    listen_for(driver, 1)
+    click(driver.page.bar.keep_button)
+    patient_view(driver, "18")
+    ((samples, rate_hz),) = map(soundfile.read, folder.glob("*.wav"))
+    assert amplitude_at(samples, 200, rate_hz) < 0.002 < 0.09 < amplitude_at(samples, 600, rate_hz)
+
+
+def test_a_frozen_trace_stays_with_its_patient_and_an_exam_ends_the_freeze(start, server, folder):
+    server.play(tone(200, 60))
+    driver = go_live(start("worklist", "patient"))
+    driver.page.exam.patient.setText("17")
+    listen_for(driver, 1)
+    driver.trigger("listen.freeze")
+    driver.page.exam.patient.setText("18")
+    click(driver.page.bar.keep_button)
+    patient_view(driver, "17")
+
+    go_live(driver).page.exam.patient.setText("18")
+    listen_for(driver, 0.5)
+    driver.trigger("listen.freeze")
+    click(driver.page.exam.start_button)
+    assert driver.listen.live.guide.exam and driver.listen.live.freeze.frozen is None

@@ -107,13 +107,14 @@ def test_a_pulled_cable_keeps_the_recording_and_replugging_needs_no_restart(star
     server.pull_the_cable()
     driver.wait(driver.workspace.viewing)
     assert driver.document.recording.duration_s > 1
-    assert any("Check its cable" in text for text in driver.workspace.banner.texts)
+    assert sum("Check its cable" in text for text in driver.workspace.banner.texts) == 1
 
     driver.press("Ctrl+L")
     driver.wait(lambda: any("There is no audio input" in text for text in driver.workspace.banner.texts))
     server.plug_in()
     click(banner_button(driver, "Try again"))
     driver.wait(lambda: "Allow pcgviewer to use the microphone" in driver.page.signal.advice.text())
+    assert not any("cable" in text or "no audio input" in text for text in driver.workspace.banner.texts)
     server.play(np.sign(tone(80, 5)))
     driver.wait(lambda: driver.page.bar.clipping.text() == "Clipping")
 

@@ -140,11 +140,12 @@ def _recording(site: SiteFindings, case: Case | None, visit: Visit) -> LetterRec
 
 def _spans(site: SiteFindings, marks: Sequence[Mark]) -> tuple[LetterSpan, ...]:
     """Return the marks, and the machine's findings that are neither marked nor rejected."""
-    spans, marked = [LetterSpan(m.start_s, m.end_s, m.kind, m.kind) for m in marks], {mark.kind for mark in marks}
+    spans = [LetterSpan(m.start_s, m.end_s, m.kind, wording.mark_name(m.kind)) for m in marks]
+    marked = {mark.kind for mark in marks}
     for finding in site.proposed:
         is_open, kind = finding in site.undecided, SOUND_OF[finding.kind]
         if is_open or (site.decision(finding) and kind not in marked):
-            label = f"{wording.short_name(finding).rstrip('?')}?" if is_open else kind
+            label = f"{wording.short_name(finding).rstrip('?')}?" if is_open else wording.mark_name(kind)
             spans += [
                 LetterSpan(float(start_s), float(end_s), kind, label, is_open) for start_s, end_s in finding.spans_s
             ]

@@ -110,7 +110,7 @@ class MurmurCourse:
     def peak_of_each(self) -> Floats:
         return self.peak(self._outline(opened(self.beat.each, SHORTEST_MURMUR_S)))
 
-    def edges(self, share: float = EDGE) -> tuple[float, float]:
+    def edges(self, share: float) -> tuple[float, float]:
         """Return where the amplitude is last under ``share`` before the peak, and first under it afterwards."""
         top = self._free.start + int(self.amplitude[self._free].argmax())
         before, after = np.flatnonzero(self.amplitude[:top] < share), np.flatnonzero(self.amplitude[top:] < share)
@@ -118,10 +118,17 @@ class MurmurCourse:
         return self.offset + float(GRID[first]), self.offset + float(GRID[last])
 
     def start_peak_end(self) -> tuple[float, float, float]:
-        """A murmur may dip, as a rumble does before the atrium contracts, so it lasts over all of its free part."""
-        heard = GRID[self._free][self.amplitude[self._free] >= EDGE] + self.offset
-        start, end = self.edges()
-        start, end = min(start, float(heard.min(initial=start))), max(end, float(heard.max(initial=end)))
+        """A murmur may dip, as a rumble does before the atrium contracts, so it lasts over all of its free part.
+
+        Beyond that it is followed only while it fades. What rises again there is a heart sound.
+        """
+        amplitude, free = self.amplitude, self.amplitude[self._free]
+        first, last = self._free.start + np.flatnonzero(free >= EDGE * free.max())[[0, -1]]
+        while first > 0 and amplitude[first] >= EDGE and amplitude[first - 1] < amplitude[first]:
+            first -= 1
+        while last + 1 < len(GRID) and amplitude[last] >= EDGE and amplitude[last + 1] < amplitude[last]:
+            last += 1
+        start, end = self.offset + float(GRID[first]), self.offset + float(GRID[last])
         return start, float(np.clip(self.peak(), start, end)), end
 
     def raw_amplitude(self, phase_times: Floats) -> Floats:

@@ -186,7 +186,8 @@ def _is(finding: HeardFinding, kind: FindingKind, within: Assessment) -> bool:
     """Return whether a word on the machine's finding of that kind is a word on this one."""
     if any(each.machine_kind == kind for each in within.findings):
         return finding.machine_kind == kind
-    return not finding.rejected and finding.covers(kind)
+    # A sound that the person gave another name is their own finding, and outlasts the machine's.
+    return not finding.rejected and finding.kind == SOUND_OF[kind] and finding.covers(kind)
 
 
 def _asserted(finding: HeardFinding) -> HeardFinding:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from pcgviewer.model.assessment import HeardMurmur, MarkKind
+from pcgviewer.model.recording import STANDARD_SITES, Site
 from pcgviewer.visits.letter import Category, Recommendation
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import visit_murmurs
@@ -35,6 +36,10 @@ def cannot_be_innocent(murmur: HeardMurmur) -> bool:
     )
 
 
+def missing_sites(sites: Sequence[SiteFindings]) -> list[Site]:
+    return [site for site in STANDARD_SITES if all(each.site != site for each in sites)]
+
+
 def suggested_category(sites: Sequence[SiteFindings]) -> Category | None:
     """``None`` where only the person can say. A murmur is innocent only on their word."""
     states = [site.state for site in sites]
@@ -51,7 +56,10 @@ def suggested_category(sites: Sequence[SiteFindings]) -> Category | None:
         return "not assessable" if no_answer and not {"clear", "findings"} & set(states) else None
     if 2 * states.count("not assessable") >= len(states):
         return None if with_findings else "not assessable"
-    return "innocent murmur" if murmurs else "normal"
+    if murmurs:
+        return "innocent murmur"
+    # Many murmurs are heard at only one or two sites, so one site cannot clear a heart.
+    return None if len({site.site for site in sites}) == 1 and sites[0].site else "normal"
 
 
 def _has_abnormal_sound(site: SiteFindings) -> bool:

@@ -5,9 +5,11 @@ from dataclasses import dataclass, replace
 
 from pcgviewer.visits.category import RECOMMENDED, suggested_category
 from pcgviewer.visits.conclusion import Conclusion
-from pcgviewer.visits.heart import Heart, one_heart
+from pcgviewer.visits.heart import Heart, HeartFinding, one_heart
+from pcgviewer.visits.heart_murmurs import standing
 from pcgviewer.visits.letter import Category, Recommendation
 from pcgviewer.visits.patient import Visit
+from pcgviewer.visits.site_edits import heart_decision
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import VisitMurmur, visit_murmurs
 from pcgviewer.visits.work import diagnosis_of
@@ -29,6 +31,18 @@ class Draft:
     recommendation: Recommendation | None
     diagnosis: str
     heart: Heart
+
+    def accepted_as(self, found: HeartFinding) -> VisitMurmur | None:
+        """Return the person's murmur that stands for one of the machine's."""
+        if not found.finding.kind.endswith("murmur") or not heart_decision(self.sites, found):
+            return None
+        paths = {self.sites[source.place].take.path for source in standing(found.sources)}
+        fitting = [
+            each
+            for each in self.murmurs
+            if any(h.findings.take.path in paths for h in each.hearings) and each.covers(found.finding.kind)
+        ]
+        return min(fitting, key=lambda each: f"{each.murmur.phase} murmur" != found.finding.kind, default=None)
 
 
 def draft_of(visit: Visit, reviewer: str, findings: Iterable[SiteFindings]) -> Draft:

@@ -133,12 +133,20 @@ def accept_verdict(work: Work, site: SiteFindings) -> Work:
 
 
 def describe_everywhere(work: Work, murmur: VisitMurmur, **changes: Any) -> Work:
-    """Set fields at each site that has the murmur. A grade is the loudest site's, and no other is left above it."""
+    """Set fields at each site that has the murmur. A grade is the loudest site's, and no other is left above it.
+
+    A murmur's only grade is the whole murmur's, and so goes along when another site is named as the loudest.
+    """
     shared = {name: getattr(murmur.murmur, name) for name in ("phase", *SHARED_WORDS)}
-    for rank, (site, place) in enumerate(murmur.hearings):
-        own = shared | changes
+    graded = [each for each in murmur.hearings if each.murmur.grade]
+    heir = next((e for e in murmur.hearings if changes.get("loudest") and e.findings.site == changes["loudest"]), None)
+    moves = heir and len(graded) == 1 and graded[0].findings.site != heir.findings.site
+    for rank, hearing in enumerate(murmur.hearings):
+        (site, place), own = hearing, shared | changes
         if rank and "grade" in own and (site.murmurs[place].grade or 0) <= (own["grade"] or 0):
             del own["grade"]
+        if moves:
+            own["grade"] = murmur.murmur.grade if hearing is heir else None
         work = on_review(site.take.path, partial(describe_murmur, place=place, **own))(work)
     return work
 

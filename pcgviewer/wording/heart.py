@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from pcgviewer.model.assessment import SOUND_OF, SoundKind
 from pcgviewer.model.hedging import is_possible
 from pcgviewer.model.recording import Site
 from pcgviewer.model.verdict import Rhythm
@@ -11,10 +12,18 @@ from pcgviewer.visits.heart import Heart, HeartFinding
 from pcgviewer.visits.heart_murmurs import standing
 from pcgviewer.visits.patient import age_range_years
 from pcgviewer.visits.site_edits import heart_decision
-from pcgviewer.visits.visit_murmurs import VisitMurmur
 from pcgviewer.wording.plain import capitalised, counted, listed, sentences
 from pcgviewer.wording.verdict import character, headline, rate_and_rhythm, unmeasured_name
-from pcgviewer.wording.visit import heard_murmur, in_posture, places, rate_disagreement
+from pcgviewer.wording.visit import (
+    heard_murmur,
+    in_posture,
+    own_sounds,
+    places,
+    rate_disagreement,
+    sound_lines,
+    sound_name,
+    visit_murmur,
+)
 
 _RHYTHM_WORDS: dict[Rhythm, str] = {"irregular": "irregular", "ectopic": "with early beats", "regular": "regular"}
 
@@ -35,14 +44,16 @@ def heart_finding_title(found: HeartFinding, heart: Heart) -> str:
 
 def heart_finding_label(found: HeartFinding, draft: Draft) -> str:
     """Name a finding in its row. A tick is beside the person's words, which may no longer be the machine's."""
-    if own := _own_murmur(found, draft):
+    if own := draft.accepted_as(found):
         return heard_murmur(replace(own.murmur, loudest=None, radiates=()))
+    if kinds := _heard_instead(found, draft):
+        return capitalised(listed(map(sound_name, kinds)))
     return heart_finding_title(found, draft.heart)
 
 
 def heart_finding_where(found: HeartFinding, draft: Draft) -> str:
     """Say where it is heard and loudest, and how it changes with posture."""
-    sources, own = standing(found.sources), _own_murmur(found, draft)
+    sources, own = standing(found.sources), draft.accepted_as(found)
     count = len(draft.sites)
     if found.finding.kind in ("early beat", "irregular rhythm") or not found.sites:
         return f"In {len(sources)} of {counted(count, 'recording')}." if count > 1 else ""
@@ -86,13 +97,25 @@ def rhythm_disagreement(heart: Heart) -> str:
     return capitalised(f"the recordings disagree on the rhythm: {', '.join(said)}")
 
 
-def _own_murmur(found: HeartFinding, draft: Draft) -> VisitMurmur | None:
-    if not found.finding.kind.endswith("murmur") or not heart_decision(draft.sites, found):
-        return None
-    paths = {draft.sites[source.place].take.path for source in standing(found.sources)}
-    fitting = [
-        each
-        for each in draft.murmurs
-        if any(h.findings.take.path in paths for h in each.hearings) and each.covers(found.finding.kind)
-    ]
-    return min(fitting, key=lambda each: f"{each.murmur.phase} murmur" != found.finding.kind, default=None)
+def murmur_doubt(heart: Heart) -> str:
+    """Return what other findings must not hide: that a murmur could not be ruled out."""
+    verdict = heart.verdict
+    if verdict.murmur == "unknown":
+        return "Cannot tell whether there is a murmur"
+    return heart_headline(heart) if verdict.murmur == "absent" and verdict.doubtful else ""
+
+
+def own_additions(draft: Draft) -> list[str]:
+    """Return the person's findings that no row of the machine's stands for."""
+    accepted = [found for found in draft.heart.findings if heart_decision(draft.sites, found)]
+    murmurs = [each for each in draft.murmurs if all(draft.accepted_as(found) is not each for found in accepted)]
+    named = {kind for found in accepted for kind in _heard_instead(found, draft) or [SOUND_OF[found.finding.kind]]}
+    return [*map(visit_murmur, murmurs), *sound_lines(draft.sites, but_for=named)]
+
+
+def _heard_instead(found: HeartFinding, draft: Draft) -> list[SoundKind]:
+    """Return the person's names for it, if they took the machine's at no site."""
+    sites = [draft.sites[source.place] for source in found.sources]
+    if not heart_decision(draft.sites, found) or any(SOUND_OF[found.finding.kind] in site.sounds for site in sites):
+        return []
+    return list(dict.fromkeys(kind for site in sites for kind in own_sounds(site, found.finding)))

@@ -11,8 +11,8 @@ from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, Finding, Rhythm
 from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.site_findings import SiteFindings
-from pcgviewer.wording.heart import heart_headline, posture_words, rhythm_disagreement
-from pcgviewer.wording.plain import capitalised, sentence, sentences
+from pcgviewer.wording.heart import heart_finding_title, heart_headline, posture_words, rhythm_disagreement
+from pcgviewer.wording.plain import capitalised, listed, sentence, sentences
 from pcgviewer.wording.verdict import (
     SIGNAL_WARNINGS,
     assessment_words,
@@ -21,7 +21,7 @@ from pcgviewer.wording.verdict import (
     headline,
     unmeasured_name,
 )
-from pcgviewer.wording.visit import heard_murmur, own_murmur, places, recordings_at, sound_name
+from pcgviewer.wording.visit import heard_murmur, own_murmur, own_sounds, recordings_at, situations, sound_name
 
 HIDDEN_FROM_THE_REPORT = "Hidden: blind mode is on, and the reviewer has not answered at every site."
 # The other rhythms are findings, and are told as those are.
@@ -82,7 +82,9 @@ def machine_visit_words(draft: Draft) -> str:
             own = next(each for each in site.proposed if each.kind == source.finding.kind)
             decisions.setdefault(_decision(site, own), []).append(site)
         said = "; ".join(f"{words} {_where(having, sites)}".strip() for words, having in decisions.items())
-        lines += [f"{unmeasured_name(found.finding, heart.verdict)}: {said}", posture_words(found)]
+        # The machine's own words are needed only beside other ones.
+        name = heart_finding_title(found, heart) if "instead" in said else unmeasured_name(found.finding, heart.verdict)
+        lines += [f"{name}: {said}", posture_words(found)]
     if heart.verdict.murmur is None:
         lines[:0] = _headlines(sites)
     elif heart.verdict.murmur != "present":
@@ -123,6 +125,8 @@ def _decision(site: SiteFindings, finding: Finding) -> str:
     if own and any(machine and said and machine != said for machine, said in pairs):
         words = heard_murmur(own)
         return f"described instead as {words[0].lower()}{words[1:]}"
+    if kinds := own_sounds(site, finding):
+        return f"heard instead as {listed(map(sound_name, kinds))}"
     if own and named.timing and not own.timing:
         return "heard, but its timing is not confirmed"
     if finding.kind in MURMUR_PHASES and site.assessment.answer == "cannot tell":
@@ -143,9 +147,6 @@ def _where(having: Sequence[SiteFindings], sites: Sequence[SiteFindings]) -> str
     """A site is named alone only if that is true of every recording there."""
     if len(having) == len(sites):
         return "in every recording" if len(sites) > 1 else ""
-    named = {site.site for site in having}
-    if None in named:
+    if not all(site.site for site in having):
         return f"in {recordings_at(having)}"
-    there = sum(site.site in named for site in sites)
-    where = f"at {places(named)}"
-    return where if there == len(having) else f"in {len(having)} of the {there} recordings {where}"
+    return f"at {situations(having, sites)}"

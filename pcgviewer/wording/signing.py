@@ -30,9 +30,9 @@ def obstacle(draft: Draft) -> str:
     if disputes := (*draft.visit.disputes, *draft.own.disputes):
         return f"Choose between the two versions of the {disputed_field(disputes[0])}."
     if undecided := [site for site in draft.sites if site.undecided]:
-        return f"Accept or reject what was found in {recordings_at(undecided)}."
+        return f"Accept or reject what was found in {recordings_at(undecided, draft.sites)}."
     if unread := [site for site in draft.sites if site.state == "unread"]:
-        return f"Give your answer on {recordings_at(unread)}."
+        return f"Give your answer on {recordings_at(unread, draft.sites)}."
     return "" if draft.category else "Choose a conclusion."
 
 
@@ -49,7 +49,7 @@ def concerns(draft: Draft) -> list[str]:
         "You flagged {} for another look.": [s for s in sites if s.review and s.review.status == "flagged"],
         "Impossible segments in {} are not confirmed, and are left out.": list(filter(_has_impossible, sites)),
     }
-    lines = [capitalised(text.format(recordings_at(those))) for text, those in doubts.items() if those]
+    lines = [capitalised(text.format(recordings_at(those, sites))) for text, those in doubts.items() if those]
     if gone := [take.path.name for take in visit.missing if not take.set_aside]:
         lines.append(f"Not found any more: {listed(gone)}.")
     if category == "normal" and draft.murmurs:

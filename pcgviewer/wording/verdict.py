@@ -117,7 +117,9 @@ def headline(verdict: Verdict) -> str:
         return "Cannot tell"
     if answer == "possibly absent":
         nothing = "No murmur heard" if verdict.murmur else "Nothing abnormal heard"
-        return f"{nothing}, but {'the sound is altered' if verdict.signal else 'the beats are unclear'}"
+        doubt = f"{nothing}, but {'the sound is altered' if verdict.signal else 'the beats are unclear'}"
+        notable = [_name(finding, verdict) for finding in _notable(verdict)]
+        return f"{capitalised(listed(notable))}; {doubt.lower()}" if notable else doubt
     if answer == "unsure":
         return "No murmur, but unsure if normal" if verdict.murmur else "Unsure"
     if notable := [_name(finding, verdict) for finding in _notable(verdict)]:
@@ -256,6 +258,8 @@ def finding_extent(finding: Finding, cycle_count: int) -> str:
     if finding.kind == "irregular rhythm":
         return f"For {sum(end_s - start_s for start_s, end_s in finding.spans_s):.0f} s" if finding.spans_s else ""
     count = len(finding.spans_s)
+    if finding.kind == "continuous murmur":  # which has a span in each phase
+        count = (count + 1) // 2
     return f"{count:,} of {counted(max(count, cycle_count), 'beat')}" if count else ""
 
 

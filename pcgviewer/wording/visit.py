@@ -1,14 +1,16 @@
 """A visit's findings and conclusion, as a cardiologist dictates them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
-from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, HeardMurmur, MarkKind
+from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, HeardMurmur, MarkKind, SoundKind
 from pcgviewer.model.normal_rates import rate_for_age
 from pcgviewer.model.recording import SITE_NAMES, SITES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Finding, NotableSplit, Verdict
+from pcgviewer.visits.category import missing_sites
 from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.letter import Category, Recommendation
 from pcgviewer.visits.patient import Take, Visit, age_range_years, age_text
@@ -55,6 +57,7 @@ _POSTURE_PREPOSITIONS: dict[Posture, str] = {
     "handgrip": "during",
     "after exercise": "",
 }
+_HALVED_WITHIN = 0.2
 _OF_THE_RHYTHM: tuple[MarkKind, ...] = ("ectopic beat", "irregular rhythm")
 
 
@@ -117,10 +120,19 @@ def own_murmur(site: SiteFindings, finding: Finding) -> HeardMurmur | None:
     return replace(heard[0], grade=None, loudest=None, radiates=()) if heard and site.decision(finding) else None
 
 
+def own_sounds(site: SiteFindings, finding: Finding) -> list[SoundKind]:
+    """Return the other names under which the person hears a sound of the machine's, if they do not hear it as named."""
+    if SOUND_OF[finding.kind] in site.sounds or not site.decision(finding):
+        return []
+    return [e.kind for e in site.assessment.standing if e.kind != SOUND_OF[finding.kind] and e.covers(finding.kind)]
+
+
 def finding_label(site: SiteFindings, finding: Finding, segmentation: Segmentation | None = None) -> str:
     """Name a finding in its row. A tick is beside the person's words, which may no longer be the machine's."""
     if own := own_murmur(site, finding):
         return heard_murmur(HeardMurmur(own.phase, timing=own.timing))
+    if kinds := own_sounds(site, finding):
+        return capitalised(listed(map(sound_name, kinds)))
     return finding_name(finding, site.verdict or Verdict(), segmentation)
 
 
@@ -170,20 +182,49 @@ def _letters(kind: MarkKind) -> str:
     return {"click": "C", "prosthetic click": "C", "opening snap": "OS"}.get(kind, named)
 
 
-def recordings_at(sites: Sequence[SiteFindings]) -> str:
-    """Such as "the recording at the apex"."""
-    where = places(site.site for site in sites) if all(site.site for site in sites) else ""
+def recordings_at(sites: Sequence[SiteFindings], among: Sequence[SiteFindings] = ()) -> str:
+    """Such as "the recording at the apex". ``among`` are all of the visit's."""
+    where = situations(sites, among) if all(site.site for site in sites) else ""
     return f"the recording{'s' * (len(sites) > 1)} at {where}" if where else counted(len(sites), "recording")
+
+
+def situations(having: Sequence[SiteFindings], among: Sequence[SiteFindings]) -> str:
+    """Name their places, with the posture wherever a place has other recordings, of which something else is said."""
+    others = [each for each in among if all(each is not own for own in having)]
+    by_qualifier: defaultdict[str, list[Site | None]] = defaultdict(list, {"": []})
+    for own in having:
+        beside, posture = [each.take.posture for each in others if each.site == own.site], own.take.posture
+        told_apart = posture and posture not in beside
+        by_qualifier["" if not beside else in_posture(posture) if posture and told_apart else "in some takes"].append(
+            own.site
+        )
+    return ", and at ".join(f"{where} {how}".strip() for how, sites in by_qualifier.items() if (where := places(sites)))
+
+
+def missing_sites_words(sites: Sequence[SiteFindings]) -> str:
+    """Say which of the four standard sites the visit lacks, or nothing."""
+    if not (missing := missing_sites(sites)):
+        return ""
+    if all(site.site for site in sites):
+        return f"not recorded: {places(missing)}"
+    if any(site.site for site in sites):
+        return f"no recording is known to be from {places(missing)}"
+    return "the site of recording is not known"
 
 
 def sound_name(kind: MarkKind, split: NotableSplit | None = None) -> str:
     return f"{split} split S2" if kind == "split S2" and split else _SOUNDS.get(kind, kind)
 
 
-def sound_lines(sites: Sequence[SiteFindings]) -> list[str]:
+def mark_name(kind: MarkKind) -> str:
+    """Name one mark on a strip, as the findings name its kind."""
+    return {"ectopic beat": "early beat", "buried S2": "S2 lost"}.get(kind, kind)
+
+
+def sound_lines(sites: Sequence[SiteFindings], but_for: Collection[SoundKind] = ()) -> list[str]:
     """Each accepted or marked finding that is no murmur, with its sites: "S3 at the apex"."""
     lines = []
-    for kind in dict.fromkeys(kind for site in sites for kind in site.sounds):
+    for kind in dict.fromkeys(kind for site in sites for kind in site.sounds if kind not in but_for):
         having = [site for site in sites if kind in site.sounds]
         splits = {site.notable_split for site in having}
         name = sound_name(kind, "fixed" if "fixed" in splits else "wide" if "wide" in splits else None)
@@ -203,11 +244,11 @@ def drafted_findings(draft: Draft) -> str:
 
     def about(state: str, template: str) -> str:
         having = [site for site in sites if site.state == state]
-        return template.format(recordings_at(having)) if having else ""
+        return template.format(recordings_at(having, sites)) if having else ""
 
     return sentences(
         _rate(draft),
-        *map(visit_murmur, murmurs),
+        *(visit_murmur(each) + _louder_in_a_posture(each, draft) for each in murmurs),
         *sounds,
         _negatives(sites, bool(murmurs), bool(sounds), category),
         about("abnormal", "abnormal heart sounds in {}"),
@@ -216,7 +257,14 @@ def drafted_findings(draft: Draft) -> str:
         about("not assessable", "{} could not be assessed"),
         about("unread", "{} still to be read"),
         "the findings are those of an innocent murmur" if murmurs and category == "innocent murmur" else "",
+        missing_sites_words(sites),
     )
+
+
+def _louder_in_a_posture(murmur: VisitMurmur, draft: Draft) -> str:
+    accepted = (found for found in draft.heart.findings if draft.accepted_as(found) is murmur)
+    louder = next((found.posture.louder for found in accepted if found.posture), None)
+    return f"; recorded louder {in_posture(louder)}" if louder and not murmur.only_in else ""
 
 
 def _rate(draft: Draft) -> str:
@@ -238,7 +286,9 @@ def rate_disagreement(draft: Draft) -> str:
         else f"{site.rate_bpm:.0f} bpm in another"
         for site in odd
     ]
-    return f"the recordings disagree on the rate: {'; '.join(named)}" if odd else ""
+    halved = all(abs(2 * (site.rate_bpm or 0) / (draft.heart.rate.bpm or 1) - 1) < _HALVED_WITHIN for site in odd)
+    why = ", where every second beat may have been missed" * halved
+    return f"the recordings disagree on the rate: {'; '.join(named)}{why}" if odd else ""
 
 
 def _negatives(sites: Sequence[SiteFindings], murmur: bool, sounds: bool, category: Category | None) -> str:
@@ -248,7 +298,7 @@ def _negatives(sites: Sequence[SiteFindings], murmur: bool, sounds: bool, catego
     cleared = [site for site in sites if site.state == "clear" or site.murmur_ruled_out]
     if not cleared:
         return ""
-    where = places(site.site for site in cleared)
+    where = situations(cleared, sites)
     judged = all(
         "normal" in (s.assessment.answer, s.assessment.earlier_outcome)
         or (s.verdict and s.verdict.extra_sounds is not None)

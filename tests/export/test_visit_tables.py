@@ -56,7 +56,8 @@ def has(row, **wanted):
 
 def test_a_row_for_each_visit_and_for_each_mark(rig, tmp_path, rows_of):
     (first, second, other), marks = tables(rig, tmp_path, rows_of)
-    has(first, status="draft", conclusion="", draft_conclusion="normal", murmur="", reviewer="", visit_number="1")
+    has(first, status="draft", conclusion="", draft_conclusion="", murmur="", reviewer="", visit_number="1")
+    assert "No murmur or added sound" in first["impression"] and "Not recorded: " in first["impression"]
     has(second, status="signed", conclusion="pathological", draft_conclusion="", recommendation="echo")
     has(second, name="'=Secret()", age_years="93.82", visit_number="2", days_since_first_visit="407", sites="AV+MV")
     has(second, murmur="present", murmur_phase="systolic")

@@ -1,5 +1,7 @@
 """The median beat by band, a murmur's course in it, and the classical phonocardiogram."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import signal
@@ -68,3 +70,13 @@ def test_each_band_has_its_own_gain():
     recording, _ = synthesise(Heart(murmurs=(MurmurSound(pitch="high", level_db=-24),), noise_db=-50))
     assert all(np.abs(each.values).max() > 0.8 for each in band_traces(recording, 2, 6))
     assert len(band_traces(recording, 11, 15)) == 3
+
+
+def test_a_murmur_is_not_followed_into_long_loud_heart_sounds():
+    recording, truth = synthesise(Heart(duration_s=15, murmurs=(replace(DIAMOND, level_db=-14),)))
+    samples, random = recording.samples.copy(), np.random.default_rng(0)
+    for start_s in [time_s for cycle in truth.cycles[:-1] for time_s in (cycle.start_s, cycle.s2_start_s)]:
+        samples[round(4000 * start_s) :][:440] += 0.4 * np.hanning(440) * random.standard_normal(440)
+    course = MurmurCourse(BandBeat.of(Recording(samples, 4000), truth.cycles), State.SYSTOLE)
+    start, _, end = course.start_peak_end()
+    assert course.amplitude[-3] > 1 and 0.25 < start < end < 1

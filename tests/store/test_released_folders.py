@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -44,6 +45,7 @@ CORRECTED = {
     },
     "11": {},
     "23": {"accepted_findings": "systolic murmur", "unconfirmed_findings": ""},
+    "24": {"draft_conclusion": "", "recommendation": ""},  # one site alone drafts no "normal"
 }
 NO_MURMUR = dict.fromkeys(("outcome", "phase", "timing", "shape", "pitch")) | {"murmur": "absent"}
 CORRECTED_CALLS = {"5_MV": NO_MURMUR, "8_MV": {"murmur": "present", "outcome": None}, "23_MV": {"murmur": "present"}}
@@ -80,6 +82,8 @@ def test_the_tables_keep_their_columns_and_values(released, clinic):
     assert list(found[0]) == list(expected[0])
     for was, now in zip(expected, found, strict=True):
         changed = CORRECTED.get(was["patient_id"])
+        if was["status"] != "signed":
+            now["impression"] = re.sub(r" (Not recorded:|The site of recording) [^.]+\.", "", now["impression"])
         ignored = [
             *(DRAFTED_BY_THE_MODEL if was["status"] != "signed" else ()),
             *["impression"] * (changed is not None),

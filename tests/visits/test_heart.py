@@ -2,6 +2,7 @@
 
 import csv
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -13,6 +14,7 @@ from pcgviewer.model.murmur_words import with_sure_words
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
 from pcgviewer.visits import site_edits
 from pcgviewer.visits.heart import Heard, one_heart, visit_rate
+from pcgviewer.visits.patient import Take
 from tests.visit_rig import CLEAR
 from tests.visits.test_signing import concluded, drafted, site, work_on
 
@@ -100,7 +102,10 @@ def test_posture_is_compared_at_the_same_site(sitting, words):
 def test_a_halved_rate_is_named_and_does_not_count():
     assert visit_rate([43, 86, 88, None]) == (87, (0,))
     draft = concluded(replace(site("AV"), rate_bpm=43.0), replace(site("MV"), rate_bpm=86.0))
-    assert wording.drafted_findings(draft).startswith("Heart rate 86 bpm, regular. The recordings disagree on the rate")
+    assert wording.drafted_findings(draft).startswith(
+        "Heart rate 86 bpm, regular. The recordings disagree on the rate: 43 bpm in aortic, "
+        "where every second beat may have been missed."
+    )
 
 
 def test_sites_that_disagree_on_the_rhythm_are_said_to():
@@ -121,6 +126,39 @@ def test_sites_that_disagree_on_the_rhythm_are_said_to():
 )
 def test_the_heading_says_what_most_sites_allow_and_any_alarm(verdicts, answer):
     assert machine_answer(one_heart(map(Heard, verdicts)).verdict) == answer
+
+
+def test_another_finding_does_not_hide_that_a_murmur_is_in_doubt():
+    assert wording.murmur_doubt(heart(AV=IRREGULAR, MV=NOISY)) == "Cannot tell whether there is a murmur"
+    assert wording.murmur_doubt(heart(AV=IRREGULAR, MV=IRREGULAR)) == ""
+
+
+def test_a_sound_that_the_person_names_otherwise_is_theirs_and_outlasts_the_machines():
+    sites = (site("AV", replace(CLEAR, findings=(Finding("buried S2", ((0.4, 0.5),)),))),)
+    work = site_edits.hear_sound(work_on(*sites), sites[0], "soft A2", True)
+    draft = drafted(site_edits.hear_sound(work, sites[0], "rub", True), sites)
+    (found,) = draft.heart.findings
+    assert wording.heart_finding_label(found, draft) == "Soft A2"
+    assert wording.own_additions(draft) == ["Friction rub at the aortic area"]
+    assert "S2 lost in the murmur: heard instead as soft A2" in wording.machine_visit_words(draft)
+    for word in (False, None):
+        after = drafted(site_edits.decide_for_heart(work, draft.sites, found, word), sites)
+        assert after.sites[0].sounds == ("soft A2",)
+
+
+def test_the_only_grade_follows_the_loudest_site():
+    sites = site("AV", murmur(9, mid=1)), site("PV", murmur(0, mid=1))
+    work = site_edits.accept_all(work_on(*sites), sites)
+    for change in ({"grade": 4}, {"loudest": "PV"}):
+        work = site_edits.describe_everywhere(work, drafted(work, sites).murmurs[0], **change)
+    assert [each.murmurs[0].grade for each in drafted(work, sites).sites] == [None, 4]
+
+
+def test_an_accepted_murmur_is_drafted_with_its_change_in_posture():
+    takes = Take(Path("ward/7_AV.wav"), "AV", "supine"), Take(Path("ward/7_AV_2.wav"), "AV", "sitting")
+    sites = [replace(site("AV", murmur(db, mid=1)), take=take) for db, take in zip((0, 6), takes, strict=True)]
+    draft = drafted(site_edits.accept_all(work_on(*sites), sites), sites)
+    assert "at the aortic area; recorded louder when sitting." in wording.drafted_findings(draft)
 
 
 def test_real_stenosis_is_one_mid_systolic_murmur_at_the_base(data, tmp_path):

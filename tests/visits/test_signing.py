@@ -98,7 +98,7 @@ def test_one_site_that_is_not_cleared_bars_a_normal_signature_unasked(verdict):
     assert draft.category is None and obstacle(draft)
     chosen = concluded(*sites, category="normal")
     assert obstacle(chosen) or concerns(chosen)
-    last = drafted_findings(chosen).split(". ")[-1]
+    last = drafted_findings(chosen).removesuffix(" Not recorded: the tricuspid area.").split(". ")[-1]
     assert "the apex" in last and "murmur" not in last
     assert summary_of(settle(work_on(*sites), chosen).reviews[sites[2].take.path]).outcome is None
 
@@ -118,7 +118,7 @@ def test_accepted_murmurs_are_one_and_are_told_where_loudest():
     assert (draft.category, draft.recommendation, draft.murmurs[0].by_level) == ("pathological", "echo", True)
     assert drafted_findings(draft).endswith(
         "High-pitched holosystolic murmur, loudest at the apex, radiating to the axilla; "
-        "also heard at the tricuspid area."
+        "also heard at the tricuspid area. Not recorded: the pulmonary area."
     )
 
 
@@ -126,7 +126,7 @@ def test_only_the_person_calls_a_murmur_innocent():
     sites = site("AV"), accepted(site("PV", murmur("mid")))
     assert concluded(*sites).category is None
     draft = concluded(*sites, category="innocent murmur")
-    assert drafted_findings(draft).endswith("The findings are those of an innocent murmur.") and not concerns(draft)
+    assert "The findings are those of an innocent murmur." in drafted_findings(draft) and not concerns(draft)
     work = signed(work_on(*sites, category="innocent murmur"), sites)
     assert wording.assessment_words(work.summary(sites[1].take.path)).endswith("murmur, judged innocent")
     assert concerns(concluded(accepted(site("PV", murmur("holo"))), category="innocent murmur"))
@@ -148,9 +148,10 @@ def test_a_mark_and_a_fast_rate_are_not_passed_over():
     draft = concluded(replace(site("MV"), review=add_mark(site("MV").review, Mark("S3", 1.0, 1.1))))
     assert (draft.category, drafted_findings(draft)) == (
         None,
-        "Heart rate 80 bpm, regular. S3 at the apex. No murmur at the apex.",
+        "Heart rate 80 bpm, regular. S3 at the apex. No murmur at the apex. "
+        "Not recorded: the aortic, pulmonary and tricuspid areas.",
     )
-    assert concerns(concluded(replace(site("MV"), rate_bpm=140.0), age="50"))
+    assert concerns(concluded(*(replace(site(name), rate_bpm=140.0) for name in ("AV", "MV")), age="50"))
 
 
 def test_the_persons_own_words_do_not_freeze_the_drafted_findings():
@@ -240,3 +241,24 @@ def test_an_accepted_wide_split_is_named_and_leaves_the_category_to_the_person()
     draft = concluded(wide)
     assert draft.category is None and "Wide split S2 at the pulmonary area" in drafted_findings(draft)
     assert "Wide split S2: accepted" in wording.machine_visit_words(concluded(wide))
+
+
+def test_missing_sites_are_named_and_one_site_drafts_no_normal():
+    one, two = concluded(site("MV")), concluded(site("AV"), site("MV"))
+    assert (one.category, two.category) == (None, "normal")
+    assert drafted_findings(one).endswith("at the apex. Not recorded: the aortic, pulmonary and tricuspid areas.")
+    assert drafted_findings(concluded(site(None))).endswith("The site of recording is not known.")
+    assert "No recording is known to be from the aortic," in drafted_findings(concluded(site(None), site("MV")))
+
+
+def test_a_site_that_differs_between_postures_is_told_by_posture():
+    def taken(name, posture, verdict=CLEAR):
+        return replace(site(name, verdict), take=Take(Path("ward", f"{name} {posture}.wav"), name, posture))
+
+    noisy = Verdict.unknown("too noisy")
+    sites = [taken(name, "supine") for name in ("AV", "PV", "TV", "MV")] + [taken("AV", "sitting", noisy)]
+    assert drafted_findings(concluded(*sites)).split(". ")[1:] == [
+        "No murmur or added sound at the pulmonary and tricuspid areas and the apex, "
+        "and at the aortic area when supine",
+        "An abnormality in the recording at the aortic area when sitting is not ruled out.",
+    ]

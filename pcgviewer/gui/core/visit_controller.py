@@ -123,7 +123,7 @@ class VisitController(QObject):
 
     def set_reviewer(self, name: str) -> None:
         """Work as someone else from now on, or read this person's reviews again. Save first."""
-        self._work.reviewer = name
+        self._work.reviewer, self.ready = name, False
         self._histories.clear()
         self.history = History()
         for path in list(self._work.held):

@@ -41,7 +41,7 @@ SPEED_MM_PER_S = 50.0
 STRIP_S = WIDTH_MM / SPEED_MM_PER_S
 SCALE = (
     f"Strips are at {SPEED_MM_PER_S:g} mm/s ({1000 * GRID_S:g} ms to a square) when printed at 100%. "
-    "Each trace has its own gain. A single one is 25 to 800 Hz; H is 220 to 680 Hz, M 100 to 220, and L 30 to 100."
+    "Each trace has its own gain. H is 220 to 680 Hz, M 100 to 220, L 30 to 100, and one with no letter 25 to 800."
 )
 RULER_MM = 4.0
 BY_BAND_FROM_MM = 15.0

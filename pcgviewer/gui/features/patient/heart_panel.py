@@ -66,6 +66,7 @@ class HeartPanel(QWidget):
         self._all_rows: list[HeartRow] = []
         self.rows: list[HeartRow] = []
         self.rate, self.headline = label(wrap=True), label(role="strong", wrap=True)
+        self.own = label(wrap=True)
         self.accept_all = described(QToolButton(), "Accept all", "Accept every finding that is still open (Shift+A)")
         self.accept_all.setText("Accept all")
         self.accept_all.setObjectName("chip")
@@ -83,6 +84,7 @@ class HeartPanel(QWidget):
         column.addLayout(heading)
         column.addWidget(self.rate)
         column.addWidget(self.headline)
+        column.addWidget(self.own)
         self.setAccessibleName("What was heard")
 
     def show_draft(self, draft: Draft | None, read_only: str) -> None:
@@ -94,12 +96,15 @@ class HeartPanel(QWidget):
             row.setVisible(row in self.rows)
         hidden = not draft or any(site.verdict is None and not site.error for site in draft.sites)
         set_text(self.rate, wording.heart_rate_and_rhythm(draft) if draft else "")
-        set_text(self.headline, wording.heart_headline(draft.heart) if draft and not findings and not hidden else "")
-        for words in (self.rate, self.headline):
+        headline = wording.murmur_doubt if findings else wording.heart_headline
+        set_text(self.headline, headline(draft.heart) if draft and not hidden else "")
+        added = wording.own_additions(draft) if draft else []
+        set_text(self.own, f"You added: {wording.sentences(*added)}" if added else "")
+        for words in (self.rate, self.headline, self.own):
             words.setVisible(bool(words.text()))
         self.accept_all.setVisible(bool(draft and not read_only and any(site.undecided for site in draft.sites)))
         if draft:
-            set_tone(self.headline, wording.verdict_tone(draft.heart.verdict))
+            set_tone(self.headline, "warning" if findings else wording.verdict_tone(draft.heart.verdict))
             for row, found in zip(self.rows, findings, strict=True):
                 row.show_finding(found, draft)
                 set_enabled(row.answers, read_only)
@@ -108,4 +113,4 @@ class HeartPanel(QWidget):
         self._all_rows.append(row := HeartRow(self._theme))
         row.answers.clicked.connect(lambda accepted, down: self.decided.emit(row.found, accepted if down else None))
         row.play.clicked.connect(lambda: self.played.emit(row.found))
-        self._column.addWidget(row)
+        self._column.insertWidget(self._column.indexOf(self.own), row)

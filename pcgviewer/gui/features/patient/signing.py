@@ -78,7 +78,7 @@ class Signing(QObject):
 
     def _window_concerns(self, draft: Draft) -> list[str]:
         unseen = [s for s in draft.sites if s.review and s.review.status == "new" and s.take.path not in self._shown]
-        lines = [f"You have neither seen nor heard {wording.recordings_at(unseen)}."] if unseen else []
+        lines = [f"You have neither seen nor heard {wording.recordings_at(unseen, draft.sites)}."] if unseen else []
         if offered := sum(len(each.takes) for each in self._workspace.visits.clinic.offers_to(draft.visit)):
             lines.append(f"Left out: {wording.counted(offered, 'recording')} that came or changed later.")
         if not self._workspace.blind.on:

@@ -18,7 +18,7 @@ from pcgviewer.visits.site_edits import SiteAnswer, site_answer
 from pcgviewer.visits.site_findings import SiteFindings
 
 _ANSWERS: tuple[SiteAnswer, ...] = ("normal", "murmur", "cannot tell")
-TEXT_WIDTH_PX = 204
+TEXT_WIDTH_PX = 220
 BEAT_FROM_WIDTH_PX = 640
 
 
@@ -37,7 +37,7 @@ class SiteCard(QFrame):
         self.more = self._button("More", "Say what else you hear here, set the site or the posture, or set it aside")
         self.title = ElidedLabel("strong")
         self.state = label(wrap=True)
-        self.answers = Chips("Your answer", {each: each.capitalize() for each in _ANSWERS})
+        self.answers = Chips("Your answer", {each: each.capitalize() for each in _ANSWERS} | {"normal": "No murmur"})
         self.strip, self.beat = Strip(theme), BeatPicture(theme)
         self._lay_out()
         self.show_playing(False)

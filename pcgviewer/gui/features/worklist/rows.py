@@ -82,9 +82,9 @@ class RowModel(QAbstractListModel):
                 else own
             )
             return own, True
-        if any(each.is_overruled(listing.query.blind) for each in entries):
-            return "", False
         verdict = machine_verdict(entries, listing.query.blind)
+        if verdict and not verdict.findings and any(each.is_overruled(listing.query.blind) for each in entries):
+            return "", False
         return machine_answer(verdict) if verdict else "", False
 
     def rowCount(self, parent: Index = ROOT) -> int:

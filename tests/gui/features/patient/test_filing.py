@@ -58,7 +58,7 @@ def test_site_posture_and_setting_aside_show_everywhere_and_can_be_undone(attend
     assert "Mitral, 0:05" in doctor.rows[2] and doctor.driver.document.review.site == "MV"
     doctor.trigger("filing.set_aside")
     doctor.press("P")
-    assert doctor.findings.endswith("at the aortic area.")
+    assert doctor.findings.endswith("aortic area. Not recorded: the pulmonary and tricuspid areas and the apex.")
     assert doctor.page.cards[1].state.text() == "Set aside" and "0 of 3" in doctor.panel.tally.text()
 
 

@@ -83,7 +83,7 @@ def test_a_murmur_is_described_once_and_every_row_and_the_letter_follow(attend, 
     doctor.press("P", "Ctrl+3", SIGN)
     assert {pcgviewer.read_review(path).call.shape for path in ward.glob("1_*.review.json")} == {"diamond"}
     text, _ = printed(doctor, ward / "1_MV.wav")
-    assert "Holosystolic murmur: described instead as crescendo–decrescendo mid-systolic" in text.replace(
+    assert "Holosystolic murmur, plateau: described instead as crescendo–decrescendo mid-systolic" in text.replace(
         "- ", "-"
     ).replace("– ", "–")
     assert "accepted" not in text

@@ -1,4 +1,5 @@
 import shutil
+import time
 from dataclasses import replace
 
 import pytest
@@ -6,6 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox
 
+from pcgviewer.gui.core import visit_controller
 from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.features.patient import listening, signing
 from pcgviewer.model.assessment import Assessment
@@ -140,7 +142,8 @@ def test_each_finding_is_decided_once_a_site_can_differ_and_a_second_murmur_is_a
     assert doctor.findings.split(". ")[1:] == [
         "Plateau holosystolic murmur, loudest at the apex, radiating to the axilla",
         "Grade 3/4 rumbling diastolic murmur, loudest at the apex",
-        "S3 at the apex.",
+        "S3 at the apex",
+        "Not recorded: the pulmonary and tricuspid areas.",
     ]
     doctor.click(murmur.answers.buttons[False])
     doctor.click(editor.remove)
@@ -277,3 +280,15 @@ def test_the_bands_can_be_turned_off_and_stay_so(attend, ward):
     assert doctor.page.cards[0].strip.grab().toImage() != by_band
     doctor.driver.window.close()
     assert not any(card.strip.by_band for card in attend(ward).page.cards)
+
+
+def test_the_first_signature_waits_for_the_reviews_under_the_new_name(attend, ward, verdicts, monkeypatch):
+    verdicts["1_MV"] = [Finding("S4", (), 0.9, True)]
+    doctor = attend(ward, reviewer="")
+    doctor.press("Shift+A", "Ctrl+Return")
+    gather = visit_controller.gather
+    monkeypatch.setattr(visit_controller, "gather", lambda *given: time.sleep(0.5) or gather(*given))
+    doctor.answer("Go on", Name="Reviewer B")
+    doctor.driver.wait(lambda: doctor.patient == "2")
+    doctor.press("PgUp")
+    assert (doctor.signed.reviewer, doctor.signed.letter.category) == ("Reviewer B", "pathological")

@@ -15,7 +15,7 @@ from tools.neural.observations import DESCRIBED, Observation
 
 COURSE_PENALTY, COURSE_EPOCHS = 0.3, 60
 # CirCor's annotators call a broad, loud murmur high. Made ones teach that a loud rumble is low all the same.
-MADE_PITCH_WEIGHT = 0.3
+MADE_PITCH_WEIGHT = 0.1
 # A word with fewer real patients than this is taught by made murmurs alone.
 MIN_PATIENTS = 5
 # A wrong "early" reads as innocent, so that word needs more evidence than the others.

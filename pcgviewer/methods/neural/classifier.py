@@ -12,6 +12,7 @@ from pcgviewer.methods.neural.heart_sounds import (
     with_heart_sounds,
     with_split,
     with_split_or_snap,
+    without_snaps_from_processing,
     without_untrusted_levels,
 )
 from pcgviewer.methods.neural.main_network import EXTRA_SOUNDS
@@ -61,7 +62,8 @@ class NeuralClassifier:
     ) -> Verdict:
         found = self._rhythm_of(verdict, recording, cycles, intervals_s)
         probability = max(verdict.abnormal_probability or 0.0, found.irregular_probability)
-        verdict = _without_early_beats_as_s3(without_untrusted_levels(without_what_processing_distorts(verdict)), found)
+        verdict = without_untrusted_levels(without_snaps_from_processing(without_what_processing_distorts(verdict)))
+        verdict = _without_early_beats_as_s3(verdict, found)
         named = replace(verdict, rhythm=found.rhythm, findings=verdict.findings + found.findings)
         concluded = with_outcome(replace(named, abnormal_probability=probability), len(cycles))
         if not self._has_own_outcome or verdict.label not in ("normal", "abnormal"):

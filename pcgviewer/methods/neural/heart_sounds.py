@@ -47,6 +47,20 @@ def without_untrusted_levels(verdict: Verdict) -> Verdict:
     return replace(verdict, findings=kept, s1_re_s2_db=None)
 
 
+def without_snaps_from_processing(verdict: Verdict) -> Verdict:
+    """A gate that flutters after S2, or rounding, makes a faint snap of its tail. Only a clear one stands there."""
+    snap = next((each for each in verdict.findings if each.kind in ("snap", "split or snap")), None)
+    if not snap or not is_possible(snap) or not {"gated", "coarse"} & set(verdict.signal):
+        return verdict
+    return replace(
+        verdict,
+        findings=tuple(each for each in verdict.findings if each is not snap),
+        extra_sounds=tuple(each for each in verdict.extra_sounds or () if each != "snap"),
+        snap_delay_ms=None,
+        s2_split_ms=verdict.s2_split_ms if snap.kind == "snap" else None,
+    )
+
+
 def with_split(verdict: Verdict, split: Split) -> Verdict:
     findings = (*verdict.findings, Finding("split S2", split.spans_s))
     return replace(verdict, s2_split_ms=split.median_ms, s2_split=split.behaviour, findings=findings)

@@ -7,9 +7,11 @@ import pytest
 
 import pcgviewer
 from pcgviewer import analysis, wording
+from pcgviewer.methods.neural.heart_sounds import without_snaps_from_processing
 from pcgviewer.model.hedging import is_possible
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.verdict import Finding, Verdict
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
 from pcgviewer.synth.noise import band_noise
@@ -91,3 +93,14 @@ def test_beats_that_a_person_confirmed_overrule_no_heartbeat():
     machine, person = (analysis.judge(recording, each, ENGINE) for each in (beats, confirmed))
     assert machine.verdict.murmur == "unknown" and machine.heart_rate_bpm is None
     assert not person.verdict.reason.startswith("no heartbeat") and person.heart_rate_bpm == pytest.approx(75, abs=2)
+
+
+@pytest.mark.parametrize(
+    ("signal", "probability", "stands"),
+    [((), 0.3, True), (("gated",), 0.3, False), (("coarse",), 0.3, False), (("gated",), 0.9, True)],
+)
+def test_a_faint_snap_in_gated_or_coarse_sound_is_not_named(signal, probability, stands):
+    findings = (Finding("split or snap", ((0.5, 0.54),), probability),)
+    heard = Verdict("absent", signal=signal, extra_sounds=("snap",), snap_delay_ms=90, findings=findings)
+    verdict = without_snaps_from_processing(heard)
+    assert [bool(each) for each in (verdict.findings, verdict.extra_sounds, verdict.snap_delay_ms)] == [stands] * 3

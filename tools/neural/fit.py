@@ -1,8 +1,8 @@
 """Refit the neural engine: ``python -m tools.neural.fit DATA --work DIR``. Needs the ``fit`` extra.
 
-One set of networks is fitted without folds 0 and 1, and the heads are fitted on what it makes of those.
-``DIR/METHOD-N.pcgmodel`` is that set with heads and thresholds that never met fold N, for measuring. The shipped models
-have a second set, fitted on all folds. An interrupted run goes on from the checkpoints in ``DIR``.
+The networks are fitted without folds 0 and 1, and the heads and thresholds on what they make of those.
+``DIR/METHOD-N.pcgmodel`` is the shipped model's sibling for measuring: the same networks, with heads and thresholds
+that never met fold N. An interrupted run goes on from the checkpoints in ``DIR``.
 """
 
 import argparse
@@ -110,13 +110,13 @@ def main(words: Sequence[str] | None = None) -> None:
     )
     card = {"data": [{"name": name} for name in FITTED_SETS], "seed": fit.seed, "command": command}
     arguments.out.mkdir(parents=True, exist_ok=True)
-    held_out, shipped = fitted_networks(fit, arguments.jobs)
-    observations = observations_of(fit, held_out, arguments.jobs)
+    networks = fitted_networks(fit, arguments.jobs)
+    observations = observations_of(fit, networks, arguments.jobs)
     with threadpool_limits(1):
-        unseen = write_fold_models(held_out, observations, fit.work, card)
+        unseen = write_fold_models(networks, observations, fit.work, card)
         data = f"CirCor, {unseen.total} recordings of two held-out folds"
         scores = {"unseen": {"mean_recall": round(unseen.mean_recall, 3), "of": "murmur or none", "data": data}}
-        for model in models_of(shipped, observations, card | {"folds": "all", "scores": scores}):
+        for model in models_of(networks, observations, card | {"folds": "all", "scores": scores}):
             write_model(model, arguments.out / f"{model.method}{MODEL_SUFFIX}")
     print(scores, model.card["thresholds"], sep="\n")
 

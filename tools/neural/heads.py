@@ -31,7 +31,7 @@ Teaching = Callable[[Observation], tuple[str | bool, float] | None]
 MAX_READABLE_REFUSED = 0.04
 # The shares of healthy hearts that may be given each. An S3 is no alarm, and nor is a loud or a soft S1.
 MAX_HEALTHY_MURMUR, MAX_HEALTHY_S3, MAX_HEALTHY_EXTRA_SOUND = 0.03, 0.025, 0.005
-MAX_HEALTHY_FAINT_SNAP, MAX_HEALTHY_ALTERED_S1 = 0.005, 0.025
+MAX_HEALTHY_DIASTOLIC, MAX_HEALTHY_FAINT_SNAP, MAX_HEALTHY_ALTERED_S1 = 0.005, 0.005, 0.025
 OUTCOME_PENALTY = 0.3
 OUTCOME_EPOCHS = 25
 DOUBT_PENALTY, DOUBT_EPOCHS = 0.3, 4
@@ -190,12 +190,16 @@ def _with_thresholds(heads: Heads, observations: Sequence[Observation]) -> Heads
         [probabilities(heads, one).unclear for one in real if one.origin == origin and _is_readable(one)]
         for origin in {one.origin for one in real}
     ]
+    # So few pass this threshold that their copies through other devices are needed to place it.
+    copies = [o for o in observations if o.origin in (OTHER_MICROPHONE, PROCESSED) and o.is_healthy and o.features]
+    diastolic = [probabilities(heads, one).diastolic for one in healthy + copies]
     snaps = [float(heads.by_name["snap"].probability(one.snap)) for one in healthy if one.snap is not None]
     # An adult's S1 is louder than a child's, and the adults' sites are not known, so they count at every site.
     levels = [(one.labels["site"], one.s1_re_s2_db or 0) for one in healthy]
     at_base, at_apex = ([db for site, db in levels if site in (*sites, "")] for sites in (BASE, APEX))
     thresholds = Thresholds(
         murmur=_passed_by([probabilities(heads, one).murmur for one in healthy], MAX_HEALTHY_MURMUR),
+        diastolic_murmur=_passed_by(diastolic, MAX_HEALTHY_DIASTOLIC),
         unclear=max(_passed_by(each, MAX_READABLE_REFUSED) for each in unclear if each),
         s3=_passed_by(extra[:, 0], MAX_HEALTHY_S3),
         extra_sound=_passed_by(extra[:, 1:].max(axis=1), MAX_HEALTHY_EXTRA_SOUND),

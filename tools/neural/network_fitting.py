@@ -21,6 +21,8 @@ from tools.neural.torch_network import TorchNetwork
 
 BATCH_FRAMES = 16 * CLIP_FRAMES
 SHORT_BATCH_SHARE = 0.2
+# As a share of the usual learning rate.
+FINE_TUNING_RATE = 0.025
 MURMUR_WEIGHT = 1.2
 MURMUR_POSITIVE_WEIGHT = 2.5
 LEGIBLE_WEIGHT = 0.1
@@ -47,7 +49,7 @@ def fit_segmenting(
     report: optimiser.Report,
     start_from: Path | None = None,
 ) -> dict[str, Floats]:
-    """Fit on the clips ``allowed`` of the pool. ``start_from`` is the checkpoint of an earlier fit."""
+    """Fit on the clips ``allowed`` of the pool. ``start_from`` is an earlier fit, which is then only fine-tuned."""
     optimiser.start(seed)
     network = TorchNetwork(MAIN_NETWORK)
     if start_from:
@@ -58,7 +60,7 @@ def fit_segmenting(
         logits = network(batch["inputs"])
         return _frame_loss(logits, batch) + _clip_loss(logits, batch) + _phase_loss(logits, batch["murmur_phase"])
 
-    optimiser.train_loop(network.modules, loss_at, steps, checkpoint, report)
+    optimiser.train_loop(network.modules, loss_at, steps, checkpoint, report, FINE_TUNING_RATE if start_from else 1.0)
     return network.arrays()
 
 

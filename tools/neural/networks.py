@@ -12,14 +12,15 @@ from numpy.typing import NDArray
 from pcgviewer.io.atomic import replacing
 from pcgviewer.methods.neural.ensemble import SEGMENTING_PREFIX, SPECIALIST_PREFIX
 from pcgviewer.methods.neural.screening_network import SCREENING_PREFIX
-from pcgviewer.model.types import Floats
+from pcgviewer.model.types import Floats, Ints
 from tools.neural.corpus import HELD_OUT, Source, read_corpus
 from tools.neural.pool import read_pool, shard_paths, write_shards
+from tools.neural.repeated_pool import repeated_pool
 from tools.neural.screening_pool import screening_pool
 from tools.neural.specialist_pool import SpecialistPool, specialist_pool
 
-POOL_CLIPS, SCREENING_CLIPS = 96_000, 32_000
-MAIN_STEPS, FURTHER_STEPS, SCREENING_STEPS, SPECIALIST_STEPS = 22_000, 12_000, 3000, 2500
+POOL_CLIPS, REPEATED_CLIPS, SCREENING_CLIPS = 96_000, 5000, 32_000
+MAIN_STEPS, TUNING_STEPS, SCREENING_STEPS, SPECIALIST_STEPS = 22_000, 1500, 3000, 2500
 
 Weights = dict[str, Floats]
 
@@ -42,8 +43,8 @@ class Fit:
     def corpus(self) -> list[Source]:
         return list(Memory(self.work / "cache", verbose=0).cache(read_corpus)(self.data))
 
-    def checkpoint(self, network: str, held_out: Sequence[int]) -> Path:
-        return self.work / f"{network}-{self.seed}-{'held-out' if held_out else 'all'}.pt"
+    def checkpoint(self, network: str) -> Path:
+        return self.work / f"{network}-{self.seed}.pt"
 
 
 class Networks(NamedTuple):
@@ -58,51 +59,42 @@ class Networks(NamedTuple):
         return self.engine_arrays() | _prefixed(SCREENING_PREFIX, self.screening)
 
 
-def fitted_networks(fit: Fit, jobs: int) -> tuple[Networks, Networks]:
-    """The networks that never met the held-out folds, and those fitted on all folds."""
+def fitted_networks(fit: Fit, jobs: int) -> Networks:
+    """Return the networks, which never meet the folds ``HELD_OUT``."""
     fit.work.mkdir(parents=True, exist_ok=True)
     fit.corpus()  # read once, and not by every job at the same time
     shards = shard_paths(fit.work, fit.seed, fit.scaled(POOL_CLIPS))
     missing = [number for number, path in enumerate(shards) if not path.exists()]
     with Parallel(jobs) as parallel:
         parallel(delayed(write_pool)(fit, missing[job::jobs]) for job in range(min(jobs, len(missing))))
-        parallel(delayed(write)(fit) for write in (write_screening_pool, write_specialist_pool))
-        held_out, shipped = (
-            Networks(
-                *parallel(delayed(each)(fit, folds) for each in (main_without, specialist_without, screening_without))
-            )
-            for folds in (HELD_OUT, ())
-        )
-    return held_out, shipped
+        parallel(delayed(write)(fit) for write in (write_screening_pool, write_specialist_pool, write_repeated_pool))
+        return Networks(*parallel(delayed(each)(fit) for each in (main_weights, specialist_weights, screening_weights)))
 
 
-def main_without(fit: Fit, held_out: Sequence[int]) -> Weights:
-    """The network of all folds goes on from the one that held some out, which halves the time."""
+def main_weights(fit: Fit) -> Weights:
+    """Fit on the main pool, and then fine-tune with the repeated sounds added."""
     from tools.neural.network_fitting import fit_segmenting
 
-    pool, checkpoint = fit.pool(), fit.checkpoint("main", held_out)
-    allowed = np.flatnonzero(~np.isin(pool["fold"], held_out))
-    start_from = None if held_out else fit.checkpoint("main", HELD_OUT)
-    steps = fit.scaled(MAIN_STEPS if held_out else FURTHER_STEPS)
-    return fit_segmenting(pool, allowed, steps, _seed(fit, held_out), checkpoint, _printer(checkpoint), start_from)
+    pool, first, tuned = fit.pool(), fit.checkpoint("main"), fit.checkpoint("tuned")
+    fit_segmenting(pool, _allowed(pool), fit.scaled(MAIN_STEPS), fit.seed, first, _printer(first))
+    pool = np.concatenate([pool, np.load(_repeated_path(fit))])
+    return fit_segmenting(pool, _allowed(pool), fit.scaled(TUNING_STEPS), fit.seed, tuned, _printer(tuned), first)
 
 
-def screening_without(fit: Fit, held_out: Sequence[int]) -> Weights:
+def screening_weights(fit: Fit) -> Weights:
     from tools.neural.network_fitting import fit_screening
 
-    pool, checkpoint = np.load(_screening_path(fit)), fit.checkpoint("screening", held_out)
-    allowed = np.flatnonzero(~np.isin(pool["fold"], held_out))
-    steps = fit.scaled(SCREENING_STEPS)
-    return fit_screening(pool, allowed, steps, _seed(fit, held_out), checkpoint, _printer(checkpoint))
+    pool, checkpoint = np.load(_screening_path(fit)), fit.checkpoint("screening")
+    return fit_screening(pool, _allowed(pool), fit.scaled(SCREENING_STEPS), fit.seed, checkpoint, _printer(checkpoint))
 
 
-def specialist_without(fit: Fit, held_out: Sequence[int]) -> Weights:
+def specialist_weights(fit: Fit) -> Weights:
     from tools.neural.specialist_fitting import fit_specialist
 
     with np.load(_specialist_path(fit)) as stored:
         pools = SpecialistPool(**stored), fit.pool()
-    checkpoint, steps = fit.checkpoint("specialist", held_out), fit.scaled(SPECIALIST_STEPS)
-    return fit_specialist(pools, held_out, steps, _seed(fit, held_out), checkpoint, _printer(checkpoint))
+    checkpoint, steps = fit.checkpoint("specialist"), fit.scaled(SPECIALIST_STEPS)
+    return fit_specialist(pools, HELD_OUT, steps, fit.seed, checkpoint, _printer(checkpoint))
 
 
 def write_pool(fit: Fit, numbers: Sequence[int]) -> None:
@@ -123,6 +115,13 @@ def write_screening_pool(fit: Fit) -> None:
             np.save(draft, pool)
 
 
+def write_repeated_pool(fit: Fit) -> None:
+    if not _repeated_path(fit).exists():
+        pool = repeated_pool(fit.corpus(), fit.seed, fit.scaled(REPEATED_CLIPS))
+        with replacing(_repeated_path(fit)) as draft:
+            np.save(draft, pool)
+
+
 def _specialist_path(fit: Fit) -> Path:
     return fit.work / f"specialist-pool-{fit.seed}.npz"
 
@@ -131,8 +130,12 @@ def _screening_path(fit: Fit) -> Path:
     return fit.work / f"screening-pool-{fit.seed}.npy"
 
 
-def _seed(fit: Fit, held_out: Sequence[int]) -> int:
-    return 2 * fit.seed + (not held_out)
+def _repeated_path(fit: Fit) -> Path:
+    return fit.work / f"repeated-pool-{fit.seed}.npy"
+
+
+def _allowed(pool: NDArray[np.void]) -> Ints:
+    return np.flatnonzero(~np.isin(pool["fold"], HELD_OUT))
 
 
 def _prefixed(prefix: str, weights: Weights) -> Weights:

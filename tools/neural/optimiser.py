@@ -36,7 +36,9 @@ def load_weights(modules: Any, checkpoint: Path) -> None:
     modules.load_state_dict(torch.load(checkpoint, weights_only=True)[1])
 
 
-def train_loop(modules: Any, loss_at: Callable[[int], Any], steps: int, checkpoint: Path, report: Report) -> None:
+def train_loop(
+    modules: Any, loss_at: Callable[[int], Any], steps: int, checkpoint: Path, report: Report, rate_share: float = 1.0
+) -> None:
     """Lower ``loss_at(step)``, going on from ``checkpoint`` if it exists. The last layer must be named ``output``."""
     by_shape: dict[Any, list[Any]] = defaultdict(list)
     others: list[Any] = []
@@ -51,7 +53,7 @@ def train_loop(modules: Any, loss_at: Callable[[int], Any], steps: int, checkpoi
         modules.load_state_dict(weights)
         adam.load_state_dict(adam_state)
     for step in range(done, steps):
-        pace = min((step + 1) / WARM_UP_STEPS, 1, (1 - step / steps) / COOL_DOWN_SHARE)
+        pace = rate_share * min((step + 1) / WARM_UP_STEPS, 1, (1 - step / steps) / COOL_DOWN_SHARE)
         loss = loss_at(step)
         modules.zero_grad()
         loss.backward()

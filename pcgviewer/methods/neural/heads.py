@@ -59,6 +59,8 @@ class Thresholds:
     faint_snap: float = 1.0
     loud_s1_db: float | None = None
     soft_s1_db: float | None = None
+    diastolic_murmur: float = 1.0
+    """Few healthy hearts seem to have a diastolic murmur, and none is innocent, so it may need less than ``murmur``."""
 
 
 @dataclass(frozen=True)
@@ -78,12 +80,12 @@ class Probabilities:
             return "unknown"
         if self.unclear >= thresholds.unclear:
             return "present" if self.murmur >= max(0.5, thresholds.murmur) else "unknown"
-        return "present" if self.murmur >= thresholds.murmur else "absent"
+        return "absent" if self.phase(thresholds) == "none" else "present"
 
     def phase(self, thresholds: Thresholds) -> Phase:
         """A second murmur is named only if it is likelier than not."""
         if self.murmur < thresholds.murmur:
-            return "none"
+            return "diastolic" if self.diastolic >= thresholds.diastolic_murmur else "none"
         if min(self.systolic, self.diastolic) >= max(0.5, thresholds.murmur):
             return "both"
         return "systolic" if self.systolic >= self.diastolic else "diastolic"

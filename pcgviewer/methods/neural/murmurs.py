@@ -63,7 +63,7 @@ def murmur_verdict(
         probabilities = replace(
             probabilities, systolic=probabilities.systolic * scale, diastolic=probabilities.diastolic * scale
         )
-        thresholds = replace(thresholds, murmur=0.5)
+        thresholds = replace(thresholds, murmur=0.5, diastolic_murmur=0.5)
     # Wrong segments smear a murmur over both phases, so a hint of one can then be neither ruled out nor placed.
     confidence = sum(cycle.confidence for cycle in cycles) / len(cycles)
     if confidence < MIN_MEAN_CONFIDENCE and probabilities.murmur >= MURMUR_HINT:

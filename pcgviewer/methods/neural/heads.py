@@ -48,7 +48,7 @@ class Features:
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Probabilities, and two levels of S1 against S2. ``abnormal`` and the next are for a screening model."""
+    """Probabilities, and two levels of S1 against S2. ``abnormal`` is for a screening model."""
 
     murmur: float = 0.5
     unclear: float = 0.5

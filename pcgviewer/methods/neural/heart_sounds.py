@@ -82,6 +82,9 @@ def with_split_or_snap(verdict: Verdict, recording: Recording, cycles: Sequence[
         verdict, both = replace(verdict, s2_split_ms=as_split.median_ms), replace(both, spans_s=as_split.spans_s)
     findings = tuple(both if both and each is either else each for each in verdict.findings)
     verdict = replace(verdict, findings=findings)
+    if both and (s3 := named.get("S3")) and is_possible(s3):  # that late sound's tail comes where an early S3 would
+        extra_sounds = tuple(each for each in verdict.extra_sounds or () if each != "S3")
+        verdict = replace(verdict, findings=tuple(f for f in findings if f is not s3), extra_sounds=extra_sounds)
     delays_ms = snap_delays_ms(verdict, cycles)
     return replace(verdict, snap_delay_ms=round(statistics.median(delays_ms))) if delays_ms else verdict
 

@@ -22,7 +22,7 @@ from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Cycle, State
 from pcgviewer.model.types import Floats, Ints
 from pcgviewer.model.verdict import Finding, FindingKind, MurmurDescription, Verdict
 
-MIN_MEAN_CONFIDENCE = 0.4
+MIN_MEAN_CONFIDENCE = 0.5
 MURMUR_HINT = 0.1
 NOTICEABLE_CLIPPING = 0.03
 TOO_NOISY = "too noisy: a murmur could be hidden"
@@ -68,6 +68,8 @@ def murmur_verdict(
     confidence = sum(cycle.confidence for cycle in cycles) / len(cycles)
     if confidence < MIN_MEAN_CONFIDENCE and probabilities.murmur >= MURMUR_HINT:
         probabilities = replace(probabilities, unclear=1.0)
+        # What is not known to keep time with the heart may be a wheeze, unless it is plainly a murmur.
+        thresholds = replace(thresholds, murmur=thresholds.abnormal_through_noise)
     murmur = probabilities.murmur_answer(thresholds)
     evidence = recording.derived(
         (Trace, outputs), lambda: Trace(sigmoid(outputs.murmur), FRAME_RATE_HZ, 0.5 / FRAME_RATE_HZ)

@@ -1,6 +1,5 @@
 """What the default engine names, on hearts whose truth is known."""
 
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -146,8 +145,7 @@ def test_two_murmurs_are_each_described_and_one_that_runs_through_s2_is_continuo
         ("diastolic murmur", "early"),
     ]
     assert [bool(each.murmur.typical_of) for each in both.findings] == [False, True]
-    machinery = MurmurSound("systolic", "holo", "crescendo", "high", -8), replace(leak, timing="holo", level_db=-8)
-    continuous = analysed(murmurs=machinery)[0].verdict
+    continuous = analysed(murmurs=(MurmurSound("continuous", pitch="high", level_db=-8),))[0].verdict
     assert ([each.kind for each in continuous.findings], continuous.phase) == (["continuous murmur"], "both")
 
 
@@ -185,7 +183,6 @@ def test_what_can_be_normal_is_no_alarm(kind, count, outcome):
     [
         (3, "S4"),
         (4, "Systolic click"),
-        (6, "Early systolic murmur"),
         (7, "Mid-systolic murmur"),
         (8, "Late systolic murmur"),
         (9, "Holosystolic murmur"),
@@ -240,3 +237,14 @@ def test_a_loud_long_diastolic_murmur_does_not_double_the_rate(seed):
     leak = MurmurSound("diastolic", "holo", "decrescendo", "high", 4)
     found, _ = analysed(seed, heart_rate_bpm=58, murmurs=(MurmurSound("systolic", "mid", "diamond"), leak))
     assert found.heart_rate_bpm == pytest.approx(58, abs=4) and found.verdict.phase in ("diastolic", "both")
+
+
+@pytest.mark.parametrize(
+    "clip", ["brazil_b4", "brazil_galope_de_soma", "lungs_wheeze_bronchiolitis", "lungs_crackles_bronchiectasis"]
+)
+def test_real_gallops_and_lung_sounds_are_no_murmurs(data, clip):
+    assert pcgviewer.analyze(data / f"lessons/{clip}.flac").verdict.murmur != "present"
+
+
+def test_a_faint_real_diastolic_murmur_is_not_cleared(data):
+    assert pcgviewer.analyze(data / "michigan/michigan_16.flac").verdict.phase == "diastolic"

@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import soundfile
+from PySide6.QtWidgets import QToolButton
 
 from pcgviewer.dsp.resample import resample
 from pcgviewer.gui.report.pages import write_report
@@ -176,6 +177,8 @@ def listening(driver, folder):
     listen = driver.workspace.features["listen"]
     session = listen.live.session
     listen.preferences.choose_folder(folder)
+    for message in driver.workspace.banner.findChildren(QToolButton):  # left by the pictures before
+        message.click()
 
     def press(name, until):
         driver.trigger(f"listen.{name}")
@@ -192,7 +195,7 @@ def listening(driver, folder):
         chest.kill()
         driver.wait(lambda: listen.live.page.prompt.title.text() == "Pulmonary")
         server.play(sound)
-        press("monitor", lambda: session.take and session.status.verdict)
+        press("monitor", lambda: session.take and "murmur" in listen.live.page.verdict.headline.text())
         save(driver, "listening")
         driver.trigger("listen.live")
 

@@ -1,6 +1,5 @@
 """What the default engine names, on hearts whose truth is known."""
 
-
 import numpy as np
 import pytest
 

@@ -40,7 +40,7 @@ class ClassView(QWidget):
         plots.set_large(True)
         for name in ("listen.freeze", "listen.replay", "listen.monitor"):
             self.addAction(workspace.actions[name])
-        for key in ("Esc", "F11"):
+        for key in ("Esc", "Ctrl+Shift+K"):
             QShortcut(QKeySequence(key), self, self.close)
         session.polled.connect(self._show)
         session.closed.connect(self.close)

@@ -187,7 +187,7 @@ class Live(QObject):
             "Full screen for a class",
             self._show_to_a_class,
             tip="Fill the screen with the live trace, the rate and the findings in large type. Esc comes back",
-            keys="F11",
+            keys="Ctrl+Shift+K",
             enabled=self.shown,
             why_not="Start listening live first.",
         )

@@ -67,7 +67,7 @@ def test_a_class_sees_the_marked_murmur_and_a_freeze_holds_its_verdict(start, se
     driver = go_live(start())
     page, red = driver.page, QColor(driver.workspace.theme.colours.danger).getRgb()[:3]
     driver.wait(lambda: "murmur" in page.verdict.headline.text())
-    driver.press("F11")
+    driver.press("Ctrl+Shift+K")
     view = driver.window.findChild(ClassView)
     driver.wait(lambda: view.isFullScreen() and "murmur" in view.headline.text())
     driver.wait(lambda: view.isActiveWindow() and page.plots.waveform.height() > 100)

@@ -22,8 +22,7 @@ from pcgviewer.model.segmentation import DOUBTFUL_BELOW, Cycle, State
 from pcgviewer.model.types import Floats, Ints
 from pcgviewer.model.verdict import Finding, FindingKind, MurmurDescription, Verdict
 
-# For the segments to place a murmur. One that buries S2 lowers their confidence by itself.
-MIN_MEAN_CONFIDENCE, MIN_CONFIDENCE_UNDER_A_PLAIN_MURMUR = 0.5, 0.4
+MIN_MEAN_CONFIDENCE = 0.5
 MURMUR_HINT = 0.1
 NOTICEABLE_CLIPPING = 0.03
 TOO_NOISY = "too noisy: a murmur could be hidden"
@@ -67,9 +66,7 @@ def murmur_verdict(
         thresholds = replace(thresholds, murmur=0.5, diastolic_murmur=0.5)
     # Wrong segments smear a murmur over both phases, so a hint of one can then be neither ruled out nor placed.
     confidence = sum(cycle.confidence for cycle in cycles) / len(cycles)
-    plain = probabilities.murmur >= thresholds.abnormal_through_noise
-    least = MIN_CONFIDENCE_UNDER_A_PLAIN_MURMUR if plain else MIN_MEAN_CONFIDENCE
-    if confidence < least and probabilities.murmur >= MURMUR_HINT:
+    if confidence < MIN_MEAN_CONFIDENCE and probabilities.murmur >= MURMUR_HINT:
         probabilities = replace(probabilities, unclear=1.0)
         # What is not known to keep time with the heart may be a wheeze, unless it is plainly a murmur.
         thresholds = replace(thresholds, murmur=thresholds.abnormal_through_noise)

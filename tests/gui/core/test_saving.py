@@ -95,6 +95,7 @@ def test_a_full_disk_keeps_the_window_open_and_saving_resumes(window, audio, hea
         window.open(heart_file("other.wav"))
         assert window.document.path == audio and "the disk is full" in window.said
         assert window.workspace.status.saved.text() == "Not saved"
+        window.workspace.autosave.finish()  # a retry that is half done would find room only in the data folder
     window.wait(lambda: window.workspace.status.saved.text() == "Saved")
     assert not window.said and read_review(*find_reviews(audio)) == window.document.review
 

@@ -107,8 +107,8 @@ class Stethoscope:
 
     def keep(self, path: Path, span_s: tuple[float, float], *, held: bool = False) -> None:
         """Save a span of the last ``KEPT_S``, or of those that were last held."""
-        end_s = min(span_s[1], self._held_until_s if held else self.captured_s)
-        start_s = max(span_s[0], (self._held_until_s if held else self.captured_s) - KEPT_S)
+        until_s = self._held_until_s if held else self.captured_s
+        start_s, end_s = max(span_s[0], until_s - KEPT_S), min(span_s[1], until_s)
         self._start(Record(path, start_s, max(0.0, end_s - start_s), held))
 
     def stop_recording(self, path: Path) -> None:

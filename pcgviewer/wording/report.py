@@ -11,7 +11,13 @@ from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, Finding, Rhythm
 from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.site_findings import SiteFindings
-from pcgviewer.wording.heart import heart_finding_title, heart_headline, posture_words, rhythm_disagreement
+from pcgviewer.wording.heart import (
+    heart_finding_title,
+    heart_headline,
+    murmur_doubt,
+    posture_words,
+    rhythm_disagreement,
+)
 from pcgviewer.wording.plain import capitalised, listed, sentence, sentences
 from pcgviewer.wording.verdict import (
     SIGNAL_WARNINGS,
@@ -92,9 +98,7 @@ def machine_visit_words(draft: Draft) -> str:
         if heart.verdict.murmur == "absent" and unsure:
             lines.insert(0, f"No murmur heard, but one is not ruled out {_where(unsure, sites)}".strip())
         elif lines:
-            lines.insert(
-                0, "No murmur" if heart.verdict.murmur == "absent" else "Cannot tell whether there is a murmur"
-            )
+            lines.insert(0, "No murmur" if heart.verdict.murmur == "absent" else murmur_doubt(heart))
         else:
             lines.append(heart_headline(heart) if heart.verdict.outcome != "normal" else "No murmur")
     return sentences(
@@ -148,5 +152,5 @@ def _where(having: Sequence[SiteFindings], sites: Sequence[SiteFindings]) -> str
     if len(having) == len(sites):
         return "in every recording" if len(sites) > 1 else ""
     if not all(site.site for site in having):
-        return f"in {recordings_at(having)}"
+        return f"in {recordings_at(having, sites)}"
     return f"at {situations(having, sites)}"

@@ -115,14 +115,14 @@ def headline(verdict: Verdict) -> str:
         return "Possibly abnormal sound" if answer == "possibly abnormal" else "Abnormal sound"
     if answer == "unknown":
         return "Cannot tell"
+    notable = [_name(finding, verdict) for finding in _notable(verdict)]
     if answer == "possibly absent":
         nothing = "No murmur heard" if verdict.murmur else "Nothing abnormal heard"
         doubt = f"{nothing}, but {'the sound is altered' if verdict.signal else 'the beats are unclear'}"
-        notable = [_name(finding, verdict) for finding in _notable(verdict)]
         return f"{capitalised(listed(notable))}; {doubt.lower()}" if notable else doubt
     if answer == "unsure":
         return "No murmur, but unsure if normal" if verdict.murmur else "Unsure"
-    if notable := [_name(finding, verdict) for finding in _notable(verdict)]:
+    if notable:
         return capitalised(f"{listed(notable)}, no murmur" if verdict.murmur else listed(notable))
     if answer:
         return capitalised(OUTCOMES["normal"]) if verdict.outcome else "No murmur detected"

@@ -182,7 +182,7 @@ def _letters(kind: MarkKind) -> str:
     return {"click": "C", "prosthetic click": "C", "opening snap": "OS"}.get(kind, named)
 
 
-def recordings_at(sites: Sequence[SiteFindings], among: Sequence[SiteFindings] = ()) -> str:
+def recordings_at(sites: Sequence[SiteFindings], among: Sequence[SiteFindings]) -> str:
     """Such as "the recording at the apex". ``among`` are all of the visit's."""
     where = situations(sites, among) if all(site.site for site in sites) else ""
     return f"the recording{'s' * (len(sites) > 1)} at {where}" if where else counted(len(sites), "recording")
@@ -193,12 +193,15 @@ def situations(having: Sequence[SiteFindings], among: Sequence[SiteFindings]) ->
     others = [each for each in among if all(each is not own for own in having)]
     by_qualifier: defaultdict[str, list[Site | None]] = defaultdict(list, {"": []})
     for own in having:
-        beside, posture = [each.take.posture for each in others if each.site == own.site], own.take.posture
-        told_apart = posture and posture not in beside
-        by_qualifier["" if not beside else in_posture(posture) if posture and told_apart else "in some takes"].append(
-            own.site
-        )
+        by_qualifier[_told_apart(own, others)].append(own.site)
     return ", and at ".join(f"{where} {how}".strip() for how, sites in by_qualifier.items() if (where := places(sites)))
+
+
+def _told_apart(own: SiteFindings, others: Sequence[SiteFindings]) -> str:
+    beside, posture = [each.take.posture for each in others if each.site == own.site], own.take.posture
+    if not beside:
+        return ""
+    return in_posture(posture) if posture and posture not in beside else "in some takes"
 
 
 def missing_sites_words(sites: Sequence[SiteFindings]) -> str:

@@ -6,7 +6,12 @@ from dataclasses import replace
 
 from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.methods.neural.ensemble import Ensemble, FrameOutputs, names_findings
-from pcgviewer.methods.neural.extra_sounds import MOST_MEASURED_CYCLES, find_extra_sounds, with_faint_snap
+from pcgviewer.methods.neural.extra_sounds import (
+    MOST_MEASURED_CYCLES,
+    find_extra_sounds,
+    with_faint_snap,
+    without_extra_sound,
+)
 from pcgviewer.methods.neural.heads import Heads
 from pcgviewer.methods.neural.heart_sounds import (
     with_heart_sounds,
@@ -93,10 +98,7 @@ def _without_early_beats_as_s3(verdict: Verdict, found: FoundRhythm) -> Verdict:
     )
     if not s3 or 2 * sum(bisect(edges_s, sum(span_s) / 2) % 2 for span_s in s3.spans_s) <= len(s3.spans_s):
         return verdict
-    extra_sounds = tuple(each for each in verdict.extra_sounds or () if each != "S3")
-    return replace(
-        verdict, findings=tuple(each for each in verdict.findings if each is not s3), extra_sounds=extra_sounds
-    )
+    return without_extra_sound(verdict, s3)
 
 
 def _with_other_sounds(

@@ -1,6 +1,7 @@
 """S3, S4, clicks and opening snaps. The network finds them, and their place in the present cycle names them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from pcgviewer.model.hedging import LIKELY_FROM
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Floats
-from pcgviewer.model.verdict import ExtraSound, Finding
+from pcgviewer.model.verdict import ExtraSound, Finding, Verdict
 
 MARKED_FROM = 0.25
 MIN_BEATS = 2
@@ -71,6 +72,16 @@ def with_faint_snap(found: list[Finding], beat: BandBeat, cycles: Sequence[Cycle
     times_s = [time_s for cycle in cycles if (time_s := cycle.s2_start_s + bump.delay_s) + half_s < cycle.end_s]
     snap = Finding("snap", tuple((t - half_s, t + half_s) for t in times_s), probability * LIKELY_FROM * 0.99)
     return [snap if each.kind == "snap" else each for each in found]
+
+
+def without_extra_sound(verdict: Verdict, finding: Finding) -> Verdict:
+    """Take a sound out of the findings, and out of the column that lists it."""
+    listed = "snap" if finding.kind == "split or snap" else finding.kind
+    return replace(
+        verdict,
+        findings=tuple(each for each in verdict.findings if each is not finding),
+        extra_sounds=tuple(each for each in verdict.extra_sounds or () if each != listed),
+    )
 
 
 def beats_of(outputs: FrameOutputs, cycles: Sequence[Cycle]) -> Beats:

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.measure.snap_delay import snap_delays_ms
+from pcgviewer.methods.neural.extra_sounds import without_extra_sound
 from pcgviewer.methods.neural.heads import Thresholds
 from pcgviewer.methods.neural.split import GAP_S, Split, find_split
 from pcgviewer.model.hedging import BY_LEVEL, is_possible
@@ -52,13 +53,8 @@ def without_snaps_from_processing(verdict: Verdict) -> Verdict:
     snap = next((each for each in verdict.findings if each.kind in ("snap", "split or snap")), None)
     if not snap or not is_possible(snap) or not {"gated", "coarse"} & set(verdict.signal):
         return verdict
-    return replace(
-        verdict,
-        findings=tuple(each for each in verdict.findings if each is not snap),
-        extra_sounds=tuple(each for each in verdict.extra_sounds or () if each != "snap"),
-        snap_delay_ms=None,
-        s2_split_ms=verdict.s2_split_ms if snap.kind == "snap" else None,
-    )
+    split_ms = verdict.s2_split_ms if snap.kind == "snap" else None
+    return replace(without_extra_sound(verdict, snap), snap_delay_ms=None, s2_split_ms=split_ms)
 
 
 def with_split(verdict: Verdict, split: Split) -> Verdict:
@@ -83,8 +79,7 @@ def with_split_or_snap(verdict: Verdict, recording: Recording, cycles: Sequence[
     findings = tuple(both if both and each is either else each for each in verdict.findings)
     verdict = replace(verdict, findings=findings)
     if both and (s3 := named.get("S3")) and is_possible(s3):  # that late sound's tail comes where an early S3 would
-        extra_sounds = tuple(each for each in verdict.extra_sounds or () if each != "S3")
-        verdict = replace(verdict, findings=tuple(f for f in findings if f is not s3), extra_sounds=extra_sounds)
+        verdict = without_extra_sound(verdict, s3)
     delays_ms = snap_delays_ms(verdict, cycles)
     return replace(verdict, snap_delay_ms=round(statistics.median(delays_ms))) if delays_ms else verdict
 

@@ -37,6 +37,7 @@ class SiteCard(QFrame):
         self.more = self._button("More", "Say what else you hear here, set the site or the posture, or set it aside")
         self.title = ElidedLabel("strong")
         self.state = label(wrap=True)
+        # The first button is sized for the longer of its two texts.
         self.answers = Chips("Your answer", {each: each.capitalize() for each in _ANSWERS} | {"normal": "No murmur"})
         self.strip, self.beat = Strip(theme), BeatPicture(theme)
         self._lay_out()

@@ -15,7 +15,7 @@ Row = dict[str, object]
 OLDEST_YEARS = 90
 IDENTIFYING = (
     *("name", "birth_date", "visit_date", "signed_at", "reviewer", "folder", "path", "record"),
-    *("history", "diagnosis", "impression", "text"),
+    *("history", "diagnosis", "impression", "text", "referrer"),
 )
 _SEXES = {"f": "female", "female": "female", "m": "male", "male": "male"}
 

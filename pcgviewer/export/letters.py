@@ -29,10 +29,10 @@ def compose(read: VisitCases, *, signed: bool = False) -> Letter:
             "Sound quality",
             " ".join(filter(None, (wording.sound_quality_words(draft.sites), *twins_among(read.cases.values())))),
         ),
-        ("Automatic", wording.machine_visit_words(draft)),
         ("Recordings", wording.coverage(draft, read.sites)),
     )
     notes = (
+        ("Automatic", wording.machine_visit_words(draft)),
         ("Set aside", ", ".join(take.path.name for take in visit.takes if take.set_aside)),
         ("Methods", wording.method_versions(cases)),
     )
@@ -46,8 +46,8 @@ def compose(read: VisitCases, *, signed: bool = False) -> Letter:
         draft.diagnosis,
         findings,
         wording.own_words(draft.own.remarks, findings),
-        draft.recommendation,
-        wording.RECOMMENDATIONS[draft.recommendation] if draft.recommendation else "",
+        draft.plan,
+        wording.plan_words(draft.plan),
         tuple((site.site, "findings" if site.murmurs else site.state) for site in draft.sites),
         tuple(each.murmur.loudest for each in draft.murmurs if each.murmur.loudest),
         _filled(summary),
@@ -58,6 +58,9 @@ def compose(read: VisitCases, *, signed: bool = False) -> Letter:
         visit.patient.birth_date,
         visit.age,
         visit.patient.sex,
+        visit.referrer,
+        _filled((wording.site_title(site), site.assessment.comment.strip()) for site in read.sites),
+        wording.comparison(draft),
     )
 
 
@@ -72,7 +75,9 @@ def sign_visit(work: Work, read: VisitCases) -> Work:
     sites = tuple(replace(s, review=(own := reviews[s.take.path]), summary=summary_of(own, visit)) for s in draft.sites)
     settled = VisitCases(replace(draft, sites=sites, murmurs=visit_murmurs(sites)), sites, read.cases)
     # The words are those that were on screen.
-    letter = replace(compose(settled, signed=True), findings=wording.drafted_findings(draft))
+    letter = replace(
+        compose(settled, signed=True), findings=wording.drafted_findings(draft), comparison=wording.comparison(draft)
+    )
     return sign(work, draft.visit.key, letter)
 
 
@@ -82,7 +87,7 @@ def completed(report: SignedReport, read: VisitCases) -> Letter:
     The rest comes from the reviews, which have not changed since, and from the verdicts that were saved in them.
     """
     sites = tuple(_as_signed(site, read.cases.get(site.take.path)) for site in read.draft.sites)
-    draft = replace(read.draft, sites=sites, heart=one_heart(site.heard for site in sites))
+    draft = replace(read.draft, sites=sites, heart=one_heart(site.heard for site in sites), previous=None)
     whole = compose(VisitCases(draft, sites, read.cases), signed=True)
     words = {each.name: getattr(report.letter, each.name) for each in fields(Letter) if each.default is MISSING}
     return replace(whole, **words, recommendation_words=report.letter.recommendation_words)
@@ -114,7 +119,6 @@ def _recording(site: SiteFindings, case: Case | None, visit: Visit) -> LetterRec
         ("Reviewer", wording.reviewer_summary(site)),
         ("", wording.reviewer_details(site, found.cycles)),
         ("Diagnosis", site.assessment.earlier_diagnosis or ""),
-        ("Comment", site.assessment.comment),
         ("Marks", wording.mark_lines(marks)),
         ("Automatic", wording.verdict_details(site, found.segmentation)),
         ("Warning", " ".join(case.recording.warnings)),

@@ -11,7 +11,7 @@ from pcgviewer.model.types import Progress, each_in_turn, no_progress
 from pcgviewer.store.cases import FolderReviews, load_case
 from pcgviewer.store.sounds import Sound
 from pcgviewer.visits.clinic import Clinic, visits_holding
-from pcgviewer.visits.draft import Draft, draft_of
+from pcgviewer.visits.draft import Draft, draft_of, previous_visit
 from pcgviewer.visits.patient import Visit
 from pcgviewer.visits.site_findings import Case, SiteFindings
 
@@ -73,6 +73,7 @@ class CaseReader:
             except PcgError as error:
                 site = SiteFindings(take, error=str(error))
             sites.append(site)
-        draft = draft_of(visit, self.reviewer_of(visit, None), sites)
+        reviewer = self.reviewer_of(visit, None)
+        draft = draft_of(visit, reviewer, sites, previous_visit(self.clinic, visit, reviewer, blind=self.blind))
         counting = {site.take.path: site for site in draft.sites}
         return VisitCases(draft, tuple(counting.get(s.take.path, s) for s in sites if s.take.path in asked), cases)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
+from pcgviewer.export.cells import joined
 from pcgviewer.export.identity import Identities, Row
 from pcgviewer.export.issued import IssuedLetter
 from pcgviewer.export.results import Exported
@@ -18,6 +19,7 @@ VISIT_COLUMNS = (
     *("other_findings", "heart_rate_bpm", *FINDING_COLUMNS),
     *("machine_murmur", "machine_murmur_probability", "machine_rhythm", "machine_signal"),
     *("recordings", "unreadable_recordings", "sites", "reviewer", "signed_at", "history", "folder"),
+    *("urgency", "follow_up_interval", "referrer"),
 )
 
 
@@ -62,7 +64,10 @@ def _row(issued: IssuedLetter) -> Row:
         "conclusion" if report else "draft_conclusion": letter.category,
         "diagnosis": letter.diagnosis,
         "impression": f"{letter.findings} {letter.remarks}".strip(),
-        "recommendation": letter.recommendation,
+        "recommendation": joined(letter.plan.steps),
+        "urgency": letter.plan.urgency,
+        "follow_up_interval": letter.plan.interval,
+        "referrer": letter.referrer,
         "signed_at": report and report.signed_at,
         "history": letter.history,
         "folder": str(issued.visit.key.folder),

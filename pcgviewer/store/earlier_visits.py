@@ -34,7 +34,7 @@ from pcgviewer.store.review_index import ReviewIndex
 from pcgviewer.store.review_names import reviewer_key
 from pcgviewer.store.typed_json import decode
 from pcgviewer.store.work_store import text_digest
-from pcgviewer.visits.letter import Category, Letter, Recommendation, SignedReport
+from pcgviewer.visits.letter import Category, Letter, Plan, Recommendation, SignedReport
 from pcgviewer.visits.patient import Patient, Take, Visit, VisitKey
 
 _FINGERPRINT_BYTES = 2**16
@@ -73,6 +73,15 @@ class _Conclusion:
     edited: tuple[Literal["category", "impression", "diagnosis", "recommendation"], ...] = ()
     signed_at: str = ""
     basis: str = ""
+
+    @property
+    def plan(self) -> Plan:
+        return Plan((self.recommendation,) if self.recommendation else ())
+
+    def stored_as(self, field: str) -> tuple[str, object]:
+        """Return the key and the value of the fact that holds this field now."""
+        renamed = {"impression": ("remarks", self.impression), "recommendation": ("recommendations", self.plan.steps)}
+        return renamed.get(field) or (field, getattr(self, field))
 
 
 @dataclass(frozen=True)
@@ -122,7 +131,7 @@ class EarlierVisit:
             folder, text_digest(f"{self.uid} {stored.patient.uid}")[:12], self.uid, Entries(facts, stored.log)
         )
         for each in stored.conclusions:
-            own = {"remarks" if name == "impression" else name: getattr(each, name) for name in each.edited}
+            own = dict(each.stored_as(name) for name in each.edited)
             record = record.with_conclusion(
                 ConclusionRecord(each.reviewer, Entries(Facts().changed(own, each.reviewer)))
             )
@@ -145,8 +154,7 @@ class EarlierVisit:
         stored, who = self._stored, self._stored.patient
         patient = Patient(who.uid, who.id, who.name, who.birth_date, who.sex)
         facts = wording.patient_facts(Visit(VisitKey(Path(), self.uid), patient, (), stored.date, stored.age))
-        advice = wording.RECOMMENDATIONS[signed.recommendation] if signed.recommendation else ""
-        said = signed.category, signed.diagnosis, signed.impression, "", signed.recommendation, advice
+        said = signed.category, signed.diagnosis, signed.impression, "", signed.plan, wording.plan_words(signed.plan)
         return Letter(who.id, who.name, facts, stored.date, who.history, *said)
 
     def _holds(self, signed: _Conclusion, record: VisitRecord, index: Callable[[Path], ReviewIndex]) -> bool:

@@ -30,7 +30,7 @@ from pcgviewer.visits.letter import SignedReport
 from pcgviewer.visits.names import parse_name
 
 VISIT_FORMAT, CONCLUSION_FORMAT, REPORT_FORMAT = "pcgviewer-visit", "pcgviewer-conclusion", "pcgviewer-signed-report"
-FORMAT_VERSIONS = {VISIT_FORMAT: 2, CONCLUSION_FORMAT: 1, REPORT_FORMAT: 1}
+FORMAT_VERSIONS = {VISIT_FORMAT: 3, CONCLUSION_FORMAT: 2, REPORT_FORMAT: 2}
 MAX_RECORD_BYTES = 64 * 2**20
 DATA_KIND = "visits"
 
@@ -171,6 +171,8 @@ def _read_file(path: Path, found: FolderFiles) -> None:
             raise ValueError("it has no format version")
         if version > FORMAT_VERSIONS[kind]:
             raise PcgError(f"{path.name} has format {version}, and this program reads up to {FORMAT_VERSIONS[kind]}.")
+        if kind != VISIT_FORMAT and version == 1:
+            _list_the_recommendation(document)
         if kind == VISIT_FORMAT and version == 1:
             found.earlier.append(EarlierVisit(path, _uid(document, "uid"), document))
         elif kind == VISIT_FORMAT:
@@ -189,6 +191,16 @@ def _read_file(path: Path, found: FolderFiles) -> None:
         raise PcgError(f"{path.name} is damaged at line {error.lineno}.") from error
     except (ValueError, OverflowError, RecursionError) as error:
         raise PcgError(f"{path.name} is damaged: {error}.") from error
+
+
+def _list_the_recommendation(document: dict[str, Any]) -> None:
+    """Conclusions and signed reports of version 1 held at most one."""
+    letter, facts = document.get("letter"), document.get("facts")
+    if isinstance(letter, dict):
+        letter["plan"] = {"steps": list(filter(None, [letter.get("recommendation")]))}
+    for row in facts if isinstance(facts, list) else ():
+        if isinstance(row, dict) and row.get("key") == "recommendation":
+            row.update(key="recommendations", value=list(filter(None, [row.get("value")])))
 
 
 def _entries(document: dict[str, Any], kinds: Mapping[str, Any], path: Path) -> Entries:

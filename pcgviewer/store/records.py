@@ -18,11 +18,11 @@ from pcgviewer.store.typed_json import decode, encode
 from pcgviewer.store.work_store import text_digest
 from pcgviewer.visits.clinic import in_exam_order
 from pcgviewer.visits.conclusion import Conclusion
-from pcgviewer.visits.letter import Category, Recommendation, SignedReport
+from pcgviewer.visits.letter import Category, FollowUpInterval, Recommendation, SignedReport, Urgency
 from pcgviewer.visits.patient import Patient, Take, Visit, VisitKey, own_patient_uid
 
 PATIENT_FIELDS = ("id", "name", "birth_date", "sex")
-VISIT_FIELDS = ("date", "age", "history")
+VISIT_FIELDS = ("date", "age", "history", "referrer")
 LINK = "patient"
 
 
@@ -59,7 +59,9 @@ VISIT_KINDS: dict[str, Any] = {
 """The keys from ``sound`` on are followed by a slash and the id of a take."""
 CONCLUSION_KINDS: dict[str, Any] = {
     "category": Category | None,
-    "recommendation": Recommendation | None,
+    "recommendations": tuple[Recommendation, ...],
+    "urgency": Urgency | None,
+    "interval": FollowUpInterval | None,
     **dict.fromkeys(("diagnosis", "remarks", "amends"), str),
 }
 
@@ -92,10 +94,10 @@ class ConclusionRecord:
 
     @property
     def conclusion(self) -> Conclusion:
-        facts, blank = self.entries.facts, Conclusion()
+        facts = self.entries.facts
         return Conclusion(
             self.reviewer,
-            **{name: facts.get(name, getattr(blank, name)) for name in CONCLUSION_KINDS},
+            **{key: decode(facts.get(key), kind, key) for key, kind in CONCLUSION_KINDS.items() if key in facts.heads},
             reports=tuple(report for report, _ in self.reports),
             log=self.entries.log,
             disputes=facts.disputes(CONCLUSION_KINDS),

@@ -1,19 +1,13 @@
-"""The category and the recommendation that a visit's findings suggest."""
+"""The category that a visit's findings suggest."""
 
 from collections.abc import Sequence
 
 from pcgviewer.model.assessment import HeardMurmur, MarkKind
 from pcgviewer.model.recording import STANDARD_SITES, Site
-from pcgviewer.visits.letter import Category, Recommendation
+from pcgviewer.visits.letter import Category
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import visit_murmurs
 
-RECOMMENDED: dict[Category, Recommendation] = {
-    "normal": "none",
-    "innocent murmur": "none",
-    "pathological": "echo",
-    "not assessable": "repeat",
-}
 _ABNORMAL_SOUNDS: tuple[MarkKind, ...] = (
     "S4",
     "click",

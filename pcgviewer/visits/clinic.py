@@ -111,18 +111,18 @@ def checked_date(text: str, what: str) -> str:
 
 
 def change_details(clinic: Clinic, key: VisitKey, **changes: str) -> Clinic:
-    """Set the visit's ``date``, ``age`` and ``history``, and the patient's details, which all their visits share."""
+    """Set the visit's ``date``, ``age``, ``history`` and ``referrer``, and the details that all visits share."""
     visit = clinic.visits[key]
     changes = {name: text.strip() for name, text in changes.items()}
     if any(len(text) > MAX_TEXT_LENGTH for text in changes.values()):
         raise PcgError(f"A text can have at most {MAX_TEXT_LENGTH:,} characters.")
     day = checked_date(changes.pop("date", visit.date), "date of the visit")
-    age, history = changes.pop("age", visit.age), changes.pop("history", visit.history)
+    own: dict[str, Any] = {name: changes.pop(name, getattr(visit, name)) for name in ("age", "history", "referrer")}
     patient = replace(visit.patient, **changes)
     patient = replace(patient, birth_date=checked_date(patient.birth_date, "birth date"))
     if patient.birth_date > (day or date.today().isoformat()):
         raise PcgError("The birth date lies after the visit." if day else "The birth date lies in the future.")
-    clinic = clinic.with_visits(replace(visit, date=day, age=age, history=history))
+    clinic = clinic.with_visits(replace(visit, date=day, **own))
     return clinic if patient == visit.patient else _with_patient(clinic, [visit.patient], patient)
 
 
@@ -204,6 +204,7 @@ def merge_visits(clinic: Clinic, keys: Sequence[VisitKey]) -> Clinic:
         clinic.visits[visits[0].key],
         date=max(visit.date for visit in visits),
         age=next((visit.age for visit in visits if visit.age), ""),
+        referrer="; ".join(dict.fromkeys(visit.referrer for visit in visits if visit.referrer)),
         history="\n".join(dict.fromkeys(visit.history for visit in visits if visit.history)),
         takes=as_filed(visits[0].takes),
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from pcgviewer.model.review import LogEntry
-from pcgviewer.visits.letter import Category, Recommendation, SignedReport
+from pcgviewer.visits.letter import Category, FollowUpInterval, Recommendation, SignedReport, Urgency
 
 
 @dataclass(frozen=True)
@@ -25,20 +25,22 @@ class Dispute:
 
 @dataclass(frozen=True)
 class Conclusion:
-    """A ``category`` or ``recommendation`` of ``None`` follows the draft. ``remarks`` are the person's own words.
+    """With no ``category`` or no ``recommendations``, the draft's stand. ``remarks`` are the person's own words.
 
     ``amends`` is the uid of the report that they have reopened.
     """
 
     reviewer: str = ""
     category: Category | None = None
-    recommendation: Recommendation | None = None
+    recommendations: tuple[Recommendation, ...] = ()
     diagnosis: str = ""
     remarks: str = ""
     amends: str = ""
     reports: tuple[SignedReport, ...] = ()
     log: tuple[LogEntry, ...] = ()
     disputes: tuple[Dispute, ...] = ()
+    urgency: Urgency | None = None
+    interval: FollowUpInterval | None = None
 
     @property
     def latest(self) -> tuple[SignedReport, ...]:
@@ -63,7 +65,7 @@ class Conclusion:
 
     @property
     def is_empty(self) -> bool:
-        return not (self.category or self.recommendation or self.diagnosis or self.remarks or self.reports)
+        return not (self.category or self.recommendations or self.diagnosis or self.remarks or self.reports)
 
 
 def same_reviewer(one: str, other: str) -> bool:

@@ -2,17 +2,27 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from pcgviewer.visits.category import RECOMMENDED, suggested_category
+from pcgviewer.visits.category import suggested_category
+from pcgviewer.visits.clinic import Clinic
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.heart import Heart, HeartFinding, one_heart
 from pcgviewer.visits.heart_murmurs import standing
-from pcgviewer.visits.letter import Category, Recommendation
+from pcgviewer.visits.letter import Category, Plan, SignedReport
 from pcgviewer.visits.patient import Visit
+from pcgviewer.visits.plan import plan_of
 from pcgviewer.visits.site_edits import heart_decision
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import VisitMurmur, visit_murmurs
 from pcgviewer.visits.work import diagnosis_of
+
+
+class PreviousVisit(NamedTuple):
+    """``report`` is what was signed then, if anything was."""
+
+    date: str
+    report: SignedReport | None
 
 
 @dataclass(frozen=True)
@@ -28,9 +38,10 @@ class Draft:
     sites: tuple[SiteFindings, ...]
     murmurs: tuple[VisitMurmur, ...]
     category: Category | None
-    recommendation: Recommendation | None
+    plan: Plan
     diagnosis: str
     heart: Heart
+    previous: PreviousVisit | None = None
 
     def accepted_as(self, found: HeartFinding) -> VisitMurmur | None:
         """Return the person's murmur that stands for one of the machine's."""
@@ -45,7 +56,9 @@ class Draft:
         return min(fitting, key=lambda each: f"{each.murmur.phase} murmur" != found.finding.kind, default=None)
 
 
-def draft_of(visit: Visit, reviewer: str, findings: Iterable[SiteFindings]) -> Draft:
+def draft_of(
+    visit: Visit, reviewer: str, findings: Iterable[SiteFindings], previous: PreviousVisit | None = None
+) -> Draft:
     """``findings`` should have each recording that counts, with this reviewer's review. Any other is passed over."""
     by_path = {each.take.path: each for each in findings}
     sites = tuple(by_path.get(take.path) or SiteFindings(take) for take in visit.counted)
@@ -54,5 +67,17 @@ def draft_of(visit: Visit, reviewer: str, findings: Iterable[SiteFindings]) -> D
         replace(site, verdict=heart.worded(place)) if site.verdict else site for place, site in enumerate(sites)
     )
     category = own.effective_category or suggested_category(sites)
-    recommendation = own.recommendation or (category and RECOMMENDED[category])
-    return Draft(visit, own, sites, visit_murmurs(sites), category, recommendation, diagnosis_of(own, sites), heart)
+    plan = plan_of(own, category, sites)
+    return Draft(visit, own, sites, visit_murmurs(sites), category, plan, diagnosis_of(own, sites), heart, previous)
+
+
+def previous_visit(clinic: Clinic, visit: Visit, reviewer: str, *, blind: bool = False) -> PreviousVisit | None:
+    """Return the patient's latest visit on an earlier day, with the reviewer's letter or else a colleague's."""
+    linked = clinic.visits_of(visit.patient) if clinic.has_other_visits(visit) else []
+    if not (earlier := [each for each in linked if "" < each.date < visit.date]):
+        return None
+    last = earlier[-1]
+    signed = sorted((each.signed for each in last.conclusions if each.signed), key=lambda each: each.signed_at)
+    if report := last.conclusion_by(reviewer).signed:
+        return PreviousVisit(last.date, report)
+    return None if signed and blind else PreviousVisit(last.date, signed[-1] if signed else None)

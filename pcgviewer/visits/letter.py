@@ -10,12 +10,27 @@ from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Course, JudgedCycle
 
 Category = Literal["normal", "innocent murmur", "pathological", "not assessable"]
-Recommendation = Literal["none", "follow-up", "echo", "repeat"]
+Recommendation = Literal["none", "echo", "ecg", "follow-up", "repeat"]
+Urgency = Literal["routine", "soon", "urgent"]
+FollowUpInterval = Literal["2 weeks", "1 month", "3 months", "6 months", "1 year", "2 years"]
 SiteState = Literal["clear", "findings", "abnormal", "undecided", "not cleared", "not assessable", "unread"]
 """``abnormal`` and ``not assessable`` are the person's word, with no finding. ``not cleared`` is the machine's doubt,
 and ``undecided`` its finding, that the person has not answered. ``unread`` has neither a verdict nor an answer."""
 Fields = tuple[tuple[str, str], ...]
 """Texts, each after its name."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """What is recommended. ``urgency`` is that of the tests, and ``interval`` the time until the follow-up."""
+
+    steps: tuple[Recommendation, ...] = ()
+    urgency: Urgency | None = None
+    interval: FollowUpInterval | None = None
+
+    @property
+    def has_tests(self) -> bool:
+        return "echo" in self.steps or "ecg" in self.steps
 
 
 @dataclass(frozen=True)
@@ -68,6 +83,7 @@ class Letter:
     """``findings`` is drafted from the assessments, and ``remarks`` are the person's own words.
 
     ``chest`` has the state of each recording that counts, and ``columns`` the visit's cells in the table of visits.
+    ``comments`` are the person's own on single recordings, and ``comparison`` is with the previous visit.
     """
 
     patient_id: str
@@ -79,7 +95,7 @@ class Letter:
     diagnosis: str
     findings: str
     remarks: str
-    recommendation: Recommendation | None
+    plan: Plan
     recommendation_words: str = ""
     chest: tuple[tuple[Site | None, SiteState], ...] = ()
     loudest: tuple[Site, ...] = ()
@@ -91,6 +107,9 @@ class Letter:
     birth_date: str = ""
     age: str = ""
     sex: str = ""
+    referrer: str = ""
+    comments: Fields = ()
+    comparison: str = ""
 
     @property
     def faults(self) -> list[str]:

@@ -74,6 +74,7 @@ class Visit:
     history: str = ""
     disputes: tuple[Dispute, ...] = ()
     offered_to: VisitKey | None = None
+    referrer: str = ""
 
     @property
     def counted(self) -> tuple[Take, ...]:

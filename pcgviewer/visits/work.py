@@ -88,6 +88,7 @@ def settle_dispute(work: Work, key: VisitKey, dispute: Dispute, value: Any) -> W
     own = visit.conclusion_by(work.reviewer)
     if dispute in own.disputes:
         left = tuple(each for each in own.disputes if each != dispute)
+        value = tuple(value) if isinstance(value, list) else value
         return replace(work, clinic=set_conclusion(clinic, key, replace(own, disputes=left, **{dispute.field: value})))
     if dispute.path:
         clinic = change_takes(clinic, [dispute.path], **{dispute.field: value[0] if dispute.field == "site" else value})

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.impossible import export_warnings
@@ -10,10 +11,11 @@ from pcgviewer.model.verdict import JudgedCycle
 from pcgviewer.visits.clinic import Clinic
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.draft import Draft
-from pcgviewer.visits.letter import SignedReport
+from pcgviewer.visits.letter import Plan, SignedReport
 from pcgviewer.visits.patient import Visit, age_range_years
 from pcgviewer.visits.site_findings import Case, SiteFindings
 from pcgviewer.visits.summary import overrules
+from pcgviewer.wording.conclusion import plan_words
 from pcgviewer.wording.plain import capitalised, clock, counted, listed, moment, percent, sentence, sentences, typed
 from pcgviewer.wording.report import (
     UNNAMED_RHYTHMS,
@@ -24,7 +26,6 @@ from pcgviewer.wording.report import (
     site_and_posture,
 )
 from pcgviewer.wording.verdict import ABNORMAL_CAVEAT, caveat, rate_and_rhythm, warnings
-from pcgviewer.wording.visit import RECOMMENDATIONS
 
 NOT_EXCLUDED = "Heart sounds alone do not exclude heart disease."
 MEASUREMENTS_NOTE = "Medians of the beats used. In brackets, how much they vary (half the interquartile range)."
@@ -108,7 +109,7 @@ def strip_caption(site: SiteFindings) -> str:
     if own := own_site_words(site):
         machine = sentences(*(decided_finding(site, finding) for finding in site.undecided))
     else:
-        machine = sentence(machine_site_words(site))
+        machine = sentence(machine_site_words(replace(site, verdict=site.effective_verdict)))
     return f"{sentence(own)} {machine and f'Automatic: {machine}'}".strip()
 
 
@@ -171,5 +172,5 @@ def unsaved_words(saved: Clinic, clinic: Clinic, reviewer: str) -> str:
         if visit is not saved.visits.get(key):
             own = visit.conclusion_by(reviewer)
             lines += [f"Patient {visit.patient.id} {visit.patient.name} {visit.date}".strip(), own.category or ""]
-            lines += [own.diagnosis, own.remarks, RECOMMENDATIONS[own.recommendation] if own.recommendation else ""]
+            lines += [own.diagnosis, own.remarks, plan_words(Plan(own.recommendations, own.urgency, own.interval))]
     return "".join(f"{line}\n" for line in lines if line)

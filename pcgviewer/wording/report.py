@@ -11,6 +11,7 @@ from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, Finding, Rhythm
 from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.wording.assessment import assessment_words
 from pcgviewer.wording.heart import (
     heart_finding_title,
     heart_headline,
@@ -21,7 +22,6 @@ from pcgviewer.wording.heart import (
 from pcgviewer.wording.plain import capitalised, listed, sentence, sentences
 from pcgviewer.wording.verdict import (
     SIGNAL_WARNINGS,
-    assessment_words,
     finding_title,
     has_unexplained_doubt,
     headline,

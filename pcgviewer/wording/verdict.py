@@ -1,10 +1,10 @@
-"""A recording's verdict, findings and assessment in words. ``model.hedging`` says how firmly they may be put."""
+"""A recording's verdict and findings in words. ``model.hedging`` says how firmly they may be put."""
 
 import statistics
 from bisect import bisect_right
 from typing import Literal, NamedTuple
 
-from pcgviewer.model.assessment import SOUND_OF, Assessment, SoundKind
+from pcgviewer.model.assessment import SOUND_OF, SoundKind
 from pcgviewer.model.hedging import (
     Answer,
     is_possible,
@@ -22,7 +22,6 @@ from pcgviewer.model.verdict import (
     Timing,
     Verdict,
 )
-from pcgviewer.visits.summary import AssessmentSummary, differing_words, overrules
 from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences
 
 Tone = Literal["", "good", "warning", "danger"]
@@ -32,7 +31,6 @@ NORMAL_CAVEAT = "This does not exclude heart disease."
 ABNORMAL_CAVEAT = "With no finding to show, this is weak evidence. An unfamiliar stethoscope alone can cause it."
 DOUBTFUL = "Most cycles are doubtful. Check the segments, or record again."
 
-LEVINE_GRADES = {1: "I/VI", 2: "II/VI", 3: "III/VI", 4: "IV/VI", 5: "V/VI", 6: "VI/VI"}
 ALL_REJECTED = "You rejected what was found"
 
 OUTCOMES = {"normal": "no abnormal sound detected", "abnormal": "abnormal sound", "unsure": "outcome unsure", None: ""}
@@ -290,42 +288,6 @@ def loudness(murmur: MurmurDescription | Verdict) -> str:
         for sound, level_db in levels.items()
         if level_db is not None
     )
-
-
-# The person's assessment
-
-
-def dictated_murmur(own: AssessmentSummary) -> str:
-    """As it is dictated: "III/VI harsh high-pitched plateau holosystolic murmur". Empty with no answer."""
-    if own.murmur != "present":
-        return {"absent": "No murmur", "unknown": "Murmur cannot be judged"}.get(own.murmur or "", "")
-    phase = {"both": "systolic and diastolic", "none": ""}.get(own.phase or "none", own.phase)
-    words = (
-        LEVINE_GRADES.get(own.levine_grade or 0),
-        own.quality,
-        own.pitch and f"{own.pitch}-pitched",
-        own.shape,
-        timed(own.timing, phase) if phase else own.timing,
-        "murmur",
-    )
-    return capitalised(" ".join(filter(None, words)))
-
-
-def assessment_words(own: AssessmentSummary) -> str:
-    """A murmur that the person holds to be normal is an innocent one."""
-    innocent = (own.murmur, own.outcome) == ("present", "normal")
-    outcome = "judged innocent" if innocent else OUTCOMES[own.outcome]
-    return capitalised(", ".join(filter(None, (dictated_murmur(own), outcome))))
-
-
-def agreement_remark(assessment: Assessment, own: AssessmentSummary, verdict: Verdict) -> str:
-    """Say how the assessment stands to the verdict. Empty if they answer no question in common."""
-    if overrules(assessment, own, verdict):
-        return "You overrule the machine."
-    if differing := differing_words(own, verdict):
-        return f"You and the machine both hear a murmur, but differ on its {listed(differing)}."
-    answered = (own.murmur and verdict.murmur) or (own.outcome and verdict.outcome)
-    return "You agree with the machine." if answered else ""
 
 
 # The ECG, and what the rest share

@@ -1,19 +1,17 @@
-"""A visit's findings and conclusion, as a cardiologist dictates them."""
+"""A visit's findings, as a cardiologist dictates them."""
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
 from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, HeardMurmur, MarkKind, SoundKind
-from pcgviewer.model.normal_rates import rate_for_age
 from pcgviewer.model.recording import SITE_NAMES, SITES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Finding, NotableSplit, Verdict
 from pcgviewer.visits.category import missing_sites
 from pcgviewer.visits.draft import Draft
-from pcgviewer.visits.letter import Category, Recommendation
-from pcgviewer.visits.patient import Take, Visit, age_range_years, age_text
+from pcgviewer.visits.letter import Category
+from pcgviewer.visits.patient import Take, Visit, age_text
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import VisitMurmur
 from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences, typed
@@ -26,12 +24,6 @@ CATEGORIES: dict[Category, str] = {
     "not assessable": "Not assessable",
 }
 SHORT_CATEGORIES: dict[Category, str] = {**CATEGORIES, "innocent murmur": "Innocent", "not assessable": "Unassessable"}
-RECOMMENDATIONS: dict[Recommendation, str] = {
-    "none": "No further cardiac work-up on these findings",
-    "follow-up": "Listen again at a follow-up visit",
-    "echo": "Echocardiography",
-    "repeat": "Repeat the recording",
-}
 PLACES: dict[Site, str] = {
     "AV": "the aortic area",
     "PV": "the pulmonary area",
@@ -58,7 +50,7 @@ _POSTURE_PREPOSITIONS: dict[Posture, str] = {
     "after exercise": "",
 }
 _HALVED_WITHIN = 0.2
-_OF_THE_RHYTHM: tuple[MarkKind, ...] = ("ectopic beat", "irregular rhythm")
+OF_THE_RHYTHM: tuple[MarkKind, ...] = ("ectopic beat", "irregular rhythm")
 
 
 def grade_words(murmur: HeardMurmur) -> str:
@@ -231,53 +223,13 @@ def sound_lines(sites: Sequence[SiteFindings], but_for: Collection[SoundKind] = 
         having = [site for site in sites if kind in site.sounds]
         splits = {site.notable_split for site in having}
         name = sound_name(kind, "fixed" if "fixed" in splits else "wide" if "wide" in splits else None)
-        where = "" if kind in _OF_THE_RHYTHM else places(site.site for site in having)
+        where = "" if kind in OF_THE_RHYTHM else places(site.site for site in having)
         if kind == "irregular rhythm" and any(
             s.verdict and s.verdict.rhythm == "regular" for s in sites if s not in having
         ):
             name += f" in {len(having)} of {counted(len(sites), 'recording')}"
         lines.append(capitalised(f"{name} at {where}" if where else name))
     return lines
-
-
-def drafted_findings(draft: Draft) -> str:
-    """Tell only what the person accepted or the machine cleared, and name what is neither."""
-    sites, murmurs, category = draft.sites, draft.murmurs, draft.category
-    sounds = sound_lines(sites)
-
-    def about(state: str, template: str) -> str:
-        having = [site for site in sites if site.state == state]
-        return template.format(recordings_at(having, sites)) if having else ""
-
-    return sentences(
-        _rate(draft),
-        *(visit_murmur(each) + _louder_in_a_posture(each, draft) for each in murmurs),
-        *sounds,
-        _negatives(sites, bool(murmurs), bool(sounds), category),
-        about("abnormal", "abnormal heart sounds in {}"),
-        about("undecided", "a finding in {} is neither confirmed nor ruled out"),
-        about("not cleared", "an abnormality in {} is not ruled out"),
-        about("not assessable", "{} could not be assessed"),
-        about("unread", "{} still to be read"),
-        "the findings are those of an innocent murmur" if murmurs and category == "innocent murmur" else "",
-        missing_sites_words(sites),
-    )
-
-
-def _louder_in_a_posture(murmur: VisitMurmur, draft: Draft) -> str:
-    accepted = (found for found in draft.heart.findings if draft.accepted_as(found) is murmur)
-    louder = next((found.posture.louder for found in accepted if found.posture), None)
-    return f"; recorded louder {in_posture(louder)}" if louder and not murmur.only_in else ""
-
-
-def _rate(draft: Draft) -> str:
-    sites, heart = draft.sites, draft.heart
-    if (rate_bpm := heart.rate.bpm) is None:
-        return ""
-    pace = rate_for_age(rate_bpm, age_range_years(draft.visit))
-    regular = heart.verdict.rhythm == "regular" and not any(k in _OF_THE_RHYTHM for site in sites for k in site.sounds)
-    parts = (f"heart rate {rate_bpm:.0f} bpm", pace and f"{pace} for the age", "regular" if regular else "")
-    return sentences(", ".join(filter(None, parts)), rate_disagreement(draft))
 
 
 def rate_disagreement(draft: Draft) -> str:
@@ -292,27 +244,3 @@ def rate_disagreement(draft: Draft) -> str:
     halved = all(abs(2 * (site.rate_bpm or 0) / (draft.heart.rate.bpm or 1) - 1) < _HALVED_WITHIN for site in odd)
     why = ", where every second beat may have been missed" * halved
     return f"the recordings disagree on the rate: {'; '.join(named)}{why}" if odd else ""
-
-
-def _negatives(sites: Sequence[SiteFindings], murmur: bool, sounds: bool, category: Category | None) -> str:
-    """An absence is told only of the sites at which it was looked for."""
-    if murmur or category == "not assessable":
-        return ""
-    cleared = [site for site in sites if site.state == "clear" or site.murmur_ruled_out]
-    if not cleared:
-        return ""
-    where = situations(cleared, sites)
-    judged = all(
-        "normal" in (s.assessment.answer, s.assessment.earlier_outcome)
-        or (s.verdict and s.verdict.extra_sounds is not None)
-        for s in cleared
-    )
-    plain = judged and not sounds and category != "pathological" and all(site.state == "clear" for site in cleared)
-    return ("no murmur or added sound" if plain else "no murmur") + (f" at {where}" if where else "")
-
-
-def own_words(remarks: str, findings: str) -> str:
-    """Return the remarks without any sentence of the findings, which an edited draft of visit format 1 repeats."""
-    for each in re.split(r"(?<=\.) ", findings) if findings else ():
-        remarks = re.sub(rf"(?:^|(?<=[.\n] )|(?<=\n)){re.escape(each)} ?", "", remarks)
-    return remarks.strip()

@@ -39,7 +39,7 @@ def test_the_first_format_opens_whole_and_is_never_written_to(tmp_path):
     letter = report.letter
     assert (own.reviewer, own.category, report.signed_at) == ("Reviewer A", "innocent murmur", "2024-03-01T10:00")
     assert (letter.category, letter.findings, letter.diagnosis) == ("innocent murmur", "Soft.", "Still's")
-    assert (letter.recommendation, letter.name, letter.history) == ("none", "Zoë Example", visit.history)
+    assert (letter.plan.steps, letter.name, letter.history) == (("none",), "Zoë Example", visit.history)
     assert own.amending, "its digest is not that of these reviews"
 
     describe(records, aortic, age="6")

@@ -14,7 +14,7 @@ from pcgviewer.model.review import LogEntry, SoundId
 from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.visits.clinic import Clinic
 from pcgviewer.visits.conclusion import Conclusion
-from pcgviewer.visits.letter import Letter, LetterRecording, LetterSpan, SignedReport
+from pcgviewer.visits.letter import Letter, LetterRecording, LetterSpan, Plan, SignedReport
 from pcgviewer.visits.patient import Patient, Take, Visit, VisitKey
 from pcgviewer.visits.signing import amend
 from pcgviewer.visits.work import conclude
@@ -26,9 +26,9 @@ from tests.visit_rig import save_edit
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 NAMES = {
-    "visit-v2.json": "17.visit.json",
-    "conclusion-v1.json": "17.conclusion.json",
-    "signed-report-v1.json": "17.signed.json",
+    "visit-v3.json": "17.visit.json",
+    "conclusion-v2.json": "17.conclusion.json",
+    "signed-report-v2.json": "17.signed.json",
 }
 WHEN = "2024-03-01T10:00:00+00:00"
 RECORDING = LetterRecording(
@@ -62,7 +62,7 @@ LETTER = Letter(
     diagnosis="Still's",
     findings="Mid-systolic murmur.",
     remarks="Soft.",
-    recommendation="none",
+    plan=Plan(("ecg", "follow-up"), "soon", "6 months"),
     recommendation_words="No further cardiac work-up",
     chest=(("Erb", "findings"), (None, "not assessable")),
     loudest=("Erb",),
@@ -74,10 +74,15 @@ LETTER = Letter(
     birth_date="2017-05-06",
     age="6",
     sex="Female",
+    referrer="The school's clinic",
+    comments=(("Erb's point", "Crying."),),
+    comparison="The murmur is new.",
 )
 REPORT = SignedReport("00112233aabb", "Reviewer A", WHEN, LETTER, ("00112233aaaa",))
 CONCLUSION = Conclusion(
-    *("Reviewer A", "innocent murmur", "follow-up", "Still's", "Soft, and =1+1.", REPORT.uid),
+    *("Reviewer A", "innocent murmur", ("ecg", "follow-up"), "Still's", "Soft, and =1+1.", REPORT.uid),
+    urgency="soon",
+    interval="6 months",
     reports=(REPORT,),
     log=(LogEntry(WHEN, "Reviewer A", "Amend the visit"),),
 )
@@ -101,6 +106,7 @@ def whole_visit(folder):
         (CONCLUSION,),
         log=(LogEntry(WHEN, "Reviewer A", "Edit the patient's details"),),
         history="Tires quickly.\nNo surgery.",
+        referrer="The school's clinic",
     )
 
 
@@ -116,6 +122,16 @@ def opened(visit, warn=pytest.fail):
 
 
 def test_the_fixtures_of_a_visit_a_conclusion_and_a_signed_report_open_whole(visit):
+    assert opened(visit).clinic.visits == {visit.key: visit}
+
+
+def test_the_formats_that_had_one_recommendation_and_no_referrer_open_whole(tmp_path):
+    for fixture in ("visit-v2.json", "conclusion-v1.json", "signed-report-v1.json"):
+        shutil.copy(FIXTURES / fixture, tmp_path)
+    letter = replace(LETTER, plan=Plan(("none",)), referrer="", comments=(), comparison="")
+    reports = (replace(REPORT, letter=letter),)
+    own = replace(CONCLUSION, recommendations=("follow-up",), urgency=None, interval=None, reports=reports)
+    visit = replace(whole_visit(tmp_path), referrer="", conclusions=(own,))
     assert opened(visit).clinic.visits == {visit.key: visit}
 
 

@@ -26,6 +26,7 @@ from tests.cli.test_report import text_of
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "released"
 # Where a review contradicted itself the later act stands, and a draft no longer hides behind typed words.
+ADDED_COLUMNS = {"urgency": "", "follow_up_interval": "", "referrer": ""}
 CORRECTED = {
     "5": {
         "draft_conclusion": "normal",
@@ -79,7 +80,7 @@ def test_the_tables_keep_their_columns_and_values(released, clinic):
     files = {path: path.read_bytes() for path in clinic.iterdir()}
     report(clinic)
     expected, found = (rows(folder / "visits.csv", "folder") for folder in (released / "expected", clinic.parent))
-    assert list(found[0]) == list(expected[0])
+    assert list(found[0]) == [*expected[0], *ADDED_COLUMNS]
     for was, now in zip(expected, found, strict=True):
         changed = CORRECTED.get(was["patient_id"])
         if was["status"] != "signed":
@@ -88,7 +89,7 @@ def test_the_tables_keep_their_columns_and_values(released, clinic):
             *(DRAFTED_BY_THE_MODEL if was["status"] != "signed" else ()),
             *["impression"] * (changed is not None),
         ]
-        assert now | dict.fromkeys(ignored) == was | (changed or {}) | dict.fromkeys(ignored)
+        assert now | dict.fromkeys(ignored) == was | ADDED_COLUMNS | (changed or {}) | dict.fromkeys(ignored)
         assert was["patient_id"] != "11" or now["impression"].endswith(was["impression"])
     marks = [row for row in rows(released / "expected" / "marks.csv", "path") if row["patient_id"] != "7"]
     assert rows(clinic.parent / "marks.csv", "path") == marks
@@ -119,8 +120,10 @@ def test_a_migrated_review_is_saved_whole(clinic):
 
 @pytest.mark.parametrize("released", [RELEASED / "b5fc3c0"])
 def test_what_was_signed_keeps_its_words_under_another_model_and_after_an_amendment(released, clinic, monkeypatch):
-    monkeypatch.setattr(wording.visit, "_rate", lambda *_: "reworded since")
-    signed = [row for row in rows(released / "expected" / "visits.csv", "folder") if row["status"] == "signed"]
+    monkeypatch.setattr(wording.conclusion, "_rate", lambda *_: "reworded since")
+    signed = [
+        row | ADDED_COLUMNS for row in rows(released / "expected" / "visits.csv", "folder") if row["status"] == "signed"
+    ]
     text = report(clinic, "--classifier", "voting")
     assert len(signed) == 5 and all(row["impression"] in text for row in signed)
     assert [row for row in rows(clinic.parent / "visits.csv", "folder") if row["status"] == "signed"] == signed

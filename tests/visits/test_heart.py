@@ -111,7 +111,7 @@ def test_a_halved_rate_is_named_and_does_not_count():
 def test_sites_that_disagree_on_the_rhythm_are_said_to():
     draft = concluded(site("AV", IRREGULAR), site("MV"))
     assert "disagree on the rhythm: irregular in 1, regular in 1" in wording.heart_rate_and_rhythm(draft)
-    assert "regular" not in wording.drafted_findings(draft)
+    assert " regular" not in wording.drafted_findings(draft)
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -67,7 +68,7 @@ def signed(work, sites):
 
 def test_a_visit_that_the_machine_cleared_is_drafted_as_normal():
     draft = concluded(*map(site, ("AV", "PV", "TV", "MV")))
-    assert (draft.category, draft.recommendation, obstacle(draft), concerns(draft)) == ("normal", "none", "", [])
+    assert (draft.category, draft.plan.steps, obstacle(draft), concerns(draft)) == ("normal", ("none",), "", [])
     assert drafted_findings(draft) == (
         "Heart rate 80 bpm, regular. "
         "No murmur or added sound at the aortic, pulmonary and tricuspid areas and the apex."
@@ -98,8 +99,8 @@ def test_one_site_that_is_not_cleared_bars_a_normal_signature_unasked(verdict):
     assert draft.category is None and obstacle(draft)
     chosen = concluded(*sites, category="normal")
     assert obstacle(chosen) or concerns(chosen)
-    last = drafted_findings(chosen).removesuffix(" Not recorded: the tricuspid area.").split(". ")[-1]
-    assert "the apex" in last and "murmur" not in last
+    doubts = [each for each in drafted_findings(chosen).split(". ") if re.search("not yet|not ruled|to be read", each)]
+    assert len(doubts) == 1 and "the apex" in doubts[0] and "aortic" not in doubts[0]
     assert summary_of(settle(work_on(*sites), chosen).reviews[sites[2].take.path]).outcome is None
 
 
@@ -115,7 +116,7 @@ def test_a_varying_split_and_a_rejected_murmur_leave_it_normal():
 def test_accepted_murmurs_are_one_and_are_told_where_loudest():
     sites = [accepted(site(name, murmur("holo", db))) for name, db in (("TV", -30), ("MV", -20), ("Axilla", -10))]
     draft = concluded(site("AV"), *sites)
-    assert (draft.category, draft.recommendation, draft.murmurs[0].by_level) == ("pathological", "echo", True)
+    assert (draft.category, draft.plan.steps, draft.murmurs[0].by_level) == ("pathological", ("echo",), True)
     assert drafted_findings(draft).endswith(
         "High-pitched holosystolic murmur, loudest at the apex, radiating to the axilla; "
         "also heard at the tricuspid area. Not recorded: the pulmonary area."

@@ -71,10 +71,8 @@ class VisitNotices(QObject):
 
     def _dispute(self, key: VisitKey, dispute: Dispute) -> tuple[str, Buttons]:
         field, values = wording.disputed_field(dispute), [json.loads(value) for _, value in dispute.options]
-        shown = [
-            str((value[0] if isinstance(value, list) else value) or "nothing")[:_MAX_VALUE_CHARACTERS]
-            for value in values
-        ]
+        named = (" and ".join(e for e in v if isinstance(e, str)) if isinstance(v, list) else v for v in values)
+        shown = [str(value or "nothing")[:_MAX_VALUE_CHARACTERS] for value in named]
         versions = (
             f"{n}: “{words}”, by {who}"
             for n, (words, (who, _)) in enumerate(zip(shown, dispute.options, strict=True), 1)

@@ -80,6 +80,8 @@ def draw_conclusion(sheet: Sheet, issued: IssuedLetter) -> None:
     add("Diagnosis", letter.diagnosis, STRONG)
     add("Findings", letter.findings)
     add("Remarks", letter.remarks)
+    add("Comments", "\n".join(f"{title}: {wording.typed(text)}" for title, text in letter.comments))
+    add("Comparison", letter.comparison)
     add("Recommendation", letter.recommendation_words, STRONG)
     if letter.category in ("normal", "innocent murmur"):
         add("", wording.NOT_EXCLUDED, NOTE)
@@ -120,6 +122,8 @@ def _draw_patient(sheet: Sheet, letter: Letter) -> None:
     sheet.y += sheet.paragraph(name, NAME_MM, sheet.y, width, HEADING, 3)
     sheet.y += sheet.paragraph(letter.facts, NAME_MM, sheet.y, width, BODY, 2) + GAP_MM
     sheet.row(field("Date of the visit", letter.date or "Not recorded"))
+    if letter.referrer:
+        sheet.row(field("Referred by", letter.referrer))
     if letter.history:
         sheet.label("History", 0, sheet.y, NAME_MM, MUTED)
         sheet.y += sheet.paragraph(letter.history, NAME_MM, sheet.y, width, BODY, HISTORY_LINES) + GAP_MM

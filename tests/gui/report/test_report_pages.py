@@ -48,18 +48,20 @@ def test_the_first_page_stands_by_itself(visit, tmp_path):
     rig.describe(apex, name="Иванова <i>Ю</i>", birth_date="2014-02-03", date="2024-04-11", history="Syncope")
     rig.edit(aortic, partial(reject_finding, kind="S3"))
     text = first_page(rig, out := tmp_path / "r.pdf")
-    assert "DRAFT. This conclusion has not been signed" in text and "S3: rejected at the aortic area; not yet" in text
+    assert "DRAFT. This conclusion has not been signed" in text and "not yet confirmed: " in text
+    assert "rejected" not in text and "S3: rejected at the aortic area; not yet" in text_of(out)
 
     rig.sign(apex, diagnosis="Mitral regurgitation")
     text = first_page(rig, out)
     for wanted in (
         *("Heart Unit 1 Example Road", "Иванова <i>Ю</i>", "ID 17, born 2014-02-03, 10 years", "2024-04-11", "Syncope"),
-        *("Pathological", "Mitral regurgitation", "S3 at the apex", "Echocardiography", "Regular rhythm"),
-        "S3: rejected at the aortic area; accepted at the apex",
+        *("Pathological", "Mitral regurgitation", "S3 at the apex", "Echocardiography"),
         "Automatic gain has altered the sound at the pulmonary area. A faint murmur can be missed",
         *("Aortic, supine", "Mitral, supine", "Not ruled out", "Signed by Reviewer A", "Signature"),
     ):
         assert wanted in text
+    assert "Automatic" not in text.replace("Automatic gain", "").replace("Automatic: ", "") and "rejected" not in text
+    assert "S3: rejected at the aortic area; accepted at the apex" in text_of(out)
     assert "draft" not in text_of(out).lower() and "voting" not in text and "Classifier voting" in text_of(out)
 
     rig.amend(apex)
@@ -74,11 +76,13 @@ def test_what_only_the_machine_said_is_plainly_so(visit, tmp_path):
     text = first_page(rig, tmp_path / "r.pdf")
     assert "from the automatic analysis alone" in text and "Normal (draft)" in text and "do not exclude" in text
     rig.verdicts[rig.paths[0]] = lambda _: replace(CLEAR, doubtful=True)
-    assert "but one is not ruled out at the aortic area" in first_page(rig, tmp_path / "r.pdf")
+    assert "An abnormality in the recording at the aortic area is not ruled out" in first_page(rig, tmp_path / "r.pdf")
+    assert "but one is not ruled out at the aortic area" in text_of(tmp_path / "r.pdf")
     rig.verdicts = {path: lambda _: Verdict(outcome="abnormal") for path in rig.paths}
-    assert "Abnormal sound in every recording" in first_page(rig, tmp_path / "r.pdf")
+    assert "is not ruled out" in first_page(rig, tmp_path / "r.pdf")
+    assert "Abnormal sound in every recording" in text_of(tmp_path / "r.pdf")
     rig.blind, rig.verdicts[rig.paths[0]] = True, with_murmur_and_s3
-    assert "blind mode" in first_page(rig, tmp_path / "r.pdf")
+    assert "still to be read" in first_page(rig, tmp_path / "r.pdf") and "blind mode" in text_of(tmp_path / "r.pdf")
     assert not [word for word in ("murmur", "s3", "normal", "regular") if word in text_of(tmp_path / "r.pdf").lower()]
 
 

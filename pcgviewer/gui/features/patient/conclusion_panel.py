@@ -12,9 +12,11 @@ from pcgviewer.gui.features.patient.open_visit import OpenVisit
 from pcgviewer.gui.widgets.chips import Chips
 from pcgviewer.gui.widgets.controls import action_button, described, label, set_enabled, set_text, set_tone
 from pcgviewer.visits.draft import Draft
+from pcgviewer.visits.letter import Plan, Recommendation
+from pcgviewer.visits.plan import with_step
 from pcgviewer.visits.work import SIGNED
 
-_RECOMMENDATIONS = {"none": "None", "follow-up": "Follow-up", "echo": "Echo", "repeat": "Repeat"}
+_RECOMMENDATIONS = {"none": "None", "echo": "Echo", "ecg": "ECG", "follow-up": "Follow-up", "repeat": "Repeat"}
 
 
 class ConclusionPanel(QWidget):
@@ -47,12 +49,15 @@ class ConclusionPanel(QWidget):
         self._lay_out()
 
         self.category.clicked.connect(lambda value, _: workspace.actions[f"patient.conclude.{value}"].trigger())
-        self.recommendation.clicked.connect(
-            lambda value, _: self._visits.conclude(f"Recommend: {value}", recommendation=value)
-        )
+        self.recommendation.clicked.connect(self._recommend)
         for button in (self.redraft, self.amend, self.sign):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         open_visit.changed.connect(self._show)
+
+    def _recommend(self, step: Recommendation, wanted: bool) -> None:
+        if draft := self._open.draft:
+            steps = with_step(draft.plan.steps, step, wanted=wanted)
+            self._visits.conclude(f"Recommend: {', '.join(steps) or 'as drafted'}", recommendations=steps)
 
     def _type(self, field: str, text: str, gesture: object) -> None:
         if not self._visits.conclude(f"Edit the {field}", gesture, **{field: text}):
@@ -63,18 +68,19 @@ class ConclusionPanel(QWidget):
         # What is signed is shown as it was frozen, whatever the machine says now.
         letter = own.signed.letter if own.signed else None
         said = letter or draft
+        plan = said.plan if said else Plan()
         findings = letter.findings if letter else wording.drafted_findings(draft) if draft else ""
         set_text(self.findings, findings)
         self.remarks.show_text(letter.remarks if letter else own.remarks)
         self.diagnosis.show_text(said.diagnosis if said else own.diagnosis)
         self.category.show_chosen(said and said.category, suggested=not (letter or own.category))
-        self.recommendation.show_chosen(said and said.recommendation, suggested=not (letter or own.recommendation))
+        self.recommendation.show_chosen(*plan.steps, suggested=not (letter or own.recommendations))
         why_not = SIGNED if letter else "" if draft else "Wait for the recordings."
         for chips in (self.category, self.recommendation):
             set_enabled(chips, why_not)
         for field in (self.remarks, self.diagnosis):
             field.setReadOnly(bool(why_not))
-        self.redraft.setVisible(not why_not and bool(own.category or own.recommendation))
+        self.redraft.setVisible(not why_not and bool(own.category or own.recommendations))
         self.amend.setVisible(letter is not None)
         self.sign.setText("Go on (Ctrl+Return)" if letter else "Sign and go on (Ctrl+Return)")
         words, tone = _status(draft) if draft else (self._open.fault or "Reading the recordings…", "")

@@ -45,6 +45,7 @@ def ask_for_details(workspace: Workspace, visit: Visit) -> None:
     history.setTabChangesFocus(True)
     history.setFixedHeight(90)
     form.rows.addRow(label("History at this visit"), history)
+    lines["referrer"] = form.add_text("Referred by", "Who asked for this visit. The letter names them", visit.referrer)
     lines["date"] = form.add_text("Date of this visit", "Year-month-day", visit.date)
 
     def save() -> None:

@@ -152,7 +152,7 @@ class PatientFeature(QObject):
             )
             add(f"patient.conclude.{category}", name, conclude, tip=tip, submenu="Conclusion", keys=f"Ctrl+{key}")
         tip = "Let the conclusion and the recommendation follow the findings again. Your words stay"
-        redraft = partial(self._visits.conclude, "Back to the draft", category=None, recommendation=None)
+        redraft = partial(self._visits.conclude, "Back to the draft", category=None, recommendations=())
         add("patient.redraft", "Back to the draft", redraft, tip=tip, submenu="Conclusion")
         tip = "Sign the conclusion and its recordings, and show the next visit. So do the keys for signing off"
         add(

@@ -21,7 +21,7 @@ from pcgviewer.model.types import Progress, each_in_turn
 from pcgviewer.model.verdict import Analysis
 from pcgviewer.store.cases import FolderReviews, load_case, new_review
 from pcgviewer.store.sounds import Sound, file_stamp
-from pcgviewer.visits.draft import Draft, draft_of
+from pcgviewer.visits.draft import Draft, draft_of, previous_visit
 from pcgviewer.visits.patient import Take, Visit
 from pcgviewer.visits.site_findings import Case, SiteFindings
 
@@ -190,7 +190,8 @@ class OpenVisit(QObject):
                     blind.seen.add(case.sound.file_sha256 if found.verdict else "")
                 else:
                     self.sites[take.path] = SiteFindings(take, error=str(self._sites[take.path]))
-            self.draft = draft_of(visit, self._visits.reviewer, self.sites.values())
+            previous = previous_visit(self._visits.clinic, visit, self._visits.reviewer, blind=blind.on)
+            self.draft = draft_of(visit, self._visits.reviewer, self.sites.values(), previous)
             self.sites = {site.take.path: site for site in self.draft.sites}
         self.changed.emit()
         self._workspace.actions.refresh()

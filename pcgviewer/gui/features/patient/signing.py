@@ -106,4 +106,4 @@ class Signing(QObject):
 
 
 def _said(draft: Draft) -> tuple[object, ...]:
-    return draft.visit, draft.category, wording.drafted_findings(draft)
+    return draft.visit, draft.category, draft.plan, wording.drafted_findings(draft), wording.comparison(draft)

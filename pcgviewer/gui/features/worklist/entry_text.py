@@ -12,8 +12,8 @@ from pcgviewer.wording import (
     summary,
     warnings,
 )
+from pcgviewer.wording.assessment import assessment_words
 from pcgviewer.wording.signing import same_sound
-from pcgviewer.wording.verdict import assessment_words
 from pcgviewer.wording.visit import sound_name
 from pcgviewer.worklist.entry import Entry
 

@@ -46,6 +46,7 @@ class MainWindow(QMainWindow):
         """Only a key that nothing took comes here."""
         if why_not := self.workspace.actions.why_not(QKeySequence(event.keyCombination())):
             self.workspace.status.hint(why_not)
+        self.workspace.typing_guard.note_unused(event)
         super().keyPressEvent(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:

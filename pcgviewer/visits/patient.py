@@ -96,6 +96,9 @@ class Visit:
         """The conclusions that hold anything."""
         return tuple(each for each in self.conclusions if not each.is_empty)
 
+    def concluded_by_others(self, reviewer: str) -> list[Conclusion]:
+        return [each for each in self.concluded if not same_reviewer(each.reviewer, reviewer)]
+
 
 def own_patient_uid(key: VisitKey) -> str:
     """Return the uid of a patient who has only this visit."""

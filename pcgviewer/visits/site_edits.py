@@ -42,7 +42,8 @@ SiteAnswer = Literal[NoMurmur, "murmur"]
 
 
 def site_answer(assessment: Assessment) -> SiteAnswer | None:
-    return "murmur" if assessment.murmurs else assessment.answer
+    """Return the answer on the murmur alone. "Normal" says more than that."""
+    return "murmur" if assessment.murmurs else "no murmur" if assessment.answer == "normal" else assessment.answer
 
 
 def give_answer(work: Work, site: SiteFindings, answer: SiteAnswer | None) -> Work:

@@ -3,18 +3,21 @@
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import get_args
 
 from pcgviewer.model.assessment import NO_ASSESSMENT, Assessment, HeardMurmur, SoundKind
 from pcgviewer.model.findings import effective_verdict, proposed_findings
 from pcgviewer.model.hedging import is_possible, machine_answer, may_hide_a_murmur
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.review import MethodVersion, Review, SoundId
-from pcgviewer.model.verdict import Analysis, Course, Finding, NotableSplit, Verdict
+from pcgviewer.model.verdict import Analysis, Course, ExtraSound, Finding, NotableSplit, Span, Verdict
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.heart import Heard
 from pcgviewer.visits.letter import SiteState
 from pcgviewer.visits.patient import Take, Visit, resolved_site
 from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, is_given, summary_of
+
+_EXTRA_SOUNDS = (*get_args(ExtraSound), "opening snap", "split or snap", "prosthetic click")
 
 
 @dataclass(frozen=True)
@@ -95,6 +98,15 @@ class SiteFindings:
         """The start, peak and end of each murmur that the machine is sure of, and the person has not rejected."""
         firm = (each for each in self.proposed if self.decision(each) is not False and not is_possible(each))
         return tuple(each.murmur.course for each in firm if each.murmur and each.murmur.course)
+
+    @property
+    def extra_sounds_s(self) -> list[Span]:
+        """Where a short sound is marked or found. When the murmur is heard alone, those go with the heart sounds."""
+        marks, findings = self.review.marks if self.review else (), self.verdict.findings if self.verdict else ()
+        return [
+            *((mark.start_s, mark.end_s) for mark in marks if mark.kind in _EXTRA_SOUNDS),
+            *(span_s for finding in findings if finding.kind in _EXTRA_SOUNDS for span_s in finding.spans_s),
+        ]
 
     @property
     def heard(self) -> Heard:

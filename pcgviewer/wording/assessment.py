@@ -2,10 +2,13 @@
 
 from pcgviewer.model.assessment import Assessment
 from pcgviewer.model.verdict import Verdict
+from pcgviewer.visits.site_edits import SiteAnswer
 from pcgviewer.visits.summary import AssessmentSummary, differing_words, overrules
 from pcgviewer.wording.plain import capitalised, listed
 from pcgviewer.wording.verdict import OUTCOMES, timed
 
+ANSWERS: dict[SiteAnswer, str] = {"murmur": "Murmur", "no murmur": "No murmur", "cannot tell": "Cannot tell"}
+NO_MURMUR_YET = "Accept or add a murmur first."
 LEVINE_GRADES = {1: "I/VI", 2: "II/VI", 3: "III/VI", 4: "IV/VI", 5: "V/VI", 6: "VI/VI"}
 
 

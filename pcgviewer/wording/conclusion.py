@@ -32,6 +32,8 @@ RECOMMENDATIONS: dict[Recommendation, str] = {
     "repeat": "Repeat the recording",
 }
 URGENCIES: dict[Urgency, str] = {"routine": "as a routine", "soon": "soon", "urgent": "urgently"}
+# The drafts of visit format 1 put their doubts in these words.
+_EARLIER_DOUBTS = r"(A finding|An abnormality) in (the|\d+) recording[^.]* is (neither confirmed nor|not) ruled out\."
 
 
 def drafted_findings(draft: Draft) -> str:
@@ -50,7 +52,7 @@ def drafted_findings(draft: Draft) -> str:
         _unconfirmed(draft),
         _negatives(sites, bool(sounds), category),
         about("abnormal", "abnormal heart sounds in {}"),
-        about("not cleared", "an abnormality in {} is not ruled out"),
+        about("not cleared", "an abnormality is not ruled out in {}"),
         about("not assessable", "{} could not be assessed"),
         about("unread", "{} still to be read"),
         "the findings are those of an innocent murmur" if murmurs and category == "innocent murmur" else "",
@@ -82,8 +84,8 @@ def comparison(draft: Draft) -> str:
 
 def own_words(remarks: str, findings: str) -> str:
     """Return the remarks without any sentence of the findings, which an edited draft of visit format 1 repeats."""
-    for each in re.split(r"(?<=\.) ", findings) if findings else ():
-        remarks = re.sub(rf"(?:^|(?<=[.\n] )|(?<=\n)){re.escape(each)} ?", "", remarks)
+    for each in (*map(re.escape, re.split(r"(?<=\.) ", findings)), _EARLIER_DOUBTS) if findings else ():
+        remarks = re.sub(rf"(?:^|(?<=[.\n] )|(?<=\n))(?:{each}) ?", "", remarks)
     return remarks.strip()
 
 

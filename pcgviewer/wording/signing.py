@@ -8,9 +8,10 @@ from pcgviewer.model.verdict import FindingKind
 from pcgviewer.visits.category import cannot_be_innocent, suggested_category
 from pcgviewer.visits.conclusion import Conclusion, Dispute, same_reviewer
 from pcgviewer.visits.draft import Draft
-from pcgviewer.visits.letter import Category, Letter
+from pcgviewer.visits.letter import Category, Letter, Plan
 from pcgviewer.visits.patient import Visit, age_range_years
 from pcgviewer.visits.site_findings import SiteFindings
+from pcgviewer.wording.conclusion import plan_words
 from pcgviewer.wording.plain import capitalised, listed, moment, sentences
 from pcgviewer.wording.visit import patient_facts, places, recordings_at, sound_lines
 
@@ -29,8 +30,8 @@ def obstacle(draft: Draft) -> str:
         return "Every recording of this visit is set aside."
     if disputes := (*draft.visit.disputes, *draft.own.disputes):
         return f"Choose between the two versions of the {disputed_field(disputes[0])}."
-    if undecided := [site for site in draft.sites if site.undecided]:
-        return f"Accept or reject what was found in {recordings_at(undecided, draft.sites)}."
+    if any(site.undecided for site in draft.sites):
+        return "Accept or reject each finding."
     if unread := [site for site in draft.sites if site.state == "unread"]:
         return f"Give your answer on {recordings_at(unread, draft.sites)}."
     return "" if draft.category else "Choose a conclusion."
@@ -104,8 +105,21 @@ def names_otherwise(letter: Letter, visit: Visit) -> bool:
 
 def colleagues_words(visit: Visit, reviewer: str) -> str:
     """Say who else has signed the visit or begun a conclusion, and nothing of what they found."""
-    others = [each for each in visit.concluded if not same_reviewer(each.reviewer, reviewer)]
+    others = visit.concluded_by_others(reviewer)
     return sentences(*(f"{each.reviewer} has {'signed this visit' if each.signed else 'a draft'}" for each in others))
+
+
+def conclusion_text(own: Conclusion) -> str:
+    """Return what one reviewer has signed, or else what they have chosen and written so far."""
+    if report := own.signed:
+        said, heading = report.letter, signature_words(own)
+        fields = [("Conclusion", said.category), ("Diagnosis", said.diagnosis), ("Findings", said.findings)]
+        fields += [("Remarks", said.remarks), *said.comments, ("Recommendation", said.recommendation_words)]
+    else:
+        heading, plan = f"A draft by {own.reviewer}, not signed.", Plan(own.recommendations, own.urgency, own.interval)
+        fields = [("Conclusion", own.category), ("Diagnosis", own.diagnosis), ("Remarks", own.remarks)]
+        fields += [("Recommendation", plan_words(plan))]
+    return "\n\n".join([heading, *(f"{name}: {text}" for name, text in fields if text)])
 
 
 def signed_otherwise(visit: Visit, reviewer: str, category: Category | None) -> str:

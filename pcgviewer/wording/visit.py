@@ -14,8 +14,8 @@ from pcgviewer.visits.letter import Category
 from pcgviewer.visits.patient import Take, Visit, age_text
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import VisitMurmur
-from pcgviewer.wording.plain import capitalised, counted, listed, sentence, sentences, typed
-from pcgviewer.wording.verdict import Tone, finding_name, headline, timed, unmeasured_name, warnings
+from pcgviewer.wording.plain import capitalised, counted, listed, sentences, typed
+from pcgviewer.wording.verdict import Tone, finding_name, headline, short_headline, timed, unmeasured_name
 
 CATEGORIES: dict[Category, str] = {
     "normal": "Normal",
@@ -134,24 +134,26 @@ def take_name(take: Take, site: Site | None) -> str:
 
 
 def site_line(site: SiteFindings) -> tuple[str, Tone]:
-    """Say what is heard in one recording. The visit describes each finding, so here it is only named."""
+    """Say what is heard in one recording. The visit describes each finding, and each fault of the sound, so here
+    a finding is only named.
+    """
     verdict, state = site.effective_verdict, site.state
     if site.error:
         return site.error, "danger"
     if state == "unread":
-        return "The machine's verdict is hidden until you give your answer.", ""
+        return "Hidden until you answer and conclude", ""
     own = [heard_murmur(HeardMurmur(each.phase, each.grade, each.scale)) for each in site.murmurs]
     own += [sound_name(kind, site.notable_split) for kind in site.sounds]
     if state == "findings":
         return sentences(*own), ""
     if state == "not cleared" and verdict:
-        return " ".join([sentence(headline(verdict)), *warnings(verdict)]), "warning"
+        return short_headline(verdict) or headline(verdict), "warning"
     if state == "clear":
-        return headline(verdict) if verdict and not site.assessment.answer else "No murmur", "good"
+        return "No murmur", "good"
     if state == "undecided" and verdict:
         named = [f"{capitalised(unmeasured_name(replace(each, murmur=None), verdict))}?" for each in site.undecided]
-        return " ".join(filter(None, [sentences(*own), *named, *warnings(verdict)])), "warning"
-    return ("Abnormal, by your word", "danger") if state == "abnormal" else ("Not assessable", "warning")
+        return " ".join(filter(None, [sentences(*own), *named])), "warning"
+    return ("You called it abnormal", "danger") if state == "abnormal" else ("Not assessable", "warning")
 
 
 def site_mark(site: SiteFindings) -> tuple[str, Tone]:
@@ -165,7 +167,7 @@ def site_mark(site: SiteFindings) -> tuple[str, Tone]:
         )
     if site.state == "findings":
         return _letters(site.sounds[0]), "danger"
-    marks: dict[str, tuple[str, Tone]] = {"clear": ("✓", "good"), "abnormal": ("!", "danger"), "unread": ("", "")}
+    marks: dict[str, tuple[str, Tone]] = {"clear": ("–", "good"), "abnormal": ("!", "danger"), "unread": ("", "")}
     return marks.get(site.state, ("?", "warning"))
 
 
@@ -183,17 +185,20 @@ def recordings_at(sites: Sequence[SiteFindings], among: Sequence[SiteFindings]) 
 def situations(having: Sequence[SiteFindings], among: Sequence[SiteFindings]) -> str:
     """Name their places, with the posture wherever a place has other recordings, of which something else is said."""
     others = [each for each in among if all(each is not own for own in having)]
-    by_qualifier: defaultdict[str, list[Site | None]] = defaultdict(list, {"": []})
+    notes: defaultdict[Site | None, dict[str, None]] = defaultdict(dict)
     for own in having:
-        by_qualifier[_told_apart(own, others)].append(own.site)
-    return ", and at ".join(f"{where} {how}".strip() for how, sites in by_qualifier.items() if (where := places(sites)))
+        notes[own.site][_told_apart(own, others)] = None
+    if not any(note for each in notes.values() for note in each):
+        return places(notes)
+    named = ((PLACES[site], ", ".join(filter(None, notes[site]))) for site in SITES if site in notes)
+    return listed(f"{place} ({note})" if note else place for place, note in named) if notes.keys() - {None} else ""
 
 
 def _told_apart(own: SiteFindings, others: Sequence[SiteFindings]) -> str:
     beside, posture = [each.take.posture for each in others if each.site == own.site], own.take.posture
     if not beside:
         return ""
-    return in_posture(posture) if posture and posture not in beside else "in some takes"
+    return posture if posture and posture not in beside else "not in every recording"
 
 
 def missing_sites_words(sites: Sequence[SiteFindings]) -> str:

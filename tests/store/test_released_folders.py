@@ -25,8 +25,8 @@ from pcgviewer.visits.work import Work
 from tests.cli.test_report import text_of
 
 RELEASED = Path(__file__).parents[1] / "fixtures" / "released"
-# Where a review contradicted itself the later act stands, and a draft no longer hides behind typed words.
 ADDED_COLUMNS = {"urgency": "", "follow_up_interval": "", "referrer": ""}
+# Where a review contradicted itself the later act stands, and a draft no longer hides behind typed words.
 CORRECTED = {
     "5": {
         "draft_conclusion": "normal",
@@ -87,7 +87,7 @@ def test_the_tables_keep_their_columns_and_values(released, clinic):
             now["impression"] = re.sub(r" (Not recorded:|The site of recording) [^.]+\.", "", now["impression"])
         ignored = [
             *(DRAFTED_BY_THE_MODEL if was["status"] != "signed" else ()),
-            *["impression"] * (changed is not None),
+            *["impression"] * (changed is not None or "neither confirmed nor" in was["impression"]),  # now named
         ]
         assert now | dict.fromkeys(ignored) == was | ADDED_COLUMNS | (changed or {}) | dict.fromkeys(ignored)
         assert was["patient_id"] != "11" or now["impression"].endswith(was["impression"])

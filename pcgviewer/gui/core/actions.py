@@ -8,6 +8,8 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
+from pcgviewer.gui.core import clinical
+from pcgviewer.gui.core.arrangement import Arrangement
 from pcgviewer.gui.core.grouping import Grouped
 from pcgviewer.gui.core.toolbar import Toolbar
 from pcgviewer.gui.drawing.theme import Theme
@@ -35,10 +37,17 @@ class Command:
     label: Callable[[], str] | None
     visit_button: str
 
+    @property
+    def title(self) -> str:
+        """Its text, after that of its submenu."""
+        return ": ".join(filter(None, (self.submenu, self.text.rstrip("…"))))
+
 
 class Actions(QObject):
-    def __init__(self, window: QMainWindow, theme: Theme) -> None:
+    def __init__(self, window: QMainWindow, theme: Theme, arrangement: Arrangement) -> None:
         super().__init__(window)
+        self._window, self._arrangement = window, arrangement
+        self._restriction: Callable[[Command], str] | None = None
         self.owner = ""
         """The feature that is being installed. Within a group, entries stand in the order of their owners' names."""
         self._commands: dict[str, Command] = {}
@@ -51,10 +60,12 @@ class Actions(QObject):
         self._soon.timeout.connect(self.refresh)
         self._menus: dict[tuple[Menu, str], tuple[QMenu, Grouped]] = {}
         for menu in MENUS:
-            self._register_menu(menu, "", window.menuBar().addMenu(f"&{menu}"))
-            self.menu(menu).menuAction().setVisible(False)
-        self.toolbar = Toolbar(theme)
+            self._register_menu(menu, "", QMenu(f"&{menu}", window))
+        self._clinical = {title: self._refreshed(QMenu(f"&{title}", window)) for title in clinical.MENUS}
+        self.toolbar = Toolbar(theme, arrangement)
         window.addToolBar(self.toolbar)
+        arrangement.changed.connect(self.arrange)
+        self.arrange()
 
     def __getitem__(self, name: str) -> QAction:
         return self._commands[name].action
@@ -85,7 +96,6 @@ class Actions(QObject):
         toolbar: int | None = None,
         word: str = "",
         one_of: str = "",
-        page: str = "",
         welcome: tuple[int, str] | None = None,
         enabled: Callable[[], bool] | None = None,
         why_not: str = "",
@@ -98,13 +108,13 @@ class Actions(QObject):
         ``group`` and ``toolbar`` are places, lowest first, in the menu and on the toolbar, where ``word`` stands beside
         the icon. ``enabled`` and ``checked`` are asked at every ``refresh``; an action with ``checked`` is a switch
         whose ``run`` must change that answer. Switches with the same ``one_of`` are shown as a choice of one.
-        ``welcome`` is the place and the text of a button for it in the empty window. An action that is enabled only
-        on its own ``page`` may use a key of the review page. ``why_not`` tells the person why ``enabled`` is false,
+        ``welcome`` is the place and the text of a button for it in the empty window.
+        ``why_not`` tells the person why ``enabled`` is false,
         unless a ``require`` within it has said so. ``label`` gives a text that changes. ``visit_button`` is the text
         of a button for it in the patient view.
         """
         sequences = [QKeySequence(key) for key in ([keys] if isinstance(keys, str) else keys) if key]
-        self._claim(name, [sequence.toString() for sequence in sequences], page)
+        self._claim(name, [sequence.toString() for sequence in sequences])
         action = QAction(text.replace("&", "&&"), self)
         action.setObjectName(name)
         action.setShortcuts(sequences)
@@ -129,7 +139,7 @@ class Actions(QObject):
         )
         self.menu(menu, submenu, group)
         self._menus[menu, submenu][1].insert(action, group, self.owner)
-        self.menu(menu).menuAction().setVisible(True)
+        self._window.addAction(action)  # its key works whether or not a menu lists it
         if toolbar is not None:
             self.toolbar.add_action(action, toolbar, icon, word, self.owner)
         if one_of:
@@ -139,6 +149,27 @@ class Actions(QObject):
         self._enable(self._commands[name], self._ask(enabled) if enabled else None)
         action.setChecked(checked is not None and checked())
         return action
+
+    def arrange(self) -> None:
+        """Put the menus of the present arrangement on the menu bar."""
+        for title, menu in self._clinical.items():
+            menu.clear()
+            for group in clinical.MENUS[title]:
+                menu.addSeparator()
+                menu.addActions(list(filter(None, map(self._entry, group))))
+        bar = self._window.menuBar()
+        bar.clear()
+        for menu in map(self.menu, MENUS) if self._arrangement.research else self._clinical.values():
+            bar.addMenu(menu)
+
+    def restrict(self, why_not: Callable[[Command], str] | None) -> None:
+        """Disable each command for which ``why_not`` gives a reason, and keep all to their plain texts."""
+        self._restriction = why_not
+        self.refresh()
+
+    def reason(self, command: Command) -> str:
+        """Return why it is disabled, or nothing."""
+        return self._reasons[command.name]
 
     def require(self, condition: object, why_not: str) -> bool:
         """For use within an action's ``enabled``: the condition, with what to tell the person if it fails."""
@@ -174,11 +205,11 @@ class Actions(QObject):
         answers: dict[Callable[[], bool], str | None] = {}  # most actions share one of a few questions
         for command in self._commands.values():
             if command.label:
-                command.action.setText(command.label().replace("&", "&&"))
-            if enabled := command.enabled:
-                if enabled not in answers:
-                    answers[enabled] = self._ask(enabled)
-                self._enable(command, answers[enabled])
+                command.action.setText((command.text if self._restriction else command.label()).replace("&", "&&"))
+            if (enabled := command.enabled) and enabled not in answers:
+                answers[enabled] = self._ask(enabled)
+            restricted = self._restriction and self._restriction(command)
+            self._enable(command, restricted or (answers[enabled] if enabled else None))
             if command.checked:
                 command.action.setChecked(command.checked())
 
@@ -203,14 +234,22 @@ class Actions(QObject):
         action.setToolTip(plain_tip(f"{tip}\n{reason}") if reason else tip)
 
     def _register_menu(self, menu: Menu, submenu: str, widget: QMenu) -> None:
-        widget.setToolTipsVisible(True)
-        widget.aboutToShow.connect(self.refresh)
-        self._menus[menu, submenu] = (widget, Grouped(widget))
+        self._menus[menu, submenu] = (self._refreshed(widget), Grouped(widget))
 
-    def _claim(self, name: str, keys: list[str], page: str) -> None:
+    def _refreshed(self, menu: QMenu) -> QMenu:
+        menu.setToolTipsVisible(True)
+        menu.aboutToShow.connect(self.refresh)
+        return menu
+
+    def _entry(self, entry: clinical.Entry) -> QAction | None:
+        """``None`` if its feature is not installed."""
+        if isinstance(entry, str):
+            return command.action if (command := self._commands.get(entry)) else None
+        return next((menu.menuAction() for key, (menu, _) in self._menus.items() if key == entry), None)
+
+    def _claim(self, name: str, keys: list[str]) -> None:
         if name in self._commands:
             raise ValueError(f"there are two actions named {name}")
-        keys = [key and f"{page} {key}".strip() for key in keys]
         for key in keys:
             if not key or key in self._keys:
                 raise ValueError(f"{name} cannot have the key '{key}': {self._keys.get(key, 'Qt')} refuses it")

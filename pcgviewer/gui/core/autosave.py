@@ -12,8 +12,9 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtWidgets import QFileDialog
 
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.core.messages import Banner, StatusBar
+from pcgviewer.gui.core.messages import Banner
 from pcgviewer.gui.core.open_work import HeldReview, OpenWork
+from pcgviewer.gui.core.status_bar import StatusBar
 from pcgviewer.gui.widgets.controls import plain_tip, set_tone
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.model.review import Review

@@ -1,33 +1,20 @@
-"""The banner above the plots, for what the person must read, and the status bar, for what they may."""
+"""The banner, for what the person must read. It lies at the foot of the window, and never moves anything."""
 
-import time
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Literal
 
-from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import (
-    QFrame,
-    QHBoxLayout,
-    QProgressBar,
-    QPushButton,
-    QSizePolicy,
-    QStatusBar,
-    QToolButton,
-    QVBoxLayout,
-    QWidget,
-)
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
 
-from pcgviewer.gui.core.tasks import Task, Tasks
 from pcgviewer.gui.widgets.controls import described, label
 
 Level = Literal["info", "warning", "error"]
 Buttons = Mapping[str, Callable[[], object]]
 
-MAX_MESSAGES = 3
+MAX_MESSAGES = 8
 MAX_MESSAGE_CHARACTERS = 600
-HINT_MS = 5000
-PROGRESS_DELAY_S = 0.25
+_WEIGHTS: dict[Level, int] = {"info": 0, "warning": 1, "error": 2}
 
 
 class _Message(QFrame):
@@ -41,24 +28,32 @@ class _Message(QFrame):
         words.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         words.setMinimumWidth(100)
         self.row = QHBoxLayout(self)
-        self.row.setContentsMargins(10, 4, 4, 4)
+        self.row.setContentsMargins(10, 0, 4, 0)
         self.row.addWidget(words, 1)
+        self.more = described(QToolButton(), "More messages", "Show every message, or only the most important")
+        self.more.setAutoRaise(True)
+        self.more.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.row.addWidget(self.more)
 
 
 class Banner(QWidget):
-    """Messages stay until they are dismissed, and never block the window."""
+    """Messages stay until they are dismissed. The most important shows, and the rest are one click away."""
 
-    def __init__(self) -> None:
-        super().__init__()
+    changed = Signal()
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._unfolded = self._only_errors = False
         self._messages: dict[str, _Message] = {}
         self._over_plots = True
         self._column = QVBoxLayout(self)
         self._column.setContentsMargins(0, 0, 0, 0)
         self._column.setSpacing(0)
+        self.hide()
 
     @property
     def texts(self) -> list[str]:
-        return [message.text for message in self._messages.values() if not message.isHidden()]
+        return [message.text for message in self._due()]
 
     def post(
         self,
@@ -79,11 +74,12 @@ class Banner(QWidget):
         key = key or text
         self.dismiss(key)
         if len(self._messages) >= MAX_MESSAGES:
-            self.dismiss(min(self._messages, key=lambda each: self._messages[each].level == "error"))
+            self.dismiss(min(self._messages, key=lambda each: _WEIGHTS[self._messages[each].level]))
         message = self._messages[key] = _Message(text, level, per_document)
         message.of_the_plots = of_the_plots or (per_document and self._over_plots and level != "error")
         for name, run in (buttons or {}).items():
             button = described(QPushButton(name.replace("&", "&&")), name, name)
+            button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             button.clicked.connect(partial(self._choose, key, run))
             message.row.addWidget(button)
         close = described(QToolButton(), "Dismiss", "Dismiss this message")
@@ -92,77 +88,54 @@ class Banner(QWidget):
         close.clicked.connect(partial(self._choose, key, dismissed))
         message.row.addWidget(close)
         self._column.addWidget(message)
-        message.setVisible(self._over_plots or not message.of_the_plots)
+        message.more.clicked.connect(self.fold_or_unfold)
+        self._show()
 
     def dismiss(self, key: str) -> None:
         if message := self._messages.pop(key, None):
             self._column.removeWidget(message)
             message.hide()
             message.deleteLater()
+            self._show()
 
     def set_over_plots(self, over_plots: bool) -> None:
         """What was said of the open recording waits while another page shows, unless it is an error."""
         self._over_plots = over_plots
-        for message in self._messages.values():
-            message.setVisible(over_plots or not message.of_the_plots)
+        self._show()
+
+    def set_only_errors(self, only_errors: bool) -> None:
+        self._only_errors = only_errors
+        self._show()
+
+    def fold_or_unfold(self) -> None:
+        self._unfolded = not self._unfolded
+        self._show()
 
     def drop_document_messages(self) -> None:
         for key in [key for key, message in self._messages.items() if message.per_document]:
             self.dismiss(key)
 
+    def _due(self) -> list[_Message]:
+        return [
+            each
+            for each in self._messages.values()
+            if (self._over_plots or not each.of_the_plots) and (each.level == "error" or not self._only_errors)
+        ]
+
+    def _show(self) -> None:
+        """A message under the pointer keeps its place, so that a click meant for it cannot answer another."""
+        due = self._due()
+        self._unfolded &= len(due) > 1
+        first = max(reversed(due), key=lambda each: (each.underMouse(), _WEIGHTS[each.level]), default=None)
+        for message in self._messages.values():
+            message.setVisible(message is first or (self._unfolded and message in due))
+            message.more.setText("Fewer ▾" if self._unfolded else f"{len(due) - 1} more ▴")
+            message.more.setVisible(len(due) > 1 and message is (due[-1] if self._unfolded else first))
+        self.setVisible(bool(due))
+        self._column.invalidate()
+        self.changed.emit()
+
     def _choose(self, key: str, run: Callable[[], object] | None, checked: bool = False) -> None:
         self.dismiss(key)
         if run:
             run()
-
-
-class StatusBar(QStatusBar):
-    """What is under the pointer, the progress of slow work, and whether the review is saved."""
-
-    def __init__(self, tasks: Tasks) -> None:
-        super().__init__()
-        self._tasks = tasks
-        self.setSizeGripEnabled(False)
-        self.readout = label()
-        self.readout.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-        self.saved = label()
-        self._task = label()
-        self._bar = described(QProgressBar(), "Progress", "How much of the work is done")
-        self._bar.setFixedWidth(120)
-        self._bar.setTextVisible(False)
-        self.cancel_button = described(QToolButton(), "Cancel", "Stop this work")
-        self.cancel_button.setText("Cancel")
-        self.cancel_button.setAutoRaise(True)
-        self.cancel_button.clicked.connect(self.cancel_shown_task)
-        self.addWidget(self.readout, 1)
-        for widget in (self._task, self._bar, self.cancel_button, self.saved):
-            self.addPermanentWidget(widget)
-        self.setFixedHeight(self.cancel_button.sizeHint().height() + 6)
-        self._timer = QTimer(self, interval=100)
-        self._timer.timeout.connect(self._show_progress)
-        tasks.changed.connect(self._show_progress)
-        self._show_progress()
-
-    @property
-    def shown_task(self) -> Task | None:
-        return next((task for task in reversed(self._tasks.running) if task.label), None)
-
-    def hint(self, text: str) -> None:
-        """A passing remark, such as why a key did nothing."""
-        self.showMessage(text, HINT_MS)
-
-    def cancel_shown_task(self) -> None:
-        if task := self.shown_task:
-            self._tasks.interrupt(task)
-
-    def _show_progress(self) -> None:
-        task = self.shown_task
-        slow = task is not None and time.monotonic() - task.started_s > PROGRESS_DELAY_S
-        for widget in (self._task, self._bar, self.cancel_button):
-            widget.setVisible(slow)
-        if task:
-            self._task.setText(task.label)
-            self._bar.setValue(round(100 * task.share))
-            self._timer.start()
-        else:
-            self._timer.stop()

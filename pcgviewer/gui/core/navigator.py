@@ -19,16 +19,24 @@ from pcgviewer.visits.history import Step
 
 
 class Role(Enum):
+    """What a shared action does. Each page says how it does that."""
+
     PLAY = auto()
+    PLAY_PART = auto()
+    HEAR_ALONE = auto()
+    ANSWER = auto()
+    ACCEPT = auto()
+    GRADE = auto()
     SIGN = auto()
     UNDO = auto()
     REDO = auto()
 
 
 class PageAction(NamedTuple):
-    run: Callable[[], object]
+    run: Callable[..., object]
     enabled: Callable[[], bool]
-    text: Callable[[], str]
+    text: Callable[[], str] = str
+    checked: Callable[..., bool] = lambda *_: False
 
 
 class RecordingList(Protocol):
@@ -189,20 +197,21 @@ class Navigator(QObject):
         self.own(page, Role.UNDO, action("Undo", visits.undo, lambda: visits.history.done))
         self.own(page, Role.REDO, action("Redo", visits.redo, lambda: visits.history.undone))
 
-    def shared(self, role: Role, text: str) -> PageAction:
+    def shared(self, role: Role, text: str = "") -> PageAction:
         """Return the action that does, on whichever page is in front, what that page owns for this role."""
 
         def own() -> PageAction | None:
             return self._page_actions.get((self._panes.page, role))
 
         return PageAction(
-            lambda: (action := own()) and action.run(),
+            lambda *given: (action := own()) and action.run(*given),
             lambda: (
                 action.enabled()
                 if (action := own())
                 else self._actions.require(False, "Go to a recording or a patient first.")
             ),
-            lambda: action.text() if (action := own()) else text,
+            lambda: ((action := own()) and action.text()) or text,
+            lambda *given: (action := own()) is not None and action.checked(*given),
         )
 
     def _follow_page(self) -> None:

@@ -22,7 +22,7 @@ class Panes(QSplitter):
     title_changed = Signal()
     """The ``windowTitle`` of the page, which stands for the recording's name where it has one."""
 
-    def __init__(self, banner: QWidget, plots: QWidget, settings: Settings, arrangement: Arrangement) -> None:
+    def __init__(self, plots: QWidget, settings: Settings, arrangement: Arrangement) -> None:
         super().__init__()
         self._settings, self._arrangement = settings, arrangement
         self.left = QStackedWidget()
@@ -42,9 +42,7 @@ class Panes(QSplitter):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.review_page)
         self._home: QWidget = self.review_page
-        centre = QWidget()
-        _column(centre, self._pages).insertWidget(0, banner)
-        _arrange(self, self.left, centre, stretching=1)
+        _arrange(self, self.left, self._pages, stretching=1)
         self.left.hide()
         self._sized = (
             ("left_width", self, 0, LEFT_WIDTH),
@@ -100,11 +98,14 @@ class Panes(QSplitter):
             self._pages.addWidget(page)
             page.windowTitleChanged.connect(self.title_changed)
         if page is not self.page:
-            self._whole_width = whole_width
-            self.show_left(self.left_wanted)
+            self.set_whole_width(whole_width)
             self._pages.setCurrentWidget(page)
             self.page_changed.emit()
             self.title_changed.emit()
+
+    def set_whole_width(self, whole_width: bool) -> None:
+        self._whole_width = whole_width
+        self.show_left(self.left_wanted)
 
     def set_home(self, page: QWidget) -> None:
         """Choose the page to go back to: the review page, or the welcome page while nothing is open."""

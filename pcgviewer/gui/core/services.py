@@ -10,6 +10,10 @@ from pcgviewer.model.verdict import Finding
 
 if TYPE_CHECKING:
     from pcgviewer.audio.passage import Passage
+    from pcgviewer.audio.separation import Part
+
+PARTS: dict[str, "Part"] = {"murmur alone": "murmur", "heart sounds alone": "heart sounds"}
+"""What can be heard by itself, by its title."""
 
 
 class Player(Protocol):

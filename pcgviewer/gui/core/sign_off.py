@@ -4,9 +4,9 @@ from functools import partial
 from pathlib import Path
 
 from pcgviewer.gui.core.document import Document
-from pcgviewer.gui.core.messages import StatusBar
 from pcgviewer.gui.core.naming import Naming
 from pcgviewer.gui.core.navigator import Navigator
+from pcgviewer.gui.core.status_bar import StatusBar
 from pcgviewer.gui.core.visit_controller import VisitController
 from pcgviewer.model.status import sign_off, sign_off_concerns
 

@@ -2,23 +2,30 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 from PySide6.QtCore import QEvent, QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QToolBar, QToolButton, QWidget, QWidgetAction
 
+from pcgviewer.gui.core.arrangement import Arrangement
 from pcgviewer.gui.core.grouping import Grouped
 from pcgviewer.gui.drawing.theme import Theme
 
 _WITH_WORD, _ICON_ONLY = Qt.ToolButtonStyle.ToolButtonTextBesideIcon, Qt.ToolButtonStyle.ToolButtonIconOnly
 
+# In Clinical, buttons from the first of these places on show only beside the plots, and from the second only while on.
+PLOT_TOOLS, RESEARCH_TOOLS = 58, 80
+
 
 class Toolbar(QToolBar):
     """It is empty until ``fill``: the icon fonts are slow to load, and the first waveform must not wait for them."""
 
-    def __init__(self, theme: Theme) -> None:
+    def __init__(self, theme: Theme, arrangement: Arrangement) -> None:
         super().__init__("Toolbar")
-        self._theme = theme
+        self._theme, self._arrangement = theme, arrangement
+        self._over_plots = False
+        self._optional: dict[QAction, tuple[QAction, int]] = {}
         self._entries = Grouped(self)
         self._waiting: list[Callable[[], None]] | None = []
         self._icons: dict[QAction, str] = {}
@@ -29,6 +36,7 @@ class Toolbar(QToolBar):
         self.setFixedHeight(max(42, self.fontMetrics().height() + 24))
         self.toggleViewAction().setVisible(False)
         theme.changed.connect(self._colour_icons)
+        arrangement.changed.connect(self._show_optional)
 
     def add_action(self, action: QAction, place: int, icon: str, word: str, owner: str) -> None:
         """``place`` orders the toolbar, lowest first. ``icon`` is a QtAwesome name."""
@@ -41,6 +49,10 @@ class Toolbar(QToolBar):
         self._when_filled(partial(self._entries.insert, action, place, owner))
         return action
 
+    def show_for(self, *, over_plots: bool) -> None:
+        self._over_plots = over_plots
+        self._show_optional()
+
     def set_icon(self, action: QAction, icon: str) -> None:
         if self._icons.get(action, icon) != icon:
             self._icons[action] = icon
@@ -50,6 +62,7 @@ class Toolbar(QToolBar):
         waiting, self._waiting = self._waiting or [], None
         for insert in waiting:
             insert()
+        self._show_optional()
 
     def event(self, event: QEvent) -> bool:
         if event.type() in (QEvent.Type.Resize, QEvent.Type.LayoutRequest):
@@ -66,25 +79,40 @@ class Toolbar(QToolBar):
         self._icons[action] = icon
         action.setIcon(self._theme.icon(icon))
         action.setIconText(word)
-        self._entries.insert(action, place, owner)
-        button = self.widgetForAction(action)
-        assert isinstance(button, QToolButton)
+        button = QToolButton(autoRaise=True)
+        button.setIconSize(self.iconSize())
+        button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        button.setDefaultAction(action)
+        slot = self.add_widget(button, place, owner)
+        if place >= PLOT_TOOLS:
+            self._optional[slot] = action, place
+            action.toggled.connect(self._show_optional)
         button.setAccessibleName(action.text())
         if word:
             bare_px = button.sizeHint().width()
             button.setToolButtonStyle(_WITH_WORD)
             self._word_widths[button] = button.sizeHint().width() - bare_px
 
+    def _show_optional(self) -> None:
+        """They stand last, so the other buttons never move."""
+        for slot, (action, place) in self._optional.items():
+            usual = self._over_plots and place < RESEARCH_TOOLS
+            slot.setVisible(self._arrangement.research or usual or action.isChecked())
+        for action, after in pairwise(self.actions()):
+            if action.isSeparator() and after in self._optional:
+                action.setVisible(
+                    any(e.isVisible() for e, (_, p) in self._optional.items() if p == self._optional[after][1])
+                )
+
     def _fit_words(self) -> None:
-        """From the right, where signing off is. A word gives way before any button is pushed out of sight."""
-        shown_px = sum(width for button, width in self._word_widths.items() if button.toolButtonStyle() == _WITH_WORD)
+        """From the left, so that those never move. A word gives way before any button is pushed out of sight."""
+        shown = (self.widgetForAction(action) for action in self.actions() if action.isVisible())
+        widths = {b: self._word_widths[b] for b in shown if isinstance(b, QToolButton) and b in self._word_widths}
+        shown_px = sum(width for button, width in widths.items() if button.toolButtonStyle() == _WITH_WORD)
         room_px = self.width() - (self.sizeHint().width() - shown_px)
-        for action in reversed(self.actions()):
-            button = self.widgetForAction(action)
-            if isinstance(button, QToolButton) and button in self._word_widths:
-                fits = self._word_widths[button] <= room_px
-                room_px -= self._word_widths[button] * fits
-                button.setToolButtonStyle(_WITH_WORD if fits else _ICON_ONLY)
+        for button, width in widths.items():
+            button.setToolButtonStyle(_WITH_WORD if width <= room_px else _ICON_ONLY)
+            room_px -= width * (width <= room_px)
 
     def _colour_icons(self) -> None:
         for action, icon in self._icons.items():

@@ -14,7 +14,7 @@ from pcgviewer.gui.core.arrangement import Arrangement
 from pcgviewer.gui.core.autosave import Autosave
 from pcgviewer.gui.core.blind import BlindMode
 from pcgviewer.gui.core.document import Document
-from pcgviewer.gui.core.messages import Banner, StatusBar
+from pcgviewer.gui.core.messages import Banner
 from pcgviewer.gui.core.naming import Naming, reviewer_in
 from pcgviewer.gui.core.navigator import Navigator, PageAction, Role
 from pcgviewer.gui.core.open_work import OpenWork
@@ -24,8 +24,10 @@ from pcgviewer.gui.core.quit_guard import QuitGuard
 from pcgviewer.gui.core.restorer import Restorer
 from pcgviewer.gui.core.services import SoundOutput
 from pcgviewer.gui.core.sign_off import SignOff
+from pcgviewer.gui.core.status_bar import StatusBar
 from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.core.timeline import Timeline
+from pcgviewer.gui.core.typing_guard import TypingGuard
 from pcgviewer.gui.core.visit_controller import VisitController
 from pcgviewer.gui.core.visit_notices import VisitNotices
 from pcgviewer.gui.drawing.theme import Theme
@@ -53,10 +55,10 @@ class Workspace(QObject):
         self.settings = Settings()
         self.theme = Theme(self.settings, self)
         self.arrangement = Arrangement(self.settings, self)
-        self.actions = Actions(window, self.theme)
+        self.actions = Actions(window, self.theme, self.arrangement)
         self.tasks = Tasks(self)
-        self.banner = Banner()
-        self.status = StatusBar(self.tasks)
+        self.banner = Banner(window)
+        self.status = StatusBar(self.tasks, self.banner)
         tasks, banner, work = self.tasks, self.banner, OpenWork(reviewer_in(self.settings))
         self.autosave = autosave = Autosave(work, banner, self.status)
         self.blind = BlindMode(work, self.settings, self)
@@ -66,13 +68,14 @@ class Workspace(QObject):
         self.opener = Opener(document, visits, tasks, autosave, banner)
         self.analyst = Analyst(document, tasks, banner, self.settings, self.opener.new_review)
         self.timeline = Timeline(document, self.theme)
-        self.panes = Panes(banner, self.timeline, self.settings, self.arrangement)
+        self.panes = Panes(self.timeline, self.settings, self.arrangement)
         self.navigator = navigator = Navigator(self.panes, document, visits, self.opener, self.timeline, self.actions)
         self.sound = SoundOutput(self)
         self.naming = Naming(visits, navigator, autosave, tasks, banner, self.settings)
         self.sign_off = SignOff(document, visits, self.naming, navigator, self.status)
         self.restorer = Restorer(document, visits, navigator, autosave, tasks, banner)
         VisitNotices(visits, navigator, banner)
+        self.typing_guard = TypingGuard(window, visits, self.status)
         self.features: dict[str, object] = {}
         """What each feature's ``install`` returned, by name. For tests, not for other features."""
         self._path_handlers: list[tuple[int, PathHandler]] = []
@@ -94,6 +97,7 @@ class Workspace(QObject):
         self.arrangement.changed.connect(self.actions.refresh)
         self.tasks.changed.connect(self.actions.refresh_soon)
         self.panes.page_changed.connect(self._follow_page)
+        self.ready.connect(self.actions.arrange)
         document.opened.connect(self._follow_page)
 
     @property
@@ -143,4 +147,5 @@ class Workspace(QObject):
         """On another page, "Saved" and the recording's messages would seem to speak of what that page shows."""
         over_plots = self.panes.page is self.panes.review_page
         self.status.saved.setVisible(over_plots or self.navigator.in_visit_view())
+        self.actions.toolbar.show_for(over_plots=over_plots)
         self.banner.set_over_plots(over_plots or self.document.recording is None)

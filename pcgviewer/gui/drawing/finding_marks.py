@@ -18,10 +18,7 @@ _MIN_WIDTH_PX = 3
 
 
 def finding_colour(kind: FindingKind, colours: Colours) -> str:
-    if kind.endswith("murmur"):
-        return colours.danger
-    others = {"split S2": colours.series[0], "early beat": colours.warning, "irregular rhythm": colours.warning}
-    return others.get(kind, colours.series[2])
+    return colours.danger if kind.endswith("murmur") else colours.series[2]
 
 
 class DrawnFinding:
@@ -80,14 +77,21 @@ def draw_brackets(canvas: Canvas, findings: Sequence[DrawnFinding], top: float) 
             canvas.text(place, words, colour)
 
 
-def draw_named_rows(canvas: Canvas, findings: Sequence[DrawnFinding]) -> None:
-    """Give each finding a row of bars, with its name to the left of the lane, so that nothing covers the signal."""
-    height = canvas.rect.height() / max(1, len(findings))
-    for row, drawn in enumerate(findings):
-        name, middle = wording.short_name(drawn.finding), canvas.rect.top() + (row + 0.5) * height
-        canvas.painter.setPen(QColor(finding_colour(drawn.finding.kind, canvas.colours)))
-        canvas.write(canvas.rect.left() - 3 - canvas.text_width(name), middle, name)
-        drawn.draw_bar(canvas, middle - _BAR_PX / 2)
+def draw_named_bars(canvas: Canvas, findings: Sequence[DrawnFinding]) -> None:
+    """Fill a low lane above a signal: bars for every span, and each finding's name once, in the first free place."""
+    rect, taken = canvas.rect, list[QRectF]()
+    for drawn in sorted(findings, key=lambda each: len(each.shown(canvas))):
+        drawn.draw_bar(canvas, rect.bottom() - _BAR_PX)
+        name, spans_s = wording.short_name(drawn.finding), drawn.shown(canvas)
+        width = canvas.text_width(name) + 6
+        lefts = [canvas.box(*span_s).center().x() - width / 2 for span_s in spans_s]
+        boxes = (
+            QRectF(min(max(x, rect.left()), rect.right() - width), rect.top(), width, rect.height()) for x in lefts
+        )
+        if box := next((each for each in boxes if not any(map(each.intersects, taken))), None):
+            taken.append(box)
+            canvas.painter.setPen(QColor(finding_colour(drawn.finding.kind, canvas.colours)))
+            canvas.write(box.left() + 3, rect.center().y() - _BAR_PX / 2, name)
 
 
 def draw_overview_bars(canvas: Canvas, findings: Sequence[DrawnFinding]) -> None:

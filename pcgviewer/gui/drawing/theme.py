@@ -15,7 +15,11 @@ THEMES = ("system", "light", "dark")
 
 @dataclass(frozen=True)
 class Colours:
-    """``#rrggbb`` by role. States and series take Okabe and Ito's hues, which survive colour blindness."""
+    """``#rrggbb`` by role. States and series take Okabe and Ito's hues, which survive colour blindness.
+
+    ``good`` is only for a sound with nothing abnormal, ``danger`` for a finding or a fault, ``warning`` for doubt,
+    ``person`` for what the person set, and ``accent`` for what is selected.
+    """
 
     window: str
     surface: str
@@ -32,6 +36,8 @@ class Colours:
     good: str
     warning: str
     danger: str
+    warning_tint: str
+    danger_tint: str
     person: str
     s1: str
     systole: str
@@ -60,6 +66,8 @@ LIGHT = Colours(
     good="#0a7a58",
     warning="#9a6200",
     danger="#bb3a1e",
+    warning_tint="#fdecc8",
+    danger_tint="#fbdcd4",
     person="#7a2fa3",
     s1="#0072b2",
     systole="#bfe0f5",
@@ -84,6 +92,8 @@ DARK = Colours(
     good="#4ccba0",
     warning="#f0b84a",
     danger="#ff8a6b",
+    warning_tint="#463a1c",
+    danger_tint="#4f2a22",
     person="#d6a2f7",
     s1="#3d9fe0",
     systole="#24445c",

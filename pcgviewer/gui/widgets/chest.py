@@ -69,7 +69,7 @@ class Chest(QWidget):
             painter.setBrush(translucent(fill, 0.25))
             painter.drawEllipse(centre, SITE_RADIUS + 4, SITE_RADIUS + 4)
         elif exam and site in exam.takes:
-            fill, ink, words = colours.good, colours.on_accent, "✓"
+            fill, ink = colours.muted, colours.on_accent  # recorded, which says nothing of what was heard
         elif exam and site in exam.failed:
             fill, ink, words = colours.warning, colours.on_accent, "!"
         elif exam and site in exam.skipped:

@@ -30,6 +30,14 @@ _FIELDS: dict[str, Sequence[Any]] = {
 _MOST_TABS = 2 * MAX_MURMURS
 
 
+def show_grades(chips: Chips, murmur: HeardMurmur) -> None:
+    scale = murmur.scale or usual_scale(murmur.phase)
+    chips.show_chosen(murmur.grade)
+    for grade, button in chips.buttons.items():
+        button.setText(f"{grade}/{scale}" if grade <= scale else "")
+        set_enabled(button, "A diastolic murmur is graded out of 4." if grade > scale else "")
+
+
 class MurmurEditor(QWidget):
     edited = Signal(int, str, object)
     """Which murmur, the field of ``HeardMurmur``, and its new value."""
@@ -89,10 +97,7 @@ class MurmurEditor(QWidget):
         murmur = murmurs[self.chosen] if murmurs else HeardMurmur()
         for field, chips in self.fields.items():
             chips.show_chosen(*(murmur.radiates if field == "radiates" else [getattr(murmur, field)]))
-        scale = murmur.scale or usual_scale(murmur.phase)
-        for grade, button in self.fields["grade"].buttons.items():
-            button.setText(f"{grade}/{scale}" if grade <= scale else "")
-            set_enabled(button, "A diastolic murmur is graded out of 4." if grade > scale else "")
+        show_grades(self.fields["grade"], murmur)
         set_enabled(self.fields["timing"], "A continuous murmur has no timing." if murmur.phase == "continuous" else "")
 
     def _click(self, field: str, value: Any, down: bool) -> None:

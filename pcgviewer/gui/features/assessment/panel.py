@@ -17,7 +17,6 @@ from pcgviewer.gui.widgets.sound_menu import sound_menu
 from pcgviewer.model.assessing import remove_murmur, set_comment
 from pcgviewer.model.assessment import SoundKind
 from pcgviewer.model.hedging import may_hide_a_murmur
-from pcgviewer.model.verdict import Murmur
 from pcgviewer.visits import site_edits
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.letter import Category
@@ -25,7 +24,6 @@ from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.summary import differing_words, overrules
 from pcgviewer.visits.work import diagnosis_of
 
-ANSWERS: dict[Murmur, site_edits.SiteAnswer] = {"present": "murmur", "absent": "no murmur", "unknown": "cannot tell"}
 _STATUSES = {
     "new": "Not reviewed yet.",
     "in progress": "In progress.",
@@ -39,7 +37,7 @@ class AssessmentPanel(QWidget):
         super().__init__()
         self.setObjectName("assessment")
         self._workspace, self._document, self._visits = workspace, workspace.document, workspace.visits
-        self.murmur = Chips("Murmur", {each: each.capitalize() for each in ANSWERS})
+        self.murmur = Chips("Your answer", wording.ANSWERS)
         self.murmurs = MurmurEditor()
         self.sounds = self._button("Also heard…", "A loud or soft heart sound, a click, a rub or an early beat")
         self.comment = TextField(workspace, "Comment", "Your comment on this recording", self._type_comment)
@@ -50,7 +48,7 @@ class AssessmentPanel(QWidget):
         self.diagnosis = TextField(workspace, "Diagnosis", "Your diagnosis for the whole visit", self._type_diagnosis)
         self.remark = label(role="small", wrap=True)
         self.accept_button = self._button(
-            "Accept the machine's verdict", "Take what it heard, where you have said nothing (Shift+A)"
+            "Accept the findings", "Take what the machine heard, where you have said nothing (Ctrl+8)"
         )
         self.amend = self._button("Amend…", "Reopen this signed visit")
         self._lay_out()
@@ -73,14 +71,11 @@ class AssessmentPanel(QWidget):
         document = self._document
         return document.editable and document.analysis_is_current and not document.verdict_hidden
 
-    def answer(self, murmur: Murmur | None) -> None:
-        document = self._document
-        if murmur == document.summary.murmur:
-            return
-        description = f"Murmur: {murmur or 'no answer'}{self._blindness()}"
-        document.apply_to_visit(
-            description, partial(site_edits.give_answer, site=document.site, answer=murmur and ANSWERS[murmur])
-        )
+    def answer(self, answer: site_edits.SiteAnswer | None) -> None:
+        site = self._document.site
+        if answer != site_edits.site_answer(site.assessment):
+            edit = partial(site_edits.give_answer, site=site, answer=answer)
+            self._document.apply_to_visit(f"Answer: {answer or 'none'}{self._blindness()}", edit)
 
     def conclude(self, category: Category | None) -> None:
         self._visits.conclude(f"Conclude: {category or 'nothing yet'}{self._blindness()}", category=category)
@@ -104,7 +99,7 @@ class AssessmentPanel(QWidget):
             if not document.apply_to_visit(description, partial(site_edits.accept_verdict, site=site)):
                 said = site.assessment.murmur or site.assessment.findings
                 document.refused.emit(
-                    "Your word stands. Accepting takes only what you left open."
+                    "Your answer stands. Accepting takes only what you left open."
                     if said
                     else "This method names nothing to accept. Give your own answer."
                 )
@@ -166,8 +161,7 @@ class AssessmentPanel(QWidget):
         questions = QGridLayout()
         questions.setSpacing(3)
         questions.setColumnStretch(1, 1)
-        questions.addWidget(label("Murmur", "small"), 0, 0)
-        questions.addWidget(self.murmur, 0, 1)
+        questions.addWidget(self.murmur, 0, 0, 1, 2)
         questions.addWidget(self.murmurs, 1, 0, 1, 2)
         questions.addWidget(self.sounds, 2, 0, 1, 2)
         questions.addWidget(self.comment, 3, 0, 1, 2)
@@ -182,7 +176,7 @@ class AssessmentPanel(QWidget):
 
     def _show(self) -> None:
         document, site, own = self._document, self._document.site, self._visits.conclusion(self._document.path)
-        self.murmur.show_chosen(site.summary.murmur)
+        self.murmur.show_chosen(site_edits.site_answer(site.assessment))
         self.category.show_chosen(own.effective_category)
         heard = ", ".join(map(wording.sound_name, site.sounds))
         self.sounds.setText(f"Also heard: {heard}" if heard else "Also heard…")

@@ -103,7 +103,7 @@ class Correcting(QObject):
         add = partial(add, group=30)
         tip = "Choose whether the cycle counts in the verdict"
         add("segments.toggle_cycle", "Exclude or include the cycle", commands.toggle_cycles, tip=tip, keys="X")
-        tip = "Vouch for the selection, or this cycle, as it is"
+        tip = "Say that the selection, or this cycle, is right as it is"
         add("segments.confirm", "Confirm as correct", self._confirm, tip=tip, keys="Y")
         add(
             "segments.decode_rest",
@@ -117,10 +117,10 @@ class Correcting(QObject):
         )
 
         add = partial(add, group=60)
-        tip = "Drop your corrections in the selection, or in this cycle"
-        add("segments.revert_here", "Back to the proposal here", commands.revert_here, tip=tip, keys="Ctrl+Shift+R")
-        tip = "Drop all your corrections to the segments"
-        add("segments.revert_all", "Back to the proposal everywhere", commands.revert_all, tip=tip)
+        tip = "Go back to the automatic segments in the selection, or in this cycle"
+        add("segments.revert_here", "Drop my corrections here", commands.revert_here, tip=tip, keys="Ctrl+Shift+R")
+        tip = "Go back to the automatic segments everywhere"
+        add("segments.revert_all", "Drop all my corrections", commands.revert_all, tip=tip)
 
     def _add_labels(self) -> None:
         add = partial(self._workspace.actions.add, menu="Segments", group=20, enabled=self._workspace.editing)
@@ -147,7 +147,7 @@ class Correcting(QObject):
                     enabled=self._workspace.editing,
                 )
         tip = "Draw a dragged boundary to the edge of a sound. Hold Alt or Ctrl to drag freely once"
-        add("segments.snap", "Snap to the envelope", self._toggle_snap, tip=tip, keys="S", checked=lambda: self._snaps)
+        add("segments.snap", "Snap to the envelope", self._toggle_snap, tip=tip, checked=lambda: self._snaps)
 
     def _confirm(self) -> None:
         if remark := self._commands.confirm():

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QVBoxLayout, QWidget
 
-from pcgviewer.gui.core.messages import PROGRESS_DELAY_S
 from pcgviewer.gui.core.opener import OPENING
+from pcgviewer.gui.core.status_bar import PROGRESS_DELAY_S
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import action_button, described, label, set_tone
 from pcgviewer.resources import resource_path

@@ -40,8 +40,7 @@ class FollowUp(QObject):
             tip="In the follow-up, hear the other visit from the same moment of the beat",
             menu="Listen",
             group=45,
-            keys="X",
-            page="follow-up",
+            keys="N",
             enabled=self._can_switch,
         )
 

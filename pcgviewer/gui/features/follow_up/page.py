@@ -204,7 +204,7 @@ class FollowUpPage(QWidget):
         bar.addWidget(self.title, 1)
         bar.addWidget(self.matched)
         bar.addWidget(self.stretched)
-        for name, text in (("follow_up.switch", "Switch the sound (X)"), ("follow_up.show", "Back")):
+        for name, text in (("follow_up.switch", "Switch the sound (N)"), ("follow_up.show", "Back")):
             bar.addWidget(button := action_button(actions[name], text))
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         grid = QGridLayout(heads)

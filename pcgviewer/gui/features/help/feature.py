@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject
 
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.help.about import show_about
+from pcgviewer.gui.features.help.command_search import CommandSearch
 from pcgviewer.gui.features.help.shortcuts import show_shortcuts
 
 HINT = (
@@ -19,8 +20,18 @@ class Help(QObject):
         super().__init__(workspace)
         self._workspace = workspace
         add = partial(workspace.actions.add, menu="Help")
-        keys = partial(show_shortcuts, workspace.window, workspace.actions)
-        add("help.shortcuts", "Shortcuts", keys, tip="List every key and mouse gesture", keys="F1")
+        add(
+            "help.find",
+            "Find a command…",
+            lambda: CommandSearch(workspace).open(),
+            tip="Find and run any command by its name",
+            keys="Ctrl+K",
+            icon="mdi6.magnify",
+            word="Find a command",
+            toolbar=56,
+        )
+        keys = partial(show_shortcuts, workspace)
+        add("help.shortcuts", "Shortcuts", keys, tip="List the keys and mouse gestures", keys="F1")
         add("help.about", "About pcgviewer", partial(show_about, workspace.window), tip="Version, licences and credit")
         for signal in (workspace.document.opened, workspace.panes.page_changed):
             signal.connect(self._offer_hint)
@@ -34,7 +45,7 @@ class Help(QObject):
             workspace.banner.post(HINT, key=_HINT_SEEN, dismissed=self._retire_hint)
 
     def _retire_hint(self) -> None:
-        # The banner itself stays: taking it away now would move the plots under the person's hand.
+        self._workspace.banner.dismiss(_HINT_SEEN)
         if not self._workspace.settings.get(_HINT_SEEN, False):
             self._workspace.settings.set(_HINT_SEEN, True)
 

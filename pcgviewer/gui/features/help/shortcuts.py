@@ -1,16 +1,19 @@
 """The list of shortcuts, for F1 and for the manual. Both come from the action registry."""
 
-from itertools import groupby
+from itertools import chain, groupby
 
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem, QWidget
+from PySide6.QtWidgets import QLineEdit, QTreeWidget, QTreeWidgetItem
 
+from pcgviewer.gui.core import clinical
 from pcgviewer.gui.core.actions import Actions
-from pcgviewer.gui.widgets.controls import described
+from pcgviewer.gui.core.workspace import Workspace
+from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import Dialog
 
 Row = tuple[str, str, str]
 
+_READING = ("patient.", "assessment.answer.", "assessment.conclude.", "assessment.grade.")
 MOUSE: list[Row] = [
     ("Wheel", "Zoom", "Zoom at the pointer"),
     ("Shift+wheel, middle drag", "Pan", "Move along the recording"),
@@ -20,42 +23,52 @@ MOUSE: list[Row] = [
     ("Drag an S1 or S2", "Move it", "By its bar at the waveform's foot, or on the Segments row"),
     ("Click a segment or a cycle", "Select it", "On its labelled strip"),
     ("Double click", "Mark a sound", "In unlabelled or unusable time: S1 and S2 in turn"),
-    ("Right click", "Correct", "Open the Segments menu at the pointer"),
+    ("Right click", "Correct", "Offer every correction and mark at the pointer"),
 ]
 
 
-def shortcut_rows(actions: Actions, style: QKeySequence.SequenceFormat) -> dict[str, list[Row]]:
-    """Keys, action and explanation, by menu."""
-    keyed = (command for command in actions if command.action.shortcuts())
-    return {"Mouse": MOUSE} | {
-        str(menu): [
-            (
-                ", ".join(keys.toString(style) for keys in command.action.shortcuts()),
-                ": ".join(filter(None, (command.submenu, command.text.rstrip("…")))),
-                command.tip,
-            )
-            for command in commands
+def shortcut_rows(
+    actions: Actions, style: QKeySequence.SequenceFormat, *, research: bool = True
+) -> dict[str, list[Row]]:
+    """Keys, action and explanation, by menu. Clinical has those of its menus and of reading a patient."""
+    keyed = {command.name: command for command in actions if command.action.shortcuts()}
+    if research:
+        menus = {str(menu): list(each) for menu, each in groupby(keyed.values(), key=lambda command: command.menu)}
+    else:
+        menus = {
+            m: [keyed[e] for e in chain(*groups) if isinstance(e, str) and e in keyed]
+            for m, groups in clinical.MENUS.items()
+        }
+        menus["Patient"] += [
+            each for name, each in keyed.items() if name.startswith(_READING) and name not in clinical.LISTED
         ]
-        for menu, commands in groupby(keyed, key=lambda command: command.menu)
+    return {"Mouse": MOUSE} | {
+        menu: [(" or ".join(keys.toString(style) for keys in c.action.shortcuts()), c.title, c.tip) for c in commands]
+        for menu, commands in menus.items()
     }
 
 
 def shortcuts_markdown(actions: Actions) -> str:
-    lines = ["# Shortcuts", "", "F1 shows this list in the program. On macOS, read Command for Ctrl."]
+    lines = [
+        "# Shortcuts",
+        "",
+        "The menus are those of Research. Ctrl+K finds any command by name. On macOS, read Command for Ctrl.",
+    ]
     for menu, rows in shortcut_rows(actions, QKeySequence.SequenceFormat.PortableText).items():
         lines += ["", f"## {menu}", "", "| Keys | Action | What it does |", "| --- | --- | --- |"]
         lines += [f"| `{keys}` | {action} | {tip} |" for keys, action, tip in rows]
     return "\n".join(lines) + "\n"
 
 
-def show_shortcuts(parent: QWidget, actions: Actions) -> None:
+def show_shortcuts(workspace: Workspace) -> None:
+    parent, actions, research = workspace.window, workspace.actions, workspace.arrangement.research
     tree = described(QTreeWidget(), "Shortcuts", "Every shortcut, by menu")
     tree.setObjectName("shortcuts")
     tree.setHeaderLabels(["Keys", "Action", "What it does"])
     tree.setRootIsDecorated(False)
     tree.setIndentation(12)
     sections = []
-    for menu, rows in shortcut_rows(actions, QKeySequence.SequenceFormat.NativeText).items():
+    for menu, rows in shortcut_rows(actions, QKeySequence.SequenceFormat.NativeText, research=research).items():
         heading = QTreeWidgetItem(tree, [menu])
         font = heading.font(0)
         font.setBold(True)
@@ -66,7 +79,7 @@ def show_shortcuts(parent: QWidget, actions: Actions) -> None:
         tree.resizeColumnToContents(column)
     search = described(QLineEdit(placeholderText="Search"), "Search", "Show only the shortcuts with these words")
     search.textChanged.connect(lambda text: _filter(sections, text.casefold()))
-    dialog = Dialog(parent, "Shortcuts", search, tree)
+    dialog = Dialog(parent, "Shortcuts", search, tree, label("Ctrl+K finds any other command, and its key.", "muted"))
     dialog.resize(min(1200, parent.width()), min(640, parent.height()))
     dialog.show()
     search.setFocus()

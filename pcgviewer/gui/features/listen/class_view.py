@@ -38,7 +38,7 @@ class ClassView(QWidget):
         self._place.addWidget(plots, 1)
         self._place.addWidget(label(f"{_KEYS} The verdict is provisional.", "muted"))
         plots.set_large(True)
-        for name in ("listen.freeze", "listen.replay", "listen.monitor"):
+        for name in ("listen.play", "listen.play_part", "listen.monitor"):
             self.addAction(workspace.actions[name])
         for key in ("Esc", "Ctrl+Shift+K"):
             QShortcut(QKeySequence(key), self, self.close)

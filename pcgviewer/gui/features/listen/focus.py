@@ -1,7 +1,6 @@
 """Hearing one thing by itself: the murmur, the heart sounds, the clearest beats, or a finding."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, get_args
 
 from PySide6.QtCore import QObject
 
@@ -9,21 +8,16 @@ from pcgviewer import wording
 from pcgviewer.audio.passage import Passage
 from pcgviewer.errors import Cancelled
 from pcgviewer.gui.core.document import Span
+from pcgviewer.gui.core.services import PARTS
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.playback import Playback
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Progress
-from pcgviewer.model.verdict import ExtraSound, Finding
-
-if TYPE_CHECKING:
-    from pcgviewer.audio.separation import Part
+from pcgviewer.model.verdict import Finding
 
 TASK = "single out a sound"
 CLEAREST = "clearest beats"
-PARTS: dict[str, "Part"] = {"murmur alone": "murmur", "heart sounds alone": "heart sounds"}
-
-_EXTRA_SOUNDS = (*get_args(ExtraSound), "opening snap", "split or snap", "prosthetic click")
 
 
 class Focus(QObject):
@@ -103,7 +97,7 @@ class Focus(QObject):
         self._prepare(CLEAREST, prepare)
 
     def _play_part(self, title: str) -> None:
-        recording, segmentation, extra_s = self._document.recording, self._document.segmentation, self._extra_sounds_s()
+        recording, segmentation, site = self._document.recording, self._document.segmentation, self._document.site
         if not recording or not segmentation or not segmentation.cycles:
             self.stop()
             self._workspace.status.hint("There is no heart cycle to separate. Mark S1 and S2 first.")
@@ -112,7 +106,7 @@ class Focus(QObject):
         def prepare(progress: Progress) -> Trace:
             from pcgviewer.audio.separation import separate
 
-            return separate(recording, segmentation, PARTS[title], extra_s, progress=progress)
+            return separate(recording, segmentation, PARTS[title], site.extra_sounds_s, progress=progress)
 
         self._prepare(title, prepare)
 
@@ -149,12 +143,3 @@ class Focus(QObject):
         judged = document.analysis.cycles if document.analysis and document.analysis_is_current else ()
         included = [each.cycle for each in judged if each.included]
         return included or list(document.segmentation.cycles if document.segmentation else ())
-
-    def _extra_sounds_s(self) -> list[tuple[float, float]]:
-        document = self._document
-        marks = document.review.marks if document.review else ()
-        findings = document.analysis.verdict.findings if document.analysis and not document.verdict_hidden else ()
-        return [
-            *((mark.start_s, mark.end_s) for mark in marks if mark.kind in _EXTRA_SOUNDS),
-            *(span_s for finding in findings if finding.kind in _EXTRA_SOUNDS for span_s in finding.spans_s),
-        ]

@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from pcgviewer.gui.core.exports import run_export
 from pcgviewer.gui.core.file_dialogs import ask_to_save
+from pcgviewer.gui.core.navigator import PageAction, Role
+from pcgviewer.gui.core.services import PARTS
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.listen.focus import CLEAREST, PARTS, Focus
+from pcgviewer.gui.features.listen.focus import CLEAREST, Focus
 from pcgviewer.gui.features.listen.playback import Playback
 from pcgviewer.gui.features.listen.preferences import Preferences
 from pcgviewer.gui.widgets.controls import action_button
@@ -33,15 +35,19 @@ class FocusControls(QWidget):
         row.setContentsMargins(0, 0, 0, 0)
         row.setSpacing(4)
         add = partial(workspace.actions.add, menu="Listen", group=15)
+        here = PageAction(focus.toggle, self._segmented, checked=lambda title: focus.title == title)
+        workspace.navigator.own(workspace.panes.review_page, Role.HEAR_ALONE, here)
+        anywhere = workspace.navigator.shared(Role.HEAR_ALONE)
         for name, title, word, key, tip in _CHOICES:
+            way = anywhere if title in PARTS else here
             action = add(
                 name,
                 f"Play the {title}",
-                partial(focus.toggle, title),
+                partial(way.run, title),
                 tip=tip,
                 keys=key,
-                enabled=self._segmented,
-                checked=partial(lambda title: focus.title == title, title),
+                enabled=way.enabled,
+                checked=partial(way.checked, title),
             )
             button = self.buttons[title] = action_button(action, word)
             button.setCheckable(True)

@@ -11,6 +11,7 @@ from pcgviewer.audio.stethoscope import KEPT_S
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.document import Span
 from pcgviewer.gui.core.file_dialogs import ask_to_save
+from pcgviewer.gui.core.navigator import PageAction, Role
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.device_list import DeviceList
 from pcgviewer.gui.features.listen.freeze import Freeze
@@ -59,6 +60,9 @@ class Live(QObject):
             self._page = LivePage(
                 self._workspace, self.session, self.takes, self.guide, self.freeze, self.devices, self._preferences
             )
+            own, freeze = partial(self._workspace.navigator.own, self._page), self.freeze
+            own(Role.PLAY, PageAction(freeze.toggle, self._can_freeze, lambda: "Freeze or resume"))
+            own(Role.PLAY_PART, PageAction(self._replay_or_stop, self._is_frozen, lambda: "Replay"))
         return self._page
 
     def shown(self) -> bool:
@@ -90,6 +94,12 @@ class Live(QObject):
         self._workspace.actions.refresh()
         if self.shown() and self.guide.exam:
             self.page.setFocus()
+
+    def _can_freeze(self) -> bool:
+        return self._workspace.actions.require(self.freeze.can_toggle(), "Start listening live first.")
+
+    def _is_frozen(self) -> bool:
+        return self._workspace.actions.require(self.freeze.frozen, "Freeze the live trace first.")
 
     def _can_record(self) -> bool:
         exam = self.guide.exam
@@ -195,30 +205,23 @@ class Live(QObject):
 
     def _add_freeze_actions(self) -> None:
         freeze = self.freeze
-        add = partial(self._workspace.actions.add, menu="Listen", group=41, page="live")
+        add = partial(self._workspace.actions.add, menu="Listen", group=41)
 
-        def frozen() -> bool:
-            return freeze.frozen is not None
-
-        tip = "Hold the live trace still while the capture goes on; or let it run again"
+        tip = "Hold the live trace still while the capture goes on; or let it run again (Space)"
         add(
             "listen.freeze",
             "Freeze or resume",
             freeze.toggle,
             tip=tip,
-            keys="Space",
-            enabled=freeze.can_toggle,
-            why_not="Start listening live first.",
+            enabled=self._can_freeze,
         )
-        tip = "Play the measured span of the frozen trace, or else what is shown"
+        tip = "Play the measured span of the frozen trace, or else what is shown (Shift+Space)"
         add(
             "listen.replay",
             "Replay",
             self._replay_or_stop,
             tip=tip,
-            keys="Shift+Space",
-            enabled=frozen,
-            why_not="Freeze the live trace first.",
+            enabled=self._is_frozen,
         )
         tip = "Save the frozen trace as it is shown, as PNG or SVG"
         add(
@@ -226,8 +229,7 @@ class Live(QObject):
             "Save the frozen trace…",
             self._ask_where_to_draw,
             tip=tip,
-            enabled=frozen,
-            why_not="Freeze the live trace first.",
+            enabled=self._is_frozen,
         )
 
     def _add_exam_actions(self) -> None:

@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Callable
+from dataclasses import replace
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 from PySide6.QtGui import QGuiApplication
@@ -109,7 +110,7 @@ class Playback(QObject):
         self.changed.emit()
 
     def play_passage(self, passage: Passage, title: str, from_s: float | None = None) -> None:
-        """With its own ends and looping, whatever is selected."""
+        """With its own ends, whatever is selected. Only in the patient view does it follow the loop switch."""
         self._start(passage.trace, None, from_s, title=title, fixed=passage)
 
     def last_heard(self) -> tuple[Passage, list[str]]:
@@ -217,7 +218,7 @@ class Playback(QObject):
 
     def _passage(self, trace: Trace) -> Passage:
         if self._fixed:
-            return self._fixed
+            return replace(self._fixed, loop=self.looping) if self._workspace.navigator.in_visit_view() else self._fixed
         start_s, end_s = self._span or (trace.start_s, trace.start_s + len(trace.values) / trace.rate_hz)
         rests = self._find_span is segment_at or end_s - start_s < SHORTEST_LOOP_S
         audible_s = None

@@ -20,6 +20,7 @@ GAIN_STEP_DB = 3
 TOOLBAR_PLACE = 20
 
 _SPEED, _FILTER = "Speed", "Filter"
+_PART = "Play the chosen part"
 _TRACE_TOO = "listen/filter_trace"
 _BAND_USES = {"bell": "S3, S4 and rumbles", "diaphragm": "murmurs, clicks and splits", "wide": "everything"}
 
@@ -50,7 +51,7 @@ class PlaybackControls:
             return viewing() and self._workspace.document.review is not None
 
         add = partial(self._add, group=10)
-        tip = "Play the selection, or from the cursor; or pause"
+        tip = "Play the selection, from the cursor, or each site in turn; or pause. Live, it freezes the trace"
         navigator = self._workspace.navigator
         navigator.own(
             self._workspace.panes.review_page,
@@ -69,16 +70,15 @@ class PlaybackControls:
             enabled=shared.enabled,
             label=shared.text,
         )
-        for name, find, keys in (("cycle", cycle_at, "Shift+Space"), ("segment", segment_at, "Ctrl+Shift+Space")):
-            tip = f"Play the {name} at the cursor"
-            add(
-                f"listen.play_{name}",
-                f"Play the {name}",
-                partial(playback.play_part, find),
-                tip=tip,
-                keys=keys,
-                enabled=segmented,
-            )
+        cycle = PageAction(partial(playback.play_part, cycle_at), segmented, lambda: "Play the cycle")
+        navigator.own(self._workspace.panes.review_page, Role.PLAY_PART, cycle)
+        part, tip = (
+            navigator.shared(Role.PLAY_PART, _PART),
+            "Play the cycle at the cursor, the chosen site, or the frozen trace",
+        )
+        add("listen.play_part", _PART, part.run, tip=tip, keys="Shift+Space", enabled=part.enabled, label=part.text)
+        run, tip = partial(playback.play_part, segment_at), "Play the segment at the cursor"
+        add("listen.play_segment", "Play the segment", run, tip=tip, keys="Ctrl+Shift+Space", enabled=segmented)
         add(
             "listen.loop",
             "Loop",
@@ -87,7 +87,7 @@ class PlaybackControls:
             keys="L",
             icon="mdi6.repeat",
             toolbar=TOOLBAR_PLACE,
-            enabled=viewing,
+            enabled=self._can_play_back,
             checked=lambda: playback.looping,
         )
         add(
@@ -98,6 +98,9 @@ class PlaybackControls:
             checked=lambda: playback.follows,
         )
 
+    def _can_play_back(self) -> bool:
+        return self._workspace.navigator.in_visit_view() or self._workspace.viewing()
+
     def _add_speeds(self) -> None:
         for speed in SPEEDS:
             self._add(
@@ -106,7 +109,7 @@ class PlaybackControls:
                 partial(self._playback.set_speed, speed),
                 tip=f"Play at {speed:g} times the speed, with the pitch kept",
                 submenu=_SPEED,
-                enabled=self._workspace.viewing,
+                enabled=self._can_play_back,
                 group=20,
                 one_of=_SPEED,
                 checked=partial(lambda speed: self._playback.speed == speed, speed),
@@ -118,7 +121,7 @@ class PlaybackControls:
                 partial(self._step_speed, step),
                 tip=f"Play {name}, with the pitch kept",
                 submenu=_SPEED,
-                enabled=self._workspace.viewing,
+                enabled=self._can_play_back,
                 group=21,
                 keys=key,
             )
@@ -229,7 +232,7 @@ class PlaybackControls:
         self._workspace.sound.filter_trace(TraceFilter(words[0], BANDS_HZ[listening.band]) if drawn else None)
         self.filter_button.setText(", ".join(filter(None, words)) + " ▾")
         self.speed_button.setText(f"{playback.speed:g}× ▾")
-        set_enabled(self.speed_button, "" if viewing else "Go to a recording's plots first.")
+        set_enabled(self.speed_button, "" if self._can_play_back() else "Go to a recording or a patient first.")
         self.gain_slider.blockSignals(True)
         self.gain_slider.setValue(round(listening.gain_db))
         self.gain_slider.blockSignals(False)

@@ -12,7 +12,7 @@ from pcgviewer.model.assessment import ALTERED_SOUNDS
 from pcgviewer.model.marks import MARK_KINDS
 from pcgviewer.wording import capitalised
 
-_MARK_KEYS = {"murmur": "M", "note": "N"}
+_MARK_KEYS = {"murmur": "Ctrl+U", "note": "Ctrl+N"}
 
 
 class Marking(QObject):
@@ -42,10 +42,10 @@ class Marking(QObject):
             )
         add(
             "marks.mark",
-            "Choose a mark…",
+            "Mark a sound or a note…",
             self._offer_kinds,
             tip="Choose what to mark at the selection or the cursor",
-            keys="Shift+M",
+            keys="Ctrl+Shift+N",
             icon="mdi6.marker",
             word="Mark",
             toolbar=70,
@@ -53,7 +53,7 @@ class Marking(QObject):
         workspace.actions.repeat_menu(workspace.actions.menu("Review", "Add a mark"), "Segments", 90)  # right-click
         add = partial(add, enabled=marks.can_change, why_not="Choose a mark first.")
         tip = "Mark the same place in every other cycle"
-        add("marks.repeat", "Repeat in every cycle", marks.repeat, tip=tip, keys="Shift+R")
+        add("marks.repeat", "Repeat in every cycle", marks.repeat, tip=tip, keys="Ctrl+D")
         add("marks.delete", "Delete the mark", marks.delete, tip="Remove the chosen mark", keys="Shift+Del")
         add("marks.delete_kind", "Delete every such mark", marks.delete_kind, tip="Remove all of the chosen kind")
         add = partial(

@@ -66,7 +66,7 @@ class Marks(QObject):
             if kind == "note":
                 self.text_wanted.emit()
             else:
-                self._workspace.status.hint(f"{capitalised(kind)} marked. Shift+R repeats it in every cycle.")
+                self._workspace.status.hint(f"{capitalised(kind)} marked. Ctrl+D repeats it in every cycle.")
 
     def change(self, old: Mark, new: Mark, gesture: object = None) -> None:
         if review := self._document.review:

@@ -125,7 +125,7 @@ class Summary(QWidget):
                 self.medians[key].setText(f"{quantity.format(spread.median)} {quantity.unit}".strip())
                 self.spreads[key].setText(f"varies by {quantity.format(spread.half_range)} {quantity.unit}".strip())
         count = sum(row.included for row in measurements.cycles)
-        basis = f"Medians of {counted(count, 'cycle')}, and half the interquartile range. These are not normal values."
+        basis = f"Medians of {counted(count, 'beat')}, and how much they vary. No reference range is applied."
         self.basis.setText(basis if count else "No cycle to measure.")
 
 

@@ -147,7 +147,7 @@ class RhythmGraph(Graph):
         for finding in self._findings:
             for span_s in finding.spans_s[:MAX_BANDS]:
                 self.add_band(*span_s, finding_colour(finding.kind, colours), wording.short_name(finding))
-        self._cursor = self.add_line(colours.danger, x=self._cursor_s)
+        self._cursor = self.add_line(colours.accent, x=self._cursor_s)
 
 
 class SplitGraph(Graph):

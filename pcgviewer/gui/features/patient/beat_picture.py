@@ -11,7 +11,7 @@ from pcgviewer.gui.drawing.band_beat import draw_band_beat
 from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import Theme
-from pcgviewer.gui.features.patient.strip import AXIS_PX, STATES_PX, small_font
+from pcgviewer.gui.features.patient.strip import STATES_PX, small_font
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.measure.phonocardiogram import band_envelopes
@@ -41,7 +41,7 @@ class BeatPicture(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         colours, beat = self._theme.colours, self.beat
-        plot = QRectF(self.rect()).adjusted(0, 0, -1, -STATES_PX - AXIS_PX)
+        plot = QRectF(self.rect()).adjusted(0, 0, -1, -STATES_PX - 1)
         states = QRectF(plot.left(), plot.bottom(), plot.width(), STATES_PX)
         with QPainter(self) as painter:
             painter.setFont(small_font(self))
@@ -54,8 +54,6 @@ class BeatPicture(QWidget):
                 draw_tint(canvas, parts)
                 draw_band_beat(canvas, beat, self.courses, 1.0, self._envelopes)
                 draw_strip(Canvas(painter, states, 0.0, length_s, 0, 1, colours), parts)
-                painter.setPen(QColor(colours.muted))
-                canvas.write(0, states.bottom() + AXIS_PX / 2, f"Average beat, {1000 * length_s:.0f} ms")
             else:
                 canvas.text(plot, "No usable beat", colours.muted)
             painter.setPen(QColor(colours.border))

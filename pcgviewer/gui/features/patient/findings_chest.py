@@ -15,7 +15,7 @@ from pcgviewer.model.recording import Site
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.visit_murmurs import VisitMurmur
 
-HEIGHT_PX = 124
+HEIGHT_PX = 112
 RADIUS = 9.5
 _TOWARDS: dict[Radiation, tuple[float, float]] = {
     "carotids": (-10, 8),

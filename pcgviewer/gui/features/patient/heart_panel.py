@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QVBoxLayout
 from pcgviewer import wording
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.theme import Theme
+from pcgviewer.gui.features.patient.grades import Grades
 from pcgviewer.gui.widgets.chips import Chips
 from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_enabled, set_text, set_tone
 from pcgviewer.visits.draft import Draft
@@ -66,12 +67,12 @@ class HeartPanel(QWidget):
         self._all_rows: list[HeartRow] = []
         self.rows: list[HeartRow] = []
         self.rate, self.headline = label(wrap=True), label(role="strong", wrap=True)
-        self.own = label(wrap=True)
-        self.accept_all = described(QToolButton(), "Accept all", "Accept every finding that is still open (Shift+A)")
+        self.own, self.quality = label(wrap=True), label(role="small", wrap=True)
+        self.grades = Grades()
+        self.accept_all = described(QToolButton(), "Accept all", "Accept every finding that is still open (Ctrl+8)")
         self.accept_all.setText("Accept all")
         self.accept_all.setObjectName("chip")
         self.accept_all.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        self.accept_all.clicked.connect(workspace.actions["patient.accept"].trigger)
         policy = self.accept_all.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.accept_all.setSizePolicy(policy)
@@ -85,6 +86,8 @@ class HeartPanel(QWidget):
         column.addWidget(self.rate)
         column.addWidget(self.headline)
         column.addWidget(self.own)
+        column.addWidget(self.grades)
+        column.addWidget(self.quality)
         self.setAccessibleName("What was heard")
 
     def show_draft(self, draft: Draft | None, read_only: str) -> None:
@@ -97,7 +100,9 @@ class HeartPanel(QWidget):
         hidden = not draft or any(site.verdict is None and not site.error for site in draft.sites)
         set_text(self.rate, wording.heart_rate_and_rhythm(draft) if draft else "")
         headline = wording.murmur_doubt if findings else wording.heart_headline
-        set_text(self.headline, headline(draft.heart) if draft and not hidden else "")
+        set_text(self.headline, headline(draft.heart) if draft and not (hidden or draft.murmurs) else "")
+        set_text(self.quality, wording.sound_quality_words(draft.sites) if draft else "")
+        self.grades.show_murmurs([each.murmur for each in draft.murmurs] if draft else [], read_only)
         added = wording.own_additions(draft) if draft else []
         set_text(self.own, f"You added: {wording.sentences(*added)}" if added else "")
         for words in (self.rate, self.headline, self.own):

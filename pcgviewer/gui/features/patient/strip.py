@@ -1,37 +1,49 @@
-"""A few seconds of one site, with its segments and findings: whole, or as the classical phonocardiogram."""
+"""A few seconds of one site, with its segments and findings: as a waveform, by band, or as a spectrogram."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
+from typing import Literal
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt, Signal
 from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
+from pcgviewer.dsp.display import display_spectrogram
 from pcgviewer.gui.drawing.band_beat import band_lanes
 from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.clearest import clearest_start_s
-from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_named_rows
+from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_named_bars
+from pcgviewer.gui.drawing.spectrogram import draw_spectrogram
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.patient.open_visit import LoadedSite
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.measure.phonocardiogram import PITCH_BANDS, band_traces
-from pcgviewer.model.recording import Trace
+from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.verdict import Finding
 
+StripView = Literal["waveform", "bands", "spectrogram"]
+
 STRIP_S = 4.0
-STATES_PX, AXIS_PX = 13, 13
-_FINDING_PX, _NAMES_PX = 11, 58
-_LEAST_HEIGHTS_PX = {False: 80, True: 96}
+STATES_PX, FINDINGS_PX, NAMES_PX = 11, 13, 44
+SPECTROGRAM_TOP_HZ = 600
+_LEAST_HEIGHT_PX = 56
+_MARGIN_S = 0.1
 
 
 def clearest_s(site: LoadedSite) -> float:
     return clearest_start_s(
         site.recording, site.analysis.cycles, STRIP_S, site.case.review.marks if site.case.review else ()
     )
+
+
+def has_bars(finding: Finding) -> bool:
+    """An irregular rhythm is in no one beat."""
+    return bool(finding.spans_s) and finding.kind != "irregular rhythm"
 
 
 def small_font(widget: QWidget) -> QFont:
@@ -49,31 +61,28 @@ class Strip(QWidget):
         super().__init__()
         self._theme = theme
         self._site: LoadedSite | None = None
-        self._trace = Trace(np.zeros(1), RATE_HZ)
         self._findings: list[DrawnFinding] = []
-        self._home_s, self._reach = 0.0, 1.0
-        self.start_s = 0.0
+        self.view: StripView = "bands"
+        self.top_px = 0
+        self.start_s = self._home_s = 0.0
         self.playhead_s: float | None = None
-        self._bands: tuple[float, list[Trace]] | None = None
-        self.setMinimumWidth(160)
-        self.show_by_band(True)
+        self._prepared: tuple[object, Callable[[Canvas], None]] | None = None
+        self.setMinimumSize(160, _LEAST_HEIGHT_PX)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         tip = "The clearest seconds, on one time scale at every site. Click to listen, and double-click to correct"
         described(self, "Sound", tip)
 
-    def show_site(self, site: LoadedSite, findings: Sequence[Finding]) -> None:
-        if not self._site or self._site.analysis is not site.analysis:
-            self._trace, self.playhead_s = Trace(heart_band(site.recording), RATE_HZ), None
-            self._bands = None
-            self.start_s = self._home_s = clearest_s(site)
-            shown = self._trace.values[round(self.start_s * RATE_HZ) :][: round(STRIP_S * RATE_HZ)]
-            self._reach = 1.15 * float(np.percentile(np.abs(shown), 99.97) if len(shown) else 0) or 1.0
-        self._site, self._findings = site, [DrawnFinding(each) for each in findings if each.spans_s]
-        self.show_by_band(self.by_band)
+    @property
+    def plot(self) -> QRectF:
+        return QRectF(self.rect()).adjusted(NAMES_PX, self.top_px, -1, -STATES_PX - 1)
 
-    def show_by_band(self, by_band: bool) -> None:
-        self.by_band = by_band
-        self.setMinimumHeight(_LEAST_HEIGHTS_PX[by_band] + _FINDING_PX * len(self._findings))
+    def show_site(self, site: LoadedSite, findings: Sequence[Finding], view: StripView, top_px: int) -> None:
+        """``top_px`` is kept free for the findings, so that no name covers the signal."""
+        if not self._site or self._site.analysis is not site.analysis:
+            self.playhead_s = self._prepared = None
+            self.start_s = self._home_s = clearest_s(site)
+        self._site, self._findings = site, list(map(DrawnFinding, filter(has_bars, findings)))
+        self.view, self.top_px = view, top_px
         self.update()
 
     def set_playhead(self, time_s: float | None) -> None:
@@ -92,35 +101,21 @@ class Strip(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if self._site is None:
             return
-        colours, segmentation, span_s = (
-            self._theme.colours,
-            self._site.analysis.segmentation,
-            (self.start_s, self.start_s + STRIP_S),
-        )
-        plot = QRectF(self.rect()).adjusted(_NAMES_PX, _FINDING_PX * len(self._findings), -1, -STATES_PX - AXIS_PX)
+        colours, plot, segmentation = self._theme.colours, self.plot, self._site.analysis.segmentation
         states = QRectF(plot.left(), plot.bottom(), plot.width(), STATES_PX)
         with QPainter(self) as painter:
             painter.setFont(small_font(self))
             painter.fillRect(plot, QColor(colours.plot))
-            canvas = Canvas(painter, plot, *span_s, -self._reach, self._reach, colours)
-            painter.setPen(QColor(colours.muted))
-            for second in range(math.ceil(span_s[0]), math.ceil(span_s[1] - 0.25)):
-                painter.drawLine(
-                    round(canvas.x(second)), round(states.bottom()), round(canvas.x(second)), self.height() - 8
-                )
-                canvas.write(canvas.x(second) + 3, states.bottom() + AXIS_PX / 2, f"{second} s")
-            lanes = band_lanes(canvas) if self.by_band else []
-            for lane, band in zip(lanes, PITCH_BANDS, strict=False):
-                lane.write(plot.left() - 3 - lane.text_width(band.name), lane.y(0.0), band.name)
-            draw_named_rows(replace(canvas, rect=QRectF(plot.left(), 0, plot.width(), plot.top())), self._findings)
+            canvas = Canvas(painter, plot, self.start_s, self.start_s + STRIP_S, -1, 1, colours)
+            self._name_the_scale(canvas)
+            draw_named_bars(replace(canvas, rect=QRectF(plot.left(), 0, plot.width(), plot.top())), self._findings)
             painter.setClipRect(plot)
             draw_tint(canvas, segmentation)
-            for lane, trace in zip(lanes, self._band_traces(), strict=True) if lanes else [(canvas, self._trace)]:
-                lane.trace(trace, colours.signal)
+            self._signal(self._site.recording)(canvas)
             if self.playhead_s is not None:
                 canvas.vline(self.playhead_s, colours.accent, 2)
             painter.setClipRect(states)
-            draw_strip(Canvas(painter, states, *span_s, 0, 1, colours), segmentation)
+            draw_strip(replace(canvas, rect=states), segmentation)
             painter.setClipping(False)
             painter.setPen(QColor(colours.border))
             painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -129,11 +124,46 @@ class Strip(QWidget):
             self.painted.emit()
 
     def _time_s(self, event: QMouseEvent) -> float:
-        return self.start_s + STRIP_S * max(0, event.position().x() - _NAMES_PX) / (self.width() - _NAMES_PX)
+        return self.start_s + STRIP_S * max(0, event.position().x() - NAMES_PX) / (self.width() - NAMES_PX)
 
-    def _band_traces(self) -> list[Trace]:
-        """Only what is shown is filtered, so an hour costs no more than a minute."""
-        assert self._site
-        if self._bands is None or self._bands[0] != self.start_s:
-            self._bands = self.start_s, band_traces(self._site.recording, self.start_s, self.start_s + STRIP_S)
-        return self._bands[1]
+    def _name_the_scale(self, canvas: Canvas) -> None:
+        rect, names = canvas.rect, {}
+        if self.view == "bands":
+            names = {band.name: lane.y(0.0) for lane, band in zip(band_lanes(canvas), PITCH_BANDS, strict=True)}
+        elif self.view == "spectrogram":
+            names = {f"{SPECTROGRAM_TOP_HZ} Hz": rect.top() + 5, "0": rect.bottom() - 5}
+        canvas.painter.setPen(QColor(canvas.colours.muted))
+        for name, y in names.items():
+            canvas.write(rect.left() - 3 - canvas.text_width(name), y, name)
+
+    def _signal(self, recording: Recording) -> Callable[[Canvas], None]:
+        """Return what draws it. Only what is shown is worked out, so an hour costs no more than a minute."""
+        key = self.view, self.start_s
+        if self._prepared is None or self._prepared[0] != key:
+            prepare = {"waveform": _waveform, "bands": _bands, "spectrogram": _spectrogram}[self.view]
+            self._prepared = key, prepare(recording, self.start_s)
+        return self._prepared[1]
+
+
+def _waveform(recording: Recording, start_s: float) -> Callable[[Canvas], None]:
+    shown = heart_band(recording)[round(start_s * RATE_HZ) :][: round(STRIP_S * RATE_HZ)]
+    reach = 1.1 * float(np.percentile(np.abs(shown), 99.97) if len(shown) else 0) or 1.0
+    return partial(_draw_traces, [Trace(shown / reach, RATE_HZ, start_s)])
+
+
+def _bands(recording: Recording, start_s: float) -> Callable[[Canvas], None]:
+    return partial(_draw_traces, band_traces(recording, start_s, start_s + STRIP_S))
+
+
+def _draw_traces(traces: Sequence[Trace], canvas: Canvas) -> None:
+    for lane, trace in zip(band_lanes(canvas) if traces[1:] else [canvas], traces, strict=True):
+        lane.trace(trace, canvas.colours.signal)
+
+
+def _spectrogram(recording: Recording, start_s: float) -> Callable[[Canvas], None]:
+    lead_s = min(start_s, _MARGIN_S)  # a cut edge would show as a click
+    first, count = (round(time_s * recording.rate_hz) for time_s in (start_s - lead_s, STRIP_S + 2 * _MARGIN_S))
+    shown = recording.samples[first : first + count]
+    found = display_spectrogram(Recording(shown if len(shown) else np.zeros(1, np.float32), recording.rate_hz))
+    frame = partial(replace, start_s=lead_s, end_s=lead_s + STRIP_S, low=0, high=SPECTROGRAM_TOP_HZ)
+    return lambda canvas: draw_spectrogram(frame(canvas), found)

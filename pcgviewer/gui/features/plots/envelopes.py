@@ -59,7 +59,8 @@ class Envelopes(QObject):
         self._lane.refresh()
 
     def _colour(self, name: str) -> str:
-        return self._workspace.theme.colours.series[list(TITLES).index(name)]
+        colours = self._workspace.theme.colours
+        return colours.series[list(TITLES).index(name)] if self._workspace.arrangement.research else colours.muted
 
     def _show(self) -> None:
         named = self.shown if self._workspace.arrangement.research else []

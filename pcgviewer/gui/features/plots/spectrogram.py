@@ -1,15 +1,15 @@
 """The spectrogram lane, with its range, its contrast and its colour bar."""
 
-import math
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor
 
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.colour_ramp import colour_ramp
+from pcgviewer.gui.drawing.spectrogram import draw_spectrogram
 from pcgviewer.gui.drawing.theme import translucent
 from pcgviewer.gui.widgets.lane import Pointer, Tool
 from pcgviewer.model.recording import Recording
@@ -103,21 +103,8 @@ class SpectrogramPlot(Tool):
         self._lane.set_value_range(0.0, self._chosen(_TOP) or usual_hz)
 
     def _draw(self, canvas: Canvas) -> None:
-        if not (spectrogram := self.spectrogram):
-            return
-        hops_per_pixel = 1 / (canvas.pixels_per_s * spectrogram.hop_s)
-        level = min(max(round(math.log2(hops_per_pixel)), 0), len(spectrogram.levels) - 1)
-        hop_s, bin_hz = spectrogram.hop_s * 2**level, spectrogram.bin_hz
-        rows = spectrogram.levels[level][:, : int(canvas.high / bin_hz) + 2]
-        first, last = max(0, int(canvas.start_s / hop_s) - 1), min(len(rows), int(canvas.end_s / hop_s) + 3)
-        if last <= first:
-            return
-        pixels = colour_ramp(self._workspace.theme.dark).take(rows[first:last, ::-1].T)
-        start_s = first * hop_s - spectrogram.hop_s / 2
-        top_left = QPointF(canvas.x(start_s), canvas.y((rows.shape[1] - 0.5) * bin_hz))
-        bottom_right = QPointF(canvas.x(start_s + (last - first) * hop_s), canvas.y(-0.5 * bin_hz))
-        canvas.painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        canvas.image(pixels, QRectF(top_left, bottom_right))
+        if self.spectrogram:
+            draw_spectrogram(canvas, self.spectrogram)
 
     def _draw_colour_bar(self, canvas: Canvas) -> None:
         self.colour_bar = QRectF()

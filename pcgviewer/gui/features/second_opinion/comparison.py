@@ -106,6 +106,7 @@ class Comparison(QObject):
         self._update()
 
     def compare_with(self, path: Path) -> None:
+        self._workspace.arrangement.switch(True)
         review = self._document.review
         if review and (path.suffix.lower() == ".json" or is_review(path)):
             self._workspace.tasks.start(f"{_TASK} file", lambda _: colleague(str(path), path, review), self._add)

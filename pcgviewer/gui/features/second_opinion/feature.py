@@ -29,7 +29,9 @@ class SecondOpinion:
         self.marks_lane.add_layer(self._draw_marks, 10)
         workspace.timeline.overview.add_layer(self._draw_disagreements, 60)
         self.panel = Panel(workspace, comparison)
-        workspace.panes.add_tab("Second opinion", self.panel, 70)
+        workspace.panes.add_tab("Second opinion", self.panel, 70, research=True)
+        own = (each.action.setVisible for each in workspace.actions if each.name.startswith("second_opinion."))
+        workspace.arrangement.only_in_research(*own, lambda research: comparison.switch(research and comparison.on))
         self._was_on = False
         comparison.changed.connect(self._follow)
         workspace.panes.tabs.currentChanged.connect(self._start_from_tab)

@@ -29,9 +29,9 @@ class FindingRow(QWidget):
         self.character = label(wrap=True)
         self.meaning = label(role="small", wrap=True)
         self.hear = self._button("Hear", "Loop the clearest beat that has it (I)", findings.hear)
-        tip = "Accept it, and mark it in each beat (Shift+Y). Click again to take that back"
+        tip = "Accept it, and mark it in each beat (Ctrl+9). Click again to take that back"
         self.accept = self._button("Accept", tip, lambda each: findings.decide(each, True))
-        tip = "Reject it (Shift+X). Click again to take that back"
+        tip = "Reject it (Ctrl+Shift+X). Click again to take that back"
         self.reject = self._button("Reject", tip, lambda each: findings.decide(each, False))
         self.setObjectName("finding")
         self.setCursor(Qt.CursorShape.PointingHandCursor)

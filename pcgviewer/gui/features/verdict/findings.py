@@ -128,8 +128,14 @@ class Findings(QObject):
         add = partial(add, menu="Review", group=25)
         for name, run, tip, key, enabled in (
             ("hear", self.hear, "Loop the clearest beat that has the chosen finding, or stop", "I", listed),
-            ("accept", partial(self.decide, accepted=True), "Mark it in each beat that has it", "Shift+Y", decidable),
-            ("reject", partial(self.decide, accepted=False), "Leave it out of your conclusion", "Shift+X", decidable),
+            ("accept", partial(self.decide, accepted=True), "Mark it in each beat that has it", "Ctrl+9", decidable),
+            (
+                "reject",
+                partial(self.decide, accepted=False),
+                "Leave it out of your conclusion",
+                "Ctrl+Shift+X",
+                decidable,
+            ),
         ):
             on_chosen = partial(lambda run: self.chosen and run(self.chosen), run)
             add(f"findings.{name}", f"{name.capitalize()} the finding", on_chosen, tip=tip, keys=key, enabled=enabled)

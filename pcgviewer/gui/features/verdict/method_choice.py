@@ -73,7 +73,14 @@ class MethodChoice(QObject):
         )
         add = partial(actions.add, menu="Segments", group=50)
         tip = "Segment again at the rate that you counted"
-        add("segments.give_rate", "Give the heart rate…", self._ask_rate, tip=tip, keys="H", enabled=workspace.editing)
+        add(
+            "segments.give_rate",
+            "Give the heart rate…",
+            self._ask_rate,
+            tip=tip,
+            keys="Ctrl+Shift+H",
+            enabled=workspace.editing,
+        )
         add(
             "segments.forget_rate",
             "Forget the given heart rate",

@@ -13,7 +13,7 @@ from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SE
 from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.wording.plain import clock
 
-OTHER_METHOD = "This is not the standard analysis. View > Research shows which method is in use."
+OTHER_METHOD = "This is not the standard analysis. Research (F8) shows which method is in use."
 
 
 class WholeRecording(QWidget):

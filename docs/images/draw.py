@@ -111,10 +111,10 @@ def patient(driver, folder):
     driver.settle()
     details = {"date": "2024-03-01", "history": "Murmur heard at a sports check. No symptoms."}
     visits.apply("Edit the details", on_clinic(partial(change_details, key=visits.visit.key, **details)))
-    driver.trigger("patient.accept")
+    driver.trigger("assessment.accept")
     if driver.question:
         driver.answer("Accept")
-    driver.trigger("patient.grade.3")
+    driver.trigger("assessment.grade.3")
     feature.page.describe(0, "timing", "holo")
     feature.page.describe(0, "radiates", ("axilla",))
     feature.page.choose(path)

@@ -1,6 +1,5 @@
 """A visit's findings, as a cardiologist dictates them."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import replace
 
@@ -184,21 +183,18 @@ def recordings_at(sites: Sequence[SiteFindings], among: Sequence[SiteFindings]) 
 
 def situations(having: Sequence[SiteFindings], among: Sequence[SiteFindings]) -> str:
     """Name their places, with the posture wherever a place has other recordings, of which something else is said."""
-    others = [each for each in among if all(each is not own for own in having)]
-    notes: defaultdict[Site | None, dict[str, None]] = defaultdict(dict)
-    for own in having:
-        notes[own.site][_told_apart(own, others)] = None
-    if not any(note for each in notes.values() for note in each):
+    notes = {site: _told_apart(site, having, among) for site in SITES if any(each.site == site for each in having)}
+    if not any(notes.values()):
         return places(notes)
-    named = ((PLACES[site], ", ".join(filter(None, notes[site]))) for site in SITES if site in notes)
-    return listed(f"{place} ({note})" if note else place for place, note in named) if notes.keys() - {None} else ""
+    return listed(f"{PLACES[site]} ({note})" if note else PLACES[site] for site, note in notes.items())
 
 
-def _told_apart(own: SiteFindings, others: Sequence[SiteFindings]) -> str:
-    beside, posture = [each.take.posture for each in others if each.site == own.site], own.take.posture
-    if not beside:
-        return ""
-    return posture if posture and posture not in beside else "not in every recording"
+def _told_apart(site: Site, having: Sequence[SiteFindings], among: Sequence[SiteFindings]) -> str:
+    own = [each.take.posture for each in having if each.site == site]
+    beside = [each.take.posture for each in among if each.site == site and all(each is not one for one in having)]
+    if beside and all(posture and posture not in beside for posture in own):
+        return ", ".join(dict.fromkeys(filter(None, own)))
+    return f"{len(own)} of {len(own) + len(beside)} recordings" if beside else ""
 
 
 def missing_sites_words(sites: Sequence[SiteFindings]) -> str:

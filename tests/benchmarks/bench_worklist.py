@@ -97,7 +97,7 @@ def move_ms(workspace, move, answer=False):
     for step in range(STEPS):
         wait(lambda: not workspace.tasks.busy())  # the person listens meanwhile
         if answer:  # or signing off would ask
-            workspace.actions["assessment.absent"].trigger()
+            workspace.actions["assessment.answer.no murmur"].trigger()
             wait(lambda: not workspace.autosave.unsaved)
         left = document.path
         asked_ms = timed(lambda step=step: move(step))

@@ -19,6 +19,7 @@ from pcgviewer.worklist.worker import ListAnalysis, Worker
 
 NO_KEY = Qt.KeyboardModifier.NoModifier
 LEFT = Qt.MouseButton.LeftButton
+ANSWERS = {"present": "murmur", "absent": "no murmur", "unknown": "cannot tell"}
 
 
 class Driver:
@@ -66,6 +67,8 @@ class Driver:
         """Click a button in the banner."""
         QApplication.processEvents()
         buttons = (within or self.workspace.banner).findChildren(QPushButton)
+        if not within and not any(each.text() == text and each.isVisible() for each in buttons):
+            self.workspace.banner.fold_or_unfold()
         QTest.mouseClick(next(each for each in buttons if each.text() == text and each.isVisible()), LEFT)
         self.settle()
 

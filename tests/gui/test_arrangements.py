@@ -9,8 +9,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QComboBox, QLabel, QWidget
 
+from pcgviewer.gui.core import clinical
 from pcgviewer.gui.core.actions import NOT_NOW
 from pcgviewer.gui.features import FEATURES
+from pcgviewer.gui.features.help.command_search import matching
 from pcgviewer.gui.features.listen.session import NOTICE as STETHOSCOPE_NOTICE
 from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS
 
@@ -122,3 +124,60 @@ def test_the_colour_bar_leads_to_the_spectrograms_range_and_contrast(launch, hea
         assert plot.spectrogram.scale_db == (-range_db, 0)
         lightness.append(driver.pixels(lane).mean())
     assert lightness[0] > lightness[1] + 10
+
+
+def leaves(holder):
+    for action in holder.actions():
+        if action.isVisible() and not action.isSeparator():
+            yield from list(leaves(action.menu())) or [action] if action.menu() else [action]
+
+
+def test_clinical_has_five_menus_and_about_fifty_entries_and_research_has_them_all(launch):
+    driver = launch(FEATURES)
+    bar, commands = driver.window.menuBar(), {each.action for each in driver.workspace.actions}
+    assert len(bar.actions()) == 5 and len(list(leaves(bar))) <= 55
+    assert [name for name in clinical.LISTED if name not in driver.workspace.actions] == []
+    driver.press("F8")
+    assert commands <= set(leaves(bar))
+
+
+def test_the_search_finds_every_command_by_its_name(launch):
+    commands = list(launch(FEATURES).workspace.actions)
+    assert [each.name for each in commands if each not in matching(commands, each.title)[:6]] == []
+
+
+def test_the_search_runs_a_command_and_goes_to_research_if_it_must(launch, heart_file):
+    driver = launch(FEATURES)
+    driver.open(heart_file())
+
+    def search(words):
+        driver.press("Ctrl+K")
+        QTest.keyClicks(field := driver.question.field, words)
+        QTest.keyClick(field, Qt.Key.Key_Return)
+        driver.settle()
+
+    search("delete the mark")
+    assert driver.question.explanation.text().endswith("Choose a mark first.")
+    driver.question.reject()
+    search("DARK the")
+    assert driver.workspace.theme.dark and not driver.question and not driver.workspace.arrangement.research
+    search("compare classifiers")
+    tabs = driver.workspace.panes.tabs
+    assert driver.workspace.arrangement.research and tabs.tabText(tabs.currentIndex()) == "Methods"
+
+
+def test_one_message_shows_and_the_others_are_a_click_away(launch):
+    driver = launch()
+    banner, status = driver.workspace.banner, driver.workspace.status
+
+    def shown():
+        return [each.text() for each in banner.findChildren(QLabel) if each.isVisible()]
+
+    for text, level in (("First", "warning"), ("Second", "warning"), ("Third", "info")):
+        banner.post(text, level)
+    assert shown() == ["Second"] and banner.geometry().bottom() == status.geometry().bottom()
+    more = next(each for each in banner.findChildren(QAbstractButton) if each.isVisible() and "2 more" in each.text())
+    QTest.mouseClick(more, Qt.MouseButton.LeftButton)
+    assert shown() == ["First", "Second", "Third"]
+    status.hint("A remark")
+    assert status.beside_banner.isVisible() and status.beside_banner.x() >= banner.width()

@@ -308,7 +308,7 @@ def test_a_key_cannot_be_taken_twice(launch):
 
 
 def test_f1_lists_the_shortcuts_and_the_manual_has_the_same(launch):
-    window = launch(FEATURES)
+    window = launch(FEATURES, research=True)
     window.press("F1")
     dialog = window.window.findChild(QTreeWidget, "shortcuts").parent()
     QTest.keyClicks(dialog.findChild(QLineEdit), "doubt")
@@ -359,7 +359,7 @@ def test_every_control_is_named_and_explained_and_all_fits_a_small_screen(launch
 
 
 def test_the_toolbar_gives_up_words_before_it_hides_a_button(launch):
-    window = launch(FEATURES, size=(1900, 700))
+    window = launch(FEATURES, size=(2100, 700), research=True)
     actions = window.workspace.actions
     for name in ("diaphragm", "notch_50", "small_speaker"):
         window.trigger(f"listen.{name}")
@@ -372,17 +372,27 @@ def test_the_toolbar_gives_up_words_before_it_hides_a_button(launch):
             each.text() for each in buttons if each.toolButtonStyle() == Qt.ToolButtonStyle.ToolButtonTextBesideIcon
         }
 
-    assert words() == {"Live", "Next doubt", "Mark", "Calipers", "Blind", "Flag", "Sign off"}
+    assert words() == {
+        "Live",
+        "Find a command",
+        "Patient",
+        "Next doubt",
+        "Mark",
+        "Calipers",
+        "Blind",
+        "Flag",
+        "Sign off",
+    }
     window.window.resize(actions.toolbar.sizeHint().width() - 150, 700)
-    window.wait(lambda: actions.toolbar.width() < 1900)
-    assert "Sign off" in words() and len(words()) < 7
+    window.wait(lambda: actions.toolbar.width() < 2100)
+    assert "Live" in words() and len(words()) < 9
 
 
 def test_every_control_of_every_dialog_is_named_and_explained(launch, heart_file):
     window = launch(FEATURES, research=True)
     window.open(heart_file())
     names = "file.reviewer edit.log segments.give_rate exchange.measurements exchange.set report.pdf train.classifier"
-    for name in (*names.split(), "help.shortcuts", "help.about"):
+    for name in (*names.split(), "help.find", "help.shortcuts", "help.about"):
         window.trigger(name)
         (dialog,) = (each for each in window.window.findChildren(QDialog) if each.isVisible())
         controls = [each for each in dialog.findChildren(QWidget) if isinstance(each, CONTROLS) and ours(each)]

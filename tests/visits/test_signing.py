@@ -259,7 +259,6 @@ def test_a_site_that_differs_between_postures_is_told_by_posture():
     noisy = Verdict.unknown("too noisy")
     sites = [taken(name, "supine") for name in ("AV", "PV", "TV", "MV")] + [taken("AV", "sitting", noisy)]
     assert drafted_findings(concluded(*sites)).split(". ")[1:] == [
-        "No murmur or added sound at the pulmonary and tricuspid areas and the apex, "
-        "and at the aortic area when supine",
-        "An abnormality in the recording at the aortic area when sitting is not ruled out.",
+        "No murmur or added sound at the aortic area (supine), the pulmonary area, the tricuspid area and the apex",
+        "An abnormality is not ruled out in the recording at the aortic area (sitting).",
     ]

@@ -23,6 +23,7 @@ from pcgviewer.store import work_store
 from pcgviewer.store.review_file import read_review
 from pcgviewer.store.review_names import review_path
 from pcgviewer.store.sounds import Sound
+from tests.gui.conftest import ANSWERS
 
 # Quick methods, on whose exact answers nothing here depends.
 SETTINGS = {"segmenter": "springer", "classifier": "voting"}
@@ -56,7 +57,7 @@ def read_only(monkeypatch):
 
 
 def answer(driver, word):
-    QTest.mouseClick(driver.workspace.features["assessment"].panel.murmur.buttons[word], Qt.LeftButton)
+    QTest.mouseClick(driver.workspace.features["assessment"].panel.murmur.buttons[ANSWERS[word]], Qt.LeftButton)
     driver.press("Ctrl+S")
 
 

@@ -76,7 +76,7 @@ def test_what_only_the_machine_said_is_plainly_so(visit, tmp_path):
     text = first_page(rig, tmp_path / "r.pdf")
     assert "from the automatic analysis alone" in text and "Normal (draft)" in text and "do not exclude" in text
     rig.verdicts[rig.paths[0]] = lambda _: replace(CLEAR, doubtful=True)
-    assert "An abnormality in the recording at the aortic area is not ruled out" in first_page(rig, tmp_path / "r.pdf")
+    assert "An abnormality is not ruled out in the recording at the aortic area" in first_page(rig, tmp_path / "r.pdf")
     assert "but one is not ruled out at the aortic area" in text_of(tmp_path / "r.pdf")
     rig.verdicts = {path: lambda _: Verdict(outcome="abnormal") for path in rig.paths}
     assert "is not ruled out" in first_page(rig, tmp_path / "r.pdf")

@@ -17,6 +17,7 @@ from pcgviewer.store.review_names import review_path
 from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, summary_of
 from pcgviewer.wording import heard_murmur
+from tests.gui.conftest import ANSWERS
 
 
 @pytest.fixture
@@ -33,7 +34,7 @@ def start(launch, heart_file):
 
 
 def answer(driver, value):
-    QTest.mouseClick(driver.panel.murmur.buttons[value], Qt.MouseButton.LeftButton)
+    QTest.mouseClick(driver.panel.murmur.buttons[ANSWERS[value]], Qt.MouseButton.LeftButton)
 
 
 def describe(driver, **words):
@@ -67,7 +68,7 @@ def test_the_persons_word_is_stored_apart_from_the_verdict_and_can_be_undone(sta
         driver.press("Ctrl+Z")
     assert (saved(driver).assessment, saved_word(driver)) == (NO_ASSESSMENT, NOT_ASSESSED)
     assert not driver.panel.diagnosis.text()
-    assert not driver.panel.murmur.buttons["present"].isChecked()
+    assert not driver.panel.murmur.buttons["murmur"].isChecked()
 
 
 def test_each_of_two_murmurs_has_its_own_description_and_scale(start):
@@ -89,7 +90,7 @@ def test_each_of_two_murmurs_has_its_own_description_and_scale(start):
 def test_accepting_and_overruling(start):
     driver = start()
     verdict = driver.document.analysis.verdict
-    driver.press("Shift+A")
+    driver.press("Ctrl+8")
     assert (driver.document.summary.murmur, driver.document.summary.outcome) == (verdict.murmur, verdict.outcome)
     assert driver.workspace.visits.conclusion(driver.document.path).is_empty
     assert "agree" in driver.panel.remark.text()
@@ -99,14 +100,14 @@ def test_accepting_and_overruling(start):
 
 def test_blind_mode_waits_for_both_answers_and_records_that_it_did(start):
     driver = start(blind=True)
-    driver.press("Shift+A")
+    driver.press("Ctrl+8")
     assert driver.document.summary == NOT_ASSESSED
     driver.press("Ctrl+2")
     assert driver.document.verdict_hidden
     driver.press("Ctrl+4")
     assert not driver.document.verdict_hidden
     assert saved_word(driver) == AssessmentSummary("absent", "normal", blind=True)
-    assert "Murmur: absent (blind)" in [entry.what for entry in saved(driver).log]
+    assert "Answer: no murmur (blind)" in [entry.what for entry in saved(driver).log]
     assert driver.workspace.visits.conclusion(driver.document.path).log[-1].what == "Conclude: normal (blind)"
 
     driver.press("Ctrl+Z")

@@ -153,7 +153,7 @@ def test_snapping_brings_different_drags_to_one_place(window):
         return reached_s
 
     assert landing_s(-0.006) != pytest.approx(landing_s(0.006), abs=0.004)
-    window.press("S")
+    window.trigger("segments.snap")
     assert landing_s(-0.006) == pytest.approx(landing_s(0.006), abs=0.002)
 
 
@@ -249,7 +249,7 @@ def test_one_corrected_beat_and_decoding_again_mends_a_swapped_recording(window)
 
 
 def test_a_given_heart_rate_reaches_the_segmenter(window):
-    window.press("H")
+    window.press("Ctrl+Shift+H")
     dialog = QApplication.activeModalWidget()
     QTest.keyClicks(dialog.focusWidget(), "144")
     QTest.keyClick(dialog.focusWidget(), Qt.Key.Key_Return)

@@ -65,6 +65,6 @@ def test_an_answer_is_not_blind_once_a_report_has_shown_the_verdict(start, heart
     hands.name_file(tmp_path / "report.pdf")
     driver.press("Ctrl+B")
     driver.open(other)
-    driver.trigger("assessment.absent")
-    driver.trigger("assessment.normal")
+    driver.trigger("assessment.answer.no murmur")
+    driver.trigger("assessment.conclude.normal")
     assert driver.document.summary == AssessmentSummary("absent", "normal", blind=False)

@@ -82,7 +82,7 @@ def test_two_visits_are_compared_heard_in_turn_and_followed_over_three(start):
     later, (earlier_beats, later_beats) = driver.player.passage, (mitral.pair.excerpt(s).cycles_s for s in (0, 1))
     assert later.loop and [bool(heading.playing.text()) for heading in page.headings] == [False, True]
     driver.player.position_s = later_beats[1][2]
-    driver.press("X")
+    driver.press("N")
     assert driver.player.from_s == pytest.approx(earlier_beats[1][2])  # S2 of the second beat
     assert [bool(heading.playing.text()) for heading in page.headings] == [True, False]
     # The later visit was recorded 20 dB fainter.

@@ -86,7 +86,7 @@ def test_a_hands_free_exam_asks_for_a_retake_after_noise_and_ends_in_a_signed_re
 
     reading = patient_view(driver)
     assert [site.take.path.stem for site in reading.draft.sites] == ["17_TV", "17_MV_2"]
-    driver.press("Shift+A")
+    driver.press("Ctrl+8")
     driver.wait(lambda: reading.draft.category == "pathological")
     looked_until = time.monotonic() + 1  # a key that comes at once does not sign
     driver.wait(lambda: time.monotonic() > looked_until)

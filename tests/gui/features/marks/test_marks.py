@@ -22,7 +22,7 @@ def driver(launch, heart_file):
 
 def mark_murmur(driver):
     driver.click(driver.timeline.spectrogram, np.mean(driver.systole))
-    driver.press("M")
+    driver.press("Ctrl+U")
     driver.settle()
 
 
@@ -31,7 +31,7 @@ def test_a_murmur_is_marked_repeated_drawn_and_undone(driver):
     lane = driver.marking.lane
     at = lane.position(driver.systole[0] + 0.015).toPoint()
     assert tuple(driver.pixels(lane)[at.y(), at.x()]) == QColor(driver.workspace.theme.colours.person).getRgb()[:3]
-    driver.press("Shift+R")
+    driver.press("Ctrl+D")
     systoles = [cycle.span_s(State.SYSTOLE) for cycle in driver.document.segmentation.cycles]
     assert np.allclose([(each.start_s, each.end_s) for each in driver.document.review.marks], systoles)
     driver.press("Ctrl+Z")
@@ -60,7 +60,7 @@ def test_delete_takes_the_chosen_mark_and_leaves_the_beat(driver):
 
 def test_a_note_is_saved_as_typed_and_is_one_undo_step(driver):
     driver.click(driver.timeline.spectrogram, 2.0)
-    driver.press("N")
+    driver.press("Ctrl+N")
     QTest.keyClicks(driver.window.focusWidget(), "<b>cough</b> = 1 m")
     driver.workspace.autosave.flush()
     (note,) = read_review(review_path(driver.document.path, "Reviewer A")).marks

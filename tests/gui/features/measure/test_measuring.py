@@ -51,7 +51,7 @@ def test_measurements_and_the_average_beat_follow_the_included_cycles(driver):
     driver.settle()
     assert measuring.model.index(1, 0).data() == "(2)"
     assert measuring.beat.count.text() == f"{count - 1} cycles"
-    assert f"of {count - 1} cycles" in measuring.summary.basis.text()
+    assert f"of {count - 1} beats" in measuring.summary.basis.text()
 
     plot = measuring.beat.spectrogram
     lightness = driver.pixels(plot)[25:-25, 45:-8].sum(axis=(0, 2))

@@ -85,6 +85,13 @@ class Clinician:
         QTest.mouseClick(button, Qt.MouseButton.LeftButton)
         self.rest()
 
+    def describe(self, field, value):
+        """Choose a word for the murmur, with its description open."""
+        if not self.page.murmurs.isVisible():
+            self.click(self.page.heart.grades.describe)
+        if not (button := self.page.murmurs.fields[field].buttons[value]).isChecked():
+            self.click(button)
+
     def answer(self, text, **typed):
         self.actions += 1
         for name, words in typed.items():

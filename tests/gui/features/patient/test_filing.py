@@ -59,7 +59,7 @@ def test_site_posture_and_setting_aside_show_everywhere_and_can_be_undone(attend
     doctor.trigger("filing.set_aside")
     doctor.press("P")
     assert doctor.findings.endswith("aortic area. Not recorded: the pulmonary and tricuspid areas and the apex.")
-    assert doctor.page.cards[1].state.text() == "Set aside" and "0 of 3" in doctor.panel.tally.text()
+    assert doctor.page.sites.rows[1].fault.text() == "Set aside" and "0 of 3" in doctor.panel.tally.text()
 
 
 def test_one_id_in_two_dated_folders_is_offered_as_two_visits(attend, ward):
@@ -68,10 +68,10 @@ def test_one_id_in_two_dated_folders_is_offered_as_two_visits(attend, ward):
         for site in ("AV", "MV"):
             (ward / f"{patient}_{site}.wav").rename(ward / day / f"17_{site}.wav")
     doctor = attend(ward)
-    assert "ID 17" in doctor.driver.said and "2024-09-01" in doctor.page.header.notice.whole
+    assert "ID 17" in doctor.driver.said and "2024-09-01" in doctor.page.notices.words.text()
     assert not doctor.page.header.visit_box.isVisible()
     doctor.driver.choose("Yes, link their visits")
-    assert (doctor.page.header.visit_box.count(), doctor.page.header.link.isVisible()) == (2, False)
+    assert (doctor.page.header.visit_box.count(), doctor.page.notices.link.isVisible()) == (2, False)
     assert len(visits(ward)) == 2
 
 

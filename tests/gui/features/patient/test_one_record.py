@@ -47,7 +47,7 @@ def side(doctor):
 def test_a_rejection_beside_the_plots_reaches_every_account(attend, ward, verdicts, printed):
     verdicts["1_MV"] = [HOLO]
     doctor = attend(ward)
-    doctor.press("Down", "Return", "Shift+A", "Shift+X")
+    doctor.press("Down", "Return", "Ctrl+8", "Ctrl+Shift+X")
     assert doctor.driver.window.findChildren(VerdictPanel)[0].headline.text() == "You rejected what was found"
     assert "You overrule the machine" in side(doctor).remark.text() and "You: No murmur" in doctor.rows[2]
     doctor.press(SIGN)
@@ -62,9 +62,9 @@ def test_a_rejection_beside_the_plots_reaches_every_account(attend, ward, verdic
 def test_accepting_a_murmur_says_nothing_of_the_outcome_in_either_view(attend, ward, verdicts):
     verdicts.update({"1_MV": [MID], "2_MV": [MID]})
     doctor = attend(ward)
-    doctor.press("Down", "Return", "Shift+A", "P")
+    doctor.press("Down", "Return", "Ctrl+8", "P")
     beside_the_plots = doctor.draft
-    doctor.press("PgDown", "Shift+A")
+    doctor.press("PgDown", "Ctrl+8")
     for draft in (beside_the_plots, doctor.draft):
         assert (draft.category, draft.sites[1].summary.timing, draft.sites[1].summary.outcome) == (None, "mid", None)
 
@@ -72,15 +72,15 @@ def test_accepting_a_murmur_says_nothing_of_the_outcome_in_either_view(attend, w
 def test_a_murmur_is_described_once_and_every_row_and_the_letter_follow(attend, ward, verdicts, printed):
     verdicts.update({"1_AV": [HOLO], "1_MV": [HOLO]})
     doctor = attend(ward)
-    doctor.press("Shift+A")
-    doctor.click(doctor.page.murmurs.fields["timing"].buttons["mid"])
+    doctor.press("Ctrl+8")
+    doctor.describe("timing", "mid")
     assert [row.name.text() for row in doctor.page.heart.rows] == ["Plateau mid-systolic murmur"]
     doctor.press("Return")
     doctor.click(side(doctor).murmurs.fields["shape"].buttons["diamond"])
     assert (
         doctor.driver.window.findChildren(VerdictPanel)[0].rows["systolic murmur"].title.text() == "Mid-systolic murmur"
     )
-    doctor.press("P", "Ctrl+3", SIGN)
+    doctor.press("P", "Ctrl+6", SIGN)
     assert {pcgviewer.read_review(path).call.shape for path in ward.glob("1_*.review.json")} == {"diamond"}
     text, _ = printed(doctor, ward / "1_MV.wav")
     assert "Holosystolic murmur, plateau: described instead as crescendo–decrescendo mid-systolic" in text.replace(
@@ -92,14 +92,15 @@ def test_a_murmur_is_described_once_and_every_row_and_the_letter_follow(attend, 
 def test_another_murmur_goes_to_the_chosen_recording(attend, ward, verdicts):
     verdicts["1_AV"] = [HOLO]
     doctor = attend(ward)
-    doctor.press("Shift+A", "Down")
+    doctor.press("Ctrl+8", "Down")
+    doctor.click(doctor.page.heart.grades.describe)
     doctor.click(doctor.page.murmurs.add)
     assert [[each.phase for each in site.murmurs] for site in doctor.draft.sites] == [["systolic"], ["diastolic"]]
 
 
 def test_both_views_have_one_conclusion_one_diagnosis_and_one_history(attend, ward):
     doctor = attend(ward)
-    doctor.press("M", "Return", "Ctrl+6")
+    doctor.press("Ctrl+1", "Return", "Ctrl+6")
     doctor.type(side(doctor).diagnosis, "AS")
     doctor.press("Esc", "P")
     assert (doctor.draft.category, doctor.page.conclusion.diagnosis.text()) == ("pathological", "AS")
@@ -119,7 +120,18 @@ def test_no_stray_key_changes_a_signed_visit(attend, ward):
     doctor.press(SIGN, "Ctrl+Z", "PgUp")
     files = {path: path.read_bytes() for path in ward.glob("*.json")}
     doctor.press(
-        "M", "U", "Ctrl+3", "Ctrl+Z", "Return", "Ctrl+1", "Ctrl+6", "F", "Delete", "Ctrl+Z", "Ctrl+L", "Ctrl+Z"
+        "Ctrl+1",
+        "Ctrl+3",
+        "Ctrl+6",
+        "Ctrl+Z",
+        "Return",
+        "Ctrl+1",
+        "Ctrl+6",
+        "F",
+        "Delete",
+        "Ctrl+Z",
+        "Ctrl+L",
+        "Ctrl+Z",
     )
     doctor.driver.window.close()
     assert {path: path.read_bytes() for path in ward.glob("*.json")} == files
@@ -133,14 +145,14 @@ def test_an_amendment_is_to_do_and_its_letter_says_which_it_replaces(attend, war
     assert printed(doctor, ward / "1_AV.wav")[0] == text and f"Letter {first.uid}" in text
     doctor.click(doctor.page.conclusion.amend)
     doctor.answer("Amend")
-    doctor.press("Down", "M", "Ctrl+3", "Return", SIGN)
+    doctor.press("Down", "Ctrl+1", "Ctrl+6", "Return", SIGN)
     doctor.panel.filter.setCurrentText("To do")
     assert doctor.rows[0].startswith("Patient 1. Amending") and len(doctor.rows) == 3
     assert "2 of 4 signed off" in doctor.panel.tally.text()
     draft, rows = printed(doctor, ward / "1_AV.wav")
     assert f"DRAFT amendment, not yet signed. It is to replace letter {first.uid}" in draft
     assert rows[0]["status"] == "changed since signing"
-    doctor.press("Up", "N", SIGN)
+    doctor.press("Up", "Ctrl+2", SIGN)
     amended, rows = printed(doctor, ward / "1_AV.wav", "--earlier")
     assert f"Amended letter. It replaces letter {first.uid}" in amended and "Replaced by letter" in amended
     assert [(row["status"], row["conclusion"]) for row in rows] == [("signed", "pathological")]
@@ -196,7 +208,7 @@ def test_the_next_patient_under_the_old_names_is_not_the_first(attend, heart_fil
     for seed, name in enumerate(("aortic.wav", "mitral.wav")):
         heart_file(name, seed, duration_s=5.0)
     doctor = attend(tmp_path)
-    doctor.press("M", "F2")
+    doctor.press("Ctrl+1", "F2")
     doctor.answer("Save", Name="Zoë Example")
     for seed, name in enumerate(("aortic", "mitral"), 2):
         (tmp_path / f"{name}.wav").rename(tmp_path / f"first {name}.wav")
@@ -216,7 +228,7 @@ def test_the_next_patient_under_the_old_names_is_not_the_first(attend, heart_fil
 
 def test_correcting_the_id_keeps_the_name_and_the_conclusion(attend, ward):
     doctor = attend(ward)
-    doctor.press("Ctrl+4", "F2")
+    doctor.press("Ctrl+7", "F2")
     doctor.answer("Save", Name="Zoë Example")
     doctor.type(doctor.page.conclusion.diagnosis, "Too noisy")
     doctor.trigger("filing.assign")
@@ -264,8 +276,8 @@ def test_one_sound_in_two_places_is_pointed_out_and_both_stay(attend, ward, prin
     shutil.copy(ward / "1_AV.wav", ward / "1_PV.wav")
     shutil.copy(ward / "1_MV.wav", ward / "2_MV.wav")
     doctor = attend(ward)
-    assert "1_AV.wav and 1_PV.wav hold the same sound" in doctor.page.header.notice.whole
-    doctor.press("U", SIGN)
+    assert "1_AV.wav and 1_PV.wav hold the same sound" in doctor.page.notices.words.text()
+    doctor.press("Ctrl+3", SIGN)
     assert "1_MV.wav and 2_MV.wav hold the same sound" in doctor.answer("Sign anyway")
     doctor.press("F5", "PgUp")
     assert [site.assessment.answer for site in doctor.draft.sites] == ["cannot tell", "normal", "normal"]
@@ -274,7 +286,7 @@ def test_one_sound_in_two_places_is_pointed_out_and_both_stay(attend, ward, prin
 
 def test_a_conclusion_follows_audio_that_is_moved_without_its_files(attend, ward, tmp_path_factory):
     doctor = attend(ward)
-    doctor.press("M", "Ctrl+3")
+    doctor.press("Ctrl+1", "Ctrl+6")
     doctor.type(doctor.page.conclusion.diagnosis, "AS")
     doctor.driver.window.close()
     moved = tmp_path_factory.mktemp("moved")
@@ -288,7 +300,7 @@ def test_a_conclusion_follows_audio_that_is_moved_without_its_files(attend, ward
 def test_accepting_all_takes_no_word_that_the_sites_differ_on(attend, ward, verdicts, printed):
     verdicts.update({"1_AV": [MID], "1_MV": [HOLO]})
     doctor = attend(ward)
-    doctor.press("Shift+A")
+    doctor.press("Ctrl+8")
     assert [row.name.text() for row in doctor.page.heart.rows] == ["Plateau systolic murmur"]
     assert doctor.draft.category is None
     assert "described instead" not in printed(doctor, ward / "1_AV.wav")[0]
@@ -297,7 +309,7 @@ def test_accepting_all_takes_no_word_that_the_sites_differ_on(attend, ward, verd
 def test_cannot_tell_is_never_told_as_no_murmur(attend, ward, verdicts, printed):
     verdicts["1_AV"] = [HOLO, Finding("S3", (), 0.9)]
     doctor = attend(ward)
-    doctor.press("U", "Return")
+    doctor.press("Ctrl+3", "Return")
     assert "no murmur" not in doctor.driver.window.findChildren(VerdictPanel)[0].headline.text().lower()
     assert "Holosystolic murmur: could not be confirmed" in printed(doctor, ward / "1_AV.wav")[0]
 
@@ -305,8 +317,8 @@ def test_cannot_tell_is_never_told_as_no_murmur(attend, ward, verdicts, printed)
 def test_a_murmur_that_is_loudest_where_it_is_not_heard_is_asked_about(attend, ward, verdicts):
     verdicts["1_AV"] = [HOLO]
     doctor = attend(ward)
-    doctor.press("Shift+A")
-    doctor.click(doctor.page.murmurs.fields["loudest"].buttons["MV"])
+    doctor.press("Ctrl+8")
+    doctor.describe("loudest", "MV")
     assert "loudest at the apex, but" in doctor.page.conclusion.status.text()
     doctor.press(SIGN)
     assert "loudest at the apex, but" in doctor.answer("Cancel")
@@ -318,7 +330,7 @@ def test_work_on_a_misfiled_copy_that_is_deleted_leaves_the_owner_alone(attend, 
     shutil.copy(ward / "1_MV.wav", copy := ward / "2_TV.wav")
     doctor.press("F5")
     doctor.click_rows(copy.name)
-    doctor.press("Ctrl+1")
+    doctor.press("Ctrl+4")
     doctor.click_rows("1_AV.wav")
     copy.unlink()
     doctor.press("F5", "P")
@@ -333,7 +345,7 @@ def test_a_signature_stays_with_the_patient_whom_the_letter_names(attend, ward, 
     doctor.press("F5")
     doctor.click_rows("1_AV.wav")
     doctor.press("P")
-    assert "The letter is for patient 1." in doctor.page.conclusion.status.text()
+    assert "It is for patient 1." in doctor.page.conclusion.status.text()
     text, (row,) = printed(doctor, path)
     assert "Other" not in text and (row["patient_id"], row["name"], row["status"]) == ("1", "", "signed")
 
@@ -354,12 +366,12 @@ def test_a_colleagues_other_conclusion_is_named_before_signing_and_never_over_an
     attend, ward, capsys, printed
 ):
     first = attend(ward)
-    first.press("M", "Ctrl+3", SIGN)
+    first.press("Ctrl+1", "Ctrl+6", SIGN)
     first.driver.window.close()
     doctor = attend(ward, reviewer="Reviewer B")
     doctor.click_rows("1_AV.wav")
     doctor.press("P")
-    assert "Reviewer A has signed this visit." in doctor.page.header.notice.whole
+    assert "Reviewer A has signed this visit." in doctor.page.notices.words.text()
     doctor.press(SIGN)
     assert "Reviewer A has signed this visit as pathological" in doctor.answer("Sign anyway")
     assert doctor.patient == "2" and "Reviewer A" not in doctor.driver.said
@@ -369,7 +381,7 @@ def test_a_colleagues_other_conclusion_is_named_before_signing_and_never_over_an
 
 def test_a_new_name_that_tells_of_another_patient_is_pointed_out(attend, ward):
     doctor = attend(ward)
-    doctor.press("Ctrl+3")
+    doctor.press("Ctrl+6")
     doctor.workspace.autosave.flush()
     (ward / "1_MV.wav").rename(ward / "2_TV.wav")
     doctor.press("F5")
@@ -379,7 +391,7 @@ def test_a_new_name_that_tells_of_another_patient_is_pointed_out(attend, ward):
 def test_a_murmur_that_is_marked_at_another_site_keeps_the_visits_description(attend, ward, verdicts):
     verdicts["1_AV"] = [HOLO]
     doctor = attend(ward, ("worklist", "assessment", "patient", "marks"))
-    doctor.press("Shift+A", "Down", "Return")
+    doctor.press("Ctrl+8", "Down", "Return")
     doctor.driver.document.select(*doctor.driver.document.segmentation.cycles[1].span_s(State.SYSTOLE))
     doctor.trigger("marks.mark_murmur")
     doctor.press("P")

@@ -40,6 +40,7 @@ from pcgviewer.visits.clinic import WholeFolders, change_details
 from pcgviewer.visits.summary import summary_of
 from pcgviewer.visits.work import Work, conclude
 from tests.cli.test_report import text_of
+from tests.gui.conftest import ANSWERS
 
 RUNS, STEPS = int(os.environ.get("PCG_SEEDS", 3)), 25
 ME, COLLEAGUE = "Reviewer A", "Reviewer B"
@@ -96,17 +97,20 @@ class Clinic(RuleBasedStateMachine):
         if button.isVisible() and button.isEnabled():
             self.doctor.click(button)
 
-    @rule(stem=stems, side=sides, answer=st.sampled_from([("Ctrl+1", "M"), ("Ctrl+2", "N"), ("Ctrl+3", "U")]))
+    @rule(
+        stem=stems,
+        side=sides,
+        answer=st.sampled_from([("Ctrl+1", "present"), ("Ctrl+2", "absent"), ("Ctrl+3", "unknown")]),
+    )
     def answer(self, stem, side, answer):
         if self.go(stem, side):
-            self.doctor.press(answer[side != "plots"])
-            said = {"M": "present", "N": "absent", "U": "unknown"}[answer[1]]
-            assert self.visits.work.summary(self.folder / f"{stem}.wav").murmur == said
+            self.doctor.press(answer[0])
+            assert self.visits.work.summary(self.folder / f"{stem}.wav").murmur == answer[1]
 
     @rule(stem=stems, side=sides)
     def accept(self, stem, side):
         self.go(stem, side)
-        self.doctor.press("Shift+A")
+        self.doctor.press("Ctrl+8")
 
     @rule(stem=st.sampled_from(list(FOUND)), side=sides, accepted=st.booleans())
     def decide(self, stem, side, accepted):
@@ -169,8 +173,8 @@ class Clinic(RuleBasedStateMachine):
     def sign(self, stem):
         doctor = self.doctor
         if self.go(stem, "patient view"):
-            doctor.press("Shift+A")
-            doctor.press(*["Ctrl+3"] * (doctor.draft.category is None))
+            doctor.press("Ctrl+8")
+            doctor.press(*["Ctrl+6"] * (doctor.draft.category is None))
             on_screen, path = doctor.findings, self.visits.path
             doctor.press("Ctrl+Return")
             if doctor.driver.question:
@@ -300,7 +304,7 @@ class Clinic(RuleBasedStateMachine):
         doctor, visit = self.doctor, reader.visit_of(self.visits.path)
         own = visit.conclusion_by(ME)
         if doctor.workspace.viewing():
-            chosen = [murmur for murmur, button in self.side.murmur.buttons.items() if button.isChecked()]
+            chosen = [murmur for murmur, each in ANSWERS.items() if self.side.murmur.buttons[each].isChecked()]
             assert chosen == [summaries[self.visits.path].murmur] * bool(summaries[self.visits.path].murmur)
             assert self.side.diagnosis.text() == own.diagnosis
             return

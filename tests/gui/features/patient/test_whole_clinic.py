@@ -38,15 +38,15 @@ def read_and_sign(doctor, row, diagnosis, *murmurs):
     doctor.click_rows(row)
     for line in page.heart.rows:
         doctor.click(line.answers.buttons[False])
-    for card in page.cards:
-        doctor.click(card.answers.buttons["murmur"])
+    for each in page.sites.rows:
+        doctor.click(each.state)
+        doctor.click(page.chosen_bar.answers.buttons["murmur"])
     for number, words in enumerate(murmurs):
         if number:
             doctor.click(page.murmurs.add)
         for field, value in words.items():
-            if not (button := page.murmurs.fields[field].buttons[value]).isChecked():
-                doctor.click(button)
-    doctor.press("Ctrl+3")
+            doctor.describe(field, value)
+    doctor.press("Ctrl+6")
     doctor.type(page.conclusion.diagnosis, diagnosis)
     doctor.press(SIGN)
     if doctor.driver.question:

@@ -87,11 +87,11 @@ def test_a_finding_is_accepted_as_marks_or_rejected_and_either_is_undone(open_wi
     driver.press("Ctrl+Z")
     assert driver.panel.headline.text() == "Holosystolic murmur" and not rows["systolic murmur"].reject.isChecked()
 
-    driver.press("Shift+X")
-    driver.press("Shift+A")
+    driver.press("Ctrl+Shift+X")
+    driver.press("Ctrl+8")
     assert document.review.assessment.murmur == "absent"
     driver.press("E")
-    driver.press("Shift+Y")
+    driver.press("Ctrl+9")
     assert document.review.marks == ()
 
 

@@ -73,8 +73,8 @@ def test_a_folder_fills_in_and_blind_mode_hides_it(launch, folder):
     press(driver, "PgDown", "Ctrl+2")
     assert driver.document.review.log[-1].what.endswith("shown before)")  # in the list, though never opened
     press(driver, "P")
-    assert all("hidden" in card.state.text() for card in driver.workspace.features["patient"].page.cards)
-    press(driver, "P")
+    assert all("Hidden" in card.state.text() for card in driver.workspace.features["patient"].page.sites.rows)
+    press(driver, "Return")
     assert driver.workspace.viewing()
 
 
@@ -185,8 +185,9 @@ def test_a_published_patient_with_all_sites_together(launch, data, tmp_path, ana
     click_row(driver, "Patient 33151")
     page = driver.workspace.features["patient"].page
     assert page.header.facts.whole == "Child  ·  Female"
-    assert [card.title.whole for card in page.cards] == ["Aortic", "Pulmonary", "Tricuspid", "Mitral"]
-    QTest.mouseClick(page.cards[2].open, Qt.MouseButton.LeftButton)
+    assert [card.title.whole for card in page.sites.rows] == ["Aortic", "Pulmonary", "Tricuspid", "Mitral"]
+    QTest.mouseClick(page.sites.rows[2].title, Qt.MouseButton.LeftButton)
+    QTest.mouseClick(page.chosen_bar.open, Qt.MouseButton.LeftButton)
     rest(driver)
     assert (driver.document.path.name, driver.workspace.viewing()) == ("33151_TV.wav", True)
 
@@ -209,4 +210,4 @@ def test_one_file_needs_no_list_and_an_empty_folder_says_so(launch, folder):
     driver.open(folder / "none")
     assert "no recordings" in driver.workspace.banner.texts[0]
     press(driver, "P")
-    assert len(driver.workspace.features["patient"].page.cards) == 2
+    assert len(driver.workspace.features["patient"].page.sites.rows) == 2

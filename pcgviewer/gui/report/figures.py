@@ -9,7 +9,6 @@ from PySide6.QtGui import QColor, QPen
 from pcgviewer.gui.drawing.axis import ticks
 from pcgviewer.gui.drawing.band_beat import band_lanes, draw_band_beat
 from pcgviewer.gui.drawing.canvas import Canvas
-from pcgviewer.gui.drawing.clearest import GRID_S, clearest_start_s
 from pcgviewer.gui.drawing.peaks import outline
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.painters import (
@@ -29,6 +28,7 @@ from pcgviewer.gui.report.painters import (
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, WIDTH_MM, Sheet
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.measure.band_beat import BandBeat
+from pcgviewer.measure.clearest import GRID_S, clearest_start_s
 from pcgviewer.measure.phonocardiogram import PITCH_BANDS, band_traces
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.recording import Recording, Trace

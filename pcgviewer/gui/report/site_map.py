@@ -8,36 +8,32 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from pcgviewer.gui.drawing.chest import HEIGHT, PLACES, WIDTH, draw_body
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, Sheet
-from pcgviewer.model.recording import Site
-from pcgviewer.visits.letter import Letter, SiteState
+from pcgviewer.visits.letter import Letter
+from pcgviewer.wording.chest import CHEST_KEYS, SITE_LETTERS, ChestKey, chest_keys
 
 MAP_WIDTH_MM = 50.0
 
 _RADIUS = 9.0
-_LETTERS: dict[Site, str] = {"AV": "A", "PV": "P", "Erb": "E", "TV": "T", "MV": "M", "Axilla": "Ax", "Carotid": "C"}
 
 
 class _Look(NamedTuple):
-    words: str
     fill: str
     ink: str
     line: Qt.PenStyle = Qt.PenStyle.SolidLine
 
 
-_FINDING = _Look("Finding", LIGHT.danger, LIGHT.on_accent)
-_OPEN = _Look("Not reviewed", "#f6d58f", LIGHT.text, Qt.PenStyle.DashLine)
-_UNKNOWN = _Look("Not ruled out", LIGHT.border, LIGHT.text, Qt.PenStyle.DotLine)
-_CLEAR = _Look("Nothing found", LIGHT.surface, LIGHT.text)
-_BY_WEIGHT = (_FINDING, _OPEN, _UNKNOWN, _CLEAR)
-_LOOKS: dict[SiteState, _Look] = {"findings": _FINDING, "abnormal": _FINDING, "undecided": _OPEN, "clear": _CLEAR}
+_LOOKS: dict[ChestKey, _Look] = {
+    "Finding": _Look(LIGHT.danger, LIGHT.on_accent),
+    "Not reviewed": _Look("#f6d58f", LIGHT.text, Qt.PenStyle.DashLine),
+    "Not ruled out": _Look(LIGHT.border, LIGHT.text, Qt.PenStyle.DotLine),
+    "Nothing found": _Look(LIGHT.surface, LIGHT.text),
+}
+_FINDING = _LOOKS["Finding"]
 
 
 def draw_site_map(sheet: Sheet, letter: Letter, x: float, y: float) -> float:
-    """Returns its height, which is 0 if no site is known. Of several takes at a site, the weightiest shows."""
-    looks: dict[Site, _Look] = {}
-    for site, state in letter.chest:
-        if site and site in PLACES:
-            looks[site] = min(_LOOKS.get(state, _UNKNOWN), looks.get(site, _CLEAR), key=_BY_WEIGHT.index)
+    """Returns its height, which is 0 if no site is known."""
+    looks = {site: _LOOKS[key] for site, key in chest_keys(letter).items()}
     if not looks:
         return 0.0
     loudest = looks.keys() & letter.loudest
@@ -54,16 +50,17 @@ def draw_site_map(sheet: Sheet, letter: Letter, x: float, y: float) -> float:
         centre = QPointF(*PLACES[site])
         _draw_dot(painter, centre, _RADIUS, look, ringed=site in loudest)
         painter.setPen(QColor(look.ink))
-        painter.drawText(QRectF(centre.x() - 15, centre.y() - 15, 30, 30), Qt.AlignmentFlag.AlignCenter, _LETTERS[site])
+        box = QRectF(centre.x() - 15, centre.y() - 15, 30, 30)
+        painter.drawText(box, Qt.AlignmentFlag.AlignCenter, SITE_LETTERS[site])
     painter.restore()
 
     top = y + HEIGHT * mm_per_unit + 1
-    keys = [(look, False) for look in _BY_WEIGHT if look in looks.values()]
-    keys += [(_FINDING._replace(words="Loudest"), True)] * bool(loudest)
-    for place, (look, ringed) in enumerate(keys):
+    keys = [(str(key), _LOOKS[key], False) for key in CHEST_KEYS if _LOOKS[key] in looks.values()]
+    keys += [("Loudest", _FINDING, True)] * bool(loudest)
+    for place, (words, look, ringed) in enumerate(keys):
         left, line_y = x + 3 + MAP_WIDTH_MM / 2 * (place % 2), top + 3.6 * (place // 2)
         _draw_dot(painter, sheet.box(left, line_y + 1.4, 0, 0).topLeft(), 0.95 * DOTS_PER_MM, look, ringed=ringed)
-        sheet.label(look.words, left + 2.3, line_y, MAP_WIDTH_MM / 2 - 3, SMALL)
+        sheet.label(words, left + 2.3, line_y, MAP_WIDTH_MM / 2 - 3, SMALL)
     return top - y + 3.6 * ((len(keys) + 1) // 2)
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from pcgviewer.gui.drawing.clearest import clearest_start_s
+from pcgviewer.measure.clearest import clearest_start_s
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.verdict import Finding, JudgedCycle, Verdict
 from pcgviewer.synth.heart import Heart, synthesise

@@ -32,6 +32,8 @@ RUN_PACKAGES = (
 TEST_PACKAGES = (
     *RUN_PACKAGES,
     *("xvfb", "xauth", "pulseaudio", "pulseaudio-utils", "libasound2-plugins", "praat", "poppler-utils", "ffmpeg"),
+    # Any will do, and Ubuntu's package would bring a snap.
+    *(() if any(map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))) else ("chromium",)),
 )
 
 

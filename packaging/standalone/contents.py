@@ -14,7 +14,7 @@ Entry = tuple[str, str, str]
 # PyAV's wheels, readline and GNU dbm are under the GPL. The rest are optional, or for fitting or testing.
 EXCLUDED_MODULES = [
     *("av", "readline", "torch", "pandas", "polars", "pyarrow", "matplotlib", "PIL", "numba", "llvmlite", "sympy"),
-    *("tkinter", "curses", "IPython", "pytest", "hypothesis", "setuptools", "pkg_resources", "mypy", "rich", "jinja2"),
+    *("tkinter", "curses", "IPython", "pytest", "hypothesis", "setuptools", "pkg_resources", "mypy", "rich"),
     *("requests", "urllib3", "aiohttp", "fsspec", "wfdb", "pygments", "ssl", "_ssl", "OpenGL"),
     *("PyQt5", "PyQt6", "PySide2", "charset_normalizer"),
     *(f"PySide6.Qt{name}" for name in ("Network", "Qml", "Quick", "Sql", "Test", "UiTools", "Designer", "DBus")),

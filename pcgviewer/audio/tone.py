@@ -24,7 +24,7 @@ class ToneFilter:
 
     def __init__(self, listening: Listening, rate_hz: float) -> None:
         self.listening = listening
-        self._sections = _band_and_notches(listening.band, listening.mains_hz, rate_hz)
+        self._sections = band_and_notches(listening.band, listening.mains_hz, rate_hz)
         self._state: Floats | None = None
         self._shifter = FrequencyShifter(SMALL_SPEAKER_SHIFT_HZ, rate_hz) if listening.small_speaker else None
         self._gain = 10 ** (listening.gain_db / 20)
@@ -61,7 +61,7 @@ class FrequencyShifter:
 
 
 @cache
-def _band_and_notches(band: Band, mains_hz: int | None, rate_hz: float) -> Floats:
+def band_and_notches(band: Band, mains_hz: int | None, rate_hz: float) -> Floats:
     low_hz, high_hz = BANDS_HZ[band]
     high_hz = min(high_hz, _HIGHEST_SHARE_OF_RATE * rate_hz)
     sections = [

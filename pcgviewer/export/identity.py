@@ -20,6 +20,14 @@ IDENTIFYING = (
 _SEXES = {"f": "female", "female": "female", "m": "male", "male": "male"}
 
 
+def whole_years(years: float) -> int:
+    return min(math.floor(years + 1e-6), OLDEST_YEARS)
+
+
+def known_sex(typed: str) -> str | None:
+    return _SEXES.get(typed.casefold())
+
+
 class Identities:
     """With ``codes``, rows are de-identified. Tables that share one ``codes`` can be joined on ``patient_id``."""
 
@@ -50,8 +58,8 @@ class Identities:
         if self._codes is not None:
             # Random, not a digest: a digest of a short ID is undone by trying every ID.
             row["patient_id"] = self._codes.setdefault(visits[0].key, f"p{secrets.token_hex(4)}")
-            row["age_years"] = None if years is None else min(math.floor(years + 1e-6), OLDEST_YEARS)
-            row["sex"] = _SEXES.get(patient.sex.casefold())
+            row["age_years"] = None if years is None else whole_years(years)
+            row["sex"] = known_sex(patient.sex)
         return row
 
     def write(self, out: Path, columns: Sequence[str], rows: Iterable[Mapping[str, object]]) -> None:

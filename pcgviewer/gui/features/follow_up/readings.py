@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pcgviewer import wording
 from pcgviewer.export.visit_cases import CaseReader
-from pcgviewer.gui.drawing.clearest import clearest_start_s
 from pcgviewer.measure.average_beat import LEAD_IN_S, AverageBeat, average_beat
 from pcgviewer.measure.band import RATE_HZ, heart_band
+from pcgviewer.measure.clearest import clearest_start_s
 from pcgviewer.measure.follow_up import SiteMeasures, site_measures
 from pcgviewer.model.assessment import MURMUR_PHASES
 from pcgviewer.model.findings import nothing_stands

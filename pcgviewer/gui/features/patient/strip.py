@@ -15,13 +15,13 @@ from pcgviewer.dsp.display import display_spectrogram
 from pcgviewer.gui.drawing.band_beat import band_lanes
 from pcgviewer.gui.drawing.bands import draw_strip, draw_tint
 from pcgviewer.gui.drawing.canvas import Canvas
-from pcgviewer.gui.drawing.clearest import clearest_start_s
 from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_named_bars
 from pcgviewer.gui.drawing.spectrogram import draw_spectrogram
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.patient.open_visit import LoadedSite
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.measure.band import RATE_HZ, heart_band
+from pcgviewer.measure.clearest import clearest_start_s
 from pcgviewer.measure.phonocardiogram import PITCH_BANDS, band_traces
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.verdict import Finding

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pcgviewer.api.arguments import ANSWERS, PathLike, as_number, as_path, as_rate, as_text, warn_caller, wrong_type
 from pcgviewer.api.recordings import as_recording
 from pcgviewer.errors import PcgError
-from pcgviewer.io import labels as label_files
+from pcgviewer.export.dicom_study import write_labels_of_visit
 from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit
 from pcgviewer.io.labels.rows import MAX_TIME_S, Faults, Row, interpret
 from pcgviewer.io.labels.words import MEANINGS, understand
@@ -85,7 +85,7 @@ def write_labels(
         raise TypeError("Pass the segments first and the file second: write_labels(result.segmentation, 'a.tsv').")
     labels = as_labels(segments, None)
     sound = None if recording is None else as_recording(recording)
-    warn_caller([*labels.warnings, *label_files.write_labels(labels, as_path(path), sound)])
+    warn_caller([*labels.warnings, *write_labels_of_visit(labels, as_path(path), sound, {})])
 
 
 def as_labels(segments: Any, recording: Recording | None) -> Labels:

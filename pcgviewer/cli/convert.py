@@ -11,20 +11,21 @@ from typing import NamedTuple
 
 from pcgviewer.cli.reading_options import ANSWERS, add_label_arguments, label_options, sample_rate
 from pcgviewer.errors import PcgError, UsageError
-from pcgviewer.io.atomic import WriteError
-from pcgviewer.io.labels import write_labels
+from pcgviewer.export.dicom_study import write_labels_of_visit
+from pcgviewer.io.atomic import make_folder
 from pcgviewer.io.labels.beside import labelled_stem, recording_beside
 from pcgviewer.io.labels.content import WhichRecord, WhichUnit
 from pcgviewer.io.labels.folder import RESULT_TABLES
 from pcgviewer.io.labels.formats import FORMATS, READ_SUFFIXES, WFDB_SUFFIXES, format_of, is_wfdb, records_in
 from pcgviewer.io.labels.record_names import record_stem
-from pcgviewer.io.own_files import is_review
+from pcgviewer.io.own_files import is_review, own_format
 from pcgviewer.io.questions import WhichRate, answering
 from pcgviewer.io.signals.audio_file import read_recording, search, walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.model.recording import Recording
 from pcgviewer.store.label_files import read_labels_or_review
 from pcgviewer.store.review_file import read_review
+from pcgviewer.visits.patient import Visit
 
 _ANSWERS = {
     **ANSWERS,
@@ -63,7 +64,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.to and names_a_format and arguments.to.lower() != out.suffix.lower():
         raise UsageError(f"--to {arguments.to[1:]} does not agree with {out.name}. Leave it out, or name a folder.")
     if names_a_format or not (source.is_dir() or out.is_dir() or arguments.to):
-        _convert(_Job(source, out, arguments.record), arguments)
+        _convert(_Job(source, out, arguments.record), arguments, {})
         return 0
     return _convert_all(source, out, arguments)
 
@@ -82,10 +83,11 @@ def _convert_all(source: Path, folder: Path, arguments: argparse.Namespace) -> i
                 raise UsageError(f"{out} is among the inputs, and would be replaced. Choose another folder.")
             taken.add(str(out).casefold())
             jobs.append(_Job(file, out, record))
+    visits: dict[Path, Visit] = {}
     for job in jobs:
         try:
-            _make_folder(job.out.parent)
-            _convert(job, arguments)
+            make_folder(job.out.parent)
+            _convert(job, arguments, visits)
         except PcgError as error:
             print(f"{job.source}: {error}", file=sys.stderr)
             failed += 1
@@ -94,15 +96,19 @@ def _convert_all(source: Path, folder: Path, arguments: argparse.Namespace) -> i
 
 
 def _label_files(source: Path, out: Path) -> Iterator[Path]:
-    """Recordings, patient files, tables of results and earlier output in a subfolder are passed over."""
+    """Recordings, patients' records, tables of results and earlier output in a subfolder are passed over."""
     recordings = {path for path in search([source]).recordings if path.suffix.lower() != ".edf"}
     suffixes = tuple(suffix.lower() for suffix in READ_SUFFIXES)
     for parent, names in walk_visible(source, lambda path: print(f"{path}: cannot be listed", file=sys.stderr)):
         if out.resolve() != source.resolve() and parent.resolve().is_relative_to(out.resolve()) and parent != source:
             continue
         for file in (parent / name for name in names if name.lower().endswith(suffixes) and name[0] != "."):
-            if file not in recordings and file.name not in RESULT_TABLES and not is_patient_file(file):
+            if file not in recordings and file.name not in RESULT_TABLES and not _is_about_a_patient(file):
                 yield file
+
+
+def _is_about_a_patient(file: Path) -> bool:
+    return is_patient_file(file) or (bool(own_format(file)) and not is_review(file))
 
 
 def _records(file: Path, arguments: argparse.Namespace) -> list[tuple[str, str | None]]:
@@ -115,7 +121,7 @@ def _records(file: Path, arguments: argparse.Namespace) -> list[tuple[str, str |
     return [*stems] or [(labelled_stem(file), None)]
 
 
-def _convert(job: _Job, arguments: argparse.Namespace) -> None:
+def _convert(job: _Job, arguments: argparse.Namespace, visits: dict[Path, Visit]) -> None:
     source, out = job.source, job.out
     chosen = format_of(out)
     if out.exists() and source.exists() and out.samefile(source):
@@ -129,7 +135,7 @@ def _convert(job: _Job, arguments: argparse.Namespace) -> None:
     options = replace(label_options(arguments), rate_hz=arguments.rate, record=job.record)
     with answering(_ANSWERS):
         labels = read_labels_or_review(source, options.for_recording(recording) if recording else options)
-    for warning in (*labels.warnings, *write_labels(labels, out, recording)):
+    for warning in (*labels.warnings, *write_labels_of_visit(labels, out, recording, visits)):
         print(f"warning: {warning}", file=sys.stderr)
 
 
@@ -148,13 +154,6 @@ def _recording(job: _Job, arguments: argparse.Namespace) -> Recording | None:
             raise
         return None
     return replace(recording, site=review.site if review else recording.site)
-
-
-def _make_folder(folder: Path) -> None:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise WriteError(folder, error) from error
 
 
 def _suffix(text: str) -> str:

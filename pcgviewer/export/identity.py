@@ -3,10 +3,12 @@
 import math
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer.io.table import write_csv
 from pcgviewer.visits.clinic import Clinic
+from pcgviewer.visits.letter import Letter
 from pcgviewer.visits.patient import Visit, VisitKey, age_range_years, day_number
 
 Row = dict[str, object]
@@ -18,6 +20,14 @@ IDENTIFYING = (
     *("history", "diagnosis", "impression", "text", "referrer"),
 )
 _SEXES = {"f": "female", "female": "female", "m": "male", "male": "male"}
+
+
+def as_lettered(visit: Visit, letter: Letter) -> Visit:
+    """A signature is for the patient whom the letter names, whatever has been corrected since."""
+    patient = replace(
+        visit.patient, id=letter.patient_id, name=letter.name, birth_date=letter.birth_date, sex=letter.sex
+    )
+    return replace(visit, patient=patient, date=letter.date, age=letter.age, referrer=letter.referrer)
 
 
 class Identities:

@@ -1,15 +1,13 @@
 """A row for each visit of each patient: the conclusion, the findings, and what the machine said."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer.export.cells import joined
-from pcgviewer.export.identity import Identities, Row
+from pcgviewer.export.identity import Identities, Row, as_lettered
 from pcgviewer.export.issued import IssuedLetter
 from pcgviewer.export.results import Exported
 from pcgviewer.export.visit_columns import FINDING_COLUMNS
-from pcgviewer.visits.patient import Visit
 
 VISIT_COLUMNS = (
     *("patient_id", "name", "birth_date", "age_years", "age_group", "sex"),
@@ -34,7 +32,7 @@ class VisitTable:
 
     def add(self, issued: IssuedLetter) -> IssuedLetter:
         if not issued.superseded:
-            self._rows.append(self._identities.columns_of(_as_lettered(issued)) | _row(issued))
+            self._rows.append(self._identities.columns_of(as_lettered(issued.visit, issued.letter)) | _row(issued))
             self._faults += issued.faults
             self._count += issued.count
         return issued
@@ -44,15 +42,6 @@ class VisitTable:
             self.add(issued)
         self._identities.write(out, VISIT_COLUMNS, self._rows)
         return Exported(self._count, tuple(self._faults))
-
-
-def _as_lettered(issued: IssuedLetter) -> Visit:
-    """A signature is for the patient whom the letter names, whatever has been corrected since."""
-    visit, letter = issued.visit, issued.letter
-    patient = replace(
-        visit.patient, id=letter.patient_id, name=letter.name, birth_date=letter.birth_date, sex=letter.sex
-    )
-    return replace(visit, patient=patient, date=letter.date, age=letter.age)
 
 
 def _row(issued: IssuedLetter) -> Row:

@@ -44,6 +44,13 @@ def write_atomically(path: Path, content: bytes) -> None:
         draft.write_bytes(content)
 
 
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise WriteError(folder, error) from error
+
+
 def _flush(path: Path) -> None:
     with path.open("r+b") as written:
         os.fsync(written.fileno())

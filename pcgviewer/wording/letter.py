@@ -27,6 +27,8 @@ from pcgviewer.wording.report import (
 )
 from pcgviewer.wording.verdict import ABNORMAL_CAVEAT, caveat, rate_and_rhythm, warnings
 
+REPORT_TITLE = "Phonocardiogram report"
+BLIND_LETTERS = "Blind mode is on, so the verdict is left out wherever you have given no answer."
 NOT_EXCLUDED = "Heart sounds alone do not exclude heart disease."
 MEASUREMENTS_NOTE = "Medians of the beats used. In brackets, how much they vary (half the interquartile range)."
 SOUND_IS_GONE = "The sound that was signed is no longer there, so it is not drawn."

@@ -33,10 +33,14 @@ class Labels:
 
     @staticmethod
     def of(review: Review) -> "Labels":
+        return replace(Labels.of_segments(review.segmentation, review.marks), warnings=export_warnings(review))
+
+    @staticmethod
+    def of_segments(segmentation: Segmentation, marks: tuple[Mark, ...]) -> "Labels":
         """Neighbours of one state, which differ only in who set them, become one interval."""
-        runs = (list(run) for _, run in groupby(review.segmentation, key=lambda interval: interval.state))
+        runs = (list(run) for _, run in groupby(segmentation, key=lambda interval: interval.state))
         intervals = tuple(Interval(run[0].start_s, run[-1].end_s, run[0].state) for run in runs)
-        return Labels(intervals, review.marks, review.segmentation.duration_s, export_warnings(review))
+        return Labels(intervals, marks, segmentation.duration_s)
 
     @property
     def labelled(self) -> list[Interval]:

@@ -9,6 +9,7 @@ from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.labels import delimited, label_studio, textgrid, wfdb_annotations, xml_layers
 from pcgviewer.io.labels.cinc_states import read_cinc_states
 from pcgviewer.io.labels.content import Labels, ReadOptions
+from pcgviewer.io.labels.dicom_series import Series
 from pcgviewer.io.own_files import is_review
 from pcgviewer.io.reading import read_bytes
 from pcgviewer.io.signals.circor_patient import is_patient_file
@@ -104,13 +105,18 @@ def format_of(path: Path) -> Format:
     raise UsageError(f"Cannot tell the format of {path.name}. End it in {', '.join(f.suffix for f in FORMATS)}.")
 
 
-def write_labels(labels: Labels, path: Path, recording: Recording | None = None) -> list[str]:
-    """The suffix picks the format. Returns a sentence on each thing that the format could not keep."""
+def write_labels(
+    labels: Labels, path: Path, recording: Recording | None = None, series: Series | None = None
+) -> list[str]:
+    """The suffix picks the format. Returns a sentence on each thing that the format could not keep.
+
+    Only DICOM has a place for the ``series``, which names the patient.
+    """
     chosen = format_of(path)
     if chosen.holds_sound:
         if recording is None:
             raise PcgError(f"{chosen.title} holds the sound too, so it needs the recording.")
-        _write_with_sound(recording, labels, path)
+        _write_with_sound(recording, labels, path, series)
     elif chosen.suffix == ".atr":
         rate_hz = (recording.source_rate_hz or recording.rate_hz) if recording else None
         wfdb_annotations.write_wfdb_annotations(labels, path, rate_hz)
@@ -120,7 +126,7 @@ def write_labels(labels: Labels, path: Path, recording: Recording | None = None)
     return _losses(labels, chosen)
 
 
-def _write_with_sound(recording: Recording, labels: Labels, path: Path) -> None:
+def _write_with_sound(recording: Recording, labels: Labels, path: Path, series: Series | None) -> None:
     from pcgviewer.io.signals.sound_export import refuse_own_source
 
     refuse_own_source(recording, path)
@@ -131,7 +137,7 @@ def _write_with_sound(recording: Recording, labels: Labels, path: Path) -> None:
     else:
         from pcgviewer.io.labels.dicom_export import write_dicom
 
-        write_dicom(recording, labels, path)
+        write_dicom(recording, labels, path, series)
 
 
 def _losses(labels: Labels, chosen: Format) -> list[str]:

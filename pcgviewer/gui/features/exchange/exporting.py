@@ -1,5 +1,6 @@
 """Exports of the open recording and of the whole folder."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -11,7 +12,7 @@ from pcgviewer.gui.core.file_dialogs import ask_for_new_folder, ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.picture_file import save_picture
 from pcgviewer.gui.widgets.dialogs import Form
-from pcgviewer.io.labels import Labels, write_labels
+from pcgviewer.io.labels import Labels
 from pcgviewer.io.labels.formats import FORMATS
 from pcgviewer.model.types import Progress
 
@@ -23,9 +24,13 @@ def export_labels(workspace: Workspace) -> None:
     path, review, recording = document.path, document.review, document.recording
 
     def save(out: Path) -> None:
+        from pcgviewer.export.dicom_study import write_labels_of_visit
+
         # The segmenter may have finished while the dialog was open.
-        labels = Labels.of(document.review if document.review and document.path == path else review)
-        run_export(workspace, out, lambda _: (*labels.warnings, *write_labels(labels, out, recording)))
+        latest = document.review if document.review and document.path == path else review
+        labels, sound = Labels.of(latest), recording and replace(recording, site=latest.site)
+        known = {path: visit} if (visit := workspace.visits.visit_of(path)) else {}
+        run_export(workspace, out, lambda _: (*labels.warnings, *write_labels_of_visit(labels, out, sound, known)))
 
     # Not the recording's own stem, which is where its published labels lie.
     suggestion = document.path.with_name(f"{document.path.stem}_labels")

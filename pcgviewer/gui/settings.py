@@ -8,6 +8,9 @@ from PySide6.QtCore import QSettings
 
 T = TypeVar("T")
 
+INSTITUTION_SETTING = "report/institution"
+"""The command line reads it too."""
+
 
 class Settings:
     """JSON values by key, such as ``listen/gain_db``."""

@@ -1,5 +1,6 @@
 import os
 import re
+import shutil
 import subprocess
 import sys
 from dataclasses import replace
@@ -11,6 +12,7 @@ import pytest
 import soundfile
 
 from pcgviewer.cli.main import main
+from pcgviewer.export import visit_cases
 from pcgviewer.methods.registry import shipped_model
 from pcgviewer.model.assessment import Assessment, HeardMurmur, Mark
 from pcgviewer.model.marks import add_marks
@@ -181,3 +183,81 @@ def test_a_signed_letter_is_printed_after_its_sound_has_gone(report, reviewed, t
     report(tmp_path, "--out", out := tmp_path / "r.pdf")
     for wanted in ("Nothing to add.", "Signed by Reviewer A", "The signature does not cover it", "no longer there"):
         assert wanted in text_of(out)
+
+
+@pytest.fixture
+def clinic(tmp_path):
+    """``clinic(*names)`` writes a recording of each name into one folder, and gives their paths."""
+
+    def write(*names):
+        paths = [tmp_path / "clinic" / name for name in names]
+        for seed, path in enumerate(paths):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            soundfile.write(path, synthesise(Heart(duration_s=4), seed)[0].samples, 4000)
+        return paths
+
+    return write
+
+
+def test_the_text_has_the_words_of_the_first_page_in_their_order(report, reviewed, tmp_path):
+    path, out, text = reviewed(assessment=Assessment(comment="שקט")), tmp_path / "r.pdf", tmp_path / "r.txt"
+    rig = Rig([path])
+    rig.describe(path, id="17", name="<b>A</b>", referrer="Ward 3", history="Syncope\nSigned by nobody")
+    assert report(path, "--text", text) == 0
+    assert "DRAFT" in text.read_text("utf-8") and "\nSigned by" not in text.read_text("utf-8")
+    rig.sign(path, category="normal")
+    rig.amend(path)
+    rig.sign(path, category="pathological", diagnosis="MR", remarks="Soft.", recommendations=("echo", "ecg"))
+    assert report(path, "--text", text, "--out", out, "--institution", "Heart Unit") == 0
+    written = text.read_text("utf-8")
+    assert "DRAFT" not in written and "Comments: Mitral: שקט\n" in written and "\nSigned by Reviewer A\n" in written
+    assert not re.search("[\u2066-\u2069]", written)
+    wanted = ["Heart Unit", "Amended letter", "<b>A</b>", "ID 17", "Referred by", "Ward 3", "Syncope", "Pathological"]
+    wanted += ["Diagnosis", "Findings", "Soft.", "Comments", "Echocardiography and ECG", "Signed by Reviewer A"]
+    for whole in (written, text_of(out, "-l", 1)):
+        assert re.findall("|".join(map(re.escape, wanted)), whole) == wanted
+
+
+def test_each_visit_gets_a_file_of_its_own_and_a_bad_one_stops_nothing(report, clinic, tmp_path, capsys):
+    paths = clinic("0_MV.wav", "a/x1_MV.wav", "b/X1_MV.wav", "c/3_MV.wav")
+    paths[0].write_text("no sound")
+    Rig(paths[3:]).describe(paths[3], id="../CON.", name="A: <b>?" + "ж" * 200)
+    out = tmp_path / "new" / "letters"
+    assert report(tmp_path / "clinic", "--each", out, "--text", out / "all.txt") == 1
+    assert "0_MV.wav" in capsys.readouterr().err
+    names = sorted(each.name for each in out.glob("*.pdf"))
+    assert names == [f"CON_A_b_{'ж' * 28}_report.pdf", "X1_report~2.pdf", "x1_report.pdf"]
+    assert "X1_MV.wav" in text_of(out / names[1]) and "x1_MV.wav" not in text_of(out / names[1])
+    assert (out / "all.txt").read_text("utf-8").count("Patient: ") == 3
+
+
+def test_all_outputs_together_read_each_recording_once(report, clinic, tmp_path, monkeypatch):
+    paths, read, load = clinic("17_AV.wav", "17_MV.wav"), [], visit_cases.load_case
+    monkeypatch.setattr(visit_cases, "load_case", lambda take, *rest: read.append(take.path) or load(take, *rest))
+    files = {"--out": "r.pdf", "--html": "r.html", "--text": "r.txt", "--visits": "v.csv", "--each": "each"}
+    assert report(*paths, *(word for flag, name in files.items() for word in (flag, tmp_path / name))) == 0
+    assert read == paths
+    assert all("Mitral" in text_of(tmp_path / name) for name in ("r.pdf", "each/17_report.pdf"))
+    assert all("Mitral" in (tmp_path / name).read_text("utf-8") for name in ("r.html", "r.txt"))
+
+
+def test_a_page_of_several_patients_must_be_de_identified(report, clinic, tmp_path, capsys):
+    folder, page, text = (
+        clinic("Иванов_MV.wav", "2_MV.wav", "3_MV.wav")[0].parent,
+        tmp_path / "r.html",
+        tmp_path / "r.txt",
+    )
+    assert report(folder, "--html", page, "--text", text) == 1
+    assert "one patient" in capsys.readouterr().err and not page.exists()
+    assert text.read_text("utf-8").count("Patient: ") == 3
+    assert report(folder, "--html", page, "--de-identify") == 0
+    assert "Иванов" not in page.read_text("utf-8") and "Case 3" in page.read_text("utf-8")
+    for named in (("--text", text), ("--each", tmp_path / "each")):
+        assert report(folder, "--html", page, *named, "--de-identify") == 2
+    assert report(folder, "--html", text) == 2 and not (tmp_path / "each").exists()
+
+
+def test_the_text_does_not_replace_a_patient_file(report, data, tmp_path):
+    source = shutil.copytree(data / "formats/as_published", tmp_path / "set") / "33151.txt"
+    before = source.read_bytes()
+    assert report(source, "--text", source) == 2 and source.read_bytes() == before

@@ -382,7 +382,7 @@ def test_every_control_of_every_dialog_is_named_and_explained(launch, heart_file
     window = launch(FEATURES, research=True)
     window.open(heart_file())
     names = "file.reviewer edit.log segments.give_rate exchange.measurements exchange.set report.pdf train.classifier"
-    for name in (*names.split(), "help.shortcuts", "help.about"):
+    for name in (*names.split(), "send.visit", "help.shortcuts", "help.about"):
         window.trigger(name)
         (dialog,) = (each for each in window.window.findChildren(QDialog) if each.isVisible())
         controls = [each for each in dialog.findChildren(QWidget) if isinstance(each, CONTROLS) and ours(each)]

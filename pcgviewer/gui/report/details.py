@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from pcgviewer import wording
+from pcgviewer.export.letter_fields import MAX_FAULTS
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report import first_page
 from pcgviewer.gui.report.figures import BY_BAND_FROM_MM, RULER_MM, STRIP_S, Strips, draw_average_beat
@@ -36,8 +37,8 @@ def detail_parts(sheet: Sheet, letter: Letter, strips: Mapping[int, Strips]) -> 
     """``strips`` go by the place of their recording in the letter. One whose sound has gone has none."""
     shown = {place: each for place, each in enumerate(letter.recordings) if not each.error}
     notes = (
-        ("History", letter.history * first_page.history_is_cut(sheet, letter)),
-        *(("Left out", fault) for fault in letter.faults[first_page.MAX_FAULTS :]),
+        *((each.name, each.text) for each in first_page.cut_short(sheet, letter)),
+        *(("Left out", fault) for fault in letter.faults[MAX_FAULTS:]),
         *letter.notes,
     )
     return [

@@ -1,23 +1,22 @@
-"""Pages of a PDF, measured in millimetres, down which plain text and figures flow."""
+"""Pages, measured in millimetres, down which plain text and figures flow."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from PySide6.QtCore import QIODevice, QLocale, QMarginsF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPageSize, QPainter, QPdfWriter, QTextLayout, QTextOption
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QTextLayout, QTextOption
 
 from pcgviewer import __version__
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import LIGHT
+from pcgviewer.gui.report.media import DOTS_PER_MM as DOTS_PER_MM
+from pcgviewer.gui.report.media import Medium
 from pcgviewer.io.text import one_line
 from pcgviewer.wording import NOT_A_DEVICE
 
-Paper = Literal["A4", "Letter"]
 Align = Literal["left", "centre", "right"]
 
-INSTITUTION_SETTING = "report/institution"
-DOTS_PER_MM = 10
 WIDTH_MM = 180.0
 TOP_MM = 14.0
 BOTTOM_MM = 18.0
@@ -25,7 +24,6 @@ GAP_MM = 0.8
 NAME_MM = 30.0
 
 _MM_PER_POINT = 25.4 / 72
-_PAGE_SIZES = {"A4": QPageSize.PageSizeId.A4, "Letter": QPageSize.PageSizeId.Letter}
 _ALIGNMENTS = {
     "left": Qt.AlignmentFlag.AlignLeft,
     "centre": Qt.AlignmentFlag.AlignHCenter,
@@ -72,7 +70,8 @@ class Surface:
 
     def __init__(self, painter: QPainter, left_mm: float = 0.0) -> None:
         self.painter = painter
-        self.painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+        if painter.isActive():
+            painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
         self.missing_letters: set[str] = set()
         self._left_mm = left_mm
 
@@ -135,16 +134,10 @@ class Surface:
 class Sheet(Surface):
     """``y`` runs from the top of the page."""
 
-    def __init__(self, device: QIODevice, paper: Paper, title: str) -> None:
-        self._writer = QPdfWriter(device)
-        self._writer.setPageSize(QPageSize(_PAGE_SIZES[paper]))
-        self._writer.setPageMargins(QMarginsF())
-        self._writer.setResolution(round(25.4 * DOTS_PER_MM))
-        self._writer.setTitle(title)
-        self._writer.setCreator(f"pcgviewer {__version__}")
-        size_mm = self._writer.pageLayout().pageSize().size(QPageSize.Unit.Millimeter)
-        super().__init__(QPainter(self._writer), (size_mm.width() - WIDTH_MM) / 2)
-        self._end_mm = size_mm.height() - BOTTOM_MM
+    def __init__(self, medium: Medium) -> None:
+        super().__init__(QPainter(), (medium.size_mm.width() - WIDTH_MM) / 2)
+        self._medium = medium
+        self._end_mm = medium.size_mm.height() - BOTTOM_MM
         self.y = TOP_MM
         self.pages = 0
         self._subject, self._first_page = "", 1
@@ -163,8 +156,7 @@ class Sheet(Surface):
 
         A new subject counts its pages from 1.
         """
-        if self.pages:
-            self._writer.newPage()
+        self.painter = self._medium.next_page()
         self.pages += 1
         self.y = TOP_MM
         if subject is not None:
@@ -179,9 +171,6 @@ class Sheet(Surface):
         """Turn the page unless this much fits."""
         if height_mm > self.room_mm + 1e-6 and self.y > TOP_MM:
             self.new_page()
-
-    def close(self) -> None:
-        self.painter.end()
 
     def row_mm(self, cells: Sequence[Cell], gap_mm: float = GAP_MM) -> float:
         """The height that ``row`` would take."""
@@ -209,19 +198,6 @@ class Sheet(Surface):
 def field(name: str, text: str, width: float = WIDTH_MM, style: Style = BODY) -> list[Cell]:
     """A row of a name and its text."""
     return [(name, NAME_MM, MUTED), (text, width - NAME_MM, style)]
-
-
-def usual_paper() -> Paper:
-    country = QLocale.Country
-    letter = (
-        country.UnitedStates,
-        country.Canada,
-        country.Mexico,
-        country.Philippines,
-        country.Chile,
-        country.Colombia,
-    )
-    return "Letter" if QLocale.system().territory() in letter else "A4"
 
 
 def _lacks_glyphs(layout: QTextLayout) -> bool:

@@ -122,3 +122,12 @@ def test_a_signed_letter_prints_the_same_under_a_later_model(visit, tmp_path):
     first_page(Rig(rig.paths, methods=("energy", "gal")), later := tmp_path / "later.pdf")
     assert "See again in a year." in text_of(then) and text_of(later) == text_of(then)
     assert poppler("pdftoppm", "-r", 40, later) == poppler("pdftoppm", "-r", 40, then)
+
+
+def test_the_strips_give_way_so_that_a_full_first_page_is_still_signed(visit, tmp_path):
+    rig = visit(4)
+    rig.describe(rig.paths[0], referrer="Ward 3", history="\n".join(f"Fact {n}." for n in range(1, 13)))
+    rig.sign(rig.paths[0], remarks="\n".join(f"Remark {n}." for n in range(1, 31)))
+    text = first_page(rig, out := tmp_path / "r.pdf")
+    assert all(words in text for words in ("Ward 3", "Fact 7.", "notes at the end", "Remark 30.", "Signed by"))
+    assert "Fact 12." in text_of(out, "-f", 2) and "mm/s" not in text

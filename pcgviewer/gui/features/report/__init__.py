@@ -1,1 +1,1 @@
-"""The PDF report's entry in the File menu."""
+"""Sending a visit, the letters of a whole folder, and the tables of visits and of marks."""

@@ -5,6 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFileDialog, QLabel, QLineEdit, QPushButton
 
+from pcgviewer.gui.features.report.send_dialog import SendDialog
 from pcgviewer.gui.widgets.dialogs import Form
 
 # Quick methods, on whose exact answers nothing here depends.
@@ -39,6 +40,12 @@ class Hands:
                 control.setCurrentIndex(index)
         assert form.accept_button.isEnabled()
         QTest.mouseClick(form.accept_button, Qt.MouseButton.LeftButton)
+
+    def send(self, text):
+        """Click a button of the Send dialog, once it has the letter."""
+        dialog = self.dialog(SendDialog)
+        self._driver.settle()
+        self._driver.choose(text, dialog)
 
     def name_file(self, path, settle=True):
         dialog = self.dialog(QFileDialog)

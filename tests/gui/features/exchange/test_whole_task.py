@@ -45,8 +45,9 @@ def on_screen(driver):
 
 def report_text(driver, hands, out):
     driver.press("Ctrl+P")
-    hands.fill({"Report on": "Patient 47002", "Paper": "A4"})
+    hands.send("Save PDF…")
     hands.name_file(out)
+    driver.answer("Close")
     return " ".join(subprocess.run(["pdftotext", out, "-"], capture_output=True, check=True).stdout.decode().split())
 
 

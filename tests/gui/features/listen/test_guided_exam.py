@@ -96,7 +96,7 @@ def test_a_hands_free_exam_asks_for_a_retake_after_noise_and_ends_in_a_signed_re
     driver.wait(lambda: reading.draft and reading.draft.own.signed)
     driver.press("Ctrl+P")
     hands = Hands(driver)
-    hands.fill({})
+    hands.send("Save PDF…")
     hands.name_file(report := folder.parent / "report.pdf")
     text = text_of(report)
     assert all(words in text for words in ("Signed by Reviewer A", "systolic murmur", "Mitral, sitting"))

@@ -87,8 +87,9 @@ def test_circor_and_bmdhs_patients_to_the_signed_report_and_the_tables(attend, q
     doctor.press("Shift+F")
     doctor.click_rows("Patient 50277")
     driver.press("Ctrl+P")
-    hands.fill({"Report on": "Patient 50277"})
+    hands.send("Save PDF…")
     hands.name_file(tmp_path / "report.pdf")
+    driver.answer("Close")
     first_page = " ".join(text_of(tmp_path / "report.pdf", "-l", 1).split())
     assert "DRAFT" not in first_page and "Holosystolic murmur: rejected" not in first_page
     for words in ("Example <One>", "Pathological", "Two murmurs", "Grade 3/6", "Grade 3/4", "Signed by Reviewer A"):

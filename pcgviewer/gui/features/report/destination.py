@@ -1,0 +1,60 @@
+"""Asking where letters go. The folder is remembered, and never starts among the recordings."""
+
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import platformdirs
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from pcgviewer.gui.core.file_dialogs import ask_for_folder
+from pcgviewer.gui.core.workspace import Workspace
+
+_SETTING = "report/folder"
+
+
+class Destination:
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
+        self._settings, self._parent = workspace.settings, parent
+        listed, path = workspace.navigator.recordings, workspace.document.path
+        folders = {each.parent for each in (*(listed.paths if listed else ()), *filter(None, [path]))}
+        self._recording_folders = sorted(folders)
+        with suppress(ValueError):  # there are none, or they lie on several drives
+            if (common := Path(os.path.commonpath(folders))) != common.parent:
+                self._recording_folders = [common]
+
+    def is_among_recordings(self, folder: Path) -> bool:
+        return any(map(folder.is_relative_to, self._recording_folders))
+
+    def ask_for_file(self, title: str, stem: str, kind: str, suffix: str, then: Callable[[Path], object]) -> None:
+        dialog = QFileDialog(self._parent, title, str(self._start()), f"{kind} (*{suffix})")
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(suffix)
+        dialog.selectFile(stem + suffix)
+
+        def chosen(name: str) -> None:
+            from pcgviewer.export.letter_files import free_path
+
+            path = Path(name)
+            self._settings.set(_SETTING, str(path.parent))
+            # A dot in the name keeps the dialog from adding the suffix, and so from asking before it replaces a file.
+            then(path if path.suffix.lower() == suffix else free_path(path.parent, path.name, suffix))
+
+        dialog.fileSelected.connect(chosen)
+        dialog.open()
+
+    def ask_for_folder(self, title: str, then: Callable[[Path], object]) -> None:
+        def chosen(folder: Path) -> None:
+            self._settings.set(_SETTING, str(folder))
+            then(folder)
+
+        ask_for_folder(self._parent, title, self._start(), chosen)
+
+    def _start(self) -> Path:
+        last = [Path(name)] if (name := self._settings.get(_SETTING, "")) else []
+        usual = (platformdirs.user_documents_path(), Path.home(), *(each.parent for each in self._recording_folders))
+        fit = (each for each in (*last, *usual) if os.path.isdir(each) and not self.is_among_recordings(each))  # noqa: PTH112 (never raises)
+        return next(fit, Path.home())

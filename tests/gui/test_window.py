@@ -372,7 +372,7 @@ def test_the_toolbar_gives_up_words_before_it_hides_a_button(launch):
             each.text() for each in buttons if each.toolButtonStyle() == Qt.ToolButtonStyle.ToolButtonTextBesideIcon
         }
 
-    assert words() == {"Live", "Next doubt", "Mark", "Calipers", "Blind", "Flag", "Sign off"}
+    assert words() == {"Live", "Next doubt", "Mark", "Calipers", "Blind", "Flag", "Sign off", "Send"}
     window.window.resize(actions.toolbar.sizeHint().width() - 150, 700)
     window.wait(lambda: actions.toolbar.width() < 1900)
     assert "Sign off" in words() and len(words()) < 7

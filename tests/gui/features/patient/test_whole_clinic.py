@@ -79,7 +79,7 @@ def test_circor_and_bmdhs_patients_to_the_signed_report_and_the_tables(attend, q
         assert getattr(opened, part) == getattr(before, part)
     assert "Grade 3/6 blowing, high-pitched, plateau holosystolic murmur" in doctor.findings
     doctor.press(SIGN)
-    assert driver.said == "Every visit is signed."
+    assert "Every visit is signed." in driver.workspace.banner.texts
 
     doctor.click_rows("Patient 36327 · 2015")
     doctor.click(doctor.page.header.buttons["follow_up.show"])

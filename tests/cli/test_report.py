@@ -214,7 +214,7 @@ def test_the_text_has_the_words_of_the_first_page_in_their_order(report, reviewe
     assert not re.search("[\u2066-\u2069]", written)
     wanted = ["Heart Unit", "Amended letter", "<b>A</b>", "ID 17", "Referred by", "Ward 3", "Syncope", "Pathological"]
     wanted += ["Diagnosis", "Findings", "Soft.", "Comments", "Echocardiography and ECG", "Signed by Reviewer A"]
-    for whole in (written, text_of(out, "-l", 1)):
+    for whole in (written, text_of(out, "-l", 1).partition("Page 1")[2]):  # the foot is painted first
         assert re.findall("|".join(map(re.escape, wanted)), whole) == wanted
 
 

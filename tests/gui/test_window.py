@@ -359,7 +359,7 @@ def test_every_control_is_named_and_explained_and_all_fits_a_small_screen(launch
 
 
 def test_the_toolbar_gives_up_words_before_it_hides_a_button(launch):
-    window = launch(FEATURES, size=(2100, 700), research=True)
+    window = launch(FEATURES, size=(2200, 700), research=True)
     actions = window.workspace.actions
     for name in ("diaphragm", "notch_50", "small_speaker"):
         window.trigger(f"listen.{name}")
@@ -374,6 +374,7 @@ def test_the_toolbar_gives_up_words_before_it_hides_a_button(launch):
 
     assert words() == {
         "Live",
+        "Send",
         "Find a command",
         "Patient",
         "Next doubt",
@@ -384,15 +385,15 @@ def test_the_toolbar_gives_up_words_before_it_hides_a_button(launch):
         "Sign off",
     }
     window.window.resize(actions.toolbar.sizeHint().width() - 150, 700)
-    window.wait(lambda: actions.toolbar.width() < 2100)
-    assert "Live" in words() and len(words()) < 9
+    window.wait(lambda: actions.toolbar.width() < 2200)
+    assert "Live" in words() and len(words()) < 10
 
 
 def test_every_control_of_every_dialog_is_named_and_explained(launch, heart_file):
     window = launch(FEATURES, research=True)
     window.open(heart_file())
     names = "file.reviewer edit.log segments.give_rate exchange.measurements exchange.set report.pdf train.classifier"
-    for name in (*names.split(), "help.find", "help.shortcuts", "help.about"):
+    for name in (*names.split(), "send.visit", "help.find", "help.shortcuts", "help.about"):
         window.trigger(name)
         (dialog,) = (each for each in window.window.findChildren(QDialog) if each.isVisible())
         controls = [each for each in dialog.findChildren(QWidget) if isinstance(each, CONTROLS) and ours(each)]

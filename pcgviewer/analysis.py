@@ -118,7 +118,7 @@ def _r_peaks_of_cycles_s(r_peaks: RPeaks | None, cycles: Sequence[Cycle]) -> lis
 
 def _mostly_swapped(rejections: Sequence[str], peaks_s: Sequence[float | None]) -> bool:
     """Then the beats that the ECG could not check are most likely swapped too."""
-    return sum(why.endswith(S2_ON_R_PEAK) for why in rejections) > sum(peak_s is not None for peak_s in peaks_s)
+    return sum(why.endswith(S2_ON_R_PEAK) for why in rejections if why) > len(peaks_s) - peaks_s.count(None)
 
 
 def _r_r_intervals_s(r_peaks: RPeaks | None, cycles: Sequence[Cycle], kept: Sequence[Cycle]) -> Floats | None:

@@ -1,4 +1,4 @@
-"""The words of a letter's first page, in order. The PDF and the plain text only lay them out."""
+"""The words of a letter's first page, in order. The PDF, the page and the plain text only lay them out."""
 
 from datetime import datetime
 from typing import Literal, NamedTuple
@@ -39,9 +39,9 @@ def patient_fields(letter: Letter) -> list[Field]:
     )
 
 
-def conclusion_fields(issued: IssuedLetter) -> list[Field]:
-    letter, faults = issued.letter, issued.faults
-    category = letter.category and wording.CATEGORIES[letter.category] + " (draft)" * (not issued.report)
+def conclusion_fields(letter: Letter, *, signed: bool) -> list[Field]:
+    faults = letter.faults
+    category = letter.category and wording.CATEGORIES[letter.category] + " (draft)" * (not signed)
     more = [f"And {len(faults) - MAX_FAULTS} more."] * (len(faults) > MAX_FAULTS)
     return _filled(
         Field("Conclusion", category or "Not concluded", "heading"),

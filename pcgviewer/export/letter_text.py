@@ -24,7 +24,7 @@ def letter_text(issued: IssuedLetter, institution: str = "") -> str:
         [Field("", text) for text in (wording.REPORT_TITLE, *institution.splitlines())],
         [Field("", issued.notice), *caveats(issued)],
         patient_fields(letter),
-        conclusion_fields(issued),
+        conclusion_fields(letter, signed=bool(issued.report)),
         [Field(each.title, f"{each.rate}. {each.caption}".lstrip(". ")) for each in recordings],
         [Field("", text) for text in (*signature_lines(issued), f"pcgviewer {__version__}. {wording.NOT_A_DEVICE}")],
     )

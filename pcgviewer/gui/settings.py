@@ -22,7 +22,8 @@ class Settings:
     def get(self, key: str, default: T) -> T:
         """The stored value, or ``default`` if there is none of the same type."""
         try:
-            value = json.loads(str(self._store.value(key)))
+            text = self._store.value(key)
+            value = default if text is None else json.loads(str(text))
         except ValueError:
             return default
         if type(default) is float and type(value) is int:

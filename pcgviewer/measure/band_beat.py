@@ -51,7 +51,12 @@ class BandBeat:
     def of(cls, recording: Recording, cycles: Sequence[Cycle], most: int = MOST_CYCLES) -> "BandBeat":
         """Measure up to ``most`` of the cycles, from all over. There must be at least one."""
         whole = [cycle for cycle in cycles if cycle.complete] or cycles
-        edges_s = np.array([cycle.boundaries_s for cycle in whole[:: 1 + (len(whole) - 1) // most]])
+        edges_s = [cycle.boundaries_s for cycle in whole[:: 1 + (len(whole) - 1) // most]]
+        # An edit in a long recording seldom touches one of those that are measured.
+        return recording.latest(("band beat", most), edges_s, lambda: cls._between(recording, np.array(edges_s)))
+
+    @classmethod
+    def _between(cls, recording: Recording, edges_s: Floats) -> "BandBeat":
         own_s = (edges_s - edges_s[:, :1]).clip(max=LONGEST_BEAT_S)
         boundaries_s = np.median(own_s, axis=0)
         times_s = STEP_S * np.arange(max(2, round(boundaries_s[4] / STEP_S)))

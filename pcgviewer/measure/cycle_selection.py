@@ -75,7 +75,7 @@ def _doubtful_in_artefact(recording: Recording, cycles: Sequence[Cycle], marks: 
             bursts |= {cycle for cycle in doubtful if 0 < limit < _level(recording, cycle, pause)}
     if len(bursts) <= MAX_BURST_SHARE * len(cycles):
         inside |= bursts
-    return [cycle in inside for cycle in cycles]
+    return [cycle in inside for cycle in cycles] if inside else [False] * len(cycles)
 
 
 def _level(recording: Recording, cycle: Cycle, pause: State) -> float:

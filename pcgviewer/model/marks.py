@@ -148,4 +148,4 @@ def _same_place_s(time_s: float, source: Cycle, target: Cycle) -> float:
 def _with_usual_diastole(cycle: Cycle, cycles: list[Cycle]) -> Cycle:
     """A cycle that was cut short, ending where its next S1 would have been."""
     lengths_s = [each.end_s - each.diastole_start_s for each in cycles if each.complete]
-    return replace(cycle, end_s=cycle.diastole_start_s + float(np.median(lengths_s))) if lengths_s else cycle
+    return cycle._replace(end_s=cycle.diastole_start_s + float(np.median(lengths_s))) if lengths_s else cycle

@@ -96,3 +96,10 @@ class Recording:
         if key not in self._derived:
             self._derived[key] = compute()
         return cast(T, self._derived[key])
+
+    def latest(self, key: Hashable, content: object, compute: Callable[[], T]) -> T:
+        """As ``derived``, for what also depends on ``content``. Only the result for the last content is kept."""
+        last = cast("tuple[object, T] | None", self._derived.get(key))
+        if last is None or last[0] != content:
+            last = self._derived[key] = content, compute()
+        return last[1]

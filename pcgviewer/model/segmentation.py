@@ -48,8 +48,7 @@ class Interval(NamedTuple):
         return (self.start_s + self.end_s) / 2
 
 
-@dataclass(frozen=True)
-class Cycle:
+class Cycle(NamedTuple):
     """An S1, a systole, an S2, and the diastole after them if there is one.
 
     ``complete`` says that the next S1 follows, so the cycle's length is a beat-to-beat interval. ``by_person`` says
@@ -84,7 +83,7 @@ class Cycle:
 
     @property
     def boundaries_s(self) -> tuple[float, float, float, float, float]:
-        return self.start_s, self.systole_start_s, self.s2_start_s, self.diastole_start_s, self.end_s
+        return self[:5]
 
     def span_s(self, state: State) -> tuple[float, float]:
         """Start and end of one of the four parts."""
@@ -193,24 +192,25 @@ class Segmentation:
     def cycles(self) -> tuple[Cycle, ...]:
         """Every S1, systole and S2 in a row. Neighbours of one state count as one interval."""
         first = np.flatnonzero(np.diff(self.states, prepend=-1))
-        states = self.states[first].tolist()
-        times = [*self.boundaries_s[first].tolist(), self.duration_s]
-        by_person = np.logical_or.reduceat(self.by_person, first).tolist()
-        confidence = np.minimum.reduceat(self.confidence, first).tolist()
-        cycles, closing = [], [State.DIASTOLE.value, State.S1.value]
-        runs = self.states[first]
-        for i in np.flatnonzero(
-            (runs[:-2] == State.S1) & (runs[1:-1] == State.SYSTOLE) & (runs[2:] == State.S2)
-        ).tolist():
-            end = i + 4 if states[i + 3 : i + 4] == closing[:1] else i + 3
-            touched = any(by_person[i:end])
-            complete = states[i + 3 : i + 5] == closing
-            # The diastole does not vouch for the cycle: correcting the next beat's S1 sets that too.
-            sureness = 1.0 if any(by_person[i : i + 3]) else min(confidence[i:end])
-            cycles.append(
-                Cycle(times[i], times[i + 1], times[i + 2], times[i + 3], times[end], complete, touched, sureness)
-            )
-        return tuple(cycles)
+        # Padded, so that the last cycle can look past the end.
+        runs = np.r_[self.states[first], State.UNLABELLED, State.UNLABELLED]
+        times_s = np.r_[self.boundaries_s[first], self.duration_s, self.duration_s]
+        by_person = np.r_[np.logical_or.reduceat(self.by_person, first), False]
+        confidence = np.r_[np.minimum.reduceat(self.confidence, first), 1.0]
+        s1 = np.flatnonzero((runs[:-2] == State.S1) & (runs[1:-1] == State.SYSTOLE) & (runs[2:] == State.S2))
+        parts, closed = s1 + np.arange(3)[:, None], runs[s1 + 3] == State.DIASTOLE
+        # The diastole does not vouch for the cycle: correcting the next beat's S1 sets that too.
+        checked = by_person[parts].any(axis=0)
+        least = np.minimum(confidence[parts].min(axis=0), np.where(closed, confidence[s1 + 3], 1.0))
+        columns = (
+            *times_s[parts],
+            times_s[s1 + 3],
+            times_s[s1 + 3 + closed],
+            closed & (runs[s1 + 4] == State.S1),
+            checked | (closed & by_person[s1 + 3]),
+            np.where(checked, 1.0, least),
+        )
+        return tuple(map(Cycle._make, zip(*(each.tolist() for each in columns), strict=True)))
 
 
 def mostly_checked(cycles: Sequence[Cycle]) -> bool:

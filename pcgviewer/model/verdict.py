@@ -1,7 +1,7 @@
 """What the machine says of a recording."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Trace
@@ -156,8 +156,7 @@ class Verdict:
         return Verdict(murmur="unknown", outcome="unsure", reason=reason)
 
 
-@dataclass(frozen=True)
-class JudgedCycle:
+class JudgedCycle(NamedTuple):
     """A cycle, and whether the verdict used it. ``rejection`` is empty if it did, and otherwise says why not.
 
     ``r_peak_s`` is the time of the R peak that its S1 follows, if there is an ECG and the two agree.

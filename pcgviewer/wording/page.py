@@ -1,7 +1,7 @@
 """What the page with sound says beyond its letter."""
 
-from pcgviewer.visits.letter import Letter, SignedReport, SiteState
-from pcgviewer.wording.plain import clock, moment, sentences, typed
+from pcgviewer.visits.letter import Letter, SiteState
+from pcgviewer.wording.plain import clock, sentences
 
 EARPHONES = "Use earphones: small speakers cannot play these low pitches."
 STRIP_KEY = (
@@ -26,13 +26,6 @@ def excerpt_words(start_s: float, end_s: float, duration_s: float, marks_outside
     start, end, whole = (clock(each, 0, minutes=True) for each in (start_s, end_s, duration_s))
     outside = f" Marks outside it: {marks_outside:,}." * bool(marks_outside)
     return f"Excerpt: {start} to {end} of {whole}, chosen for its marks and clear beats.{outside}"
-
-
-def signature_lines(report: SignedReport | None) -> tuple[str, ...]:
-    if report is None:
-        return ("Draft: not signed",)
-    when = moment(report.signed_at)
-    return f"Signed by {typed(report.reviewer)}", f"Letter {report.uid}, signed in the program {when}."
 
 
 def recorded_findings(letter: Letter) -> str:

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -43,7 +41,7 @@ def test_alignment_on_s2(beats):
 
 def test_only_included_cycles_count(beats):
     recording, cycles = beats([0.4] * 3)
-    excluded = [replace(cycle, rejection="noisy") for cycle in cycles]
+    excluded = [cycle._replace(rejection="noisy") for cycle in cycles]
     assert average_beat(recording, excluded) is None
     assert average_beat(recording, [*excluded[:2], cycles[2]]).cycle_count == 1
 

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 
 from pcgviewer.measure.cycles import QUANTITIES, measure
@@ -23,7 +21,7 @@ def test_a_diastole_cut_off_by_the_end_is_not_measured(beats):
 
 def test_an_excluded_cycle_is_listed_but_not_summarised(beats):
     recording, cycles = beats([0.4, 1.6, 0.4])
-    cycles[1] = replace(cycles[1], rejection="noisy")
+    cycles[1] = cycles[1]._replace(rejection="noisy")
     measured = measure(recording, cycles)
     assert (measured.cycles[1].included, measured.cycles[1].diastole_ms) == (False, pytest.approx(1600))
     assert measured.summary["diastole_ms"].upper_quartile == pytest.approx(400)

@@ -1,10 +1,9 @@
 """A letter with only what cannot identify anyone. It is built anew, so a field that is added later stays out."""
 
 import re
-from dataclasses import replace
 
 from pcgviewer import wording
-from pcgviewer.export.identity import OLDEST_YEARS, known_sex, whole_years
+from pcgviewer.export.identity import OLDEST_YEARS, as_lettered, known_sex, whole_years
 from pcgviewer.export.issued import IssuedLetter
 from pcgviewer.visits.letter import Fields, Letter, LetterRecording
 from pcgviewer.visits.patient import age_range_years
@@ -64,9 +63,8 @@ def _recording(shown: LetterRecording) -> LetterRecording:
 
 def _age(issued: IssuedLetter) -> str:
     """The age is that of the letter, which may be older than the visit's details."""
-    letter, visit = issued.letter, issued.visit
-    patient = replace(visit.patient, birth_date=letter.birth_date)
-    if not (span := age_range_years(replace(visit, patient=patient, date=letter.date, age=letter.age))):
+    letter = issued.letter
+    if not (span := age_range_years(as_lettered(issued.visit, letter))):
         return ""
     if span[0] != span[1]:
         return letter.age.strip().casefold()  # one of the known age groups

@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 from pcgviewer import wording
 from pcgviewer.export.issued import IssuedLetter
+from pcgviewer.export.letter_fields import Field, conclusion_fields, patient_fields, signature_lines
 from pcgviewer.export.page.clips import Clip, clips_of
 from pcgviewer.export.page.de_identify import de_identified, de_identified_notice
 from pcgviewer.model.recording import Site
 from pcgviewer.visits.letter import Letter, LetterRecording
 from pcgviewer.wording.chest import CHEST_KEYS, chest_key
-from pcgviewer.wording.page import NAMELESS_SIGNATURE, signature_lines
+from pcgviewer.wording.page import NAMELESS_SIGNATURE
 
 
 class Entry(NamedTuple):
@@ -31,6 +32,15 @@ class PageVisit:
     amendment: str
     signature: tuple[str, ...]
     clips: list[Clip | None]
+    de_identified: bool = False
+
+    def patient_fields(self, name: str) -> list[Field]:
+        _, *others = patient_fields(self.letter)
+        return [Field("Patient", name, "heading"), *(each for each in others if not (self.de_identified and each.name))]
+
+    @property
+    def conclusion_fields(self) -> list[Field]:
+        return conclusion_fields(self.letter, signed=self.signed)
 
     @property
     def sound_s(self) -> float:
@@ -58,7 +68,9 @@ def page_visit(issued: IssuedLetter, *, de_identify: bool) -> PageVisit:
     report, clips = issued.report, clips_of(issued)
     if de_identify:
         amendment = "Amended letter." if report and report.replaces else ""
-        signature = NAMELESS_SIGNATURE if report else signature_lines(None)
-        return PageVisit(de_identified(issued), bool(report), de_identified_notice(issued), amendment, signature, clips)
+        signature = NAMELESS_SIGNATURE if report else signature_lines(issued)[:1]
+        return PageVisit(
+            de_identified(issued), bool(report), de_identified_notice(issued), amendment, signature, clips, True
+        )
     amendment = wording.amendment_line(report, issued.own) if report else ""
-    return PageVisit(issued.letter, bool(report), issued.notice, amendment, signature_lines(report), clips)
+    return PageVisit(issued.letter, bool(report), issued.notice, amendment, signature_lines(issued), clips)

@@ -7,6 +7,7 @@ from pathlib import Path
 from pcgviewer import wording
 from pcgviewer.errors import PcgError
 from pcgviewer.export.issued import IssuedLetter
+from pcgviewer.export.letter_fields import patient_name
 from pcgviewer.export.page.markup import render
 from pcgviewer.export.page.visit import PageVisit, page_visit
 from pcgviewer.export.results import Exported
@@ -41,7 +42,7 @@ def write_page(
     if not count and not signed:
         raise PcgError(" ".join(faults[:5]) or "There is no recording to report on.")
     groups = list(patients.values())
-    visits = list(_as_cases(groups)) if de_identify else [(_name(visit), visit) for visit in groups[0]]
+    visits = list(_as_cases(groups)) if de_identify else [(patient_name(visit.letter), visit) for visit in groups[0]]
     write_atomically(out, render(visits, "" if de_identify else institution, de_identified=de_identify))
     return Exported(count, tuple(faults))
 
@@ -50,11 +51,6 @@ def _vanished(issued: IssuedLetter, visit: PageVisit) -> Iterator[str]:
     for shown, clip in zip(issued.letter.recordings, visit.clips, strict=True):
         if not (clip or shown.error):
             yield f"{shown.file}: {wording.SOUND_IS_GONE}"
-
-
-def _name(visit: PageVisit) -> str:
-    letter = visit.letter
-    return letter.name or (f"ID {wording.typed(letter.patient_id)}" if letter.patient_id else "Not named")
 
 
 def _as_cases(patients: list[list[PageVisit]]) -> Iterator[tuple[str, PageVisit]]:

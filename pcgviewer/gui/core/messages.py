@@ -21,7 +21,7 @@ class _Message(QFrame):
     def __init__(self, text: str, level: Level, per_document: bool) -> None:
         super().__init__()
         self.text, self.level, self.per_document = text, level, per_document
-        self.of_the_plots = False
+        self.of_the_plots = self.asks = False
         self.setObjectName("message")
         self.setProperty("level", level)
         words = label(text if len(text) < MAX_MESSAGE_CHARACTERS else text[:MAX_MESSAGE_CHARACTERS] + "…", wrap=True)
@@ -77,6 +77,7 @@ class Banner(QWidget):
             self.dismiss(min(self._messages, key=lambda each: _WEIGHTS[self._messages[each].level]))
         message = self._messages[key] = _Message(text, level, per_document)
         message.of_the_plots = of_the_plots or (per_document and self._over_plots and level != "error")
+        message.asks = bool(buttons)
         for name, run in (buttons or {}).items():
             button = described(QPushButton(name.replace("&", "&&")), name, name)
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
@@ -126,7 +127,7 @@ class Banner(QWidget):
         """A message under the pointer keeps its place, so that a click meant for it cannot answer another."""
         due = self._due()
         self._unfolded &= len(due) > 1
-        first = max(reversed(due), key=lambda each: (each.underMouse(), _WEIGHTS[each.level]), default=None)
+        first = max(reversed(due), key=lambda each: (each.underMouse(), _WEIGHTS[each.level], each.asks), default=None)
         for message in self._messages.values():
             message.setVisible(message is first or (self._unfolded and message in due))
             message.more.setText("Fewer ▾" if self._unfolded else f"{len(due) - 1} more ▴")

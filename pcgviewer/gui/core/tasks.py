@@ -13,6 +13,9 @@ from pcgviewer.model.types import Progress
 
 T = TypeVar("T")
 
+# Longer than the gap between a held key's repeats, so that a run of edits never competes with its own side work.
+PAUSE_MS = 40
+
 
 @dataclass(eq=False)
 class Task:
@@ -22,6 +25,7 @@ class Task:
     blocks_quit: bool
     done: Callable[[Any], object]
     failed: Callable[[Exception], object] | None
+    can_wait: bool
     started_s: float = field(default_factory=time.monotonic)
     share: float = 0.0
     cancelled: bool = False
@@ -48,6 +52,8 @@ class Tasks(QObject):
         self._closed = False
         self._after_frame = QTimer(self, singleShot=True)
         self._after_frame.timeout.connect(self._paint_and_begin)
+        self._after_pause = QTimer(self, singleShot=True, interval=PAUSE_MS)
+        self._after_pause.timeout.connect(self.begin)
         self._ended.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -71,24 +77,29 @@ class Tasks(QObject):
         label: str = "",
         per_document: bool = True,
         blocks_quit: bool = False,
+        can_wait: bool = False,
     ) -> None:
         """Run ``work`` on a thread, where it must not touch Qt, then ``done`` or ``failed`` on the GUI thread.
 
         With a ``label`` the task shows in the status bar, and if the person cancels it there, ``failed`` is given
         ``Cancelled``. Without ``failed``, a ``PcgError`` goes to the banner. A ``per_document`` task is dropped when
-        another recording opens. Quitting waits for a ``blocks_quit`` one.
+        another recording opens. Quitting waits for a ``blocks_quit`` one. One that ``can_wait`` begins after a pause.
         """
         if self._closed:
             return
         self.cancel(key)
-        task = self._wanted[key] = Task(key, label, per_document, blocks_quit, done, failed)
+        task = self._wanted[key] = Task(key, label, per_document, blocks_quit, done, failed, can_wait)
         self._unbegun.append((task, work))
-        self._after_frame.start()
+        (self._after_pause if can_wait else self._after_frame).start()
         self.changed.emit()
 
-    def begin(self) -> None:
-        """Give new tasks their threads. This waits for the frame that is due, or they would halve its speed."""
-        unbegun, self._unbegun = self._unbegun, []
+    def begin(self, *, hurried: bool = False) -> None:
+        """Give new tasks their threads. This waits for the frame that is due, or they would halve its speed.
+
+        If ``hurried``, those that can wait do.
+        """
+        unbegun = [each for each in self._unbegun if not (hurried and each[0].can_wait)]
+        self._unbegun = [each for each in self._unbegun if hurried and each[0].can_wait and not each[0].cancelled]
         self._threads = {key: thread for key, thread in self._threads.items() if thread.is_alive()}
         for task, work in unbegun:
             if not task.cancelled:
@@ -131,7 +142,7 @@ class Tasks(QObject):
 
     def _paint_and_begin(self) -> None:
         QCoreApplication.sendPostedEvents(None, QEvent.Type.UpdateRequest)  # the timer may come before the frame
-        self.begin()
+        self.begin(hurried=True)
 
     def _work(self, task: Task, work: Callable[[Progress], object], earlier: threading.Thread | None) -> None:
         if earlier:

@@ -61,7 +61,7 @@ class Timeline(QWidget):
         self.ecg.hide()
 
         document.opened.connect(self._show_start)
-        for signal in (document.recording_changed, document.review_changed, document.analysis_changed):
+        for signal in (document.recording_changed, document.review_changed):
             signal.connect(self.refresh)
         document.segmentation_changed.connect(self._refresh_lanes)  # the overview waits until a drag ends
         document.selection_changed.connect(self._refresh_lanes)

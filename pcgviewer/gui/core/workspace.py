@@ -88,9 +88,15 @@ class Workspace(QObject):
         for refused in (document.refused, visits.refused):
             refused.connect(self.status.hint)
         visits.travelled.connect(lambda _, what: self.status.hint(what))
-        for signal in (visits.edited, visits.gathered, visits.clinic_changed, navigator.visit_changed):
+        for signal in (
+            document.analysis_changed,
+            visits.edited,
+            visits.gathered,
+            visits.clinic_changed,
+            navigator.visit_changed,
+        ):
             signal.connect(self.actions.refresh_soon)
-        for signal in (document.review_changed, document.analysis_changed, document.selection_changed):
+        for signal in (document.review_changed, document.selection_changed):
             signal.connect(self.actions.refresh)
         for signal in (self.panes.page_changed, self.analyst.choice_changed, self.opener.started, self.blind.changed):
             signal.connect(self.actions.refresh)

@@ -76,7 +76,7 @@ def draw_conclusion(sheet: Sheet, issued: IssuedLetter) -> None:
     sheet.y += 2
     map_mm = draw_site_map(sheet, letter, WIDTH_MM - MAP_WIDTH_MM, sheet.y)
     map_end = sheet.y + map_mm
-    for name, text, emphasis in conclusion_fields(issued):
+    for name, text, emphasis in conclusion_fields(letter, signed=bool(issued.report)):
         beside_map = sheet.pages == page and sheet.y < map_end
         if emphasis == "heading":
             sheet.label(name, 0, sheet.y + 0.6, NAME_MM, MUTED)

@@ -165,7 +165,7 @@ class Lane(QWidget):
             painter.drawPixmap(0, 0, self._picture)
             if self._playhead_s is not None and self.shown_s[0] <= self._playhead_s <= self.shown_s[1]:
                 x = round(self.position(self._playhead_s).x())
-                painter.fillRect(x - 1, 0, 2, self.height(), QColor(self._theme.colours.good))
+                painter.fillRect(x - 1, 0, 2, self.height(), QColor(self._theme.colours.accent))
         self.painted.emit()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -48,9 +48,13 @@ def find_extra_sounds(
     recording: Recording, outputs: FrameOutputs, cycles: Sequence[Cycle], thresholds: Thresholds
 ) -> list[Finding]:
     """Return a finding for each kind of extra sound, however unlikely. Only one over its threshold has spans."""
-    stretches = by_stretch(recording, cycles, (beats_of, outputs), lambda own, _: beats_of(outputs, own))
-    beats = Beats(*map(np.concatenate, zip(*stretches, strict=True)))
-    means, counts = np.array([each.means() for each in stretches]), [len(each.weights) for each in stretches]
+
+    def measure(own: Sequence[Cycle], frames: slice) -> tuple[Beats, Floats]:
+        return (found := beats_of(outputs, own)), found.means()
+
+    stretches = by_stretch(recording, cycles, (beats_of, outputs), measure)
+    beats = Beats(*map(np.concatenate, zip(*(each for each, _ in stretches), strict=True)))
+    means, counts = np.array([each for _, each in stretches]), [len(each.weights) for each, _ in stretches]
     surest = means[np.array(counts) >= MIN_CYCLES_ALONE].max(axis=0, initial=0)
     probabilities = np.where(surest >= SURE_IN_ONE_STRETCH, surest, beats.means())
     marked = (beats.probabilities >= MARKED_FROM) & np.repeat(means >= MARKED_FROM, counts, axis=0)

@@ -1,7 +1,7 @@
 """Means of frame values between times."""
 
 from collections.abc import Sequence
-from operator import attrgetter
+from itertools import chain
 
 import numpy as np
 
@@ -15,9 +15,7 @@ MOST_SUMMED_AT_ONCE = 500_000
 
 def edges_of(cycles: Sequence[Cycle]) -> Floats:
     """Return ``(cycles, 5)``: the boundaries of each."""
-    return np.array(
-        list(map(attrgetter("start_s", "systole_start_s", "s2_start_s", "diastole_start_s", "end_s"), cycles))
-    )
+    return np.fromiter(chain.from_iterable(cycles), float).reshape(-1, len(Cycle._fields))[:, :5]
 
 
 def frames_of(edges_s: Floats, frame_count: int) -> slice:

@@ -29,25 +29,32 @@ class NeuralSoundCheck:
         self._ensemble = Ensemble(next(filter(names_findings, models)))
 
     def check(self, recording: Recording, cycles: Sequence[Cycle]) -> SoundReport:
-        unusable, logits = network_means(self._ensemble.predict(recording), cycles)
+        outputs, spread = self._ensemble.predict(recording), spread_over(cycles, MOST_CYCLES)
+        unusable, logits = recording.latest((network_means, outputs), spread, lambda: network_means(outputs, spread))
         measured = spread_over(cycles, MOST_MEASURED_CYCLES)
-        sounds_s, pauses_s = (
-            np.array([sum(cycle.span_s(state)) / 2 for cycle in measured for state in states])
+        times_s = [
+            [sum(cycle.span_s(state)) / 2 for cycle in measured for state in states]
             for states in ((State.S1, State.S2), (State.DIASTOLE,))
+        ]
+        coarse, narrow, tone = recording.latest(
+            _coarse_narrow_tone, times_s, lambda: _coarse_narrow_tone(recording, times_s)
         )
-        sounds, pauses = (
-            signal_quality.excerpts(recording.samples, recording.rate_hz, at_s) for at_s in (sounds_s, pauses_s)
-        )
-        coarse = signal_quality.is_coarse(sounds, pauses, recording.sticking_step)
         found: dict[SignalWarning, bool] = {
             **{warning: logit > NAMED_FROM_LOGIT for warning, logit in logits.items()},
             "gated": logits["gated"] > NAMED_FROM_LOGIT and not coarse,  # coarse samples silence the gaps too
             "clipped": recording.clipped_share > CLIPPED_SHARE,
             "coarse": coarse,
-            "narrow band": signal_quality.is_narrow(sounds),
-            "tone": signal_quality.has_tone(sounds, pauses),
+            "narrow band": narrow,
+            "tone": tone,
         }
         return SoundReport(unusable < NO_HEART_FROM, tuple(warning for warning, holds in found.items() if holds))
+
+
+def _coarse_narrow_tone(recording: Recording, times_s: Sequence[Sequence[float]]) -> tuple[bool, bool, bool]:
+    """``times_s`` holds the middles of the sounds, and those of the pauses."""
+    sounds, pauses = (signal_quality.excerpts(recording.samples, recording.rate_hz, np.array(at_s)) for at_s in times_s)
+    coarse = signal_quality.is_coarse(sounds, pauses, recording.sticking_step)
+    return coarse, signal_quality.is_narrow(sounds), signal_quality.has_tone(sounds, pauses)
 
 
 def network_means(outputs: FrameOutputs, cycles: Sequence[Cycle]) -> tuple[float, dict[SignalWarning, float]]:

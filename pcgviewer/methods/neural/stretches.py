@@ -32,16 +32,16 @@ def by_stretch(
 
     It may depend on the cycles' times and on what ``key`` names, but not on their confidences.
     """
-    kept: dict[int, tuple[object, Result]] = recording.derived((by_stretch, key), dict)
+    kept: dict[int, tuple[Sequence[Cycle], Result]] = recording.derived((by_stretch, key), dict)
     length_s = STRETCH_S if recording.duration_s > WHOLE_UP_TO_S else 2 * WHOLE_UP_TO_S
     results, first = [], 0
     while first < len(cycles):
         index = int(cycles[first].start_s / length_s)
         end = bisect_left(cycles, (index + 1) * length_s, first + 1, key=_START)
-        content, last = list(map(_CONTENT, cycles[first:end])), kept.get(index)
-        if last is None or last[0] != content:
+        own, last = cycles[first:end], kept.get(index)
+        if last is None or (last[0] != own and list(map(_CONTENT, last[0])) != list(map(_CONTENT, own))):
             frames = slice(round(index * length_s * FRAME_RATE_HZ), round((index + 1) * length_s * FRAME_RATE_HZ))
-            last = kept[index] = content, judge(cycles[first:end], frames)
+            last = kept[index] = own, judge(own, frames)
         results.append(last[1])
         first = end
     return results

@@ -151,7 +151,7 @@ def test_unclear_beats_are_never_called_normal():
     model = shipped_model("voting")
     always_normal = VotingClassifier(replace(model, arrays={**model.arrays, "gate": np.array([[-99, -99], [99, 99]])}))
     assert always_normal.classify(recording, truth.cycles).outcome == "normal"
-    assert always_normal.classify(recording, [replace(c, confidence=0.2) for c in truth.cycles]).outcome == "unsure"
+    assert always_normal.classify(recording, [c._replace(confidence=0.2) for c in truth.cycles]).outcome == "unsure"
 
 
 @pytest.mark.parametrize("name", ["classes", "mean", "axes", "gate", "weights", "network1_0", "network2_2"])

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -59,14 +57,14 @@ def test_an_arrhythmia_is_found_and_never_called_regular(rhythm):
 
 
 def test_doubtful_segments_give_no_finding():
-    cycles = [replace(cycle, confidence=0.5) for cycle in cycles_of([0.6, 1.0] * 8)]
+    cycles = [cycle._replace(confidence=0.5) for cycle in cycles_of([0.6, 1.0] * 8)]
     assert analyse_rhythm(cycles).finding == "cannot tell"
     assert "doubtful in 16 of 16" in analyse_rhythm(cycles).detail
 
 
 def test_a_doubtful_pause_is_not_passed_over_as_regular():
     cycles = cycles_of([0.8] * 8 + [1.6] + [0.8] * 8)
-    cycles[8] = replace(cycles[8], confidence=0.5)
+    cycles[8] = cycles[8]._replace(confidence=0.5)
     assert analyse_rhythm(cycles).finding == "cannot tell"
 
 

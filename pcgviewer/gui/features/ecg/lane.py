@@ -116,6 +116,7 @@ class EcgLane(Tool):
         self.lane.unit = "" if r_peaks and r_peaks.channel is not None else "mV"
         why = "" if not r_peaks or r_peaks.usable else "by your choice" if r_peaks.ignored else r_peaks.fault
         self.lane.legend = [(f"Not used: {why}", self._workspace.theme.colours.warning)] if why else []
+        self.lane.refresh()
 
     def _draw_bands(self, canvas: Canvas) -> None:
         if segmentation := self._document.segmentation:
@@ -140,7 +141,7 @@ class EcgLane(Tool):
         if (end - first) * MIN_PIXELS_PER_PEAK > canvas.rect.width():
             return
         colours = canvas.colours
-        colour = colours.disabled if r_peaks.ignored else colours.person if r_peaks.corrected else colours.good
+        colour = colours.disabled if r_peaks.ignored else colours.person if r_peaks.corrected else colours.muted
         for time_s in r_peaks.times_s[first:end]:
             moved_s = self._moved_s if time_s == self._held_s else None
             _draw_peak(canvas, time_s if moved_s is None else moved_s, colour)

@@ -77,7 +77,7 @@ class ExamPrompt(QFrame):
             left = [SITE_NAMES[each].lower() for each in SITE_LANDMARKS if each not in exam.takes]
             title = f"No good take: {', '.join(left)}" if left else "Every site has its take"
             advice = "Press Finish to read the patient, or click a site to record it."
-            return Prompt(title, advice, "warning" if left else "good")
+            return Prompt(title, advice, "warning" if left else "")
         name, automatic = SITE_NAMES[site], guide.hands_free and not guide.halted
         if self._session.take:
             beats, enough = guide.pacing.good_beats(status), hands_free.ENOUGH_BEATS

@@ -37,7 +37,7 @@ class LevelMeter(QWidget):
         with QPainter(self) as painter:
             for cell in range(CELLS):
                 from_db = FLOOR_DB * (1 - cell / CELLS)
-                lit = colours.danger if self._clipping else colours.warning if from_db >= HOT_DB else colours.good
+                lit = colours.danger if self._clipping else colours.warning if from_db >= HOT_DB else colours.accent
                 on = self.level_db > from_db or (self._clipping and cell == CELLS - 1)
                 painter.fillRect(
                     QRectF(cell * width, 0, width - 2, self.height()), QColor(lit if on else colours.border)

@@ -12,9 +12,9 @@ from pcgviewer.live.status import CYCLES_FOR_A_VERDICT, LiveStatus, Quality
 from pcgviewer.wording import Tone, verdict_tone
 
 # The mark differs as well as the colour.
-_MARKS: dict[Tone, str] = {"": "○", "good": "●", "warning": "◐", "danger": "○"}
+_MARKS: dict[Tone, str] = {"": "●", "warning": "◐", "danger": "○"}
 _LIGHTS: dict[Quality, tuple[str, Tone, str]] = {
-    "good": ("Good signal", "good", "Keep the chestpiece still."),
+    "good": ("Good signal", "", "Keep the chestpiece still."),
     "poor": ("Poor signal", "warning", "Move the chestpiece a little, then hold it still on bare skin."),
     "none": ("No heartbeat", "danger", "Put the chestpiece on bare skin, or move it to where the beat is louder."),
 }
@@ -53,7 +53,7 @@ class SignalReadout(QWidget):
         if not stethoscope or stethoscope.fault:
             return "No input", "danger", "Plug in the stethoscope, then press Reconnect."
         if not stethoscope.opened:
-            return "Opening…", "", ""
+            return "Opening…", "warning", ""
         if stethoscope.zeros_advice:
             return "Silent input", "danger", stethoscope.zeros_advice
         if stethoscope.clipping:

@@ -79,7 +79,7 @@ class BeatTab(QWidget):
             work = partial(
                 average_beat, document.recording, document.analysis.cycles, _ALIGNMENTS[self.align.currentText()]
             )
-            tasks.start(AVERAGING, work, self._show)
+            tasks.start(AVERAGING, work, self._show, can_wait=True)
 
     def _show(self, beat: AverageBeat | None, instead: str = "No included cycle to average") -> None:
         for plot in (self.envelope, self.spectrogram):

@@ -150,7 +150,7 @@ class Calipers(Tool):
         return None
 
     def _draw(self, lane: Lane, canvas: Canvas) -> None:
-        colour = canvas.colours.good
+        colour = canvas.colours.accent
         for caliper in self.placed:
             start_s, end_s = sorted((caliper.from_s, caliper.to_s))
             for leg_s in (start_s, end_s):  # through every plot, to time a sound against the ECG
@@ -174,7 +174,7 @@ def _draw_march(canvas: Canvas, caliper: Caliper) -> None:
         y = canvas.y(caliper.from_value)
         time_s = canvas.start_s + (caliper.from_s - canvas.start_s) % caliper.length_s
         while time_s < canvas.end_s:
-            canvas.painter.fillRect(QRectF(round(canvas.x(time_s)), y - 5, 1, 10), canvas.colours.good)
+            canvas.painter.fillRect(QRectF(round(canvas.x(time_s)), y - 5, 1, 10), canvas.colours.accent)
             time_s += caliper.length_s
 
 
@@ -184,5 +184,5 @@ def _draw_reading(canvas: Canvas, caliper: Caliper, centre_x: float) -> None:
     top = canvas.y(max(caliper.from_value, caliper.to_value)) - height - 3
     left = min(max(centre_x - width / 2, rect.left()), rect.right() - width)
     box = QRectF(left, top if top >= rect.top() else max(top + height + 6, rect.top()), width, height)
-    canvas.painter.fillRect(box, translucent(canvas.colours.good, 0.95))
+    canvas.painter.fillRect(box, translucent(canvas.colours.accent, 0.95))
     canvas.text(box, caliper.reading, QColor(canvas.colours.on_accent))

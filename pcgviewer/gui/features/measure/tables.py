@@ -69,7 +69,7 @@ class MeasurementModel(QAbstractTableModel):
         if not document.recording or not document.analysis:
             self._take(NOTHING)
         elif document.analysis_is_current:
-            tasks.start(MEASURING, partial(_measure, document.recording, document.analysis), self._take)
+            tasks.start(MEASURING, partial(_measure, document.recording, document.analysis), self._take, can_wait=True)
 
     def _take(self, measurements: Measurements) -> None:
         # A reset would throw the table back to its top after every edit.

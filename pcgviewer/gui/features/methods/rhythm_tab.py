@@ -78,7 +78,7 @@ class RhythmTab(QWidget):
         self._workspace.tasks.cancel(TASK)
         same_recording = self._judged is not None
         self._judged = segmentation if self.isVisible() else None
-        if not same_recording or not self._judged:
+        if (not same_recording or not self._judged) and self.rhythm:
             self._present(None)
         if self._judged:
             self._workspace.tasks.start(TASK, partial(_analyse, self._judged), self._present)

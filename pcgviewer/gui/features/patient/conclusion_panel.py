@@ -157,7 +157,7 @@ def _status(draft: Draft) -> tuple[str, wording.Tone]:
             "danger",
         )
     if draft.own.signed:
-        return state, "good"
+        return state, ""
     why_not = wording.obstacle(draft) or wording.loudest_where_unheard(draft)
     caveat = wording.NORMAL_CAVEAT if draft.category == "normal" else ""
     if any(each.by_level for each in draft.murmurs):

@@ -33,7 +33,8 @@ class CycleStrip(QObject):
         workspace.arrangement.changed.connect(self.lane.refresh)
         self.lane.add_layer(self._draw_cycles, 20)
         self.lane.add_tool(_SelectCycle(workspace))
-        workspace.timeline.overview.add_layer(self._draw_doubts, 60)
+        self._overview = workspace.timeline.overview
+        self._overview.add_layer(self._draw_doubts, 60)
         self._document.analysis_changed.connect(self._take_cycles)
         self._document.analysis_changed.connect(self._take_doubts)
 
@@ -41,14 +42,18 @@ class CycleStrip(QObject):
         analysis = self._document.analysis
         if (cycles := analysis.cycles if analysis else ()) is not self._cycles:
             self._cycles = cycles
-            self._edges_s = np.array([(each.cycle.start_s, each.cycle.end_s) for each in cycles]).ravel()
+            self._edges_s = np.array([time_s for each in cycles for time_s in (each.cycle.start_s, each.cycle.end_s)])
             self._kinds = np.array([_kind(each) for each in cycles], dtype=int)
+            self.lane.refresh()
 
     def _take_doubts(self) -> None:
         if self._document.analysis and not self._document.analysis_is_current:
             return  # they need the edited segments' cycles, which the analyst is about to list off this thread
         review = self._document.review
-        self._doubts_s = np.array([sum(span) / 2 for span in doubtful_spans(review)] if review else [])
+        doubts_s = np.array([sum(span) / 2 for span in doubtful_spans(review)] if review else [])
+        if not np.array_equal(doubts_s, self._doubts_s):
+            self._doubts_s = doubts_s
+            self._overview.refresh()
 
     def _draw_cycles(self, canvas: Canvas) -> None:
         if not self._cycles:

@@ -32,6 +32,7 @@ class Evidence(QObject):
         # The lane stays while the next verdict is awaited, or the plots would jump at every recording.
         if self._document.analysis or self._document.verdict_hidden or not self._document.recording:
             self.lane.setVisible(self._evidence is not None)
+        self.lane.refresh()
 
     def _draw(self, canvas: Canvas) -> None:
         if not (evidence := self._evidence):

@@ -23,7 +23,7 @@ def install(workspace: Workspace) -> Tables:
         group=40,
         keys="Ctrl+P",
         icon="mdi6.send-outline",
-        toolbar=95,
+        toolbar=55,
         word="Send",
         enabled=lambda: workspace.actions.require(
             navigator.in_visit_view() or workspace.viewing(), "Go to a recording or a patient first."

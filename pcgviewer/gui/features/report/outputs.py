@@ -79,7 +79,7 @@ class Outputs:
 
     def copy_text(self, letters: Letters) -> None:
         QGuiApplication.clipboard().setText(joined_letters(letter_text(e, self._setup.institution) for e in letters))
-        self._say("The text is copied. Paste it into the record.", "good")
+        self._say("The text is copied. Paste it into the record.", "")
 
     def print_pages(self, letters: Letters) -> None:
         setup, printer = self._setup, QPrinter(QPrinter.PrinterMode.HighResolution)
@@ -109,7 +109,7 @@ class Outputs:
 
         def done(outcome: Outcome) -> None:
             text, warnings = outcome
-            self._say(" ".join([text, *warnings[:2]]), "warning" if warnings else "good")
+            self._say(" ".join([text, *warnings[:2]]), "warning" if warnings else "")
             tell(workspace, text, warnings, EXPORT_MESSAGE, lasting=bool(warnings))
 
         def failed(fault: Exception) -> None:

@@ -52,6 +52,9 @@ class SendDialog(QDialog):
         self._scope = Choice("Covers", "Which recordings are sent", _scopes(visit, visits, path if alone else None))
         self._whose, self._earlier = whose_choice(workspace, visits), earlier_switch(visits)
         self._reviewer = workspace.visits.reviewer
+        signers = [each.reviewer for each in visit.conclusions if each.signed]
+        if self._whose and signers and visit.conclusion_by(self._reviewer).is_empty:
+            self._whose.setCurrentText(signers[0])  # a secretary sends the doctor's letter
 
         self.patient, self.visit, self.facts = ElidedLabel("title"), label(role="title"), ElidedLabel("muted")
         self.state = ElidedLabel("title")
@@ -169,7 +172,7 @@ class SendDialog(QDialog):
         present = [each for each in letters if not each.superseded]
         self._name([as_lettered(each.visit, each.letter) for each in present])
         self.state.set_text(_state(present))
-        set_tone(self.state, "good" if all(each.report for each in present) else "warning")
+        set_tone(self.state, "" if all(each.report for each in present) else "warning")
         if self._workspace.blind.on and not all(each.report for each in present):
             warnings = [*warnings, wording.BLIND_LETTERS]
         more = [f"And {len(warnings) - _MAX_WARNINGS} more."] * (len(warnings) > _MAX_WARNINGS)

@@ -204,7 +204,7 @@ class TrainingDialog(QDialog):
             self._announce(str(error))
         else:
             self._workspace.quit_guard.note_saved(_UNSAVED)
-            self._say(f"Saved {path.name}.", "good")
+            self._say(f"Saved {path.name}.", "")
 
     def _use(self) -> None:
         if self.model:

@@ -47,7 +47,7 @@ class FindingRow(QWidget):
         for row, line in enumerate((self.character, self.extent, self.meaning), 1):
             grid.addWidget(line, row, 0, 1, 4)
 
-    def show_finding(self, finding: Finding, analysis: Analysis, *, of_selection: bool = False) -> None:
+    def show_finding(self, finding: Finding, analysis: Analysis, *, of_selection: bool, stale: bool) -> None:
         self.finding, workspace, colours = finding, self._workspace, self._workspace.theme.colours
         decision, playing = self._findings.decision(finding), self._findings.is_playing(finding)
         site = replace(workspace.document.site, verdict=analysis.verdict)
@@ -83,8 +83,9 @@ class FindingRow(QWidget):
                 button.setIcon(workspace.theme.icon(*look))
         set_enabled(self.hear, "" if workspace.sound.player else "Playback is not available.")
         elsewhere_too = of_selection and any(each.kind == finding.kind for each in self._findings.all)
-        set_enabled(self.accept, workspace.document.read_only_reason)
-        set_enabled(self.reject, workspace.document.read_only_reason or NOT_FROM_A_SELECTION * elsewhere_too)
+        why_not = workspace.document.read_only_reason or "Wait for the verdict." * stale
+        set_enabled(self.accept, why_not)
+        set_enabled(self.reject, why_not or NOT_FROM_A_SELECTION * elsewhere_too)
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

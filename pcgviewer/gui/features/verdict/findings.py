@@ -28,6 +28,7 @@ class Findings(QObject):
         self.all: tuple[Finding, ...] = ()
         """Those of the whole recording, and any other that the person accepted."""
         self.drawn: list[DrawnFinding] = []
+        self._drawn_span: Span | None = None
         timeline = workspace.timeline
         timeline.waveform.add_layer(self._draw, 35)
         timeline.overview.add_layer(self._draw_overview, 50)
@@ -95,9 +96,11 @@ class Findings(QObject):
         extra = self._selection.analysis.verdict.findings if analysis and self._selection.analysis else ()
         named = (*whole, *(each for each in extra if all(each.kind != other.kind for other in whole)))
         kept = {id(each.finding): each for each in self.drawn}
-        self.drawn = [kept.get(id(each)) or DrawnFinding(each) for each in named if self.decision(each) is not False]
-        self._workspace.timeline.waveform.refresh()
-        self._workspace.timeline.overview.refresh()
+        drawn = [kept.get(id(each)) or DrawnFinding(each) for each in named if self.decision(each) is not False]
+        if (drawn, self._selection.span) != (self.drawn, self._drawn_span):
+            self.drawn, self._drawn_span = drawn, self._selection.span
+            self._workspace.timeline.waveform.refresh()
+            self._workspace.timeline.overview.refresh()
         self.changed.emit()
 
     def _draw(self, canvas: Canvas) -> None:

@@ -1,5 +1,6 @@
 """The machine's verdict in plain words: a headline, rate and rhythm, warnings, and a row for each finding."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from pcgviewer import wording
@@ -16,6 +17,9 @@ from pcgviewer.model.verdict import Analysis, FindingKind, Verdict
 from pcgviewer.visits.patient import age_range_years
 from pcgviewer.wording import Tone
 
+# A verdict that is slow to follow a correction turns grey. A quick one would only flicker.
+GREY_AFTER_MS = 150
+
 
 class VerdictPanel(QWidget):
     """``source`` holds the analysis: the document, or a selection that is judged by itself."""
@@ -29,6 +33,8 @@ class VerdictPanel(QWidget):
         self.rows: dict[FindingKind, FindingRow] = {}
         self._detail, self._caveat = label(wrap=True), label(role="small", wrap=True)
         self._figures = VerdictFigures(workspace.theme)
+        self._greying = QTimer(self, singleShot=True, interval=GREY_AFTER_MS)
+        self._greying.timeout.connect(lambda: self.setEnabled(False))
         self._list = QVBoxLayout()
         self._list.setSpacing(3)
         column = QVBoxLayout(self)
@@ -46,8 +52,11 @@ class VerdictPanel(QWidget):
 
     def _show(self) -> None:
         document, analysis = self._document, self._source.analysis
-        # Grey until it has caught up with the last correction.
-        self.setEnabled(self._source.analysis_is_current or not analysis)
+        if self._source.analysis_is_current or not analysis:
+            self._greying.stop()
+            self.setEnabled(True)
+        elif not self._greying.isActive():
+            self._greying.start()
         told = None if document.verdict_hidden else analysis
         verdict = told.verdict if told else Verdict()
         left = effective_verdict(verdict, document.review.assessment) if document.review else verdict
@@ -86,7 +95,8 @@ class VerdictPanel(QWidget):
             if kind not in self.rows:
                 self.rows[kind] = FindingRow(self._workspace, self._findings, finding)
                 self._list.insertWidget(place, self.rows[kind])
-            self.rows[kind].show_finding(finding, analysis, of_selection=self._source is not self._document)
+            of_selection, stale = self._source is not self._document, not self._source.analysis_is_current
+            self.rows[kind].show_finding(finding, analysis, of_selection=of_selection, stale=stale)
 
     def _show_waiting(self) -> None:
         document, tasks = self._document, self._workspace.tasks

@@ -144,7 +144,7 @@ def test_in_blind_mode_no_part_of_the_window_depends_on_the_verdict(launch, hear
     analysis, classifier = document.analysis, document.review.classifier
 
     def shown_with(verdict, vote):
-        cycles = tuple(replace(judged, vote=vote) for judged in analysis.cycles)
+        cycles = tuple(judged._replace(vote=vote) for judged in analysis.cycles)
         document.set_analysis(replace(analysis, verdict=verdict, cycles=cycles), classifier)
         shown = []
         for index in range(tabs.count()):

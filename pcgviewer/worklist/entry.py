@@ -15,7 +15,8 @@ from pcgviewer.model.recording import SITES, Site, patient_and_site
 from pcgviewer.model.review import Review, SoundId, Status
 from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.visits.conclusion import Conclusion
+from pcgviewer.visits.conclusion import Conclusion, same_reviewer
+from pcgviewer.visits.letter import SignedReport
 from pcgviewer.visits.patient import Take, Visit, VisitKey, resolved_site
 from pcgviewer.visits.summary import NOT_ASSESSED, AssessmentSummary, is_given, overrules, summarise, summary_of
 
@@ -114,9 +115,19 @@ class Entry:
         return self.status == "signed off" and not self.to_sign_again
 
     @property
+    def visit_is_signed(self) -> bool:
+        return self.conclusion.signed is not None and not self.to_sign_again
+
+    @property
     def to_sign_again(self) -> bool:
         """Whether its visit is being amended, or has gained a recording since it was signed."""
         return self.conclusion.amending or (self.visit is not None and self.visit.outgrows(self.conclusion))
+
+    @property
+    def signed_by_others(self) -> list[SignedReport]:
+        conclusions = self.visit.conclusions if self.visit else ()
+        others = (each for each in conclusions if not same_reviewer(each.reviewer, self.conclusion.reviewer))
+        return [report for each in others if (report := each.signed)]
 
     def reviewed(self, review: Review) -> Self:
         duration_s = review.segmentation.duration_s

@@ -10,10 +10,13 @@ from pcgviewer.model.verdict import Verdict
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.grouping import group_by_name
 from pcgviewer.visits.letter import Letter, SignedReport
+from pcgviewer.visits.patient import Patient, Visit, VisitKey
 from pcgviewer.visits.summary import summarise
+from pcgviewer.worklist.captions import visit_captions
 from pcgviewer.worklist.entry import Entry, Result, entries_for
-from pcgviewer.worklist.order import FILTERS, SORTS, Query, arrange
+from pcgviewer.worklist.order import FILTERS, SORTS, VISIT_SORTS, Query, arrange, arrange_visits
 from pcgviewer.worklist.patient import machine_verdict, own_verdict
+from pcgviewer.worklist.visit_entry import VisitEntry
 from tests.visit_rig import hearing
 
 NO_MURMUR = Assessment(answer="no murmur")
@@ -34,6 +37,16 @@ def entry(name, probability=None, segment_doubt=0.0, said=None, concluded=None, 
 
 def names(entries, **query):
     return [[entries[index].path.stem for index in group] for group in arrange(entries, Query(**query))]
+
+
+def visits(entries, **query):
+    query, groups = Query(by_visit=True, **query), {}
+    for index, each in enumerate(entries):
+        groups.setdefault(each.patient, []).append(index)
+    shown = arrange_visits(
+        entries, query, None, groups, lambda key: VisitEntry([entries[i] for i in groups[key]], query.blind)
+    )
+    return [[entries[index].path.stem for index in group] for group in shown]
 
 
 def test_listing_is_by_patient_and_site_and_passes_over_strays(tmp_path):
@@ -142,3 +155,54 @@ def test_an_amendment_is_to_do_until_it_is_signed(amends, shown_in):
     report = SignedReport("first", "A", "", Letter("1", "", "", "", "", "normal", "", "", "", "none"))
     signed = entry("1_AV", status="signed off", conclusion=Conclusion("A", amends=amends, reports=(report,)))
     assert [each for each in ("To do", "Signed off") if names([signed], filter=each)] == shown_in
+
+
+def test_visits_are_filtered_and_sorted_as_wholes():
+    entries = [
+        *(entry(f"1_{site}", 0.01, status="signed off") for site in ("AV", "MV")),
+        *(entry("2_AV", 0.01), entry("2_MV", 0.9, status="flagged")),
+        *(entry("3_AV", 0.01), entry("3_MV", error="empty")),
+    ]
+    clear, murmur, faulty = ["1_AV", "1_MV"], ["2_AV", "2_MV"], ["3_AV", "3_MV"]
+    assert visits(entries, filter="Murmur") == [murmur] and murmur not in visits(entries, filter="No murmur")
+    assert visits(entries, filter="To do") == [clear, faulty]  # the first still lacks its conclusion
+    assert [visits(entries, filter=each) for each in ("New", "In progress", "Signed off")] == [[faulty], [clear], []]
+    assert visits(entries, sort="Murmurs first")[0] == visits(entries, sort="By status")[0] == murmur
+    assert [visits(entries, filter=each) for each in ("Flagged", "Unreadable")] == [[["2_MV"]], [["3_MV"]]]
+    assert visits(entries, filter="Murmur", search="aortic") == [["2_AV"]]
+
+
+@pytest.mark.parametrize("sort", VISIT_SORTS)
+def test_in_blind_mode_no_order_or_filter_of_visits_depends_on_the_verdict(sort):
+    one, other = (
+        [entry(f"{n}_{site}", p) for n, p in enumerate(ps) for site in ("AV", "MV")]
+        for ps in ((0.99, 0.01), (0.01, 0.99))
+    )
+    for each in FILTERS:
+        assert visits(one, sort=sort, filter=each, blind=True) == visits(other, sort=sort, filter=each, blind=True)
+
+
+def test_a_sound_that_the_person_named_at_one_site_is_the_finding_of_the_visit():
+    gallop = entry("1_MV", 0.02, said=Assessment((HeardFinding("S3"),), "no murmur"))
+    assert VisitEntry([entry("1_AV", 0.01), gallop], blind=False).found == ("abnormal", True)
+    assert VisitEntry([entry("1_AV", 0.99), gallop], blind=False).found == ("present", False)
+
+
+def test_no_two_visits_look_alike():
+    def first(path, patient_id, name="", date="", uid=None):
+        visit = Visit(VisitKey(Path(path).parent, path), Patient(uid or path, patient_id, name), date=date)
+        return replace(Entry.named(Path(path)), patient=patient_id, visit=visit)
+
+    expected = [
+        (first("a/1.wav", "1"), "1"),
+        (first("a/2.wav", "2", "Aname", "2024-03-01"), "Aname, 2024-03-01, ID 2"),
+        (first("a/3.wav", "3", "ANAME"), "ANAME, ID 3"),
+        (first("a/4.wav", "4", date="2024-03-01", uid="same"), "4, 2024-03-01, visit 2"),
+        (first("b/4.wav", "4", uid="same"), "4, visit 1, no date"),
+        (first("ward/a/day/5.wav", "5"), f"5, in {Path('a/day')}"),
+        (first("ward/b/day/5.wav", "5"), f"5, in {Path('b/day')}"),
+        (first("a/6_AV.wav", "6"), "6, 6_AV.wav"),
+        (first("a/6_MV.wav", "6"), "6, 6_MV.wav"),
+    ]
+    captions = visit_captions([each for each, _ in expected])
+    assert [", ".join((name, *details)) for name, details in captions] == [words for _, words in expected]

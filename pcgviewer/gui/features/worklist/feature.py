@@ -132,7 +132,7 @@ class Worklist(QObject):
     def _show_list(self) -> None:
         self._workspace.panes.show_left(self._is_a_list())
         self._workspace.actions.refresh()
-        self.panel.reveal_current()
+        self.panel.view.reveal_current()
 
 
 def install(workspace: Workspace) -> Worklist:

@@ -31,10 +31,10 @@ class Filing(QObject):
 
     @property
     def paths(self) -> list[Path]:
-        """The selected rows. With the list out of sight, the visit or the recording in view."""
+        """The selected rows. With none, or with the list out of sight, the visit or the recording in view."""
         visit, take = self._controller.visit, self._workspace.document.take
-        if self._panel.isVisible():
-            return [entry.path for entry in self._panel.selected if entry.visit]
+        if self._panel.isVisible() and (selected := self._panel.selected):
+            return [entry.path for entry in selected if entry.visit]
         if visit and self._workspace.navigator.in_visit_view():
             return [each.path for each in visit.takes]
         return [take.path] if take and self._workspace.viewing() else []

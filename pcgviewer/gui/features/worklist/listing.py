@@ -1,7 +1,7 @@
 """The entries of the open folder, kept up to date from the background and from the open review."""
 
 import time
-from collections.abc import Hashable
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
@@ -9,13 +9,14 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.visits.patient import Visit
 from pcgviewer.worklist.background import BackgroundAnalyzer
-from pcgviewer.worklist.entry import Entry, Result, by_visit
-from pcgviewer.worklist.order import Query, arrange
+from pcgviewer.worklist.captions import Caption, visit_captions
+from pcgviewer.worklist.entry import Entry, Result, VisitOrName, by_visit
+from pcgviewer.worklist.order import BY_PATIENT, Query, arrange, arrange_visits
+from pcgviewer.worklist.tally import Tally
+from pcgviewer.worklist.visit_entry import VisitEntry
 
 COLLECT_MS = 100
-ENTRIES_PER_COLLECT_MS = 50  # the tally looks at every entry, so a long list is collected less often
 # While results arrive, sorting takes at most this share of the window's time.
 ARRANGING_SHARE = 0.02
 ARRANGE_EVERY_S = 0.5
@@ -36,17 +37,20 @@ class Listing(QObject):
         self._visits = workspace.visits
         self.entries: list[Entry] = []
         self.groups: list[list[int]] = []
-        self.patients: dict[Hashable, list[int]] = {}
+        self.patients: dict[VisitOrName, list[int]] = {}
         """The entries of each visit, whatever the filter."""
+        self.captions: dict[VisitOrName, Caption] = {}
+        self.tally = Tally()
         self.query = Query(blind=self._blind.on)
         self.current: int | None = None
         """The recording that is open, is being opened, or has just failed to."""
         self.analyzer: BackgroundAnalyzer | None = None
-        self.held = False
-        """The pointer is over the list, where a row must not move from under it."""
+        self.is_pointed_at: Callable[[], bool] = lambda: False
+        """Whether the pointer is over the list, where a row must not move from under it."""
         self._indices: dict[Path, int] = {}
         self._open: int | None = None
-        self._by_sound: dict[str, list[Path]] | None = None
+        self._by_sound: dict[str, set[int]] = {}
+        self._visit_entries: dict[VisitOrName, VisitEntry] = {}
         self._live_result: Result | None = None
         self._out_of_order = False
         self._arrange_at_s = 0.0
@@ -80,11 +84,6 @@ class Listing(QObject):
     def paused(self) -> bool:
         return self.analyzer is not None and self.analyzer.paused
 
-    @property
-    def by_visit(self) -> bool:
-        """Whether a visit is in view, and not the open recording."""
-        return self._workspace.navigator.in_visit_view()
-
     def index_of(self, path: Path | None) -> int | None:
         return self._indices.get(path) if path else None
 
@@ -92,18 +91,22 @@ class Listing(QObject):
         """Take a new list, of which ``first`` is about to be opened."""
         self.entries = entries
         self._indices = {entry.path: index for index, entry in enumerate(entries)}
-        self._timer.setInterval(max(COLLECT_MS, len(entries) // ENTRIES_PER_COLLECT_MS))
         self._group()
         self.current, self._open = self.index_of(first), None
         self._start_over(entries, replace(self.query, search="", filter="All"), paused=False)
 
     def ask(self, query: Query) -> None:
         started_s = time.monotonic()
+        if query.blind != self.query.blind:
+            self._visit_entries.clear()
         self.query, self._out_of_order = query, False
         keep = self._workspace.navigator.visit_path or (
             None if self.current is None else self.entries[self.current].path
         )
-        self.groups = arrange(self.entries, query, keep, (i for group in self.patients.values() for i in group))
+        if query.by_visit:
+            self.groups = arrange_visits(self.entries, query, keep, self.patients, self.visit)
+        else:
+            self.groups = arrange(self.entries, query, keep, (i for group in self.patients.values() for i in group))
         self.arranged.emit()
         self._arrange_at_s = started_s + max(ARRANGE_EVERY_S, (time.monotonic() - started_s) / ARRANGING_SHARE)
 
@@ -122,33 +125,27 @@ class Listing(QObject):
         if self.current is not None and self.current in order:
             place, patient = order.index(self.current), self.patients[self.entries[self.current].patient_key]
             onward = order[place + 1 :]
-            if self.query.sort != Query().sort:
+            if self.query.sort != BY_PATIENT:
                 onward = list(takewhile(patient.__contains__, onward))
             order = [index for index in onward + order if index != self.current]
         return next((index for index in order if self.entries[index].waiting), None)
 
-    def counted(self, entry: Entry) -> list[Entry]:
-        """The listed recordings of its visit that are not set aside."""
-        return [each for index in self.patients[entry.patient_key] if not (each := self.entries[index]).set_aside]
-
-    def shares_id(self, visit: Visit) -> bool:
-        clinic = self._visits.clinic
-        return bool(clinic.namesakes(visit)) or clinic.has_other_visits(visit)
+    def visit(self, key: VisitOrName) -> VisitEntry:
+        if (visit := self._visit_entries.get(key)) is None:
+            visit = VisitEntry([self.entries[index] for index in self.patients[key]], self.query.blind)
+            self._visit_entries[key] = visit
+        return visit
 
     def twins_of(self, path: Path) -> list[Path]:
         """Return the other recordings that the analysis has found to hold the same sound."""
-        if self._by_sound is None:
-            self._by_sound = {}
-            for entry in self.entries:
-                if entry.result and entry.result.samples_sha256:
-                    self._by_sound.setdefault(entry.result.samples_sha256, []).append(entry.path)
-        result = self.entries[self._indices[path]].result if path in self._indices else None
-        return [each for each in self._by_sound.get(result.samples_sha256, ()) if each != path] if result else []
+        index = self._indices.get(path)
+        same = () if index is None else self._by_sound.get(_sound(self.entries[index]), ())
+        return [self.entries[other].path for other in sorted(same) if other != index]
 
-    def visit_waits(self, entry: Entry) -> bool:
-        counted = self.counted(entry)
-        readable = any(not each.error for each in counted) and all(each.status != "flagged" for each in counted)
-        return entry.to_sign_again or (readable and not entry.conclusion.signed)
+    def has_twin(self, entry: Entry) -> bool:
+        """Return whether another recording that is not set aside holds the same sound."""
+        same = self._by_sound.get(_sound(entry), ())
+        return len(same) > 1 and any((other := self.entries[i]) is not entry and not other.set_aside for i in same)
 
     def other_visit(self, path: Path, step: int, *, waiting: bool = False) -> Path | None:
         """A recording of the visit shown after or before that of ``path``. The search for ``waiting`` goes round."""
@@ -156,10 +153,11 @@ class Listing(QObject):
         key = None if index is None else self.entries[index].patient_key
         firsts = [self.entries[group[0]] for group in self.groups][::step]
         place = next((place for place, entry in enumerate(firsts) if entry.patient_key == key), -1)
-        if waiting and self.query.sort != Query().sort:
+        if waiting and self.query.sort != BY_PATIENT:
             place = -1
         onward = firsts[place + 1 :] + (firsts[: max(place, 0)] if waiting else [])
-        return next((e.path for e in onward if e.patient_key != key and (not waiting or self.visit_waits(e))), None)
+        others = (entry for entry in onward if entry.patient_key != key)
+        return next((e.path for e in others if not waiting or self.visit(e.patient_key).waiting), None)
 
     def set_paused(self, paused: bool) -> None:
         if self.analyzer:
@@ -183,6 +181,9 @@ class Listing(QObject):
 
     def _group(self) -> None:
         self.patients = {self.entries[group[0]].patient_key: group for group in by_visit(self.entries)}
+        captions = visit_captions([self.entries[group[0]] for group in self.patients.values()])
+        self.captions = dict(zip(self.patients, captions, strict=True))
+        self._visit_entries.clear()
 
     def _put(self, index: int, entry: Entry) -> None:
         """A review that is in memory is newer than any that the background has read."""
@@ -194,9 +195,19 @@ class Listing(QObject):
                 entry = replace(
                     entry, result=entry.result or Result.of(review.machine_verdict, review.segmentation, review.sound)
                 )
-        if (old.result and old.result.samples_sha256) != (entry.result and entry.result.samples_sha256):
-            self._by_sound = None
-        self.entries[index] = entry
+        self._store(index, entry)
+
+    def _store(self, index: int, entry: Entry) -> None:
+        """Every change to an entry comes here, to keep up what is derived from them all."""
+        old, self.entries[index] = self.entries[index], entry
+        self.tally.replace(old, entry)
+        self._visit_entries.pop(entry.patient_key, None)
+        self._by_sound.get(_sound(old), set()).discard(index)
+        self._note_sound(index)
+
+    def _note_sound(self, index: int) -> None:
+        if sound := _sound(self.entries[index]):
+            self._by_sound.setdefault(sound, set()).add(index)
 
     def _follow_records(self) -> None:
         clinic, regrouped = self._visits.clinic, False
@@ -204,9 +215,12 @@ class Listing(QObject):
             if (visit := clinic.visit_of(old.path)) and visit is not old.visit:
                 self._put(index, old.filed(visit, self._visits.reviewer))
                 regrouped |= _place(old) != _place(self.entries[index])
+                self._out_of_order |= old.signed_by_others != self.entries[index].signed_by_others
         if regrouped:
             self._group()
             self.ask(self.query)
+        elif self._out_of_order:  # a colleague's signature takes a line, so it waits for the pointer too
+            self._timer.start()
         self.updated.emit()
 
     def _follow_held_reviews(self, paths: list[Path]) -> None:
@@ -246,8 +260,8 @@ class Listing(QObject):
         finished = not self.analyzer.busy
         for index, entry in self.analyzer.take().items():
             self._put(index, entry)
-            self._out_of_order |= self.query != Query(blind=self.query.blind)
-        if self._out_of_order and not self.held and (finished or time.monotonic() >= self._arrange_at_s):
+            self._out_of_order |= not self.query.is_plain
+        if self._out_of_order and not self.is_pointed_at() and (finished or time.monotonic() >= self._arrange_at_s):
             self.ask(self.query)
         if finished and not self._out_of_order:
             self._timer.stop()
@@ -270,7 +284,9 @@ class Listing(QObject):
 
     def _start_over(self, entries: list[Entry], query: Query, *, paused: bool) -> None:
         """The rows are made again before anything else can paint, since they hold indices into the entries."""
-        self.entries, self._by_sound = entries, None
+        self.entries, self.tally, self._by_sound, self._visit_entries = entries, Tally(entries), {}, {}
+        for index in range(len(entries)):
+            self._note_sound(index)
         self.ask(query)
         self._restart_analyzer(paused)
 
@@ -316,16 +332,20 @@ class Listing(QObject):
 
     def _withdraw_verdict(self) -> None:
         if self._open is not None:
-            self.entries[self._open] = replace(self.entries[self._open], result=None)
+            self._store(self._open, replace(self.entries[self._open], result=None))
             self.updated.emit()
 
     def _note_failure(self, path: Path, reason: str) -> None:
         index = self.index_of(path)
         if index is not None and reason:
-            self.entries[index] = replace(self.entries[index], error=reason, result=None)
+            self._store(index, replace(self.entries[index], error=reason, result=None))
             self.updated.emit()
         elif not reason:
             self._point_at(self._workspace.document.path)
+
+
+def _sound(entry: Entry) -> str:
+    return entry.result.samples_sha256 if entry.result else ""
 
 
 def _place(entry: Entry) -> tuple[object, ...]:

@@ -1,189 +1,166 @@
-"""Painting the worklist's rows and their headings.
+"""Painting the worklist's rows.
 
 A row is a single cell that paints itself whole. A cell for each field would cost ten times the calls into Python.
 """
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any
 
-from PySide6.QtCore import QRect, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPixmap
-from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem, QWidget
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QPixmap
+from PySide6.QtWidgets import QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
 from pcgviewer.gui.drawing.theme import Theme
-from pcgviewer.gui.features.worklist.entry_text import answer_colour, length, short_error, short_place, visit_state
-from pcgviewer.gui.features.worklist.rows import RowModel
-from pcgviewer.gui.widgets.controls import described
+from pcgviewer.gui.features.worklist.entry_text import Word, length, recording_word, short_place, visit_word
+from pcgviewer.gui.features.worklist.row_layout import (
+    ARROW_X,
+    GAP_PX,
+    ICON_PX,
+    RECORDING_SYMBOL_X,
+    RECORDING_TEXT_X,
+    VISIT_SYMBOL_X,
+    VISIT_TEXT_X,
+    Lines,
+    RowLayout,
+)
+from pcgviewer.gui.features.worklist.rows import Row, RowModel
 from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import Index
-from pcgviewer.model.assessment import SPLITS
-from pcgviewer.wording import SHORT_ANSWERS, SHORT_CATEGORIES, short_headline
-from pcgviewer.wording.verdict import short_sound
-from pcgviewer.worklist.answer import answer, person_answer
+from pcgviewer.model.review import Status
 from pcgviewer.worklist.entry import Entry
 
-ICON_PX = 15
 HIGH_DOUBT = 0.5
-_LEFT = int(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter) | Qt.TextFlag.TextSingleLine.value
-_ELIDE_END = Qt.TextElideMode.ElideRight
 _colour = cache(QColor)
-_COLUMN_SORTS = ("By status", "By patient", "Shortest first", "Murmurs first", "Most doubtful")
-# Icons differ in shape as well as in colour.
-_STATUS_ICONS = {
+# Symbols differ in shape as well as in colour. None is a tick, which means "accepted", and none is green or red.
+_SYMBOLS = {
     "new": ("mdi6.circle-outline", "disabled"),
     "in progress": ("mdi6.circle-half-full", "accent"),
-    "signed off": ("mdi6.check-circle", "good"),
+    "signed off": ("mdi6.circle", "person"),
     "flagged": ("mdi6.flag", "warning"),
-    "fault": ("mdi6.alert", "danger"),
+    "fault": ("mdi6.alert", "warning"),
+    "copy": ("mdi6.content-copy", "warning"),
     "person": ("mdi6.account", "person"),
     "overruled": ("mdi6.account-alert", "person"),
+    "folded": ("mdi6.chevron-right", "muted"),
+    "unfolded": ("mdi6.chevron-down", "muted"),
 }
 
 
-class Columns(NamedTuple):
-    status: QRect
-    site: QRect
-    length: QRect
-    answer: QRect
-    doubt: QRect
-
-    @classmethod
-    def of(cls, rect: QRect, digit_px: int) -> "Columns":
-        site = rect.left() + 30
-        time = site + round(7 * digit_px)
-        answer = time + round(5.4 * digit_px)
-        doubt = rect.right() - round(5.6 * digit_px)
-        edges = (rect.left() + 10, site, time, answer, doubt, rect.right() - 2)
-        return cls(*(QRect(edges[i], rect.top(), edges[i + 1] - edges[i] - 2, rect.height()) for i in range(5)))
-
-
 class RowPainter(QStyledItemDelegate):
-    def __init__(self, model: RowModel, theme: Theme) -> None:
+    def __init__(self, model: RowModel, theme: Theme, layout: RowLayout) -> None:
         super().__init__(model)
-        self._model, self._theme = model, theme
-        self._icons: dict[tuple[str, bool, float], QPixmap] = {}
+        self.layout = layout
+        self.in_view: Row | None = None
+        """The row of what the window shows, which need not be the selected one."""
+        self._model, self._listing, self._theme = model, model.listing, theme
+        self._symbols: dict[tuple[str, bool, float], QPixmap] = {}
+        self._ratio = 1.0
 
     @reports_exceptions
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         style: Any = option
-        row, colours, rect = self._model.rows[index.row()], self._theme.colours, style.rect
-        entry = self._model.listing.entries[row.entry]
-        columns = Columns.of(rect, style.fontMetrics.horizontalAdvance("0"))
-        painter.setFont(style.font)
+        number, colours, rect = index.row(), self._theme.colours, style.rect
+        row, top = self._model.rows[number], rect.top()
+        unfolded = row.is_visit and self._model.is_unfolded(number)
+        self._ratio = painter.device().devicePixelRatioF()
         if style.state & QStyle.StateFlag.State_Selected:
             painter.fillRect(rect, _colour(colours.selected))
-        elif row.is_patient:
+        elif unfolded or row == self.in_view:
             painter.fillRect(rect, _colour(colours.window))
-        if row.is_patient:
-            self._paint_patient(painter, entry, columns)
+        if row == self.in_view:
+            painter.fillRect(0, top, 3, rect.height(), _colour(colours.accent))
+        if row.is_visit:
+            painter.fillRect(0, top, rect.width(), 1, _colour(colours.border if self._theme.dark else colours.grid))
+            self._draw_symbol(painter, ARROW_X, top, "unfolded" if unfolded else "folded")
+            self._paint_visit(painter, row, top)
         else:
-            if row.entry == self._model.listing.current and not self._model.listing.by_visit:
-                painter.fillRect(rect.left(), rect.top(), 3, rect.height(), _colour(colours.accent))
-            self._paint_recording(painter, entry, columns)
+            self._paint_recording(painter, row, top)
 
-    def _paint_patient(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
-        colours, font = self._theme.colours, painter.font()
-        if state := visit_state(entry):
-            words, icon, colour = state, "", colours.warning
-        elif (signed := entry.conclusion.signed) and (category := signed.letter.category):
-            words, icon = SHORT_CATEGORIES[category], "signed off"
-            colour = colours.danger if category == "pathological" else colours.muted
-        else:
-            found, own = self._model.patient_answer(entry)
-            words, icon, colour = SHORT_ANSWERS[found], "person" if own else "", answer_colour(found, colours)
-        room = columns.status.united(columns.doubt).adjusted(0, 0, -4, 0)
-        if words:
-            answer = QRect(room)
-            answer.setLeft(room.right() - painter.fontMetrics().horizontalAdvance(words) - (ICON_PX + 1) * bool(icon))
-            self._paint_words(painter, answer, words, colour, icon)
-            room.setRight(answer.left() - 6)
-        bold = QFont(font)
-        bold.setWeight(QFont.Weight.DemiBold)
-        painter.setFont(bold)
-        _write(painter, room, self._model.patient_name(entry), colours.text, Qt.TextElideMode.ElideMiddle)
+    def _paint_visit(self, painter: QPainter, row: Row, top: int) -> None:
+        listing = self._listing
+        visit = listing.visit(listing.entries[row.entry].patient_key)
+        self._draw_symbol(painter, VISIT_SYMBOL_X, top, self._status_symbol(visit.status, visit.counted))
+        word = visit_word(visit, listing.query.blind)
+        if word.by_machine:
+            for entry in visit.counted:
+                listing.note_shown(entry)
+        lines = self.layout.lines(self._model.text(row), True)
+        self._draw_lines(painter, VISIT_TEXT_X, top, lines, "text" if visit.counted else "disabled", word)
 
-    def _paint_recording(self, painter: QPainter, entry: Entry, columns: Columns) -> None:
-        colours, blind = self._theme.colours, self._model.listing.query.blind
-        _write(painter, columns.site, short_place(entry), colours.disabled if entry.set_aside else colours.text)
-        if entry.set_aside:
-            _write(painter, columns.length.united(columns.doubt), "Set aside", colours.disabled)
+    def _paint_recording(self, painter: QPainter, row: Row, top: int) -> None:
+        listing, layout = self._listing, self.layout
+        entry, columns = listing.entries[row.entry], layout.columns
+        word, role = recording_word(entry, listing.query.blind), "disabled" if entry.set_aside else "text"
+        if not entry.set_aside:
+            listing.note_shown(entry)
+            symbol = "fault" if entry.error or entry.review_error else self._status_symbol(entry.status, [entry])
+            self._draw_symbol(painter, RECORDING_SYMBOL_X if listing.query.by_visit else columns.status, top, symbol)
+        if listing.query.by_visit:
+            self._draw_lines(painter, RECORDING_TEXT_X, top, layout.lines(self._model.text(row), False), role, word)
             return
-        self._paint_icon(painter, columns.status, "fault" if entry.error or entry.review_error else entry.status)
-        if entry.error:
-            _write(painter, columns.length.united(columns.doubt), short_error(entry), colours.danger, _ELIDE_END)
+        self._write(painter, columns.site, top, short_place(entry), role)
+        if entry.set_aside or entry.error:
+            self._draw_word(painter, columns.length, layout.right, top, word)
             return
-        twin = self._model.listing.twins_of(entry.path)
-        _write(
-            painter,
-            columns.length,
-            "Copy" if twin else length(entry.duration_s),
-            colours.warning if twin else colours.muted,
+        copy = listing.has_twin(entry)
+        self._write(
+            painter, columns.length, top, "Copy" if copy else length(entry.duration_s), "warning" if copy else "muted"
         )
-        self._model.listing.note_shown(entry)
-        if found := answer(entry, blind):
-            own = person_answer(entry, blind)
-            icon = "overruled" if entry.is_overruled(blind) else "person" if own else ""
-            verdict = None if own else entry.effective_verdict(blind)
-            words = short_headline(verdict) if verdict else SHORT_ANSWERS[found]
-            if own == "abnormal" and not entry.summary.outcome:  # they have named a sound, and not judged it
-                words = short_sound(next(kind for kind in entry.assessment.sounds if kind not in SPLITS))
-            self._paint_words(painter, columns.answer, words, answer_colour(found, colours), icon)
-        else:
-            label = (verdict.label if (verdict := entry.verdict(blind)) else "hidden") if entry.result else "…"
-            _write(painter, columns.answer, label, colours.disabled, _ELIDE_END)
-        if (doubt := entry.doubt(blind)) is not None:
-            bar = QRect(columns.doubt.left() + 2, columns.doubt.center().y() - 2, columns.doubt.width() - 6, 5)
-            painter.fillRect(bar, _colour(colours.grid if not self._theme.dark else colours.border))
-            bar.setWidth(round(bar.width() * doubt))
-            painter.fillRect(bar, _colour(colours.warning if doubt >= HIGH_DOUBT else colours.muted))
+        self._draw_word(painter, columns.answer, columns.doubt, top, word)
+        if (doubt := entry.doubt(listing.query.blind)) is not None:
+            colours, x, y = self._theme.colours, columns.doubt + GAP_PX, top + layout.icon_top + 5
+            painter.fillRect(x, y, layout.right - x, 5, _colour(colours.border if self._theme.dark else colours.grid))
+            colour = colours.warning if doubt >= HIGH_DOUBT else colours.muted
+            painter.fillRect(x, y, round((layout.right - x) * doubt), 5, _colour(colour))
 
-    def _paint_words(self, painter: QPainter, rect: QRect, words: str, colour: str, icon: str) -> None:
-        if icon:
-            self._paint_icon(painter, rect, icon)
-            rect = rect.adjusted(ICON_PX + 1, 0, 0, 0)
-        _write(painter, rect, words, colour)
+    def _status_symbol(self, status: Status, entries: list[Entry]) -> str:
+        """What is wrong with a recording must show while its visit is folded, until the person has dealt with it."""
+        if status in ("new", "in progress"):
+            for entry in entries:
+                if entry.error or entry.review_error:
+                    return "fault"
+                if self._listing.has_twin(entry):
+                    return "copy"
+        return status
 
-    def _paint_icon(self, painter: QPainter, rect: QRect, name: str) -> None:
-        ratio = painter.device().devicePixelRatioF()
-        key = (name, self._theme.dark, ratio)
-        if key not in self._icons:
-            glyph, role = _STATUS_ICONS[name]
+    def _draw_lines(self, painter: QPainter, x: int, top: int, lines: Lines, role: str, word: Word) -> None:
+        layout = self.layout
+        self._draw_word(painter, x + lines.title_px + GAP_PX, layout.right, top, word, flush_right=True)
+        for line in lines.title:
+            self._write(painter, x, top, line, role)
+            top += layout.line_px
+        if lines.notes:
+            painter.setFont(layout.small_font)
+            for line in lines.notes:
+                self._write(painter, x, top, line, "muted")
+                top += layout.line_px
+            painter.setFont(layout.font)
+
+    def _draw_word(
+        self, painter: QPainter, left: int, right: int, top: int, word: Word, *, flush_right: bool = False
+    ) -> None:
+        if not word.text:
+            return
+        metrics, text, symbol_px = self.layout.metrics, word.text, ICON_PX if word.symbol else 0
+        spare_px = right - left - metrics.horizontalAdvance(text)
+        if spare_px < symbol_px:  # the word matters more than whose it is, which the tooltip says too
+            symbol_px = 0
+        if spare_px < 0:
+            text = metrics.elidedText(text, Qt.TextElideMode.ElideRight, right - left)
+        elif flush_right:
+            left += spare_px - symbol_px
+        if symbol_px:
+            self._draw_symbol(painter, left - 1, top, word.symbol)
+        self._write(painter, left + symbol_px, top, text, word.role)
+
+    def _write(self, painter: QPainter, x: int, top: int, text: str, role: str) -> None:
+        painter.setPen(_colour(getattr(self._theme.colours, role)))
+        painter.drawText(x, top + self.layout.baseline, text)
+
+    def _draw_symbol(self, painter: QPainter, x: int, top: int, name: str) -> None:
+        key = (name, self._theme.dark, self._ratio)
+        if key not in self._symbols:
+            glyph, role = _SYMBOLS[name]
             icon = self._theme.icon(glyph, getattr(self._theme.colours, role))
-            self._icons[key] = icon.pixmap(QRect(0, 0, ICON_PX, ICON_PX).size(), ratio)
-        painter.drawPixmap(rect.left(), rect.top() + (rect.height() - ICON_PX) // 2, self._icons[key])
-
-
-class Headings(QWidget):
-    """The names of the columns, over the view's own width. A click on one asks for its order."""
-
-    sort_chosen = Signal(str)
-
-    def __init__(self, viewport: QWidget, theme: Theme) -> None:
-        super().__init__()
-        self._viewport, self._theme = viewport, theme
-        self.setFixedHeight(self.fontMetrics().height() + 2)
-        self.setCursor(Qt.CursorShape.PointingHandCursor)
-        described(self, "Columns", "Click to sort. Doubt is how unsure the machine is of its verdict and its segments.")
-
-    @property
-    def columns(self) -> Columns:
-        return Columns.of(QRect(0, 0, self._viewport.width(), self.height()), self.fontMetrics().horizontalAdvance("0"))
-
-    def mousePressEvent(self, event: QMouseEvent) -> None:
-        for column, sort in zip(self.columns, _COLUMN_SORTS, strict=True):
-            if column.contains(event.position().toPoint()):
-                self.sort_chosen.emit(sort)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        font = self.font()
-        font.setPointSizeF(max(font.pointSizeF() - 1, 7.5))
-        with QPainter(self) as painter:
-            painter.setFont(font)
-            for column, name in zip(self.columns[1:], ("Site", "Length", "Finding", "Doubt"), strict=True):
-                _write(painter, column, name, self._theme.colours.muted)
-
-
-def _write(painter: QPainter, rect: QRect, text: str, colour: str, elide: Qt.TextElideMode | None = None) -> None:
-    """Measuring text costs as much as drawing it, so only what can be long is elided."""
-    painter.setPen(_colour(colour))
-    painter.drawText(rect, _LEFT, painter.fontMetrics().elidedText(text, elide, rect.width()) if elide else text)
+            self._symbols[key] = icon.pixmap(QSize(ICON_PX, ICON_PX), self._ratio)
+        painter.drawPixmap(x, top + self.layout.icon_top, self._symbols[key])

@@ -93,9 +93,15 @@ class Clinician:
         self.rest()
         return said
 
+    def unfold(self):
+        for number in reversed(range(self.panel.model.rowCount())):
+            self.panel.model.set_unfolded(number, True)
+
     def click_rows(self, *starts):
-        """The first with a plain click, and the others with Ctrl."""
+        """The first with a plain click, and the others with Ctrl. To reach a recording, every visit is unfolded."""
         for number, start in enumerate(starts):
+            if not start.startswith("Patient"):
+                self.unfold()
             index = self.panel.model.index(next(n for n, row in enumerate(self.rows) if row.startswith(start)))
             self.panel.view.scrollTo(index)
             key = Qt.KeyboardModifier.ControlModifier if number else Qt.KeyboardModifier.NoModifier

@@ -59,7 +59,7 @@ def test_site_posture_and_setting_aside_show_everywhere_and_can_be_undone(attend
     doctor.trigger("filing.set_aside")
     doctor.press("P")
     assert doctor.findings.endswith("aortic area. Not recorded: the pulmonary and tricuspid areas and the apex.")
-    assert doctor.page.cards[1].state.text() == "Set aside" and "0 of 3" in doctor.panel.tally.text()
+    assert doctor.page.cards[1].state.text() == "Set aside" and doctor.panel.model.listing.tally.recordings == 3
 
 
 def test_one_id_in_two_dated_folders_is_offered_as_two_visits(attend, ward):

@@ -135,8 +135,8 @@ def test_an_amendment_is_to_do_and_its_letter_says_which_it_replaces(attend, war
     doctor.answer("Amend")
     doctor.press("Down", "M", "Ctrl+3", "Return", SIGN)
     doctor.panel.filter.setCurrentText("To do")
-    assert doctor.rows[0].startswith("Patient 1. Amending") and len(doctor.rows) == 3
-    assert "2 of 4 signed off" in doctor.panel.tally.text()
+    assert doctor.rows[0].startswith("Patient 1. Amending") and len(doctor.rows) == 1
+    assert "1 of 2 visits signed" in doctor.panel.footer.tally.text()
     draft, rows = printed(doctor, ward / "1_AV.wav")
     assert f"DRAFT amendment, not yet signed. It is to replace letter {first.uid}" in draft
     assert rows[0]["status"] == "changed since signing"
@@ -179,7 +179,7 @@ def test_sound_that_arrives_after_signing_is_offered_and_is_not_under_the_signat
     assert [(row["status"], row["machine_murmur"]) for row in rows[:2]] == [("signed", "absent"), ("draft", "present")]
     doctor.press("F5")
     assert sum("New sound" in row for row in doctor.rows) == 1
-    doctor.click_rows("Patient 1. Signed")
+    doctor.click_rows(next(row for row in doctor.rows if "Signed" in row))
     doctor.driver.choose("Yes, amend that visit")
     doctor.rest()
     assert (doctor.draft.own.amending, len(doctor.draft.sites), doctor.draft.visit.missing) == (True, 3, ())

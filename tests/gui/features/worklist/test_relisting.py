@@ -12,7 +12,7 @@ def test_the_rows_are_replaced_before_the_progress_bar_can_paint_them(launch, he
     recording = heart_file("other/1_AV.wav")
     for patient in range(10, 22):
         shutil.copy(recording, tmp_path / "clinic" / f"{patient}_AV.wav")
-    driver = launch(["worklist"])
+    driver = launch(["worklist"], research=True)
     panel = driver.workspace.features["worklist"].panel
     model = panel.view.model()
     driver.workspace.open_paths([tmp_path / "clinic"])
@@ -22,14 +22,14 @@ def test_the_rows_are_replaced_before_the_progress_bar_can_paint_them(launch, he
 
     # QProgressBar.setValue paints the window's pending updates before it returns, but only if the value changes,
     # which takes a signed-off recording. Painting on every call keeps the test independent of signing and of timing.
-    set_value, rows_painted = panel.progress.setValue, []
+    set_value, rows_painted = panel.footer.progress.setValue, []
 
     def set_value_and_paint(value):
         set_value(value)
         panel.view.viewport().repaint()
         rows_painted.append(model.rowCount())
 
-    panel.progress.setValue = set_value_and_paint
+    panel.footer.progress.setValue = set_value_and_paint
     driver.workspace.open_paths([tmp_path / chosen])
     driver.settle()
 

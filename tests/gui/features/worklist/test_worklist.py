@@ -1,8 +1,10 @@
+"""The list as a researcher uses it, recording by recording."""
+
 import shutil
 from dataclasses import replace
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 from pcgviewer.model.verdict import Verdict
@@ -25,7 +27,7 @@ def folder(heart_file, tmp_path):
 
 
 def opened(launch, path, **settings):
-    driver = launch(FEATURES, settings)
+    driver = launch(FEATURES, settings, research=True)
     driver.worklist = driver.workspace.features["worklist"]
     driver.panel = driver.worklist.panel
     driver.open(path) if path else driver.workspace.started_empty.emit()
@@ -42,7 +44,7 @@ def rows(driver):
 
 
 def listed(driver):
-    return [row.split(".wav")[0] for row in rows(driver) if ".wav" in row]
+    return [row.split(".wav")[0] for row in rows(driver) if not row.startswith("Patient")]
 
 
 def click_row(driver, start):
@@ -88,7 +90,7 @@ def test_sign_off_goes_to_the_next_that_needs_work(launch, folder, analysis_in_t
     assert read_review(review_path(folder / "1_AV.wav", "Reviewer A")).status == "signed off"
     press(driver, "Ctrl+2", "F12")
     assert driver.workspace.banner.texts == ["The list is done. Not signed off: 1 flagged."]
-    assert driver.panel.tally.text() == "2 of 3 signed off by Reviewer A"
+    assert driver.panel.footer.tally.text() == "0 of 2 visits signed by Reviewer A\n2 of 3 recordings signed off"
 
     click_row(driver, "1_AV")
     press(driver, "Ctrl+1")
@@ -104,11 +106,12 @@ def test_sorted_by_doubt_the_next_is_the_most_doubtful_that_is_left(
     entries, headings = driver.worklist.listing.entries, driver.panel.headings
     for index, doubt in enumerate((0.3, 0.2, 0.1, 0.9)):
         entries[index] = replace(entries[index], result=Result(Verdict(), doubt))
-    QTest.mouseClick(headings, Qt.MouseButton.LeftButton, pos=headings.columns.doubt.center())
+    QTest.mouseClick(headings, Qt.MouseButton.LeftButton, pos=QPoint(headings.columns.doubt + 5, 5))
     assert listed(driver) == ["3_AV", "1_AV", "1_MV", "2_AV"]
     for expected in ("1_MV", "3_AV", "2_AV"):
         press(driver, "Ctrl+2", "Ctrl+Return")
         assert driver.document.path.stem == expected
+    assert driver.panel.footer.tally.text().startswith("3 of 4 recordings signed off")
 
 
 def test_a_recording_that_changed_after_it_was_read_ahead_is_read_again(
@@ -144,7 +147,7 @@ def test_the_program_reopens_where_it_was_left(launch, folder, analysis_in_this_
     assert "signed off" in rows(driver)[1]
     driver.workspace.naming.work_as("Reviewer B")
     rest(driver)
-    assert driver.panel.tally.text() == "0 of 3 signed off by Reviewer B"
+    assert driver.panel.footer.tally.text() == "0 of 2 visits signed by Reviewer B\n0 of 3 recordings signed off"
 
 
 @pytest.mark.parametrize("places", [[[["/no/such/folder"], "x", [0.0, 1.0, 0.0]]], [7, [[1], "x", []]]])
@@ -167,14 +170,14 @@ def test_search_and_filter_from_the_keyboard(launch, folder, analysis_in_this_pr
 def test_the_analysis_can_be_cancelled_and_resumed(launch, folder):
     driver = launch(FEATURES)
     worklist = driver.worklist = driver.workspace.features["worklist"]
-    worklist.browser.listed.connect(lambda: QTest.mouseClick(worklist.panel.pause, Qt.MouseButton.LeftButton))
+    worklist.browser.listed.connect(lambda: QTest.mouseClick(worklist.panel.footer.pause, Qt.MouseButton.LeftButton))
     driver.open(folder)
     rest(driver)
-    assert (worklist.panel.analysing.text(), worklist.panel.pause.text()) == ("2 not analysed", "Resume")
-    QTest.mouseClick(worklist.panel.pause, Qt.MouseButton.LeftButton)
+    assert (worklist.panel.footer.analysing.text(), worklist.panel.footer.pause.text()) == ("2 not analysed", "Resume")
+    QTest.mouseClick(worklist.panel.footer.pause, Qt.MouseButton.LeftButton)
     rest(driver)
     assert all(entry.result for entry in worklist.listing.entries)
-    assert not worklist.panel.pause.isVisible()
+    assert not worklist.panel.footer.pause.isVisible()
 
 
 def test_a_published_patient_with_all_sites_together(launch, data, tmp_path, analysis_in_this_process):

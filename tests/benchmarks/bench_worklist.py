@@ -68,7 +68,7 @@ def scroll_ms(view):
     from PySide6.QtWidgets import QApplication
 
     def frame(number):
-        view.verticalScrollBar().setValue(50 * (number + 1))
+        view.verticalScrollBar().setValue(40 * (number + 1))
         QApplication.processEvents()
 
     frames = sorted(timed(lambda number=number: frame(number)) for number in range(FRAMES))
@@ -166,6 +166,8 @@ def measure(home):
         f"30,000 scrolled while they fill in: median {filling[0]:.1f} ms, 95th percentile {filling[1]:.1f} "
         f"(target 16; a plain Qt table {plain[0]:.1f} and {plain[1]:.1f})"
     )
+    workspace.arrangement.switch(True)
+    print("  and unfolded, in Research: median {:.1f} ms, 95th percentile {:.1f}".format(*scroll_ms(view)))
     print(f"30,000 sorted by doubt: {timed(lambda: worklist.panel.sort.setCurrentText('Most doubtful')):.0f} ms")
     window.close()
     listing.analyzer.join(10)

@@ -119,11 +119,21 @@ def patient(driver, folder):
     feature.page.describe(0, "radiates", ("axilla",))
     feature.page.choose(path)
     save(driver, "patient")
+    driver.trigger("worklist.sign_off")
+    if driver.question:
+        driver.question.accept()
+    driver.settle()
+    driver.workspace.navigator.show_visit(path)
+    driver.settle()
+    driver.trigger("send.visit")
+    save(driver, "send", driver.question)
+    driver.answer("Close")
     driver.workspace.panes.show_page()
 
 
 def second_opinion(driver, folder):
     workspace, document = driver.workspace, driver.document
+    workspace.arrangement.switch(True)
     workspace.naming.work_as("Reviewer B")
     driver.open(write_demo(folder)[0])
     mark_the_murmur(driver, 3)
@@ -139,6 +149,7 @@ def second_opinion(driver, folder):
     driver.trigger("second_opinion.next")
     save(driver, "second-opinion", driver.timeline.parentWidget())
     driver.trigger("second_opinion.show")
+    workspace.arrangement.switch(False)
 
 
 def follow_up(driver, folder):

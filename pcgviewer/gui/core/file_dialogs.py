@@ -13,12 +13,29 @@ from pcgviewer.gui.widgets.dialogs import Form
 def ask_to_save(
     workspace: Workspace, title: str, suggestion: Path, kinds: Mapping[str, str], then: Callable[[Path], object]
 ) -> None:
-    """``kinds`` are titles by suffix. The folder and the kind are remembered for each ``title``."""
+    """As ``ask_for_file``. The kind is remembered for each ``title``."""
     key = f"exchange/{title}"
-    filters = {f"{name} (*{suffix})": suffix for suffix, name in kinds.items()}
-    suffix = workspace.settings.get(key, "")
+
+    def chosen(path: Path) -> None:
+        if known := _kind_of(path, kinds):
+            workspace.settings.set(key, known)
+        then(path)
+
+    ask_for_file(workspace.window, title, suggestion, kinds, chosen, workspace.settings.get(key, ""))
+
+
+def ask_for_file(
+    parent: QWidget,
+    title: str,
+    suggestion: Path,
+    kinds: Mapping[str, str],
+    then: Callable[[Path], object],
+    suffix: str = "",
+) -> None:
+    """Ask where to save. ``suggestion`` has no suffix, and ``kinds`` are titles by suffix."""
+    filters = {f"{name} (*{each})": each for each, name in kinds.items()}
     suffix = suffix if suffix in kinds else next(iter(kinds))
-    dialog = _file_dialog(workspace.window, title, suggestion.parent, list(filters))
+    dialog = _file_dialog(parent, title, suggestion.parent, list(filters))
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.selectNameFilter(f"{kinds[suffix]} (*{suffix})")
     dialog.setDefaultSuffix(suffix)
@@ -26,14 +43,11 @@ def ask_to_save(
     dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(filters.get(name, suffix)))
 
     def chosen(path: Path) -> None:
-        known = next((each for each in kinds if each.lower() == path.suffix.lower()), None)
-        if known:
-            workspace.settings.set(key, known)
-        else:
+        if not _kind_of(path, kinds):
             # A dot in the name kept the dialog from adding the suffix, and so from asking about this file.
             path = path.with_name(path.name + filters.get(dialog.selectedNameFilter(), suffix))
             if path.exists():
-                Form(workspace.window, title, f"{path.name} exists already.", "Replace").ask(lambda: then(path))
+                Form(parent, title, f"{path.name} exists already.", "Replace").ask(lambda: then(path))
                 return
         then(path)
 
@@ -74,3 +88,7 @@ def _file_dialog(parent: QWidget, title: str, folder: Path, filters: list[str]) 
 def _open(dialog: QFileDialog, then: Callable[[Path], object]) -> None:
     dialog.fileSelected.connect(lambda name: then(Path(name)))
     dialog.open()
+
+
+def _kind_of(path: Path, kinds: Mapping[str, str]) -> str | None:
+    return next((each for each in kinds if each.lower() == path.suffix.lower()), None)

@@ -11,6 +11,7 @@ from pcgviewer.model.recording import Site
 from pcgviewer.visits.patient import Take, Visit, age_text
 
 HEIGHT_PX = 34
+_NAME_KEEPS_PX = 260
 # In pixels from the top of the sternum. The patient's left is on the viewer's right.
 _SITE_PLACES: dict[Site, tuple[float, float]] = {
     "Carotid": (-4, 3),
@@ -31,7 +32,8 @@ class PatientBanner(QFrame):
         self._workspace = workspace
         self.setObjectName("patient")
         self.setFixedHeight(HEIGHT_PX)
-        self.name, self.facts = ElidedLabel("strong"), ElidedLabel("muted")
+        # The ID stands at the end of the name, and must stay in sight.
+        self.name, self.facts = ElidedLabel("strong", Qt.TextElideMode.ElideMiddle), ElidedLabel("muted")
         self.edit = described(QToolButton(), "Patient's details", "Edit the patient's details and the visit's date")
         self.edit.setText("Details…")
         self.edit.setAutoRaise(True)
@@ -58,8 +60,9 @@ class PatientBanner(QFrame):
             facts = [age_text(visit), patient.sex, visit.date and f"visit {visit.date}"]
             facts.append("set aside" if take and take.set_aside else "")
         self.name.set_text("  ·  ".join(filter(None, names)) or otherwise)
+        self.name.setMinimumWidth(min(self.name.sizeHint().width(), _NAME_KEEPS_PX))
         self.facts.set_text("  ·  ".join(filter(None, facts)))
-        self.setToolTip(plain_tip(visit.history) if visit else "")
+        self.setToolTip(plain_tip("\n".join(filter(None, (self.name.whole, visit.history)))) if visit else "")
         self.chest.recorded = {each.site for each in visit.counted} if visit else set()
         self.chest.current = take.site if take else None
         self.chest.update()

@@ -28,9 +28,9 @@ class DropDown(QComboBox):
 class ElidedLabel(QLabel):
     """One line of plain text that gives way, with an ellipsis, where there is no room."""
 
-    def __init__(self, role: Role = "") -> None:
+    def __init__(self, role: Role = "", elide: Qt.TextElideMode = Qt.TextElideMode.ElideRight) -> None:
         super().__init__()
-        self.whole = ""
+        self.whole, self._elide_mode = "", elide
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setProperty("role", role)
 
@@ -50,7 +50,7 @@ class ElidedLabel(QLabel):
         self._elide()
 
     def _elide(self) -> None:
-        self.setText(self.fontMetrics().elidedText(self.whole, Qt.TextElideMode.ElideRight, self.width()))
+        self.setText(self.fontMetrics().elidedText(self.whole, self._elide_mode, self.width()))
 
 
 class _ActionButton(QPushButton):

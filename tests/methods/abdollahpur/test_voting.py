@@ -125,7 +125,7 @@ def test_cycle_selection_drops_the_noisy_cycle_and_says_why():
 
 def test_a_cycle_with_no_diastole_is_left_out_but_can_be_put_back():
     recording, truth = synthesise()
-    cut = replace(truth.cycles[0], end_s=truth.cycles[0].diastole_start_s)
+    cut = truth.cycles[0]._replace(end_s=truth.cycles[0].diastole_start_s)
     assert select_cycles(recording, [cut, truth.cycles[1]]) == ["no diastole", ""]
     verdict = VotingClassifier(shipped_model("voting")).classify(recording, [cut])
     assert 0 <= verdict.abnormal_probability <= 1

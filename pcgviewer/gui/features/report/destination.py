@@ -6,10 +6,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
-from pcgviewer.gui.core.file_dialogs import ask_for_folder
+from pcgviewer.gui.core.file_dialogs import ask_for_file, ask_for_folder
 from pcgviewer.gui.core.workspace import Workspace
 
 _SETTING = "report/folder"
@@ -29,22 +28,11 @@ class Destination:
         return any(map(folder.is_relative_to, self._recording_folders))
 
     def ask_for_file(self, title: str, stem: str, kind: str, suffix: str, then: Callable[[Path], object]) -> None:
-        dialog = QFileDialog(self._parent, title, str(self._start()), f"{kind} (*{suffix})")
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setDefaultSuffix(suffix)
-        dialog.selectFile(stem + suffix)
-
-        def chosen(name: str) -> None:
-            from pcgviewer.export.letter_files import free_path
-
-            path = Path(name)
+        def chosen(path: Path) -> None:
             self._settings.set(_SETTING, str(path.parent))
-            # A dot in the name keeps the dialog from adding the suffix, and so from asking before it replaces a file.
-            then(path if path.suffix.lower() == suffix else free_path(path.parent, path.name, suffix))
+            then(path)
 
-        dialog.fileSelected.connect(chosen)
-        dialog.open()
+        ask_for_file(self._parent, title, self._start() / stem, {suffix: kind}, chosen)
 
     def ask_for_folder(self, title: str, then: Callable[[Path], object]) -> None:
         def chosen(folder: Path) -> None:

@@ -144,9 +144,10 @@ class Browser(QObject):
         self._workspace.tasks.start(LISTING, work, done, failed=failed, label="Listing", per_document=False)
 
     def _is_read_by_patient(self, path: Path) -> bool:
-        workspace, visit = self._workspace, self._workspace.visits.visit_of(path)
+        workspace, listing = self._workspace, self._listing
         wanted = workspace.settings.get(BY_PATIENT_SETTING, True) and not workspace.arrangement.research
-        return wanted and self._navigator.has_visit_view and visit is not None and len(visit.takes) > 1
+        has_several_sites = len(listing.patients) < len(listing.entries)
+        return wanted and has_several_sites and self._navigator.has_visit_view and bool(workspace.visits.visit_of(path))
 
     def _show(self, roots: list[Path], first: Path | None, entries: list[Entry]) -> Path:
         workspace, listing = self._workspace, self._listing

@@ -73,7 +73,8 @@ class Worklist(QObject):
             sign.run,
             tip="Finish this review, and open the next recording that needs one",
             keys=["Ctrl+Return", "Ctrl+Enter", "F12"],
-            icon="mdi6.check-circle-outline",
+            icon="mdi6.draw-pen",
+            toolbar=75,
             word="Sign off",
             enabled=sign.enabled,
             label=sign.text,
@@ -86,15 +87,15 @@ class Worklist(QObject):
         )
         for name, step, key in (("next", 1, "PgDown"), ("previous", -1, "PgUp")):
             tip = f"Open the {name} recording in the list. In the patient view, the {name} visit"
-            add(f"worklist.{name}", f"{name.capitalize()} recording", partial(browser.step, step), tip=tip, keys=key)
+            add(f"worklist.{name}", f"{name.capitalize()} in the list", partial(browser.step, step), tip=tip, keys=key)
         tip = "Find by patient, date, file name, site, diagnosis or comment"
-        add("worklist.search", "Search the worklist", self.panel.begin_search, tip=tip, keys="Ctrl+F")
+        add("worklist.search", "Search the list", self.panel.begin_search, tip=tip, keys="Ctrl+F")
         add = partial(add, menu="View", enabled=lambda: bool(self.listing.entries))
         add(
             "worklist.show",
-            "Worklist",
+            "List of visits",
             lambda: panes.show_left(not panes.left_wanted),
-            tip="Show or hide the list of recordings",
+            tip="Show or hide the list at the left",
             keys="Ctrl+Shift+F",
             checked=lambda: panes.left_wanted,
         )
@@ -107,10 +108,10 @@ class Worklist(QObject):
             checked=lambda: workspace.settings.get(BY_PATIENT_SETTING, True),
         )
         tip = "Look again for recordings and reviews that have come or gone"
-        add("worklist.refresh", "Refresh the worklist", browser.list_again, tip=tip, keys="F5")
+        add("worklist.refresh", "Refresh the list", browser.list_again, tip=tip, keys="F5")
         add(
             "worklist.analyse",
-            "Analyse the worklist in the background",
+            "Analyse the list in the background",
             lambda: self.listing.set_paused(not self.listing.paused),
             tip="Stop or resume filling in the list's verdicts",
             menu="Analysis",

@@ -97,7 +97,7 @@ class Filing(QObject):
             add(f"filing.posture.{posture}", capitalised(name), run, tip=tip, submenu="Posture or manoeuvre")
         add(
             "filing.set_aside",
-            "Set aside as a bad take",
+            "Set aside as a bad recording",
             lambda: self._controller.set_aside(
                 self.paths, not self._are_set_aside(), partial(self._show, self.paths[0])
             ),

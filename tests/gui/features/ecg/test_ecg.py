@@ -46,8 +46,7 @@ def test_the_lead_and_its_peaks_are_drawn_only_where_there_is_one(driver, heart_
     ink = pixels[: lane.height() // 3].sum(axis=2) < 500
     assert ink[:, x - 2 : x + 3].any()
     assert not ink[:, x - 20 : x - 8].any()
-    red, green, _ = pixels[-4, x + 1]
-    assert green > red + 50
+    assert pixels[-4, x + 1].sum() < pixels[-4, x - 12].sum() - 200
 
 
 def test_peaks_are_removed_added_and_moved_by_hand_and_kept(driver, named_ecg):

@@ -27,8 +27,8 @@ def test_calipers_measure_time_and_frequency_and_move_no_boundary(driver):
     assert reading(driver) == pytest.approx([500, 120], rel=0.02)
     driver.drag(waveform, start_s + 0.5, start_s + 1)
     assert reading(driver) == pytest.approx([1000, 60], rel=0.02)
-    green = QColor(driver.workspace.theme.colours.good).getRgb()[:3]
-    assert (driver.pixels(waveform) == green).all(axis=2).sum() > 300
+    ink = QColor(driver.workspace.theme.colours.accent).getRgb()[:3]
+    assert (driver.pixels(waveform) == ink).all(axis=2).sum() > 300
     driver.drag(driver.timeline.spectrogram, (3.0, 100), (3.2, 400))
     assert reading(driver) == pytest.approx([200, 100, 400, 300], abs=10)
     driver.double_click(waveform, start_s)

@@ -65,6 +65,7 @@ class LivePlots(QWidget):
 
         self.segments = self._add_lane("Segments", "S1 and S2 as they are found, up to a second behind.", height=24)
         self.waveform = self._add_lane("Waveform", "The input, scaled to its beats. The wheel zooms.", stretch=5)
+        self.waveform.self_evident = True
         self.envelope = self._add_lane("Envelope", "Loudness over time.", stretch=2)
         self.spectrogram = self._add_lane(
             "Spectrogram", "Each frequency against its own background.", stretch=3, unit="Hz"

@@ -24,7 +24,9 @@ class Filing(QObject):
     def __init__(self, workspace: Workspace, panel: WorklistPanel) -> None:
         super().__init__(workspace)
         self._workspace, self._controller, self._panel = workspace, workspace.visits, panel
+        self._offered: list[list[VisitKey]] = []
         self._add_actions()
+        workspace.visits.clinic_changed.connect(self._withdraw_settled_offer)
         panel.view.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
         panel.view.customContextMenuRequested.connect(self._show_menu)
         panel.view.selectionModel().selectionChanged.connect(workspace.actions.refresh_soon)
@@ -47,6 +49,7 @@ class Filing(QObject):
         """One ID on several dates is most likely one patient, but only a person can say."""
         groups, banner = _dated_namesakes(self._controller.clinic), self._workspace.banner
         banner.dismiss(_OFFER)
+        self._offered = groups
         if not groups:
             return
         ids = [self._controller.clinic.visits[keys[0]].patient.id for keys in groups]
@@ -54,9 +57,17 @@ class Filing(QObject):
         text = f"There are visits on several dates under {named}. Is each ID one patient?"
         banner.post(text, key=_OFFER, buttons={"Yes, link their visits": self._link_namesakes}, per_document=False)
 
+    def _still_offered(self, clinic: Clinic) -> list[list[VisitKey]]:
+        return [keys for keys in _dated_namesakes(clinic) if keys in self._offered]
+
+    def _withdraw_settled_offer(self) -> None:
+        if self._offered and not self._still_offered(self._controller.clinic):
+            self._offered = []
+            self._workspace.banner.dismiss(_OFFER)
+
     def _link_namesakes(self) -> None:
         def link(clinic: Clinic) -> Clinic:
-            for keys in _dated_namesakes(clinic):
+            for keys in self._still_offered(clinic):
                 clinic = link_visits(clinic, keys)
             return clinic
 

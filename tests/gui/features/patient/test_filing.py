@@ -1,5 +1,6 @@
 import shutil
 
+import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtWidgets import QMenu
 
@@ -62,7 +63,8 @@ def test_site_posture_and_setting_aside_show_everywhere_and_can_be_undone(attend
     assert doctor.page.sites.rows[1].fault.text() == "Set aside" and doctor.panel.model.listing.tally.recordings == 3
 
 
-def test_one_id_in_two_dated_folders_is_offered_as_two_visits(attend, ward):
+@pytest.mark.parametrize("by_the_offer", [True, False])
+def test_one_id_in_two_dated_folders_is_offered_as_two_visits(attend, ward, by_the_offer):
     for day, patient in (("2024-03-01", 1), ("2024-09-01", 2)):
         (ward / day).mkdir()
         for site in ("AV", "MV"):
@@ -70,7 +72,14 @@ def test_one_id_in_two_dated_folders_is_offered_as_two_visits(attend, ward):
     doctor = attend(ward)
     assert "ID 17" in doctor.driver.said and "2024-09-01" in doctor.page.notices.words.text()
     assert not doctor.page.header.visit_box.isVisible()
-    doctor.driver.choose("Yes, link their visits")
+    if by_the_offer:
+        doctor.driver.choose("Yes, link their visits")
+    else:
+        doctor.page.notices.link.click()
+        if doctor.driver.question:
+            doctor.driver.question.accept()
+        doctor.driver.settle()
+    assert "ID 17" not in doctor.driver.said
     assert (doctor.page.header.visit_box.count(), doctor.page.notices.link.isVisible()) == (2, False)
     assert len(visits(ward)) == 2
 

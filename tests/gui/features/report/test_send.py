@@ -160,7 +160,7 @@ def test_one_recording_all_visits_a_colleagues_letter_and_those_that_were_amende
     dialog = opened(driver, hands)
     assert dialog.state.text().startswith("Signed by Reviewer B")
     choose(dialog, "Work of", "Reviewer A")
-    assert dialog.state.text() == "DRAFT: not signed" and "\nAortic: " in copied(hands)
+    assert "\nAortic: " in copied(hands) and dialog.state.text() == "DRAFT: not signed"
     choose(dialog, "Covers", "This recording only")
     assert "\nAortic: " not in copied(hands) and "this report shows 1" in copied(hands)
     choose(dialog, "Covers", "This visit")

@@ -9,7 +9,6 @@ from pcgviewer.audio.passage import Passage
 from pcgviewer.gui.core.services import PARTS
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.open_visit import OpenVisit
-from pcgviewer.gui.features.patient.strip import clearest_s
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.types import Progress
 
@@ -83,7 +82,7 @@ class Listening(QObject):
         path = self._queue.pop(0) if self._queue else None
         if path and (site := self._open.loaded_site(path)):
             duration_s = site.recording.duration_s
-            start_s = max(0.0, min(clearest_s(site), duration_s - IN_TURN_S))
+            start_s = max(0.0, min(site.clearest_s, duration_s - IN_TURN_S))
             end_s = min(start_s + IN_TURN_S, duration_s)
             # Whole beats, so that a loop keeps the rhythm.
             onsets_s = (cycle.start_s - LEAD_S for cycle in site.analysis.segmentation.cycles)

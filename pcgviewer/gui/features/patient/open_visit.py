@@ -13,9 +13,11 @@ from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.gui.core.gathering import MAX_RECORDINGS
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.measure.band_beat import BandBeat, included_beat
+from pcgviewer.measure.clearest import clearest_start_s
+from pcgviewer.measure.phonocardiogram import band_traces
 from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import EngineChoice
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, each_in_turn
 from pcgviewer.model.verdict import Analysis
@@ -26,6 +28,7 @@ from pcgviewer.visits.patient import Take, Visit
 from pcgviewer.visits.site_findings import Case, SiteFindings
 
 LOADING, AHEAD = "patient", "next patient"
+STRIP_S = 4.0
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,7 @@ class LoadedSite:
     proposal: Review
     beat: BandBeat | None
     conditions: tuple[object, ...]
+    clearest_s: float
 
     @property
     def recording(self) -> Recording:
@@ -45,6 +49,10 @@ class LoadedSite:
     @property
     def analysis(self) -> Analysis:
         return self.case.analysis
+
+    def bands(self, start_s: float) -> list[Trace]:
+        """Return a strip's worth of each pitch band."""
+        return self.recording.latest("strip", start_s, partial(band_traces, self.recording, start_s, start_s + STRIP_S))
 
 
 _Sites = dict[Path, LoadedSite | str]
@@ -180,8 +188,8 @@ class OpenVisit(QObject):
             self._workspace.tasks.start(AHEAD, work, done, failed=lambda fault: None, per_document=False)
 
     def _refresh(self) -> None:
-        visit, blind = self.visit, self._workspace.blind
-        self.sites, self.draft = {}, None
+        visit, blind, actions = self.visit, self._workspace.blind, self._workspace.actions
+        was_read, self.sites, self.draft = self.draft is not None, {}, None
         if visit and self._ready:
             for take in visit.counted:
                 if site := self.loaded_site(take.path):
@@ -194,7 +202,7 @@ class OpenVisit(QObject):
             self.draft = draft_of(visit, self._visits.reviewer, self.sites.values(), previous)
             self.sites = {site.take.path: site for site in self.draft.sites}
         self.changed.emit()
-        self._workspace.actions.refresh()
+        actions.refresh_soon() if was_read == (self.draft is not None) else actions.refresh()
 
 
 def _load(
@@ -219,7 +227,12 @@ def _load(
             sound = same.sound if same else Sound(take.path, None if review else case.recording)
             beat = same.beat if same else included_beat(case.recording, case.analysis.cycles)
             proposal = review or new_review(reviewer, sound, case.recording, case.analysis.segmentation, case.segmenter)
-            sites[take.path] = LoadedSite(case, sound, proposal, beat, conditions)
+            marks = review.marks if review else ()
+            start_s = (
+                same.clearest_s if same else clearest_start_s(case.recording, case.analysis.cycles, STRIP_S, marks)
+            )
+            sites[take.path] = site = LoadedSite(case, sound, proposal, beat, conditions, start_s)
+            site.bands(start_s)  # here, so that the first frame does not wait for the filters
         except PcgError as error:
             sites[take.path] = str(error)
     return sites

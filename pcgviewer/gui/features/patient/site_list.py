@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QVBoxLayout, QWidget
 
 from pcgviewer.gui.core.gathering import MAX_RECORDINGS
 from pcgviewer.gui.drawing.theme import Theme
-from pcgviewer.gui.features.patient.open_visit import OpenVisit
+from pcgviewer.gui.features.patient.open_visit import STRIP_S, OpenVisit
 from pcgviewer.gui.features.patient.site_row import RowStyle, SiteRow
-from pcgviewer.gui.features.patient.strip import STRIP_S, StripView, has_bars, small_font
+from pcgviewer.gui.features.patient.strip import StripView, has_bars, small_font
 from pcgviewer.model.recording import SITES
 from pcgviewer.visits.patient import Take
 

@@ -18,27 +18,19 @@ from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.finding_marks import DrawnFinding, draw_named_bars
 from pcgviewer.gui.drawing.spectrogram import draw_spectrogram
 from pcgviewer.gui.drawing.theme import Theme
-from pcgviewer.gui.features.patient.open_visit import LoadedSite
+from pcgviewer.gui.features.patient.open_visit import STRIP_S, LoadedSite
 from pcgviewer.gui.widgets.controls import described
 from pcgviewer.measure.band import RATE_HZ, heart_band
-from pcgviewer.measure.clearest import clearest_start_s
-from pcgviewer.measure.phonocardiogram import PITCH_BANDS, band_traces
+from pcgviewer.measure.phonocardiogram import PITCH_BANDS
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.verdict import Finding
 
 StripView = Literal["waveform", "bands", "spectrogram"]
 
-STRIP_S = 4.0
 STATES_PX, FINDINGS_PX, NAMES_PX = 11, 13, 44
 SPECTROGRAM_TOP_HZ = 600
 _LEAST_HEIGHT_PX = 56
 _MARGIN_S = 0.1
-
-
-def clearest_s(site: LoadedSite) -> float:
-    return clearest_start_s(
-        site.recording, site.analysis.cycles, STRIP_S, site.case.review.marks if site.case.review else ()
-    )
 
 
 def has_bars(finding: Finding) -> bool:
@@ -80,7 +72,7 @@ class Strip(QWidget):
         """``top_px`` is kept free for the findings, so that no name covers the signal."""
         if not self._site or self._site.analysis is not site.analysis:
             self.playhead_s = self._prepared = None
-            self.start_s = self._home_s = clearest_s(site)
+            self.start_s = self._home_s = site.clearest_s
         self._site, self._findings = site, list(map(DrawnFinding, filter(has_bars, findings)))
         self.view, self.top_px = view, top_px
         self.update()
@@ -111,7 +103,7 @@ class Strip(QWidget):
             draw_named_bars(replace(canvas, rect=QRectF(plot.left(), 0, plot.width(), plot.top())), self._findings)
             painter.setClipRect(plot)
             draw_tint(canvas, segmentation)
-            self._signal(self._site.recording)(canvas)
+            self._signal(self._site)(canvas)
             if self.playhead_s is not None:
                 canvas.vline(self.playhead_s, colours.accent, 2)
             painter.setClipRect(states)
@@ -136,23 +128,23 @@ class Strip(QWidget):
         for name, y in names.items():
             canvas.write(rect.left() - 3 - canvas.text_width(name), y, name)
 
-    def _signal(self, recording: Recording) -> Callable[[Canvas], None]:
+    def _signal(self, site: LoadedSite) -> Callable[[Canvas], None]:
         """Return what draws it. Only what is shown is worked out, so an hour costs no more than a minute."""
         key = self.view, self.start_s
         if self._prepared is None or self._prepared[0] != key:
             prepare = {"waveform": _waveform, "bands": _bands, "spectrogram": _spectrogram}[self.view]
-            self._prepared = key, prepare(recording, self.start_s)
+            self._prepared = key, prepare(site, self.start_s)
         return self._prepared[1]
 
 
-def _waveform(recording: Recording, start_s: float) -> Callable[[Canvas], None]:
-    shown = heart_band(recording)[round(start_s * RATE_HZ) :][: round(STRIP_S * RATE_HZ)]
+def _waveform(site: LoadedSite, start_s: float) -> Callable[[Canvas], None]:
+    shown = heart_band(site.recording)[round(start_s * RATE_HZ) :][: round(STRIP_S * RATE_HZ)]
     reach = 1.1 * float(np.percentile(np.abs(shown), 99.97) if len(shown) else 0) or 1.0
     return partial(_draw_traces, [Trace(shown / reach, RATE_HZ, start_s)])
 
 
-def _bands(recording: Recording, start_s: float) -> Callable[[Canvas], None]:
-    return partial(_draw_traces, band_traces(recording, start_s, start_s + STRIP_S))
+def _bands(site: LoadedSite, start_s: float) -> Callable[[Canvas], None]:
+    return partial(_draw_traces, site.bands(start_s))
 
 
 def _draw_traces(traces: Sequence[Trace], canvas: Canvas) -> None:
@@ -160,8 +152,8 @@ def _draw_traces(traces: Sequence[Trace], canvas: Canvas) -> None:
         lane.trace(trace, canvas.colours.signal)
 
 
-def _spectrogram(recording: Recording, start_s: float) -> Callable[[Canvas], None]:
-    lead_s = min(start_s, _MARGIN_S)  # a cut edge would show as a click
+def _spectrogram(site: LoadedSite, start_s: float) -> Callable[[Canvas], None]:
+    recording, lead_s = site.recording, min(start_s, _MARGIN_S)  # a cut edge would show as a click
     first, count = (round(time_s * recording.rate_hz) for time_s in (start_s - lead_s, STRIP_S + 2 * _MARGIN_S))
     shown = recording.samples[first : first + count]
     found = display_spectrogram(Recording(shown if len(shown) else np.zeros(1, np.float32), recording.rate_hz))

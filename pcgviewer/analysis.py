@@ -3,11 +3,13 @@
 import statistics
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 
 from pcgviewer.ecg.pairing import r_peaks_of
-from pcgviewer.measure.cycle_selection import EXCLUDED_BY_PERSON, choices_by_cycle, select_cycles
+from pcgviewer.measure.cycle_selection import EXCLUDED_BY_PERSON, NO_S2, choices_by_cycle, select_cycles
+from pcgviewer.measure.placed import Placed, early_beats_s, s2_parts
 from pcgviewer.methods.common.signal_check import (
     NARROW_BAND,
     NO_HEART,
@@ -81,7 +83,7 @@ def judge(
     rejections = select_cycles(recording, segmentation, rejections, choices, marks, r_peaks)
     chosen = choices_by_cycle(cycles, choices)
     included = [cycle for cycle, why in zip(cycles, rejections, strict=True) if not why]
-    peaks_s = _r_peaks_of_cycles_s(r_peaks, cycles)
+    peaks_s, parts = _r_peaks_of_cycles_s(r_peaks, cycles), s2_parts(cycles, marks)
 
     if fault:
         verdict = Verdict.unknown(fault.reason)
@@ -95,7 +97,9 @@ def judge(
         verdict = Verdict.unknown(f"no usable cycle: {statistics.mode(rejections)}")
     else:
         kept = [cycle for cycle, why in zip(cycles, rejections, strict=True) if why != EXCLUDED_BY_PERSON]
-        verdict = _classified(recording, engine, included, kept, _r_r_intervals_s(r_peaks, cycles, kept))
+        splits = tuple(parts[cycle] for cycle in kept if cycle in parts) if parts else ()
+        placed = Placed(early_beats_s(segmentation, marks), splits)
+        verdict = _classified(recording, engine, included, kept, _r_r_intervals_s(r_peaks, cycles, kept), placed)
         # One cycle will do where that is all that was recorded, or all that the person wants judged.
         if len(included) == 1 and recording.duration_s >= SHORT_RECORDING_S and not _singled_out(chosen, len(cycles)):
             verdict = _never_cleared_by_one_cycle(verdict)
@@ -105,6 +109,12 @@ def judge(
         JudgedCycle(cycle, why, "" if why else next(votes, ""), r_peak_s)
         for cycle, why, r_peak_s in zip(cycles, rejections, peaks_s, strict=True)
     )
+    if parts:
+        judged = tuple(e._replace(split_ms=parts[e.cycle].split_ms) if e.cycle in parts else e for e in judged)
+    if lone := segmentation.lone_beats:
+        rows = map(JudgedCycle, lone, repeat(NO_S2), repeat(""), _r_peaks_of_cycles_s(r_peaks, lone))
+        judged = tuple(sorted((*judged, *rows), key=lambda each: each.cycle.start_s))
+        included = sorted((*included, *lone)) if included else included
     rate_bpm = None if verdict.reason == NO_HEART else heart_rate_bpm(included, verdict)
     return Analysis(segmentation, judged, rate_bpm, verdict, r_peaks)
 
@@ -132,7 +142,12 @@ def _r_r_intervals_s(r_peaks: RPeaks | None, cycles: Sequence[Cycle], kept: Sequ
 
 
 def _classified(
-    recording: Recording, engine: Engine, included: Sequence[Cycle], kept: Sequence[Cycle], intervals_s: Floats | None
+    recording: Recording,
+    engine: Engine,
+    included: Sequence[Cycle],
+    kept: Sequence[Cycle],
+    intervals_s: Floats | None,
+    placed: Placed,
 ) -> Verdict:
     """Whatever the classifier: no verdict with no heart, and no "normal" on part of the band or of the time."""
     sound = engine.sound_check.check(recording, included) if engine.sound_check else SoundReport(True, ())
@@ -147,7 +162,7 @@ def _classified(
     if recording.missing_s and verdict.murmur != "present" and _clears(verdict):
         verdict = replace(verdict, murmur="unknown", phase=None, outcome="unsure", label="unknown", reason=MISSING)
     if isinstance(engine.classifier, Concluder):
-        return engine.classifier.conclude(verdict, recording, kept, intervals_s)
+        return engine.classifier.conclude(verdict, recording, kept, intervals_s, placed)
     return _never_normal_beside_a_murmur(verdict)
 
 
@@ -168,6 +183,7 @@ def judge_span(
     if r_peaks := r_peaks or r_peaks_of(recording):
         r_peaks = r_peaks.within(start_s - S1_LATEST_S, end_s + S1_EARLIEST_S)
     part = Segmentation.from_intervals(kept, segmentation.duration_s)
+    marks = [mark for mark in marks if mark.end_s >= start_s and mark.start_s <= end_s]
     selected = judge(recording, part, engine, choices, marks, r_peaks)
     return selected if inside else replace(selected, verdict=Verdict.unknown("too short: no whole beat is selected"))
 

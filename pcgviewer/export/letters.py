@@ -7,7 +7,7 @@ from pcgviewer import wording
 from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.export.visit_columns import visit_columns
 from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
-from pcgviewer.model.assessment import SOUND_OF, Mark
+from pcgviewer.model.assessment import S2_PARTS, SOUND_OF, Mark
 from pcgviewer.visits.clinic import set_conclusion
 from pcgviewer.visits.heart import one_heart
 from pcgviewer.visits.letter import Fields, Letter, LetterRecording, LetterSpan, SignedReport
@@ -114,7 +114,9 @@ def _recording(site: SiteFindings, case: Case | None, visit: Visit) -> LetterRec
     )
     if case is None:
         return named
-    found, marks = case.analysis, site.review.marks if site.review else ()
+    # A study's own marks are no part of a letter, and A2 and P2 show in the split.
+    found, marked = case.analysis, site.review.marks if site.review else ()
+    marks = [mark for mark in marked if not mark.label and mark.kind not in S2_PARTS]
     details = (
         ("Reviewer", wording.reviewer_summary(site)),
         ("", wording.reviewer_details(site, found.cycles)),

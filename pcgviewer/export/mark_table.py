@@ -45,7 +45,7 @@ def write_marks(
 def _mark_rows(take: Take, review: Review | None) -> Iterator[Row]:
     if review is None:
         return
-    segmentation, cycles = review.segmentation, review.segmentation.cycles
+    segmentation, cycles = review.segmentation, review.segmentation.beats
     for mark in review.marks:
         middle_s = (mark.start_s + mark.end_s) / 2
         number = bisect_right(cycles, middle_s, key=lambda cycle: cycle.start_s)
@@ -53,7 +53,7 @@ def _mark_rows(take: Take, review: Review | None) -> Iterator[Row]:
             "record": take.path.stem,
             "site": resolved_site(take, review.site),
             "posture": take.posture,
-            "kind": mark.kind,
+            "kind": mark.name,
             "start_s": round(mark.start_s, 4),
             "end_s": round(mark.end_s, 4),
             "duration_ms": round(1000 * (mark.end_s - mark.start_s), 1),

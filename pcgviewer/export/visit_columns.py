@@ -16,7 +16,7 @@ FINDING_COLUMNS = ("marks", "accepted_findings", "rejected_findings", "unconfirm
 
 def finding_columns(sites: Sequence[SiteFindings]) -> Row:
     """What was marked, named and decided in these recordings. Blind mode leaves out all that the machine named."""
-    marks = Counter(mark.kind for site in sites if site.review for mark in site.review.marks)
+    marks = Counter(mark.name for site in sites if site.review for mark in site.review.marks)
     row: Row = {"marks": "; ".join(f"{kind}: {count}" for kind, count in marks.items())}
     if _is_hidden(sites):
         return row

@@ -17,6 +17,7 @@ EXCLUDED_BY_PERSON = "excluded by the reviewer"
 FAILED_CYCLE = "segmentation failed here"
 IN_ARTEFACT = "doubtful, and inside an artefact"
 IMPOSSIBLE = "impossible"
+NO_S2 = "no S2"
 
 # A pause that is this much louder than the same pause of the sure cycles holds something other than the heart.
 ARTEFACT_DB = 12.0

@@ -1,7 +1,8 @@
 """Durations, ratios and rate for each cycle, and their summary."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -42,28 +43,33 @@ QUANTITIES = (
     Quantity("s1_s2_amplitude_ratio", "S1/S2 amplitude", "", 2, "The peak of S1 over that of S2, from 25 to 800 Hz"),
     Quantity("heart_rate_bpm", "Beat-to-beat rate", "bpm", 0, "From the start of S1 to the start of the next"),
 )
+SPLIT = Quantity("a2_to_p2_ms", "A2 to P2", "ms", 0, "From the A2 to the P2 that you placed. Negative is reversed")
 ECG_QUANTITIES = (
     Quantity("r_to_s1_ms", "R to S1", "ms", 0, "From the ECG's R peak to the start of S1"),
     Quantity("r_to_s2_ms", "R to S2", "ms", 0, "From the ECG's R peak to the start of S2"),
+)
+_WITH_NO_S2: dict[str, Any] = dict.fromkeys(
+    ("systole_ms", "s2_ms", "diastole_ms", "systole_diastole_ratio", "s1_s2_amplitude_ratio", "r_to_s2_ms")
 )
 
 
 @dataclass(frozen=True)
 class CycleMeasurements:
-    """``number`` counts from 1. What needs the next S1 is ``None`` in a cycle that has none."""
+    """``number`` counts from 1. What needs the next S1, or an S2, is ``None`` in a beat that has none."""
 
     number: int
     start_s: float
     included: bool
     s1_ms: float
-    systole_ms: float
-    s2_ms: float
+    systole_ms: float | None
+    s2_ms: float | None
     diastole_ms: float | None
     systole_diastole_ratio: float | None
     s1_s2_amplitude_ratio: float | None
     heart_rate_bpm: float | None
     r_to_s1_ms: float | None = None
     r_to_s2_ms: float | None = None
+    a2_to_p2_ms: float | None = None
 
     def value(self, quantity: Quantity) -> float | None:
         value: float | None = getattr(self, quantity.key)
@@ -102,7 +108,7 @@ def measure(recording: Recording, cycles: Sequence[JudgedCycle]) -> Measurements
     band = heart_band(recording) if cycles else np.empty(0)
     rows = tuple(_measure_cycle(band, number, judged) for number, judged in enumerate(cycles, 1))
     summary = {}
-    for quantity in (*QUANTITIES, *ECG_QUANTITIES):
+    for quantity in (*QUANTITIES, *ECG_QUANTITIES, SPLIT):
         values = [value for row in rows if row.included and (value := row.value(quantity)) is not None]
         if values:
             summary[quantity.key] = Spread.of(values)
@@ -113,7 +119,7 @@ def _measure_cycle(band: Floats, number: int, judged: JudgedCycle) -> CycleMeasu
     cycle = judged.cycle
     s1_ms, systole_ms, s2_ms, diastole_ms = (1000 * np.diff(cycle.boundaries_s)).tolist()
     s1_peak, s2_peak = _peak(band, cycle, State.S1), _peak(band, cycle, State.S2)
-    return CycleMeasurements(
+    row = CycleMeasurements(
         number=number,
         start_s=cycle.start_s,
         included=judged.included,
@@ -126,7 +132,9 @@ def _measure_cycle(band: Floats, number: int, judged: JudgedCycle) -> CycleMeasu
         heart_rate_bpm=60 / cycle.duration_s if cycle.complete else None,
         r_to_s1_ms=None if judged.r_peak_s is None else 1000 * (cycle.start_s - judged.r_peak_s),
         r_to_s2_ms=None if judged.r_peak_s is None else 1000 * (cycle.s2_start_s - judged.r_peak_s),
+        a2_to_p2_ms=judged.split_ms,
     )
+    return row if cycle.has_s2 else replace(row, **_WITH_NO_S2)
 
 
 def _peak(band: Floats, cycle: Cycle, state: State) -> float:

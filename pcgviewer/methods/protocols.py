@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, Protocol, TypeVar, runtime_checkable
 
+from pcgviewer.measure.placed import Placed
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.r_peaks import RPeaks
@@ -54,11 +55,17 @@ class Concluder(Protocol):
     """A classifier that also judges the rhythm, and draws the outcome from all its findings."""
 
     def conclude(
-        self, verdict: Verdict, recording: Recording, cycles: Sequence[Cycle], intervals_s: Floats | None
+        self,
+        verdict: Verdict,
+        recording: Recording,
+        cycles: Sequence[Cycle],
+        intervals_s: Floats | None,
+        placed: Placed,
     ) -> Verdict:
         """``verdict`` is its own, with the signal's warnings. ``cycles`` are all that the person has not excluded.
 
         ``intervals_s``, of shape ``(intervals, 2)``, go from one beat to the next, and take the place of the cycles'.
+        What a person has ``placed`` overrules what the method finds.
         """
 
 

@@ -134,7 +134,7 @@ def take_murmurs(review: Review, theirs: Assessment) -> Review:
     kept = {each.murmur.phase: each.spans for each in review.assessment.findings if each.kind == "murmur"}
     murmurs = [replace(each, spans=kept.pop(each.murmur.phase, ())) for each in murmurs]
     new = review.assessment.with_findings([*review.assessment.findings, *murmurs])
-    return replace(review, assessment=replace(new, blind=False))
+    return replace(review, assessment=new)
 
 
 def set_sound(review: Review, kind: SoundKind, heard: bool) -> Review:
@@ -148,6 +148,13 @@ def set_sound(review: Review, kind: SoundKind, heard: bool) -> Review:
 
 def set_comment(review: Review, text: str) -> Review:
     return replace(review, assessment=replace(review.assessment, comment=text))
+
+
+def choose_option(review: Review, question: str, option: str | None) -> Review:
+    """Answer one of a study's questions, or with ``None`` take the answer back."""
+    choices = dict(review.assessment.choices) | {question: option or ""}
+    given = tuple(sorted(pair for pair in choices.items() if pair[1]))
+    return replace(review, assessment=replace(review.assessment, choices=given))
 
 
 def usual_scale(phase: MurmurPhase | None) -> int:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 from pcgviewer.model.recording import Site
 from pcgviewer.model.verdict import FindingKind, Murmur, Outcome, Pitch, Shape, Timing
@@ -31,12 +31,16 @@ SoundKind = Literal[
     "loud P2",
     "buried S2",
 ]
-MarkKind = Literal[SoundKind, "artefact", "note"]
+NoteKind = Literal["artefact", "note", "A2", "P2"]
+"""What can be marked without being a finding."""
+MarkKind = Literal[SoundKind, NoteKind]
 Origin = Literal["machine", "person", "mark"]
 """How a finding began. One that began as a mark stands only for as long as it is marked."""
 NoMurmur = Literal["normal", "no murmur", "cannot tell"]
 """What a person says of a recording in which they report no murmur."""
 
+NOTE_KINDS: tuple[NoteKind, ...] = get_args(NoteKind)
+S2_PARTS: tuple[NoteKind, ...] = ("A2", "P2")
 MAX_MURMURS = 4
 LEVINE_SCALE, DIASTOLIC_SCALE = 6, 4
 SOUND_OF: dict[FindingKind, SoundKind] = {
@@ -78,13 +82,29 @@ _MACHINE_KINDS = {(sound, MURMUR_PHASES.get(kind)): kind for kind, sound in SOUN
 
 @dataclass(frozen=True)
 class Mark:
-    """A span, or a point if it ends where it starts. ``finding`` is the machine's, if accepting that made the mark."""
+    """A span, or a point if it ends where it starts. ``finding`` is the machine's, if accepting that made the mark.
+
+    A note with a ``label`` is of one of a study's own kinds.
+    """
 
     kind: MarkKind
     start_s: float
     end_s: float
     text: str = ""
     finding: FindingKind | None = None
+    label: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.label or self.kind
+
+    @property
+    def centre_s(self) -> float:
+        return (self.start_s + self.end_s) / 2
+
+    @property
+    def order(self) -> tuple[float, float, str, str]:
+        return self.start_s, self.end_s, self.name, self.text
 
 
 @dataclass(frozen=True)
@@ -151,7 +171,8 @@ class Assessment:
     """The findings, and the ``answer`` where no murmur stands. ``blind`` says that the verdict had not been seen.
 
     The outcome and the diagnosis belong to the visit's conclusion. Reviews of formats 1 and 2 held their own, and
-    ``earlier_outcome`` and ``earlier_diagnosis`` keep those until the person gives new ones.
+    ``earlier_outcome`` and ``earlier_diagnosis`` keep those until the person gives new ones. ``choices`` has the name
+    of each of a study's questions that was answered, with the option.
     """
 
     findings: tuple[HeardFinding, ...] = ()
@@ -160,6 +181,7 @@ class Assessment:
     blind: bool = False
     earlier_outcome: Outcome | None = None
     earlier_diagnosis: str | None = None
+    choices: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         sounds = [each.kind for each in self.findings if each.kind != "murmur"]
@@ -172,6 +194,8 @@ class Assessment:
             raise ValueError("a finding that is no murmur is described as one")
         if (self.answer and self.murmurs) or (self.answer == "normal" and self.has_notable_finding):
             raise ValueError("a finding contradicts the answer")
+        if len(dict(self.choices)) < len(self.choices):
+            raise ValueError("a question is answered twice")
 
     @cached_property
     def standing(self) -> tuple[HeardFinding, ...]:

@@ -8,7 +8,7 @@ import numpy as np
 from pcgviewer.model.impossible import unconfirmed
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.review import CycleChoice, Review
-from pcgviewer.model.segmentation import DOUBTFUL_BELOW, SOUNDS, Segmentation
+from pcgviewer.model.segmentation import DOUBTFUL_BELOW, SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.verdict import Span
 
 
@@ -18,6 +18,12 @@ def doubtful_spans(review: Review) -> list[tuple[float, float]]:
     What is impossible is a doubt until it is confirmed, whoever set it.
     """
     return list(_spans(review.segmentation, review.cycle_choices, review.r_peaks))
+
+
+def reference_segmentation(review: Review) -> Segmentation:
+    """Return the segments that may serve as the truth: every doubt that is still open is left unlabelled."""
+    blanks = [Interval(*span_s, State.UNLABELLED) for span_s in doubtful_spans(review)]
+    return review.segmentation.overlaid(blanks) if blanks else review.segmentation
 
 
 @lru_cache(maxsize=1)

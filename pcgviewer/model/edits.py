@@ -72,6 +72,22 @@ def insert_beat(review: Review, s1_centre_s: float) -> Review:
     return relabel(review, s2_start_s, s2_start_s + s2_s * scale, State.S2)
 
 
+def without_s2(review: Review, time_s: float) -> Review:
+    """Say that the beat at a time has no S2. In a pause after a beat's sounds, add an S1 that has none."""
+    segmentation = review.segmentation
+    beat = next((each for each in segmentation.beats if each.start_s <= time_s < each.diastole_start_s), None)
+    if beat is None:
+        segmentation = mark_sound(review, time_s, State.S1).segmentation
+    s1 = segmentation[segmentation.index_at(beat.systole_start_s - 1e-7 if beat else time_s)]
+    following = (each for each in segmentation.intervals[segmentation.index_at(s1.end_s) :] if each.start_s >= s1.end_s)
+    ends = (State.S1, State.UNUSABLE, State.UNLABELLED)
+    end_s = next((each.start_s for each in following if each.state in ends), segmentation.duration_s)
+    if end_s - s1.end_s < MIN_INTERVAL_S:
+        raise PcgError("There is no diastole after this S1. Put the cursor on a beat, or in a diastole.")
+    review = paint(replace(review, segmentation=segmentation), [s1, Interval(s1.end_s, end_s, State.DIASTOLE)])
+    return _with_impossible_confirmed(_without_choices(review, s1.start_s, end_s), s1.end_s, end_s)
+
+
 def delete_beat(review: Review, time_s: float) -> Review:
     """Take out the beat at a time, or a sound that belongs to no beat. The pause before it grows to fill its place."""
     segmentation = review.segmentation
@@ -132,6 +148,8 @@ def confirm(review: Review, start_s: float, end_s: float) -> Review:
 
 def choose_cycle(review: Review, cycle: Cycle, included: bool) -> Review:
     """Overrule the machine's selection of one cycle. To include it is to vouch for what is impossible in it."""
+    if not cycle.has_s2:
+        raise PcgError("A beat with no S2 counts for the rhythm, and cannot be judged for a murmur.")
     # Mid-systole stays inside the cycle whichever of its boundaries is corrected later.
     choice = CycleChoice(statistics.fmean(cycle.span_s(State.SYSTOLE)), included)
     others = _without_choices(review, cycle.start_s, cycle.end_s).cycle_choices

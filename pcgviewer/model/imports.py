@@ -44,7 +44,12 @@ def has_work_beyond(review: Review, other: Review) -> bool:
 
 def as_unsigned(saved: Review) -> Review:
     """A colleague's work as it may be taken over: their sign-off and their blindness are not the taker's."""
-    return replace(saved, status="in progress", assessment=replace(saved.assessment, blind=False))
+    return as_influenced(replace(saved, status="in progress", adjudication=None))
+
+
+def as_influenced(review: Review) -> Review:
+    """Return the review as one that rests on another opinion, and so is neither independent nor blind."""
+    return replace(review, independent=False, assessment=replace(review.assessment, blind=False))
 
 
 def fitted_to(review: Review, duration_s: float) -> Review:
@@ -76,4 +81,4 @@ def corrections_under(review: Review, segments: Segmentation) -> int:
 
 def _identity(mark: Mark) -> tuple[str, int, int, str]:
     times = (round(time_s / _ROUNDING_S) for time_s in (mark.start_s, mark.end_s))
-    return mark.kind, next(times), next(times), " ".join(mark.text.split())
+    return mark.name, next(times), next(times), " ".join(mark.text.split())

@@ -79,7 +79,8 @@ def impossibilities(segmentation: Segmentation) -> tuple[Impossibility, ...]:
         # The pause takes the blame, so that the whole beat on the far side of its sound still counts.
         blamed = (i, i + 2) if sound[i] == sound[i + 1] else (i + 1, i + 2) if sound[i] else (i, i + 1)
         shown = states[i : i + 2] if sound[i] == sound[i + 1] else (before[blamed[0]], *states[blamed[0] :][:2])
-        found[blamed] = ", ".join(State(state).label for state in shown if state)
+        lone = tuple(shown) == (State.S1, State.DIASTOLE, State.S1)
+        found[blamed] = "a beat with no S2" if lone else ", ".join(State(state).label for state in shown if state)
     return tuple(sorted(Impossibility(float(times_s[a]), float(times_s[b]), what) for (a, b), what in found.items()))
 
 

@@ -1,14 +1,26 @@
 """Edits of the marks that a person puts on a recording. A finding's marks are its spans."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from typing import get_args
+from typing import cast, get_args
 
 import numpy as np
 
 from pcgviewer.errors import PcgError
-from pcgviewer.model.assessment import MURMUR_PHASES, HeardFinding, HeardMurmur, Mark, MarkedSpan, MarkKind, MurmurPhase
+from pcgviewer.model.assessment import (
+    MURMUR_PHASES,
+    NOTE_KINDS,
+    S2_PARTS,
+    HeardFinding,
+    HeardMurmur,
+    Mark,
+    MarkedSpan,
+    MarkKind,
+    MurmurPhase,
+    SoundKind,
+)
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import Cycle, Segmentation, State
 
@@ -17,6 +29,8 @@ MARK_KINDS: tuple[MarkKind, ...] = get_args(MarkKind)
 _STRETCHING_KINDS = ("murmur", "rub")
 # Marks of one kind that lie this close are the same sound.
 SAME_PLACE_S = 0.02
+# One part of a wide split may lie this far outside the segment.
+_BESIDE_S2_S = 0.1
 _PHASES: dict[State, MurmurPhase] = {State.SYSTOLE: "systolic", State.DIASTOLE: "diastolic"}
 _ANY_PHASE = (None, "continuous")
 
@@ -25,25 +39,39 @@ def add_mark(review: Review, mark: Mark) -> Review:
     return add_marks(review, [mark])
 
 
+def place_s2_part(review: Review, mark: Mark) -> Review:
+    """Place A2 or P2. It takes the place of the one that the beat had."""
+    cycles = review.segmentation.cycles
+    if (cycle := cycle_of_s2_part(cycles, mark)) is None:
+        raise PcgError(f"Put the cursor on {mark.kind}, in or just beside an S2.")
+    earlier = [each for each in review.notes if each.kind == mark.kind and cycle_of_s2_part(cycles, each) == cycle]
+    return add_mark(remove_marks(review, earlier), mark)
+
+
+def cycle_of_s2_part(cycles: Sequence[Cycle], mark: Mark) -> Cycle | None:
+    index = bisect_right(cycles, mark.centre_s + _BESIDE_S2_S, key=lambda cycle: cycle.s2_start_s) - 1
+    return cycles[index] if index >= 0 and mark.centre_s <= cycles[index].diastole_start_s + _BESIDE_S2_S else None
+
+
 def add_marks(review: Review, marks: Iterable[Mark], place: int | None = None) -> Review:
     """Give each mark to the finding of its kind, which then stands, or to the one at ``place`` among the findings."""
     findings, notes = list(review.assessment.findings), set(review.notes)
     added: defaultdict[int, set[MarkedSpan]] = defaultdict(set)
     for mark in (fitted(each, review.segmentation.duration_s) for each in marks):
-        if mark.kind in ("artefact", "note"):
+        if mark.kind in NOTE_KINDS:
             notes.add(mark)
             continue
         phase = _phase_of(mark, review.segmentation)
         index = _owner(findings, mark.kind, phase) if place is None else place
         if index is None:
             index = len(findings)
-            findings.append(HeardFinding(mark.kind, HeardMurmur(phase), origin="mark"))
+            findings.append(HeardFinding(cast(SoundKind, mark.kind), HeardMurmur(phase), origin="mark"))
         added[index].add(MarkedSpan(mark.start_s, mark.end_s, mark.text, mark.finding is not None))
     for index, spans in added.items():
         findings[index] = replace(
             findings[index], spans=tuple(sorted({*findings[index].spans, *spans})), rejected=False
         )
-    in_order = tuple(sorted(notes, key=lambda mark: (mark.start_s, mark.end_s, mark.kind, mark.text)))
+    in_order = tuple(sorted(notes, key=lambda mark: mark.order))
     return replace(review, notes=in_order, assessment=review.assessment.with_findings(findings))
 
 
@@ -74,6 +102,8 @@ def fitted(mark: Mark, duration_s: float) -> Mark:
 
 def repeat_mark(review: Review, mark: Mark) -> Review:
     """Mark the same place in every other cycle that has room for it and no such mark there yet."""
+    if mark.kind in S2_PARTS:
+        raise PcgError(f"Place {mark.kind} in each beat by itself. Copies would make the split look fixed.")
     cycles = [cycle for cycle in review.segmentation.cycles if not cycle.failed]
     middle_s = (mark.start_s + mark.end_s) / 2
     source = next((cycle for cycle in cycles if cycle.start_s <= middle_s < cycle.end_s), None)
@@ -83,7 +113,7 @@ def repeat_mark(review: Review, mark: Mark) -> Review:
         raise PcgError("This mark is longer than its heart cycle, so it cannot be repeated in each.")
     if not source.complete and middle_s >= source.diastole_start_s:
         source = _with_usual_diastole(source, cycles)
-    taken_s = np.array([(each.start_s, each.end_s) for each in (mark, *review.marks) if each.kind == mark.kind])
+    taken_s = np.array([(each.start_s, each.end_s) for each in (mark, *review.marks) if each.name == mark.name])
     copies = []
     for cycle in cycles:
         copy = _carried(mark, source, cycle if cycle.complete else _with_usual_diastole(cycle, cycles))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-from pcgviewer.model.assessment import NO_ASSESSMENT, Assessment, Mark
+from pcgviewer.model.assessment import NO_ASSESSMENT, S2_PARTS, Assessment, Mark
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import Segmentation
@@ -15,8 +15,11 @@ from pcgviewer.model.verdict import Verdict
 SAME_LENGTH_S = 0.1
 # As a segmenter's name: the proposal is another program's.
 IMPORTED = "imported"
+# As a reviewer's name: the review is what an adjudicator made of several annotators'.
+CONSENSUS = "Consensus"
 
 Status = Literal["new", "in progress", "signed off", "flagged"]
+_JUDGED_KINDS = ("artefact", "ectopic beat", *S2_PARTS)
 
 
 @dataclass(frozen=True)
@@ -82,10 +85,23 @@ class SoundId:
 
 
 @dataclass(frozen=True)
+class Adjudication:
+    """How a consensus came about. ``sources`` has each annotator's name, with a digest of their work as it then was.
+
+    ``open`` has the keys of the differences between them that are not yet settled.
+    """
+
+    adjudicator: str
+    sources: tuple[tuple[str, str], ...]
+    open: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
 class Review:
     """``proposal`` is the machine's segmentation, and ``segmentation`` the current one. An edit makes a new review.
 
-    ``notes`` are the marks that are no finding: artefacts and notes.
+    ``notes`` are the marks that are no finding. A review is ``independent`` until it is changed by someone who has seen
+    another opinion of the recording, other than the machine's.
     """
 
     reviewer: str
@@ -107,6 +123,8 @@ class Review:
     audio: AudioFile | None = None
     r_peaks: RPeaks | None = None
     given_rate_hz: float | None = None
+    independent: bool = True
+    adjudication: Adjudication | None = None
 
     @property
     def sound(self) -> SoundId:
@@ -116,17 +134,17 @@ class Review:
     def marks(self) -> tuple[Mark, ...]:
         """The notes, and the places of the findings that stand, in order of time."""
         marks = (*self.notes, *(mark for finding in self.assessment.standing for mark in finding.marks))
-        return tuple(sorted(marks, key=lambda mark: (mark.start_s, mark.end_s, mark.kind, mark.text)))
+        return tuple(sorted(marks, key=lambda mark: mark.order))
 
     @property
-    def artefacts(self) -> tuple[Mark, ...]:
-        """The marks that bear on the verdict."""
-        return tuple(mark for mark in self.notes if mark.kind == "artefact")
+    def judged_marks(self) -> tuple[Mark, ...]:
+        """The marks that bear on the verdict. Those that the machine placed itself do not."""
+        return tuple(mark for mark in self.marks if mark.kind in _JUDGED_KINDS and mark.finding is None)
 
     @property
     def judged_part(self) -> tuple[object, ...]:
         """All that the verdict depends on."""
-        return self.segmentation, self.cycle_choices, self.artefacts, self.site, self.channel, self.r_peaks
+        return self.segmentation, self.cycle_choices, self.judged_marks, self.site, self.channel, self.r_peaks
 
     def fits(self, recording: Recording) -> bool:
         """Whether the recording has this review's length and channel."""

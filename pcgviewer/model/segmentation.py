@@ -69,6 +69,10 @@ class Cycle(NamedTuple):
         return self.end_s - self.start_s
 
     @property
+    def has_s2(self) -> bool:
+        return self.diastole_start_s > self.systole_start_s
+
+    @property
     def checked(self) -> bool:
         """Whether a person's correction stands for all of it."""
         return self.by_person and self.confidence == 1
@@ -211,6 +215,24 @@ class Segmentation:
             np.where(checked, 1.0, least),
         )
         return tuple(map(Cycle._make, zip(*(each.tolist() for each in columns), strict=True)))
+
+    @cached_property
+    def lone_beats(self) -> tuple[Cycle, ...]:
+        """The beats with no S2: an S1 that a person set, and the diastole straight after it."""
+        states, times_s, beats = self.states, self.boundaries_s, []
+        for index in np.flatnonzero((states[:-1] == State.S1) & self.by_person[:-1] & (states[1:] == State.DIASTOLE)):
+            end = index + 1
+            while end < len(self) and states[end] == State.DIASTOLE:
+                end += 1
+            start_s, s1_end_s, end_s = times_s[[index, index + 1, end]].tolist()
+            complete = bool(end < len(self) and states[end] == State.S1)
+            beats.append(Cycle(start_s, s1_end_s, s1_end_s, s1_end_s, end_s, complete, by_person=True))
+        return tuple(beats)
+
+    @cached_property
+    def beats(self) -> tuple[Cycle, ...]:
+        """The cycles and the beats with no S2, in order. Tables have a row for each, and number them from 1."""
+        return tuple(sorted((*self.cycles, *self.lone_beats))) if self.lone_beats else self.cycles
 
 
 def mostly_checked(cycles: Sequence[Cycle]) -> bool:

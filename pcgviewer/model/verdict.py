@@ -159,13 +159,15 @@ class Verdict:
 class JudgedCycle(NamedTuple):
     """A cycle, and whether the verdict used it. ``rejection`` is empty if it did, and otherwise says why not.
 
-    ``r_peak_s`` is the time of the R peak that its S1 follows, if there is an ECG and the two agree.
+    ``r_peak_s`` is the time of the R peak that its S1 follows, if there is an ECG and the two agree. ``split_ms`` is
+    from A2 to P2, if a person has placed both.
     """
 
     cycle: Cycle
     rejection: str = ""
     vote: str = ""
     r_peak_s: float | None = None
+    split_ms: float | None = None
 
     @property
     def included(self) -> bool:

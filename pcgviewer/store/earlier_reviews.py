@@ -168,3 +168,13 @@ def _standing_acts(log: Iterable[LogEntry]) -> list[str]:
 
 def _last_act(acts: Sequence[str], *beginnings: str) -> int:
     return max((place for place, what in enumerate(acts) if what.startswith(beginnings)), default=-1)
+
+
+def took_another_opinion(review: Review) -> bool:
+    """Before format 4, only the log says so."""
+    takings = ("Take the segments of ", "Take the marks of ", "Take the answer of ", "Take the call of ")
+    return any(
+        entry.what.startswith((*takings, "Keep own segments against "))
+        and not entry.what.endswith("machine's proposal")
+        for entry in review.log
+    )

@@ -12,14 +12,15 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
 from pcgviewer.io.own_files import REVIEW_FORMAT
 from pcgviewer.io.reading import TooLarge, read_bytes, size_text
-from pcgviewer.model.assessment import Mark
+from pcgviewer.model.assessment import NOTE_KINDS, Mark
+from pcgviewer.model.imports import as_influenced
 from pcgviewer.model.review import Review
 from pcgviewer.model.verdict import Verdict
-from pcgviewer.store.earlier_reviews import EarlierWork, migrated, signed_digest
+from pcgviewer.store.earlier_reviews import EarlierWork, migrated, signed_digest, took_another_opinion
 from pcgviewer.store.lineage import MAX_FILE_BYTES
 from pcgviewer.store.typed_json import decode, encode, file_header, format_document
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 MAX_TIME_S = 24 * 3600
 
 
@@ -65,11 +66,14 @@ def read_review_and_digest(path: Path) -> tuple[Review, Callable[[], str]]:
             verdict = cast(Verdict, decode(stored.get("machine_verdict"), Verdict, "the verdict"))
             review = replace(review, machine_verdict=verdict.compact())  # version 1 kept a vote for each cycle
         _check_consistent(review)
-        if stored["format_version"] == FORMAT_VERSION:
-            return review, lambda: "a later format"
-        earlier = cast(EarlierWork, decode(stored, EarlierWork, "the review"))
-        _check_spans(earlier.findings)
-        return migrated(review, earlier), partial(signed_digest, review, earlier)
+        digest: Callable[[], str] = partial(str, "a later format")
+        if stored["format_version"] < 3:
+            earlier = cast(EarlierWork, decode(stored, EarlierWork, "the review"))
+            _check_spans(earlier.findings)
+            review, digest = migrated(review, earlier), partial(signed_digest, review, earlier)
+        return as_influenced(review) if stored["format_version"] < 4 and took_another_opinion(
+            review
+        ) else review, digest
     except json.JSONDecodeError as error:
         raise DamagedReview(f"The review {path.name} is damaged at line {error.lineno}.") from error
     except (ValueError, OverflowError, RecursionError) as error:
@@ -96,7 +100,7 @@ def _check_consistent(review: Review) -> None:
         raise ValueError("the channel is negative")
     if review.heart_rate_hint_bpm is not None and review.heart_rate_hint_bpm <= 0:
         raise ValueError("the heart rate is not positive")
-    if any(mark.kind not in ("artefact", "note") for mark in review.notes):
+    if any(mark.kind not in NOTE_KINDS for mark in review.notes):
         raise ValueError("a finding stands among the notes")
     if review.segmentation.duration_s > MAX_TIME_S:
         raise ValueError("it is longer than any recording")

@@ -74,7 +74,7 @@ class LetterRecording:
 
     @property
     def cycles(self) -> tuple[JudgedCycle, ...]:
-        left_out_s, cycles = set(self.left_out_s), self.segmentation.cycles if self.segmentation else ()
+        left_out_s, cycles = set(self.left_out_s), self.segmentation.beats if self.segmentation else ()
         return tuple(JudgedCycle(each, "left out" if each.start_s in left_out_s else "") for each in cycles)
 
 

@@ -107,7 +107,7 @@ def test_the_rhythm_is_given_the_r_r_intervals(engine):
         def classify(self, recording, cycles):
             return Verdict()
 
-        def conclude(self, verdict, recording, cycles, intervals_s):
+        def conclude(self, verdict, recording, cycles, intervals_s, placed):
             self.intervals_s = intervals_s
             return verdict
 

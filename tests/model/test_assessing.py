@@ -17,7 +17,16 @@ from pcgviewer.model.assessing import (
     reopen_finding,
     take_murmurs,
 )
-from pcgviewer.model.assessment import MAX_MURMURS, MURMUR_PHASES, SOUND_OF, Assessment, HeardMurmur, Mark, NoMurmur
+from pcgviewer.model.assessment import (
+    MAX_MURMURS,
+    MURMUR_PHASES,
+    NOTE_KINDS,
+    SOUND_OF,
+    Assessment,
+    HeardMurmur,
+    Mark,
+    NoMurmur,
+)
 from pcgviewer.model.marks import MARK_KINDS, add_mark, change_mark, remove_marks, repeat_mark
 from pcgviewer.model.status import sign_off_concerns
 from pcgviewer.model.verdict import Finding, MurmurDescription
@@ -145,7 +154,7 @@ def edited(sequence):
 @given(st.lists(any_edit, min_size=2, max_size=15))
 def test_any_edits_give_an_assessment_whose_views_agree_and_that_survives_saving(tmp_path, sequence):
     review = edited(sequence)
-    assessment, marked = review.assessment, {mark.kind for mark in review.marks} - {"artefact", "note"}
+    assessment, marked = review.assessment, {mark.kind for mark in review.marks} - set(NOTE_KINDS)
     assert (summary_of(review).murmur == "present") == bool(assessment.murmurs)
     assert marked <= {each.kind for each in assessment.standing}
     (tmp_path / "review.json").write_bytes(encode_review(review))

@@ -101,6 +101,7 @@ def test_read_review_gives_the_call_and_the_findings(released, clinic):
         review, stem = pcgviewer.read_review(clinic / name), name.partition(".")[0]
         call, *findings = json.loads(json.dumps([dataclasses.asdict(each) for each in (review.call, *review.findings)]))
         assert (call, review.status) == (was["call"] | CORRECTED_CALLS.get(stem, {}), was["status"])
+        assert not any(each.pop("label") for each in findings)
         assert findings == ([] if stem == "7_MV" else was["findings"])
 
 

@@ -12,7 +12,7 @@ from pcgviewer.io.atomic import WriteError
 from pcgviewer.model.assessment import Assessment, HeardFinding, HeardMurmur, Mark, MarkedSpan
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.recording import Trace
-from pcgviewer.model.review import AudioFile, CycleChoice, LogEntry, MethodVersion, Review, Setting
+from pcgviewer.model.review import Adjudication, AudioFile, CycleChoice, LogEntry, MethodVersion, Review, Setting
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 from pcgviewer.model.verdict import Finding, MurmurDescription, Verdict
 from pcgviewer.store import review_file
@@ -25,6 +25,7 @@ from tests.store.damage import json_values, routes, with_value
 VERSION_1 = Path(__file__).parents[1] / "fixtures" / "review-v1.json"
 VERSION_2 = VERSION_1.with_name("review-v2.json")
 VERSION_3 = VERSION_1.with_name("review-v3.json")
+VERSION_4 = VERSION_1.with_name("review-v4.json")
 
 PROPOSAL = Segmentation(
     [0, 0.2, 0.3, 0.5, 0.6, 1.0, 2.0], [0, 1, 2, 3, 4, 5], [False] * 6, [1, 0.9, 0.75, 0.5, 0, 1]
@@ -63,11 +64,18 @@ FULL_IN_VERSION_2 = replace(
     r_peaks=RPeaks((0.17, 0.97), ((0.17, 0.97),), channel=0, corrected=True),
 )
 REJECTED = HeardFinding("click", spans=(MarkedSpan(0.4, 0.42, proposed=True),), origin="machine", rejected=True)
-FULL = replace(
+FULL_IN_VERSION_3 = replace(
     FULL_IN_VERSION_2,
     assessment=replace(FULL_IN_VERSION_1.assessment, findings=(PLACED, ACCEPTED, REJECTED)),
     notes=(Mark("artefact", 1.0, 1.5), Mark("note", 1.6, 1.6, "cough")),
     given_rate_hz=4000.0,
+)
+FULL = replace(
+    FULL_IN_VERSION_3,
+    assessment=replace(FULL_IN_VERSION_3.assessment, choices=(("Quality", "poor"),)),
+    notes=(Mark("note", 0.2, 0.25, label="disc click"), Mark("A2", 0.52, 0.52), *FULL_IN_VERSION_3.notes),
+    independent=False,
+    adjudication=Adjudication("Reviewer C", (("Reviewer A", "0" * 16), ("Reviewer B", "1" * 16)), ("murmur",)),
 )
 
 
@@ -80,18 +88,19 @@ def test_every_field_survives(tmp_path, assessment):
 
 
 @pytest.mark.parametrize(
-    ("path", "review"), [(VERSION_1, FULL_IN_VERSION_1), (VERSION_2, FULL_IN_VERSION_2), (VERSION_3, FULL)]
+    ("path", "review"),
+    [(VERSION_1, FULL_IN_VERSION_1), (VERSION_2, FULL_IN_VERSION_2), (VERSION_3, FULL_IN_VERSION_3), (VERSION_4, FULL)],
 )
 def test_a_file_of_every_version_always_opens(tmp_path, path, review):
     assert read_review(path) == review
     write_review(read_review(path), tmp_path / "review.json")
-    assert json.loads((tmp_path / "review.json").read_bytes())["format_version"] == 3
+    assert json.loads((tmp_path / "review.json").read_bytes())["format_version"] == 4
     assert read_review(tmp_path / "review.json") == review
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_review_saved_again_by_an_editor_opens(tmp_path, encoding):
-    (tmp_path / "review.json").write_text(VERSION_3.read_text("utf-8"), encoding, newline="\r\n")
+    (tmp_path / "review.json").write_text(VERSION_4.read_text("utf-8"), encoding, newline="\r\n")
     assert read_review(tmp_path / "review.json") == FULL
 
 
@@ -117,7 +126,7 @@ def test_a_classifiers_odd_values_do_not_stop_the_save(tmp_path):
         (VERSION_1.read_bytes()[:400], DamagedReview, "damaged"),
         (b"[" * 100_000, DamagedReview, "damaged"),
         (b'{"a": 1}', DamagedReview, "not a pcgviewer review"),
-        (VERSION_1.read_bytes().replace(b'"format_version": 1', b'"format_version": 4'), NewerReview, "Update"),
+        (VERSION_1.read_bytes().replace(b'"format_version": 1', b'"format_version": 5'), NewerReview, "Update"),
         (VERSION_1.read_bytes().replace(b"[0.3, 0.5,", b"[0.31, 0.5,"), DamagedReview, "not valid intervals"),
         (VERSION_1.read_bytes().replace(b"[1.0, 2.0,", b"[1.0, 1e300,"), DamagedReview, "longer than any"),
         (VERSION_1.read_bytes().replace(b'"end_s": 0.75', b'"end_s": 1e300'), DamagedReview, "outside any"),
@@ -192,7 +201,7 @@ def reads_or_refuses(path):
 
 @settings(max_examples=300)
 @given(routes, json_values | st.just(...))
-@pytest.mark.parametrize("fixture", [VERSION_2, VERSION_3], ids=["2", "3"])
+@pytest.mark.parametrize("fixture", [VERSION_2, VERSION_4], ids=["2", "4"])
 def test_any_value_anywhere_gives_a_review_or_a_clear_error(tmp_path, fixture, route, value):
     (tmp_path / "review.json").write_text(with_value(fixture.read_bytes(), route, value))
     reads_or_refuses(tmp_path / "review.json")
@@ -200,7 +209,7 @@ def test_any_value_anywhere_gives_a_review_or_a_clear_error(tmp_path, fixture, r
 
 @settings(max_examples=200)
 @given(st.integers(0, 3000), st.integers(0, 20), st.binary(max_size=6))
-@pytest.mark.parametrize("fixture", [VERSION_2, VERSION_3], ids=["2", "3"])
+@pytest.mark.parametrize("fixture", [VERSION_2, VERSION_4], ids=["2", "4"])
 def test_any_damaged_bytes_give_a_review_or_a_clear_error(tmp_path, fixture, at, lost, added):
     content = fixture.read_bytes()
     (tmp_path / "review.json").write_bytes(content[:at] + added + content[at + lost :])
@@ -215,3 +224,14 @@ def test_each_reviewer_has_a_file_of_their_own_and_no_name_is_a_path(tmp_path):
     assert sorted(FolderReviews().reviewers_of(tmp_path / "x.y.wav")) == sorted(names)
     assert len(list(tmp_path.iterdir())) == len(names) + 1
     assert reviewer_key(" reviewer  A") == reviewer_key("Reviewer A") == "reviewer-a"
+
+
+@pytest.mark.parametrize(
+    ("what", "independent"),
+    [("Take the segments of Reviewer B", False), ("Take the segments of The machine's proposal", True)],
+)
+def test_an_earlier_review_that_took_a_colleagues_work_is_neither_independent_nor_blind(tmp_path, what, independent):
+    for fixture in (VERSION_1, VERSION_2, VERSION_3):
+        (tmp_path / "review.json").write_bytes(fixture.read_bytes().replace(b"Sign off", what.encode()))
+        review = read_review(tmp_path / "review.json")
+        assert (review.independent, review.assessment.blind) == (independent, independent)

@@ -124,7 +124,10 @@ def write_audacity(labels: Labels, path: Path) -> None:
 def write_table(labels: Labels, path: Path) -> None:
     """It gets a column of confidences only if some segment is in doubt."""
     rows = [(i.start_s, i.end_s, i.state.label, "", f"{i.confidence:.4g}") for i in labels.intervals]
-    rows += [(mark.start_s, mark.end_s, mark.kind, mark.text, "") for mark in labels.marks]
+    rows += [
+        (mark.start_s, mark.end_s, mark.kind, ": ".join(filter(None, (mark.label, mark.text))), "")
+        for mark in labels.marks
+    ]
     cells = [(f"{start_s:.6f}", f"{end_s:.6f}", *rest) for start_s, end_s, *rest in sorted(rows)]
     columns = (*CSV_COLUMNS, "confidence") if any(i.confidence < 1 for i in labels.labelled) else CSV_COLUMNS
     write_csv(path, columns, [dict(zip(columns, row, strict=False)) for row in cells])

@@ -71,7 +71,7 @@ def understand(label: str, words: Mapping[str, Meaning] = _KNOWN) -> tuple[Meani
 
 def mark_label(mark: Mark) -> str:
     """The kind always comes first, so free text is never taken for a state, or by a spreadsheet for a formula."""
-    return f"{mark.kind}: {mark.text}" if mark.text else mark.kind
+    return ": ".join(filter(None, (mark.kind, mark.label, mark.text)))
 
 
 def text_spans(labels: Labels) -> list[tuple[float, float, str]]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from pcgviewer.measure.band_beat import BandBeat
+from pcgviewer.measure.placed import Placed
 from pcgviewer.methods.neural.ensemble import Ensemble, FrameOutputs, names_findings
 from pcgviewer.methods.neural.extra_sounds import (
     MOST_MEASURED_CYCLES,
@@ -15,6 +16,7 @@ from pcgviewer.methods.neural.extra_sounds import (
 from pcgviewer.methods.neural.heads import Heads
 from pcgviewer.methods.neural.heart_sounds import (
     with_heart_sounds,
+    with_placed_split,
     with_split,
     with_split_or_snap,
     without_snaps_from_processing,
@@ -25,9 +27,9 @@ from pcgviewer.methods.neural.murmurs import TOO_NOISY, murmur_verdict, without_
 from pcgviewer.methods.neural.outcome import ALARMS, are_frequent, with_outcome
 from pcgviewer.methods.neural.own_classes import OwnClasses
 from pcgviewer.methods.neural.rejection import unfit_cycles
-from pcgviewer.methods.neural.rhythm import FoundRhythm, Intervals, find_rhythm
+from pcgviewer.methods.neural.rhythm import FoundRhythm, Intervals, find_rhythm, with_early_beats
 from pcgviewer.methods.neural.screening import ScreeningClassifier
-from pcgviewer.methods.neural.split import find_split
+from pcgviewer.methods.neural.split import find_split, placed_split
 from pcgviewer.methods.protocols import Classifier
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
@@ -63,9 +65,16 @@ class NeuralClassifier:
         return own.labelled(verdict)
 
     def conclude(
-        self, verdict: Verdict, recording: Recording, cycles: Sequence[Cycle], intervals_s: Floats | None
+        self,
+        verdict: Verdict,
+        recording: Recording,
+        cycles: Sequence[Cycle],
+        intervals_s: Floats | None,
+        placed: Placed,
     ) -> Verdict:
-        found = self._rhythm_of(verdict, recording, cycles, intervals_s)
+        found = with_early_beats(self._rhythm_of(verdict, recording, cycles, intervals_s), placed.early_beats_s)
+        if placed.s2_parts:
+            verdict = with_placed_split(verdict, placed_split(placed.s2_parts, len(cycles)))
         probability = max(verdict.abnormal_probability or 0.0, found.irregular_probability)
         verdict = without_untrusted_levels(without_snaps_from_processing(without_what_processing_distorts(verdict)))
         verdict = _without_early_beats_as_s3(verdict, found)

@@ -8,7 +8,7 @@ from pcgviewer.measure.band_beat import BandBeat
 from pcgviewer.measure.snap_delay import snap_delays_ms
 from pcgviewer.methods.neural.extra_sounds import without_extra_sound
 from pcgviewer.methods.neural.heads import Thresholds
-from pcgviewer.methods.neural.split import GAP_S, Split, find_split
+from pcgviewer.methods.neural.split import GAP_S, SAME_WIDTH_S, Split, find_split
 from pcgviewer.model.hedging import BY_LEVEL, is_possible
 from pcgviewer.model.recording import Recording, Site
 from pcgviewer.model.segmentation import Cycle, State
@@ -60,6 +60,22 @@ def without_snaps_from_processing(verdict: Verdict) -> Verdict:
 def with_split(verdict: Verdict, split: Split) -> Verdict:
     findings = (*verdict.findings, Finding("split S2", split.spans_s))
     return replace(verdict, s2_split_ms=split.median_ms, s2_split=split.behaviour, findings=findings)
+
+
+def with_placed_split(verdict: Verdict, split: Split) -> Verdict:
+    """What could have been a split or a snap is that split, if the person has placed its later part there."""
+    either = next((each for each in verdict.findings if each.kind == "split or snap"), None)
+    on_it = (
+        any(start_s <= later_s <= end_s + SAME_WIDTH_S for start_s, end_s in either.spans_s) if either else False
+        for _, later_s in split.spans_s
+    )
+    as_wide = split.median_ms >= (verdict.s2_split_ms or 0) - 1000 * SAME_WIDTH_S
+    if either and as_wide and 2 * sum(on_it) > len(split.spans_s):
+        verdict = replace(without_extra_sound(verdict, either), snap_delay_ms=None)
+    verdict = replace(verdict, findings=tuple(each for each in verdict.findings if each.kind != "split S2"))
+    if split.median_ms < 1000 * GAP_S[0]:  # heard as one sound
+        return replace(verdict, s2_split_ms=split.median_ms, s2_split=None)
+    return with_split(verdict, split)
 
 
 def with_split_or_snap(verdict: Verdict, recording: Recording, cycles: Sequence[Cycle]) -> Verdict:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcgviewer.measure.placed import EARLY
 from pcgviewer.methods.neural.ensemble import FrameOutputs
 from pcgviewer.methods.neural.filterbank import FRAME_RATE_HZ
 from pcgviewer.methods.neural.head import Head
@@ -26,8 +27,8 @@ TRUSTED_FROM = 0.75
 MIN_TRUSTED_SHARE = 0.6
 SURE_FROM = 0.6
 BREATHS_HZ = np.linspace(0.1, 0.5, 33)
-# An early beat ends an interval that is this much shorter than the one before, and than the one after.
-EARLY, PAUSE = 0.85, 0.87
+# An early beat ends an interval that is shorter than the one before, and this much shorter than the one after.
+PAUSE = 0.87
 # A pause after an early beat makes up for it, so the two intervals take about this many usual ones.
 DOUBLE = (1.55, 2.25)
 LONE_RE_SOUNDS_DB, LONE_OVER_QUIET_DB, AFTER_S2_FRAMES = -18.0, 12.0, 4
@@ -136,6 +137,15 @@ def find_rhythm(intervals: Intervals, cycles: Sequence[Cycle], head: Head) -> Fo
         return FoundRhythm("ectopic", (finding,), probability)
     even = 2 * np.count_nonzero(regular >= SURE_FROM) > len(stretches)
     return FoundRhythm("regular" if even else "unknown", (), probability)
+
+
+def with_early_beats(found: FoundRhythm, placed_s: Sequence[Span]) -> FoundRhythm:
+    """Add those that a person has marked. In an irregular rhythm no beat is early."""
+    if not placed_s or found.rhythm == "irregular":
+        return found
+    own_s = [span_s for each in found.findings for span_s in each.spans_s]
+    apart_s = [(a, b) for a, b in own_s if not any(a <= end_s and start_s <= b for start_s, end_s in placed_s)]
+    return found._replace(rhythm="ectopic", findings=(Finding("early beat", tuple(sorted((*placed_s, *apart_s)))),))
 
 
 @lru_cache(maxsize=512)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pcgviewer.measure.placed import S2Parts
 from pcgviewer.methods.neural.stretches import by_stretch
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle
@@ -49,8 +50,18 @@ def find_split(recording: Recording, cycles: Sequence[Cycle], other_sounds_s: Se
     median_s, share = float(np.median(gaps_s)), len(gaps_s) / len(cycles)
     if np.count_nonzero(np.abs(gaps_s - median_s) <= SAME_WIDTH_S) < max(2, MIN_SHARE * len(cycles)):
         return None
-    range_s, behaviour = float(np.ptp(np.quantile(gaps_s, [0.1, 0.9]))), None
-    if range_s >= VARYING_RANGE_S or share <= VARYING_SHARE:
+    return _described(parts_s, share, single_elsewhere=True)
+
+
+def placed_split(parts: Sequence[S2Parts], cycle_count: int) -> Split:
+    """A beat in which the person has placed nothing says nothing, so a few beats never make a split fixed."""
+    return _described(np.sort(np.array(parts), axis=1), len(parts) / cycle_count, single_elsewhere=False)
+
+
+def _described(parts_s: Floats, share: float, *, single_elsewhere: bool) -> Split:
+    gaps_s = parts_s[:, 1] - parts_s[:, 0]
+    median_s, range_s, behaviour = float(np.median(gaps_s)), float(np.ptp(np.quantile(gaps_s, [0.1, 0.9]))), None
+    if range_s >= VARYING_RANGE_S or (single_elsewhere and share <= VARYING_SHARE):
         behaviour = "variable"
     elif share >= FIXED_SHARE and median_s >= FIXED_WIDTH_S and range_s <= FIXED_RANGE_S:
         behaviour = "fixed" if np.ptp(parts_s) >= TWO_BREATHS_S else None

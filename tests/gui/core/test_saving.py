@@ -126,7 +126,7 @@ def test_a_copy_can_be_saved_elsewhere_before_leaving(window, tmp_path, monkeypa
     ("spoil", "words"),
     [
         (lambda content: content[:300], "is damaged"),
-        (lambda content: content.replace(b'"format_version": 3', b'"format_version": 9'), "Update pcgviewer"),
+        (lambda content: content.replace(b'"format_version": 4', b'"format_version": 9'), "Update pcgviewer"),
     ],
 )
 def test_a_review_that_cannot_be_read_is_left_alone(window, audio, reviewed, spoil, words):

@@ -62,6 +62,10 @@ class Commands:
         time_s = self._document.place_s
         self._document.apply(f"Insert a beat at {clock(time_s)}", partial(edits.insert_beat, s1_centre_s=time_s))
 
+    def without_s2(self) -> None:
+        time_s = self._document.place_s
+        self._document.apply(f"Mark a beat with no S2 at {clock(time_s)}", partial(edits.without_s2, time_s=time_s))
+
     def delete_beats(self) -> None:
         times_s = [(cycle.start_s + cycle.diastole_start_s) / 2 for cycle in self._selected_cycles()] or [
             self._document.place_s

@@ -93,6 +93,8 @@ class Correcting(QObject):
         add = partial(workspace.actions.add, menu="Segments", group=10, enabled=workspace.editing)
         tip = "Add a missed beat, with its S1 at the cursor"
         add("segments.insert_beat", "Insert a beat", commands.insert_beat, tip=tip, keys="B")
+        tip = "Take the S2 out of the beat at the cursor. In a diastole, add an S1 that has none"
+        add("segments.without_s2", "A beat with no S2", commands.without_s2, tip=tip, keys="Shift+B")
         tip = "Take out the false beat at the cursor, or those selected"
         add("segments.delete_beat", "Delete the beat", commands.delete_beats, tip=tip, keys=("Del", "Backspace"))
         tip = "Add an S1 or an S2, in turn, at the cursor"

@@ -76,7 +76,7 @@ class Navigation:
 
     def _go_to_cycle(self, step: int) -> None:
         segmentation = self._document.segmentation
-        spans = [(cycle.start_s, cycle.end_s) for cycle in segmentation.cycles] if segmentation is not None else []
+        spans = [(cycle.start_s, cycle.end_s) for cycle in segmentation.beats] if segmentation is not None else []
         if (index := self._index_ahead(spans, step)) is not None:
             self._workspace.timeline.go_to(*spans[index])
 

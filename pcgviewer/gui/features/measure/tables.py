@@ -12,7 +12,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.overrides import reports_exceptions
 from pcgviewer.gui.widgets.row_table import ROOT, Index
-from pcgviewer.measure.cycles import QUANTITIES, Measurements, measure
+from pcgviewer.measure.cycles import QUANTITIES, SPLIT, Measurements, measure
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Progress
 from pcgviewer.model.verdict import Analysis
@@ -20,6 +20,7 @@ from pcgviewer.wording import counted
 from pcgviewer.wording.plain import clock
 
 MEASURING = "measure"
+_COLUMNS = (*QUANTITIES, SPLIT)
 NOTHING = Measurements((), {})
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -37,15 +38,15 @@ class MeasurementModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.measurements.cycles)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 2 + len(QUANTITIES)
+        return 2 + len(_COLUMNS)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Qt.ItemDataRole.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
         if role == Qt.ItemDataRole.DisplayRole:
-            return ("Cycle", "Start", *(q.heading.replace("Beat-to-beat r", "R") for q in QUANTITIES))[section]
+            return ("Cycle", "Start", *(q.heading.replace("Beat-to-beat r", "R") for q in _COLUMNS))[section]
         if role == Qt.ItemDataRole.ToolTipRole:
-            return ("Grey cycles are left out of the summary", "The start of S1", *(q.meaning for q in QUANTITIES))[
+            return ("Grey cycles are left out of the summary", "The start of S1", *(q.meaning for q in _COLUMNS))[
                 section
             ]
         return None
@@ -61,7 +62,7 @@ class MeasurementModel(QAbstractTableModel):
             return None
         if column < 2:
             return clock(row.start_s, 2) if column else str(row.number) if row.included else f"({row.number})"
-        return QUANTITIES[column - 2].format(row.value(QUANTITIES[column - 2]))
+        return _COLUMNS[column - 2].format(row.value(_COLUMNS[column - 2]))
 
     def _follow(self) -> None:
         document, tasks = self._workspace.document, self._workspace.tasks
@@ -90,6 +91,8 @@ class MeasurementTable(CycleRows):
         for column in range(model.columnCount()):
             heading = model.headerData(column, Qt.Orientation.Horizontal)
             header.resizeSection(column, max(self.fontMetrics().horizontalAdvance(heading) + 16, 64 if column else 0))
+        self.setColumnHidden(last := model.columnCount() - 1, True)
+        model.layoutChanged.connect(lambda: self.setColumnHidden(last, SPLIT.key not in model.measurements.summary))
 
 
 class Summary(QWidget):
@@ -99,7 +102,7 @@ class Summary(QWidget):
         super().__init__()
         self._model = model
         # The heart rate stands once, beside the findings.
-        self._quantities = [quantity for quantity in QUANTITIES if quantity.key != "heart_rate_bpm"]
+        self._quantities = [quantity for quantity in _COLUMNS if quantity.key != "heart_rate_bpm"]
         self.medians = {quantity.key: label(role="title") for quantity in self._quantities}
         self.spreads = {quantity.key: label(role="small") for quantity in self._quantities}
         self.basis = label(role="small", wrap=True)

@@ -71,7 +71,8 @@ class CycleStrip(QObject):
             confidence = (
                 percent(cycle.confidence) if self._arrangement.research else "doubtful" * int(kind == _DOUBTFUL)
             )
-            state = "left out" if kind == _LEFT_OUT else "checked" if cycle.checked else confidence
+            left_out = "left out" if cycle.has_s2 else "no S2"
+            state = left_out if kind == _LEFT_OUT else "checked" if cycle.checked else confidence
             ink = colours.warning if kind == _DOUBTFUL else colours.muted
             number = f"{index + 1} ?" if kind == _DOUBTFUL else f"{index + 1}"
             box = canvas.box(cycle.start_s, cycle.end_s).adjusted(2, 0, -2, 0)

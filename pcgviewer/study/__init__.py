@@ -1,0 +1,1 @@
+"""Several annotators on the same recordings: their work, where it differs, and their consensus."""

@@ -1,5 +1,6 @@
 """How far two opinions of a recording agree, and where they do not. Neither side is taken for the truth."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -8,7 +9,8 @@ from itertools import chain
 import numpy as np
 
 from pcgviewer.dsp.peaks import runs
-from pcgviewer.measure.matching import match_sounds
+from pcgviewer.measure.matching import TOLERANCE_S, match_sounds
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Ints
 
@@ -87,6 +89,31 @@ def pooled_agreement(parts: Sequence[SegmentAgreement]) -> SegmentAgreement:
     )
 
 
+def match_marks(first: Sequence[Mark], second: Sequence[Mark]) -> list[tuple[Mark, Mark]]:
+    """Pair marks of one name, one to one, that overlap or whose centres are within 60 ms. The closest pair first.
+
+    The pairs come in the order of ``first``.
+    """
+    others = sorted(second, key=lambda mark: mark.centre_s)
+    centres_s, near_s = [mark.centre_s for mark in others], TOLERANCE_S + 1e-9
+    longest_s = max((mark.end_s - mark.start_s for mark in others), default=0.0)
+    reach_s = longest_s / 2 + near_s
+    candidates = []
+    for i, mark in enumerate(first):
+        for j in range(bisect_left(centres_s, mark.start_s - reach_s), bisect_right(centres_s, mark.end_s + reach_s)):
+            other, apart_s = others[j], abs(centres_s[j] - mark.centre_s)
+            overlap = mark.start_s < other.end_s and other.start_s < mark.end_s
+            if mark.name == other.name and (overlap or apart_s <= near_s):
+                candidates.append((apart_s, i, j))
+    partners: dict[int, int] = {}
+    taken: set[int] = set()
+    for _, i, j in sorted(candidates):
+        if i not in partners and j not in taken:
+            partners[i] = j
+            taken.add(j)
+    return [(first[i], others[j]) for i, j in sorted(partners.items())]
+
+
 def cohens_kappa(pairs: Iterable[tuple[Hashable, Hashable]]) -> float | None:
     """Agreement beyond chance. It is undefined with no pairs, and where both sides only ever give one answer."""
     pairs = list(pairs)
@@ -112,7 +139,7 @@ def disagreements(own: Segmentation, other: Segmentation, tolerance_s: float = S
             spans[-1][1] = end_s
         else:
             spans.append([start_s, end_s])
-    return [Disagreement(a, b, _cut(own, a, b), _cut(other, a, b)) for a, b in spans]
+    return [Disagreement(a, b, own.cut(a, b), other.cut(a, b)) for a, b in spans]
 
 
 def _on_one_grid(first: Segmentation, second: Segmentation) -> tuple[Floats, Ints, Ints]:
@@ -125,9 +152,3 @@ def _on_one_grid(first: Segmentation, second: Segmentation) -> tuple[Floats, Int
 def _unmatched(side: Segmentation, matched: set[Interval], other: Segmentation) -> int:
     alone = (sound for sound in side if sound.state in SOUNDS and sound not in matched)
     return sum(other[other.index_at(sound.centre_s)].state != State.UNLABELLED for sound in alone)
-
-
-def _cut(segmentation: Segmentation, start_s: float, end_s: float) -> tuple[Interval, ...]:
-    inside = segmentation.intervals[segmentation.index_at(start_s) : segmentation.index_at(end_s) + 1]
-    cut = (each._replace(start_s=max(each.start_s, start_s), end_s=min(each.end_s, end_s)) for each in inside)
-    return tuple(each for each in cut if each.end_s > each.start_s)

@@ -9,6 +9,7 @@ import numpy as np
 
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.model.assessment import Mark
+from pcgviewer.model.edits import usual_length_s
 from pcgviewer.model.marks import cycle_of_s2_part
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle, Interval, Segmentation, State
@@ -16,6 +17,8 @@ from pcgviewer.model.verdict import Span
 
 # A beat is early if it ends an interval under this share of the usual one.
 EARLY = 0.85
+# An early beat's systole is shorter than the usual one.
+_S2_DELAY_SHARES = np.linspace(0.6, 1.2, 13)
 
 
 class S2Parts(NamedTuple):
@@ -61,22 +64,30 @@ def s2_parts(cycles: Sequence[Cycle], marks: Sequence[Mark]) -> dict[Cycle, S2Pa
     return {cycle: S2Parts(time_s, p2_s[cycle]) for cycle, time_s in a2_s.items() if cycle in p2_s}
 
 
-def without_silent_s2s(recording: Recording, lone_beats: Sequence[Cycle], decoded: Segmentation) -> Segmentation:
-    """A decoder must follow each S1 with an S2. Take out again those after these beats that are no sound.
+def silent_after_lone_s1s(recording: Recording, segmentation: Segmentation) -> list[Interval]:
+    """Return the diastole and the next S1 after each S1 that a person put in a diastole, where no S2 can be heard.
 
-    An S2 is a sound if its level in decibels is nearer to that of the other S2s than to that of the diastoles.
+    A decoder must follow each S1 with an S2, and would invent one unless these are held. There is a sound if the level
+    where S2 is due is nearer, in decibels, to that of the other S2s than to that of the diastoles.
     """
-    starts_s = {beat.start_s for beat in lone_beats}
-    given = [cycle for cycle in decoded.cycles if cycle.start_s in starts_s] if starts_s else []
-    others = [cycle for cycle in decoded.cycles if cycle.complete and cycle.start_s not in starts_s] if given else []
-    if not others:
-        return decoded
-    sound = heart_band(recording)
+    cycles = [cycle for cycle in segmentation.cycles if cycle.complete] if segmentation.lone_beats else []
+    if not cycles:
+        return []
+    sound, held = heart_band(recording), list[Interval]()
 
-    def level(cycle: Cycle, state: State) -> float:
-        first, last = (round(time_s * RATE_HZ) for time_s in cycle.span_s(state))
-        return float(np.sqrt(np.square(sound[first : last + 1]).mean()))
+    def level(start_s: float, end_s: float) -> float:
+        part = sound[round(start_s * RATE_HZ) : round(end_s * RATE_HZ)]
+        return float(np.sqrt(np.square(part).mean())) if len(part) else 0.0
 
-    s2, quiet = (statistics.median(level(cycle, state) for cycle in others) for state in (State.S2, State.DIASTOLE))
-    silent = [cycle for cycle in given if level(cycle, State.S2) <= (s2 * quiet) ** 0.5]
-    return decoded.overlaid(Interval(cycle.systole_start_s, cycle.end_s, State.DIASTOLE) for cycle in silent)
+    s2, quiet = (statistics.median(level(*c.span_s(state)) for c in cycles) for state in (State.S2, State.DIASTOLE))
+    delay_s = statistics.median(cycle.s2_start_s - cycle.start_s for cycle in cycles)
+    length_s = usual_length_s(segmentation, State.S2)
+    for beat in segmentation.lone_beats:
+        if segmentation[segmentation.index_at(beat.start_s - 1e-7)].state != State.DIASTOLE:
+            continue  # it was an S2, so the person is saying that the sounds are swapped
+        starts_s = beat.start_s + delay_s * _S2_DELAY_SHARES
+        fitting_s = starts_s[(starts_s >= beat.systole_start_s) & (starts_s + length_s <= beat.end_s)]
+        if all(level(start_s, start_s + length_s) <= (s2 * quiet) ** 0.5 for start_s in fitting_s):
+            first, last = segmentation.index_at(beat.systole_start_s), segmentation.index_at(beat.end_s)
+            held += segmentation.intervals[first : last + 1]
+    return held

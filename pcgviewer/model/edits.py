@@ -146,6 +146,13 @@ def confirm(review: Review, start_s: float, end_s: float) -> Review:
     return _with_impossible_confirmed(review, inside[0].start_s, inside[-1].end_s) if inside else review
 
 
+def confirm_like(review: Review, others: Iterable[Review]) -> Review:
+    """Vouch for what is impossible wherever one of the others has."""
+    for start_s, end_s in {c.confirmed_s for each in others for c in each.cycle_choices if c.confirmed_s}:
+        review = _with_impossible_confirmed(review, start_s, end_s)
+    return review
+
+
 def choose_cycle(review: Review, cycle: Cycle, included: bool) -> Review:
     """Overrule the machine's selection of one cycle. To include it is to vouch for what is impossible in it."""
     if not cycle.has_s2:
@@ -167,9 +174,7 @@ def revert_span(review: Review, start_s: float, end_s: float) -> Review:
     own, proposal = review.segmentation, review.proposal
     first, last = own.index_at(start_s + 1e-7), own.index_at(max(start_s + 1e-7, end_s - 1e-7))
     start_s, end_s = _shared_boundary_s(review, first, -1), _shared_boundary_s(review, last + 1, +1)
-    covering = proposal.intervals[proposal.index_at(start_s) : proposal.index_at(end_s) + 1]
-    proposed = [each._replace(start_s=max(each.start_s, start_s), end_s=min(each.end_s, end_s)) for each in covering]
-    reverted = own.overlaid(each for each in proposed if each.end_s > each.start_s)
+    reverted = own.overlaid(proposal.cut(start_s, end_s))
     seamless = np.isin((start_s, end_s), proposal.boundaries_s).all()
     review = _without_choices(review, start_s, end_s)
     return replace(review, segmentation=reverted if seamless else _without_remnants(reverted))

@@ -174,6 +174,12 @@ class Segmentation:
         """The interval that holds a time, or the nearest one."""
         return min(max(int(self.boundaries_s.searchsorted(time_s, side="right")) - 1, 0), len(self) - 1)
 
+    def cut(self, start_s: float, end_s: float) -> tuple[Interval, ...]:
+        """The intervals of a span, cut to it."""
+        inside = self.intervals[self.index_at(start_s) : self.index_at(end_s) + 1]
+        cut = (each._replace(start_s=max(each.start_s, start_s), end_s=min(each.end_s, end_s)) for each in inside)
+        return tuple(each for each in cut if each.end_s > each.start_s)
+
     def overlaid(self, intervals: Iterable[Interval]) -> "Segmentation":
         """A copy with ``intervals`` painted over it, exactly as they are given."""
         top = sorted(intervals)

@@ -5,6 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from pcgviewer.errors import PcgError
+from pcgviewer.model.assessment import Mark, MarkKind
+from pcgviewer.model.marks import MARK_KINDS
 
 MAX_NAME_CHARACTERS = 40
 MAX_KINDS, MAX_QUESTIONS, MAX_OPTIONS = 20, 6, 8
@@ -17,6 +19,11 @@ class StudyMark:
     name: str
     key: str = ""
     colour: str = ""
+
+    @property
+    def kind_and_label(self) -> tuple[MarkKind, str]:
+        """A name that the program has too is that very kind, which only gains the key and the colour."""
+        return next(((kind, "") for kind in MARK_KINDS if kind.casefold() == self.name.casefold()), ("note", self.name))
 
 
 @dataclass(frozen=True)
@@ -53,8 +60,8 @@ class Study:
         if odd := next((e.colour for e in self.marks if not re.fullmatch("(#[0-9a-fA-F]{6})?", e.colour)), None):
             raise PcgError(f"The colour '{odd[:MAX_NAME_CHARACTERS]}' is not written as #rrggbb.")
 
-    def colour_of(self, label: str) -> str:
-        return next((each.colour for each in self.marks if each.name == label), "")
+    def colour_of(self, mark: Mark) -> str:
+        return next((each.colour for each in self.marks if each.name.casefold() == mark.name.casefold()), "")
 
 
 def _check_names(what: str, names: list[str], least: int, most: int) -> None:

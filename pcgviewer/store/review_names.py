@@ -6,6 +6,7 @@ from functools import lru_cache
 from pathlib import Path
 
 from pcgviewer.io.own_files import REVIEW_SUFFIX
+from pcgviewer.model.review import CONSENSUS
 from pcgviewer.store.work_store import fitting_name, text_digest
 
 _KEY = re.compile(r"[a-z0-9_-]+")
@@ -21,6 +22,10 @@ def reviewer_key(reviewer: str) -> str:
     if readable == name.replace(" ", "-") and "-" not in name and 0 < len(name) <= 32:
         return readable
     return f"{readable[:24]}_{text_digest(name)[:6]}"
+
+
+def is_consensus(reviewer: str) -> bool:
+    return reviewer_key(reviewer) == reviewer_key(CONSENSUS)
 
 
 def review_path(audio: Path, reviewer: str) -> Path:

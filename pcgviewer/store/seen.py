@@ -1,6 +1,7 @@
-"""Which verdicts a reviewer has been shown. An assessment of one of those can never again count as blind."""
+"""Of which recordings a reviewer has been shown the verdict, or a colleague's work. That cannot be taken back."""
 
 from contextlib import suppress
+from typing import Literal
 
 import platformdirs
 
@@ -9,11 +10,11 @@ from pcgviewer.store.review_names import reviewer_key
 _DIGEST_LENGTH = 16
 
 
-class SeenVerdicts:
+class Seen:
     """Recordings by their checksum, one to a line in the user's data folder. Looking writes no review file."""
 
-    def __init__(self, reviewer: str) -> None:
-        folder = platformdirs.user_data_path("pcgviewer", appauthor=False) / "seen-verdicts"
+    def __init__(self, reviewer: str, what: Literal["verdicts", "opinions"] = "verdicts") -> None:
+        folder = platformdirs.user_data_path("pcgviewer", appauthor=False) / f"seen-{what}"
         self._path = folder / f"{reviewer_key(reviewer)}.txt"
         self._seen: set[str] = set()
         with suppress(OSError):

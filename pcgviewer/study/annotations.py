@@ -10,7 +10,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.model.review import CONSENSUS, Review
 from pcgviewer.model.types import Progress, Warn, each_in_turn, no_progress, no_warning
 from pcgviewer.store.cases import FolderReviews
-from pcgviewer.store.review_names import reviewer_key
+from pcgviewer.store.review_names import is_consensus, reviewer_key
 from pcgviewer.store.typed_json import encode
 from pcgviewer.wording import counted, listed
 
@@ -38,10 +38,6 @@ class Annotated:
         """The annotators whose work is not what the consensus was made from."""
         made = self.consensus and self.consensus.adjudication
         return [name for name, digest in self.sources if made and (name, digest) not in made.sources]
-
-
-def is_consensus(reviewer: str) -> bool:
-    return reviewer_key(reviewer) == reviewer_key(CONSENSUS)
 
 
 def read_annotations(

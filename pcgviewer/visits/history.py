@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from pcgviewer.errors import PcgError
+from pcgviewer.model.imports import as_influenced
 from pcgviewer.model.review import LogEntry, Review
 from pcgviewer.visits.conclusion import Conclusion, same_reviewer
 from pcgviewer.visits.patient import Visit, VisitKey
@@ -98,6 +99,23 @@ def noting_blindness(before: Work, after: Work, unseen: Callable[[Path], bool]) 
     return after.with_reviews(reviews)
 
 
+def noting_influence(before: Work, after: Work, has_seen_others: Callable[[Review], bool]) -> Work:
+    """A review is independent, and can be blind, if its labels were last changed before anyone else's were shown."""
+
+    def labels(work: Work, path: Path) -> object:
+        own = work.reviews[path]
+        return own.segmentation, own.notes, replace(own.assessment, comment=""), work.summary(path).outcome
+
+    return after.with_reviews(
+        {
+            path: as_influenced(review)
+            for path, review in after.reviews.items()
+            if (has_seen_others(review) and labels(before, path) != labels(after, path))
+            or (review.assessment.blind and not review.independent)
+        }
+    )
+
+
 def take_step(work: Work, step: Step, what: str, *, repeats: bool = False) -> Work:
     """Make the step's changes, and log them as ``what``. A step that ``repeats`` the last takes its entry.
 
@@ -141,7 +159,7 @@ def same_work(one: Review, other: Review) -> bool:
     return one is other or all(getattr(one, name) == getattr(other, name) for name in _WORK)
 
 
-_WORK = ("reviewer", "channel", "segmentation", "cycle_choices", "assessment", "notes", "status")
+_WORK = ("reviewer", "channel", "segmentation", "cycle_choices", "assessment", "notes", "status", "adjudication")
 _VERB_LENGTH = 6
 
 

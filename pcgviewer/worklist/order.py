@@ -10,6 +10,7 @@ from pcgviewer.worklist.entry import Entry, VisitOrName
 from pcgviewer.worklist.visit_entry import VisitEntry
 
 BY_PATIENT = "By patient"
+DIFFERING = "Annotators differ"
 _NOT_KNOWN = float("inf")
 _STATUS_ORDER = ("flagged", "in progress", "new", "signed off")
 _ANSWER_ORDER = (*MURMURS, *ABNORMAL, *UNDECIDED, *CLEARED, "")
@@ -61,7 +62,8 @@ VISIT_SORTS: dict[str, Callable[[VisitEntry], float]] = {
 class Query:
     """``filter`` and ``sort`` are keys of their tables. Every word of ``search`` must be found.
 
-    With ``by_visit``, visits are filtered and sorted as wholes, and not by their recordings.
+    With ``by_visit``, visits are filtered and sorted as wholes, and not by their recordings. The filter ``DIFFERING``
+    lists those in ``differing``.
     """
 
     search: str = ""
@@ -69,6 +71,11 @@ class Query:
     sort: str = BY_PATIENT
     blind: bool = False
     by_visit: bool = False
+    differing: frozenset[Path] = frozenset()
+
+    @property
+    def passes(self) -> Callable[[Entry, bool], bool]:
+        return (lambda entry, blind: entry.path in self.differing) if self.filter == DIFFERING else FILTERS[self.filter]
 
     @property
     def is_plain(self) -> bool:
@@ -84,7 +91,7 @@ def arrange(
     ``keep`` passes any filter: the open recording must not vanish at the moment it is edited. Ties stand as in
     ``order``.
     """
-    passes, rank, words = FILTERS[query.filter], SORTS[query.sort], query.search.casefold().split()
+    passes, rank, words = query.passes, SORTS[query.sort], query.search.casefold().split()
     shown = [
         index
         for index in (range(len(entries)) if order is None else order)
@@ -110,7 +117,7 @@ def arrange_visits(
     """
     if query.is_plain:
         return list(groups.values())
-    passes, rank, words = FILTERS[query.filter], VISIT_SORTS[query.sort], query.search.casefold().split()
+    passes, rank, words = query.passes, VISIT_SORTS[query.sort], query.search.casefold().split()
     shown: dict[VisitOrName, list[int]] = {}
     for key, group in groups.items():
         if query.filter in VISIT_FILTERS:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.measure.placed import without_silent_s2s
+from pcgviewer.measure.placed import silent_after_lone_s1s
 from pcgviewer.methods.given import with_segments
 from pcgviewer.methods.protocols import Guidance
 from pcgviewer.methods.registry import Engine, EngineChoice
@@ -59,9 +59,9 @@ def decode(
         settings={setting.name: setting.value for setting in review.segmenter_settings}, r_peaks=review.r_peaks
     )
     held = edits.held_outside(review.segmentation, *within_s) if within_s else edits.held_intervals(review.segmentation)
+    held = tuple(sorted({*held, *silent_after_lone_s1s(recording, review.segmentation)}))
     guidance = replace(unguided, held=held, heart_rate_bpm=review.heart_rate_hint_bpm)
     segmentation = analysis.segment(recording, engine, guidance, progress)
-    segmentation = without_silent_s2s(recording, review.segmentation.lone_beats, segmentation)
     proposal = None
     if propose:
         proposal = segmentation if guidance == unguided else analysis.segment(recording, engine, unguided, progress)

@@ -14,6 +14,7 @@ from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.core.visit_controller import VisitController
 from pcgviewer.gui.settings import Settings
 from pcgviewer.gui.widgets.dialogs import CheckedForm, ask_text
+from pcgviewer.model.review import CONSENSUS
 from pcgviewer.store.review_names import review_path, reviewer_key
 from pcgviewer.visits.clinic import hand_over_conclusions
 from pcgviewer.visits.work import on_clinic
@@ -62,7 +63,7 @@ class Naming:
             self.ask()
             return
         question = "Your name. It is stored with your changes, and each name has its own reviews."
-        ask_text(self._banner.window(), "Reviewer", question, self._visits.reviewer, MAX_NAME_CHARACTERS, self.work_as)
+        ask_text(self._banner.window(), "Reviewer", question, self.person, MAX_NAME_CHARACTERS, self.work_as)
 
     def work_as(self, name: str) -> None:
         """Work as someone else from now on. What is in view opens again with that person's work."""
@@ -70,6 +71,19 @@ class Naming:
         if name and name != self._visits.reviewer and self._autosave.may_leave(partial(self.work_as, name)):
             self._settings.set("reviewer", name)
             self._visits.set_reviewer(name)
+
+    @property
+    def person(self) -> str:
+        """Who is at the window, also while they work on the consensus."""
+        return reviewer_in(self._settings)
+
+    def adjudicate(self, on: bool, then: Callable[[], object] = lambda: None) -> None:
+        """Work on the study's consensus, or on one's own reviews again. The next launch starts with one's own."""
+        if not self.known:
+            self.ask(partial(self.adjudicate, on, then))
+        elif self._autosave.may_leave(partial(self.adjudicate, on, then)):
+            self._visits.set_reviewer(CONSENSUS if on else self.person)
+            then()
 
     def offer_earlier_work(self, paths: Sequence[Path]) -> None:
         """For a new list: another folder may hold reviews from before the name was given."""

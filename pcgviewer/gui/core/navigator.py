@@ -57,6 +57,9 @@ class RecordingList(Protocol):
     def twins_of(self, path: Path) -> list[Path]:
         """Return the other listed recordings that are known to hold the same sound."""
 
+    def list_differing(self, only: bool) -> None:
+        """List only the recordings on which annotators differ, or all again."""
+
     def show_new(self, path: Path) -> None:
         """List a recording that was just made, and show its visit."""
 

@@ -18,10 +18,19 @@ from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.model.recording import Site
 from pcgviewer.model.review import Review
 from pcgviewer.store.cases import SavedReview
+from pcgviewer.store.review_names import is_consensus
 from pcgviewer.store.sounds import file_stamp
 from pcgviewer.visits.clinic import Clinic, ClinicEdit, change_takes
 from pcgviewer.visits.conclusion import Conclusion
-from pcgviewer.visits.history import History, Step, in_progress, noting_blindness, step_between, take_step
+from pcgviewer.visits.history import (
+    History,
+    Step,
+    in_progress,
+    noting_blindness,
+    noting_influence,
+    step_between,
+    take_step,
+)
 from pcgviewer.visits.patient import Visit, VisitKey, resolved_site
 from pcgviewer.visits.site_edits import join_marked_murmurs
 from pcgviewer.visits.work import SIGNED, Work, WorkEdit, conclude, on_clinic
@@ -303,9 +312,8 @@ class VisitController(QObject):
         before = self.work
         after = join_marked_murmurs(before, edit(before))
         after = in_progress(before, after, before.reviews if reopens is None else reopens)
-        step = step_between(
-            description, before, noting_blindness(before, after, partial(self._blind.is_unseen, before))
-        )
+        after = noting_blindness(before, after, partial(self._blind.is_unseen, before))
+        step = step_between(description, before, noting_influence(before, after, self._blind.has_seen_others))
         self._claim(step.reviews if step else ())
         return step
 
@@ -313,6 +321,8 @@ class VisitController(QObject):
         for path in paths:
             if (held := self.held(path)) is None or held.problem:
                 raise PcgError(held.problem if held else WAIT)
+            if is_consensus(self.reviewer) and held.review and not (held.review.adjudication or held.saved.found):
+                raise PcgError(f"A consensus starts from the annotators' signed-off work. Open {path.name} first.")
             if held.lock is None and not held.take_lock():
                 raise PcgError(f"The review of {path.name} is open in another window.")
             if not held.edited and not held.saved.store.is_current:

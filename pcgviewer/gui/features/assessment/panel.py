@@ -204,6 +204,8 @@ class AssessmentPanel(QWidget):
                 remarks.append("You have seen it before, so this will not count as blind.")
         elif summary.blind:
             remarks.append("Given blind.")
+        elif site.review and not site.review.independent and not site.review.adjudication:
+            remarks.append("Changed after seeing another opinion.")
         remarks.append(wording.agreement_remark(site.assessment, summary, verdict) if verdict else "")
         self.remark.setText(" ".join(filter(None, remarks)))
         differs = verdict and (overrules(site.assessment, summary, verdict) or differing_words(summary, verdict))

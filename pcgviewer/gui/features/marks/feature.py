@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.marks.lane import MarksLane
 from pcgviewer.gui.features.marks.marks import Marks
+from pcgviewer.gui.features.marks.study_labels import StudyLabels
 from pcgviewer.gui.features.marks.table import MarksTab
 from pcgviewer.model.assessment import ALTERED_SOUNDS
 from pcgviewer.model.marks import MARK_KINDS
@@ -20,8 +21,9 @@ class Marking(QObject):
         super().__init__(workspace)
         self._workspace = workspace
         self.marks = Marks(workspace)
-        self.lane = MarksLane(workspace, self.marks).lane
         self._add_actions()
+        self.labels = StudyLabels(workspace, self.marks)
+        self.lane = MarksLane(workspace, self.marks, self.labels).lane
         self.tab = MarksTab(workspace, self.marks)
         workspace.panes.add_tab("Marks", self.tab, 35)
         workspace.window.installEventFilter(self.marks)
@@ -50,6 +52,15 @@ class Marking(QObject):
             word="Mark",
             toolbar=70,
         )
+        add(
+            "marks.study",
+            "The study's labels…",
+            self._edit_study,
+            tip="Name your own kinds of mark and questions for this folder, and write the study's protocol",
+            submenu="Study",
+            group=72,
+            enabled=lambda: workspace.viewing() and workspace.actions.require(not self.labels.fault, self.labels.fault),
+        )
         workspace.actions.repeat_menu(workspace.actions.menu("Review", "Add a mark"), "Segments", 90)  # right-click
         add = partial(add, enabled=marks.can_change, why_not="Choose a mark first.")
         tip = "Mark the same place in every other cycle"
@@ -71,6 +82,11 @@ class Marking(QObject):
                 tip=f"Go to the {name} mark",
                 keys=key,
             )
+
+    def _edit_study(self) -> None:
+        from pcgviewer.gui.features.marks.study_dialog import StudyDialog
+
+        StudyDialog(self._workspace.window, self.labels.study, partial(self.labels.save, path=self.labels.file))
 
     def _offer_kinds(self) -> None:
         lane, cursor_s = self._workspace.timeline.waveform, self._workspace.document.cursor_s

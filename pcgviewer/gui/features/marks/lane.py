@@ -10,6 +10,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import translucent
 from pcgviewer.gui.features.marks.marks import Marks
+from pcgviewer.gui.features.marks.study_labels import StudyLabels
 from pcgviewer.gui.widgets.lane import DRAG_THRESHOLD_PX, GRIP_PX, Pointer, Tool
 from pcgviewer.model.assessment import Mark
 from pcgviewer.wording import capitalised
@@ -20,8 +21,8 @@ _LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag
 
 
 class MarksLane(Tool):
-    def __init__(self, workspace: Workspace, marks: Marks) -> None:
-        self._marks = marks
+    def __init__(self, workspace: Workspace, marks: Marks, labels: StudyLabels) -> None:
+        self._marks, self._labels = marks, labels
         self._shown: tuple[Mark, ...] = ()
         self._spans_s = np.empty((0, 2))
         self._held: tuple[Mark, float, tuple[bool, bool]] | None = None
@@ -35,6 +36,7 @@ class MarksLane(Tool):
         self._waveform.add_layer(self._draw_on_waveform, 35)
         workspace.document.review_changed.connect(self._follow)
         marks.chosen_changed.connect(self.lane.refresh)
+        labels.changed.connect(workspace.timeline.refresh)
 
     def hover(self, pointer: Pointer) -> Qt.CursorShape | None:
         mark = self._under(pointer)
@@ -100,7 +102,7 @@ class MarksLane(Tool):
             marks = [self._moved if each == self._held[0] else each for each in marks]
         for mark, following in zip(marks, [*marks[1:], None], strict=False):
             room_px = (canvas.x(following.start_s) if following else canvas.rect.right()) - canvas.x(mark.end_s)
-            _draw_mark(canvas, mark, mark in (self._marks.chosen, self._moved), room_px)
+            _draw_mark(canvas, mark, self._colour(canvas, mark), mark in (self._marks.chosen, self._moved), room_px)
 
     def _draw_crowd(self, canvas: Canvas) -> None:
         times_s, half_s = canvas.column_times_s, 0.5 / canvas.pixels_per_s
@@ -114,9 +116,12 @@ class MarksLane(Tool):
         for index in shown if len(shown) <= MAX_DRAWN_SINGLY else ():
             mark = self._shown[index]
             if mark.start_s == mark.end_s:
-                canvas.vline(mark.start_s, canvas.colours.person, dashed=True)
+                canvas.vline(mark.start_s, self._colour(canvas, mark), dashed=True)
             else:
-                canvas.span(mark.start_s, mark.end_s, translucent(canvas.colours.person, 0.1))
+                canvas.span(mark.start_s, mark.end_s, translucent(self._colour(canvas, mark), 0.1))
+
+    def _colour(self, canvas: Canvas, mark: Mark) -> str:
+        return self._labels.study.colour_of(mark) or canvas.colours.person
 
 
 def _gripped(mark: Mark, pointer: Pointer) -> tuple[bool, bool]:
@@ -125,12 +130,12 @@ def _gripped(mark: Mark, pointer: Pointer) -> tuple[bool, bool]:
     return (pointer.time_s < mark.end_s - grip_s, pointer.time_s > mark.start_s + grip_s) if grip_s else (True, True)
 
 
-def _draw_mark(canvas: Canvas, mark: Mark, chosen: bool, room_px: float) -> None:
+def _draw_mark(canvas: Canvas, mark: Mark, colour: str, chosen: bool, room_px: float) -> None:
     painter, colours = canvas.painter, canvas.colours
-    words = mark.text if mark.kind == "note" and mark.text else capitalised(mark.kind)
+    words = mark.text if mark.name == "note" and mark.text else capitalised(mark.name)
     box = canvas.box(*sorted((mark.start_s, mark.end_s))).adjusted(0, 2, 0, -2)
-    painter.setPen(QColor(colours.person))
-    painter.setBrush(translucent(colours.person, 1.0 if chosen else 0.2))
+    painter.setPen(QColor(colour))
+    painter.setBrush(translucent(colour, 1.0 if chosen else 0.2))
     if mark.start_s == mark.end_s:
         x, y = canvas.x(mark.start_s), box.center().y()
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -138,13 +143,13 @@ def _draw_mark(canvas: Canvas, mark: Mark, chosen: bool, room_px: float) -> None
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
     else:
         painter.drawRect(box)
-        ink = colours.on_accent if chosen else colours.person
+        ink = colours.on_accent if chosen else colour
         # Beside a span, its name would seem to label the phase that follows.
         if any(canvas.text(box, each, ink) for each in (words[:200], _SHORT_NAMES.get(mark.kind, words[:200]))):
             return
     beside = QRectF(box.right() + 6, box.top(), min(room_px - 12, 400), box.height())
     if beside.width() > 14:
-        painter.setPen(QColor(colours.person))
+        painter.setPen(QColor(colour))
         painter.drawText(
             beside, _LEFT, painter.fontMetrics().elidedText(words, Qt.TextElideMode.ElideRight, int(beside.width()))
         )

@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QObject, Qt, Signal
 from PySide6.QtGui import QKeyEvent
 
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.model.assessment import Mark, MarkKind
-from pcgviewer.model.marks import add_mark, change_mark, fitted, remove_marks, repeat_mark
+from pcgviewer.model.assessment import S2_PARTS, Mark, MarkKind
+from pcgviewer.model.marks import add_mark, change_mark, fitted, place_s2_part, remove_marks, repeat_mark
 from pcgviewer.wording import capitalised, counted
 from pcgviewer.wording.plain import clock
 
@@ -47,26 +47,29 @@ class Marks(QObject):
         self.chosen_changed.emit()
         self._workspace.actions.refresh()
 
-    def add(self, kind: MarkKind) -> None:
+    def add(self, kind: MarkKind, label: str = "") -> None:
         """Mark the selection, or else the cursor. A murmur or a rub is no point, so it takes the cursor's segment."""
         document = self._document
         if not document.review:
             return
         start_s, end_s = document.selection or (document.cursor_s, document.cursor_s)
-        if not document.selection and not document.cursor_s and kind != "note":
+        is_free_note = kind == "note" and not label
+        if not document.selection and not document.cursor_s and not is_free_note:
             self._workspace.status.hint("First select a span, or click where the sound is.")
             return
         if not document.selection and kind in ("murmur", "rub"):
             segmentation = document.review.segmentation
             start_s, end_s = segmentation[segmentation.index_at(start_s)][:2]
-        mark = fitted(Mark(kind, start_s, end_s), document.review.segmentation.duration_s)
-        document.apply(f"Mark {_named(mark)}", partial(add_mark, mark=mark))
+        if kind in S2_PARTS:
+            start_s = end_s = document.place_s
+        mark = fitted(Mark(kind, start_s, end_s, label=label), document.review.segmentation.duration_s)
+        document.apply(f"Mark {_named(mark)}", partial(place_s2_part if kind in S2_PARTS else add_mark, mark=mark))
         if mark in self.all:
             self.choose(mark)
-            if kind == "note":
+            if is_free_note:
                 self.text_wanted.emit()
-            else:
-                self._workspace.status.hint(f"{capitalised(kind)} marked. Ctrl+D repeats it in every cycle.")
+            elif kind not in S2_PARTS:
+                self._workspace.status.hint(f"{capitalised(mark.name)} marked. Ctrl+D repeats it in every cycle.")
 
     def change(self, old: Mark, new: Mark, gesture: object = None) -> None:
         if review := self._document.review:
@@ -96,8 +99,8 @@ class Marks(QObject):
 
     def delete_kind(self) -> None:
         if self.chosen:
-            alike = [mark for mark in self.all if mark.kind == self.chosen.kind]
-            self._document.apply(f"Delete every {self.chosen.kind} mark", partial(remove_marks, marks=alike))
+            alike = [mark for mark in self.all if mark.name == self.chosen.name]
+            self._document.apply(f"Delete every {self.chosen.name} mark", partial(remove_marks, marks=alike))
 
     def step(self, by: int) -> None:
         marks, cursor_s = self.all, self._document.cursor_s
@@ -133,4 +136,4 @@ class Marks(QObject):
 
 
 def _named(mark: Mark) -> str:
-    return f"the {mark.kind} at {clock(mark.start_s, 2)}"
+    return f"the {mark.name} at {clock(mark.start_s, 2)}"

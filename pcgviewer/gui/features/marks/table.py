@@ -51,7 +51,7 @@ class MarksModel(QAbstractTableModel):
         length_s = mark.end_s - mark.start_s
         state = segmentation[segmentation.index_at(mark.start_s + length_s / 2)].state
         length = f"{1000 * length_s:,.0f} ms" if length_s else "point"
-        return (capitalised(mark.kind), clock(mark.start_s), length, state.label, mark.text)[index.column()]
+        return (capitalised(mark.name), clock(mark.start_s), length, state.label, mark.text)[index.column()]
 
     def _follow(self) -> None:
         # A reset would throw the table back to its top after every edit.
@@ -121,7 +121,7 @@ class MarksTab(QWidget):
 
     def _change_kind(self, index: int) -> None:
         if chosen := self._marks.chosen:
-            self._marks.change(chosen, replace(chosen, kind=MARK_KINDS[index]))
+            self._marks.change(chosen, replace(chosen, kind=MARK_KINDS[index], label=""))
 
     def _edit_note(self) -> None:
         self._workspace.panes.show_tab(self)
@@ -133,7 +133,7 @@ class MarksTab(QWidget):
             return
         for widget in (self.kind, self.note):
             set_enabled(widget, self._workspace.document.read_only_reason if chosen else "Choose a mark first.")
-        self.kind.setCurrentIndex(MARK_KINDS.index(chosen.kind) if chosen else -1)
+        self.kind.setCurrentIndex(MARK_KINDS.index(chosen.kind) if chosen and not chosen.label else -1)
         self.note.show_text(chosen.text if chosen else "")
         if chosen:
             self.view.setCurrentIndex(self.model.index(self.model.all.index(chosen), 0))

@@ -24,6 +24,7 @@ def show_colleagues(workspace: Workspace) -> None:
     for take in visit.takes:
         if held := visits.held(take.path):
             workspace.blind.seen.add(held.saved.sound.file_sha256)  # a later answer on it is no longer a blind one
+            workspace.blind.note_opinion_shown(held.saved.sound.file_sha256)
     text = "\n\n\n".join(map(wording.conclusion_text, visit.concluded_by_others(visits.reviewer)))
     words = described(QPlainTextEdit(text, readOnly=True), "Conclusions", "What your colleagues concluded")
     dialog = Dialog(workspace.window, f"Colleagues on {visit.patient.name or visit.patient.id}", words)

@@ -10,6 +10,7 @@ from pcgviewer import wording
 from pcgviewer.errors import PcgError
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.open_visit import OpenVisit
+from pcgviewer.store.review_names import is_consensus
 from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.patient import VisitKey
 
@@ -38,6 +39,8 @@ class Signing(QObject):
             return
         if draft.own.signed:
             workspace.navigator.visit_signed.emit(draft.visit.takes[0].path)
+        elif is_consensus(workspace.visits.reviewer):
+            workspace.status.hint("A consensus signs no letter. Open each recording to settle and sign it off.")
         elif why_not := wording.obstacle(draft):
             workspace.status.hint(f"Not signed. {why_not}")
         elif self._has_just_appeared(draft):

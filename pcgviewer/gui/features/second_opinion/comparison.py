@@ -22,11 +22,13 @@ from pcgviewer.model.assessing import take_murmurs
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.edits import paint
 from pcgviewer.model.imports import import_marks
+from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import Interval, State
 from pcgviewer.visits.summary import AssessmentSummary, summary_of
 from pcgviewer.visits.work import Work, conclude, on_review
 
 MAX_TOLERANCE_MS = 200
+HIDDEN = "In blind mode, this is hidden until you have signed off your own review."
 _TASK = "second opinion"
 _TOLERANCE, _LARGEST_FIRST = "second_opinion/tolerance_ms", "second_opinion/largest_first"
 
@@ -61,20 +63,17 @@ class Comparison(QObject):
         if not self.on or not self.opinions or not self._document.review:
             return None
         chosen = next((each for each in self.opinions if each.key == self._wanted), self.opinions[0])
-        return machine_opinion(self._document.review) if chosen.key == MACHINE else chosen
-
-    @property
-    def hidden(self) -> bool:
-        """A colleague's word and marks would sway a blind reviewer as much as the machine's verdict."""
-        return self._document.verdict_hidden
+        if chosen.key == MACHINE:
+            return machine_opinion(self._document.review)
+        return Opinion(chosen.key, chosen.name, notes=(HIDDEN,)) if self._is_hidden(self._document.review) else chosen
 
     @property
     def summary(self) -> AssessmentSummary:
-        return summary_of(self.opinion.review if self.opinion and not self.hidden else None, self._document.visit)
+        return summary_of(self.opinion.review if self.opinion else None, self._document.visit)
 
     @property
     def marks(self) -> tuple[Mark, ...]:
-        return self.opinion.marks if self.opinion and not self.hidden else ()
+        return self.opinion.marks if self.opinion else ()
 
     @property
     def current(self) -> Disagreement | None:
@@ -147,7 +146,7 @@ class Comparison(QObject):
             self.step(1)
 
     def take_answer(self) -> None:
-        """The person's own comment and diagnosis stay. An answer that is taken over is not a blind one."""
+        """The person's own comment and diagnosis stay."""
         opinion, path, visit = self.opinion, self._document.path, self._document.visit
         if not opinion or not (theirs := opinion.review) or not path or not visit:
             return
@@ -166,6 +165,11 @@ class Comparison(QObject):
     def take_marks(self) -> None:
         if opinion := self.opinion:
             self._document.apply(f"Take the marks of {opinion.name}", partial(import_marks, marks=self.marks))
+
+    def _is_hidden(self, own: Review) -> bool:
+        """Another's work would sway a blind reviewer as much as the machine's verdict. Once seen, it stays in sight."""
+        blind = self._workspace.blind
+        return blind.on and own.status != "signed off" and not blind.has_seen_others(own)
 
     def _refresh_actions(self) -> None:
         if self.on:
@@ -197,6 +201,8 @@ class Comparison(QObject):
             work = partial(opinions_of, path, review, options_for(recording))
             self._workspace.tasks.start(_TASK, lambda _: work(), self._found)
         own, other = review and review.segmentation, self.opinion and self.opinion.segmentation
+        if review and other and self.opinion and self.opinion.key != MACHINE:
+            self._workspace.blind.note_opinion_shown(review.audio_sha256)
         if own is not self._compared[0] or other is not self._compared[1]:
             self._compared = own, other
             self.disagreements = disagreements(own, other, self.tolerance_ms / 1000) if own and other else []

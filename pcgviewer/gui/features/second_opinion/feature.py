@@ -2,53 +2,59 @@
 
 from functools import partial
 
-from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor
-
 from pcgviewer.gui.core.export_scope import has_recordings
 from pcgviewer.gui.core.file_dialogs import ask_to_open
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.bands import draw_strip
 from pcgviewer.gui.drawing.canvas import Canvas
+from pcgviewer.gui.features.second_opinion.adjudication import Adjudication
+from pcgviewer.gui.features.second_opinion.adjudicator import Adjudicator
 from pcgviewer.gui.features.second_opinion.comparison import Comparison
+from pcgviewer.gui.features.second_opinion.drawing import draw_difference, draw_their_marks
 from pcgviewer.gui.features.second_opinion.panel import Panel
 from pcgviewer.io.labels.formats import READ_SUFFIXES
-
-_MARK_PX = 4
 
 
 class SecondOpinion:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
         self.comparison = comparison = Comparison(workspace)
+        self.adjudicator = Adjudicator(workspace)
         self._add_actions()
+        self.adjudication = Adjudication(workspace, self.adjudicator)
         tip = "The second opinion's segments. A red bar marks where they differ from yours."
         self.lane = workspace.timeline.add_lane("Theirs", tip, 21, height=24)
         self.lane.add_layer(self._draw_bands, 10)
         self.marks_lane = workspace.timeline.add_lane("Marked", "The second opinion's marks.", 22, height=18)
-        self.marks_lane.add_layer(self._draw_marks, 10)
+        self.marks_lane.add_layer(lambda canvas: draw_their_marks(canvas, comparison.marks), 10)
         workspace.timeline.overview.add_layer(self._draw_disagreements, 60)
         self.panel = Panel(workspace, comparison)
         workspace.panes.add_tab("Second opinion", self.panel, 70, research=True)
-        own = (each.action.setVisible for each in workspace.actions if each.name.startswith("second_opinion."))
+        own = (
+            each.action.setVisible for each in workspace.actions if each.name.startswith(("second_opinion.", "study."))
+        )
         workspace.arrangement.only_in_research(*own, lambda research: comparison.switch(research and comparison.on))
         self._was_on = False
         comparison.changed.connect(self._follow)
         workspace.panes.tabs.currentChanged.connect(self._start_from_tab)
+        workspace.visits.reviewer_changed.connect(lambda: comparison.switch(comparison.on and not self.adjudicator.on))
         workspace.navigator.provide(comparer=comparison)
 
     def _add_actions(self) -> None:
-        workspace, comparison = self._workspace, self.comparison
+        workspace, comparison, adjudicator = self._workspace, self.comparison, self.adjudicator
         add = partial(workspace.actions.add, menu="Review", submenu="Second opinion", group=70)
 
         def reviewing() -> bool:
             return workspace.viewing() and workspace.document.review is not None
 
         def differing() -> bool:
-            return workspace.viewing() and bool(comparison.disagreements)
+            return workspace.viewing() and bool(comparison.disagreements or adjudicator.differences)
 
         def settling() -> bool:
             return workspace.editing() and comparison.current is not None
+
+        def step(direction: int) -> None:
+            (comparison if comparison.on else adjudicator).step(direction)
 
         add(
             "second_opinion.show",
@@ -69,13 +75,13 @@ class SecondOpinion:
             enabled=reviewing,
             why_not="Wait for the segments.",
         )
-        for name, step, key in (("next", 1, "G"), ("previous", -1, "Shift+G")):
-            tip = f"Select the {name} place where the segments differ"
+        for name, direction, key in (("next", 1, "G"), ("previous", -1, "Shift+G")):
+            tip = f"Select the {name} place where the opinions differ"
             text = f"{name.capitalize()} disagreement"
             add(
                 f"second_opinion.{name}",
                 text,
-                partial(comparison.step, step),
+                partial(step, direction),
                 tip=tip,
                 keys=key,
                 enabled=differing,
@@ -91,14 +97,14 @@ class SecondOpinion:
             enabled=settling,
             why_not="Go to a disagreement with a second opinion first.",
         )
-        tip = "Keep your segments at this disagreement, and go to the next"
+        tip = "Keep what you have at this disagreement, and go to the next"
         add(
             "second_opinion.own",
-            "Keep my segments",
-            comparison.keep_own,
+            "Keep mine",
+            lambda: comparison.keep_own() if comparison.on else adjudicator.take(None),
             tip=tip,
             keys="Shift+T",
-            enabled=settling,
+            enabled=lambda: settling() if comparison.on else workspace.editing() and adjudicator.current is not None,
             why_not="Go to a disagreement with a second opinion first.",
         )
         add(
@@ -164,19 +170,7 @@ class SecondOpinion:
 
     def _draw_disagreements(self, canvas: Canvas) -> None:
         for each in self.comparison.disagreements:
-            if canvas.shows(each.start_s, each.end_s):
-                box = canvas.box(each.start_s, each.end_s)
-                colour = canvas.colours.muted if self.comparison.is_kept(each) else canvas.colours.danger
-                canvas.painter.fillRect(QRectF(box.left(), box.top(), max(box.width(), 2), _MARK_PX), QColor(colour))
-
-    def _draw_marks(self, canvas: Canvas) -> None:
-        for mark in self.comparison.marks:
-            if canvas.shows(mark.start_s, mark.end_s):
-                box, colour = canvas.box(mark.start_s, mark.end_s), canvas.colours.muted
-                canvas.painter.fillRect(QRectF(box.left(), box.bottom() - 3, box.width(), 3), QColor(colour))
-                canvas.vline(mark.start_s, colour)
-                width = canvas.painter.fontMetrics().horizontalAdvance(mark.kind) + 6
-                canvas.text(QRectF(box.left(), box.top(), width, box.height() - 3), mark.kind, canvas.colours.text)
+            draw_difference(canvas, each.start_s, each.end_s, self.comparison.is_kept(each))
 
 
 def install(workspace: Workspace) -> SecondOpinion:

@@ -16,9 +16,8 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.second_opinion.comparison import Comparison
 from pcgviewer.gui.widgets.controls import DropDown, described, label, plain_tip, set_tone
 from pcgviewer.measure.agreement import Disagreement
-from pcgviewer.model.segmentation import Interval
 from pcgviewer.wording import assessment_words, counted
-from pcgviewer.wording.plain import clock
+from pcgviewer.wording.study import span_title, states
 
 _BUTTONS = {
     "previous": "Previous",
@@ -28,7 +27,6 @@ _BUTTONS = {
     "answer": "Take answer",
     "marks": "Take marks",
 }
-_NAMED_STATES = 4
 _TOLERANCES_MS = (0, 10, 20, 30, 40, 50, 60, 80, 100, 150)
 
 
@@ -112,10 +110,7 @@ class Panel(QWidget):
     def _show_theirs(self) -> None:
         comparison, mine = self._comparison, self._workspace.document.summary
         theirs = comparison.summary
-        if comparison.opinion and comparison.opinion.status and comparison.hidden:
-            text = "Their word and marks are hidden until you give your own."
-        else:
-            text = assessment_words(theirs) and f"They say: {assessment_words(theirs)}."
+        text = assessment_words(theirs) and f"They say: {assessment_words(theirs)}."
         pairs = ((mine.murmur, theirs.murmur), (mine.outcome, theirs.outcome))
         differs = any(own and other and own != other for own, other in pairs)
         self.theirs.setText(f"{text} Yours differs." if differs else text)
@@ -137,8 +132,7 @@ class Panel(QWidget):
 
     def _describe(self, each: Disagreement) -> str:
         kept = "Kept: " if self._comparison.is_kept(each) else ""
-        length = f"{1000 * each.length_s:,.0f} ms"
-        return f"{kept}{clock(each.start_s, 2)}, {length}. Yours: {_states(each.own)}. Theirs: {_states(each.other)}."
+        return f"{kept}{span_title(each.start_s, each.end_s)}. Yours: {states(each.own)}. Theirs: {states(each.other)}."
 
     def _follow_cursor(self) -> None:
         here = self._comparison.current
@@ -149,8 +143,3 @@ class Panel(QWidget):
     def _go_to_row(self, row: int) -> None:
         if row >= 0:
             self._comparison.go_to(self._comparison.disagreements[row])
-
-
-def _states(intervals: tuple[Interval, ...]) -> str:
-    names = [interval.state.label for interval in intervals[:_NAMED_STATES]]
-    return ", ".join(names) + ("…" if len(intervals) > _NAMED_STATES else "")

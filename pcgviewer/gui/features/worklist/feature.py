@@ -12,6 +12,7 @@ from pcgviewer.gui.features.worklist.filing import Filing
 from pcgviewer.gui.features.worklist.listing import Listing
 from pcgviewer.gui.features.worklist.panel import WorklistPanel
 from pcgviewer.model.status import set_flag
+from pcgviewer.worklist.order import DIFFERING
 
 
 class Worklist(QObject):
@@ -49,6 +50,9 @@ class Worklist(QObject):
 
     def twins_of(self, path: Path) -> list[Path]:
         return self.listing.twins_of(path)
+
+    def list_differing(self, only: bool) -> None:
+        self.panel.filter.setCurrentText(DIFFERING if only else "All")
 
     def show_new(self, path: Path) -> None:
         self.browser.show_new(path)

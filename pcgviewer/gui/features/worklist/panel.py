@@ -1,6 +1,7 @@
 """The left pane: search, filter and sort, the list, and its footer."""
 
 from dataclasses import replace
+from pathlib import Path
 
 from PySide6.QtCore import QEvent, QModelIndex, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QGuiApplication, QKeyEvent
@@ -13,8 +14,10 @@ from pcgviewer.gui.features.worklist.listing import Listing
 from pcgviewer.gui.features.worklist.rows import RowModel
 from pcgviewer.gui.features.worklist.table import WorklistTable
 from pcgviewer.gui.widgets.controls import described
+from pcgviewer.model.types import Progress
+from pcgviewer.wording import counted
 from pcgviewer.worklist.entry import Entry
-from pcgviewer.worklist.order import FILTERS, SORTS, VISIT_SORTS
+from pcgviewer.worklist.order import DIFFERING, FILTERS, SORTS, VISIT_SORTS
 
 _SORT_SETTING = "worklist/sort"
 _ARROW_KEYS = (Qt.Key.Key_Up, Qt.Key.Key_Down, Qt.Key.Key_Left, Qt.Key.Key_Right)
@@ -51,6 +54,7 @@ class WorklistPanel(QWidget):
         for box in (self.filter, self.sort):
             box.currentIndexChanged.connect(self._ask)
             box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.filter.currentTextChanged.connect(self._find_differing)
         self.sort.currentTextChanged.connect(lambda sort: workspace.settings.set(_SORT_SETTING, sort))
         self.headings.sort_chosen.connect(self.sort.setCurrentText)
         self.view.verticalScrollBar().valueChanged.connect(lambda: listing.give_way())
@@ -85,6 +89,8 @@ class WorklistPanel(QWidget):
 
     def _follow_arrangement(self, research: bool) -> None:
         """A saved order that Clinical does not offer is kept for Research."""
+        self.filter.removeItem(self.filter.findText(DIFFERING))
+        self.filter.addItems([DIFFERING] * research)
         with QSignalBlocker(self.sort):
             self.sort.clear()
             self.sort.addItems(list(SORTS if research else VISIT_SORTS))
@@ -143,6 +149,25 @@ class WorklistPanel(QWidget):
         chosen = {"search": self.search.text(), "filter": self.filter.currentText(), "sort": self.sort.currentText()}
         self._listing.ask(replace(self._listing.query, **chosen))  # type: ignore[arg-type]
         self.view.scrollToTop()
+
+    def _find_differing(self, chosen: str) -> None:
+        """That takes everyone's reviews, so it is worked out only when it is asked for."""
+        workspace, listing = self._workspace, self._listing
+        workspace.tasks.cancel(DIFFERING)
+        if chosen != DIFFERING or not workspace.autosave.flush():
+            return
+        paths, clinic = [entry.path for entry in listing.entries], workspace.visits.clinic
+
+        def work(progress: Progress) -> frozenset[Path]:
+            from pcgviewer.study.folder import standing_of
+
+            return frozenset(standing_of(paths, clinic, progress).differing)
+
+        def done(differing: frozenset[Path]) -> None:
+            listing.ask(replace(listing.query, differing=differing))
+            workspace.status.hint(f"The annotators differ on {counted(len(differing), 'recording')}.")
+
+        workspace.tasks.start(DIFFERING, work, done, label="Comparing the annotators", per_document=False)
 
     def _choose(self, index: QModelIndex) -> None:
         if index.isValid():

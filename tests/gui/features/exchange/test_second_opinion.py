@@ -62,21 +62,43 @@ def test_stepping_through_and_taking_either_side(compared):
     assert driver.document.review.segmentation == before and len(comparison.disagreements) == 2
 
 
-def test_their_word_and_marks_wait_for_a_blind_reviewers_own(compared):
+def test_a_blind_reviewer_sees_nothing_of_theirs_before_signing_off_and_is_not_blind_after_taking_it(compared):
     driver, feature, _ = compared
-    driver.workspace.blind.switch(True)
-    assert "hidden" in feature.panel.theirs.text() and "theirs" not in feature.panel.theirs.toolTip()
-    assert not feature.marks_lane.isVisible() and not driver.workspace.actions["second_opinion.answer"].isEnabled()
+    workspace = driver.workspace
+    driver.press("O")
+    workspace.blind.switch(True)
+    workspace.naming.work_as("Reviewer C")
+    driver.settle()
+    driver.press("O")
+    driver.settle()
+    assert "hidden" in feature.panel.summary.text() and not feature.panel.theirs.text()
+    assert feature.comparison.opinion.segmentation is None and not feature.marks_lane.isVisible()
+    assert not any(workspace.actions[f"second_opinion.{name}"].isEnabled() for name in ("answer", "marks", "next"))
 
-    blind = Assessment(answer="normal", comment="mine", blind=True)
-    driver.document.apply("Answer", lambda review: replace(review, assessment=blind))
+    driver.press("Ctrl+2")
+    driver.press("Ctrl+4")
+    workspace.sign_off.run()
     assert feature.panel.theirs.text() == "They say: Systolic murmur, abnormal sound. Yours differs."
+    assert driver.document.review.independent and driver.document.summary.blind
+    driver.press("G")
+    driver.press("T")
+    assert not driver.document.review.independent and not driver.document.summary.blind
+    driver.press("Ctrl+Z")
+    assert driver.document.review.independent and driver.document.summary.blind
+
     driver.trigger("second_opinion.answer")
     driver.trigger("second_opinion.marks")
-    assert driver.document.summary == AssessmentSummary(
-        "present", "abnormal", "systolic", comment="mine", blind=False, murmurs=(SYSTOLIC,)
-    )
-    assert driver.document.review.marks == (Mark("S3", 1, 1),)
+    assert driver.document.summary == AssessmentSummary("present", "abnormal", "systolic", murmurs=(SYSTOLIC,))
+    assert driver.document.review.marks == (Mark("S3", 1, 1),) and not driver.document.review.independent
+
+
+def test_copying_by_hand_what_was_shown_is_not_independent_either(compared):
+    driver, _, deleted = compared
+    driver.press("O")
+    assert driver.document.review.independent
+    driver.document.set_cursor(deleted.s2_start_s)
+    driver.press("Del")
+    assert not driver.document.review.independent
 
 
 def test_the_next_recording_never_shows_the_last_ones_opinion(compared, heart_file):

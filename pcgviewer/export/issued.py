@@ -37,6 +37,7 @@ class IssuedLetter:
     report: SignedReport | None = None
     notice: str = ""
     superseded: bool = False
+    with_detail: bool = True
 
     @property
     def count(self) -> int:

@@ -8,6 +8,7 @@ from pcgviewer.export.visit_cases import VisitCases
 from pcgviewer.export.visit_columns import visit_columns
 from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
 from pcgviewer.model.assessment import SOUND_OF, Mark
+from pcgviewer.model.hedging import is_possible
 from pcgviewer.visits.clinic import set_conclusion
 from pcgviewer.visits.heart import one_heart
 from pcgviewer.visits.letter import Fields, Letter, LetterRecording, LetterSpan, SignedReport
@@ -76,7 +77,10 @@ def sign_visit(work: Work, read: VisitCases) -> Work:
     settled = VisitCases(replace(draft, sites=sites, murmurs=visit_murmurs(sites)), sites, read.cases)
     # The words are those that were on screen.
     letter = replace(
-        compose(settled, signed=True), findings=wording.drafted_findings(draft), comparison=wording.comparison(draft)
+        compose(settled, signed=True),
+        findings=wording.drafted_findings(draft),
+        comparison=wording.comparison(draft),
+        typed_findings=False,
     )
     return sign(work, draft.visit.key, letter)
 
@@ -149,7 +153,8 @@ def _spans(site: SiteFindings, marks: Sequence[Mark]) -> tuple[LetterSpan, ...]:
     for finding in site.proposed:
         is_open, kind = finding in site.undecided, SOUND_OF[finding.kind]
         if is_open or (site.decision(finding) and kind not in marked):
-            label = f"{wording.short_name(finding).rstrip('?')}?" if is_open else wording.mark_name(kind)
+            unsure = is_open or is_possible(finding)
+            label = f"{wording.short_name(finding).rstrip('?')}?" if unsure else wording.mark_name(kind)
             spans += [
                 LetterSpan(float(start_s), float(end_s), kind, label, is_open) for start_s, end_s in finding.spans_s
             ]

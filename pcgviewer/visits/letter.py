@@ -84,6 +84,7 @@ class Letter:
 
     ``chest`` has the state of each recording that counts, and ``columns`` the visit's cells in the table of visits.
     ``comments`` are the person's own on single recordings, and ``comparison`` is with the previous visit.
+    ``typed_findings`` says that the findings may hold typed text, as they could under visit format 1.
     """
 
     patient_id: str
@@ -110,6 +111,7 @@ class Letter:
     referrer: str = ""
     comments: Fields = ()
     comparison: str = ""
+    typed_findings: bool = True
 
     @property
     def faults(self) -> list[str]:

@@ -85,7 +85,9 @@ def decide_for_heart(work: Work, sites: Sequence[SiteFindings], found: HeartFind
     own = replace(as_heard(found.finding), loudest=found.loudest if found.apart else None)
     paths = [sites[source.place].take.path for source in found.sources]
     for source in standing(found.sources):
-        finding = replace(source.finding, kind=found.finding.kind)
+        # Where it is only possible beside a firm one, the tick vouches for no beat, and the letter says "possibly".
+        hedged = is_possible(source.finding) and not is_possible(found.finding)
+        finding = replace(source.finding, kind=found.finding.kind, spans_s=() if hedged else source.finding.spans_s)
         work = _accept(work, sites[source.place].take.path, finding, own, paths if found.apart else ())
     return work
 

@@ -78,6 +78,13 @@ class SiteFindings:
     def decision(self, finding: Finding) -> bool | None:
         return self.assessment.decision_on(finding.kind)
 
+    def is_hedged(self, kind: SoundKind, murmur: HeardMurmur | None = None) -> bool:
+        """Return whether a finding stands only as the machine's possible one, taken along with another site's."""
+        own = next((e for e in self.assessment.standing if (e.kind, e.murmur) == (kind, murmur or HeardMurmur())), None)
+        if own is None or own.origin != "machine" or own.spans or own.murmur.grade:
+            return False
+        return any(own.covers(each.kind) and each.spans_s and is_possible(each) for each in self.proposed)
+
     @cached_property
     def undecided(self) -> tuple[Finding, ...]:
         """A split of S2 that is neither fixed nor wide is normal, and needs no decision."""

@@ -36,7 +36,7 @@ class VisitMurmur:
     """``hearings`` has the loudest first. ``murmur.loudest`` is ``None`` where that cannot be told.
 
     ``by_level`` says that only the recorded levels make it loudest there. ``only_in`` are the postures in which it is
-    heard, if it was ruled out in another at one of its sites.
+    heard, if the person ruled it out in another at one of its sites.
     """
 
     murmur: HeardMurmur
@@ -50,6 +50,12 @@ class VisitMurmur:
     @property
     def heard_at(self) -> tuple[Site, ...]:
         return tuple(dict.fromkeys(site for each in self.hearings if (site := each.findings.site)))
+
+    @property
+    def possibly_at(self) -> tuple[Site, ...]:
+        """Those of its sites at which it is no more than possible."""
+        firm = {each.findings.site for each in self.hearings if not each.findings.is_hedged("murmur", each.murmur)}
+        return tuple(site for site in self.heard_at if firm and site not in {*firm, self.murmur.loudest})
 
 
 def visit_murmurs(sites: Sequence[SiteFindings]) -> tuple[VisitMurmur, ...]:
@@ -73,7 +79,7 @@ def _only_in(group: Sequence[Hearing], sites: Sequence[SiteFindings]) -> tuple[P
     postures = [each.findings.take.posture for each in group]
     where = {each.findings.site for each in group}
     others = [site for site in sites if site.site in where and site.take.posture not in (None, *postures)]
-    ruled_out = others and None not in postures and all(site.murmur_ruled_out for site in others)
+    ruled_out = others and None not in postures and all(site.assessment.murmur == "absent" for site in others)
     return tuple(dict.fromkeys(filter(None, postures))) if ruled_out else ()
 
 

@@ -56,7 +56,7 @@ def drafted_findings(draft: Draft) -> str:
         about("not assessable", "{} could not be assessed"),
         about("unread", "{} still to be read"),
         "the findings are those of an innocent murmur" if murmurs and category == "innocent murmur" else "",
-        missing_sites_words(sites),
+        *missing_sites_words(sites, draft.visit),
     )
 
 

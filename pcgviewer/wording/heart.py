@@ -32,7 +32,7 @@ def heart_headline(heart: Heart) -> str:
     """Return the headline of a visit in which no finding is proposed."""
     verdict = heart.verdict
     if verdict.murmur == "absent" and verdict.doubtful:
-        return "No murmur heard, but half of the recordings or more could hide one"
+        return "No murmur heard, but the sound is too poor to rule one out"
     return headline(verdict)
 
 
@@ -58,11 +58,13 @@ def heart_finding_where(found: HeartFinding, draft: Draft) -> str:
     if found.finding.kind in ("early beat", "irregular rhythm") or not found.sites:
         return f"In {len(sources)} of {counted(count, 'recording')}." if count > 1 else ""
     firm = {each.site for each in sources if not is_possible(each.finding)} or set(found.sites)
-    heard: Sequence[Site] = own.heard_at if own else [site for site in found.sites if site in firm]
+    heard: Sequence[Site] = (
+        [s for s in own.heard_at if s not in own.possibly_at] if own else [site for site in found.sites if site in firm]
+    )
     loudest = own.murmur.loudest if own else found.loudest
     others, faint = (
         places(s for s in heard if s != loudest),
-        places(s for s in found.sites if s not in heard and not own),
+        places(own.possibly_at if own else (s for s in found.sites if s not in heard)),
     )
     parts = (
         loudest and f"loudest at {places([loudest])}",

@@ -90,9 +90,9 @@ def reviewer_details(site: SiteFindings, cycles: Sequence[JudgedCycle]) -> str:
         return ""
     status = {"signed off": "Signed off", "flagged": "Flagged, and not signed off"}.get(review.status, "Not signed off")
     blind = "Given blind to the machine's verdict" * review.assessment.blind
-    overruled = (
-        "Overrules the machine" if site.verdict and overrules(review.assessment, site.summary, site.verdict) else ""
-    )
+    # The machine never says whether a murmur is innocent.
+    said = replace(site.summary, outcome=None) if site.murmurs else site.summary
+    overruled = "Overrules the machine" if site.verdict and overrules(review.assessment, said, site.verdict) else ""
     corrected = sum(judged.cycle.by_person for judged in cycles)
     own = f"{corrected} of {counted(len(cycles), 'cycle')} set by the reviewer" if corrected else ""
     return sentences(f"By {typed(review.reviewer)}", status, blind, overruled, own, *export_warnings(review))
@@ -108,7 +108,7 @@ def site_rate(site: SiteFindings, visit: Visit) -> str:
 
 def strip_caption(site: SiteFindings) -> str:
     """The person's word, and the machine's only where they have not answered it."""
-    if own := own_site_words(site):
+    if own := own_site_words(site, graded=False):  # a grade is the murmur's, and stands in the findings
         machine = sentences(*(decided_finding(site, finding) for finding in site.undecided))
     else:
         machine = sentence(machine_site_words(replace(site, verdict=site.effective_verdict)))

@@ -9,7 +9,8 @@ STRIP_KEY = (
     "Each trace and each sound has its own gain, so loudness cannot be compared between recordings."
 )
 DE_IDENTIFIED = "De-identified copy. Names, dates and all typed text, such as the history and diagnosis, are left out."
-NAMELESS_SIGNATURE = "Signed by the reviewer", "The findings are retold from the signed record, not quoted."
+NAMELESS_SIGNATURE = "Signed by the reviewer"
+RETOLD = "The findings are retold from the signed record, not quoted."
 DRAFT_AMENDMENT = "DRAFT amendment, not yet signed."
 SUPERSEDED = "This letter has been replaced, or is being amended."
 NOT_ALL_COVERED = "Recordings came or changed after this was signed. The signature does not cover them."

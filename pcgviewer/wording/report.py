@@ -19,7 +19,7 @@ from pcgviewer.wording.heart import (
     posture_words,
     rhythm_disagreement,
 )
-from pcgviewer.wording.plain import capitalised, listed, sentence, sentences
+from pcgviewer.wording.plain import listed, sentence, sentences
 from pcgviewer.wording.verdict import (
     SIGNAL_WARNINGS,
     finding_title,
@@ -27,7 +27,15 @@ from pcgviewer.wording.verdict import (
     headline,
     unmeasured_name,
 )
-from pcgviewer.wording.visit import heard_murmur, own_murmur, own_sounds, recordings_at, situations, sound_name
+from pcgviewer.wording.visit import (
+    heard_murmur,
+    own_findings,
+    own_murmur,
+    own_sounds,
+    recordings_at,
+    situations,
+    sound_name,
+)
 
 HIDDEN_FROM_THE_REPORT = "Hidden: blind mode is on, and the reviewer has not answered at every site."
 # The other rhythms are findings, and are told as those are.
@@ -39,13 +47,14 @@ def site_and_posture(site: Site | None, posture: Posture | None) -> str:
     return ", ".join(filter(None, (SITE_NAMES[site] if site else "Site not known", posture)))
 
 
-def own_site_words(site: SiteFindings) -> str:
+def own_site_words(site: SiteFindings, *, graded: bool = True) -> str:
     """All that the person described, accepted or marked at one site. Empty if they have said nothing."""
-    murmurs = [heard_murmur(replace(murmur, loudest=None, radiates=())) for murmur in site.murmurs]
-    sounds = [capitalised(sound_name(kind, site.notable_split)) for kind in site.sounds]
+    named = own_findings(
+        site, lambda each: replace(each, grade=each.grade if graded else None, loudest=None, radiates=())
+    )
     # Beside a named finding, "no abnormal sound" would read as a denial of it.
-    answer = "" if murmurs else assessment_words(replace(site.summary, outcome=None) if sounds else site.summary)
-    return ". ".join(filter(None, (*murmurs, *sounds, answer)))
+    summary = replace(site.summary, outcome=None) if named or site.summary.murmur == "unknown" else site.summary
+    return ". ".join(filter(None, (*named, "" if site.murmurs else assessment_words(summary))))
 
 
 def own_judgement(site: SiteFindings) -> str:

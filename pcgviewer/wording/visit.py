@@ -1,6 +1,6 @@
 """A visit's findings, as a cardiologist dictates them."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
 from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, HeardMurmur, MarkKind, SoundKind
@@ -73,10 +73,11 @@ def visit_murmur(murmur: VisitMurmur) -> str:
     """With the other sites at which it is heard."""
     described = murmur.murmur
     spoken_for = {described.loudest, *(("Carotid", "Axilla") if described.radiates else ())}
-    others = places(site for site in murmur.heard_at if site not in spoken_for)
+    others = places(site for site in murmur.heard_at if site not in {*spoken_for, *murmur.possibly_at})
     words = heard_murmur(described)
     if others:
         words += f"; also heard at {others}" if described.loudest else f", heard at {others}"
+    words += f"; possibly at {places(murmur.possibly_at)}" * bool(murmur.possibly_at)
     return f"{words}; heard only {listed(map(in_posture, murmur.only_in))}" if murmur.only_in else words
 
 
@@ -132,6 +133,13 @@ def take_name(take: Take, site: Site | None) -> str:
     return ", ".join(filter(None, (SITE_NAMES[site] if site else take.path.stem, take.posture)))
 
 
+def own_findings(site: SiteFindings, shown: Callable[[HeardMurmur], HeardMurmur]) -> list[str]:
+    """Name each finding that stands in one recording. ``shown`` keeps the words of a murmur that are wanted."""
+    named = [(heard_murmur(shown(each)), site.is_hedged("murmur", each)) for each in site.murmurs]
+    named += [(capitalised(sound_name(kind, site.notable_split)), site.is_hedged(kind)) for kind in site.sounds]
+    return [f"{words} (possible)" if hedged else words for words, hedged in named]
+
+
 def site_line(site: SiteFindings) -> tuple[str, Tone]:
     """Say what is heard in one recording. The visit describes each finding, and each fault of the sound, so here
     a finding is only named.
@@ -141,8 +149,7 @@ def site_line(site: SiteFindings) -> tuple[str, Tone]:
         return site.error, "danger"
     if state == "unread":
         return "Hidden until you answer and conclude", ""
-    own = [heard_murmur(HeardMurmur(each.phase, each.grade, each.scale)) for each in site.murmurs]
-    own += [sound_name(kind, site.notable_split) for kind in site.sounds]
+    own = own_findings(site, lambda each: HeardMurmur(each.phase, each.grade, each.scale))
     if state == "findings":
         return sentences(*own), ""
     if state == "not cleared" and verdict:
@@ -197,15 +204,17 @@ def _told_apart(site: Site, having: Sequence[SiteFindings], among: Sequence[Site
     return f"{len(own)} of {len(own) + len(beside)} recordings" if beside else ""
 
 
-def missing_sites_words(sites: Sequence[SiteFindings]) -> str:
-    """Say which of the four standard sites the visit lacks, or nothing."""
-    if not (missing := missing_sites(sites)):
-        return ""
+def missing_sites_words(sites: Sequence[SiteFindings], visit: Visit) -> list[str]:
+    """Say which of the four standard sites the visit lacks, or has only in recordings that were set aside."""
+    aside = {take.site for take in visit.takes if take.set_aside} & set(missing := missing_sites(sites))
+    lines, never = [f"no usable recording from {places(aside)}"] * bool(aside), set(missing) - aside
+    if not never:
+        return lines
     if all(site.site for site in sites):
-        return f"not recorded: {places(missing)}"
+        return [*lines, f"not recorded: {places(never)}"]
     if any(site.site for site in sites):
-        return f"no recording is known to be from {places(missing)}"
-    return "the site of recording is not known"
+        return [*lines, f"no recording is known to be from {places(never)}"]
+    return [*lines, "the site of recording is not known"]
 
 
 def sound_name(kind: MarkKind, split: NotableSplit | None = None) -> str:
@@ -224,7 +233,9 @@ def sound_lines(sites: Sequence[SiteFindings], but_for: Collection[SoundKind] = 
         having = [site for site in sites if kind in site.sounds]
         splits = {site.notable_split for site in having}
         name = sound_name(kind, "fixed" if "fixed" in splits else "wide" if "wide" in splits else None)
-        where = "" if kind in OF_THE_RHYTHM else places(site.site for site in having)
+        firm = {site.site for site in having if not site.is_hedged(kind)} or {site.site for site in having}
+        faint = places(site.site for site in having if site.site not in firm)
+        where = "" if kind in OF_THE_RHYTHM else places(firm) + f", and possibly at {faint}" * bool(faint)
         if kind == "irregular rhythm" and any(
             s.verdict and s.verdict.rhythm == "regular" for s in sites if s not in having
         ):

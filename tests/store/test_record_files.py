@@ -77,6 +77,7 @@ LETTER = Letter(
     referrer="The school's clinic",
     comments=(("Erb's point", "Crying."),),
     comparison="The murmur is new.",
+    typed_findings=False,
 )
 REPORT = SignedReport("00112233aabb", "Reviewer A", WHEN, LETTER, ("00112233aaaa",))
 CONCLUSION = Conclusion(
@@ -128,7 +129,7 @@ def test_the_fixtures_of_a_visit_a_conclusion_and_a_signed_report_open_whole(vis
 def test_the_formats_that_had_one_recommendation_and_no_referrer_open_whole(tmp_path):
     for fixture in ("visit-v2.json", "conclusion-v1.json", "signed-report-v1.json"):
         shutil.copy(FIXTURES / fixture, tmp_path)
-    letter = replace(LETTER, plan=Plan(("none",)), referrer="", comments=(), comparison="")
+    letter = replace(LETTER, plan=Plan(("none",)), referrer="", comments=(), comparison="", typed_findings=True)
     reports = (replace(REPORT, letter=letter),)
     own = replace(CONCLUSION, recommendations=("follow-up",), urgency=None, interval=None, reports=reports)
     visit = replace(whole_visit(tmp_path), referrer="", conclusions=(own,))

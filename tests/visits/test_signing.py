@@ -20,7 +20,7 @@ from pcgviewer.visits.draft import draft_of
 from pcgviewer.visits.history import step_between, take_step
 from pcgviewer.visits.patient import Patient, Take, Visit, VisitKey
 from pcgviewer.visits.signing import amend, settle
-from pcgviewer.visits.site_edits import accept_all
+from pcgviewer.visits.site_edits import accept_all, decide, give_answer
 from pcgviewer.visits.site_findings import SiteFindings
 from pcgviewer.visits.summary import summary_of
 from pcgviewer.visits.work import Signed, Work, conclude, on_clinic, on_review
@@ -262,3 +262,33 @@ def test_a_site_that_differs_between_postures_is_told_by_posture():
         "No murmur or added sound at the aortic area (supine), the pulmonary area, the tricuspid area and the apex",
         "An abnormality is not ruled out in the recording at the aortic area (sitting).",
     ]
+
+
+def test_a_tick_keeps_the_hedge_of_a_site_until_that_site_is_answered_by_itself():
+    faint = murmur("holo")
+    faint = replace(faint, findings=(replace(faint.findings[0], probability=0.4),))
+    sites = site("AV", faint), site("MV", murmur("holo", -3))
+    work = accept_all(work_on(*sites), sites)
+    draft = drafted(work, sites)
+    assert "loudest at the apex; possibly at the aortic area" in drafted_findings(draft)
+    assert wording.own_site_words(draft.sites[0]).endswith("(possible)")
+    work = decide(work, draft.sites[0], draft.sites[0].proposed[0], True)
+    assert "also heard at the aortic area" in drafted_findings(drafted(work, sites))
+
+
+def test_only_the_person_can_say_that_a_murmur_is_heard_in_one_posture_alone():
+    sites = [
+        replace(each, take=Take(Path("ward", f"7_MV_{posture}.wav"), "MV", posture))
+        for each, posture in ((site("MV", murmur("holo", -3)), "supine"), (site("MV"), "sitting"))
+    ]
+    work = accept_all(work_on(*sites), sites)
+    assert "recorded louder when supine" in drafted_findings(drafted(work, sites))
+    assert "heard only when supine" in drafted_findings(drafted(give_answer(work, sites[1], "no murmur"), sites))
+
+
+def test_to_call_the_machines_murmur_innocent_overrules_nothing():
+    heard = accepted(site("MV", murmur("early")))
+    heard = replace(heard, summary=replace(summary_of(heard.review), outcome="normal"))
+    assert "Overrules" not in wording.reviewer_details(heard, ())
+    rejected = reject_finding(heard.review, "systolic murmur")
+    assert "Overrules" in wording.reviewer_details(replace(heard, review=rejected, summary=summary_of(rejected)), ())

@@ -27,8 +27,7 @@ def de_identified(issued: IssuedLetter) -> Letter:
         history="",
         category=letter.category,
         diagnosis="",
-        # Under visit format 1 the findings were typed, and once such a letter is frozen whole nothing tells it apart.
-        findings=recorded_findings(letter) if issued.report else letter.findings,
+        findings=recorded_findings(letter) if issued.report and letter.typed_findings else letter.findings,
         remarks="",
         plan=letter.plan,
         recommendation_words=wording.plan_words(letter.plan),

@@ -11,7 +11,7 @@ from pcgviewer.export.page.de_identify import de_identified, de_identified_notic
 from pcgviewer.model.recording import Site
 from pcgviewer.visits.letter import Letter, LetterRecording
 from pcgviewer.wording.chest import CHEST_KEYS, chest_key
-from pcgviewer.wording.page import NAMELESS_SIGNATURE
+from pcgviewer.wording.page import NAMELESS_SIGNATURE, RETOLD
 
 
 class Entry(NamedTuple):
@@ -68,7 +68,9 @@ def page_visit(issued: IssuedLetter, *, de_identify: bool) -> PageVisit:
     report, clips = issued.report, clips_of(issued)
     if de_identify:
         amendment = "Amended letter." if report and report.replaces else ""
-        signature = NAMELESS_SIGNATURE if report else signature_lines(issued)[:1]
+        signature = (
+            (NAMELESS_SIGNATURE, *[RETOLD] * issued.letter.typed_findings) if report else signature_lines(issued)[:1]
+        )
         return PageVisit(
             de_identified(issued), bool(report), de_identified_notice(issued), amendment, signature, clips, True
         )

@@ -13,6 +13,7 @@ from pcgviewer.gui.core.review_lock import lock_review
 from pcgviewer.gui.core.tasks import Tasks
 from pcgviewer.gui.core.visit_controller import VisitController
 from pcgviewer.gui.settings import Settings
+from pcgviewer.gui.widgets.controls import plain_tip
 from pcgviewer.gui.widgets.dialogs import CheckedForm, ask_text
 from pcgviewer.store.review_names import review_path, reviewer_key
 from pcgviewer.visits.clinic import hand_over_conclusions
@@ -42,12 +43,11 @@ class Naming:
         return bool(self._settings.get("reviewer", ""))
 
     def ask(self, then: Callable[[], object] = lambda: None) -> None:
-        login = self._visits.reviewer
         sentence = "Your name goes under what you sign, and into the report. You are asked only once."
         form = CheckedForm(self._banner.window(), "Your name", sentence, "Go on")
         field = form.add_text("Name", "As it should stand in a report", "", MAX_NAME_CHARACTERS)
-        tip = "Carry over the reviews and conclusions of the listed recordings"
-        mine = form.add_switch(f"The work saved so far as “{login.replace('&', '&&')}” is mine", tip, True)
+        tip = plain_tip(f"Carry over the listed reviews and conclusions that were saved as “{self._visits.reviewer}”")
+        mine = form.add_switch("The work done so far on this computer is mine", tip, True)
 
         def name() -> None:
             if not (given := " ".join(field.text().split())):

@@ -9,6 +9,7 @@ from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.widgets.controls import ElidedLabel, described, plain_tip
 from pcgviewer.model.recording import Site
 from pcgviewer.visits.patient import Take, Visit, age_text
+from pcgviewer.wording import typed
 
 HEIGHT_PX = 34
 _NAME_KEEPS_PX = 260
@@ -56,7 +57,7 @@ class PatientBanner(QFrame):
         names, facts = [], []
         if visit:
             patient = visit.patient
-            names = [patient.name, patient.id and f"{'ID' if patient.name else 'Patient'} {patient.id}"]
+            names = [typed(patient.name), patient.id and f"{'ID' if patient.name else 'Patient'} {patient.id}"]
             facts = [age_text(visit), patient.sex, visit.date and f"visit {visit.date}"]
             facts.append("set aside" if take and take.set_aside else "")
         self.name.set_text("  ·  ".join(filter(None, names)) or otherwise)

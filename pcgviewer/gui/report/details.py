@@ -33,13 +33,16 @@ class Part(Protocol):
     def draw(self, sheet: Sheet, extra_mm: float) -> None: ...
 
 
-def detail_parts(sheet: Sheet, letter: Letter, strips: Mapping[int, Strips]) -> list[Part]:
-    """``strips`` go by the place of their recording in the letter. One whose sound has gone has none."""
-    shown = {place: each for place, each in enumerate(letter.recordings) if not each.error}
+def detail_parts(sheet: Sheet, letter: Letter, strips: Mapping[int, Strips], *, whole: bool = True) -> list[Part]:
+    """``strips`` go by the place of their recording in the letter. One whose sound has gone has none.
+
+    Unless ``whole``, there is only what the first page had no room for.
+    """
+    shown = {place: each for place, each in enumerate(letter.recordings) if whole and not each.error}
     notes = (
         *((each.name, each.text) for each in first_page.cut_short(sheet, letter)),
         *(("Left out", fault) for fault in letter.faults[MAX_FAULTS:]),
-        *letter.notes,
+        *(letter.notes if whole else ()),
     )
     return [
         *([_Measurements(list(shown.values()))] if any(each.has_beats for each in shown.values()) else []),
@@ -47,7 +50,7 @@ def detail_parts(sheet: Sheet, letter: Letter, strips: Mapping[int, Strips]) -> 
             _Recording(sheet, strips[place]) if place in strips else _without_sound(sheet, each)
             for place, each in shown.items()
         ),
-        _Notes(sheet, [_field(name, text, WIDTH_MM) for name, text in notes if text]),
+        *([_Notes(sheet, [_field(name, text, WIDTH_MM) for name, text in notes if text])] if notes else []),
     ]
 
 

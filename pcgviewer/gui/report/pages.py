@@ -87,15 +87,15 @@ def _draw_letter(sheet: Sheet, issued: IssuedLetter, institution: str) -> None:
     first_page.draw_heading(sheet, issued, institution)
     first_page.draw_conclusion(sheet, issued)
     sheet.need(first_page.SIGNATURE_MM)
-    parts = detail_parts(sheet, letter, strips)
+    parts = detail_parts(sheet, letter, strips, whole=issued.with_detail)
     room_mm, detail_mm = sheet.room_mm - first_page.SIGNATURE_MM, sum(part.min_mm for part in parts)
     # One recording would fill neither of two pages.
     one_page = issued.count <= 1 and detail_mm + MIN_ROOM_MM * len(strips) <= room_mm
     # The strips give way to the words, so that the signature stays under the conclusion.
     if room_mm >= MIN_ROOM_MM:
         draw_site_strips(sheet, list(strips.values()), room_mm - detail_mm * one_page)
-    if one_page:
+    if one_page and parts:
         draw_to_fill(sheet, parts, sheet.room_mm - first_page.SIGNATURE_MM)
     first_page.draw_signature(sheet, issued)
-    if not one_page:
+    if parts and not one_page:
         draw_over_pages(sheet, parts)

@@ -1,5 +1,6 @@
 """The parts that the report's drawings and the figure for a paper are made of."""
 
+from collections import Counter, defaultdict, deque
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -69,26 +70,26 @@ def draw_marks(sheet: Surface, canvas: Canvas, findings: Sequence[Mark]) -> None
 
 
 def draw_spans(sheet: Surface, canvas: Canvas, spans: Sequence[NamedSpan]) -> None:
-    """A bar or a tick for each. A name is left off where it would run into the one before."""
-    free_from = canvas.rect.left()
+    """A bar or a tick for each. A name is left off where it would run into another, but each kind gets its turn."""
+    waiting = defaultdict[str, deque[NamedSpan]](deque)
+    for mark in (mark for mark in sorted(spans) if canvas.shows(mark.start_s, mark.end_s)):
+        waiting[mark.name].append(mark)
+    counts, taken, rect = Counter[str](), list[QRectF](), canvas.rect
     canvas.painter.setFont(SMALL.font)
-    for mark in sorted(spans):
-        if canvas.shows(mark.start_s, mark.end_s):
-            left, right = (
-                min(max(canvas.x(t), canvas.rect.left()), canvas.rect.right()) for t in (mark.start_s, mark.end_s)
-            )
-            is_point = mark.end_s == mark.start_s
-            bar = (
-                QRectF(left - 2, canvas.rect.top() - 14, 4, 24)
-                if is_point
-                else QRectF(left, canvas.rect.top() + 3, right - left, 7)
-            )
-            canvas.painter.fillRect(bar, QColor(mark.colour))
-            width = canvas.painter.fontMetrics().horizontalAdvance(mark.name) + 8
-            at = min(max((left + right - width) / 2, canvas.rect.left()), canvas.rect.right() - width)
-            if at >= free_from:
-                label_in(sheet, mark.name, QRectF(at, canvas.rect.top() + 11, width, 28), mark.colour)
-                free_from = at + width
+    while names := [name for name, marks in waiting.items() if marks]:
+        mark = waiting[min(names, key=counts.__getitem__)].popleft()
+        left, right = (min(max(canvas.x(t), rect.left()), rect.right()) for t in (mark.start_s, mark.end_s))
+        is_point = mark.end_s == mark.start_s
+        bar = QRectF(left - 2, rect.top() - 14, 4, 24) if is_point else QRectF(left, rect.top() + 3, right - left, 7)
+        canvas.painter.fillRect(bar, QColor(mark.colour))
+        width = canvas.painter.fontMetrics().horizontalAdvance(mark.name) + 8
+        box = QRectF(
+            min(max((left + right - width) / 2, rect.left()), rect.right() - width), rect.top() + 11, width, 28
+        )
+        if not any(map(box.intersects, taken)):
+            label_in(sheet, mark.name, box, mark.colour)
+            taken.append(box)
+            counts[mark.name] += 1
 
 
 def draw_ruler(sheet: Surface, canvas: Canvas, names: dict[float, str]) -> None:

@@ -34,8 +34,11 @@ def show_grades(chips: Chips, murmur: HeardMurmur) -> None:
     scale = murmur.scale or usual_scale(murmur.phase)
     chips.show_chosen(murmur.grade)
     for grade, button in chips.buttons.items():
-        button.setText(f"{grade}/{scale}" if grade <= scale else "")
-        set_enabled(button, "A diastolic murmur is graded out of 4." if grade > scale else "")
+        policy = button.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        button.setSizePolicy(policy)
+        button.setText(f"{grade}/{scale}")
+        button.setVisible(grade <= scale)
 
 
 class MurmurEditor(QWidget):

@@ -27,6 +27,11 @@ class SidePanel(QScrollArea):
         """Append a part that brings its own heading and margins."""
         self._sections.insertWidget(self._sections.count() - 1, widget)
 
+    def move_whole(self, widget: QWidget, place: int) -> None:
+        if self._sections.indexOf(widget) != place:
+            self._sections.removeWidget(widget)
+            self._sections.insertWidget(place, widget)
+
     def add_section(self, title: str, widget: QWidget, order: int = 50) -> QWidget:
         """Lower ``order`` stands higher; the findings are at 5. Returns the section, so that it can be hidden."""
         section = QFrame()

@@ -56,10 +56,15 @@ def test_no_name_date_file_or_typed_text_is_left(tmp_path):
 
 @pytest.mark.parametrize("frozen_whole", [False, True])
 def test_findings_that_were_typed_under_visit_format_1_are_told_anew(signed, tmp_path, frozen_whole):
-    issued = changed(signed, findings="Secret.findings")
+    issued = changed(signed, findings="Secret.findings", typed_findings=True)
     frozen = issued.letter if frozen_whole else replace(issued.letter, recordings=())
     page = page_of([replace(issued, report=replace(issued.report, letter=frozen))], tmp_path, de_identify=True)
     assert "Secret." not in page and re.search(r"Findings Heart rate \d+ bpm. Plateau holosystolic", words_of(page))
+
+
+def test_drafted_findings_are_quoted_as_they_were_signed(signed, tmp_path):
+    words = words_of(page_of([signed], tmp_path, de_identify=True))
+    assert signed.letter.findings in words and "retold" not in words
 
 
 def test_doubts_outlast_the_names(signed, tmp_path):
@@ -67,6 +72,7 @@ def test_doubts_outlast_the_names(signed, tmp_path):
     quality = "The loudest sounds are clipped at the apex. A faint murmur can be missed there."
     issued = changed(
         replace(signed, notice="Secret.notice"),
+        typed_findings=True,
         columns=(("murmur", "absent"),),
         recordings=(replace(aortic, state="not cleared"), mitral),
         summary=(("Sound quality", f"{quality} Dr. Secret. 1.wav and 2.wav hold the same sound."),),

@@ -25,7 +25,7 @@ _INTERVALS = {None: "Follow-up in", **{each: f"In {each}" for each in get_args(F
 
 
 class ConclusionPanel(QWidget):
-    """``footer`` holds the choices and the signature. It is placed apart, and never moves while the rest scrolls."""
+    """``footer`` holds the person's words, choices and signature. It is placed apart, and never scrolls."""
 
     def __init__(self, workspace: Workspace, open_visit: OpenVisit) -> None:
         super().__init__()
@@ -110,6 +110,7 @@ class ConclusionPanel(QWidget):
         self.sign.setText("Go on (Ctrl+Return)" if letter else "Sign and go on (Ctrl+Return)")
         words, tone = _status(draft) if draft else (self._open.fault or "Reading the recordings…", "")
         self.status.setText(words)
+        self.status.setFixedHeight((3 if letter else 2) * self.status.fontMetrics().lineSpacing())
         self.status.setToolTip(plain_tip(words))
         set_tone(self.status, "danger" if self._open.fault else tone)
 
@@ -117,20 +118,20 @@ class ConclusionPanel(QWidget):
         column = QVBoxLayout(self)
         column.setContentsMargins(12, 8, 12, 6)
         column.setSpacing(4)
-        self.remarks.setFixedHeight(44)
-        for widget in (self.findings, self.remarks, self.diagnosis):
-            column.addWidget(widget)
+        column.addWidget(self.findings)
+        self.remarks.setFixedHeight(42)
         policy = self.redraft.sizePolicy()
         policy.setRetainSizeWhenHidden(True)
         self.redraft.setSizePolicy(policy)
         self.status.ensurePolished()
-        self.status.setFixedHeight(3 * self.status.fontMetrics().lineSpacing())
         self.status.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.sign.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         below = QVBoxLayout(self.footer)
         below.setContentsMargins(12, 3, 12, 6)
         below.setSpacing(3)
         for widgets in (
+            (self.remarks,),
+            (self.diagnosis,),
             (label("CONCLUSION", "heading"), self.redraft),
             (self.category,),
             (label("RECOMMENDATION", "heading"),),

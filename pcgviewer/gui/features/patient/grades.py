@@ -40,8 +40,8 @@ class Grades(QWidget):
     def show_murmurs(self, murmurs: Sequence[HeardMurmur], read_only: str) -> None:
         self.setVisible(bool(murmurs))
         for place, (name, chips) in enumerate(self.rows):
-            name.setVisible(place < len(murmurs))
-            chips.setVisible(place < len(murmurs))
+            name.setVisible(place < max(1, len(murmurs)))
+            chips.setVisible(place < max(1, len(murmurs)))
         for murmur, (name, chips) in zip(murmurs, self.rows, strict=False):
             name.setText((murmur.phase or "murmur").capitalize() if murmurs[1:] else "Grade")
             chips.setEnabled(not read_only)

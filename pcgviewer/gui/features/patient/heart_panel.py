@@ -57,6 +57,8 @@ class HeartRow(QWidget):
 
 
 class HeartPanel(QWidget):
+    """``quality`` is placed apart."""
+
     decided = Signal(object, object)
     """The heart's finding, and True, False, or ``None`` to leave it open again."""
     played = Signal(object)
@@ -87,7 +89,7 @@ class HeartPanel(QWidget):
         column.addWidget(self.headline)
         column.addWidget(self.own)
         column.addWidget(self.grades)
-        column.addWidget(self.quality)
+        self.quality.setContentsMargins(12, 0, 10, 6)
         self.setAccessibleName("What was heard")
 
     def show_draft(self, draft: Draft | None, read_only: str) -> None:
@@ -103,6 +105,7 @@ class HeartPanel(QWidget):
         set_text(self.headline, headline(draft.heart) if draft and not (hidden or draft.murmurs) else "")
         set_text(self.quality, wording.sound_quality_words(draft.sites) if draft else "")
         self.grades.show_murmurs([each.murmur for each in draft.murmurs] if draft else [], read_only)
+        self._place_grades(sum(each.finding.kind.endswith("murmur") for each in findings))
         added = wording.own_additions(draft) if draft else []
         set_text(self.own, f"You added: {wording.sentences(*added)}" if added else "")
         for words in (self.rate, self.headline, self.own):
@@ -113,6 +116,16 @@ class HeartPanel(QWidget):
             for row, found in zip(self.rows, findings, strict=True):
                 row.show_finding(found, draft)
                 set_enabled(row.answers, read_only)
+
+    def _place_grades(self, murmur_count: int) -> None:
+        """Under the murmurs, which come first. Their room is kept, so that accepting one moves no other finding."""
+        policy = self.grades.sizePolicy()
+        policy.setRetainSizeWhenHidden(0 < murmur_count < len(self.rows))
+        self.grades.setSizePolicy(policy)
+        above = self.rows[murmur_count - 1] if murmur_count else self.own
+        if self._column.indexOf(self.grades) != self._column.indexOf(above) + 1:
+            self._column.removeWidget(self.grades)
+            self._column.insertWidget(self._column.indexOf(above) + 1, self.grades)
 
     def _add_row(self) -> None:
         self._all_rows.append(row := HeartRow(self._theme))

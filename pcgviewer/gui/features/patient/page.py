@@ -50,6 +50,7 @@ class PatientPage(QWidget):
         self.listening = Listening(workspace, open_visit)
         self.chosen: Path | None = None
         self._key: VisitKey | None = None
+        self._arranged: VisitKey | None = None
         self.header, self.notices = Header(workspace), Notices(workspace)
         self.view_bar, self.sites, self.chosen_bar = ViewBar(workspace), SiteList(workspace.theme), ChosenBar(workspace)
         self.chest, self.heart = FindingsChest(workspace.theme), HeartPanel(workspace)
@@ -134,6 +135,7 @@ class PatientPage(QWidget):
             return
         if visit.key != self._key:
             self._key, self.murmurs.chosen = visit.key, 0
+            self.heart.grades.describe.setChecked(False)
             for area in (self.sites.area, self._record):
                 area.verticalScrollBar().setValue(0)
         self.header.show_visit(visit, hidden=hidden)
@@ -149,12 +151,19 @@ class PatientPage(QWidget):
         self._murmur_section.setVisible(bool(murmurs) and self.heart.grades.describe.isChecked() and not hidden)
         set_enabled(self.murmurs, read_only)
         self.heart.show_draft(open_visit.draft, read_only)
+        if open_visit.draft and self._arranged != visit.key:
+            self._arranged = visit.key  # once, so that no button moves afterwards
+            self._put_chest_first(len(open_visit.draft.heart.findings) < 2 and len(visit.counted) <= _MOST_ROWS_BY_BAND)
         self.chest.show_findings(list(open_visit.sites.values()), murmurs)
         paths, take = self.sites.paths, self._chosen_take
         if take and take.path == self.chosen:
             self._show_chosen()
         else:
             self.choose(self.chosen if self.chosen in paths else next(iter(paths), None))
+
+    def _put_chest_first(self, first: bool) -> None:
+        """Where there is much to say, the words that are to be signed must be in sight, and the chest gives way."""
+        self._record.move_whole(self.chest, 1 if first else 4)
 
     def _show_chosen(self) -> None:
         site = self.open_visit.sites.get(self.chosen) if self.chosen else None
@@ -215,7 +224,7 @@ class PatientPage(QWidget):
         side = QFrame()
         side.setObjectName("conclusion")
         side.setFixedWidth(SIDE_WIDTH_PX)
-        for part in (self.notices, self.chest, self.heart, self.conclusion):
+        for part in (self.notices, self.chest, self.heart, self.conclusion, self.heart.quality):
             self._record.add_whole(part)
         left, right, body = QVBoxLayout(), QVBoxLayout(side), QHBoxLayout(self)
         for layout, parts in (

@@ -32,7 +32,12 @@ class Destination:
             self._settings.set(_SETTING, str(path.parent))
             then(path)
 
-        ask_for_file(self._parent, title, self._start() / stem, {suffix: kind}, chosen)
+        from pcgviewer.export.letter_files import free_path
+
+        # A letter that was sent before, such as one that has since been amended, is never offered for replacing.
+        ask_for_file(
+            self._parent, title, free_path(self._start(), stem, suffix).with_suffix(""), {suffix: kind}, chosen
+        )
 
     def ask_for_folder(self, title: str, then: Callable[[Path], object]) -> None:
         def chosen(folder: Path) -> None:

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import shiboken6
@@ -26,12 +28,12 @@ from pcgviewer.model.types import Progress
 from pcgviewer.visits.clinic import visits_holding
 from pcgviewer.visits.patient import Visit
 
-_READING = "send"
+_READING, _DETAIL_SETTING = "send", "report/detail"
 _SIDE_PX, _HEIGHT_PX, _MARGIN_PX = 280, 900, 16
 _FRAME_PX = 70
 """What the title bar and a panel of the desktop may take of the screen's height."""
 _MAX_WARNINGS = 2
-_DE_IDENTIFY_TIP = "Leave names, IDs, dates and typed text out of the page. Speech in the sound itself stays"
+_DE_IDENTIFY_TIP = "The page with sound, with no names, IDs, dates or typed text. Speech in the sound itself stays"
 
 
 class SendDialog(QDialog):
@@ -51,6 +53,9 @@ class SendDialog(QDialog):
         alone = recording and not visit.conclusion_by(workspace.visits.reviewer).signed  # a signed letter goes whole
         self._scope = Choice("Covers", "Which recordings are sent", _scopes(visit, visits, path if alone else None))
         self._whose, self._earlier = whose_choice(workspace, visits), earlier_switch(visits)
+        tip = "Each recording's measurements and automatic findings, also those that you rejected"
+        self._detail = described(QCheckBox("With the pages of detail"), "With the pages of detail", tip)
+        self._detail.setChecked(workspace.settings.get(_DETAIL_SETTING, True))
         self._reviewer = workspace.visits.reviewer
         signers = [each.reviewer for each in visit.conclusions if each.signed]
         if self._whose and signers and visit.conclusion_by(self._reviewer).is_empty:
@@ -72,7 +77,6 @@ class SendDialog(QDialog):
         outputs, column = self._outputs, QVBoxLayout(ways := QWidget())
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(8)
-        hidden = described(QCheckBox("De-identify the page"), "De-identify the page", _DE_IDENTIFY_TIP)
 
         def add(text: str, icon: str, tip: str, send: Callable[[Letters], object]) -> None:
             button = _button(text, tip, lambda: send(self._letters))
@@ -80,17 +84,15 @@ class SendDialog(QDialog):
             button.setStyleSheet("QPushButton { text-align: left; padding: 8px 12px; }")
             column.addWidget(button)
 
-        def save_page(letters: Letters) -> None:
-            outputs.save_page(letters, de_identify=hidden.isChecked())
-
         add("Save PDF…", "mdi6.file-document-outline", "Save the pages of the preview", outputs.save_pdf)
         add("Print…", "mdi6.printer-outline", "Print the pages of the preview", outputs.print_pages)
         add("Copy text", "mdi6.content-copy", "Copy the first page's words, to paste into a record", outputs.copy_text)
         add("Save DICOM…", "mdi6.archive-outline", "Save the sounds and the letter as a study", outputs.save_dicom)
-        # Apart, so that nobody takes the switch to cover the others.
-        column.addSpacing(10)
-        add("Save page with sound…", "mdi6.volume-high", "Save one file that plays in any browser", save_page)
-        column.addWidget(hidden)
+        tip = "Save one file that plays in any browser"
+        add("Save page with sound…", "mdi6.volume-high", tip, partial(outputs.save_page, de_identify=False))
+        add(
+            "Save de-identified page…", "mdi6.incognito", _DE_IDENTIFY_TIP, partial(outputs.save_page, de_identify=True)
+        )
         return ways
 
     def _lay_out(self) -> None:
@@ -103,6 +105,9 @@ class SendDialog(QDialog):
         if self._earlier:
             options.addRow(self._earlier)
             self._earlier.toggled.connect(self._read)
+        options.addRow(self._detail)
+        self._detail.toggled.connect(partial(self._workspace.settings.set, _DETAIL_SETTING))
+        self._detail.toggled.connect(self._read)
         last = QHBoxLayout()
         last.addWidget(_button("Institution and paper…", "What heads each letter, and its size", self._ask_for_setup))
         last.addStretch(1)
@@ -112,9 +117,10 @@ class SendDialog(QDialog):
         holder.setFixedWidth(_SIDE_PX)
         side.setContentsMargins(0, 0, 0, 0)
         side.setSpacing(14)
+        side.addWidget(self._ways)  # first, so that they stand in one place for every patient
         side.addLayout(options)
         options.setRowVisible(0, self._scope.count() > 1)
-        side.addWidget(self._ways)
+        side.addWidget(self.warnings)
         side.addWidget(self.outcome)
         side.addStretch(1)
         side.addLayout(last)
@@ -135,7 +141,6 @@ class SendDialog(QDialog):
         whole.setSpacing(2)
         whole.addLayout(top)
         whole.addLayout(below)
-        whole.addWidget(self.warnings)
         whole.addSpacing(8)
         whole.addLayout(body, 1)
         room = self._workspace.window.screen().availableSize()
@@ -147,10 +152,12 @@ class SendDialog(QDialog):
         workspace, paths, width_px = self._workspace, self._scope.value, self.preview.page_width_px
         reader = case_reader(workspace, paths, self._whose.value if self._whose else self._reviewer)
         setup, earlier = PageSetup.of(workspace.settings), bool(self._earlier and self._earlier.isChecked())
+        with_detail = self._detail.isChecked()
 
         def work(progress: Progress) -> tuple[Letters, list[QImage], list[str]]:
             notes, pictures = list[str](), Pictures(setup.paper, width_px)
-            letters = list(issue_letters(reader(), paths, progress, notes.append, earlier=earlier))
+            issued = issue_letters(reader(), paths, progress, notes.append, earlier=earlier)
+            letters = [replace(each, with_detail=with_detail) for each in issued]
             exported, warnings = Report(pictures, setup.institution).finish(letters)
             return letters, pictures.pages, [*notes, *exported.faults, *warnings]
 

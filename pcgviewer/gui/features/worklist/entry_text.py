@@ -72,7 +72,8 @@ def visit_word(visit: VisitEntry, blind: bool) -> Word:
     found, by_person = visit.found
     if not found:
         pending = not all(entry.result or entry.error for entry in counted)
-        return Word("…" if pending else "hidden" if any(entry.hidden(blind) for entry in counted) else "", "disabled")
+        hidden = any(entry.hidden(blind) for entry in counted)
+        return Word("…" if pending else "hidden" if hidden else "To conclude" * (visit.status != "new"), "disabled")
     return Word(SHORT_ANSWERS[found], _role(found), "person" if by_person else "", by_machine=not by_person)
 
 

@@ -59,7 +59,9 @@ def test_site_posture_and_setting_aside_show_everywhere_and_can_be_undone(attend
     assert "Mitral, 0:05" in doctor.rows[2] and doctor.driver.document.review.site == "MV"
     doctor.trigger("filing.set_aside")
     doctor.press("P")
-    assert doctor.findings.endswith("aortic area. Not recorded: the pulmonary and tricuspid areas and the apex.")
+    assert doctor.findings.endswith(
+        "No usable recording from the apex. Not recorded: the pulmonary and tricuspid areas."
+    )
     assert doctor.page.sites.rows[1].fault.text() == "Set aside" and doctor.panel.model.listing.tally.recordings == 3
 
 

@@ -120,12 +120,24 @@ def test_every_way_sends_the_visit_that_is_named_wherever_the_window_goes(rig, s
 
     hands.send("Save page with sound…")
     hands.name_file(out / "named.html")
-    tick(dialog, "De-identify")
-    hands.send("Save page with sound…")
+    hands.send("Save de-identified page…")
     assert suggested(hands)[1] == "heart_sounds.html"
     hands.name_file(out / "hidden.html")
     named, hidden = ((out / name).read_text("utf-8") for name in ("named.html", "hidden.html"))
     assert "2024-04-11" in named and "2024-04-11" not in hidden and "Mitral" in hidden
+
+
+def test_the_letter_can_go_without_its_detail_and_never_replaces_an_earlier_file(rig, start, out):
+    driver, hands = start(rig.paths[0])
+    driver.press("Ctrl+P")
+    dialog = opened(driver, hands)
+    hands.send("Save PDF…")
+    hands.name_file(whole := out / suggested(hands)[1])
+    tick(dialog, "With the pages of detail")
+    hands.send("Save PDF…")
+    assert suggested(hands)[1] == f"{whole.stem}~2.pdf"
+    hands.name_file(short := out / "short.pdf")
+    assert "Probability" in text_of(whole) and "Probability" not in text_of(short) and "Conclusion" in text_of(short)
 
 
 def test_dicom_among_the_recordings_is_warned_of_and_never_suggested(rig, start, tmp_path):

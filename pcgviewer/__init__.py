@@ -2,7 +2,9 @@
 
 result = pcgviewer.analyze("a.wav")  # or analyze(samples, rate_hz=4000)
 result.summary(), result.cycle_table(), result.segmentation
+result.finding_table(), result.frame_table()
 pcgviewer.save_figure(result, "a.pdf")
+for result in pcgviewer.analyze_folder("clinic", jobs=2): ...
 """
 
 from importlib import import_module
@@ -10,6 +12,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from pcgviewer.api.figures import save_figure as save_figure
+    from pcgviewer.api.folders import analyze_folder as analyze_folder
     from pcgviewer.api.labels import read_labels as read_labels
     from pcgviewer.api.labels import write_labels as write_labels
     from pcgviewer.api.recordings import read_recording as read_recording
@@ -26,6 +29,7 @@ _HOMES = {
     "Recording": "model.recording",
     "State": "model.segmentation",
     "analyze": "api.results",
+    "analyze_folder": "api.folders",
     "read_labels": "api.labels",
     "read_recording": "api.recordings",
     "read_review": "api.reviews",

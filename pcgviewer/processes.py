@@ -11,9 +11,10 @@ import threading
 import time
 import traceback
 from collections.abc import Callable, Generator, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from multiprocessing.connection import Connection, wait
 from multiprocessing.process import BaseProcess
+from types import ModuleType
 from typing import Any, Generic, TypeVar, cast
 
 from pcgviewer.errors import Cancelled, PcgError
@@ -26,6 +27,7 @@ MAX_WORKERS = 61
 POLL_S = 0.02
 CLEAN_UP_S = 2.0
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
+_MAIN_LOCK = threading.Lock()
 
 
 class WorkerDied(PcgError):
@@ -97,10 +99,15 @@ class Worker(Generic[Item, Result]):
             raise WorkerDied from error
 
 
-def map_in_workers(work: Callable[[Item], Result], items: Sequence[Item], jobs: int) -> Generator[Result, None, None]:
-    """The results in order, from at most ``jobs`` workers. With one job, the work is done in this process."""
+def map_in_workers(
+    work: Callable[[Item], Result], items: Sequence[Item], jobs: int, *, import_main: bool = True
+) -> Generator[Result, None, None]:
+    """The results in order, from at most ``jobs`` workers. With one job, the work is done in this process.
+
+    Without ``import_main`` the workers do not run the caller's script, so ``work`` must not be defined there.
+    """
     jobs = min(jobs, len(items), os.cpu_count() or 1, MAX_WORKERS)
-    if jobs <= 1:
+    if jobs <= 1 or multiprocessing.current_process().daemon:  # which may have no children
         yield from map(work, items)
         return
     waiting = iter(enumerate(items))
@@ -116,7 +123,8 @@ def map_in_workers(work: Callable[[Item], Result], items: Sequence[Item], jobs: 
     with ExitStack() as stack:
         workers = []
         for _ in range(jobs):
-            workers.append(Worker(work))
+            with nullcontext() if import_main else _main_hidden():
+                workers.append(Worker(work))
             stack.callback(workers[-1].close)
         for worker in workers:
             stack.callback(worker.connection.close)  # so that all of them clean up at once
@@ -134,6 +142,17 @@ def map_in_workers(work: Callable[[Item], Result], items: Sequence[Item], jobs: 
                     else:
                         occupy(worker)
             yield results.pop(turn)
+
+
+@contextmanager
+def _main_hidden() -> Iterator[None]:
+    """A process started in this block does not import the script, which would run again if it has no guard."""
+    with _MAIN_LOCK:
+        main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+        try:
+            yield
+        finally:
+            sys.modules["__main__"] = main
 
 
 @contextmanager

@@ -10,6 +10,8 @@ from pathlib import Path
 from pcgviewer.errors import PcgError
 from pcgviewer.io.labels.content import WhichRecord, WhichTier, WhichUnit, WhichWords
 from pcgviewer.io.questions import Answers, WhichRate, WhichSignal
+from pcgviewer.methods.choosing import choose_methods
+from pcgviewer.methods.registry import Engine, load_engine
 
 PathLike = str | os.PathLike[str]
 
@@ -64,6 +66,24 @@ def as_text(value: object, name: str, wanted: str = "a str") -> str | None:
     if value is not None and not isinstance(value, str):
         raise wrong_type(name, wanted, value)
     return value
+
+
+def as_jobs(value: object) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral):
+        raise wrong_type("jobs", "a whole number of processes", value)
+    if int(value) < 1:
+        raise PcgError(f"jobs is {value}. Pass 1 or more.")
+    return int(value)
+
+
+def as_engine(segmenter: object, classifier: object, model: object) -> Engine:
+    files = [] if model is None else model if isinstance(model, list | tuple) else [model]
+    choice = choose_methods(
+        as_text(segmenter, "segmenter", "a method's name"),
+        as_text(classifier, "classifier", "a method's name"),
+        [as_path(file, "model") for file in files],
+    )
+    return load_engine(choice.segmenter, choice.classifier, choice.models)
 
 
 def warn_caller(sentences: Iterable[str]) -> None:

@@ -5,7 +5,8 @@ from typing import Any
 
 from pcgviewer.api.arguments import PathLike, as_number, as_path, wrong_type
 from pcgviewer.api.drawing import drawn
-from pcgviewer.api.results import Result
+from pcgviewer.api.results import FailedResult, Result
+from pcgviewer.errors import PcgError
 from pcgviewer.export.figure import DPI_RANGE, SIZE_RANGE_MM, Figure, figure_format
 from pcgviewer.io.atomic import write_atomically
 
@@ -26,8 +27,9 @@ def save_figure(
         result: What ``analyze`` returned.
         path: Ends in ``.pdf``, ``.svg`` or ``.png``.
         rows: From the top, any of ``"segments"``, ``"waveform"``, ``"findings"``, ``"envelope"``, ``"ecg"``,
-            ``"evidence"`` and ``"spectrogram"``. By default the segments, the waveform, a review's findings, the ECG
-            if there is one, and the spectrogram.
+            ``"evidence"`` and ``"spectrogram"``. By default the segments, the waveform, the findings and the ECG
+            if there are any, and the spectrogram. The findings are the machine's, without those that a review
+            rejects, and under them the review's marks.
         span_s: The start and the end in seconds. By default, the whole recording.
         size_mm: The width and the height. By default 180 mm wide, and as high as the rows need.
         dpi: The resolution of a PNG, and of the spectrogram in a PDF or SVG.
@@ -37,6 +39,8 @@ def save_figure(
         PcgError: A value is out of range, a row has nothing to show, or the file cannot be written.
         TypeError: An argument is of the wrong kind.
     """
+    if isinstance(result, FailedResult):
+        raise PcgError(f"There is nothing to draw of {result.outcome.path}: {result.error}")
     if not isinstance(result, Result):
         raise wrong_type("result", "what pcgviewer.analyze returns", result)
     if rows is not None and not isinstance(rows, Iterable):
@@ -46,6 +50,7 @@ def save_figure(
         result.recording,
         result,
         result.marks,
+        result.assessment,
         rows=None if rows is None else [rows] if isinstance(rows, str) else list(map(str, rows)),
         span_s=_pair(span_s, "span_s", "(start, end) in seconds", 0, 1e9),
         size_mm=_pair(size_mm, "size_mm", "(width, height) in millimetres", *SIZE_RANGE_MM),

@@ -44,7 +44,7 @@ def as_recording(source: Any, rate_hz: object = None, channel: object = None) ->
     rate, index = as_rate(rate_hz), as_channel(channel)
     if isinstance(source, str | os.PathLike):
         if as_path(source).is_dir():
-            raise PcgError(f"{os.fspath(source)} is a folder. Pass one recording at a time.")
+            raise PcgError(f"{os.fspath(source)} is a folder. Pass one recording at a time, or use analyze_folder.")
         return read_recording(source, index, rate_hz=rate)
     if not isinstance(source, Recording):
         return _from_array(source, rate, index)

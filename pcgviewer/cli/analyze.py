@@ -33,6 +33,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--jobs", type=int, default=1, metavar="N", help="recordings to analyse at once (default: 1)")
     parser.add_argument("--cycles", action="store_true", help="also write cycles.csv, with a row for each cycle")
+    parser.add_argument(
+        "--findings", action="store_true", help="also write findings.csv, with a row for each finding in each beat"
+    )
     parser.add_argument("--channel", type=int, metavar="N", help="from 1; default: the one that holds the heart")
     ecg = parser.add_mutually_exclusive_group()
     ecg.add_argument("--ecg-channel", type=int, metavar="N", help="the channel that is an ECG, from 1")
@@ -57,6 +60,7 @@ def run(arguments: argparse.Namespace) -> int:
         rate_hz=arguments.rate,
         segments=arguments.segments and LabelFolder(arguments.segments, label_options(arguments)),
         cycles=arguments.cycles,
+        findings=arguments.findings,
         answers=ANSWERS,
         ecg_channel=arguments.ecg_channel and arguments.ecg_channel - 1,
         no_ecg=arguments.no_ecg,

@@ -15,11 +15,11 @@ from pcgviewer.export.dicom_study import write_labels_of_visit
 from pcgviewer.io.atomic import make_folder
 from pcgviewer.io.labels.beside import labelled_stem, recording_beside
 from pcgviewer.io.labels.content import WhichRecord, WhichUnit
-from pcgviewer.io.labels.folder import RESULT_TABLES
 from pcgviewer.io.labels.formats import FORMATS, READ_SUFFIXES, WFDB_SUFFIXES, format_of, is_wfdb, records_in
 from pcgviewer.io.labels.record_names import record_stem
 from pcgviewer.io.own_files import is_review, own_format
 from pcgviewer.io.questions import WhichRate, answering
+from pcgviewer.io.result_tables import is_result_table
 from pcgviewer.io.signals.audio_file import read_recording, search, walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.model.recording import Recording
@@ -103,7 +103,7 @@ def _label_files(source: Path, out: Path) -> Iterator[Path]:
         if out.resolve() != source.resolve() and parent.resolve().is_relative_to(out.resolve()) and parent != source:
             continue
         for file in (parent / name for name in names if name.lower().endswith(suffixes) and name[0] != "."):
-            if file not in recordings and file.name not in RESULT_TABLES and not _is_about_a_patient(file):
+            if file not in recordings and not is_result_table(file) and not _is_about_a_patient(file):
                 yield file
 
 

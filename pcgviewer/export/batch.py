@@ -1,17 +1,18 @@
 """Analysing many recordings into a folder of segment files and tables."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
-from threadpoolctl import threadpool_limits
+from threadpoolctl import ThreadpoolController
 
 from pcgviewer import analysis, wording
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.cycle_table import CYCLE_COLUMNS, cycle_rows
+from pcgviewer.export.finding_table import finding_rows
 from pcgviewer.export.summary import Result as Result
 from pcgviewer.export.summary import Visits, model_text, summary_row
 from pcgviewer.export.summary import write_tables as write_tables
@@ -20,6 +21,7 @@ from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.io.labels.record_names import unique_stems
 from pcgviewer.io.questions import Answers, answering
+from pcgviewer.io.result_tables import FINDING_COLUMNS, FINDINGS_FILE, is_finding_table
 from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.io.signals.ecg_channel import obvious_ecg_channel, with_ecg_channel
 from pcgviewer.io.suffixes import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
@@ -31,7 +33,12 @@ from pcgviewer.model.verdict import Analysis
 from pcgviewer.processes import map_in_workers
 
 CYCLES_FILE = "cycles.csv"
-Rows = list[dict[str, object]]
+_COLUMNS = {CYCLES_FILE: CYCLE_COLUMNS, FINDINGS_FILE: FINDING_COLUMNS}
+
+Kept = TypeVar("Kept")
+Keep = Callable[[Recording, str, Analysis, Engine], tuple[Kept, tuple[str, ...]]]
+"""Given a recording, its unique name and its analysis, in the worker: what to send back, and any warnings."""
+RowsByFile = dict[str, list[dict[str, object]]]
 
 
 @dataclass(frozen=True)
@@ -45,6 +52,7 @@ class Options:
     answers: Answers = field(default_factory=dict)
     ecg_channel: int | None = None
     no_ecg: bool = False
+    findings: bool = False
 
 
 class Batch:
@@ -54,13 +62,12 @@ class Batch:
         self, paths: Sequence[Path], folder: Path, choice: EngineChoice, options: Options | None = None
     ) -> None:
         self._engine = load_engine(choice.segmenter, choice.classifier, choice.models)  # which refuses a stray model
-        self._inputs = list(zip(paths, unique_stems(paths), strict=True))
+        self._inputs = with_records(paths)
         self._folder, self._options = folder, options or Options()
         self._results: list[Result] = []
-        self._warnings: list[str] = []
-        self._visits = Visits(dict(self._inputs), self._warnings.append)
         # As text, the rows of a whole database take a tenth of the memory.
-        self._cycle_lines = [format_csv(CYCLE_COLUMNS, [])]
+        wanted = {CYCLES_FILE: self._options.cycles, FINDINGS_FILE: self._options.findings}
+        self._lines = {file: [format_csv(columns, [])] for file, columns in _COLUMNS.items() if wanted[file]}
 
     def __enter__(self) -> Self:
         try:
@@ -73,25 +80,19 @@ class Batch:
     def __exit__(self, *exception: object) -> None:
         if self._results:
             write_tables(self._folder, self._results)
-            if self._options.cycles:
-                write_csv_text(self._folder / CYCLES_FILE, "".join(self._cycle_lines))
+            for file, lines in self._lines.items():
+                write_csv_text(self._folder / file, "".join(lines))
 
     def run(self, jobs: int) -> Iterator[Result]:
         """The results, in the order of the inputs."""
-        work = partial(_analyse, self._engine, self._options, self._folder)
-        # The matrices are too small to gain from threads.
-        with threadpool_limits(1), closing(map_in_workers(work, self._inputs, jobs)) as results:
-            for unplaced, cycles in results:
-                self._results.append(result := self._placed(unplaced))
+        keep = partial(_write_segments, self._options, self._folder)
+        with closing(analyze_each(self._inputs, self._engine, self._options, keep, jobs)) as analyses:
+            for result, tables in analyses:
+                self._results.append(result)
                 names = summary_row(result)
-                self._cycle_lines.append(format_csv(CYCLE_COLUMNS, (names | row for row in cycles), header=False))
+                for file, rows in (tables or {}).items():
+                    self._lines[file].append(format_csv(_COLUMNS[file], (names | row for row in rows), header=False))
                 yield result
-
-    def _placed(self, result: Result) -> Result:
-        """The first result also carries what was wrong with the folders' records and tables."""
-        warnings = (*self._warnings, *result.warnings)
-        self._warnings.clear()
-        return replace(self._visits.placed(result), warnings=warnings)
 
     def _refuse_to_replace_labels(self) -> None:
         """A segment file beside its recording may be someone's corrections, and nothing tells it from our own."""
@@ -100,6 +101,8 @@ class Batch:
         recordings += [path for path, _ in self._inputs if path.parent.resolve() == folder]
         stems = {path.stem.casefold() for path in recordings}
         given = {file.resolve() for file in self._options.segments.files} if self._options.segments else set()
+        if self._options.findings and (table := self._folder / FINDINGS_FILE).exists() and not is_finding_table(table):
+            raise UsageError(f"{table} was not written by analyze, and would be replaced. Choose another --out.")
         for _, record in self._inputs:
             target = self._folder / f"{record}.tsv"
             if target.resolve() in given:
@@ -110,7 +113,29 @@ class Batch:
                 raise UsageError(f"{target} lies beside its recording and would be replaced. Choose another --out.")
 
 
-def _analyse(engine: Engine, options: Options, folder: Path, named: tuple[Path, str]) -> tuple[Result, Rows]:
+def with_records(paths: Sequence[Path]) -> list[tuple[Path, str]]:
+    return list(zip(paths, unique_stems(paths), strict=True))
+
+
+def analyze_each(
+    inputs: Sequence[tuple[Path, str]], engine: Engine, options: Options, keep: Keep[Kept], jobs: int
+) -> Generator[tuple[Result, Kept | None], None, None]:
+    """Yield each input's result in order, with what ``keep`` made of it, or ``None`` if it failed.
+
+    The first result also carries what was wrong with the folders' records and tables.
+    """
+    warnings: list[str] = []
+    visits, threads = Visits(dict(inputs), warnings.append), ThreadpoolController()
+    with closing(map_in_workers(partial(_analyse, engine, options, keep), inputs, jobs, import_main=False)) as results:
+        for _ in inputs:
+            # The matrices are too small to gain from threads. The caller's own work keeps them.
+            with threads.limit(limits=1):
+                result, kept = next(results)
+            yield replace(visits.placed(result), warnings=(*warnings, *result.warnings)), kept
+            warnings.clear()
+
+
+def _analyse(engine: Engine, options: Options, keep: Keep[Kept], named: tuple[Path, str]) -> tuple[Result, Kept | None]:
     path, record = named
     warnings: tuple[str, ...] = ()
     try:
@@ -120,15 +145,24 @@ def _analyse(engine: Engine, options: Options, folder: Path, named: tuple[Path, 
                 labels = options.segments.read(recording, record)[1]
                 engine, warnings = with_segments(engine, labels.segmentation(recording.duration_s)), labels.warnings
         found = analysis.run(recording, engine)
-        warnings += () if options.no_ecg else _ecg_notes(recording, found)
-        cycles = list(cycle_rows(recording, found)) if options.cycles else []
-        write_atomically(folder / f"{record}.tsv", format_tsv(found.segmentation).encode())
+        kept, notes = keep(recording, record, found, engine)
     except PcgError as error:
-        return Result(path, record, error=str(error)), []
+        return Result(path, record, error=str(error)), None
     except Exception as error:  # whatever goes wrong with one recording, the others are done
-        return Result(path, record, error=f"The analysis failed: {type(error).__name__}: {error}"), []
+        return Result(path, record, error=f"The analysis failed: {type(error).__name__}: {error}"), None
     result = Result.of(recording, record, found, model_text(engine))
-    return replace(result, warnings=(*result.warnings, *warnings)), cycles
+    return replace(result, warnings=(*result.warnings, *warnings, *notes)), kept
+
+
+def _write_segments(
+    options: Options, folder: Path, recording: Recording, record: str, found: Analysis, engine: Engine
+) -> tuple[RowsByFile, tuple[str, ...]]:
+    """Return the recording's rows of the tables that are wanted, and what there is to say of its ECG."""
+    notes = () if options.no_ecg else _ecg_notes(recording, found)
+    tables = {CYCLES_FILE: list(cycle_rows(recording, found))} if options.cycles else {}
+    tables |= {FINDINGS_FILE: finding_rows(found)} if options.findings else {}
+    write_atomically(folder / f"{record}.tsv", format_tsv(found.segmentation).encode())
+    return tables, notes
 
 
 def _read(path: Path, options: Options) -> Recording:

@@ -8,7 +8,7 @@ from pcgviewer.measure.placed import Placed
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.r_peaks import RPeaks
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import Cycle, Interval, Segmentation
 from pcgviewer.model.types import Floats, Progress, no_progress
 from pcgviewer.model.verdict import SignalWarning, Verdict
@@ -67,6 +67,14 @@ class Concluder(Protocol):
         ``intervals_s``, of shape ``(intervals, 2)``, go from one beat to the next, and take the place of the cycles'.
         What a person has ``placed`` overrules what the method finds.
         """
+
+
+@runtime_checkable
+class FrameScorer(Protocol):
+    """A segmenter or a classifier that works from probabilities by frame."""
+
+    def frame_probabilities(self, recording: Recording) -> dict[str, Trace]:
+        """By the name of each state or finding. A value's time is the middle of its frame."""
 
 
 class SoundReport(NamedTuple):

@@ -1,4 +1,5 @@
 import subprocess
+from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
@@ -7,6 +8,10 @@ from PySide6.QtGui import QColor, QImage
 
 import pcgviewer
 from pcgviewer.gui.drawing.theme import LIGHT
+from pcgviewer.model.assessing import reject_finding
+from pcgviewer.model.assessment import Mark
+from pcgviewer.model.marks import add_mark
+from pcgviewer.model.review import MethodVersion, Review
 
 pytestmark = pytest.mark.usefixtures("qapp")
 
@@ -28,6 +33,34 @@ def test_the_rows_the_span_and_the_colour_bar_are_those_asked_for(result, tmp_pa
     assert {"S1", "PCG (a.u.)", "Frequency (Hz)", "Level (dB)", "2.0", "4.0"} <= words(span_s=(2, 4))
     others = words(rows=["envelope", "evidence", "spectrogram"], colour_bar=False)
     assert {"Envelope", "Murmur", "Frequency (Hz)"} <= others and not {"S1", "PCG (a.u.)", "Level (dB)"} & others
+
+
+def test_the_machines_findings_lie_over_the_marks_unless_they_are_rejected(result, tmp_path):
+    start_s, end_s = result.verdict.findings[0].spans_s[2]
+    middle_s = (start_s + end_s) / 2
+    review = Review("Reviewer A", "0" * 64, result.segmentation, result.segmentation, MethodVersion("x", "1"))
+    review = add_mark(review, Mark("note", start_s, end_s, label="valve click"))
+
+    def drawn(review):
+        options = {"rows": ["findings"], "span_s": (middle_s - 0.5, middle_s + 0.5), "size_mm": (117, 20), "dpi": 254}
+        for suffix in ("png", "svg"):
+            pcgviewer.save_figure(replace(result, review=review), tmp_path / f"a.{suffix}", **options)
+        bars = [QImage(str(tmp_path / "a.png")).pixelColor(630, y).name() for y in (21, 61)]
+        words = {text.strip() for text in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()}
+        return bars, words & {"Machine", "Murmur", "Reviewer", "valve click"}
+
+    assert drawn(None) == ([LIGHT.danger, "#ffffff"], {"Machine", "Murmur"})
+    assert drawn(review) == ([LIGHT.danger, LIGHT.person], {"Machine", "Murmur", "Reviewer", "valve click"})
+    assert drawn(reject_finding(review, "systolic murmur")) == ([LIGHT.person, "#ffffff"], {"Reviewer", "valve click"})
+
+
+def test_a_figure_with_no_room_for_the_machines_findings_is_still_drawn(result, tmp_path):
+    review = Review("Reviewer A", "0" * 64, result.segmentation, result.segmentation, MethodVersion("x", "1"))
+    marked = replace(result, review=add_mark(review, Mark("S3", 1.0, 1.0)))
+    for shown, height_mm, names in ((result, 27, set()), (result, 32, {"Murmur"}), (marked, 32, {"Murmur", "S3"})):
+        pcgviewer.save_figure(shown, tmp_path / "a.svg", span_s=(0, 3), size_mm=(180, height_mm))
+        words = {text.strip() for text in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()}
+        assert words & {"Murmur", "S3"} == names
 
 
 def test_the_spectrogram_shows_a_tone_at_its_time_and_pitch(tmp_path):

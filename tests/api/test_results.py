@@ -12,6 +12,7 @@ import pcgviewer
 from pcgviewer import PcgError, State
 from pcgviewer.api.recordings import as_recording
 from pcgviewer.cli.main import main
+from pcgviewer.export.frame_table import FRAME_COLUMNS
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.marks import add_mark
 from pcgviewer.model.review import CycleChoice, MethodVersion, Review
@@ -37,15 +38,59 @@ def test_an_array_gives_what_its_file_gives(murmur_file, result):
 
 
 def test_the_tables_are_those_of_the_command(murmur_file, result, tmp_path):
-    assert main(["analyze", str(murmur_file), "--cycles", "--out", str(tmp_path)]) == 0
-    summary, cycles = (
-        list(csv.DictReader((tmp_path / n).read_text().splitlines())) for n in ("summary.csv", "cycles.csv")
+    assert main(["analyze", str(murmur_file), "--cycles", "--findings", "--out", str(tmp_path)]) == 0
+    summary, cycles, findings = (
+        list(csv.DictReader((tmp_path / f"{name}.csv").read_text().splitlines()))
+        for name in ("summary", "cycles", "findings")
     )
     assert list(as_cells(result.summary()).items()) == list(summary[0].items())
     table = result.cycle_table()
     assert [as_cells(dict(zip(table, row, strict=True))) for row in zip(*table.values(), strict=True)] == cycles
     assert len(cycles) == len(result.cycles) > 5 and min(table["murmur_evidence"]) > 0.5
     assert table["systole_200_400_hz_db"][2] > table["diastole_200_400_hz_db"][2] + 10
+    found = result.finding_table()
+    assert list(found) == list(findings[0]) == ["record", "kind", "cycle", "start_s", "end_s", "probability"]
+    assert [as_cells(dict(zip(found, row, strict=True))) for row in zip(*found.values(), strict=True)] == findings
+    assert (set(found["kind"]), set(found["probability"])) == (
+        {"systolic murmur"},
+        {result.summary()["murmur_probability"]},
+    )
+    assert found["cycle"] == table["cycle"]
+    for judged, start_s, end_s in zip(result.cycles, found["start_s"], found["end_s"], strict=True):
+        assert judged.cycle.systole_start_s - 1e-4 <= start_s < end_s <= judged.cycle.s2_start_s + 1e-4
+
+
+def test_the_frames_follow_the_segments_and_the_murmur(result):
+    frames = result.frame_table()
+    assert tuple(frames) == FRAME_COLUMNS and np.allclose(frames["time_s"][:2], [0.005, 0.015])
+    assert 0 < result.recording.duration_s - frames["time_s"][-1] < 0.015
+    states = np.array([result.segmentation[result.segmentation.index_at(t)].state for t in frames["time_s"]])
+    assert (
+        frames["murmur"][states == State.SYSTOLE].mean() > 0.7 > 0.1 > frames["murmur"][states == State.DIASTOLE].mean()
+    )
+    beside = pcgviewer.analyze(result.recording, segmenter="springer").frame_table()
+    assert np.array_equal(beside["murmur"], frames["murmur"]) and np.array_equal(
+        beside["S1"][:-1:2], beside["S1"][1::2]
+    )
+    for table, least in ((frames, 0.95), (beside, 0.6)):
+        probabilities = np.array([table[state.label] for state in State if state.label in table])
+        assert np.allclose(probabilities.sum(axis=0), 1, atol=1e-4)
+        assert np.mean(probabilities.argmax(axis=0) + 1 == states) > least
+    frames["murmur"][:] = 0
+    assert result.frame_table()["murmur"].max() > 0.9
+
+
+def test_the_frames_have_only_what_the_methods_give(result):
+    def frames(**options):
+        return pcgviewer.analyze(result.recording, **options).frame_table()
+
+    assert list(frames(segments=result.segmentation)) == ["time_s", "murmur", "S3", "S4", "click", "snap"]
+    assert list(frames(segmenter="energy", classifier="screening")) == ["time_s", "murmur"]
+    springer = frames(segmenter="springer", classifier="voting")
+    assert list(springer) == ["time_s", "S1", "systole", "S2", "diastole"] and springer["time_s"][1] == 0.03
+    with pytest.raises(PcgError, match="energy and voting, give no probabilities"):
+        frames(segmenter="energy", classifier="voting")
+    assert len(pcgviewer.analyze(NOISE[:100], rate_hz=1e6).frame_table()["time_s"]) == 0
 
 
 def test_given_segments_are_judged_with_their_confidences(result, tmp_path):
@@ -111,6 +156,11 @@ WRONG = {
     "Row 1 of segments": lambda: pcgviewer.analyze(NOISE, rate_hz=4000, segments=[1, 2, 3]),
     "times in seconds": lambda: pcgviewer.analyze(NOISE, rate_hz=4000, segments=[(100, 220, "S1")]),
     "is a folder": lambda: pcgviewer.analyze("."),
+    "no folder": lambda: pcgviewer.analyze_folder("missing"),
+    "Pass it to analyze": lambda: pcgviewer.analyze_folder(__file__),
+    "folder must be": lambda: pcgviewer.analyze_folder(["a", "b"]),
+    "Pass 1 or more": lambda: pcgviewer.analyze_folder(".", jobs=0),
+    "jobs must be a whole number": lambda: pcgviewer.analyze_folder(".", jobs=1.5),
     "path must be a file name": lambda: pcgviewer.read_recording(NOISE),
     "as rate_hz=": lambda: pcgviewer.read_recording("a.npy", 0, 4000),
     "segments first": lambda: pcgviewer.write_labels("a.tsv", []),
@@ -131,7 +181,8 @@ def test_analysing_needs_no_qt_and_a_figure_no_display_and_leaves_qt_free(murmur
     script = f"""
 import sys, pcgviewer
 result = pcgviewer.analyze({str(murmur_file)!r})
-result.summary(), result.cycle_table(), [getattr(pcgviewer, name) for name in dir(pcgviewer)]
+result.summary(), result.cycle_table(), result.finding_table(), result.frame_table()
+[getattr(pcgviewer, name) for name in dir(pcgviewer)]
 assert not {{"PySide6", "pandas", "matplotlib"}} & set(sys.modules)
 pcgviewer.save_figure(result, "a.pdf")
 assert result._repr_png_().startswith(b"\\x89PNG")

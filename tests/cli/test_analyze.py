@@ -13,6 +13,8 @@ import soundfile
 
 from pcgviewer.cli.main import main
 from pcgviewer.export.batch import Result, write_tables
+from pcgviewer.io.labels.folder import LabelFolder
+from pcgviewer.io.signals.audio_file import search
 from pcgviewer.io.signals.demo import write_demo
 from pcgviewer.methods.registry import shipped_model
 from pcgviewer.model.verdict import Verdict
@@ -213,6 +215,19 @@ def test_another_programs_segments_are_judged_and_never_replaced(demo, tmp_path,
     assert [row["confidence"] for row in table(tmp_path / "cycles.csv", "cycle").values()] == ["0.4"] * 4
     assert analyze(demo[0], "--segments", tmp_path, "--out", tmp_path) == 2
     assert analyze(demo[0], "--segments", given, "--segmenter", "springer", "--out", tmp_path) == 2
+
+
+def test_our_findings_are_taken_for_neither_labels_nor_a_signal(demo, tmp_path):
+    out = tmp_path / "out"
+    assert analyze(demo[0], "--findings", "--out", out) == 0
+    header, *rows = (out / "findings.csv").read_text().splitlines(keepends=True)
+    (out / "findings.csv").write_text("".join([header, *rows * 50]))
+    assert search([out], rate_given=True).recordings == []
+    assert main(["convert", str(out), str(tmp_path / "converted")]) == 0
+    assert [file.suffix for file in LabelFolder(out).files] == [".tsv"]
+    (out / "findings.csv").write_text("file,start,end,state\na.wav,0,0.1,S1\n")
+    assert out / "findings.csv" in LabelFolder(out).files
+    assert analyze(demo[0], "--findings", "--out", out) == 2 and "a.wav" in (out / "findings.csv").read_text()
 
 
 def test_a_rate_and_a_channel_are_asked_for_and_what_is_passed_over_is_named(demo, tmp_path, capsys):

@@ -11,7 +11,6 @@ from PySide6.QtGui import QBrush, QColor, QFontMetricsF, QPen
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.theme import LIGHT
 from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, Surface
-from pcgviewer.model.assessment import Mark
 from pcgviewer.model.recording import Trace
 from pcgviewer.model.segmentation import SOUNDS, State
 from pcgviewer.model.verdict import JudgedCycle
@@ -62,10 +61,6 @@ def tint(canvas: Canvas, parts: Sequence[tuple[float, float, State]]) -> None:
     for start_s, end_s, state in parts:
         if box := visible(canvas, start_s, end_s):
             canvas.painter.fillRect(box, QColor(_TINTS[state]))
-
-
-def draw_marks(sheet: Surface, canvas: Canvas, findings: Sequence[Mark]) -> None:
-    draw_spans(sheet, canvas, [NamedSpan(mark.start_s, mark.end_s, mark.kind) for mark in findings])
 
 
 def draw_spans(sheet: Surface, canvas: Canvas, spans: Sequence[NamedSpan]) -> None:

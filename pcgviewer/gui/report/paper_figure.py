@@ -2,21 +2,23 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor, QPainter
 
+from pcgviewer import wording
 from pcgviewer.dsp.display import display_envelopes, display_spectrogram
 from pcgviewer.export.figure import AXIS_MM, GAP_MM, MM_PER_INCH, TOP_MM, Figure
 from pcgviewer.gui.drawing.axis import ticks
 from pcgviewer.gui.drawing.canvas import Canvas
 from pcgviewer.gui.drawing.colour_ramp import colour_ramp
+from pcgviewer.gui.drawing.finding_marks import finding_colour
 from pcgviewer.gui.drawing.peaks import outline
 from pcgviewer.gui.drawing.theme import LIGHT
-from pcgviewer.gui.report.painters import draw_bands, draw_line, draw_marks, frame, tint
-from pcgviewer.gui.report.sheet import DOTS_PER_MM, Style, Surface
+from pcgviewer.gui.report.painters import NamedSpan, draw_bands, draw_line, draw_spans, frame, tint
+from pcgviewer.gui.report.sheet import DOTS_PER_MM, SMALL, Style, Surface
 from pcgviewer.measure.band import RATE_HZ, heart_band
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import State
@@ -27,6 +29,8 @@ _LINE_MM = 0.14
 _MARGIN_S = 0.5
 _LONG_BEAT_S = 1.5
 _TEXT = Style(7)
+# By whether a line has findings, and whether it has marks. On a line with both, only the colours tell.
+_OWNERS = {(True, False): "Machine", (False, True): "Reviewer"}
 
 
 @dataclass(frozen=True)
@@ -74,6 +78,30 @@ def _draw_waveform(row: _Row) -> None:
     excerpt, start_s = row.excerpt()
     times_s, values = outline(Trace(heart_band(excerpt), RATE_HZ, start_s), *row.figure.span_s, row.columns)
     _draw_curve(row, row.canvas(-1.08, 1.08), times_s, values / (np.abs(values).max(initial=0) or 1.0), "PCG (a.u.)")
+
+
+def _draw_findings(row: _Row) -> None:
+    """The margin says whose each line is, for a print with no colour."""
+    left, top, right, bottom = _sides_mm(row.box)
+    line_mm, named = (bottom - top) / len(row.figure.lines), ""
+    for place, line in enumerate(row.figure.lines):
+        y = top + place * line_mm
+        spans = [
+            NamedSpan(*span_s, wording.span_label(finding, span_s), finding_colour(finding.kind, LIGHT))
+            for finding in line.findings
+            for span_s in finding.spans_s
+        ]
+        spans += [NamedSpan(mark.start_s, mark.end_s, mark.name) for mark in line.marks]
+        canvas = replace(row, box=row.surface.box(left, y, right - left, line_mm)).canvas()
+        row.surface.painter.save()
+        if place:  # a point's tick would reach into the names above
+            row.surface.painter.setClipRect(canvas.rect)
+        draw_spans(row.surface, canvas, spans)
+        row.surface.painter.restore()
+        whose = _OWNERS.get((bool(line.findings), bool(line.marks)), "")
+        if whose != named:
+            style = replace(SMALL, colour=LIGHT.person if line.marks else LIGHT.text)
+            row.surface.label(named := whose, 0, y, left - _TICK_MM, style, "right")
 
 
 def _draw_envelope(row: _Row) -> None:
@@ -179,7 +207,7 @@ def _draw_time_axis(row: _Row) -> None:
 _PAINTERS: dict[str, Callable[[_Row], None]] = {
     "segments": lambda row: draw_bands(row.surface, row.canvas(), row.parts),
     "waveform": _draw_waveform,
-    "findings": lambda row: draw_marks(row.surface, row.canvas(), row.figure.marks),
+    "findings": _draw_findings,
     "envelope": _draw_envelope,
     "ecg": _draw_ecg,
     "evidence": _draw_evidence,

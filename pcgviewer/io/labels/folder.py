@@ -15,12 +15,10 @@ from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.formats import READ_SUFFIXES, read_labels, records_in
 from pcgviewer.io.labels.record_names import names_for, record_stem, unique_stems
 from pcgviewer.io.own_files import REVIEW_SUFFIX
+from pcgviewer.io.result_tables import is_result_table
 from pcgviewer.io.signals.audio_file import walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.model.recording import Recording
-
-# These name recordings too, but hold results.
-RESULT_TABLES = ("summary.csv", "patients.csv", "cycles.csv")
 
 
 class NoLabels(PcgError):
@@ -113,6 +111,6 @@ def _label_files(folder: Path) -> Iterator[Path]:
     suffixes = tuple(suffix.lower() for suffix in READ_SUFFIXES)
     for parent, names in walk_visible(folder, lambda _: None):
         for name in names:
-            is_ours = name in RESULT_TABLES or name.endswith(REVIEW_SUFFIX)
+            is_ours = is_result_table(parent / name) or name.endswith(REVIEW_SUFFIX)
             if name.lower().endswith(suffixes) and not name.startswith(".") and not is_ours:
                 yield parent / name

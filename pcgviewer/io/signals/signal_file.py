@@ -5,6 +5,7 @@ from pathlib import Path
 from pcgviewer.errors import PcgError
 from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.reading import reading
+from pcgviewer.io.result_tables import is_finding_table
 from pcgviewer.io.signals.arrays.choice import ArrayFile
 from pcgviewer.io.signals.arrays.matlab import read_matlab
 from pcgviewer.io.signals.arrays.numpy_file import read_numpy
@@ -39,7 +40,7 @@ def holds_signal(path: Path) -> bool:
     try:
         with reading(path):
             size = path.stat().st_size
-            if size < _SMALLEST_BYTES:
+            if size < _SMALLEST_BYTES or is_finding_table(path):
                 return False
             kind = kind_of(path)
             with path.open("rb") as file:

@@ -13,7 +13,7 @@ from pcgviewer.methods.abdollahpur.envelopes import FRAME_RATE_HZ, RATE_HZ, enve
 from pcgviewer.methods.decoder import Decoded, decode, decode_in_pieces
 from pcgviewer.methods.protocols import NO_GUIDANCE, Guidance
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Ints, Progress, no_progress
 
@@ -65,6 +65,13 @@ class SpringerSegmenter:
         held = _with_silences(recording, guidance.held)
         found = decode_in_pieces(decode_piece, recording.duration_s, held, lambda share: progress((1 + 3 * share) / 4))
         return Segmentation.from_intervals(found, recording.duration_s)
+
+    def frame_probabilities(self, recording: Recording) -> dict[str, Trace]:
+        """Return the logistic regression's posteriors, under equal priors."""
+        states = zip(
+            CYCLE_STATES, special.softmax(_affine(envelopes(recording), self._emission), axis=1).T, strict=True
+        )
+        return {state.label: Trace(values, FRAME_RATE_HZ, 0.5 / FRAME_RATE_HZ) for state, values in states}
 
 
 def emission_scores(features: Floats, weights: Floats) -> Floats:

@@ -32,7 +32,7 @@ from pcgviewer.methods.neural.screening import ScreeningClassifier
 from pcgviewer.methods.neural.split import find_split, placed_split
 from pcgviewer.methods.protocols import Classifier
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import Cycle, mostly_checked
 from pcgviewer.model.types import Floats
 from pcgviewer.model.verdict import WIDE_SPLIT_MS, Verdict
@@ -84,6 +84,10 @@ class NeuralClassifier:
             return concluded
         outcome = "abnormal" if verdict.label == "abnormal" else "unsure" if concluded.outcome == "unsure" else "normal"
         return replace(concluded, outcome=outcome, abnormal_probability=verdict.abnormal_probability)  # type: ignore[arg-type]
+
+    def frame_probabilities(self, recording: Recording) -> dict[str, Trace]:
+        outputs = self._ensemble.predict(recording)
+        return {"murmur": outputs.murmur_trace(), **outputs.extra_sound_traces()}
 
     def _rhythm_of(
         self, verdict: Verdict, recording: Recording, cycles: Sequence[Cycle], intervals_s: Floats | None

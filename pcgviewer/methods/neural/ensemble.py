@@ -21,7 +21,8 @@ from pcgviewer.methods.neural.layers import Network
 from pcgviewer.methods.neural.pooling import running_sums
 from pcgviewer.methods.neural.specialist_network import SPECIALIST, SPECIALIST_MIN_FRAMES, ensemble_logits
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Recording, Trace
+from pcgviewer.model.segmentation import CYCLE_STATES, State
 from pcgviewer.model.types import Floats, Progress, no_progress
 
 PIECE_S = 32
@@ -55,6 +56,20 @@ class FrameOutputs:
         """Running sums of the probabilities of a heart sound and of unusable time, which every edit asks about."""
         s1, s2, unusable = np.exp(self.log_states[:, ::2]).T
         return running_sums(np.column_stack([s1 + s2, unusable]))
+
+    def state_traces(self) -> dict[str, Trace]:
+        states = zip((*CYCLE_STATES, State.UNUSABLE), np.exp(self.log_states).T, strict=True)
+        return {state.label: _trace(values) for state, values in states}
+
+    def murmur_trace(self) -> Trace:
+        return _trace(sigmoid(self.murmur))
+
+    def extra_sound_traces(self) -> dict[str, Trace]:
+        return dict(zip(main.EXTRA_SOUNDS, map(_trace, self.extra_sounds.T), strict=True))
+
+
+def _trace(values: Floats) -> Trace:
+    return Trace(values, FRAME_RATE_HZ, 0.5 / FRAME_RATE_HZ)
 
 
 def names_findings(model: FittedModel) -> bool:

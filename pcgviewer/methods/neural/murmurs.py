@@ -10,7 +10,6 @@ from pcgviewer.measure.band_beat import MOST_CYCLES, BandBeat
 from pcgviewer.methods.common.signal_check import ONE_USABLE_CYCLE, SHORT_RECORDING_S
 from pcgviewer.methods.neural.beat_profile import BeatProfile
 from pcgviewer.methods.neural.ensemble import FrameOutputs
-from pcgviewer.methods.neural.filterbank import FRAME_RATE_HZ
 from pcgviewer.methods.neural.head import logit, sigmoid
 from pcgviewer.methods.neural.heads import MIN_CYCLES, Features, Heads, Probabilities, Thresholds
 from pcgviewer.methods.neural.murmur_description import PHASE_NAMES, describe, is_continuous
@@ -71,9 +70,7 @@ def murmur_verdict(
         # What is not known to keep time with the heart may be a wheeze, unless it is plainly a murmur.
         thresholds = replace(thresholds, murmur=thresholds.abnormal_through_noise)
     murmur = probabilities.murmur_answer(thresholds)
-    evidence = recording.derived(
-        (Trace, outputs), lambda: Trace(sigmoid(outputs.murmur), FRAME_RATE_HZ, 0.5 / FRAME_RATE_HZ)
-    )
+    evidence = recording.derived((Trace, outputs), outputs.murmur_trace)
     verdict = Verdict(murmur=murmur, murmur_probability=probabilities.murmur, evidence=evidence)
     if murmur == "unknown":
         return replace(verdict, label="unknown", reason=_why_unknown(recording, probabilities))

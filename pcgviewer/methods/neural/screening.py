@@ -18,7 +18,7 @@ from pcgviewer.methods.neural.pooling import span_means
 from pcgviewer.methods.neural.rejection import unfit_cycles
 from pcgviewer.methods.neural.screening_network import ABNORMAL_OUTPUT, POOR_OUTPUT, SCREENING, SCREENING_PREFIX
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import Cycle
 from pcgviewer.model.types import Floats
 from pcgviewer.model.verdict import Murmur, Outcome, Verdict
@@ -45,6 +45,9 @@ class ScreeningClassifier:
         enough = len(cycles) >= MIN_CYCLES
         outcome = screening_outcome(verdict.murmur, abnormal, self._heads.thresholds) if enough else "unsure"
         return replace(verdict, outcome=outcome, abnormal_probability=abnormal)
+
+    def frame_probabilities(self, recording: Recording) -> dict[str, Trace]:
+        return {"murmur": self._ensemble.predict(recording).murmur_trace()}
 
     def _predict(self, recording: Recording) -> tuple[FrameOutputs, Floats]:
         outputs = self._ensemble.predict(recording)

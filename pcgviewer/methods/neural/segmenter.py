@@ -16,7 +16,7 @@ from pcgviewer.methods.neural.jitter import without_jitter
 from pcgviewer.methods.neural.swaps import with_reversals_doubted, with_swaps_undone
 from pcgviewer.methods.protocols import NO_GUIDANCE, Guidance
 from pcgviewer.model.fitted import FittedModel
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Progress, no_progress
 
@@ -53,6 +53,9 @@ class NeuralSegmenter:
         turned = with_swaps_undone(outputs, found, guidance.held)
         followed = without_jitter(follow(turned, recording.duration_s, guidance, between(PROPOSED_SHARE, 1)), found)
         return with_reversals_doubted(with_confidence(followed, turned, self._doubt), found, outputs)
+
+    def frame_probabilities(self, recording: Recording) -> dict[str, Trace]:
+        return self._ensemble.predict(recording).state_traces()
 
 
 def propose(outputs: FrameOutputs, duration_s: float, progress: Progress = no_progress) -> Segmentation:

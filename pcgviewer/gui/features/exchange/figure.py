@@ -12,7 +12,7 @@ from pcgviewer.gui.core.exports import run_export
 from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.model.verdict import Span
+from pcgviewer.model.verdict import Span, Verdict
 
 _COPYING = "copy picture"
 
@@ -58,12 +58,12 @@ def _usual_figure(workspace: Workspace) -> Figure | None:
     document, axis = workspace.document, workspace.timeline.axis
     if not document.recording or not document.analysis or not document.review:
         return None
-    analysis = document.analysis
+    analysis, review = document.analysis, document.review
     if document.verdict_hidden:
-        analysis = replace(analysis, verdict=replace(analysis.verdict, evidence=None))
+        analysis = replace(analysis, verdict=Verdict())
     span_s: Span = document.selection or (max(0.0, axis.start_s), axis.end_s)
     try:
-        return Figure.planned(document.recording, analysis, document.review.marks, span_s=span_s)
+        return Figure.planned(document.recording, analysis, review.marks, review.assessment, span_s=span_s)
     except PcgError:
         workspace.status.hint("The selection is too short to draw.")
         return None

@@ -1,6 +1,7 @@
 """Chooses a figure's rows, span and size, with a preview. All but the span is remembered for the next figure."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QImage, QPixmap
@@ -16,7 +17,6 @@ from pcgviewer.export.figure import (
     USUAL_ROWS,
     Figure,
     possible_rows,
-    usual_height_mm,
 )
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.report.figure_file import figure_image
@@ -60,13 +60,16 @@ class FigureForm(Form):
     def figure(self) -> Figure:
         """Raises ``PcgError`` if what is chosen cannot be drawn."""
         usual, rows = self._usual, [name for name, on in self._switches.items() if on.isChecked() and on.isEnabled()]
-        return Figure.planned(
+        plan = partial(
+            Figure.planned,
             usual.recording,
             usual.analysis,
             usual.marks,
             rows=rows,
             span_s=(self._start.value(), self._end.value()),
-            size_mm=(self._width.value(), self._height.value() or usual_height_mm(rows)),
+        )
+        return plan(
+            size_mm=(self._width.value(), self._height.value() or plan().size_mm[1]),
             dpi=self._dpi.value(),
             colour_bar=self._colour_bar.isChecked(),
         )

@@ -1,7 +1,11 @@
-from PySide6.QtGui import QGuiApplication, QImage
+import numpy as np
+from PySide6.QtGui import QColor, QGuiApplication, QImage
 from PySide6.QtWidgets import QDoubleSpinBox
 
 import pcgviewer
+from pcgviewer.gui.drawing.theme import LIGHT
+from pcgviewer.model.assessing import reject_finding
+from pcgviewer.synth.murmur import MurmurSound
 
 
 def test_the_windows_figure_is_pythons_whatever_is_selected(start, heart_file, tmp_path):
@@ -38,3 +42,30 @@ def test_the_windows_figure_is_pythons_whatever_is_selected(start, heart_file, t
     hands.fill()
     hands.name_file(tmp_path / "window.svg")
     assert 'width="127mm" height="50.8mm"' in (tmp_path / "window.svg").read_text()
+
+
+def test_the_machines_findings_are_drawn_unless_hidden_or_rejected(start, heart_file):
+    driver, hands = start("exchange", segmenter="neural", classifier="neural")
+    driver.open(heart_file(murmurs=(MurmurSound(),)))
+
+    def drawn():
+        """Whether the copied picture has a murmur's bar, and the findings in the form's figure."""
+        driver.press("Ctrl+Shift+C")
+        driver.settle()
+        image = QGuiApplication.clipboard().image()
+        QGuiApplication.clipboard().clear()
+        pixels = np.frombuffer(image.constBits(), np.uint32).reshape(image.height(), -1)
+        has_bar = (pixels == QColor(LIGHT.danger).rgb()).sum(axis=1).max() > 100
+        driver.trigger("exchange.figure")
+        figure = (form := hands.dialog()).figure()
+        form.reject()
+        assert figure.size_px == image.size().toTuple()
+        return has_bar, [each.kind for line in figure.lines for each in line.findings]
+
+    assert drawn() == (True, ["systolic murmur"])
+    driver.workspace.blind.switch(True)
+    assert drawn() == (False, [])
+    driver.workspace.blind.switch(False)
+    driver.document.apply("Reject", lambda review: reject_finding(review, "systolic murmur"))
+    driver.settle()
+    assert drawn() == (False, [])

@@ -131,25 +131,29 @@ def patient(driver, folder):
     driver.workspace.panes.show_page()
 
 
-def second_opinion(driver, folder):
-    workspace, document = driver.workspace, driver.document
+def adjudication(driver, folder):
+    workspace, document, path = driver.workspace, driver.document, write_demo(folder)[0]
     workspace.arrangement.switch(True)
-    workspace.naming.work_as("Reviewer B")
-    driver.open(write_demo(folder)[0])
-    mark_the_murmur(driver, 3)
-    second, fourth = document.segmentation.cycles[1:4:2]
-    index = document.segmentation.index_at(second.systole_start_s + 0.001)
-    document.apply("Move", partial(edits.move_boundary, index=index, time_s=second.systole_start_s + 0.06))
-    document.apply("Swap", lambda review: edits.swap_sounds(review, fourth.start_s, fourth.diastole_start_s))
-    driver.trigger("worklist.sign_off")
-    workspace.naming.work_as("Reviewer A")
+    for name, grade in (("Reviewer A", 3), ("Reviewer B", 2), ("Reviewer C", 3)):
+        workspace.naming.work_as(name)
+        driver.open(path)
+        driver.trigger("assessment.accept")
+        driver.trigger(f"assessment.grade.{grade}")
+        second, fourth = document.segmentation.cycles[1:4:2]
+        if name == "Reviewer B":
+            index = document.segmentation.index_at(second.systole_start_s + 0.001)
+            document.apply("Move", partial(edits.move_boundary, index=index, time_s=second.systole_start_s + 0.06))
+        if name == "Reviewer C":
+            document.apply("Swap", partial(edits.swap_sounds, start_s=fourth.start_s, end_s=fourth.diastole_start_s))
+        driver.trigger("worklist.sign_off")
+        if driver.question:
+            driver.question.accept()
+    driver.trigger("study.adjudicate")
     driver.settle()
-    driver.trigger("second_opinion.show")
-    driver.settle()
-    driver.trigger("second_opinion.next")
-    save(driver, "second-opinion", driver.timeline.parentWidget())
-    driver.trigger("second_opinion.show")
+    driver.trigger("study.take_1")
+    save(driver, "adjudication")
     workspace.arrangement.switch(False)
+    workspace.naming.work_as("Reviewer A")
 
 
 def follow_up(driver, folder):
@@ -236,7 +240,7 @@ def sketch_ecg(recording, cycles):
 
 SCENES = {
     scene.__name__: scene
-    for scene in (demo, correcting, reviewing, patient, second_opinion, follow_up, report, listening)
+    for scene in (demo, correcting, reviewing, patient, adjudication, follow_up, report, listening)
 }
 
 

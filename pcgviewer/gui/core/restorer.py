@@ -21,7 +21,7 @@ from pcgviewer.model.imports import RESTORING, as_unsigned, has_work_beyond, res
 from pcgviewer.model.review import Review
 from pcgviewer.store.review_file import read_review
 from pcgviewer.store.review_headers import read_header
-from pcgviewer.store.review_names import reviewer_key
+from pcgviewer.store.review_names import is_consensus, reviewer_key
 from pcgviewer.store.review_store import ReviewStore
 
 _SEARCH, _OFFER, _COLLEAGUES = "other reviews", "offer a review", "colleagues"
@@ -116,7 +116,7 @@ class Restorer(QObject):
         audio, review = self._document.path, self._document.review
         if not audio or not review:
             return
-        if found.colleagues:
+        if found.colleagues and not is_consensus(review.reviewer):  # an adjudicator has them all in view
             text = f"This recording also has a review by {' and one by '.join(found.colleagues)}."
             self._banner.post(text, key=_COLLEAGUES, of_the_plots=True)
         if self._document.editable:

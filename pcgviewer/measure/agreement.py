@@ -1,5 +1,6 @@
 """How far two opinions of a recording agree, and where they do not. Neither side is taken for the truth."""
 
+from bisect import bisect_left, bisect_right
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
@@ -8,7 +9,8 @@ from itertools import chain
 import numpy as np
 
 from pcgviewer.dsp.peaks import runs
-from pcgviewer.measure.matching import match_sounds
+from pcgviewer.measure.matching import TOLERANCE_S, match_sounds
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Ints
 
@@ -85,6 +87,31 @@ def pooled_agreement(parts: Sequence[SegmentAgreement]) -> SegmentAgreement:
         sum(part.same_state_s for part in parts),
         sum(part.compared_s for part in parts),
     )
+
+
+def match_marks(first: Sequence[Mark], second: Sequence[Mark]) -> list[tuple[Mark, Mark]]:
+    """Pair marks of one name, one to one, that overlap or whose centres are within 60 ms. The closest pair first.
+
+    The pairs come in the order of ``first``.
+    """
+    others = sorted(second, key=lambda mark: mark.centre_s)
+    centres_s, near_s = [mark.centre_s for mark in others], TOLERANCE_S + 1e-9
+    longest_s = max((mark.end_s - mark.start_s for mark in others), default=0.0)
+    reach_s = longest_s / 2 + near_s
+    candidates = []
+    for i, mark in enumerate(first):
+        for j in range(bisect_left(centres_s, mark.start_s - reach_s), bisect_right(centres_s, mark.end_s + reach_s)):
+            other, apart_s = others[j], abs(centres_s[j] - mark.centre_s)
+            overlap = mark.start_s < other.end_s and other.start_s < mark.end_s
+            if mark.name == other.name and (overlap or apart_s <= near_s):
+                candidates.append((apart_s, i, j))
+    partners: dict[int, int] = {}
+    taken: set[int] = set()
+    for _, i, j in sorted(candidates):
+        if i not in partners and j not in taken:
+            partners[i] = j
+            taken.add(j)
+    return [(first[i], others[j]) for i, j in sorted(partners.items())]
 
 
 def cohens_kappa(pairs: Iterable[tuple[Hashable, Hashable]]) -> float | None:

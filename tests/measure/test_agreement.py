@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from sklearn.metrics import cohen_kappa_score
 
-from pcgviewer.measure.agreement import cohens_kappa, compare_segments, disagreements, pooled_agreement
+from pcgviewer.measure.agreement import cohens_kappa, compare_segments, disagreements, match_marks, pooled_agreement
+from pcgviewer.model.assessment import Mark
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 
 
@@ -45,3 +46,28 @@ def test_kappa_is_scikit_learns_and_undefined_with_one_answer():
     second = np.where(random.random(50) < 0.6, first, random.integers(2, size=50))
     assert cohens_kappa(zip(first, second, strict=True)) == pytest.approx(cohen_kappa_score(first, second))
     assert [cohens_kappa(pairs) for pairs in ([], ["aa", "aa"], ["ab", "ba"])] == [None, None, -1]
+
+
+def test_marks_match_one_to_one_by_name_where_they_overlap_or_lie_close():
+    first = [
+        Mark("S3", 1.0, 1.0),
+        Mark("S3", 1.04, 1.04),
+        Mark("S3", 2.0, 2.0),
+        Mark("S3", 3.0, 3.0),
+        Mark("artefact", 4.0, 6.0),
+        Mark("note", 7.0, 7.0, label="valve click"),
+        Mark("murmur", 8.0, 8.3),
+    ]
+    second = [
+        Mark("artefact", 5.9, 9.0),
+        Mark("S3", 1.05, 1.05),
+        Mark("S3", 2.06, 2.06),
+        Mark("S3", 3.07, 3.07),
+        Mark("note", 7.0, 7.0),
+        Mark("note", 7.02, 7.02, label="valve click"),
+        Mark("murmur", 8.3, 8.6),
+    ]
+    pairs = [(first[i], second[j]) for i, j in ((1, 1), (2, 2), (4, 0), (5, 5))]
+    assert match_marks(first, second) == pairs
+    assert {pair[::-1] for pair in match_marks(second, first)} == set(pairs)
+    assert match_marks(first, []) == match_marks([], second) == []

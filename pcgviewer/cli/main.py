@@ -15,6 +15,8 @@ COMMANDS = {
     "analyze": "segment and classify recordings, with no window",
     "convert": "convert a label file to another format",
     "report": "write a PDF report, or a table of visits or of marks",
+    "agreement": "measure how far the annotators of a folder agree",
+    "export": "write reviewed recordings as a labelled set that can be published",
     "devices": "list the audio inputs and outputs",
     "record": "record from a stethoscope",
     "train": "fit a classifier or a segmenter to labelled recordings",
@@ -54,7 +56,7 @@ def _parser(command: str | None) -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="pcgviewer",
         description="Review heart sounds. With no command, open the window.",
-        epilog="commands:\n" + "\n".join(f"  {name:10}{summary}" for name, summary in COMMANDS.items()),
+        epilog="commands:\n" + "\n".join(f"  {name:11}{summary}" for name, summary in COMMANDS.items()),
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )

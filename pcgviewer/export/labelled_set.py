@@ -1,60 +1,44 @@
-"""A reviewer's work as a labelled set, which ``pcgviewer train`` and ``evaluate`` read."""
+"""A study's reviews as a labelled set that can be published, and that ``pcgviewer train`` and ``evaluate`` read."""
 
 import hashlib
-import re
+import os
 import secrets
 import shutil
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
-from itertools import count
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.export.cells import yes_or_no
+from pcgviewer.export.agreement import Agreement, compare, rate
+from pcgviewer.export.agreement_table import write_agreement
 from pcgviewer.export.results import Exported, each_result
-from pcgviewer.io.atomic import WriteError, patiently, write_atomically
+from pcgviewer.export.set_names import KnownNames, Pseudonyms
+from pcgviewer.export.set_readme import About, format_readme
+from pcgviewer.export.set_tables import Item, SetTables
+from pcgviewer.export.sources import Sources
+from pcgviewer.io.atomic import WriteError, patiently, replacing, write_atomically
 from pcgviewer.io.labels.circor_tsv import format_tsv
-from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.io.signals.sound_export import write_flac
-from pcgviewer.io.table import write_csv
-from pcgviewer.model.assessment import Assessment
 from pcgviewer.model.impossible import export_warnings
-from pcgviewer.model.marks import add_marks
-from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
-from pcgviewer.model.types import Progress, no_progress
-from pcgviewer.store.cases import FolderReviews
-from pcgviewer.store.visit_repository import VisitRepository
-from pcgviewer.visits.clinic import visits_holding
-from pcgviewer.visits.names import patient_key
-from pcgviewer.visits.patient import Visit, VisitKey
-from pcgviewer.visits.summary import AssessmentSummary, summary_of
-from pcgviewer.visits.visit_names import unique_names
+from pcgviewer.model.study import NO_STUDY, Study
+from pcgviewer.model.types import Progress, Warn, no_progress
+from pcgviewer.store.signal_answers import SignalAnswers
+from pcgviewer.store.study_file import STUDY_NAME, study_of, write_study
+from pcgviewer.study.annotations import Annotated, read_annotations, references
 
-FOLDS = 5
-LABEL_COLUMNS = (
-    *("record", "patient", "group", "fold", "site"),
-    *("murmur", "phase", "timing", "outcome", "quality", "diagnosis"),
-)
-REVIEW_COLUMNS = (
-    *("record", "reviewer", "status", "blind", "segmenter", "corrected"),
-    *("outcome", "shape", "pitch", "murmur_quality", "levine_grade", "comment"),
-)
-FINDING_COLUMNS = ("record", "start_s", "end_s", "kind", "text")
-
-# A leading formula sign would be guarded in the tables, which would then no longer name the file.
-_UNSAFE_IN_A_NAME = re.compile(r'^[\s=+\-@.]|[\x00-\x1f<>:"/\\|?*\ud800-\udfff]')
+# The first of January 2000, at noon. Archives cannot hold a time before 1980.
+_NO_TIME_S = 946_728_000
 
 
 @dataclass(frozen=True)
-class _Item:
-    record: str
-    patient: str
-    group: str
-    review: Review
-    summary: AssessmentSummary
+class Published(Exported):
+    """``faults`` name what could not be read. ``left_out`` has the README's sentences on all that the set lacks."""
+
+    warnings: tuple[str, ...] = ()
+    left_out: tuple[str, ...] = ()
 
 
 def write_labelled_set(
@@ -64,135 +48,138 @@ def write_labelled_set(
     *,
     anonymous: bool = False,
     signed_off_only: bool = True,
+    licence: str = "",
+    device: str = "",
+    seed: int = 0,
+    key: Path | None = None,
     progress: Progress = no_progress,
-) -> Exported:
-    """``out`` must be new or empty, and is filled completely or not at all. Only the person's word becomes a label.
+) -> Published:
+    """``out`` must be new or empty, and is filled completely or not at all. Only a person's word becomes a label.
 
-    A recording that is set aside is left out.
+    With no ``reviewer``, the reference is the consensus or the only annotator. ``key`` is where to save the key to
+    the pseudonyms.
     """
-    clinic = VisitRepository(paths).clinic
-    visits = {take.path: visit for visit in visits_holding(clinic, paths) for take in visit.counted}
-    paths = [path for path in paths if path in visits]
-    saved, names = FolderReviews(), _Names(anonymous, visits)
-    faults: list[str] = []
+    _check_places(out, key)
+    sources, faults, warnings = Sources(paths), list[str](), list[str]()
+    study = _study_of(sources.paths, warnings.append)
+    annotated = read_annotations(
+        sources.paths, signed_off_only=signed_off_only, progress=lambda share: progress(0.3 * share), warn=faults.append
+    )
+    try:
+        chosen = references(annotated, reviewer, warnings.append)
+    except PcgError as error:
+        raise PcgError(" ".join([str(error), *faults[:2]])) from error
+    left_out = _left_out(sources, annotated, chosen)
+    lacking = {path for own in left_out.values() for path in own}
+    kept = [each for each in annotated if each.path not in lacking]
+    names = Pseudonyms(sources, kept, anonymous=anonymous)
+    # In the order of the new names, since that in which the files were made would tell the order of the old.
+    named = sorted((names.item(each, chosen[each.path]) for each in kept), key=lambda item: item.record)
+    by_path = {item.path: item for item in named}
+    with ExitStack() as stack:
+        key_draft = stack.enter_context(replacing(key)) if key else None
+        draft = stack.enter_context(_new_folder(out))
 
-    def read(path: Path, report: Progress) -> tuple[Path, Review, Recording] | None:
-        if not (review := saved.read(path, reviewer)) or (signed_off_only and review.status != "signed off"):
-            return None
-        recording = read_recording(path, review.channel, report, rate_hz=review.given_rate_hz)
-        return path, review, recording
+        def write(path: Path, report: Progress) -> Item:
+            return _write_recording(by_path[path], draft, report)
 
-    with _new_folder(out) as draft:
-        items = []
-        for path, review, recording in each_result(paths, read, progress, faults):
-            items.append(item := names.give(path, review))
-            faults += export_warnings(review, path.name)
-            write_flac(recording, draft / f"{item.record}.flac")
-            if review.segmentation.cycles:
-                write_atomically(draft / f"{item.record}.tsv", format_tsv(review.segmentation).encode())
+        items = list(each_result(list(by_path), write, lambda share: progress(0.3 + 0.5 * share), faults))
         if not items:
             which = "signed off" if signed_off_only else "reviewed"
-            raise PcgError(" ".join([f"{reviewer} has {which} no recording that can be exported.", *faults[:2]]))
-        _write_tables(sorted(items, key=lambda item: item.record), draft)
-    return Exported(len(items), tuple(faults))
+            lack = f"{reviewer} has {which} no" if reviewer else f"Nobody has {which} a"
+            raise PcgError(" ".join([f"{lack} recording that can be exported.", *faults[:2]]))
+        left_out["whose sound could not be read"] = sorted(set(by_path) - {item.path for item in items})
+        warnings += [warning for item in items for warning in export_warnings(item.reference, item.path.name)]
+        known = KnownNames(sources, annotated) if anonymous else None
+        devices = _devices(sources, device, known, warnings.append)
+        tables = SetTables(items, sources, study, names.annotators, anonymous=anonymous, seed=seed, devices=devices)
+        agreement = _agreement(items, sources, names.annotators, lambda share: progress(0.8 + 0.2 * share))
+        about = About(study, licence, seed, anonymous, bool(reviewer), left_out)
+        if known:
+            warnings[:0] = known.warnings(study, [licence, device, *tables.typed_words])
+        _write_descriptions(tables, agreement, about, draft)
+        if key_draft:
+            names.write_key(items, key_draft)
+        if anonymous:
+            for path in (*draft.iterdir(), draft):
+                os.utime(path, (_NO_TIME_S, _NO_TIME_S))
+    return Published(len(items), tuple(faults), tuple(warnings), tuple(about.omissions(items)))
 
 
-class _Names:
-    """Each visit is a patient of the set. Visits with one ID are one group: they may be the same person."""
-
-    def __init__(self, anonymous: bool, visits: Mapping[Path, Visit]) -> None:
-        self._anonymous, self._visits = anonymous, visits
-        self._visit_names = unique_names(visits.values())
-        self._patients: dict[VisitKey, str] = {}
-        self._groups: dict[str, str] = {}
-        self._taken: defaultdict[str, set[str]] = defaultdict(set)
-
-    def give(self, path: Path, review: Review) -> _Item:
-        visit = self._visits[path]
-        stem, known, name = (
-            _UNSAFE_IN_A_NAME.sub("_", text) for text in (path.stem, visit.patient.id, self._visit_names[visit.key])
+def _check_places(out: Path, key: Path | None) -> None:
+    if key and key.resolve().is_relative_to(out.resolve()):
+        raise PcgError("The key undoes the pseudonyms, so it cannot be saved inside the set. Choose another folder.")
+    if key and (key.is_dir() or not key.parent.is_dir()):
+        raise PcgError(
+            f"Cannot write {key}: {'it is a folder' if key.is_dir() else f'there is no folder {key.parent}'}."
         )
-        if visit.key not in self._patients:
-            # Random, not a digest: a digest of a short ID is undone by trying every ID.
-            wanted = f"p{secrets.token_hex(4)}" if self._anonymous else name
-            self._patients[visit.key] = self._free("patients", wanted, "~")
-        patient = self._patients[visit.key]
-        if self._anonymous:
-            stem = f"{patient}_{review.site}" if review.site else patient
-        elif prefix := next((each for each in (name, known) if stem.startswith(each)), ""):
-            stem = patient + stem.removeprefix(prefix)
-        record = self._free("records", stem, "_" if review.site else "~")
-        group = self._groups.setdefault(patient_key(visit.patient.id) or visit.patient.uid, patient)
-        summary = summary_of(review, visit)
-        if self._anonymous:
-            review, summary = _without_free_text(review), replace(summary, diagnosis="", comment="")
-        return _Item(record, patient, group, review, summary)
-
-    def _free(self, kind: str, name: str, joint: str) -> str:
-        """Names that differ only in case are one file on Windows and macOS."""
-        candidates = (name if number == 1 else f"{name}{joint}{number}" for number in count(1))
-        free = next(candidate for candidate in candidates if candidate.casefold() not in self._taken[kind])
-        self._taken[kind].add(free.casefold())
-        return free
 
 
-def _without_free_text(review: Review) -> Review:
-    kept = [replace(mark, text="") for mark in review.marks if mark.kind != "note"]
-    return add_marks(replace(review, reviewer="", assessment=Assessment(), notes=(), log=()), kept)
+def _study_of(paths: Sequence[Path], warn: Warn) -> Study:
+    studies = [each for each in dict.fromkeys(map(study_of, sorted({p.parent for p in paths}))) if each != NO_STUDY]
+    if len(studies) > 1:
+        warn(f"These recordings belong to {len(studies)} studies. The README has only the first one's protocol.")
+    return next(iter(studies), NO_STUDY)
 
 
-def _write_tables(items: Sequence[_Item], folder: Path) -> None:
-    folds = _folds(items)
-    outcomes: defaultdict[str, set[str | None]] = defaultdict(set)
-    for item in items:
-        outcomes[item.patient].add(item.summary.outcome)
-    labels = [_label_row(item, folds[item.group], outcomes[item.patient] - {None}) for item in items]
-    write_csv(folder / "labels.csv", LABEL_COLUMNS, labels)
-    write_csv(folder / "reviews.csv", REVIEW_COLUMNS, map(_review_row, items))
-    findings = (
-        (item.record, round(finding.start_s, 6), round(finding.end_s, 6), finding.kind, finding.text)
+def _devices(sources: Sources, default: str, known: KnownNames | None, warn: Warn) -> dict[Path, str]:
+    """A ``labels.csv`` was not typed for publication, so its device goes if it holds a ``known`` name."""
+    listed = {path: sources.row(path).known("device") for path in sources.paths}
+    telling = {device for device in set(listed.values()) if known and known.found_in([device])}
+    for device in sorted(telling):
+        warn(f"The device '{device}' of labels.csv may identify someone, and is left out.")
+    return {path: device if device and device not in telling else default for path, device in listed.items()}
+
+
+def _left_out(sources: Sources, annotated: Sequence[Annotated], chosen: Mapping[Path, Review]) -> dict[str, list[Path]]:
+    """Return the recordings with no reference, by the words that say why."""
+    left_out = defaultdict(list, {"set aside": sources.set_aside})
+    for each in annotated:
+        if review := chosen.get(each.path):
+            if review.adjudication and review.adjudication.open:
+                left_out["whose consensus has differences that are not settled"].append(each.path)
+        elif each.annotations or each.consensus:
+            left_out["with no finished review by the annotator who is the reference"].append(each.path)
+        else:
+            why = "whose reviews are unfinished or unreadable" if each.unfinished else "that nobody has reviewed"
+            left_out[why].append(each.path)
+    return left_out
+
+
+def _write_recording(item: Item, folder: Path, progress: Progress) -> Item:
+    recording = SignalAnswers.of(item.reference).read(item.path, progress)
+    try:
+        write_flac(recording, folder / f"{item.record}.flac")
+        if item.segmentation.beats:
+            write_atomically(folder / f"{item.record}.tsv", format_tsv(item.segmentation).encode())
+    except WriteError as error:  # a full disk ends the export, and is no fault of this recording
+        raise error.__cause__ or error from None
+    return item
+
+
+def _agreement(
+    items: Sequence[Item], sources: Sources, names: Mapping[str, str], progress: Progress
+) -> Agreement | None:
+    dependent = Counter[str]()
+    rated = [
+        replace(
+            rate(item.annotated, names, sources, dependent), record=item.record, patient=item.patient, site=item.site
+        )
         for item in items
-        for finding in item.review.marks
-    )
-    write_csv(folder / "findings.csv", FINDING_COLUMNS, (dict(zip(FINDING_COLUMNS, r, strict=True)) for r in findings))
+    ]
+    agreement = compare(rated, list(names.values()), progress)
+    return agreement and replace(agreement, dependent=dependent)
 
 
-def _folds(items: Sequence[_Item]) -> dict[str, int]:
-    """Groups are dealt out in turn, those with a murmur first, so that each fold gets its share of both."""
-    murmurs = Counter(item.group for item in items if item.summary.murmur == "present")
-    groups = {item.group for item in items}
-    order = sorted(groups, key=lambda group: (not murmurs[group], hashlib.sha256(group.encode()).digest()))
-    return {group: place % FOLDS for place, group in enumerate(order)}
-
-
-def _label_row(item: _Item, fold: int, patient_outcomes: set[str | None]) -> dict[str, object]:
-    own = item.summary
-    return {
-        "record": item.record,
-        "patient": item.patient,
-        "group": item.group,
-        "fold": fold,
-        "site": item.review.site,
-        "murmur": own.murmur,
-        "phase": "none" if own.murmur == "absent" else own.phase,
-        "timing": own.timing if own.phase in ("systolic", "both") else None,
-        "outcome": "abnormal" if "abnormal" in patient_outcomes else "normal" if patient_outcomes == {"normal"} else "",
-        "diagnosis": own.diagnosis,
-    }
-
-
-def _review_row(item: _Item) -> dict[str, object]:
-    review, own = item.review, item.summary
-    return {
-        "record": item.record,
-        "reviewer": review.reviewer,
-        "status": review.status,
-        "blind": yes_or_no(own.blind),
-        "segmenter": f"{review.segmenter.name} {review.segmenter.version}",
-        "corrected": yes_or_no(bool(review.segmentation.by_person.any())),
-        "murmur_quality": own.quality,
-        **{name: getattr(own, name) for name in ("outcome", "shape", "pitch", "levine_grade", "comment")},
-    }
+def _write_descriptions(tables: SetTables, agreement: Agreement | None, about: About, folder: Path) -> None:
+    tables.write(folder)
+    if agreement:
+        write_agreement(agreement, folder / "agreement.csv")
+    if about.study != NO_STUDY:
+        write_study(about.study, folder / STUDY_NAME)
+    write_atomically(folder / "README.md", format_readme(tables, agreement, about).encode(errors="backslashreplace"))
+    lines = [f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.name}\n" for path in sorted(folder.iterdir())]
+    write_atomically(folder / "SHA256SUMS", "".join(lines).encode())
 
 
 @contextmanager

@@ -2,9 +2,10 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,7 +23,10 @@ _ROUNDING_S = 0.001
 
 @dataclass(frozen=True)
 class SegmentAgreement:
-    """Time that either side left unlabelled carries no opinion, and is not ``compared_s``. Unusable time is."""
+    """Time that either side left unlabelled carries no opinion, and is not ``compared_s``. Unusable time is.
+
+    ``untouched`` counts the matched sounds that no person set or checked on either side.
+    """
 
     matched: int = 0
     only_first: int = 0
@@ -30,11 +34,11 @@ class SegmentAgreement:
     boundary_differences_s: tuple[float, ...] = ()
     same_state_s: float = 0.0
     compared_s: float = 0.0
+    untouched: int = 0
 
     @property
     def f1(self) -> float | None:
-        sounds = 2 * self.matched + self.only_first + self.only_second
-        return 2 * self.matched / sounds if sounds else None
+        return f1_score(self.matched, self.only_first + self.only_second)
 
     @property
     def same_state_share(self) -> float | None:
@@ -46,6 +50,19 @@ class SegmentAgreement:
             return None
         differences_ms = 1000 * np.array(self.boundary_differences_s)
         return float(differences_ms.mean() if percentile is None else np.percentile(differences_ms, percentile))
+
+
+class MarkAgreement(NamedTuple):
+    """``untouched`` counts the matched marks that the machine placed on both sides."""
+
+    matched: int = 0
+    only_first: int = 0
+    only_second: int = 0
+    untouched: int = 0
+
+    @property
+    def f1(self) -> float | None:
+        return f1_score(self.matched, self.only_first + self.only_second)
 
 
 @dataclass(frozen=True)
@@ -62,6 +79,10 @@ class Disagreement:
         return self.end_s - self.start_s
 
 
+def f1_score(matched: float, unmatched: float) -> float | None:
+    return 2 * matched / (2 * matched + unmatched) if matched or unmatched else None
+
+
 def compare_segments(first: Segmentation, second: Segmentation) -> SegmentAgreement:
     matching = match_sounds(first, second)
     times_s, states, other_states = _on_one_grid(first, second)
@@ -74,6 +95,7 @@ def compare_segments(first: Segmentation, second: Segmentation) -> SegmentAgreem
         tuple(matching.boundary_errors_s),
         float(lengths_s[compared & (states == other_states)].sum()),
         float(lengths_s[compared].sum()),
+        sum(not (a.by_person or b.by_person) for a, b in matching.pairs),
     )
 
 
@@ -86,6 +108,7 @@ def pooled_agreement(parts: Sequence[SegmentAgreement]) -> SegmentAgreement:
         tuple(chain.from_iterable(part.boundary_differences_s for part in parts)),
         sum(part.same_state_s for part in parts),
         sum(part.compared_s for part in parts),
+        sum(part.untouched for part in parts),
     )
 
 
@@ -114,13 +137,13 @@ def match_marks(first: Sequence[Mark], second: Sequence[Mark]) -> list[tuple[Mar
     return [(first[i], others[j]) for i, j in sorted(partners.items())]
 
 
-def cohens_kappa(pairs: Iterable[tuple[Hashable, Hashable]]) -> float | None:
-    """Agreement beyond chance. It is undefined with no pairs, and where both sides only ever give one answer."""
-    pairs = list(pairs)
-    first, second = Counter(pair[0] for pair in pairs), Counter(pair[1] for pair in pairs)
-    by_chance = sum(count * second[answer] for answer, count in first.items())
-    observed = len(pairs) * sum(a == b for a, b in pairs)
-    return (observed - by_chance) / (len(pairs) ** 2 - by_chance) if len(pairs) ** 2 > by_chance else None
+def compare_marks(first: Sequence[Mark], second: Sequence[Mark]) -> dict[str, MarkAgreement]:
+    """Return the counts for each name of mark that either side has."""
+    pairs = match_marks(first, second)
+    own, other = (Counter(mark.name for mark in side) for side in (first, second))
+    both = Counter(a.name for a, _ in pairs)
+    untouched = Counter(a.name for a, b in pairs if a.finding and b.finding)
+    return {n: MarkAgreement(both[n], own[n] - both[n], other[n] - both[n], untouched[n]) for n in own | other}
 
 
 def disagreements(own: Segmentation, other: Segmentation, tolerance_s: float = SLIGHT_S) -> list[Disagreement]:

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from sklearn.metrics import cohen_kappa_score
 
-from pcgviewer.measure.agreement import cohens_kappa, compare_segments, disagreements, match_marks, pooled_agreement
+from pcgviewer.measure.agreement import compare_segments, disagreements, match_marks, pooled_agreement
+from pcgviewer.measure.reliability import cohens_kappa
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.segmentation import Interval, Segmentation, State
 

@@ -109,6 +109,7 @@ def test_the_labelled_set_keeps_its_labels(released, clinic):
     write_labelled_set(find_recordings([clinic]), "Reviewer A", out := clinic.parent / "set", signed_off_only=False)
     for name in ("labels.csv", "reviews.csv"):
         expected, found = (rows(folder / name, "fold") for folder in (released / "expected", out))
+        found = [dict(list(row.items())[: len(expected[0])]) for row in found]  # new columns come after the old
         same = [[row for row in each if row["record"] not in CORRECTED_CALLS] for each in (expected, found)]
         assert same[0] == same[1] and len(expected) == len(found)
 

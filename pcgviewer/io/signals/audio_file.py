@@ -21,7 +21,10 @@ from pcgviewer.model.types import Progress, no_progress
 _SYSTEM_FOLDERS = ("__MACOSX", "lost+found", "System Volume Information", "$RECYCLE.BIN")
 _SYSTEM_FILES = ("thumbs.db", "desktop.ini")
 # Tables that are read for the patients and labels of the recordings beside them.
-_SET_TABLES = ("labels.csv", "training_data.csv")
+_SET_TABLES = (
+    *("labels.csv", "training_data.csv", "intervals.csv", "marks.csv", "findings.csv", "reviews.csv", "agreement.csv"),
+    *("annotator_labels.csv", "annotator_intervals.csv", "annotator_marks.csv", "README.md", "SHA256SUMS"),
+)
 _COMPANION_SUFFIXES = {*SIGNAL_SUFFIXES, ".hea", ".json", ".textgrid", ".eaf", ".svl", ".atr", ".ann"}
 _NAMES_LISTED = 5
 
@@ -89,7 +92,8 @@ def _search_folder(folder: Path, names: Sequence[str], rate_given: bool, found: 
                 if holds_signal(folder / name):
                     taken.add(name)
             except WhichRate:
-                without_rate.add(name)
+                if name not in _SET_TABLES:  # a set's times are columns of numbers too
+                    without_rate.add(name)
     stems = {_split(name)[0] for name in taken}
     for name in names:
         # Beside a recording of its name, a column of numbers is more likely something worked out from that.

@@ -1,6 +1,7 @@
 """Writing part or all of a recording as a sound file, from its source and at the source's own rate."""
 
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -82,7 +83,10 @@ def _write(samples: Floats, rate_hz: int, container: str, bits: int | None, synt
         if synthetic:
             sound.comment = SYNTHETIC_COMMENT
         sound.write(_as_int32(samples) if bits else samples)
-    write_atomically(path, content.getvalue())
+    encoded = content.getvalue()
+    if container == "FLAC":  # the encoder signs with its release date, which a search for dates would find
+        encoded = re.sub(rb"(reference libFLAC \S+ )\d{8}", rb"\1" + b" " * 8, encoded, count=1)
+    write_atomically(path, encoded)
 
 
 def _as_int32(samples: Floats) -> NDArray[np.int32]:

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.export.results import Exported
-from pcgviewer.gui.core.export_scope import case_reader, folder_recordings, save_first, scopes
+from pcgviewer.gui.core.export_scope import case_reader, scopes
 from pcgviewer.gui.core.exports import EXPORT_MESSAGE, run_export, tell
-from pcgviewer.gui.core.file_dialogs import ask_for_new_folder, ask_to_save
+from pcgviewer.gui.core.file_dialogs import ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.picture_file import save_picture
 from pcgviewer.gui.widgets.dialogs import Form
@@ -88,32 +88,3 @@ def export_measurements(workspace: Workspace) -> None:
         ask_to_save(workspace, "Export measurements", suggestion, {".csv": "CSV table"}, then)
 
     form.ask(choose_file)
-
-
-def export_labelled_set(workspace: Workspace) -> None:
-    paths, reviewer = folder_recordings(workspace), workspace.visits.reviewer
-    sentence = f"The recordings that {reviewer} has reviewed, with segments and labels, as a set for training."
-    form = Form(workspace.window, "Export a labelled set", sentence, "Export…")
-    signed = form.add_switch("Only recordings that are signed off", "Leave out work in progress and flagged", True)
-    tip = "Also drops notes, diagnoses, comments and reviewer names. Speech in the sound itself stays."
-    anonymous = form.add_switch("Replace patient IDs and file names, and drop free text", tip, False)
-
-    def save(signed_off_only: bool, anonymous: bool, out: Path) -> None:
-        def work(progress: Progress) -> Exported:
-            from pcgviewer.export.labelled_set import write_labelled_set
-
-            return write_labelled_set(
-                paths, reviewer, out, anonymous=anonymous, signed_off_only=signed_off_only, progress=progress
-            )
-
-        if save_first(workspace):
-            run_export(workspace, out, work)
-
-    def choose_folder() -> None:
-        # Beside the folder, not in it, where the copies would join the worklist.
-        then = partial(save, signed.isChecked(), anonymous.isChecked())
-        ask_for_new_folder(
-            workspace.window, "Name a new folder for the set", paths[0].parent.parent / "labelled-set", then
-        )
-
-    form.ask(choose_folder)

@@ -4,7 +4,7 @@ from functools import partial
 
 from pcgviewer.gui.core.export_scope import has_recordings
 from pcgviewer.gui.core.workspace import Workspace
-from pcgviewer.gui.features.exchange import exporting, figure
+from pcgviewer.gui.features.exchange import exporting, figure, publishing
 from pcgviewer.gui.features.exchange.importing import Importer
 from pcgviewer.gui.features.exchange.proposals import Proposals
 
@@ -91,8 +91,8 @@ def install(workspace: Workspace) -> Importer:
     export(
         "exchange.set",
         "Labelled set…",
-        partial(exporting.export_labelled_set, workspace),
-        tip="Save your reviews of the folder as training data, anonymised if you wish",
+        partial(publishing.export_labelled_set, workspace),
+        tip="Save the folder's reviews as a set to train on or to publish, de-identified if you wish",
         enabled=partial(has_recordings, workspace),
     )
     return importer

@@ -121,7 +121,7 @@ class SecondOpinion:
             "second_opinion.agreement",
             "Agreement over the folder…",
             self._ask_for_agreement,
-            tip="F1, boundary differences and Cohen's kappa between two opinions, and their table",
+            tip="How far the annotators agree on segments, marks and answers, and its table",
             enabled=partial(has_recordings, workspace),
         )
 

@@ -133,7 +133,10 @@ def test_two_blind_reviewers_to_agreement_set_and_report(start, folder, tmp_path
         (pytest.approx(float(start_s), abs=1e-3), int(state)) for start_s, _, state in published if state != "0"
     ]
     scored = subprocess.run([sys.executable, shared / "tools/score.py", out, out], capture_output=True, check=True)
-    assert json.loads(scored.stdout)["segmentation"]["recordings"] == 6
+    assert json.loads(scored.stdout)["segmentation"]["recordings"] == 5
+    # Every cycle of the sixth is a doubt that nobody settled.
+    (bare,) = (example.record for example in examples if not example.segmented)
+    assert next(int(row["open_doubts"]) for row in rows_of(out / "reviews.csv") if row["record"] == bare) > 0
 
     driver.workspace.navigator.show_recording(folder / "47002_AV.flac")
     driver.settle()

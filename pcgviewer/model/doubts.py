@@ -21,8 +21,12 @@ def doubtful_spans(review: Review) -> list[tuple[float, float]]:
 
 
 def reference_segmentation(review: Review) -> Segmentation:
-    """Return the segments that may serve as the truth: every doubt that is still open is left unlabelled."""
-    blanks = [Interval(*span_s, State.UNLABELLED) for span_s in doubtful_spans(review)]
+    """Return the segments that may serve as the truth: every doubt that is still open is left unlabelled.
+
+    To exclude a doubtful cycle from the verdict is not to vouch for it.
+    """
+    vouching = tuple(choice for choice in review.cycle_choices if choice.included)
+    blanks = [Interval(*span_s, State.UNLABELLED) for span_s in _spans(review.segmentation, vouching, review.r_peaks)]
     return review.segmentation.overlaid(blanks) if blanks else review.segmentation
 
 

@@ -2,7 +2,7 @@
 
 import statistics
 from collections.abc import Sequence
-from dataclasses import fields, replace
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -24,6 +24,7 @@ from pcgviewer.study.differences import (
     conclusion,
     marks_named,
     median_marks,
+    shared_words,
     topics,
     word_on_visit,
 )
@@ -137,9 +138,7 @@ def _with_agreed_murmur(review: Review, annotations: Sequence[Review]) -> Review
         return answer_no_murmur(review, "no murmur")
     if review.assessment.murmur or not all(each.murmurs for each in given):
         return review
-    firsts = [each.murmurs[0] for each in given]
-    values = {field.name: {getattr(each, field.name) for each in firsts} for field in fields(HeardMurmur)}
-    shared = {name: own.pop() for name, own in values.items() if len(own) == 1}
+    shared = shared_words(annotations)
     graded = {"grade", "scale"} <= shared.keys()
     return add_murmur(review, HeardMurmur(**shared if graded else shared | {"grade": None, "scale": None}))
 

@@ -2,14 +2,15 @@
 
 import statistics
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import partial
 from itertools import combinations, permutations
+from typing import Any
 
 from pcgviewer import wording
 from pcgviewer.measure.agreement import SAME_BEAT_S, disagreements, match_marks
 from pcgviewer.model.assessing import answer_no_murmur, choose_option
-from pcgviewer.model.assessment import S2_PARTS, HeardFinding, Mark, SoundKind
+from pcgviewer.model.assessment import S2_PARTS, HeardFinding, HeardMurmur, Mark, SoundKind
 from pcgviewer.model.edits import confirm_like, paint
 from pcgviewer.model.marks import add_marks, remove_marks
 from pcgviewer.model.review import Review
@@ -82,6 +83,15 @@ def median_marks(annotations: Sequence[Review], name: str) -> list[Mark]:
     ]
 
 
+def shared_words(annotations: Sequence[Review]) -> dict[str, Any]:
+    """Return the fields that all of them give their first murmur alike. There are none unless all hear one."""
+    if not all(each.assessment.murmurs for each in annotations):
+        return {}
+    firsts = [each.assessment.murmurs[0] for each in annotations]
+    values = {field.name: {getattr(each, field.name) for each in firsts} for field in fields(HeardMurmur)}
+    return {name: own.pop() for name, own in values.items() if len(own) == 1}
+
+
 def word_on_visit(conclusion: Conclusion) -> tuple[Category | None, str]:
     diagnosis = report.letter.diagnosis if (report := conclusion.signed) else conclusion.diagnosis
     return conclusion.effective_category, diagnosis.strip()
@@ -107,7 +117,8 @@ def _murmur(annotations: Sequence[Review]) -> Topic:
         return replace(review, assessment=replace(review.assessment, **earlier))  # type: ignore[arg-type]
 
     given = {(a.murmur, frozenset(a.murmurs), a.earlier_outcome) for a in (each.assessment for each in annotations)}
-    said = tuple(words.murmur(each.assessment, len(marks_named(each, "murmur"))) for each in annotations)
+    shared = shared_words(annotations)
+    said = tuple(words.murmur(each.assessment, len(marks_named(each, "murmur")), shared) for each in annotations)
     return Topic(MURMUR, "Murmur", said, len(given) == 1 and _same_marks(annotations, "murmur"), take, marks="murmur")
 
 

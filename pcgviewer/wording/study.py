@@ -1,8 +1,9 @@
 """What each annotator says on a topic, in a few words that fit a table's cell."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from dataclasses import replace
 
-from pcgviewer.model.assessment import Assessment
+from pcgviewer.model.assessment import Assessment, HeardMurmur
 from pcgviewer.model.segmentation import Interval
 from pcgviewer.wording.assessment import ANSWERS
 from pcgviewer.wording.plain import capitalised, clock, counted
@@ -21,9 +22,12 @@ def states(intervals: Sequence[Interval]) -> str:
     return ", ".join(names) + ("…" if len(intervals) > _NAMED_STATES else "")
 
 
-def murmur(assessment: Assessment, mark_count: int) -> str:
+def murmur(assessment: Assessment, mark_count: int, shared: Collection[str] = ()) -> str:
+    """The ``shared`` words of the first murmur are left out, so that what differs is in sight."""
     if assessment.murmurs:
-        said = f"{'. '.join(map(heard_murmur, assessment.murmurs))}; {marks(mark_count)}"
+        first, *others = assessment.murmurs
+        blank = {name: getattr(HeardMurmur(), name) for name in shared if name not in ("phase", "grade", "scale")}
+        said = f"{'. '.join(map(heard_murmur, (replace(first, **blank), *others)))}; {marks(mark_count)}"
     else:
         said = ANSWERS["cannot tell" if assessment.answer == "cannot tell" else "no murmur"]
     said = said if assessment.murmur else NO_ANSWER

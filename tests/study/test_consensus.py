@@ -53,6 +53,7 @@ def test_a_doubt_that_nobody_checked_stays_one_and_is_no_reference():
     assert doubtful_spans(begun(START, START)) == [(6, 7)]
     assert len(reference_segmentation(begun(START, START)).cycles) == 7
     assert len(reference_segmentation(begun(START, edits.confirm(START, 6, 7))).cycles) == 8
+    assert len(reference_segmentation(edits.choose_cycle(START, PROPOSAL.cycles[6], False)).cycles) == 7
 
 
 def test_what_differs_has_no_label_until_it_is_settled():

@@ -16,7 +16,7 @@ from pcgviewer.export.set_columns import ANNOTATOR_LABELS, LABELS, TABLES, WITH_
 from pcgviewer.export.sources import Sources
 from pcgviewer.io.table import as_text, write_csv
 from pcgviewer.model.assessment import Mark
-from pcgviewer.model.doubts import doubtful_spans, reference_segmentation
+from pcgviewer.model.doubts import reference_segmentation, unvouched_spans
 from pcgviewer.model.review import Review
 from pcgviewer.model.segmentation import Interval, Segmentation
 from pcgviewer.model.study import Study
@@ -49,7 +49,7 @@ class Item:
 
     @cached_property
     def doubts(self) -> list[Span]:
-        return doubtful_spans(self.reference)
+        return unvouched_spans(self.reference)
 
     @cached_property
     def segmentation(self) -> Segmentation:
@@ -154,7 +154,7 @@ class SetTables:
             "independent": yes_or_no(review.independent and review is not item.annotated.consensus),
             "segmenter": f"{review.segmenter.name} {review.segmenter.version}",
             "corrected": yes_or_no(bool(review.segmentation.by_person.any())),
-            "open_doubts": len(doubtful_spans(review)),
+            "open_doubts": len(unvouched_spans(review)),
             "murmur_quality": own.quality,
             "shape": own.shape,
             "pitch": own.pitch,
@@ -165,7 +165,7 @@ class SetTables:
         }
 
     def _own_interval_rows(self, item: Item, review: Review) -> Iterator[Row]:
-        doubts, annotator = doubtful_spans(review), self.pseudonym(review)
+        doubts, annotator = unvouched_spans(review), self.pseudonym(review)
         for interval in review.segmentation:
             doubted = yes_or_no(_within(doubts, interval.centre_s))
             yield _interval_row(item, interval) | {"annotator": annotator, "open_doubt": doubted}

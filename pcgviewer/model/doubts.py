@@ -20,13 +20,15 @@ def doubtful_spans(review: Review) -> list[tuple[float, float]]:
     return list(_spans(review.segmentation, review.cycle_choices, review.r_peaks))
 
 
-def reference_segmentation(review: Review) -> Segmentation:
-    """Return the segments that may serve as the truth: every doubt that is still open is left unlabelled.
-
-    To exclude a doubtful cycle from the verdict is not to vouch for it.
-    """
+def unvouched_spans(review: Review) -> list[Span]:
+    """Return the open doubts and the excluded ones: to leave a cycle out of the verdict is not to vouch for it."""
     vouching = tuple(choice for choice in review.cycle_choices if choice.included)
-    blanks = [Interval(*span_s, State.UNLABELLED) for span_s in _spans(review.segmentation, vouching, review.r_peaks)]
+    return list(_spans(review.segmentation, vouching, review.r_peaks))
+
+
+def reference_segmentation(review: Review) -> Segmentation:
+    """Return the segments that may serve as the truth: every doubt that nobody vouched for is left unlabelled."""
+    blanks = [Interval(*span_s, State.UNLABELLED) for span_s in unvouched_spans(review)]
     return review.segmentation.overlaid(blanks) if blanks else review.segmentation
 
 

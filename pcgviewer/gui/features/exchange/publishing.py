@@ -16,7 +16,7 @@ from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import CheckedForm
 from pcgviewer.model.types import Progress
 from pcgviewer.store.cases import FolderReviews
-from pcgviewer.store.review_names import reviewer_key
+from pcgviewer.store.review_names import is_consensus, reviewer_key
 from pcgviewer.wording import counted
 
 
@@ -73,8 +73,6 @@ def export_labelled_set(workspace: Workspace) -> None:
 
 def _references(paths: Sequence[Path], own: str) -> tuple[dict[str, str], str]:
     """Return whose work can be the reference, the likeliest first, and a caution if none is agreed on."""
-    from pcgviewer.store.review_names import is_consensus
-
     saved = FolderReviews(thorough=False)
     reviewers = [saved.reviewers_of(path) for path in paths]
     spelt = {reviewer_key(name): name for names in reviewers for name in names if not is_consensus(name)}

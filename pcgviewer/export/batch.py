@@ -17,6 +17,7 @@ from pcgviewer.export.summary import Result as Result
 from pcgviewer.export.summary import Visits, model_text, summary_row
 from pcgviewer.export.summary import write_tables as write_tables
 from pcgviewer.io.atomic import WriteError, write_atomically
+from pcgviewer.io.fitted_sounds import write_result_models
 from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.io.labels.record_names import unique_stems
@@ -62,7 +63,7 @@ class Batch:
         self, paths: Sequence[Path], folder: Path, choice: EngineChoice, options: Options | None = None
     ) -> None:
         self._engine = load_engine(choice.segmenter, choice.classifier, choice.models)  # which refuses a stray model
-        self._inputs = with_records(paths)
+        self._inputs, self._models = with_records(paths), choice.models
         self._folder, self._options = folder, options or Options()
         self._results: list[Result] = []
         # As text, the rows of a whole database take a tenth of the memory.
@@ -79,6 +80,7 @@ class Batch:
 
     def __exit__(self, *exception: object) -> None:
         if self._results:
+            write_result_models(self._folder, self._models)
             write_tables(self._folder, self._results)
             for file, lines in self._lines.items():
                 write_csv_text(self._folder / file, "".join(lines))

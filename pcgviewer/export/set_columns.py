@@ -1,5 +1,10 @@
 """The tables of a labelled set: each one's columns in order, with the meaning that the README gives."""
 
+import re
+from collections.abc import Iterable
+
+from pcgviewer.io.table import as_text
+
 _RECORD = {"record": "The recording: `RECORD.flac`"}
 _ANNOTATOR = {"annotator": "The annotator's pseudonym"}
 _SPAN = {"start_s": "The start, in seconds", "end_s": "The end, in seconds"}
@@ -76,3 +81,21 @@ TABLES = {
     "annotator_marks.csv": ("Each annotator's own marks", ANNOTATOR_MARKS),
 }
 WITH_QUESTIONS = ("labels.csv", "annotator_labels.csv")
+# Columns that the window, train or evaluate would give a meaning of their own.
+_READ_ELSEWHERE = ("date", "visit", "patient_id", "patient_grade", "murmur_type", "heard_outcome")
+
+
+def question_columns(questions: Iterable[str]) -> dict[str, str]:
+    """A question is its own column's name, unless that is taken or would be run as a formula."""
+
+    def plain(name: str) -> str:
+        return re.sub(r"[\W_]", "", name.casefold())
+
+    taken, columns = set(map(plain, (*LABELS, *ANNOTATOR_LABELS, *_READ_ELSEWHERE))), dict[str, str]()
+    for question in dict.fromkeys(questions):
+        column = " ".join(question.casefold().split())
+        while column != "quality" and (plain(column) in taken or as_text(column) != column):
+            column = f"study_{column}"
+        taken.add(plain(column))
+        columns[question] = column
+    return columns

@@ -1,7 +1,6 @@
 """The rows of a labelled set's tables."""
 
 import hashlib
-import re
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -12,9 +11,9 @@ from pathlib import Path
 from pcgviewer.export.calls import is_remark, recording_labels
 from pcgviewer.export.cells import yes_or_no
 from pcgviewer.export.identity import Identities, Row, known_sex
-from pcgviewer.export.set_columns import ANNOTATOR_LABELS, LABELS, TABLES, WITH_QUESTIONS
+from pcgviewer.export.set_columns import TABLES, WITH_QUESTIONS, question_columns
 from pcgviewer.export.sources import Sources
-from pcgviewer.io.table import as_text, write_csv
+from pcgviewer.io.table import write_csv
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.doubts import reference_segmentation, unvouched_spans
 from pcgviewer.model.review import Review
@@ -27,8 +26,6 @@ from pcgviewer.visits.patient import Visit
 from pcgviewer.visits.summary import summary_of
 
 FOLDS = 5
-# Columns that the window, train or evaluate would give a meaning of their own.
-_READ_ELSEWHERE = ("date", "visit", "patient_id", "patient_grade", "murmur_type", "heard_outcome")
 
 
 @dataclass(frozen=True)
@@ -84,7 +81,7 @@ class SetTables:
         self._reviews = [review for item in items for review in (item.reference, *item.annotated.annotations)]
         # An answer stays in the set when its question has since been taken out of the study.
         answered = sorted({question for review in self._reviews for question, _ in review.assessment.choices})
-        self.questions = _question_columns([*(each.name for each in study.questions), *answered])
+        self.questions = question_columns([*(each.name for each in study.questions), *answered])
         self._identities = Identities(sources.clinic, {} if anonymous else None)
         self.labels = list(self._label_rows(_folds(items, sources, seed)))
 
@@ -219,19 +216,3 @@ def _folds(items: Sequence[Item], sources: Sources, seed: int) -> dict[str, int]
         return min(calls), drawn, sources.group_of(own[0].path)
 
     return {group: number % FOLDS for number, group in enumerate(sorted(groups, key=place))}
-
-
-def _question_columns(questions: Iterable[str]) -> dict[str, str]:
-    """A question is its own column's name, unless that is taken or would be run as a formula."""
-
-    def plain(name: str) -> str:
-        return re.sub(r"[\W_]", "", name.casefold())
-
-    taken, columns = set(map(plain, (*LABELS, *ANNOTATOR_LABELS, *_READ_ELSEWHERE))), dict[str, str]()
-    for question in dict.fromkeys(questions):
-        column = " ".join(question.casefold().split())
-        while column != "quality" and (plain(column) in taken or as_text(column) != column):
-            column = f"study_{column}"
-        taken.add(plain(column))
-        columns[question] = column
-    return columns

@@ -13,7 +13,7 @@ from pcgviewer.model.assessment import ALTERED_SOUNDS
 from pcgviewer.model.marks import MARK_KINDS
 from pcgviewer.wording import capitalised
 
-_MARK_KEYS = {"murmur": "Ctrl+U", "note": "Ctrl+N", "A2": "Ctrl+Shift+A", "P2": "Ctrl+Shift+P"}
+_MARK_KEYS = {"murmur": "Ctrl+U", "note": "Ctrl+N", "A2": "Shift+O", "P2": "Shift+P"}
 
 
 class Marking(QObject):

@@ -60,6 +60,7 @@ class PatientPage(QWidget):
         self._lay_out()
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.sites.row_added.connect(self._connect_row)
+        self.sites.row_shown.connect(self.signing.note_shown)
         self.chosen_bar.answers.clicked.connect(lambda answer, down: self.answer(answer if down else None))
         self.chosen_bar.more.clicked.connect(lambda: self._show_menu(self.chosen_bar.more.mapToGlobal(QPoint())))
         self.murmurs.edited.connect(self.describe)
@@ -183,7 +184,6 @@ class PatientPage(QWidget):
         row.customContextMenuRequested.connect(lambda at: self._show_menu(row.mapToGlobal(at)))
         row.strip.clicked.connect(lambda time_s: self.listening.play_site(path(), time_s))
         row.strip.double_clicked.connect(lambda time_s: self.step_into(path(), time_s))
-        row.strip.painted.connect(lambda: self.signing.note_shown(path()))
 
     def _show_menu(self, at: QPoint) -> None:
         if (take := self._chosen_take) and not self.quiz.hidden:

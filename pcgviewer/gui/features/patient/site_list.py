@@ -1,5 +1,6 @@
 """A visit's recordings in rows, with a site's postures together, over one time scale."""
 
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QPoint, Qt, Signal
@@ -19,6 +20,7 @@ _SCALE_PX = 15
 
 class SiteList(QWidget):
     row_added = Signal(object)
+    row_shown = Signal(Path)
 
     def __init__(self, theme: Theme) -> None:
         super().__init__()
@@ -55,6 +57,7 @@ class SiteList(QWidget):
         while len(self._all_rows) < len(takes):
             self._column.insertWidget(len(self._all_rows), row := SiteRow(self._theme), 1)
             self._all_rows.append(row)
+            row.strip.painted.connect(partial(self._note_painted, row))
             self.row_added.emit(row)
         self.rows = self._all_rows[: len(takes)]
         style = RowStyle(view, any(has_bars(each) for site in sites.values() for each in site.proposed), hidden)
@@ -70,6 +73,11 @@ class SiteList(QWidget):
             row.show_current(row.take is not None and row.take.path == path)
             if row.current:
                 self.area.ensureWidgetVisible(row, 0, 0)
+
+    def _note_painted(self, row: SiteRow) -> None:
+        """New rows can be painted once, all squeezed into view, before the area has made room. That is no look."""
+        if row.take and self._column.geometry().height() >= self._column.minimumSize().height():
+            self.row_shown.emit(row.take.path)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         """Draw the scale under the rows."""

@@ -61,7 +61,7 @@ def test_a2_p2_and_a_beat_with_no_s2_by_their_keys(launch, heart_file):
     driver.open(heart_file())
     document, table = driver.document, driver.workspace.features["measure"].table
     first, second = document.segmentation.cycles[1:3]
-    for key, after_s in (("Ctrl+Shift+A", 0.02), ("Ctrl+Shift+P", 0.06)):
+    for key, after_s in (("Shift+O", 0.02), ("Shift+P", 0.06)):
         document.set_cursor(first.s2_start_s + after_s)
         driver.press(key)
     document.set_cursor(second.s2_start_s)

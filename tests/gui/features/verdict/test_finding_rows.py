@@ -189,7 +189,7 @@ def test_the_rate_is_shown_once_and_against_the_age_where_that_is_known(open_wit
         driver.settle()
         assert driver.panel.rate.text().endswith(f" bpm, {pace}regular")
     driver.settle()
-    assert "<b>Demo</b>  ·  ID demo | 2 years" in words(driver.verdict.recording.banner)
+    assert "\u2068<b>Demo</b>\u2069  ·  ID demo | 2 years" in words(driver.verdict.recording.banner)
 
 
 def test_an_accepted_finding_keeps_its_row_when_the_machine_no_longer_names_it(open_with):

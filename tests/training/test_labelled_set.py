@@ -259,7 +259,7 @@ def test_a_table_with_its_own_labels_is_the_truth_until_a_reviewer_is_named(tmp_
 def test_an_open_doubt_is_no_reference(tmp_path, write_heart):
     truth = write_heart(tmp_path / "set/a.wav", segments=False)
     cycle = truth.cycles[1]
-    guessed = truth.overlaid([replace(i, confidence=0.3) for i in truth if cycle.start_s <= i.start_s < cycle.end_s])
+    guessed = truth.overlaid([i._replace(confidence=0.3) for i in truth if cycle.start_s <= i.start_s < cycle.end_s])
     review(tmp_path / "set/a.wav", guessed, Assessment(answer="no murmur"))
     reference = load(read_labelled_set(tmp_path / "set")[0])[1]
     assert cycle.start_s not in [each.start_s for each in reference.cycles]

@@ -94,6 +94,9 @@ class TrainingSample(Generic[Features]):
 class Trainer(Protocol[Features]):
     """Inherit from this, take no arguments, and list the class in the registry."""
 
+    starts_from_shipped: bool = False
+    """Whether a new model builds on the shipped one. The two are then compared, and it inherits that one's data."""
+
     def class_of(self, example: Example, target: str) -> str:
         """The class that the example has in the column ``target``. An empty string leaves the example out."""
         return example.label(target)
@@ -110,5 +113,5 @@ class Trainer(Protocol[Features]):
         """The same training set and seed give the same model. A classifier is given two classes or more.
 
         The classifier must answer with one of its classes in ``Verdict.label``, for that is what is scored.
-        The caller adds the data, folds, seed, target, classes, command and scores to the card.
+        The caller adds the data, the sounds' digests, folds, seed, target, classes, command and scores to the card.
         """

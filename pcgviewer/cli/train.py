@@ -10,8 +10,9 @@ from tqdm import tqdm
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
 from pcgviewer.methods.registry import SEGMENTERS, TRAINABLE
+from pcgviewer.training.baseline import comparison
 from pcgviewer.training.fitting import train
-from pcgviewer.training.labelled_set import LAYOUTS
+from pcgviewer.training.labelled_set import LAYOUTS, REVIEWER_HELP
 from pcgviewer.training.plan import Plan
 from pcgviewer.training.score_text import format_figures
 
@@ -25,6 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("sets", type=Path, nargs="+", metavar="SET", help=f"a folder with {LAYOUTS}")
     add("--out", type=Path, required=True, metavar=f"FILE{MODEL_SUFFIX}", help="the model file to write")
     add("--target", default="", metavar="COLUMN", help="the column of labels to learn, such as outcome or diagnosis")
+    add("--reviewer", default="", metavar="NAME", help=REVIEWER_HELP)
     add("--classes", type=_names, default=(), metavar="A,B", help="learn only these classes")
     add("--folds", type=_folds, default=(), metavar="1,2,3,4", help="use only these folds, and leave the rest unseen")
     add("--segmenter", choices=SEGMENTERS, default="", metavar="NAME", help="segment with this, not as the set does")
@@ -49,6 +51,7 @@ def run(arguments: argparse.Namespace) -> int:
         seed=arguments.seed,
         cross_validate=not arguments.no_cross_validation,
         jobs=max(1, arguments.jobs),
+        reviewer=arguments.reviewer.strip(),
     )
     warnings: list[str] = []
 
@@ -67,6 +70,10 @@ def run(arguments: argparse.Namespace) -> int:
     if scores := model.card["scores"].get("cross_validation"):
         learnt = model.card["target"] or "segments"
         print(format_figures(f"\nCross-validated by patient in {scores['folds']} folds: {learnt}", scores), end="\n\n")
+    if shipped := model.card["scores"].get("shipped"):
+        print(format_figures("The shipped model, on the same recordings", shipped), end="\n\n")
+    if compared := comparison(model.card):
+        print(compared.details, compared.conclusion, sep="\n", end="\n\n")
     print(f"Wrote {arguments.out}")
     return 0
 

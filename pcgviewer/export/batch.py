@@ -16,6 +16,7 @@ from pcgviewer.export.summary import Result as Result
 from pcgviewer.export.summary import Visits, model_text, summary_row
 from pcgviewer.export.summary import write_tables as write_tables
 from pcgviewer.io.atomic import WriteError, write_atomically
+from pcgviewer.io.fitted_sounds import write_result_models
 from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.io.labels.record_names import unique_stems
@@ -54,6 +55,7 @@ class Batch:
         self, paths: Sequence[Path], folder: Path, choice: EngineChoice, options: Options | None = None
     ) -> None:
         self._engine = load_engine(choice.segmenter, choice.classifier, choice.models)  # which refuses a stray model
+        self._models = choice.models
         self._inputs = list(zip(paths, unique_stems(paths), strict=True))
         self._folder, self._options = folder, options or Options()
         self._results: list[Result] = []
@@ -72,6 +74,7 @@ class Batch:
 
     def __exit__(self, *exception: object) -> None:
         if self._results:
+            write_result_models(self._folder, self._models)
             write_tables(self._folder, self._results)
             if self._options.cycles:
                 write_csv_text(self._folder / CYCLES_FILE, "".join(self._cycle_lines))

@@ -3,8 +3,9 @@
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,16 @@ from pcgviewer.io.named_table import read_table
 from pcgviewer.io.text import read_text
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods.common.example import Example
+from pcgviewer.model.doubts import reference_segmentation
 from pcgviewer.model.segmentation import CYCLE_STATES, Interval, State
 from pcgviewer.model.types import Warn, no_warning
 from pcgviewer.training.finding_scores import finding_scores
 from pcgviewer.training.labelled_set import load, read_labelled_set
+from pcgviewer.training.overlap import digest_of, overlap
 from pcgviewer.training.plan import label_columns
-from pcgviewer.training.results import Case, paired, with_standard_words_only
+from pcgviewer.training.results import Case, paired, read_summary, with_standard_words_only
 from pcgviewer.training.scoring import Confusion, auroc, pooled
+from pcgviewer.training.unanswered import SEGMENTS, unanswered, without_scores
 from pcgviewer.training.vocabulary import standard_word
 
 # The 2022 Challenge's weights, by the patient's true class.
@@ -32,17 +36,46 @@ Figures = dict[str, Any]
 
 
 def evaluate(
-    set_folder: Path, results: Path, fold: int | None = None, target: str = "", warn: Warn = no_warning
+    set_folder: Path,
+    results: Path,
+    fold: int | None = None,
+    target: str = "",
+    warn: Warn = no_warning,
+    reviewer: str = "",
 ) -> Figures:
     """Every figure that the set has labels for. ``target`` is a column to compare the classifier's own label with."""
-    examples = [one for one in read_labelled_set(set_folder, warn) if fold is None or one.fold == fold]
+    return evaluate_each(set_folder, [results], fold, target, warn, reviewer)[0]
+
+
+def evaluate_each(
+    set_folder: Path, results: Sequence[Path], fold: int | None, target: str, warn: Warn, reviewer: str
+) -> list[Figures]:
+    """As ``evaluate``, for several results. The set is read once."""
+    examples = [one for one in read_labelled_set(set_folder, warn, reviewer) if fold is None or one.fold == fold]
     if not examples:
         raise PcgError(f"{set_folder} has no labelled recordings in fold {fold}.")
+
+    def warn_of(folder: Path) -> Warn:
+        return warn if len(results) == 1 else lambda sentence: warn(f"{folder}: {sentence}")
+
+    digest = cache(digest_of)
+    return [_figures(examples, folder, target.casefold(), digest, warn_of(folder)) for folder in results]
+
+
+def _figures(
+    examples: Sequence[Example], results: Path, target: str, digest: Callable[[Example], str], warn: Warn
+) -> Figures:
     as_labelled = paired(examples, results, warn)
     cases = with_standard_words_only(as_labelled, warn)
     figures = dict(_segmentation(cases, results, warn)) | dict(_murmur(cases)) | dict(_refusals(cases))
-    figures |= dict(_patient_murmur(examples, results)) | dict(_outcome(cases))
-    return figures | dict(_own_label(as_labelled, target.casefold(), warn)) | dict(finding_scores(cases))
+    figures |= dict(_patient_murmur(cases, results)) | dict(_outcome(cases))
+    figures |= dict(_own_label(as_labelled, target, warn)) | dict(finding_scores(cases))
+    if not figures:
+        return {}
+    rows = read_summary(results)
+    no_segments = any(not row("error") for row in rows) and not any(results.glob("*.tsv"))
+    figures = without_scores(figures, [*unanswered(rows), *[SEGMENTS] * no_segments])
+    return figures | dict(overlap(cases, results, digest, warn))
 
 
 def _own_label(cases: Sequence[Case], target: str, warn: Warn) -> Iterator[tuple[str, Figures]]:
@@ -87,7 +120,7 @@ def _segmentation(cases: Sequence[Case], results: Path, warn: Warn) -> Iterator[
 def _reference(example: Example, warn: Warn) -> Sequence[Interval]:
     try:
         if example.review:
-            return example.review.segmentation.intervals
+            return reference_segmentation(example.review).intervals
         if example.segments_path and example.segments_path.suffix.lower() == ".tsv":
             return _as_written(example.segments_path)
         return list(load(example, warn)[1] or []) if example.segments_path else []
@@ -125,14 +158,19 @@ def _refusals(cases: Sequence[Case]) -> Iterator[tuple[str, float]]:
         yield "readable_refused", statistics.fmean(case.said("murmur") not in _DEFINITE for case in readable)
 
 
-def _patient_murmur(examples: Sequence[Example], results: Path) -> Iterator[tuple[str, Figures]]:
-    truths = {one.patient: one.label("patient_murmur") for one in examples}
+def _patient_murmur(cases: Sequence[Case], results: Path) -> Iterator[tuple[str, Figures]]:
+    truths = {case.example.patient: truth for case in cases if (truth := case.truth("patient_murmur"))}
+    visits = defaultdict(set)
+    for example, row in cases:
+        visits[example.patient].add(row.code("patient"))
+    # The results may spell a patient's name otherwise than the set does.
+    names = {patient: own.pop() for patient, own in visits.items() if len(own) == 1 and all(own)}
     table = results / "patients.csv"
     said: Mapping[str, str] = {
         row.code("patient"): standard_word("murmur", row.keyword("murmur"))
         for row in (read_table(table, "patient") if table.is_file() else [])
     }
-    if pairs := [(truth, said.get(patient)) for patient, truth in truths.items() if truth in MURMUR_WEIGHTS]:
+    if pairs := [(truth, said.get(names.get(patient, patient))) for patient, truth in truths.items()]:
         right = sum(MURMUR_WEIGHTS[truth] for truth, answer in pairs if truth == answer)
         weighted = right / sum(MURMUR_WEIGHTS[truth] for truth, _ in pairs)
         yield "patient_murmur", Confusion.of(pairs).figures() | {"weighted_accuracy": weighted}

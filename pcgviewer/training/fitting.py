@@ -9,15 +9,18 @@ from threadpoolctl import threadpool_limits
 
 from pcgviewer import __version__, analysis
 from pcgviewer.errors import PcgError
+from pcgviewer.io.fitted_sounds import FittedSounds, sound_digest
 from pcgviewer.measure.matching import Matching, match_sounds
 from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.common.questions import Question, question_of
 from pcgviewer.methods.protocols import Trainer, TrainingSample
-from pcgviewer.methods.registry import DEFAULT_SEGMENTER, load_engine, load_trainer
+from pcgviewer.methods.registry import DEFAULT_SEGMENTER, load_engine, load_trainer, shipped_model
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Progress, Warn, no_progress, no_warning
 from pcgviewer.processes import map_in_workers
-from pcgviewer.training.labelled_set import load, read_labelled_set
+from pcgviewer.training.baseline import HeldOut, against_shipped
+from pcgviewer.training.labelled_set import load, load_audio, read_labelled_set, reviewers_of_set
 from pcgviewer.training.plan import Chosen, Plan, check_enough, choose, choose_target
 from pcgviewer.training.scoring import Confusion, pooled
 
@@ -36,6 +39,7 @@ class _Described:
     segmentation: Segmentation | None = None
     features: Any = None
     warnings: tuple[str, ...] = ()
+    digest: str = ""
 
 
 def train(
@@ -49,7 +53,7 @@ def train(
     ``fold_fitted`` is given each fold, with the model that was fitted without it.
     """
     trainer = load_trainer(plan.method)
-    sets = [read_labelled_set(folder, warn) for folder in plan.sets]
+    sets = _read_sets(plan, warn)
     examples = [example for examples in sets for example in examples]
     target = choose_target(plan.method, examples, plan.target)
     chosen = choose(plan, examples, trainer, target, warn)
@@ -63,6 +67,13 @@ def train(
         described += [one] if one.segmentation else []
     usable = [one.chosen for one in described if one.features is not None]
     check_enough(usable, target, plan.cross_validate)
+    classes = {one.label for one in usable}
+    question = question_of(target, classes)
+    if not question and classes - {"unknown"} == {"present", "absent"}:
+        warn(
+            f"A model with the classes present and absent reports a murmur by them. If '{target}' is none, rename them."
+        )
+    compared = question if trainer.starts_from_shipped else None
 
     folds = sorted({one.chosen.example.fold or 0 for one in described}) if plan.cross_validate else []
     step = (1 - DESCRIBING_SHARE) / (len(folds) + 1)
@@ -77,13 +88,27 @@ def train(
         if fold_fitted:
             fold_fitted(fold, model)
         held_out = [replace(one, features=None) for one in described if one.chosen.example.fold == fold]
-        test = partial(_classify, plan.method, model) if target else partial(_segment, plan.method, model)
+        test = partial(_classify, plan.method, model, compared) if target else partial(_segment, plan.method, model)
         results += _each(test, held_out, plan.jobs, _part(progress, start + step / 2, step / 2))
 
     model = _fit(trainer, described, target, plan.seed, _part(progress, 1 - step, step))
-    scores = (Confusion.of(results).figures() if target else pooled(results)) if results else {}
+    card = _card(replace(plan, target=target), sets, usable)
+    card["scores"] = _scores(results, len(folds), bool(target), bool(compared), plan.seed) if results else {}
+    inherited = FittedSounds()
+    if trainer.starts_from_shipped:
+        shipped = shipped_model(plan.method)
+        inherited = FittedSounds.of(shipped.card)
+        card["started_from"] = {"version": shipped.version, "data": list(inherited.other_sets)}
+    digests = (one.digest for one in described if one.features is not None)
+    card |= inherited.adding(digests, (each["name"] for each in card["data"])).as_card()
     progress(1.0)
-    return replace(model, card={**model.card, **_card(replace(plan, target=target), sets, usable, len(folds), scores)})
+    return replace(model, card={**model.card, **card})
+
+
+def _read_sets(plan: Plan, warn: Warn) -> list[list[Example]]:
+    """A reviewed folder may be pooled with a published set, which keeps its own labels."""
+    reviewed = (list(filter(reviewers_of_set, plan.sets)) if plan.reviewer else []) or plan.sets
+    return [read_labelled_set(folder, warn, plan.reviewer if folder in reviewed else "") for folder in plan.sets]
 
 
 def _describe(plan: Plan, trainer: Trainer[Any], classifying: bool, chosen: Chosen) -> _Described:
@@ -100,7 +125,7 @@ def _describe(plan: Plan, trainer: Trainer[Any], classifying: bool, chosen: Chos
     features = trainer.describe(recording, segmentation, cycles) if cycles or not classifying else None
     if features is None:
         warnings.append(f"{example.path.name} has no cycle to learn from.")
-    return _Described(chosen, segmentation, features, tuple(warnings))
+    return _Described(chosen, segmentation, features, tuple(warnings), sound_digest(recording))
 
 
 def _is_usable(cycle: Cycle, example: Example) -> bool:
@@ -123,32 +148,42 @@ def _fit(
     )
 
 
-def _classify(method: str, model: FittedModel, one: _Described) -> tuple[str, str]:
-    """The true class and the answer, by the same path as in the window."""
-    example, label = one.chosen
-    recording, _ = load(_without_segments(example))
-    assert one.segmentation is not None
-    engine = load_engine(_IDLE_SEGMENTER, method, [model])
-    choices = example.review.cycle_choices if example.review else ()
-    return label, analysis.judge(recording, one.segmentation, engine, choices).verdict.label
+def _classify(method: str, model: FittedModel, compared: Question | None, one: _Described) -> HeldOut:
+    """By the same path as in the window. The shipped model gets the same segments, if it answers the question."""
+    (example, label), segmentation = one.chosen, one.segmentation
+    assert segmentation is not None
+    recording, choices = load_audio(example), example.review.cycle_choices if example.review else ()
+    new, *shipped = (
+        analysis.judge(recording, segmentation, load_engine(_IDLE_SEGMENTER, method, models), choices).verdict
+        for models in ([[model], []] if compared else [[model]])
+    )
+    if not compared:
+        return HeldOut(example.group, label, new.label)
+    # The same column is read of both, so that both are charged for the same refusals.
+    said = compared.answer(new) if compared.is_decided_by_label else new.label
+    return HeldOut(example.group, label, said, compared.answer(shipped[0]))
 
 
 def _segment(method: str, model: FittedModel, one: _Described) -> Matching:
-    recording, _ = load(_without_segments(one.chosen.example))
+    recording = load_audio(one.chosen.example)
     assert one.segmentation is not None
     return match_sounds(one.segmentation, analysis.segment(recording, load_engine(method, _IDLE_CLASSIFIER, [model])))
 
 
-def _card(
-    plan: Plan, sets: Sequence[Sequence[Example]], used: Sequence[Chosen], fold_count: int, scores: dict[str, Any]
-) -> dict[str, Any]:
+def _scores(results: Sequence[Any], fold_count: int, classifying: bool, compared: bool, seed: int) -> dict[str, Any]:
+    figures = Confusion.of((one.truth, one.said) for one in results).figures() if classifying else pooled(results)
+    shipped = {"shipped": against_shipped(results, seed)} if compared else {}
+    return {"cross_validation": {"folds": fold_count, **figures}, **shipped}
+
+
+def _card(plan: Plan, sets: Sequence[Sequence[Example]], used: Sequence[Chosen]) -> dict[str, Any]:
     """It names no recording and no patient, so that a model can be passed on."""
     paths = {example.path for example, _ in used}
     data = [
         {
             "name": folder.resolve().name,
             "recordings": sum(example.path in paths for example in examples),
-            "patients": len({example.patient for example in examples if example.path in paths}),
+            "patients": len({example.group for example in examples if example.path in paths}),
         }
         for folder, examples in zip(plan.sets, sets, strict=True)
     ]
@@ -158,7 +193,6 @@ def _card(
         "folds": list(plan.folds) or "all",
         "seed": plan.seed,
         "command": plan.command,
-        "scores": {"cross_validation": {"folds": fold_count, **scores}} if scores else {},
     }
 
 

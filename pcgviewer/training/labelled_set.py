@@ -1,7 +1,7 @@
 """Reading a labelled set, in whichever of the known layouts it comes."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,47 +9,58 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.named_table import Row, read_table
 from pcgviewer.methods.common.example import Example
+from pcgviewer.model.doubts import reference_segmentation
 from pcgviewer.model.recording import SITES, Recording, patient_and_site
+from pcgviewer.model.review import CONSENSUS
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Warn, no_warning
 from pcgviewer.store.signal_answers import SignalAnswers
+from pcgviewer.study.annotations import Annotated, annotators_of, read_annotations, references
 from pcgviewer.training import published
-from pcgviewer.training.reviewed import with_reviews
+from pcgviewer.training.reviewed import REVIEW_COLUMNS, with_reviews
 from pcgviewer.training.set_files import SetFiles
-from pcgviewer.training.vocabulary import WORDS, standard_word
+from pcgviewer.training.vocabulary import NOT_LABELS, WORDS, standard_word
+from pcgviewer.wording import counted
 
 LABELS_TABLE = "labels.csv"
 LAYOUTS = "labels.csv, a folder for each class, CirCor, CinC 2016 or BMD-HS as published, or signed-off reviews"
+REVIEWER_HELP = "whose signed-off work is the truth (default: the consensus, or the only annotator)"
 
-_NOT_LABELS = ("record", "patient", "group", "fold", "site")
+_WHO_AND_WHERE = ("date", "visit", "posture", "age", "sex", "device")
 
 
-def read_labelled_set(folder: Path, warn: Warn = no_warning) -> list[Example]:
-    """The first layout that the folder has. No audio is read yet."""
-    if not folder.is_dir():
-        raise PcgError(f"{folder} is not a folder.")
-    files = SetFiles(folder)
+def read_labelled_set(folder: Path, warn: Warn = no_warning, reviewer: str = "") -> list[Example]:
+    """The first layout that the folder has. No audio is read yet.
+
+    With a ``reviewer``, the set is the recordings that they signed off, and their word overrules its own labels.
+    """
+    files = _files(folder)
     if tables := [path for path in files.named(LABELS_TABLE) if path.parent == folder]:
-        examples = list(_from_table(tables[0], files, warn))
+        examples = _table_with_reviews(list(_from_table(tables[0], files, warn)), reviewer, warn)
     else:
-        layouts = (published.circor, published.cinc2016, published.bmdhs)
-        loose = _from_folders(files, warn)
-        reviewed = [example for example in loose if example.review]
-        # A few sign-offs in a published or sorted set do not turn it into a set of reviews.
-        examples = reviewed if 2 * len(reviewed) > len(loose) else []
-        examples = examples or next(filter(None, (list(layout(files)) for layout in layouts)), [])
-        examples = examples or [example for example in loose if example.labels or example.segmented]
+        examples = _without_table(files, reviewer, warn)
     if not examples:
         raise PcgError(f"{folder} holds no labelled recordings. A set has {LAYOUTS}.")
     return _with_one_spelling(examples)
 
 
-def load(example: Example, warn: Warn = no_warning) -> tuple[Recording, Segmentation | None]:
-    """The audio, and the reference segments if there are any. An ECG is left out, or it would flatter a model."""
+def reviewers_of_set(folder: Path) -> list[str]:
+    """Return the names that ``read_labelled_set`` takes as its reviewer."""
+    annotated = read_annotations(_files(folder).recordings)
+    return [*[CONSENSUS] * any(each.consensus for each in annotated), *annotators_of(annotated)]
+
+
+def load_audio(example: Example) -> Recording:
+    """An ECG is left out, or it would flatter a model."""
     recording = (SignalAnswers.of(example.review) if example.review else SignalAnswers()).read(example.path)
-    recording = replace(recording, site=example.site or recording.site, ecg=None)
+    return replace(recording, site=example.site or recording.site, ecg=None)
+
+
+def load(example: Example, warn: Warn = no_warning) -> tuple[Recording, Segmentation | None]:
+    """The audio, and the reference segments if there are any."""
+    recording = load_audio(example)
     if example.review:
-        return recording, example.review.segmentation
+        return recording, reference_segmentation(example.review)
     if not example.segments_path:
         return recording, None
     options = ReadOptions().for_recording(recording)
@@ -57,6 +68,59 @@ def load(example: Example, warn: Warn = no_warning) -> tuple[Recording, Segmenta
     for warning in labels.warnings[:1]:
         warn(warning)
     return recording, labels.segmentation(recording.duration_s)
+
+
+def _files(folder: Path) -> SetFiles:
+    if not folder.is_dir():
+        raise PcgError(f"{folder} is not a folder.")
+    return SetFiles(folder)
+
+
+def _table_with_reviews(rows: list[Example], reviewer: str, warn: Warn) -> list[Example]:
+    """Reviews give what the table does not, unless it is a labelled set by itself."""
+    annotated = read_annotations([one.path for one in rows], warn=warn)
+    if not (signed := _signed_off_count(annotated)) and not reviewer:
+        return rows
+    columns = {column for one in rows for column in one.labels}
+    is_labelled = not columns.isdisjoint((*REVIEW_COLUMNS, "class"))
+    if not reviewer and ("murmur" in columns or (is_labelled and 2 * signed <= len(rows))):
+        return _ignoring_reviews(rows, signed, warn)
+    examples = with_reviews(rows, references(annotated, reviewer, warn), overrule=bool(reviewer))
+    if reviewer:
+        return [one for one in examples if one.review]
+    return [one for one in examples if one.segmented or one.labels.keys() - _WHO_AND_WHERE]
+
+
+def _without_table(files: SetFiles, reviewer: str, warn: Warn) -> list[Example]:
+    loose = _from_folders(files)
+    annotated = read_annotations(files.recordings, warn=warn)
+    signed = _signed_off_count(annotated)
+    # A few sign-offs in a published or sorted set do not turn it into a set of reviews.
+    mostly_reviewed = 2 * signed > len(loose)
+    if not mostly_reviewed:
+        layouts = (published.circor, published.cinc2016, published.bmdhs)
+        if examples := next(filter(None, (list(layout(files)) for layout in layouts)), []):
+            return (
+                _table_with_reviews(examples, reviewer, warn) if reviewer else _ignoring_reviews(examples, signed, warn)
+            )
+    else:  # among reviewed recordings a folder is more likely a patient or a day than a class
+        loose = [replace(one, labels={"folder": one.labels["class"]} if one.labels else {}) for one in loose]
+    only_reviews = mostly_reviewed or bool(reviewer)
+    examples = with_reviews(loose, references(annotated, reviewer, warn), regroup=only_reviews)
+    return [one for one in examples if one.review or (not only_reviews and (one.labels or one.segmented))]
+
+
+def _signed_off_count(annotated: Sequence[Annotated]) -> int:
+    return sum(bool(each.annotations or each.consensus) for each in annotated)
+
+
+def _ignoring_reviews(examples: list[Example], signed: int, warn: Warn) -> list[Example]:
+    if signed:
+        warn(
+            f"The set has its own labels, so the reviews of {counted(signed, 'recording')} are not used. To use them,"
+            " choose whose work to take with --reviewer."
+        )
+    return examples
 
 
 def _from_table(table: Path, files: SetFiles, warn: Warn) -> Iterator[Example]:
@@ -69,12 +133,12 @@ def _from_table(table: Path, files: SetFiles, warn: Warn) -> Iterator[Example]:
                 continue
             raise PcgError(f"{row.where}: '{row('record')}' has other labels in {first.where}.")
         named_patient, named_site = patient_and_site(path.stem)
-        patient = row.code("patient") or named_patient
+        patient = row.code("patient") or row.code("patient_id") or named_patient
         site = next((site for site in SITES if site.casefold() == row.keyword("site")), named_site)
         labels = {
             column: _word(row, column) if column in WORDS else cell
             for column, cell in row.cells.items()
-            if column not in _NOT_LABELS and row.known(column)
+            if column not in NOT_LABELS and row.known(column)
         }
         if patient in patients:
             labels |= published.circor_patient_labels(patients[patient])
@@ -93,7 +157,7 @@ def _fold(row: Row) -> int | None:
     return int(fold) if fold else None
 
 
-def _from_folders(files: SetFiles, warn: Warn) -> list[Example]:
+def _from_folders(files: SetFiles) -> list[Example]:
     """Every recording, with the name of its top folder as its class."""
     examples = []
     for path in files.recordings:
@@ -103,14 +167,7 @@ def _from_folders(files: SetFiles, warn: Warn) -> list[Example]:
         patient = named if site else "/".join([*folders, named])
         labels = {"class": folders[0]} if folders else {}
         examples.append(Example(path.stem, path, patient, patient, None, site, labels, files.segments(path)))
-    examples = with_reviews(examples, warn)
-    if 2 * sum(example.review is not None for example in examples) <= len(examples):
-        return examples
-    # Among reviewed recordings a folder is more likely a patient or a day than a class.
-    return [
-        replace(one, labels={"folder" if column == "class" else column: cell for column, cell in one.labels.items()})
-        for one in examples
-    ]
+    return examples
 
 
 def _with_one_spelling(examples: list[Example]) -> list[Example]:

@@ -23,6 +23,7 @@ MAX_CLASSES = 50
 class Plan:
     """``folds`` and ``classes`` are all by default. A classifier learns from the sets' own segments where they have
     them, unless ``segmenter`` names one to use throughout. ``limit`` is the most recordings of each class.
+    ``reviewer`` is whose signed-off work is the truth, in the sets that have reviews.
     """
 
     method: str
@@ -35,16 +36,18 @@ class Plan:
     seed: int = 0
     cross_validate: bool = True
     jobs: int = 1
+    reviewer: str = ""
 
     @property
     def command(self) -> str:
-        """The command that gives the same model. It names each set without its path, which may name a person."""
+        """The command that gives the same model. It has no path and no reviewer's name, which would name a person."""
         words = ["pcgviewer", "train", self.method, *(folder.resolve().name for folder in self.sets)]
         options = {
             "--target": self.target,
             "--classes": ",".join(self.classes),
             "--folds": ",".join(map(str, self.folds)),
             "--segmenter": self.segmenter,
+            "--reviewer": "NAME" if self.reviewer else "",
             "--limit": str(self.limit or ""),
             "--seed": str(self.seed),
         }

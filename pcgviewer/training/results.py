@@ -40,12 +40,16 @@ class Case(NamedTuple):
         return value if math.isfinite(value) else None
 
 
-def paired(examples: Sequence[Example], results: Path, warn: Warn) -> list[Case]:
-    """By name, or by the end of the path where several recordings have one name."""
+def read_summary(results: Path) -> list[Row]:
     if not (results / "summary.csv").is_file():
         raise PcgError(f"{results} has no summary.csv. Make it with: pcgviewer analyze SET --out {results}")
+    return read_table(results / "summary.csv", "record")
+
+
+def paired(examples: Sequence[Example], results: Path, warn: Warn) -> list[Case]:
+    """By name, or by the end of the path where several recordings have one name."""
     rows = defaultdict(list)
-    for row in read_table(results / "summary.csv", "record"):
+    for row in read_summary(results):
         rows[Path(row("path").replace("\\", "/")).stem or row("record")].append(row)
     namesakes = Counter(example.record for example in examples)
     cases = []

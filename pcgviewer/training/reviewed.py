@@ -1,59 +1,67 @@
 """Signed-off reviews as labelled examples."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pcgviewer.errors import PcgError
-from pcgviewer.methods.common.example import Example
+from pcgviewer.methods.common.example import DERIVED_COLUMNS, Example
 from pcgviewer.model.review import Review
-from pcgviewer.model.types import Warn
-from pcgviewer.store.cases import FolderReviews
-from pcgviewer.store.review_names import reviewer_key
 from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.training.vocabulary import NOT_LABELS, standard_word
+from pcgviewer.visits.names import patient_key
 from pcgviewer.visits.patient import Visit
-from pcgviewer.visits.summary import AssessmentSummary, summary_of
+from pcgviewer.visits.summary import summary_of
+
+MURMUR_COLUMNS = ("murmur", "phase", "timing")
+REVIEW_COLUMNS = (*MURMUR_COLUMNS, "outcome", "diagnosis")
 
 
-def with_reviews(examples: Sequence[Example], warn: Warn) -> list[Example]:
-    """Give each example its signed-off review, if it has one. The labels are the person's word, never the machine's."""
-    saved = FolderReviews()
-    reviews = [_signed_off(example.path, saved, warn) for example in examples]
-    reviewed = [example.path for example, own in zip(examples, reviews, strict=True) if own]
-    clinic = VisitRepository(reviewed).clinic
-    return [_with(each, own, clinic.visit_of(each.path), warn) for each, own in zip(examples, reviews, strict=True)]
+def with_reviews(
+    examples: Sequence[Example], reviews: Mapping[Path, Review], *, overrule: bool = False, regroup: bool = False
+) -> list[Example]:
+    """Give each example its review, if it has one. The labels are the person's word, never the machine's.
+
+    An example keeps the labels that it has, unless the review is to ``overrule`` them. With ``regroup``, the visits
+    say which recordings are of one patient.
+    """
+    clinic = VisitRepository([one.path for one in examples if one.path in reviews]).clinic
+    joined = []
+    for example in examples:
+        if review := reviews.get(example.path):
+            visit = clinic.visit_of(example.path)
+            labels = _merged(example.labels, _labels(review, visit), overrule)
+            group = _group(visit) if regroup and visit else example.group
+            patient = example.patient if patient_key(example.patient) == group or not regroup else group
+            site = review.site or example.site
+            example = replace(example, patient=patient, group=group, site=site, labels=labels, review=review)
+        joined.append(example)
+    return joined
 
 
-def _signed_off(audio: Path, saved: FolderReviews, warn: Warn) -> list[Review]:
-    reviews = []
-    for reviewer in sorted(saved.reviewers_of(audio), key=reviewer_key):
-        try:
-            if (review := saved.read(audio, reviewer)) and review.status == "signed off":
-                reviews.append(review)
-        except PcgError as error:
-            warn(f"{error} That review is left out.")
-    return reviews
+def _merged(own: Mapping[str, str], reviewed: Mapping[str, str], overrule: bool) -> dict[str, str]:
+    """A murmur's columns come from one side, or they could contradict each other."""
+    if overrule:
+        return {**own, **{name: cell for name, cell in reviewed.items() if cell or name in MURMUR_COLUMNS}}
+    described = any(own.get(name) for name in MURMUR_COLUMNS)
+    return {**{name: cell for name, cell in reviewed.items() if not (described and name in MURMUR_COLUMNS)}, **own}
 
 
-def _with(example: Example, reviews: Sequence[Review], visit: Visit | None, warn: Warn) -> Example:
-    """Of several reviews the first gives the segments, and a label counts only where they do not disagree."""
-    if not reviews:
-        return example
-    labels = dict(example.labels)
-    given = [_labels(summary_of(review, visit)) for review in reviews]
-    for column in given[0]:
-        answers = {each[column] for each in given} - {""}
-        if len(answers) > 1:
-            warn(f"{example.path.name}: the reviewers disagree on {column}, so it has no such label.")
-        labels[column] = answers.pop() if len(answers) == 1 else ""
-    return replace(example, labels=labels, review=reviews[0], site=reviews[0].site or example.site)
-
-
-def _labels(own: AssessmentSummary) -> dict[str, str]:
-    return {
+def _labels(review: Review, visit: Visit | None) -> dict[str, str]:
+    own = summary_of(review, visit)
+    labels = {
         "murmur": own.murmur or "",
         "phase": "none" if own.murmur == "absent" else own.phase or "",
         "timing": own.timing or "",
         "outcome": "" if own.outcome == "unsure" else own.outcome or "",
         "diagnosis": own.diagnosis.strip(),
     }
+    for question, option in review.assessment.choices:
+        column = " ".join(question.casefold().split())
+        if column in (*REVIEW_COLUMNS, *NOT_LABELS, *DERIVED_COLUMNS):
+            column = f"study_{column}"
+        labels[column] = standard_word(column, option)
+    return labels
+
+
+def _group(visit: Visit) -> str:
+    return patient_key(visit.patient.id) or visit.takes[0].path.as_posix()

@@ -57,12 +57,15 @@ _SOUNDS = {
     "split": ("split s2",),
 }
 
-WORDS = {column: tuple(words) for column, words in _SYNONYMS.items()}
+_COLUMNS = {**_SYNONYMS, "patient_murmur": _SYNONYMS["murmur"]}
+
+NOT_LABELS = ("record", "patient", "patient_id", "group", "fold", "site")
+WORDS = {column: tuple(words) for column, words in _COLUMNS.items()}
 
 
 def standard_word(column: str, written: str) -> str:
     """The standard word for what was written in a column. Anything else comes back as it is."""
-    return _looked_up(_SYNONYMS.get(column, {}), written) or written
+    return _looked_up(_COLUMNS.get(column, {}), written) or written
 
 
 def listed_words(written: str) -> set[str]:

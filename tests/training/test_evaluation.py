@@ -202,3 +202,51 @@ def test_missing_results_and_folds_are_refused(tmp_path):
         evaluate(tmp_path, tmp_path)
     with pytest.raises(PcgError, match="in fold 3"):
         evaluate(tmp_path, tmp_path, fold=3)
+
+
+@pytest.fixture
+def two_methods(tmp_path):
+    """Both refuse c. One answers only the outcome, and the other finds no murmur, and so gives no timing."""
+    (tmp_path / "labels.csv").write_text(
+        "record,murmur,timing,outcome\na,absent,,normal\nb,present,holo,abnormal\nc,absent,,normal\n"
+    )
+    for name, rows in {
+        "paper": "a,,,normal\nb,,,abnormal",
+        "ours": "a,absent,none,normal\nb,absent,none,normal",
+    }.items():
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "summary.csv").write_text(f"record,murmur,phase,outcome\n{rows}\nc,unknown,,unsure\n")
+    return tmp_path / "paper", tmp_path / "ours"
+
+
+def test_a_method_is_charged_for_refusals_and_not_for_a_question_that_it_does_not_answer(tmp_path, two_methods):
+    paper, ours = (evaluate(tmp_path, results) for results in two_methods)
+    assert (paper["murmur"]["mean_recall"], paper["readable_refused"], paper["timing"]["mean_recall"]) == (None,) * 3
+    assert (paper["murmurs"]["found"], paper["healthy"]["cleared"]) == ([None, 1], [1, 2])
+    assert {"murmur", "timing"} <= set(paper["not_answered"]) and paper["outcome"]["mean_recall"] == 0.75
+    assert (ours["murmur"]["recall"], ours["timing"]["mean_recall"]) == ({"absent": 0.5, "present": 0}, 0)
+
+
+@pytest.mark.parametrize("row", ["a,unknown,", "a,,It cannot be read"])
+def test_a_method_that_refuses_or_fails_on_everything_is_still_scored(tmp_path, row):
+    (tmp_path / "labels.csv").write_text("record,murmur\na,absent\n")
+    (tmp_path / "summary.csv").write_text(f"record,murmur,error\n{row}\n")
+    assert evaluate(tmp_path, tmp_path)["murmur"]["mean_recall"] == 0
+
+
+def test_several_results_stand_in_one_table(tmp_path, two_methods, capsys, qapp):
+    words = ["evaluate", str(tmp_path), *map(str, two_methods)]
+    assert main([*words, "--draw", str(tmp_path / "both.svg")]) == 0
+    lines = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+    assert lines[:3] == ["paper ours", "Murmur (n = 3)", "sensitivity, absent - 0.500"]
+    assert {"mean sensitivity 0.750 0.250", "found - 0 of 1"} <= set(lines)
+    assert "ours: Murmur" in (drawn := (tmp_path / "both.svg").read_text()) and "paper: Murmur" not in drawn
+    assert main([*words, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out) == {str(each): evaluate(tmp_path, each) for each in two_methods}
+
+
+def test_a_patients_murmur_is_read_from_the_table(tmp_path):
+    (tmp_path / "labels.csv").write_text("record,patient,patient_murmur\na,p1,Yes\nb,p1,\nc,p 2,absent\nd,p3,Unknown\n")
+    (tmp_path / "summary.csv").write_text("record,patient\na,p1\nb,p1\nc,P_2\nd,p3\n")
+    (tmp_path / "patients.csv").write_text("patient,murmur\np1,present\nP_2,absent\np3,absent\n")
+    assert evaluate(tmp_path, tmp_path)["patient_murmur"]["weighted_accuracy"] == pytest.approx(6 / 9)

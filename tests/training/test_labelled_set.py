@@ -1,4 +1,5 @@
 import csv
+import json
 import shutil
 from contextlib import suppress
 from dataclasses import replace
@@ -7,14 +8,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from pcgviewer.cli.main import main
 from pcgviewer.errors import PcgError
+from pcgviewer.io.labels.circor_tsv import format_tsv
+from pcgviewer.io.model_file import read_model
 from pcgviewer.model.assessment import Assessment, HeardMurmur
-from pcgviewer.model.review import MethodVersion, Review
+from pcgviewer.model.review import CONSENSUS, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.store.review_file import write_review
 from pcgviewer.store.review_names import review_path
 from pcgviewer.store.sounds import Sound
-from pcgviewer.training.labelled_set import load, read_labelled_set
+from pcgviewer.training.evaluation import evaluate
+from pcgviewer.training.labelled_set import load, read_labelled_set, reviewers_of_set
 from tests.visit_rig import hearing, save_conclusion
 
 TABLE = "record,patient,fold,site,outcome,diagnosis\na,P1,0,MV,normal,Šelest\nb,P2,1,,abnormal,AS\n"
@@ -26,8 +31,9 @@ def touch(folder, *names):
         (folder / name).touch()
 
 
-def summary(folder, *columns):
-    return [(one.record, one.patient, *map(one.label, columns)) for one in read_labelled_set(folder)]
+def summary(folder, *columns, reviewer=""):
+    examples = read_labelled_set(folder, reviewer=reviewer)
+    return [(one.record, one.patient, *map(one.label, columns)) for one in examples]
 
 
 def review(audio, segmentation, assessment, reviewer="Reviewer A", status="signed off", category=None):
@@ -202,10 +208,86 @@ def test_only_signed_off_reviews_of_the_same_audio_count(tmp_path, write_heart):
     for path in tmp_path.glob("*.tsv"):
         path.unlink()
     warnings = []
-    examples = read_labelled_set(tmp_path, warnings.append)
+    examples = read_labelled_set(tmp_path, warnings.append, "reviewer a")
     assert [(one.record, one.label("phase"), one.label("outcome")) for one in examples] == [
         ("a", "none", "normal"),
-        ("b", "systolic", ""),
+        ("b", "systolic", "abnormal"),
     ]
     assert load(examples[0])[1].boundaries_s == pytest.approx(truths["a"].boundaries_s)
-    assert len(warnings) == 2 and "d.wav has changed" in warnings[0] and "disagree on outcome" in warnings[1]
+    assert len(warnings) == 1 and "d.wav has changed" in warnings[0]
+
+
+@pytest.fixture
+def twice_reviewed(tmp_path, write_heart):
+    """Reviewer A hears no murmur in a or b, and Reviewer B hears one in a. Nobody has reviewed c."""
+    truths = {name: write_heart(tmp_path / f"{name}.wav", seed, segments=False) for seed, name in enumerate("abc")}
+    for name in "ab":
+        review(tmp_path / f"{name}.wav", truths[name], Assessment(answer="no murmur"))
+    review(tmp_path / "a.wav", truths["a"], hearing(HeardMurmur("systolic")), "Reviewer B")
+    return truths
+
+
+@pytest.mark.parametrize("table", ["", "record,patient,site,age\na,a,MV,7\nb,b,AV,8\nc,c,AV,9\n"])
+def test_the_truth_is_the_named_reviewers_or_the_consensus_and_never_a_silent_choice(tmp_path, twice_reviewed, table):
+    if table:
+        (tmp_path / "labels.csv").write_text(table)
+    with pytest.raises(PcgError, match="Reviewer A and Reviewer B have reviewed the same 1 recording"):
+        read_labelled_set(tmp_path)
+    with pytest.raises(PcgError, match="Reviewer C has no finished review"):
+        read_labelled_set(tmp_path, reviewer="Reviewer C")
+    assert summary(tmp_path, "murmur", reviewer="Reviewer B") == [("a", "a", "present")]
+    review(tmp_path / "a.wav", twice_reviewed["a"], hearing(HeardMurmur("diastolic")), CONSENSUS)
+    assert summary(tmp_path, "phase") == [("a", "a", "diastolic"), ("b", "b", "none")]
+    assert reviewers_of_set(tmp_path) == [CONSENSUS, "Reviewer A", "Reviewer B"]
+
+
+def test_a_table_with_its_own_labels_is_the_truth_until_a_reviewer_is_named(tmp_path, twice_reviewed):
+    (tmp_path / "labels.csv").write_text("record,murmur,timing,diagnosis\na,present,holo,MR\nb,present,,\nc,absent,,\n")
+    warnings = []
+    assert [one.label("murmur") for one in read_labelled_set(tmp_path, warnings.append)] == ["present"] * 2 + ["absent"]
+    assert "the reviews of 2 recordings are not used" in warnings[0]
+    assert summary(tmp_path, "murmur", "timing", "diagnosis", reviewer="Reviewer A")[0] == (
+        "a",
+        "a",
+        "absent",
+        "",
+        "MR",
+    )
+
+
+def test_an_open_doubt_is_no_reference(tmp_path, write_heart):
+    truth = write_heart(tmp_path / "set/a.wav", segments=False)
+    cycle = truth.cycles[1]
+    guessed = truth.overlaid([i._replace(confidence=0.3) for i in truth if cycle.start_s <= i.start_s < cycle.end_s])
+    review(tmp_path / "set/a.wav", guessed, Assessment(answer="no murmur"))
+    reference = load(read_labelled_set(tmp_path / "set")[0])[1]
+    assert cycle.start_s not in [each.start_s for each in reference.cycles]
+    (tmp_path / "summary.csv").write_text("record\na\n")
+    (tmp_path / "a.tsv").write_text(format_tsv(reference))
+    assert evaluate(tmp_path / "set", tmp_path)["segmentation"]["sensitivity"] == 1
+
+
+def test_a_studys_question_is_learnt_from_one_reviewer_whom_the_card_does_not_name(tmp_path, write_heart, capsys):
+    for seed in range(4):
+        truth = write_heart(audio := tmp_path / f"set/{seed // 2}_{('AV', 'MV')[seed % 2]}.wav", seed, segments=False)
+        choices = (("Valve  Type", ("Native", "Mechanical")[seed % 2]), ("Quality", "Noisy"), ("Murmur", "Maybe"))
+        review(audio, truth, Assessment(answer="no murmur", choices=choices))
+        review(audio, truth, Assessment(answer="no murmur"), "Reviewer B")
+    columns = ("valve type", "quality", "murmur", "study_murmur")
+    assert summary(tmp_path / "set", *columns, reviewer="Reviewer A")[0][1:] == (
+        "0",
+        "Native",
+        "poor",
+        "absent",
+        "Maybe",
+    )
+    words = ["train", "gal", str(tmp_path / "set"), "--target", "Valve type", "--out", str(tmp_path / "m.pcgmodel")]
+    assert main(words) == 1 and "--reviewer" in capsys.readouterr().err
+    assert main([*words, "--reviewer", "Reviewer A"]) == 0
+    card = read_model(tmp_path / "m.pcgmodel").card
+    assert (card["classes"], card["data"][0]["patients"]) == (["Mechanical", "Native"], 2)
+    assert "Reviewer A" not in json.dumps(card)
+    (tmp_path / "summary.csv").write_text("record,murmur\n0_AV,absent\n")
+    capsys.readouterr()
+    assert main(["evaluate", str(tmp_path / "set"), str(tmp_path), "--reviewer", "Reviewer B", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["murmur"]["recall"] == {"absent": 0.25}

@@ -10,6 +10,7 @@ from functools import cached_property
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.fitted_sounds import MODELS_FILE
 from pcgviewer.io.labels.beside import label_names
 from pcgviewer.io.labels.content import Labels, ReadOptions
 from pcgviewer.io.labels.formats import READ_SUFFIXES, read_labels, records_in
@@ -113,6 +114,6 @@ def _label_files(folder: Path) -> Iterator[Path]:
     suffixes = tuple(suffix.lower() for suffix in READ_SUFFIXES)
     for parent, names in walk_visible(folder, lambda _: None):
         for name in names:
-            is_ours = name in RESULT_TABLES or name.endswith(REVIEW_SUFFIX)
+            is_ours = name in (*RESULT_TABLES, MODELS_FILE) or name.endswith(REVIEW_SUFFIX)
             if name.lower().endswith(suffixes) and not name.startswith(".") and not is_ours:
                 yield parent / name

@@ -6,6 +6,7 @@ import numpy as np
 import pywt
 
 from pcgviewer.dsp.blocks import in_blocks
+from pcgviewer.io.fitted_sounds import FittedSounds, sound_digest
 from pcgviewer.methods.common.cycle_classifier import CycleClassifier, cut
 from pcgviewer.methods.gupta.grow_and_learn import GrowAndLearn
 from pcgviewer.methods.gupta.segmenter import RATE_HZ, preprocess
@@ -61,6 +62,7 @@ def learn_recording(model: FittedModel, recording: Recording, cycles: Sequence[C
         **model.card,
         "classes": network.classes_.tolist(),
         "scores": {},
+        **FittedSounds.of(model.card).adding([sound_digest(recording)]).as_card(),
         "recordings_learnt_since_fitting": int(model.card.get("recordings_learnt_since_fitting", 0)) + 1,
     }
     return FittedModel(model.method, {**model.arrays, **network.state()}, card)

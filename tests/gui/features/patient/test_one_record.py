@@ -17,6 +17,7 @@ from pcgviewer.model.segmentation import State
 from pcgviewer.model.verdict import Finding, MurmurDescription
 from pcgviewer.store import record_files
 from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.study.annotations import read_annotations, references
 from pcgviewer.training.reviewed import with_reviews
 from pcgviewer.visits.clinic import change_details
 from tests.cli.test_report import text_of
@@ -56,7 +57,10 @@ def test_a_rejection_beside_the_plots_reaches_every_account(attend, ward, verdic
     assert "Pathological" not in text and "Echocardiography" not in text and "Holosystolic murmur: rejected" in text
     assert (rows[0]["draft_conclusion"], rows[0]["rejected_findings"]) == ("normal", "systolic murmur")
     example = Example("1_MV", ward / "1_MV.wav", "1", "1", None, "MV", {}, None)
-    assert with_reviews([example], pytest.fail)[0].labels["murmur"] == "absent"
+    assert (
+        with_reviews([example], references(read_annotations([example.path], warn=pytest.fail)))[0].labels["murmur"]
+        == "absent"
+    )
 
 
 def test_accepting_a_murmur_says_nothing_of_the_outcome_in_either_view(attend, ward, verdicts):

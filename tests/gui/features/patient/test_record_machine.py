@@ -33,6 +33,7 @@ from pcgviewer.store.review_names import review_path
 from pcgviewer.store.sound_finder import SoundFinder
 from pcgviewer.store.sounds import Sound
 from pcgviewer.store.visit_repository import VisitRepository
+from pcgviewer.study.annotations import read_annotations, references
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.training import reviewed
 from pcgviewer.training.reviewed import with_reviews
@@ -290,7 +291,8 @@ class Clinic(RuleBasedStateMachine):
 
     def check_the_labels(self, reader, summaries):
         examples = [Example(path.stem, path, "", "", None, None, {}, None) for path in summaries]
-        for example in (each for each in with_reviews(examples, lambda _: None) if each.review):
+        reviews = references(read_annotations(list(summaries)))
+        for example in (each for each in with_reviews(examples, reviews) if each.review):
             own, call = summaries[example.path], pcgviewer.read_review(review_path(example.path, ME)).call
             assert (example.labels["murmur"], example.labels["diagnosis"]) == (own.murmur or "", own.diagnosis)
             assert (call.murmur, call.outcome, call.diagnosis) == (own.murmur, own.outcome, own.diagnosis)

@@ -1,7 +1,10 @@
 """The training dialog: runs the fit in the background, shows its score, and saves or uses the model."""
 
+import os
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import (
@@ -27,6 +30,7 @@ from pcgviewer.methods.common.example import Example
 from pcgviewer.methods.registry import CLASSIFIERS
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.types import Progress
+from pcgviewer.training.baseline import comparison
 from pcgviewer.training.plan import Plan
 from pcgviewer.training.scoring import Confusion
 from pcgviewer.wording import Tone
@@ -41,17 +45,29 @@ _NO_MODEL = (
 )
 
 
+class _Read(NamedTuple):
+    """``fault`` says why there are no examples."""
+
+    reviewers: list[str]
+    examples: list[Example]
+    warnings: list[str]
+    fault: str = ""
+
+
 class TrainingDialog(QDialog):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace.window)
         self._workspace, self._tasks = workspace, workspace.tasks
         self.model: FittedModel | None = None
+        self._folder: Path | None = None
+        self._followed: Path | None = None
         self.setWindowTitle("Train a classifier")
         self.form = PlanForm()
         self.headline, self.explanation = (
             label("No model yet", "title", wrap=True),
             label(_NO_MODEL, "muted", wrap=True),
         )
+        self.gain, self.gain_details = label(wrap=True), label(role="muted", wrap=True)
         self.chart = described(QScrollArea(), "Confusion matrix", "Recordings by their true class and by the answer")
         self.warnings = described(QPlainTextEdit(readOnly=True), "Warnings", "What was left out, and why")
         self.message = label(wrap=True)
@@ -68,6 +84,7 @@ class TrainingDialog(QDialog):
         self._tasks.changed.connect(self._refresh)
         self.form.changed.connect(self._refresh)
         self.form.choose.clicked.connect(self._ask_for_folder)
+        self.form.reviewer.activated.connect(self._read_again)
         self.train.clicked.connect(self._start)
         self.cancel.clicked.connect(self._stop)
         self.save.clicked.connect(self._ask_where_to_save)
@@ -81,16 +98,35 @@ class TrainingDialog(QDialog):
         self.raise_()
         self.activateWindow()
 
-    def read_folder(self, folder: Path) -> None:
-        def done(result: tuple[list[Example], list[str]]) -> None:
-            self._workspace.settings.set(_FOLDER_SETTING, str(folder))
-            self.form.show_set(folder, result[0])
-            self._show_warnings(result[1])
-            self._say("" if self.form.plan() else "A classifier needs a column with two classes or more.", "warning")
+    def follow_open_folder(self) -> None:
+        """Start on the window's folder. One that the person chose here stays until the window opens another."""
+        if self._tasks.busy(FITTING):
+            return
+        if (folder := _open_folder(self._workspace)) and folder != self._followed:
+            self._followed = folder
+            self.read_folder(folder)
+        elif not self.form.plan():  # it may have been signed off or adjudicated since
+            self._read_again()
 
+    def read_folder(self, folder: Path, reviewer: str = "") -> None:
+        def done(read: _Read) -> None:
+            self._workspace.settings.set(_FOLDER_SETTING, str(folder))
+            taken = not reviewer and len(read.reviewers) == 1 and any(one.review for one in read.examples)
+            self.form.show_reviewers([] if taken else read.reviewers, reviewer)
+            self.form.show_set(folder, read.examples)
+            self._show_warnings(read.warnings)
+            lacking = "" if self.form.plan() else "A classifier needs a column with two classes or more."
+            self._say(_in_window_terms(read.fault) or lacking, "warning")
+
+        self._folder = folder
+        self._workspace.autosave.flush()
         self.form.show_set(None)
         self._say(f"Reading {folder.name}…")
-        self._tasks.start(READING, partial(_read, folder), done, failed=self._fail, per_document=False)
+        self._tasks.start(READING, partial(_read, folder, reviewer), done, failed=self._fail, per_document=False)
+
+    def _read_again(self) -> None:
+        if self._folder:
+            self.read_folder(self._folder, self.form.reviewer.currentData())
 
     def _lay_out(self) -> None:
         self.form.setFixedWidth(320)
@@ -99,11 +135,12 @@ class TrainingDialog(QDialog):
         self.chart.setFrameShape(QFrame.Shape.NoFrame)
         self.chart.setAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop)
         self.warnings.setMaximumHeight(72)
-        self.warnings.hide()
+        for hidden in (self.warnings, self.gain, self.gain_details):
+            hidden.hide()
         self.bar.setRange(0, _PROGRESS_STEPS)
         self.bar.setTextVisible(False)
         result, halves, buttons, column = QVBoxLayout(), QHBoxLayout(), QHBoxLayout(), QVBoxLayout(self)
-        for widget in (self.headline, self.explanation, self.chart, self.warnings):
+        for widget in (self.headline, self.explanation, self.gain, self.gain_details, self.chart, self.warnings):
             result.addWidget(widget, stretch=int(widget is self.chart))
         halves.setSpacing(24)
         result.setSpacing(6)
@@ -169,6 +206,12 @@ class TrainingDialog(QDialog):
             f"{CLASSIFIERS[self.model.method].title}, cross-validated on {confusion.total:,} recordings in "
             f"{scores['folds']} folds. Guessing would give {1 / len(confusion.counts):.2f}."
         )
+        if compared := comparison(self.model.card):
+            self.gain.setText(compared.conclusion)
+            set_tone(self.gain, compared.tone)
+            self.gain_details.setText(compared.details)
+        for line in (self.gain, self.gain_details):
+            line.setVisible(compared is not None)
         self.chart.setWidget(ConfusionChart(confusion, self._workspace.theme))
         self._show_warnings(warnings)
         self._say("The model is not saved yet.", "warning")
@@ -176,7 +219,7 @@ class TrainingDialog(QDialog):
         self._announce("Training has finished.")
 
     def _show_warnings(self, warnings: list[str]) -> None:
-        self.warnings.setPlainText("\n".join(warnings))
+        self.warnings.setPlainText(_in_window_terms("\n".join(warnings)))
         self.warnings.setVisible(bool(warnings))
 
     def _fail(self, fault: Exception) -> None:
@@ -223,14 +266,32 @@ def _button(text: str, tip: str) -> QPushButton:
     return button
 
 
+def _open_folder(workspace: Workspace) -> Path | None:
+    """Return the folder that holds the listed recordings, or else the open one."""
+    listed, path = workspace.navigator.recordings, workspace.document.path
+    paths = (listed.paths if listed else []) or ([path] if path else [])
+    with suppress(ValueError):  # there are none, or they are on several drives
+        return Path(os.path.commonpath([each.absolute().parent for each in paths]))
+    return None
+
+
+def _in_window_terms(text: str) -> str:
+    return text.replace("with --reviewer", "under Reviewer")
+
+
 # These run on a worker thread, which also bears the cost of the imports.
 
 
-def _read(folder: Path, progress: Progress) -> tuple[list[Example], list[str]]:
-    from pcgviewer.training.labelled_set import read_labelled_set
+def _read(folder: Path, reviewer: str, progress: Progress) -> _Read:
+    from pcgviewer.training.labelled_set import read_labelled_set, reviewers_of_set
 
+    reviewers: list[str] = []
     warnings: list[str] = []
-    return read_labelled_set(folder, warnings.append), warnings
+    try:
+        reviewers = reviewers_of_set(folder)
+        return _Read(reviewers, read_labelled_set(folder, warnings.append, reviewer), warnings)
+    except PcgError as error:
+        return _Read(reviewers, [], warnings, str(error))
 
 
 def _fit(plan: Plan, progress: Progress) -> tuple[FittedModel, list[str]]:

@@ -19,6 +19,7 @@ class Training:
         from pcgviewer.gui.features.train.dialog import TrainingDialog
 
         self.dialog = self.dialog or TrainingDialog(self._workspace)
+        self.dialog.follow_open_folder()
         self.dialog.bring_up()
 
 

@@ -11,8 +11,9 @@ from pcgviewer.errors import PcgError
 from pcgviewer.gui.widgets.controls import described, label, plain_tip
 from pcgviewer.io.text import one_line
 from pcgviewer.methods.common.example import Example
-from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, TRAINABLE
+from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, SEGMENTERS, TRAINABLE
 from pcgviewer.training.plan import MAX_CLASSES, Plan, choose_target, label_columns
+from pcgviewer.wording import counted
 
 _NAME = Qt.ItemDataRole.UserRole
 _NO_SET = "A folder with labels.csv, a folder for each class, signed-off reviews, CirCor, CinC 2016 or BMD-HS."
@@ -28,6 +29,11 @@ class PlanForm(QWidget):
         self.choose = described(QPushButton("Choose folder…"), "Choose folder", "Choose the labelled recordings")
         self.choose.setAutoDefault(False)
         self.found = label(_NO_SET, "muted", wrap=True)
+        self.reviewer = described(
+            QComboBox(),
+            "Reviewer",
+            "Whose signed-off work is the truth. Automatic takes the consensus, or the only annotator",
+        )
         self.method = described(QComboBox(), "Classifier", "The method to fit")
         self.target = described(QComboBox(), "Learn", "The column of labels that the classifier is to answer")
         self.classes = described(QListWidget(), "Classes", "Untick a class to leave its recordings out")
@@ -36,25 +42,36 @@ class PlanForm(QWidget):
         for name, method in CLASSIFIERS.items():
             if name in TRAINABLE:
                 self.method.addItem(method.title, name)
-        self.method.setCurrentIndex(self.method.findData("voting"))
+        self.method.setCurrentIndex(self.method.findData(DEFAULT_CLASSIFIER))
         self.segmenter.addItem("The set's own, if it has them", "")
         for name, method in SEGMENTERS.items():
             self.segmenter.addItem(method.title, name)
 
-        rows = QFormLayout(self)
+        self._rows = rows = QFormLayout(self)
         rows.setContentsMargins(0, 0, 0, 0)
         rows.addRow(label("Recordings"), self.choose)
         rows.addRow(label(), self.found)
-        for control in (self.method, self.target, self.classes, self.segmenter, self.seed):
+        for control in (self.reviewer, self.method, self.target, self.classes, self.segmenter, self.seed):
             rows.addRow(label(control.accessibleName()), control)
+        self.show_reviewers([])
         self.method.currentIndexChanged.connect(self._suggest_target)
         self.target.currentIndexChanged.connect(self._list_classes)
         self.classes.itemChanged.connect(self.changed)
 
+    def show_reviewers(self, names: Sequence[str], chosen: str = "") -> None:
+        """With no names there is no choice to show."""
+        self.reviewer.clear()
+        self.reviewer.addItem("Automatic", "")
+        for name in names:
+            self.reviewer.addItem(one_line(name)[:40], name)
+        self.reviewer.setCurrentIndex(max(0, self.reviewer.findData(chosen)))
+        self._rows.setRowVisible(self.reviewer, bool(names))
+
     def show_set(self, folder: Path | None, examples: Sequence[Example] = ()) -> None:
         self._folder, self._examples = folder, examples
-        patients = len({example.patient for example in examples})
-        self.found.setText(f"{folder.name}: {len(examples):,} recordings, {patients:,} patients" if folder else _NO_SET)
+        patients = len({example.group for example in examples})
+        size = f": {counted(len(examples), 'recording')}, {counted(patients, 'patient')}" if examples else ""
+        self.found.setText(folder.name + size if folder else _NO_SET)
         self.found.setToolTip(plain_tip(str(folder or "")))
         self.target.clear()
         for column, classes in label_columns(examples).items():
@@ -76,6 +93,7 @@ class PlanForm(QWidget):
             classes=ticked if len(ticked) < len(items) else (),
             segmenter=self.segmenter.currentData(),
             seed=self.seed.value(),
+            reviewer=self.reviewer.currentData(),
         )
 
     def _suggest_target(self) -> None:

@@ -5,7 +5,11 @@ from PySide6.QtWidgets import QAbstractButton, QComboBox, QFileDialog, QListWidg
 
 from pcgviewer.io.model_file import read_model
 from pcgviewer.methods.abdollahpur import classifier_trainer as voting
+from pcgviewer.model.assessment import Assessment, HeardMurmur
+from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.synth.murmur import MurmurSound
+from tests.training.test_labelled_set import review
+from tests.visit_rig import hearing
 
 
 def click(button):
@@ -36,6 +40,7 @@ def opened(launch, heart_file, tmp_path, monkeypatch):
     assert not dialog.train.isEnabled()
     click(dialog.form.choose)
     pick(driver, tmp_path / "set")
+    dialog.form.method.setCurrentIndex(dialog.form.method.findData("voting"))
     dialog.form.segmenter.setCurrentIndex(dialog.form.segmenter.findData("springer"))
     return driver, dialog
 
@@ -58,6 +63,34 @@ def test_train_save_and_use(opened, heart_file, tmp_path):
     assert driver.document.analysis.verdict.label == "&loud"
     driver.workspace.banner.dismiss("departure")
     assert driver.window.close()
+
+
+def test_it_starts_on_the_open_folder_asks_whose_work_to_take_and_shows_no_gain(launch, heart_file, tmp_path):
+    (tmp_path / "study").mkdir()
+    for seed in range(6):
+        heart = {"duration_s": 5, "murmurs": (MurmurSound(),) * (seed % 2)}
+        path, truth = heart_file(f"study/{seed}_MV.wav", seed, **heart), synthesise(Heart(**heart), seed)[1]
+        review(path, truth, Assessment(answer="no murmur"))
+        review(
+            path, truth, hearing(HeardMurmur("systolic")) if seed % 2 else Assessment(answer="no murmur"), "Reviewer B"
+        )
+    driver = launch(features=["worklist", "train"], research=True)
+    driver.workspace.open_paths([tmp_path / "study"])
+    driver.settle()
+    driver.press("Ctrl+T")
+    driver.settle()
+    dialog = driver.workspace.features["train"].dialog
+    assert dialog.form.method.currentData() == "neural"
+    assert "Reviewer A and Reviewer B" in dialog.message.text() and "--" not in dialog.message.text()
+    assert dialog.form.reviewer.isVisible() and not dialog.train.isEnabled()
+    QTest.keyClick(dialog.form.reviewer, Qt.Key.Key_End)
+    driver.settle()
+    assert (dialog.form.found.text(), dialog.form.plan().reviewer) == ("study: 6 recordings, 6 patients", "Reviewer B")
+    click(dialog.train)
+    driver.settle()
+    assert dialog.gain.isVisible() and dialog.gain.text() == "No gain over the shipped model."
+    assert "same 6 held-out patients: new 1.000, shipped 1.000" in dialog.gain_details.text()
+    driver.workspace.quit_guard.note_saved("The trained model")
 
 
 def test_cancel_stops_the_fit_and_leaves_no_model(opened):

@@ -27,7 +27,8 @@ class SiteList(QWidget):
         self._theme = theme
         self._all_rows: list[SiteRow] = []
         self.rows: list[SiteRow] = []
-        self.area, holder = QScrollArea(), QWidget()
+        self.area = QScrollArea()
+        self._holder = holder = QWidget()
         holder.setObjectName("side")
         self._column = QVBoxLayout(holder)
         self._column.setContentsMargins(0, 0, 0, 0)
@@ -76,7 +77,7 @@ class SiteList(QWidget):
 
     def _note_painted(self, row: SiteRow) -> None:
         """New rows can be painted once, all squeezed into view, before the area has made room. That is no look."""
-        if row.take and self._column.geometry().height() >= self._column.minimumSize().height():
+        if row.take and self._holder.height() >= self._column.minimumSize().height():
             self.row_shown.emit(row.take.path)
 
     def paintEvent(self, event: QPaintEvent) -> None:

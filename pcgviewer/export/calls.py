@@ -45,7 +45,7 @@ def recording_labels(assessment: Assessment, own: AssessmentSummary) -> dict[str
         "outcome": own.outcome,
         # To list neither of the two would say that neither is there.
         "sounds": None if "split S2 or snap" in heard else sounds,
-        "rhythm": rhythm or ("regular" if judged else None),
+        "rhythm": rhythm or ("regular" if _denies_irregularity(assessment) else None),
         "grade": ("soft" if own.levine_grade <= 2 else "loud") if own.levine_grade else None,
         "findings": joined(kind for kind in OTHER_FINDINGS if kind in heard) or ("none" if judged else None),
     }
@@ -54,6 +54,12 @@ def recording_labels(assessment: Assessment, own: AssessmentSummary) -> dict[str
 def is_remark(mark: Mark) -> bool:
     """Return whether it is a plain note: free text, and no label that two people could share."""
     return mark.kind == "note" and not mark.label
+
+
+def _denies_irregularity(assessment: Assessment) -> bool:
+    """Nobody is asked about the rhythm, so silence on it is no word."""
+    rejected = any(each.rejected and each.kind == "irregular rhythm" for each in assessment.findings)
+    return rejected or assessment.answer == "normal"
 
 
 def _is_judged(assessment: Assessment) -> bool:

@@ -15,7 +15,7 @@ from pcgviewer.export.agreement import Agreement, compare, rate
 from pcgviewer.export.agreement_table import write_agreement
 from pcgviewer.export.results import Exported, each_result
 from pcgviewer.export.set_names import KnownNames, Pseudonyms
-from pcgviewer.export.set_readme import About, format_readme
+from pcgviewer.export.set_readme import UNSETTLED, About, format_readme
 from pcgviewer.export.set_tables import Item, SetTables
 from pcgviewer.export.sources import Sources
 from pcgviewer.io.atomic import WriteError, patiently, replacing, write_atomically
@@ -137,7 +137,7 @@ def _left_out(sources: Sources, annotated: Sequence[Annotated], chosen: Mapping[
     for each in annotated:
         if review := chosen.get(each.path):
             if review.adjudication and review.adjudication.open:
-                left_out["whose consensus has differences that are not settled"].append(each.path)
+                left_out[UNSETTLED].append(each.path)
         elif each.annotations or each.consensus:
             left_out["with no finished review by the annotator who is the reference"].append(each.path)
         else:

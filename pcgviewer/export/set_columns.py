@@ -22,7 +22,7 @@ LABELS = _RECORD | {
     "diagnosis": "As typed. Empty in a de-identified set",
     "patient_murmur": "present if any recording has one; absent if more than half have none; else unknown",
     "sounds": "S3, S4, click, snap and split (of S2), joined by `+`; none if none was reported",
-    "rhythm": "irregular or ectopic; regular if neither was reported",
+    "rhythm": "irregular or ectopic; regular if all was called normal, or an irregular rhythm was rejected",
     "grade": "soft (Levine 1 or 2) or loud",
     "loudest_site": "Where the murmur was said to be loudest",
     "findings": "Every reported finding but murmurs, joined by `+`; or none",
@@ -35,7 +35,8 @@ LABELS = _RECORD | {
 REVIEWS = _RECORD | {
     "reviewer": "The name under which the review was saved. Empty in a de-identified set",
     "status": "signed off, unless unfinished work was asked for",
-    "blind": "Whether the answer was given before the machine's verdict, or any other opinion, was seen",
+    "blind": "Whether the answer on the murmur was given before the machine's verdict, or any other opinion, was seen."
+    " Other labels may have been added once it was shown",
     "segmenter": "The method, and its version, that proposed the segments",
     "corrected": "Whether a person set or checked any segment",
     "outcome": "normal, abnormal or unsure, of this recording",

@@ -16,11 +16,14 @@ from pcgviewer.model.study import NO_STUDY, Study
 from pcgviewer.store.study_file import STUDY_NAME
 from pcgviewer.wording import capitalised, counted, listed
 
+UNSETTLED = "whose consensus has differences that are not settled"
+
 _COUNTED = ("fold", "site", "murmur", "outcome", "quality", "findings", "rhythm", "sex", "posture", "device")
 _METHODS = (
     "An S1 or S2 matches one of its kind whose centre is within 60 ms, one to one, and time that either side left"
-    " unlabelled does not count. Marks of one kind match if they overlap or their centres are within 60 ms. Kappa and"
-    " alpha are unweighted. An interval is the percentile bootstrap's, from 1,000 resamples of `group`. The"
+    " unlabelled does not count. Marks of one kind match if they overlap or their centres are within 60 ms, or 10 ms"
+    " for A2 and P2. Kappa and alpha are unweighted. An interval is the percentile bootstrap's, from 1,000"
+    " resamples of `group`. The"
     " `annotator_` tables hold all that is needed to work these out again: take the reviews that are `independent`."
 )
 _AGREEMENT_COLUMNS = (
@@ -85,7 +88,7 @@ def format_readme(tables: SetTables, agreement: Agreement | None, about: About) 
         "Counts": _counts(tables, about),
         "Protocol": _protocol(study),
         "The reference": _reference(tables, about),
-        "Agreement": _agreement(agreement, tables),
+        "Agreement": _agreement(agreement, tables, about),
         "What was left out": ["\n".join(f"- {each}" for each in omissions) or "Nothing."],
         "Use": [_USE],
         "Files": _files(tables, agreement, study),
@@ -146,13 +149,18 @@ def _reference(tables: SetTables, about: About) -> Iterator[str]:
         yield f"The reference of {counted(count, 'recording')} is not signed off."
 
 
-def _agreement(agreement: Agreement | None, tables: SetTables) -> Iterator[str]:
+def _agreement(agreement: Agreement | None, tables: SetTables, about: About) -> Iterator[str]:
     if agreement is None:
         reviews = (review for item in tables.items for review in item.annotated.annotations)
         dependent = Counter(tables.pseudonym(review) for review in reviews if not review.independent)
         yield " ".join(["None can be given: no recording has two independent reviews.", *on_dependent(dependent)])
         return
     yield " ".join(cautions(agreement))
+    if disputed := about.left_out.get(UNSETTLED):
+        yield (
+            f"These figures are too high: the set leaves out {counted(len(disputed), 'recording')} on which the"
+            " annotators differ, and whose consensus is not settled."
+        )
     yield _METHODS
     for figures in agreement.figures:
         yield f"### {capitalised(scope(figures))}"

@@ -11,12 +11,13 @@ import numpy as np
 
 from pcgviewer.dsp.peaks import runs
 from pcgviewer.measure.matching import TOLERANCE_S, match_sounds
-from pcgviewer.model.assessment import Mark
+from pcgviewer.model.assessment import S2_PARTS, Mark
 from pcgviewer.model.segmentation import SOUNDS, Interval, Segmentation, State
 from pcgviewer.model.types import Floats, Ints
 
 # Two careful people put one boundary this far apart, so less is not worth a stop.
 SLIGHT_S = 0.030
+SAME_S2_PART_S = 0.01
 SAME_BEAT_S = 0.150
 _ROUNDING_S = 0.001
 
@@ -115,7 +116,7 @@ def pooled_agreement(parts: Sequence[SegmentAgreement]) -> SegmentAgreement:
 def match_marks(first: Sequence[Mark], second: Sequence[Mark]) -> list[tuple[Mark, Mark]]:
     """Pair marks of one name, one to one, that overlap or whose centres are within 60 ms. The closest pair first.
 
-    The pairs come in the order of ``first``.
+    An A2 or a P2 must lie within 10 ms. The pairs come in the order of ``first``.
     """
     others = sorted(second, key=lambda mark: mark.centre_s)
     centres_s, near_s = [mark.centre_s for mark in others], TOLERANCE_S + 1e-9
@@ -126,7 +127,8 @@ def match_marks(first: Sequence[Mark], second: Sequence[Mark]) -> list[tuple[Mar
         for j in range(bisect_left(centres_s, mark.start_s - reach_s), bisect_right(centres_s, mark.end_s + reach_s)):
             other, apart_s = others[j], abs(centres_s[j] - mark.centre_s)
             overlap = mark.start_s < other.end_s and other.start_s < mark.end_s
-            if mark.name == other.name and (overlap or apart_s <= near_s):
+            limit_s = SAME_S2_PART_S + 1e-9 if mark.name in S2_PARTS else near_s
+            if mark.name == other.name and (overlap or apart_s <= limit_s):
                 candidates.append((apart_s, i, j))
     partners: dict[int, int] = {}
     taken: set[int] = set()

@@ -73,9 +73,10 @@ def references(recordings: Sequence[Annotated], reviewer: str = "", warn: Warn =
     if reviewer:
         check_reviewers(recordings, [reviewer])
     elif unsettled := [each for each in recordings if len(each.annotations) > 1 and not each.consensus]:
+        names = ", ".join([each.path.stem for each in unsettled[:3]] + ["…"] * (len(unsettled) > 3))
         raise PcgError(
             f"{listed(annotators_of(unsettled))} have reviewed the same {counted(len(unsettled), 'recording')}, with no"
-            " consensus. Adjudicate them in the window, or choose whose work to take with --reviewer."
+            f" consensus ({names}). Adjudicate them in the window, or choose whose work to take with --reviewer."
         )
     chosen = {}
     for each in recordings:

@@ -10,7 +10,7 @@ from typing import Any
 from pcgviewer import wording
 from pcgviewer.measure.agreement import SAME_BEAT_S, disagreements, match_marks
 from pcgviewer.model.assessing import answer_no_murmur, choose_option
-from pcgviewer.model.assessment import S2_PARTS, HeardFinding, HeardMurmur, Mark, SoundKind
+from pcgviewer.model.assessment import HeardFinding, HeardMurmur, Mark, SoundKind
 from pcgviewer.model.edits import confirm_like, paint
 from pcgviewer.model.marks import add_marks, remove_marks
 from pcgviewer.model.review import Review
@@ -23,7 +23,6 @@ from pcgviewer.wording import study as words
 
 MURMUR, CONCLUSION = "murmur", "conclusion"
 # The split is measured from these marks, and a normal one is only about 30 ms wide.
-SAME_S2_PART_S = 0.01
 
 
 @dataclass(frozen=True)
@@ -166,10 +165,5 @@ def _with_findings(review: Review, theirs: Review, kind: SoundKind) -> Review:
 
 
 def _same_marks(annotations: Sequence[Review], name: str) -> bool:
-    for first, second in combinations([marks_named(each, name) for each in annotations], 2):
-        pairs = match_marks(first, second)
-        if not len(first) == len(second) == len(pairs):
-            return False
-        if name in S2_PARTS and any(abs(a.centre_s - b.centre_s) > SAME_S2_PART_S for a, b in pairs):
-            return False
-    return True
+    sides = combinations([marks_named(each, name) for each in annotations], 2)
+    return all(len(first) == len(second) == len(match_marks(first, second)) for first, second in sides)

@@ -16,8 +16,9 @@ from pcgviewer.io.text import read_text
 from pcgviewer.measure.matching import match_sounds
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.doubts import reference_segmentation
-from pcgviewer.model.segmentation import CYCLE_STATES, Interval, State
+from pcgviewer.model.segmentation import CYCLE_STATES, SOUNDS, Interval, State
 from pcgviewer.model.types import Warn, no_warning
+from pcgviewer.training.checked import checked_intervals
 from pcgviewer.training.finding_scores import finding_scores
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from pcgviewer.training.overlap import digest_of, overlap
@@ -33,6 +34,7 @@ MURMUR_WEIGHTS = {"present": 5, "unknown": 3, "absent": 1}
 _DEFINITE = ("present", "absent")
 
 Figures = dict[str, Any]
+Checked = Mapping[Path, Sequence[Interval]]
 
 
 def evaluate(
@@ -58,16 +60,21 @@ def evaluate_each(
     def warn_of(folder: Path) -> Warn:
         return warn if len(results) == 1 else lambda sentence: warn(f"{folder}: {sentence}")
 
-    digest = cache(digest_of)
-    return [_figures(examples, folder, target.casefold(), digest, warn_of(folder)) for folder in results]
+    digest, checked = cache(digest_of), checked_intervals(set_folder, examples, warn)
+    return [_figures(examples, checked, folder, target.casefold(), digest, warn_of(folder)) for folder in results]
 
 
 def _figures(
-    examples: Sequence[Example], results: Path, target: str, digest: Callable[[Example], str], warn: Warn
+    examples: Sequence[Example],
+    checked: Checked,
+    results: Path,
+    target: str,
+    digest: Callable[[Example], str],
+    warn: Warn,
 ) -> Figures:
     as_labelled = paired(examples, results, warn)
     cases = with_standard_words_only(as_labelled, warn)
-    figures = dict(_segmentation(cases, results, warn)) | dict(_murmur(cases)) | dict(_refusals(cases))
+    figures = dict(_segmentation(cases, checked, results, warn)) | dict(_murmur(cases)) | dict(_refusals(cases))
     figures |= dict(_patient_murmur(cases, results)) | dict(_outcome(cases))
     figures |= dict(_own_label(as_labelled, target, warn)) | dict(finding_scores(cases))
     if not figures:
@@ -104,17 +111,32 @@ def _own_label(cases: Sequence[Case], target: str, warn: Warn) -> Iterator[tuple
         yield "label", Confusion.of(pairs).figures()
 
 
-def _segmentation(cases: Sequence[Case], results: Path, warn: Warn) -> Iterator[tuple[str, Figures]]:
-    matched = []
+def _segmentation(cases: Sequence[Case], checked: Checked, results: Path, warn: Warn) -> Iterator[tuple[str, Any]]:
+    matched, by_person, counts = [], [], []
     for truth, said in cases:
         reference = [interval for interval in _reference(truth, warn) if interval.state in CYCLE_STATES]
         if any(interval.end_s > interval.start_s for interval in reference):
             output = results / f"{Path(said('record') or truth.record).name}.tsv"
-            matched.append((truth, match_sounds(reference, _as_written(output) if output.is_file() else [])))
+            found = _as_written(output) if output.is_file() else []
+            matched.append((truth, match_sounds(reference, found)))
+            if truth.path in checked and truth.label("quality") != "poor":
+                counts.append((len(checked[truth.path]), len(reference)))
+                if any(interval.state in SOUNDS for interval in checked[truth.path]):
+                    by_person.append(match_sounds(checked[truth.path], found))
     if readable := [matching for truth, matching in matched if truth.label("quality") != "poor"]:
         yield "segmentation", pooled(readable)
     if with_murmur := [matching for truth, matching in matched if truth.label("murmur") == "present"]:
         yield "segmentation_with_murmur", pooled(with_murmur)
+    if by_person:
+        yield "segmentation_by_person", pooled(by_person)
+    if counts:
+        own, total = map(sum, zip(*counts, strict=True))
+        yield "reference_by_person", own / total
+        if own < total:
+            warn(
+                f"A person set or checked {own:,} of the {total:,} reference intervals. The rest are a machine's"
+                " proposal, so the scores on segments flatter the method that made it."
+            )
 
 
 def _reference(example: Example, warn: Warn) -> Sequence[Interval]:

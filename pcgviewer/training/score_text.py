@@ -11,6 +11,8 @@ from pcgviewer.training.unanswered import NOT_ANSWERED
 TITLES = {
     "segmentation": "Segments",
     "segmentation_with_murmur": "Segments, where there is a murmur",
+    "segmentation_by_person": "Segments that a person set or checked",
+    "reference_by_person": "Share of the reference intervals that a person set or checked",
     "murmur": "Murmur",
     "phase": "Phase",
     "timing": "Timing",

@@ -13,7 +13,7 @@ _REFUSALS = ("unknown", "unsure")
 _PROBABILITIES = {"murmur": "murmur_probability", "outcome": "abnormal_probability"}
 # The columns of summary.csv that each figure rests on. One of them is enough.
 _PARTS = {
-    **dict.fromkeys(("segmentation", "segmentation_with_murmur"), (SEGMENTS,)),
+    **dict.fromkeys(("segmentation", "segmentation_with_murmur", "segmentation_by_person"), (SEGMENTS,)),
     **dict.fromkeys(("murmur", "patient_murmur", "readable_refused", "murmurs"), ("murmur",)),
     **{name: (name,) for name in ("phase", "timing", "outcome", "label", "extra_sounds", "rhythm", "grade")},
 }

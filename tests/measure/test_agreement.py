@@ -72,3 +72,8 @@ def test_marks_match_one_to_one_by_name_where_they_overlap_or_lie_close():
     assert match_marks(first, second) == pairs
     assert {pair[::-1] for pair in match_marks(second, first)} == set(pairs)
     assert match_marks(first, []) == match_marks([], second) == []
+
+
+def test_the_parts_of_s2_match_only_within_10_ms():
+    for kind, apart_s, pairs in (("P2", 0.037, 0), ("P2", 0.01, 1), ("S3", 0.037, 1)):
+        assert len(match_marks([Mark(kind, 1, 1)], [Mark(kind, 1 + apart_s, 1 + apart_s)])) == pairs

@@ -10,11 +10,13 @@ from hypothesis import strategies as st
 
 from pcgviewer.cli.main import main
 from pcgviewer.errors import PcgError
+from pcgviewer.export.labelled_set import write_labelled_set
 from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.model_file import read_model
 from pcgviewer.model.assessment import Assessment, HeardMurmur
+from pcgviewer.model.edits import paint
 from pcgviewer.model.review import CONSENSUS, MethodVersion, Review
-from pcgviewer.model.segmentation import Segmentation
+from pcgviewer.model.segmentation import Segmentation, State
 from pcgviewer.store.review_file import write_review
 from pcgviewer.store.review_names import review_path
 from pcgviewer.store.sounds import Sound
@@ -298,5 +300,20 @@ def test_a_consensus_with_open_differences_is_no_truth(tmp_path):
     rig, warnings = StudyRig(tmp_path).fill(2, consensus=True), []
     rig.adjudicate(rig.paths[0], unsettled=("murmur",))
     (example,) = read_labelled_set(tmp_path, warnings.append)
-    assert (example.path, example.label("grade"), example.label("rhythm")) == (rig.paths[1], "loud", "regular")
+    assert (example.path, example.label("grade"), example.label("rhythm")) == (rig.paths[1], "loud", "")
     assert warnings == ["The consensus of 1 recording has differences that are not settled, and is not used."]
+
+
+def test_a_segmenter_is_also_scored_on_what_a_person_set_alone(tmp_path):
+    rig, warnings = StudyRig(tmp_path / "study"), []
+    path = rig.record("1_MV.wav")
+    s1 = next(each for each in rig.proposals[path] if each.start_s == rig.proposals[path].cycles[2].start_s)
+    rig.review(path, "Reviewer A", edit=lambda review: paint(review, [s1]))
+    write_labelled_set(rig.paths, "", tmp_path / "set")
+    (tmp_path / "summary.csv").write_text("record\n1_MV\n")
+    missing = rig.proposals[path].overlaid([s1._replace(state=State.DIASTOLE)])
+    (tmp_path / "1_MV.tsv").write_text(format_tsv(missing))
+    for folder in (rig.folder, tmp_path / "set"):
+        figures = evaluate(folder, tmp_path, warn=warnings.append)
+        assert figures["segmentation"]["f1"] > 0.9 and figures["segmentation_by_person"]["sensitivity"] == 0
+        assert warnings.pop().startswith("A person set or checked 1 of the")

@@ -8,7 +8,9 @@ from pcgviewer.gui.core.naming import Naming
 from pcgviewer.gui.core.navigator import Navigator
 from pcgviewer.gui.core.status_bar import StatusBar
 from pcgviewer.gui.core.visit_controller import VisitController
+from pcgviewer.model.doubts import doubtful_spans
 from pcgviewer.model.status import sign_off, sign_off_concerns
+from pcgviewer.wording import counted
 
 
 class SignOff:
@@ -62,5 +64,7 @@ class SignOff:
         document = self._document
         document.apply("Sign off", sign_off)
         if document.path and document.review and document.review.status == "signed off":
-            self._status.hint(f"{document.path.name} is signed off.")
+            doubts = len(doubtful_spans(document.review))
+            left = f", with {counted(doubts, 'doubt')} left open" if doubts else ""
+            self._status.hint(f"{document.path.name} is signed off{left}.")
             self._navigator.recording_signed.emit()

@@ -76,6 +76,9 @@ class Form(Dialog):
         switch = described(QCheckBox(name), name, tip)
         switch.setChecked(on)
         self.rows.addRow(switch)
+        if self.isVisible():
+            switch.show()
+            self.adjustSize()
         return switch
 
     def add_widget(self, widget: QWidget) -> None:

@@ -81,6 +81,8 @@ def _references(paths: Sequence[Path], own: str) -> tuple[dict[str, str], str]:
     alone = {f"{spelt[key]} alone ({counted(counts[key], 'review')})": spelt[key] for key in keys}
     agreed = {"The consensus, or else the only annotator": ""}
     adjudicated = len(counts) > len(spelt)
-    if not adjudicated and any(len(names) > 1 for names in reviewers):
-        return alone | agreed, "Several annotators have reviewed the same recordings, and there is no consensus yet."
-    return agreed | alone, ""
+    waiting = sum(len(names) > 1 and not any(map(is_consensus, names)) for names in reviewers)
+    caution = (
+        f"Several annotators have reviewed {counted(waiting, 'recording')} with no consensus yet." if waiting else ""
+    )
+    return (alone | agreed if waiting and not adjudicated else agreed | alone), caution

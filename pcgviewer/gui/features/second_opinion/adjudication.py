@@ -8,6 +8,8 @@ from pcgviewer.gui.features.second_opinion.accept_agreed import ask_to_accept_ag
 from pcgviewer.gui.features.second_opinion.adjudication_view import TAKE_KEYS, AnnotatorLanes, DifferencesTab
 from pcgviewer.gui.features.second_opinion.adjudicator import Adjudicator
 
+_BLIND = "Switch blind mode off first. What you see while adjudicating ends your independence as an annotator."
+
 
 class Adjudication:
     def __init__(self, workspace: Workspace, adjudicator: Adjudicator) -> None:
@@ -41,7 +43,7 @@ class Adjudication:
             "Adjudicate",
             lambda: adjudicator.switch(not adjudicator.on),
             tip="See all annotators at once, and settle their differences as the study's consensus",
-            enabled=lambda: adjudicator.on or has_recordings(workspace),
+            enabled=lambda: adjudicator.on or (has_recordings(workspace) and require(not workspace.blind.on, _BLIND)),
             checked=lambda: adjudicator.on,
         )
         for place, key in enumerate(TAKE_KEYS):
@@ -75,6 +77,8 @@ class Adjudication:
 
     def _follow_mode(self) -> None:
         panes, on = self._workspace.panes, self._adjudicator.on
+        if not on and panes.tabs.currentWidget() is self.tab:
+            panes.tabs.setCurrentIndex(0)  # Qt would choose its neighbour, which shows a second opinion
         panes.tabs.setTabVisible(panes.tabs.indexOf(self.tab), on)
         if on:
             panes.show_tab(self.tab)

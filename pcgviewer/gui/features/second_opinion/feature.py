@@ -37,7 +37,8 @@ class SecondOpinion:
         self._was_on = False
         comparison.changed.connect(self._follow)
         workspace.panes.tabs.currentChanged.connect(self._start_from_tab)
-        workspace.visits.reviewer_changed.connect(lambda: comparison.switch(comparison.on and not self.adjudicator.on))
+        # One person's second opinion must not cost the next their independence.
+        workspace.visits.reviewer_changed.connect(lambda: comparison.switch(False))
         workspace.navigator.provide(comparer=comparison)
 
     def _add_actions(self) -> None:

@@ -133,3 +133,17 @@ def test_nothing_but_annotators_work_goes_under_the_consensuss_name(study, heart
     driver.open(paths[1])
     driver.press("Ctrl+2")
     assert not driver.document.review.independent  # they have seen the annotators' work
+
+
+def test_no_other_opinion_is_left_on_show_for_the_next_person(study):
+    driver, feature, _ = study
+    driver.trigger("study.adjudicate")
+    driver.settle()
+    assert not feature.comparison.on
+    driver.press("O")
+    driver.workspace.naming.work_as("Reviewer E")
+    driver.settle()
+    driver.press("Ctrl+B")
+    assert not feature.comparison.on and not driver.workspace.blind.has_seen_others(driver.document.review)
+    driver.workspace.actions.refresh()
+    assert not driver.workspace.actions["study.adjudicate"].isEnabled()

@@ -161,5 +161,5 @@ def test_from_two_blind_annotators_to_a_scored_model(start, folder, tmp_path, sh
     scores = json.loads(command("evaluate", out, shipped, "--json"))
     outside = subprocess.run([sys.executable, shared / "tools/score.py", out, shipped], capture_output=True, check=True)
     assert scores["segmentation"] == pytest.approx(json.loads(outside.stdout)["segmentation"], abs=1e-4)
-    assert scores["segmentation"]["recordings"] == 12
+    assert scores["segmentation"]["recordings"] == 12 and 0 < scores["reference_by_person"] < 0.01
     assert json.loads(command("evaluate", out, fitted, "--json"))["fitted_on"]["recordings"] == [12, 12]

@@ -76,7 +76,8 @@ def test_another_lab_checks_opens_trains_on_and_scores_the_set_unaided(rig, rows
     assert main(["evaluate", str(out), str(results), "--json"]) == 0
     printed = capsys.readouterr()
     scored = {"segmentation", "murmur", "patient_murmur", "outcome", "extra_sounds", "rhythm", "grade"}
-    assert scored <= set(json.loads(printed.out)) and not printed.err
+    assert scored <= set(json.loads(printed.out))
+    assert printed.err.count("warning") == 1 and "A person set or checked 0 of the 288" in printed.err
     patients = [{row["patient"] for row in rows_of(table)} for table in (out / "labels.csv", results / "patients.csv")]
     assert patients[0] == patients[1]
 

@@ -51,7 +51,7 @@ def test_a_hands_free_exam_asks_for_a_retake_after_noise_and_ends_in_a_signed_re
     qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     monkeypatch.setattr("pcgviewer.live.hands_free.SHORTEST_TAKE_S", 5)
     monkeypatch.setattr("pcgviewer.live.hands_free.ENOUGH_BEATS", 9)
-    driver = go_live(start("worklist", "patient", "report"))
+    driver = go_live(start("worklist", "assessment", "patient", "report"))
     panel, prompt, guide = driver.page.exam, driver.page.prompt, driver.listen.live.guide
     choose(panel.posture, "Sitting")
     QTest.keyClicks(panel.patient, "17\r")

@@ -30,8 +30,8 @@ def test_space_plays_from_the_cursor_the_view_follows_a_click_seeks_and_space_pa
     driver.press("Space")
     driver.wait(lambda: axis.start_s > 0)
     assert axis.start_s <= driver.player.position_s <= axis.end_s
-    green = QColor(driver.workspace.theme.colours.good).getRgb()[:3]
-    assert (driver.pixels(waveform)[40] == green).all(axis=1).any()
+    playhead = QColor(driver.workspace.theme.colours.accent).getRgb()[:3]
+    assert (driver.pixels(waveform)[40] == playhead).all(axis=1).any()
 
     driver.click(driver.timeline.spectrogram, 3.0)
     driver.wait(lambda: 3.2 < driver.player.position_s < 5)

@@ -1,7 +1,5 @@
 """A visit as one DICOM study in a folder: a waveform for each recording, and the letter."""
 
-import secrets
-import shutil
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,7 +8,7 @@ from pcgviewer.export.dicom_study import NO_PATIENT_ID, study_of
 from pcgviewer.export.identity import as_lettered
 from pcgviewer.export.issued import IssuedLetter
 from pcgviewer.export.results import Exported
-from pcgviewer.io.atomic import WriteError, patiently
+from pcgviewer.io.atomic import new_folder
 from pcgviewer.io.labels import Labels
 from pcgviewer.io.labels.dicom_export import write_dicom, write_dicom_pdf
 from pcgviewer.io.labels.dicom_series import Series
@@ -22,16 +20,8 @@ _NOT_REVIEWED = "automatic, not reviewed"
 
 def write_study(issued: IssuedLetter, pdf: bytes, folder: Path) -> Exported:
     """Make ``folder``, whole or not at all. The patient, the sounds and the marks are the letter's."""
-    draft = folder.with_name(f".{secrets.token_hex(6)}.part")
-    try:
-        draft.mkdir()
-        exported = _write_files(issued, pdf, draft)
-        patiently(lambda: draft.rename(folder))
-    except OSError as error:
-        raise WriteError(folder, error) from error
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
-    return exported
+    with new_folder(folder) as draft:
+        return _write_files(issued, pdf, draft)
 
 
 def _write_files(issued: IssuedLetter, pdf: bytes, folder: Path) -> Exported:

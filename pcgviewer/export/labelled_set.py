@@ -2,11 +2,9 @@
 
 import hashlib
 import os
-import secrets
-import shutil
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -18,7 +16,7 @@ from pcgviewer.export.set_names import KnownNames, Pseudonyms
 from pcgviewer.export.set_readme import UNSETTLED, About, format_readme
 from pcgviewer.export.set_tables import Item, SetTables
 from pcgviewer.export.sources import Sources
-from pcgviewer.io.atomic import WriteError, patiently, replacing, write_atomically
+from pcgviewer.io.atomic import WriteError, new_folder, replacing, write_atomically
 from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.signals.sound_export import write_flac
 from pcgviewer.model.impossible import export_warnings
@@ -78,7 +76,7 @@ def write_labelled_set(
     by_path = {item.path: item for item in named}
     with ExitStack() as stack:
         key_draft = stack.enter_context(replacing(key)) if key else None
-        draft = stack.enter_context(_new_folder(out))
+        draft = stack.enter_context(new_folder(out, parents=True))
 
         def write(path: Path, report: Progress) -> Item:
             return _write_recording(by_path[path], draft, report)
@@ -136,7 +134,7 @@ def _left_out(sources: Sources, annotated: Sequence[Annotated], chosen: Mapping[
     left_out = defaultdict(list, {"set aside": sources.set_aside})
     for each in annotated:
         if review := chosen.get(each.path):
-            if review.adjudication and review.adjudication.open:
+            if review.unsettled:
                 left_out[UNSETTLED].append(each.path)
         elif each.annotations or each.consensus:
             left_out["with no finished review by the annotator who is the reference"].append(each.path)
@@ -180,20 +178,3 @@ def _write_descriptions(tables: SetTables, agreement: Agreement | None, about: A
     write_atomically(folder / "README.md", format_readme(tables, agreement, about).encode(errors="backslashreplace"))
     lines = [f"{hashlib.sha256(path.read_bytes()).hexdigest()}  {path.name}\n" for path in sorted(folder.iterdir())]
     write_atomically(folder / "SHA256SUMS", "".join(lines).encode())
-
-
-@contextmanager
-def _new_folder(folder: Path) -> Iterator[Path]:
-    draft = folder.absolute().parent / f".{secrets.token_hex(6)}.part"
-    try:
-        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
-            raise PcgError(f"{folder} is not empty. Choose a new folder, so that nothing in it is mixed up or lost.")
-        draft.mkdir(parents=True)
-        yield draft
-        if folder.exists():
-            folder.rmdir()
-        patiently(lambda: draft.rename(folder))
-    except OSError as error:
-        raise WriteError(folder, error) from error
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)

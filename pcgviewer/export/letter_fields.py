@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 from pcgviewer import wording
 from pcgviewer.export.issued import IssuedLetter
 from pcgviewer.visits.letter import Letter
+from pcgviewer.wording.plain import first_few
 
 Emphasis = Literal["heading", "strong", "plain", "muted", "note", "warning"]
 
@@ -40,9 +41,7 @@ def patient_fields(letter: Letter) -> list[Field]:
 
 
 def conclusion_fields(letter: Letter, *, signed: bool) -> list[Field]:
-    faults = letter.faults
     category = letter.category and wording.CATEGORIES[letter.category] + " (draft)" * (not signed)
-    more = [f"And {len(faults) - MAX_FAULTS} more."] * (len(faults) > MAX_FAULTS)
     return _filled(
         Field("Conclusion", category or "Not concluded", "heading"),
         Field("Diagnosis", letter.diagnosis, "strong"),
@@ -53,7 +52,7 @@ def conclusion_fields(letter: Letter, *, signed: bool) -> list[Field]:
         Field("Recommendation", letter.recommendation_words, "strong"),
         Field("", wording.NOT_EXCLUDED * (letter.category in ("normal", "innocent murmur")), "note"),
         *(Field(name, text, "plain" if name == "Sound quality" else "muted") for name, text in letter.summary),
-        Field("Left out", " ".join(faults[:MAX_FAULTS] + more), "warning"),
+        Field("Left out", " ".join(first_few(letter.faults, MAX_FAULTS)), "warning"),
     )
 
 

@@ -23,8 +23,8 @@ _METHODS = (
     "An S1 or S2 matches one of its kind whose centre is within 60 ms, one to one, and time that either side left"
     " unlabelled does not count. Marks of one kind match if they overlap or their centres are within 60 ms, or 10 ms"
     " for A2 and P2. Kappa and alpha are unweighted. An interval is the percentile bootstrap's, from 1,000"
-    " resamples of `group`. The"
-    " `annotator_` tables hold all that is needed to work these out again: take the reviews that are `independent`."
+    " resamples of `group`. The `annotator_` tables hold all that is needed to work these out again: take the"
+    " reviews that are `independent`."
 )
 _AGREEMENT_COLUMNS = (
     "Its `(all)` rows pool the recordings, for all annotators and for each pair (`first`, `second`), and a row for each"

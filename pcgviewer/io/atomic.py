@@ -3,6 +3,7 @@
 import errno
 import os
 import secrets
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -37,6 +38,24 @@ def replacing(path: Path) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+@contextmanager
+def new_folder(folder: Path, *, parents: bool = False) -> Iterator[Path]:
+    """As ``replacing``, for a folder that is new or empty."""
+    draft = folder.absolute().parent / f".{secrets.token_hex(6)}.part"
+    try:
+        if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+            raise PcgError(f"{folder} is not empty. Choose a new folder, so that nothing in it is mixed up or lost.")
+        draft.mkdir(parents=parents)
+        yield draft
+        if folder.exists():
+            folder.rmdir()
+        patiently(lambda: draft.rename(folder))
+    except OSError as error:
+        raise WriteError(folder, error) from error
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
 
 
 def write_atomically(path: Path, content: bytes) -> None:

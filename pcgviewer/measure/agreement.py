@@ -17,6 +17,7 @@ from pcgviewer.model.types import Floats, Ints
 
 # Two careful people put one boundary this far apart, so less is not worth a stop.
 SLIGHT_S = 0.030
+# The split is measured from these marks, and a normal one is only about 30 ms wide.
 SAME_S2_PART_S = 0.01
 SAME_BEAT_S = 0.150
 _ROUNDING_S = 0.001

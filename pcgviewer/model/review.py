@@ -137,6 +137,11 @@ class Review:
         return tuple(sorted(marks, key=lambda mark: mark.order))
 
     @property
+    def unsettled(self) -> tuple[str, ...]:
+        """The keys of the differences that are still open, if it is a consensus."""
+        return self.adjudication.open if self.adjudication else ()
+
+    @property
     def judged_marks(self) -> tuple[Mark, ...]:
         """The marks that bear on the verdict. Those that the machine placed itself do not."""
         return tuple(mark for mark in self.marks if mark.kind in _JUDGED_KINDS and mark.finding is None)

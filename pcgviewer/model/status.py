@@ -13,7 +13,7 @@ def sign_off_concerns(review: Review, needs_answer: bool = True) -> list[str]:
         concerns.append("You have not said whether there is a murmur.")
     if found := unconfirmed(review.segmentation, review.cycle_choices, review.r_peaks):
         concerns.append(f"Impossible segments are not confirmed, and are left out of the verdict: {named(found)}.")
-    if review.adjudication and (count := len(review.adjudication.open)):
+    if count := len(review.unsettled):
         concerns.append(f"Differences between the annotators that are not settled: {count}.")
     return concerns
 

@@ -71,9 +71,9 @@ def read_review_and_digest(path: Path) -> tuple[Review, Callable[[], str]]:
             earlier = cast(EarlierWork, decode(stored, EarlierWork, "the review"))
             _check_spans(earlier.findings)
             review, digest = migrated(review, earlier), partial(signed_digest, review, earlier)
-        return as_influenced(review) if stored["format_version"] < 4 and took_another_opinion(
-            review
-        ) else review, digest
+        if stored["format_version"] < 4 and took_another_opinion(review):
+            review = as_influenced(review)
+        return review, digest
     except json.JSONDecodeError as error:
         raise DamagedReview(f"The review {path.name} is damaged at line {error.lineno}.") from error
     except (ValueError, OverflowError, RecursionError) as error:

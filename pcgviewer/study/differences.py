@@ -22,7 +22,6 @@ from pcgviewer.visits.patient import Visit
 from pcgviewer.wording import study as words
 
 MURMUR, CONCLUSION = "murmur", "conclusion"
-# The split is measured from these marks, and a normal one is only about 30 ms wide.
 
 
 @dataclass(frozen=True)

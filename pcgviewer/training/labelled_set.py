@@ -112,7 +112,7 @@ def _without_table(files: SetFiles, reviewer: str, warn: Warn) -> list[Example]:
 
 def _truths(annotated: Sequence[Annotated], reviewer: str, warn: Warn) -> dict[Path, Review]:
     chosen = references(annotated, reviewer, warn)
-    settled = {path: each for path, each in chosen.items() if not (each.adjudication and each.adjudication.open)}
+    settled = {path: each for path, each in chosen.items() if not each.unsettled}
     if unsettled := len(chosen) - len(settled):
         warn(
             f"The consensus of {counted(unsettled, 'recording')} has differences that are not settled, and is not used."

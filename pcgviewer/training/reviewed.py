@@ -49,7 +49,7 @@ def _merged(own: Mapping[str, str], reviewed: Mapping[str, str], overrule: bool)
 
 
 def _labels(review: Review, visit: Visit | None) -> dict[str, str]:
-    """By the rules of an exported set, so that a study scores alike before and after it is exported."""
+    """By the rules of an exported set, but the outcome is the recording's and not the patient's."""
     own, choices = summary_of(review, visit), dict(review.assessment.choices)
     labels = {column: word or "" for column, word in recording_labels(review.assessment, own).items()}
     labels |= {"outcome": "" if own.outcome == "unsure" else labels["outcome"], "diagnosis": own.diagnosis.strip()}

@@ -1,6 +1,6 @@
 """Plain English: counts, lists and sentences."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def percent(probability: float) -> str:
@@ -46,3 +46,8 @@ def typed(text: str) -> str:
 def moment(iso: str) -> str:
     """Return an ISO 8601 time to the minute, as its own clock showed it."""
     return iso[:16].replace("T", " ")
+
+
+def first_few(lines: Sequence[str], most: int) -> list[str]:
+    """Return the first sentences, and one that counts the rest."""
+    return [*lines[:most], *[f"And {len(lines) - most} more."] * (len(lines) > most)]

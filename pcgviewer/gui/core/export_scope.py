@@ -1,6 +1,7 @@
 """The recordings that an export covers, and how a worker thread gets each as the window would show it."""
 
-from collections.abc import Callable, Sequence
+import os
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
@@ -33,6 +34,13 @@ def folder_recordings(workspace: Workspace) -> list[Path]:
     if not path or (listed and listed.count > 1):
         return listed.paths if listed else []
     return [path, *(each for each in _recordings_in(path.parent) if each != path)]
+
+
+def common_folder(folders: Iterable[Path]) -> Path | None:
+    """``None`` if there are none, or they lie on several drives."""
+    with suppress(ValueError):
+        return Path(os.path.commonpath(list(folders)))
+    return None
 
 
 def scopes(workspace: Workspace) -> dict[str, list[Path]]:

@@ -12,6 +12,7 @@ from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import Dialog
 from pcgviewer.model.types import Progress
 from pcgviewer.wording import counted
+from pcgviewer.wording.plain import first_few
 
 EXPORT_MESSAGE = "export"
 
@@ -37,7 +38,7 @@ def run_export(workspace: Workspace, out: Path, work: Callable[[Progress], Expor
 
 def tell(workspace: Workspace, outcome: str, warnings: Sequence[str], key: str, *, lasting: bool = True) -> None:
     """Say what was done, with the first warning, and all of them behind a button."""
-    text = " ".join([outcome, *warnings[:1], *([f"And {len(warnings) - 1} more."] if len(warnings) > 1 else [])])
+    text = " ".join([outcome, *first_few(warnings, 1)])
     buttons = {"Show all": lambda: _list_warnings(workspace, outcome, warnings)} if len(warnings) > 1 else {}
     workspace.banner.post(text, "warning" if warnings else "info", key=key, buttons=buttons, per_document=not lasting)
 

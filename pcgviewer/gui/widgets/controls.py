@@ -119,3 +119,10 @@ def set_tone(widget: QLabel, tone: Tone) -> None:
 def plain_tip(text: str) -> str:
     """A tooltip that shows text from a user or a file exactly as it is."""
     return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>" if text else ""
+
+
+def keep_room(widget: QWidget, keep: bool = True) -> None:
+    """Keep its place in the layout while it is hidden, so that nothing else moves."""
+    policy = widget.sizePolicy()
+    policy.setRetainSizeWhenHidden(keep)
+    widget.setSizePolicy(policy)

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QToolButton, QVBoxLayout
 
 from pcgviewer import wording
 from pcgviewer.gui.widgets.chips import Chips
-from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_enabled
+from pcgviewer.gui.widgets.controls import described, keep_room, label, plain_tip, set_enabled
 from pcgviewer.model.assessing import usual_scale
 from pcgviewer.model.assessment import LEVINE_SCALE, MAX_MURMURS, HeardMurmur, MurmurPhase, Quality, Radiation
 from pcgviewer.model.recording import SITE_NAMES
@@ -34,9 +34,7 @@ def show_grades(chips: Chips, murmur: HeardMurmur) -> None:
     scale = murmur.scale or usual_scale(murmur.phase)
     chips.show_chosen(murmur.grade)
     for grade, button in chips.buttons.items():
-        policy = button.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        button.setSizePolicy(policy)
+        keep_room(button)
         button.setText(f"{grade}/{scale}")
         button.setVisible(grade <= scale)
 

@@ -1,6 +1,5 @@
 """A study's own labels in the window: its kinds of mark, its questions, and their keys."""
 
-import os
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -10,7 +9,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from pcgviewer.errors import PcgError
-from pcgviewer.gui.core.export_scope import folder_recordings
+from pcgviewer.gui.core.export_scope import common_folder, folder_recordings
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.marks.marks import Marks
 from pcgviewer.gui.widgets.chips import Chips
@@ -46,10 +45,7 @@ class StudyLabels(QObject):
     def file(self) -> Path:
         """The study's file, or else where a new one goes: in the folder that holds all that is listed."""
         here = (self._document.path or Path()).parent
-        try:
-            common = Path(os.path.commonpath([each.parent for each in folder_recordings(self._workspace)]))
-        except ValueError:  # they lie on several drives
-            common = here
+        common = common_folder(each.parent for each in folder_recordings(self._workspace)) or here
         return find_study_file(here) or (common if here.is_relative_to(common) else here) / STUDY_NAME
 
     def save(self, study: Study, path: Path) -> None:

@@ -13,7 +13,16 @@ from pcgviewer.gui.core.text_field import TextBox, TextField
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.patient.open_visit import OpenVisit
 from pcgviewer.gui.widgets.chips import Chips
-from pcgviewer.gui.widgets.controls import action_button, described, label, plain_tip, set_enabled, set_text, set_tone
+from pcgviewer.gui.widgets.controls import (
+    action_button,
+    described,
+    keep_room,
+    label,
+    plain_tip,
+    set_enabled,
+    set_text,
+    set_tone,
+)
 from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.letter import FollowUpInterval, Plan, Recommendation, Urgency
 from pcgviewer.visits.plan import with_step
@@ -120,9 +129,7 @@ class ConclusionPanel(QWidget):
         column.setSpacing(4)
         column.addWidget(self.findings)
         self.remarks.setFixedHeight(42)
-        policy = self.redraft.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self.redraft.setSizePolicy(policy)
+        keep_room(self.redraft)
         self.status.ensurePolished()
         self.status.setAlignment(Qt.AlignmentFlag.AlignBottom)
         self.sign.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)

@@ -8,7 +8,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.features.patient.grades import Grades
 from pcgviewer.gui.widgets.chips import Chips
-from pcgviewer.gui.widgets.controls import described, label, plain_tip, set_enabled, set_text, set_tone
+from pcgviewer.gui.widgets.controls import described, keep_room, label, plain_tip, set_enabled, set_text, set_tone
 from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.heart import HeartFinding
 from pcgviewer.visits.site_edits import heart_decision
@@ -75,9 +75,7 @@ class HeartPanel(QWidget):
         self.accept_all.setText("Accept all")
         self.accept_all.setObjectName("chip")
         self.accept_all.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-        policy = self.accept_all.sizePolicy()
-        policy.setRetainSizeWhenHidden(True)
-        self.accept_all.setSizePolicy(policy)
+        keep_room(self.accept_all)
         heading = QHBoxLayout()
         heading.addWidget(label("WHAT WAS HEARD", "heading"), 1)
         heading.addWidget(self.accept_all)
@@ -119,9 +117,7 @@ class HeartPanel(QWidget):
 
     def _place_grades(self, murmur_count: int) -> None:
         """Under the murmurs, which come first. Their room is kept, so that accepting one moves no other finding."""
-        policy = self.grades.sizePolicy()
-        policy.setRetainSizeWhenHidden(0 < murmur_count < len(self.rows))
-        self.grades.setSizePolicy(policy)
+        keep_room(self.grades, 0 < murmur_count < len(self.rows))
         above = self.rows[murmur_count - 1] if murmur_count else self.own
         if self._column.indexOf(self.grades) != self._column.indexOf(above) + 1:
             self._column.removeWidget(self.grades)

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Callable
-from contextlib import suppress
 from pathlib import Path
 
 import platformdirs
 from PySide6.QtWidgets import QWidget
 
+from pcgviewer.gui.core.export_scope import common_folder
 from pcgviewer.gui.core.file_dialogs import ask_for_file, ask_for_folder
 from pcgviewer.gui.core.workspace import Workspace
 
@@ -19,10 +19,8 @@ class Destination:
         self._settings, self._parent = workspace.settings, parent
         listed, path = workspace.navigator.recordings, workspace.document.path
         folders = {each.parent for each in (*(listed.paths if listed else ()), *filter(None, [path]))}
-        self._recording_folders = sorted(folders)
-        with suppress(ValueError):  # there are none, or they lie on several drives
-            if (common := Path(os.path.commonpath(folders))) != common.parent:
-                self._recording_folders = [common]
+        common = common_folder(folders)
+        self._recording_folders = [common] if common and common != common.parent else sorted(folders)
 
     def is_among_recordings(self, folder: Path) -> bool:
         return any(map(folder.is_relative_to, self._recording_folders))

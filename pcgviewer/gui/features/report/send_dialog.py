@@ -27,6 +27,7 @@ from pcgviewer.gui.widgets.dialogs import Choice, Form
 from pcgviewer.model.types import Progress
 from pcgviewer.visits.clinic import visits_holding
 from pcgviewer.visits.patient import Visit
+from pcgviewer.wording.plain import first_few
 
 _READING, _DETAIL_SETTING = "send", "report/detail"
 _SIDE_PX, _HEIGHT_PX, _MARGIN_PX = 280, 900, 16
@@ -182,8 +183,7 @@ class SendDialog(QDialog):
         set_tone(self.state, "" if all(each.report for each in present) else "warning")
         if self._workspace.blind.on and not all(each.report for each in present):
             warnings = [*warnings, wording.BLIND_LETTERS]
-        more = [f"And {len(warnings) - _MAX_WARNINGS} more."] * (len(warnings) > _MAX_WARNINGS)
-        set_text(self.warnings, " ".join(warnings[:_MAX_WARNINGS] + more))
+        set_text(self.warnings, " ".join(first_few(warnings, _MAX_WARNINGS)))
         self.warnings.setToolTip(plain_tip("\n".join(warnings)))
         self.preview.show_pages(pages)
         self._ways.setEnabled(True)

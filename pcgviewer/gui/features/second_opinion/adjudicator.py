@@ -50,8 +50,8 @@ class Adjudicator(QObject):
 
     @property
     def open(self) -> list[Topic]:
-        made = self._document.review and self._document.review.adjudication
-        return [each for each in self.differences if made and each.key in made.open]
+        review = self._document.review
+        return [each for each in self.differences if review and each.key in review.unsettled]
 
     @property
     def outdated_by(self) -> list[str]:

@@ -1,7 +1,5 @@
 """The training dialog: runs the fit in the background, shows its score, and saves or uses the model."""
 
-import os
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +18,7 @@ from PySide6.QtWidgets import (
 )
 
 from pcgviewer.errors import Cancelled, PcgError
+from pcgviewer.gui.core.export_scope import common_folder
 from pcgviewer.gui.core.file_dialogs import ask_for_folder, ask_to_save
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.train.confusion_chart import ConfusionChart
@@ -270,9 +269,7 @@ def _open_folder(workspace: Workspace) -> Path | None:
     """Return the folder that holds the listed recordings, or else the open one."""
     listed, path = workspace.navigator.recordings, workspace.document.path
     paths = (listed.paths if listed else []) or ([path] if path else [])
-    with suppress(ValueError):  # there are none, or they are on several drives
-        return Path(os.path.commonpath([each.absolute().parent for each in paths]))
-    return None
+    return common_folder(each.absolute().parent for each in paths)
 
 
 def _in_window_terms(text: str) -> str:

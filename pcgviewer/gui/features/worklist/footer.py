@@ -4,7 +4,7 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QSizePolicy, QToolButto
 
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.worklist.listing import Listing
-from pcgviewer.gui.widgets.controls import described, label, plain_tip
+from pcgviewer.gui.widgets.controls import described, keep_room, label, plain_tip
 from pcgviewer.wording import counted
 from pcgviewer.worklist.order import BY_PATIENT
 
@@ -20,9 +20,7 @@ class Footer(QWidget):
         self.pause.setAutoRaise(True)
         self.pause.clicked.connect(lambda: listing.set_paused(not listing.paused))
         # If the list grew when the analysis ends, the rows at its end would slide down.
-        keeps_room = self.pause.sizePolicy()
-        keeps_room.setRetainSizeWhenHidden(True)
-        self.pause.setSizePolicy(keeps_room)
+        keep_room(self.pause)
         for each in (self.tally, self.analysing):
             each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         background, column = QHBoxLayout(), QVBoxLayout(self)

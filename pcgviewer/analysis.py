@@ -22,6 +22,7 @@ from pcgviewer.methods.protocols import NO_GUIDANCE, Concluder, Guidance, SoundR
 from pcgviewer.methods.registry import DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, Engine, load_engine
 from pcgviewer.model.assessment import Mark
 from pcgviewer.model.ecg_agreement import S2_ON_R_PEAK
+from pcgviewer.model.hedging import OTHER_HEARTS
 from pcgviewer.model.r_peaks import S1_EARLIEST_S, S1_LATEST_S, RPeaks
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import CycleChoice
@@ -57,8 +58,11 @@ def segment(
     else:
         guidance = replace(guidance, r_peaks=guidance.r_peaks or r_peaks_of(recording))
         proposal = engine.segmenter.segment(recording, guidance, progress)
-    if gaps := [Interval(*gap, State.UNUSABLE) for gap in recording.missing_s if gap[1] - gap[0] >= UNUSABLE_GAP_S]:
-        proposal = proposal.overlaid(gaps)
+    gaps_s = [gap for gap in recording.missing_s if gap[1] - gap[0] >= UNUSABLE_GAP_S]
+    # The beat across a join has no true length, and could pass for an early one.
+    joins_s = [(join_s, min(join_s + UNUSABLE_GAP_S, recording.duration_s)) for join_s in recording.joins_s]
+    for spans_s in filter(None, (gaps_s, joins_s)):
+        proposal = proposal.overlaid([Interval(*span, State.UNUSABLE) for span in spans_s if span[0] < span[1]])
     return proposal.overlaid(guidance.held) if guidance.held else proposal
 
 
@@ -103,6 +107,8 @@ def judge(
         # One cycle will do where that is all that was recorded, or all that the person wants judged.
         if len(included) == 1 and recording.duration_s >= SHORT_RECORDING_S and not _singled_out(chosen, len(cycles)):
             verdict = _never_cleared_by_one_cycle(verdict)
+        if recording.other_hearts and _clears(verdict):
+            verdict = replace(verdict, reason="; ".join(filter(None, (verdict.reason, OTHER_HEARTS))))
 
     votes = iter(verdict.cycle_votes)
     judged = tuple(

@@ -3,14 +3,15 @@
 import math
 import os
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from pcgviewer.api.arguments import ANSWERS, PathLike, as_channel, as_path, as_rate, wrong_type
 from pcgviewer.errors import PcgError
+from pcgviewer.heart_channel import on_heart_channel, read_heart
 from pcgviewer.io.questions import answering
-from pcgviewer.io.signals import audio_file
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import Progress, no_progress
 
@@ -20,7 +21,7 @@ _WANTED = "a file name, a pcgviewer.Recording, or an array of real numbers with 
 def read_recording(
     path: PathLike, channel: int | None = None, progress: Progress = no_progress, *, rate_hz: float | None = None
 ) -> Recording:
-    """Read one channel of an audio, video, WFDB, EDF, BDF, DICOM, MATLAB, NumPy or text file, with its ECG.
+    """Read one channel of an audio or video file, a WFDB, EDF or DICOM record or an instrument's file, with its ECG.
 
     Args:
         path: The file. For a WFDB record, its ``.hea``.
@@ -37,7 +38,7 @@ def read_recording(
     if not callable(progress):
         raise wrong_type("progress", "a function (pass the sample rate as rate_hz=)", progress)
     with answering(ANSWERS):
-        return audio_file.read_recording(as_path(path), as_channel(channel), progress, rate_hz=as_rate(rate_hz))
+        return read_heart(as_path(path), as_channel(channel), progress, rate_hz=as_rate(rate_hz))
 
 
 def as_recording(source: Any, rate_hz: object = None, channel: object = None) -> Recording:
@@ -55,7 +56,10 @@ def as_recording(source: Any, rate_hz: object = None, channel: object = None) ->
     if _is_as_read(source):
         return source
     held = _from_array(source.samples, as_rate(source.rate_hz), None if source.source_rate_hz else index)
-    kept = {name: getattr(source, name) for name in ("path", "site", "ecg", "synthetic", "processed")}
+    kept = {
+        name: getattr(source, name)
+        for name in ("path", "site", "ecg", "synthetic", "processed", "joins_s", "other_hearts")
+    }
     lowest_hz = min(source.source_rate_hz or math.inf, held.source_rate_hz or math.inf)
     return replace(held, **kept, source_rate_hz=lowest_hz, missing_s=(*source.missing_s, *held.missing_s))
 
@@ -82,4 +86,4 @@ def _from_array(source: Any, rate_hz: float | None, channel: int | None) -> Reco
         raise TypeError(f"The recording must be {_WANTED}, not an array of {values.dtype.name}. Pass one at a time.")
     if rate_hz is None:
         raise TypeError("An array needs its sample rate: analyze(samples, rate_hz=4000).")
-    return read_array(values, rate_hz, channel)
+    return on_heart_channel(partial(read_array, values, rate_hz), channel)

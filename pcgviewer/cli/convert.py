@@ -12,6 +12,7 @@ from typing import NamedTuple
 from pcgviewer.cli.reading_options import ANSWERS, add_label_arguments, label_options, sample_rate
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.dicom_study import write_labels_of_visit
+from pcgviewer.heart_channel import read_heart
 from pcgviewer.io.atomic import make_folder
 from pcgviewer.io.labels.beside import labelled_stem, recording_beside
 from pcgviewer.io.labels.content import WhichRecord, WhichUnit
@@ -20,7 +21,7 @@ from pcgviewer.io.labels.record_names import record_stem
 from pcgviewer.io.own_files import is_review, own_format
 from pcgviewer.io.questions import WhichRate, answering
 from pcgviewer.io.result_tables import is_result_table
-from pcgviewer.io.signals.audio_file import read_recording, search, walk_visible
+from pcgviewer.io.signals.audio_file import search, walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.model.recording import Recording
 from pcgviewer.store.label_files import read_labels_or_review
@@ -148,7 +149,7 @@ def _recording(job: _Job, arguments: argparse.Namespace) -> Recording | None:
     try:
         with answering({WhichRate: ANSWERS[WhichRate]}):
             channel, rate_hz = (review.channel, review.given_rate_hz) if review else (None, None)
-            recording = read_recording(path, channel, rate_hz=rate_hz or arguments.rate)
+            recording = read_heart(path, channel, rate_hz=rate_hz or arguments.rate)
     except PcgError:
         if arguments.recording:
             raise

@@ -14,6 +14,7 @@ from pcgviewer.errors import PcgError, UsageError
 COMMANDS = {
     "analyze": "segment and classify recordings, with no window",
     "convert": "convert a label file to another format",
+    "split": "write the heart sounds of one file as a file for each site",
     "report": "write a PDF report, or a table of visits or of marks",
     "agreement": "measure how far the annotators of a folder agree",
     "export": "write reviewed recordings as a labelled set that can be published",

@@ -11,6 +11,9 @@ EXCERPT_S = 10.0
 EXCERPTS = 4
 # An ECG beats too, but less of its power than this lies in the band of heart sounds.
 SOUND_POWER_SHARE = 0.05
+# Band by band, since the loud low sounds would hide a murmur that only one of two channels has.
+COMPARED_BANDS_HZ = (35, 100, 200, 400, 800)
+SAME_SOUND_CORRELATION = 0.95
 
 
 def heart_channel(channels: Floats, rate_hz: float) -> int:
@@ -45,3 +48,14 @@ def _beating(samples: Floats, rate_hz: float) -> tuple[float, float]:
     regularity = max(0.0, correlation[shortest : longest + 1].max()) / (correlation[0] or 1.0)
     depth = 1 - quiet / loud if loud else 0.0
     return float(regularity * depth * min(1.0, sound_share / SOUND_POWER_SHARE)), float(np.mean(band**2))
+
+
+def same_sound(a: Floats, b: Floats, rate_hz: float) -> bool:
+    """Whether one is the other but for gain and sign, in every part of the band that a heart sound or a murmur has."""
+    length = min(len(a), len(b))
+    edges = np.searchsorted(np.fft.rfftfreq(length, 1 / rate_hz), COMPARED_BANDS_HZ)
+    spectra = (np.split(np.fft.rfft(each[:length].astype(float)), edges)[1:-1] for each in (a, b))
+    return all(
+        abs(np.vdot(x, y).real) >= SAME_SOUND_CORRELATION * np.linalg.norm(x) * np.linalg.norm(y)
+        for x, y in zip(*spectra, strict=True)
+    )

@@ -16,6 +16,7 @@ from pcgviewer.export.finding_table import finding_rows
 from pcgviewer.export.summary import Result as Result
 from pcgviewer.export.summary import Visits, model_text, summary_row
 from pcgviewer.export.summary import write_tables as write_tables
+from pcgviewer.heart_channel import read_heart
 from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.io.fitted_sounds import write_result_models
 from pcgviewer.io.labels.circor_tsv import format_tsv
@@ -23,7 +24,6 @@ from pcgviewer.io.labels.folder import LabelFolder
 from pcgviewer.io.labels.record_names import unique_stems
 from pcgviewer.io.questions import Answers, answering
 from pcgviewer.io.result_tables import FINDING_COLUMNS, FINDINGS_FILE, is_finding_table
-from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.io.signals.ecg_channel import obvious_ecg_channel, with_ecg_channel
 from pcgviewer.io.suffixes import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
 from pcgviewer.io.table import format_csv, write_csv_text
@@ -159,8 +159,11 @@ def _analyse(engine: Engine, options: Options, keep: Keep[Kept], named: tuple[Pa
 def _write_segments(
     options: Options, folder: Path, recording: Recording, record: str, found: Analysis, engine: Engine
 ) -> tuple[RowsByFile, tuple[str, ...]]:
-    """Return the recording's rows of the tables that are wanted, and what there is to say of its ECG."""
+    """Return the recording's rows of the tables that are wanted, and what there is to say of its other signals."""
     notes = () if options.no_ecg else _ecg_notes(recording, found)
+    notes += ("To judge them all as the sites of one visit, run `pcgviewer split` first.",) * bool(
+        recording.other_hearts
+    )
     tables = {CYCLES_FILE: list(cycle_rows(recording, found))} if options.cycles else {}
     tables |= {FINDINGS_FILE: finding_rows(found)} if options.findings else {}
     write_atomically(folder / f"{record}.tsv", format_tsv(found.segmentation).encode())
@@ -168,11 +171,11 @@ def _write_segments(
 
 
 def _read(path: Path, options: Options) -> Recording:
-    recording = read_recording(path, options.channel, rate_hz=options.rate_hz)
+    recording = read_heart(path, options.channel, rate_hz=options.rate_hz)
     if options.ecg_channel is None:
         return replace(recording, ecg=None) if options.no_ecg else recording
     if (options.channel, recording.channel, recording.channel_count) == (None, options.ecg_channel, 2):
-        recording = read_recording(path, 1 - options.ecg_channel, rate_hz=options.rate_hz)
+        recording = read_heart(path, 1 - options.ecg_channel, rate_hz=options.rate_hz)
     return with_ecg_channel(recording, options.ecg_channel)
 
 

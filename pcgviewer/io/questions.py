@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
 from pcgviewer.errors import PcgError
+from pcgviewer.model.recording import Channel
 
 
 class Question(PcgError):
@@ -11,15 +12,19 @@ class Question(PcgError):
 
 
 class WhichRate(Question):
-    """The file counts in samples, and does not state their rate."""
+    """The file counts in samples, and does not state their rate. ``channels`` show what it holds."""
+
+    def __init__(self, message: str, channels: tuple[Channel, ...] = ()) -> None:
+        super().__init__(message)
+        self.channels = channels
 
 
 class WhichSignal(Question):
-    """``names`` are the signals that could be the heart sound. The answer is one's index, given as the channel."""
+    """Any of ``channels`` could be the heart sound. The answer is one's index."""
 
-    def __init__(self, message: str, names: tuple[str, ...]) -> None:
+    def __init__(self, message: str, channels: tuple[Channel, ...]) -> None:
         super().__init__(message)
-        self.names = names
+        self.channels = channels
 
 
 Answers = Mapping[type[Question], str]

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-Kind = Literal["audio", "wfdb", "edf", "dicom", "matlab", "numpy", "text"]
+Kind = Literal["audio", "wfdb", "edf", "dicom", "matlab", "numpy", "hdf5", "biopac", "workbook", "raw", "text"]
 VIDEO_SUFFIXES = frozenset({".mp4", ".m4v", ".mov", ".mkv", ".avi", ".wmv", ".3g2", ".mpg", ".mpeg", ".ogv"})
 AUDIO_SUFFIXES = frozenset(
     {".wav", ".wave", ".bwf", ".w64", ".rf64", ".flac", ".aif", ".aiff", ".aifc", ".caf", ".au", ".snd", ".sph"}
@@ -12,9 +12,13 @@ AUDIO_SUFFIXES = frozenset(
 WFDB_HEADER_SUFFIX = ".hea"
 # A file with one of these may be a signal, or labels, results or a picture. Only its content tells.
 SIGNAL_SUFFIXES: dict[str, Kind] = {
-    **dict.fromkeys((".csv", ".tsv", ".txt", ".dat", ".asc", ".lvm"), "text"),
+    **dict.fromkeys((".csv", ".tsv", ".txt", ".dat", ".asc", ".lvm", ".log", ".prn", ".jsonl"), "text"),
+    **dict.fromkeys((".h5", ".hdf5", ".nwb"), "hdf5"),
+    **dict.fromkeys((".xlsx", ".xlsm"), "workbook"),
+    **dict.fromkeys((".pcm", ".raw", ".bin"), "raw"),
     **dict.fromkeys((".npy", ".npz"), "numpy"),
     **dict.fromkeys((".dcm", ".dicom"), "dicom"),
     ".mat": "matlab",
+    ".acq": "biopac",
 }
 RECORDING_SUFFIXES = frozenset({*AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, *SIGNAL_SUFFIXES})

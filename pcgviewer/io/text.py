@@ -51,7 +51,7 @@ def read_text(path: Path, encoding: str | None = None, limit: int = MAX_TEXT_BYT
     text = decode(content, encoding)
     if _WEB_PAGE.match(text.content):
         raise PcgError(f"{path.name} is a web page. Download the file itself.")
-    if len(_CONTROL.findall(text.content[:4096])) > 8:
+    if is_binary(content):
         raise PcgError(f"{path.name} is not a text file.")
     return text
 
@@ -75,6 +75,10 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
         # In pieces, because sorting a run of accents costs the square of its length.
         text = _ACCENTED_RUN.sub(lambda run: unicodedata.normalize("NFC", run[0]), text)
     return Text(text, guessed)
+
+
+def is_binary(content: bytes) -> bool:
+    return len(_CONTROL.findall(decode(content[:4096]).content)) > 8
 
 
 def one_line(text: str) -> str:

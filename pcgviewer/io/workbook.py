@@ -6,6 +6,7 @@ import zipfile
 import zlib
 from collections.abc import Iterable
 from datetime import timedelta
+from itertools import islice
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
@@ -24,7 +25,9 @@ _DAMAGE = (
 )
 
 
-def read_sheets(path: Path, limit: int, progress: Progress = no_progress) -> dict[str, str]:
+def read_sheets(
+    path: Path, limit: int, progress: Progress = no_progress, max_rows: int | None = None
+) -> dict[str, str]:
     """The text of each sheet that holds something, by its title. A line's number is its row's.
 
     ``limit`` is in bytes, packed and unpacked. A formula gives the value that Excel last worked out.
@@ -48,7 +51,7 @@ def read_sheets(path: Path, limit: int, progress: Progress = no_progress) -> dic
             for sheet in sheets:
                 sheet.reset_dimensions()  # some programs state a wrong size, and the rest would be dropped
                 lines = []
-                for number, row in enumerate(sheet.iter_rows(values_only=True)):
+                for number, row in enumerate(islice(sheet.iter_rows(values_only=True), max_rows)):
                     if (room := room - max(1, len(row))) < 0 or number >= _EXCEL_MAX_ROWS:
                         raise TooLarge(f"{path.name} has too many cells. Save the table as CSV.")
                     if not number % 4096:

@@ -7,6 +7,7 @@ from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, ExtraSound, Finding, Find
 Answer = Murmur | Outcome | Literal["possible", "possibly abnormal", "possibly absent", ""]
 """A recording or a patient in one word."""
 
+OTHER_HEARTS = "the file holds other heart sounds, which this verdict does not cover"
 LIKELY_FROM = 0.5
 _CLEARLY_ABNORMAL = 0.75
 # The chest wall and the microphone change these levels nearly as much as a valve does.
@@ -51,8 +52,16 @@ def not_normal_without_murmur(verdict: Judged) -> bool:
     return verdict.murmur == "absent" and verdict.outcome in ("abnormal", "unsure")
 
 
-def may_hide_a_murmur(verdict: Verdict) -> bool:
+def is_unclear(verdict: Verdict) -> bool:
     return verdict.doubtful or any(warning in MAY_HIDE_A_MURMUR for warning in verdict.signal)
+
+
+def leaves_other_hearts(verdict: Verdict) -> bool:
+    return verdict.reason.endswith(OTHER_HEARTS)
+
+
+def may_hide_a_murmur(verdict: Verdict) -> bool:
+    return is_unclear(verdict) or leaves_other_hearts(verdict)
 
 
 def own_answer(judged: Judged) -> Answer:

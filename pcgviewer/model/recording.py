@@ -58,6 +58,21 @@ class Trace:
 
 
 @dataclass(frozen=True, eq=False)
+class Channel:
+    """One of a file's signals, with enough of its ``start`` to tell what it is. ``index`` counts from 0.
+
+    ``rate_hz`` is that of ``start`` and of ``sample_count``, and ``None`` while the file's rate is not known.
+    """
+
+    index: int
+    name: str
+    start: Floats
+    rate_hz: float | None
+    sample_count: int
+    site: Site | None = None
+
+
+@dataclass(frozen=True, eq=False)
 class Recording:
     """One channel of heart sound: finite, unfiltered samples with full scale at 1.
 
@@ -67,7 +82,11 @@ class Recording:
     2 kHz; ``source_rate_hz`` is its own. ``given_rate_hz`` is the rate that a person gave for a file that states none.
     ``missing_s`` holds the start and end of each stretch where the file has no samples, which a straight line bridges.
     ``processed`` marks a file that "Save what I hear" wrote. ``sticking_step`` is what the samples of a resampled
-    file were rounded to, if most of them repeated the last.
+    file were rounded to, if most of them repeated the last. ``joins_s`` are where one block of the file ends and the
+    next begins, with an unknown time between them.
+
+    Of a file with several signals, ``channels`` has the first few and this one, and ``other_hearts`` the indices of
+    those with a different heart sound. ``tried_first`` is the reader's own choice, if another proved to be the heart.
     """
 
     samples: Floats
@@ -85,11 +104,19 @@ class Recording:
     given_rate_hz: float | None = None
     processed: bool = False
     sticking_step: float | None = None
+    joins_s: tuple[float, ...] = ()
+    channels: tuple[Channel, ...] = ()
+    other_hearts: tuple[int, ...] = ()
+    tried_first: int | None = None
     _derived: dict[Hashable, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def duration_s(self) -> float:
         return len(self.samples) / self.rate_hz
+
+    def named_site(self, channel: int) -> Site | None:
+        """Return the site that the file itself gives one of its signals."""
+        return next((each.site for each in self.channels if each.index == channel), None)
 
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute something from the samples once, and keep it as long as the recording lives."""

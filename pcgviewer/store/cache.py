@@ -13,6 +13,8 @@ from typing import Any
 import platformdirs
 
 MAX_ROWS = 400_000
+# Raise it when a file is read or judged differently with no new version of the program or of a model.
+READERS_VERSION = 2
 
 
 def cache_path() -> Path:
@@ -21,7 +23,7 @@ def cache_path() -> Path:
 
 def cache_key(*parts: object) -> str:
     """Return a digest, so that no patient's name or ID is copied out of their folder."""
-    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+    return hashlib.sha256(repr((READERS_VERSION, parts)).encode()).hexdigest()[:32]
 
 
 def cached(key: str) -> Any:

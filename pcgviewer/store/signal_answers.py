@@ -11,10 +11,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pcgviewer.errors import PcgError
+from pcgviewer.heart_channel import read_heart
 from pcgviewer.io.atomic import WriteError, write_atomically
 from pcgviewer.io.questions import Question
 from pcgviewer.io.reading import read_bytes
-from pcgviewer.io.signals.audio_file import Search, probe_duration_s, read_recording, search
+from pcgviewer.io.signals.audio_file import Search, probe_duration_s, search
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, no_progress
@@ -33,13 +34,13 @@ class SignalAnswers(NamedTuple):
         return SignalAnswers(known.channel, known.given_rate_hz)
 
     def read(self, path: Path, progress: Progress = no_progress) -> Recording:
-        return read_recording(path, self.channel, progress, rate_hz=self.rate_hz)
+        return read_heart(path, self.channel, progress, rate_hz=self.rate_hz)
 
 
 def read_as_answered(path: Path, progress: Progress = no_progress) -> Recording:
     """Raises a ``Question`` only if it has not been answered yet."""
     try:
-        return read_recording(path, progress=progress)
+        return read_heart(path, progress=progress)
     except Question:
         return recall(path).read(path, progress)
 

@@ -29,7 +29,8 @@ class Sound:
     """
 
     def __init__(self, path: Path, recording: Recording | None = None) -> None:
-        self.path, self._recording = path, recording
+        # The sound is known by the reader's own choice of channel, which no model has a part in.
+        self.path, self._recording = path, recording if recording and recording.tried_first is None else None
         self.stamp = file_stamp(path)
 
     @staticmethod

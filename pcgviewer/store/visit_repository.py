@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
@@ -42,7 +42,7 @@ from pcgviewer.store.sound_finder import SoundFinder
 from pcgviewer.store.sounds import Sound
 from pcgviewer.store.typed_json import encode
 from pcgviewer.store.visit_loader import VisitLoader
-from pcgviewer.visits.clinic import Clinic, TakeRole, file_take, new_uid
+from pcgviewer.visits.clinic import Clinic, ClinicEdit, TakeRole, change_takes, file_take, move_takes, new_uid
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.history import step_between, take_step
 from pcgviewer.visits.patient import Visit, VisitKey
@@ -233,12 +233,26 @@ def file_new_take(
     day: str = "",
 ) -> None:
     """Put a recording that was just made into its patient's visit of ``day``, which is today unless given."""
-    repository = VisitRepository([path], warn)
-    before = Work(who, repository.clinic)
-    after = replace(
-        before, clinic=file_take(before.clinic, path, patient_id, day or date.today().isoformat(), site, posture, role)
+    day = day or date.today().isoformat()
+    _file(
+        [path], "Record a take", lambda clinic: file_take(clinic, path, patient_id, day, site, posture, role), who, warn
     )
-    if step := step_between("Record a take", before, after):
+
+
+def file_in_place_of(source: Path, parts: Sequence[Path], who: str) -> None:
+    """Put the recordings that were cut from ``source`` into its visit, whatever their names say, and set it aside."""
+
+    def edit(clinic: Clinic) -> Clinic:
+        visit = clinic.visit_of(source)
+        return change_takes(move_takes(clinic, parts, visit.key), [source], set_aside=True) if visit else clinic
+
+    _file([source, *parts], "Open a file's signals as sites", edit, who, no_warning)
+
+
+def _file(paths: Sequence[Path], description: str, edit: ClinicEdit, who: str, warn: Warn) -> None:
+    repository = VisitRepository(paths, warn)
+    before = Work(who, repository.clinic)
+    if step := step_between(description, before, replace(before, clinic=edit(before.clinic))):
         repository.save(take_step(before, step, step.description).clinic, who, warn)
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple, get_args
 
 from pcgviewer.model.assessment import MURMUR_PHASES
 from pcgviewer.model.findings import phase_of, proposed_findings
-from pcgviewer.model.hedging import is_possible, may_hide_a_murmur
+from pcgviewer.model.hedging import OTHER_HEARTS, is_possible, is_unclear, leaves_other_hearts, may_hide_a_murmur
 from pcgviewer.model.lesions import with_lesions
 from pcgviewer.model.recording import SITES, Posture, Site
 from pcgviewer.model.verdict import ExtraSound, Finding, FindingKind, Murmur, Outcome, Rhythm, Verdict
@@ -118,7 +118,7 @@ def one_heart(recordings: Iterable[Heard]) -> Heart:
     splits = [verdict for verdict in verdicts if verdict.s2_split_ms]
     split = max(splits, key=lambda each: (each.s2_split == "fixed", bool(each.notable_split)), default=Verdict())
     snaps_ms = [verdict.snap_delay_ms for verdict in verdicts if verdict.snap_delay_ms]
-    in_doubt = sum(verdict.murmur == "unknown" or may_hide_a_murmur(verdict) for verdict in verdicts)
+    in_doubt = sum(verdict.murmur == "unknown" or is_unclear(verdict) for verdict in verdicts)
     signals = Counter(warning for verdict in verdicts for warning in verdict.signal)
     verdict = Verdict(
         murmur=murmur,
@@ -132,6 +132,7 @@ def one_heart(recordings: Iterable[Heard]) -> Heart:
         snap_delay_ms=statistics.median(snaps_ms) if snaps_ms else None,
         rhythm=_rhythm(verdicts),
         signal=tuple(warning for warning, count in signals.items() if 2 * count >= len(verdicts)),
+        reason=OTHER_HEARTS * (murmur != "present" and any(map(leaves_other_hearts, verdicts))),
         doubtful=in_doubt > 0 and 2 * in_doubt >= len(verdicts),
     )
     return Heart(recordings, verdict.with_findings(pooled), findings, visit_rate(rates_bpm))

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from pcgviewer.model.assessing import SHARED_WORDS, as_heard
 from pcgviewer.model.assessment import MURMUR_PHASES
-from pcgviewer.model.hedging import may_hide_a_murmur
+from pcgviewer.model.hedging import leaves_other_hearts, may_hide_a_murmur
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import MAY_HIDE_A_MURMUR, Finding, Rhythm
@@ -122,6 +122,7 @@ def sound_quality_words(sites: Sequence[SiteFindings]) -> str:
     for site, verdict in verdicts:
         faults = [SIGNAL_WARNINGS[warning].partition(".")[0] for warning in verdict.signal]
         faults += ["Most beats are unclear"] * has_unexplained_doubt(verdict)
+        faults += ["Only one of the heart sounds in the file was judged"] * leaves_other_hearts(verdict)
         if verdict.murmur == "unknown" and not faults:
             faults.append(f"No automatic verdict ({verdict.reason})" if verdict.reason else "No automatic verdict")
         for fault in faults:

@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 
 from pcgviewer.model.assessment import SOUND_OF, SoundKind
 from pcgviewer.model.hedging import (
+    OTHER_HEARTS,
     Answer,
     is_possible,
+    leaves_other_hearts,
     machine_answer,
     only_possible,
 )
@@ -116,7 +118,8 @@ def headline(verdict: Verdict) -> str:
     notable = [_name(finding, verdict) for finding in _notable(verdict)]
     if answer == "possibly absent":
         nothing = "No murmur heard" if verdict.murmur else "Nothing abnormal heard"
-        doubt = f"{nothing}, but {'the sound is altered' if verdict.signal else 'the beats are unclear'}"
+        why = "the beats are unclear" if verdict.doubtful else "in only one of the file's heart sounds"
+        doubt = f"{nothing}, but {'the sound is altered' if verdict.signal else why}"
         return f"{capitalised(listed(notable))}; {doubt.lower()}" if notable else doubt
     if answer == "unsure":
         return "No murmur, but unsure if normal" if verdict.murmur else "Unsure"
@@ -151,9 +154,10 @@ def warnings(verdict: Verdict) -> list[str]:
     """Why the answer is unknown or unsure, and what was done to the sound, each with its remedy."""
     lines = [SIGNAL_WARNINGS[warning] for warning in verdict.signal] + [DOUBTFUL] * has_unexplained_doubt(verdict)
     said_below = (*verdict.signal, "processed", "most cycles are doubtful") if lines else ()
-    if verdict.reason and verdict.reason.partition(":")[0] not in said_below:
-        lines.insert(0, sentence(verdict.reason))
-    return lines
+    reason = verdict.reason.removesuffix(OTHER_HEARTS).removesuffix("; ")
+    if reason and reason.partition(":")[0] not in said_below:
+        lines.insert(0, sentence(reason))
+    return lines + [sentence(OTHER_HEARTS)] * leaves_other_hearts(verdict)
 
 
 def has_unexplained_doubt(verdict: Verdict) -> bool:

@@ -85,6 +85,8 @@ class Entry:
     summary: AssessmentSummary = NOT_ASSESSED
     result: Result | None = None
     error: str = ""
+    asks: bool = False
+    """The ``error`` is a question, which opening the recording asks."""
     review_error: str = ""
     visit: Visit | None = None
     take: Take | None = None

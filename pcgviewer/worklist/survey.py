@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.questions import Question
 from pcgviewer.methods.given import engine_for_files
 from pcgviewer.methods.registry import Engine, EngineChoice
 from pcgviewer.model.review import Review
@@ -40,7 +41,7 @@ class Surveyor:
         except WorkerError:
             raise
         except PcgError as error:
-            return replace(entry, error=str(error))
+            return replace(entry, error=str(error), asks=isinstance(error, Question))
 
     def _result(self, entry: Entry, review: Review | None, sound: Sound, worker: Worker | None) -> Result | None:
         if self._engine is None:

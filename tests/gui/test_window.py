@@ -241,7 +241,9 @@ def test_another_channel_is_segmented_saved_and_undone(launch, heart_file, tmp_p
         rate_bpm = window.document.analysis.heart_rate_bpm
         return window.document.recording.channel == channel and rate_bpm == pytest.approx((60, 100)[channel], abs=5)
 
-    window.trigger("analysis.next_channel")
+    window.trigger("analysis.signals")
+    window.question.list.setCurrentItem(window.question.list.topLevelItem(1 - first))
+    window.answer("Open")
     assert shows(1 - first)
     window.press("Ctrl+Z")
     assert shows(first)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -17,6 +17,7 @@ from pcgviewer.methods import registry
 from pcgviewer.methods.given import with_segments
 from pcgviewer.methods.registry import CLASSIFIERS, SEGMENTERS, Engine, EngineChoice
 from pcgviewer.model import edits
+from pcgviewer.model.assessment import NO_ASSESSMENT
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.r_peaks import RPeaks
 from pcgviewer.model.review import IMPORTED, MethodVersion, Review, Setting
@@ -27,6 +28,7 @@ from pcgviewer.wording.plain import clock
 if TYPE_CHECKING:
     from pcgviewer.io.labels.folder import LabelFolder
 
+ANOTHER_SITE = "That signal is of another site. To review both, choose Signals in this file, and Open as one visit."
 NO_SEGMENTER = MethodVersion("none", "")
 SEGMENTING, JUDGING, READING_CHANNEL = "segment", "judge", "channel"
 
@@ -142,7 +144,20 @@ class Analyst(QObject):
         self._segment_again("Set the segmenter's thresholds", self.segmenter, propose=True, segmenter_settings=chosen)
 
     def choose_channel(self, channel: int) -> None:
-        self._segment_again(f"Use channel {channel + 1}", self._proposer(), propose=True, channel=channel)
+        """A signal of another site takes the review there, unless that would move the person's own word with it."""
+        recording, review, moved = self._document.recording, self._document.review, dict[str, Any]()
+        if (
+            recording
+            and review
+            and (site := recording.named_site(channel)) not in (None, recording.named_site(review.channel))
+        ):
+            take = self._document.take
+            if review.assessment != NO_ASSESSMENT or (take and take.site not in (None, site)):
+                self._document.refused.emit(ANOTHER_SITE)
+                self.choice_changed.emit()
+                return
+            moved = {"site": site, "r_peaks": None}
+        self._segment_again(f"Use channel {channel + 1}", self._proposer(), propose=True, channel=channel, **moved)
 
     def use_r_peaks(self, description: str, r_peaks: RPeaks | None) -> None:
         self._segment_again(description, self._proposer(), propose=True, r_peaks=r_peaks)

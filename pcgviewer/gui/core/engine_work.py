@@ -79,11 +79,12 @@ def judge(
 
 
 def in_channel(recording: Recording, channel: int, progress: Progress) -> Recording:
-    from pcgviewer.io.signals.audio_file import read_recording
+    from pcgviewer.heart_channel import read_heart
 
     if recording.channel == channel or not recording.path:
         return recording
-    other = read_recording(recording.path, channel, progress, rate_hz=recording.given_rate_hz)
+    other = read_heart(recording.path, channel, progress, rate_hz=recording.given_rate_hz)
     if abs(other.duration_s - recording.duration_s) >= SAME_LENGTH_S:
         raise PcgError(f"Signal {channel + 1} has another length, so it is another recording and no channel of this.")
-    return replace(other, ecg=recording.ecg)
+    same_site = recording.named_site(channel) == recording.named_site(recording.channel)
+    return replace(other, ecg=recording.ecg) if same_site else other

@@ -30,7 +30,7 @@ from pcgviewer.store.sounds import Sound
 if TYPE_CHECKING:
     from pcgviewer.store.signal_answers import SignalAnswers
 
-OPENING = "open"
+OPENING, FILE_WARNINGS = "open", "file warnings"
 
 
 @dataclass(frozen=True)
@@ -153,7 +153,7 @@ class Opener(QObject):
             self._visits.begin(review, saved.sound.path)
         held.problem = problem and f"{problem} Nothing can be changed for now."
         if audio.recording.warnings:
-            self._banner.post(" ".join(audio.recording.warnings), "warning", of_the_plots=True)
+            self._banner.post(" ".join(audio.recording.warnings), "warning", key=FILE_WARNINGS, of_the_plots=True)
         if said:
             self._banner.post(said)
         if problem:
@@ -171,7 +171,9 @@ class Opener(QObject):
         if not fault and _was_read_otherwise(review, audio):
             rate = f" at {review.given_rate_hz:g} Hz" if review.given_rate_hz else ""
             problem = f"Your review is of signal {review.channel + 1}{rate}. A new review would keep it as well."
-            return problem, {"Go back to that": partial(self._open_as_reviewed, saved.sound.path, review), **afresh}
+            back = {"Go back to that": partial(self._open_as_reviewed, saved.sound.path, review)}
+            stated_otherwise = review.given_rate_hz and not audio.recording.given_rate_hz
+            return problem, afresh if stated_otherwise else {**back, **afresh}
         if not fault and review.fits(audio.recording):
             return "", {}
         keep: Buttons = {"Use the saved review": partial(self._accept_audio, review, audio)}
@@ -250,7 +252,9 @@ class Opener(QObject):
 
 def _was_read_otherwise(review: Review, audio: Prepared) -> bool:
     other_signal = audio.answered and review.channel != audio.recording.channel
-    return other_signal or review.given_rate_hz != audio.recording.given_rate_hz
+    # A rate that had to be given to an earlier release may now be read from the file.
+    same_rate = review.given_rate_hz in (audio.recording.given_rate_hz, audio.recording.source_rate_hz)
+    return other_signal or not same_rate
 
 
 def prepare(

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.foreign_formats import foreign_format
 from pcgviewer.io.own_files import own_format
 from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.reading import reading
@@ -43,8 +44,10 @@ class Search:
         if self.without_rate:
             passed = f"Passed over for want of a sample rate: {_listed(self.without_rate)}."
             notes.append(f"{passed} {how_to_give_a_rate}".strip())
-        if self.others:
-            notes.append(f"Passed over, as no recording: {_listed(self.others)}.")
+        foreign = {path.suffix.lower(): advice for path in reversed(self.others) if (advice := foreign_format(path))}
+        notes += sorted(foreign.values())
+        if others := [path for path in self.others if path.suffix.lower() not in foreign]:
+            notes.append(f"Passed over, as no recording: {_listed(others)}.")
         return notes
 
 
@@ -163,7 +166,7 @@ def read_recording(
     path = Path(path)
     with reading(path, MAX_FILE_BYTES):
         kind = kind_of(path)
-        if path.suffix.lower() == ".dat" and kind == "text" and (header := path.with_suffix(".hea")).exists():
+        if path.suffix.lower() == ".dat" and kind in ("text", "raw") and (header := path.with_suffix(".hea")).exists():
             raise PcgError(f"{path.name} holds the samples of a WFDB record. Open its header, {header.name}.")
         if kind == "wfdb":
             from pcgviewer.io.signals.wfdb_record import read_wfdb_record

@@ -95,7 +95,15 @@ def _group_signals(group: Dataset, order: str, modality: str) -> Iterator[Signal
             gain=1 / per_step,
             baseline=-float(channel.get("ChannelBaseline") or 0) / per_step,
             unit=str(units[0].get("CodeValue", "")) if units else "",
+            start_s=_start_s(group, channel),
         )
+
+
+def _start_s(group: Dataset, channel: Dataset) -> float:
+    """The group's offset is in milliseconds. The channel's is in seconds, and its skew in seconds or in samples."""
+    skew_s = float(channel.get("ChannelTimeSkew") or 0)
+    skew_s = skew_s or float(channel.get("ChannelSampleSkew") or 0) / float(group.SamplingFrequency)
+    return float(group.get("MultiplexGroupTimeOffset") or 0) / 1000 + float(channel.get("ChannelOffset") or 0) + skew_s
 
 
 def _name(channel: Dataset, modality: str) -> str:

@@ -9,7 +9,7 @@ from pcgviewer.dsp.resample import resample_blocks
 from pcgviewer.errors import PcgError
 from pcgviewer.io.signals.audio_stream import MAX_DURATION_S, PROCESSED_COMMENT, SYNTHETIC_COMMENT, AudioStream
 from pcgviewer.io.signals.sample_meter import SampleMeter
-from pcgviewer.model.recording import Recording
+from pcgviewer.model.recording import Channel, Recording
 from pcgviewer.model.types import Floats, Progress
 from pcgviewer.visits.names import parse_name
 
@@ -25,6 +25,8 @@ MIN_HELD_RATE_HZ = 1_000
 _ALL_CHANNELS_MAX_SAMPLES = 2**24
 # A header's length is believed once the file has given this many samples.
 _UNPROVEN_SAMPLES = 2**20
+EXCERPT_S = 30
+MAX_SOUND_CHANNELS = 16
 _INTEGER_FULL_SCALES = (2.0**7, 2.0**15, 2.0**23, 2.0**31)
 _FLOAT_HEADROOM = 4.0
 
@@ -39,9 +41,12 @@ def read_stream(path: Path, stream: AudioStream, channel: int | None, progress: 
     meter = SampleMeter(stream.channel_count, stream.rate_hz)
     channel = 0 if stream.channel_count == 1 else channel
     kept = _Buffer(stream.channel_count if channel is None else 1, round((stream.duration_s or 0) * rate_hz))
+    starts: list[Floats] = []
     for block in resample_blocks(map(meter.clean, stream.blocks), stream.channel_count, stream.rate_hz, rate_hz):
         check_duration(path, meter.frames / stream.rate_hz)
         progress(min(1.0, meter.frames / stream.rate_hz / (stream.duration_s or MAX_DURATION_S)))
+        if stream.channel_count > 1 and (room := EXCERPT_S * rate_hz - len(kept.filled)) > 0:
+            starts.append(block[:room, :MAX_SOUND_CHANNELS].copy())
         kept.append(block if channel is None else block[:, channel, None])
         if channel is None and kept.filled.size > _ALL_CHANNELS_MAX_SAMPLES:
             channel = kept.keep_heart_channel(rate_hz)
@@ -69,6 +74,10 @@ def read_stream(path: Path, stream: AudioStream, channel: int | None, progress: 
         warnings=(*stream.warnings, *_limits(meter, channel)),
         missing_s=meter.gaps_s(channel),
         sticking_step=step and step / scale,
+        channels=tuple(
+            Channel(index, "", start / full_scale(float(meter.peak[index])), rate_hz, len(samples))
+            for index, start in enumerate(np.concatenate(starts).T.copy() if starts else ())
+        ),
     )
 
 

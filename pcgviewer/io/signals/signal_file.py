@@ -1,20 +1,31 @@
 """Opening a file of plain numbers, and telling a signal from the labels and results that share its extension."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.questions import WhichRate
 from pcgviewer.io.reading import reading
 from pcgviewer.io.result_tables import is_finding_table
+from pcgviewer.io.signals.arrays.biopac import read_biopac
 from pcgviewer.io.signals.arrays.choice import ArrayFile
+from pcgviewer.io.signals.arrays.hdf5 import read_hdf5
 from pcgviewer.io.signals.arrays.matlab import read_matlab
 from pcgviewer.io.signals.arrays.numpy_file import read_numpy
-from pcgviewer.io.signals.arrays.text_table import parse_text_table, read_text_table
+from pcgviewer.io.signals.arrays.raw_samples import PROBED_BYTES, read_raw_samples
+from pcgviewer.io.signals.arrays.text_table import (
+    MAX_SIGNAL_TEXT_BYTES,
+    parse_sheets,
+    parse_text_table,
+    read_text_table,
+)
+from pcgviewer.io.signals.arrays.variables import Variables
 from pcgviewer.io.signals.audio_stream import container_of
 from pcgviewer.io.signals.file_kinds import ARRAY_KINDS, kind_of
 from pcgviewer.io.signals.held_sound import MIN_RATE_HZ
 from pcgviewer.io.suffixes import Kind
 from pcgviewer.io.text import decode
+from pcgviewer.io.workbook import read_sheets
 from pcgviewer.model.types import Progress, no_progress
 
 _SMALLEST_BYTES = 500
@@ -23,13 +34,22 @@ _MIN_LINES = 250
 # Labels are never this large, so a larger file is tried as a recording, without being unpacked to find out.
 _LARGEST_PROBED_BYTES = 8 * 2**20
 _MAX_UNNAMED_SIGNALS = 4
+_READERS: dict[Kind, Callable[[Path], Variables]] = {
+    "matlab": read_matlab,
+    "numpy": read_numpy,
+    "hdf5": read_hdf5,
+    "biopac": read_biopac,
+    "raw": read_raw_samples,
+}
 _DICOM_WAVEFORM_CLASSES = b"1.2.840.10008.5.1.4.1.1.9."
 
 
 def open_arrays(path: Path, kind: Kind, progress: Progress = no_progress) -> ArrayFile:
     if kind == "text":
         return ArrayFile(path, read_text_table(path, progress))
-    return ArrayFile(path, read_matlab(path) if kind == "matlab" else read_numpy(path))
+    if kind == "workbook":
+        return ArrayFile(path, parse_sheets(read_sheets(path, MAX_SIGNAL_TEXT_BYTES, progress), path.name))
+    return ArrayFile(path, _READERS[kind](path))
 
 
 def holds_signal(path: Path) -> bool:
@@ -49,12 +69,20 @@ def holds_signal(path: Path) -> bool:
                 return _DICOM_WAVEFORM_CLASSES in head[:1024] and (size > _LARGEST_PROBED_BYTES or _has_sound(path))
             if kind not in ARRAY_KINDS:
                 return kind == "edf" or container_of(head) is not None
-            if kind != "text" and (size > _LARGEST_PROBED_BYTES or head.startswith(b"MATLAB 7.3")):
+            if kind not in ("text", "raw") and size > _LARGEST_PROBED_BYTES:
                 return True
-            arrays = _start_of_text(path, head) if kind == "text" else open_arrays(path, kind)
+            arrays = _start_of_text(path, head) if kind == "text" else _start_of(path, kind)
     except PcgError:
         return False
     return arrays is not None and _is_recording(arrays, path)
+
+
+def _start_of(path: Path, kind: Kind) -> ArrayFile | None:
+    if kind == "workbook":
+        sheets = read_sheets(path, MAX_SIGNAL_TEXT_BYTES, max_rows=4 * _MIN_LINES)
+        long = any(text.count("\n") >= _MIN_LINES for text in sheets.values())
+        return ArrayFile(path, parse_sheets(sheets, path.name)) if long else None
+    return ArrayFile(path, read_raw_samples(path, PROBED_BYTES)) if kind == "raw" else open_arrays(path, kind)
 
 
 def _start_of_text(path: Path, head: bytes) -> ArrayFile | None:
@@ -67,16 +95,16 @@ def _start_of_text(path: Path, head: bytes) -> ArrayFile | None:
 
 
 def _is_recording(arrays: ArrayFile, path: Path) -> bool:
+    sound = arrays.sounds[arrays.likely[0]]
     try:
-        axis = arrays.axis(arrays.sounds[0])
+        axis = arrays.axis(sound)
     except PcgError:
         return arrays.named
-    # Times that need a guess at their unit are as likely those of heartbeats, in seconds.
-    if axis and not axis.note:
-        return axis.rate_hz >= MIN_RATE_HZ
-    if axis:
-        return arrays.named or arrays.evenly_timed(arrays.sounds[0])
-    if not arrays.named and len(arrays.sounds) <= _MAX_UNNAMED_SIGNALS and arrays.evenly_timed(arrays.sounds[0]):
+    if axis and not axis.rough:
+        # Times that need a guess at their unit are as likely those of heartbeats, in seconds.
+        return (arrays.named or arrays.evenly_timed(sound)) if axis.note else axis.rate_hz >= MIN_RATE_HZ
+    even = axis.rate_hz >= MIN_RATE_HZ if axis else arrays.evenly_timed(sound)
+    if not arrays.named and len(arrays.likely) <= _MAX_UNNAMED_SIGNALS and even:
         raise WhichRate(f"{path.name} does not state its sample rate.")
     return arrays.named
 

@@ -1,8 +1,8 @@
-"""What WFDB, EDF and DICOM records share: named signals, of which some are heart sound and one may be an ECG."""
+"""What all files of named signals share: signals, of which some are heart sound and one may be an ECG."""
 
 import math
-import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -11,21 +11,24 @@ import numpy as np
 from pcgviewer.dsp.resample import resample_blocks
 from pcgviewer.errors import PcgError
 from pcgviewer.io.signals.audio_stream import BLOCK_SAMPLES, MAX_DURATION_S, AudioStream
-from pcgviewer.io.signals.held_sound import MIN_HELD_RATE_HZ, read_stream
-from pcgviewer.io.signals.signal_names import is_ecg, is_something_else, is_sound
-from pcgviewer.model.recording import SITES, Recording, Site, Trace
-from pcgviewer.model.types import Floats, Progress
+from pcgviewer.io.signals.held_sound import EXCERPT_S, MAX_SOUND_CHANNELS, MIN_HELD_RATE_HZ, check_channel, read_stream
+from pcgviewer.io.signals.signal_names import is_ecg, is_something_else, is_sound, sites_named
+from pcgviewer.io.text import one_line
+from pcgviewer.model.recording import Channel, Recording, Trace
+from pcgviewer.model.types import Floats, Progress, no_progress
 
 ECG_RATES_HZ = (20, 100_000)
 HELD_ECG_RATE_HZ = 2_000
-MAX_SOUND_CHANNELS = 16
 
 _MILLIVOLTS = {"uv": 1e-3, "µv": 1e-3, "v": 1e3}
 
 
 @dataclass(frozen=True)
 class Signal:
-    """``read(first, last)`` gives stored values, and fewer than asked for where the file ends early."""
+    """``read(first, last)`` gives stored values, and fewer than asked for where the file ends early.
+
+    ``start_s`` is when its first sample was taken, on a clock that the file's signals share.
+    """
 
     name: str
     rate_hz: float
@@ -36,6 +39,7 @@ class Signal:
     gain: float = 1.0
     baseline: float = 0.0
     unit: str = ""
+    start_s: float = 0.0
 
 
 def channel_stream(sounds: Sequence[Signal], comment: str = "") -> AudioStream:
@@ -54,21 +58,50 @@ def read_signals(
     path: Path, signals: Sequence[Signal], channel: int | None, progress: Progress, comment: str = ""
 ) -> Recording:
     sounds = heart_sounds(path, signals)
-    recording = read_stream(path, channel_stream(sounds, comment), channel, progress)
-    return replace(recording, site=site_named(sounds[recording.channel].name) or recording.site, ecg=ecg_among(signals))
+    check_channel(path, channel, len(sounds))
+    together = [i for i, sound in enumerate(sounds) if not i or sound.rate_hz == sounds[0].rate_hz]
+    recording = read_sounds(
+        path, dict(enumerate(sounds)), together if channel is None else [channel], progress, comment
+    )
+    start_s = sounds[recording.channel].start_s
+    ecg = ecg_among([replace(signal, start_s=signal.start_s - start_s) for signal in signals], recording.duration_s)
+    apart = not ecg and any(is_ecg(signal.name) and signal.start_s != start_s for signal in signals)
+    warnings = ("The ECG was not recorded at the same time as the sound, and is not used.",) * apart
+    return replace(recording, ecg=ecg, warnings=recording.warnings + warnings)
 
 
-def ecg_among(signals: Sequence[Signal]) -> Trace | None:
-    """The first ECG lead, in millivolts."""
+def read_sounds(
+    path: Path, sounds: Mapping[int, Signal], among: Sequence[int], progress: Progress, comment: str = ""
+) -> Recording:
+    """Read the one ``among`` a file's ``sounds``, by channel, that pulses most like a heart, and the start of each."""
+    recording = read_stream(path, channel_stream([sounds[index] for index in among], comment), None, progress)
+    sites = dict(zip(sounds, sites_named([sound.name for sound in sounds.values()]), strict=True))
+    channels = []
+    for index, sound in sounds.items() if len(sounds) > 1 else ():
+        with suppress(PcgError, OverflowError, ValueError):  # a fault in another signal must not cost this one
+            short = replace(sound, count=min(sound.count, round(EXCERPT_S * sound.rate_hz)))
+            start = read_stream(path, channel_stream([short]), None, no_progress)
+            count = round(sound.count / sound.rate_hz * start.rate_hz)
+            channels.append(
+                Channel(index, one_line(sound.name)[:60], start.samples, start.rate_hz, count, sites[index])
+            )
+    chosen = among[recording.channel]
+    return replace(
+        recording,
+        site=sites[chosen] or recording.site,
+        channel=chosen,
+        channel_count=len(sounds),
+        channels=tuple(channels),
+    )
+
+
+def ecg_among(signals: Sequence[Signal], sound_s: float = MAX_DURATION_S) -> Trace | None:
+    """The first ECG lead that overlaps the sound, in millivolts. The sound starts at 0 and lasts ``sound_s``."""
     for lead in signals:
         usable = ECG_RATES_HZ[0] <= lead.rate_hz <= ECG_RATES_HZ[1] and 0 < lead.count <= MAX_DURATION_S * lead.rate_hz
-        if usable and is_ecg(lead.name):
+        if usable and is_ecg(lead.name) and -(lead.count - 1) / lead.rate_hz <= lead.start_s < sound_s:
             return _ecg_trace(lead)
     return None
-
-
-def site_named(name: str) -> Site | None:
-    return next((site for site in SITES if site in re.split(r"[\W_]+", name)), None)
 
 
 def _ecg_trace(lead: Signal) -> Trace:
@@ -82,11 +115,15 @@ def _ecg_trace(lead: Signal) -> Trace:
 
     rate_hz = min(lead.rate_hz, HELD_ECG_RATE_HZ)
     blocks = resample_blocks(map(millivolts, range(0, lead.count, BLOCK_SAMPLES)), 1, lead.rate_hz, rate_hz)
-    return Trace(np.concatenate(list(blocks))[:, 0], rate_hz)
+    values, late = np.concatenate(list(blocks))[:, 0], round(lead.start_s * rate_hz)
+    return Trace(np.pad(values, (late, 0), "edge") if late > 0 else values[min(-late, len(values) - 1) :], rate_hz)
 
 
 def heart_sounds(path: Path, signals: Sequence[Signal]) -> list[Signal]:
-    """Those that are named as heart sound. With none, all that are fast and not an ECG, or a record's only signal."""
+    """Those that are named as heart sound. With none, all that are fast and not an ECG, or a record's only signal.
+
+    Reviews store a place in this list, so those of another rate and those named only for a site come last.
+    """
     others = [signal for signal in signals if not is_ecg(signal.name)]
     sounds = [signal for signal in others if is_sound(signal.name)]
     sounds = sounds or [signal for signal in others if signal.rate_hz >= MIN_HELD_RATE_HZ]
@@ -94,4 +131,7 @@ def heart_sounds(path: Path, signals: Sequence[Signal]) -> list[Signal]:
     if not sounds:
         names = ", ".join(f"{signal.name or 'unnamed'} at {signal.rate_hz:g} Hz" for signal in signals[:8])
         raise PcgError(f"{path.name} has no heart sound among its signals ({names or 'it has none'}).")
-    return [sound for sound in sounds if sound is sounds[0] or sound.rate_hz == sounds[0].rate_hz][:MAX_SOUND_CHANNELS]
+    sounds = sorted(sounds, key=lambda sound: sound.rate_hz != sounds[0].rate_hz)
+    sites = sites_named([signal.name for signal in others])
+    sounds += [signal for signal, site in zip(others, sites, strict=True) if site and signal not in sounds]
+    return sounds[:MAX_SOUND_CHANNELS]

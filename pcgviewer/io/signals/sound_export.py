@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -15,8 +15,9 @@ from pcgviewer.io.atomic import write_atomically
 from pcgviewer.io.reading import reading
 from pcgviewer.io.signals.audio_stream import SYNTHETIC_COMMENT, AudioStream, open_audio
 from pcgviewer.io.signals.file_kinds import ARRAY_KINDS, kind_of
+from pcgviewer.io.signals.held_sound import check_channel
 from pcgviewer.io.signals.signal_file import open_arrays
-from pcgviewer.io.signals.signal_record import channel_stream, heart_sounds
+from pcgviewer.io.signals.signal_record import Signal, channel_stream, heart_sounds
 from pcgviewer.io.signals.wfdb_header import read_header
 from pcgviewer.io.signals.wfdb_record import signal_files, wfdb_signals
 from pcgviewer.io.suffixes import WFDB_HEADER_SUFFIX
@@ -32,14 +33,23 @@ def write_selection(
     samples, rate_hz = source_samples(recording, start_s, end_s, progress)
     if not len(samples):
         raise PcgError("The selection holds no sound.")
-    bits = next((bits for bits in (16, 24) if _fits(samples, bits)), None)
-    _write(samples, rate_hz, "WAV", bits, recording.synthetic, path)
+    write_atomically(path, _encoded(samples, rate_hz, "WAV", _narrowest_bits(samples), recording.synthetic))
+
+
+def whole_wav(recording: Recording, progress: Progress = no_progress) -> bytes:
+    """The channel under review, as ``write_selection`` writes it. Missing samples stay missing, as not-a-number."""
+    samples, rate_hz = source_samples(recording, 0, recording.duration_s, progress)
+    samples = samples.copy()
+    for start_s, end_s in recording.missing_s:
+        samples[round(start_s * rate_hz) : round(end_s * rate_hz)] = np.nan
+    return _encoded(samples, rate_hz, "WAV", _narrowest_bits(samples), recording.synthetic)
 
 
 def write_flac(recording: Recording, path: Path) -> None:
     """The samples as they are held. Nothing else of the source file is carried over."""
     samples = recording.samples / max(1.0, float(np.abs(recording.samples).max()))
-    _write(samples, round(recording.rate_hz), "FLAC", 16 if _fits(samples, 16) else 24, recording.synthetic, path)
+    bits = _narrowest_bits(samples) or 24
+    write_atomically(path, _encoded(samples, round(recording.rate_hz), "FLAC", bits, recording.synthetic))
 
 
 def refuse_own_source(recording: Recording, path: Path) -> None:
@@ -76,7 +86,7 @@ def source_samples(
     return np.nan_to_num(np.concatenate(parts), posinf=0, neginf=0), round(source_hz)
 
 
-def _write(samples: Floats, rate_hz: int, container: str, bits: int | None, synthetic: bool, path: Path) -> None:
+def _encoded(samples: Floats, rate_hz: int, container: str, bits: int | None, synthetic: bool) -> bytes:
     """Encoded in memory, because libsndfile does not say why a write failed. With no ``bits``, floating point."""
     content = io.BytesIO()
     with soundfile.SoundFile(content, "w", rate_hz, 1, f"PCM_{bits}" if bits else "FLOAT", format=container) as sound:
@@ -86,11 +96,15 @@ def _write(samples: Floats, rate_hz: int, container: str, bits: int | None, synt
     encoded = content.getvalue()
     if container == "FLAC":  # the encoder signs with its release date, which a search for dates would find
         encoded = re.sub(rb"(reference libFLAC \S+ )\d{8}", rb"\1" + b" " * 8, encoded, count=1)
-    write_atomically(path, encoded)
+    return encoded
 
 
 def _as_int32(samples: Floats) -> NDArray[np.int32]:
     return np.asarray(np.round(samples * 2.0**23).clip(-(2**23), 2**23 - 1), np.int32) << 8
+
+
+def _narrowest_bits(samples: Floats) -> int | None:
+    return next((bits for bits in (16, 24) if _fits(samples, bits)), None)
 
 
 def _fits(samples: Floats, bits: int) -> bool:
@@ -106,18 +120,24 @@ def _source(path: Path, recording: Recording) -> Iterator[tuple[AudioStream, int
         if kind in ARRAY_KINDS:
             yield channel_stream([open_arrays(path, kind).signal(recording.channel, recording.given_rate_hz)]), 0
         elif kind == "wfdb":
-            yield channel_stream(heart_sounds(path, wfdb_signals(path, read_header(path))[0])), recording.channel
+            yield _own_signal(path, wfdb_signals(path, read_header(path))[0], recording), 0
         elif kind == "edf":
             from pcgviewer.io.signals.edf_record import edf_signals
 
             with edf_signals(path) as signals:
-                yield channel_stream(heart_sounds(path, signals)), recording.channel
+                yield _own_signal(path, signals, recording), 0
         elif kind == "dicom":
             from pcgviewer.io.signals.dicom_record import dicom_signals, opened_dicom
 
             with opened_dicom(path) as dataset:
                 signals = dicom_signals(dataset)
-            yield channel_stream(heart_sounds(path, signals)), recording.channel
+            yield _own_signal(path, signals, recording), 0
         else:
             with open_audio(path) as stream:
                 yield stream, recording.channel
+
+
+def _own_signal(path: Path, signals: Sequence[Signal], recording: Recording) -> AudioStream:
+    sounds = heart_sounds(path, signals)
+    check_channel(path, recording.channel, len(sounds))
+    return channel_stream([sounds[recording.channel]])

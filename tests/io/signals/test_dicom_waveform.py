@@ -1,4 +1,5 @@
 from contextlib import suppress
+from copy import deepcopy
 from pathlib import Path
 
 import numpy as np
@@ -79,3 +80,29 @@ def test_damage_gives_a_recording_or_a_clear_error(tmp_path, damaged):
             assert np.isfinite(read_recording(path).samples).all()
             opened += 1
     assert opened > 10
+
+
+@pytest.mark.parametrize(
+    ("sound_ms", "ecg_ms", "channel_s", "peak_s"),
+    [(0, 500, 0, 1.5), (500, 0, 0, 0.5), (200, 300, 0.1, 1.2), (0, 9000, 0, None)],
+)
+def test_an_ecg_is_moved_by_its_time_offset(tmp_path, sound_ms, ecg_ms, channel_s, peak_s):
+    write_dicom(
+        Recording(np.sin(np.arange(8000) / 9, dtype=np.float32) / 2, 4000), Labels(), path := tmp_path / "a.dcm"
+    )
+    dataset = pydicom.dcmread(path)
+    lead = deepcopy(sound := dataset.WaveformSequence[0])
+    lead.SamplingFrequency, lead.NumberOfWaveformSamples = 500, 1000
+    lead.WaveformData = np.int16(np.arange(1000) == 500).tobytes()
+    channel = lead.ChannelDefinitionSequence[0]
+    channel.ChannelLabel, channel.ChannelSourceSequence[0].CodeMeaning, channel.ChannelOffset = (
+        "ECG",
+        "Lead II",
+        channel_s,
+    )
+    sound.MultiplexGroupTimeOffset, lead.MultiplexGroupTimeOffset = sound_ms, ecg_ms
+    dataset.WaveformSequence.append(lead)
+    dataset.save_as(path)
+    recording = read_recording(path)
+    assert (recording.ecg and recording.ecg.values.argmax() / recording.ecg.rate_hz) == peak_s
+    assert ("not recorded at the same time" in "".join(recording.warnings)) == (peak_s is None)

@@ -54,19 +54,10 @@ class RecordingSection(QWidget):
         self.posture.show(_POSTURES)
         self.site.show(_SITES)
         self.site.add_to_menu(workspace.actions, "Analysis", 20, workspace.editing)
-        workspace.actions.add(
-            "analysis.next_channel",
-            "Use the next channel",
-            lambda: workspace.analyst.choose_channel((self._channel() + 1) % self._channel_count()),
-            tip=tip,
-            menu="Analysis",
-            group=20,
-            enabled=lambda: workspace.editing() and self._channel_count() > 1,
-            why_not="The recording has one channel.",
-        )
         for signal in (
             self._document.recording_changed,
             self._document.review_changed,
+            workspace.analyst.choice_changed,
             workspace.visits.reviewer_changed,
             workspace.visits.clinic_changed,
         ):
@@ -79,9 +70,6 @@ class RecordingSection(QWidget):
     def _channel(self) -> int:
         known = self._document.review or self._document.recording
         return known.channel if known else 0
-
-    def _channel_count(self) -> int:
-        return self._document.recording.channel_count if self._document.recording else 1
 
     def _posture(self) -> Posture | None:
         return take.posture if (take := self._document.take) else None
@@ -105,8 +93,12 @@ class RecordingSection(QWidget):
         self._reviewer.setText(self._workspace.visits.reviewer.replace("&", "&&"))
         self._synthetic.setVisible(recording.synthetic)
         self._form.setRowVisible(self.channel.box, recording.channel_count > 1)
+        names = {each.index: each.name[:20] for each in recording.channels}
         self.channel.show(
-            {index: f"{index + 1} of {recording.channel_count}" for index in range(recording.channel_count)}
+            {
+                i: f"{i + 1} of {recording.channel_count} {names.get(i, '')}".strip()
+                for i in range(recording.channel_count)
+            }
         )
         self.banner.show_visit(self._document.visit, self._document.take, recording.path.name if recording.path else "")
         self.site.show()

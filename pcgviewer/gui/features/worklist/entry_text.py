@@ -66,7 +66,7 @@ def visit_word(visit: VisitEntry, blind: bool) -> Word:
     if (signed := first.conclusion.signed) and (category := signed.letter.category):
         return Word(SHORT_CATEGORIES[category], "danger" if category == "pathological" else "muted")
     if counted and all(entry.error for entry in counted):
-        return Word("Unreadable", "warning")
+        return Word("Open to choose" if all(entry.asks for entry in counted) else "Unreadable", "warning")
     if len(counted) < 2:
         return recording_word(counted[0] if counted else first, blind)
     found, by_person = visit.found

@@ -1,1 +1,1 @@
-"""Signals kept as plain numbers: MATLAB, NumPy and text files, and arrays in memory."""
+"""Signals kept as plain numbers: what lab instruments and scripts save, and arrays in memory."""

@@ -7,9 +7,9 @@ from typing import Any
 from numpy.typing import NDArray
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.signals.arrays.choice import MIN_SAMPLES, ArrayFile
-from pcgviewer.io.signals.arrays.variables import Variable, Variables
-from pcgviewer.io.signals.signal_record import MAX_SOUND_CHANNELS
+from pcgviewer.io.signals.arrays.choice import ArrayFile
+from pcgviewer.io.signals.arrays.variables import MIN_SAMPLES, Variable, Variables
+from pcgviewer.io.signals.held_sound import MAX_SOUND_CHANNELS
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.types import no_progress
 

@@ -13,15 +13,17 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.reading import read_bytes
 from pcgviewer.io.signals.arrays import matlab_elements as mat
 from pcgviewer.io.signals.arrays.captions import MAX_TEXT_LETTERS, captioned
+from pcgviewer.io.signals.arrays.hdf5 import read_hdf5
 from pcgviewer.io.signals.arrays.variables import (
     MAX_ARRAY_BYTES,
+    MAX_NESTING,
     Variable,
     Variables,
+    refuse_objects,
     refuse_too_large,
     refuse_too_many,
 )
 
-_MAX_NESTING = 8
 # MATLAB stores a double array of whole numbers in the smallest type that holds them.
 _NUMERIC_CLASSES = range(6, 16)
 _COMPLEX_OR_LOGICAL = 0x0A00
@@ -34,7 +36,7 @@ def read_matlab(path: Path) -> Variables:
     with path.open("rb") as file:
         head = file.read(mat.HEADER_BYTES)
     if head.startswith((b"MATLAB 7.3", b"\x89HDF")):
-        raise PcgError(f"{path.name} is a MATLAB 7.3 (HDF5) file. In MATLAB, save it again with save(…, '-v7').")
+        return read_hdf5(path)
     if head.startswith(b"# Created by Octave"):
         raise PcgError(f"{path.name} is in Octave's own format. In Octave, save it again with save('-v7', …).")
     content = memoryview(read_bytes(path, MAX_ARRAY_BYTES))
@@ -72,13 +74,13 @@ class _Walk:
                 found += self._matrix(data, None, 0)
         found = captioned(each for each in found if each.name)
         if self._has_objects and not any(each.values.size > 1 for each in found):
-            raise PcgError(f"{self._file_name} holds a table or another object. Save its columns as plain arrays.")
+            refuse_objects(self._file_name)
         return found
 
     def _matrix(self, data: memoryview, name: str | None, depth: int) -> Iterator[Variable]:
         self._seen += 1
         refuse_too_many(self._file_name, self._seen)
-        if not len(data) or depth > _MAX_NESTING:
+        if not len(data) or depth > MAX_NESTING:
             return
         parts = mat.elements(data, self._order)
         (_, flag_bytes), (_, shape_bytes), (_, name_bytes) = islice(parts, 3)

@@ -1,13 +1,14 @@
 """The sample rate that a column of times gives, and the samples that it shows to be missing."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from pcgviewer.errors import PcgError
-from pcgviewer.io.signals.arrays.variables import Variable
+from pcgviewer.io.signals.arrays.variables import UNNAMED_COLUMN, Variable
 from pcgviewer.io.signals.held_sound import MIN_RATE_HZ
-from pcgviewer.io.signals.signal_names import name_words
+from pcgviewer.io.signals.signal_names import is_time, name_words
 from pcgviewer.model.types import Floats, Ints
 
 # A logger's clock may wander this far from an even grid without moving a heart sound.
@@ -15,19 +16,33 @@ MAX_JITTER_S = 0.02
 _MIN_GAP_S = 0.004
 _UNITS = {
     "seconds": (1.0, {"s", "sec", "secs", "second", "seconds"}),
-    "milliseconds": (1e3, {"ms", "msec", "millis", "millisecond", "milliseconds"}),
-    "microseconds": (1e6, {"us", "μs", "usec", "micros", "microsecond", "microseconds"}),
+    "milliseconds": (1e3, {"ms", "msec", "millis", "millisec", "millisecond", "milliseconds"}),
+    "microseconds": (1e6, {"us", "μs", "usec", "micros", "microsec", "microsecond", "microseconds"}),
     "nanoseconds": (1e9, {"ns", "nanoseconds"}),
+    "minutes": (1 / 60, {"min", "mins", "minute", "minutes"}),
 }
 
 
 @dataclass(frozen=True)
 class TimeAxis:
-    """``places`` gives each row's sample number, where rows are missing. ``note`` says what was assumed."""
+    """``places`` gives each row's sample number, where rows are missing. ``note`` says what was assumed.
+
+    It is ``rough`` if the times say when batches of samples reached a computer, and not when each was taken.
+    """
 
     rate_hz: float
     places: Ints | None = None
     note: str = ""
+    rough: bool = False
+
+
+def counts_time(column: Variable) -> bool:
+    """Whether a column of a table is its time: it rises, and is named so, or has no name and is no row number."""
+    if column.values.ndim != 1 or not rises(column.values):
+        return False
+    step = (float(column.values[-1]) - float(column.values[0])) / (len(column.values) - 1)
+    unnamed = column.name.startswith(UNNAMED_COLUMN) or set(name_words(column.name)) <= {"x", "axis", "value"}
+    return is_time(column.name) or bool(_unit(column.name)) or (unnamed and bool(column.name) and step != 1)
 
 
 def rises(values: Floats) -> bool:
@@ -52,10 +67,13 @@ def time_axis(time: Variable, file_name: str, stated_hz: float | None = None) ->
     # Over many rows, since times may be rounded to more than one step.
     reach = min(max(1, len(times) // 8), 200)
     step = float(np.median(times[reach:] - times[:-reach])) / reach
+    mean_step = float(steps.mean())
+    batch_steps = steps[steps > mean_step / 4]
+    in_batches = 0 < len(batch_steps) < len(steps) / 2
+    step = mean_step if in_batches and np.median(batch_steps) > reach * mean_step / 4 else step
     if step < 1e-12:
         return None
-    words = set(name_words(time.name))
-    unit = next((unit for unit, (_, names) in _UNITS.items() if words & names), None)
+    unit = _unit(time.name)
     note = ""
     if unit is None and abs(step - 1) < 1e-9:
         return None
@@ -66,7 +84,14 @@ def time_axis(time: Variable, file_name: str, stated_hz: float | None = None) ->
         unit = "seconds" if 1 / step > 50 - 1e-3 else unit
         note = "" if unit == "seconds" else f"The times in {file_name} have no unit, and were taken as {unit}."
     per_s = _UNITS[unit][0]
+    if in_batches and np.median(batch_steps) / per_s > MAX_JITTER_S:
+        return TimeAxis(per_s / mean_step, rough=True)
     return _even_grid(times / per_s, step / per_s, time, file_name, note)
+
+
+def _unit(name: str) -> str | None:
+    words = set(re.sub(r"\b(milli|micro|m|u) sec", r"\1sec", " ".join(name_words(name))).split())
+    return next((unit for unit, (_, names) in _UNITS.items() if words & names), None)
 
 
 def _even_grid(times_s: Floats, step_s: float, time: Variable, file_name: str, note: str) -> TimeAxis:

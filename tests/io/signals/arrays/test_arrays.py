@@ -13,36 +13,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.questions import WhichRate, WhichSignal
 from pcgviewer.io.signals.audio_file import read_recording, search
 from pcgviewer.io.signals.sound_export import write_selection
-from pcgviewer.synth.heart import Heart, synthesise
-
-RATE_HZ = 2000
-PCG = np.round(synthesise(Heart(duration_s=3, rate_hz=RATE_HZ))[0].samples.astype(float), 4)
-TIMES = np.arange(len(PCG)) / RATE_HZ
-ECG = np.round(np.exp(-(((TIMES % 0.8) / 0.02) ** 2)) + 0.1 * np.sin(2 * np.pi * TIMES), 4)
-NOISE = np.round(np.random.default_rng(0).normal(0, 0.1, len(PCG)), 4)
-STATES = np.arange(len(PCG)) // 300 % 4 + 1
-
-
-def assert_is_the_heart(recording, ecg=False):
-    assert (recording.rate_hz, recording.source_rate_hz, len(recording.samples)) == (RATE_HZ, RATE_HZ, len(PCG))
-    assert np.corrcoef(recording.samples, PCG)[0, 1] > 0.9999
-    assert np.abs(recording.samples).max() <= 1 and recording.clipped_share < 0.01 and not recording.missing_s
-    assert (recording.ecg is not None) == ecg
-    if ecg:
-        assert recording.ecg.values == pytest.approx(ECG[:: round(RATE_HZ / recording.ecg.rate_hz)], abs=1e-3)
-
-
-def saved(path, variables, **options):
-    if path.suffix == ".npz":
-        np.savez_compressed(path, **variables)
-    else:
-        scipy.io.savemat(path, variables, **options)
-    return path
-
-
-def rows(template, *columns):
-    return "".join(template.format(*row) + "\n" for row in zip(*columns, strict=True))
-
+from tests.io.signals.arrays.rig import ECG, NOISE, PCG, RATE_HZ, STATES, TIMES, assert_is_the_heart, rows, saved
 
 VARIABLES = {
     "any name": ({"y": PCG, "Fs": RATE_HZ}, False),
@@ -58,12 +29,13 @@ VARIABLES = {
         {"data": np.array([PCG, NOISE, ECG]), "ch_names": ["PCG", "Resp", "Lead II"], "fs": RATE_HZ},
         True,
     ),
+    "picoscope": ({"A": ECG, "B": PCG, "Tinterval": 1 / RATE_HZ, "Tstart": -1.5, "Length": len(PCG)}, False),
     "rate as text": ({"x": PCG, "SamplingFrequency": "2 kHz", "id": "4000"}, False),
     "matrix of rows": ({"data": np.array([NOISE, PCG]), "fs": RATE_HZ}, False),
 }
 
 
-@pytest.mark.parametrize("name", ["a.mat", "a.npz"])
+@pytest.mark.parametrize("name", ["a.mat", "a.npz", "v7.3.mat"])
 @pytest.mark.parametrize("case", VARIABLES)
 def test_the_sound_the_ecg_and_the_rate_are_found(tmp_path, name, case):
     variables, has_ecg = VARIABLES[case]
@@ -77,17 +49,19 @@ def test_every_way_of_saving_a_mat_file(tmp_path, options):
     assert_is_the_heart(read_recording(saved(tmp_path / "a.mat", {"x": PCG, "id": "p7", "fs": 2e3}, **options)))
 
 
-def test_a_rate_belongs_to_the_signal_in_its_own_structure(tmp_path):
+@pytest.mark.parametrize("name", ["a.mat", "v7.3.mat"])
+def test_a_rate_belongs_to_the_signal_in_its_own_structure(tmp_path, name):
     record = {"ecg": {"data": ECG[::4], "fs": 500}, "pcg": {"data": PCG, "fs": RATE_HZ}, "age": 7}
-    assert_is_the_heart(read_recording(saved(tmp_path / "a.mat", {"record": record})), ecg=True)
+    assert_is_the_heart(read_recording(saved(tmp_path / name, {"record": record})), ecg=True)
 
 
-def test_several_recordings_in_one_file_need_a_choice(tmp_path):
+@pytest.mark.parametrize("name", ["a.mat", "v7.3.mat"])
+def test_several_recordings_in_one_file_need_a_choice(tmp_path, name):
     cells = np.array([NOISE[:4000], PCG], object)
-    path = saved(tmp_path / "a.mat", {"example": {"audio_data": cells}})
+    path = saved(tmp_path / name, {"example": {"audio_data": cells}})
     with pytest.raises(WhichSignal) as question:
         read_recording(path)
-    assert question.value.names == ("example.audio_data{1}", "example.audio_data{2}")
+    assert [each.name for each in question.value.channels] == ["example.audio_data{1}", "example.audio_data{2}"]
     with pytest.raises(WhichRate):
         read_recording(path, 1)
     recording = read_recording(path, 1, rate_hz=RATE_HZ)
@@ -167,15 +141,14 @@ def test_thousands_separators_are_not_read_as_decimal_commas(tmp_path):
         read_recording(tmp_path / "a.tsv")
 
 
-def test_columns_are_told_by_their_names_or_asked_about(tmp_path):
+def test_columns_are_told_by_their_names_or_by_their_sound(tmp_path):
     path, body = tmp_path / "a.tsv", rows("{}\t{}\t{}", TIMES, ECG, PCG)
     path.write_text("Time\tLead II (mV)\tPCG (mV)\n" + body)
     assert_is_the_heart(read_recording(path), ecg=True)
     assert read_recording(path).site is None
     path.write_text("Time\tleft\tright\n" + body)
-    with pytest.raises(WhichSignal, match="1 left, 2 right"):
-        read_recording(path)
-    assert_is_the_heart(read_recording(path, 1))
+    assert_is_the_heart(read_recording(path))
+    assert [each.name for each in read_recording(path, 0).channels] == ["left", "right"]
 
 
 def test_rows_that_are_missing_or_empty_keep_the_rest_in_its_place(tmp_path):

@@ -2,6 +2,8 @@
 
 import io
 import math
+import re
+import struct
 import warnings
 from collections.abc import Iterator
 from pathlib import Path
@@ -25,15 +27,27 @@ from pcgviewer.io.signals.arrays.variables import (
 
 # MATLAB's own bookkeeping, and OpenSignals' overviews of each channel.
 _SKIPPED_GROUPS = ("#refs#", "#subsystem#", "support")
-_DAMAGE = (OSError, RuntimeError, ValueError, TypeError, LookupError, ArithmeticError, AttributeError, MemoryError)
+_HEAP_ENTRY = struct.Struct("<H6xQ")
+_DAMAGE = (
+    struct.error,
+    OSError,
+    RuntimeError,
+    ValueError,
+    TypeError,
+    LookupError,
+    ArithmeticError,
+    AttributeError,
+    MemoryError,
+)
 
 
 def read_hdf5(path: Path) -> Variables:
     import h5py
 
-    content = io.BytesIO(read_bytes(path, MAX_ARRAY_BYTES))
+    content = read_bytes(path, MAX_ARRAY_BYTES)
     try:
-        with h5py.File(content, "r") as file, warnings.catch_warnings(action="ignore"):
+        _check_global_heaps(content)
+        with h5py.File(io.BytesIO(content), "r") as file, warnings.catch_warnings(action="ignore"):
             walk = _Walk(path.name, file)
             found = captioned(walk.item(file, "", 0))
     except _DAMAGE as error:
@@ -41,6 +55,20 @@ def read_hdf5(path: Path) -> Variables:
     if walk.has_objects and not any(each.values.size > 1 for each in found):
         refuse_objects(path.name)
     return Variables(found)
+
+
+def _check_global_heaps(content: bytes) -> None:
+    """Texts are kept in these, and the HDF5 library never leaves one in which an object has a wrong size."""
+    for heap in re.finditer(b"GCOL\x01", content):
+        position = heap.start() + _HEAP_ENTRY.size
+        end = heap.start() + _HEAP_ENTRY.unpack_from(content, heap.start())[1]
+        while end <= len(content) and position + _HEAP_ENTRY.size <= end:
+            index, size = _HEAP_ENTRY.unpack_from(content, position)
+            # The size of object 0, the free space, includes its header.
+            step = _HEAP_ENTRY.size + -(-size // 8) * 8 if index else size
+            if not _HEAP_ENTRY.size <= step <= end - position:
+                raise ValueError("an object does not fit its heap")
+            position += step
 
 
 class _Walk:

@@ -70,7 +70,9 @@ def _share_of_bits(frames: NDArray[Any], code: str) -> float:
     if frames.dtype.kind == "f":
         if np.mean((np.abs(values) < 1e12) & ((np.abs(values) > 1e-20) | (values == 0))) < 0.99:
             return math.inf
-        steps = np.nan_to_num(steps, posinf=0) / np.spacing(np.nanmedian(np.abs(frames[frames != 0]), axis=0))
+        # Floats may have been a converter's integers, and then use few of their bits.
+        finest = np.diff(np.unique(values[np.isfinite(values)])).min(initial=np.inf)
+        steps = np.nan_to_num(steps, posinf=0) / max(finest, np.spacing(np.nanmedian(np.abs(frames))))
     else:  # a converter's 12 or 24 bits may be the top ones of a word
         steps /= np.maximum(1, np.gcd.reduce(steps.astype(np.int64), axis=0))
     # Equal channels take no bits twice. As one channel, the sound would run at half its speed.

@@ -369,3 +369,11 @@ def test_damage_gives_a_recording_or_a_clear_error(tmp_path, damaged, name):
             assert np.isfinite(recording.samples).all() and len(recording.samples) < 100_000
             opened += 1
     assert opened
+
+
+def test_a_heap_that_the_hdf5_library_would_never_leave_is_refused(tmp_path):
+    content = bytearray(small_file(path := tmp_path / "a.h5"))
+    content[content.index(b"GCOL") + 24] = 40  # the size of its first text
+    path.write_bytes(content)
+    with pytest.raises(PcgError, match="damaged"):
+        read_recording(path)

@@ -20,7 +20,7 @@ from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Progress, Warn, no_progress, no_warning
 from pcgviewer.processes import map_in_workers
 from pcgviewer.training.baseline import HeldOut, against_shipped
-from pcgviewer.training.labelled_set import load, load_audio, read_labelled_set, reviewers_of_set
+from pcgviewer.training.labelled_set import LabelledSet, load, load_audio
 from pcgviewer.training.plan import Chosen, Plan, check_enough, choose, choose_target
 from pcgviewer.training.scoring import Confusion, pooled
 
@@ -107,8 +107,9 @@ def train(
 
 def _read_sets(plan: Plan, warn: Warn) -> list[list[Example]]:
     """A reviewed folder may be pooled with a published set, which keeps its own labels."""
-    reviewed = (list(filter(reviewers_of_set, plan.sets)) if plan.reviewer else []) or plan.sets
-    return [read_labelled_set(folder, warn, plan.reviewer if folder in reviewed else "") for folder in plan.sets]
+    sets = [LabelledSet(folder, warn) for folder in plan.sets]
+    reviewed = [each for each in sets if plan.reviewer and each.reviewers()] or sets
+    return [each.examples(plan.reviewer if each in reviewed else "") for each in sets]
 
 
 def _describe(plan: Plan, trainer: Trainer[Any], classifying: bool, chosen: Chosen) -> _Described:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,6 +15,7 @@ from pcgviewer.model.recording import SITES, Recording, patient_and_site
 from pcgviewer.model.review import CONSENSUS, Review
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Warn, no_warning
+from pcgviewer.store.labels_table import LABELS_NAME
 from pcgviewer.store.signal_answers import SignalAnswers
 from pcgviewer.study.annotations import Annotated, annotators_of, read_annotations, references
 from pcgviewer.training import published
@@ -22,32 +24,61 @@ from pcgviewer.training.set_files import SetFiles
 from pcgviewer.training.vocabulary import NOT_LABELS, WORDS, standard_word
 from pcgviewer.wording import counted
 
-LABELS_TABLE = "labels.csv"
 LAYOUTS = "labels.csv, a folder for each class, CirCor, CinC 2016 or BMD-HS as published, or signed-off reviews"
 REVIEWER_HELP = "whose signed-off work is the truth (default: the consensus, or the only annotator)"
 
 _WHO_AND_WHERE = ("date", "visit", "posture", "age", "sex", "device")
 
 
+class LabelledSet:
+    """The folder is listed once, and each recording's reviews are read once."""
+
+    def __init__(self, folder: Path, warn: Warn = no_warning) -> None:
+        if not folder.is_dir():
+            raise PcgError(f"{folder} is not a folder.")
+        self.files, self._warn = SetFiles(folder), warn
+        self._annotated: dict[Path, Annotated] = {}
+
+    def examples(self, reviewer: str = "") -> list[Example]:
+        """By the first layout that the folder has. No audio is read yet.
+
+        With a ``reviewer``, the set is the recordings that they signed off, and their word overrules its own labels.
+        """
+        files, warn = self.files, self._warn
+        if tables := [path for path in files.named(LABELS_NAME) if path.parent == files.folder]:
+            examples = _table_with_reviews(self, list(_from_table(tables[0], files, warn)), reviewer, warn)
+        else:
+            examples = _without_table(self, reviewer, warn)
+        if not examples:
+            raise PcgError(f"{files.folder} holds no labelled recordings. A set has {LAYOUTS}.")
+        return _with_one_spelling(examples)
+
+    def reviewers(self) -> list[str]:
+        """Return the names that ``examples`` takes as its reviewer."""
+        annotated = self.annotated(self.files.recordings)
+        return [*[CONSENSUS] * any(each.consensus for each in annotated), *annotators_of(annotated)]
+
+    def annotated(self, paths: Sequence[Path]) -> list[Annotated]:
+        unread = [path for path in paths if path not in self._annotated]
+        self._annotated |= {each.path: each for each in read_annotations(unread, warn=self._warn)}
+        return [self._annotated[path] for path in paths]
+
+
 def read_labelled_set(folder: Path, warn: Warn = no_warning, reviewer: str = "") -> list[Example]:
-    """The first layout that the folder has. No audio is read yet.
-
-    With a ``reviewer``, the set is the recordings that they signed off, and their word overrules its own labels.
-    """
-    files = _files(folder)
-    if tables := [path for path in files.named(LABELS_TABLE) if path.parent == folder]:
-        examples = _table_with_reviews(list(_from_table(tables[0], files, warn)), reviewer, warn)
-    else:
-        examples = _without_table(files, reviewer, warn)
-    if not examples:
-        raise PcgError(f"{folder} holds no labelled recordings. A set has {LAYOUTS}.")
-    return _with_one_spelling(examples)
+    return LabelledSet(folder, warn).examples(reviewer)
 
 
-def reviewers_of_set(folder: Path) -> list[str]:
-    """Return the names that ``read_labelled_set`` takes as its reviewer."""
-    annotated = read_annotations(_files(folder).recordings)
-    return [*[CONSENSUS] * any(each.consensus for each in annotated), *annotators_of(annotated)]
+def set_holding(audio_folder: Path) -> Path:
+    """Return the folder above whose table labels these recordings, if it holds no others. Else this one is the set."""
+    above = next((each for each in (audio_folder, *audio_folder.parents) if (each / LABELS_NAME).is_file()), None)
+    if above is None or above == audio_folder:
+        return audio_folder
+    with suppress(PcgError):  # it may be another program's table
+        rows, files = read_table(above / LABELS_NAME, "record"), SetFiles(above)
+        alone = all(path.is_relative_to(audio_folder) for path in files.recordings)
+        if alone and any(files.audio(row("record")).is_relative_to(audio_folder) for row in rows):
+            return above
+    return audio_folder
 
 
 def load_audio(example: Example) -> Recording:
@@ -70,15 +101,9 @@ def load(example: Example, warn: Warn = no_warning) -> tuple[Recording, Segmenta
     return recording, labels.segmentation(recording.duration_s)
 
 
-def _files(folder: Path) -> SetFiles:
-    if not folder.is_dir():
-        raise PcgError(f"{folder} is not a folder.")
-    return SetFiles(folder)
-
-
-def _table_with_reviews(rows: list[Example], reviewer: str, warn: Warn) -> list[Example]:
+def _table_with_reviews(labelled: LabelledSet, rows: list[Example], reviewer: str, warn: Warn) -> list[Example]:
     """Reviews give what the table does not, unless it is a labelled set by itself."""
-    annotated = read_annotations([one.path for one in rows], warn=warn)
+    annotated = labelled.annotated([one.path for one in rows])
     if not (signed := _signed_off_count(annotated)) and not reviewer:
         return rows
     columns = {column for one in rows for column in one.labels}
@@ -91,18 +116,18 @@ def _table_with_reviews(rows: list[Example], reviewer: str, warn: Warn) -> list[
     return [one for one in examples if one.segmented or one.labels.keys() - _WHO_AND_WHERE]
 
 
-def _without_table(files: SetFiles, reviewer: str, warn: Warn) -> list[Example]:
-    loose = _from_folders(files)
-    annotated = read_annotations(files.recordings, warn=warn)
+def _without_table(labelled: LabelledSet, reviewer: str, warn: Warn) -> list[Example]:
+    files = labelled.files
+    loose, annotated = _from_folders(files), labelled.annotated(files.recordings)
     signed = _signed_off_count(annotated)
     # A few sign-offs in a published or sorted set do not turn it into a set of reviews.
     mostly_reviewed = 2 * signed > len(loose)
     if not mostly_reviewed:
         layouts = (published.circor, published.cinc2016, published.bmdhs)
         if examples := next(filter(None, (list(layout(files)) for layout in layouts)), []):
-            return (
-                _table_with_reviews(examples, reviewer, warn) if reviewer else _ignoring_reviews(examples, signed, warn)
-            )
+            if reviewer:
+                return _table_with_reviews(labelled, examples, reviewer, warn)
+            return _ignoring_reviews(examples, signed, warn)
     else:  # among reviewed recordings a folder is more likely a patient or a day than a class
         loose = [replace(one, labels={"folder": one.labels["class"]} if one.labels else {}) for one in loose]
     only_reviews = mostly_reviewed or bool(reviewer)

@@ -17,11 +17,12 @@ from pcgviewer.model.assessment import Assessment, HeardMurmur
 from pcgviewer.model.edits import paint
 from pcgviewer.model.review import CONSENSUS, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.store.cases import FolderReviews
 from pcgviewer.store.review_file import write_review
 from pcgviewer.store.review_names import review_path
 from pcgviewer.store.sounds import Sound
 from pcgviewer.training.evaluation import evaluate
-from pcgviewer.training.labelled_set import load, read_labelled_set, reviewers_of_set
+from pcgviewer.training.labelled_set import LabelledSet, load, read_labelled_set, set_holding
 from tests.study_rig import StudyRig
 from tests.visit_rig import hearing, save_conclusion
 
@@ -241,7 +242,7 @@ def test_the_truth_is_the_named_reviewers_or_the_consensus_and_never_a_silent_ch
     assert summary(tmp_path, "murmur", reviewer="Reviewer B") == [("a", "a", "present")]
     review(tmp_path / "a.wav", twice_reviewed["a"], hearing(HeardMurmur("diastolic")), CONSENSUS)
     assert summary(tmp_path, "phase") == [("a", "a", "diastolic"), ("b", "b", "none")]
-    assert reviewers_of_set(tmp_path) == [CONSENSUS, "Reviewer A", "Reviewer B"]
+    assert LabelledSet(tmp_path).reviewers() == [CONSENSUS, "Reviewer A", "Reviewer B"]
 
 
 def test_a_table_with_its_own_labels_is_the_truth_until_a_reviewer_is_named(tmp_path, twice_reviewed):
@@ -317,3 +318,19 @@ def test_a_segmenter_is_also_scored_on_what_a_person_set_alone(tmp_path):
         figures = evaluate(folder, tmp_path, warn=warnings.append)
         assert figures["segmentation"]["f1"] > 0.9 and figures["segmentation_by_person"]["sensitivity"] == 0
         assert warnings.pop().startswith("A person set or checked 1 of the")
+
+
+def test_each_review_is_read_once_for_the_reviewers_and_the_examples(tmp_path, twice_reviewed, monkeypatch):
+    asked, read = [], FolderReviews.read
+    monkeypatch.setattr(FolderReviews, "read", lambda *given: asked.append(given[1:]) or read(*given))
+    labelled = LabelledSet(tmp_path)
+    assert [len(labelled.examples(name)) for name in labelled.reviewers()] == [2, 1]
+    assert len(asked) == len(set(asked)) == 3
+
+
+def test_a_table_above_is_the_sets_only_if_it_has_no_other_audio(tmp_path):
+    touch(tmp_path, "data/audio/a.wav")
+    (tmp_path / "labels.csv").write_text("record,murmur\na,absent\n")
+    assert set_holding(audio := tmp_path / "data/audio") == tmp_path
+    touch(tmp_path, "other/b.wav")
+    assert set_holding(audio) == audio

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
-from pcgviewer.training.labelled_set import LABELS_TABLE
+from pcgviewer.store.labels_table import LABELS_NAME
 from pcgviewer.training.published import CIRCOR_TABLE
 from pcgviewer.training.set_files import SetFiles
 from tools.data import cinc, rhythm, sources
@@ -33,7 +33,7 @@ def prepare(downloads: Path, data: Path, seed: int) -> None:
     found = {name: SetFiles(downloads / name) for name in DOWNLOADS if (downloads / name).is_dir()}
     if not found:
         raise PcgError(f"{downloads} has none of these folders: {', '.join(DOWNLOADS)}.")
-    if earlier := next(data.glob(f"*/{LABELS_TABLE}"), None):
+    if earlier := next(data.glob(f"*/{LABELS_NAME}"), None):
         raise PcgError(f"{earlier.parent} is already a set. Choose an empty folder, so that no old file is mixed in.")
     writer = SetWriter(data, seed, _warn)
     for name, read in HEART_SETS.items():

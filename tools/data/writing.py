@@ -17,7 +17,8 @@ from pcgviewer.methods.common.example import Example
 from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Warn
-from pcgviewer.training.labelled_set import LABELS_TABLE, load
+from pcgviewer.store.labels_table import LABELS_NAME
+from pcgviewer.training.labelled_set import load
 from pcgviewer.training.plan import FOLD_COUNT
 
 RATE_HZ = 2000
@@ -54,7 +55,7 @@ class SetWriter:
             | {"group": one.group, "fold": self.folds[one.group]}
             for one in examples
         ]
-        write_csv(folder / LABELS_TABLE, COLUMNS, sorted(rows, key=lambda row: str(row["record"])))
+        write_csv(folder / LABELS_NAME, COLUMNS, sorted(rows, key=lambda row: str(row["record"])))
         print(f"{name}: {len(examples)} recordings in {len({one.group for one in examples})} groups")
 
     def deal(self, name: str, groups_and_strata: Sequence[tuple[str, str]]) -> None:

@@ -47,6 +47,7 @@ _NO_MODEL = (
 class _Read(NamedTuple):
     """``fault`` says why there are no examples."""
 
+    folder: Path
     reviewers: list[str]
     examples: list[Example]
     warnings: list[str]
@@ -103,16 +104,19 @@ class TrainingDialog(QDialog):
             return
         if (folder := _open_folder(self._workspace)) and folder != self._followed:
             self._followed = folder
-            self.read_folder(folder)
+            self.read_folder(folder, or_above=True)
         elif not self.form.plan():  # it may have been signed off or adjudicated since
             self._read_again()
 
-    def read_folder(self, folder: Path, reviewer: str = "") -> None:
+    def read_folder(self, folder: Path, reviewer: str = "", *, or_above: bool = False) -> None:
+        """With ``or_above``, the folder is only where the audio lies, and the set's table may lie higher up."""
+
         def done(read: _Read) -> None:
-            self._workspace.settings.set(_FOLDER_SETTING, str(folder))
+            self._folder = read.folder
+            self._workspace.settings.set(_FOLDER_SETTING, str(read.folder))
             taken = not reviewer and len(read.reviewers) == 1 and any(one.review for one in read.examples)
             self.form.show_reviewers([] if taken else read.reviewers, reviewer)
-            self.form.show_set(folder, read.examples)
+            self.form.show_set(read.folder, read.examples)
             self._show_warnings(read.warnings)
             lacking = "" if self.form.plan() else "A classifier needs a column with two classes or more."
             self._say(_in_window_terms(read.fault) or lacking, "warning")
@@ -121,7 +125,8 @@ class TrainingDialog(QDialog):
         self._workspace.autosave.flush()
         self.form.show_set(None)
         self._say(f"Reading {folder.name}…")
-        self._tasks.start(READING, partial(_read, folder, reviewer), done, failed=self._fail, per_document=False)
+        work = partial(_read, folder, reviewer, or_above)
+        self._tasks.start(READING, work, done, failed=self._fail, per_document=False)
 
     def _read_again(self) -> None:
         if self._folder:
@@ -279,16 +284,18 @@ def _in_window_terms(text: str) -> str:
 # These run on a worker thread, which also bears the cost of the imports.
 
 
-def _read(folder: Path, reviewer: str, progress: Progress) -> _Read:
-    from pcgviewer.training.labelled_set import read_labelled_set, reviewers_of_set
+def _read(folder: Path, reviewer: str, or_above: bool, progress: Progress) -> _Read:
+    from pcgviewer.training.labelled_set import LabelledSet, set_holding
 
+    folder = set_holding(folder) if or_above else folder
     reviewers: list[str] = []
     warnings: list[str] = []
     try:
-        reviewers = reviewers_of_set(folder)
-        return _Read(reviewers, read_labelled_set(folder, warnings.append, reviewer), warnings)
+        labelled = LabelledSet(folder, warnings.append)
+        reviewers = labelled.reviewers()
+        return _Read(folder, reviewers, labelled.examples(reviewer), warnings)
     except PcgError as error:
-        return _Read(reviewers, [], warnings, str(error))
+        return _Read(folder, reviewers, [], warnings, str(error))
 
 
 def _fit(plan: Plan, progress: Progress) -> tuple[FittedModel, list[str]]:

@@ -127,3 +127,19 @@ def test_one_class_or_an_empty_folder_cannot_be_trained(opened, tmp_path):
     for kind in (QAbstractButton, QComboBox, QListWidget, QSpinBox):
         own = [each for each in dialog.findChildren(kind) if each.window() is dialog]
         assert all(each.toolTip() and each.accessibleName() for each in own)
+
+
+@pytest.mark.parametrize(
+    ("table", "found"),
+    [("record,murmur\n0,absent\naudio/1.wav,present\n", "study: 2 recordings, 2 patients"), ("record\nx\n", "audio")],
+)
+def test_it_takes_the_table_above_the_only_folder_of_audio(launch, heart_file, tmp_path, table, found):
+    (tmp_path / "study/audio").mkdir(parents=True)
+    for seed in range(2):
+        heart_file(f"study/audio/{seed}.wav", seed, duration_s=3)
+    (tmp_path / "study/labels.csv").write_text(table)
+    driver = launch(features=["worklist", "train"], research=True)
+    driver.open(tmp_path / "study")
+    driver.press("Ctrl+T")
+    driver.settle()
+    assert driver.workspace.features["train"].dialog.form.found.text() == found

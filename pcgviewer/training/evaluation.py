@@ -72,14 +72,14 @@ def _figures(
     digest: Callable[[Example], str],
     warn: Warn,
 ) -> Figures:
-    as_labelled = paired(examples, results, warn)
+    rows = read_summary(results)
+    as_labelled = paired(examples, rows, warn)
     cases = with_standard_words_only(as_labelled, warn)
     figures = dict(_segmentation(cases, checked, results, warn)) | dict(_murmur(cases)) | dict(_refusals(cases))
     figures |= dict(_patient_murmur(cases, results)) | dict(_outcome(cases))
     figures |= dict(_own_label(as_labelled, target, warn)) | dict(finding_scores(cases))
     if not figures:
         return {}
-    rows = read_summary(results)
     no_segments = any(not row("error") for row in rows) and not any(results.glob("*.tsv"))
     figures = without_scores(figures, [*unanswered(rows), *[SEGMENTS] * no_segments])
     return figures | dict(overlap(cases, results, digest, warn))

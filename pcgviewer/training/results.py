@@ -46,10 +46,10 @@ def read_summary(results: Path) -> list[Row]:
     return read_table(results / "summary.csv", "record")
 
 
-def paired(examples: Sequence[Example], results: Path, warn: Warn) -> list[Case]:
+def paired(examples: Sequence[Example], summary: Sequence[Row], warn: Warn) -> list[Case]:
     """By name, or by the end of the path where several recordings have one name."""
     rows = defaultdict(list)
-    for row in read_summary(results):
+    for row in summary:
         rows[Path(row("path").replace("\\", "/")).stem or row("record")].append(row)
     namesakes = Counter(example.record for example in examples)
     cases = []

@@ -12,6 +12,7 @@ from sklearn import metrics
 from pcgviewer.cli.main import main
 from pcgviewer.errors import PcgError
 from pcgviewer.io.table import write_csv
+from pcgviewer.training import results as result_rows
 from pcgviewer.training.evaluation import evaluate
 from pcgviewer.training.scoring import Confusion, auroc
 
@@ -250,3 +251,12 @@ def test_a_patients_murmur_is_read_from_the_table(tmp_path):
     (tmp_path / "summary.csv").write_text("record,patient\na,p1\nb,p1\nc,P_2\nd,p3\n")
     (tmp_path / "patients.csv").write_text("patient,murmur\np1,present\nP_2,absent\np3,absent\n")
     assert evaluate(tmp_path, tmp_path)["patient_murmur"]["weighted_accuracy"] == pytest.approx(6 / 9)
+
+
+def test_a_summary_is_read_once(tmp_path, monkeypatch):
+    for name in ("labels.csv", "summary.csv"):
+        (tmp_path / name).write_text("record,murmur\na,absent\n")
+    asked, read = [], result_rows.read_table
+    monkeypatch.setattr(result_rows, "read_table", lambda path, key: asked.append(path.name) or read(path, key))
+    assert evaluate(tmp_path, tmp_path)["murmur"]["recall"] == {"absent": 1}
+    assert asked == ["summary.csv"]

@@ -25,7 +25,7 @@ from pcgviewer.io.model_file import read_model
 from pcgviewer.methods.registry import EngineChoice, load_engine
 from pcgviewer.training.evaluation import Figures, evaluate
 from pcgviewer.training.labelled_set import read_labelled_set
-from pcgviewer.training.results import Case, paired
+from pcgviewer.training.results import Case, paired, read_summary
 from tools.ecg_figures import good_recordings
 from tools.neural import reviewing
 from tools.neural.corpus import FOLDS, HELD_OUT, notes_on_murmurs
@@ -81,7 +81,7 @@ def measure(
         with Batch(paths, out, EngineChoice("neural", classifier, tuple(models))) as batch:
             results += batch.run(jobs)
     write_tables(out, results)
-    return evaluate(folder, out), paired(examples, out, print)
+    return evaluate(folder, out), paired(examples, read_summary(out), print)
 
 
 def calibration(cases: Sequence[Case]) -> list[str]:

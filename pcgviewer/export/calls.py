@@ -1,5 +1,6 @@
 """What one review says of a whole recording, in the words of the agreement and of a labelled set."""
 
+from collections.abc import Iterable
 from typing import get_args
 
 from pcgviewer.export.cells import joined
@@ -49,6 +50,12 @@ def recording_labels(assessment: Assessment, own: AssessmentSummary) -> dict[str
         "grade": ("soft" if own.levine_grade <= 2 else "loud") if own.levine_grade else None,
         "findings": joined(kind for kind in OTHER_FINDINGS if kind in heard) or ("none" if judged else None),
     }
+
+
+def patient_outcome(outcomes: Iterable[str | None]) -> str | None:
+    """Return the ``outcome`` of a labelled set, which is the visit's, from those of its recordings."""
+    given = set(outcomes) - {None}
+    return "abnormal" if "abnormal" in given else "normal" if given == {"normal"} else None
 
 
 def is_remark(mark: Mark) -> bool:

@@ -10,10 +10,11 @@ from pcgviewer.export.agreement import Agreement, on_dependent
 from pcgviewer.export.agreement_text import cautions, figure_lines, provenance, scope
 from pcgviewer.export.calls import is_remark
 from pcgviewer.export.set_columns import LABELS, TABLES
-from pcgviewer.export.set_tables import FOLDS, Item, SetTables
+from pcgviewer.export.set_tables import Item, SetTables
 from pcgviewer.model.segmentation import CYCLE_STATES
 from pcgviewer.model.study import NO_STUDY, Study
 from pcgviewer.store.study_file import STUDY_NAME
+from pcgviewer.study.folds import FOLD_COUNT
 from pcgviewer.wording import capitalised, counted, listed
 
 UNSETTLED = "whose consensus has differences that are not settled"
@@ -106,7 +107,7 @@ def _counts(tables: SetTables, about: About) -> Iterator[str]:
     yield (
         f"{counted(len(items), 'recording')} of {counted(patients, 'patient')} in {counted(groups, 'group')}:"
         f" {minutes:.1f} minutes, with {counted(sum(len(item.segmentation.beats) for item in items), 'labelled beat')}."
-        f" The groups are dealt into {FOLDS} folds with seed {about.seed}, stratified by murmur and outcome."
+        f" The groups are dealt into {FOLD_COUNT} folds with seed {about.seed}, stratified by murmur and outcome."
     )
     rows = []
     for column in dict.fromkeys([*_COUNTED, *tables.questions.values()]):

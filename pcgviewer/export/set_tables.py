@@ -1,6 +1,5 @@
 """The rows of a labelled set's tables."""
 
-import hashlib
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
-from pcgviewer.export.calls import is_remark, recording_labels
+from pcgviewer.export.calls import is_remark, patient_outcome, recording_labels
 from pcgviewer.export.cells import yes_or_no
 from pcgviewer.export.identity import Identities, Row, known_sex
 from pcgviewer.export.set_columns import TABLES, WITH_QUESTIONS, question_columns
@@ -22,10 +21,9 @@ from pcgviewer.model.study import Study
 from pcgviewer.model.verdict import Span
 from pcgviewer.store.review_names import reviewer_key
 from pcgviewer.study.annotations import Annotated
+from pcgviewer.study.folds import Dealt, study_folds
 from pcgviewer.visits.patient import Visit
 from pcgviewer.visits.summary import summary_of
-
-FOLDS = 5
 
 
 @dataclass(frozen=True)
@@ -83,7 +81,7 @@ class SetTables:
         answered = sorted({question for review in self._reviews for question, _ in review.assessment.choices})
         self.questions = question_columns([*(each.name for each in study.questions), *answered])
         self._identities = Identities(sources.clinic, {} if anonymous else None)
-        self.labels = list(self._label_rows(_folds(items, sources, seed)))
+        self.labels = list(self._label_rows(seed))
 
     @property
     def typed_words(self) -> set[str]:
@@ -113,19 +111,27 @@ class SetTables:
             questions = self.questions.values() if name in WITH_QUESTIONS else ()
             write_csv(folder / name, list(dict.fromkeys([*columns, *questions])), rows[name])
 
-    def _label_rows(self, folds: Mapping[str, int]) -> Iterator[Row]:
+    def _label_rows(self, seed: int) -> Iterator[Row]:
         patients = defaultdict(list)
         for item in self.items:
             patients[item.patient].append(item)
+        outcomes = {name: patient_outcome(each.labels["outcome"] for each in own) for name, own in patients.items()}
+        group_of = self._sources.group_of
+        dealt = (
+            Dealt(group_of(each.path), each.reference.audio_sha256, each.labels["murmur"], outcomes[each.patient])
+            for each in self.items
+        )
+        folds = study_folds(dealt, seed)
         for item in self.items:
             loudest = (each.loudest for own in patients[item.patient] for each in own.reference.assessment.murmurs)
             yield {
                 **self._review_row(item, item.reference),
-                **_patient_labels([own.labels for own in patients[item.patient]]),
+                "outcome": outcomes[item.patient],
+                "patient_murmur": _patient_murmur(patients[item.patient]),
                 **self._circumstances(item),
                 "patient": item.patient,
                 "group": item.group,
-                "fold": folds[item.group],
+                "fold": folds[group_of(item.path)],
                 "site": item.site,
                 "loudest_site": next(filter(None, loudest), None),
             }
@@ -191,28 +197,7 @@ def _within(spans: Sequence[Span], time_s: float) -> bool:
     return index >= 0 and time_s < spans[index][1]
 
 
-def _patient_labels(recordings: Sequence[Mapping[str, str | None]]) -> Row:
-    outcomes, murmurs = {each["outcome"] for each in recordings} - {None}, [each["murmur"] for each in recordings]
+def _patient_murmur(items: Sequence[Item]) -> str | None:
+    murmurs = [each.labels["murmur"] for each in items]
     cleared = "absent" if 2 * murmurs.count("absent") > len(murmurs) else "unknown"
-    return {
-        "outcome": "abnormal" if "abnormal" in outcomes else "normal" if outcomes == {"normal"} else None,
-        "patient_murmur": "present" if "present" in murmurs else None if None in murmurs else cleared,
-    }
-
-
-def _folds(items: Sequence[Item], sources: Sources, seed: int) -> dict[str, int]:
-    """Groups are dealt out in turn, those with a murmur and then the abnormal first, so each fold gets its share.
-
-    They are shuffled by their sound and not by a name, so pseudonyms change nothing and a fold tells nothing of an ID.
-    """
-    groups = defaultdict(list)
-    for item in items:
-        groups[item.group].append(item)
-
-    def place(group: str) -> tuple[object, ...]:
-        own = groups[group]
-        calls = {(each.labels["murmur"] != "present", each.labels["outcome"] != "abnormal") for each in own}
-        drawn = hashlib.sha256(f"{seed} {min(each.reference.audio_sha256 for each in own)}".encode()).digest()
-        return min(calls), drawn, sources.group_of(own[0].path)
-
-    return {group: number % FOLDS for number, group in enumerate(sorted(groups, key=place))}
+    return "present" if "present" in murmurs else None if None in murmurs else cleared

@@ -13,9 +13,9 @@ from pcgviewer.methods.common.example import DERIVED_COLUMNS, Example
 from pcgviewer.methods.protocols import Trainer
 from pcgviewer.methods.registry import trainable
 from pcgviewer.model.types import Warn
+from pcgviewer.study.folds import FOLD_COUNT, Dealt, study_folds
 from pcgviewer.training.vocabulary import standard_word
 
-FOLD_COUNT = 5
 MAX_CLASSES = 50
 
 
@@ -93,7 +93,7 @@ def choose(plan: Plan, examples: Sequence[Example], trainer: Trainer[Any], targe
     chosen = _limited(chosen, plan.limit, plan.seed)
     for label in check_enough(chosen, target, plan.cross_validate):
         warn(f"The class '{label}' has one patient, so cross-validation cannot get it right.")
-    return _dealt_into_folds(chosen, plan.seed)
+    return _in_study_folds(chosen, examples, plan.seed) or _dealt_into_folds(chosen, plan.seed)
 
 
 def check_enough(chosen: Sequence[Chosen], target: str, cross_validate: bool) -> list[str]:
@@ -153,6 +153,23 @@ def _limited(chosen: list[Chosen], limit: int, seed: int) -> list[Chosen]:
         if not limit or taken[chosen[index].label] <= limit:
             kept.add(index)
     return [chosen[index] for index in sorted(kept)]
+
+
+def _in_study_folds(chosen: list[Chosen], examples: Sequence[Example], seed: int) -> list[Chosen] | None:
+    """A folder of reviews has the folds of its export, unless those would keep a class from being cross-validated."""
+    recordings = [
+        Dealt(one.group, one.review.audio_sha256, one.label("murmur"), one.label("outcome"))
+        for one in examples
+        if one.review and one.fold is None
+    ]
+    if len(recordings) < len(examples):
+        return None
+    folds, groups = study_folds(recordings, seed), defaultdict(set)
+    for example, label in chosen:
+        groups[label].add(example.group)
+    if any(len(own) > 1 and len({folds[group] for group in own}) == 1 for own in groups.values()):
+        return None
+    return [Chosen(replace(example, fold=folds[example.group]), label) for example, label in chosen]
 
 
 def _dealt_into_folds(chosen: list[Chosen], seed: int) -> list[Chosen]:

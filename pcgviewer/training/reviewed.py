@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from pcgviewer.export.calls import recording_labels
+from pcgviewer.export.calls import patient_outcome, recording_labels
 from pcgviewer.export.set_columns import question_columns
 from pcgviewer.methods.common.example import Example
 from pcgviewer.model.review import Review
@@ -24,14 +24,19 @@ def with_reviews(
     """Give each example its review, if it has one. The labels are the person's word, never the machine's.
 
     An example keeps the labels that it has, unless the review is to ``overrule`` them. With ``regroup``, the visits
-    say which recordings are of one patient.
+    say which recordings are of one patient. As in an exported set, the review of what is set aside is passed over.
     """
     clinic = VisitRepository([one.path for one in examples if one.path in reviews]).clinic
+    visits = {one.path: clinic.visit_of(one.path) for one in examples if one.path in reviews}
+    visits = {path: visit for path, visit in visits.items() if not (visit and visit.take(path).set_aside)}
+    said = {path: _labels(reviews[path], visit) for path, visit in visits.items()}
     joined = []
     for example in examples:
-        if review := reviews.get(example.path):
-            visit = clinic.visit_of(example.path)
-            labels = _merged(example.labels, _labels(review, visit), overrule)
+        if example.path in visits:
+            review, visit = reviews[example.path], visits[example.path]
+            together = [take.path for take in visit.takes if take.path in said] if visit else [example.path]
+            outcome = patient_outcome(said[path]["outcome"] or None for path in together)
+            labels = _merged(example.labels, said[example.path] | {"outcome": outcome or ""}, overrule)
             group = _group(visit) if regroup and visit else example.group
             patient = example.patient if patient_key(example.patient) == group or not regroup else group
             site = review.site or example.site
@@ -49,10 +54,10 @@ def _merged(own: Mapping[str, str], reviewed: Mapping[str, str], overrule: bool)
 
 
 def _labels(review: Review, visit: Visit | None) -> dict[str, str]:
-    """By the rules of an exported set, but the outcome is the recording's and not the patient's."""
+    """Those of one recording, by the rules of an exported set."""
     own, choices = summary_of(review, visit), dict(review.assessment.choices)
     labels = {column: word or "" for column, word in recording_labels(review.assessment, own).items()}
-    labels |= {"outcome": "" if own.outcome == "unsure" else labels["outcome"], "diagnosis": own.diagnosis.strip()}
+    labels |= {"diagnosis": own.diagnosis.strip()}
     return labels | {name: standard_word(name, choices[asked]) for asked, name in question_columns(choices).items()}
 
 

@@ -3,6 +3,7 @@ import json
 import shutil
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -13,6 +14,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.export.labelled_set import write_labelled_set
 from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.model_file import read_model
+from pcgviewer.methods.registry import load_trainer
 from pcgviewer.model.assessment import Assessment, HeardMurmur
 from pcgviewer.model.edits import paint
 from pcgviewer.model.review import CONSENSUS, MethodVersion, Review
@@ -21,10 +23,14 @@ from pcgviewer.store.cases import FolderReviews
 from pcgviewer.store.review_file import write_review
 from pcgviewer.store.review_names import review_path
 from pcgviewer.store.sounds import Sound
+from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.training.evaluation import evaluate
 from pcgviewer.training.labelled_set import LabelledSet, load, read_labelled_set, set_holding
+from pcgviewer.training.plan import Plan, choose
+from pcgviewer.visits.clinic import change_takes
+from pcgviewer.visits.work import on_clinic
 from tests.study_rig import StudyRig
-from tests.visit_rig import hearing, save_conclusion
+from tests.visit_rig import hearing, save_conclusion, save_edit
 
 TABLE = "record,patient,fold,site,outcome,diagnosis\na,P1,0,MV,normal,Šelest\nb,P2,1,,abnormal,AS\n"
 
@@ -334,3 +340,32 @@ def test_a_table_above_is_the_sets_only_if_it_has_no_other_audio(tmp_path):
     assert set_holding(audio := tmp_path / "data/audio") == tmp_path
     touch(tmp_path, "other/b.wav")
     assert set_holding(audio) == audio
+
+
+def taught(folder, target, seed):
+    plan = Plan("gal", (folder,), seed=seed)
+    chosen = choose(plan, read_labelled_set(folder), load_trainer("gal"), target, print)
+    return {example.record: (label, example.fold) for example, label in chosen}
+
+
+def test_a_study_and_its_export_teach_the_same_outcomes_in_the_same_folds(tmp_path, monkeypatch):
+    rig = StudyRig(tmp_path / "study", 3.0)
+    for number in range(8):
+        rig.review(rig.record(f"{number}_AV.wav"), "Reviewer A", "absent")
+        rig.review(path := rig.record(f"{number}_MV.wav"), "Reviewer A", "present" if number < 4 else "absent")
+        save_conclusion(path, category="pathological" if number < 3 else "normal")
+    rig.review(aside := rig.record("7_TV.wav"), "Reviewer A", "present")
+    save_edit(VisitRepository([aside]), on_clinic(lambda clinic: change_takes(clinic, [aside], set_aside=True)))
+    write_labelled_set(rig.paths, "", tmp_path / "set", seed=3)
+    monkeypatch.chdir(tmp_path)
+    own = taught(Path("study"), "outcome", 3)
+    assert [own[f"{number}_AV"][0] for number in range(8)] == ["abnormal"] * 3 + ["normal"] * 5
+    assert own == taught(tmp_path / "set", "outcome", 3) != taught(rig.folder, "outcome", 4)
+
+
+def test_a_rare_answer_to_a_studys_question_never_lies_in_one_fold(tmp_path):
+    rig = StudyRig(tmp_path, 3.0)
+    for number in range(7):
+        rig.review(rig.record(f"{number}_AV.wav"), "Reviewer A", choices={"valve": "new" if number < 2 else "own"})
+    for seed in range(30):
+        assert len({fold for label, fold in taught(tmp_path, "valve", seed).values() if label == "new"}) == 2

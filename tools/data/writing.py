@@ -18,8 +18,8 @@ from pcgviewer.model.recording import Recording, Trace
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.types import Warn
 from pcgviewer.store.labels_table import LABELS_NAME
+from pcgviewer.study.folds import FOLD_COUNT
 from pcgviewer.training.labelled_set import load
-from pcgviewer.training.plan import FOLD_COUNT
 
 RATE_HZ = 2000
 LABEL_COLUMNS = ("murmur", "phase", "timing", "outcome", "quality", "diagnosis", "sounds", "rhythm")

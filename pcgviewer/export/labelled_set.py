@@ -22,7 +22,7 @@ from pcgviewer.io.signals.sound_export import write_flac
 from pcgviewer.model.impossible import export_warnings
 from pcgviewer.model.review import Review
 from pcgviewer.model.study import NO_STUDY, Study
-from pcgviewer.model.types import Progress, Warn, no_progress
+from pcgviewer.model.types import Progress, Warn, no_progress, no_warning
 from pcgviewer.store.signal_answers import SignalAnswers
 from pcgviewer.store.study_file import STUDY_NAME, study_of, write_study
 from pcgviewer.study.annotations import Annotated, read_annotations, references
@@ -60,13 +60,9 @@ def write_labelled_set(
     _check_places(out, key)
     sources, faults, warnings = Sources(paths), list[str](), list[str]()
     study = _study_of(sources.paths, warnings.append)
-    annotated = read_annotations(
-        sources.paths, signed_off_only=signed_off_only, progress=lambda share: progress(0.3 * share), warn=faults.append
+    annotated, chosen = _read_references(
+        sources, reviewer, signed_off_only, lambda share: progress(0.3 * share), faults, warnings.append
     )
-    try:
-        chosen = references(annotated, reviewer, warnings.append)
-    except PcgError as error:
-        raise PcgError(" ".join([str(error), *faults[:2]])) from error
     left_out = _left_out(sources, annotated, chosen)
     lacking = {path for own in left_out.values() for path in own}
     kept = [each for each in annotated if each.path not in lacking]
@@ -83,9 +79,7 @@ def write_labelled_set(
 
         items = list(each_result(list(by_path), write, lambda share: progress(0.3 + 0.5 * share), faults))
         if not items:
-            which = "signed off" if signed_off_only else "reviewed"
-            lack = f"{reviewer} has {which} no" if reviewer else f"Nobody has {which} a"
-            raise PcgError(" ".join([f"{lack} recording that can be exported.", *faults[:2]]))
+            raise _nothing_to_export(reviewer, signed_off_only, faults)
         left_out["whose sound could not be read"] = sorted(set(by_path) - {item.path for item in items})
         warnings += [warning for item in items for warning in export_warnings(item.reference, item.path.name)]
         known = KnownNames(sources, annotated) if anonymous else None
@@ -102,6 +96,30 @@ def write_labelled_set(
             for path in (*draft.iterdir(), draft):
                 os.utime(path, (_NO_TIME_S, _NO_TIME_S))
     return Published(len(items), tuple(faults), tuple(warnings), tuple(about.omissions(items)))
+
+
+def check_references(paths: Sequence[Path], reviewer: str, signed_off_only: bool, progress: Progress) -> None:
+    """Raise what ``write_labelled_set`` would of these reviews, so that nobody is first asked where to save."""
+    _read_references(Sources(paths), reviewer, signed_off_only, progress, [], no_warning)
+
+
+def _read_references(
+    sources: Sources, reviewer: str, signed_off_only: bool, progress: Progress, faults: list[str], warn: Warn
+) -> tuple[list[Annotated], dict[Path, Review]]:
+    annotated = read_annotations(sources.paths, signed_off_only=signed_off_only, progress=progress, warn=faults.append)
+    try:
+        chosen = references(annotated, reviewer, warn)
+    except PcgError as error:
+        raise PcgError(" ".join([str(error), *faults[:2]])) from error
+    if all(review.unsettled for review in chosen.values()):
+        raise _nothing_to_export(reviewer, signed_off_only, faults)
+    return annotated, chosen
+
+
+def _nothing_to_export(reviewer: str, signed_off_only: bool, faults: Sequence[str]) -> PcgError:
+    which = "signed off" if signed_off_only else "reviewed"
+    lack = f"{reviewer} has {which} no" if reviewer else f"Nobody has {which} a"
+    return PcgError(" ".join([f"{lack} recording that can be exported.", *faults[:2]]))
 
 
 def _check_places(out: Path, key: Path | None) -> None:

@@ -114,11 +114,16 @@ class CheckedForm(Form):
             field.setFocus()
             field.selectAll()
 
+    def show_fault(self, text: str) -> None:
+        """The form grows for it, or a long one would squeeze the fields."""
+        set_text(self.fault, text)
+        self.resize(self.width(), max(self.height(), self.heightForWidth(self.width())))
+
     def accept(self) -> None:
         try:
             self._attempt()
         except PcgError as error:
-            set_text(self.fault, str(error))
+            self.show_fault(str(error))
         else:
             super().accept()
 

@@ -1,11 +1,11 @@
 """Asking how to export the folder as a labelled set, and where to."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtWidgets import QSpinBox
+from PySide6.QtWidgets import QDialog, QSpinBox
 
 from pcgviewer.export.results import Exported
 from pcgviewer.gui.core.export_scope import folder_recordings, save_first
@@ -19,6 +19,28 @@ from pcgviewer.store.cases import FolderReviews
 from pcgviewer.store.review_names import is_consensus, reviewer_key
 from pcgviewer.wording import counted
 
+_CHECKING = "exchange.set"
+
+
+class _SetForm(CheckedForm):
+    """It stays open until the work that ``check`` returns, which reads every review, has raised nothing."""
+
+    def __init__(self, workspace: Workspace, sentence: str) -> None:
+        super().__init__(workspace.window, "Export a labelled set", sentence, "Export…")
+        self._tasks = workspace.tasks
+        self.check: Callable[[], Callable[[Progress], object]]
+        self.finished.connect(lambda: workspace.tasks.cancel(_CHECKING))
+
+    def accept(self) -> None:
+        def refused(fault: Exception) -> None:
+            self.show_fault(str(fault).replace("with --reviewer", "under Reference"))
+
+        def passed(_: object) -> None:
+            QDialog.accept(self)
+
+        self.show_fault("")
+        self._tasks.start(_CHECKING, self.check(), passed, failed=refused, label="Reading reviews", per_document=False)
+
 
 def export_labelled_set(workspace: Workspace) -> None:
     if not save_first(workspace):
@@ -26,7 +48,7 @@ def export_labelled_set(workspace: Workspace) -> None:
     paths = folder_recordings(workspace)
     references, caution = _references(paths, workspace.visits.reviewer)
     sentence = "Audio, segments, labels, each annotator's own work and a README, as a set to train on or to publish."
-    form = CheckedForm(workspace.window, "Export a labelled set", f"{sentence} {caution}".strip(), "Export…")
+    form = _SetForm(workspace, f"{sentence} {caution}".strip())
     reference = form.add_choice("Reference", "Whose segments and labels are the set's truth", references)
     licence = form.add_text("Licence", "Such as CC-BY-4.0")
     device = form.add_text("Device", "The stethoscope, if known")
@@ -68,7 +90,14 @@ def export_labelled_set(workspace: Workspace) -> None:
         then = choose_key if keyed.isChecked() else save
         ask_for_new_folder(workspace.window, "Name a new folder for the set", suggestion, then)
 
+    form.check = lambda: partial(_check, paths, reference.value, signed.isChecked())
     form.ask(choose_folder)
+
+
+def _check(paths: Sequence[Path], reviewer: str, signed_off_only: bool, progress: Progress) -> None:
+    from pcgviewer.export.labelled_set import check_references
+
+    check_references(paths, reviewer, signed_off_only, progress)
 
 
 def _references(paths: Sequence[Path], own: str) -> tuple[dict[str, str], str]:

@@ -2,7 +2,7 @@
 
 import csv
 
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QComboBox, QFileDialog
 
 from pcgviewer.gui.features import FEATURES
 from tests.study_rig import StudyRig
@@ -42,3 +42,28 @@ def test_all_annotators_are_compared_and_their_consensus_is_published(start, tmp
     driver.open(out)
     assert [len(visit.takes) for visit in driver.workspace.visits.clinic.visits.values()] == [2] * 5
     assert "Passed over" not in driver.said
+
+
+def test_a_set_is_refused_before_any_file_is_asked_for_and_the_form_stays(start, tmp_path, analysis_in_this_process):
+    rig = StudyRig(tmp_path / "study").fill(2, ("Reviewer A", "Reviewer B"))
+    rig.review(rig.paths[0], "Reviewer C", status="in progress")
+    driver, hands = start(*FEATURES)
+    driver.open(rig.folder)
+    driver.trigger("exchange.set")
+    hands.dialog().fields["Licence"].setText("CC0-1.0")
+    for reference, refusal in (("The consensus", "take under Reference."), ("Reviewer C", "C has no finished review")):
+        hands.fill({"Reference": reference})
+        driver.settle()
+        assert not driver.window.findChildren(QFileDialog) and refusal in hands.words()
+    hands.fill({"Only recordings": False})
+    hands.name_file(out := tmp_path / "set")
+    assert len(rows_of(out / "labels.csv")) == 1 and "CC0-1.0" in (out / "README.md").read_text("utf-8")
+
+
+def test_a_folder_with_no_review_is_refused_in_the_form(start, tmp_path, analysis_in_this_process):
+    driver, hands = start(*FEATURES)
+    driver.open(StudyRig(tmp_path / "study").record("1_AV.wav").parent)
+    driver.trigger("exchange.set")
+    hands.fill()
+    driver.settle()
+    assert "Nobody has signed off a recording that can be exported." in hands.words()

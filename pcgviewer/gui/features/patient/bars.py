@@ -51,8 +51,12 @@ class ChosenBar(QFrame):
         self.more = described(QPushButton("More…"), "More", tip)
         _fill(self, self.title, self.answers, None, self.open, self.more)
 
-    def show_site(self, take: Take | None, site: SiteFindings | None, read_only: str) -> None:
-        self.title.set_text(wording.take_name(take, site.site if site else take.site) if take else "")
+    def show_site(self, take: Take | None, site: SiteFindings | None, read_only: str, *, nameless: bool) -> None:
+        where = site.site if site else take.site if take else None
+        if take and nameless:
+            self.title.set_text(wording.site_and_posture(where, take.posture))
+        else:
+            self.title.set_text(wording.take_name(take, where) if take else "")
         self.answers.show_chosen(site_answer(site.assessment) if site else None)
         set_enabled(self.answers, read_only if site and site.review else "This recording is not in use.")
 

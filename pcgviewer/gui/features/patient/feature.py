@@ -145,6 +145,8 @@ class PatientFeature(QObject):
         )
 
     def _can_sign(self) -> bool:
+        if self._on_page() and self.page.quiz.on:
+            return self._workspace.actions.require(False, "End the quiz first, to see whose visit you sign.")
         draft = self.page.open_visit.draft if self._is_read() else None
         why_not = wording.obstacle(draft) if draft and not draft.own.signed else ""
         return draft is not None and self._workspace.actions.require(not why_not, why_not)

@@ -32,21 +32,22 @@ class Header(QFrame):
             button.setFocusPolicy(Qt.FocusPolicy.TabFocus)
             row.addWidget(button)
 
-    def show_visit(self, visit: Visit, *, hidden: bool) -> None:
-        """In a quiz, an ID or a history could give the answer away."""
+    def show_visit(self, visit: Visit, *, hidden: bool, nameless: bool) -> None:
+        """A quiz has an audience, and so is ``nameless``. A history could give a ``hidden`` answer away."""
         patient = visit.patient
-        self.name.set_text("Quiz" if hidden else patient.name or f"Patient {patient.id or 'with no ID'}")
+        self.name.set_text("Quiz" if nameless else patient.name or f"Patient {patient.id or 'with no ID'}")
         facts = [age_text(visit), patient.sex]
-        if not hidden:
+        if not nameless:
             number = patient.name and patient.id and f"ID {patient.id}"
-            facts = [number, *facts, visit.date and f"visit {visit.date}", visit.history]
+            facts = [number, *facts, visit.date and f"visit {visit.date}"]
+        facts += [] if hidden else [visit.history]
         self.facts.set_text("  ·  ".join(filter(None, facts)) or "No details")
         self.facts.setToolTip("" if hidden else plain_tip(visit.history))
         self._visits = self._workspace.visits.clinic.visits_of(patient)
         self.visit_box.clear()
         self.visit_box.addItems([f"Visit {n}: {each.date or 'no date'}" for n, each in enumerate(self._visits, 1)])
         self.visit_box.setCurrentIndex(self._visits.index(visit))
-        self.visit_box.setVisible(len(self._visits) > 1 and not hidden)
+        self.visit_box.setVisible(len(self._visits) > 1 and not nameless)
 
     def _go_to(self, place: int) -> None:
         self._workspace.navigator.show_visit(self._visits[place].takes[0].path)

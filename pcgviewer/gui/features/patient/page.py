@@ -134,16 +134,18 @@ class PatientPage(QWidget):
         open_visit, visit, hidden = self.open_visit, self.open_visit.visit, self.quiz.hidden
         if visit is None:
             return
+        nameless = self.quiz.on
         if visit.key != self._key:
             self._key, self.murmurs.chosen = visit.key, 0
             self.heart.grades.describe.setChecked(False)
             for area in (self.sites.area, self._record):
                 area.verticalScrollBar().setValue(0)
-        self.header.show_visit(visit, hidden=hidden)
-        self.notices.show_visit(visit, open_visit.twin_sentences())
-        self.setWindowTitle("Quiz" if hidden else f"Patient {visit.patient.id}".strip())
+        self.header.show_visit(visit, hidden=hidden, nameless=nameless)
+        self.notices.hide() if nameless else self.notices.show_visit(visit, open_visit.twin_sentences())
+        self.setWindowTitle("Quiz" if nameless else f"Patient {visit.patient.id}".strip())
         self.view_bar.view.show_chosen(self.view)
-        self.sites.show_visit(open_visit, self.view, hidden=hidden)
+        self.sites.show_visit(open_visit, self.view, hidden=hidden, nameless=nameless)
+        self.conclusion.status.setVisible(not nameless)  # it may say whom the letter is for
         for answers in (self._record, self.conclusion.footer, self.chosen_bar.answers, self.chosen_bar.more):
             answers.setVisible(not hidden)
         murmurs = open_visit.draft.murmurs if open_visit.draft else ()
@@ -170,7 +172,8 @@ class PatientPage(QWidget):
         site = self.open_visit.sites.get(self.chosen) if self.chosen else None
         take = None if self.quiz.hidden else self._chosen_take
         self.chest.show_current(site.site if site else None)
-        self.chosen_bar.show_site(take, site, self._workspace.visits.read_only_reason(self.chosen))
+        read_only = self._workspace.visits.read_only_reason(self.chosen)
+        self.chosen_bar.show_site(take, site, read_only, nameless=self.quiz.on)
 
     def _connect_row(self, row: SiteRow) -> None:
         def path() -> Path:

@@ -16,7 +16,10 @@ _TASK = "Listen to each site. What do you hear?\n\nThe name, the history and all
 
 
 class Quiz(QWidget):
-    """It lasts while the patient view shows, and each visit comes up hidden. Nothing of it is saved."""
+    """It lasts while the patient view shows, and each visit comes up hidden. Nothing of it is saved.
+
+    Revealing shows the answers and the history. Who the patient is stays hidden for as long as it is ``on``.
+    """
 
     changed = Signal()
 
@@ -55,7 +58,7 @@ class Quiz(QWidget):
         workspace, self.on, self.hidden = self._workspace, on, hidden
         if workspace.navigator.in_visit_view():
             workspace.panes.set_whole_width(on)  # the list has each visit's answer
-        workspace.banner.set_only_errors(hidden)
+        workspace.banner.set_only_errors(on)  # other messages name patients and files
         workspace.status.clearMessage()
         workspace.actions.restrict(_why_not if hidden else None)
         self.setVisible(on)

@@ -47,7 +47,7 @@ class SiteList(QWidget):
     def paths(self) -> list[Path]:
         return [row.take.path for row in self.rows if row.take]
 
-    def show_visit(self, open_visit: OpenVisit, view: StripView, *, hidden: bool) -> None:
+    def show_visit(self, open_visit: OpenVisit, view: StripView, *, hidden: bool, nameless: bool) -> None:
         sites, visit = open_visit.sites, open_visit.visit
 
         def group(take: Take) -> tuple[bool, int]:
@@ -61,7 +61,8 @@ class SiteList(QWidget):
             row.strip.painted.connect(partial(self._note_painted, row))
             self.row_added.emit(row)
         self.rows = self._all_rows[: len(takes)]
-        style = RowStyle(view, any(has_bars(each) for site in sites.values() for each in site.proposed), hidden)
+        has_findings = any(has_bars(each) for site in sites.values() for each in site.proposed)
+        style = RowStyle(view, has_findings, hidden, nameless)
         for place, (row, take) in enumerate(zip(self.rows, takes, strict=True)):
             leads = not place or not take.site or group(takes[place - 1]) != group(take)
             row.show_site(take, sites.get(take.path), open_visit.loaded_site(take.path), style, leads=leads)

@@ -22,11 +22,12 @@ _MOST_HEIGHT_PX = 220
 
 
 class RowStyle(NamedTuple):
-    """What all of a visit's rows share. With ``hidden``, nothing tells what is heard."""
+    """What all of a visit's rows share. With ``hidden``, nothing tells what is heard. ``nameless`` names no file."""
 
     view: StripView
     has_findings: bool
     hidden: bool
+    nameless: bool
 
 
 class SiteRow(QWidget):
@@ -55,15 +56,16 @@ class SiteRow(QWidget):
         """``site`` is ``None`` while it is being read or is set aside. The first row of a site ``leads``."""
         self.take, self._leads, loaded = take, leads, loaded if site else None
         where = site.site if site else take.site
-        self.title.set_text(SITE_NAMES[where] if where else "Site not known" if style.hidden else take.path.stem)
+        self.title.set_text(SITE_NAMES[where] if where else "Site not known" if style.nameless else take.path.stem)
         self.title.setVisible(leads or not take.posture)
         self.posture.set_text(take.posture or "")
         self.posture.setVisible(bool(take.posture))
         words, tone = wording.site_line(site) if site else ("Set aside" if take.set_aside else "Reading…", "")
-        if style.hidden:
+        if style.hidden or (style.nameless and site and site.error):
             words, tone = "" if loaded else "No sound", ""
         warnings = wording.warnings(site.verdict) if site and site.verdict else []
-        self.setToolTip("" if style.hidden else plain_tip("\n".join([take.path.name, words, *warnings])))
+        lines = [words, *warnings] if style.nameless else [take.path.name, words, *warnings]
+        self.setToolTip("" if style.hidden else plain_tip("\n".join(lines)))
         self.state.setText(words if loaded else "")
         self.fault.setText(words)
         for each in (self.state, self.fault):

@@ -1,5 +1,7 @@
 """The patient view stays still, fits a small screen, shows only what is asked for, and is not changed by typing."""
 
+from functools import partial
+
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
@@ -8,6 +10,7 @@ from PySide6.QtWidgets import QAbstractButton, QLabel, QPlainTextEdit
 from pcgviewer.gui.core import typing_guard
 from pcgviewer.gui.features import FEATURES
 from pcgviewer.model.verdict import Finding, Verdict
+from pcgviewer.visits.clinic import change_takes
 from tests.gui.features.patient.test_patient_view import HOLO, SIGN
 
 TYPED = "Pansystolic murmur 3/6, Apex; unchanged, Repeat in 12 months. Y/N? Query MS, X-ray"
@@ -107,26 +110,48 @@ def test_a_quiz_hides_every_answer_until_it_is_revealed_and_again_at_the_next_vi
     verdicts.update({"1_MV": [HOLO], "2_MV": [HOLO]})
     doctor = attend(ward, FEATURES)
     doctor.press("F2")
-    doctor.answer("Save", Name="Stenosis case")
+    doctor.driver.question.findChild(QPlainTextEdit).setPlainText("Stenosis case")
+    doctor.answer("Save", Name="Named", ID="1-MRN")
     doctor.press("Ctrl+8", "Ctrl+G, 4")
     doctor.type(doctor.page.conclusion.diagnosis, "Regurgitation")
     doctor.press("Esc")
-    answers = ("Stenosis", "4/6", "systolic", "No murmur", "1_MV", "Pathological")
-    assert all(each in on_screen(doctor) for each in answers)
+    answers = ("Stenosis", "4/6", "systolic", "No murmur", "Pathological")
+    whose = ("Named", "1-MRN", "1_MV")
+    assert all(each in on_screen(doctor) for each in answers + whose)
     marked, before = doctor.driver.pixels(doctor.page.sites.rows[1].strip), doctor.workspace.visits.work
     doctor.trigger("patient.quiz")
     doctor.press("Down", "Ctrl+2", "Ctrl+Z", "Return", "F2", SIGN)
-    assert not [each for each in answers if each in on_screen(doctor)] and not doctor.driver.question
+    assert not [each for each in answers + whose if each in on_screen(doctor)] and not doctor.driver.question
     assert not doctor.panel.isVisible() and not doctor.page.conclusion.diagnosis.isVisible()
     assert doctor.workspace.actions["edit.undo"].text() == "Undo" and doctor.workspace.visits.work == before
     red = lambda pixels: (pixels[..., 0] > pixels[..., 1] + 110).any()  # noqa: E731
     assert red(marked) and not red(doctor.driver.pixels(doctor.page.sites))
     doctor.click(doctor.page.quiz.reveal)
     assert all(each in on_screen(doctor) for each in answers)
+    assert not [each for each in whose if each in on_screen(doctor)]
     doctor.press("PgDown")
     assert doctor.patient == "2" and "systolic" not in on_screen(doctor).lower()
     doctor.click(doctor.page.quiz.end)
     assert doctor.panel.isVisible() and "systolic" in on_screen(doctor).lower()
+
+
+def test_a_revealed_quiz_names_no_file_of_the_visit(attend, heart_file, verdicts, tmp_path):
+    heart_file("80417_AV.wav", 1, duration_s=5.0)
+    heart_file("80417_MV.wav", 1, duration_s=5.0)  # the same sound, of which a notice names the files
+    heart_file("80417_PV.wav", 2, duration_s=5.0)
+    (tmp_path / "80417_TV.wav").write_bytes(b"no sound")
+    doctor = attend(tmp_path, FEATURES)
+    doctor.workspace.visits.file("No site", partial(change_takes, paths=[tmp_path / "80417_PV.wav"], site=None))
+    doctor.trigger("patient.quiz")
+    doctor.click(doctor.page.quiz.reveal)
+    for path in doctor.page.sites.paths:
+        doctor.page.choose(path)
+        assert "No murmur" in on_screen(doctor) and "80417" not in on_screen(doctor)
+    assert "End the quiz" in doctor.workspace.actions.reason(
+        next(e for e in doctor.workspace.actions if e.name == "patient.sign")
+    )
+    doctor.click(doctor.page.quiz.end)
+    assert "Patient 80417" in on_screen(doctor) and "80417_AV" in doctor.page.notices.words.text()
 
 
 def test_a_colleagues_conclusion_can_be_read_but_not_before_a_blind_one(attend, ward):

@@ -1,6 +1,7 @@
 """The one word that the list gives a recording or a patient. Its rows, filters and order all go by it."""
 
 from pcgviewer.model.hedging import Answer, machine_answer, own_answer
+from pcgviewer.model.verdict import Finding
 from pcgviewer.worklist.entry import Entry
 
 MURMURS: tuple[Answer, ...] = ("present", "possible")
@@ -23,3 +24,11 @@ def person_answer(entry: Entry, blind: bool) -> Answer:
     if entry.assessment.has_notable_finding:
         return "" if verdict and verdict.murmur == "present" else "abnormal"
     return "" if verdict and machine_answer(verdict) in ABNORMAL else own
+
+
+def open_findings(entry: Entry, blind: bool) -> list[Finding]:
+    """Return the machine's findings that still wait for the person's answer. A normal split needs none."""
+    if entry.finished or not (verdict := entry.verdict(blind)):
+        return []
+    notable = (each for each in verdict.findings if each.kind != "split S2" or verdict.notable_split)
+    return [each for each in notable if entry.assessment.decision_on(each.kind) is None]

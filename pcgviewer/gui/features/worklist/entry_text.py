@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from pcgviewer.model.assessment import SPLITS
-from pcgviewer.model.hedging import Answer
+from pcgviewer.model.hedging import Answer, is_possible
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.wording import (
     SHORT_ANSWERS,
@@ -13,6 +13,7 @@ from pcgviewer.wording import (
     answer_tone,
     capitalised,
     short_headline,
+    short_name,
     summary,
     warnings,
 )
@@ -20,7 +21,7 @@ from pcgviewer.wording.assessment import assessment_words
 from pcgviewer.wording.signing import same_sound
 from pcgviewer.wording.verdict import short_sound
 from pcgviewer.wording.visit import sound_name
-from pcgviewer.worklist.answer import answer, person_answer
+from pcgviewer.worklist.answer import CLEARED, answer, open_findings, person_answer
 from pcgviewer.worklist.entry import Entry
 from pcgviewer.worklist.visit_entry import VisitEntry
 
@@ -47,6 +48,8 @@ def recording_word(entry: Entry, blind: bool) -> Word:
         verdict = entry.verdict(blind)
         label = verdict.label if verdict else "hidden" if entry.result else "…"
         return Word(label or "", "disabled", by_machine=verdict is not None)
+    if waiting := _open_word(found, [entry], blind):
+        return waiting
     own = person_answer(entry, blind)
     verdict = None if own else entry.effective_verdict(blind)
     text = short_headline(verdict) if verdict else SHORT_ANSWERS[found]
@@ -74,7 +77,15 @@ def visit_word(visit: VisitEntry, blind: bool) -> Word:
         pending = not all(entry.result or entry.error for entry in counted)
         hidden = any(entry.hidden(blind) for entry in counted)
         return Word("…" if pending else "hidden" if hidden else "To conclude" * (visit.status != "new"), "disabled")
+    if waiting := _open_word(found, counted, blind):
+        return waiting
     return Word(SHORT_ANSWERS[found], _role(found), "person" if by_person else "", by_machine=not by_person)
+
+
+def _open_word(found: Answer, entries: Sequence[Entry], blind: bool) -> Word | None:
+    """Beside a finding that is still open, such as an S3, "No murmur" would read as nothing to listen to."""
+    waiting = [each for entry in entries for each in open_findings(entry, blind)] if found in CLEARED else []
+    return Word(short_name(min(waiting, key=is_possible)), by_machine=True) if waiting else None
 
 
 def _role(found: Answer) -> str:

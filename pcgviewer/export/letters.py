@@ -10,9 +10,9 @@ from pcgviewer.measure.cycles import ECG_QUANTITIES, QUANTITIES, measure
 from pcgviewer.model.assessment import S2_PARTS, SOUND_OF, Mark
 from pcgviewer.model.hedging import is_possible
 from pcgviewer.visits.clinic import set_conclusion
+from pcgviewer.visits.draft import Draft
 from pcgviewer.visits.heart import one_heart
 from pcgviewer.visits.letter import Fields, Letter, LetterRecording, LetterSpan, SignedReport
-from pcgviewer.visits.patient import Visit
 from pcgviewer.visits.signing import settle, sign
 from pcgviewer.visits.site_findings import Case, SiteFindings
 from pcgviewer.visits.summary import summary_of
@@ -54,7 +54,7 @@ def compose(read: VisitCases, *, signed: bool = False) -> Letter:
         _filled(summary),
         _filled(notes),
         any(case.recording.synthetic for case in cases),
-        tuple(_recording(site, read.cases.get(site.take.path), visit) for site in read.sites),
+        tuple(_recording(site, read.cases.get(site.take.path), draft) for site in read.sites),
         visit_columns(draft, signed=signed),
         visit.patient.birth_date,
         visit.age,
@@ -112,7 +112,7 @@ def _as_signed(site: SiteFindings, case: Case | None) -> SiteFindings:
     return replace(site, verdict=review.machine_verdict)
 
 
-def _recording(site: SiteFindings, case: Case | None, visit: Visit) -> LetterRecording:
+def _recording(site: SiteFindings, case: Case | None, draft: Draft) -> LetterRecording:
     named = LetterRecording(
         wording.site_title(site), site.site, site.state, bool(site.murmurs), site.error, site.take.path.name
     )
@@ -122,7 +122,7 @@ def _recording(site: SiteFindings, case: Case | None, visit: Visit) -> LetterRec
     found, marked = case.analysis, site.review.marks if site.review else ()
     marks = [mark for mark in marked if not mark.label and mark.kind not in S2_PARTS]
     details = (
-        ("Reviewer", wording.reviewer_summary(site)),
+        ("Reviewer", wording.reviewer_summary(site, draft.murmurs)),
         ("", wording.reviewer_details(site, found.cycles)),
         ("Diagnosis", site.assessment.earlier_diagnosis or ""),
         ("Marks", wording.mark_lines(marks)),
@@ -135,7 +135,7 @@ def _recording(site: SiteFindings, case: Case | None, visit: Visit) -> LetterRec
         channel=case.recording.channel,
         given_rate_hz=case.recording.given_rate_hz,
         source=wording.source_words(case),
-        rate=wording.site_rate(site, visit),
+        rate=wording.site_rate(site, draft.visit),
         caption=wording.strip_caption(site),
         reviewed=site.review is not None,
         details=_filled(details),

@@ -1,7 +1,7 @@
 """What a letter says of itself, its patient and its recordings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from pcgviewer.model.assessment import Mark
@@ -15,6 +15,7 @@ from pcgviewer.visits.letter import Plan, SignedReport
 from pcgviewer.visits.patient import Visit, age_range_years
 from pcgviewer.visits.site_findings import Case, SiteFindings
 from pcgviewer.visits.summary import overrules
+from pcgviewer.visits.visit_murmurs import Hearing, VisitMurmur
 from pcgviewer.wording.conclusion import plan_words
 from pcgviewer.wording.plain import capitalised, clock, counted, listed, moment, percent, sentence, sentences, typed
 from pcgviewer.wording.report import (
@@ -78,10 +79,22 @@ def coverage(draft: Draft, shown: Sequence[SiteFindings]) -> str:
     )
 
 
-def reviewer_summary(site: SiteFindings) -> str:
+def reviewer_summary(site: SiteFindings, murmurs: Sequence[VisitMurmur]) -> str:
+    """``murmurs`` are the visit's. One's own grade stands in the findings, and here only if it was given here."""
     if not site.review:
         return "Not reviewed."
-    return sentences(own_site_words(site), own_judgement(site)) or "No answer given."
+    ungraded = [each.murmur for each in _keeping_a_visits_grade(murmurs) if each.findings.take.path == site.take.path]
+    return sentences(own_site_words(site, ungraded=ungraded), own_judgement(site)) or "No answer given."
+
+
+def _keeping_a_visits_grade(murmurs: Sequence[VisitMurmur]) -> Iterator[Hearing]:
+    """A grade for the whole murmur is kept in its loudest recording, which the program may have picked.
+
+    So the highest is known to be of one recording only where each has its own.
+    """
+    for whole in murmurs:
+        if not all(each.murmur.grade for each in whole.hearings):
+            yield from (each for each in whole.hearings if each.murmur.grade == whole.murmur.grade)
 
 
 def reviewer_details(site: SiteFindings, cycles: Sequence[JudgedCycle]) -> str:
@@ -108,7 +121,7 @@ def site_rate(site: SiteFindings, visit: Visit) -> str:
 
 def strip_caption(site: SiteFindings) -> str:
     """The person's word, and the machine's only where they have not answered it."""
-    if own := own_site_words(site, graded=False):  # a grade is the murmur's, and stands in the findings
+    if own := own_site_words(site, ungraded=site.murmurs):  # a grade is the murmur's, and stands in the findings
         machine = sentences(*(decided_finding(site, finding) for finding in site.undecided))
     else:
         machine = sentence(machine_site_words(replace(site, verdict=site.effective_verdict)))

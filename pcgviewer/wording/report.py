@@ -1,10 +1,10 @@
 """What is said of one site, and of a conclusion, to a reader who does not have the window before them."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from pcgviewer.model.assessing import SHARED_WORDS, as_heard
-from pcgviewer.model.assessment import MURMUR_PHASES
+from pcgviewer.model.assessment import MURMUR_PHASES, HeardMurmur
 from pcgviewer.model.hedging import may_hide_a_murmur
 from pcgviewer.model.recording import SITE_NAMES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
@@ -47,10 +47,10 @@ def site_and_posture(site: Site | None, posture: Posture | None) -> str:
     return ", ".join(filter(None, (SITE_NAMES[site] if site else "Site not known", posture)))
 
 
-def own_site_words(site: SiteFindings, *, graded: bool = True) -> str:
+def own_site_words(site: SiteFindings, *, ungraded: Collection[HeardMurmur] = ()) -> str:
     """All that the person described, accepted or marked at one site. Empty if they have said nothing."""
     named = own_findings(
-        site, lambda each: replace(each, grade=each.grade if graded else None, loudest=None, radiates=())
+        site, lambda each: replace(each, grade=None if each in ungraded else each.grade, loudest=None, radiates=())
     )
     # Beside a named finding, "no abnormal sound" would read as a denial of it.
     summary = replace(site.summary, outcome=None) if named or site.summary.murmur == "unknown" else site.summary

@@ -1,5 +1,6 @@
 """A signed letter reads the same whatever happens later."""
 
+import re
 import shutil
 from functools import partial
 
@@ -8,6 +9,8 @@ import soundfile
 
 from pcgviewer.synth.heart import Heart, synthesise
 from pcgviewer.visits.clinic import link_visits
+from pcgviewer.visits.site_edits import accept_all, describe_everywhere, describe_here
+from pcgviewer.visits.visit_murmurs import visit_murmurs
 from tests.visit_rig import CLEAR, Rig, with_murmur_and_s3
 
 
@@ -77,3 +80,23 @@ def test_one_sound_in_two_places_is_pointed_out(rig):
     assert "7_AV.wav and 7_MV.wav hold the same sound." in dict(first.letter.summary)["Sound quality"]
     assert (first.count, second.count) == (2, 1)
     assert rig.warnings == ["7_AV.wav, 7_MV.wav and 8_AV.wav hold the same sound."]
+
+
+@pytest.mark.parametrize(
+    ("own_grades", "expected"), [({}, ["", "", ""]), ({0: 2}, ["2", "", ""]), ({0: 2, 1: 4, 2: 3}, ["2", "4", "3"])]
+)
+def test_a_grade_stands_under_a_recording_only_if_it_was_given_there(tmp_path, own_grades, expected):
+    names = ("AV", "MV_supine", "MV_sitting")
+    rig = Rig([write_heart(tmp_path / f"7_{name}.wav", seed) for seed, name in enumerate(names)])
+    rig.verdicts = dict.fromkeys(rig.paths, with_murmur_and_s3)
+    first = rig.paths[0]
+    rig.change(first, partial(accept_all, sites=[rig.load(path)[1] for path in rig.paths]))
+    for words in ({"loudest": "MV"}, {"grade": 4}):
+        rig.change(first, lambda work, w=words: describe_everywhere(work, visit_murmurs(work.sites(first))[0], **w))
+    for place, grade in own_grades.items():
+        rig.change(first, partial(describe_here, path=rig.paths[place], place=0, grade=grade))
+    rig.sign(first)
+    letter = rig.visits()[0].letter
+    said = {each.file: dict(each.details)["Reviewer"] for each in letter.recordings}
+    assert "4/6" in letter.findings
+    assert ["".join(re.findall(r"(\d)/6", said[path.name])) for path in rig.paths] == expected

@@ -11,8 +11,9 @@ from pcgviewer import __version__, analysis
 from pcgviewer.errors import PcgError
 from pcgviewer.io.fitted_sounds import FittedSounds, sound_digest
 from pcgviewer.measure.matching import Matching, match_sounds
+from pcgviewer.methods.common.class_names import LABEL_ONLY, NORMAL
 from pcgviewer.methods.common.example import Example
-from pcgviewer.methods.common.questions import Question, question_of
+from pcgviewer.methods.common.questions import Question, is_label_only, question_of
 from pcgviewer.methods.protocols import Trainer, TrainingSample
 from pcgviewer.methods.registry import DEFAULT_SEGMENTER, load_engine, load_trainer, shipped_model
 from pcgviewer.model.fitted import FittedModel
@@ -69,9 +70,10 @@ def train(
     check_enough(usable, target, plan.cross_validate)
     classes = {one.label for one in usable}
     question = question_of(target, classes)
-    if not question and classes - {"unknown"} == {"present", "absent"}:
+    if is_label_only(target) and not {NORMAL, "present"}.isdisjoint(map(str.casefold, classes)):
         warn(
-            f"A model with the classes present and absent reports a murmur by them. If '{target}' is none, rename them."
+            f"A model of '{target}' gives only a label. If it is to decide the murmur or the outcome, name the column"
+            " murmur or outcome."
         )
     compared = question if trainer.starts_from_shipped else None
 
@@ -144,9 +146,10 @@ def _fit(
     # The order of a sum depends on the number of threads, and the same seed must give the same model.
     with threadpool_limits(1):
         model = trainer.fit(training_set, target, seed, progress)
-    return replace(
-        model, card={"target": target, "classes": sorted({one.label for one in training_set} - {""}), **model.card}
-    )
+    card: dict[str, Any] = {"target": target, "classes": sorted({one.label for one in training_set} - {""})}
+    if target and is_label_only(target):
+        card[LABEL_ONLY] = True
+    return replace(model, card={**card, **model.card})
 
 
 def _classify(method: str, model: FittedModel, compared: Question | None, one: _Described) -> HeldOut:

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import special
 
 from pcgviewer.methods.abdollahpur.features import FEATURE_COUNT, cycle_features, select_cycles
-from pcgviewer.methods.common.class_names import NO_MURMUR
+from pcgviewer.methods.common.class_names import LABEL_ONLY, NO_MURMUR
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import Cycle
@@ -91,6 +91,7 @@ class Voters:
 class VotingClassifier:
     def __init__(self, model: FittedModel) -> None:
         self._voters = Voters.from_arrays(model.arrays)
+        self._label_only = bool(model.card.get(LABEL_ONLY))
 
     def rejections(self, recording: Recording, cycles: Sequence[Cycle]) -> list[str]:
         return select_cycles(recording, cycles)
@@ -99,7 +100,7 @@ class VotingClassifier:
         """The verdict is on the mean of the cycles' features. Each cycle's own vote is only shown."""
         features = cycle_features(recording, cycles)
         (label, *votes), probabilities = self._voters.vote(np.vstack([features.mean(axis=0), features]))
-        verdict = _verdict(self._voters.classes, label, probabilities[0])
+        verdict = Verdict(label=label) if self._label_only else _verdict(self._voters.classes, label, probabilities[0])
         needed = MIN_CONFIDENCE_FOR_NORMAL if label.lower() in NO_MURMUR else MIN_CONFIDENCE
         if statistics.fmean(cycle.confidence for cycle in cycles) < needed:
             reason = "the heartbeats are not clear enough to judge"

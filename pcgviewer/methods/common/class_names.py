@@ -2,6 +2,8 @@
 
 from pcgviewer.model.verdict import Phase, Timing
 
+LABEL_ONLY = "label_only"
+"""The key of a card whose classes answer a question of their own, so that none of these meanings holds."""
 NORMAL = "normal"
 NO_MURMUR = (NORMAL, "none", "absent")
 MURMUR_TYPES: dict[str, tuple[Phase | None, Timing | None]] = {

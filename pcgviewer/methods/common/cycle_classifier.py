@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pcgviewer.methods.common.class_names import MURMUR_TYPES, NO_MURMUR, NORMAL
+from pcgviewer.methods.common.class_names import LABEL_ONLY, MURMUR_TYPES, NO_MURMUR, NORMAL
 from pcgviewer.methods.common.estimator import ArrayClassifier
 from pcgviewer.model.fitted import FittedModel
 from pcgviewer.model.recording import Recording
@@ -33,6 +33,7 @@ class CycleClassifier:
         if not all(np.isfinite(array).all() for array in model.arrays.values() if array.dtype.kind == "f"):
             raise ValueError("a weight is infinite")
         self.estimator = self.estimator_type(**model.card["estimator"]).restore(model.arrays, self.feature_count)
+        self._label_only = bool(model.card.get(LABEL_ONLY))
 
     @staticmethod
     def cycle_features(recording: Recording, cycle: Cycle) -> Floats:
@@ -56,7 +57,8 @@ class CycleClassifier:
 
     def classify(self, recording: Recording, cycles: Sequence[Cycle]) -> Verdict:
         votes = self.estimator.predict(self.standardised(recording, cycles))
-        return verdict_from_votes([str(vote) for vote in votes], [str(name) for name in self.estimator.classes_])
+        verdict = verdict_from_votes([str(vote) for vote in votes], [str(name) for name in self.estimator.classes_])
+        return Verdict(label=verdict.label, cycle_votes=verdict.cycle_votes) if self._label_only else verdict
 
 
 def length_faults(cycles: Sequence[Cycle]) -> list[str]:

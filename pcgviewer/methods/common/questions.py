@@ -43,15 +43,23 @@ class Question:
         return self.classes.get(word, word)
 
 
+def is_label_only(target: str) -> bool:
+    """Return whether a column is about something else than the murmur or the outcome, whatever its classes are."""
+    return target not in (*_GENERAL_TARGETS, "murmur_type") and _column_named(target) in (None, "rhythm", "grade")
+
+
 def question_of(target: str, classes: Collection[str]) -> Question | None:
     """Return ``None`` if no verdict answers this target. A click that is "present" or "absent" is no murmur."""
     by_word = {name.casefold(): name for name in classes}
     if target == "murmur_type":
         return Question(target, by_word)
-    named = [column for column in _WORDS if re.fullmatch(f"((patient|heard|has)[ _])?{column}", target)]
-    for column in ("outcome", "murmur") if target in _GENERAL_TARGETS else named:
+    for column in ("outcome", "murmur") if target in _GENERAL_TARGETS else filter(None, [_column_named(target)]):
         synonyms = _MURMUR_SYNONYMS if column == "murmur" else {}
         words = {synonyms.get(word, word): name for word, name in by_word.items()}
         if len(words) == len(classes) and words.keys() <= _WORDS[column]:
             return Question(column, words)
     return None
+
+
+def _column_named(target: str) -> str | None:
+    return next((column for column in _WORDS if re.fullmatch(f"((patient|heard|has)[ _])?{column}", target)), None)

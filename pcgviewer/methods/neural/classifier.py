@@ -48,7 +48,7 @@ class NeuralClassifier:
         self._ensemble = Ensemble(model)
         self._heads = Heads.load(model)
         self._rhythm = self._heads.by_name["rhythm"]
-        own = self._heads.by_name.get("label")
+        own = None if self._heads.label_only else self._heads.by_name.get("label")
         self._has_own_outcome = own is not None and set(own.classes) == {"normal", "abnormal"}
 
     def rejections(self, recording: Recording, cycles: Sequence[Cycle]) -> list[str]:

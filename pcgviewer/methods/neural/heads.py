@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, fields
 from typing import Self
 
+from pcgviewer.methods.common.class_names import LABEL_ONLY
 from pcgviewer.methods.neural import beat_profile, rhythm
 from pcgviewer.methods.neural.beat_profile import BeatProfile
 from pcgviewer.methods.neural.head import Head
@@ -93,11 +94,15 @@ class Probabilities:
 
 @dataclass(frozen=True)
 class Heads:
-    """``screening_share`` is how much of a screening score's logit is the screening network's, and not the head's."""
+    """``screening_share`` is how much of a screening score's logit is the screening network's, and not the head's.
+
+    With ``label_only``, a user's own classes decide neither the murmur nor the outcome.
+    """
 
     by_name: dict[str, Head]
     thresholds: Thresholds = Thresholds()
     screening_share: float = 0.5
+    label_only: bool = False
 
     @classmethod
     def load(cls, model: FittedModel) -> Self:
@@ -112,7 +117,7 @@ class Heads:
         thresholds = Thresholds(**{name: float(stored[name]) for name in known if stored.get(name) is not None})
         if not 0 <= (share := float(model.card["screening_share"])) <= 1:
             raise ValueError("the screening share must lie between 0 and 1")
-        return cls(heads, thresholds, share)
+        return cls(heads, thresholds, share, bool(model.card.get(LABEL_ONLY)))
 
     def as_model(self, base: FittedModel) -> FittedModel:
         """``base`` with these heads and thresholds in place of its own."""

@@ -25,23 +25,30 @@ class OwnClasses:
     """The probability of each class. It is empty for a shipped model."""
 
     probabilities: dict[str, float]
+    label_only: bool = False
 
     @classmethod
     def of(cls, heads: Heads, outputs: FrameOutputs, cycles: Sequence[Cycle]) -> "OwnClasses":
         if (head := heads.by_name.get("label")) is None:
             return cls({})
-        return cls(dict(zip(head.classes, head.probabilities(whole_features(outputs, cycles)).tolist(), strict=True)))
+        probabilities = head.probabilities(whole_features(outputs, cycles)).tolist()
+        return cls(dict(zip(head.classes, probabilities, strict=True)), heads.label_only)
 
     @property
     def murmur(self) -> float | None:
         """The probability of a murmur, or ``None`` unless the classes are those of the murmur's column."""
-        if not {"present", "absent"} <= self.probabilities.keys() <= {"present", "absent", "unknown"}:
+        if self.label_only or not {"present", "absent"} <= self.probabilities.keys() <= {
+            "present",
+            "absent",
+            "unknown",
+        }:
             return None
         return self.probabilities["present"] / (self.probabilities["present"] + self.probabilities["absent"] + 1e-12)
 
     @property
     def abnormal(self) -> float | None:
-        return self.probabilities["abnormal"] if self.probabilities.keys() == {"normal", "abnormal"} else None
+        decides = not self.label_only and self.probabilities.keys() == {"normal", "abnormal"}
+        return self.probabilities["abnormal"] if decides else None
 
     def labelled(self, verdict: Verdict) -> Verdict:
         """A recording that cannot be judged gets none of the classes."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pcgviewer.methods.common.questions import Question, question_of
+from pcgviewer.methods.common.questions import Question, is_label_only, question_of
 from pcgviewer.methods.neural.adaptation import adapted_head
 from pcgviewer.methods.neural.beat_profile import MURMUR_FEATURE_COUNT
 from pcgviewer.methods.neural.ensemble import Ensemble
@@ -37,7 +37,7 @@ class NeuralTrainer(Trainer[Floats]):
     def fit(
         self, training_set: Sequence[TrainingSample[Floats]], target: str, seed: int, progress: Progress
     ) -> FittedModel:
-        """The new head gives the label, and the murmur or the outcome too if its classes are those of that column."""
+        """The new head gives the label, and the murmur or the outcome too if that is the column that it learns."""
         labels = [sample.label for sample in training_set]
         counts = Counter(labels)
         weights = np.array([len(labels) / len(counts) / counts[label] for label in labels])
@@ -50,7 +50,7 @@ class NeuralTrainer(Trainer[Floats]):
         else:
             head = linear_head(rows, labels, weights, STRENGTH)
         new = {"label": head}
-        if head.classes == ("abnormal", "normal") and "outcome" in heads.by_name:
+        if head.classes == ("abnormal", "normal") and "outcome" in heads.by_name and not is_label_only(target):
             new["outcome"] = replace(head, classes=("yes", "no"))
             heads = replace(heads, screening_share=0.0)
         progress(1.0)

@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from pcgviewer import wording
-from pcgviewer.export.dicom_study import NO_PATIENT_ID, study_of
+from pcgviewer.export.dicom_study import study_of, study_warnings
 from pcgviewer.export.identity import as_lettered
 from pcgviewer.export.issued import IssuedLetter
 from pcgviewer.export.results import Exported
@@ -26,7 +26,7 @@ def write_study(issued: IssuedLetter, pdf: bytes, folder: Path) -> Exported:
 
 def _write_files(issued: IssuedLetter, pdf: bytes, folder: Path) -> Exported:
     study, recordings = study_of(as_lettered(issued.visit, issued.letter)), issued.letter.recordings
-    count, faults = 0, [*issued.faults, *[NO_PATIENT_ID] * (not study.patient_id)]
+    count, faults = 0, [*issued.faults, *study_warnings(study)]
     for number, shown in enumerate(recordings, 1):
         if sound := issued.sound(shown):
             out = folder / f"sound{number:02}.dcm"

@@ -28,6 +28,18 @@ def study_of(visit: Visit) -> Study:
     )
 
 
+def study_warnings(study: Study) -> list[str]:
+    """Say what DICOM holds otherwise than the visit does."""
+    from pcgviewer.io.labels.dicom_export import _person_name  # pydicom is slow to import
+
+    cut = [
+        f"The {whose} name is too long for DICOM, and is cut to '{kept}'."
+        for whose, name in (("patient's", study.name), ("referrer's", study.referrer))
+        if sum(map(str.isalnum, kept := _person_name(name))) < sum(map(str.isalnum, name))
+    ]
+    return [NO_PATIENT_ID] * (not study.patient_id) + cut
+
+
 def write_labels_of_visit(
     labels: Labels, out: Path, recording: Recording | None, visits: dict[Path, Visit]
 ) -> list[str]:
@@ -43,7 +55,7 @@ def write_labels_of_visit(
     take, study = visit.take(path), study_of(visit)
     site = resolved_site(take, recording.site)
     series = Series(study, visit.takes.index(take) + 1, wording.site_and_posture(site, take.posture))
-    return write_labels(labels, out, replace(recording, site=site), series) + [NO_PATIENT_ID] * (not study.patient_id)
+    return write_labels(labels, out, replace(recording, site=site), series) + study_warnings(study)
 
 
 def _signed_recordings(visit: Visit) -> list[LetterRecording]:

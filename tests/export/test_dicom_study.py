@@ -61,7 +61,8 @@ def test_a_visit_is_one_study_of_its_patient(tmp_path, send):
     assert len({uid for each in (letter, *sounds) for uid in (each.SeriesInstanceUID, each.SOPInstanceUID)}) == 6
     assert [e.SeriesDescription.partition(", ")[2] for e in sounds] == ["Aortic, supine", "Mitral, sitting"]
     assert {"S1", "S4"} <= notes(sounds[0]) and "S3: automatic, not reviewed" in notes(sounds[1])
-    assert letter.EncapsulatedDocument[: letter.EncapsulatedDocumentLength] == PDF and not faults
+    assert letter.EncapsulatedDocument[: letter.EncapsulatedDocumentLength] == PDF
+    assert faults == ("The referrer's name is too long for DICOM, and is cut to '" + "王" * 21 + "'.",)
     assert "DRAFT" in letter.DocumentTitle and letter.VerificationFlag == "UNVERIFIED"
 
     rig.sign(rig.paths[0])
@@ -121,3 +122,15 @@ def test_convert_uses_the_visit_that_is_saved_beside_the_recording(tmp_path, sen
     assert (named.PatientID, named.PatientName, bare.PatientID, bare.PatientName) == ("MRN-5", "Named", "", "")
     assert named.SeriesDescription.endswith("Mitral, sitting") and capsys.readouterr().err.count(NO_PATIENT_ID) == 1
     assert named.StudyInstanceUID == send(rig)[0].StudyInstanceUID != bare.StudyInstanceUID
+
+
+@pytest.mark.parametrize("letters", [64, 65])
+def test_a_name_that_is_cut_is_told_by_both_exports(tmp_path, send, capsys, letters):
+    rig = rig_of(tmp_path / "in", "17_MV.wav")
+    rig.describe(rig.paths[0], name="n" * letters)
+    told = [f"The patient's name is too long for DICOM, and is cut to '{'n' * 64}'."] * (letters > 64)
+    letter, _, faults = send(rig)
+    assert (letter.PatientName, list(faults)) == ("n" * 64, told)
+    rig.paths[0].with_suffix(".tsv").write_text("0.1\t0.2\t1\n")
+    assert main(["convert", str(tmp_path / "in"), str(tmp_path / "out"), "--to", "dcm"]) == 0
+    assert capsys.readouterr().err.count("name is too long") == len(told)

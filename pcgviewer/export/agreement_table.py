@@ -6,6 +6,7 @@ from pcgviewer.export.agreement import Agreement
 from pcgviewer.export.agreement_figures import Compared, Figures
 from pcgviewer.export.calls import MAIN_CALLS
 from pcgviewer.export.cells import rounded, yes_or_no
+from pcgviewer.export.identity import Row
 from pcgviewer.io.table import write_csv
 from pcgviewer.measure.agreement import MarkAgreement, SegmentAgreement
 from pcgviewer.measure.reliability import Estimate
@@ -20,8 +21,6 @@ _FIXED_COLUMNS = (
     *(f"{what}_{side}" for what in ("blind", "corrected") for side in _SIDES),
     *("recordings", "patients", "reviews_not_independent", "sounds_untouched"),
 )
-
-Row = dict[str, object]
 
 
 def write_agreement(agreement: Agreement, out: Path) -> None:

@@ -49,7 +49,7 @@ _POSTURE_PREPOSITIONS: dict[Posture, str] = {
     "after exercise": "",
 }
 _HALVED_WITHIN = 0.2
-OF_THE_RHYTHM: tuple[MarkKind, ...] = ("ectopic beat", "irregular rhythm")
+OF_THE_RHYTHM: tuple[SoundKind, ...] = ("ectopic beat", "irregular rhythm")
 
 
 def grade_words(murmur: HeardMurmur) -> str:

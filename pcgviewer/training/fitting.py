@@ -11,8 +11,9 @@ from pcgviewer import __version__, analysis
 from pcgviewer.errors import PcgError
 from pcgviewer.io.fitted_sounds import FittedSounds, sound_digest
 from pcgviewer.measure.matching import Matching, match_sounds
+from pcgviewer.methods.common.class_names import LABEL_ONLY, NORMAL
 from pcgviewer.methods.common.example import Example
-from pcgviewer.methods.common.questions import Question, question_of
+from pcgviewer.methods.common.questions import Question, is_label_only, question_of
 from pcgviewer.methods.protocols import Trainer, TrainingSample
 from pcgviewer.methods.registry import DEFAULT_SEGMENTER, load_engine, load_trainer, shipped_model
 from pcgviewer.model.fitted import FittedModel
@@ -20,7 +21,7 @@ from pcgviewer.model.segmentation import Cycle, Segmentation
 from pcgviewer.model.types import Progress, Warn, no_progress, no_warning
 from pcgviewer.processes import map_in_workers
 from pcgviewer.training.baseline import HeldOut, against_shipped
-from pcgviewer.training.labelled_set import load, load_audio, read_labelled_set, reviewers_of_set
+from pcgviewer.training.labelled_set import LabelledSet, load, load_audio
 from pcgviewer.training.plan import Chosen, Plan, check_enough, choose, choose_target
 from pcgviewer.training.scoring import Confusion, pooled
 
@@ -69,9 +70,10 @@ def train(
     check_enough(usable, target, plan.cross_validate)
     classes = {one.label for one in usable}
     question = question_of(target, classes)
-    if not question and classes - {"unknown"} == {"present", "absent"}:
+    if is_label_only(target) and not {NORMAL, "present"}.isdisjoint(map(str.casefold, classes)):
         warn(
-            f"A model with the classes present and absent reports a murmur by them. If '{target}' is none, rename them."
+            f"A model of '{target}' gives only a label. If it is to decide the murmur or the outcome, name the column"
+            " murmur or outcome."
         )
     compared = question if trainer.starts_from_shipped else None
 
@@ -107,8 +109,9 @@ def train(
 
 def _read_sets(plan: Plan, warn: Warn) -> list[list[Example]]:
     """A reviewed folder may be pooled with a published set, which keeps its own labels."""
-    reviewed = (list(filter(reviewers_of_set, plan.sets)) if plan.reviewer else []) or plan.sets
-    return [read_labelled_set(folder, warn, plan.reviewer if folder in reviewed else "") for folder in plan.sets]
+    sets = [LabelledSet(folder, warn) for folder in plan.sets]
+    reviewed = [each for each in sets if plan.reviewer and each.reviewers()] or sets
+    return [each.examples(plan.reviewer if each in reviewed else "") for each in sets]
 
 
 def _describe(plan: Plan, trainer: Trainer[Any], classifying: bool, chosen: Chosen) -> _Described:
@@ -143,9 +146,10 @@ def _fit(
     # The order of a sum depends on the number of threads, and the same seed must give the same model.
     with threadpool_limits(1):
         model = trainer.fit(training_set, target, seed, progress)
-    return replace(
-        model, card={"target": target, "classes": sorted({one.label for one in training_set} - {""}), **model.card}
-    )
+    card: dict[str, Any] = {"target": target, "classes": sorted({one.label for one in training_set} - {""})}
+    if target and is_label_only(target):
+        card[LABEL_ONLY] = True
+    return replace(model, card={**card, **model.card})
 
 
 def _classify(method: str, model: FittedModel, compared: Question | None, one: _Described) -> HeldOut:

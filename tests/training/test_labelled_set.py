@@ -3,6 +3,7 @@ import json
 import shutil
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -13,17 +14,23 @@ from pcgviewer.errors import PcgError
 from pcgviewer.export.labelled_set import write_labelled_set
 from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.model_file import read_model
+from pcgviewer.methods.registry import load_trainer
 from pcgviewer.model.assessment import Assessment, HeardMurmur
 from pcgviewer.model.edits import paint
 from pcgviewer.model.review import CONSENSUS, MethodVersion, Review
 from pcgviewer.model.segmentation import Segmentation, State
+from pcgviewer.store.cases import FolderReviews
 from pcgviewer.store.review_file import write_review
 from pcgviewer.store.review_names import review_path
 from pcgviewer.store.sounds import Sound
+from pcgviewer.store.visit_repository import VisitRepository
 from pcgviewer.training.evaluation import evaluate
-from pcgviewer.training.labelled_set import load, read_labelled_set, reviewers_of_set
+from pcgviewer.training.labelled_set import LabelledSet, load, read_labelled_set, set_holding
+from pcgviewer.training.plan import Plan, choose
+from pcgviewer.visits.clinic import change_takes
+from pcgviewer.visits.work import on_clinic
 from tests.study_rig import StudyRig
-from tests.visit_rig import hearing, save_conclusion
+from tests.visit_rig import hearing, save_conclusion, save_edit
 
 TABLE = "record,patient,fold,site,outcome,diagnosis\na,P1,0,MV,normal,Šelest\nb,P2,1,,abnormal,AS\n"
 
@@ -241,7 +248,7 @@ def test_the_truth_is_the_named_reviewers_or_the_consensus_and_never_a_silent_ch
     assert summary(tmp_path, "murmur", reviewer="Reviewer B") == [("a", "a", "present")]
     review(tmp_path / "a.wav", twice_reviewed["a"], hearing(HeardMurmur("diastolic")), CONSENSUS)
     assert summary(tmp_path, "phase") == [("a", "a", "diastolic"), ("b", "b", "none")]
-    assert reviewers_of_set(tmp_path) == [CONSENSUS, "Reviewer A", "Reviewer B"]
+    assert LabelledSet(tmp_path).reviewers() == [CONSENSUS, "Reviewer A", "Reviewer B"]
 
 
 def test_a_table_with_its_own_labels_is_the_truth_until_a_reviewer_is_named(tmp_path, twice_reviewed):
@@ -317,3 +324,48 @@ def test_a_segmenter_is_also_scored_on_what_a_person_set_alone(tmp_path):
         figures = evaluate(folder, tmp_path, warn=warnings.append)
         assert figures["segmentation"]["f1"] > 0.9 and figures["segmentation_by_person"]["sensitivity"] == 0
         assert warnings.pop().startswith("A person set or checked 1 of the")
+
+
+def test_each_review_is_read_once_for_the_reviewers_and_the_examples(tmp_path, twice_reviewed, monkeypatch):
+    asked, read = [], FolderReviews.read
+    monkeypatch.setattr(FolderReviews, "read", lambda *given: asked.append(given[1:]) or read(*given))
+    labelled = LabelledSet(tmp_path)
+    assert [len(labelled.examples(name)) for name in labelled.reviewers()] == [2, 1]
+    assert len(asked) == len(set(asked)) == 3
+
+
+def test_a_table_above_is_the_sets_only_if_it_has_no_other_audio(tmp_path):
+    touch(tmp_path, "data/audio/a.wav")
+    (tmp_path / "labels.csv").write_text("record,murmur\na,absent\n")
+    assert set_holding(audio := tmp_path / "data/audio") == tmp_path
+    touch(tmp_path, "other/b.wav")
+    assert set_holding(audio) == audio
+
+
+def taught(folder, target, seed):
+    plan = Plan("gal", (folder,), seed=seed)
+    chosen = choose(plan, read_labelled_set(folder), load_trainer("gal"), target, print)
+    return {example.record: (label, example.fold) for example, label in chosen}
+
+
+def test_a_study_and_its_export_teach_the_same_outcomes_in_the_same_folds(tmp_path, monkeypatch):
+    rig = StudyRig(tmp_path / "study", 3.0)
+    for number in range(8):
+        rig.review(rig.record(f"{number}_AV.wav"), "Reviewer A", "absent")
+        rig.review(path := rig.record(f"{number}_MV.wav"), "Reviewer A", "present" if number < 4 else "absent")
+        save_conclusion(path, category="pathological" if number < 3 else "normal")
+    rig.review(aside := rig.record("7_TV.wav"), "Reviewer A", "present")
+    save_edit(VisitRepository([aside]), on_clinic(lambda clinic: change_takes(clinic, [aside], set_aside=True)))
+    write_labelled_set(rig.paths, "", tmp_path / "set", seed=3)
+    monkeypatch.chdir(tmp_path)
+    own = taught(Path("study"), "outcome", 3)
+    assert [own[f"{number}_AV"][0] for number in range(8)] == ["abnormal"] * 3 + ["normal"] * 5
+    assert own == taught(tmp_path / "set", "outcome", 3) != taught(rig.folder, "outcome", 4)
+
+
+def test_a_rare_answer_to_a_studys_question_never_lies_in_one_fold(tmp_path):
+    rig = StudyRig(tmp_path, 3.0)
+    for number in range(7):
+        rig.review(rig.record(f"{number}_AV.wav"), "Reviewer A", choices={"valve": "new" if number < 2 else "own"})
+    for seed in range(30):
+        assert len({fold for label, fold in taught(tmp_path, "valve", seed).values() if label == "new"}) == 2

@@ -19,10 +19,10 @@ MOUSE: list[Row] = [
     ("Shift+wheel, middle drag", "Pan", "Move along the recording"),
     ("Drag on a plot", "Select", "Select a span of time. It never moves a segment"),
     ("Double-click the ECG", "R peak", "Add an R peak, or remove the one that is there"),
-    ("Drag a handle", "Move a boundary", "At the waveform's foot, or on the Segments row. Alt or Ctrl: no snapping"),
-    ("Drag an S1 or S2", "Move it", "By its bar at the waveform's foot, or on the Segments row"),
-    ("Click a segment or a cycle", "Select it", "On its labelled strip"),
-    ("Double click", "Mark a sound", "In unlabelled or unusable time: S1 and S2 in turn"),
+    ("Drag a handle", "Move a boundary", "Move the boundary above it. With Alt or Ctrl it does not snap"),
+    ("Drag an S1 or S2", "Move it", "Move it, by its bar under the waveform or on the Segments row"),
+    ("Click a segment or a cycle", "Select it", "Select it, on the Segments or the Cycles row"),
+    ("Double click", "Mark a sound", "Mark S1 and S2 in turn, in unlabelled or unusable time"),
     ("Right click", "Correct", "Offer every correction and mark at the pointer"),
 ]
 
@@ -49,14 +49,16 @@ def shortcut_rows(
 
 
 def shortcuts_markdown(actions: Actions) -> str:
+    """Return the manual's page. It only names each command, since F1 and the tooltips explain them."""
     lines = [
         "# Shortcuts",
         "",
-        "The menus are those of Research. Ctrl+K finds any command by name. On macOS, read Command for Ctrl.",
+        "F1 explains each of these in the window, and Ctrl+K finds any command by name. The menus are those of",
+        "Research (F8). On macOS, read Command for Ctrl.",
     ]
     for menu, rows in shortcut_rows(actions, QKeySequence.SequenceFormat.PortableText).items():
-        lines += ["", f"## {menu}", "", "| Keys | Action | What it does |", "| --- | --- | --- |"]
-        lines += [f"| `{keys}` | {action} | {tip} |" for keys, action, tip in rows]
+        lines += ["", f"## {menu}", "", "| Keys | Action |", "| --- | --- |"]
+        lines += [f"| `{keys}` | {tip if rows is MOUSE else action} |" for keys, action, tip in rows]
     return "\n".join(lines) + "\n"
 
 

@@ -104,6 +104,8 @@ def main(words: Sequence[str] | None = None) -> None:
     options.add_argument("--scale", type=float, default=1.0, help="under 1 for a trial with fewer clips and steps")
     options.add_argument("--out", type=Path, default=resource_path("models"), help="the folder for the two models")
     arguments = options.parse_args(words)
+    if arguments.scale != 1 and arguments.out == resource_path("models"):
+        options.error("a trial would replace the shipped models: give --out")
     fit = Fit(arguments.data.resolve(), arguments.work.resolve(), arguments.seed, arguments.scale)
     command = f"python -m tools.neural.fit DATA --work DIR --seed {fit.seed}" + f" --scale {fit.scale}" * (
         fit.scale != 1

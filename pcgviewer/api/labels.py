@@ -33,8 +33,10 @@ def read_labels(
     record: str | None = None,
     encoding: str | None = None,
 ) -> Segmentation:
-    """Read the segments of a CirCor, Audacity, Praat, ELAN, Label Studio, Sonic Visualiser, WFDB, EDF+ or CSV file.
+    """Read the segments of a label file.
 
+    It may be a table or a workbook, subtitles, MATLAB or NumPy arrays, a WAV with regions, or from CirCor, Audacity,
+    Praat, ELAN, Label Studio, Sonic Visualiser, WFDB or EDF+.
     A faulty row is left out, and named in a ``UserWarning``.
 
     Args:
@@ -44,7 +46,7 @@ def read_labels(
         unit: ``"s"``, ``"ms"`` or ``"samples"``, where the file does not say.
         rate_hz: The sample rate, for times in samples.
         words: What the file's own labels mean, as in ``{"lub": "S1", "x": "ignore"}``.
-        tier: The tier, layer or annotator to read, where there are rivals.
+        tier: The tier, layer, annotator, sheet or variable to read, where there are rivals.
         record: The recording's name in a table of several.
         encoding: The code page of a file that is not Unicode.
 

@@ -13,15 +13,24 @@ from pcgviewer.cli.reading_options import ANSWERS, add_label_arguments, label_op
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.dicom_study import write_labels_of_visit
 from pcgviewer.io.atomic import make_folder
-from pcgviewer.io.labels.beside import labelled_stem, recording_beside
+from pcgviewer.io.labels.beside import ARRAY_SUFFIXES, WAV_SUFFIXES, labelled_stem, recording_beside
 from pcgviewer.io.labels.content import WhichRecord, WhichUnit
-from pcgviewer.io.labels.formats import FORMATS, READ_SUFFIXES, WFDB_SUFFIXES, format_of, is_wfdb, records_in
+from pcgviewer.io.labels.formats import (
+    FORMATS,
+    READ_SUFFIXES,
+    WFDB_SUFFIXES,
+    format_of,
+    holds_segments,
+    is_wfdb,
+    records_in,
+)
 from pcgviewer.io.labels.record_names import record_stem
 from pcgviewer.io.own_files import is_review, own_format
 from pcgviewer.io.questions import WhichRate, answering
 from pcgviewer.io.result_tables import is_result_table
 from pcgviewer.io.signals.audio_file import read_recording, search, walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
+from pcgviewer.io.workbook import WORKBOOK_SUFFIXES
 from pcgviewer.model.recording import Recording
 from pcgviewer.store.label_files import read_labels_or_review
 from pcgviewer.store.review_file import read_review
@@ -35,6 +44,7 @@ _ANSWERS = {
 }
 _UNFIT_FOR_A_NAME = re.compile(r'[\x00-\x1f<>:"/\\|?*]|^\.')
 _LONGEST_STEM = 150
+_SELDOM_LABELS = (".npy", ".npz", *WORKBOOK_SUFFIXES, *WAV_SUFFIXES)
 
 
 class _Job(NamedTuple):
@@ -96,14 +106,16 @@ def _convert_all(source: Path, folder: Path, arguments: argparse.Namespace) -> i
 
 
 def _label_files(source: Path, out: Path) -> Iterator[Path]:
-    """Recordings, patients' records, tables of results and earlier output in a subfolder are passed over."""
+    """Recordings with no segments, patients' records, results and earlier output in a subfolder are passed over."""
     recordings = {path for path in search([source]).recordings if path.suffix.lower() != ".edf"}
     suffixes = tuple(suffix.lower() for suffix in READ_SUFFIXES)
     for parent, names in walk_visible(source, lambda path: print(f"{path}: cannot be listed", file=sys.stderr)):
         if out.resolve() != source.resolve() and parent.resolve().is_relative_to(out.resolve()) and parent != source:
             continue
-        for file in (parent / name for name in names if name.lower().endswith(suffixes) and name[0] != "."):
-            if file not in recordings and not is_result_table(file) and not _is_about_a_patient(file):
+        for file in (parent / name for name in names if name.lower().endswith(suffixes) and name[0] not in ".~"):
+            # Arrays and workbooks hold all kinds of things, and so are no fault if they hold no labels.
+            in_doubt = file in recordings or file.suffix.lower() in _SELDOM_LABELS
+            if not (is_result_table(file) or _is_about_a_patient(file)) and (not in_doubt or holds_segments(file)):
                 yield file
 
 
@@ -126,15 +138,20 @@ def _convert(job: _Job, arguments: argparse.Namespace, visits: dict[Path, Visit]
     chosen = format_of(out)
     if out.exists() and source.exists() and out.samefile(source):
         raise UsageError(f"{out.name} is the input. Choose another name, so that nothing in it is lost.")
-    # Text formats convert the same whatever lies beside them.
-    counts_samples = source.suffix.lower() == ".mat" or is_wfdb(source) or chosen.suffix in WFDB_SUFFIXES
+    # Text formats convert the same whatever lies beside them, unless they lack a rate.
+    counts_samples = source.suffix.lower() in ARRAY_SUFFIXES or is_wfdb(source) or chosen.suffix in WFDB_SUFFIXES
     needs_recording = chosen.holds_sound or counts_samples or (arguments.unit == "samples" and not arguments.rate)
     recording = _recording(job, arguments) if arguments.recording or needs_recording else None
     if chosen.holds_sound and recording is None:
         raise UsageError(f"{chosen.title} holds the sound too. Name the recording with --recording FILE.")
     options = replace(label_options(arguments), rate_hz=arguments.rate, record=job.record)
     with answering(_ANSWERS):
-        labels = read_labels_or_review(source, options.for_recording(recording) if recording else options)
+        try:
+            labels = read_labels_or_review(source, options.for_recording(recording) if recording else options)
+        except WhichRate:
+            if recording or not (recording := _recording(job, arguments)):
+                raise
+            labels = read_labels_or_review(source, options.for_recording(recording))
     for warning in (*labels.warnings, *write_labels_of_visit(labels, out, recording, visits)):
         print(f"warning: {warning}", file=sys.stderr)
 

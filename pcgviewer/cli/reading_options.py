@@ -25,7 +25,7 @@ def add_label_arguments(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--word", type=_word, action="append", default=[], metavar="WORD=MEANING", help="what a label means; repeatable"
     )
-    group.add_argument("--tier", metavar="NAME", help="the tier, layer or annotator whose labels are the segments")
+    group.add_argument("--tier", metavar="NAME", help="the tier, layer, annotator, sheet or variable with the segments")
     group.add_argument("--encoding", metavar="NAME", help="the code page, if it is not Unicode")
 
 

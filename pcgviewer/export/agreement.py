@@ -13,6 +13,7 @@ from pcgviewer.export.calls import FINDING, MAIN_CALLS, MURMUR_CALLS, QUESTION, 
 from pcgviewer.export.sources import Sources
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.labels.beside import label_files_beside
+from pcgviewer.io.labels.content import NoLabels
 from pcgviewer.model.recording import patient_and_site
 from pcgviewer.model.review import Review
 from pcgviewer.model.types import Progress, Warn, each_in_turn, no_progress
@@ -185,6 +186,8 @@ def _label_file(audio: Path, review: Review, warn: Warn) -> Rating | None:
     for path in label_files_beside(audio):
         try:
             labels = read_labels(path, ReadOptions(duration_s))
+        except NoLabels:
+            continue
         except PcgError as error:
             warn(str(error))
             continue

@@ -44,17 +44,21 @@ class Time(NamedTuple):
 def split_lines(text: str, *, quotes: bool) -> list[Line]:
     """The lines that hold something. Without ``quotes``, tabs alone delimit, as in Audacity's files."""
     sample = list(islice(filter(str.strip, io.StringIO(text)), _SAMPLED_LINES))
-    separator = max(_SEPARATORS, key=lambda separator: _fitness(sample, separator))
+    separator = find_separator(sample)
     lines = []
     physical = text.split("\n")
     index = 0
     while index < len(physical):
         count = _quoted_extent(physical, index, separator) if quotes or separator != "\t" else 1
-        cells = _split("\n".join(physical[index : index + count]), separator)
+        cells = split_cells("\n".join(physical[index : index + count]), separator)
         if any(cells) and not cells[0].startswith(("\\", "```")):
             lines.append(Line(index + 1, cells))
         index += count
     return lines
+
+
+def find_separator(sample: list[str]) -> str:
+    return max(_SEPARATORS, key=lambda separator: _fitness(sample, separator))
 
 
 def parse_time(cell: str, *, grouped: bool = False) -> Time | None:
@@ -88,11 +92,11 @@ def groups_thousands(cells: Iterable[str], *, whole: bool = False) -> bool:
 
 def _fitness(sample: list[str], separator: str) -> int:
     """How many lines it cuts into a time and something else. A space wins only where nothing else does as well."""
-    rows = [_split(line, separator) for line in sample]
+    rows = [split_cells(line, separator) for line in sample]
     return sum(len(cells) > 1 and any(parse_time(cell) for cell in cells) for cells in rows)
 
 
-def _split(line: str, separator: str) -> list[str]:
+def split_cells(line: str, separator: str) -> list[str]:
     line = line.strip("\n")
     if separator == " ":
         cells = line.split(maxsplit=_MAX_CELLS)

@@ -4,6 +4,8 @@ import unicodedata
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.labels.beside import label_names
+from pcgviewer.io.labels.formats import holds_segments
 from pcgviewer.io.signals.audio_file import recording_names, walk_visible
 from pcgviewer.io.suffixes import AUDIO_SUFFIXES
 
@@ -50,7 +52,9 @@ class SetFiles:
             for path in self.named(audio.stem + ending):
                 if path.parent == audio.parent or ending == CINC_ENDING:
                     return path
-        return None
+        # A file of any other kind may as well be a note or a signal, so it must show that it has segments.
+        beside = (path for name in label_names(audio) for path in self.named(name) if path.parent == audio.parent)
+        return next(filter(holds_segments, beside), None)
 
 
 def _folded(name: str) -> str:

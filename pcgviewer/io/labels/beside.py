@@ -1,23 +1,41 @@
-"""Which label files and which recording belong together, by their names alone."""
+"""Which label files and which recording belong together, by their names."""
 
 import os
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 
+from pcgviewer.io.labels.subtitles import SUBTITLE_SUFFIXES
+from pcgviewer.io.labels.wav_markers import has_markers
 from pcgviewer.io.own_files import REVIEW_SUFFIX
 from pcgviewer.io.suffixes import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
+from pcgviewer.io.workbook import WORKBOOK_SUFFIXES
+
+# Recordings that can hold their own labels.
+ARRAY_SUFFIXES = (".mat", ".npz", ".npy")
+EDF_SUFFIXES = (".edf", ".bdf")
+WAV_SUFFIXES = (".wav", ".wave", ".bwf", ".rf64")
 
 _CINC_ENDINGS = ("_StateAns.mat", "_StateAns0.mat")
-_ENDINGS = (".tsv", *_CINC_ENDINGS, ".TextGrid", ".txt", ".csv", ".eaf", ".svl", ".json", ".atr", ".ann")
+_ENDINGS = (
+    *(".tsv", *_CINC_ENDINGS, ".TextGrid", ".txt", ".csv", ".eaf", ".svl", ".json", ".atr", ".ann"),
+    *(*SUBTITLE_SUFFIXES, *WORKBOOK_SUFFIXES, *ARRAY_SUFFIXES, ".wav"),
+)
 # Uncompressed first: it is the likelier original.
 _RECORDING_SUFFIXES = (".wav", ".flac", *sorted(AUDIO_SUFFIXES), WFDB_HEADER_SUFFIX)
 
 
 def label_files_beside(audio: Path) -> list[Path]:
-    """An EDF+ record may hold its own labels, so it comes first in its own list."""
-    own = [audio] if audio.suffix.lower() == ".edf" else []
-    return own + [path for path in _present(audio.parent, label_names(audio)) if path.name != audio.name]
+    """A recording that may hold its own labels is in its own list: an EDF+ record first, and any other last."""
+    suffix = audio.suffix.lower()
+    files = [path for path in _present(audio.parent, label_names(audio)) if path.name.lower() != audio.name.lower()]
+    files += [audio] if suffix in (*ARRAY_SUFFIXES, *WAV_SUFFIXES) else []
+    return [audio] * (suffix in EDF_SUFFIXES) + [path for path in files if may_hold_labels(path)]
+
+
+def may_hold_labels(path: Path) -> bool:
+    """Most WAV files have no markers, which is quickly seen."""
+    return path.suffix.lower() not in WAV_SUFFIXES or has_markers(path)
 
 
 def label_names(audio: Path) -> list[str]:
@@ -35,7 +53,7 @@ def recording_beside(labels: Path) -> Path | None:
     name = labels.name
     if name.endswith(REVIEW_SUFFIX):
         wanted = [name.removesuffix(REVIEW_SUFFIX).rpartition(".")[0]]
-    elif labels.suffix.lower() == ".edf":
+    elif labels.suffix.lower() in (*EDF_SUFFIXES, *WAV_SUFFIXES):
         wanted = [name]
     else:
         stem = labelled_stem(labels)

@@ -27,6 +27,11 @@ _NAMES = {
     "value": "value",
     "number": "cycle beat heartbeat channel row number no nr n amplitude frequency freq hz",
 }
+# Whole captions: Premiere's, and those of MATLAB's Signal Labeler.
+_CAPTIONS = {
+    "start": re.compile(r"in|.*limits?[(\[]?1[)\]]?|roimin"),
+    "end": re.compile(r"out|.*limits?[(\[]?2[)\]]?|roimax"),
+}
 _ONSET_WORDS = {"start", "begin", "beginning", "onset"}
 _CLOCK_FORMAT = re.compile(r"ss[.,]m?s", re.IGNORECASE)
 
@@ -58,8 +63,11 @@ def find_columns(
     width = max(len(line.cells) for line in sample)
     numeric = [c for c in range(width) if 2 * sum(bool(parse_time(line.cell(c))) for line in sample) >= len(sample)]
     header = find_header(above)
-    named = _named(header, numeric)
-    label = _label_column(sample, [c for c in range(width) if c != names], numeric, named, words)
+    # Regions among point markers fill few of the cells under "End".
+    sparse = [c for c in range(width) if role_of(header.cell(c)) in ("end", "length") and _holds_times(body, c)]
+    named = _named(header, [*numeric, *sparse])
+    names_markers = "type" in caption_words(header.cell(named.get("label")))
+    label = _label_column(sample, [c for c in range(width) if c != names], numeric, named, words, names_markers)
     if label is None:
         raise PcgError(f"{name} has no column of labels. It needs a start, an end and a label on each line.")
     if "start" not in named or not {"end", "length"} & set(named):
@@ -79,7 +87,7 @@ def find_columns(
         None if "end" in named else named.get("length"),
         named.get("text") if named.get("text") != label else None,
         named.get("confidence"),
-        (_unit(captions, named["start"]), _unit(captions, second)),
+        (unit_of(captions, named["start"]), unit_of(captions, second)),
         bool(_ONSET_WORDS & set(caption_words(header.cell(named["start"])))),
     )
 
@@ -90,6 +98,8 @@ def caption_words(caption: str) -> list[str]:
 
 
 def role_of(caption: str) -> str | None:
+    if whole := next((role for role, pattern in _CAPTIONS.items() if pattern.fullmatch(folded(caption))), None):
+        return whole
     words = set(caption_words(caption))
     return next((role for role, names in _NAMES.items() if words & set(names.split())), None)
 
@@ -103,7 +113,12 @@ def _named(line: Line, numeric: Sequence[int]) -> dict[str, int]:
     return named
 
 
-def _unit(captions: Sequence[Line], column: int | None) -> Unit | None:
+def _holds_times(body: Sequence[Line], column: int) -> bool:
+    filled = [line.cell(column) for line in body if line.cell(column)][:SAMPLED_LINES]
+    return 2 * sum(bool(parse_time(cell)) for cell in filled) > len(filled)
+
+
+def unit_of(captions: Sequence[Line], column: int | None) -> Unit | None:
     if any(_CLOCK_FORMAT.search(line.cell(column)) for line in captions):
         return "s"
     return next((UNIT_WORDS[w] for line in captions for w in caption_words(line.cell(column)) if w in UNIT_WORDS), None)
@@ -122,6 +137,7 @@ def _label_column(
     timed: Sequence[int],
     named: Mapping[str, int],
     words: Mapping[str, Meaning],
+    names_markers: bool,
 ) -> int | None:
     taken = [named.get(role) for role in ("start", "end", "length", "confidence", "point", "number")]
     filled = [c for c in columns if c not in taken and any(line.cell(c) for line in sample)]
@@ -129,6 +145,15 @@ def _label_column(
     def known(column: int) -> float:
         return sum(understand(line.cell(column), words)[0] is not None for line in sample) / len(sample)
 
+    def kinds(column: int) -> int:
+        return len({line.cell(column) for line in sample})
+
+    def repeats(column: int) -> bool:
+        return 1 < kinds(column) <= len(sample) / 2
+
+    # An editor's "Type" is "Cue" or "Comment" on each row, and the labels are the markers' names.
+    if names_markers and any(repeats(c) for c in filled if c not in (*timed, named.get("text"))):
+        filled = [column for column in filled if column != named.get("label") or kinds(column) > 1]
     worded = [column for column in filled if column not in timed]
     if named.get("label") in filled and known(named["label"]) > 0.5:
         return named["label"]
@@ -137,8 +162,9 @@ def _label_column(
     for candidates in (worded, filled[-1:] if len(filled) > 1 or named else [], cyclic):
         if candidates and known(best := max(candidates, key=known)) > 0.5:
             return best
+
     if named.get("label") in filled:
         return named["label"]
     if worded:
-        return max(worded, key=lambda column: (known(column), column > max(timed, default=0)))
+        return max(worded, key=lambda column: (known(column), repeats(column), column > max(timed, default=0)))
     return filled[-1] if len(filled) > 2 or (filled and "end" in named) else None

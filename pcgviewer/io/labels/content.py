@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import groupby, pairwise
 from typing import Literal
 
+from pcgviewer.errors import PcgError
 from pcgviewer.io.cells import Unit as Unit
 from pcgviewer.io.questions import Question as Question
 from pcgviewer.model.assessment import Mark, MarkKind
@@ -86,6 +87,10 @@ class ReadOptions:
     def for_recording(self, recording: Recording) -> "ReadOptions":
         rate_hz = self.rate_hz or recording.source_rate_hz or recording.rate_hz
         return replace(self, duration_s=recording.duration_s, rate_hz=rate_hz, recording=recording)
+
+
+class NoLabels(PcgError):
+    """A folder has nothing for this recording, or a file that may hold other things has no labels."""
 
 
 class WhichUnit(Question):

@@ -4,55 +4,77 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
-from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
-from pcgviewer.io.cells import Line, groups_thousands, parse_time, split_lines
+from pcgviewer.io.cells import Line, Time, groups_thousands, parse_time, split_lines
+from pcgviewer.io.labels.beat_rows import BeatLayout, beat_rows, find_beat_layout, states_in
 from pcgviewer.io.labels.columns import Columns, find_columns, find_header, role_of
-from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit, WhichWords
+from pcgviewer.io.labels.content import Labels, Meaning, ReadOptions, Unit
 from pcgviewer.io.labels.record_names import choose_record
 from pcgviewer.io.labels.rows import Faults, Row, interpret, refuse_too_many
+from pcgviewer.io.labels.series_text import parse_series
+from pcgviewer.io.labels.state_codes import refuse_other_codes
 from pcgviewer.io.labels.table_shapes import (
     by_cell,
     column_of_names,
     column_of_rivals,
     columns_of_tiers,
-    one_label_to_a_row,
 )
 from pcgviewer.io.labels.tiers import Tier, rows_of_tiers
-from pcgviewer.io.labels.words import folded, quoted, text_spans, understand, vocabulary
+from pcgviewer.io.labels.time_formats import in_unit, marker_rate_hz, stated_rates_hz, without_timecodes
+from pcgviewer.io.labels.words import MISSING, quoted, text_spans, understand, vocabulary
 from pcgviewer.io.table import write_csv
 from pcgviewer.model.segmentation import CYCLE_STATES, TIME_EPSILON_S, State
 
 CSV_COLUMNS = ("start_s", "end_s", "label", "text")
 MAX_TITLE_LINES = 500
 
+_MAX_SETTINGS = 30
 _SCORED_LABEL = re.compile(r"(\w{1,12})[ :(\[]{1,3}([01][.,][0-9]+|[0-9.]+ ?%)[)\]]?")
 _GUARDED_FORMULA = re.compile(r"^'(?=\s*[=+\-@])")
 
 
 class _Table(NamedTuple):
-    """``records`` holds the rows by the name in the column ``names``, or all of them under no name."""
+    """``records`` holds the rows by the name in the column ``names``, or all of them under no name.
+
+    ``beats`` says where the states are, if each row is a beat. ``note`` is a warning about its times.
+    """
 
     above: list[Line]
     header: Line
     names: int | None
     records: dict[str, list[Line]]
+    beats: BeatLayout | None
+    note: str
 
 
 def parse_delimited(text: str, name: str, options: ReadOptions) -> Labels:
+    return parse_series(text, name, options) or parse_table(text, name, options)
+
+
+def parse_table(text: str, name: str, options: ReadOptions, rate_hz: float | None = None) -> Labels:
+    """Read a row for each label or each beat. ``rate_hz`` is one that the file states outside the table."""
     words, faults = vocabulary(options.words), Faults(name)
-    above, header, names, records = _table(text, name, tuple(options.words.items()))
+    above, header, names, records, beats, note = _table(text, name, tuple(options.words.items()))
+    if note:
+        faults.note(note)
     body = list(records["" if names is None else choose_record(records, options, faults)])
+    marker_hz = marker_rate_hz(header, body[0])
+    rate_hz = marker_hz or next(iter(stated_rates_hz(above, header, body[0])), rate_hz)
+    if beats:
+        rows, unit = beat_rows(beats, body, faults, rate_hz or options.rate_hz, options.unit)
+        return interpret(rows, faults, options, unit, onsets=beats.onsets, stated_hz=rate_hz)
     columns = find_columns(above, body, names, words, name)
     for line in above:
-        is_row = line is not header or not any(map(role_of, line.cells))
+        is_row = line.number > header.number or not any(map(role_of, header.cells))
         if is_row and isinstance(understand(line.cell(columns.label), words)[0], State) and len(line.cells) > 1:
             body.insert(0, line)
-    rows, unit = _rows(body, columns, faults, options.unit)
+    if marker_hz:
+        columns = replace(columns, units=("samples", "samples"))
+    rows, unit = _rows(body, columns, faults, replace(options, rate_hz=rate_hz or options.rate_hz))
     by_line = {row.line: row for row in rows}
     if tier_columns := columns_of_tiers(header, columns):
         tiers = [Tier(header.cell(column), _labelled_by(column, body, by_line)) for column in tier_columns]
@@ -64,9 +86,9 @@ def parse_delimited(text: str, name: str, options: ReadOptions) -> Labels:
             options = replace(options, tier=None)
         tiers = [Tier(key, _labelled_by(columns.label, lines, by_line)) for key, lines in groups.items()]
         rows = rows_of_tiers(tiers, options, name)
-    if not options.words and Path(name).suffix.lower() != ".tsv":
-        _refuse_other_codes(rows, name)
-    return interpret(rows, faults, options, unit, onsets=columns.onsets)
+    if Path(name).suffix.lower() != ".tsv":
+        refuse_other_codes(rows, options, name)
+    return interpret(rows, faults, options, unit, onsets=columns.onsets, stated_hz=rate_hz)
 
 
 def records_in_table(text: str, name: str) -> list[str]:
@@ -77,8 +99,10 @@ def records_in_table(text: str, name: str) -> list[str]:
 @lru_cache(maxsize=1)  # one table may serve every recording of a folder
 def _table(text: str, name: str, told: tuple[tuple[str, Meaning], ...]) -> _Table:
     refuse_too_many(text.count("\n") // 2, name)  # Audacity may write two lines to a label
+    text, note = without_timecodes(text, name)
     lines = split_lines(text, quotes=not parse_time(text.partition("\t")[0].strip()))
     refuse_too_many(len(lines), name)
+    lines = lines[_has_counted_captions(lines) :]
     first = _first_row(lines[:MAX_TITLE_LINES], vocabulary(dict(told)))
     if first is None:
         raise PcgError(
@@ -87,14 +111,12 @@ def _table(text: str, name: str, told: tuple[tuple[str, Meaning], ...]) -> _Tabl
     above, header = lines[:first], find_header(lines[:first])
     body = [line for line in lines[first:] if not line.cells[0].startswith("#") or _times_in(line) > 1] or lines[first:]
     names = column_of_names(header, body)
-    if above and (reshaped := one_label_to_a_row(above[-1], body, names)):
-        header, body = reshaped
-        above, names = [header], None if names is None else len(header.cells) - 1
+    beats = find_beat_layout(above, body)
     if names is None:
-        return _Table(above, header, None, {"": body})
+        return _Table(above, header, None, {"": body}, beats, note)
     # A repeated header or a line of totals names no recording.
     records = {key: rows for key, rows in by_cell(body, names).items() if any(_times_in(row) > 0 for row in rows)}
-    return _Table(above, header, names, records)
+    return _Table(above, header, names, records, beats, note)
 
 
 def _is_elan(body: Sequence[Line], column: int) -> bool:
@@ -143,23 +165,57 @@ def _times_in(line: Line) -> int:
 
 def _first_row(lines: Sequence[Line], words: Mapping[str, Meaning]) -> int | None:
     """The first line with two times, or with one time and a label that is known or that comes again."""
-    two_times = next((i for i, line in enumerate(lines) if _times_in(line) > 1), None)
-    if two_times is not None:
-        return two_times
-    timed = [i for i, line in enumerate(lines) if _times_in(line) and len(line.cells) > 1]
-    labelled = (i for i in timed if any(understand(c, words)[0] for c in lines[i].cells if not parse_time(c)))
-    return next(labelled, timed[0] if len(timed) > max(3, len(lines) / 2) else None)
+    titles = _title_count(lines, words)
+    timed = [i for i, line in enumerate(lines) if i >= titles and _times_in(line) and len(line.cells) > 1]
+    labelled = [i for i in timed if _has_known_word(lines[i], words)]
+    if two_times := [i for i in timed if _times_in(lines[i]) > 1]:
+        return min(two_times[:1] + (labelled[:1] if titles else []))  # under a header, a marker has but one time
+    return next(iter(labelled), timed[0] if len(timed) > max(3, len(lines) / 2) else None)
 
 
-def _rows(body: Sequence[Line], columns: Columns, faults: Faults, stated: Unit | None) -> tuple[list[Row], Unit | None]:
+def _has_known_word(line: Line, words: Mapping[str, Meaning]) -> bool:
+    return any(understand(cell, words)[0] for cell in line.cells if not parse_time(cell))
+
+
+def _has_counted_captions(lines: Sequence[Line]) -> bool:
+    """Pandas names columns 0, 1 and 2. That is a systole of one second only if the next row starts where it ends."""
+    cells = [cell for cell in lines[0].cells if cell] if len(lines) > 1 else []
+    counted = len(cells) > 1 and cells == [str(n) for n in range(len(cells))]
+    return counted and (not lines[0].cell(0) or parse_time(lines[1].cell(0)) != Time(1))
+
+
+def _title_count(lines: Sequence[Line], words: Mapping[str, Meaning]) -> int:
+    """Return the number of lines up to a clear header, or 0. Those above it may be settings, with numbers."""
+    for count, line in enumerate(lines[:_MAX_SETTINGS], start=1):
+        times, roles = _times_in(line), set(map(role_of, line.cells))
+        names_times = roles & {"start", "point"} and roles & {"end", "length", "label"}
+        if not times and (names_times or sum(bool(states_in(cell)[0]) for cell in line.cells) > 1):
+            return count
+        if times and len(line.cells) > 1 and (times == sum(map(bool, line.cells)) or _has_known_word(line, words)):
+            break
+    return 0
+
+
+def _rows(
+    body: Sequence[Line], columns: Columns, faults: Faults, options: ReadOptions
+) -> tuple[list[Row], Unit | None]:
     second = next(column for column in (columns.end, columns.length, columns.start) if column is not None)
     times = [line.cell(column) for line in body for column in (columns.start, second)]
-    grouped = groups_thousands(times, whole=(stated or columns.units[0]) == "samples")
+    grouped = groups_thousands(times, whole=(options.unit or columns.units[0]) == "samples")
+    words = vocabulary(options.words)
+    states = [line for line in body if isinstance(understand(line.cell(columns.label), words)[0], State)]
+    # Among regions, a marker has no end. A state that lacks one is faulty, unless most do.
+    ended = 2 * sum(line.cell(second).casefold() not in MISSING for line in states) >= len(states)
+    need_ends = {line.number for line in states if ended}
     rows = []
     units: dict[Unit, int] = {}
     for line in body:
         cells = line.cell(columns.start), line.cell(second)
         start, end = (parse_time(cell, grouped=grouped) for cell in cells)
+        if start and cells[1].casefold() in MISSING and line.cell(columns.label) and line.number not in need_ends:
+            end = Time(start.value * (columns.length is None), start.unit or columns.units[0])
+        elif start and end and columns.length is not None and (first := start.unit or columns.units[0]):
+            end = Time(in_unit(end.value, end.unit or columns.units[1], first, options.rate_hz, faults.name), first)
         if start is None or end is None:
             cell = cells[start is not None]
             faults.add(
@@ -181,10 +237,3 @@ def _rows(body: Sequence[Line], columns: Columns, faults: Faults, stated: Unit |
             f"{faults.name}, line {max(units.values())}: times are in both {' and '.join(units)}. Use one unit."
         )
     return rows, next(iter(units), None)
-
-
-def _refuse_other_codes(rows: Sequence[Row], name: str) -> None:
-    """Some programs number the four states from 0, which CirCor's numbers would shift by one."""
-    codes = [folded(row.label) for row in rows]
-    if set(codes) == {"0", "1", "2", "3"} and list(pairwise(codes)).count(("3", "0")) > len(codes) / 8:
-        raise WhichWords(f"{name} numbers its states 0 to 3, where CirCor's run from 1 to 4.", ("0", "1", "2", "3"))

@@ -1,4 +1,4 @@
-"""The annotations of an EDF+ record, and writing a record that holds both sound and labels."""
+"""The annotations of an EDF+ or BDF+ record, and writing a record that holds both sound and labels."""
 
 import math
 from dataclasses import replace
@@ -8,16 +8,15 @@ import edfio
 import numpy as np
 
 from pcgviewer.dsp.resample import resample
-from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import replacing
-from pcgviewer.io.labels.content import Labels, ReadOptions
+from pcgviewer.io.labels.content import Labels, NoLabels, ReadOptions
 from pcgviewer.io.labels.rows import Faults, Row, interpret
-from pcgviewer.io.labels.words import text_spans, understand, vocabulary
+from pcgviewer.io.labels.tiers import with_free_text
+from pcgviewer.io.labels.words import text_spans
 from pcgviewer.io.signals.audio_stream import SYNTHETIC_COMMENT
 from pcgviewer.io.signals.edf_record import END_ANNOTATION, edf_duration_s, opened_edf
 from pcgviewer.io.signals.pcm import as_int16
 from pcgviewer.model.recording import Recording, Trace
-from pcgviewer.model.segmentation import State
 
 
 def read_edf_annotations(path: Path, options: ReadOptions) -> Labels:
@@ -29,13 +28,9 @@ def read_edf_annotations(path: Path, options: ReadOptions) -> Labels:
         if each.text != END_ANNOTATION
     ]
     if not rows:
-        raise PcgError(f"{path.name} has no annotations.")
-    # Any text is a fair annotation, so only spans in a file with no known state are asked about.
-    words = vocabulary(options.words)
-    has_states = any(isinstance(understand(row.label, words)[0], State) for row in rows)
-    rows = [row._replace(free=has_states or row.end == row.start) for row in rows]
+        raise NoLabels(f"{path.name} has no annotations.")
     options = replace(options, duration_s=options.duration_s or duration_s or None)
-    return interpret(rows, Faults(path.name, "annotation"), options, "s")
+    return interpret(with_free_text(rows, options), Faults(path.name, "annotation"), options, "s")
 
 
 def write_edf(recording: Recording, labels: Labels, path: Path) -> None:

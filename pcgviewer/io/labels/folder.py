@@ -11,8 +11,9 @@ from pathlib import Path
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.fitted_sounds import MODELS_FILE
-from pcgviewer.io.labels.beside import label_names
+from pcgviewer.io.labels.beside import ARRAY_SUFFIXES, WAV_SUFFIXES, label_names, may_hold_labels
 from pcgviewer.io.labels.content import Labels, ReadOptions
+from pcgviewer.io.labels.content import NoLabels as NoLabels
 from pcgviewer.io.labels.formats import READ_SUFFIXES, read_labels, records_in
 from pcgviewer.io.labels.record_names import names_for, record_stem, unique_stems
 from pcgviewer.io.own_files import REVIEW_SUFFIX
@@ -20,10 +21,6 @@ from pcgviewer.io.result_tables import is_result_table
 from pcgviewer.io.signals.audio_file import walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.model.recording import Recording
-
-
-class NoLabels(PcgError):
-    """Nothing in the folder is for this recording."""
 
 
 class LabelFolder:
@@ -74,20 +71,25 @@ class LabelFolder:
         unique_stem = unique_stem or self._repeated.get(audio)
         repeated = unique_stem not in (None, audio.stem)
         file = self._own_file(audio.with_stem(unique_stem), False) if repeated and unique_stem else None
+        lacking = NoLabels(f"There are no labels for {audio.name} in {self.path}.")
         if file := file or self._own_file(audio, repeated):
-            return file, read_labels(file, options)
+            try:
+                return file, read_labels(file, options)
+            except NoLabels as error:  # a MATLAB file of its name may hold the sound, or features
+                lacking = error
         tables = self._tables.get(audio.stem.casefold(), {})
         found = [name for name in names_for(audio, tables) if not repeated or audio.parent.name in name]
         if len(files := {file for name in found for file in tables[name]}) > 1 or len(found) > 1:
             names = ", ".join(sorted(file.name for file in files))
             raise PcgError(f"There are several sets of labels for {audio.name}, in {names}. Keep one of them.")
         if not found:
-            raise NoLabels(f"There are no labels for {audio.name} in {self.path}.")
+            raise lacking
         return (file := files.pop()), read_labels(file, replace(options, record=found[0]))
 
     def _own_file(self, audio: Path, in_its_folder: bool) -> Path | None:
         for name in label_names(audio):
-            files = [file for file in self._by_name.get(name.casefold(), []) if file != audio]
+            files = self._by_name.get(name.casefold(), [])
+            files = [file for file in files if file != audio or file.suffix.lower() in (*ARRAY_SUFFIXES, *WAV_SUFFIXES)]
             files = [file for file in files if not in_its_folder or file.parent.name == audio.parent.name]
             if files := [file for file in files if not is_patient_file(file)]:
                 by_place = {str(file.with_name(audio.name)): file for file in files}
@@ -113,5 +115,10 @@ def _label_files(folder: Path) -> Iterator[Path]:
     for parent, names in walk_visible(folder, lambda _: None):
         for name in names:
             is_ours = is_result_table(parent / name) or name == MODELS_FILE or name.endswith(REVIEW_SUFFIX)
-            if name.lower().endswith(suffixes) and not name.startswith(".") and not is_ours:
+            if (
+                name.lower().endswith(suffixes)
+                and not name.startswith((".", "~$"))
+                and not is_ours
+                and may_hold_labels(parent / name)
+            ):
                 yield parent / name

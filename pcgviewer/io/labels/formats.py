@@ -6,19 +6,24 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError, UsageError
-from pcgviewer.io.labels import delimited, label_studio, textgrid, wfdb_annotations, xml_layers
-from pcgviewer.io.labels.cinc_states import read_cinc_states
-from pcgviewer.io.labels.content import Labels, ReadOptions
+from pcgviewer.io.labels import delimited, label_studio, sheets, subtitles, textgrid, wfdb_annotations, xml_layers
+from pcgviewer.io.labels.beside import ARRAY_SUFFIXES, EDF_SUFFIXES, WAV_SUFFIXES
+from pcgviewer.io.labels.content import Labels, Question, ReadOptions, WhichWords
 from pcgviewer.io.labels.dicom_series import Series
+from pcgviewer.io.labels.wav_markers import has_markers, read_wav_markers
 from pcgviewer.io.own_files import is_review
 from pcgviewer.io.reading import read_bytes
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.io.text import MAX_TEXT_BYTES, one_line, read_text
+from pcgviewer.io.workbook import WORKBOOK_SUFFIXES
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import State
 
 WFDB_SUFFIXES = (".atr", ".ann")
-READ_SUFFIXES = (".tsv", ".txt", ".csv", ".TextGrid", ".eaf", ".svl", ".mat", *WFDB_SUFFIXES, ".edf", ".json")
+READ_SUFFIXES = (
+    *(".tsv", ".txt", ".csv", ".TextGrid", ".eaf", ".svl", ".json", *subtitles.SUBTITLE_SUFFIXES, *WORKBOOK_SUFFIXES),
+    *(*ARRAY_SUFFIXES, *WFDB_SUFFIXES, *EDF_SUFFIXES, *WAV_SUFFIXES),
+)
 
 _NO_OPTIONS = ReadOptions()
 
@@ -46,11 +51,17 @@ FORMATS = (
 def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
     """Faulty rows are left out and named in ``warnings``. Raises a ``Question`` where the file is ambiguous."""
     suffix = path.suffix.lower()
-    if suffix == ".mat":
-        return read_cinc_states(path, options)
+    if suffix in ARRAY_SUFFIXES:
+        from pcgviewer.io.labels.arrays import read_array_labels
+
+        return read_array_labels(path, options)
+    if suffix in WAV_SUFFIXES:
+        return read_wav_markers(path, options)
+    if suffix in WORKBOOK_SUFFIXES:
+        return sheets.read_workbook_labels(path, options)
     if is_wfdb(path):
         return wfdb_annotations.read_wfdb_annotations(path, options)
-    if suffix == ".edf":
+    if suffix in EDF_SUFFIXES:
         from pcgviewer.io.labels.edf_annotations import read_edf_annotations
 
         return read_edf_annotations(path, options)
@@ -70,9 +81,24 @@ def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
     return labels
 
 
+def holds_segments(path: Path) -> bool:
+    """Return whether a file that may be a recording, a note or anything else has segments.
+
+    One that lacks only an answer does, unless none of its words is known.
+    """
+    if path.suffix.lower() in WAV_SUFFIXES and not has_markers(path):
+        return False
+    try:
+        return bool(read_labels(path).labelled)
+    except PcgError as error:
+        return isinstance(error, Question) and not isinstance(error, WhichWords)
+
+
 def records_in(path: Path, encoding: str | None = None) -> list[str]:
-    """The recordings that a table or an export of Label Studio names. Other formats are of one, and name none."""
+    """The recordings that a table, a workbook or an export of Label Studio names. Other formats are of one."""
     suffix = path.suffix.lower()
+    if suffix in WORKBOOK_SUFFIXES:
+        return sheets.records_in_workbook(path)
     if suffix not in (".csv", ".tsv", ".txt", ".json") or is_review(path):
         return []
     text = read_text(path, encoding).content
@@ -95,6 +121,8 @@ def _parser(text: str, suffix: str) -> Callable[[str, str, ReadOptions], Labels]
         return textgrid.parse_textgrid
     if suffix in (".eaf", ".svl") or xml_layers.is_xml(text):
         return xml_layers.parse_xml_layers
+    if suffix in subtitles.SUBTITLE_SUFFIXES or subtitles.is_subtitles(text):
+        return subtitles.parse_subtitles
     return label_studio.parse_label_studio if label_studio.is_label_studio(text) else delimited.parse_delimited
 
 

@@ -46,12 +46,16 @@ def names_for(recording: str | Path, names: Iterable[str]) -> list[str]:
     return [name for name, score in scored.items() if score == max(scored.values())]
 
 
-def choose_record(names: Iterable[str], options: ReadOptions, faults: Faults) -> str:
+def wanted_record(options: ReadOptions, file_name: str) -> str | Path:
     """The one that was asked for, or else the one that the recording or the label file is named for."""
+    path = options.recording.path if options.recording else None
+    return options.record or (path and path.absolute()) or Path(file_name).stem.removesuffix("_labels")
+
+
+def choose_record(names: Iterable[str], options: ReadOptions, faults: Faults) -> str:
     names = list(dict.fromkeys(names))
     path = options.recording.path if options.recording else None
-    wanted = options.record or (path and path.absolute()) or Path(faults.name).stem.removesuffix("_labels")
-    if len(found := names_for(wanted, names)) == 1:
+    if len(found := names_for(wanted_record(options, faults.name), names)) == 1:
         return found[0]
     if len(names) == 1 and not options.record:
         if path and is_file_name(names[0]):

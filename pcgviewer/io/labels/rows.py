@@ -3,6 +3,7 @@
 import math
 import statistics
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -20,6 +21,7 @@ MAX_WARNINGS = 100
 ROUNDING_S = 0.001
 LIKELY_LENGTH_S = (0.005, 3.0)
 LIKELY_SPACING_S = (0.04, 10.0)
+LIKELY_BEAT_S = (0.27, 2.0)
 PAST_THE_END_S = 0.05
 
 _UNIT_NAMES: dict[Unit, str] = {"s": "seconds", "ms": "milliseconds", "samples": "samples"}
@@ -61,10 +63,18 @@ class Faults:
 
 
 def interpret(
-    rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: Unit | None, *, onsets: bool = False
+    rows: Sequence[Row],
+    faults: Faults,
+    options: ReadOptions,
+    unit: Unit | None,
+    *,
+    onsets: bool = False,
+    stated_hz: float | None = None,
 ) -> Labels:
-    """``unit`` is the one that the file declares. ``onsets`` says that a heart sound's point is its start."""
+    """``unit`` and ``stated_hz`` are the file's own word. ``onsets`` says that a sound's point is its start."""
     refuse_too_many(len(rows), faults.name)
+    if stated_hz:
+        unit, options = _with_stated_rate(rows, faults, options, unit, stated_hz)
     words = vocabulary(options.words)
     meant = [(row, *understand(row.label, words)) for row in rows if _has_valid_times(row, faults)]
     unknown = _unknown_words(meant, faults)
@@ -102,7 +112,10 @@ def interpret(
             marks.append(Mark(meaning or "note", start_s, end_s, ": ".join(filter(None, (text, row.text)))))
     marks.sort(key=lambda mark: (mark.start_s, mark.end_s))
     spans += _grown(sorted(points.values()), faults, options, onsets)
+    in_samples = (options.unit or unit) == "samples"
     intervals = _without_overlaps(spans, faults)
+    if in_samples or not faults.name.lower().endswith(".tsv"):  # CirCor's own gaps stay as they were published
+        intervals = _closed(intervals, max(ROUNDING_S, in_samples / per_second))
     # CirCor marks a recording that nobody could segment with one row of no length.
     is_placeholder = len(rows) == 1 and rows[0].end == 0 and _is_no_word(rows[0].label)
     if not (intervals or marks or is_placeholder):
@@ -113,6 +126,29 @@ def interpret(
 def refuse_too_many(count: int, name: str) -> None:
     if count > MAX_ROWS:
         raise PcgError(f"{name} has more than {MAX_ROWS:,} rows, the limit for a label file.")
+
+
+def could_be_beats(rows: Sequence[Row], per_second: float, options: ReadOptions) -> bool:
+    """Return false if, in this unit, the time from one S1 to the next would be no heart's."""
+    words = vocabulary(options.words)
+    starts = sorted({row.start for row in rows if understand(row.label, words)[0] == State.S1})
+    periods = [(b - a) / per_second for a, b in pairwise(starts)]
+    return not periods or LIKELY_BEAT_S[0] <= statistics.median_low(periods) <= LIKELY_BEAT_S[1]
+
+
+def _with_stated_rate(
+    rows: Sequence[Row], faults: Faults, options: ReadOptions, unit: Unit | None, rate_hz: float
+) -> tuple[Unit | None, ReadOptions]:
+    """Whole numbers beside a sample rate count samples, if that gives a heart's beats."""
+    whole = all(float(time).is_integer() for row in rows for time in (row.start, row.end))
+    past_a_second = max((row.end for row in rows), default=0) > rate_hz
+    if not (unit or options.unit) and whole and past_a_second and could_be_beats(rows, rate_hz, options):
+        unit = "samples"
+        if rate_hz != 1000 and could_be_beats(rows, 1000, options):
+            faults.note(f"{faults.name} gives no unit. Its times were read as samples at its {rate_hz:g} Hz.")
+    if options.unit == "samples" and options.rate_hz not in (None, rate_hz):
+        faults.note(f"{faults.name} states {rate_hz:g} Hz, which was used in place of {options.rate_hz:g} Hz.")
+    return unit, replace(options, rate_hz=rate_hz)
 
 
 _Meant = Sequence[tuple[Row, Meaning | None, str]]
@@ -270,6 +306,17 @@ def _without_overlaps(spans: list[tuple[Interval, int]], faults: Faults) -> tupl
                 continue
         kept.append((interval, line))
     return tuple(interval for interval, _ in kept)
+
+
+def _closed(intervals: Sequence[Interval], slack_s: float) -> tuple[Interval, ...]:
+    """Rounding, or an end that names a state's last sample, leaves a gap that would break the beat in two."""
+
+    def reaching(interval: Interval, following: Interval) -> Interval:
+        in_cycle = interval.state in CYCLE_STATES and following.state in CYCLE_STATES
+        is_near = following.start_s - interval.end_s <= 1.01 * slack_s
+        return interval._replace(end_s=following.start_s) if in_cycle and is_near else interval
+
+    return (*(reaching(*pair) for pair in pairwise(intervals)), *intervals[-1:])
 
 
 def _rank(interval: Interval) -> int:

@@ -1,45 +1,15 @@
-"""Tables that are not one label to a row for one recording: columns of states, of tiers, and of recordings' names."""
+"""Tables that are not one label to a row for one recording: columns of tiers, and of recordings' names."""
 
 from collections.abc import Mapping, Sequence
 from itertools import groupby, pairwise
 
-from pcgviewer.io.cells import Line, parse_time
-from pcgviewer.io.labels.columns import SAMPLED_LINES, Columns, caption_words, role_of
+from pcgviewer.io.cells import Line
+from pcgviewer.io.labels.columns import SAMPLED_LINES, Columns, role_of
 from pcgviewer.io.labels.content import Meaning
 from pcgviewer.io.labels.record_names import is_file_name
 from pcgviewer.io.labels.rows import Row
-from pcgviewer.io.labels.words import folded, understand
-from pcgviewer.model.segmentation import CYCLE_STATES, State
-
-_STATE_CAPTIONS = {folded(state.label): state for state in CYCLE_STATES}
-
-
-def one_label_to_a_row(header: Line, body: Sequence[Line], names: int | None) -> tuple[Line, list[Line]] | None:
-    """Rewrites a table with the columns ``S1`` and ``S2``, or ``S1 start`` and so on, whose rows are times in order."""
-    starts: list[tuple[int, State]] = []
-    ends: dict[int, int] = {}
-    for column, caption in enumerate(header.cells):
-        state = next((state for word, state in _STATE_CAPTIONS.items() if word in folded(caption)), None)
-        if state and role_of(caption) == "end" and starts and starts[-1][1] == state:
-            ends[starts[-1][0]] = column
-        elif state and role_of(caption) not in ("length", "confidence"):
-            starts.append((column, state))
-    if not {State.S1, State.S2} <= {state for _, state in starts}:
-        return None
-    times = [[time.value for c, _ in starts if (time := parse_time(line.cell(c)))] for line in body[:SAMPLED_LINES]]
-    if not all(a < b for row in times for a, b in pairwise(row)) or not any(len(row) > 1 for row in times):
-        return None
-    first = header.cell(starts[0][0])
-    unit = " ".join(word for word in caption_words(first.lower().replace("s1", "")) if role_of(word) != "start")
-    onsets = ends or any(word in first.lower() for word in ("start", "onset", "begin"))
-    captions = ["label", f"{'start' if onsets else 'time'} {unit}", "end" if ends else ""]
-    lines = [
-        Line(line.number, [state.label, line.cell(c), line.cell(ends.get(c)), line.cell(names)])
-        for line in body
-        for c, state in starts
-        if line.cell(c) not in ("", "NA", "NaN", "nan")
-    ]
-    return Line(header.number, [*captions, "" if names is None else "file"]), lines
+from pcgviewer.io.labels.words import understand
+from pcgviewer.model.segmentation import State
 
 
 def column_of_names(header: Line, body: Sequence[Line]) -> int | None:

@@ -34,9 +34,18 @@ def rows_of_tiers(tiers: Sequence[Tier], options: ReadOptions, name: str) -> lis
     for tier in tiers:
         if any(tier is each for each in chosen):
             rows += tier.rows
-        elif not _holds_states(tier, words) or (not tier.has_spans and all(each.has_spans for each in chosen)):
+        elif not holds_states(tier, words) or (not tier.has_spans and all(each.has_spans for each in chosen)):
             rows += [_as_finding(row, words) for row in tier.rows]
     return rows
+
+
+def with_free_text(rows: Sequence[Row], options: ReadOptions) -> list[Row]:
+    """A recording's own annotations may say anything. Only those that could be its segments are asked about."""
+    words = vocabulary(options.words)
+    has_states = any(isinstance(understand(row.label, words)[0], State) for row in rows)
+    points = Tier("", [row for row in rows if row.end == row.start])
+    sounds = _alternates(points) and len({row.label for row in points.rows}) > 1
+    return [row._replace(free=has_states or (row.end == row.start and not sounds)) for row in rows]
 
 
 def refuse_too_many_tiers(count: int, name: str) -> None:
@@ -44,7 +53,7 @@ def refuse_too_many_tiers(count: int, name: str) -> None:
         raise PcgError(f"{name} has more than {MAX_TIERS} tiers, the limit for a label file.")
 
 
-def _holds_states(tier: Tier, words: Mapping[str, Meaning]) -> bool:
+def holds_states(tier: Tier, words: Mapping[str, Meaning]) -> bool:
     return 2 * sum(isinstance(understand(row.label, words)[0], State) for row in tier.rows) > len(tier.rows)
 
 
@@ -64,7 +73,7 @@ def _state_tiers(tiers: Sequence[Tier], words: Mapping[str, Meaning], wanted: st
     }
     if wanted in titled:
         return [titled[str(wanted)]]
-    with_states = {title: tier for title, tier in titled.items() if _holds_states(tier, words)}
+    with_states = {title: tier for title, tier in titled.items() if holds_states(tier, words)}
     unexplained = {
         title: tier
         for title, tier in titled.items()

@@ -24,7 +24,21 @@ DEFAULT_RATE_HZ = 10_000.0
 
 _NOTE, _RHYTHM, _ONSET, _END = 22, 28, 39, 40
 _SKIP, _AUX = 59, 63
-_ECTOPIC_BEATS = {4: "a", 5: "V", 7: "J", 8: "A", 9: "S"}
+# Premature, fused and escape beats, by their symbols.
+_ECTOPIC_BEATS = {4: "a", 5: "V", 6: "F", 7: "J", 8: "A", 9: "S", 10: "E", 11: "j", 34: "e", 35: "n", 41: "r"}
+# The remaining codes are ordinary beats, waves of the ECG and the pressure, and the annotator's own bookkeeping.
+_FINDINGS = {
+    12: "note: paced beat",
+    13: "note: unclassifiable beat",
+    14: "note: change in signal quality",
+    16: "artefact",
+    26: "note: pacer spike with no beat",
+    31: "note: ventricular flutter wave",
+    32: "note: start of ventricular flutter or fibrillation",
+    33: "note: end of ventricular flutter or fibrillation",
+    37: "note: P wave with no beat",
+    38: "note: fusion of a paced and a normal beat",
+}
 _FIRST_OWN_CODE = 42
 _CODES_IN_A_SPAN = 6  # a skip, a mark and a note at each end
 _MAX_STEP = 1023
@@ -53,19 +67,21 @@ def read_wfdb_annotations(path: Path, options: ReadOptions) -> Labels:
     open_spans: dict[str, deque[Row]] = defaultdict(deque)
     for number, each in enumerate(annotations, start=1):
         row = Row(number, each.sample / rate_hz, each.sample / rate_hz, each.note)
+        if each.code in _ECTOPIC_BEATS:
+            spans.append(row._replace(label="ectopic beat", text=_ECTOPIC_BEATS[each.code]))
+        elif each.code in _FINDINGS:
+            spans.append(row._replace(label=_FINDINGS[each.code]))
         if each.code == _ONSET and each.note:
             open_spans[each.note].append(row)
         elif each.code == _END and (begun := open_spans[each.note] if each.note else _only(open_spans)):
             spans.append(begun.popleft()._replace(end=row.end))
         elif isinstance(understand(each.note.lstrip("("), words)[0], State):
             onsets.append(row._replace(label=each.note.lstrip("(")))
-        elif each.code in _ECTOPIC_BEATS:
-            spans.append(row._replace(label="ectopic beat", text=_ECTOPIC_BEATS[each.code]))
         elif each.code >= _FIRST_OWN_CODE:
             spans.append(row)
         elif each.note:
             spans.append(row._replace(label=each.note.lstrip("(") if each.code == _RHYTHM else each.note, free=True))
-        else:
+        elif each.code not in _ECTOPIC_BEATS and each.code not in _FINDINGS:
             others.append(number)
     for row in (row for rows in open_spans.values() for row in rows):
         faults.add(row.line, "an onset with no end; left out")
@@ -125,7 +141,9 @@ def _joined(annotations: list[_Annotation]) -> list[_Annotation]:
         onset, peak, end = annotations[index - 1 : index + 2]
         if (onset.code, end.code) == (_ONSET, _END) and peak.note and not onset.note and not end.note:
             onset.note = end.note = peak.note
-            peaks.add(index)
+            peak.note = ""
+            if peak.code not in _ECTOPIC_BEATS and peak.code not in _FINDINGS:
+                peaks.add(index)
     return [each for index, each in enumerate(annotations) if index not in peaks]
 
 

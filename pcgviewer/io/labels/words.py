@@ -32,6 +32,9 @@ _SYNONYMS: dict[Meaning, str] = {
     "artefact": "artifact",
     "note": "comment",
 }
+MISSING = frozenset({"", "na", "nan", "n/a", "#n/a", "null", "none", "-", "<undefined>", "<missing>"})
+
+_NUMBERED = re.compile(r"([^\W\d]\w{1,11}?)[ _#-]{1,2}[0-9]{1,6}")
 _WHOLE_NUMBER = re.compile(r"([0-9])(?:[.,]0*)?(?:e[+-]?0+)?", re.IGNORECASE)
 _SHOWN_LETTERS = 40
 _SHOWN_VALUES = 6
@@ -64,6 +67,9 @@ def understand(label: str, words: Mapping[str, Meaning] = _KNOWN) -> tuple[Meani
     """The meaning of a label, and the free text after a mark's colon."""
     if folded(label) in words:
         return words[folded(label)], ""
+    # Editors number their markers, as in "S1 07".
+    if (numbered := _NUMBERED.fullmatch(label.strip())) and isinstance(state := words.get(folded(numbered[1])), State):
+        return state, ""
     kind, colon, text = label.partition(":")
     meaning = words.get(folded(kind)) if colon else None
     return (meaning, text.strip()) if isinstance(meaning, str) else (None, label.strip())

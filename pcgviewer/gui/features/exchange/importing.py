@@ -15,7 +15,7 @@ from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import label
 from pcgviewer.gui.widgets.dialogs import Form
 from pcgviewer.io.labels import Labels, ReadOptions, read_labels
-from pcgviewer.io.labels.beside import label_files_beside, recording_beside
+from pcgviewer.io.labels.beside import EDF_SUFFIXES, WAV_SUFFIXES, label_files_beside, recording_beside
 from pcgviewer.io.labels.content import Question
 from pcgviewer.io.labels.formats import READ_SUFFIXES
 from pcgviewer.io.questions import WhichRate
@@ -154,7 +154,7 @@ class Importer(QObject):
         path = paths[0]
         if len(paths) == 1 and path.suffix.lower() == ".dat" and path.with_suffix(".hea").is_file():
             return [path.with_suffix(".hea")]  # a WFDB signal file means nothing without its header
-        suffixes = {suffix.lower() for suffix in READ_SUFFIXES} - {".edf"}
+        suffixes = {suffix.lower() for suffix in READ_SUFFIXES} - {*EDF_SUFFIXES, *WAV_SUFFIXES}
         if len(paths) > 1 or path.suffix.lower() not in suffixes or not path.is_file() or is_patient_file(path):
             return paths
         if _is_signal(path):

@@ -19,12 +19,13 @@ from pcgviewer.io.labels.state_series import (
     without_unlabelled,
 )
 from pcgviewer.io.labels.time_formats import stated_rates_hz
-from pcgviewer.io.labels.words import MISSING, folded, listed, understand, vocabulary
+from pcgviewer.io.labels.words import MISSING, folded, listed, quoted, understand, vocabulary
 from pcgviewer.model.segmentation import State
 
 _MAX_TITLE_LINES = 50
 _LONGEST_LINE = 200
 _FEWEST_RUNS = 4
+_SEPARATOR_LINES = 20
 _BETWEEN_VALUES = re.compile(r"[\s,;|\[\]]+")
 
 
@@ -43,7 +44,7 @@ def parse_series(text: str, name: str, options: ReadOptions) -> Labels | None:
     lines = _lines(text)
     if len(lines) < MIN_SERIES_LENGTH or not (layout := _layout(lines, vocabulary(options.words))):
         return None
-    body, header = lines[layout.first :], layout.above[-1] if layout.above else Line(0, [])
+    body, header = lines[layout.first :], _header(layout.above)
     found = {header.cell(c) or f"column {c + 1}": _runs(body, layout, c, name) for c in layout.states}
     found = {title: runs for title, runs in found.items() if _FEWEST_RUNS <= len(runs) <= len(body) / 2}
     if not found:
@@ -53,6 +54,11 @@ def parse_series(text: str, name: str, options: ReadOptions) -> Labels | None:
     runs, faults = found.get(options.tier or "") or next(iter(found.values())), Faults(name, "value")
     rates_hz = stated_rates_hz(layout.above, header, Line(0, split_cells(body[0], layout.separator)))
     if layout.time is None:
+        # With no times, a line that is passed over moves every state after it.
+        if "\n\n" in text[max(0, text.find(f"{body[0]}\n")) :].rstrip("\n"):
+            faults.note(f"{name} has empty lines, which were not counted as values. Write 0 where there is no state.")
+        if header.cells and layout.above[-1] is not header:
+            faults.note(f"In {name}, {quoted(layout.above[-1].cell(0))} under the header was not counted as a value.")
         return labels_of_series(runs, Sound(rates_hz), faults, options)
     refuse_other_codes(runs, options, name)
 
@@ -69,7 +75,7 @@ def parse_series(text: str, name: str, options: ReadOptions) -> Labels | None:
 
 def _lines(text: str) -> list[str]:
     """MATLAB writes a row vector, and Python a list, on one line."""
-    lines = [line for line in text.split("\n") if line.strip('\t ,;|"') and not line.startswith("```")]
+    lines = [line for line in text.split("\n") if line.strip("\t ,;|") and not line.startswith("```")]
     if 0 < len(lines) < MIN_SERIES_LENGTH and len(lines[-1]) > _LONGEST_LINE and "." not in lines[-1].replace(".0", ""):
         return [*lines[:-1], *filter(None, _BETWEEN_VALUES.split(lines[-1]))]
     return lines
@@ -78,7 +84,7 @@ def _lines(text: str) -> list[str]:
 def _layout(lines: Sequence[str], words: Mapping[str, Meaning]) -> _Layout | None:
     middle = max(len(lines) // 4, (len(lines) - SAMPLED_LINES) // 2)
     sample = [line[:_LONGEST_LINE] for line in lines[middle:-2][:SAMPLED_LINES]]
-    separator = find_separator(sample)
+    separator = find_separator(sample[:_SEPARATOR_LINES])
     probe = [Line(0, split_cells(line, separator)) for line in sample]
     columns = {c: [line.cell(c) for line in probe] for c in range(max(len(line.cells) for line in probe))}
     columns = {c: cells for c, cells in columns.items() if any(cells)}
@@ -93,7 +99,7 @@ def _layout(lines: Sequence[str], words: Mapping[str, Meaning]) -> _Layout | Non
     head = [Line(0, split_cells(line[:_LONGEST_LINE], separator)) for line in lines[:_MAX_TITLE_LINES]]
     few = [c for c, cells in columns.items() if c not in rising and len(set(cells)) <= MAX_SERIES_STATES]
     first = next((i for i, line in enumerate(head) if _is_values(line, head, columns, few)), 0)
-    header = head[first - 1] if first else Line(0, [])
+    header = _header(head[:first])
     roles = {c: role_of(header.cell(c)) for c in columns}
     named = [c for c in few if roles[c] == "label"]
     states = sorted({*known, *named}) or (few if len(columns) - len(rising) == 1 else [])
@@ -103,6 +109,12 @@ def _layout(lines: Sequence[str], words: Mapping[str, Meaning]) -> _Layout | Non
         return None
     counts = [c for c in rising if set(steps[c]) == {1} and unit_of([header], c) in (None, "samples")]
     return _Layout(separator, first, head[:first], states, next((c for c in rising if c not in counts), None))
+
+
+def _header(above: Sequence[Line]) -> Line:
+    """A line of units may stand under it."""
+    named = (line for line in above[:-3:-1] if "label" in map(role_of, line.cells))
+    return next(named, above[-1] if above else Line(0, []))
 
 
 def _steps(cells: Sequence[str]) -> list[float]:
@@ -124,7 +136,10 @@ def _is_values(line: Line, head: Sequence[Line], columns: Mapping[int, Sequence[
     for column, cells in columns.items():
         cell = line.cell(column)
         if any(map(parse_time, cells[:3])):
-            if not parse_time(cell) and (column not in few or cell.casefold() not in MISSING):
+            is_missing = (
+                column in few and cell.casefold() in MISSING and (again[cell] > 1 or cell.lower() in ("", "nan"))
+            )
+            if not (parse_time(cell) or is_missing):
                 return False
         elif column in few and again[cell] < 2 and cell not in cells and understand(cell)[0] is None:
             return False

@@ -18,6 +18,8 @@ from pcgviewer.model.segmentation import SOUNDS
 # Unpacked, a sheet's XML takes several times the room of its text.
 MAX_WORKBOOK_BYTES = 4 * MAX_TEXT_BYTES
 
+_FEW_ROWS = 8
+
 
 def read_workbook_labels(path: Path, options: ReadOptions) -> Labels:
     """The sheet is the one asked for as the tier, the one named for the recording, or the only one with segments."""
@@ -31,7 +33,7 @@ def read_workbook_labels(path: Path, options: ReadOptions) -> Labels:
     outcomes = _outcomes(path, options)
     if not outcomes:
         raise NoLabels(f"{path.name} holds no labels: none of its sheets has a start, an end and a label on each row.")
-    likeliest = [title for title, outcome in outcomes.items() if _has_segments(outcome)] or list(outcomes)
+    likeliest = _with_segments(path, outcomes) or list(outcomes)
     # Of sheets that list their recordings, those that list this one.
     wanted = wanted_record(options, path.name)
     likeliest = [title for title in likeliest if names_for(wanted, _records(path, title))] or likeliest
@@ -49,7 +51,7 @@ def records_in_workbook(path: Path) -> list[str]:
     """Return the recordings that its tables name, or else the titles of its several sheets of segments."""
     if names := [name for title in _sheets(path) for name in _records(path, title)]:
         return list(dict.fromkeys(names))
-    titles = [title for title, outcome in _outcomes(path, ReadOptions()).items() if _has_segments(outcome)]
+    titles = _with_segments(path, _outcomes(path, ReadOptions()))
     return titles if len(titles) > 1 else []
 
 
@@ -71,11 +73,15 @@ def _outcomes(path: Path, options: ReadOptions) -> dict[str, Labels | Question]:
     return outcomes
 
 
-def _has_segments(outcome: Labels | Question) -> bool:
-    """Small numbers on a sheet of other things can pass for states, but seldom for both sounds."""
-    if isinstance(outcome, Labels):
-        return {interval.state for interval in outcome.labelled} >= set(SOUNDS)
-    return not isinstance(outcome, WhichWords)
+def _with_segments(path: Path, outcomes: dict[str, Labels | Question]) -> list[str]:
+    """Small numbers on a sheet of other things can pass for states, but seldom for both sounds or for many rows."""
+
+    def has_segments(title: str, outcome: Labels | Question) -> bool:
+        if isinstance(outcome, Labels):
+            return {interval.state for interval in outcome.labelled} >= set(SOUNDS)
+        return not isinstance(outcome, WhichWords) and _sheets(path)[title].count("\n") > _FEW_ROWS
+
+    return [title for title, outcome in outcomes.items() if has_segments(title, outcome)]
 
 
 def _parse(path: Path, title: str, options: ReadOptions) -> Labels:

@@ -174,6 +174,18 @@ def test_states_of_part_of_a_recording_are_not_stretched_over_it(read):
         read(lab.mat(labels=codes(50), fs=RATE_HZ), "a.mat")
 
 
+def test_lines_that_would_move_every_later_state_are_named(read):
+    values = column(codes(50))
+    for content, warning in (
+        ("state\n-\n" + values, "'-' under the header"),
+        (values.replace("1\n", "1\n\n", 1), "empty lines"),
+    ):
+        labels = read(content, rate_hz=50)
+        assert_gives(labels.intervals)
+        assert warning in labels.warnings[0]
+    assert_gives(read("state\n" + values.replace("0", '""'), rate_hz=50).intervals)
+
+
 def test_convert_finds_the_rate_in_the_recording_beside(tmp_path):
     (tmp_path / "a.wav").write_bytes(lab.wav([]))
     (tmp_path / "a.txt").write_text(column(codes()))

@@ -1,5 +1,6 @@
 import shutil
 from functools import partial
+from pathlib import Path
 
 import pytest
 
@@ -88,3 +89,23 @@ def test_opening_a_label_file_brings_up_its_recording(start, data, tmp_path):
     assert driver.document.path.name == "a0002.wav" and len(labelled(driver)) == 109
     driver.open(tmp_path / "a0002.dat")
     assert driver.document.path.name == "a0002.hea" and driver.document.recording.ecg is not None
+
+
+@pytest.mark.parametrize("name", ["regions_as_loops.wav", "state_per_sample.mat"])
+def test_a_recording_offers_the_labels_that_it_holds(start, data, tmp_path, clean, name):
+    driver, hands = start("exchange")
+    driver.open(Path(shutil.copy(data / "formats/lab/labels" / name, tmp_path)))
+    hands.click_banner("Import")
+    hands.fill()
+    assert labelled(driver) == [pytest.approx(interval, abs=1e-3) for interval in clean]
+
+
+def test_the_labs_label_files_are_imported_with_no_question(start, circor_file, data, clean):
+    driver, hands = start("exchange")
+    driver.open(circor_file)
+    for path in (data / "formats/lab/labels").iterdir():
+        driver.press("Ctrl+I")
+        hands.name_file(path)
+        hands.fill()
+        assert labelled(driver) == [pytest.approx(interval, abs=1e-3) for interval in clean], path.name
+        driver.press("Ctrl+Z")

@@ -143,7 +143,7 @@ def _series(arrays: Sequence[Variable], rates_hz: list[float], file_name: str) -
             continue
         for number, column in enumerate(columns, start=1):
             if not _are_codes(column):
-                signals += [len(column)] if is_sound(array.name) or name_words(array.name)[-1:] == ["signal"] else []
+                signals += [] if is_ecg(array.name) else [(len(column), is_sound(array.name))]
                 continue
             codes = column if column.dtype.kind == "U" else np.nan_to_num(column).clip(0).astype(np.int8)
             is_named = len(arrays) == len(columns) == 1 or not _STATE_NAMES.isdisjoint(name_words(array.name))
@@ -151,8 +151,10 @@ def _series(arrays: Sequence[Variable], rates_hz: list[float], file_name: str) -
             is_table = any(_are_uneven_times(other) for other in columns if other is not column)
             if 0 < changes < len(codes) / 2 and (is_named or len(np.unique(codes)) > 2) and not is_table:
                 found[array.name if len(columns) == 1 else f"{array.name} column {number}"] = codes, ""
-    sound = Sound(rates_hz, max(signals, default=None))
     for name, (codes, prefix) in found.items():
+        # An unnamed array that is no longer than the states may be features of the same frames.
+        counts = [count for count, named in signals if named] or [n for n, _ in signals if n > len(codes)]
+        sound = Sound(rates_hz, max(counts, default=None))
         yield name, partial(_read_series, codes, prefix, sound, file_name)
 
 

@@ -63,7 +63,7 @@ def parse_table(text: str, name: str, options: ReadOptions, rate_hz: float | Non
         faults.note(note)
     body = list(records["" if names is None else choose_record(records, options, faults)])
     marker_hz = marker_rate_hz(header, body[0])
-    rate_hz = marker_hz or next(iter(stated_rates_hz(above, header, body[0])), rate_hz)
+    rate_hz = marker_hz or next(iter(stated_rates_hz(above, header, body)), rate_hz)
     if beats:
         rows, unit = beat_rows(beats, body, faults, rate_hz or options.rate_hz, options.unit)
         return interpret(rows, faults, options, unit, onsets=beats.onsets, stated_hz=rate_hz)

@@ -52,7 +52,9 @@ def parse_series(text: str, name: str, options: ReadOptions) -> Labels | None:
     if len(found) > 1 and options.tier not in found:
         raise WhichTier(f"{name} has several columns that could hold the states: {listed(found)}.", tuple(found))
     runs, faults = found.get(options.tier or "") or next(iter(found.values())), Faults(name, "value")
-    rates_hz = stated_rates_hz(layout.above, header, Line(0, split_cells(body[0], layout.separator)))
+    rates_hz = stated_rates_hz(
+        layout.above, header, [Line(0, split_cells(line, layout.separator)) for line in body[:9]]
+    )
     if layout.time is None:
         # With no times, a line that is passed over moves every state after it.
         if "\n\n" in text[max(0, text.find(f"{body[0]}\n")) :].rstrip("\n"):
@@ -98,7 +100,9 @@ def _layout(lines: Sequence[str], words: Mapping[str, Meaning]) -> _Layout | Non
         return None
     head = [Line(0, split_cells(line[:_LONGEST_LINE], separator)) for line in lines[:_MAX_TITLE_LINES]]
     few = [c for c, cells in columns.items() if c not in rising and len(set(cells)) <= MAX_SERIES_STATES]
-    first = next((i for i, line in enumerate(head) if _is_values(line, head, columns, few)), 0)
+    captioned = next((i for i, line in enumerate(head) if "label" in map(role_of, line.cells)), 0)
+    starts = (i for i, line in enumerate(head) if _is_values(line, head, columns, few))
+    first = next((i for i in starts if i >= captioned or any(head[i].cells)), 0)  # an empty cell may follow a title
     header = _header(head[:first])
     roles = {c: role_of(header.cell(c)) for c in columns}
     named = [c for c in few if roles[c] == "label"]

@@ -40,9 +40,14 @@ def without_timecodes(text: str, name: str) -> tuple[str, str]:
     return text, ""
 
 
-def stated_rates_hz(above: Sequence[Line], header: Line, first: Line) -> list[float]:
-    """Return the sample rates in a table's titles, such as ``fs = 4000``, or in a column of its ``first`` row."""
-    named = [(caption, time.value, "") for c, caption in enumerate(header.cells) if (time := parse_time(first.cell(c)))]
+def stated_rates_hz(above: Sequence[Line], header: Line, body: Sequence[Line]) -> list[float]:
+    """Return the sample rates in a table's titles, such as ``fs = 4000``, or in a column that holds only that."""
+    named = []
+    for column, caption in enumerate(header.cells):
+        cells = {line.cell(column) for line in body[:SAMPLED_LINES]} - {""}
+        is_pitch = set(caption_words(caption)) <= {"frequency", "freq", "hz"}
+        if len(cells) == 1 and not is_pitch and (number := parse_time(cells.pop())):
+            named.append((caption, number.value, ""))
     return [hz for name, value, unit in (*_statements(above), *named) if (hz := stated_rate_hz(name, value, unit))]
 
 

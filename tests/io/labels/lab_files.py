@@ -149,6 +149,7 @@ WHOLE = {
     "beats in samples.csv": "sample rate: 2000\n" + beats(_ALL_LIMITS, "1a1 1bn 2a1 2bn 3a1 3bn 4a1 4bn"),
     "beats under two lines.csv": "S1,,systole,,S2,,diastole,\n" + beats("start,end," * 4, "1a 1b 2a 2b 3a 3b 4a 4b"),
     "a column.txt": "# fs = 2000\n" + column(codes()),
+    "a column under a title.csv": 'Heart\n""\nfs = 50\nstate\n' + column(codes(50)),
     "a column of words.csv": "frame rate,50\nstate\n" + column(WORDS.get(code, "none") for code in codes(50)),
     "times and states.csv": "time,pcg,label\n"
     + column(f"{n / RATE_HZ},{NOISE[n]:.4f},{code}" for n, code in enumerate(codes())),
@@ -156,6 +157,7 @@ WHOLE = {
     + column(f"{20 * n}\t{20 * n + 20}\t{c}" for n, c in enumerate(codes(50))),
     "samples.mat": mat(audio_data=NOISE, labels=codes(), fs=RATE_HZ),
     "frames.mat": mat(data={"pcg": NOISE, "Fs": RATE_HZ, "assigned": codes(50).astype(float)}),
+    "half the rate.mat": mat(x=NOISE, fs=RATE_HZ, states=codes(1000)),
     "a second column.mat": mat(x=np.c_[NOISE, codes()], fs=RATE_HZ),
     "two rates.npz": npz(states=codes(100), fs=RATE_HZ, frame_rate=100),
     "a hop.npz": npz(y=codes(100), sr=RATE_HZ, hop_length=20),

@@ -114,6 +114,11 @@ def test_an_editors_unknown_names_are_asked_about_and_not_its_type(read):
     assert question.value.words == ("lub", "dub")
 
 
+def test_a_sounds_frequency_is_no_sample_rate(read):
+    content = "start (samples),end (samples),label,frequency\n" + lines("{an},{bn},{w},50")
+    assert_gives(read(content, rate_hz=RATE_HZ).intervals)
+
+
 def test_limits_in_samples_with_no_rate_are_asked_about(read):
     content = "Value,ROILimits_1,ROILimits_2\n" + lines("{w},{a1},{bn}")
     with pytest.raises(WhichUnit):

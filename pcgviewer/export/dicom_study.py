@@ -30,12 +30,12 @@ def study_of(visit: Visit) -> Study:
 
 def study_warnings(study: Study) -> list[str]:
     """Say what DICOM holds otherwise than the visit does."""
-    from pcgviewer.io.labels.dicom_export import _person_name  # pydicom is slow to import
+    from pcgviewer.io.labels.dicom_export import person_name  # pydicom is slow to import
 
     cut = [
         f"The {whose} name is too long for DICOM, and is cut to '{kept}'."
         for whose, name in (("patient's", study.name), ("referrer's", study.referrer))
-        if sum(map(str.isalnum, kept := _person_name(name))) < sum(map(str.isalnum, name))
+        if sum(map(str.isalnum, kept := person_name(name))) < sum(map(str.isalnum, name))
     ]
     return [NO_PATIENT_ID] * (not study.patient_id) + cut
 

@@ -50,15 +50,16 @@ def read_array_labels(path: Path, options: ReadOptions) -> Labels:
         return labels_of_cinc_table(published[0], path.name, options)
     try:
         with reading(path):
-            variables = (read_matlab if is_matlab else read_numpy)(path).found
+            read = (read_matlab if is_matlab else read_numpy)(path)
     except PcgError:
         _refuse_objects(path, is_matlab)
         raise
-    rates_hz = _rates_hz(variables)
+    rates_hz = _rates_hz(read.found)
     if pairs and not rates_hz:
         return labels_of_cinc_table(next(iter(pairs.values())), path.name, options)
-    variables = [each for each in variables if each.values.size > 1 or each.name.partition("{")[0] not in cells]
+    variables = [each for each in read.found if each.values.size > 1 or each.name.partition("{")[0] not in cells]
     variables += [_as_vector(name, columns[0]) for name, columns in cells.items() if len(columns) == 1]
+    variables += [_as_vector(name, lines) for name, lines in read.texts.items() if name not in cells]
     arrays = [Variable(each.name, np.squeeze(each.values)) for each in variables if each.values.size > 1]
     tables: dict[str, _Columns] = {
         name: [("", column) for column in columns] for name, columns in cells.items() if _has_words(columns)

@@ -63,7 +63,7 @@ def _instance(sop_class: str, modality: str, series: Series) -> Dataset:
     dataset.SpecificCharacterSet = "ISO_IR 192"
     dataset.SOPClassUID, dataset.SOPInstanceUID = sop_class, generate_uid(prefix=None)
     dataset.PatientID = _patient_id(study.patient_id)
-    dataset.PatientName = _person_name(study.name)
+    dataset.PatientName = person_name(study.name)
     dataset.PatientBirthDate = study.birth_date.replace("-", "")
     dataset.PatientSex = _SEXES.get(study.sex.casefold(), "")
     if age := _AGE.fullmatch(study.age.casefold()):
@@ -71,7 +71,7 @@ def _instance(sop_class: str, modality: str, series: Series) -> Dataset:
     dataset.StudyInstanceUID = f"2.25.{uuid.uuid5(uuid.NAMESPACE_URL, f'pcgviewer:{study.key}').int}"
     dataset.StudyDate = study.date.replace("-", "")
     dataset.StudyDescription = "Phonocardiogram"
-    dataset.ReferringPhysicianName = _person_name(study.referrer)
+    dataset.ReferringPhysicianName = person_name(study.referrer)
     dataset.StudyTime = dataset.StudyID = dataset.AccessionNumber = ""  # required, and not known
     dataset.SeriesInstanceUID = generate_uid(prefix=None)
     dataset.Modality, dataset.SeriesNumber, dataset.InstanceNumber = modality, series.number, 1
@@ -91,7 +91,7 @@ def _patient_id(text: str) -> str:
     return one_line(text)
 
 
-def _person_name(text: str) -> str:
+def person_name(text: str) -> str:
     """Nothing says which word is the family name, so all go in the first component. Delimiters become spaces."""
     return _within(re.sub(r"[\^=\\]", " ", text), _LONG_STRING_BYTES)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.io.foreign_formats import refuse_foreign
 from pcgviewer.io.labels import delimited, label_studio, sheets, subtitles, textgrid, wfdb_annotations, xml_layers
 from pcgviewer.io.labels.beside import ARRAY_SUFFIXES, EDF_SUFFIXES, WAV_SUFFIXES
 from pcgviewer.io.labels.content import Labels, Question, ReadOptions, WhichWords
@@ -51,6 +52,7 @@ FORMATS = (
 def read_labels(path: Path, options: ReadOptions = _NO_OPTIONS) -> Labels:
     """Faulty rows are left out and named in ``warnings``. Raises a ``Question`` where the file is ambiguous."""
     suffix = path.suffix.lower()
+    refuse_foreign(path)
     if suffix in ARRAY_SUFFIXES:
         from pcgviewer.io.labels.arrays import read_array_labels
 

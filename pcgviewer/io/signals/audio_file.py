@@ -26,7 +26,7 @@ _SET_TABLES = (
     *("labels.csv", "training_data.csv", "intervals.csv", "marks.csv", "findings.csv", "reviews.csv", "agreement.csv"),
     *("annotator_labels.csv", "annotator_intervals.csv", "annotator_marks.csv", "README.md", "SHA256SUMS"),
 )
-_COMPANION_SUFFIXES = {*SIGNAL_SUFFIXES, ".hea", ".json", ".textgrid", ".eaf", ".svl", ".atr", ".ann"}
+_COMPANION_SUFFIXES = {*SIGNAL_SUFFIXES, ".hea", ".json", ".textgrid", ".eaf", ".svl", ".atr", ".ann", ".srt", ".vtt"}
 _NAMES_LISTED = 5
 
 

@@ -21,6 +21,7 @@ from pcgviewer.model.recording import Recording
 from pcgviewer.training.labelled_set import load, read_labelled_set
 from tests.io.labels import lab_files as lab
 from tests.io.labels.lab_files import AUDITION, NAMED, NOISE, RATE_HZ, SOUNDS, SPANS, WHOLE, codes, column, lines
+from tests.io.signals.arrays.rig import saved
 
 RECORDING = Recording(NOISE.astype(np.float32), RATE_HZ, Path("a.wav"))
 WITH_RECORDING = {"recording": RECORDING, "duration_s": RECORDING.duration_s, "rate_hz": RATE_HZ}
@@ -349,3 +350,17 @@ def test_damage_gives_sound_labels_or_a_clear_error(read, damaged, name):
             assert labels.segmentation().duration_s > 0
             opened += 1
     assert opened > 0
+
+
+@pytest.mark.parametrize("name", ["a.npz", "a.mat", "v7.3.mat"])
+def test_vectors_of_times_and_of_words(tmp_path, name):
+    starts, words = np.array([0.2, 0.3, 0.5, 0.6, 1.0]), ["S1", "systole", "S2", "diastole", "S1"]
+    variables = {"start_s": starts, "end_s": np.append(starts[1:], 1.1), "labels": words}
+    labels = read_labels(saved(tmp_path / name, variables if name == "a.npz" else {"regions": variables}))
+    assert [(each.start_s, each.state.label) for each in labels.intervals] == list(zip(starts, words, strict=True))
+
+
+def test_a_format_that_is_not_read_is_named(tmp_path):
+    (tmp_path / "a.xls").write_bytes(bytes(600))
+    with pytest.raises(PcgError, match="Save it as CSV or as an"):
+        read_labels(tmp_path / "a.xls")

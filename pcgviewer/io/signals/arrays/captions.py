@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from pcgviewer.io.signals.arrays.labchart import labchart_channels
-from pcgviewer.io.signals.arrays.variables import Variable, as_name
+from pcgviewer.io.signals.arrays.variables import Variable, Variables, as_name
 from pcgviewer.io.signals.signal_names import is_ecg, is_sound, name_words, sites_named, stated_rate_hz
 
 MAX_TEXT_LETTERS = 4096
@@ -19,8 +19,8 @@ _CELL_NUMBER = re.compile(r"\{[0-9]+\}$")
 _NUMBER = re.compile(r"([0-9]{1,9}(?:\.[0-9]{0,9})?) ?(k?hz)?", re.IGNORECASE)
 
 
-def captioned(found: Iterable[Variable]) -> list[Variable]:
-    """The numbers among ``found``. A text is an array of strings there."""
+def captioned(found: Iterable[Variable]) -> Variables:
+    """Part the numbers from the texts, which are arrays of strings in ``found``."""
     numbers, texts = [], defaultdict[str, list[str]](list)
     for each in found:
         if each.values.dtype.kind == "U":
@@ -28,7 +28,7 @@ def captioned(found: Iterable[Variable]) -> list[Variable]:
         else:
             numbers.append(each)
     if labchart := labchart_channels({each.name: each.values for each in numbers}, texts):
-        return labchart
+        return Variables(labchart)
     lists = {
         (_parent(name), len(lines)): lines
         for name, lines in texts.items()
@@ -39,7 +39,8 @@ def captioned(found: Iterable[Variable]) -> list[Variable]:
         if len(lines) == 1 and _parent(name) and name.rpartition(".")[2].lower() in _NAMES_ONE:
             titles[_parent(name)] += f" {lines[0]}"
     described = [part for each in numbers for part in _described(each, texts, lists, titles)]
-    return [*described, *(rate for name, lines in texts.items() for rate in _as_rate(name, lines))]
+    rates = [rate for name, lines in texts.items() for rate in _as_rate(name, lines)]
+    return Variables([*described, *rates], texts=dict(texts))
 
 
 def _names_a_signal(lines: list[str]) -> bool:

@@ -49,12 +49,12 @@ def read_hdf5(path: Path) -> Variables:
         _check_global_heaps(content)
         with h5py.File(io.BytesIO(content), "r") as file, warnings.catch_warnings(action="ignore"):
             walk = _Walk(path.name, file)
-            found = captioned(walk.item(file, "", 0))
+            variables = captioned(walk.item(file, "", 0))
     except _DAMAGE as error:
         raise PcgError(f"{path.name} is damaged or cut short: its datasets cannot be read.") from error
-    if walk.has_objects and not any(each.values.size > 1 for each in found):
+    if walk.has_objects and not any(each.values.size > 1 for each in variables.found):
         refuse_objects(path.name)
-    return Variables(found)
+    return variables
 
 
 def _check_global_heaps(content: bytes) -> None:

@@ -43,7 +43,7 @@ def read_matlab(path: Path) -> Variables:
     order = {b"IM": "<", b"MI": ">"}.get(head[126:])
     try:
         if order and b"\0" not in head[:4]:
-            return Variables(_Walk(path.name, order).variables(content[mat.HEADER_BYTES :]))
+            return _Walk(path.name, order).variables(content[mat.HEADER_BYTES :])
         return Variables(list(_version_4(content, path.name)))
     except mat.DAMAGE as error:
         raise PcgError(f"{path.name} is damaged or cut short: its variables cannot be read.") from error
@@ -55,7 +55,7 @@ class _Walk:
         self._seen = 0
         self._has_objects = False
 
-    def variables(self, body: memoryview) -> list[Variable]:
+    def variables(self, body: memoryview) -> Variables:
         top = []
         for element in mat.elements(body, self._order):
             top.append(element)
@@ -72,10 +72,10 @@ class _Walk:
                 kind, data = next(mat.elements(memoryview(unpacked), self._order))
             if kind == mat.MATRIX:
                 found += self._matrix(data, None, 0)
-        found = captioned(each for each in found if each.name)
-        if self._has_objects and not any(each.values.size > 1 for each in found):
+        variables = captioned(each for each in found if each.name)
+        if self._has_objects and not any(each.values.size > 1 for each in variables.found):
             refuse_objects(self._file_name)
-        return found
+        return variables
 
     def _matrix(self, data: memoryview, name: str | None, depth: int) -> Iterator[Variable]:
         self._seen += 1

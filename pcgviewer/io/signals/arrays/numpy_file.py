@@ -39,15 +39,15 @@ def read_numpy(path: Path) -> Variables:
     try:
         members = [("", content)] if content.startswith(NPY_MAGIC) else _members(content, path.name)
         arrays = [(name, _array(member)) for name, member in members]
-        found = captioned(each for name, array in arrays if array is not None for each in _variables(name, array))
+        variables = captioned(each for name, array in arrays if array is not None for each in _variables(name, array))
     except _DAMAGE as error:
         raise PcgError(f"{path.name} is damaged or cut short: its arrays cannot be read.") from error
-    if any(array is None for _, array in arrays) and not any(each.values.size > 1 for each in found):
+    if any(array is None for _, array in arrays) and not any(each.values.size > 1 for each in variables.found):
         raise PcgError(
             f"{path.name} holds Python objects, which are not loaded because they could run code. "
             "Save plain arrays, as in numpy.savez(name, pcg=samples, fs=rate)."
         )
-    return Variables(found)
+    return variables
 
 
 def _members(content: bytes, file_name: str) -> Iterator[tuple[str, bytes]]:

@@ -35,8 +35,11 @@ class Variable:
 
 @dataclass
 class Variables:
+    """``found`` are the numbers. ``texts`` holds the lines of each array or cell array of text, by its name."""
+
     found: list[Variable] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    texts: dict[str, list[str]] = field(default_factory=dict)
 
 
 def as_name(text: str) -> str:

@@ -107,7 +107,7 @@ def judge(
         # One cycle will do where that is all that was recorded, or all that the person wants judged.
         if len(included) == 1 and recording.duration_s >= SHORT_RECORDING_S and not _singled_out(chosen, len(cycles)):
             verdict = _never_cleared_by_one_cycle(verdict)
-        if recording.other_hearts and _clears(verdict):
+        if recording.other_hearts and (verdict.murmur == "present" or _clears(verdict)):
             verdict = replace(verdict, reason="; ".join(filter(None, (verdict.reason, OTHER_HEARTS))))
 
     votes = iter(verdict.cycle_votes)

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pcgviewer.dsp.channels import same_sound
+from pcgviewer.dsp.channels import is_copy
 from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.io.signals.signal_names import is_ecg, is_something_else, is_sound
 from pcgviewer.model.recording import Channel, Recording
@@ -37,7 +37,7 @@ def on_heart_channel(
         return recording
     different = [own]
     for other in recording.channels:
-        if _may_be_a_heart(other) and not any(_is_copy(other, each) for each in different):
+        if _may_be_a_heart(other) and not any(is_copy(other, each) for each in different):
             different.append(other)
     verdicts = {each.index: _listen(each, progress) for each in different} if len(different) > 1 else {}
     best = max(verdicts, key=lambda index: _rank(verdicts[index]), default=own.index)
@@ -56,11 +56,6 @@ def on_heart_channel(
 def _may_be_a_heart(channel: Channel) -> bool:
     another_sensor = (is_ecg(channel.name) or is_something_else(channel.name)) and not is_sound(channel.name)
     return not another_sensor and bool(np.ptp(channel.start))
-
-
-def _is_copy(a: Channel, b: Channel) -> bool:
-    alike = (a.rate_hz, a.sample_count) == (b.rate_hz, b.sample_count)
-    return a is b or (alike and a.rate_hz is not None and same_sound(a.start, b.start, a.rate_hz))
 
 
 def _listen(channel: Channel, progress: Progress) -> Verdict:

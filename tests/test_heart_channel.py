@@ -12,6 +12,7 @@ import pcgviewer
 from pcgviewer import wording
 from pcgviewer.cli.main import main
 from pcgviewer.io.signals.audio_file import read_recording
+from pcgviewer.io.signals.ecg_channel import obvious_ecg_channel
 from pcgviewer.model.hedging import OTHER_HEARTS, machine_answer
 from pcgviewer.model.segmentation import State
 from pcgviewer.store.sounds import Sound
@@ -51,7 +52,7 @@ def test_a_pulse_that_beats_more_clearly_than_the_heart_gives_way_and_the_sound_
     assert read_recording(path).channel == 0
     recording = pcgviewer.read_recording(path)
     assert (recording.channel, recording.other_hearts) == (1, ())
-    assert recording.warnings == ("Of the file's 2 signals, channel 2 was taken as the heart sound.",)
+    assert recording.warnings == ("Of the file's 2 signals, channel 2 (right) was taken as the heart sound.",)
     assert Sound(path, recording).samples_sha256 == Sound(path).samples_sha256
     assert pcgviewer.read_recording(path, 0).channel == 0
 
@@ -86,7 +87,15 @@ def test_split_makes_one_visit_and_replaces_nothing(tmp_path, capsys):
     rows = [(row["patient"], row["site"], row["murmur"]) for row in table(tmp_path / "out/summary.csv")]
     assert rows == [("p7", "AV", "unknown"), ("p7", "MV", "present")]
 
+    assert main(["split", str(path)]) == 0
+    main(["analyze", *map(str, tmp_path.glob("p7*.?a?")), "--out", str(tmp_path / "out")])
+    assert [(row["patient"], row["murmur"]) for row in table(tmp_path / "out/patients.csv")] == [("p7", "present")]
+
     assert main(["split", str(path), "--out", str(sites), "--site", "1=TV", "--site", "2=aortic"]) == 1
     assert "p7_AV.wav exists already" in capsys.readouterr().err and not (sites / "p7_TV.wav").exists()
     scipy.io.savemat(path, {"pcg": heart(2), "pcg_mitral": heart(1), "fs": RATE_HZ})
     assert main(["split", str(path)]) == 1 and "No site is named for channel 1 pcg" in capsys.readouterr().err
+
+
+def test_the_ecg_that_is_offered_is_no_copy_of_the_heart_sound(data):
+    assert obvious_ecg_channel(pcgviewer.read_recording(data / "formats/lab/signals/vest.wav")) == 6

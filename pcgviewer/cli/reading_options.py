@@ -12,7 +12,7 @@ from pcgviewer.io.questions import Answers, WhichRate, WhichSignal
 ANSWERS: Answers = {
     WhichUnit: "Say which with --unit s, --unit ms or --unit samples.",
     WhichRate: "Give it with --rate HZ.",
-    WhichSignal: "Choose one with --channel N.",
+    WhichSignal: "Choose one with --channel N. If they are one patient's sites, run `pcgviewer split`.",
     WhichWords: "Explain each with --word, as in --word lub=S1 --word cough=note --word x=ignore.",
     WhichTier: "Choose one with --tier NAME.",
     WhichRecord: "Give the label file or its rows the recording's name.",

@@ -10,6 +10,7 @@ from pcgviewer.export.site_files import write_site_files
 from pcgviewer.heart_channel import read_heart
 from pcgviewer.io.questions import WhichSignal, answering
 from pcgviewer.model.recording import SITES, Site
+from pcgviewer.store.split_work import take_the_place_of
 from pcgviewer.visits.names import site_named
 
 
@@ -34,7 +35,11 @@ def run(arguments: argparse.Namespace) -> int:
             with answering(ANSWERS):
                 sites = dict(arguments.site) or _named_sites(path, arguments.rate)
                 written = write_site_files(path, sites, arguments.out or path.parent, arguments.rate)
-            print(*written, sep="\n")
+                if not arguments.out or arguments.out.resolve() == path.parent.resolve():
+                    take_the_place_of(
+                        path.absolute(), {key: path.absolute().with_name(p.name) for key, p in written.items()}
+                    )
+            print(*written.values(), sep="\n")
         except PcgError as error:
             print(f"{path}: {error}", file=sys.stderr)
             failed += 1

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pcgviewer.model.recording import Channel
 from pcgviewer.model.types import Floats
 
 HEART_BAND_HZ = (35.0, 400.0)
@@ -50,11 +51,13 @@ def _beating(samples: Floats, rate_hz: float) -> tuple[float, float]:
     return float(regularity * depth * min(1.0, sound_share / SOUND_POWER_SHARE)), float(np.mean(band**2))
 
 
-def same_sound(a: Floats, b: Floats, rate_hz: float) -> bool:
+def is_copy(a: Channel, b: Channel) -> bool:
     """Whether one is the other but for gain and sign, in every part of the band that a heart sound or a murmur has."""
-    length = min(len(a), len(b))
-    edges = np.searchsorted(np.fft.rfftfreq(length, 1 / rate_hz), COMPARED_BANDS_HZ)
-    spectra = (np.split(np.fft.rfft(each[:length].astype(float)), edges)[1:-1] for each in (a, b))
+    if a is b or a.rate_hz is None or (a.rate_hz, a.sample_count) != (b.rate_hz, b.sample_count):
+        return a is b
+    length = min(len(a.start), len(b.start))
+    edges = np.searchsorted(np.fft.rfftfreq(length, 1 / a.rate_hz), COMPARED_BANDS_HZ)
+    spectra = (np.split(np.fft.rfft(each.start[:length].astype(float)), edges)[1:-1] for each in (a, b))
     return all(
         abs(np.vdot(x, y).real) >= SAME_SOUND_CORRELATION * np.linalg.norm(x) * np.linalg.norm(y)
         for x, y in zip(*spectra, strict=True)

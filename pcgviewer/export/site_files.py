@@ -24,7 +24,7 @@ def write_site_files(
     folder: Path,
     rate_hz: float | None = None,
     progress: Progress = no_progress,
-) -> list[Path]:
+) -> dict[int, Path]:
     """Write each channel in ``sites`` as ``NAME_SITE.wav``. Nothing is written if another sound has such a name."""
     name = parse_name(source.stem)
     stem = "_".join(filter(None, (name.patient, name.visit, name.posture))) if name.site else source.stem
@@ -40,7 +40,7 @@ def write_site_files(
     for path, content in contents.items():
         if not path.exists():
             write_atomically(path, content)
-    return list(contents)
+    return dict(zip(sites, contents, strict=True))
 
 
 def _holds(path: Path, content: bytes) -> bool:

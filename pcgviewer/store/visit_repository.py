@@ -42,7 +42,7 @@ from pcgviewer.store.sound_finder import SoundFinder
 from pcgviewer.store.sounds import Sound
 from pcgviewer.store.typed_json import encode
 from pcgviewer.store.visit_loader import VisitLoader
-from pcgviewer.visits.clinic import Clinic, ClinicEdit, TakeRole, change_takes, file_take, move_takes, new_uid
+from pcgviewer.visits.clinic import Clinic, ClinicEdit, TakeRole, file_take, new_uid
 from pcgviewer.visits.conclusion import Conclusion
 from pcgviewer.visits.history import step_between, take_step
 from pcgviewer.visits.patient import Visit, VisitKey
@@ -234,22 +234,15 @@ def file_new_take(
 ) -> None:
     """Put a recording that was just made into its patient's visit of ``day``, which is today unless given."""
     day = day or date.today().isoformat()
-    _file(
+    change_records(
         [path], "Record a take", lambda clinic: file_take(clinic, path, patient_id, day, site, posture, role), who, warn
     )
 
 
-def file_in_place_of(source: Path, parts: Sequence[Path], who: str) -> None:
-    """Put the recordings that were cut from ``source`` into its visit, whatever their names say, and set it aside."""
-
-    def edit(clinic: Clinic) -> Clinic:
-        visit = clinic.visit_of(source)
-        return change_takes(move_takes(clinic, parts, visit.key), [source], set_aside=True) if visit else clinic
-
-    _file([source, *parts], "Open a file's signals as sites", edit, who, no_warning)
-
-
-def _file(paths: Sequence[Path], description: str, edit: ClinicEdit, who: str, warn: Warn) -> None:
+def change_records(
+    paths: Sequence[Path], description: str, edit: ClinicEdit, who: str, warn: Warn = no_warning
+) -> None:
+    """Read the visits of these recordings, make one change to them, and save it."""
     repository = VisitRepository(paths, warn)
     before = Work(who, repository.clinic)
     if step := step_between(description, before, replace(before, clinic=edit(before.clinic))):

@@ -132,7 +132,7 @@ def one_heart(recordings: Iterable[Heard]) -> Heart:
         snap_delay_ms=statistics.median(snaps_ms) if snaps_ms else None,
         rhythm=_rhythm(verdicts),
         signal=tuple(warning for warning, count in signals.items() if 2 * count >= len(verdicts)),
-        reason=OTHER_HEARTS * (murmur != "present" and any(map(leaves_other_hearts, verdicts))),
+        reason=OTHER_HEARTS * any(map(leaves_other_hearts, verdicts)),
         doubtful=in_doubt > 0 and 2 * in_doubt >= len(verdicts),
     )
     return Heart(recordings, verdict.with_findings(pooled), findings, visit_rate(rates_bpm))

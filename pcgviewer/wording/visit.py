@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 
 from pcgviewer.model.assessment import MURMUR_PHASES, SOUND_OF, HeardMurmur, MarkKind, SoundKind
+from pcgviewer.model.hedging import leaves_other_hearts
 from pcgviewer.model.recording import SITE_NAMES, SITES, Posture, Site
 from pcgviewer.model.segmentation import Segmentation
 from pcgviewer.model.verdict import Finding, NotableSplit, Verdict
@@ -210,6 +211,8 @@ def missing_sites_words(sites: Sequence[SiteFindings], visit: Visit) -> list[str
     lines, never = [f"no usable recording from {places(aside)}"] * bool(aside), set(missing) - aside
     if not never:
         return lines
+    if any(site.verdict and leaves_other_hearts(site.verdict) for site in sites):  # the file may well hold them
+        return [*lines, f"not judged: {places(never)}"]
     if all(site.site for site in sites):
         return [*lines, f"not recorded: {places(never)}"]
     if any(site.site for site in sites):

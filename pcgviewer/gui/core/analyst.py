@@ -28,7 +28,7 @@ from pcgviewer.wording.plain import clock
 if TYPE_CHECKING:
     from pcgviewer.io.labels.folder import LabelFolder
 
-ANOTHER_SITE = "That signal is of another site. To review both, choose Signals in this file, and Open as one visit."
+ANOTHER_SITE = "That signal is of another site. To review both, choose Signals and sample rate, and Open as one visit."
 NO_SEGMENTER = MethodVersion("none", "")
 SEGMENTING, JUDGING, READING_CHANNEL = "segment", "judge", "channel"
 

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, Qt, Signal
 
 from pcgviewer.errors import Cancelled, PcgError
 from pcgviewer.gui.core.autosave import Autosave
@@ -65,10 +65,12 @@ class Opener(QObject):
             banner,
         )
         self._audio: Prepared | None = None
+        self._to_save_at_once: Path | None = None
         self.failure = ""
         """Why nothing is open, if that is because a recording could not be read."""
         visits.reviewer_changed.connect(self._reopen)
         visits.open_sound_changed.connect(self.open)
+        document.review_changed.connect(self._save_the_new_review, Qt.ConnectionType.QueuedConnection)
 
     @property
     def answered(self) -> bool:
@@ -225,16 +227,28 @@ class Opener(QObject):
         self._document.load(self._audio.recording if self._audio else None)
 
     def _set_aside(self, saved: SavedReview) -> None:
-        if path := saved.store.path:
-            self._settle(lambda: f"The old review is kept as {saved.store.set_aside(path).name}.")
+        def begin_anew(said: str) -> None:
+            # A search would find the old review of this same sound again, until one is saved that follows it.
+            if self._audio:
+                self._to_save_at_once = saved.sound.path
+                self._show(self._audio, replace(saved, found=None), said)
 
-    def _settle(self, change_files: Callable[[], str]) -> None:
-        """``change_files`` returns what to tell the person."""
+        if path := saved.store.path:
+            then = None if saved.fault else begin_anew
+            self._settle(lambda: f"The old review is kept as {saved.store.set_aside(path).name}.", then)
+
+    def _save_the_new_review(self) -> None:
+        if (path := self._to_save_at_once) and path == self._document.path and self._document.review:
+            self._to_save_at_once = None
+            self._visits.note(path, "Start a new review")
+
+    def _settle(self, change_files: Callable[[], str], then: Callable[[str], None] | None = None) -> None:
+        """``change_files`` returns what to tell the person. ``then`` takes the place of opening the review again."""
         try:
             said = self._autosave.run_and_wait(change_files)
         except PcgError as error:
-            said = str(error)
-        self._reopen(said)
+            said, then = str(error), None
+        (then or self._reopen)(said)
 
     def _accept_audio(self, review: Review, audio: Prepared) -> None:
         if held := self._visits.held(path := audio.sound.path):

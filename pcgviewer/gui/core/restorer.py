@@ -178,8 +178,21 @@ def _find(audio: Path, review: Review) -> _Found:
                 found.colleagues.append(f"{theirs.reviewer} ({theirs.status})")
     for path in store.offers(review.sound) if review.audio else ():
         with suppress(PcgError):
-            found.own.append((path, read_review(path)))
+            other = read_review(path)
+            beside = path.with_name(Path(other.audio.name).name) if other.audio else path
+            same_file = other.audio_sha256 == review.audio_sha256
+            if same_file or not (_has_other_hearts(audio, review) or _has_other_hearts(beside, other)):
+                found.own.append((path, other))
     return found
+
+
+def _has_other_hearts(audio: Path, review: Review) -> bool:
+    """Such a file is known by one of its signals, and its review may be of another."""
+    from pcgviewer.store.signal_answers import SignalAnswers
+
+    with suppress(PcgError):
+        return bool(SignalAnswers.of(review).read(audio).other_hearts)
+    return False
 
 
 def _named_audio(review: Review) -> str:

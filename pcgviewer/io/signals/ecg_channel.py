@@ -2,6 +2,9 @@
 
 from dataclasses import replace
 
+import numpy as np
+
+from pcgviewer.dsp.channels import is_copy
 from pcgviewer.dsp.resample import resample
 from pcgviewer.ecg.detection import looks_like_ecg
 from pcgviewer.errors import PcgError
@@ -11,6 +14,7 @@ from pcgviewer.model.review import SAME_LENGTH_S
 from pcgviewer.model.types import Progress, no_progress
 
 ECG_RATE_HZ = 500
+_SLOPE_RATE_HZ = 100
 
 
 def read_channel(recording: Recording, channel: int, progress: Progress = no_progress) -> Trace:
@@ -34,11 +38,20 @@ def with_ecg_channel(recording: Recording, channel: int, progress: Progress = no
 
 
 def obvious_ecg_channel(recording: Recording) -> int | None:
-    """The first other channel of the same length whose start is plainly an ECG, unless the file names its ECG."""
-    for other in () if recording.ecg else recording.channels:
-        if other.index == recording.channel or not other.rate_hz:
+    """Another channel of the same length whose start is plainly an ECG, unless the file names its ECG."""
+    own = next((each for each in recording.channels if each.index == recording.channel), None)
+    if own is None or recording.ecg:
+        return None
+    sharpness = {}
+    for other in recording.channels:
+        # A microphone on the chest also picks up its slow heave, which looks like an ECG.
+        if not other.rate_hz or other.index in recording.other_hearts or is_copy(other, own):
             continue
         in_step = abs(other.sample_count / other.rate_hz - recording.duration_s) < SAME_LENGTH_S
         if in_step and looks_like_ecg(Trace(resample(other.start, other.rate_hz, ECG_RATE_HZ), ECG_RATE_HZ)):
-            return other.index
-    return None
+            # A pulse wave can pass too, but its slopes are far less peaked than a QRS complex's.
+            slopes = np.diff(resample(other.start, other.rate_hz, _SLOPE_RATE_HZ).astype(float))[
+                10:-10
+            ]  # past the filter's ringing
+            sharpness[other.index] = np.mean(slopes**4) / np.mean(slopes**2) ** 2
+    return max(sharpness, key=sharpness.__getitem__, default=None)

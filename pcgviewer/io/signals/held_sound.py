@@ -27,6 +27,7 @@ _ALL_CHANNELS_MAX_SAMPLES = 2**24
 _UNPROVEN_SAMPLES = 2**20
 EXCERPT_S = 30
 MAX_SOUND_CHANNELS = 16
+_STEREO = ("left", "right")
 _INTEGER_FULL_SCALES = (2.0**7, 2.0**15, 2.0**23, 2.0**31)
 _FLOAT_HEADROOM = 4.0
 
@@ -75,7 +76,13 @@ def read_stream(path: Path, stream: AudioStream, channel: int | None, progress: 
         missing_s=meter.gaps_s(channel),
         sticking_step=step and step / scale,
         channels=tuple(
-            Channel(index, "", start / full_scale(float(meter.peak[index])), rate_hz, len(samples))
+            Channel(
+                index,
+                _STEREO[index] if stream.channel_count == 2 else "",
+                start / full_scale(float(meter.peak[index])),
+                rate_hz,
+                len(samples),
+            )
             for index, start in enumerate(np.concatenate(starts).T.copy() if starts else ())
         ),
     )

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pytest
 import scipy.io
+import soundfile
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLineEdit
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QLineEdit
 from pcgviewer.model.status import set_flag
 from pcgviewer.store.review_file import read_review
 from pcgviewer.store.review_names import review_path
+from pcgviewer.store.sounds import Sound
 from pcgviewer.store.work_store import data_folder
 from pcgviewer.synth.heart import Heart, MurmurSound, synthesise
 from pcgviewer.visits.clinic import assign
@@ -58,6 +60,16 @@ def test_a_rate_is_asked_for_once_and_travels_with_the_review(launch, sound, tmp
     assert driver.document.recording.duration_s == 12.0 and not driver.document.editable
     driver.choose("Go back to that")
     assert driver.document.recording.duration_s == 6.0 and driver.document.review.status == "flagged"
+
+    driver.trigger("analysis.signals")
+    give_rate(driver, f"{sound.rate_hz * 2:g}")
+    driver.choose("Start a new review")
+    driver.wait(lambda: driver.document.editable and driver.document.review.log)
+    driver.trigger("file.close")
+    driver.open(path)
+    assert driver.document.recording.duration_s == 3.0 and driver.document.editable
+    assert driver.document.review.status != "flagged"
+    assert read_review(next(tmp_path.glob("*.kept-1"))).status == "flagged"
 
 
 def test_the_signal_and_its_rate_are_asked_for_beside_a_preview(launch, sound, tmp_path):
@@ -108,12 +120,29 @@ def test_a_files_heart_sounds_open_as_the_sites_of_the_visit_that_it_was_in(laun
     assert "also holds heart sound in channel 1 (pcg_aortic)" in driver.said
     driver.workspace.visits.file("Assign", partial(assign, paths=[two_sites], patient_id="A17", day="2024-03-01"))
     driver.settle()
+    assert driver.document.apply("Comment", lambda r: replace(r, assessment=replace(r.assessment, comment="Harsh")))
     driver.choose("Signals…")
     driver.answer("Open as one visit")
     driver.wait(lambda: (visit := driver.workspace.visits.visit) and len(visit.takes) == 3)
     visit = driver.workspace.visits.visit
     assert (visit.patient.id, visit.date) == ("A17", "2024-03-01")
     assert [(take.path.name, take.site) for take in visit.counted] == [("lesson_AV.wav", "AV"), ("lesson_MV.wav", "MV")]
+    driver.settle()
+    reviews = [driver.workspace.visits.review(take.path) for take in visit.counted]
+    assert [review.assessment.comment if review else "" for review in reviews] == ["", "Harsh"]
+    assert not driver.workspace.navigator.recordings.twins_of(visit.counted[1].path)
+
+
+def test_a_review_of_one_site_is_not_offered_for_a_file_of_several(launch, sound, two_sites):
+    driver = launch([], QUICK)
+    for site, variable in (("AV", "pcg_aortic"), ("MV", "pcg_mitral")):
+        part = two_sites.with_name(f"other_{site}.wav")
+        soundfile.write(part, scipy.io.loadmat(two_sites)[variable].ravel(), round(sound.rate_hz), "FLOAT")
+        driver.open(part)
+        flag(driver)
+    assert Sound(two_sites).samples_sha256 in {Sound(each).samples_sha256 for each in part.parent.glob("*.wav")}
+    driver.open(two_sites)
+    assert "same sound" not in driver.said
 
 
 def test_the_site_follows_the_signal_and_a_persons_word_does_not(launch, two_sites):

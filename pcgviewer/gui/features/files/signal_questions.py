@@ -45,13 +45,13 @@ class SignalQuestions(QObject):
             moved_on.connect(lambda *_: workspace.banner.dismiss(_PASSED_OVER))
         workspace.actions.add(
             "analysis.signals",
-            "Signals in this file…",
+            "Signals and sample rate…",
             self._show_signals,
-            tip="See each signal of the file, choose the heart sound, or open them as the sites of one visit",
+            tip="Choose among a file's signals, open them as the sites of one visit, or change a rate that you gave",
             menu="Analysis",
             group=20,
-            enabled=lambda: workspace.viewing() and bool((shown := workspace.document.recording) and shown.channels),
-            why_not="The recording has one channel.",
+            enabled=lambda: workspace.viewing() and self._has_choices(),
+            why_not="The recording has one channel, and states its sample rate.",
         )
 
     def _ask(self, path: Path, question: Question, answers: "SignalAnswers") -> None:
@@ -82,13 +82,21 @@ class SignalQuestions(QObject):
         if form.asks_rate and (rate_hz := rate_hz or self._last_rate_hz):
             form.rate.setText(f"{rate_hz:.10g}")
 
+    def _has_choices(self) -> bool:
+        recording = self._workspace.document.recording
+        return bool(recording and (recording.channels or recording.given_rate_hz))
+
     def _show_signals(self) -> None:
         from pcgviewer.store.signal_answers import SignalAnswers
 
         workspace, recording = self._workspace, self._workspace.document.recording
         if not recording or not (path := recording.path):
             return
-        channels, rate_hz = recording.channels, recording.given_rate_hz
+        if recording.given_rate_hz:
+            self._last_rate_hz = recording.given_rate_hz
+            workspace.opener.open(path, answers=SignalAnswers())  # which asks again
+            return
+        channels = recording.channels
         form = SignalDialog(
             workspace.window,
             workspace.theme,
@@ -103,30 +111,31 @@ class SignalQuestions(QObject):
             chosen = next(each for each in channels if each.index == form.channel)
             in_step = abs(chosen.sample_count / (chosen.rate_hz or 1) - recording.duration_s) < SAME_LENGTH_S
             if not in_step:
-                workspace.opener.open(path, answers=SignalAnswers(chosen.index, rate_hz))
+                workspace.opener.open(path, answers=SignalAnswers(chosen.index))
             elif chosen.index != recording.channel and workspace.editing():
                 workspace.analyst.choose_channel(chosen.index)
             elif chosen.index != recording.channel:
                 workspace.document.refused.emit(workspace.document.read_only_reason or "Wait for the segments.")
 
-        form.ask_or_split(choose, lambda: self._open_as_visit(path, form.sites, rate_hz))
+        form.ask_or_split(choose, lambda: self._open_as_visit(path, form.sites, None))
         workspace.document.opened.connect(form.reject)
 
     def _open_as_visit(self, source: Path, sites: Mapping[int, Site], rate_hz: float | None) -> None:
         workspace = self._workspace
 
-        def write(progress: Progress) -> list[Path]:
+        def write(progress: Progress) -> dict[int, Path]:
             from pcgviewer.export.site_files import write_site_files
 
             return write_site_files(source, sites, source.parent, rate_hz, progress)
 
-        def show(paths: list[Path]) -> None:
-            from pcgviewer.store.visit_repository import file_in_place_of
+        def show(parts: dict[int, Path]) -> None:
+            from pcgviewer.store.split_work import take_the_place_of
 
+            paths = list(parts.values())
             text = f"The sites are saved as {', '.join(path.name for path in paths)}"
             try:
                 workspace.autosave.flush()
-                workspace.autosave.run_and_wait(partial(file_in_place_of, source, paths, workspace.visits.reviewer))
+                workspace.autosave.run_and_wait(partial(take_the_place_of, source, parts, workspace.visits.reviewer))
             except PcgError as error:
                 text = f"{text}, but could not be filed in the visit of {source.name}. {error}"
                 workspace.banner.post(text, "error", per_document=False)
@@ -157,15 +166,15 @@ class SignalQuestions(QObject):
         opener, recording = self._workspace.opener, self._workspace.document.recording
         self._said = None
         self._say_channel()
-        if not recording or not recording.path or not opener.answered:
+        if not recording or not recording.path or not (opener.answered or recording.given_rate_hz):
             return
         from pcgviewer.store.signal_answers import SignalAnswers
 
         chosen = recording.channel_count > 1 and channel_note(recording) not in recording.warnings
         signal = f"signal {recording.channel + 1} of {recording.channel_count}" * chosen
         rate = f"{recording.given_rate_hz:.10g} Hz" if recording.given_rate_hz else ""
-        answers = " at ".join(filter(None, (signal, rate)))
-        text = f"{recording.path.name} is read as was answered{f': {answers}' * bool(answers)}."
+        answers = ", ".join(filter(None, (signal, rate)))
+        text = f"{recording.path.name} is opened with the choices made earlier{f': {answers}' * bool(answers)}."
         ask_again = partial(opener.open, recording.path, answers=SignalAnswers())
         self._workspace.banner.post(text, key=_GIVEN, buttons={"Change…": ask_again})
 

@@ -345,7 +345,8 @@ class Listing(QObject):
 
 
 def _sound(entry: Entry) -> str:
-    return entry.result.samples_sha256 if entry.result else ""
+    """What is set aside counts towards nothing, so it is nobody's twin."""
+    return entry.result.samples_sha256 if entry.result and not entry.set_aside else ""
 
 
 def _place(entry: Entry) -> tuple[object, ...]:

@@ -5,6 +5,7 @@ bootstrap.py run [ARG...]     the program; with nothing to open, the demo
 bootstrap.py test [ARG...]    the tests; arguments go to pytest
 bootstrap.py lint             ruff, mypy and import-linter
 bootstrap.py bench [NAME...]  the benchmarks, or only those named
+bootstrap.py windows [ARG...] Windows' Python under Wine, such as: windows -m pytest tests/store
 bootstrap.py setup [EXTRA...] only install: the tests' system packages, and .venv with any extras that are named
 """
 
@@ -47,7 +48,8 @@ def missing_packages(wanted: Sequence[str]) -> list[str]:
         return []
     query = ["dpkg-query", "--show", "--showformat=${db:Status-Status} ${Package} ${Provides}\n"]
     lines = subprocess.run(query, capture_output=True, text=True).stdout.splitlines()
-    present = {word for line in lines if line.startswith("installed ") for word in line.replace(",", " ").split()}
+    usable = ("installed ", "triggers-")  # the second while another package is being installed
+    present = {word for line in lines if line.startswith(usable) for word in line.replace(",", " ").split()}
     return [name for name in wanted if name not in present]
 
 
@@ -64,10 +66,17 @@ def install_system_packages(wanted: Sequence[str]) -> None:
         print(f"Installing system packages: {' '.join(missing)}", flush=True)
         unattended = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive"]
         subprocess.run([*unattended, "apt-get", "update", "-qq"])
-        if subprocess.run([*unattended, *install, "-qq"], stdout=subprocess.DEVNULL).returncode == 0:
+        patient = ["-qq", "-o", "DPkg::Lock::Timeout=300"]  # another apt may be at work
+        if subprocess.run([*unattended, *install, *patient], stdout=subprocess.DEVNULL).returncode == 0:
             return
     command = f"sudo apt-get update && sudo {shlex.join(install)}"
     print(f"System packages are missing. Install them with:\n\n  {command}\n", file=sys.stderr, flush=True)
+
+
+def create_environment(folder: Path) -> None:
+    if find_spec("ensurepip") is None:
+        install_system_packages([f"python{sys.version_info.major}.{sys.version_info.minor}-venv"])
+    run_step("create the environment", [sys.executable, "-m", "venv", "--clear", str(folder)])
 
 
 def prepare_environment(extras: Sequence[str]) -> None:
@@ -79,16 +88,14 @@ def prepare_environment(extras: Sequence[str]) -> None:
     if had is not None and set(extras) <= set(had):
         return
     if not installed:
-        if find_spec("ensurepip") is None:
-            install_system_packages([f"python{sys.version_info.major}.{sys.version_info.minor}-venv"])
-        _step("create the environment", [sys.executable, "-m", "venv", "--clear", str(ENVIRONMENT)])
+        create_environment(ENVIRONMENT)
     print("Installing pcgviewer and its libraries in .venv. The first time takes a few minutes.", flush=True)
     project = f".[{','.join(extras)}]" if extras else "."
-    _step("install the project", [PYTHON, "-m", "pip", "install", "--quiet", "--editable", project])
+    run_step("install the project", [PYTHON, "-m", "pip", "install", "--quiet", "--editable", project])
     stamp.write_text(" ".join([digest, *sorted({*extras, *(had or ())})]))
 
 
-def _step(purpose: str, command: Sequence[str]) -> None:
+def run_step(purpose: str, command: Sequence[str]) -> None:
     if subprocess.run(command, cwd=ROOT).returncode:
         raise SetUpError(f"Could not {purpose}. The messages above say why.")
 
@@ -152,8 +159,15 @@ def bench(names: Sequence[str]) -> int:
     return status
 
 
+def windows(arguments: Sequence[str]) -> int:
+    if sys.platform != "linux":
+        raise SetUpError("This command runs Wine, and needs Linux. On Windows itself, use 'run' or 'test'.")
+    # In place of this process, which at Ctrl+C would kill it before it had stopped Wine.
+    os.execv(sys.executable, [sys.executable, str(ROOT / "packaging" / "windows.py"), *arguments])
+
+
 def main(words: Sequence[str]) -> int:
-    commands = {"run": run, "test": test, "lint": lint, "bench": bench, "setup": setup}
+    commands = {"run": run, "test": test, "lint": lint, "bench": bench, "windows": windows, "setup": setup}
     if not words or words[0] not in commands:
         print(__doc__)
         return 0 if words and words[0] in ("-h", "--help") else 2

@@ -4,16 +4,16 @@ import os
 import subprocess
 import threading
 import time
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from unittest import mock
 
 import numpy as np
 import pytest
 
-from tests.virtual_stethoscope import RATE_HZ, answers, missing, virtual_stethoscope
+from tests import sound_relay
+from tests.virtual_stethoscope import RATE_HZ, answers, missing, start_playing, start_tapping, virtual_stethoscope
 
-_RAW = ("--raw", "--format=float32le", f"--rate={RATE_HZ}")
 
 
 def wait_for(condition, timeout_s=30.0, pause=time.sleep):
@@ -64,9 +64,8 @@ def best_match(longer, shorter):
 class Tap:
     """All that reaches a sink, and when."""
 
-    def __init__(self, sink, latency_ms):
-        command = ["parec", "-d", f"{sink}.monitor", *_RAW, "--channels=1", f"--latency-msec={latency_ms}"]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, bufsize=0)
+    def __init__(self, process):
+        self.process = process
         self._bytes, self._arrivals = bytearray(), []
         self._reader = threading.Thread(target=self._read, daemon=True)
         self._reader.start()
@@ -86,19 +85,21 @@ class Tap:
         return self.since(start)[:count]
 
     def time_of(self, frame):
-        """On the monotonic clock. Of the deliveries around a frame, the promptest says most about when it sounded."""
+        """By ``perf_counter``. Of the deliveries around a frame, the promptest says most about when it sounded."""
         times, frames = np.array(self._arrivals).T
         near = np.abs(frames - frame) < RATE_HZ / 10
         return float(np.min(times[near] - (frames[near] - frame) / RATE_HZ))
 
     def _read(self):
-        with self.process.stdout as stream:
+        with self.process.stdout as stream, suppress(ConnectionError):
             while chunk := stream.read(65536):
                 self._bytes += chunk
-                self._arrivals.append((time.monotonic(), self.frames))
+                self._arrivals.append((time.perf_counter(), self.frames))
 
 
 class SoundServer:
+    _play, _tap = staticmethod(start_playing), staticmethod(start_tapping)
+
     def __init__(self, folder):
         self._folder, self._servers, self._clients = Path(folder), ExitStack(), []
 
@@ -112,18 +113,17 @@ class SoundServer:
 
     def play(self, sound):
         """Play a file, or samples at ``RATE_HZ``, into the chest."""
-        options = []
+        channels = 0
         if isinstance(sound, np.ndarray):
-            options = [*_RAW, f"--channels={sound.shape[1] if sound.ndim > 1 else 1}"]
+            channels = sound.shape[1] if sound.ndim > 1 else 1
             samples, sound = sound, self._folder / f"chest-{len(self._clients)}.raw"
             samples.astype("<f4").tofile(sound)
-        self._clients.append(subprocess.Popen(["paplay", "-d", "chest", *options, sound], stderr=subprocess.DEVNULL))
+        self._clients.append(self._play(sound, channels))
         return self._clients[-1]
 
     def tap(self, sink="ears", latency_ms=10):
-        tap = Tap(sink, latency_ms)
-        self._clients.append(tap.process)
-        return tap
+        self._clients.append(self._tap(sink, latency_ms))
+        return Tap(self._clients[-1])
 
     def close(self):
         for client in self._clients:
@@ -132,9 +132,21 @@ class SoundServer:
         self._servers.close()
 
 
+class RelayedServer(SoundServer):
+    """Under Wine: the one server that the whole run was started inside."""
+
+    _play, _tap = staticmethod(sound_relay.start_playing), staticmethod(sound_relay.start_tapping)
+
+    def plug_in(self):
+        pass
+
+    def pull_the_cable(self):
+        pytest.skip("under Wine all tests share one sound server, so none may stop it")
+
+
 @contextmanager
 def running(folder):
-    server = SoundServer(folder)
+    server = (RelayedServer if sound_relay.is_offered() else SoundServer)(folder)
     with mock.patch.dict(os.environ):
         try:
             server.plug_in()
@@ -145,7 +157,7 @@ def running(folder):
 
 def serve(tmp_path_factory, private_home):
     """A test module makes this its fixture with ``server = pytest.fixture(serve)``."""
-    if lacking := missing():
+    if not sound_relay.is_offered() and (lacking := missing()):
         pytest.skip(f"the virtual stethoscope needs {lacking}")
     with running(tmp_path_factory.mktemp("sound")) as server:
         yield server

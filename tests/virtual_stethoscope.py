@@ -17,6 +17,7 @@ from pathlib import Path
 
 RATE_HZ = 48_000
 START_TIMEOUT_S = 60
+_RAW = ("--raw", "--format=float32le", f"--rate={RATE_HZ}")
 # A sink that may rewind takes back sound that its monitor has already delivered.
 SERVER_SCRIPT = f"""
 load-module module-null-sink sink_name=chest rate={RATE_HZ} norewinds=1
@@ -43,6 +44,17 @@ def missing():
     if not any(any(Path("/usr").glob(f"{folder}/alsa-lib/*pcm_pulse.so")) for folder in ("lib*", "lib/*")):
         lacking.append("ALSA's PulseAudio plug-in")
     return ", ".join(lacking)
+
+
+def start_playing(path, channels):
+    """Into the chest. The file holds bare samples in so many ``channels``, or with 0 it has a header."""
+    options = [*_RAW, f"--channels={channels}"] if channels else []
+    return subprocess.Popen(["paplay", "-d", "chest", *options, path], stderr=subprocess.DEVNULL)
+
+
+def start_tapping(sink, latency_ms, output=subprocess.PIPE):
+    command = ["parec", "-d", f"{sink}.monitor", *_RAW, "--channels=1", f"--latency-msec={latency_ms}"]
+    return subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL, bufsize=0)
 
 
 def answers(environment):

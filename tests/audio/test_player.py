@@ -98,7 +98,7 @@ def test_the_playhead_is_within_30_ms_of_the_sound(server, player, speed):
     player.play(whole(samples))
     playhead = []
     while player.playing:
-        playhead.append((time.monotonic(), player.position_s))
+        playhead.append((time.perf_counter(), player.position_s))
         time.sleep(0.003)
 
     loud = np.flatnonzero(np.abs(ears.since()) > 0.05)

@@ -100,7 +100,7 @@ def playhead_errors_ms(ears, speed):
         player.configure(Listening(), speed)
         player.play(Passage(Trace(samples, 4000), 0, len(samples) / 4000))
         while player.playing:
-            shown.append((time.monotonic(), player.position_s))
+            shown.append((time.perf_counter(), player.position_s))
             time.sleep(0.003)
     heard = beat_times(ears, first)
     return 1000 * np.abs(np.interp(heard, *np.transpose(shown)) % BEAT_S - BEAT_S / 2) if len(heard) else None

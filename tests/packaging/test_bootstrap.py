@@ -47,7 +47,7 @@ def test_an_environment_that_is_up_to_date_is_not_built_again_on_windows(tmp_pat
     windows = {"__file__": str(script), "__name__": "bootstrap"}
     exec(Path(bootstrap.__file__).read_text(encoding="utf-8"), windows)
     monkeypatch.undo()
-    windows["_step"] = step
+    windows["run_step"] = step
     for _ in range(2):
         windows["prepare_environment"](["test"])
     assert steps == ["create the environment", "install the project"]

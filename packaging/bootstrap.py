@@ -133,9 +133,8 @@ def test(arguments: Sequence[str]) -> int:
     pytest = [PYTHON, "-m", "pytest"]
     if arguments:
         return _run_all([*pytest, *arguments])
-    return _run_all(
-        [*pytest, "-q", "-n", "auto", "--maxprocesses=4", "-m", "not realtime"], [*pytest, "-q", "-m", "realtime"]
-    )
+    side_by_side = [] if os.name == "nt" else ["-n", "auto", "--maxprocesses=4"]  # there they share one keyboard focus
+    return _run_all([*pytest, "-q", *side_by_side, "-m", "not realtime"], [*pytest, "-q", "-m", "realtime"])
 
 
 def lint(arguments: Sequence[str]) -> int:

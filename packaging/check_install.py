@@ -1,4 +1,4 @@
-"""Install pcgviewer in a new environment outside the checkout, and run the window and analyze there."""
+"""Install pcgviewer in a new environment outside the checkout, and run the window, analyze and report there."""
 
 import argparse
 import os

@@ -23,22 +23,28 @@ XCB_LIBRARIES = ("libqxcb", "libxcb-cursor", "libxcb-icccm", "libxcb-image", "li
 
 
 class Program:
-    """Runs in a folder of its own, as a new user. Its path is one folder, empty unless a check puts a tool there."""
+    """Runs in a folder of its own, as a new user. Its path is one folder, empty unless a check puts a tool there.
 
-    def __init__(self, path: Path, folder: Path) -> None:
-        self.path, self.folder, self.tools = path.absolute(), folder, folder / "tools"
+    With no ``path``, it is the pcgviewer that this Python imports.
+    """
+
+    def __init__(self, path: Path | None, folder: Path) -> None:
+        self.folder, self.tools = folder, folder / "tools"
         self.tools.mkdir()
-        bundle = path.resolve().with_name("_internal")
-        self._bundle = bundle if sys.platform == "linux" and bundle.is_dir() else None
+        self._command = [str(path.absolute())] if path else [sys.executable, "-m", "pcgviewer"]
+        self._hidden = ("QT_", "XDG_", *(["PYTHON"] if path else []))
+        bundle = path and path.resolve().with_name("_internal")
+        self._bundle = bundle if sys.platform == "linux" and bundle and bundle.is_dir() else None
 
     def run(self, *arguments: str, inside: Sequence[str] = (), bundled: Sequence[str] = ()) -> None:
         """``inside`` is a command that provides something, such as a display, and then runs the rest.
 
         ``bundled`` names libraries that the standalone Linux program must load, and only from its own folder.
         """
-        own = {name: value for name, value in os.environ.items() if not name.startswith(("PYTHON", "QT_", "XDG_"))}
-        own |= dict.fromkeys(("HOME", "APPDATA", "LOCALAPPDATA"), str(self.folder))
-        command = [str(self.path), *arguments]
+        own = {name: value for name, value in os.environ.items() if not name.startswith(self._hidden)}
+        homes = ("HOME", "APPDATA", "LOCALAPPDATA", "WIN_PD_OVERRIDE_APPDATA", "WIN_PD_OVERRIDE_LOCAL_APPDATA")
+        own |= dict.fromkeys(homes, str(self.folder))
+        command = [*self._command, *arguments]
         log = Path(tempfile.mkdtemp(dir=self.folder))
         if os.name == "nt":
             own["PATH"] = str(self.tools)
@@ -66,7 +72,9 @@ def check_loaded(names: Sequence[str], bundle: Path, log: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("program", type=Path, help="the pcgviewer command, such as dist/pcgviewer/pcgviewer")
+    parser.add_argument(
+        "program", type=Path, nargs="?", help="such as dist/pcgviewer/pcgviewer; default: python -m pcgviewer"
+    )
     parser.add_argument("--record", action="store_true", help="also record, from the tests' virtual stethoscope")
     parser.add_argument("--screenshot", type=Path, metavar="FILE.png", help="keep the picture of the window")
     parser.add_argument("--all-methods", action="store_true", help="also run the other methods, commands and formats")
@@ -78,6 +86,7 @@ def main() -> None:
             write_heartbeat(program.folder / "hearts" / name / f"{rate_bpm}.wav", rate_bpm)
         check_analyze(program, "--jobs", "2")
         check_window(program, arguments.screenshot)
+        check_report(program)
         if arguments.all_methods:
             check_methods(program)
             check_m4a(program)
@@ -117,6 +126,13 @@ def check_window(program: Program, keep: Path | None) -> None:
     print("ok: window")
 
 
+def check_report(program: Program) -> None:
+    program.run("report", "hearts/slow/60.wav", "--out", "report.pdf", "--text", "report.txt")
+    expect(b"/FontFile" in (program.folder / "report.pdf").read_bytes(), "the PDF has no text")
+    expect("No abnormal sound" in (program.folder / "report.txt").read_text("utf-8"), "the report has no verdict")
+    print("ok: report")
+
+
 def check_methods(program: Program) -> None:
     """Whatever is imported by name or on first use may be missing from a frozen program."""
     segmenters = ("springer", "homomorphic", "energy", "shannon-mswt", "tqwt", "springer", "springer")
@@ -129,8 +145,7 @@ def check_methods(program: Program) -> None:
     for suffix in ("TextGrid", "edf", "dcm"):
         program.run("convert", "results/60.tsv", f"60.{suffix}", "--recording", "hearts/slow/60.wav")
     expect(abs(heart_rates(program, "60.edf")["60"] - 60) < 2, "analyze found another rate in the EDF file")
-    program.run("report", "hearts/slow/60.wav", "--out", "report.pdf")
-    print("ok: the papers' methods, train, evaluate, convert and report")
+    print("ok: the papers' methods, train, evaluate and convert")
 
 
 def check_m4a(program: Program) -> None:

@@ -63,7 +63,7 @@ def python_environment(prefix: Path) -> dict[str, str]:
     places = {"PYTHONPATH": ROOT, "PYTHONPYCACHEPREFIX": CACHE / "bytecode"}  # apart from that of Linux's Python
     if shared := environment.get("PCG_SHARED"):
         places["PCG_SHARED"] = Path(shared)
-    return environment | {name: as_windows_sees(path) for name, path in places.items()} | {"QT_QPA_PLATFORM": "windows"}
+    return environment | {name: as_windows_sees(path) for name, path in places.items()}
 
 
 def run_python(arguments: Sequence[str]) -> int:

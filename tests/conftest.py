@@ -1,8 +1,10 @@
+import errno
 import os
 import shutil
 import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
@@ -44,7 +46,7 @@ def skip_at_a_missing_program(event, arguments):
 
 def start_x_server(config):
     """Give each test process its own X server, so that no window takes another's keyboard focus."""
-    if os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb":
+    if os.environ.get("QT_QPA_PLATFORM", "xcb") != "xcb" or sys.platform == "win32":  # offscreen has no fonts there
         return
     if not shutil.which("Xvfb"):
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
@@ -80,6 +82,32 @@ def private_home(tmp_path_factory, monkeypatch):
     for kind in ("APPDATA", "LOCAL_APPDATA"):
         monkeypatch.setenv(f"WIN_PD_OVERRIDE_{kind}", str(home / kind.lower()))
     return home
+
+
+@pytest.fixture
+def hold(monkeypatch):
+    """``hold(path)`` keeps a file open as Excel does. On Windows that is real, and elsewhere it is acted out."""
+    held, replace = set(), Path.replace
+
+    def replace_unless_held(draft, path):
+        if path in held:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return replace(draft, path)
+
+    monkeypatch.setattr("pcgviewer.io.atomic.RETRY_AFTER_S", (0,))
+    if sys.platform != "win32":
+        monkeypatch.setattr("pcgviewer.io.atomic.is_held", held.__contains__)
+        monkeypatch.setattr(Path, "replace", replace_unless_held)
+    with ExitStack() as files:
+
+        def hold(path):
+            if not path.exists():
+                path.write_text("old")
+            files.enter_context(path.open("rb"))
+            held.add(path)
+            return path
+
+        yield hold
 
 
 def pytest_sessionfinish(session):

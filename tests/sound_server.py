@@ -15,7 +15,6 @@ from tests import sound_relay
 from tests.virtual_stethoscope import RATE_HZ, answers, missing, start_playing, start_tapping, virtual_stethoscope
 
 
-
 def wait_for(condition, timeout_s=30.0, pause=time.sleep):
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):

@@ -1,6 +1,7 @@
 """Build the standalone program, and its installer: a .deb on Linux, a setup program on Windows, a .dmg on macOS."""
 
 import argparse
+import ctypes
 import os
 import platform
 import shutil
@@ -18,6 +19,7 @@ HERE = Path(__file__).parent
 ROOT = HERE.parents[1]
 ICON = ROOT / "resources" / "icons" / "pcgviewer.svg"
 ICON_PIXELS = 512
+TRIAL = "not-for-release"
 # The packages of the libraries that contents.py and PyInstaller leave to the system.
 DEBIAN_DEPENDS = (
     *("libasound2t64 | libasound2", "libglib2.0-0t64 | libglib2.0-0", "libdbus-1-3", "libstdc++6"),
@@ -30,17 +32,27 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=ROOT / "dist", help="where the results go (default: dist)")
     parser.add_argument("--work", type=Path, default=ROOT / "build", help="where the rest goes (default: build)")
     parser.add_argument("--no-installer", action="store_true", help="stop at the program's folder")
+    parser.add_argument("--trial", action="store_true", help=f"only to test the build: the folder, in WORK/{TRIAL}")
     arguments = parser.parse_args()
-    out, work = arguments.out.absolute(), arguments.work.absolute()
+    if is_under_wine() and not arguments.trial:
+        raise SystemExit("A build made under Wine holds stand-ins for Windows' libraries. To test one, add --trial.")
+    work = arguments.work.absolute()
+    out = work / TRIAL if arguments.trial else arguments.out.absolute()
 
     draw_icon(work / "pcgviewer.png")
     places = ("--distpath", out, "--workpath", work)
     run(sys.executable, "-m", "PyInstaller", "--noconfirm", "--log-level=WARN", *places, HERE / "pcgviewer.spec")
     built = [out / ("pcgviewer.app" if sys.platform == "darwin" else "pcgviewer")]
-    if not arguments.no_installer:
+    if not (arguments.no_installer or arguments.trial):
         built.append({"win32": windows_setup, "darwin": disk_image}.get(sys.platform, debian_package)(built[0], work))
     for path in built:
         print(f"{path}: {size_bytes(path) / 1e6:.0f} MB")
+
+
+def is_under_wine() -> bool:
+    if sys.platform == "win32":
+        return hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
+    return False
 
 
 def draw_icon(path: Path) -> None:

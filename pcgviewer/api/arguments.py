@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.file_identity import spelt_as_on_disk
 from pcgviewer.io.labels.content import WhichRecord, WhichTier, WhichUnit, WhichWords
 from pcgviewer.io.questions import Answers, WhichRate, WhichSignal
 from pcgviewer.methods.choosing import choose_methods
@@ -34,7 +35,7 @@ def as_path(value: object, name: str = "path") -> Path:
         raise wrong_type(name, "a file name, as a str or a pathlib.Path", value)
     if "\0" in (text := os.fsdecode(value)):
         raise PcgError(f"{name} holds a null character, which no file name can.")
-    return Path(text)
+    return spelt_as_on_disk([Path(text)])[0]
 
 
 def as_number(value: object, name: str, wanted: str, low: float, high: float) -> float:

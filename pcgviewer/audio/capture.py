@@ -74,7 +74,7 @@ class Capture:
         self.stream.start()
 
     def _on_block(self, block: Floats, frames: int, times: Any, status: Any) -> None:
-        now = time.monotonic()
+        now = time.perf_counter()  # before Python 3.13, monotonic() has steps of 15.6 ms on Windows
         if status.input_overflow and self._last_block_at is not None:
             self._fill_gap(self.ring.written / self.rate_hz, now - self._last_block_at - frames / self.rate_hz)
         self._last_block_at = now

@@ -38,7 +38,7 @@ class Loudspeaker:
     def heard(self) -> float:
         """The frame that is at the ear now, by the latency that the device reports."""
         readings = self._frame_0_heard_at.copy()
-        return min((time.monotonic() - statistics.median(readings)) * self.rate_hz, self.taken) if readings else 0.0
+        return min((time.perf_counter() - statistics.median(readings)) * self.rate_hz, self.taken) if readings else 0.0
 
     def splice(self, frame: int, samples: Floats) -> None:
         """From ``frame`` on, fade over from what was queued to ``samples``."""
@@ -50,7 +50,7 @@ class Loudspeaker:
             delay_s = self.stream.latency_s
         if status.output_underflow:
             self._frame_0_heard_at.clear()
-        self._frame_0_heard_at.append(time.monotonic() + delay_s - self.taken / self.rate_hz)
+        self._frame_0_heard_at.append(time.perf_counter() + delay_s - self.taken / self.rate_hz)
         self._largest_block = max(self._largest_block, frames)
         stop = max(self.taken, min(self.taken + frames, self.ring.written))
         block[: stop - self.taken] = self.ring.read(self.taken, stop)[:, None]

@@ -26,7 +26,7 @@ class Stream:
         self._callback = callback
         self._callbacks = self._callbacks_seen = 0
         self._idle_s = 0.0
-        self._checked_at = time.monotonic()
+        self._checked_at = time.perf_counter()
         with portaudio.library() as sounddevice:
             self._stream = self._open(sounddevice, channels, latency_s)
             portaudio.open_streams.add(self._stream)
@@ -43,7 +43,7 @@ class Stream:
 
     def check(self) -> None:
         """The watchdog: call it often. Many drivers report nothing when a device is unplugged, and just fall silent."""
-        now = time.monotonic()
+        now = time.perf_counter()
         # Time in which this whole process stood still is not the device's fault.
         self._idle_s += min(now - self._checked_at, _LONGEST_COUNTED_WAIT_S)
         self._checked_at = now

@@ -10,6 +10,7 @@ from pcgviewer.errors import UsageError
 from pcgviewer.export.agreement import Side, compare_folder
 from pcgviewer.export.agreement_table import write_agreement
 from pcgviewer.export.agreement_text import cautions, figure_lines, provenance, scope
+from pcgviewer.io.atomic import refuse_held
 from pcgviewer.store.labels_table import LABELS_NAME
 from pcgviewer.store.review_names import reviewer_key
 
@@ -27,8 +28,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.reviewers is not None and len(set(map(reviewer_key, names))) < 2:
         raise UsageError("--reviewers needs two or more different names, with commas between them.")
     check_table(arguments.out, "--out")
-    if arguments.out.name == LABELS_NAME:
+    if arguments.out.name.lower() == LABELS_NAME:
         raise UsageError(f"{LABELS_NAME} is the name of a set's labels. Choose another for the agreement.")
+    refuse_held(arguments.out)
     first, *others = names or [""]
     sides = [Side("reviewer", name) for name in others]
     paths = study_recordings(arguments.folder)

@@ -13,6 +13,7 @@ from pcgviewer.cli.reading_options import ANSWERS, add_label_arguments, label_op
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.dicom_study import write_labels_of_visit
 from pcgviewer.io.atomic import make_folder
+from pcgviewer.io.file_identity import path_key
 from pcgviewer.io.labels.beside import labelled_stem, recording_beside
 from pcgviewer.io.labels.content import WhichRecord, WhichUnit
 from pcgviewer.io.labels.formats import FORMATS, READ_SUFFIXES, WFDB_SUFFIXES, format_of, is_wfdb, records_in
@@ -73,13 +74,13 @@ def _convert_all(source: Path, folder: Path, arguments: argparse.Namespace) -> i
     files = list(_label_files(source, folder)) if source.is_dir() else [source]
     if not files:
         raise PcgError(f"There are no label files in {source}.")
-    inputs, taken, jobs, failed = {file.resolve() for file in files}, set(), [], 0
+    inputs, taken, jobs, failed = set(map(path_key, files)), set(), [], 0
     for file in files:
         place = folder / file.parent.relative_to(source) if source.is_dir() else folder
         for stem, record in _records(file, arguments):
             numbered = (place / f"{stem}{f'~{n}' if n > 1 else ''}{arguments.to or '.tsv'}" for n in range(1, 10**6))
             out = next(each for each in numbered if str(each).casefold() not in taken)
-            if out.resolve() in inputs:
+            if path_key(out) in inputs:
                 raise UsageError(f"{out} is among the inputs, and would be replaced. Choose another folder.")
             taken.add(str(out).casefold())
             jobs.append(_Job(file, out, record))

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.io.atomic import refuse_held
 from pcgviewer.training.evaluation import evaluate_each
 from pcgviewer.training.labelled_set import LAYOUTS, REVIEWER_HELP
 from pcgviewer.training.score_table import format_table
@@ -33,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.draw and arguments.draw.suffix.lower() not in PICTURE_SUFFIXES:
         raise UsageError(f"End {arguments.draw.name} in {' or '.join(PICTURE_SUFFIXES)}.")
+    refuse_held(arguments.draw)
     folders = list(dict.fromkeys(arguments.results))
     reports = evaluate_each(arguments.set, folders, arguments.fold, arguments.target, _warn, arguments.reviewer.strip())
     if not any(reports):

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from pcgviewer import __version__
+from pcgviewer.cli.path_arguments import settle_paths
 from pcgviewer.errors import PcgError, UsageError
 
 # Each names a module here with ``add_arguments(parser)`` and ``run(arguments) -> exit status``.
@@ -36,7 +37,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         module = import_module(f"pcgviewer.cli.{command or 'view'}")
         module.add_arguments(parser)
-        return int(module.run(parser.parse_intermixed_args(words)))
+        arguments = parser.parse_intermixed_args(words)
+        settle_paths(arguments)
+        return int(module.run(arguments))
     except PcgError as error:
         print(f"{parser.prog}: {error}", file=sys.stderr)
         return EXIT_USAGE if isinstance(error, UsageError) else EXIT_FAILED

@@ -18,7 +18,8 @@ from pcgviewer.export.results import Exported
 from pcgviewer.export.visit_cases import CaseReader
 from pcgviewer.export.visit_table import VisitTable
 from pcgviewer.gui.drawing.headless import start_qt
-from pcgviewer.io.atomic import write_atomically
+from pcgviewer.io.atomic import refuse_held, write_atomically
+from pcgviewer.io.file_identity import path_key
 from pcgviewer.io.signals.audio_file import find_recordings
 from pcgviewer.io.signals.circor_patient import is_patient_file
 from pcgviewer.methods.registry import CLASSIFIERS, DEFAULT_CLASSIFIER, DEFAULT_SEGMENTER, SEGMENTERS, load_engine
@@ -92,15 +93,16 @@ def _check_outputs(arguments: argparse.Namespace) -> None:
         raise UsageError("Say what to write: --out, --html, --text, --visits or --marks FILE, or --each DIR.")
     if arguments.de_identify and (arguments.out or arguments.text or arguments.each):
         raise UsageError("The report names its patient, so --de-identify goes only with --html, --visits and --marks.")
-    if arguments.visits and arguments.marks and arguments.visits.resolve() == arguments.marks.resolve():
+    if arguments.visits and arguments.marks and path_key(arguments.visits) == path_key(arguments.marks):
         raise UsageError("--visits and --marks need a file each.")
     for name, out in files.items():
         if out.suffix.lower() not in _SUFFIXES[name]:
             raise UsageError(f"The file for --{name} must end in {_SUFFIXES[name][0]}, which {out.name} does not.")
-        if not out.parent.is_dir() and not (arguments.each and out.parent.resolve() == arguments.each.resolve()):
+        if not out.parent.is_dir() and not (arguments.each and path_key(out.parent) == path_key(arguments.each)):
             raise PcgError(f"Cannot write {out}: there is no folder {out.parent}.")
     if arguments.text and arguments.text.is_file() and is_patient_file(arguments.text):
         raise UsageError(f"{arguments.text.name} is a CirCor patient file, and would be replaced. Choose another name.")
+    refuse_held(*files.values())
 
 
 def _write_letters(letters: Iterable[IssuedLetter], identities: Identities, arguments: argparse.Namespace) -> list[str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from tqdm import tqdm
 
 from pcgviewer.errors import PcgError, UsageError
+from pcgviewer.io.atomic import refuse_held
 from pcgviewer.io.model_file import MODEL_SUFFIX, write_model
 from pcgviewer.methods.registry import SEGMENTERS, TRAINABLE
 from pcgviewer.training.baseline import comparison
@@ -84,6 +85,7 @@ def _check_writable(out: Path) -> None:
         raise UsageError(f"{out} exists, and is not a {MODEL_SUFFIX} file. Choose another name.")
     if not out.parent.is_dir() or not os.access(out.parent, os.W_OK):
         raise PcgError(f"Cannot write {out}: its folder does not exist, or is read-only.")
+    refuse_held(out)
 
 
 def _names(text: str) -> tuple[str, ...]:

@@ -13,10 +13,11 @@ from pcgviewer import analysis, wording
 from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.export.cycle_table import CYCLE_COLUMNS, cycle_rows
 from pcgviewer.export.finding_table import finding_rows
+from pcgviewer.export.summary import PATIENTS_FILE, SUMMARY_FILE, Visits, model_text, summary_row
 from pcgviewer.export.summary import Result as Result
-from pcgviewer.export.summary import Visits, model_text, summary_row
 from pcgviewer.export.summary import write_tables as write_tables
-from pcgviewer.io.atomic import WriteError, write_atomically
+from pcgviewer.io.atomic import WriteError, refuse_held, write_atomically, write_each
+from pcgviewer.io.file_identity import path_key
 from pcgviewer.io.fitted_sounds import write_result_models
 from pcgviewer.io.labels.circor_tsv import format_tsv
 from pcgviewer.io.labels.folder import LabelFolder
@@ -76,14 +77,17 @@ class Batch:
             self._refuse_to_replace_labels()
         except OSError as error:
             raise WriteError(self._folder, error) from error
+        names = [SUMMARY_FILE, PATIENTS_FILE, *self._lines, *(f"{record}.tsv" for _, record in self._inputs)]
+        refuse_held(*(self._folder / name for name in names))
         return self
 
     def __exit__(self, *exception: object) -> None:
         if self._results:
-            write_result_models(self._folder, self._models)
-            write_tables(self._folder, self._results)
-            for file, lines in self._lines.items():
-                write_csv_text(self._folder / file, "".join(lines))
+            write_each(
+                partial(write_result_models, self._folder, self._models),
+                partial(write_tables, self._folder, self._results),
+                *(partial(write_csv_text, self._folder / file, "".join(lines)) for file, lines in self._lines.items()),
+            )
 
     def run(self, jobs: int) -> Iterator[Result]:
         """The results, in the order of the inputs."""
@@ -102,12 +106,12 @@ class Batch:
         recordings = [path for path in folder.iterdir() if path.suffix.lower() in suffixes]
         recordings += [path for path, _ in self._inputs if path.parent.resolve() == folder]
         stems = {path.stem.casefold() for path in recordings}
-        given = {file.resolve() for file in self._options.segments.files} if self._options.segments else set()
+        given = set(map(path_key, self._options.segments.files)) if self._options.segments else set()
         if self._options.findings and (table := self._folder / FINDINGS_FILE).exists() and not is_finding_table(table):
             raise UsageError(f"{table} was not written by analyze, and would be replaced. Choose another --out.")
         for _, record in self._inputs:
             target = self._folder / f"{record}.tsv"
-            if target.resolve() in given:
+            if path_key(target) in given:
                 raise UsageError(
                     f"{target} is among the segments to judge, and would be replaced. Choose another --out."
                 )

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from pcgviewer.export.cells import rounded, yes_or_no
+from pcgviewer.io.atomic import write_each
 from pcgviewer.io.table import write_csv
 from pcgviewer.methods.registry import Engine
 from pcgviewer.model.recording import Recording
@@ -77,11 +78,13 @@ class Visits:
 
 
 def write_tables(folder: Path, results: Sequence[Result]) -> None:
-    write_csv(folder / SUMMARY_FILE, SUMMARY_COLUMNS, map(summary_row, results))
     by_patient = defaultdict(list)
     for result in results:
         by_patient[result.patient].append(result)
-    write_csv(folder / PATIENTS_FILE, PATIENT_COLUMNS, map(_visit_row, by_patient.values()))
+    write_each(
+        lambda: write_csv(folder / SUMMARY_FILE, SUMMARY_COLUMNS, map(summary_row, results)),
+        lambda: write_csv(folder / PATIENTS_FILE, PATIENT_COLUMNS, map(_visit_row, by_patient.values())),
+    )
 
 
 def _visit_row(results: Sequence[Result]) -> dict[str, object]:

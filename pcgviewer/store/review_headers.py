@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from pcgviewer.errors import PcgError
 from pcgviewer.io.atomic import write_atomically
+from pcgviewer.io.file_identity import change_stamp
 from pcgviewer.io.reading import read_bytes, reading
 from pcgviewer.model.review import SoundId
 from pcgviewer.store.review_file import read_review
@@ -49,7 +50,7 @@ def read_header(path: Path) -> Header | None:
         status = path.stat()
     except OSError:
         return None
-    return _header(path, (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return _header(path, (status.st_ino, *change_stamp(path, status)))
 
 
 @lru_cache(maxsize=50_000)
@@ -88,7 +89,7 @@ def note_place(checksum: str, review_path: Path) -> None:
         with suppress(PcgError, OSError):
             _places_file(checksum).parent.mkdir(parents=True, exist_ok=True)
             places = [*known, review_path][-_MAX_PLACES:]
-            write_atomically(_places_file(checksum), json.dumps(list(map(str, places))).encode())
+            write_atomically(_places_file(checksum), json.dumps(list(map(str, places))).encode(), spare=False)
 
 
 def _noted_places(checksum: str) -> list[Path]:

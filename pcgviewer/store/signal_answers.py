@@ -76,7 +76,8 @@ def note(path: Path, answers: SignalAnswers) -> None:
         place.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise WriteError(place, error) from error
-    write_atomically(place, json.dumps([answers.channel, answers.rate_hz and float(answers.rate_hz)]).encode())
+    content = json.dumps([answers.channel, answers.rate_hz and float(answers.rate_hz)]).encode()
+    write_atomically(place, content, spare=False)
 
 
 def _in_reviews(paths: Iterable[Path]) -> SignalAnswers | None:

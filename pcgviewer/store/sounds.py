@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from pcgviewer.errors import PcgError
+from pcgviewer.io.file_identity import change_stamp
 from pcgviewer.io.reading import reading
 from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.io.signals.audio_stream import MAX_FILE_BYTES
@@ -127,4 +128,4 @@ def _stamp(path: Path) -> tuple[object, ...]:
             glimpse = hashlib.sha256(file.read(_GLIMPSE_BYTES)).hexdigest()
     except OSError:
         return ()
-    return os.fsencode(path.absolute()), status.st_size, status.st_mtime_ns, status.st_ctime_ns, glimpse
+    return os.fsencode(path.absolute()), *change_stamp(path, status), glimpse

@@ -43,4 +43,4 @@ def read_study(path: Path) -> Study:
 
 
 def write_study(study: Study, path: Path) -> None:
-    write_atomically(path, format_document(file_header(STUDY_FORMAT, FORMAT_VERSION) | encode(study)))
+    write_atomically(path, format_document(file_header(STUDY_FORMAT, FORMAT_VERSION) | encode(study)), spare=False)

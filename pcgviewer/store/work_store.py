@@ -183,7 +183,7 @@ class WorkStore(Generic[T]):
         with _exclusively(self.beside):
             if not self._replaceable(self.beside):
                 raise Displaced(f"{self.beside.name} was changed by another program, so it was not overwritten.")
-            write_atomically(self.beside, content)
+            write_atomically(self.beside, content, spare=False)
         self._note_written(self.beside, content)
         for copy in set(self._copies) - {self.beside}:
             if self.owns(copy) and self._replaceable(copy):
@@ -196,7 +196,7 @@ class WorkStore(Generic[T]):
             path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise WriteError(path, error) from error
-        write_atomically(path, content)
+        write_atomically(path, content, spare=False)
 
     def _note_written(self, path: Path, content: bytes) -> None:
         self.path = path

@@ -1,13 +1,14 @@
 """Faults that the sound server cannot make, from a stand-in for sounddevice."""
 
 import sys
+from dataclasses import replace
 from types import SimpleNamespace
 from unittest.mock import Mock
 
 import numpy as np
 import pytest
 
-from pcgviewer.audio import capture, portaudio, stream
+from pcgviewer.audio import capture, loudspeaker, portaudio, stream
 from pcgviewer.audio.capture import Capture
 from pcgviewer.audio.devices import Device
 from pcgviewer.audio.faults import AudioError
@@ -40,8 +41,10 @@ def driver(monkeypatch):
     driver.InputStream, driver.deliver = open_stream, deliver
     monkeypatch.setitem(sys.modules, "sounddevice", driver)
     monkeypatch.setattr(portaudio, "open_streams", set())
-    for module in (capture, stream):
-        monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: driver.now_s))
+    # As on Windows before Python 3.13, monotonic() moves 64 times a second.
+    clocks = SimpleNamespace(perf_counter=lambda: driver.now_s, monotonic=lambda: int(64 * driver.now_s) / 64)
+    for module in (capture, loudspeaker, stream):
+        monkeypatch.setattr(module, "time", clocks)
     return driver
 
 
@@ -94,6 +97,24 @@ def test_a_stall_is_a_gap_only_if_its_sound_never_comes(driver, queued_s, gaps_s
         driver.deliver(block, wait_s)
     assert [(start / 44100, stop / 44100) for start, stop in captured.gaps] == gaps_s
     assert captured.ring.written / 44100 == pytest.approx(driver.now_s, abs=0.02)
+
+
+def test_a_short_loss_is_sized_to_the_frame(driver):
+    captured = Capture(device("Stethoscope"), 0)
+    driver.deliver(np.ones(441), 0.01)
+    driver.deliver(np.ones(441), 0.02, overflow=True)
+    assert captured.gaps == [(441, 882)]
+
+
+def test_the_playhead_moves_with_each_millisecond(driver):
+    driver.OutputStream = lambda **options: driver.InputStream(**options)
+    speaker = loudspeaker.Loudspeaker(replace(device("Headphones"), direction="output"))
+    speaker.ring.append(np.ones(4410, "f4"))
+    times = SimpleNamespace(currentTime=7.0, outputBufferDacTime=7.0)
+    driver.callback(np.empty((4410, 1), "f4"), 4410, times, SimpleNamespace(output_underflow=False))
+    for milliseconds in range(1, 20):
+        driver.now_s += 0.001
+        assert speaker.heard() == pytest.approx(44.1 * milliseconds)
 
 
 def test_a_device_with_a_slow_clock_has_no_gaps(driver):

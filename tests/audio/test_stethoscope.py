@@ -1,6 +1,7 @@
 """The live input and the monitor, through the sound server."""
 
 import ctypes
+import os
 import time
 from contextlib import ExitStack, closing
 
@@ -79,7 +80,8 @@ def test_a_frozen_program_loses_no_input_and_the_file_is_unfiltered(server, list
     stethoscope.hear(Listening("bell", 50, 20, True))
     stethoscope.record(tmp_path / "take.wav")
     playing = server.play(source)
-    ctypes.PyDLL(None).usleep(1_500_000)  # holds the interpreter, as a stuck window would
+    # This holds the interpreter, as a stuck window would.
+    ctypes.PyDLL("kernel32").Sleep(1500) if os.name == "nt" else ctypes.PyDLL(None).usleep(1_500_000)
     playing.wait()
     time.sleep(0.2)
     stethoscope.stop_recording(tmp_path / "take.wav")

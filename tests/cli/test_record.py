@@ -19,6 +19,12 @@ from tests.sound_server import amplitude_at, serve, tone, wait_for
 
 server = pytest.fixture(serve)
 realtime = pytest.mark.realtime
+# The default device, and part and all of an input's name.
+DEVICES = {
+    "linux": ("default, ALSA", "PULS", "pulse, ALSA"),
+    "win32": ("PulseAudio, Windows WASAPI", "PULS", "PulseAudio, Windows WASAPI"),
+}
+process_groups = pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal to a group of processes")
 
 
 def launch(*words, **options):
@@ -46,12 +52,13 @@ def record_for_a_while(server, path):
 @realtime
 def test_lists_the_devices_and_records_from_one_by_name(server, tmp_path):
     status, listing, _ = finish(launch("devices"))
-    assert status == 0 and listing.count("* default, ALSA") == 2
+    default, part, whole = DEVICES[sys.platform]
+    assert status == 0 and listing.count(f"* {default}") == 2
 
     server.play(tone(100, 30))
-    status, out, error = finish(launch("record", tmp_path / "Pacient č. 7.wav", "--seconds", 1, "--device", "PULS"))
+    status, out, error = finish(launch("record", tmp_path / "Pacient č. 7.wav", "--seconds", 1, "--device", part))
     samples, rate_hz = soundfile.read(tmp_path / "Pacient č. 7.wav")
-    assert (status, error) == (0, "") and "pulse, ALSA" in out
+    assert (status, error) == (0, "") and whole in out
     assert len(samples) == rate_hz
     assert amplitude_at(samples, 100, rate_hz) == pytest.approx(0.1, rel=0.02)
     assert not interrupted_recordings()
@@ -87,10 +94,10 @@ def test_with_no_device_both_commands_say_what_to_do(server, tmp_path):
 
 
 @realtime
-@pytest.mark.parametrize("kill", ["kill", "killpg"], ids=["the program", "all its processes"])
-def test_after_kill_9_all_but_the_last_second_opens_and_is_offered(server, tmp_path, kill):
+@pytest.mark.parametrize("whom", ["the program", pytest.param("all its processes", marks=process_groups)])
+def test_after_kill_9_all_but_the_last_second_opens_and_is_offered(server, tmp_path, whom):
     process, heard_s = record_for_a_while(server, tmp_path / "a.wav")
-    getattr(os, kill)(process.pid, signal.SIGKILL)
+    process.kill() if whom == "the program" else os.killpg(process.pid, signal.SIGKILL)
     finish(process)
 
     assert [each.path for each in wait_for(interrupted_recordings)] == [tmp_path / "a.wav"]
@@ -98,6 +105,7 @@ def test_after_kill_9_all_but_the_last_second_opens_and_is_offered(server, tmp_p
 
 
 @realtime
+@process_groups
 def test_ctrl_c_keeps_all_that_was_heard(server, tmp_path):
     process, heard_s = record_for_a_while(server, tmp_path / "a.wav")
     os.killpg(process.pid, signal.SIGINT)
@@ -107,6 +115,7 @@ def test_ctrl_c_keeps_all_that_was_heard(server, tmp_path):
 
 
 @realtime
+@pytest.mark.skipif(os.name == "nt", reason="Windows does not let an open file be moved or deleted")
 def test_a_take_survives_its_folder_and_says_where_it_is(server, tmp_path):
     (tmp_path / "clinic").mkdir()
     process = launch("record", tmp_path / "clinic" / "a.wav", "--seconds", 2)
@@ -120,7 +129,7 @@ def test_a_take_survives_its_folder_and_says_where_it_is(server, tmp_path):
 
 @realtime
 def test_a_disk_that_fills_keeps_what_fitted(server, tmp_path):
-    import resource
+    resource = pytest.importorskip("resource", reason="Windows has no limit on file size to set")
 
     def limit_file_size():
         resource.setrlimit(resource.RLIMIT_FSIZE, (100_001, 100_001))

@@ -21,10 +21,12 @@ from pcgviewer.io.labels.edf_annotations import write_edf
 from pcgviewer.model.recording import Recording
 
 PROGRAM = """
-import json, resource, sys
+import json, sys
 from pathlib import Path
-resource.setrlimit(resource.RLIMIT_AS, (768 << 20, 768 << 20))
-resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
+if sys.platform != "win32":  # which has no such limits, so there only the answers are checked
+    import resource
+    resource.setrlimit(resource.RLIMIT_AS, (768 << 20, 768 << 20))
+    resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
 from pcgviewer import PcgError, read_recording
 from pcgviewer.io.labels import ReadOptions, read_labels
 from pcgviewer.io.model_file import read_model
@@ -218,8 +220,8 @@ def test_each_is_refused_or_read_to_its_true_end(tmp_path):
     recordings = sound_files(tmp_path) | records(tmp_path) | signal_files(tmp_path)
     for name, content in (recordings | label_files() | model_files()).items():
         (tmp_path / name).write_bytes(content)
-    os.mkfifo(tmp_path / "pipe.pcgmodel")
-    os.mkfifo(tmp_path / "pipe.json")
+    for name in ("pipe.pcgmodel", "pipe.json"):
+        getattr(os, "mkfifo", os.mkdir)(tmp_path / name)  # Windows keeps no pipes among files
     command = [sys.executable, "-c", PROGRAM, *(tmp_path / name for name in EXPECTED)]
     finished = subprocess.run(command, capture_output=True, text=True)
     assert finished.returncode == 0 and "Traceback" not in finished.stderr, finished.stderr

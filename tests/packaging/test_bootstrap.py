@@ -30,7 +30,7 @@ def test_prints_the_exact_command_where_it_may_not_install(monkeypatch, capsys):
 
     monkeypatch.setattr(bootstrap.subprocess, "run", run)
     monkeypatch.setattr(bootstrap.shutil, "which", lambda name: name)
-    monkeypatch.setattr(bootstrap.os, "geteuid", lambda: 1000)
+    monkeypatch.setattr(bootstrap.os, "geteuid", lambda: 1000, raising=False)
     bootstrap.install_system_packages(["libglib2.0-0", "xvfb"])
     assert "sudo apt-get install -y --no-install-recommends xvfb\n" in capsys.readouterr().err
 

@@ -52,6 +52,20 @@ def test_unused_plug_ins_and_the_systems_own_sound_library_stay_out(contents):
     assert [entry[0] for entry in contents["needed"]((name, "", "BINARY") for name in kept + dropped)] == kept
 
 
+def test_under_wine_only_a_trial_is_built_and_not_where_releases_are(tmp_path, monkeypatch):
+    def run(*command):
+        places.append(command[command.index("--distpath") + 1])
+
+    build, places = runpy.run_path(str(STANDALONE / "build.py"))["main"], []
+    build.__globals__.update(is_under_wine=lambda: True, run=run, size_bytes=lambda _: 0)
+    monkeypatch.setattr("sys.argv", words := ["build.py", "--work", str(tmp_path)])
+    with pytest.raises(SystemExit, match="under Wine"):
+        build()
+    words.append("--trial")
+    build()
+    assert places == [tmp_path / "not-for-release"]
+
+
 def test_the_build_stops_at_a_gpl_encoder(contents):
     with pytest.raises(SystemExit, match="libx264"):
         contents["check"]([("av.libs/libx264-1234.so.165", "", "BINARY")])

@@ -10,6 +10,7 @@ from pcgviewer.export.results import Exported
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.widgets.controls import described, label
 from pcgviewer.gui.widgets.dialogs import Dialog
+from pcgviewer.io.atomic import refuse_held
 from pcgviewer.model.types import Progress
 from pcgviewer.wording import counted
 from pcgviewer.wording.plain import first_few
@@ -19,6 +20,10 @@ EXPORT_MESSAGE = "export"
 
 def run_export(workspace: Workspace, out: Path, work: Callable[[Progress], Exported | Sequence[str] | None]) -> None:
     """Write in the background, whichever recording opens meanwhile. ``work`` may return warnings."""
+
+    def write(progress: Progress) -> Exported | Sequence[str] | None:
+        refuse_held(out)
+        return work(progress)
 
     def done(result: Exported | Sequence[str] | None) -> None:
         if isinstance(result, Exported):
@@ -33,7 +38,9 @@ def run_export(workspace: Workspace, out: Path, work: Callable[[Progress], Expor
 
     workspace.banner.dismiss(EXPORT_MESSAGE)
     label = f"Saving {out.name}"
-    workspace.tasks.start(f"export {out}", work, done, failed=failed, label=label, per_document=False, blocks_quit=True)
+    workspace.tasks.start(
+        f"export {out}", write, done, failed=failed, label=label, per_document=False, blocks_quit=True
+    )
 
 
 def tell(workspace: Workspace, outcome: str, warnings: Sequence[str], key: str, *, lasting: bool = True) -> None:

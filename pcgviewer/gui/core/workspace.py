@@ -32,6 +32,7 @@ from pcgviewer.gui.core.visit_controller import VisitController
 from pcgviewer.gui.core.visit_notices import VisitNotices
 from pcgviewer.gui.drawing.theme import Theme
 from pcgviewer.gui.settings import Settings
+from pcgviewer.io.file_identity import spelt_as_on_disk
 
 PathHandler = Callable[[list[Path]], list[Path]]
 """Deals with some of the paths that the person opened, and returns the rest."""
@@ -129,7 +130,7 @@ class Workspace(QObject):
         """Open what the person chose, dropped or named: recordings, folders, or files that a feature knows."""
         from pcgviewer.io.signals.audio_file import find_recordings
 
-        left = [path.absolute() for path in paths]
+        left = spelt_as_on_disk(path.absolute() for path in paths)
         if left:
             self.paths_chosen.emit(left[0])
         try:

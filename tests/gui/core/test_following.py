@@ -250,6 +250,7 @@ sys.exit(app.run_window([Path(sys.argv[1])], False, None))
 """
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no hang-up signal")
 def test_a_closed_terminal_saves_the_review(window, audio):
     window.window.close()
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}

@@ -173,7 +173,7 @@ class LivePlots(QWidget):
         self.spectrogram.refresh()
 
     def _edge_s(self, captured_s: float) -> float:
-        now = time.monotonic()
+        now = time.perf_counter()
         error_s = captured_s - (now + self._clock_offset_s)
         self._clock_offset_s += error_s if abs(error_s) > _CLOCK_RESET_S else _CLOCK_PULL * error_s
         return now + self._clock_offset_s - EDGE_LAG_S

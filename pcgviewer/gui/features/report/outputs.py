@@ -21,6 +21,7 @@ from pcgviewer.gui.features.report.destination import Destination
 from pcgviewer.gui.features.report.page_setup import PageSetup
 from pcgviewer.gui.report.media import Pdf, page_size
 from pcgviewer.gui.report.pages import Report, print_report, write_report
+from pcgviewer.io.atomic import refuse_held
 
 Letters = Sequence[IssuedLetter]
 Outcome = tuple[str, Sequence[str]]
@@ -101,7 +102,11 @@ class Outputs:
         QDialog.open(dialog)  # its own ``open`` wants a slot by name
 
     def _save(self, write: Callable[[Path], Outcome], out: Path) -> None:
-        self._start("Saving", f"Could not save to {out}.", partial(write, out))
+        def work() -> Outcome:
+            refuse_held(out)
+            return write(out)
+
+        self._start("Saving", f"Could not save to {out}.", work)
 
     def _start(self, doing: str, failure: str, work: Callable[[], Outcome]) -> None:
         """The window says how it went too, since the dialog may have been closed by then."""

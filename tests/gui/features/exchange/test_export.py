@@ -5,6 +5,7 @@ import numpy as np
 import soundfile
 from PySide6.QtGui import QImage
 
+from pcgviewer.gui.core.exports import run_export
 from pcgviewer.io.labels import read_labels
 from pcgviewer.visits.summary import AssessmentSummary
 
@@ -67,3 +68,10 @@ def test_an_answer_is_not_blind_once_a_report_has_shown_the_verdict(start, heart
     driver.trigger("assessment.answer.no murmur")
     driver.trigger("assessment.conclude.normal")
     assert driver.document.summary == AssessmentSummary("absent", "normal", blind=False)
+
+
+def test_a_table_that_excel_holds_is_named_before_the_work(start, tmp_path, hold):
+    driver, _ = start()
+    run_export(driver.workspace, hold(tmp_path / "table.csv"), lambda _: ["The work was done."])
+    driver.settle()
+    assert "such as Excel. Close table.csv there, and try again." in driver.said

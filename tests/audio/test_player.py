@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from pcgviewer.audio import portaudio
+from pcgviewer.audio.loudspeaker import LATENCY_S
 from pcgviewer.audio.passage import Passage
 from pcgviewer.audio.player import Player
 from pcgviewer.audio.settings import PLAYBACK_CEILING, Listening
@@ -123,7 +124,8 @@ def test_over_a_second_is_rendered_ahead_and_plays_on_while_the_renderer_is_held
         wait_for(lambda: sum(pulled_s) - player.position_s > 1)
         free.clear()
         rendered_s = sum(pulled_s)
-        wait_for(lambda: player.position_s > rendered_s - 0.01)
+        # Once the sound has run out, the playhead may rest as far before its end as the device is deep.
+        wait_for(lambda: player.position_s > rendered_s - 2 * LATENCY_S)
     finally:
         free.set()
 

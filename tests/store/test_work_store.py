@@ -35,10 +35,10 @@ def read_only(tmp_path, monkeypatch):
     """A set of the folders that refuse. Permissions would not bind the root user."""
     folders = set()
 
-    def write(path, content):
+    def write(path, content, **options):
         if path.parent in folders:
             raise WriteError(path, OSError(errno.EROFS, "Read-only file system"))
-        write_atomically(path, content)
+        write_atomically(path, content, **options)
 
     monkeypatch.setattr(work_store, "write_atomically", write)
     return folders

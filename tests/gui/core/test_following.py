@@ -47,10 +47,10 @@ def read_only(monkeypatch):
     """The folders that refuse writes, even to the root user."""
     folders = set()
 
-    def write(path, content):
+    def write(path, content, **options):
         if folders & set(path.parents):
             raise WriteError(path, OSError(errno.EROFS, os.strerror(errno.EROFS)))
-        write_atomically(path, content)
+        write_atomically(path, content, **options)
 
     monkeypatch.setattr(work_store, "write_atomically", write)
     return folders

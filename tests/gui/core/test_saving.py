@@ -44,10 +44,10 @@ def correct(driver, time_s=2.0):
 
 
 def refuse_writes(monkeypatch, number, only_in=None):
-    def write(path, content):
+    def write(path, content, **options):
         if only_in in (None, path.parent) and path.name != "copy.json":
             raise WriteError(path, OSError(number, os.strerror(number)))
-        write_atomically(path, content)
+        write_atomically(path, content, **options)
 
     monkeypatch.setattr(work_store, "write_atomically", write)
 
@@ -101,7 +101,7 @@ def test_a_full_disk_keeps_the_window_open_and_saving_resumes(window, audio, hea
 
 
 def test_an_unexpected_error_in_saving_keeps_the_window_open_too(window, monkeypatch):
-    def break_down(path, content):
+    def break_down(path, content, **options):
         raise MemoryError
 
     logged = []

@@ -45,6 +45,17 @@ def test_the_window_is_the_same_in_any_order_of_features(launch, monkeypatch):
         assert layout(launch(order)) == usual
 
 
+def test_every_feature_installs_with_a_recording_open_as_when_one_is_named_at_launch(launch, heart_file, monkeypatch):
+    finish_launch = main_window.MainWindow.finish_launch
+    monkeypatch.setattr(main_window.MainWindow, "finish_launch", lambda *_: None)
+    driver = launch()
+    driver.workspace.open_paths([heart_file()])
+    driver.wait(driver.workspace.viewing)
+    finish_launch(driver.window)
+    driver.settle()
+    assert sorted(driver.workspace.features) == sorted(ALL)
+
+
 @pytest.mark.parametrize("look_up", [r"findChild", r"workspace\.features", r"getattr\((self\._)?workspace"])
 def test_no_feature_looks_another_up(look_up):
     assert [path for path in FOLDER.glob("*/**/*.py") if re.search(look_up, path.read_text("utf-8"))] == []

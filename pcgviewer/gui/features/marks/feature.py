@@ -21,8 +21,8 @@ class Marking(QObject):
         super().__init__(workspace)
         self._workspace = workspace
         self.marks = Marks(workspace)
-        self._add_actions()
         self.labels = StudyLabels(workspace, self.marks)
+        self._add_actions()
         self.lane = MarksLane(workspace, self.marks, self.labels).lane
         self.tab = MarksTab(workspace, self.marks)
         workspace.panes.add_tab("Marks", self.tab, 35)

@@ -57,6 +57,8 @@ class Program:
             not done.returncode and "Traceback" not in printed,
             f"pcgviewer {' '.join(arguments)} ended with {done.returncode}:\n{printed}",
         )
+        for faults in self.folder.rglob("errors.log"):  # the window goes on after a fault
+            expect(False, f"pcgviewer {' '.join(arguments)} logged a fault:\n{faults.read_text('utf-8')}")
         if self._bundle and bundled:
             check_loaded(bundled, self._bundle, log)
 
@@ -129,7 +131,7 @@ def check_window(program: Program, keep: Path | None) -> None:
 def check_report(program: Program) -> None:
     program.run("report", "hearts/slow/60.wav", "--out", "report.pdf", "--text", "report.txt")
     expect(b"/FontFile" in (program.folder / "report.pdf").read_bytes(), "the PDF has no text")
-    expect("No abnormal sound" in (program.folder / "report.txt").read_text("utf-8"), "the report has no verdict")
+    expect("60 bpm" in (program.folder / "report.txt").read_text("utf-8"), "the report has no heart rate of 60")
     print("ok: report")
 
 

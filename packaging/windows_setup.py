@@ -6,6 +6,7 @@ import os
 import platform
 import re
 import shutil
+import struct
 import subprocess
 import sys
 import tempfile
@@ -49,12 +50,13 @@ def set_up() -> None:
     CACHE.mkdir(parents=True, exist_ok=True)
     with (CACHE / "lock").open("w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)
-        recipe = (CONSTRAINTS, Path(__file__), Path(__file__).with_name("forwarding_dll.py"))
-        _make(PYTHON_FOLDER, _install_python, *requirements(), *(file.read_text("utf-8") for file in recipe))
+        recipe = [file.read_text("utf-8") for file in (Path(__file__), Path(__file__).with_name("forwarding_dll.py"))]
+        _make(PYTHON_FOLDER, _install_python, *recipe, *requirements(), CONSTRAINTS.read_text("utf-8"))
         install_system_packages(SYSTEM_PACKAGES)
         if lacking := [name for name in ("wine", "wineserver", "Xvfb") if not shutil.which(name)]:
             raise SetUpError(f"These programs are not on the path: {', '.join(lacking)}.")
-        _make(PREFIX, _create_prefix, subprocess.run(["wine", "--version"], capture_output=True, text=True).stdout)
+        version = subprocess.run(["wine", "--version"], capture_output=True, text=True).stdout
+        _make(PREFIX, _create_prefix, *recipe, version)
 
 
 def requirements() -> list[str]:
@@ -124,8 +126,15 @@ def _add_stand_ins(scratch: Path) -> None:
 
 def _create_prefix() -> None:
     environment = wine_environment(PREFIX) | {"DISPLAY": ""}
-    # The server writes the registry to disk as it ends.
-    for command in (["wine", "wineboot", "--init"], ["wine", "winecfg", "-v", "win10"], ["wineserver", "--wait"]):
+    # A LOGFONT of 9 points, as Windows has. Qt cannot find Wine's own font, and would take the first by name.
+    font = struct.pack("<i12xi8x64s", -12, 400, "Liberation Sans".encode("utf-16-le")).hex()
+    set_font = ["wine", "reg", "add", r"HKCU\Control Panel\Desktop\WindowMetrics", "/f", "/t", "REG_BINARY", "/d", font]
+    for command in (
+        ["wine", "wineboot", "--init"],
+        ["wine", "winecfg", "-v", "win10"],
+        *([*set_font, "/v", f"{use}Font"] for use in ("Icon", "Menu", "Message", "Status")),
+        ["wineserver", "--wait"],  # it writes the registry to disk as it ends
+    ):
         with tempfile.TemporaryFile() as log:  # not a pipe, which Wine's services would keep open
             if subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log).returncode:
                 log.seek(0)

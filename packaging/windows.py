@@ -29,7 +29,7 @@ def screen() -> Iterator[str]:
     if display := os.environ.get("DISPLAY"):
         yield display
         return
-    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x1000x24", "-noreset", "-nolisten", "tcp"]
+    command = ["Xvfb", "-displayfd", "1", "-screen", "0", "2560x1440x24", "-noreset", "-nolisten", "tcp"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, text=True) as server:
         try:
             if not server.stdout or not (number := server.stdout.readline().strip()):

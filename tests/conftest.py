@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, settings
 
 SHARED = Path(os.environ.get("PCG_SHARED") or Path(__file__).parents[2] / "shared")
 # A test that starts one of these is skipped on a machine without it.
-OPTIONAL_PROGRAMS = ("ffmpeg", "ffprobe", "pdfinfo", "pdftoppm", "pdftotext", "praat", "xdotool")
+OPTIONAL_PROGRAMS = ("ffmpeg", "ffprobe", "pdfinfo", "pdftoppm", "pdftotext", "praat")
 MISSING_PROGRAMS = {name for name in OPTIONAL_PROGRAMS if not shutil.which(name)}
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)

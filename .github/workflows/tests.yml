@@ -19,7 +19,6 @@ jobs:
     timeout-minutes: 40
     env:
       PIP_CONSTRAINT: packaging/constraints.txt
-      PYTHONUTF8: "1"
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

@@ -140,6 +140,7 @@ def launch(qapp):
         return Driver(window)
 
     qapp.setStyle("Fusion")
+    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)  # a test cannot type into the system's own
     yield start
     for window in windows:
         window.workspace.autosave.discard()  # a test may leave work that cannot be saved

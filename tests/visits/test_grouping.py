@@ -42,7 +42,7 @@ def test_names_and_folders(tmp_path, names, visits):
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_a_table_comes_before_the_names(tmp_path, encoding):
     rows = "Record;Patient;Site;Date\r\na;7.0;apex;\r\nb.wav;7;AV;\r\nc_MV;8;;01.03.2024\r\nd;7;AV;\r\nd;9;AV;\r\n"
-    (tmp_path / "labels.csv").write_text(rows, encoding=encoding)
+    (tmp_path / "labels.csv").write_bytes(rows.encode(encoding))
     warnings = []
     found = grouped(tmp_path, "a.wav", "b.wav", "c_MV.wav", "d.wav", warn=warnings.append)
     assert found == [("7", "", ["AV", "MV"]), ("8", "2024-03-01", ["MV"]), ("d", "", [None])]

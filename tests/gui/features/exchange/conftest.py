@@ -64,9 +64,8 @@ class Hands:
 
 
 @pytest.fixture
-def start(launch, qapp):
+def start(launch):
     """``start(*features)`` gives a window's driver and the hands for its dialogs."""
-    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
 
     def start(*features, **settings):
         driver = launch(features, SETTINGS | settings)

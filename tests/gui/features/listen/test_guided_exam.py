@@ -46,9 +46,8 @@ def choose(box, text):
 
 
 def test_a_hands_free_exam_asks_for_a_retake_after_noise_and_ends_in_a_signed_report(
-    start, server, folder, monkeypatch, qapp
+    start, server, folder, monkeypatch
 ):
-    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
     monkeypatch.setattr("pcgviewer.live.hands_free.SHORTEST_TAKE_S", 5)
     monkeypatch.setattr("pcgviewer.live.hands_free.ENOUGH_BEATS", 9)
     driver = go_live(start("worklist", "assessment", "patient", "report"))

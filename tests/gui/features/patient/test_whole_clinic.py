@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 
 import soundfile
-from PySide6.QtCore import Qt
 
 from pcgviewer.gui.features import FEATURES
 from pcgviewer.store.review_file import read_review
@@ -53,8 +52,7 @@ def read_and_sign(doctor, row, diagnosis, *murmurs):
         assert "Impossible segments" in doctor.answer("Sign anyway")
 
 
-def test_circor_and_bmdhs_patients_to_the_signed_report_and_the_tables(attend, qapp, data, tmp_path):
-    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+def test_circor_and_bmdhs_patients_to_the_signed_report_and_the_tables(attend, data, tmp_path):
     lay_out(data, clinic := tmp_path / "clinic")
     doctor = attend(clinic, FEATURES)
     driver, hands = doctor.driver, Hands(doctor.driver)

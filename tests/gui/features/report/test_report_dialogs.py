@@ -1,7 +1,6 @@
 import csv
 from functools import partial
 
-from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QPlainTextEdit
 
@@ -12,8 +11,7 @@ from tests.gui.features.exchange.conftest import SETTINGS, Hands
 from tests.visit_rig import Rig
 
 
-def test_a_colleagues_signed_visit_is_printed_and_exported(launch, qapp, heart_file, tmp_path):
-    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+def test_a_colleagues_signed_visit_is_printed_and_exported(launch, heart_file, tmp_path):
     paths = [heart_file(name, seed) for seed, name in enumerate(("smith apex.wav", "Aortic_SMITH.wav"))]
     rig = Rig(paths, "Reviewer B")
     rig.edit(paths[0], partial(add_mark, mark=Mark("S3", 1, 1)))
@@ -43,8 +41,7 @@ def test_a_colleagues_signed_visit_is_printed_and_exported(launch, qapp, heart_f
     assert visit["patient_id"] == mark["patient_id"] and "smith" not in str([visit, mark]).lower()
 
 
-def test_the_folder_is_saved_as_a_pdf_for_each_visit_and_replaces_nothing(launch, qapp, heart_file, tmp_path_factory):
-    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+def test_the_folder_is_saved_as_a_pdf_for_each_visit_and_replaces_nothing(launch, heart_file, tmp_path_factory):
     paths = [heart_file(name, seed) for seed, name in enumerate(("1_AV.wav", "1_MV.wav", "2_MV.wav"))]
     driver, out = launch(["report", "worklist"], SETTINGS), tmp_path_factory.mktemp("out")
     hands = Hands(driver)

@@ -1,5 +1,6 @@
 """The Send dialog, and the offer of it after signing, by real clicks."""
 
+import sys
 import time
 from pathlib import Path
 
@@ -39,9 +40,7 @@ def out(tmp_path_factory):
 
 
 @pytest.fixture
-def start(launch, qapp, tmp_path, analysis_in_this_process):
-    qapp.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
-
+def start(launch, tmp_path, analysis_in_this_process):
     def start(path=tmp_path, **settings):
         features = ["exchange", "patient", "report", "worklist"]
         driver = launch(features, SETTINGS | {"worklist/by_patient": path.is_dir()} | settings)
@@ -240,14 +239,13 @@ def test_exported_labels_carry_the_visits_patient(rig, start, out):
     assert (dataset.PatientID, dataset.PatientName, dataset.StudyDate) == ("1", FIRST, "20240411")
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="the system draws this dialog itself, and waits for a person")
 def test_print_goes_through_the_systems_dialog(rig, start, out):
     driver, hands = start(rig.paths[0])
     driver.press("Ctrl+P")
     hands.send("Print…")
     dialog = hands.dialog(QPrintDialog)
-    if not (file := dialog.findChild(QLineEdit, "filename")):
-        pytest.skip("The system draws this dialog itself.")
-    printers = dialog.findChild(QComboBox, "printers")
+    file, printers = dialog.findChild(QLineEdit, "filename"), dialog.findChild(QComboBox, "printers")
     printers.setCurrentIndex(printers.count() - 1)  # to a file, never to a real printer
     file.setText(str(out / "printed.pdf"))
     driver.choose("&Print", dialog)

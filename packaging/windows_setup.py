@@ -139,6 +139,7 @@ def _create_prefix() -> None:
             if subprocess.run(command, env=environment, stdin=subprocess.DEVNULL, stdout=log, stderr=log).returncode:
                 log.seek(0)
                 raise SetUpError(f"'{' '.join(command)}' failed:\n{log.read().decode(errors='replace')}")
-    # A standalone build counts on the system's C library, as it can on Windows.
-    (library := PREFIX / "drive_c/windows/system32/ucrtbase.dll").unlink(missing_ok=True)
-    shutil.copy(PYTHON_FOLDER / library.name, library)
+    # A standalone build takes these from the system, and Wine's own will not do.
+    for name in ("mscms.dll", "ucrtbase.dll"):
+        (library := PREFIX / "drive_c/windows/system32" / name).unlink(missing_ok=True)
+        shutil.copy(PYTHON_FOLDER / name, library)

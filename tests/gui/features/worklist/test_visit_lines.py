@@ -160,7 +160,7 @@ def test_columns_and_the_order_by_doubt_belong_to_research(attend, ward):
 
 
 @pytest.mark.parametrize(
-    "stem", ["A very long family name " * 3, "Unbroken" * 8, "𠮷测试" * 12], ids=["words", "unbroken", "Chinese"]
+    "stem", ["A very long family name " * 3, "Unbroken" * 8, "𠮷测试" * 20], ids=["words", "unbroken", "Chinese"]
 )
 def test_a_long_name_is_shown_whole(attend, ward, stem):
     doctor = attend(ward)

@@ -53,9 +53,15 @@ class Driver:
 
     def press(self, keys):
         """Type a shortcut, such as ``Ctrl+Z``."""
-        if not self.window.isActiveWindow():
+
+        def has_the_keys():
+            """After a dialog closes, Windows calls the window active before Qt has heard of it."""
+            active = QApplication.activeWindow()
+            return self.window.isActiveWindow() and active is not None and active.isVisible()
+
+        if not has_the_keys():
             self.window.activateWindow()
-            self.wait(self.window.isActiveWindow)
+            self.wait(has_the_keys)
         QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(keys))
 
     @property

@@ -15,7 +15,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -170,10 +170,14 @@ def main(words: Sequence[str]) -> int:
     if not words or words[0] not in commands:
         print(__doc__)
         return 0 if words and words[0] in ("-h", "--help") else 2
+    return exit_status(commands[words[0]], words[1:])
+
+
+def exit_status(command: Callable[[Sequence[str]], int], arguments: Sequence[str]) -> int:
     try:
         if sys.version_info < OLDEST_PYTHON:
             raise SetUpError(f"pcgviewer needs Python 3.11 or later, and this is {sys.version.split()[0]}.")
-        return commands[words[0]](words[1:])
+        return command(arguments)
     except SetUpError as error:
         print(error, file=sys.stderr)
         return 1

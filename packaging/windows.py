@@ -15,7 +15,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path, PureWindowsPath
 from typing import IO
 
-from bootstrap import ROOT, SetUpError
+from bootstrap import ROOT, SetUpError, exit_status
 from windows_setup import CACHE, PREFIX, PYTHON_FOLDER, set_up, wine_environment
 
 
@@ -99,15 +99,9 @@ def _copy(source: IO[bytes], target: IO[bytes]) -> threading.Thread:
 
 def main(arguments: Sequence[str]) -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that Wine and the screen are stopped then too
-    try:
-        set_up()
-        return run_python(arguments) if arguments else 0
-    except SetUpError as error:
-        print(error, file=sys.stderr)
-        return 1
-    except KeyboardInterrupt:
-        return 130
+    set_up()
+    return run_python(arguments) if arguments else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(exit_status(main, sys.argv[1:]))

@@ -30,7 +30,7 @@ def test_prints_the_exact_command_where_it_may_not_install(monkeypatch, capsys):
 
     monkeypatch.setattr(bootstrap.subprocess, "run", run)
     monkeypatch.setattr(bootstrap.shutil, "which", lambda name: name)
-    monkeypatch.setattr(bootstrap.os, "geteuid", lambda: 1000)
+    monkeypatch.setattr(bootstrap.os, "geteuid", lambda: 1000, raising=False)
     bootstrap.install_system_packages(["libglib2.0-0", "xvfb"])
     assert "sudo apt-get install -y --no-install-recommends xvfb\n" in capsys.readouterr().err
 
@@ -47,7 +47,7 @@ def test_an_environment_that_is_up_to_date_is_not_built_again_on_windows(tmp_pat
     windows = {"__file__": str(script), "__name__": "bootstrap"}
     exec(Path(bootstrap.__file__).read_text(encoding="utf-8"), windows)
     monkeypatch.undo()
-    windows["_step"] = step
+    windows["run_step"] = step
     for _ in range(2):
         windows["prepare_environment"](["test"])
     assert steps == ["create the environment", "install the project"]

@@ -47,10 +47,10 @@ def read_only(monkeypatch):
     """The folders that refuse writes, even to the root user."""
     folders = set()
 
-    def write(path, content):
+    def write(path, content, **options):
         if folders & set(path.parents):
             raise WriteError(path, OSError(errno.EROFS, os.strerror(errno.EROFS)))
-        write_atomically(path, content)
+        write_atomically(path, content, **options)
 
     monkeypatch.setattr(work_store, "write_atomically", write)
     return folders
@@ -250,6 +250,7 @@ sys.exit(app.run_window([Path(sys.argv[1])], False, None))
 """
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no hang-up signal")
 def test_a_closed_terminal_saves_the_review(window, audio):
     window.window.close()
     environment = os.environ | {"QT_QPA_PLATFORM": "offscreen"}

@@ -19,6 +19,7 @@ from pathlib import Path
 RATE_HZ = 4000
 TIMEOUT_S = 300
 VIRTUAL_STETHOSCOPE = Path(__file__).resolve().parents[1] / "tests" / "virtual_stethoscope.py"
+FIXTURES = Path(__file__).absolute().parents[1] / "tests" / "fixtures"
 XCB_LIBRARIES = ("libqxcb", "libxcb-cursor", "libxcb-icccm", "libxcb-image", "libxcb-keysyms", "libxkbcommon-x11")
 
 
@@ -147,7 +148,11 @@ def check_methods(program: Program) -> None:
     for suffix in ("TextGrid", "edf", "dcm"):
         program.run("convert", "results/60.tsv", f"60.{suffix}", "--recording", "hearts/slow/60.wav")
     expect(abs(heart_rates(program, "60.edf")["60"] - 60) < 2, "analyze found another rate in the EDF file")
-    print("ok: the papers' methods, train, evaluate and convert")
+    for name in ("synthetic-80-v7.3.mat", "synthetic-80.xlsx"):
+        (rate_bpm,) = heart_rates(program, str(FIXTURES / name)).values()
+        expect(abs(rate_bpm - 80) < 4, f"analyze found {rate_bpm} a minute in {name}")
+    program.run("report", "hearts/slow/60.wav", "--html", "report.html")
+    print("ok: the papers' methods, train, evaluate, convert, HDF5, Excel and the page with sound")
 
 
 def check_m4a(program: Program) -> None:

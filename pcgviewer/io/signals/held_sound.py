@@ -27,7 +27,7 @@ _ALL_CHANNELS_MAX_SAMPLES = 2**24
 _UNPROVEN_SAMPLES = 2**20
 EXCERPT_S = 30
 MAX_SOUND_CHANNELS = 16
-_STEREO = ("left", "right")
+_STEREO = {0: "left", 1: "right"}
 _INTEGER_FULL_SCALES = (2.0**7, 2.0**15, 2.0**23, 2.0**31)
 _FLOAT_HEADROOM = 4.0
 
@@ -75,17 +75,16 @@ def read_stream(path: Path, stream: AudioStream, channel: int | None, progress: 
         warnings=(*stream.warnings, *_limits(meter, channel)),
         missing_s=meter.gaps_s(channel),
         sticking_step=step and step / scale,
-        channels=tuple(
-            Channel(
-                index,
-                _STEREO[index] if stream.channel_count == 2 else "",
-                start / full_scale(float(meter.peak[index])),
-                rate_hz,
-                len(samples),
-            )
-            for index, start in enumerate(np.concatenate(starts).T.copy() if starts else ())
-        ),
+        channels=_channels(np.concatenate(starts), meter, channel, samples, rate_hz) if starts else (),
     )
+
+
+def _channels(starts: Floats, meter: SampleMeter, chosen: int, samples: Floats, rate_hz: float) -> tuple[Channel, ...]:
+    """``starts`` has a column for each of the first channels, and the ``chosen`` one may lie beyond them."""
+    scaled = {index: start / full_scale(float(meter.peak[index])) for index, start in enumerate(starts.T)}
+    scaled.setdefault(chosen, samples[: len(starts)])
+    names = _STEREO if len(meter.peak) == 2 else {}
+    return tuple(Channel(index, names.get(index, ""), start, rate_hz, len(samples)) for index, start in scaled.items())
 
 
 def check_channel(path: Path, channel: int | None, count: int) -> None:

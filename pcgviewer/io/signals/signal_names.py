@@ -50,7 +50,12 @@ def name_words(name: str) -> list[str]:
 
 
 def is_sound(name: str) -> bool:
-    """A site's name counts too, unless it is the mV of a unit."""
+    """A site's code counts too, unless it is the mV of a unit."""
+    return is_numbered_as_sound(_MILLIVOLTS.sub(" ", name[:200]))
+
+
+def is_numbered_as_sound(name: str) -> bool:
+    """As ``is_sound``, but a bare mV counts. Reviews hold channel numbers that were given by this test."""
     return bool(_SOUND.search(" ".join(name_words(name))) or (_SITE.search(name[:200]) and not is_ecg(name)))
 
 

@@ -12,7 +12,7 @@ from pcgviewer.dsp.resample import resample_blocks
 from pcgviewer.errors import PcgError
 from pcgviewer.io.signals.audio_stream import BLOCK_SAMPLES, MAX_DURATION_S, AudioStream
 from pcgviewer.io.signals.held_sound import EXCERPT_S, MAX_SOUND_CHANNELS, MIN_HELD_RATE_HZ, check_channel, read_stream
-from pcgviewer.io.signals.signal_names import is_ecg, is_something_else, is_sound, sites_named
+from pcgviewer.io.signals.signal_names import is_ecg, is_numbered_as_sound, is_something_else, sites_named
 from pcgviewer.io.text import one_line
 from pcgviewer.model.recording import Channel, Recording, Trace
 from pcgviewer.model.types import Floats, Progress, no_progress
@@ -125,7 +125,7 @@ def heart_sounds(path: Path, signals: Sequence[Signal]) -> list[Signal]:
     Reviews store a place in this list, so those of another rate and those named only for a site come last.
     """
     others = [signal for signal in signals if not is_ecg(signal.name)]
-    sounds = [signal for signal in others if is_sound(signal.name)]
+    sounds = [signal for signal in others if is_numbered_as_sound(signal.name)]
     sounds = sounds or [signal for signal in others if signal.rate_hz >= MIN_HELD_RATE_HZ]
     sounds = sounds or [signal for signal in others if len(signals) == 1 and not is_something_else(signal.name)]
     if not sounds:

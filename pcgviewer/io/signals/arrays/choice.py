@@ -17,6 +17,7 @@ from pcgviewer.io.signals.held_sound import MAX_RATE_HZ, MAX_SOUND_CHANNELS, MIN
 from pcgviewer.io.signals.signal_names import (
     is_counter,
     is_ecg,
+    is_numbered_as_sound,
     is_something_else,
     is_sound,
     is_time,
@@ -55,10 +56,12 @@ class ArrayFile:
         leads = set(self._leads)
         others = [each for each in others if each not in leads]
         self._leads += [each for each in others if _is_lead(each.caption)]
-        named = [each for each in others if is_sound(leaf(each.name))] or [e for e in others if is_sound(e.name)]
+        first = [each for each in others if is_numbered_as_sound(leaf(each.name))]
+        first = first or [each for each in others if is_numbered_as_sound(each.name)]
+        named = [each for each in first if is_sound(each.name)]
         sites = sites_named([each.title for each in others])
         at_sites = [each for each, site in zip(others, sites, strict=True) if site and not _is_other(each.caption)]
-        self.sounds = list(dict.fromkeys([*named, *at_sites])) if named else others
+        self.sounds = list(dict.fromkeys([*first, *(at_sites if named else others)]))
         if not self.sounds:
             held = ", ".join(f"{one_line(v.name)[:60]} ({_shape(v)})" for v in variables.found[:_NAMES_LISTED])
             raise PcgError(f"{path.name} has no heart sound among its numbers ({held or 'it has none'}).")

@@ -30,8 +30,9 @@ def column_names(above: Sequence[str], layout: Layout) -> list[str]:
     names: list[str] = []
     units: list[str] = []
     for line in reversed(above):
-        if line.startswith("ChannelTitle="):  # LabChart, whose first column is the time
-            names = ["time", *cells_of(line, layout.separator)[1:]][-layout.width :]
+        if line.startswith("ChannelTitle="):  # LabChart, whose first columns may be the time and the date
+            titles = cells_of(line.rstrip(), layout.separator)[1:]
+            names = ["time", *[""] * (layout.width - len(titles) - 1), *titles][-layout.width :]
             break
         if re.match(r"\w+=\t", line):
             continue

@@ -50,6 +50,11 @@ TEXTS = {
     "biopac, commas": (BIOPAC + f"CH1,CH2,\n{COUNT} samples,{COUNT} samples,\n" + rows("{},{},", ECG, PCG), True),
     "biopac, ms": (BIOPAC + "milliSec\tCH1\tCH2\n" + rows("{:g}\t{}\t{}", 1000 * TIMES, ECG, PCG), True),
     "biopac, minutes": (BIOPAC + "min\tCH1\tCH2\n" + rows("{:g}\t{}\t{}", TIMES / 60, ECG, PCG), True),
+    "labchart with dates": (
+        "ChannelTitle=\tECG\tPCG\n" + rows("{:.4f}\t01/02/2024\t{}\t{}", TIMES + 43_200, ECG, PCG),
+        True,
+    ),
+    "millivolts are no mitral valve": ("Time,CH1,CH2\ns,mV,V\n" + rows("{},{},{}", TIMES, ECG, PCG), False),
     "labview": (LVM + lvm_segment(0, COUNT), True),
     "labview, commas": ((LVM + lvm_segment(0, COUNT)).replace("\t", ","), True),
     "labview, decimal commas": ((LVM + lvm_segment(0, COUNT, timed=True)).translate(COMMAS), True),
@@ -377,3 +382,10 @@ def test_a_heap_that_the_hdf5_library_would_never_leave_is_refused(tmp_path):
     path.write_bytes(content)
     with pytest.raises(PcgError, match="damaged"):
         read_recording(path)
+
+
+def test_channels_keep_the_numbers_that_reviews_hold(tmp_path):
+    (path := tmp_path / "a.csv").write_text("Time,CH1,CH2\ns,V,mV\n" + rows("{},{},{}", TIMES, ECG, PCG))
+    assert_is_the_heart(read_recording(path, 0))
+    path.write_text(TEXTS["biopac, commas"][0])
+    assert_is_the_heart(read_recording(path, 1), ecg=True)

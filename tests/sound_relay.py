@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+import time
 from contextlib import suppress
 
 from tests import virtual_stethoscope as local
@@ -50,9 +51,8 @@ class _Remote:
         return 0 if select.select([self._line], [], [], 0)[0] else None
 
     def wait(self):
-        with suppress(OSError):
-            while self._line.recv(65536):
-                pass
+        while self.poll() is None:  # not recv(): of two threads that read one socket, Wine may never wake the second
+            time.sleep(0.005)
 
     def kill(self):
         with suppress(OSError):

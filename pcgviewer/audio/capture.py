@@ -7,14 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pcgviewer.audio import faults, portaudio
-from pcgviewer.audio.devices import Device
+from pcgviewer.audio.devices import WASAPI, Device
 from pcgviewer.audio.ring import Ring
 from pcgviewer.audio.stream import Stream
 from pcgviewer.model.types import Floats
 
 RING_S = 60
+# A stall that outlasts the buffer loses input, and WASAPI does not say so. It hands on each period at any depth.
+DEEP_BUFFER_S = 0.125
 # ALSA ties the depth of its buffer to its delay, unless the buffer is cut into many short periods.
-ALSA_BUFFER_S = 0.125
 ALSA_PERIODS = 32
 LATE_FROM_S = 0.25
 CATCHING_UP_S = 0.05
@@ -61,8 +62,8 @@ class Capture:
         # Asked for one channel of a stereo input, a sound server gives the mix of both.
         channels = max(channel + 1, min(2, device.channels))
         with portaudio.alsa_periods(ALSA_PERIODS) as possible:
-            deep = possible and device.host_api == "ALSA"
-            self.stream = Stream(device, channels, ALSA_BUFFER_S if deep else device.low_latency_s, self._on_block)
+            deep = device.host_api == WASAPI or (possible and device.host_api == "ALSA")
+            self.stream = Stream(device, channels, DEEP_BUFFER_S if deep else device.low_latency_s, self._on_block)
         self.rate_hz = self.stream.rate_hz
         self.ring = Ring(RING_S * self.rate_hz)
         self.gaps: list[Gap] = []

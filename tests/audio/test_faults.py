@@ -130,6 +130,11 @@ def test_values_that_are_not_numbers_never_reach_the_filters(driver):
     assert captured.ring.read(0, 3).tolist() == [0, 1, 0.5]
 
 
+def test_a_wasapi_input_holds_enough_to_outlast_a_stall(driver):
+    driver.WasapiSettings = dict
+    assert Capture(device("Stethoscope", "Windows WASAPI"), 0).stream.latency_s > 0.1
+
+
 def test_wasapi_may_convert_the_format(driver):
     asked = []
     driver.WasapiSettings, driver.refusal = dict, lambda extra_settings, **_: asked.append(extra_settings)

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from pcgviewer.audio.devices import Device, list_devices
+from pcgviewer.audio.devices import Device, list_devices, offered
 from pcgviewer.audio.faults import Direction
 from pcgviewer.gui.core.workspace import Workspace
 from pcgviewer.gui.features.listen.preferences import Preferences
@@ -33,7 +33,7 @@ class DeviceList(QObject):
     def choices(self, direction: Direction) -> dict[str, str]:
         """Words by label. The chosen device is always there: ALSA does not list one that is in use."""
         chosen = self._preferences.source.device if direction == "input" else self._preferences.output
-        labels = [device.label for device in self._devices if device.direction == direction]
+        labels = [device.label for device in offered(self._devices, direction)]
         return {label: label or SYSTEM_DEFAULT for label in ("", *labels, chosen)}
 
     def _take(self, devices: list[Device]) -> None:

@@ -123,6 +123,7 @@ def test_devices_are_chosen_and_remembered_and_quitting_finishes_a_recording(sta
     driver = go_live(start())
     bar = driver.page.devices
     driver.wait(lambda: bar.input.count() > 1)
+    first_input, first_output = bar.input.itemText(1), bar.output.itemText(1)
     for box in (bar.input, bar.output, bar.channel):
         driver.wait(lambda: driver.session.live and bar.channel.count() > 1)
         QTest.keyClick(box, Qt.Key.Key_Down)
@@ -140,7 +141,7 @@ def test_devices_are_chosen_and_remembered_and_quitting_finishes_a_recording(sta
     assert soundfile.info(next(folder.iterdir())).duration > 0.4
 
     preferences = start().listen.preferences
-    assert (preferences.source, preferences.output) == (Source("pulse, ALSA", 1), "pulse, ALSA")
+    assert (preferences.source, preferences.output) == (Source(first_input, 1), first_output)
 
 
 def test_blind_mode_hides_the_provisional_verdict(start):

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from pcgviewer.dsp.channels import is_copy
+from pcgviewer.dsp.channels import is_copy, is_same_place
 from pcgviewer.io.signals.audio_file import read_recording
 from pcgviewer.io.signals.signal_names import is_ecg, is_something_else, is_sound
 from pcgviewer.model.recording import Channel, Recording
@@ -43,10 +43,17 @@ def on_heart_channel(
     best = max(verdicts, key=lambda index: _rank(verdicts[index]), default=own.index)
     if channel is None and best != own.index:
         recording = replace(read(best), tried_first=own.index)
-    # A site's name is reason enough to speak of a signal, even if its start is noise.
-    named = {each.index for each in different if each.site and each.site != recording.site}
-    hearts = (index for index, verdict in verdicts.items() if _has_heart(verdict) or index in named)
-    recording = replace(recording, other_hearts=tuple(sorted(set(hearts) - {recording.channel})))
+    held = next(each for each in different if each.index == recording.channel)
+
+    def is_another_heart(other: Channel) -> bool:
+        """A site's name is reason enough to speak of a signal, even if its start is noise."""
+        if other.site and other.site != held.site:
+            return True
+        adds_nothing = is_same_place(other, held) and _rank(verdicts[other.index]) <= _rank(verdicts[held.index])
+        return _has_heart(verdicts[other.index]) and not adds_nothing
+
+    others = (each.index for each in different if each is not held and is_another_heart(each))
+    recording = replace(recording, other_hearts=tuple(sorted(others)))
     worth_saying = recording.tried_first is not None or (channel is None and len(different) > 2)
     if recording.other_hearts or worth_saying:
         return replace(recording, warnings=(*recording.warnings, channel_note(recording)))

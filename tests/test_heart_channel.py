@@ -59,7 +59,7 @@ def test_a_pulse_that_beats_more_clearly_than_the_heart_gives_way_and_the_sound_
 
 def test_a_copy_or_a_noisy_channel_is_no_other_heart():
     sound, noise = heart(0), np.random.default_rng(0).normal(0, 0.01, 6 * RATE_HZ)
-    for other in (-0.5 * sound, noise, 0 * sound):
+    for other in (-0.5 * sound, noise, 0 * sound, sound + noise / 3):
         found = pcgviewer.analyze(np.c_[sound, other], rate_hz=RATE_HZ)
         assert (machine_answer(found.verdict), found.recording.warnings) == ("absent", ())
 

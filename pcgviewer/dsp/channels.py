@@ -1,5 +1,7 @@
 """Which channel of a recording holds the heart."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from pcgviewer.model.recording import Channel
@@ -14,7 +16,8 @@ EXCERPTS = 4
 SOUND_POWER_SHARE = 0.05
 # Band by band, since the loud low sounds would hide a murmur that only one of two channels has.
 COMPARED_BANDS_HZ = (35, 100, 200, 400, 800)
-SAME_SOUND_CORRELATION = 0.95
+COPY_CORRELATION = 0.95
+SAME_PLACE_CORRELATION = 0.7
 
 
 def heart_channel(channels: Floats, rate_hz: float) -> int:
@@ -53,12 +56,21 @@ def _beating(samples: Floats, rate_hz: float) -> tuple[float, float]:
 
 def is_copy(a: Channel, b: Channel) -> bool:
     """Whether one is the other but for gain and sign, in every part of the band that a heart sound or a murmur has."""
-    if a is b or a.rate_hz is None or (a.rate_hz, a.sample_count) != (b.rate_hz, b.sample_count):
-        return a is b
+    return a is b or min(_correlations(a, b, COMPARED_BANDS_HZ)) >= COPY_CORRELATION
+
+
+def is_same_place(a: Channel, b: Channel) -> bool:
+    """Whether their heart sounds are as alike as those of a phone's two microphones, whatever noise each adds."""
+    return _correlations(a, b, COMPARED_BANDS_HZ[:3:2])[0] >= SAME_PLACE_CORRELATION
+
+
+def _correlations(a: Channel, b: Channel, edges_hz: Sequence[float]) -> list[float]:
+    if a.rate_hz is None or (a.rate_hz, a.sample_count) != (b.rate_hz, b.sample_count):
+        return [0.0]
     length = min(len(a.start), len(b.start))
-    edges = np.searchsorted(np.fft.rfftfreq(length, 1 / a.rate_hz), COMPARED_BANDS_HZ)
+    edges = np.searchsorted(np.fft.rfftfreq(length, 1 / a.rate_hz), edges_hz)
     spectra = (np.split(np.fft.rfft(each.start[:length].astype(float)), edges)[1:-1] for each in (a, b))
-    return all(
-        abs(np.vdot(x, y).real) >= SAME_SOUND_CORRELATION * np.linalg.norm(x) * np.linalg.norm(y)
+    return [
+        float(abs(np.vdot(x, y).real) / size) if (size := np.linalg.norm(x) * np.linalg.norm(y)) else float(not len(x))
         for x, y in zip(*spectra, strict=True)
-    )
+    ]

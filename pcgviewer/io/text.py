@@ -10,6 +10,7 @@ from pcgviewer.errors import PcgError, UsageError
 from pcgviewer.io.reading import read_bytes
 
 MAX_TEXT_BYTES = 16 * 2**20
+_PROBED_LENGTH = 4096
 
 # UTF-32 comes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -51,7 +52,7 @@ def read_text(path: Path, encoding: str | None = None, limit: int = MAX_TEXT_BYT
     text = decode(content, encoding)
     if _WEB_PAGE.match(text.content):
         raise PcgError(f"{path.name} is a web page. Download the file itself.")
-    if is_binary(content):
+    if _has_control_characters(text.content):
         raise PcgError(f"{path.name} is not a text file.")
     return text
 
@@ -78,12 +79,16 @@ def decode(content: bytes, encoding: str | None = None) -> Text:
 
 
 def is_binary(content: bytes) -> bool:
-    return len(_CONTROL.findall(decode(content[:4096]).content)) > 8
+    return _has_control_characters(decode(content[:_PROBED_LENGTH]).content)
 
 
 def one_line(text: str) -> str:
     """For formats in which a tab, a line end or a control character would end the field."""
     return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text).split())
+
+
+def _has_control_characters(text: str) -> bool:
+    return len(_CONTROL.findall(text[:_PROBED_LENGTH])) > 8
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -1,10 +1,14 @@
 """One heart with its ECG, and what it takes to say that a file gave it back."""
 
+from contextlib import suppress
+
 import h5py
 import numpy as np
 import pytest
 import scipy.io
 
+from pcgviewer.errors import PcgError
+from pcgviewer.io.signals.audio_file import read_recording, search
 from pcgviewer.synth.heart import Heart, synthesise
 
 RATE_HZ = 2000
@@ -22,6 +26,19 @@ def assert_is_the_heart(recording, ecg=False):
     assert (recording.ecg is not None) == ecg
     if ecg:
         assert recording.ecg.values == pytest.approx(ECG[:: round(RATE_HZ / recording.ecg.rate_hz)], abs=1e-3)
+
+
+def count_opened(path, copies, fewer_samples_than):
+    """Each damaged copy must give a sane recording or a clear error, and must not stop a search of its folder."""
+    opened = 0
+    for content in copies:
+        path.write_bytes(content)
+        search([path.parent])
+        with suppress(PcgError):
+            recording = read_recording(path, rate_hz=RATE_HZ)
+            assert np.isfinite(recording.samples).all() and len(recording.samples) < fewer_samples_than
+            opened += 1
+    return opened
 
 
 def matlab_7_3(path, variables):

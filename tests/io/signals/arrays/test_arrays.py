@@ -2,7 +2,6 @@
 
 import io
 import pickle
-from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -13,7 +12,18 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.questions import WhichRate, WhichSignal
 from pcgviewer.io.signals.audio_file import read_recording, search
 from pcgviewer.io.signals.sound_export import write_selection
-from tests.io.signals.arrays.rig import ECG, NOISE, PCG, RATE_HZ, STATES, TIMES, assert_is_the_heart, rows, saved
+from tests.io.signals.arrays.rig import (
+    ECG,
+    NOISE,
+    PCG,
+    RATE_HZ,
+    STATES,
+    TIMES,
+    assert_is_the_heart,
+    count_opened,
+    rows,
+    saved,
+)
 
 VARIABLES = {
     "any name": ({"y": PCG, "Fs": RATE_HZ}, False),
@@ -221,15 +231,8 @@ def small_files():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(("name", "intact"), [pytest.param(*each, id=each[0]) for each in small_files()])
 def test_damage_gives_a_recording_or_a_clear_error(tmp_path, damaged, name, intact):
-    path, opened, copies = tmp_path / name, 0, list(damaged(intact, 100))
-    for content in copies:
-        path.write_bytes(content)
-        search([tmp_path])
-        with suppress(PcgError):
-            recording = read_recording(path, rate_hz=RATE_HZ)
-            assert np.isfinite(recording.samples).all() and len(recording.samples) < 10_000
-            opened += 1
-    assert 0 < opened < len(copies)
+    path, copies = tmp_path / name, list(damaged(intact, 100))
+    assert 0 < count_opened(path, copies, fewer_samples_than=10_000) < len(copies)
 
 
 def test_a_sets_own_tables_are_not_told_as_passed_over(tmp_path):

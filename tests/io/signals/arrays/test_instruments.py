@@ -5,7 +5,6 @@ import json
 import struct
 import zipfile
 import zlib
-from contextlib import suppress
 from datetime import datetime, timedelta
 
 import h5py
@@ -18,7 +17,7 @@ from pcgviewer.errors import PcgError
 from pcgviewer.io.questions import WhichRate, WhichSignal
 from pcgviewer.io.signals.audio_file import read_recording, search
 from pcgviewer.model.segmentation import State
-from tests.io.signals.arrays.rig import ECG, NOISE, PCG, RATE_HZ, TIMES, assert_is_the_heart, rows, saved
+from tests.io.signals.arrays.rig import ECG, NOISE, PCG, RATE_HZ, TIMES, assert_is_the_heart, count_opened, rows, saved
 
 COUNT = len(PCG)
 COUNTS = np.int64(PCG * 20_000)
@@ -359,21 +358,14 @@ def zipped(members):
     "name", ["a.h5", "v7.3.mat", "labchart.mat", "a.acq", "packed.acq", "a.xlsx", "a.lvm", "a.txt", "a.log", "a.pcm"]
 )
 def test_damage_gives_a_recording_or_a_clear_error(tmp_path, damaged, name):
-    path, opened = tmp_path / name, 0
+    path = tmp_path / name
     if isinstance(intact := small_file(path), dict):  # damage inside an archive, and to the archive itself
         parts = [part for part in intact if "sheet1" in part or "workbook" in part or "styles" in part]
         copies = [zipped(intact | {part: each}) for part in parts for each in damaged(intact[part], 10)]
         copies += damaged(zipped(intact), 20)
     else:
         copies = list(damaged(intact, 60))
-    for content in copies:
-        path.write_bytes(content)
-        search([tmp_path])
-        with suppress(PcgError):
-            recording = read_recording(path, rate_hz=RATE_HZ)
-            assert np.isfinite(recording.samples).all() and len(recording.samples) < 100_000
-            opened += 1
-    assert opened
+    assert count_opened(path, copies, fewer_samples_than=100_000)
 
 
 def test_a_heap_that_the_hdf5_library_would_never_leave_is_refused(tmp_path):

@@ -8,6 +8,7 @@ from pcgviewer.cli.reading_options import ANSWERS, sample_rate
 from pcgviewer.errors import PcgError
 from pcgviewer.export.site_files import write_site_files
 from pcgviewer.heart_channel import read_heart
+from pcgviewer.io.file_identity import path_key
 from pcgviewer.io.questions import WhichSignal, answering
 from pcgviewer.model.recording import SITES, Site
 from pcgviewer.store.split_work import take_the_place_of
@@ -34,11 +35,11 @@ def run(arguments: argparse.Namespace) -> int:
         try:
             with answering(ANSWERS):
                 sites = dict(arguments.site) or _named_sites(path, arguments.rate)
-                written = write_site_files(path, sites, arguments.out or path.parent, arguments.rate)
-                if not arguments.out or arguments.out.resolve() == path.parent.resolve():
-                    take_the_place_of(
-                        path.absolute(), {key: path.absolute().with_name(p.name) for key, p in written.items()}
-                    )
+                folder = arguments.out or path.parent
+                written = write_site_files(path, sites, folder, arguments.rate)
+                if path_key(folder) == path_key(path.parent):
+                    source = path.absolute()
+                    take_the_place_of(source, {key: source.with_name(each.name) for key, each in written.items()})
             print(*written.values(), sep="\n")
         except PcgError as error:
             print(f"{path}: {error}", file=sys.stderr)

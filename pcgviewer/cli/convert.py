@@ -32,7 +32,7 @@ from pcgviewer.io.questions import WhichRate, answering
 from pcgviewer.io.result_tables import is_result_table
 from pcgviewer.io.signals.audio_file import search, walk_visible
 from pcgviewer.io.signals.circor_patient import is_patient_file
-from pcgviewer.io.workbook import WORKBOOK_SUFFIXES
+from pcgviewer.io.suffixes import WORKBOOK_SUFFIXES
 from pcgviewer.model.recording import Recording
 from pcgviewer.store.label_files import read_labels_or_review
 from pcgviewer.store.review_file import read_review

@@ -10,11 +10,12 @@ AUDIO_SUFFIXES = frozenset(
     | {".amr", ".awb", ".3gp", ".3gpp", ".edf", ".bdf", *VIDEO_SUFFIXES}
 )
 WFDB_HEADER_SUFFIX = ".hea"
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 # A file with one of these may be a signal, or labels, results or a picture. Only its content tells.
 SIGNAL_SUFFIXES: dict[str, Kind] = {
     **dict.fromkeys((".csv", ".tsv", ".txt", ".dat", ".asc", ".lvm", ".log", ".prn", ".jsonl"), "text"),
     **dict.fromkeys((".h5", ".hdf5", ".nwb"), "hdf5"),
-    **dict.fromkeys((".xlsx", ".xlsm"), "workbook"),
+    **dict.fromkeys(WORKBOOK_SUFFIXES, "workbook"),
     **dict.fromkeys((".pcm", ".raw", ".bin"), "raw"),
     **dict.fromkeys((".npy", ".npz"), "numpy"),
     **dict.fromkeys((".dcm", ".dicom"), "dicom"),

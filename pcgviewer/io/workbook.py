@@ -14,7 +14,6 @@ from pcgviewer.io.reading import TooLarge, read_bytes, size_text
 from pcgviewer.io.text import one_line
 from pcgviewer.model.types import Progress, no_progress
 
-WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 MAX_SHEETS = 100
 _EXCEL_MAX_ROWS = 2**20
 # A cell takes some 30 bytes of XML. Empty ones take none, so a small file can claim a vast sheet.

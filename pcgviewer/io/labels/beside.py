@@ -8,8 +8,7 @@ from pathlib import Path
 from pcgviewer.io.labels.subtitles import SUBTITLE_SUFFIXES
 from pcgviewer.io.labels.wav_markers import has_markers
 from pcgviewer.io.own_files import REVIEW_SUFFIX
-from pcgviewer.io.suffixes import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX
-from pcgviewer.io.workbook import WORKBOOK_SUFFIXES
+from pcgviewer.io.suffixes import AUDIO_SUFFIXES, WFDB_HEADER_SUFFIX, WORKBOOK_SUFFIXES
 
 # Recordings that can hold their own labels.
 ARRAY_SUFFIXES = (".mat", ".npz", ".npy")

@@ -15,8 +15,8 @@ from pcgviewer.io.labels.wav_markers import has_markers, read_wav_markers
 from pcgviewer.io.own_files import is_review
 from pcgviewer.io.reading import read_bytes
 from pcgviewer.io.signals.circor_patient import is_patient_file
+from pcgviewer.io.suffixes import WORKBOOK_SUFFIXES
 from pcgviewer.io.text import MAX_TEXT_BYTES, one_line, read_text
-from pcgviewer.io.workbook import WORKBOOK_SUFFIXES
 from pcgviewer.model.recording import Recording
 from pcgviewer.model.segmentation import State
 

@@ -32,7 +32,7 @@ def on_heart_channel(
 ) -> Recording:
     """With no ``channel`` given, one with a heartbeat goes before one with none, and one with a finding before that."""
     recording = read(channel)
-    own = next((each for each in recording.channels if each.index == recording.channel), None)
+    own = recording.listed_channel(recording.channel)
     if own is None:
         return recording
     different = [own]

@@ -17,6 +17,7 @@ SOUND_POWER_SHARE = 0.05
 # Band by band, since the loud low sounds would hide a murmur that only one of two channels has.
 COMPARED_BANDS_HZ = (35, 100, 200, 400, 800)
 COPY_CORRELATION = 0.95
+SAME_PLACE_BAND_HZ = (35, 200)
 SAME_PLACE_CORRELATION = 0.7
 
 
@@ -61,7 +62,7 @@ def is_copy(a: Channel, b: Channel) -> bool:
 
 def is_same_place(a: Channel, b: Channel) -> bool:
     """Whether their heart sounds are as alike as those of a phone's two microphones, whatever noise each adds."""
-    return _correlations(a, b, COMPARED_BANDS_HZ[:3:2])[0] >= SAME_PLACE_CORRELATION
+    return _correlations(a, b, SAME_PLACE_BAND_HZ)[0] >= SAME_PLACE_CORRELATION
 
 
 def _correlations(a: Channel, b: Channel, edges_hz: Sequence[float]) -> list[float]:

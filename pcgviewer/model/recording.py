@@ -114,9 +114,12 @@ class Recording:
     def duration_s(self) -> float:
         return len(self.samples) / self.rate_hz
 
+    def listed_channel(self, index: int) -> Channel | None:
+        return next((each for each in self.channels if each.index == index), None)
+
     def named_site(self, channel: int) -> Site | None:
         """Return the site that the file itself gives one of its signals."""
-        return next((each.site for each in self.channels if each.index == channel), None)
+        return listed.site if (listed := self.listed_channel(channel)) else None
 
     def derived(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute something from the samples once, and keep it as long as the recording lives."""

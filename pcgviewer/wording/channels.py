@@ -6,7 +6,7 @@ from pcgviewer.wording.plain import listed
 
 def channel_name(recording: Recording, index: int) -> str:
     """Such as "channel 2 (pcg_mitral)". Channels are counted from 1 for people."""
-    name = next((each.name for each in recording.channels if each.index == index), "")
+    name = channel.name if (channel := recording.listed_channel(index)) else ""
     return f"channel {index + 1}" + f" ({name})" * bool(name and name != f"column {index + 1}")
 
 

@@ -15,6 +15,7 @@ from pcgviewer.model.types import Progress, no_progress
 
 ECG_RATE_HZ = 500
 _SLOPE_RATE_HZ = 100
+_PAST_THE_RINGING = slice(10, -10)
 
 
 def read_channel(recording: Recording, channel: int, progress: Progress = no_progress) -> Trace:
@@ -39,7 +40,7 @@ def with_ecg_channel(recording: Recording, channel: int, progress: Progress = no
 
 def obvious_ecg_channel(recording: Recording) -> int | None:
     """Another channel of the same length whose start is plainly an ECG, unless the file names its ECG."""
-    own = next((each for each in recording.channels if each.index == recording.channel), None)
+    own = recording.listed_channel(recording.channel)
     if own is None or recording.ecg:
         return None
     sharpness = {}
@@ -50,8 +51,6 @@ def obvious_ecg_channel(recording: Recording) -> int | None:
         in_step = abs(other.sample_count / other.rate_hz - recording.duration_s) < SAME_LENGTH_S
         if in_step and looks_like_ecg(Trace(resample(other.start, other.rate_hz, ECG_RATE_HZ), ECG_RATE_HZ)):
             # A pulse wave can pass too, but its slopes are far less peaked than a QRS complex's.
-            slopes = np.diff(resample(other.start, other.rate_hz, _SLOPE_RATE_HZ).astype(float))[
-                10:-10
-            ]  # past the filter's ringing
+            slopes = np.diff(resample(other.start, other.rate_hz, _SLOPE_RATE_HZ).astype(float))[_PAST_THE_RINGING]
             sharpness[other.index] = np.mean(slopes**4) / np.mean(slopes**2) ** 2
     return max(sharpness, key=sharpness.__getitem__, default=None)

@@ -199,7 +199,8 @@ def test_says_what_is_wrong(tmp_path, content, cause):
 def test_refuses_what_is_missing_slow_or_not_a_file(tmp_path):
     getattr(os, "mkfifo", os.mkdir)(tmp_path / "pipe.wav")  # Windows keeps no pipes among files
     written(tmp_path / "slow.wav", rate_hz=249)
-    for name, cause in {"none.wav": "Cannot read", "pipe.wav": "not a file", "slow.wav": "249 Hz"}.items():
+    missing = "Cannot read.*(?:cannot find|not found)" if os.name == "nt" else "Cannot read.*No such file"
+    for name, cause in {"none.wav": missing, "pipe.wav": "not a file", "slow.wav": "249 Hz"}.items():
         with pytest.raises(PcgError, match=cause):
             read_recording(tmp_path / name)
 
